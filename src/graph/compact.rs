@@ -1,0 +1,178 @@
+//! The immutable graph: sorted adjacency lists in one array.
+
+use std::ops::Range;
+
+use super::Vertex;
+
+/// Indices are 32 bits wide, and every edge is stored twice.
+const MOST_ITEMS: usize = (u32::MAX / 2) as usize;
+
+/// Why a graph or an instance could not be built.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GraphError {
+    /// An edge or a protected set names a vertex beyond the last.
+    #[error("vertex {vertex} does not exist: the graph has {vertex_count} vertices")]
+    NoSuchVertex {
+        /// The vertex named.
+        vertex: Vertex,
+        /// How many vertices the graph has.
+        vertex_count: usize,
+    },
+    /// The graph does not fit 32-bit indices.
+    #[error("the graph has more than {MOST_ITEMS} vertices or edges")]
+    TooLarge,
+}
+
+/// A simple undirected graph on the vertices `0..vertex_count`.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Graph {
+    offsets: Vec<u32>,
+    neighbours: Vec<Vertex>,
+}
+
+impl Graph {
+    /// Builds a graph. Loops and repeated edges are dropped.
+    ///
+    /// # Errors
+    /// If an edge names a vertex that does not exist, or the graph is too large to index.
+    pub fn from_edges(
+        vertex_count: usize,
+        edges: impl IntoIterator<Item = (Vertex, Vertex)>,
+    ) -> Result<Self, GraphError> {
+        let edges: Vec<_> = edges.into_iter().collect();
+        if vertex_count > MOST_ITEMS || edges.len() > MOST_ITEMS {
+            return Err(GraphError::TooLarge);
+        }
+        match edges.iter().map(|&(u, v)| u.max(v)).find(|&v| v as usize >= vertex_count) {
+            Some(vertex) => Err(GraphError::NoSuchVertex { vertex, vertex_count }),
+            None => Ok(Self::from_valid_edges(vertex_count, &edges)),
+        }
+    }
+
+    /// As [`Graph::from_edges`], for edges known to be in range.
+    pub(crate) fn from_valid_edges(vertex_count: usize, edges: &[(Vertex, Vertex)]) -> Self {
+        let proper = || edges.iter().filter(|(u, v)| u != v);
+        let mut offsets = vec![0u32; vertex_count + 1];
+        for &(u, v) in proper() {
+            offsets[u as usize] += 1;
+            offsets[v as usize] += 1;
+        }
+        let mut total = 0;
+        for offset in &mut offsets {
+            total += *offset;
+            *offset = total;
+        }
+        let mut neighbours = vec![0; total as usize];
+        for &(u, v) in proper().rev() {
+            for (from, to) in [(u, v), (v, u)] {
+                offsets[from as usize] -= 1;
+                neighbours[offsets[from as usize] as usize] = to;
+            }
+        }
+        let mut graph = Self { offsets, neighbours };
+        graph.sort_and_drop_repeats();
+        graph
+    }
+
+    /// Builds a graph from symmetric, sorted lists that have no loops or repeats.
+    pub(super) fn from_sorted_lists(offsets: Vec<u32>, neighbours: Vec<Vertex>) -> Self {
+        Self { offsets, neighbours }
+    }
+
+    fn sort_and_drop_repeats(&mut self) {
+        let mut written = 0;
+        for v in 0..self.vertex_count() {
+            let list = self.offsets[v] as usize..self.offsets[v + 1] as usize;
+            self.neighbours[list.clone()].sort_unstable();
+            self.offsets[v] = written as u32;
+            let mut previous = None;
+            for at in list {
+                let u = self.neighbours[at];
+                if previous.replace(u) != Some(u) {
+                    self.neighbours[written] = u;
+                    written += 1;
+                }
+            }
+        }
+        let count = self.vertex_count();
+        self.offsets[count] = written as u32;
+        self.neighbours.truncate(written);
+        self.neighbours.shrink_to_fit();
+    }
+
+    /// The number of vertices.
+    pub fn vertex_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.neighbours.len() / 2
+    }
+
+    /// The neighbours of `v`, in rising order.
+    ///
+    /// # Panics
+    /// If `v` is not a vertex of the graph.
+    #[inline]
+    pub fn neighbours(&self, v: Vertex) -> &[Vertex] {
+        &self.neighbours[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
+    }
+
+    /// Every edge once, its smaller end first, in rising order.
+    pub fn edges(&self) -> impl Iterator<Item = (Vertex, Vertex)> + '_ {
+        self.vertices()
+            .flat_map(|u| self.neighbours(u).iter().filter(move |&&v| u < v).map(move |&v| (u, v)))
+    }
+
+    pub(crate) fn vertices(&self) -> Range<Vertex> {
+        0..self.vertex_count() as Vertex
+    }
+
+    #[inline]
+    pub(crate) fn degree(&self, v: Vertex) -> usize {
+        (self.offsets[v as usize + 1] - self.offsets[v as usize]) as usize
+    }
+
+    pub(crate) fn has_edge(&self, u: Vertex, v: Vertex) -> bool {
+        self.neighbours(u).binary_search(&v).is_ok()
+    }
+
+    /// The vertices by rising degree; ties keep their order.
+    pub(crate) fn by_degree(&self) -> Vec<Vertex> {
+        let most = self.vertices().map(|v| self.degree(v)).max().unwrap_or(0);
+        let mut starts = vec![0; most + 2];
+        for v in self.vertices() {
+            starts[self.degree(v) + 1] += 1;
+        }
+        for degree in 0..most {
+            starts[degree + 1] += starts[degree];
+        }
+        let mut order = vec![0; self.vertex_count()];
+        for v in self.vertices() {
+            order[starts[self.degree(v)]] = v;
+            starts[self.degree(v)] += 1;
+        }
+        order
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn drops_loops_and_repeats() {
+        let graph = Graph::from_edges(4, [(2, 1), (1, 2), (3, 3), (0, 2), (2, 1)]).unwrap();
+        assert_eq!(graph.edges().collect::<Vec<_>>(), [(0, 2), (1, 2)]);
+        assert_eq!(graph.by_degree(), [3, 0, 1, 2]);
+    }
+
+    #[test]
+    fn refuses_what_it_cannot_hold() {
+        let missing = GraphError::NoSuchVertex { vertex: 2, vertex_count: 2 };
+        assert_eq!(Graph::from_edges(2, [(0, 2)]), Err(missing));
+        assert_eq!(Graph::from_edges(usize::MAX, []), Err(GraphError::TooLarge));
+    }
+}

@@ -1,0 +1,82 @@
+//! Connected components and induced sub-instances.
+
+use super::{Graph, Instance, Vertex};
+
+const OUTSIDE: Vertex = Vertex::MAX;
+
+/// Cuts sub-instances out of an instance, each in time linear in its vertices' degrees.
+pub(crate) struct Splitter<'a> {
+    instance: &'a Instance,
+    local: Vec<Vertex>,
+}
+
+impl<'a> Splitter<'a> {
+    pub(crate) fn new(instance: &'a Instance) -> Self {
+        Self { instance, local: vec![OUTSIDE; instance.graph().vertex_count()] }
+    }
+
+    /// The instance on `vertices`, whose vertex `i` is `vertices[i]`.
+    pub(crate) fn induced(&mut self, vertices: &[Vertex]) -> Instance {
+        for (index, &v) in vertices.iter().enumerate() {
+            self.local[v as usize] = index as Vertex;
+        }
+        let mut offsets = Vec::with_capacity(vertices.len() + 1);
+        let mut neighbours = Vec::new();
+        offsets.push(0);
+        for &v in vertices {
+            let start = neighbours.len();
+            let around = self.instance.graph().neighbours(v).iter();
+            neighbours.extend(around.map(|&u| self.local[u as usize]).filter(|&u| u != OUTSIDE));
+            neighbours[start..].sort_unstable();
+            offsets.push(neighbours.len() as u32);
+        }
+        for &v in vertices {
+            self.local[v as usize] = OUTSIDE;
+        }
+        let protected = vertices.iter().map(|&v| self.instance.is_protected(v)).collect();
+        Instance::with_flags(Graph::from_sorted_lists(offsets, neighbours), protected)
+    }
+}
+
+impl Graph {
+    /// The components of the vertices that stay, each in breadth-first order. Those of fewer than
+    /// four vertices, which hold no 4-path, are left out.
+    pub(crate) fn components(&self, stays: impl Fn(Vertex) -> bool) -> Vec<Vec<Vertex>> {
+        let mut unseen: Vec<bool> = self.vertices().map(stays).collect();
+        let mut components = Vec::new();
+        let mut queue = Vec::new();
+        for root in self.vertices() {
+            if !std::mem::take(&mut unseen[root as usize]) {
+                continue;
+            }
+            queue.clear();
+            queue.push(root);
+            let mut next = 0;
+            while let Some(&v) = queue.get(next) {
+                next += 1;
+                let around = self.neighbours(v).iter();
+                queue.extend(around.filter(|&&u| std::mem::take(&mut unseen[u as usize])));
+            }
+            if queue.len() >= 4 {
+                components.push(std::mem::take(&mut queue));
+            }
+        }
+        components
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::path;
+
+    #[test]
+    fn splits_a_path_at_its_missing_vertices() {
+        let mut instance = Instance::from(path(12));
+        instance.protect(9).unwrap();
+        let components = instance.graph().components(|v| v != 4 && v != 7);
+        assert_eq!(components, [[0, 1, 2, 3], [8, 9, 10, 11]]);
+        let part = Splitter::new(&instance).induced(&components[1]);
+        assert_eq!((part.graph(), part.protected()), (&path(4), &[false, true, false, false][..]));
+    }
+}

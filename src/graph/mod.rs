@@ -1,0 +1,30 @@
+//! Graphs, instances, vertex labels, components and the cover checker.
+
+mod check;
+mod compact;
+mod components;
+mod instance;
+mod labels;
+
+pub use check::CoverError;
+pub use compact::{Graph, GraphError};
+pub(crate) use components::Splitter;
+pub use instance::Instance;
+pub use labels::Labels;
+
+/// A vertex: its index, counted from 0.
+pub type Vertex = u32;
+
+/// The vertices whose flag is set.
+pub(crate) fn members(flags: &[bool]) -> Vec<Vertex> {
+    (0..flags.len() as Vertex).filter(|&v| flags[v as usize]).collect()
+}
+
+/// One flag for each of `count` vertices, set for those in `vertices`.
+pub(crate) fn flags(count: usize, vertices: &[Vertex]) -> Vec<bool> {
+    let mut flags = vec![false; count];
+    for &v in vertices {
+        flags[v as usize] = true;
+    }
+    flags
+}

@@ -1,0 +1,21 @@
+//! Exact minimum 4-path vertex cover: the fewest vertices that meet every path on four vertices.
+//!
+//! ```
+//! use pathcut::{Graph, Options, Status};
+//!
+//! let ring = Graph::from_edges(8, (0..8).map(|v| (v, (v + 1) % 8)))?;
+//! let solution = pathcut::solve(&ring.into(), &Options::default())?;
+//! assert_eq!((solution.status, solution.cover.len()), (Status::Optimal, 2));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod graph;
+mod solve;
+#[cfg(test)]
+mod testing;
+
+pub use graph::{CoverError, Graph, GraphError, Instance, Labels, Vertex};
+pub use solve::{
+    Engine, Options, Progress, Solution, SolveError, Stats, Status, Stop, UnknownEngine, solve,
+    solve_with,
+};

@@ -1,0 +1,107 @@
+//! Seeded graphs and a brute force for the unit tests. It shares no logic with the solver.
+
+pub(crate) use fastrand::Rng;
+
+use crate::graph::{Graph, Instance, Vertex};
+
+pub(crate) fn path(n: u32) -> Graph {
+    Graph::from_edges(n as usize, (1..n).map(|v| (v - 1, v))).unwrap()
+}
+
+pub(crate) fn cycle(n: u32) -> Graph {
+    Graph::from_edges(n as usize, (0..n).map(|v| (v, (v + 1) % n))).unwrap()
+}
+
+pub(crate) fn complete(n: u32) -> Graph {
+    Graph::from_edges(n as usize, (0..n).flat_map(|u| (0..u).map(move |v| (u, v)))).unwrap()
+}
+
+pub(crate) fn grid(rows: u32, columns: u32) -> Graph {
+    let n = rows * columns;
+    let across = (0..n).filter(|v| v % columns > 0).map(|v| (v - 1, v));
+    Graph::from_edges(n as usize, across.chain((columns..n).map(|v| (v - columns, v)))).unwrap()
+}
+
+/// A graph of `n` vertices, of a random kind: uniform, a tree or a ring with a few more edges,
+/// hubs with satellites, or overlapping cliques.
+pub(crate) fn random_graph(rng: &mut Rng, n: u32) -> Graph {
+    let mut edges = Vec::new();
+    let mut extra = rng.u32(0..=n / 3);
+    match rng.u32(0..6) {
+        0 => extra = rng.u32(0..=3 * n),
+        1 => edges.extend((1..n).map(|v| (v, rng.u32(0..v)))),
+        2 => edges.extend((1..n).map(|v| (v, rng.u32(v.saturating_sub(2)..v)))),
+        3 => edges.extend((0..n).map(|v| (v, (v + 1) % n))),
+        4 => {
+            let hubs = rng.u32(1..=n.div_ceil(3));
+            for v in hubs..n {
+                edges.extend((0..rng.u32(1..=3)).map(|_| (v, rng.u32(0..hubs))));
+            }
+        }
+        _ => {
+            for _ in 0..n.div_ceil(3) {
+                let clique: Vec<_> = (0..rng.u32(2..=5)).map(|_| rng.u32(0..n)).collect();
+                edges.extend(clique.iter().flat_map(|&u| clique.iter().map(move |&v| (u, v))));
+            }
+        }
+    }
+    edges.extend((0..extra).map(|_| (rng.u32(0..n), rng.u32(0..n))));
+    let mut names: Vec<Vertex> = (0..n).collect();
+    rng.shuffle(&mut names);
+    let renamed = edges.iter().map(|&(u, v)| (names[u as usize], names[v as usize]));
+    Graph::from_edges(n as usize, renamed).unwrap()
+}
+
+/// An instance of at most `most` vertices that has a cover. Half have protected vertices.
+pub(crate) fn random_instance(rng: &mut Rng, most: u32) -> Instance {
+    let n = rng.u32(most.div_ceil(3)..=most);
+    let graph = random_graph(rng, n);
+    let share = if rng.bool() { 0.0 } else { rng.f64() * 0.6 };
+    let mut protected: Vec<bool> = (0..n).map(|_| rng.f64() < share).collect();
+    for path in all_paths(&graph) {
+        if path.iter().all(|&v| protected[v as usize]) {
+            protected[path[rng.usize(0..4)] as usize] = false;
+        }
+    }
+    Instance::with_flags(graph, protected)
+}
+
+/// Every path on four vertices, in both directions.
+pub(crate) fn all_paths(graph: &Graph) -> Vec<[Vertex; 4]> {
+    let mut paths = Vec::new();
+    for a in graph.vertices() {
+        for &b in graph.neighbours(a) {
+            for &c in graph.neighbours(b).iter().filter(|&&c| c != a) {
+                let ends = graph.neighbours(c).iter().filter(|&&d| d != a && d != b);
+                paths.extend(ends.map(|&d| [a, b, c, d]));
+            }
+        }
+    }
+    paths
+}
+
+/// The size of a smallest cover of at most 64 vertices, or `None` if there is no cover.
+pub(crate) fn brute_force(instance: &Instance) -> Option<usize> {
+    fn can_hit(sets: &[u64], chosen: u64, mut barred: u64, budget: usize) -> bool {
+        let Some(at) = sets.iter().position(|set| set & chosen == 0) else { return true };
+        while budget > 0 && sets[at] & !barred != 0 {
+            let vertex = 1 << (sets[at] & !barred).trailing_zeros();
+            if can_hit(&sets[at..], chosen | vertex, barred, budget - 1) {
+                return true;
+            }
+            barred |= vertex;
+        }
+        false
+    }
+    assert!(instance.graph().vertex_count() <= 64);
+    let free = |path: &[Vertex; 4]| {
+        path.iter().filter(|&&v| !instance.is_protected(v)).map(|&v| 1u64 << v).sum()
+    };
+    let mut sets: Vec<u64> = all_paths(instance.graph()).iter().map(free).collect();
+    sets.sort_unstable();
+    sets.dedup();
+    if sets.first() == Some(&0) {
+        return None;
+    }
+    (0..).find(|&budget| can_hit(&sets, 0, 0, budget))
+}
