@@ -9,7 +9,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "client")]
+pub mod client;
 mod graph;
+#[cfg(feature = "client")]
+mod rpc;
 mod solve;
 #[cfg(test)]
 mod testing;

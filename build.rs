@@ -1,0 +1,54 @@
+//! Generates the gRPC code from `proto/`, with no need for protoc.
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=proto");
+    #[cfg(feature = "client")]
+    grpc::generate()?;
+    Ok(())
+}
+
+#[cfg(feature = "client")]
+mod grpc {
+    use std::error::Error;
+    use std::path::PathBuf;
+
+    /// Fields that the Rust code sees as bytes, which are the same on the wire. The coordinator
+    /// stores and forwards them as they are, and decodes large ones off its async threads.
+    const LEFT_ENCODED: [(&str, &str); 5] = [
+        ("SolveRequest", "job"),
+        ("SolveResponse", "result"),
+        ("SubmitBatchRequest", "jobs"),
+        ("WatchBatchResponse", "results"),
+        ("WatchBatchResponse", "progress"),
+    ];
+    /// `TYPE_BYTES` of `google.protobuf.FieldDescriptorProto`.
+    const BYTES: i32 = 12;
+
+    pub fn generate() -> Result<(), Box<dyn Error>> {
+        let mut compiler = protox::Compiler::new(["proto"])?;
+        compiler.include_imports(true).include_source_info(true);
+        compiler.open_files(["pathcut/v1/solver.proto", "pathcut/v1/worker.proto"])?;
+        let out = PathBuf::from(std::env::var("OUT_DIR")?);
+        std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+
+        let mut descriptors = compiler.file_descriptor_set();
+        for file in &mut descriptors.file {
+            // Rustdoc would take the comments' indented lines for tests.
+            file.source_code_info = None;
+            for message in &mut file.message_type {
+                let name = message.name().to_owned();
+                for field in &mut message.field {
+                    if LEFT_ENCODED.contains(&(&name, field.name())) {
+                        (field.r#type, field.type_name) = (Some(BYTES), None);
+                    }
+                }
+            }
+        }
+        tonic_prost_build::configure()
+            .build_server(cfg!(feature = "server"))
+            .bytes(".")
+            .btree_map(".")
+            .compile_fds(descriptors)?;
+        Ok(())
+    }
+}

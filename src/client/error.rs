@@ -1,0 +1,79 @@
+//! Why a call failed.
+
+use std::error::Error as _;
+use std::fmt::Display;
+
+use tonic::{Code, Status};
+
+use crate::rpc::transport::root_cause;
+
+/// Why a call to the service failed.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The kinds of [`Error`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The URL, the token or a certificate cannot be used.
+    Setup,
+    /// The service stayed away for longer than the client's patience.
+    Unavailable,
+    /// The token is missing or wrong.
+    Unauthenticated,
+    /// The batch is unknown, deleted, expired or another client's.
+    NotFound,
+    /// The request is malformed, or past one of the service's limits.
+    Invalid,
+    /// The service's queue is full. It may have room later.
+    QueueFull,
+    /// The idempotency key was used for other content.
+    Conflict,
+    /// Anything else.
+    Other,
+}
+
+impl Error {
+    /// What kind of failure it was.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(super) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, message: message.to_string() }
+    }
+
+    pub(super) fn protocol(cause: impl Display) -> Self {
+        Self::new(ErrorKind::Other, format!("the service's answer is malformed: {cause}"))
+    }
+
+    pub(super) fn unavailable(cause: impl Display) -> Self {
+        Self::new(ErrorKind::Unavailable, format!("the service is unavailable: {cause}"))
+    }
+
+    pub(super) fn from_status(status: &Status) -> Self {
+        // Only a failure of the transport has a source, and its code can be almost any.
+        if status.source().is_some() {
+            return Self::unavailable(root_cause(status));
+        }
+        let kind = match status.code() {
+            Code::Unavailable | Code::Cancelled | Code::Unknown | Code::Internal => {
+                return Self::unavailable(status.message());
+            }
+            Code::Unauthenticated | Code::PermissionDenied => ErrorKind::Unauthenticated,
+            Code::NotFound => ErrorKind::NotFound,
+            Code::InvalidArgument | Code::OutOfRange => ErrorKind::Invalid,
+            Code::ResourceExhausted => ErrorKind::QueueFull,
+            Code::AlreadyExists => ErrorKind::Conflict,
+            _ => ErrorKind::Other,
+        };
+        match status.message() {
+            "" => Self::new(kind, status.code()),
+            message => Self::new(kind, message),
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The client of a pathcut service. It runs on Tokio, and rides out restarts of the service.
+//!
+//! ```no_run
+//! use pathcut::client::{BatchOptions, Client, Job};
+//! # async fn example(graphs: Vec<(String, pathcut::Graph)>) -> Result<(), pathcut::client::Error> {
+//!
+//! let client = Client::connect("http://127.0.0.1:7404").await?;
+//! let jobs = graphs.into_iter().map(|(name, graph)| Job::new(name, graph));
+//! let batch = client.submit(jobs, &BatchOptions::default()).await?;
+//! let mut watch = client.watch(&batch.id);
+//! while let Some(result) = watch.next_result().await? {
+//!     println!("{}: {} {:?}", result.key, result.status, result.cover);
+//! }
+//! # Ok(()) }
+//! ```
+
+mod batch;
+mod builder;
+mod error;
+mod job;
+mod retry;
+mod submit;
+mod watch;
+
+use std::time::Duration;
+
+pub use batch::{Batch, BatchOptions, BatchState, ServiceStatus};
+pub use builder::ClientBuilder;
+pub use error::{Error, ErrorKind};
+pub use job::{Job, JobResult};
+pub use watch::{Event, Watch};
+
+use crate::rpc::chunks::ResultJoiner;
+use crate::rpc::pb;
+use crate::rpc::transport::Connection;
+use retry::Retry;
+
+type Stub = pb::solver_service_client::SolverServiceClient<Connection>;
+
+/// A connection to a coordinator. Clones share it.
+#[derive(Debug, Clone)]
+pub struct Client {
+    stub: Stub,
+    patience: Duration,
+}
+
+impl Client {
+    /// Connects with no token, and for `https` with the system's certificate authorities.
+    ///
+    /// # Errors
+    /// As [`ClientBuilder::connect`].
+    pub async fn connect(url: impl Into<String>) -> Result<Self, Error> {
+        Self::builder(url).connect().await
+    }
+
+    /// Starts on a connection that needs a token or certificates.
+    pub fn builder(url: impl Into<String>) -> ClientBuilder {
+        ClientBuilder::new(url.into())
+    }
+
+    /// Solves one job of any size, and leaves nothing stored.
+    ///
+    /// # Errors
+    /// As [`Client::submit`]. A job that fails is no error: see [`JobResult::error`].
+    pub async fn solve(&self, job: Job) -> Result<JobResult, Error> {
+        let Some(chunk) = job.as_one_chunk() else {
+            let batch = self.submit([job], &BatchOptions::default()).await?;
+            let result = self.watch(&batch.id).next_result().await?;
+            self.delete(&batch.id).await?;
+            return result.ok_or_else(|| Error::protocol("the result is missing"));
+        };
+        let request = pb::SolveRequest { job: chunk, priority: 0 };
+        let response = self.call(request, |mut stub, r| async move { stub.solve(r).await }).await?;
+        let result = ResultJoiner::default().push(response.result).map_err(Error::protocol)?;
+        result.map(JobResult::from_wire).ok_or_else(|| Error::protocol("the result is cut short"))
+    }
+
+    /// Follows a batch's results. Nothing is sent until the first of them is asked for.
+    pub fn watch(&self, batch_id: &str) -> Watch {
+        Watch::new(self.clone(), batch_id)
+    }
+
+    /// Where a batch stands.
+    ///
+    /// # Errors
+    /// If there is no such batch, or the service stays away.
+    pub async fn batch(&self, batch_id: &str) -> Result<Batch, Error> {
+        let request = pb::GetBatchRequest { batch_id: batch_id.to_owned() };
+        let response = self.call(request, |mut stub, r| async move { stub.get_batch(r).await });
+        Batch::required(response.await?.batch)
+    }
+
+    /// All of this client's batches, newest first.
+    ///
+    /// # Errors
+    /// If the service stays away.
+    pub async fn batches(&self) -> Result<Vec<Batch>, Error> {
+        let (mut batches, mut page_token) = (Vec::new(), String::new());
+        loop {
+            let request = pb::ListBatchesRequest { page_size: 1000, page_token };
+            let page =
+                self.call(request, |mut stub, r| async move { stub.list_batches(r).await }).await?;
+            batches.extend(page.batches.into_iter().map(Batch::from_wire));
+            page_token = page.next_page_token;
+            if page_token.is_empty() {
+                return Ok(batches);
+            }
+        }
+    }
+
+    /// Stops a batch. Each unfinished job soon gets a result, with its best cover so far.
+    ///
+    /// # Errors
+    /// As [`Client::batch`].
+    pub async fn cancel(&self, batch_id: &str) -> Result<Batch, Error> {
+        let request = pb::CancelBatchRequest { batch_id: batch_id.to_owned() };
+        let response = self.call(request, |mut stub, r| async move { stub.cancel_batch(r).await });
+        Batch::required(response.await?.batch)
+    }
+
+    /// Stops a batch, and makes the service forget it and its results.
+    ///
+    /// # Errors
+    /// As [`Client::batch`].
+    pub async fn delete(&self, batch_id: &str) -> Result<(), Error> {
+        let request = pb::DeleteBatchRequest { batch_id: batch_id.to_owned() };
+        let mut tries = 0;
+        let response = self.call(request, |mut stub, r| {
+            tries += 1;
+            async move { stub.delete_batch(r).await }
+        });
+        match response.await {
+            // An earlier try went through, and only its answer was lost.
+            Err(error) if tries > 1 && error.kind() == ErrorKind::NotFound => Ok(()),
+            other => other.map(drop),
+        }
+    }
+
+    /// The size and the load of the whole service.
+    ///
+    /// # Errors
+    /// If the service stays away.
+    pub async fn service(&self) -> Result<ServiceStatus, Error> {
+        let request = pb::GetServiceRequest {};
+        let response = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
+        Ok(ServiceStatus::from_wire(response.await?))
+    }
+
+    async fn call<Q: Clone, R, F>(
+        &self,
+        request: Q,
+        mut send: impl FnMut(Stub, Q) -> F,
+    ) -> Result<R, Error>
+    where
+        F: Future<Output = Result<tonic::Response<R>, tonic::Status>>,
+    {
+        let mut retry = Retry::new(self.patience);
+        loop {
+            match send(self.stub.clone(), request.clone()).await {
+                Ok(response) => return Ok(response.into_inner()),
+                Err(status) => retry.after(Error::from_status(&status)).await?,
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Uploading a batch.
+
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+
+use super::{Batch, BatchOptions, Client, Error, ErrorKind, Job, Retry};
+use crate::rpc::chunks::CHUNK_BYTES;
+use crate::rpc::pb;
+
+/// How many messages, of about 1 MiB each, are kept so that a broken upload can start over.
+const KEPT_MESSAGES: usize = 128;
+
+impl Client {
+    /// Uploads a batch, and returns once the service has stored all of it.
+    ///
+    /// `jobs` is drawn on a thread of its own as the upload goes, so it may read files, and need
+    /// not fit in memory. An upload that breaks off within its first 128 MiB or so is repeated.
+    /// Dropping the future before the last job is sent leaves no batch.
+    ///
+    /// # Errors
+    /// If the batch is past one of the service's limits, the idempotency key was used for other
+    /// jobs, or the service stays away.
+    pub async fn submit<I>(&self, jobs: I, options: &BatchOptions) -> Result<Batch, Error>
+    where
+        I: IntoIterator<Item = Job> + Send + 'static,
+    {
+        let random = || uuid::Uuid::new_v4().to_string();
+        let header = pb::BatchHeader {
+            idempotency_key: options.idempotency_key.clone().unwrap_or_else(random),
+            priority: options.priority,
+            name: options.name.clone(),
+        };
+        let (sender, fresh) = mpsc::channel(2);
+        tokio::task::spawn_blocking(move || encode(header, jobs, &sender));
+        let mut upload = Upload { fresh, kept: Some(Vec::new()) };
+        let mut retry = Retry::new(self.patience);
+        loop {
+            let (sender, outgoing) = mpsc::channel(1);
+            let mut stub = self.stub.clone();
+            let response = tokio::select! {
+                response = stub.submit_batch(ReceiverStream::new(outgoing)) => response,
+                Err(error) = upload.feed(sender) => return Err(error),
+            };
+            match response {
+                Ok(response) => return Batch::required(response.into_inner().batch),
+                Err(status) if upload.kept.is_none() => return Err(Error::from_status(&status)),
+                Err(status) => retry.after(Error::from_status(&status)).await?,
+            }
+        }
+    }
+}
+
+/// The messages of one batch, over all tries.
+struct Upload {
+    fresh: mpsc::Receiver<pb::SubmitBatchRequest>,
+    /// All that were drawn from `fresh`, unless they are too many.
+    kept: Option<Vec<pb::SubmitBatchRequest>>,
+}
+
+impl Upload {
+    /// Sends the batch from its start, until its end or until the call is over.
+    async fn feed(&mut self, call: mpsc::Sender<pb::SubmitBatchRequest>) -> Result<(), Error> {
+        let mut sent = 0;
+        while let Ok(permit) = call.reserve().await {
+            let message = match self.kept.as_ref().and_then(|kept| kept.get(sent)) {
+                Some(message) => message.clone(),
+                None => self.draw().await?,
+            };
+            let last = message.last;
+            permit.send(message);
+            sent += 1;
+            if last {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    async fn draw(&mut self) -> Result<pb::SubmitBatchRequest, Error> {
+        let panicked = || Error::new(ErrorKind::Other, "drawing the batch's jobs panicked");
+        let message = self.fresh.recv().await.ok_or_else(panicked)?;
+        self.kept.take_if(|kept| kept.len() >= KEPT_MESSAGES);
+        if let Some(kept) = &mut self.kept {
+            kept.push(message.clone());
+        }
+        Ok(message)
+    }
+}
+
+/// Fills messages with jobs, until they run out or nobody wants them.
+fn encode(
+    header: pb::BatchHeader,
+    jobs: impl IntoIterator<Item = Job>,
+    sender: &mpsc::Sender<pb::SubmitBatchRequest>,
+) -> Option<()> {
+    let mut message = pb::SubmitBatchRequest { header: Some(header), ..Default::default() };
+    let mut bytes = 0;
+    for job in jobs.into_iter().take_while(|_| !sender.is_closed()) {
+        for chunk in job.chunks() {
+            bytes += chunk.len();
+            message.jobs.push(chunk);
+            if bytes >= CHUNK_BYTES {
+                sender.blocking_send(std::mem::take(&mut message)).ok()?;
+                bytes = 0;
+            }
+        }
+    }
+    sender.blocking_send(pb::SubmitBatchRequest { last: true, ..message }).ok()
+}

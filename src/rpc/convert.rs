@@ -1,0 +1,69 @@
+//! Conversions between the solver's types and the wire's.
+
+use std::time::Duration;
+
+use super::pb;
+use crate::graph::Graph;
+use crate::solve::{Options, Stats, Status};
+
+/// The longest duration that protobuf allows: 10,000 years.
+const LONGEST: Duration = Duration::from_secs(315_576_000_000);
+
+const STATUSES: [(Status, pb::JobStatus); 7] = [
+    (Status::Optimal, pb::JobStatus::Optimal),
+    (Status::Feasible, pb::JobStatus::Feasible),
+    (Status::WithinBudget, pb::JobStatus::WithinBudget),
+    (Status::OverBudget, pb::JobStatus::OverBudget),
+    (Status::Infeasible, pb::JobStatus::Infeasible),
+    (Status::Cancelled, pb::JobStatus::Cancelled),
+    (Status::Failed, pb::JobStatus::Failed),
+];
+
+pub(crate) fn status_from_wire(status: pb::JobStatus) -> Status {
+    STATUSES.iter().find(|pair| pair.1 == status).map_or(Status::Failed, |pair| pair.0)
+}
+
+#[cfg(feature = "server")]
+pub(crate) fn status_to_wire(status: Status) -> pb::JobStatus {
+    STATUSES.iter().find(|pair| pair.0 == status).map_or(pb::JobStatus::Failed, |pair| pair.1)
+}
+
+pub(crate) fn duration_to_wire(duration: Duration) -> prost_types::Duration {
+    let duration = duration.min(LONGEST);
+    let (seconds, nanos) = (duration.as_secs() as i64, duration.subsec_nanos() as i32);
+    prost_types::Duration { seconds, nanos }
+}
+
+/// `None` if the duration is unset or negative.
+pub(crate) fn duration_from_wire(duration: Option<prost_types::Duration>) -> Option<Duration> {
+    let prost_types::Duration { seconds, nanos } = duration?;
+    let seconds = Duration::from_secs(seconds.try_into().ok()?);
+    Some(seconds.saturating_add(Duration::from_nanos(nanos.try_into().ok()?)).min(LONGEST))
+}
+
+pub(crate) fn options_to_wire(options: &Options) -> pb::Options {
+    // On the wire zero lifts the limit, while the library takes it at its word.
+    let limit = options.time_limit.map(|limit| limit.max(Duration::from_nanos(1)));
+    pb::Options {
+        engine: options.engine.to_string(),
+        budget: options.budget.map(|budget| budget as u64),
+        time_limit: Some(duration_to_wire(limit.unwrap_or_default())),
+        seed: options.seed,
+    }
+}
+
+/// The two ends of each edge in turn.
+pub(crate) fn edge_ends(graph: &Graph) -> impl Iterator<Item = u32> + '_ {
+    graph.edges().flat_map(|(u, v)| [u, v])
+}
+
+pub(crate) fn stats_from_wire(stats: pb::Stats) -> Stats {
+    let pb::Stats { engines, search_nodes, rules } = stats;
+    Stats { engines: engines.into_iter().collect(), search_nodes, rules }
+}
+
+#[cfg(feature = "server")]
+pub(crate) fn stats_to_wire(stats: Stats) -> pb::Stats {
+    let Stats { engines, search_nodes, rules, .. } = stats;
+    pb::Stats { engines: engines.into_iter().collect(), search_nodes, rules }
+}

@@ -1,0 +1,11 @@
+//! The wire: generated code, conversions, chunking and transport settings.
+
+pub(crate) mod chunks;
+pub(crate) mod convert;
+pub(crate) mod transport;
+
+/// The messages and services of `proto/pathcut/v1`.
+#[allow(dead_code, clippy::all, reason = "generated")]
+pub(crate) mod pb {
+    include!(concat!(env!("OUT_DIR"), "/pathcut.v1.rs"));
+}

@@ -1,0 +1,160 @@
+//! How clients and workers reach a coordinator.
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use tonic::metadata::{Ascii, MetadataValue};
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
+use tonic::{Request, Status};
+
+/// Both ends ping a quiet connection, or a stream would hang when its peer vanishes.
+pub(crate) const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(10);
+pub(crate) const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(20);
+/// The largest message that clients and workers take.
+pub(crate) const MESSAGE_BYTES: usize = 64 << 20;
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+const STREAM_WINDOW: u32 = 2 << 20;
+/// Far above a stream's window, so that unread watches do not stall the connection's other calls.
+const CONNECTION_WINDOW: u32 = 1 << 30;
+
+/// A channel that sends the token with every call.
+pub(crate) type Connection = InterceptedService<Channel, Bearer>;
+
+/// Why a connection cannot even be tried.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SetupError {
+    #[error("{0:?} is not a coordinator's URL: write http://HOST:PORT or https://HOST:PORT")]
+    Url(String),
+    #[error("cannot read {path}: {cause}")]
+    File { path: PathBuf, cause: std::io::Error },
+    #[error("the token must be one word of printable ASCII")]
+    Token,
+    #[error("certificates are given, but {0} does not use TLS: write https://")]
+    NotTls(String),
+    #[error("cannot set up TLS: {0}")]
+    Tls(String),
+}
+
+/// Where a bearer token comes from.
+#[derive(Clone)]
+pub(crate) enum Token {
+    Given(String),
+    File(PathBuf),
+}
+
+impl std::fmt::Debug for Token {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Token")
+    }
+}
+
+/// What a caller shows, and whom it trusts.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Credentials {
+    pub token: Option<Token>,
+    pub ca_file: Option<PathBuf>,
+    /// A certificate and its key.
+    pub identity_files: Option<(PathBuf, PathBuf)>,
+}
+
+impl Credentials {
+    /// Reads the files, and returns a connection that dials at its first call.
+    pub fn connection(&self, url: &str) -> Result<Connection, SetupError> {
+        let has_certificates = self.ca_file.is_some() || self.identity_files.is_some();
+        let full = match url.contains("://") {
+            true => url.to_owned(),
+            false if has_certificates => format!("https://{url}"),
+            false => format!("http://{url}"),
+        };
+        let bad_url = || SetupError::Url(url.to_owned());
+        let endpoint = Endpoint::from_shared(full)
+            .map_err(|_| bad_url())?
+            .connect_timeout(CONNECT_TIMEOUT)
+            .http2_keep_alive_interval(KEEPALIVE_INTERVAL)
+            .keep_alive_timeout(KEEPALIVE_TIMEOUT)
+            .initial_stream_window_size(STREAM_WINDOW)
+            .initial_connection_window_size(CONNECTION_WINDOW);
+        let endpoint = match endpoint.uri().scheme_str() {
+            Some("https") => {
+                endpoint.tls_config(self.tls()?).map_err(|e| SetupError::Tls(root_cause(&e)))?
+            }
+            Some("http") if has_certificates => return Err(SetupError::NotTls(url.to_owned())),
+            Some("http") => endpoint,
+            _ => return Err(bad_url()),
+        };
+        Ok(InterceptedService::new(endpoint.connect_lazy(), self.bearer()?))
+    }
+
+    fn tls(&self) -> Result<ClientTlsConfig, SetupError> {
+        let tls = ClientTlsConfig::new().timeout(CONNECT_TIMEOUT);
+        let tls = match &self.ca_file {
+            Some(path) => tls.ca_certificate(Certificate::from_pem(read(path)?)),
+            None => tls.with_native_roots(),
+        };
+        Ok(match &self.identity_files {
+            Some((cert, key)) => tls.identity(Identity::from_pem(read(cert)?, read(key)?)),
+            None => tls,
+        })
+    }
+
+    fn bearer(&self) -> Result<Bearer, SetupError> {
+        let text = match &self.token {
+            None => return Ok(Bearer(None)),
+            Some(Token::Given(token)) => token.clone(),
+            Some(Token::File(path)) => read(path)?,
+        };
+        let token = text.trim_start_matches('\u{feff}').trim();
+        if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+            return Err(SetupError::Token);
+        }
+        let mut value: MetadataValue<Ascii> =
+            format!("Bearer {token}").parse().map_err(|_| SetupError::Token)?;
+        value.set_sensitive(true);
+        Ok(Bearer(Some(value)))
+    }
+}
+
+/// Adds the token to a call.
+#[derive(Debug, Clone)]
+pub(crate) struct Bearer(Option<MetadataValue<Ascii>>);
+
+impl Interceptor for Bearer {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        if let Some(value) = &self.0 {
+            request.metadata_mut().insert("authorization", value.clone());
+        }
+        Ok(request)
+    }
+}
+
+pub(crate) fn read(path: &Path) -> Result<String, SetupError> {
+    std::fs::read_to_string(path).map_err(|cause| SetupError::File { path: path.into(), cause })
+}
+
+/// The innermost cause. The layers around it say no more than "transport error".
+pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
+    let root = std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error);
+    root.downcast_ref::<Status>().map_or_else(|| root.to_string(), |s| s.message().to_owned())
+}
+
+/// Pauses that double, with jitter so that callers do not all come back at once.
+#[derive(Debug)]
+pub(crate) struct Backoff(Duration);
+
+impl Default for Backoff {
+    fn default() -> Self {
+        Self(Duration::from_millis(50))
+    }
+}
+
+impl Backoff {
+    const LONGEST: Duration = Duration::from_secs(3);
+
+    pub async fn pause(&mut self) {
+        tokio::time::sleep(self.0.mul_f64(0.5 + fastrand::f64() / 2.0)).await;
+        self.0 = (self.0 * 2).min(Self::LONGEST);
+    }
+}
