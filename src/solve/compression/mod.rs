@@ -1,6 +1,96 @@
-//! Tsur's iterative compression.
+//! Tsur's iterative compression, in O*(2.619^k) time for a cover of k. See docs/compression.md.
+//!
+//! From the outside in: [`iterate`] (or [`windows`]) asks for one [`step`] after another, a step
+//! tries each [`choice`] of Y, and each choice is a [`disjoint`] problem for the paper's [`rules`].
+
+mod choice;
+mod cover;
+mod disjoint;
+mod form;
+mod iterate;
+mod lists;
+mod meter;
+mod node;
+mod packing;
+mod region;
+mod rules;
+mod step;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod windows;
+
+use cover::Cover;
+use form::in_best_form;
+use meter::{Meter, Stopped};
+use node::Node;
+use region::Region;
+use tally::Tally;
 
 use super::search::Search;
 
+/// A larger cover may never be compressed whole, so windows improve it first.
+const LARGE_COVER: usize = 32;
+
+/// What those windows may spend, per vertex of the cover.
+const WINDOW_EFFORT: u64 = 10_000;
+
 /// Runs until the search is over.
-pub(super) fn run(_search: &Search<'_>) {}
+pub(super) fn run(search: &Search<'_>) {
+    with_cover(search, u64::MAX, |cover, meter, tally| {
+        prepare(cover, meter)?;
+        if cover.len() > LARGE_COVER {
+            // Running out of this effort is no reason to stop.
+            let _ = meter.within(cover.len() as u64 * WINDOW_EFFORT, |meter| {
+                windows::compress_windows(cover, search.allowance.seed, meter, tally)
+            });
+            cover.offer();
+        }
+        iterate::compress_iteratively(cover, search.allowance.threads, meter, tally)
+    });
+}
+
+/// As [`run`], but on one thread, without windows, and only until `effort` is spent. A unit of
+/// effort is roughly 10 ns, and the same search and effort always give the same result.
+#[allow(dead_code, reason = "for the auto engine")]
+pub(super) fn run_bounded(search: &Search<'_>, effort: u64) {
+    with_cover(search, effort, |cover, meter, tally| {
+        prepare(cover, meter)?;
+        iterate::compress_iteratively(cover, 1, meter, tally)
+    });
+}
+
+/// Improves the search's cover by windowed compression, until `effort` is spent or the widest
+/// windows gain nothing. It proves no bound.
+#[allow(dead_code, reason = "for the auto engine")]
+pub(super) fn improve_windows(search: &Search<'_>, effort: u64, seed: u64) {
+    with_cover(search, effort, |cover, meter, tally| {
+        windows::compress_windows(cover, seed, meter, tally)
+    });
+}
+
+/// Runs `work` on the search's cover, and hands back what it gained, stopped or not.
+fn with_cover(
+    search: &Search<'_>,
+    effort: u64,
+    work: impl FnOnce(&mut Cover<'_>, &Meter<'_>, &mut Tally) -> Result<(), Stopped>,
+) {
+    if search.is_over() {
+        return;
+    }
+    let (mut cover, mut tally) = (Cover::best(search), Tally::default());
+    let _ = work(&mut cover, &Meter::new(search, effort), &mut tally);
+    cover.offer();
+    search.record(tally.stats());
+}
+
+/// Makes the cover minimal, and proves a first bound by a packing.
+fn prepare(cover: &mut Cover<'_>, meter: &Meter<'_>) -> Result<(), Stopped> {
+    let search = meter.search();
+    cover.trim(meter)?;
+    let region = Region::whole(search.instance, meter)?;
+    let size = cover.len();
+    let bound = in_best_form!(&region, meter, |graph| Node::new(graph, size).packing_bound(size))?;
+    search.raise_bound(bound);
+    if search.is_solved() { Err(Stopped) } else { Ok(()) }
+}

@@ -1,0 +1,70 @@
+//! The cover that the engine works on, and its way to the shared search.
+
+use super::meter::{Meter, Stopped};
+use crate::graph::{Vertex, flags, members};
+use crate::solve::remainder::Remainder;
+use crate::solve::search::Search;
+
+pub(super) struct Cover<'a> {
+    search: &'a Search<'a>,
+    /// One flag per vertex.
+    pub flags: Vec<bool>,
+    size: usize,
+    /// The reading of the meter from which the next offer is worth its cost.
+    next_offer: u64,
+}
+
+impl<'a> Cover<'a> {
+    /// The search's best cover.
+    pub fn best(search: &'a Search<'a>) -> Self {
+        let cover = search.cover();
+        let flags = flags(search.instance.graph().vertex_count(), &cover);
+        Self { search, flags, size: cover.len(), next_offer: 0 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.size
+    }
+
+    pub fn vertices(&self) -> Vec<Vertex> {
+        members(&self.flags)
+    }
+
+    /// Drops the vertices that are not needed, those of low degree first. Unlike
+    /// [`crate::solve::greedy`], it can be stopped.
+    pub fn trim(&mut self, meter: &Meter<'_>) -> Result<(), Stopped> {
+        let graph = self.search.instance.graph();
+        let mut remainder = Remainder::empty(graph);
+        for v in graph.vertices().filter(|&v| !self.flags[v as usize]) {
+            meter.spend(1 + graph.degree(v) / 2)?;
+            remainder.try_add(v);
+        }
+        for v in graph.by_degree() {
+            meter.spend(1 + graph.degree(v) / 2)?;
+            if self.flags[v as usize] && remainder.try_add(v) {
+                self.flags[v as usize] = false;
+                self.size -= 1;
+            }
+        }
+        self.offer();
+        Ok(())
+    }
+
+    /// Notes that `saved` flags have been cleared. An offer takes time in the size of the whole
+    /// graph, so it waits until as much work has been done since the last.
+    pub fn shrunk(&mut self, saved: usize, meter: &Meter<'_>) {
+        self.size -= saved;
+        if meter.spent() >= self.next_offer {
+            self.offer();
+            let graph = self.search.instance.graph();
+            self.next_offer = meter.spent() + (graph.vertex_count() + graph.edge_count()) as u64;
+        }
+    }
+
+    /// Hands the cover to the search, if it is better than the search's.
+    pub fn offer(&self) {
+        if self.size < self.search.upper() {
+            self.search.offer_cover(&self.vertices());
+        }
+    }
+}
