@@ -9,8 +9,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 #[cfg(feature = "client")]
 pub mod client;
+#[cfg(feature = "formats")]
+pub mod format;
 mod graph;
 #[cfg(feature = "client")]
 mod rpc;

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
+
 use super::Vertex;
 
 /// The labels of a graph's vertices: consecutive numbers, or a name for each.
@@ -11,8 +13,7 @@ pub struct Labels(Kind);
 #[derive(Debug, Clone, PartialEq, Eq)]
 enum Kind {
     Numbered { first: u32 },
-    // One buffer, as a `String` per vertex would outweigh the graph.
-    Named { text: String, ends: Vec<usize> },
+    Named(Names),
 }
 
 impl Labels {
@@ -23,12 +24,9 @@ impl Labels {
 
     /// Calls each vertex by the name at its index.
     pub fn named(names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        let (mut text, mut ends) = (String::new(), Vec::new());
-        for name in names {
-            text.push_str(name.as_ref());
-            ends.push(text.len());
-        }
-        Self(Kind::Named { text, ends })
+        let mut all = Names::default();
+        names.into_iter().for_each(|name| all.push(name.as_ref()));
+        Self(Kind::Named(all))
     }
 
     /// The label of `v`.
@@ -38,9 +36,32 @@ impl Labels {
     pub fn get(&self, v: Vertex) -> Cow<'_, str> {
         match &self.0 {
             Kind::Numbered { first } => (u64::from(*first) + u64::from(v)).to_string().into(),
-            Kind::Named { text, ends } => {
-                let start = (v as usize).checked_sub(1).map_or(0, |before| ends[before]);
-                text[start..ends[v as usize]].into()
+            Kind::Named(names) => names.get(v).into(),
+        }
+    }
+
+    /// The vertex of each label in `wanted`, in a graph of `vertex_count` vertices. It takes one
+    /// pass over the graph's labels, so ask for many at once.
+    pub fn find(&self, vertex_count: usize, wanted: &[impl AsRef<str>]) -> Vec<Option<Vertex>> {
+        let wanted = wanted.iter().map(AsRef::as_ref);
+        match &self.0 {
+            Kind::Numbered { first } => {
+                let vertex = |label: &str| {
+                    let v = label.parse::<u64>().ok()?.checked_sub(u64::from(*first))?;
+                    (v < vertex_count as u64 && self.get(v as Vertex) == label)
+                        .then_some(v as Vertex)
+                };
+                wanted.map(vertex).collect()
+            }
+            Kind::Named(names) => {
+                let mut found: FxHashMap<_, _> =
+                    wanted.clone().map(|label| (label, None)).collect();
+                for v in 0..names.len().min(vertex_count) as Vertex {
+                    if let Some(slot) = found.get_mut(names.get(v)) {
+                        slot.get_or_insert(v);
+                    }
+                }
+                wanted.map(|label| found[label]).collect()
             }
         }
     }
@@ -49,7 +70,44 @@ impl Labels {
     pub(crate) fn first_number(&self) -> Option<u32> {
         match self.0 {
             Kind::Numbered { first } => Some(first),
-            Kind::Named { .. } => None,
+            Kind::Named(_) => None,
         }
+    }
+}
+
+/// Names in one buffer, as a `String` per vertex would outweigh the graph.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Names {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Names {
+    pub fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+    }
+
+    #[inline]
+    pub fn get(&self, index: u32) -> &str {
+        let start = (index as usize).checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[index as usize]]
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_labels_only_as_they_are_written() {
+        let found = Labels::numbered_from(1).find(3, &["1", "3", "0", "4", "03", "+1", "x"]);
+        assert_eq!(found, [Some(0), Some(2), None, None, None, None, None]);
+        let found = Labels::named(["a", "é", ""]).find(3, &["é", "A", "", "é"]);
+        assert_eq!(found, [Some(1), None, Some(2), Some(1)]);
     }
 }

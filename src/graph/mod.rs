@@ -11,6 +11,8 @@ pub use compact::{Graph, GraphError};
 pub(crate) use components::Splitter;
 pub use instance::Instance;
 pub use labels::Labels;
+#[cfg(feature = "formats")]
+pub(crate) use labels::Names;
 
 /// A vertex: its index, counted from 0.
 pub type Vertex = u32;

@@ -1,0 +1,5 @@
+//! The `pathcut` command.
+
+fn main() -> std::process::ExitCode {
+    pathcut::cli::main()
+}

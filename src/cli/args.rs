@@ -1,0 +1,108 @@
+//! The subcommands and their help.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+
+use super::flags::{JobFlags, OutputFlags, ReadFlags};
+
+/// Finds the fewest vertices that meet every path on four vertices
+#[derive(Parser)]
+#[command(
+    name = "pathcut",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  pathcut solve roads.csv                    a smallest cover
+  pathcut solve graphs/ --json > out.jsonl   every graph in a folder
+  pathcut verify roads.csv out.jsonl         check a cover
+  pathcut draw roads.csv -o roads.svg        see it
+
+Exit status: 0 if every graph got an answer, 1 if one did not, 2 for a wrong call."
+)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Solve graphs, here or on a server
+    #[command(after_help = "\
+Examples:
+  pathcut solve roads.csv
+  pathcut solve flights.csv --columns origin,arrival --protect hubs.txt
+  pathcut solve grid.gr --budget 40 --time-limit 10
+  pathcut solve graphs/ more.g6 --json
+  zcat web.txt.gz | pathcut solve - --server http://127.0.0.1:7404
+
+Ctrl-C prints the best cover so far.")]
+    Solve(SolveArgs),
+    /// Check that a set of vertices is a cover
+    #[command(after_help = "\
+Examples:
+  pathcut verify roads.csv cover.txt
+  pathcut solve graphs/ --json | pathcut verify graphs/ -")]
+    Verify(VerifyArgs),
+    /// Draw a graph and its cover as SVG
+    #[command(after_help = "\
+Examples:
+  pathcut draw roads.csv -o roads.svg
+  pathcut draw roads.csv --cover out.jsonl -o roads.svg")]
+    Draw(DrawArgs),
+    /// Print a shell's completion script
+    #[command(after_help = "\
+Examples:
+  source <(pathcut completions bash)
+  pathcut completions fish > ~/.config/fish/completions/pathcut.fish")]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct SolveArgs {
+    /// Graph files, folders of them, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub job: JobFlags,
+    #[command(flatten)]
+    pub output: OutputFlags,
+    #[command(flatten)]
+    pub read: ReadFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct VerifyArgs {
+    /// A graph file, a folder of them, or - for standard input
+    pub graph: PathBuf,
+    /// The output of solve as JSON, CSV or PACE, or a label on each line; - for standard input
+    pub cover: PathBuf,
+    /// Also check that the cover has none of the vertices in this file
+    #[arg(long, value_name = "FILE")]
+    pub protect: Option<PathBuf>,
+    #[command(flatten)]
+    pub read: ReadFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct DrawArgs {
+    /// A graph file, or - for standard input
+    pub graph: PathBuf,
+    /// Where to write the picture [default: standard output]
+    #[arg(short, long, value_name = "FILE.svg")]
+    pub output: Option<PathBuf>,
+    /// Draw this cover, in any form that verify reads, and solve nothing
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["start_cover", "budget"])]
+    pub cover: Option<PathBuf>,
+    /// Write the labels of graphs of up to this many vertices; all have them as tooltips
+    #[arg(long, value_name = "N", default_value = "150")]
+    pub label_up_to: usize,
+    #[command(flatten)]
+    pub job: JobFlags,
+    #[command(flatten)]
+    pub read: ReadFlags,
+}

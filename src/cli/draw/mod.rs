@@ -1,0 +1,107 @@
+//! `draw`: a picture of a graph, its cover, and the stars and triangles that remain.
+
+mod layout;
+mod pack;
+mod svg;
+
+use std::io::{self, IsTerminal};
+use std::{fs, slice};
+
+use super::args::DrawArgs;
+use super::covers::Covers;
+use super::interrupt::Interrupt;
+use super::jobs::{Jobs, stdin_at_most_once};
+use super::local::solve_one;
+use super::progress::Meter;
+use super::record::Record;
+use super::render::summary;
+use super::sources::{Sources, is_stdin};
+use super::{Failure, Outcome, print, say};
+use crate::format::Input;
+use crate::graph::{Graph, Vertex, flags};
+use crate::solve::{Options, Status};
+
+const MOST_VERTICES: usize = 20_000;
+const MOST_EDGES: usize = 200_000;
+
+/// What becomes of a vertex.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Cut,
+    /// In a star of any size, a lone vertex included.
+    Star,
+    Triangle,
+}
+
+pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
+    stdin_at_most_once([&args.graph].into_iter().chain(&args.cover))?;
+    let (read, files) = (args.read.options(), slice::from_ref(&args.graph));
+    let jobs = Jobs::new(&args.job, files, &read)?;
+    let mut sources = Sources::new(files, read.clone());
+    let (Some(entry), None) = (sources.next(), sources.next()) else {
+        let several = format!("{} holds several graphs, and draw takes one", args.graph.display());
+        return Err(Failure::WrongCall(several));
+    };
+    let (input, options) = jobs.prepare(entry).map_err(no_answer)?;
+    input.notes.iter().for_each(|note| say("note", format!("{}: {note}", input.name)));
+    let graph = input.instance.graph();
+    if graph.vertex_count() > MOST_VERTICES || graph.edge_count() > MOST_EDGES {
+        return Err(Failure::NoAnswer(format!(
+            "{}: a drawing has a limit of {MOST_VERTICES} vertices and {MOST_EDGES} edges",
+            input.name
+        )));
+    }
+    let (cover, is_smallest) = match &args.cover {
+        Some(path) => {
+            let invalid = |cause| Failure::NoAnswer(format!("{}: {cause}", input.name));
+            (Covers::read(path, &read)?.checked(&input, 0).map_err(invalid)?, false)
+        }
+        None => find_cover(&input, &Options { threads: args.job.threads(), ..options })?,
+    };
+    let roles = roles(graph, &cover);
+    let has_labels = graph.vertex_count() <= args.label_up_to;
+    let points = pack::arrange(graph, &roles, options.seed);
+    let picture = svg::Picture { input: &input, roles: &roles, points, has_labels, is_smallest };
+    let picture = picture.to_string();
+    match args.output.as_deref().filter(|path| !is_stdin(path)) {
+        Some(path) => fs::write(path, picture)
+            .map_err(|error| Failure::NoAnswer(format!("{}: {error}", path.display())))?,
+        None => print(picture.as_bytes())?,
+    }
+    Ok(Outcome::Answered)
+}
+
+/// The best cover within the limits, or before Ctrl-C, and whether it is proven smallest.
+fn find_cover(input: &Input, options: &Options) -> Result<(Vec<Vertex>, bool), Failure> {
+    let (meter, interrupt) = (Meter::new(io::stderr().is_terminal()), Interrupt::catch());
+    meter.start();
+    let solved = interrupt.during(|| solve_one(input, options, &interrupt.stop, &meter));
+    meter.finish();
+    let solution = solved.map_err(no_answer)?;
+    let (cover, status) = (solution.cover.clone(), solution.status);
+    let summary = summary(&Record::solved(input, solution));
+    if status == Status::Infeasible {
+        return Err(Failure::NoAnswer(format!("{}: {summary}", input.name)));
+    }
+    if meter.is_shown() || status != Status::Optimal {
+        say("note", format!("{}: {summary}", input.name));
+    }
+    Ok((cover, status == Status::Optimal))
+}
+
+fn no_answer(record: Box<Record>) -> Failure {
+    Failure::NoAnswer(record.complaint())
+}
+
+fn roles(graph: &Graph, cover: &[Vertex]) -> Vec<Role> {
+    let cut = flags(graph.vertex_count(), cover);
+    let role = |v: Vertex| {
+        let mut staying = graph.neighbours(v).iter().filter(|&&u| !cut[u as usize]);
+        match (staying.next(), staying.next()) {
+            _ if cut[v as usize] => Role::Cut,
+            (Some(&a), Some(&b)) if graph.has_edge(a, b) => Role::Triangle,
+            _ => Role::Star,
+        }
+    };
+    graph.vertices().map(role).collect()
+}

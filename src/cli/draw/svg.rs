@@ -1,0 +1,188 @@
+//! Writes the picture. Shape tells the cover as well as colour does.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::Role;
+use super::layout::Point;
+use super::pack::extent;
+use crate::cli::render::{counted, inert};
+use crate::format::Input;
+use crate::graph::Vertex;
+
+const CUT: &str = "#d55e00";
+const STAR: &str = "#0072b2";
+const TRIANGLE: &str = "#009e73";
+/// A larger picture is shown at this width, and can be zoomed.
+const MOST_WIDTH: f32 = 1600.0;
+const LEGEND_WIDTH: f32 = 640.0;
+const LEGEND_HEIGHT: f32 = 44.0;
+const MOST_LABEL_CHARS: usize = 24;
+
+pub(super) struct Picture<'a> {
+    pub input: &'a Input,
+    pub roles: &'a [Role],
+    pub points: Vec<Point>,
+    pub has_labels: bool,
+    pub is_smallest: bool,
+}
+
+impl Display for Picture<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let margin = if self.has_labels { 30.0 + 3.5 * self.longest_label() as f32 } else { 24.0 };
+        let [inner_width, inner_height] = extent(&self.points).map(|side| side * self.unit());
+        let width = (inner_width + 2.0 * margin).max(LEGEND_WIDTH);
+        let zoom = (width / MOST_WIDTH).max(1.0);
+        let height = inner_height + 72.0 + LEGEND_HEIGHT * zoom;
+        writeln!(
+            f,
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" \
+             viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"sans-serif\" \
+             stroke-linecap=\"round\" stroke-linejoin=\"round\">",
+            width / zoom,
+            height / zoom,
+        )?;
+        writeln!(f, "<title>{}</title>", escaped(&self.input.name))?;
+        writeln!(f, "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>")?;
+        writeln!(f, "<g transform=\"translate({:.0} 32)\">", (width - inner_width) / 2.0)?;
+        self.edges(f)?;
+        self.vertices(f)?;
+        if self.has_labels {
+            self.labels(f)?;
+        }
+        let top = height - LEGEND_HEIGHT * zoom / 2.0;
+        let left = (width - LEGEND_WIDTH * zoom) / 2.0;
+        writeln!(f, "</g>\n<g transform=\"translate({left:.0} {top:.0}) scale({zoom:.2})\">")?;
+        self.legend(f)?;
+        writeln!(f, "</g>\n</svg>")
+    }
+}
+
+impl Picture<'_> {
+    /// The length of the shortest edge, in pixels.
+    fn unit(&self) -> f32 {
+        if self.has_labels { (34.0 + 4.0 * self.longest_label() as f32).min(84.0) } else { 26.0 }
+    }
+
+    fn longest_label(&self) -> usize {
+        let lengths = self.all().map(|v| self.input.labels.get(v).chars().count());
+        lengths.max().unwrap_or(0).min(MOST_LABEL_CHARS)
+    }
+
+    fn all(&self) -> impl Iterator<Item = Vertex> + use<> {
+        self.input.instance.graph().vertices()
+    }
+
+    fn role(&self, v: Vertex) -> Role {
+        self.roles[v as usize]
+    }
+
+    fn pixels(&self) -> Vec<[i32; 2]> {
+        let unit = self.unit();
+        self.points.iter().map(|point| point.map(|value| (value * unit).round() as i32)).collect()
+    }
+
+    fn edges(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (graph, pixels) = (self.input.instance.graph(), self.pixels());
+        let lines = |role: Role| -> String {
+            let of_role = |&(u, v): &(Vertex, Vertex)| match (self.role(u), self.role(v)) {
+                (Role::Cut, _) | (_, Role::Cut) => role == Role::Cut,
+                (own, _) => own == role,
+            };
+            let line = |(u, v): (Vertex, Vertex)| {
+                let ([x, y], [to_x, to_y]) = (pixels[u as usize], pixels[v as usize]);
+                format!("M{x} {y} {to_x} {to_y}\n")
+            };
+            graph.edges().filter(of_role).map(line).collect()
+        };
+        let mut stroke = |lines: &str, colour: &str, width: f32, opacity: f32| {
+            let look =
+                format!("stroke=\"{colour}\" stroke-width=\"{width}\" opacity=\"{opacity}\"");
+            writeln!(f, "<path fill=\"none\" {look} d=\"{lines}\"/>")
+        };
+        // The denser the graph, the more its cut edges have to fade for the rest to show.
+        let density = graph.edge_count() as f32 / graph.vertex_count().max(1) as f32;
+        stroke(&lines(Role::Cut), "#777", 1.0, (9.0 / density).clamp(1.0, 5.0).round() / 10.0)?;
+        for (role, colour) in [(Role::Star, STAR), (Role::Triangle, TRIANGLE)] {
+            let lines = lines(role);
+            stroke(&lines, colour, if self.has_labels { 26.0 } else { 18.0 }, 0.16)?;
+            stroke(&lines, colour, 2.5, 1.0)?;
+        }
+        Ok(())
+    }
+
+    fn vertices(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (v, at) in self.all().zip(self.pixels()) {
+            let title = format!("<title>{}</title>", escaped(&self.input.labels.get(v)));
+            mark(f, self.role(v), at, self.input.instance.is_protected(v), &title)?;
+        }
+        Ok(())
+    }
+
+    fn labels(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        // First as a white outline, which keeps the edges off the letters.
+        for look in
+            ["fill=\"#fff\" stroke=\"#fff\" stroke-width=\"3\" opacity=\"0.7\"", "fill=\"#222\""]
+        {
+            writeln!(f, "<g font-size=\"12\" text-anchor=\"middle\" {look}>")?;
+            for (v, [x, y]) in self.all().zip(self.pixels()) {
+                let label = self.input.labels.get(v);
+                let mut short: String = label.chars().take(MOST_LABEL_CHARS).collect();
+                short.extend((short.len() < label.len()).then_some('…'));
+                let weight = if self.role(v) == Role::Cut { " font-weight=\"bold\"" } else { "" };
+                writeln!(f, "<text x=\"{x}\" y=\"{}\"{weight}>{}</text>", y + 22, escaped(&short))?;
+            }
+            writeln!(f, "</g>")?;
+        }
+        Ok(())
+    }
+
+    fn legend(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let count = |role| self.all().filter(|&v| self.role(v) == role).count();
+        let in_star =
+            |&(u, v): &(Vertex, Vertex)| (self.role(u), self.role(v)) == (Role::Star, Role::Star);
+        // A forest has a tree for each vertex that it has more than edges.
+        let stars = count(Role::Star) - self.input.instance.graph().edges().filter(in_star).count();
+        let cover = if self.is_smallest { "a smallest cover" } else { "cover" };
+        let entries = [
+            (30, Role::Cut, format!("{cover}: {} of {}", count(Role::Cut), self.roles.len())),
+            (280, Role::Star, counted(stars, "star or lone vertex", "stars and lone vertices")),
+            (510, Role::Triangle, counted(count(Role::Triangle) / 3, "triangle", "triangles")),
+        ];
+        for (x, role, text) in entries {
+            mark(f, role, [x, 0], false, "")?;
+            writeln!(
+                f,
+                "<text x=\"{}\" y=\"5\" font-size=\"14\" fill=\"#222\">{text}</text>",
+                x + 14
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn mark(
+    f: &mut Formatter<'_>,
+    role: Role,
+    [x, y]: [i32; 2],
+    protected: bool,
+    title: &str,
+) -> fmt::Result {
+    let rim = if protected { "stroke=\"#000\" stroke-width=\"2.5\"" } else { "stroke=\"#fff\"" };
+    let colour = match role {
+        Role::Cut => {
+            let diamond = format!("M{x} {}l9 9-9 9-9-9z", y - 9);
+            return writeln!(
+                f,
+                "<path class=\"cut\" d=\"{diamond}\" fill=\"{CUT}\" {rim}>{title}</path>"
+            );
+        }
+        Role::Star => STAR,
+        Role::Triangle => TRIANGLE,
+    };
+    writeln!(f, "<circle cx=\"{x}\" cy=\"{y}\" r=\"5.5\" fill=\"{colour}\" {rim}>{title}</circle>")
+}
+
+/// A label as XML text. Two characters are barred from XML even when they are escaped.
+fn escaped(label: &str) -> String {
+    quick_xml::escape::escape(inert(label)).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}

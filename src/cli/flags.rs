@@ -1,0 +1,179 @@
+//! The groups of flags that subcommands share.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::render::Style;
+use crate::format::{Format, ReadOptions};
+use crate::solve::{Engine, Options};
+
+const FORMATS: [(&str, Format); 13] = [
+    ("edges", Format::Edges),
+    ("csv", Format::Csv),
+    ("tsv", Format::Tsv),
+    ("pace", Format::Pace),
+    ("dimacs", Format::Dimacs),
+    ("metis", Format::Metis),
+    ("mtx", Format::MatrixMarket),
+    ("graphml", Format::GraphMl),
+    ("gml", Format::Gml),
+    ("json", Format::Json),
+    ("jsonl", Format::JsonLines),
+    ("graph6", Format::Graph6),
+    ("sparse6", Format::Sparse6),
+];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solving")]
+pub(super) struct JobFlags {
+    /// The method that solves each component
+    #[arg(long, default_value = "auto", value_parser = engine_parser())]
+    engine: Engine,
+    /// Ask whether a cover of at most K vertices exists, not for a smallest one
+    #[arg(long, value_name = "K")]
+    budget: Option<usize>,
+    /// Never cut the vertices in this file, a label on each line
+    #[arg(long, value_name = "FILE")]
+    pub protect: Option<PathBuf>,
+    /// Start from the cover in this file, in any form that verify reads
+    #[arg(long, value_name = "FILE")]
+    pub start_cover: Option<PathBuf>,
+    /// Settle for the best cover after this long, per graph; 0 lifts the limit
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
+    time_limit: Duration,
+    /// Threads in all; a server's workers choose their own [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZero<u16>>,
+    /// Seed of the random choices
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u64,
+}
+
+impl JobFlags {
+    pub fn options(&self) -> Options {
+        let time_limit = Some(self.time_limit).filter(|limit| !limit.is_zero());
+        let Self { engine, budget, seed, .. } = *self;
+        Options { engine, budget, time_limit, seed, ..Options::default() }
+    }
+
+    pub fn threads(&self) -> usize {
+        let all = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        self.threads.map_or_else(all, |threads| threads.get().into())
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputFlags {
+    /// Print a line of JSON per graph
+    #[arg(long, group = "style")]
+    json: bool,
+    /// Print CSV, with a row per vertex of each cover
+    #[arg(long, group = "style")]
+    csv: bool,
+    /// Print a PACE solution file
+    #[arg(long, group = "style")]
+    pace: bool,
+    /// Show no progress and no notes
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+impl OutputFlags {
+    pub fn style(&self) -> Style {
+        let asked = [(self.json, Style::Json), (self.csv, Style::Csv), (self.pace, Style::Pace)];
+        asked.into_iter().find_map(|(on, style)| on.then_some(style)).unwrap_or(Style::Text)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub(super) struct ReadFlags {
+    /// The files' format [default: told by content and extension]
+    #[arg(long, value_parser = format_parser())]
+    format: Option<Format>,
+    /// The two columns that hold an edge's ends: names, or numbers from 1
+    #[arg(long, value_name = "A,B", value_parser = parse_columns)]
+    columns: Option<[String; 2]>,
+    /// The first row of a table is a header
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// The first row of a table is an edge
+    #[arg(long)]
+    no_header: bool,
+    /// What stands between a table's cells: a character, "tab" or "space"
+    #[arg(long, value_name = "CHAR", value_parser = parse_delimiter)]
+    delimiter: Option<u8>,
+    /// Skip this many lines at the top
+    #[arg(long, value_name = "N")]
+    skip_lines: Option<u64>,
+    /// The files' encoding, such as shift_jis [default: as marked, else UTF-8 or Windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
+    encoding: Option<String>,
+    /// Read files that have more or fewer edges than they say
+    #[arg(long)]
+    ignore_counts: bool,
+    /// Refuse graphs with more vertices [default: 100000000]
+    #[arg(long, value_name = "N")]
+    max_vertices: Option<u32>,
+    /// Refuse graphs with more edges [default: 500000000]
+    #[arg(long, value_name = "N")]
+    max_edges: Option<u32>,
+}
+
+impl ReadFlags {
+    pub fn options(&self) -> ReadOptions {
+        let defaults = ReadOptions::default();
+        ReadOptions {
+            format: self.format,
+            columns: self.columns.clone(),
+            header: (self.header || self.no_header).then_some(self.header),
+            delimiter: self.delimiter,
+            skip_lines: self.skip_lines.unwrap_or(defaults.skip_lines),
+            encoding: self.encoding.clone(),
+            ignore_counts: self.ignore_counts,
+            max_vertices: self.max_vertices.unwrap_or(defaults.max_vertices),
+            max_edges: self.max_edges.unwrap_or(defaults.max_edges),
+        }
+    }
+}
+
+fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(Engine::ALL.map(Engine::name)).try_map(|name| name.parse::<Engine>())
+}
+
+fn format_parser() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(FORMATS.map(|(name, _)| name)).try_map(|asked| {
+        let known = FORMATS.into_iter().find(|(name, _)| *name == asked);
+        known.map(|(_, format)| format).ok_or("unknown format")
+    })
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("expected 0 or more seconds, such as 2.5")
+}
+
+fn parse_columns(text: &str) -> Result<[String; 2], &'static str> {
+    match text.split(',').map(str::trim).collect::<Vec<_>>()[..] {
+        [u, v] if !u.is_empty() && !v.is_empty() => Ok([u.into(), v.into()]),
+        _ => Err("expected two columns, such as source,target or 2,3"),
+    }
+}
+
+fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
+        &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
+        _ => Err("expected one ASCII character, \"tab\" or \"space\""),
+    }
+}
+
+fn parse_encoding(label: &str) -> Result<String, &'static str> {
+    let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+    known.map(|_| label.into()).ok_or("expected an encoding such as utf-8, windows-1251 or gbk")
+}

@@ -1,0 +1,76 @@
+//! Applies the command line's options, protected vertices and start covers to each graph.
+
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use super::covers::{self, Covers};
+use super::flags::JobFlags;
+use super::record::Record;
+use super::sources::{Entry, is_stdin};
+use crate::format::{Input, ReadOptions};
+use crate::solve::Options;
+
+pub(super) struct Jobs {
+    options: Options,
+    protected: Protected,
+    start_covers: Option<Covers>,
+}
+
+impl Jobs {
+    pub fn new(flags: &JobFlags, files: &[PathBuf], read: &ReadOptions) -> Result<Self, Failure> {
+        stdin_at_most_once(files.iter().chain(&flags.protect).chain(&flags.start_cover))?;
+        let start_covers = flags.start_cover.as_deref().map(|path| Covers::read(path, read));
+        Ok(Self {
+            options: flags.options(),
+            protected: Protected::read(flags.protect.as_deref(), read)?,
+            start_covers: start_covers.transpose().map_err(as_wrong_call)?,
+        })
+    }
+
+    pub fn prepare(&self, entry: Entry) -> Result<(Input, Options), Box<Record>> {
+        let mut input = entry.parse()?;
+        self.protected.apply(&mut input)?;
+        let mut options = input.options(&self.options);
+        if let (Some(covers), None) = (&self.start_covers, &options.start_cover) {
+            let failed = |cause| Record::failed_for(&input, format!("--start-cover: {cause}"));
+            options.start_cover = Some(covers.checked(&input, 0).map_err(failed)?);
+        }
+        Ok((input, options))
+    }
+}
+
+/// The labels of `--protect`.
+pub(super) struct Protected(Vec<String>);
+
+impl Protected {
+    pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, Failure> {
+        let labels = path.map(|path| covers::read_list(path, read)).transpose();
+        Ok(Self(labels.map_err(as_wrong_call)?.unwrap_or_default()))
+    }
+
+    /// A label that the graph lacks fails it: a typing error must not leave a vertex unprotected.
+    pub fn apply(&self, input: &mut Input) -> Result<(), Box<Record>> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        let failed =
+            |input: &Input, cause| Record::failed_for(input, format!("--protect: {cause}"));
+        for v in covers::list_vertices(&self.0, input).map_err(|cause| failed(input, cause))? {
+            input.instance.protect(v).map_err(|error| failed(input, error.to_string()))?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn stdin_at_most_once<'a>(
+    paths: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Failure> {
+    match paths.into_iter().filter(|path| is_stdin(path)).nth(1) {
+        Some(_) => Err(Failure::WrongCall("only one file can be standard input".into())),
+        None => Ok(()),
+    }
+}
+
+fn as_wrong_call(failure: Failure) -> Failure {
+    Failure::WrongCall(failure.to_string())
+}

@@ -1,0 +1,105 @@
+//! The `pathcut` command: its subcommands, progress and printing.
+
+mod args;
+mod covers;
+mod draw;
+mod flags;
+mod interrupt;
+mod jobs;
+mod local;
+mod printer;
+mod progress;
+mod record;
+mod render;
+mod sources;
+mod verify;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use args::{Args, Command};
+use clap::{CommandFactory, Parser};
+
+use crate::format::ReadError;
+
+/// Runs the command that the process was called with.
+pub fn main() -> ExitCode {
+    match run(Args::parse().command) {
+        Ok(Outcome::Answered) => ExitCode::SUCCESS,
+        Ok(Outcome::Unanswered) => ExitCode::FAILURE,
+        // Whoever closed the pipe has read all that they wanted.
+        Err(failure) if failure.is_closed_pipe() => ExitCode::SUCCESS,
+        Err(failure) => {
+            say("error", &failure);
+            ExitCode::from(if failure.is_wrong_call() { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(command: Command) -> Result<Outcome, Failure> {
+    match command {
+        Command::Solve(args) => local::solve(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Draw(args) => draw::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "pathcut", &mut script);
+            print(&script).map(|()| Outcome::Answered)
+        }
+    }
+}
+
+/// How a command ended, if it ran to its end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Answered,
+    /// A graph got no answer, or a cover is invalid.
+    Unanswered,
+}
+
+impl Outcome {
+    fn answered_if(all_answered: bool) -> Self {
+        if all_answered { Self::Answered } else { Self::Unanswered }
+    }
+}
+
+/// What ends a command early.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error("{0}")]
+    WrongCall(String),
+    #[error("{0}")]
+    NoAnswer(String),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("cannot write the output: {0}")]
+    Output(io::Error),
+}
+
+impl Failure {
+    fn is_wrong_call(&self) -> bool {
+        matches!(self, Self::WrongCall(_))
+    }
+
+    fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+fn print(bytes: &[u8]) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Failure::Output)
+}
+
+/// Writes a line to stderr. Unlike `eprintln!`, it does not panic if that is closed.
+fn say(kind: &str, message: impl Display) {
+    let line = format!("{kind}: {}\n", render::inert(&message.to_string()));
+    let _ = io::stderr().write_all(line.as_bytes());
+}
+
+/// A panic in another thread surfaces when that thread is joined, so poisoning adds nothing.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

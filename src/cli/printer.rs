@@ -1,0 +1,97 @@
+//! Prints results in the order of the input, whatever order they arrive in.
+
+use std::collections::BTreeMap;
+use std::io::{self, IsTerminal};
+use std::sync::Mutex;
+
+use super::flags::OutputFlags;
+use super::progress::Meter;
+use super::record::Record;
+use super::render::{CSV_HEADER, Style, counted, render};
+use super::{Failure, Outcome, lock, print, say};
+use crate::solve::Status;
+
+pub(super) struct Printer {
+    style: Style,
+    quiet: bool,
+    pub meter: Meter,
+    queue: Mutex<Queue>,
+}
+
+#[derive(Default)]
+struct Queue {
+    next: usize,
+    waiting: BTreeMap<usize, Rendered>,
+    /// How many results have each status, in the order in which the statuses came up.
+    tally: Vec<(Status, usize)>,
+    unanswered: bool,
+    has_printed: bool,
+}
+
+struct Rendered {
+    output: Vec<u8>,
+    /// For stderr: "note" or "error", and the text.
+    remarks: Vec<(&'static str, String)>,
+}
+
+impl Printer {
+    pub fn new(flags: &OutputFlags) -> Self {
+        let meter = Meter::new(!flags.quiet && io::stderr().is_terminal());
+        Self { style: flags.style(), quiet: flags.quiet, meter, queue: Mutex::default() }
+    }
+
+    /// Takes the result at `place`, counted from 0, and prints all that are now due.
+    pub fn push(&self, place: usize, record: &Record) -> Result<(), Failure> {
+        let rendered = self.render(record).map_err(Failure::Output)?;
+        self.meter.count_one();
+        let queue = &mut *lock(&self.queue);
+        queue.unanswered |= !record.is_answer();
+        match queue.tally.iter_mut().find(|(status, _)| *status == record.status) {
+            Some((_, count)) => *count += 1,
+            None => queue.tally.push((record.status, 1)),
+        }
+        queue.waiting.insert(place, rendered);
+        while let Some(due) = queue.waiting.remove(&queue.next) {
+            queue.next += 1;
+            self.emit(&due, queue)?;
+        }
+        Ok(())
+    }
+
+    /// Prints the results that wait behind a gap, and on a terminal the totals of a batch.
+    pub fn finish(&self) -> Result<Outcome, Failure> {
+        let queue = &mut *lock(&self.queue);
+        let elapsed = self.meter.finish();
+        for rendered in std::mem::take(&mut queue.waiting).into_values() {
+            self.emit(&rendered, queue)?;
+        }
+        let total: usize = queue.tally.iter().map(|(_, count)| count).sum();
+        if let Some(elapsed) = elapsed.filter(|_| total > 1) {
+            let each: Vec<_> =
+                queue.tally.iter().map(|(status, n)| format!("{n} {status}")).collect();
+            let graphs = counted(total, "graph", "graphs");
+            say(&format!("{graphs} in {:.1} s", elapsed.as_secs_f64()), each.join(", "));
+        }
+        Ok(Outcome::answered_if(!queue.unanswered))
+    }
+
+    fn render(&self, record: &Record) -> io::Result<Rendered> {
+        let mut output = Vec::new();
+        render(record, self.style, &mut output)?;
+        let notes = record.notes().iter().filter(|_| !self.quiet);
+        let notes = notes.map(|note| ("note", format!("{}: {note}", record.name)));
+        let error = (record.status == Status::Failed).then(|| ("error", record.complaint()));
+        Ok(Rendered { output, remarks: notes.chain(error).collect() })
+    }
+
+    fn emit(&self, rendered: &Rendered, queue: &mut Queue) -> Result<(), Failure> {
+        let is_first = !std::mem::replace(&mut queue.has_printed, true);
+        self.meter.make_room(!rendered.remarks.is_empty(), || {
+            rendered.remarks.iter().for_each(|(kind, remark)| say(kind, remark));
+            if is_first && self.style == Style::Csv {
+                print(format!("{}\n", CSV_HEADER.join(",")).as_bytes())?;
+            }
+            print(&rendered.output)
+        })
+    }
+}

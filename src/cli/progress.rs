@@ -1,0 +1,80 @@
+//! The live line on a terminal: a bar for a batch, and the cover, bound and gap of a long solve.
+
+use std::io::{self, IsTerminal};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::render::{gap, inert};
+
+const SINGLE: &str = "{spinner} {elapsed} {wide_msg}";
+const UNCOUNTED: &str = "{spinner} {elapsed} {human_pos} done  {wide_msg}";
+const COUNTED: &str = "{spinner} {elapsed} [{bar:20}] {human_pos}/{human_len}  {wide_msg}";
+
+/// When it is hidden, it starts no thread and does nothing.
+#[derive(Clone)]
+pub(super) struct Meter {
+    bar: Option<ProgressBar>,
+    /// Whether results go to the screen too.
+    shares_screen: bool,
+}
+
+impl Meter {
+    pub fn new(shown: bool) -> Self {
+        let bar = shown.then(|| {
+            let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
+            bar.with_style(style(SINGLE))
+        });
+        Self { bar, shares_screen: shown && io::stdout().is_terminal() }
+    }
+
+    /// Starts the clock's ticking, which would garble what someone types as input before.
+    pub fn start(&self) {
+        self.bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(100)));
+    }
+
+    pub fn is_shown(&self) -> bool {
+        self.bar.is_some()
+    }
+
+    /// Counts results from now on, out of `total` if that is known.
+    pub fn show_batch(&self, total: Option<u64>) {
+        if let Some(bar) = &self.bar {
+            total.into_iter().for_each(|total| bar.set_length(total));
+            bar.set_style(style(if total.is_some() { COUNTED } else { UNCOUNTED }));
+        }
+    }
+
+    pub fn count_one(&self) {
+        self.bar.iter().for_each(|bar| bar.inc(1));
+    }
+
+    pub fn show_search(&self, name: &str, size: usize, lower_bound: usize) {
+        if self.is_shown() {
+            let gap = gap(size, lower_bound);
+            self.show_text(&format!("cover {size}, bound {lower_bound}, gap {gap}  {name}"));
+        }
+    }
+
+    pub fn show_text(&self, text: &str) {
+        self.bar.iter().for_each(|bar| bar.set_message(inert(text).into_owned()));
+    }
+
+    /// Takes the line off the screen while `print` runs, if the two would meet there.
+    pub fn make_room<T>(&self, uses_stderr: bool, print: impl FnOnce() -> T) -> T {
+        match &self.bar {
+            Some(bar) if uses_stderr || self.shares_screen => bar.suspend(print),
+            _ => print(),
+        }
+    }
+
+    /// Clears the line, and returns for how long it was shown.
+    pub fn finish(&self) -> Option<Duration> {
+        self.bar.as_ref().inspect(|bar| bar.finish_and_clear()).map(ProgressBar::elapsed)
+    }
+}
+
+fn style(template: &str) -> ProgressStyle {
+    let style = ProgressStyle::with_template(template);
+    style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ")
+}

@@ -1,0 +1,93 @@
+//! One graph's result as it is printed, wherever it was solved.
+
+use std::fmt::Display;
+use std::time::Duration;
+
+use crate::format::Input;
+use crate::solve::{Solution, Stats, Status};
+
+pub(super) struct Record {
+    pub name: String,
+    pub status: Status,
+    pub cover: Option<Vec<String>>,
+    pub lower_bound: usize,
+    pub elapsed: Duration,
+    pub protected_path: Option<[String; 4]>,
+    pub error: Option<String>,
+    pub stats: Stats,
+    /// Unknown for a file that could not be read, and for a batch that was sent earlier.
+    pub facts: Option<Facts>,
+}
+
+/// What reading a graph showed.
+pub(super) struct Facts {
+    pub vertices: usize,
+    pub edges: usize,
+    pub notes: Vec<String>,
+}
+
+impl Facts {
+    pub fn of(input: &Input) -> Self {
+        let graph = input.instance.graph();
+        Self {
+            vertices: graph.vertex_count(),
+            edges: graph.edge_count(),
+            notes: input.notes.clone(),
+        }
+    }
+}
+
+impl Record {
+    pub fn solved(input: &Input, solution: Solution) -> Self {
+        let label = |v| input.labels.get(v).into_owned();
+        let has_cover = solution.status != Status::Infeasible;
+        Self {
+            name: input.name.clone(),
+            status: solution.status,
+            cover: has_cover.then(|| solution.cover.into_iter().map(label).collect()),
+            lower_bound: solution.lower_bound,
+            elapsed: solution.elapsed,
+            protected_path: solution.protected_path.map(|path| path.map(label)),
+            error: (solution.status == Status::Cancelled).then(|| "interrupted".into()),
+            stats: solution.stats,
+            facts: Some(Facts::of(input)),
+        }
+    }
+
+    pub fn failed(name: &str, error: impl Display) -> Box<Self> {
+        Box::new(Self {
+            name: name.to_owned(),
+            status: Status::Failed,
+            cover: None,
+            lower_bound: 0,
+            elapsed: Duration::ZERO,
+            protected_path: None,
+            error: Some(error.to_string()),
+            stats: Stats::default(),
+            facts: None,
+        })
+    }
+
+    /// A failure of a graph that was read.
+    pub fn failed_for(input: &Input, error: impl Display) -> Box<Self> {
+        let mut record = Self::failed(&input.name, error);
+        record.facts = Some(Facts::of(input));
+        record
+    }
+
+    pub fn is_answer(&self) -> bool {
+        !matches!(self.status, Status::Failed | Status::Cancelled)
+    }
+
+    pub fn notes(&self) -> &[String] {
+        self.facts.as_ref().map_or(&[], |facts| &facts.notes)
+    }
+
+    /// The cause of a failure, with the graph's name unless the cause has it.
+    pub fn complaint(&self) -> String {
+        match self.error.as_deref().unwrap_or("failed") {
+            error if error.starts_with(&format!("{}:", self.name)) => error.to_owned(),
+            error => format!("{}: {error}", self.name),
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Writes a result as text, JSON, CSV or a PACE solution. In each, a label stays text: it cannot
+//! steer a terminal, or become a spreadsheet's formula.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::record::Record;
+use crate::solve::Status;
+
+pub(super) const CSV_HEADER: [&str; 7] =
+    ["name", "status", "size", "lower_bound", "seconds", "vertex", "error"];
+/// A longer cover would scroll its summary off the screen, so the summary follows it.
+const MOST_LABELS_BELOW_SUMMARY: usize = 200;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    Text,
+    Json,
+    Csv,
+    Pace,
+}
+
+pub(super) fn render(record: &Record, style: Style, out: &mut Vec<u8>) -> io::Result<()> {
+    match style {
+        Style::Text => text(record, out),
+        Style::Json => json(record, out),
+        Style::Csv => csv(record, out),
+        Style::Pace => pace(record, out),
+    }
+}
+
+fn text(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
+    if record.status == Status::Failed && record.cover.is_none() {
+        return Ok(());
+    }
+    let summary = format!("{}: {}\n", inert(&record.name), summary(record));
+    let labels: Vec<_> = record.cover.iter().flatten().map(|label| listed(label)).collect();
+    let cover =
+        if labels.is_empty() { String::new() } else { format!("  {}\n", labels.join(", ")) };
+    match labels.len() > MOST_LABELS_BELOW_SUMMARY {
+        true => write!(out, "{cover}{summary}"),
+        false => write!(out, "{summary}{cover}"),
+    }
+}
+
+/// The result in a few words, without the cover.
+pub(super) fn summary(record: &Record) -> String {
+    let Record { status, lower_bound, .. } = *record;
+    if let Some(path) = &record.protected_path {
+        return format!("{status}, the path {} is protected", path_text(path));
+    }
+    let Some(size) = record.cover.as_ref().map(Vec::len) else { return status.to_string() };
+    let cut = match &record.facts {
+        Some(facts) => format!("cut {size} of {}", counted(facts.vertices, "vertex", "vertices")),
+        None => format!("cut {}", counted(size, "vertex", "vertices")),
+    };
+    let bound = match status {
+        Status::Optimal => String::new(),
+        _ => format!(", lower bound {lower_bound}, gap {}", gap(size, lower_bound)),
+    };
+    format!("{status}, {cut}{bound} ({:.3} s)", record.elapsed.as_secs_f64())
+}
+
+/// The share of a cover that a better one might save.
+pub(super) fn gap(size: usize, lower_bound: usize) -> String {
+    let permille = (1000 * size.saturating_sub(lower_bound)).div_ceil(size.max(1));
+    format!("{}.{}%", permille / 10, permille % 10)
+}
+
+pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+pub(super) fn path_text(path: &[impl AsRef<str>; 4]) -> String {
+    path.each_ref().map(|label| listed(label.as_ref())).join(" - ")
+}
+
+fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Line<'a> {
+        name: &'a str,
+        status: String,
+        size: Option<usize>,
+        lower_bound: usize,
+        cover: Option<&'a [String]>,
+        seconds: f64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        protected_path: Option<&'a [String; 4]>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        error: Option<&'a str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        vertices: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        edges: Option<usize>,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        notes: &'a [String],
+        stats: Stats<'a>,
+    }
+    #[derive(Serialize)]
+    struct Stats<'a> {
+        engines: &'a BTreeSet<String>,
+        search_nodes: u64,
+        rules: &'a BTreeMap<String, u64>,
+    }
+    let crate::solve::Stats { engines, search_nodes, rules, .. } = &record.stats;
+    let line = Line {
+        name: &record.name,
+        status: record.status.to_string(),
+        size: record.cover.as_ref().map(Vec::len),
+        lower_bound: record.lower_bound,
+        cover: record.cover.as_deref(),
+        seconds: record.elapsed.as_micros() as f64 / 1e6,
+        protected_path: record.protected_path.as_ref(),
+        error: record.error.as_deref(),
+        vertices: record.facts.as_ref().map(|facts| facts.vertices),
+        edges: record.facts.as_ref().map(|facts| facts.edges),
+        notes: record.notes(),
+        stats: Stats { engines, search_nodes: *search_nodes, rules },
+    };
+    writeln!(out, "{}", inert_json(serde_json::to_string(&line)?))
+}
+
+/// A row per vertex of the cover, or one row if it has none.
+fn csv(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().buffer_capacity(1024).from_writer(out);
+    let size = record.cover.as_ref().map(|cover| cover.len().to_string()).unwrap_or_default();
+    let (status, bound) = (record.status.to_string(), record.lower_bound.to_string());
+    let seconds = format!("{:.6}", record.elapsed.as_secs_f64());
+    let why = record.protected_path.is_some().then(|| summary(record));
+    let name = to_cell(&record.name);
+    let error = to_cell(record.error.as_deref().or(why.as_deref()).unwrap_or(""));
+    let blank = [String::new()];
+    for label in record.cover.as_deref().filter(|cover| !cover.is_empty()).unwrap_or(&blank) {
+        writer.write_record([&*name, &status, &size, &bound, &seconds, &to_cell(label), &error])?;
+    }
+    writer.flush()
+}
+
+/// An apostrophe keeps a spreadsheet from running a cell. A control character becomes a JSON
+/// escape, in a JSON string after the apostrophe.
+fn to_cell(text: &str) -> Cow<'_, str> {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '\'']);
+    if text.contains(steers) {
+        format!("'{}", json_string(text)).into()
+    } else if is_formula && text.parse::<i64>().ok().is_none_or(|_| text.starts_with('+')) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
+}
+
+pub(super) fn from_cell(cell: &str) -> Cow<'_, str> {
+    match cell.strip_prefix('\'') {
+        Some(guarded) => serde_json::from_str(guarded).map_or(guarded.into(), Cow::Owned),
+        None => cell.into(),
+    }
+}
+
+fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
+    writeln!(out, "c name {}", word(&record.name))?;
+    writeln!(out, "c status {}\nc lower_bound {}", record.status, record.lower_bound)?;
+    if let Some(error) = &record.error {
+        writeln!(out, "c error {}", inert(error))?;
+    }
+    if let Some(path) = &record.protected_path {
+        writeln!(out, "c protected_path {}", path.each_ref().map(|label| word(label)).join(" "))?;
+    }
+    let Some(cover) = &record.cover else { return Ok(()) };
+    let vertices = record.facts.as_ref().map_or(0, |facts| facts.vertices);
+    writeln!(out, "s 4pvc {vertices} {}", cover.len())?;
+    cover.iter().try_for_each(|label| writeln!(out, "{}", word(label)))
+}
+
+/// A label as one word: as it is, or else as a JSON string.
+fn word(label: &str) -> Cow<'_, str> {
+    quoted_if(label, |c| c.is_whitespace())
+}
+
+/// A label in a list with commas.
+fn listed(label: &str) -> Cow<'_, str> {
+    quoted_if(label, |c| c == ',')
+}
+
+fn quoted_if(label: &str, breaks: impl Fn(char) -> bool) -> Cow<'_, str> {
+    let is_plain = !label.is_empty() && !label.contains(|c| c == '"' || steers(c) || breaks(c));
+    if is_plain { label.into() } else { json_string(label).into() }
+}
+
+fn json_string(text: &str) -> String {
+    inert_json(serde_json::Value::from(text).to_string())
+}
+
+/// Whether a character would steer a terminal, or turn the text after it round.
+fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The text with such characters spelled out, as JSON spells them.
+pub(super) fn inert(text: &str) -> Cow<'_, str> {
+    if !text.contains(steers) {
+        return text.into();
+    }
+    let spelled = |c| if steers(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    text.chars().map(spelled).collect()
+}
+
+fn inert_json(json: String) -> String {
+    let is_plain = json.is_ascii() && !json.contains('\x7f');
+    if is_plain { json } else { inert(&json).into_owned() }
+}

@@ -1,0 +1,94 @@
+//! The graphs of the files, folders and standard input on a command line, in order.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use super::record::Record;
+use crate::format::{Input, ReadError, ReadOptions, Reader, Unparsed};
+
+/// What a folder of graphs also tends to hold.
+const NOT_GRAPHS: [&str; 6] = ["md", "pdf", "png", "jpg", "svg", "sol"];
+
+pub(super) struct Sources {
+    /// The paths to come, the next one last, each with whether it is known to be a file.
+    paths: Vec<(PathBuf, bool)>,
+    reader: Option<Reader>,
+    options: ReadOptions,
+}
+
+/// A graph that is still to be parsed, or why it cannot be.
+pub(super) struct Entry(Result<Unparsed, Box<Record>>);
+
+impl Entry {
+    pub fn parse(self) -> Result<Input, Box<Record>> {
+        self.0?.parse().map_err(unreadable)
+    }
+}
+
+impl Sources {
+    pub fn new(paths: &[PathBuf], options: ReadOptions) -> Self {
+        let paths = paths.iter().rev().map(|path| (path.clone(), false)).collect();
+        Self { paths, reader: None, options }
+    }
+
+    fn open(&mut self, path: &Path, is_file: bool) -> Result<(), Box<Record>> {
+        self.reader = if is_stdin(path) {
+            Some(Reader::new("-", io::stdin(), &self.options).map_err(unreadable)?)
+        } else if is_file || !path.is_dir() {
+            Some(Reader::open(path, &self.options).map_err(unreadable)?)
+        } else {
+            let name = path.to_string_lossy();
+            let failed = |error| Record::failed(&name, format!("{name}: {error}"));
+            self.paths.extend(list(path).map_err(failed)?.into_iter().rev());
+            None
+        };
+        Ok(())
+    }
+}
+
+impl Iterator for Sources {
+    type Item = Entry;
+
+    fn next(&mut self) -> Option<Entry> {
+        loop {
+            if let Some(unparsed) = self.reader.as_mut().and_then(Reader::next_unparsed) {
+                return Some(Entry(Ok(unparsed)));
+            }
+            self.reader = None;
+            let (path, is_file) = self.paths.pop()?;
+            if let Err(record) = self.open(&path, is_file) {
+                return Some(Entry(Err(record)));
+            }
+        }
+    }
+}
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn unreadable(error: ReadError) -> Box<Record> {
+    Record::failed(error.name(), &error)
+}
+
+/// A folder's files and folders by name. Links to folders are left out, as they may form a ring.
+fn list(folder: &Path) -> io::Result<Vec<(PathBuf, bool)>> {
+    let mut found = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let (path, kind) = (entry.path(), entry.file_type()?);
+        let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
+        let is_other = name.starts_with('.')
+            || ["readme", "license"].iter().any(|start| name.split('.').next() == Some(start))
+            || name.rsplit_once('.').is_some_and(|(_, extension)| NOT_GRAPHS.contains(&extension));
+        let is_file = kind.is_file() || (kind.is_symlink() && (path.is_file() || !path.exists()));
+        if !is_other && (is_file || kind.is_dir()) {
+            found.push((path, is_file));
+        }
+    }
+    if found.is_empty() {
+        return Err(io::Error::other("the folder has no graph files"));
+    }
+    found.sort_unstable_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
+    Ok(found)
+}

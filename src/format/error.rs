@@ -1,0 +1,141 @@
+//! Why a file could not be read.
+
+use std::{fmt, io};
+
+use super::Format;
+
+/// The kinds of [`ReadError`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The file could not be opened, read or unpacked.
+    Io,
+    /// The file breaks the rules of its format, or is cut short.
+    Malformed,
+    /// The file has two readings. The message names the option that picks one.
+    Ambiguous,
+    /// The file is at odds with its own counts.
+    Counts,
+    /// The file is past a stated limit.
+    Limit,
+    /// The file is in a format that is not read.
+    Unsupported,
+}
+
+/// Why a graph could not be read. It prints as `FILE:LINE: CAUSE`.
+#[derive(Debug, thiserror::Error)]
+pub struct ReadError {
+    pub(super) file: String,
+    /// The name that the graph's result would have had.
+    pub(super) graph: String,
+    pub(super) fault: Fault,
+}
+
+impl ReadError {
+    /// The kind of fault.
+    pub fn kind(&self) -> ErrorKind {
+        self.fault.kind
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.fault.line
+    }
+
+    /// The graph's name, as in [`Input::name`](super::Input::name).
+    pub fn name(&self) -> &str {
+        &self.graph
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.fault.line {
+            Some(line) => write!(f, "{}:{line}: {}", self.file, self.fault.cause),
+            None => write!(f, "{}: {}", self.file, self.fault.cause),
+        }
+    }
+}
+
+/// A [`ReadError`] that does not know its file yet.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{cause}")]
+pub(crate) struct Fault {
+    kind: ErrorKind,
+    line: Option<u64>,
+    cause: String,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Fault>;
+
+impl Fault {
+    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self { kind, line: None, cause: cause.into() }
+    }
+
+    pub fn malformed(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Malformed, cause)
+    }
+
+    pub fn ambiguous(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Ambiguous, cause)
+    }
+
+    pub fn limit(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, cause)
+    }
+
+    pub fn unsupported(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unsupported, cause)
+    }
+
+    pub fn counts(what: &str, stated: u64, found: u64) -> Self {
+        let hint = if found < stated { "is it cut short? " } else { "" };
+        let cause = format!(
+            "the header says {stated} {what}, but the file has {found}: \
+             {hint}--ignore-counts reads it as it is"
+        );
+        Self::new(ErrorKind::Counts, cause)
+    }
+
+    /// Names the line, unless one is named already.
+    pub fn at(mut self, line: u64) -> Self {
+        self.line.get_or_insert(line);
+        self
+    }
+
+    /// Adds that the format was a guess, if a wrong guess would explain the fault.
+    pub fn if_read_as(mut self, format: Format) -> Self {
+        if self.kind == ErrorKind::Malformed
+            || (self.kind, format) == (ErrorKind::Counts, Format::Metis)
+        {
+            self.cause = format!("{} (read as {format}; --format overrules)", self.cause);
+        }
+        self
+    }
+
+    pub fn in_file(self, file: &str) -> ReadError {
+        ReadError { file: file.to_owned(), graph: file.to_owned(), fault: self }
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::from(&error)
+    }
+}
+
+impl From<&io::Error> for Fault {
+    fn from(error: &io::Error) -> Self {
+        let inner = error.get_ref().and_then(|inner| inner.downcast_ref::<Self>());
+        inner.cloned().unwrap_or_else(|| Self::new(ErrorKind::Io, error.to_string()))
+    }
+}
+
+/// Quotes a piece of the input for a message: short, and with control characters escaped.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

@@ -1,0 +1,206 @@
+//! GML: nested lists of keys and values. A vertex's label is its `label` if every node has one of
+//! its own, and else its `id`.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use super::declared::Declared;
+use super::error::{Fault, Result, quoted};
+use super::labelled::Labelled;
+use super::options::allow_depth;
+use super::text::Text;
+use super::{Input, ReadOptions};
+
+/// Strings may hold images and the like, but one this long was never closed.
+const MOST_STRING_BYTES: usize = 16 << 20;
+
+/// Whether the text opens a list called `graph`, after at most a few keys such as `Creator`.
+pub(super) fn resembles(head: &str) -> bool {
+    let mut lines = head.lines().map(str::trim).filter(|line| !line.starts_with('#')).take(16);
+    let after = lines.find_map(|line| line.strip_prefix("graph")).map(str::trim_start);
+    let next = after.and_then(|rest| if rest.is_empty() { lines.next() } else { Some(rest) });
+    next.is_some_and(|rest| rest.starts_with('['))
+}
+
+pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
+    let mut parser = Parser::new(options);
+    // A string that goes on in the next line, and the line where it began.
+    let mut open: Option<(u64, String)> = None;
+    while let Some((at, mut line)) = text.next_line()? {
+        if let Some((start, mut string)) = open.take() {
+            let (inside, after) = line.split_once('"').unzip();
+            string.extend(["\n", inside.unwrap_or(line)]);
+            if string.len() > MOST_STRING_BYTES {
+                return Err(Fault::limit("a string is past the limit of 16 MiB").at(start));
+            }
+            let Some(after) = after else {
+                open = Some((start, string));
+                continue;
+            };
+            parser.take(Token::Value(&string), at).map_err(|fault| fault.at(at))?;
+            line = after;
+        }
+        let unclosed = parser.take_line(line, at).map_err(|fault| fault.at(at))?;
+        open = unclosed.map(|start| (at, start.to_owned()));
+    }
+    if open.is_some() || !parser.lists.is_empty() || !parser.key.is_empty() {
+        let line = open.map_or(text.line() - 1, |(start, _)| start);
+        return Err(Fault::malformed("a list or a string is not closed: is it cut short?").at(line));
+    }
+    parser.finish()
+}
+
+#[derive(Clone, Copy)]
+enum Token<'a> {
+    Open,
+    Close,
+    Word(&'a str),
+    Value(&'a str),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum List {
+    Graph,
+    Node,
+    Edge,
+    Other,
+}
+
+struct Parser<'a> {
+    options: &'a ReadOptions,
+    graph: Declared<'a>,
+    lists: Vec<List>,
+    /// The key that waits for its value.
+    key: String,
+    /// The open node's id and label, or the open edge's source and target.
+    fields: [Option<String>; 2],
+    /// Each node's id and label.
+    labels: Vec<(String, Option<String>)>,
+    has_graph: bool,
+    directed: bool,
+    weighted: bool,
+}
+
+impl<'a> Parser<'a> {
+    fn new(options: &'a ReadOptions) -> Self {
+        let graph = Declared::new(options);
+        let (lists, key, fields, labels, has_graph, directed, weighted) = Default::default();
+        Self { options, graph, lists, key, fields, labels, has_graph, directed, weighted }
+    }
+
+    /// Returns the start of a string that the line leaves open.
+    fn take_line<'l>(&mut self, mut line: &'l str, at: u64) -> Result<Option<&'l str>> {
+        loop {
+            line = line.trim_start();
+            let (token, rest) = match line.bytes().next() {
+                None | Some(b'#') => return Ok(None),
+                Some(b'[') => (Token::Open, &line[1..]),
+                Some(b']') => (Token::Close, &line[1..]),
+                Some(b'"') => match line[1..].split_once('"') {
+                    Some((string, rest)) => (Token::Value(string), rest),
+                    None => return Ok(Some(&line[1..])),
+                },
+                Some(_) => {
+                    let end = line.find(|c: char| c.is_whitespace() || "[]\"".contains(c));
+                    let (word, rest) = line.split_at(end.unwrap_or(line.len()));
+                    (Token::Word(word), rest)
+                }
+            };
+            self.take(token, at)?;
+            line = rest;
+        }
+    }
+
+    fn take(&mut self, token: Token<'_>, at: u64) -> Result<()> {
+        match (token, self.key.is_empty()) {
+            (Token::Word(key), true)
+                if key.starts_with(|c: char| c.is_alphabetic() || c == '_') =>
+            {
+                self.key.push_str(key);
+                return Ok(());
+            }
+            (Token::Close, true) => self.close(at)?,
+            (Token::Open, false) => self.open()?,
+            (Token::Word(value) | Token::Value(value), false) => self.set(value),
+            (Token::Word(value) | Token::Value(value), true) => {
+                return Err(Fault::malformed(format!("expected a key, found {}", quoted(value))));
+            }
+            (Token::Open, true) => return Err(Fault::malformed("a list has no key")),
+            (Token::Close, false) => {
+                return Err(Fault::malformed(format!("{} has no value", quoted(&self.key))));
+            }
+        }
+        self.key.clear();
+        Ok(())
+    }
+
+    fn open(&mut self) -> Result<()> {
+        let list = match (self.lists.last(), self.key.as_str()) {
+            (None, "graph") if std::mem::replace(&mut self.has_graph, true) => {
+                return Err(Fault::unsupported("a second graph: give each a file"));
+            }
+            (None, "graph") => List::Graph,
+            (Some(List::Graph), "node") => List::Node,
+            (Some(List::Graph), "edge") => List::Edge,
+            _ => List::Other,
+        };
+        self.lists.push(list);
+        allow_depth(self.lists.len())
+    }
+
+    fn set(&mut self, value: &str) {
+        let field = match (self.lists.last(), self.key.as_str()) {
+            (Some(List::Node), "id") | (Some(List::Edge), "source") => 0,
+            (Some(List::Node), "label") | (Some(List::Edge), "target") => 1,
+            (Some(List::Graph | List::Edge), "directed") => return self.directed |= value == "1",
+            (Some(List::Edge), "weight" | "value") => return self.weighted = true,
+            _ => return,
+        };
+        let text = quick_xml::escape::unescape(value).unwrap_or(Cow::Borrowed(value));
+        self.fields[field] = Some(text.into_owned());
+    }
+
+    fn close(&mut self, at: u64) -> Result<()> {
+        let list = self.lists.pop().ok_or_else(|| Fault::malformed("a \"]\" closes no list"))?;
+        if matches!(list, List::Graph | List::Other) {
+            return Ok(());
+        }
+        match (list, std::mem::take(&mut self.fields)) {
+            (List::Node, [Some(id), label]) => {
+                self.graph.add_node(&id)?;
+                self.labels.push((id, label));
+                Ok(())
+            }
+            (List::Node, _) => Err(Fault::malformed("a node has no id")),
+            (_, [Some(source), Some(target)]) => self.graph.add_edge(&source, &target, at),
+            _ => Err(Fault::malformed("an edge lacks its source or its target")),
+        }
+    }
+
+    fn finish(self) -> Result<Input> {
+        if !self.has_graph {
+            return Err(Fault::malformed("there is no \"graph [\""));
+        }
+        let mut input = self.graph.finish(|line| line)?;
+        let (ids, labels): (Vec<_>, Vec<_>) = self.labels.into_iter().unzip();
+        let distinct: FxHashSet<_> = labels.iter().flatten().collect();
+        if distinct.len() == ids.len() && !ids.is_empty() {
+            let mut renamed = Labelled::new(self.options);
+            let mut keys = vec![0; ids.len()];
+            let vertices = input.labels.find(ids.len(), &ids).into_iter().flatten();
+            for (v, label) in vertices.zip(labels.iter().flatten()) {
+                keys[v as usize] = renamed.key(label)?;
+                renamed.add_keys(keys[v as usize], keys[v as usize])?;
+            }
+            let mut edges = input.instance.graph().edges();
+            edges.try_for_each(|(u, v)| renamed.add_keys(keys[u as usize], keys[v as usize]))?;
+            drop(edges);
+            input = renamed.finish()?;
+        } else if !distinct.is_empty() {
+            input.notes.push("vertices go by their ids, as labels are missing or repeated".into());
+        }
+        input.note_ignored(self.directed, self.weighted);
+        Ok(input)
+    }
+}

@@ -1,0 +1,60 @@
+//! A graph as it was read.
+
+use std::time::Duration;
+
+use crate::graph::{Graph, Instance, Labels, Vertex};
+use crate::solve::{Engine, Options};
+
+/// One graph of a file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Input {
+    /// The file as it was given. In a file of several graphs: `FILE:LINE`, or a job's own name.
+    pub name: String,
+    /// The graph, and the protected vertices that a JSON job lists.
+    pub instance: Instance,
+    /// What the file calls the vertices. They are ordered by label, numbers first.
+    pub labels: Labels,
+    /// What was ignored or assumed, in sentences for people.
+    pub notes: Vec<String>,
+    pub(super) settings: JobSettings,
+}
+
+/// The options that a JSON job sets for itself.
+#[derive(Debug, Clone, Default)]
+pub(super) struct JobSettings {
+    pub engine: Option<Engine>,
+    pub budget: Option<usize>,
+    /// Zero lifts the limit.
+    pub time_limit: Option<Duration>,
+    pub seed: Option<u64>,
+    pub start_cover: Option<Vec<Vertex>>,
+}
+
+impl Input {
+    pub(super) fn new(graph: Graph, labels: Labels) -> Self {
+        let (name, notes, settings) = Default::default();
+        Self { name, instance: graph.into(), labels, notes, settings }
+    }
+
+    /// `defaults`, overruled by the options that a JSON job sets for itself.
+    pub fn options(&self, defaults: &Options) -> Options {
+        let (own, mut options) = (&self.settings, defaults.clone());
+        options.engine = own.engine.unwrap_or(options.engine);
+        options.budget = own.budget.or(options.budget);
+        options.seed = own.seed.unwrap_or(options.seed);
+        options.time_limit = own.time_limit.or(options.time_limit);
+        options.time_limit.take_if(|_| own.time_limit == Some(Duration::ZERO));
+        options.start_cover = own.start_cover.clone().or(options.start_cover);
+        options
+    }
+
+    pub(super) fn note_ignored(&mut self, direction: bool, weights: bool) {
+        if direction {
+            self.notes.push("the edges' direction was ignored".into());
+        }
+        if weights {
+            self.notes.push("weights were ignored".into());
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Collects the edges of a file that calls its vertices what it likes.
+//!
+//! Vertices end up in the order of their labels, so the order of a file's rows, and its format,
+//! do not change the cover that is found.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use unicode_normalization::UnicodeNormalization;
+
+use super::error::{Fault, Result, quoted};
+use super::options::MOST_LABEL_BYTES;
+use super::{Input, ReadOptions, number};
+use crate::graph::{Graph, Labels, Names, Vertex};
+
+/// Stands for a label until the file is read: a small number stands for itself, with no look-up,
+/// and any other label has its index among the names, plus [`NAMED`].
+pub(super) type Key = u32;
+const NAMED: Key = 1 << 31;
+
+pub(super) struct Labelled<'a> {
+    options: &'a ReadOptions,
+    /// A vertex without edges is kept as a loop.
+    edges: Vec<(Key, Key)>,
+    names: Names,
+    /// Each name's index and hash.
+    table: HashTable<(u32, u32)>,
+}
+
+impl<'a> Labelled<'a> {
+    pub fn new(options: &'a ReadOptions) -> Self {
+        Self { options, edges: Vec::new(), names: Names::default(), table: HashTable::new() }
+    }
+
+    #[inline]
+    pub fn key(&mut self, label: &str) -> Result<Key> {
+        if let Some(known) = self.find(label) {
+            return Ok(known);
+        }
+        if label.len() > MOST_LABEL_BYTES {
+            let cause = format!("a label is past the limit of {MOST_LABEL_BYTES} bytes");
+            return Err(Fault::limit(cause));
+        }
+        let index = self.options.allow_vertices(self.names.len() as u64 + 1)? - 1;
+        self.names.push(label);
+        let hash = hash(label);
+        self.table.insert_unique(widen(hash), (index, hash), |&(_, hash)| widen(hash));
+        Ok(NAMED + index)
+    }
+
+    /// The key of a number, or of a name that has been seen.
+    #[inline]
+    pub fn find(&self, label: &str) -> Option<Key> {
+        number::plain(label).or_else(|| {
+            let hash = hash(label);
+            let same =
+                |&(index, other): &(u32, u32)| other == hash && self.names.get(index) == label;
+            self.table.find(widen(hash), same).map(|&(index, _)| NAMED + index)
+        })
+    }
+
+    pub fn label(&self, key: Key) -> Cow<'_, str> {
+        key.checked_sub(NAMED)
+            .map_or_else(|| key.to_string().into(), |at| self.names.get(at).into())
+    }
+
+    #[inline]
+    pub fn add_keys(&mut self, u: Key, v: Key) -> Result<()> {
+        self.options.allow_edges(self.edges.len() as u64 + 1)?;
+        self.edges.push((u, v));
+        Ok(())
+    }
+
+    pub fn add_edge(&mut self, u: &str, v: &str) -> Result<()> {
+        let (u, v) = (self.key(u)?, self.key(v)?);
+        self.add_keys(u, v)
+    }
+
+    pub fn edges(&self) -> &[(Key, Key)] {
+        &self.edges
+    }
+
+    /// Makes one vertex of labels that look alike, and returns a note if there were any. Editors
+    /// differ in how they store accents and spaces, and pandas writes `2.0` for 2 in a column
+    /// that has a gap.
+    pub fn merge_spellings(&mut self) -> Option<String> {
+        let mut first_spelling: FxHashMap<String, Key> = FxHashMap::default();
+        let mut merged: FxHashMap<Key, Key> = FxHashMap::default();
+        let mut numbers = None;
+        for index in 0..self.names.len() as u32 {
+            let Some(usual) = usual_spelling(self.names.get(index)) else { continue };
+            let written = self.find(&usual).filter(|&key| {
+                key >= NAMED
+                    || numbers.get_or_insert_with(|| self.numbers()).binary_search(&key).is_ok()
+            });
+            let kept =
+                written.unwrap_or_else(|| *first_spelling.entry(usual).or_insert(NAMED + index));
+            if kept != NAMED + index {
+                merged.insert(NAMED + index, kept);
+            }
+        }
+        let (&odd, &kept) = merged.iter().min()?;
+        for end in self.edges.iter_mut().flat_map(|(u, v)| [u, v]) {
+            *end = merged.get(end).copied().unwrap_or(*end);
+        }
+        let (odd, kept) = (quoted(&self.label(odd)), quoted(&self.label(kept)));
+        Some(format!("labels that differ only in spelling, as {odd} and {kept}, are one vertex"))
+    }
+
+    pub fn finish(mut self) -> Result<Input> {
+        self.table = HashTable::new();
+        let numbers = self.numbers();
+        let names = self.names_in_order();
+        let count = self.options.allow_vertices((numbers.len() + names.len()) as u64)?;
+        let first = numbers.first().copied().unwrap_or(0);
+        let labels = if names.is_empty() && numbers.last().is_none_or(|last| last - first < count) {
+            self.renumber(|key| key - first);
+            Labels::numbered_from(first)
+        } else {
+            let mut ranks = vec![0; self.names.len()];
+            for (rank, &index) in (numbers.len() as Vertex..).zip(&names) {
+                ranks[index as usize] = rank;
+            }
+            let number_ranks = Ranks::new(&numbers);
+            self.renumber(|key| match key.checked_sub(NAMED) {
+                Some(index) => ranks[index as usize],
+                None => number_ranks.of(key),
+            });
+            let keys = numbers.iter().copied().chain(names.iter().map(|index| NAMED + index));
+            Labels::named(keys.map(|key| self.label(key)))
+        };
+        Ok(Input::new(Graph::from_valid_edges(count as usize, &self.edges), labels))
+    }
+
+    fn ends(&self) -> impl Iterator<Item = Key> + '_ {
+        self.edges.iter().flat_map(|&(u, v)| [u, v])
+    }
+
+    fn renumber(&mut self, vertex: impl Fn(Key) -> Vertex) {
+        for (u, v) in &mut self.edges {
+            (*u, *v) = (vertex(*u), vertex(*v));
+        }
+    }
+
+    /// The numeric labels, in rising order.
+    fn numbers(&self) -> Vec<Key> {
+        let used = || self.ends().filter(|&key| key < NAMED);
+        let words = used().max().map_or(0, |most| most as usize / 64 + 1);
+        if words > 4 * self.edges.len() {
+            let mut numbers: Vec<Key> = used().collect();
+            numbers.sort_unstable();
+            numbers.dedup();
+            return numbers;
+        }
+        let mut seen = vec![0u64; words];
+        used().for_each(|key| seen[key as usize / 64] |= 1 << (key % 64));
+        let mut numbers = Vec::new();
+        for (base, mut word) in (0..).step_by(64).zip(seen) {
+            while word != 0 {
+                numbers.push(base + word.trailing_zeros());
+                word &= word - 1;
+            }
+        }
+        numbers
+    }
+
+    /// The indices of the names in use: long numbers by value, then text.
+    fn names_in_order(&self) -> Vec<u32> {
+        let mut used = vec![false; self.names.len()];
+        self.ends()
+            .filter_map(|key| key.checked_sub(NAMED))
+            .for_each(|at| used[at as usize] = true);
+        let indices = (0..used.len() as u32).filter(|&index| used[index as usize]);
+        let mut order: Vec<_> = indices.map(|at| (sort_prefix(self.names.get(at)), at)).collect();
+        order.sort_unstable_by(|a, b| {
+            a.0.cmp(&b.0).then_with(|| self.names.get(a.1).cmp(self.names.get(b.1)))
+        });
+        order.into_iter().map(|(_, index)| index).collect()
+    }
+}
+
+/// Finds a number's place among sorted numbers, by a table of where each range of them starts.
+struct Ranks<'a> {
+    numbers: &'a [Key],
+    shift: u32,
+    starts: Vec<u32>,
+}
+
+impl<'a> Ranks<'a> {
+    fn new(numbers: &'a [Key]) -> Self {
+        let most = numbers.last().copied().unwrap_or(0) as usize;
+        let shift = (0..32).find(|shift| most >> shift <= 2 * numbers.len()).unwrap_or(31);
+        let mut starts = vec![0; (most >> shift) + 2];
+        for &number in numbers {
+            starts[(number >> shift) as usize + 1] += 1;
+        }
+        for range in 1..starts.len() {
+            starts[range] += starts[range - 1];
+        }
+        Self { numbers, shift, starts }
+    }
+
+    #[inline]
+    fn of(&self, number: Key) -> Vertex {
+        let range = (number >> self.shift) as usize;
+        if self.shift == 0 {
+            return self.starts[range];
+        }
+        let nearby = &self.numbers[self.starts[range] as usize..self.starts[range + 1] as usize];
+        self.starts[range] + nearby.partition_point(|&other| other < number) as Vertex
+    }
+}
+
+fn hash(label: &str) -> u32 {
+    FxBuildHasher.hash_one(label) as u32
+}
+
+/// The table takes its bucket from the low bits, and its tag from the high ones.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// Decides most comparisons of two names without a look at either.
+fn sort_prefix(name: &str) -> [u8; 20] {
+    let mut prefix = [0; 20];
+    prefix[0] = if number::is_whole(name) { name.len().min(254) as u8 } else { u8::MAX };
+    prefix[1..].iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte);
+    prefix
+}
+
+fn usual_spelling(name: &str) -> Option<String> {
+    if name.is_ascii() {
+        return name.strip_suffix(".0").filter(|whole| number::is_whole(whole)).map(String::from);
+    }
+    let usual: String = name.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect();
+    (usual != name).then_some(usual)
+}

@@ -1,0 +1,108 @@
+//! METIS: a line `VERTICES EDGES [FORMAT [WEIGHTS]]`, then each vertex's neighbours on a line of
+//! its own, numbered from 1.
+
+use super::error::{Fault, Result, quoted};
+use super::number::{is_whole, whole};
+use super::numbered::Numbered;
+use super::text::Text;
+use super::{Input, ReadOptions};
+
+pub(super) fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with(['%', '#'])
+}
+
+/// Whether these lines are adjacency lists: counts, then rows of numbers of several lengths.
+pub(super) fn resembles(head: &str, is_whole_file: bool) -> bool {
+    let lines = || head.lines().filter(|line| !is_comment(line));
+    let Some(Ok(header)) = lines().next().map(Header::parse) else { return false };
+    let lengths = || lines().map(|line| line.split_ascii_whitespace().count());
+    let first = lengths().next();
+    let filled = lengths().skip(1).filter(|&length| length > 0).count() as u64;
+    lengths().any(|length| length > 0 && Some(length) != first)
+        && filled <= header.vertices
+        && (!is_whole_file || lines().count() as u64 > header.vertices)
+        && lines().all(|line| line.split_ascii_whitespace().all(is_whole))
+}
+
+struct Header {
+    vertices: u64,
+    edges: u64,
+    /// How many sizes and weights begin a vertex's line.
+    leading: u64,
+    edge_weights: bool,
+}
+
+impl Header {
+    fn parse(line: &str) -> Result<Self> {
+        let mut words = line.split_whitespace();
+        let vertices = whole(words.next(), "the number of vertices")?;
+        let edges = whole(words.next(), "the number of edges")?;
+        let code = words.next().unwrap_or("0");
+        if code.len() > 3 || !code.bytes().all(|digit| b"01".contains(&digit)) {
+            let cause = format!("expected a format such as 011, found {}", quoted(code));
+            return Err(Fault::malformed(cause));
+        }
+        let has = |place: usize| code.bytes().nth_back(place) == Some(b'1');
+        let weights = whole(words.next().or(Some("1")), "the number of vertex weights")?;
+        let leading = if has(1) { weights.max(1) } else { 0 }.saturating_add(has(2).into());
+        Ok(Self { vertices, edges, leading, edge_weights: has(0) })
+    }
+}
+
+pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
+    let (header_line, header) = loop {
+        match text.next_line()? {
+            Some((_, line)) if is_comment(line) || line.trim().is_empty() => {}
+            Some((at, line)) => break (at, Header::parse(line).map_err(|fault| fault.at(at))?),
+            None => return Err(Fault::malformed("there is no line \"VERTICES EDGES\"")),
+        }
+    };
+    let edges = options.allow_edges(header.edges).and(Numbered::new(header.vertices, options));
+    let mut edges = edges.map_err(|fault| fault.at(header_line))?.counting_from(1);
+    let mut vertex = 0;
+    while let Some((at, line)) = text.next_line()? {
+        if is_comment(line) || (vertex == header.vertices && line.trim().is_empty()) {
+            continue;
+        }
+        vertex += 1;
+        read_list(vertex, line, &header, &mut edges).map_err(|fault| fault.at(at))?;
+    }
+    let listed = edges.added();
+    let mut input = edges.finish();
+    let graph = input.instance.graph();
+    // Editors drop the blank lines of the last vertices, if those have no neighbours.
+    let is_missing = |v: u64| !graph.neighbours(v as u32).is_empty();
+    let distinct = graph.edge_count() as u64;
+    let fault = if (vertex..header.vertices).any(is_missing) {
+        Some(Fault::counts("vertices", header.vertices, vertex))
+    } else if distinct != header.edges && listed != 2 * header.edges {
+        Some(Fault::counts("edges", header.edges, distinct))
+    } else if listed < 2 * distinct {
+        Some(Fault::counts("edges, each listed at both its ends,", header.edges, listed / 2))
+    } else {
+        None
+    };
+    if let Some(fault) = fault.filter(|_| !options.ignore_counts) {
+        return Err(fault.at(header_line));
+    }
+    input.note_ignored(false, header.edge_weights || header.leading > 0);
+    Ok(input)
+}
+
+fn read_list(vertex: u64, line: &str, header: &Header, edges: &mut Numbered<'_>) -> Result<()> {
+    if vertex > header.vertices {
+        let cause = format!("one line too many: the header says {} vertices", header.vertices);
+        return Err(Fault::malformed(cause));
+    }
+    let mut words = line.split_ascii_whitespace();
+    for _ in 0..header.leading {
+        words.next().ok_or_else(|| Fault::malformed("expected a vertex weight"))?;
+    }
+    while let Some(neighbour) = words.next() {
+        edges.add(vertex, whole(Some(neighbour), "a vertex number")?)?;
+        if header.edge_weights && words.next().is_none() {
+            return Err(Fault::malformed("expected an edge weight, but the line ends"));
+        }
+    }
+    Ok(())
+}

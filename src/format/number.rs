@@ -1,0 +1,54 @@
+//! Numbers in text, read without allocating.
+
+use super::error::{Fault, Result, quoted};
+
+/// The digits that `bytes` begins with, and what follows. Leading zeros and ten digits or more are
+/// left to the slow paths, so the number prints as it was written.
+#[inline]
+fn leading(bytes: &[u8]) -> Option<(u32, &[u8])> {
+    let (mut value, mut length) = (0u32, 0);
+    while let Some(digit) =
+        bytes.get(length).map(|byte| byte.wrapping_sub(b'0')).filter(|&d| d < 10)
+    {
+        value = value.wrapping_mul(10).wrapping_add(u32::from(digit));
+        length += 1;
+    }
+    let plain = length == 1 || ((2..10).contains(&length) && bytes[0] != b'0');
+    plain.then(|| (value, &bytes[length..]))
+}
+
+/// The value of a label that is a small number in its plain spelling.
+#[inline]
+pub(super) fn plain(label: &str) -> Option<u32> {
+    leading(label.as_bytes()).filter(|(_, rest)| rest.is_empty()).map(|(value, _)| value)
+}
+
+/// The fast path: a line of two plain numbers and one separator. A space also stands for a tab.
+#[inline]
+pub(super) fn plain_pair(line: &str, separator: u8) -> Option<(u32, u32)> {
+    let (u, rest) = leading(line.as_bytes())?;
+    let (&between, rest) = rest.split_first()?;
+    let (v, rest) = leading(rest)?;
+    let apart = between == separator || (separator, between) == (b' ', b'\t');
+    (apart && rest.is_empty()).then_some((u, v))
+}
+
+pub(super) fn is_whole(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether a cell is a number of any kind, with a decimal point or comma.
+pub(super) fn is_numeric(word: &str) -> bool {
+    is_whole(word)
+        || (word.bytes().any(|byte| byte.is_ascii_digit())
+            && word.replacen(',', ".", 1).parse::<f64>().is_ok())
+}
+
+/// A count or a vertex number. One too large for 64 bits saturates, and so meets a limit.
+pub(super) fn whole(word: Option<&str>, what: &str) -> Result<u64> {
+    match word {
+        Some(word) if is_whole(word) => Ok(word.parse().unwrap_or(u64::MAX)),
+        Some(word) => Err(Fault::malformed(format!("expected {what}, found {}", quoted(word)))),
+        None => Err(Fault::malformed(format!("expected {what}, but the line ends"))),
+    }
+}

@@ -1,0 +1,64 @@
+//! Collects the edges of a file that states its counts and numbers its vertices.
+
+use super::error::{Fault, Result};
+use super::{Input, ReadOptions};
+use crate::graph::{Graph, Labels, Vertex};
+
+pub(super) struct Numbered<'a> {
+    options: &'a ReadOptions,
+    vertex_count: u32,
+    edges: Vec<(Vertex, Vertex)>,
+    /// Whether the file counts from 0 or from 1, once a vertex 0 or a vertex n has shown it.
+    first: Option<u32>,
+}
+
+impl<'a> Numbered<'a> {
+    /// Allocates nothing on the claimed count.
+    pub fn new(vertex_count: u64, options: &'a ReadOptions) -> Result<Self> {
+        let vertex_count = options.allow_vertices(vertex_count)?;
+        Ok(Self { options, vertex_count, edges: Vec::new(), first: None })
+    }
+
+    /// For a format that settles where the numbers start.
+    pub fn counting_from(self, first: u32) -> Self {
+        Self { first: Some(first), ..self }
+    }
+
+    #[inline]
+    pub fn add(&mut self, u: u64, v: u64) -> Result<()> {
+        let edge = (self.vertex(u)?, self.vertex(v)?);
+        self.options.allow_edges(self.edges.len() as u64 + 1)?;
+        self.edges.push(edge);
+        Ok(())
+    }
+
+    #[inline]
+    fn vertex(&mut self, number: u64) -> Result<Vertex> {
+        let count = u64::from(self.vertex_count);
+        if number == 0 || number >= count {
+            let first = u32::from(number > 0);
+            if number > count || count == 0 || *self.first.get_or_insert(first) != first {
+                let from = self.first.map(|first| format!(", numbered from {first}"));
+                return Err(Fault::malformed(format!(
+                    "vertex {number} does not exist: the graph has {count} vertices{}",
+                    from.unwrap_or_default()
+                )));
+            }
+        }
+        Ok(number as Vertex)
+    }
+
+    /// How many edges were added, with loops and repeats.
+    pub fn added(&self) -> u64 {
+        self.edges.len() as u64
+    }
+
+    pub fn finish(mut self) -> Input {
+        let first = self.first.unwrap_or(1);
+        for (u, v) in &mut self.edges {
+            (*u, *v) = (*u - first, *v - first);
+        }
+        let graph = Graph::from_valid_edges(self.vertex_count as usize, &self.edges);
+        Input::new(graph, Labels::numbered_from(first))
+    }
+}

@@ -1,0 +1,134 @@
+//! What a caller can tell the readers, and the limits that they keep.
+
+use std::fmt;
+
+use super::error::{Fault, Result};
+
+/// The most text held at once: a line, a JSON document or an XML element.
+pub(super) const MOST_BUFFERED_BYTES: usize = 1 << 30;
+pub(super) const MOST_LABEL_BYTES: usize = 4096;
+/// How deeply JSON, GML and XML may nest.
+pub(super) const MOST_DEPTH: usize = 64;
+
+/// A graph file format. Each may also be gzipped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// An edge per line, its ends apart by white space.
+    Edges,
+    /// An edge per row, with commas, semicolons or bars between the cells.
+    Csv,
+    /// An edge per row, with tabs between the cells.
+    Tsv,
+    /// The `.gr` files of the PACE challenge.
+    Pace,
+    /// DIMACS, with `e` or `a` lines.
+    Dimacs,
+    /// METIS adjacency lists.
+    Metis,
+    /// A Matrix Market adjacency matrix.
+    MatrixMarket,
+    /// GraphML.
+    GraphMl,
+    /// The Graph Modelling Language.
+    Gml,
+    /// Node-link JSON.
+    Json,
+    /// A JSON job on each line.
+    JsonLines,
+    /// A graph6 graph on each line.
+    Graph6,
+    /// A sparse6 graph on each line.
+    Sparse6,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Edges => "an edge list",
+            Self::Csv => "CSV",
+            Self::Tsv => "TSV",
+            Self::Pace => "PACE",
+            Self::Dimacs => "DIMACS",
+            Self::Metis => "METIS",
+            Self::MatrixMarket => "Matrix Market",
+            Self::GraphMl => "GraphML",
+            Self::Gml => "GML",
+            Self::Json => "JSON",
+            Self::JsonLines => "JSON Lines",
+            Self::Graph6 => "graph6",
+            Self::Sparse6 => "sparse6",
+        })
+    }
+}
+
+/// Settles what a file leaves open. Each field is the flag of the same name of `pathcut solve`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Default: told by content and extension.
+    pub format: Option<Format>,
+    /// The columns of a table that hold the two ends: names, or numbers counted from 1.
+    /// Default: told by the header, else the first two.
+    pub columns: Option<[String; 2]>,
+    /// Whether a table has a header. Default: told by content.
+    pub header: Option<bool>,
+    /// The ASCII character between a table's cells; a space stands for any white space.
+    /// Default: told by content.
+    pub delimiter: Option<u8>,
+    /// How many lines to skip at the top. Default: 0.
+    pub skip_lines: u64,
+    /// A WHATWG encoding label, such as `shift_jis`. Default: what the file marks, else UTF-8
+    /// with Windows-1252 for the bytes that are not.
+    pub encoding: Option<String>,
+    /// Reads a file that has more or fewer edges than it says. Default: false.
+    pub ignore_counts: bool,
+    /// The most vertices in a graph. Default: 100 million.
+    pub max_vertices: u32,
+    /// The most edges in a graph, repeats included. Default: 500 million.
+    pub max_edges: u32,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self {
+            format: None,
+            columns: None,
+            header: None,
+            delimiter: None,
+            skip_lines: 0,
+            encoding: None,
+            ignore_counts: false,
+            max_vertices: 100_000_000,
+            max_edges: 500_000_000,
+        }
+    }
+}
+
+impl ReadOptions {
+    pub(super) fn allow_vertices(&self, count: u64) -> Result<u32> {
+        allow(count, self.max_vertices, "vertices")
+    }
+
+    pub(super) fn allow_edges(&self, count: u64) -> Result<u32> {
+        allow(count, self.max_edges, "edges")
+    }
+}
+
+#[inline]
+fn allow(count: u64, limit: u32, what: &str) -> Result<u32> {
+    // A graph's indices end here, whatever the caller allows.
+    let limit = limit.min(u32::MAX / 2);
+    if count > u64::from(limit) {
+        let cause = format!("{count} {what} are past the limit of {limit} (--max-{what})");
+        return Err(Fault::limit(cause));
+    }
+    Ok(count as u32)
+}
+
+pub(super) fn allow_depth(depth: usize) -> Result<()> {
+    if depth > MOST_DEPTH {
+        return Err(Fault::limit(format!("nested past the limit of {MOST_DEPTH} levels")));
+    }
+    Ok(())
+}

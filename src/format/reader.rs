@@ -1,0 +1,155 @@
+//! Hands out the graphs of one file.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::detect::detect;
+use super::error::{Fault, ReadError, Result};
+use super::text::{Text, is_filled};
+use super::{Format, Input, ReadOptions};
+use super::{dimacs, gml, graph6, graphml, json, matrix_market, metis, table};
+
+/// The graphs of a file, read one at a time. A bad line of a batch is one error among them.
+///
+/// ```
+/// use pathcut::format::{ReadOptions, Reader};
+///
+/// let graph6 = "Ch\nD~{\n".as_bytes();
+/// let mut edges = Vec::new();
+/// for input in Reader::new("two.g6", graph6, &ReadOptions::default())? {
+///     edges.push(input?.instance.graph().edge_count());
+/// }
+/// assert_eq!(edges, [3, 10]);
+/// # Ok::<(), pathcut::format::ReadError>(())
+/// ```
+pub struct Reader {
+    file: Arc<Opened>,
+    text: Option<Text>,
+    is_first: bool,
+}
+
+struct Opened {
+    name: String,
+    /// `None` is a table of any delimiter.
+    format: Option<Format>,
+    options: ReadOptions,
+}
+
+/// A graph that is still to be parsed, which any thread may do.
+pub(crate) struct Unparsed {
+    file: Arc<Opened>,
+    content: Result<Content>,
+}
+
+enum Content {
+    Whole(Text),
+    Line { number: u64, text: String, is_alone: bool },
+}
+
+impl Reader {
+    /// Opens the file at `path`, and tells its format.
+    ///
+    /// # Errors
+    /// If the file cannot be opened, is empty, or is of a kind that is not read.
+    pub fn open(
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+    ) -> std::result::Result<Self, ReadError> {
+        let name = path.as_ref().to_string_lossy();
+        let file = File::open(&path).map_err(|error| Fault::from(error).in_file(&name))?;
+        Self::new(&name, file, options)
+    }
+
+    /// As [`Reader::open`], for a stream. The extension of `name` helps to tell the format.
+    ///
+    /// # Errors
+    /// As [`Reader::open`].
+    pub fn new(
+        name: &str,
+        source: impl Read + Send + 'static,
+        options: &ReadOptions,
+    ) -> std::result::Result<Self, ReadError> {
+        let opened = Text::new(source, options).and_then(|mut text| match options.format {
+            Some(_) if text.peek_start()?.is_empty() => Err(Fault::malformed("the file is empty")),
+            Some(format) => Ok((Some(format), text)),
+            None => Ok((detect(name, &mut text)?, text)),
+        });
+        let (format, text) = opened.map_err(|fault| fault.in_file(name))?;
+        let file = Arc::new(Opened { name: name.to_owned(), format, options: options.clone() });
+        Ok(Self { file, text: Some(text), is_first: true })
+    }
+
+    pub(crate) fn next_unparsed(&mut self) -> Option<Unparsed> {
+        let content = match self.file.format {
+            Some(Format::JsonLines | Format::Graph6 | Format::Sparse6) => {
+                self.next_line().transpose()?.inspect_err(|_| self.text = None)
+            }
+            _ => Ok(Content::Whole(self.text.take()?)),
+        };
+        Some(Unparsed { file: Arc::clone(&self.file), content })
+    }
+
+    fn next_line(&mut self) -> Result<Option<Content>> {
+        let Some(text) = &mut self.text else { return Ok(None) };
+        text.peek_start()?;
+        let Some((number, line)) = text.next_line()? else { return Ok(None) };
+        let line = line.to_owned();
+        let is_alone = std::mem::take(&mut self.is_first) && !is_filled(text.peek_start()?);
+        Ok(Some(Content::Line { number, text: line, is_alone }))
+    }
+}
+
+impl Iterator for Reader {
+    type Item = std::result::Result<Input, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_unparsed().map(Unparsed::parse)
+    }
+}
+
+impl Unparsed {
+    pub(crate) fn parse(self) -> std::result::Result<Input, ReadError> {
+        let Opened { name: file, format, options } = &*self.file;
+        let mut name = None;
+        let parsed = self.content.and_then(|content| match content {
+            Content::Whole(mut text) => parse_whole(&mut text, *format, options),
+            Content::Line { number, text, is_alone } => {
+                name = (!is_alone).then(|| format!("{file}:{number}"));
+                match format {
+                    Some(Format::JsonLines) => json::read(&text, number, &mut name, options),
+                    _ => graph6::read(&text, options),
+                }
+                .map_err(|fault| fault.at(number))
+            }
+        });
+        let name = name.unwrap_or_else(|| file.clone());
+        match parsed {
+            Ok(input) => Ok(Input { name, ..input }),
+            Err(fault) => Err(ReadError { file: file.clone(), graph: name, fault }),
+        }
+    }
+}
+
+fn parse_whole(text: &mut Text, format: Option<Format>, options: &ReadOptions) -> Result<Input> {
+    let first_line = text.line();
+    let parsed = match format {
+        Some(Format::Pace | Format::Dimacs) => dimacs::read(text, options),
+        Some(Format::Metis) => metis::read(text, options),
+        Some(Format::MatrixMarket) => matrix_market::read(text, options),
+        Some(Format::GraphMl) => graphml::read(text, options),
+        Some(Format::Gml) => gml::read(text, options),
+        Some(Format::Json) => json::read(text.rest()?, first_line, &mut None, options),
+        _ => table::read(text, format, options),
+    };
+    let mut input = parsed.map_err(|fault| match format {
+        Some(format) if options.format.is_none() => fault.if_read_as(format),
+        _ => fault,
+    })?;
+    if text.fell_back_to_windows_1252() {
+        let note = "bytes that are not UTF-8 were read as Windows-1252 (--encoding overrules)";
+        input.notes.push(note.into());
+    }
+    Ok(input)
+}

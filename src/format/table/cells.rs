@@ -1,0 +1,188 @@
+//! Splits a table's lines into cells.
+
+use csv_core::{ReadRecordResult, ReaderBuilder};
+
+use crate::format::error::{Fault, Result};
+
+/// Stands for any run of white space.
+pub(super) const SPACE: u8 = b' ';
+/// A quote that stays open for longer was never meant to open a cell.
+const MOST_QUOTED_BYTES: usize = 1 << 20;
+
+/// The cells of one row. The buffers are reused from row to row.
+pub(super) struct Cells {
+    delimiter: u8,
+    text: String,
+    spans: Vec<(usize, usize)>,
+    /// Whether the row ended in NetworkX's `{'weight': 2}`, and whether that held anything.
+    attributes: Option<bool>,
+    quoted: Option<Box<Quoted>>,
+}
+
+/// The CSV parser. It is only built once a line has a quote, since building it takes a while.
+struct Quoted {
+    parser: csv_core::Reader,
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+    written: usize,
+    ended: usize,
+    open: bool,
+}
+
+impl Cells {
+    pub fn new(delimiter: u8) -> Self {
+        Self { delimiter, text: String::new(), spans: Vec::new(), attributes: None, quoted: None }
+    }
+
+    /// Takes a line. Returns false if a quoted cell goes on in the next.
+    pub fn feed(&mut self, line: &str) -> Result<bool> {
+        self.text.clear();
+        self.spans.clear();
+        let mut line = line;
+        if !self.is_open() {
+            (line, self.attributes) = without_attributes(line, self.delimiter);
+        }
+        if self.delimiter == SPACE {
+            self.split_words(line);
+        } else if self.is_open() || line.contains('"') {
+            return self.split_quoted(line);
+        } else {
+            line.split(char::from(self.delimiter)).for_each(|cell| self.push(trim(cell)));
+        }
+        Ok(true)
+    }
+
+    /// Whether a quoted cell waits for its closing quote.
+    pub fn is_open(&self) -> bool {
+        self.quoted.as_ref().is_some_and(|quoted| quoted.open)
+    }
+
+    /// The cell in a column, or nothing if the row ends before it.
+    pub fn get(&self, column: usize) -> &str {
+        self.spans.get(column).map_or("", |&(start, end)| &self.text[start..end])
+    }
+
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// The number of cells, without the empty ones at the end.
+    pub fn width(&self) -> usize {
+        self.spans.iter().rposition(|(start, end)| start < end).map_or(0, |last| last + 1)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.width()).map(|column| self.get(column))
+    }
+
+    pub fn attributes(&self) -> Option<bool> {
+        self.attributes
+    }
+
+    fn push(&mut self, cell: &str) {
+        self.spans.push((self.text.len(), self.text.len() + cell.len()));
+        self.text.push_str(cell);
+    }
+
+    /// A word in quotes may hold spaces, and so may a tuple, as NetworkX names a grid's vertices.
+    fn split_words(&mut self, line: &str) {
+        let mut rest = trim(line);
+        let mut tuples = true;
+        while !rest.is_empty() {
+            if self.spans.len() >= 2 && rest.starts_with('#') {
+                break;
+            }
+            let quoted = rest.strip_prefix('"').and_then(|inside| inside.split_once('"'));
+            let (word, after) = quoted.unwrap_or_else(|| {
+                let tuple = (tuples && rest.starts_with('(')).then(|| tuple_length(rest));
+                // One search that fails is enough: more would take quadratic time.
+                tuples &= tuple != Some(None);
+                let from = tuple.flatten().unwrap_or(0);
+                let space = rest.as_bytes()[from..].iter().position(u8::is_ascii_whitespace);
+                rest.split_at(space.map_or(rest.len(), |offset| from + offset))
+            });
+            self.push(word);
+            rest = after.trim_start();
+        }
+    }
+
+    fn split_quoted(&mut self, line: &str) -> Result<bool> {
+        let mut quoted = self.quoted.take().unwrap_or_else(|| Quoted::new(self.delimiter));
+        quoted.feed(line)?;
+        if !quoted.open {
+            let mut start = 0;
+            for &end in &quoted.ends[..quoted.ended] {
+                let cell = String::from_utf8_lossy(&quoted.bytes[start..end]);
+                // To the parser, a quote after a space is part of the cell.
+                let padded = cell.strip_prefix(' ').map(trim);
+                let inner = padded.and_then(|cell| cell.strip_prefix('"')?.strip_suffix('"'));
+                self.push(trim(inner.unwrap_or(&cell)));
+                start = end;
+            }
+        }
+        Ok(!self.quoted.insert(quoted).open)
+    }
+}
+
+impl Quoted {
+    fn new(delimiter: u8) -> Box<Self> {
+        let parser = ReaderBuilder::new().delimiter(delimiter).build();
+        let (bytes, ends) = (vec![0; 256], vec![0; 16]);
+        Box::new(Self { parser, bytes, ends, written: 0, ended: 0, open: false })
+    }
+
+    fn feed(&mut self, line: &str) -> Result<()> {
+        if !self.open {
+            (self.written, self.ended) = (0, 0);
+        } else if self.written > MOST_QUOTED_BYTES {
+            return Err(Fault::limit("a quote is not closed within the limit of 1 MiB"));
+        }
+        self.open = true;
+        for mut input in [line.as_bytes(), b"\n"] {
+            while !input.is_empty() {
+                let (bytes, ends) = (&mut self.bytes[self.written..], &mut self.ends[self.ended..]);
+                let (result, read, written, ended) = self.parser.read_record(input, bytes, ends);
+                input = &input[read..];
+                self.written += written;
+                self.ended += ended;
+                match result {
+                    ReadRecordResult::OutputFull => self.bytes.resize(2 * self.bytes.len(), 0),
+                    ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
+                    ReadRecordResult::Record | ReadRecordResult::End => self.open = false,
+                    ReadRecordResult::InputEmpty => {}
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Also drops the padding of fixed-width exports, and the marks that joined files keep.
+fn trim(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}'))
+}
+
+pub(super) fn without_attributes(line: &str, delimiter: u8) -> (&str, Option<bool>) {
+    let line_end = line.trim_ascii_end();
+    if !line_end.ends_with('}') {
+        return (line, None);
+    }
+    let starts = |&(at, _): &(usize, &str)| {
+        let before = line.as_bytes()[..at].last();
+        before.is_some_and(|&byte| byte == delimiter || (delimiter, byte) == (SPACE, b'\t'))
+            && matches!(line.as_bytes()[at + 1], b'}' | b'\'' | b'"')
+    };
+    match line_end.match_indices('{').find(starts) {
+        Some((at, _)) => (&line[..at - 1], Some(&line_end[at..] != "{}")),
+        None => (line, None),
+    }
+}
+
+fn tuple_length(text: &str) -> Option<usize> {
+    let mut depth = 0usize;
+    let closes = |byte: u8| {
+        depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
+        depth == 0
+    };
+    text.bytes().position(closes).map(|last| last + 1)
+}

@@ -1,0 +1,203 @@
+//! The one place that reads input. Every parser sees UTF-8 whose lines end in `\n`, however the
+//! file was packed, encoded or ended.
+
+use std::io::{self, BufRead, Read};
+
+use memchr::{memchr, memchr_iter};
+
+use super::decode::Decoder;
+use super::error::{Fault, Result};
+use super::options::{MOST_BUFFERED_BYTES, ReadOptions};
+use super::unpack::{Bytes, unpack};
+
+pub(crate) struct Text {
+    bytes: Bytes,
+    decoder: Decoder,
+    buffer: String,
+    /// Where the unread part of the buffer starts.
+    at: usize,
+    lines_read: u64,
+    after_return: bool,
+    exhausted: bool,
+    last_line_open: bool,
+}
+
+impl Text {
+    pub fn new(source: impl Read + Send + 'static, options: &ReadOptions) -> Result<Self> {
+        let mut bytes = unpack(source)?;
+        let (decoder, mark) = Decoder::choose(bytes.fill_buf()?, options.encoding.as_deref())?;
+        bytes.consume(mark);
+        let mut text = Self {
+            bytes,
+            decoder,
+            buffer: String::new(),
+            at: 0,
+            lines_read: 0,
+            after_return: false,
+            exhausted: false,
+            last_line_open: false,
+        };
+        while text.lines_read < options.skip_lines && text.next_line()?.is_some() {}
+        Ok(text)
+    }
+
+    /// The next line and its number, counted from 1.
+    #[inline]
+    pub fn next_line(&mut self) -> Result<Option<(u64, &str)>> {
+        let Some(length) = self.line_end(0)? else { return Ok(None) };
+        let start = self.at;
+        self.at += length + 1;
+        self.lines_read += 1;
+        Ok(Some((self.lines_read, &self.buffer[start..start + length])))
+    }
+
+    /// The whole lines ahead, up to the `count`th for which `counts` holds. None is consumed.
+    pub fn peek(&mut self, mut count: usize, counts: impl Fn(&str) -> bool) -> Result<&str> {
+        let mut length = 0;
+        while count > 0 {
+            let Some(end) = self.line_end(length)? else { break };
+            count -= usize::from(counts(&self.buffer[self.at + length..self.at + end]));
+            length = end + 1;
+        }
+        Ok(&self.buffer[self.at..self.at + length])
+    }
+
+    /// Skips blank lines, and shows the start of the next without waiting for its end.
+    pub fn peek_start(&mut self) -> Result<&str> {
+        loop {
+            let unread = &self.buffer[self.at..];
+            let blank = unread.len() - unread.trim_ascii_start().len();
+            let found = blank < unread.len();
+            self.consume(unread[..blank].rfind('\n').map_or(0, |end| end + 1));
+            if !found {
+                self.at = self.buffer.len();
+            }
+            if found || !self.refill()? {
+                return Ok(self.buffer[self.at..].trim_ascii_start());
+            }
+        }
+    }
+
+    /// All that is unread.
+    pub fn rest(&mut self) -> Result<&str> {
+        while self.refill()? {}
+        Ok(&self.buffer[self.at..])
+    }
+
+    /// The number of the line that the next byte belongs to.
+    pub fn line(&self) -> u64 {
+        self.lines_read + 1
+    }
+
+    /// Whether the line just read was the last, and had no line end.
+    pub fn ended_mid_line(&self) -> bool {
+        self.last_line_open && self.at == self.buffer.len()
+    }
+
+    pub fn fell_back_to_windows_1252(&self) -> bool {
+        self.decoder.fell_back()
+    }
+
+    /// The offset of the first line end at or after the offset `from`, within the unread text.
+    #[inline]
+    fn line_end(&mut self, mut from: usize) -> Result<Option<usize>> {
+        loop {
+            let unread = &self.buffer.as_bytes()[self.at..];
+            if let Some(offset) = memchr(b'\n', &unread[from..]) {
+                return Ok(Some(from + offset));
+            }
+            from = unread.len();
+            if !self.refill()? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Appends a chunk, and a line end after the last. Returns false if there is no more.
+    fn refill(&mut self) -> Result<bool> {
+        if self.exhausted {
+            return Ok(false);
+        }
+        self.buffer.drain(..std::mem::take(&mut self.at));
+        self.append_chunk().map_err(|fault| {
+            fault.at(self.line() + memchr_iter(b'\n', self.buffer.as_bytes()).count() as u64)
+        })?;
+        if self.exhausted && !self.buffer.is_empty() && !self.buffer.ends_with('\n') {
+            self.buffer.push('\n');
+            self.last_line_open = true;
+        }
+        Ok(true)
+    }
+
+    fn append_chunk(&mut self) -> Result<()> {
+        let start = self.buffer.len();
+        if start > MOST_BUFFERED_BYTES {
+            return Err(Fault::limit("a line or a JSON document is past the limit of 1 GiB"));
+        }
+        let chunk = self.bytes.fill_buf()?;
+        let length = chunk.len();
+        self.exhausted = length == 0;
+        self.decoder.decode(chunk, &mut self.buffer)?;
+        self.bytes.consume(length);
+        let fresh = &self.buffer.as_bytes()[start..];
+        if !fresh.is_empty() && (self.after_return || memchr(b'\r', fresh).is_some()) {
+            self.unify_line_ends(start);
+        }
+        Ok(())
+    }
+
+    fn unify_line_ends(&mut self, start: usize) {
+        let fresh = self.buffer.split_off(start);
+        for (index, piece) in fresh.split('\r').enumerate() {
+            if index > 0 {
+                self.buffer.push('\n');
+            }
+            let follows_return = index > 0 || self.after_return;
+            self.buffer
+                .push_str(piece.strip_prefix('\n').filter(|_| follows_return).unwrap_or(piece));
+        }
+        self.after_return = fresh.ends_with('\r');
+    }
+}
+
+impl Read for Text {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut unread = self.fill_buf()?;
+        let whole = unread.len() <= buffer.len();
+        let count = unread.read(buffer)?;
+        if !whole && !self.buffer.is_char_boundary(self.at + count) {
+            return Err(io::Error::other("text is read in whole characters"));
+        }
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl BufRead for Text {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.at == self.buffer.len() && self.refill().map_err(io::Error::other)? {}
+        Ok(&self.buffer.as_bytes()[self.at..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        let consumed = &self.buffer.as_bytes()[self.at..self.at + count];
+        self.lines_read += memchr_iter(b'\n', consumed).count() as u64;
+        self.at += count;
+    }
+}
+
+pub(crate) fn is_filled(line: &str) -> bool {
+    !line.trim_start().is_empty()
+}
+
+/// The whole of a file that is no graph, unpacked and decoded like one.
+#[cfg(feature = "cli")]
+pub(crate) fn read_to_string(
+    name: &str,
+    source: io::Result<impl Read + Send + 'static>,
+    encoding: Option<&str>,
+) -> std::result::Result<String, super::ReadError> {
+    let options = ReadOptions { encoding: encoding.map(String::from), ..ReadOptions::default() };
+    let read = || Ok(Text::new(source?, &options)?.rest()?.to_owned());
+    read().map_err(|fault: Fault| fault.in_file(name))
+}
