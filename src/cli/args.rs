@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use super::flags::{JobFlags, OutputFlags, ReadFlags};
+use super::remote::{BatchFlags, ServerFlags};
 
 /// Finds the fewest vertices that meet every path on four vertices
 #[derive(Parser)]
@@ -26,7 +27,9 @@ pub(super) struct Args {
     pub command: Command,
 }
 
+// Only the subcommand that is called has its flags built, which shortens every start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub(super) enum Command {
     /// Solve graphs, here or on a server
     #[command(after_help = "\
@@ -39,6 +42,29 @@ Examples:
 
 Ctrl-C prints the best cover so far.")]
     Solve(SolveArgs),
+    /// Send graphs to a server as a batch, and print its id
+    #[command(after_help = "\
+Examples:
+  export PATHCUT_SERVER=http://127.0.0.1:7404
+  batch=$(pathcut submit graphs/ --time-limit 600)
+  pathcut results \"$batch\" --wait --json")]
+    Submit(SubmitArgs),
+    /// Print the results of a batch
+    #[command(after_help = "\
+Examples:
+  pathcut results BATCH --server http://127.0.0.1:7404 --wait --csv > covers.csv")]
+    Results(ResultsArgs),
+    /// Show where a batch stands, or the server and all your batches
+    #[command(after_help = "\
+Examples:
+  pathcut status --server http://127.0.0.1:7404
+  pathcut status BATCH --server http://127.0.0.1:7404 --json")]
+    Status(StatusArgs),
+    /// Stop a batch; its unfinished jobs keep their best covers
+    #[command(after_help = "\
+Examples:
+  pathcut cancel BATCH --server http://127.0.0.1:7404")]
+    Cancel(CancelArgs),
     /// Check that a set of vertices is a cover
     #[command(after_help = "\
 Examples:
@@ -73,6 +99,66 @@ pub(super) struct SolveArgs {
     pub output: OutputFlags,
     #[command(flatten)]
     pub read: ReadFlags,
+    #[command(flatten)]
+    pub server: ServerFlags,
+    #[command(flatten)]
+    pub batch: BatchFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct SubmitArgs {
+    /// Graph files, folders of them, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Show no progress and no notes
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Taken as solve takes it; the output is the id alone either way
+    #[arg(long = "json", hide = true)]
+    _json: bool,
+    #[command(flatten)]
+    pub job: JobFlags,
+    #[command(flatten)]
+    pub read: ReadFlags,
+    #[command(flatten)]
+    pub server: ServerFlags,
+    #[command(flatten)]
+    pub batch: BatchFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ResultsArgs {
+    /// The id that submit printed
+    pub batch: String,
+    /// Wait until every job has its result
+    #[arg(long)]
+    pub wait: bool,
+    #[command(flatten)]
+    pub output: OutputFlags,
+    #[command(flatten)]
+    pub server: ServerFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct StatusArgs {
+    /// The id that submit printed
+    pub batch: Option<String>,
+    /// Print a line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub server: ServerFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct CancelArgs {
+    /// The id that submit printed
+    pub batch: String,
+    /// Print a line of JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub server: ServerFlags,
 }
 
 #[derive(clap::Args)]

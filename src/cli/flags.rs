@@ -152,7 +152,7 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
     })
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected 0 or more seconds, such as 2.5")
 }

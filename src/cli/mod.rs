@@ -10,6 +10,7 @@ mod local;
 mod printer;
 mod progress;
 mod record;
+mod remote;
 mod render;
 mod sources;
 mod verify;
@@ -22,7 +23,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
 
-use crate::format::ReadError;
+use crate::client;
+use crate::format::{Input, ReadError};
 
 /// Runs the command that the process was called with.
 pub fn main() -> ExitCode {
@@ -40,7 +42,12 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<Outcome, Failure> {
     match command {
+        Command::Solve(args) if args.server.url().is_some() => remote::solve(&args),
         Command::Solve(args) => local::solve(&args),
+        Command::Submit(args) => remote::submit(&args),
+        Command::Results(args) => remote::results(&args),
+        Command::Status(args) => remote::status(&args),
+        Command::Cancel(args) => remote::cancel(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Completions { shell } => {
@@ -74,13 +81,18 @@ enum Failure {
     NoAnswer(String),
     #[error(transparent)]
     Read(#[from] ReadError),
+    #[error(transparent)]
+    Client(#[from] client::Error),
     #[error("cannot write the output: {0}")]
     Output(io::Error),
 }
 
 impl Failure {
     fn is_wrong_call(&self) -> bool {
-        matches!(self, Self::WrongCall(_))
+        match self {
+            Self::Client(error) => error.kind() == client::ErrorKind::Setup,
+            other => matches!(other, Self::WrongCall(_)),
+        }
     }
 
     fn is_closed_pipe(&self) -> bool {
@@ -97,6 +109,10 @@ fn print(bytes: &[u8]) -> Result<(), Failure> {
 fn say(kind: &str, message: impl Display) {
     let line = format!("{kind}: {}\n", render::inert(&message.to_string()));
     let _ = io::stderr().write_all(line.as_bytes());
+}
+
+fn say_notes(input: &Input) {
+    input.notes.iter().for_each(|note| say("note", format!("{}: {note}", input.name)));
 }
 
 /// A panic in another thread surfaces when that thread is joined, so poisoning adds nothing.

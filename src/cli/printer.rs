@@ -1,7 +1,7 @@
 //! Prints results in the order of the input, whatever order they arrive in.
 
 use std::collections::BTreeMap;
-use std::io::{self, IsTerminal};
+use std::io;
 use std::sync::Mutex;
 
 use super::flags::OutputFlags;
@@ -36,7 +36,7 @@ struct Rendered {
 
 impl Printer {
     pub fn new(flags: &OutputFlags) -> Self {
-        let meter = Meter::new(!flags.quiet && io::stderr().is_terminal());
+        let meter = Meter::on_terminal(flags.quiet);
         Self { style: flags.style(), quiet: flags.quiet, meter, queue: Mutex::default() }
     }
 

@@ -20,7 +20,8 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    pub fn new(shown: bool) -> Self {
+    pub fn on_terminal(quiet: bool) -> Self {
+        let shown = !quiet && io::stderr().is_terminal();
         let bar = shown.then(|| {
             let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
             bar.with_style(style(SINGLE))
@@ -42,6 +43,14 @@ impl Meter {
         if let Some(bar) = &self.bar {
             total.into_iter().for_each(|total| bar.set_length(total));
             bar.set_style(style(if total.is_some() { COUNTED } else { UNCOUNTED }));
+        }
+    }
+
+    /// Counts the results of a batch on a server, of which `done` have come.
+    pub fn restart_count(&self, total: u64, done: u64) {
+        if let Some(bar) = self.bar.as_ref().filter(|_| total > 1) {
+            bar.set_position(done);
+            self.show_batch(Some(total));
         }
     }
 

@@ -9,7 +9,7 @@ use super::covers::Covers;
 use super::jobs::{Protected, stdin_at_most_once};
 use super::render::{counted, inert};
 use super::sources::Sources;
-use super::{Failure, Outcome, print, say};
+use super::{Failure, Outcome, print, say, say_notes};
 
 pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
     stdin_at_most_once([&args.graph, &args.cover].into_iter().chain(&args.protect))?;
@@ -24,7 +24,7 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
             all_valid = false;
             continue;
         };
-        input.notes.iter().for_each(|note| say("note", format!("{}: {note}", input.name)));
+        say_notes(&input);
         let repeat = seen.entry(input.name.clone()).and_modify(|count| *count += 1).or_default();
         let verdict = match covers.checked(&input, *repeat) {
             Ok(cover) => {

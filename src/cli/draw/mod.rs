@@ -4,7 +4,6 @@ mod layout;
 mod pack;
 mod svg;
 
-use std::io::{self, IsTerminal};
 use std::{fs, slice};
 
 use super::args::DrawArgs;
@@ -16,7 +15,7 @@ use super::progress::Meter;
 use super::record::Record;
 use super::render::summary;
 use super::sources::{Sources, is_stdin};
-use super::{Failure, Outcome, print, say};
+use super::{Failure, Outcome, print, say, say_notes};
 use crate::format::Input;
 use crate::graph::{Graph, Vertex, flags};
 use crate::solve::{Options, Status};
@@ -43,7 +42,7 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
         return Err(Failure::WrongCall(several));
     };
     let (input, options) = jobs.prepare(entry).map_err(no_answer)?;
-    input.notes.iter().for_each(|note| say("note", format!("{}: {note}", input.name)));
+    say_notes(&input);
     let graph = input.instance.graph();
     if graph.vertex_count() > MOST_VERTICES || graph.edge_count() > MOST_EDGES {
         return Err(Failure::NoAnswer(format!(
@@ -73,7 +72,7 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
 
 /// The best cover within the limits, or before Ctrl-C, and whether it is proven smallest.
 fn find_cover(input: &Input, options: &Options) -> Result<(Vec<Vertex>, bool), Failure> {
-    let (meter, interrupt) = (Meter::new(io::stderr().is_terminal()), Interrupt::catch());
+    let (meter, interrupt) = (Meter::on_terminal(false), Interrupt::catch());
     meter.start();
     let solved = interrupt.during(|| solve_one(input, options, &interrupt.stop, &meter));
     meter.finish();

@@ -1,0 +1,187 @@
+//! The commands that talk to a coordinator.
+
+mod flags;
+mod status;
+mod upload;
+
+use std::sync::Arc;
+
+pub(super) use flags::{BatchFlags, ServerFlags};
+pub(super) use status::{cancel, status};
+use upload::Upload;
+
+use super::args::{ResultsArgs, SolveArgs, SubmitArgs};
+use super::jobs::Jobs;
+use super::printer::Printer;
+use super::progress::Meter;
+use super::record::{Facts, Record};
+use super::sources::Sources;
+use super::{Failure, Outcome, print, say};
+use crate::client::{Batch, BatchState, Client, Event, JobResult, Watch};
+
+/// Connects, and runs `command` on a runtime that lasts as long.
+fn with_client<T>(
+    server: &ServerFlags,
+    command: impl AsyncFnOnce(Client) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let builder = server.builder()?;
+    // The connection lives on a thread of its own, so that it answers the server's pings while
+    // this one waits for a slow reader of the output.
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
+    let runtime = runtime.map_err(|error| Failure::NoAnswer(format!("cannot start: {error}")))?;
+    let result = runtime.block_on(async { command(builder.connect().await?).await });
+    // An upload that was given up may still be waiting for standard input.
+    runtime.shutdown_background();
+    result
+}
+
+pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
+    let read = args.read.options();
+    let jobs = Jobs::new(&args.job, &args.files, &read)?;
+    with_client(&args.server, async |client| {
+        let printer = Arc::new(Printer::new(&args.output));
+        let (upload, sources) = (Upload::default(), Sources::new(&args.files, read));
+        let for_failures = Arc::clone(&printer);
+        // If the output is closed, the next result finds that out too.
+        let on_failure = move |place, record: &Record| drop(for_failures.push(place, record));
+        let sent = upload.send(&client, sources, jobs, &args.batch, &printer.meter, on_failure);
+        let Some(batch) = sent.await? else { return printer.finish() };
+        let mut places = upload.into_places();
+        let mut print = |result: JobResult| {
+            let sent = places.get_mut(result.index as usize).and_then(Option::take);
+            let stray = || Failure::NoAnswer("the server answered a job that was not sent".into());
+            let (place, facts) = sent.ok_or_else(stray)?;
+            printer.push(place, &record(result, Some(facts)))
+        };
+        let followed = follow_or_cancel(&client, &batch, &printer.meter, &mut print).await;
+        let outcome = printer.finish();
+        match &followed {
+            Err(Failure::Client(_)) => {
+                say("note", format!("\"pathcut results {}\" fetches the results later", batch.id));
+            }
+            // With a key, the same call is meant to find the same batch again.
+            _ if args.batch.is_keyed() => {}
+            _ => forget(&client, &batch).await,
+        }
+        followed.and(outcome)
+    })
+}
+
+/// Follows the batch to its end. Ctrl-C cancels it, so that each job gives its best cover.
+async fn follow_or_cancel(
+    client: &Client,
+    batch: &Batch,
+    meter: &Meter,
+    print: &mut impl FnMut(JobResult) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let mut watch = watch(client, &batch.id, meter);
+    tokio::select! {
+        followed = follow(&mut watch, meter, print) => return followed.map(drop),
+        Ok(()) = tokio::signal::ctrl_c() => {}
+    }
+    let cancelled = async {
+        client.cancel(&batch.id).await?;
+        follow(&mut watch, meter, print).await.map(drop)
+    };
+    tokio::select! {
+        followed = cancelled => followed,
+        Ok(()) = tokio::signal::ctrl_c() => Err(Failure::NoAnswer("interrupted".into())),
+    }
+}
+
+/// Nobody else knows the batch's id. If this fails, the batch expires in time.
+async fn forget(client: &Client, batch: &Batch) {
+    let patience = std::time::Duration::from_secs(2);
+    let _ = tokio::time::timeout(patience, client.delete(&batch.id)).await;
+}
+
+pub(super) fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
+    let read = args.read.options();
+    let jobs = Jobs::new(&args.job, &args.files, &read)?;
+    with_client(&args.server, async |client| {
+        let (meter, upload) = (Meter::on_terminal(args.quiet), Upload::default());
+        let for_failures = meter.clone();
+        let on_failure = move |_, record: &Record| {
+            for_failures.make_room(true, || say("error", record.complaint()));
+        };
+        let upload = if args.quiet { upload } else { upload.with_notes() };
+        let sources = Sources::new(&args.files, read);
+        let sent = upload.send(&client, sources, jobs, &args.batch, &meter, on_failure).await;
+        meter.finish();
+        let batch = sent?.ok_or_else(|| Failure::NoAnswer("no graph could be read".into()))?;
+        print(format!("{}\n", super::render::inert(&batch.id)).as_bytes())?;
+        Ok(Outcome::answered_if(upload.sent_all()))
+    })
+}
+
+pub(super) fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
+    with_client(&args.server, async |client| {
+        let printer = Printer::new(&args.output);
+        printer.meter.start();
+        let mut watch = watch(&client, &args.batch, &printer.meter).wait(args.wait);
+        let mut print =
+            |result: JobResult| printer.push(result.index as usize, &record(result, None));
+        let followed = follow(&mut watch, &printer.meter, &mut print).await;
+        let outcome = printer.finish();
+        match followed?.filter(|batch| watch.cursor() < batch.jobs) {
+            Some(Batch { jobs, state, .. }) => Err(Failure::NoAnswer(format!(
+                "{} of {jobs} jobs have a result so far ({state}): --wait waits for the rest",
+                watch.cursor()
+            ))),
+            None => outcome,
+        }
+    })
+}
+
+fn watch(client: &Client, batch_id: &str, meter: &Meter) -> Watch {
+    let watch = client.watch(batch_id);
+    if meter.is_shown() { watch.with_progress() } else { watch }
+}
+
+/// Hands each result to `print`, and returns the batch as it was last heard of.
+async fn follow(
+    watch: &mut Watch,
+    meter: &Meter,
+    print: &mut impl FnMut(JobResult) -> Result<(), Failure>,
+) -> Result<Option<Batch>, Failure> {
+    let mut last: Option<Batch> = None;
+    while let Some(event) = watch.next_event().await? {
+        match event {
+            Event::Result(result) => print(result)?,
+            Event::Progress(JobResult { key, size: Some(size), lower_bound, .. }) => {
+                meter.show_search(&key, size, lower_bound);
+            }
+            Event::Progress(_) => {}
+            Event::Batch(batch) => {
+                if last.is_none() {
+                    meter.restart_count(batch.jobs, watch.cursor());
+                }
+                if last.as_ref().is_none_or(|last| last.state != batch.state) {
+                    meter.show_text(match batch.state {
+                        BatchState::Queued => "queued",
+                        BatchState::WaitingForWorker => "waiting: the server has no worker",
+                        BatchState::Cancelling => "cancelling",
+                        _ => "",
+                    });
+                }
+                last = Some(batch);
+            }
+        }
+    }
+    Ok(last)
+}
+
+fn record(result: JobResult, facts: Option<Facts>) -> Record {
+    Record {
+        name: result.key,
+        status: result.status,
+        cover: result.size.map(|_| result.cover_labels),
+        lower_bound: result.lower_bound,
+        elapsed: result.elapsed,
+        protected_path: result.protected_path_labels,
+        error: result.error,
+        stats: result.stats,
+        facts,
+    }
+}

@@ -1,0 +1,74 @@
+//! Sends a command line's graphs as one batch, reading each as the upload gets to it.
+
+use std::sync::{Arc, Mutex};
+
+use super::BatchFlags;
+use crate::cli::jobs::Jobs;
+use crate::cli::progress::Meter;
+use crate::cli::record::{Facts, Record};
+use crate::cli::sources::Sources;
+use crate::cli::{Failure, lock, say_notes};
+use crate::client::{Batch, Client, Job};
+
+#[derive(Default, Clone)]
+pub(super) struct Upload {
+    log: Arc<Mutex<Log>>,
+    says_notes: bool,
+}
+
+#[derive(Default)]
+struct Log {
+    /// For each job of the batch: its place among the graphs, some of which were not sent.
+    places: Vec<Option<(usize, Facts)>>,
+    has_failures: bool,
+}
+
+impl Upload {
+    /// Prints each graph's notes as it is read.
+    pub fn with_notes(self) -> Self {
+        Self { says_notes: true, ..self }
+    }
+
+    /// Returns no batch if no graph could be read. `on_failure` hears of each that could not.
+    pub async fn send(
+        &self,
+        client: &Client,
+        sources: Sources,
+        jobs: Jobs,
+        batch: &BatchFlags,
+        meter: &Meter,
+        on_failure: impl Fn(usize, &Record) + Send + 'static,
+    ) -> Result<Option<Batch>, Failure> {
+        let (this, meter) = (self.clone(), meter.clone());
+        let readable = sources.enumerate().filter_map(move |(place, entry)| {
+            if place == 0 {
+                meter.start();
+            }
+            let prepared = jobs.prepare(entry).inspect_err(|record| on_failure(place, record));
+            let mut log = lock(&this.log);
+            log.has_failures |= prepared.is_err();
+            let (input, options) = prepared.ok()?;
+            log.places.push(Some((place, Facts::of(&input))));
+            if meter.is_shown() {
+                meter.show_text(&format!("sending graph {}: {}", place + 1, input.name));
+            }
+            if this.says_notes && !input.notes.is_empty() {
+                meter.make_room(true, || say_notes(&input));
+            }
+            Some(Job::new(input.name, input.instance).labels(input.labels).options(options))
+        });
+        let mut readable = readable.peekable();
+        if readable.peek().is_none() {
+            return Ok(None);
+        }
+        Ok(Some(client.submit(readable, &batch.options()).await?))
+    }
+
+    pub fn sent_all(&self) -> bool {
+        !lock(&self.log).has_failures
+    }
+
+    pub fn into_places(self) -> Vec<Option<(usize, Facts)>> {
+        std::mem::take(&mut lock(&self.log).places)
+    }
+}
