@@ -56,6 +56,12 @@ pub(crate) fn random_graph(rng: &mut Rng, n: u32) -> Graph {
 pub(crate) fn random_instance(rng: &mut Rng, most: u32) -> Instance {
     let n = rng.u32(most.div_ceil(3)..=most);
     let graph = random_graph(rng, n);
+    protect_some(rng, graph)
+}
+
+/// Half of the time, protects random vertices that hold no 4-path.
+pub(crate) fn protect_some(rng: &mut Rng, graph: Graph) -> Instance {
+    let n = graph.vertex_count();
     let share = if rng.bool() { 0.0 } else { rng.f64() * 0.6 };
     let mut protected: Vec<bool> = (0..n).map(|_| rng.f64() < share).collect();
     for path in all_paths(&graph) {

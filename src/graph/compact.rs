@@ -139,6 +139,16 @@ impl Graph {
         self.neighbours(u).binary_search(&v).is_ok()
     }
 
+    /// The neighbours of `v`, each with the number of the arc to it: below twice the edge count.
+    pub(crate) fn arcs(&self, v: Vertex) -> impl Iterator<Item = (usize, Vertex)> + Clone + '_ {
+        (self.offsets[v as usize] as usize..).zip(self.neighbours(v).iter().copied())
+    }
+
+    /// The number of the arc from `u` to its neighbour `v`.
+    pub(crate) fn arc(&self, u: Vertex, v: Vertex) -> usize {
+        self.offsets[u as usize] as usize + self.neighbours(u).partition_point(|&w| w < v)
+    }
+
     /// The vertices by rising degree; ties keep their order.
     pub(crate) fn by_degree(&self) -> Vec<Vertex> {
         let most = self.vertices().map(|v| self.degree(v)).max().unwrap_or(0);

@@ -39,8 +39,8 @@ impl<'a> Splitter<'a> {
 }
 
 impl Graph {
-    /// The components of the vertices that stay, each in breadth-first order. Those of fewer than
-    /// four vertices, which hold no 4-path, are left out.
+    /// The components of the vertices that stay, each in breadth-first order. Lone vertices
+    /// are left out.
     pub(crate) fn components(&self, stays: impl Fn(Vertex) -> bool) -> Vec<Vec<Vertex>> {
         let mut unseen: Vec<bool> = self.vertices().map(stays).collect();
         let mut components = Vec::new();
@@ -57,7 +57,7 @@ impl Graph {
                 let around = self.neighbours(v).iter();
                 queue.extend(around.filter(|&&u| std::mem::take(&mut unseen[u as usize])));
             }
-            if queue.len() >= 4 {
+            if queue.len() > 1 {
                 components.push(std::mem::take(&mut queue));
             }
         }
@@ -74,7 +74,7 @@ mod tests {
     fn splits_a_path_at_its_missing_vertices() {
         let mut instance = Instance::from(path(12));
         instance.protect(9).unwrap();
-        let components = instance.graph().components(|v| v != 4 && v != 7);
+        let components = instance.graph().components(|v| ![4, 6, 7].contains(&v));
         assert_eq!(components, [[0, 1, 2, 3], [8, 9, 10, 11]]);
         let part = Splitter::new(&instance).induced(&components[1]);
         assert_eq!((part.graph(), part.protected()), (&path(4), &[false, true, false, false][..]));

@@ -46,6 +46,10 @@ impl Instance {
         self.protected[v as usize]
     }
 
+    pub(crate) fn into_graph(self) -> Graph {
+        self.graph
+    }
+
     /// One flag per vertex.
     pub(crate) fn protected(&self) -> &[bool] {
         &self.protected

@@ -5,6 +5,7 @@ mod compact;
 mod components;
 mod instance;
 mod labels;
+mod lists;
 
 pub use check::CoverError;
 pub use compact::{Graph, GraphError};
@@ -13,6 +14,7 @@ pub use instance::Instance;
 pub use labels::Labels;
 #[cfg(feature = "formats")]
 pub(crate) use labels::Names;
+pub(crate) use lists::Lists;
 
 /// A vertex: its index, counted from 0.
 pub type Vertex = u32;

@@ -1,16 +1,23 @@
 //! The solver: reduce, split, solve each part, merge and verify. No async and no I/O.
 
+mod auto;
 mod bound;
 mod compression;
 mod greedy;
+mod local_search;
+mod marked;
+mod maxsat;
 mod options;
 mod parts;
 mod pipeline;
 mod plan;
+mod reduce;
+mod relaxation;
 mod remainder;
 mod search;
 mod solution;
 mod stop;
+mod treewidth;
 
 pub use options::{Engine, Options, UnknownEngine};
 pub(crate) use parts::{Part, solve_parts};

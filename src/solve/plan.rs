@@ -6,17 +6,28 @@ use std::time::Duration;
 
 use super::bound::packing_bound;
 use super::greedy::cover_near;
+use super::marked::Marked;
+use super::reduce::{Lift, reduce};
 use super::{Options, Part, Progress, Solution, SolveError, Stats, Status, Stop, Update};
 use crate::graph::{Instance, Splitter, Vertex, flags};
 
+/// Pendant blocks, and regions that hang on up to this many vertices, are settled before the split.
+/// Wider ones are left to the workers.
+const FRINGE_WIDTH: usize = 2;
+
 /// The parts of one job, each with its best cover and bound. The same instance and options give
 /// the same parts within one release, unless the stop signal cuts the reductions short.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Plan {
     parts: Vec<Part>,
-    /// For each part, what the whole calls its vertices.
+    /// For each part, what the reduced instance calls its vertices.
     origins: Vec<Vec<Vertex>>,
-    totals: Progress,
+    lift: Lift,
+    /// The sums over the parts, with what the reductions cut.
+    size: usize,
+    lower_bound: usize,
+    /// The answer until the parts do better. Their first covers follow it, but need not match it.
+    start_cover: Option<Vec<Vertex>>,
     budget: Option<usize>,
     protected_path: Option<[Vertex; 4]>,
     stats: Stats,
@@ -24,34 +35,46 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// Reduces and splits, and gives every part a cover and a bound, in near-linear time.
-    pub fn new(instance: &Instance, options: &Options, _stop: &Stop) -> Result<Self, SolveError> {
-        let mut plan = Self {
-            parts: Vec::new(),
-            origins: Vec::new(),
-            totals: Progress { size: 0, lower_bound: 0 },
-            budget: options.budget,
-            protected_path: instance.protected_path(),
-            stats: Stats::default(),
-        };
-        if plan.protected_path.is_some() {
-            return Ok(plan);
+    pub fn new(instance: &Instance, options: &Options, stop: &Stop) -> Result<Self, SolveError> {
+        if let Some(path) = instance.protected_path() {
+            return Ok(Self { protected_path: Some(path), ..Self::default() });
         }
         if let Some(cover) = &options.start_cover {
             instance.check_cover(cover).map_err(SolveError::StartCover)?;
         }
-        let start = options.start_cover.as_deref().unwrap_or_default();
-        let hinted = flags(instance.graph().vertex_count(), start);
-        let mut splitter = Splitter::new(instance);
-        for origin in instance.graph().components(|_| true) {
-            let instance = Arc::new(splitter.induced(&origin));
-            let cover = cover_near(&instance, |v| hinted[origin[v as usize] as usize]);
-            let lower_bound = packing_bound(&instance);
-            plan.totals.size += cover.len();
-            plan.totals.lower_bound += lower_bound;
-            plan.parts.push(Part { instance, cover, lower_bound });
-            plan.origins.push(origin);
-        }
+        let start = options.start_cover.as_deref();
+        let mut plan = Self::split(instance, start.unwrap_or_default(), FRINGE_WIDTH, stop);
+        plan.budget = options.budget;
+        plan.start_cover = options.start_cover.clone();
         Ok(plan)
+    }
+
+    /// As [`Plan::new`], for an instance that has a cover. The first covers follow `hint`.
+    pub(super) fn split(
+        instance: &Instance,
+        hint: &[Vertex],
+        fringe_width: usize,
+        stop: &Stop,
+    ) -> Self {
+        let (rest, lift) = reduce(Marked::absorbing(instance), fringe_width, &|| stop.has_fired());
+        let hinted = flags(instance.graph().vertex_count(), hint);
+        let origins = rest.graph().components(|_| true);
+        let mut splitter = Splitter::new(&rest.instance);
+        let part = |origin: &Vec<Vertex>| {
+            let instance = Arc::new(rest.induced(&mut splitter, origin).spelled_out());
+            let cover = cover_near(&instance, |v| hinted[lift.origin(origin[v as usize]) as usize]);
+            Part { lower_bound: packing_bound(&instance), instance, cover }
+        };
+        let parts: Vec<Part> = origins.iter().map(part).collect();
+        Self {
+            size: lift.cost() + parts.iter().map(|part| part.cover.len()).sum::<usize>(),
+            lower_bound: lift.cost() + parts.iter().map(|part| part.lower_bound).sum::<usize>(),
+            stats: lift.stats(),
+            parts,
+            origins,
+            lift,
+            ..Self::default()
+        }
     }
 
     /// The parts. Those that are solved already need no worker.
@@ -66,12 +89,12 @@ impl Plan {
             Update::Cover(cover) if cover.len() < part.cover.len() => {
                 part.instance.check_cover(cover).map_err(SolveError::InvalidCover)?;
                 check_bound(part.lower_bound, cover.len())?;
-                self.totals.size -= part.cover.len() - cover.len();
+                self.size -= part.cover.len() - cover.len();
                 cover.clone_into(&mut part.cover);
             }
             Update::Bound(bound) if bound > part.lower_bound => {
                 check_bound(bound, part.cover.len())?;
-                self.totals.lower_bound += bound - part.lower_bound;
+                self.lower_bound += bound - part.lower_bound;
                 part.lower_bound = bound;
             }
             _ => return Ok(false),
@@ -86,7 +109,8 @@ impl Plan {
 
     /// The cover size and the bound of the whole instance.
     pub fn progress(&self) -> Progress {
-        self.totals
+        let size = self.start_cover.as_ref().map_or(self.size, |start| start.len().min(self.size));
+        Progress { size, lower_bound: self.lower_bound }
     }
 
     /// The status, once more search cannot change it.
@@ -101,26 +125,38 @@ impl Plan {
         }
     }
 
-    /// Merges and lifts the parts' covers, and checks the whole against `instance`, the plan's
-    /// input. Without a verdict the status is `undecided`.
+    /// The parts' covers, merged and lifted.
+    pub(super) fn merged_cover(&self) -> Vec<Vertex> {
+        let parts = self.parts.iter().zip(&self.origins);
+        self.lift
+            .apply(parts.flat_map(|(part, origin)| part.cover.iter().map(|&v| origin[v as usize])))
+    }
+
+    pub(super) fn into_stats(self) -> Stats {
+        self.stats
+    }
+
+    /// The best whole cover, checked against `instance`, the plan's input.
+    /// Without a verdict the status is `undecided`.
     pub fn solution(
         &self,
         instance: &Instance,
         undecided: Status,
         elapsed: Duration,
     ) -> Result<Solution, SolveError> {
-        let parts = self.parts.iter().zip(&self.origins);
-        let mut cover: Vec<Vertex> = parts
-            .flat_map(|(part, origin)| part.cover.iter().map(|&v| origin[v as usize]))
-            .collect();
+        let mut cover = match &self.start_cover {
+            Some(start) if start.len() < self.size => start.clone(),
+            _ => self.merged_cover(),
+        };
         cover.sort_unstable();
+        check_bound(self.lower_bound, cover.len())?;
         if self.protected_path.is_none() {
             instance.check_cover(&cover).map_err(SolveError::InvalidCover)?;
         }
         Ok(Solution {
             status: self.verdict().unwrap_or(undecided),
             cover,
-            lower_bound: self.totals.lower_bound,
+            lower_bound: self.lower_bound,
             protected_path: self.protected_path,
             elapsed,
             stats: self.stats.clone(),

@@ -1,6 +1,6 @@
 //! What stays of a graph without its cover: stars and triangles, changed one vertex at a time.
 
-use crate::graph::{Graph, Vertex};
+use crate::graph::{Graph, Vertex, flags};
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Cell {
@@ -22,6 +22,16 @@ pub(crate) struct Remainder<'a> {
 impl<'a> Remainder<'a> {
     pub fn empty(graph: &'a Graph) -> Self {
         Self { graph, cells: vec![Cell::default(); graph.vertex_count()] }
+    }
+
+    /// What stays of a graph without a valid cover.
+    pub fn without(graph: &'a Graph, cover: &[Vertex]) -> Self {
+        let cut = flags(graph.vertex_count(), cover);
+        let mut remainder = Self::empty(graph);
+        for v in graph.vertices().filter(|&v| !cut[v as usize]) {
+            remainder.try_add(v);
+        }
+        remainder
     }
 
     pub fn contains(&self, v: Vertex) -> bool {
@@ -54,17 +64,53 @@ impl<'a> Remainder<'a> {
         true
     }
 
+    /// Takes out a vertex that stays.
+    pub fn remove(&mut self, v: Vertex) {
+        let own = &mut self.cells[v as usize];
+        own.stays = false;
+        let breaks_triangle = std::mem::take(&mut own.in_triangle);
+        for &u in self.graph.neighbours(v) {
+            let cell = &mut self.cells[u as usize];
+            cell.degree -= 1;
+            cell.neighbour_sum ^= v;
+            cell.in_triangle &= !breaks_triangle;
+        }
+    }
+
+    /// The neighbours of `v` that stay.
+    pub fn around(&self, v: Vertex) -> impl Iterator<Item = Vertex> + Clone + '_ {
+        let staying = self.graph.neighbours(v).iter().copied().filter(|&u| self.contains(u));
+        staying.take(self.degree(v) as usize)
+    }
+
+    /// How many neighbours of `v` stay.
+    pub fn degree(&self, v: Vertex) -> u32 {
+        self.cell(v).degree
+    }
+
+    /// The neighbour of `v` that stays, if there is just one.
+    pub fn only_neighbour(&self, v: Vertex) -> Option<Vertex> {
+        (self.degree(v) == 1).then_some(self.cell(v).neighbour_sum)
+    }
+
+    /// Of the two neighbours of `v` that stay, the one that is not `known`.
+    pub fn other_neighbour(&self, v: Vertex, known: Vertex) -> Vertex {
+        self.cell(v).neighbour_sum ^ known
+    }
+
     /// The vertices that do not stay.
     pub fn cover(&self) -> Vec<Vertex> {
         self.graph.vertices().filter(|&v| !self.contains(v)).collect()
     }
 
-    fn takes_a_leaf(&self, v: Vertex) -> bool {
+    /// Whether `v`, which stays, is or can be the centre of a star.
+    pub fn takes_a_leaf(&self, v: Vertex) -> bool {
         let cell = self.cell(v);
         !cell.in_triangle && (cell.degree != 1 || self.cell(cell.neighbour_sum).degree == 1)
     }
 
-    fn is_lone_edge(&self, u: Vertex, v: Vertex) -> bool {
+    /// Whether `u` and `v` stay as each other's only neighbours.
+    pub fn is_lone_edge(&self, u: Vertex, v: Vertex) -> bool {
         self.cell(u).degree == 1 && self.cell(v).degree == 1 && self.cell(u).neighbour_sum == v
     }
 

@@ -1,0 +1,77 @@
+//! Many short lists of numbers in one allocation.
+
+use std::ops::{Index, Range};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Lists {
+    starts: Vec<u32>,
+    items: Vec<u32>,
+}
+
+impl Default for Lists {
+    fn default() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+}
+
+impl Lists {
+    /// `count` lists, from pairs of a list's index and an item. Items keep their order.
+    pub fn grouped(count: usize, pairs: &[(u32, u32)]) -> Self {
+        let mut starts = vec![0; count + 1];
+        for &(list, _) in pairs {
+            starts[list as usize] += 1;
+        }
+        for list in 0..count {
+            starts[list + 1] += starts[list];
+        }
+        let mut items = vec![0; pairs.len()];
+        for &(list, item) in pairs.iter().rev() {
+            starts[list as usize] -= 1;
+            items[starts[list as usize] as usize] = item;
+        }
+        Self { starts, items }
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = u32>) {
+        self.items.extend(list);
+        self.starts.push(self.items.len() as u32);
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of items in all lists.
+    pub fn total(&self) -> usize {
+        self.items.len()
+    }
+
+    /// Where a list's items stand among all items.
+    pub fn span(&self, list: usize) -> Range<usize> {
+        self.starts[list] as usize..self.starts[list + 1] as usize
+    }
+
+    /// Where `item` of a sorted list stands among all items.
+    pub fn position(&self, list: usize, item: u32) -> usize {
+        self.span(list).start + self[list].partition_point(|&other| other < item)
+    }
+
+    /// For each number below `count`, the lists that hold it.
+    pub fn inverted(&self, count: usize) -> Self {
+        let pairs =
+            self.iter().zip(0..).flat_map(|(items, at)| items.iter().map(move |&i| (i, at)));
+        Self::grouped(count, &pairs.collect::<Vec<_>>())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+    }
+}
+
+impl Index<usize> for Lists {
+    type Output = [u32];
+
+    fn index(&self, list: usize) -> &[u32] {
+        &self.items[self.span(list)]
+    }
+}

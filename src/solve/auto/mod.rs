@@ -1,0 +1,85 @@
+//! Chooses and combines the engines for one part.
+
+mod patches;
+mod portfolio;
+mod prover;
+
+use std::sync::Mutex;
+use std::time::Instant;
+
+use self::portfolio::{Member, run_portfolio};
+use super::marked::Marked;
+use super::parts::Sharing;
+use super::search::{Search, Update, lock};
+use super::{Plan, compression};
+
+/// Regions that hang on up to this many vertices are tabulated before the engines start.
+const FRINGE_WIDTH: usize = 10;
+/// Compression goes first when the cover or the budget is this small, and the graph is not tiny.
+const SMALL_COVER: usize = 12;
+/// What it may spend then, in its own units: per vertex and edge.
+const COMPRESSION_EFFORT: u64 = 100;
+
+pub(super) fn run(search: &Search<'_>) {
+    let graph = search.instance.graph();
+    let size = (graph.vertex_count() + graph.edge_count()) as u64;
+    if size > 1000 && small_question(search) <= SMALL_COVER {
+        compression::run_bounded(search, COMPRESSION_EFFORT * size);
+    }
+    if !search.is_over() && !prover::try_at_once(search, &Marked::absorbing(search.instance)) {
+        without_fringe(search, &|search| run_portfolio(search, &Member::ALL));
+    }
+}
+
+/// Tables, pruned by local search's cover and the relaxation's prices.
+pub(super) fn run_treewidth(search: &Search<'_>) {
+    run_portfolio(search, &[Member::Prover, Member::LocalSearch]);
+}
+
+/// Core-guided search, which stops once its bound meets local search's cover.
+pub(super) fn run_maxsat(search: &Search<'_>) {
+    run_portfolio(search, &[Member::Maxsat, Member::LocalSearch]);
+}
+
+/// The cover size up to which compression would have to search.
+fn small_question(search: &Search<'_>) -> usize {
+    search.upper().min(search.allowance.budget.unwrap_or(usize::MAX))
+}
+
+/// Reduces again, with a wider fringe, and runs `engine` on the parts that are left.
+fn without_fringe(search: &Search<'_>, engine: &(dyn Fn(&Search<'_>) + Sync)) {
+    let plan = Plan::split(search.instance, &search.cover(), FRINGE_WIDTH, search.stop());
+    let mut parts = plan.parts().to_vec();
+    let publish = |plan: &Plan| {
+        let started = Instant::now();
+        if plan.progress().size < search.upper() {
+            search.offer_cover(&plan.merged_cover());
+        }
+        // Lifting takes linear time, which many small parts must not each pay.
+        Instant::now() + 10 * started.elapsed()
+    };
+    search.raise_bound(plan.progress().lower_bound);
+    let due = publish(&plan);
+    let shared = Mutex::new((plan, due));
+    let stop = search.stop().child(None);
+    let report = |index: usize, update: Update<'_>| {
+        let (plan, due) = &mut *lock(&shared);
+        let accepted = plan.update(index, update);
+        debug_assert!(accepted.is_ok(), "{accepted:?}");
+        search.raise_bound(plan.progress().lower_bound);
+        let decides = search.allowance.budget.is_some() && plan.parts().len() == 1;
+        if decides || Instant::now() >= *due {
+            *due = publish(plan);
+        }
+        if search.is_solved() {
+            stop.cancel();
+        }
+    };
+    if !search.is_over() {
+        let sharing = Sharing { engine, allowance: search.allowance, report: &report };
+        search.record(sharing.solve(&mut parts, &stop));
+    }
+    let plan = std::mem::take(&mut lock(&shared).0);
+    publish(&plan);
+    search.record(plan.into_stats());
+}

@@ -1,0 +1,147 @@
+//! Instances in which what hung on a vertex is summed up as a demand on it.
+
+use crate::graph::{Graph, Instance, Splitter, Vertex};
+
+/// What vertices that are settled and gone require of a neighbour, from least to most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Demand {
+    Nothing,
+    /// It has leaves: if it stays, every neighbour that stays is its leaf.
+    Centre,
+    /// It belongs to a finished star or triangle: if it stays, no neighbour does.
+    Alone,
+    Cut,
+}
+
+impl Demand {
+    /// Both demands, when they come from different sides.
+    pub fn and(self, other: Self) -> Self {
+        match (self.min(other), self.max(other)) {
+            (Self::Nothing, most) | (_, most @ Self::Centre) => most,
+            _ => Self::Cut,
+        }
+    }
+
+    /// What a vertex with this demand, if it stays, demands of its only neighbour.
+    pub fn passed_on(self) -> Self {
+        match self {
+            Self::Nothing => Self::Centre,
+            Self::Centre => Self::Alone,
+            Self::Alone | Self::Cut => Self::Cut,
+        }
+    }
+}
+
+/// An instance with a demand on each vertex, never [`Demand::Cut`].
+#[derive(Debug, Clone)]
+pub(crate) struct Marked {
+    pub instance: Instance,
+    pub demands: Vec<Demand>,
+}
+
+impl Marked {
+    pub fn plain(instance: Instance) -> Self {
+        Self { demands: vec![Demand::Nothing; instance.graph().vertex_count()], instance }
+    }
+
+    pub fn graph(&self) -> &Graph {
+        self.instance.graph()
+    }
+
+    pub fn demand(&self, v: Vertex) -> Demand {
+        self.demands[v as usize]
+    }
+
+    /// Whether the demands let `leaf` hang on `centre`.
+    pub fn allows_leaf(&self, centre: Vertex, leaf: Vertex) -> bool {
+        self.demand(leaf) == Demand::Nothing && self.demand(centre) != Demand::Alone
+    }
+
+    /// The part on `vertices`, through a splitter of this instance.
+    pub fn induced(&self, splitter: &mut Splitter<'_>, vertices: &[Vertex]) -> Self {
+        let demands = vertices.iter().map(|&v| self.demand(v)).collect();
+        Self { instance: splitter.induced(vertices), demands }
+    }
+
+    /// An instance with the same covers: each demand becomes a protected tail of one or two new
+    /// vertices.
+    pub fn spelled_out(&self) -> Instance {
+        let mut protected = self.instance.protected().to_vec();
+        let mut edges: Vec<_> = self.graph().edges().collect();
+        for v in self.graph().vertices() {
+            let mut end = v;
+            for _ in 0..self.demand(v) as usize {
+                let next = protected.len() as Vertex;
+                edges.push((end, next));
+                protected.push(true);
+                end = next;
+            }
+        }
+        Instance::with_flags(Graph::from_valid_edges(protected.len(), &edges), protected)
+    }
+
+    /// The reverse of [`Marked::spelled_out`]: protected tails at the end of the numbering become
+    /// demands. The vertices that remain keep their numbers, so the covers are the same.
+    pub fn absorbing(instance: &Instance) -> Self {
+        let graph = instance.graph();
+        let mut demands = vec![Demand::Nothing; graph.vertex_count()];
+        while let Some(&demand) = demands.last() {
+            let v = demands.len() as Vertex - 1;
+            let around = graph.neighbours(v);
+            let &[parent] = &around[..around.partition_point(|&u| u < v)] else { break };
+            let raised = demands[parent as usize].and(demand.passed_on());
+            if !instance.is_protected(v) || raised == Demand::Cut {
+                break;
+            }
+            demands[parent as usize] = raised;
+            demands.pop();
+        }
+        let rest: Vec<Vertex> = (0..demands.len() as Vertex).collect();
+        Self { instance: Splitter::new(instance).induced(&rest), demands }
+    }
+}
+
+#[cfg(test)]
+impl Marked {
+    /// A random instance with random demands, which has a cover.
+    pub fn random(rng: &mut crate::testing::Rng, most: u32) -> Self {
+        let count = rng.u32(most.div_ceil(3)..=most);
+        let graph = crate::testing::random_graph(rng, count);
+        Self::random_on(rng, graph)
+    }
+
+    pub fn random_on(rng: &mut crate::testing::Rng, graph: Graph) -> Self {
+        let mut marked = Self::plain(crate::testing::protect_some(rng, graph));
+        let share = if rng.bool() { 0.0 } else { rng.f64() };
+        for v in 0..marked.demands.len() {
+            if rng.f64() < share {
+                marked.demands[v] = if rng.bool() { Demand::Centre } else { Demand::Alone };
+                if marked.spelled_out().protected_path().is_some() {
+                    marked.demands[v] = Demand::Nothing;
+                }
+            }
+        }
+        marked
+    }
+
+    /// The optimum by brute force.
+    pub fn optimum(&self) -> usize {
+        crate::testing::brute_force(&self.spelled_out()).unwrap()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Rng;
+
+    #[test]
+    fn absorbing_keeps_the_optimum_and_undoes_spelling_out() {
+        for seed in 0..1000 {
+            let marked = Marked::random(&mut Rng::with_seed(seed), 10);
+            let absorbed = Marked::absorbing(&marked.spelled_out());
+            assert!(absorbed.demands.len() <= marked.demands.len(), "seed {seed}");
+            assert_eq!(absorbed.optimum(), marked.optimum(), "seed {seed}");
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Long chains of plain vertices of degree two.
+//!
+//! Four more vertices in a chain of at least three cost exactly one more cut: a cover of the
+//! longer chain can give one up and leave the runs at both ends no longer, and a cover of the
+//! shorter takes "three stay, one is cut" after any of its cuts.
+
+use super::workspace::{Rule, Workspace};
+use crate::graph::Vertex;
+use crate::solve::marked::Demand;
+
+const SHORTEST: usize = 3;
+
+/// A chain that was shortened to its first `kept` vertices.
+#[derive(Debug, Clone)]
+pub(super) struct Chain {
+    vertices: Vec<Vertex>,
+    kept: usize,
+    /// The vertex after the last.
+    end: Vertex,
+}
+
+impl Chain {
+    pub fn cost(&self) -> usize {
+        (self.vertices.len() - self.kept) / 4
+    }
+
+    /// The edge that stands for the vertices that went.
+    pub fn bridge(&self) -> (Vertex, Vertex) {
+        (self.vertices[self.kept - 1], self.end)
+    }
+
+    pub fn renamed(mut self, names: &[Vertex]) -> Self {
+        self.vertices.iter_mut().chain([&mut self.end]).for_each(|v| *v = names[*v as usize]);
+        self
+    }
+
+    /// Extends a cover of the short chain. If that has no cut, both ends are cut.
+    pub fn restore(&self, cut: &mut [bool]) {
+        let last_cut = self.vertices[..self.kept].iter().rposition(|&v| cut[v as usize]);
+        let start = last_cut.map_or(0, |at| at + 1);
+        for &v in self.vertices[start..].iter().skip(3).step_by(4) {
+            cut[v as usize] = true;
+        }
+    }
+}
+
+pub(super) fn shorten(work: &mut Workspace<'_>) {
+    let is_link = |v: Vertex| {
+        work.has(v)
+            && work.degree(v) == 2
+            && work.demand(v) == Demand::Nothing
+            && !work.is_protected(v)
+    };
+    let mut unseen: Vec<bool> = work.graph().vertices().map(is_link).collect();
+    let mut chains = Vec::new();
+    let mut vertices = Vec::new();
+    // Chains are walked from their ends. What is left after that is rings, opened anywhere.
+    for in_rings in [false, true] {
+        for start in work.graph().vertices() {
+            if !work.has(start) || unseen[start as usize] != in_rings || is_link(start) != in_rings
+            {
+                continue;
+            }
+            unseen[start as usize] = false;
+            for first in work.neighbours(start) {
+                let (mut previous, mut end) = (start, first);
+                vertices.clear();
+                while std::mem::take(&mut unseen[end as usize]) {
+                    vertices.push(end);
+                    let next = work.neighbours(end).find(|&u| u != previous);
+                    (previous, end) = (end, next.unwrap_or(previous));
+                }
+                if vertices.len() >= SHORTEST + 4 {
+                    let kept = SHORTEST + (vertices.len() - SHORTEST) % 4;
+                    chains.push(Chain { vertices: vertices.clone(), kept, end });
+                }
+            }
+        }
+    }
+    for chain in &chains {
+        work.count(Rule::Chain);
+        chain.vertices[chain.kept..].iter().for_each(|&v| work.remove(v));
+    }
+    work.chains = chains;
+}

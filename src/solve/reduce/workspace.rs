@@ -1,0 +1,182 @@
+//! An instance while one round of reductions works on it.
+
+use super::chains::Chain;
+use crate::graph::{Graph, Instance, Splitter, Vertex, members};
+use crate::solve::marked::{Demand, Marked};
+use crate::solve::treewidth::Settled;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rule {
+    Pendant,
+    Protected,
+    Forced,
+    Twins,
+    Exchange,
+    Chain,
+    Fringe,
+}
+
+impl Rule {
+    pub const ALL: [Self; 7] = [
+        Self::Pendant,
+        Self::Protected,
+        Self::Forced,
+        Self::Twins,
+        Self::Exchange,
+        Self::Chain,
+        Self::Fringe,
+    ];
+
+    pub fn name(self) -> &'static str {
+        ["pendant", "protected", "forced", "twins", "exchange", "chain", "fringe"][self as usize]
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct State {
+    degree: u32,
+    demand: Demand,
+    protected: bool,
+    present: bool,
+    queued: bool,
+}
+
+pub(super) struct Workspace<'a> {
+    pub marked: &'a Marked,
+    states: Vec<State>,
+    /// The vertices whose surroundings changed since the local rules saw them.
+    queue: Vec<Vertex>,
+    pub cut: Vec<Vertex>,
+    pub chains: Vec<Chain>,
+    pub fired: [u64; Rule::ALL.len()],
+}
+
+impl<'a> Workspace<'a> {
+    pub fn new(marked: &'a Marked) -> Self {
+        let graph = marked.graph();
+        let state = |v| State {
+            degree: graph.degree(v) as u32,
+            demand: marked.demand(v),
+            protected: marked.instance.is_protected(v),
+            present: true,
+            queued: true,
+        };
+        Self {
+            marked,
+            states: graph.vertices().map(state).collect(),
+            queue: graph.vertices().rev().collect(),
+            cut: Vec::new(),
+            chains: Vec::new(),
+            fired: Default::default(),
+        }
+    }
+
+    pub fn graph(&self) -> &'a Graph {
+        self.marked.graph()
+    }
+
+    pub fn has(&self, v: Vertex) -> bool {
+        self.states[v as usize].present
+    }
+
+    pub fn degree(&self, v: Vertex) -> usize {
+        self.states[v as usize].degree as usize
+    }
+
+    pub fn demand(&self, v: Vertex) -> Demand {
+        self.states[v as usize].demand
+    }
+
+    pub fn is_protected(&self, v: Vertex) -> bool {
+        self.states[v as usize].protected
+    }
+
+    pub fn neighbours(&self, v: Vertex) -> impl Iterator<Item = Vertex> + Clone + '_ {
+        self.graph().neighbours(v).iter().copied().filter(|&u| self.has(u))
+    }
+
+    pub fn count(&mut self, rule: Rule) {
+        self.fired[rule as usize] += 1;
+    }
+
+    pub fn next_changed(&mut self) -> Option<Vertex> {
+        let v = self.queue.pop()?;
+        self.states[v as usize].queued = false;
+        Some(v)
+    }
+
+    /// Takes out a vertex that stays. The caller passes on what that demands.
+    pub fn remove(&mut self, v: Vertex) {
+        self.states[v as usize].present = false;
+        for &u in self.graph().neighbours(v) {
+            if self.has(u) {
+                self.states[u as usize].degree -= 1;
+                self.touch(u);
+            }
+        }
+    }
+
+    pub fn protect(&mut self, v: Vertex) {
+        self.states[v as usize].protected = true;
+        self.touch(v);
+    }
+
+    /// Adds a demand on `v`, if that is still there.
+    pub fn require(&mut self, v: Vertex, demand: Demand) {
+        if !self.has(v) {
+            return;
+        }
+        match self.demand(v).and(demand) {
+            Demand::Cut => {
+                debug_assert!(!self.is_protected(v));
+                self.cut.push(v);
+                self.remove(v);
+            }
+            both => {
+                self.states[v as usize].demand = both;
+                self.touch(v);
+            }
+        }
+    }
+
+    pub fn require_around(&mut self, v: Vertex, demand: Demand) {
+        for &u in self.graph().neighbours(v) {
+            self.require(u, demand);
+        }
+    }
+
+    /// Follows the decisions of the fringe's tables.
+    pub fn follow(&mut self, settled: &Settled) {
+        self.fired[Rule::Fringe as usize] += (settled.gone.len() + settled.demands.len()) as u64;
+        self.cut.extend(&settled.cut);
+        for &v in &settled.gone {
+            self.remove(v);
+        }
+        for &(v, demand) in &settled.demands {
+            self.require(v, demand);
+        }
+    }
+
+    /// What is left, and what this instance calls its vertices.
+    pub fn remainder(&self) -> (Marked, Vec<Vertex>) {
+        let present: Vec<bool> = self.states.iter().map(|state| state.present).collect();
+        let survivors = members(&present);
+        let mut graph = Splitter::new(&self.marked.instance).induced(&survivors).into_graph();
+        if !self.chains.is_empty() {
+            let renamed = |v| survivors.partition_point(|&u| u < v) as Vertex;
+            let bridges = self.chains.iter().map(Chain::bridge);
+            let edges: Vec<_> =
+                graph.edges().chain(bridges.map(|(u, v)| (renamed(u), renamed(v)))).collect();
+            graph = Graph::from_valid_edges(survivors.len(), &edges);
+        }
+        let protected = survivors.iter().map(|&v| self.is_protected(v)).collect();
+        let demands = survivors.iter().map(|&v| self.demand(v)).collect();
+        (Marked { instance: Instance::with_flags(graph, protected), demands }, survivors)
+    }
+
+    fn touch(&mut self, v: Vertex) {
+        if !std::mem::replace(&mut self.states[v as usize].queued, true) {
+            self.queue.push(v);
+        }
+    }
+}

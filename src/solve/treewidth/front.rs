@@ -1,0 +1,136 @@
+//! The rows of a table that no other row dominates.
+//!
+//! Row `a` dominates row `b` if `a`'s cost, plus one for each vertex of which `a` demands more,
+//! is at most `b`'s cost, and none of those vertices is protected: whatever completes `b`
+//! completes `a` once they are cut.
+
+use super::block::{Block, CAPACITY, Query};
+use super::demands::{Demands, Word};
+
+#[derive(Debug)]
+struct Node<W> {
+    /// What every row below demands: a floor on how far any of them goes beyond a query.
+    common: Demands<W>,
+    /// The bit that sends a row to the second child. Empty in a leaf.
+    split: Demands<W>,
+    /// The first of two adjacent children, or the leaf's index.
+    below: u32,
+    is_leaf: bool,
+}
+
+/// An index of rows, added by rising cost. Each cost has a tree of its own.
+#[derive(Debug, Default)]
+pub(super) struct Front<W> {
+    roots: Vec<(u32, u32)>,
+    nodes: Vec<Node<W>>,
+    leaves: Vec<Block<W>>,
+    leaves_in_use: usize,
+    stack: Vec<u32>,
+    /// Comparisons made.
+    pub work: u64,
+}
+
+impl<W: Word> Front<W> {
+    pub fn clear(&mut self) {
+        self.roots.clear();
+        self.nodes.clear();
+        self.leaves_in_use = 0;
+    }
+
+    /// Whether a row in the index dominates this one, which costs no less than any of them.
+    pub fn dominates(&mut self, demands: Demands<W>, cost: u32, protected: W) -> bool {
+        let query = Query { demands, protected };
+        for &(level, root) in &self.roots {
+            self.stack.clear();
+            self.stack.push(root);
+            while let Some(at) = self.stack.pop() {
+                let node = &self.nodes[at as usize];
+                self.work += 3;
+                if !query.is_within(node.common, cost - level) {
+                    continue;
+                }
+                if node.is_leaf {
+                    let block = &mut self.leaves[node.below as usize];
+                    let sure = node.common.beyond(demands);
+                    if block.has_within(&query, cost - level, sure, &mut self.work) {
+                        return true;
+                    }
+                } else {
+                    let side = u32::from(node.split.beyond(demands).is_empty());
+                    self.stack.extend([node.below + 1 - side, node.below + side]);
+                }
+            }
+        }
+        false
+    }
+
+    pub fn add(&mut self, demands: Demands<W>, cost: u32) {
+        let mut at = match self.roots.last() {
+            Some(&(level, root)) if level == cost => root as usize,
+            _ => {
+                self.roots.push((cost, self.nodes.len() as u32));
+                let leaf = self.new_leaf();
+                self.push_node(leaf, demands);
+                self.nodes.len() - 1
+            }
+        };
+        loop {
+            let node = &mut self.nodes[at];
+            node.common = node.common.common(demands);
+            if node.is_leaf {
+                let rows = &mut self.leaves[node.below as usize].rows;
+                rows.push(demands);
+                if rows.len() == CAPACITY {
+                    self.split(at);
+                }
+                return;
+            }
+            at = node.below as usize + usize::from(node.split.beyond(demands).is_empty());
+        }
+    }
+
+    /// Splits a leaf on the bit that halves it best. Its rows are distinct, so one differs.
+    fn split(&mut self, at: usize) {
+        let old = self.nodes[at].below as usize;
+        let mut counts = [[0usize; 128]; 4];
+        for row in &self.leaves[old].rows {
+            for (plane, bits) in row.planes().into_iter().enumerate() {
+                bits.slots().for_each(|slot| counts[plane][slot] += 1);
+            }
+        }
+        let bits = (0..4).flat_map(|plane| (0..W::SLOTS).map(move |slot| (plane, slot)));
+        let imbalance =
+            |&(plane, slot): &(usize, usize)| counts[plane][slot].abs_diff(CAPACITY / 2);
+        let (plane, slot) = bits.min_by_key(imbalance).unwrap_or_default();
+        let mut planes = [W::default(); 4];
+        planes[plane] = W::bit(slot);
+        let [centre, alone, cut, corner] = planes;
+        let split = Demands { centre, alone, cut, corner };
+
+        let new = self.new_leaf();
+        let moved = self.leaves[old].rows.extract_if(.., |row| split.beyond(*row).is_empty());
+        self.leaves[new].rows = moved.collect();
+        self.leaves[old].forget_columns();
+        let below = self.nodes.len() as u32;
+        self.nodes[at] = Node { common: self.nodes[at].common, split, below, is_leaf: false };
+        for leaf in [old, new] {
+            let common = self.leaves[leaf].rows.iter().copied().reduce(Demands::common);
+            self.push_node(leaf, common.unwrap_or_default());
+        }
+    }
+
+    fn new_leaf(&mut self) -> usize {
+        if self.leaves_in_use == self.leaves.len() {
+            self.leaves.push(Block::default());
+        }
+        self.leaves[self.leaves_in_use].rows.clear();
+        self.leaves[self.leaves_in_use].forget_columns();
+        self.leaves_in_use += 1;
+        self.leaves_in_use - 1
+    }
+
+    fn push_node(&mut self, leaf: usize, common: Demands<W>) {
+        let split = Demands::default();
+        self.nodes.push(Node { common, split, below: leaf as u32, is_leaf: true });
+    }
+}

@@ -1,0 +1,149 @@
+//! Improves an elimination forest by simulated annealing. A move swaps a vertex with its parent,
+//! which changes one scope; the objective is the estimated work of filling the tables.
+
+use fastrand::Rng;
+
+use super::forest::Forest;
+use crate::graph::{Graph, Vertex};
+
+/// How many times more rows a table has for each further vertex in its scope.
+const GROWTH: f64 = 1.6;
+/// What a pair of rows costs in a join, as a share of a row.
+const PAIR: f64 = 0.3;
+/// By what share a move may typically raise the cost around it, at first.
+const HOT: f64 = 0.15;
+
+#[derive(Clone)]
+pub(super) struct Rotator<'a> {
+    graph: &'a Graph,
+    pub forest: Forest,
+    /// The estimated rows of a table, by the size of its scope.
+    rows: Vec<f64>,
+    costs: Vec<f64>,
+    total: f64,
+    stamps: Vec<u64>,
+    stamp: u64,
+    scope: Vec<Vertex>,
+    upper_children: Vec<Vertex>,
+    lower_children: Vec<Vertex>,
+}
+
+impl<'a> Rotator<'a> {
+    pub fn new(graph: &'a Graph, forest: Forest) -> Self {
+        let count = graph.vertex_count();
+        let mut rotator = Self {
+            graph,
+            forest,
+            rows: (0..256).map(|size| GROWTH.powi(size)).collect(),
+            costs: vec![0.0; count],
+            total: 0.0,
+            stamps: vec![0; count],
+            stamp: 0,
+            scope: Vec::new(),
+            upper_children: Vec::new(),
+            lower_children: Vec::new(),
+        };
+        for index in 0..rotator.forest.order.len() {
+            let v = rotator.forest.order[index] as usize;
+            let Forest { scopes, children, .. } = &rotator.forest;
+            let sizes = children[v].iter().map(|&child| scopes[child as usize].len());
+            rotator.costs[v] = rotator.cost(scopes[v].len(), sizes);
+        }
+        rotator.total = rotator.costs.iter().sum();
+        rotator
+    }
+
+    /// The estimated number of rows that filling the tables will look at.
+    pub fn estimate(&self) -> f64 {
+        self.total
+    }
+
+    /// Cools over about `moves` moves.
+    pub fn anneal(&mut self, moves: u64, rng: &mut Rng, is_over: &dyn Fn() -> bool) {
+        let count = self.forest.order.len();
+        let sweeps = moves.div_ceil(count.max(1) as u64);
+        for sweep in 0..sweeps {
+            let temperature = HOT * (1.0 - sweep as f64 / sweeps as f64);
+            for index in 0..count {
+                let tolerance = 1.0 + temperature * -rng.f64().ln();
+                self.try_rotate(self.forest.order[index], tolerance);
+            }
+            if is_over() {
+                break;
+            }
+        }
+        self.total = self.costs.iter().sum();
+    }
+
+    /// Makes moves whatever they cost.
+    #[cfg(test)]
+    pub fn shuffle(&mut self, sweeps: usize, rng: &mut Rng) {
+        for _ in 0..sweeps * self.forest.order.len() {
+            self.try_rotate(rng.u32(self.graph.vertices()), f64::INFINITY);
+        }
+    }
+
+    /// The work at one vertex: its own table, and the joins of its children's.
+    fn cost(&self, scope: usize, children: impl Iterator<Item = usize>) -> f64 {
+        let rows = |size: usize| self.rows[size.min(255)];
+        let (mut largest, mut sum) = (0.0, 0.0);
+        for child in children.map(rows) {
+            largest = child.max(largest);
+            sum += child;
+        }
+        rows(scope) + PAIR * largest * (sum - largest)
+    }
+
+    /// Lifts `child` above its parent, unless that raises their cost `tolerance` times.
+    fn try_rotate(&mut self, child: Vertex, tolerance: f64) {
+        let Some(parent) = self.forest.parents[child as usize] else { return };
+        let (c, p) = (child as usize, parent as usize);
+        let Forest { scopes, children, .. } = &self.forest;
+        self.upper_children.clear();
+        self.lower_children.clear();
+        self.lower_children.extend(children[p].iter().filter(|&&other| other != child));
+        for &below in &children[c] {
+            if scopes[below as usize].contains(&parent) {
+                self.lower_children.push(below);
+            } else {
+                self.upper_children.push(below);
+            }
+        }
+        self.stamp += 1;
+        let below = self.lower_children.iter().flat_map(|&below| &scopes[below as usize]);
+        for &u in below.chain(self.graph.neighbours(parent)) {
+            self.stamps[u as usize] = self.stamp;
+        }
+        self.scope.clear();
+        self.scope.extend(scopes[p].iter().filter(|&&u| self.stamps[u as usize] == self.stamp));
+        self.scope.push(child);
+
+        let size = |&v: &Vertex| scopes[v as usize].len();
+        let lower = self.cost(self.scope.len(), self.lower_children.iter().map(size));
+        let sizes = self.upper_children.iter().map(size).chain([self.scope.len()]);
+        let upper = self.cost(scopes[p].len(), sizes);
+        if lower + upper > (self.costs[c] + self.costs[p]) * tolerance {
+            return;
+        }
+        (self.costs[c], self.costs[p]) = (upper, lower);
+        self.relink(child, parent);
+    }
+
+    fn relink(&mut self, child: Vertex, parent: Vertex) {
+        let (c, p) = (child as usize, parent as usize);
+        let Forest { scopes, children, parents, .. } = &mut self.forest;
+        scopes.swap(c, p);
+        std::mem::swap(&mut scopes[p], &mut self.scope);
+        self.upper_children.push(parent);
+        std::mem::swap(&mut children[c], &mut self.upper_children);
+        std::mem::swap(&mut children[p], &mut self.lower_children);
+        for &below in &children[p] {
+            parents[below as usize] = Some(parent);
+        }
+        if let Some(above) = parents[p] {
+            let siblings = children[above as usize].iter_mut();
+            siblings.filter(|v| **v == parent).for_each(|v| *v = child);
+        }
+        (parents[c], parents[p]) = (parents[p], Some(child));
+    }
+}
