@@ -74,6 +74,8 @@ impl<'a, F: Form> Chooser<'a, F> {
         depth: usize,
         mut visit: impl FnMut(&mut Self) -> Result<bool, Stopped>,
     ) -> Result<bool, Stopped> {
+        // A stop may have interrupted the last walk's undoing.
+        self.disjoint.node.graph.meter().check()?;
         let start = self.disjoint.node.checkpoint();
         if is_forced(&self.disjoint.node.graph, self.old.pivot) {
             return Ok(false);

@@ -1,5 +1,7 @@
 //! The cover that the engine works on, and its way to the shared search.
 
+use std::collections::BTreeMap;
+
 use super::meter::{Meter, Stopped};
 use crate::graph::{Vertex, flags, members};
 use crate::solve::remainder::Remainder;
@@ -35,13 +37,18 @@ impl<'a> Cover<'a> {
     pub fn trim(&mut self, meter: &Meter<'_>) -> Result<(), Stopped> {
         let graph = self.search.instance.graph();
         let mut remainder = Remainder::empty(graph);
-        for v in graph.vertices().filter(|&v| !self.flags[v as usize]) {
-            meter.spend(1 + graph.degree(v) / 2)?;
-            remainder.try_add(v);
+        let mut by_degree = BTreeMap::<usize, Vec<Vertex>>::new();
+        for v in graph.vertices() {
+            meter.spend(2 + graph.degree(v) / 2)?;
+            if self.flags[v as usize] {
+                by_degree.entry(graph.degree(v)).or_default().push(v);
+            } else {
+                remainder.try_add(v);
+            }
         }
-        for v in graph.by_degree() {
-            meter.spend(1 + graph.degree(v) / 2)?;
-            if self.flags[v as usize] && remainder.try_add(v) {
+        for v in by_degree.into_values().flatten() {
+            meter.spend(2 + graph.degree(v) / 2)?;
+            if remainder.try_add(v) {
                 self.flags[v as usize] = false;
                 self.size -= 1;
             }
@@ -59,6 +66,13 @@ impl<'a> Cover<'a> {
             let graph = self.search.instance.graph();
             self.next_offer = meter.spent() + (graph.vertex_count() + graph.edge_count()) as u64;
         }
+    }
+
+    /// Offers the cover, and says whether to go on. The next phase may have a meter of its own.
+    pub fn end_phase(&mut self) -> Result<(), Stopped> {
+        self.offer();
+        self.next_offer = 0;
+        if self.search.is_over() { Err(Stopped) } else { Ok(()) }
     }
 
     /// Hands the cover to the search, if it is better than the search's.

@@ -44,7 +44,7 @@ pub(super) fn compress_iteratively(
                 continue;
             }
             is_absent[v as usize] = false;
-            region.gather(v, meter, |u| !is_absent[u as usize])?;
+            region.gather(v, &cover.flags, joined as usize, meter, |u| !is_absent[u as usize])?;
             let saved = compress(&region, &mut cover.flags, v, threads, meter, tally)?;
             debug_assert!(saved <= 1, "the optimum cannot fall when a vertex comes back");
             if saved == 0 {

@@ -3,6 +3,7 @@
 //! From the outside in: [`iterate`] (or [`windows`]) asks for one [`step`] after another, a step
 //! tries each [`choice`] of Y, and each choice is a [`disjoint`] problem for the paper's [`rules`].
 
+mod bounds;
 mod choice;
 mod cover;
 mod disjoint;
@@ -11,7 +12,6 @@ mod iterate;
 mod lists;
 mod meter;
 mod node;
-mod packing;
 mod region;
 mod rules;
 mod step;
@@ -22,31 +22,40 @@ mod windows;
 
 use cover::Cover;
 use form::in_best_form;
+use iterate::compress_iteratively;
 use meter::{Meter, Stopped};
 use node::Node;
 use region::Region;
 use tally::Tally;
+use windows::compress_windows;
 
 use super::search::Search;
 
-/// A larger cover may never be compressed whole, so windows improve it first.
+/// A larger cover may never be compressed whole, so windows improve it on the way.
 const LARGE_COVER: usize = 32;
 
-/// What those windows may spend, per vertex of the cover.
-const WINDOW_EFFORT: u64 = 10_000;
+/// What a first attempt on a large cover may spend, per vertex of it. It proves most of the bound.
+const ATTEMPT_EFFORT: u64 = 20_000;
+
+/// What the windows after that attempt may spend, per vertex of the cover.
+const WINDOW_EFFORT: u64 = 100_000;
 
 /// Runs until the search is over.
 pub(super) fn run(search: &Search<'_>) {
     with_cover(search, u64::MAX, |cover, meter, tally| {
         prepare(cover, meter)?;
         if cover.len() > LARGE_COVER {
-            // Running out of this effort is no reason to stop.
-            let _ = meter.within(cover.len() as u64 * WINDOW_EFFORT, |meter| {
-                windows::compress_windows(cover, search.allowance.seed, meter, tally)
+            let (size, seed) = (cover.len() as u64, search.allowance.seed);
+            // Running out of these efforts is no reason to stop.
+            let _ = meter.within(size * ATTEMPT_EFFORT, |meter| {
+                compress_iteratively(cover, 1, meter, tally)
             });
-            cover.offer();
+            cover.end_phase()?;
+            let _ = meter
+                .within(size * WINDOW_EFFORT, |meter| compress_windows(cover, seed, meter, tally));
+            cover.end_phase()?;
         }
-        iterate::compress_iteratively(cover, search.allowance.threads, meter, tally)
+        compress_iteratively(cover, search.allowance.threads, meter, tally)
     });
 }
 
@@ -56,7 +65,7 @@ pub(super) fn run(search: &Search<'_>) {
 pub(super) fn run_bounded(search: &Search<'_>, effort: u64) {
     with_cover(search, effort, |cover, meter, tally| {
         prepare(cover, meter)?;
-        iterate::compress_iteratively(cover, 1, meter, tally)
+        compress_iteratively(cover, 1, meter, tally)
     });
 }
 
@@ -64,9 +73,7 @@ pub(super) fn run_bounded(search: &Search<'_>, effort: u64) {
 /// windows gain nothing. It proves no bound.
 #[allow(dead_code, reason = "for the auto engine")]
 pub(super) fn improve_windows(search: &Search<'_>, effort: u64, seed: u64) {
-    with_cover(search, effort, |cover, meter, tally| {
-        windows::compress_windows(cover, seed, meter, tally)
-    });
+    with_cover(search, effort, |cover, meter, tally| compress_windows(cover, seed, meter, tally));
 }
 
 /// Runs `work` on the search's cover, and hands back what it gained, stopped or not.
@@ -92,5 +99,5 @@ fn prepare(cover: &mut Cover<'_>, meter: &Meter<'_>) -> Result<(), Stopped> {
     let size = cover.len();
     let bound = in_best_form!(&region, meter, |graph| Node::new(graph, size).packing_bound(size))?;
     search.raise_bound(bound);
-    if search.is_solved() { Err(Stopped) } else { Ok(()) }
+    cover.end_phase()
 }

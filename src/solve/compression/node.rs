@@ -1,5 +1,6 @@
 //! The state of one thread's search: the graph, the cover so far, and reusable buffers.
 
+use super::bounds::{Path, Trace};
 use super::form::Form;
 use super::lists::Lists;
 use crate::graph::Vertex;
@@ -14,6 +15,9 @@ pub(super) struct Node<F> {
     pub branches: Lists,
     /// The graph's components, as they were when last listed.
     pub components: Lists,
+    /// The paths of the last packing.
+    pub packing: Vec<Path>,
+    pub trace: Trace,
     pub scratch: Vec<Vertex>,
 }
 
@@ -24,8 +28,8 @@ pub(super) struct Checkpoint<F: Form> {
 
 impl<F: Form> Node<F> {
     pub fn new(graph: F, limit: usize) -> Self {
-        let (branches, components) = Default::default();
-        Self { graph, cover: Vec::new(), limit, branches, components, scratch: Vec::new() }
+        let (cover, branches, components, packing, trace, scratch) = Default::default();
+        Self { graph, cover, limit, branches, components, packing, trace, scratch }
     }
 
     /// The paper's k: how many more vertices may be cut. `None` if too many already are.

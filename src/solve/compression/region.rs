@@ -35,9 +35,14 @@ impl<'a> Region<'a> {
 
     /// Becomes all that `root` reaches through vertices that `admit` lets in. It is asked in
     /// breadth-first order, and not again about a vertex that it has let in.
+    ///
+    /// Outside the cover, each vertex brings at most `most_cuts + 1` neighbours of degree one. So
+    /// one of them always stays, and a path through any of the rest could end in it instead.
     pub fn gather(
         &mut self,
         root: Vertex,
+        in_cover: &[bool],
+        most_cuts: usize,
         meter: &Meter<'_>,
         mut admit: impl FnMut(Vertex) -> bool,
     ) -> Result<(), Stopped> {
@@ -46,13 +51,19 @@ impl<'a> Region<'a> {
         }
         self.names.push(root);
         self.numbers[root as usize] = 0;
+        let graph = self.instance.graph();
         let mut next = 0;
         while let Some(&v) = self.names.get(next) {
             next += 1;
-            let around = self.instance.graph().neighbours(v);
-            meter.spend(1 + around.len() / 2)?;
-            for &u in around {
-                if self.numbers[u as usize] == OUTSIDE && admit(u) {
+            meter.spend(1 + graph.degree(v) / 2)?;
+            let mut ends = 0;
+            for &u in graph.neighbours(v) {
+                if self.numbers[u as usize] != OUTSIDE {
+                    continue;
+                }
+                let is_end = graph.degree(u) == 1 && !in_cover[u as usize];
+                ends += usize::from(is_end);
+                if (!is_end || ends <= most_cuts + 1) && admit(u) {
                     self.numbers[u as usize] = self.names.len() as Vertex;
                     self.names.push(u);
                 }
@@ -101,6 +112,10 @@ impl<'a> Region<'a> {
 
     pub fn neighbours(&self, v: Vertex) -> &[Vertex] {
         &self.neighbours[v as usize]
+    }
+
+    pub fn has_edge(&self, u: Vertex, v: Vertex) -> bool {
+        self.instance.graph().has_edge(self.names[u as usize], self.names[v as usize])
     }
 
     pub fn is_protected(&self, v: Vertex) -> bool {

@@ -44,7 +44,7 @@ pub(super) fn compress_windows(
             }
             let saved = meter.within(width as u64 * EFFORT_PER_VERTEX, |meter| {
                 let mut taken = 1;
-                region.gather(pivot, meter, |v| {
+                region.gather(pivot, &cover.flags, width - 1, meter, |v| {
                     let is_cut = cover.flags[v as usize];
                     let joins =
                         is_cut && taken < width && instance.graph().degree(v) <= MOST_DEGREE;

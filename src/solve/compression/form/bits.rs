@@ -92,7 +92,7 @@ pub(in crate::solve::compression) struct Mark<const WORDS: usize> {
 }
 
 impl<'a, const WORDS: usize> Bits<'a, WORDS> {
-    pub fn new(region: &Region, meter: &'a Meter<'a>) -> Result<Self, Stopped> {
+    pub fn new(region: &Region<'_>, meter: &'a Meter<'a>) -> Result<Self, Stopped> {
         assert!(region.len() <= 64 * WORDS);
         meter.spend(region.len() + region.arc_count() / 4)?;
         let mut rows = vec![Set::EMPTY; region.len()];
@@ -150,6 +150,13 @@ impl<const WORDS: usize> Form for Bits<'_, WORDS> {
     #[inline]
     fn degree(&self, v: Vertex, side: Side) -> usize {
         self.row(v, side).size()
+    }
+
+    #[inline]
+    fn other_neighbour(&self, v: Vertex, side: Side, except: [Vertex; 2]) -> Option<Vertex> {
+        let mut row = self.row(v, side);
+        except.into_iter().for_each(|u| row.remove(u));
+        row.next()
     }
 
     #[inline]

@@ -50,7 +50,7 @@ pub(super) trait Form {
 
     fn remove(&mut self, v: Vertex);
 
-    /// Takes time in the degree of `u`.
+    /// `u` must have degree two.
     fn remove_edge(&mut self, u: Vertex, v: Vertex);
 
     fn mark(&self) -> Self::Mark;
@@ -62,6 +62,12 @@ pub(super) trait Form {
         for &v in vertices {
             self.remove(v);
         }
+    }
+
+    /// A neighbour of `v` that is not in `except`.
+    #[inline]
+    fn other_neighbour(&self, v: Vertex, side: Side, except: [Vertex; 2]) -> Option<Vertex> {
+        self.neighbours(v, side).find(|u| !except.contains(u))
     }
 
     #[inline]

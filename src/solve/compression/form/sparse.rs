@@ -9,6 +9,9 @@ use crate::solve::compression::lists::Lists;
 use crate::solve::compression::meter::{Meter, Stopped};
 use crate::solve::compression::region::Region;
 
+/// Scanning a list this short beats a binary search.
+const SHORT_LIST: usize = 8;
+
 /// A list of arcs: to kept vertices in `start..free`, to free ones in `free..end`, and to removed
 /// ones from there to the next list.
 #[derive(Debug, Clone, Copy, Default)]
@@ -40,6 +43,7 @@ enum Change {
 /// the root lies just before each vertex's span, so it never moves.
 pub(in crate::solve::compression) struct Sparse<'a> {
     meter: &'a Meter<'a>,
+    region: &'a Region<'a>,
     root: Vertex,
     spans: Vec<Span>,
     heads: Vec<Vertex>,
@@ -51,7 +55,7 @@ pub(in crate::solve::compression) struct Sparse<'a> {
 }
 
 impl<'a> Sparse<'a> {
-    pub fn new(region: &Region, meter: &'a Meter<'a>) -> Result<Self, Stopped> {
+    pub fn new(region: &'a Region<'a>, meter: &'a Meter<'a>) -> Result<Self, Stopped> {
         let (count, root) = (region.len(), region.len() as Vertex);
         let arcs = region.arc_count() + 2 * count;
         // Arcs have 32-bit positions. A graph beyond that keeps the cover and bound it has.
@@ -66,7 +70,7 @@ impl<'a> Sparse<'a> {
         spans.push(Span { start, free: start, end: start });
         let (heads, twins, seen) = (vec![0; arcs], vec![0; arcs], vec![false; count]);
         let mut graph =
-            Self { meter, root, spans, heads, twins, trail: vec![], seen, queue: vec![] };
+            Self { meter, region, root, spans, heads, twins, trail: vec![], seen, queue: vec![] };
         for v in region.vertices() {
             meter.spend(1 + region.neighbours(v).len())?;
             let listed = graph.append(root, v);
@@ -183,7 +187,13 @@ impl Form for Sparse<'_> {
 
     fn are_adjacent(&self, u: Vertex, v: Vertex) -> bool {
         let (of_u, of_v) = (self.list(u, Side::Any), self.list(v, Side::Any));
-        if of_u.len() <= of_v.len() { of_u.contains(&v) } else { of_v.contains(&u) }
+        let (shorter, other) = if of_u.len() <= of_v.len() { (of_u, v) } else { (of_v, u) };
+        // A removed edge has an end of low degree, so between long lists the region is still right.
+        if shorter.len() <= SHORT_LIST {
+            shorter.contains(&other)
+        } else {
+            self.region.has_edge(u, v)
+        }
     }
 
     fn list_components(&mut self, components: &mut Lists) {

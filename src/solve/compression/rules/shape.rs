@@ -17,15 +17,25 @@ pub(super) fn has_path(g: &impl Form) -> bool {
     g.vertices(Any).any(|b| is_inside_path(g, b))
 }
 
-/// Whether the free vertex `v` lies on a 4-path whose other vertices are kept. As the kept
-/// vertices form stars and triangles, two neighbours of each are enough to look at.
+/// Three kept vertices that form a 4-path with the free vertex `v`. As the kept vertices form
+/// stars and triangles, two neighbours of each are enough to look at.
+#[inline]
+pub(in crate::solve::compression) fn forcers(g: &impl Form, v: Vertex) -> Option<[Vertex; 3]> {
+    for x in g.neighbours(v, Kept) {
+        for y in g.neighbours(x, Kept).take(2) {
+            let before_v = || g.other_neighbour(v, Kept, [x, y]);
+            if let Some(z) = g.other_neighbour(y, Kept, [x, x]).or_else(before_v) {
+                return Some([x, y, z]);
+            }
+        }
+    }
+    None
+}
+
+/// Whether the free vertex `v` is the only one on some 4-path.
 #[inline]
 pub(in crate::solve::compression) fn is_forced(g: &impl Form, v: Vertex) -> bool {
-    g.neighbours(v, Kept).any(|x| {
-        g.neighbours(x, Kept).take(2).any(|y| {
-            g.has_two_neighbours(y, Kept) || g.neighbours(v, Kept).any(|z| z != x && z != y)
-        })
-    })
+    forcers(g, v).is_some()
 }
 
 /// Whether the kept vertex `x` is a *leaf*: it has one neighbour, which is free.

@@ -34,7 +34,7 @@ impl Builder {
         Instance::with_flags(Graph::from_edges(self.kept.len(), self.edges).unwrap(), self.kept)
     }
 
-    fn shuffled(self, rng: &mut Rng) -> Instance {
+    pub fn shuffled(self, rng: &mut Rng) -> Instance {
         let mut names: Vec<Vertex> = (0..self.kept.len() as Vertex).collect();
         rng.shuffle(&mut names);
         let mut kept = self.kept.clone();

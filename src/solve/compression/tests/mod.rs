@@ -2,18 +2,29 @@
 
 mod disjoint;
 mod instances;
+mod large;
+mod step;
 mod whole;
 
 use super::meter::Meter;
 use super::region::Region;
-use crate::graph::Instance;
+use super::run;
+use crate::graph::{Instance, Vertex};
 use crate::solve::search::Search;
 
 /// Calls `test` with the whole instance as a region, and a meter that never stops.
 fn with_region<T>(instance: &Instance, test: impl FnOnce(&Region<'_>, &Meter<'_>) -> T) -> T {
-    let mut endless = Instance::from(crate::testing::path(4));
-    endless.protect(0).unwrap();
+    let endless = Instance::from(crate::testing::path(4));
     let search = Search::unaided(&endless);
     let meter = Meter::new(&search, u64::MAX);
     test(&Region::whole(instance, &meter).unwrap(), &meter)
+}
+
+/// A smallest cover, which the engine must find and prove with no help.
+fn proven_cover(instance: &Instance) -> Vec<Vertex> {
+    let search = Search::unaided(instance);
+    run(&search);
+    assert_eq!(instance.check_cover(&search.cover()), Ok(()));
+    assert_eq!(search.lower(), search.upper());
+    search.cover()
 }

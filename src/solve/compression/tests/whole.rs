@@ -1,18 +1,15 @@
 //! The engine from the outside, with no help from the pipeline.
 
 use super::instances::connected_graphs;
+use super::proven_cover;
 use crate::graph::Instance;
-use crate::solve::compression::run;
+use crate::solve::compression::{improve_windows, run, run_bounded};
+use crate::solve::greedy::greedy_cover;
 use crate::solve::search::Search;
-use crate::testing::{Rng, brute_force, complete, cycle, path, random_instance};
+use crate::testing::{Rng, brute_force, complete, cycle, grid, path, random_instance};
 
-/// The optimum, which the engine must prove and show a cover for.
 fn proven(instance: &Instance) -> usize {
-    let search = Search::unaided(instance);
-    run(&search);
-    assert_eq!(instance.check_cover(&search.cover()), Ok(()));
-    assert_eq!(search.lower(), search.upper());
-    search.upper()
+    proven_cover(instance).len()
 }
 
 #[test]
@@ -41,4 +38,58 @@ fn knows_paths_cycles_and_complete_graphs() {
     for n in 3..=30 {
         assert_eq!(proven(&complete(n).into()), n as usize - 3);
     }
+}
+
+#[test]
+fn threads_prove_the_same_optimum() {
+    let instance = grid(7, 7).into();
+    let mut search = Search::unaided(&instance);
+    search.allowance.threads = 3;
+    run(&search);
+    assert_eq!([search.lower(), search.upper()], [proven(&instance); 2]);
+}
+
+#[test]
+fn counts_nodes_and_rules() {
+    let instance = grid(6, 6).into();
+    let search = Search::unaided(&instance);
+    run(&search);
+    let stats = search.take_stats();
+    assert!(stats.engines.contains("compression") && stats.search_nodes > 0);
+    assert!(["2", "5", "7"].iter().all(|&rule| stats.rules.contains_key(rule)), "{stats:?}");
+}
+
+#[test]
+fn any_effort_leaves_a_true_bound_and_the_same_result() {
+    let mut unfinished = 0;
+    for seed in 0..1000 {
+        let rng = &mut Rng::with_seed(seed);
+        let (instance, effort) = (random_instance(rng, 20), rng.u64(0..3000));
+        let [first, second] = [(); 2].map(|()| {
+            let search = Search::unaided(&instance);
+            run_bounded(&search, effort);
+            (search.lower(), search.cover(), search.take_stats())
+        });
+        assert_eq!(first, second, "seed {seed}");
+        let (lower, cover, _) = first;
+        assert_eq!(instance.check_cover(&cover), Ok(()), "seed {seed}");
+        assert!(Some(lower) <= brute_force(&instance), "seed {seed}");
+        unfinished += usize::from(lower < cover.len());
+    }
+    assert!((100..900).contains(&unfinished), "{unfinished}");
+}
+
+#[test]
+fn windows_keep_the_cover_valid_and_beat_greedy() {
+    let (mut greedy, mut windowed) = (0, 0);
+    for seed in 0..60 {
+        let instance = random_instance(&mut Rng::with_seed(seed), 150);
+        let (search, start) = (Search::unaided(&instance), greedy_cover(&instance));
+        search.offer_cover(&start);
+        improve_windows(&search, 500_000, seed);
+        assert_eq!(instance.check_cover(&search.cover()), Ok(()), "seed {seed}");
+        assert_eq!(search.lower(), 0);
+        (greedy, windowed) = (greedy + start.len(), windowed + search.upper());
+    }
+    assert!(windowed < greedy, "{windowed} against {greedy}");
 }

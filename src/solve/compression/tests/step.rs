@@ -1,0 +1,87 @@
+//! One compression step: the choice of Y in both forms, on threads, and cut short.
+
+use super::{proven_cover, with_region};
+use crate::graph::{Graph, Instance, Vertex, flags};
+use crate::solve::compression::choice::{Chooser, OldCover};
+use crate::solve::compression::form::{Bits, Form, Sparse};
+use crate::solve::compression::meter::Stopped;
+use crate::solve::compression::node::Node;
+use crate::solve::compression::step::search_together;
+use crate::solve::compression::tally::Tally;
+use crate::testing::{Rng, brute_force, random_instance};
+
+fn without(instance: &Instance, v: Vertex) -> Instance {
+    let edges = instance.graph().edges().filter(|&(a, b)| a != v && b != v);
+    let graph = Graph::from_edges(instance.graph().vertex_count(), edges).unwrap();
+    Instance::with_flags(graph, instance.protected().to_vec())
+}
+
+/// Searches share by share, as one thread would.
+fn search(graph: impl Form, old: &OldCover, depth: usize) -> Result<Option<Vec<Vertex>>, Stopped> {
+    let tally = &mut Tally::default();
+    let mut chooser = Chooser::new(graph, old, tally);
+    for share in chooser.share_out(depth)? {
+        if let Some(cover) = chooser.search(&share)? {
+            return Ok(Some(cover));
+        }
+    }
+    Ok(None)
+}
+
+#[test]
+fn finds_a_smaller_cover_exactly_when_there_is_one() {
+    let mut verdicts = [0; 3];
+    for seed in 0..2500 {
+        let rng = &mut Rng::with_seed(seed);
+        let instance = random_instance(rng, 22);
+        let pivot = rng.u32(instance.graph().vertices());
+        if instance.is_protected(pivot) {
+            continue;
+        }
+        let rest = proven_cover(&without(&instance, pivot));
+        let can_shrink = brute_force(&instance) == Some(rest.len());
+        with_region(&instance, |region, meter| {
+            let others: Vec<_> = rest.iter().map(|&v| region.number(v)).collect();
+            let is_other = flags(region.len(), &others);
+            let old = OldCover { pivot: region.number(pivot), others, is_other };
+            let (depth, effort) = (rng.usize(0..4), rng.u64(0..2000));
+            let finished = [
+                search(Bits::<1>::new(region, meter).unwrap(), &old, depth),
+                search(Sparse::new(region, meter).unwrap(), &old, depth),
+                search_together(region, &old, 3, meter, &mut Tally::default()),
+            ];
+            let hurried =
+                meter.within(effort, |meter| search(Sparse::new(region, meter)?, &old, depth));
+            verdicts[if hurried.is_ok() { usize::from(can_shrink) } else { 2 }] += 1;
+            for found in finished.map(Result::unwrap).into_iter().chain(hurried) {
+                assert_eq!(found.is_some(), can_shrink, "seed {seed}");
+                if let Some(cover) = found {
+                    let cover: Vec<_> = cover.iter().map(|&v| region.names()[v as usize]).collect();
+                    assert_eq!((instance.check_cover(&cover), cover.len()), (Ok(()), rest.len()));
+                }
+            }
+        });
+    }
+    assert!(verdicts.iter().all(|&count| count >= 100), "{verdicts:?}");
+}
+
+#[test]
+fn the_bounds_never_rule_out_the_optimum() {
+    /// Whether it took conflicts to rule out one cut fewer.
+    fn check(graph: impl Form, optimum: usize) -> bool {
+        let mut node = Node::new(graph, optimum);
+        assert_eq!(node.is_hopeless(), Ok(false));
+        node.limit = optimum.saturating_sub(1);
+        node.packing_bound(usize::MAX).unwrap() < optimum && node.is_hopeless().unwrap()
+    }
+    let mut by_conflicts = 0;
+    for seed in 0..6000 {
+        let instance = random_instance(&mut Rng::with_seed(seed), 22);
+        let optimum = brute_force(&instance).unwrap();
+        with_region(&instance, |region, meter| {
+            by_conflicts += usize::from(check(Bits::<1>::new(region, meter).unwrap(), optimum));
+            by_conflicts += usize::from(check(Sparse::new(region, meter).unwrap(), optimum));
+        });
+    }
+    assert!(by_conflicts >= 1000, "{by_conflicts}");
+}
