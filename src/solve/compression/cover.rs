@@ -1,11 +1,15 @@
 //! The cover that the engine works on, and its way to the shared search.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use super::meter::{Meter, Stopped};
 use crate::graph::{Vertex, flags, members};
 use crate::solve::remainder::Remainder;
 use crate::solve::search::Search;
+
+/// How long after a stop an offer may end.
+const GRACE: Duration = Duration::from_millis(20);
 
 pub(super) struct Cover<'a> {
     search: &'a Search<'a>,
@@ -57,14 +61,13 @@ impl<'a> Cover<'a> {
         Ok(())
     }
 
-    /// Notes that `saved` flags have been cleared. An offer takes time in the size of the whole
-    /// graph, so it waits until as much work has been done since the last.
+    /// Notes that `saved` flags have been cleared. The offer waits until a few times its cost has
+    /// been spent since the last.
     pub fn shrunk(&mut self, saved: usize, meter: &Meter<'_>) {
         self.size -= saved;
         if meter.spent() >= self.next_offer {
             self.offer();
-            let graph = self.search.instance.graph();
-            self.next_offer = meter.spent() + (graph.vertex_count() + graph.edge_count()) as u64;
+            self.next_offer = meter.spent() + 4 * self.offer_effort();
         }
     }
 
@@ -75,10 +78,20 @@ impl<'a> Cover<'a> {
         if self.search.is_over() { Err(Stopped) } else { Ok(()) }
     }
 
-    /// Hands the cover to the search, if it is better than the search's.
+    /// Hands the cover to the search if it is better than the search's, unless the graph is so
+    /// large that this would run well past a stop.
     pub fn offer(&self) {
-        if self.size < self.search.upper() {
+        let stop = self.search.stop();
+        let time_left = if stop.is_cancelled() { Some(Duration::ZERO) } else { stop.time_left() };
+        let overrun = Duration::from_nanos(10 * self.offer_effort()).saturating_sub(GRACE);
+        if self.size < self.search.upper() && time_left.is_none_or(|left| left >= overrun) {
             self.search.offer_cover(&self.vertices());
         }
+    }
+
+    /// Whoever receives a cover checks it against the whole graph.
+    fn offer_effort(&self) -> u64 {
+        let graph = self.search.instance.graph();
+        (graph.vertex_count() + graph.edge_count()) as u64
     }
 }

@@ -61,7 +61,6 @@ pub(super) fn run(search: &Search<'_>) {
 
 /// As [`run`], but on one thread, without windows, and only until `effort` is spent. A unit of
 /// effort is roughly 10 ns, and the same search and effort always give the same result.
-#[allow(dead_code, reason = "for the auto engine")]
 pub(super) fn run_bounded(search: &Search<'_>, effort: u64) {
     with_cover(search, effort, |cover, meter, tally| {
         prepare(cover, meter)?;
@@ -71,7 +70,6 @@ pub(super) fn run_bounded(search: &Search<'_>, effort: u64) {
 
 /// Improves the search's cover by windowed compression, until `effort` is spent or the widest
 /// windows gain nothing. It proves no bound.
-#[allow(dead_code, reason = "for the auto engine")]
 pub(super) fn improve_windows(search: &Search<'_>, effort: u64, seed: u64) {
     with_cover(search, effort, |cover, meter, tally| compress_windows(cover, seed, meter, tally));
 }

@@ -46,8 +46,8 @@ fn widest_ends_around(g: &impl Form, v: Vertex) -> Option<[Vertex; 2]> {
 }
 
 /// Rule 8. Take a path u, v, x, y with x and y kept, where u is the only free neighbour of v.
-/// One of u and v must go. After rules 6 and 7, v is on x's side no more than a copy of y or the
-/// third corner of a lone triangle, so cutting u does all that cutting v would.
+/// One of u and v must go. Without u, rules 6 and 7 leave v either a twin of y or a corner of a
+/// lone triangle with x and y, so cutting u does all that cutting v would.
 pub(super) fn cut_beyond_kept_edge(node: &mut Node<impl Form>) -> Option<Outcome> {
     let Node { graph: g, branches, .. } = node;
     let on_kept_edges = g.vertices(Kept).filter(|&x| g.has_neighbour(x, Kept));

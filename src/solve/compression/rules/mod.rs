@@ -3,9 +3,9 @@
 //!
 //! They are those of Dekel Tsur, "An O*(2.619^k) algorithm for 4-path vertex cover"
 //! (arXiv:1811.03592), under his numbers, with two repairs: rule 14b, and one more branch in rule
-//! 23. Each may assume that no earlier one
-//! applies. A *piece* is a component of the free vertices: a vertex, an edge, a star or a triangle.
-//! "Some best cover" means a smallest one among those that cut free vertices only.
+//! 23. Each may assume that no earlier one applies. A *best* cover is a smallest one that cuts free
+//! vertices only. A *piece* is a component of the free vertices: a vertex, an edge, a star or a
+//! triangle. [`shape`] has the other terms.
 
 mod basic;
 mod kept;
