@@ -86,9 +86,7 @@ pub(super) fn list_vertices(lines: &[String], input: &Input) -> Result<Vec<Verte
     let whole = input.labels.find(count, lines);
     let others = || {
         let unknown = lines.iter().zip(&whole).filter(|(_, vertex)| vertex.is_none());
-        unknown
-            .map(|(line, _)| line)
-            .filter(|line| !line.starts_with('#') && !line.starts_with("c "))
+        unknown.map(|(line, _)| line).filter(|line| *line != "#" && !line.starts_with("# "))
     };
     let pieces = |line: &'_ String| -> Vec<String> {
         let separator = [',', ';', '\t'].into_iter().find(|&mark| line.contains(mark));
@@ -128,7 +126,7 @@ fn read_with<T>(
         true => read_to_string(&name, Ok(io::stdin()), encoding),
         false => read_to_string(&name, File::open(path), encoding),
     };
-    parse(&text?).map_err(|(line, cause)| Failure::NoAnswer(format!("{name}:{line}: {cause}")))
+    parse(text?.trim_end_matches('\n')).map_err(|(line, cause)| Failure::NoAnswer(format!("{name}:{line}: {cause}")))
 }
 
 fn parse(text: &str) -> Parsed<Vec<Cover>> {

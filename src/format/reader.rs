@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::detect::detect;
 use super::error::{Fault, ReadError, Result};
-use super::text::{Text, is_filled};
+use super::text::Text;
 use super::{Format, Input, ReadOptions};
 use super::{dimacs, gml, graph6, graphml, json, matrix_market, metis, table};
 
@@ -96,7 +96,7 @@ impl Reader {
         text.peek_start()?;
         let Some((number, line)) = text.next_line()? else { return Ok(None) };
         let line = line.to_owned();
-        let is_alone = std::mem::take(&mut self.is_first) && !is_filled(text.peek_start()?);
+        let is_alone = std::mem::take(&mut self.is_first) && text.peek_start()?.is_empty();
         Ok(Some(Content::Line { number, text: line, is_alone }))
     }
 }

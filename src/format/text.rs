@@ -10,6 +10,10 @@ use super::error::{Fault, Result};
 use super::options::{MOST_BUFFERED_BYTES, ReadOptions};
 use super::unpack::{Bytes, unpack};
 
+/// Enough to show the first tag of an XML file.
+const START_BYTES: usize = 16;
+const MOST_INDENT: usize = 4096;
+
 pub(crate) struct Text {
     bytes: Bytes,
     decoder: Decoder,
@@ -66,13 +70,13 @@ impl Text {
     pub fn peek_start(&mut self) -> Result<&str> {
         loop {
             let unread = &self.buffer[self.at..];
-            let blank = unread.len() - unread.trim_ascii_start().len();
-            let found = blank < unread.len();
-            self.consume(unread[..blank].rfind('\n').map_or(0, |end| end + 1));
-            if !found {
-                self.at = self.buffer.len();
-            }
-            if found || !self.refill()? {
+            let start = unread.trim_ascii_start();
+            let blank = &unread[..unread.len() - start.len()];
+            let is_enough = start.len() >= START_BYTES || start.contains('\n');
+            let line_start = blank.rfind('\n').map_or(0, |end| end + 1);
+            // An endless indent would be scanned again and again.
+            self.consume(line_start.max(blank.len().saturating_sub(MOST_INDENT)));
+            if is_enough || !self.refill()? {
                 return Ok(self.buffer[self.at..].trim_ascii_start());
             }
         }

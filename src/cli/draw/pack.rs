@@ -50,17 +50,8 @@ pub(super) fn extent(points: &[Point]) -> Point {
     [0, 1].map(|axis| points.iter().map(|point| point[axis]).fold(0.0, f32::max))
 }
 
-/// All components, with those that are too small to interest the solver.
-fn components(graph: &Graph) -> Vec<Vec<Vertex>> {
-    let mut components = graph.components(|_| true);
-    let mut seen = crate::graph::flags(graph.vertex_count(), &components.concat());
-    // In a component of up to three vertices, one of the highest degree is next to all others.
-    for v in graph.by_degree().into_iter().rev() {
-        if !seen[v as usize] {
-            let small = [&[v], graph.neighbours(v)].concat();
-            small.iter().for_each(|&u| seen[u as usize] = true);
-            components.push(small);
-        }
-    }
-    components
+/// All components, with the lone vertices that do not interest the solver.
+fn components(graph: &Graph) -> impl Iterator<Item = Vec<Vertex>> {
+    let lone = graph.vertices().filter(|&v| graph.degree(v) == 0).map(|v| vec![v]);
+    graph.components(|_| true).into_iter().chain(lone)
 }

@@ -30,20 +30,19 @@ impl<'a> Columns<'a> {
         columns
     }
 
-    /// The columns that `--columns` means: a name in the header wins over a number.
+    /// The columns that `--columns` means. Numbers are places, unless only the header has them
+    /// both, as pandas' `0,1`.
     pub fn asked_for(&self, asked: &[String; 2]) -> Result<[usize; 2]> {
         let names = self.names.as_deref().unwrap_or_default();
         let exact = |asked: &String| names.iter().position(|name| name == asked);
-        let by_name = asked.iter().all(|asked| exact(asked).is_some());
+        let place = |asked: &String| {
+            asked.parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < self.width)
+        };
+        let by_name = asked.iter().all(|asked| exact(asked).is_some())
+            && asked.iter().any(|asked| place(asked).is_none());
         let find = |asked: &String| {
-            let found = match asked.parse::<usize>() {
-                Ok(number) if !by_name || !asked.starts_with('0') && self.names_are_numbers() => {
-                    number.checked_sub(1).filter(|&column| column < self.width)
-                }
-                _ => exact(asked).or_else(|| {
-                    names.iter().position(|name| simplified(name) == simplified(asked))
-                }),
-            };
+            let loose = || names.iter().position(|name| simplified(name) == simplified(asked));
+            let found = place(asked).filter(|_| !by_name).or_else(|| exact(asked)).or_else(loose);
             found.ok_or_else(|| {
                 let all = self.describe(0..self.width);
                 Fault::malformed(format!("--columns: there is no {} among {all}", quoted(asked)))
@@ -117,10 +116,6 @@ impl<'a> Columns<'a> {
             (first..).zip(self.body).all(|(number, row)| row.get(column).parse() == Ok(number))
         };
         self.body.len() >= 3 && (from(0) || from(1))
-    }
-
-    fn names_are_numbers(&self) -> bool {
-        self.names.iter().flatten().all(|name| name.is_empty() || is_whole(name))
     }
 
     /// A path or a ring counts its rows too, in two columns.

@@ -1,0 +1,89 @@
+//! The forms of output, and `pathcut verify`, which reads them back.
+
+use serde_json::json;
+
+use crate::support::{Folder, PATH};
+
+const AWKWARD: [&str; 10] = [
+    "=1+1",
+    "@x",
+    "'a",
+    "-5",
+    "\u{1b}[2J\u{9b}",
+    "c name x",
+    "s 4pvc 1 1",
+    "a,\"b\"\nc",
+    " é ",
+    "",
+];
+
+/// For each awkward label, a job whose only smallest cover is that vertex.
+fn awkward_jobs() -> String {
+    let job = |label: &&str| json!({"name": label, "edges": [[1, 2], [2, 3], [3, label], [label, 5], [5, 6], [6, 7]]});
+    AWKWARD.iter().map(|label| format!("{}\n", job(label))).collect()
+}
+
+#[test]
+fn verify_reads_every_form_whatever_the_labels() {
+    let folder = Folder::with(&[("jobs.jsonl", &(awkward_jobs() + "{\"edges\":[]}\n"))]);
+    for form in ["--json", "--csv", "--pace"] {
+        let output = folder.run(&format!("solve jobs.jsonl {form}")).exits(0).stdout;
+        let verdicts = folder.pipe(&output, "verify jobs.jsonl -").exits(0).stdout;
+        assert_eq!(verdicts.matches(": valid, a cover of 1 vertex\n").count(), AWKWARD.len());
+    }
+    assert_eq!(folder.run("solve jobs.jsonl --json").column("cover")[4], json!([AWKWARD[4]]));
+}
+
+#[test]
+fn a_label_stays_text() {
+    let folder = Folder::with(&[("jobs.jsonl", &awkward_jobs()), ("bad.gr", "\u{1b}[2J")]);
+    for form in ["", "--json", "--csv", "--pace"] {
+        let ran = folder.run(&format!("solve jobs.jsonl bad.gr {form}")).exits(1);
+        assert!(!(ran.stdout + &ran.stderr).contains(['\u{1b}', '\u{9b}']), "{form}");
+    }
+    let csv = folder.run("solve jobs.jsonl --csv").stdout;
+    let rows = csv::Reader::from_reader(csv.as_bytes()).into_records();
+    let cells: Vec<_> = rows.take(4).map(|row| row.unwrap()[5].to_owned()).collect();
+    assert_eq!(cells, ["'=1+1", "'@x", "''a", "-5"]);
+}
+
+#[test]
+fn csv_and_pace_have_their_documented_shape() {
+    let folder = Folder::with(&[("p.csv", PATH)]);
+    let csv = folder.run("solve p.csv --csv").stdout;
+    assert!(
+        csv.starts_with("name,status,size,lower_bound,seconds,vertex,error\np.csv,optimal,1,1,")
+    );
+    assert!(csv.ends_with(",d,\n"), "{csv}");
+    let pace = "c name p.csv\nc status optimal\nc lower_bound 1\ns 4pvc 7 1\nd\n";
+    assert_eq!(folder.run("solve p.csv --pace").stdout, pace);
+}
+
+#[test]
+fn verify_names_each_fault() {
+    let folder = Folder::with(&[("p.csv", PATH), ("d", "d")]);
+    for valid in [
+        "d",
+        "c\ne\n",
+        "c e",
+        "[\"d\"]",
+        "\u{feff}d\r\n",
+        "c any\ns vc 7 1\nd\n",
+        "{\"cover\":[\"d\"]}",
+    ] {
+        folder.pipe(valid, "verify p.csv -").exits(0).says("p.csv: valid");
+    }
+    for (cover, fault) in [
+        ("c", "the path d - e - f - g is not covered"),
+        ("", "is not covered"),
+        ("d\nd", "\"d\" is listed twice"),
+        ("d\nz", "no vertex \"z\""),
+        ("s vc 7 2\nd\n", "says 2 vertices, but lists 1"),
+        ("{\"size\":null,\"cover\":null}", "has no cover"),
+        ("{\"name\":\"x\",\"cover\":[]}\n{\"name\":\"y\",\"cover\":[]}", "no result has"),
+        ("{\"cover\":[\"d\"", "-:1:"),
+    ] {
+        folder.pipe(cover, "verify p.csv -").exits(1).says(fault);
+    }
+    folder.run("verify p.csv d --protect d").exits(1).says("\"d\" is protected");
+}

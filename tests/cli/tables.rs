@@ -1,0 +1,181 @@
+//! Edge lists, CSV and TSV, as people and their tools write them.
+
+use pathcut::format::ErrorKind::{Ambiguous, Counts, Malformed};
+
+use crate::support::{assert_notes, assert_reads, assert_refuses, read, read_with, shape};
+
+const NAMES: &str = "Ann-Bob Bob-Cy Cy-Di";
+const NUMBERS: &str = "1-2 2-5 5-7";
+
+#[test]
+fn tables_of_names_give_the_clean_graph() {
+    for text in [
+        "Ann Bob\nBob Cy\nCy Di",
+        "  Ann \t Bob \n\n   \nBob Cy # close\nCy Di\nDi Cy\nDi Di\n",
+        "Ann Bob {}\nBob Cy {'weight': 2, 'colour': 'dark red'}\nCy Di {}\n",
+        "Ann,Bob,{'a': 1, 'b': 2}\nBob,Cy,{}\nCy,Di,{}\n",
+        "Ann Bob 0.5\nBob Cy 2\nCy Di 1e3\n",
+        "Ann Bob\nBob Cy 2\nCy Di\n",
+        "Ann Bob friend\nBob Cy friend\nCy Di foe\n",
+        "Ann,Bob\nBob,Cy\nCy,Di\n",
+        "SOURCE , Target \nAnn, Bob\nBob , Cy\n,\nCy,Di\n,\n,\n",
+        "\"from\";\"to\";\"km\"\n\"Ann\";\"Bob\";1,5\nBob;Cy;2,5\nCy;Di;3,0\n",
+        "\"from\", \"to\"\n\"Ann\", \"Bob\"\nBob, Cy\nCy, Di\n",
+        "sep=|\nfrom|to\nAnn|Bob\nBob|Cy\nCy|Di\n",
+        "weight\ttarget\tsource\t\n1\tBob\tAnn\t\n2\tCy\tBob\t\n3\tDi\tCy\t\n",
+        ",source,target\n0,Ann,Bob\n1,Bob,Cy\n2,Cy,Di\n",
+        "\t0\t1\n0\tAnn\tBob\n1\tBob\tCy\n2\tCy\tDi\n",
+        "0,1\nAnn,Bob\nBob,Cy\nCy,Di\n",
+        "0,Ann,Bob\n1,Bob,Cy\n2,Cy,Di\n",
+        "\"from\" \"to\"\n\"1\" \"Ann\" \"Bob\"\n\"2\" \"Bob\" \"Cy\"\n\"3\" \"Cy\" \"Di\"\n",
+        "#,From,To\n1,Ann,Bob\n2,Bob,Cy\n3,Cy,Di\n",
+        "Our club, 2024\n\nExported:,today\nsource,target\nAnn,Bob\nBob,Cy\nCy,Di\n",
+        "Our club,,\n,,\nwho,whom,years\nAnn,Bob,1\nBob,Cy,2\nCy,Di,3\n",
+        ",Ann,Bob\n,Bob,Cy\n,Cy,Di\n",
+        "protein_a,protein_b\nAnn,Bob\nBob,Cy\nCy,Di\n",
+        "from,to\nAnn,Bob\nBob,Cy\nfrom,to\nCy,Di\n",
+        "from,to,remark\nAnn,Bob,\"one,\n\"\"two\"\"\"\nBob,Cy,\nCy,Di\n",
+        "```csv\nfrom,to\nAnn,Bob\nBob,Cy\nCy,Di\n```\n",
+    ] {
+        assert_reads("-", text, NAMES);
+    }
+}
+
+#[test]
+fn tables_of_numbers_give_the_clean_graph() {
+    for text in [
+        "1 2\n2 5\n5 7\n",
+        "1 2\n2\t5\n5   7 \n",
+        "% sym unweighted\n% 3 4 4\n1 2 1 946681200\n2 5 1 946681200\n5 7 1 946681200\n",
+        "# Nodes: 4 Edges: 3\n# FromNodeId\tToNodeId\n1\t2\n2\t1\n2\t5\n5\t7\n",
+        "1 2 0,5\n2 5 1,5\n5 7 2,0\n",
+        "links laenge\n1 2\n2 5\n5 7\n",
+        "A road network of 2024\n\n1 2\n2 5\n5 7\n",
+        "Roads\nvon;nach\n1;2\n2;5\n5;7\n",
+        "#a remark, with a comma\n1,2\n#9,9\n2,5\n5,7\n",
+        ",0,1\n0,1,2\n1,2,5\n2,5,7\n",
+        "Source,Target,Type,Id,Label,Weight\n1,2,Undirected,0,,1\n2,5,Undirected,1,,1\n5,7,Undirected,2,,1\n",
+        "u,v\n1,2\n2,5\n5,7\n",
+        "source,target\n1,2.0\n2,5.0\n5,7\n",
+    ] {
+        assert_reads("-", text, NUMBERS);
+    }
+}
+
+#[test]
+fn labels_come_back_as_written() {
+    assert_reads(
+        "-",
+        "7 007\n007 18446744073709551616\n7 999999999\n",
+        "7-999999999 7-007 007-18446744073709551616",
+    );
+    assert_reads(
+        "-",
+        "São Paulo\tNew York, NY\nNew York, NY\t東京\n",
+        "New York, NY-São Paulo New York, NY-東京",
+    );
+    assert_reads("-", "\"a, \"\"b\"\"\",c\nc,d\n", "a, \"b\"-c c-d");
+    assert_reads("-", "\"New York\" Boston\nBoston Salem\n", "Boston-New York Boston-Salem");
+    assert_reads("-", "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)");
+    assert_reads("-", "c p\np e\n", "c-p e-p");
+    assert_notes("-", "#rust,#go\n#go,#zig\n", "#go-#rust #go-#zig", "line 1 was read as an edge");
+    assert_notes("-", "a,Zoe\u{308}\nZoë,b\n", "Zoë-a Zoë-b", "one vertex");
+}
+
+#[test]
+fn an_edge_never_becomes_a_header() {
+    assert_reads("-", "u v\nv w\n", "u-v v-w");
+    assert_reads("-", "u v\nw x\nx y\n", "u-v w-x x-y");
+    assert_reads(
+        "-",
+        "node1,node2\nnode3,node4\nnode4,node5\n",
+        "node1-node2 node3-node4 node4-node5",
+    );
+    assert_reads("-", "s t\ns 1\n1 2\n", "1-2 1-s s-t");
+    assert_reads("-", "go,to\nfrom,to\nto,be\n", "be-to from-to go-to");
+    assert_reads("-", "a,b,1\nc,d,2\nd,e,3\n", "a-b c-d d-e");
+}
+
+#[test]
+fn a_doubtful_first_row_is_refused_until_a_flag_settles_it() {
+    let late: String = (0..100).map(|v| format!("{v},{}\n", v + 1)).collect();
+    for text in [
+        "source,target\nsource,a\na,target\n".to_owned(),
+        "hub 1\n1 2\n2 3\n".to_owned(),
+        "4 3\n1 2\n2 3\n1 3\n".to_owned(),
+        format!("left,right\n{late}left,5\n"),
+    ] {
+        assert_refuses("f", &text, Ambiguous, &["f:1:", "--header", "--no-header"]);
+        let edges = |header| {
+            let input = read_with("f", &text, |options| options.header = Some(header)).unwrap();
+            input.instance.graph().edge_count()
+        };
+        assert_eq!([edges(true) + 1, edges(false)], [text.lines().count(); 2], "{text}");
+    }
+}
+
+#[test]
+fn a_doubt_that_cannot_change_the_cover_is_a_note() {
+    assert_notes("-", "wer,wen\na,b\nb,c\n", "a-b b-c wen-wer", "line 1 may be a header");
+    assert!(read("-", "a,b\nb,c\nc,d\n").notes.is_empty());
+}
+
+#[test]
+fn doubtful_columns_are_refused_until_columns_settles_it() {
+    let indexed = "0,5,9\n1,9,4\n2,4,5\n";
+    assert_refuses("f", indexed, Ambiguous, &["f:1:", "--columns 2,3"]);
+    assert_refuses("f", "Ann Lee Bob Ray\nBob Ray Cy Fox\n", Ambiguous, &["--columns", "quotes"]);
+    assert_refuses("f", "Rome Oslo\nOslo New York\n", Ambiguous, &["f:2:", "3 cells"]);
+    assert_refuses("f", "from,to\nRome,Oslo\nOslo,Paris, Texas\n", Ambiguous, &["f:3:"]);
+    assert_refuses("f", "7 8 9 10\n8 9\n", Ambiguous, &["f:2:"]);
+    assert_refuses("f", "e 1 2\ne 2 3\n", Ambiguous, &["--columns 2,3"]);
+    assert_refuses("f", ",a,b,c\na,0,2,0\nb,2,0,1\nc,0,1,0\n", Ambiguous, &["adjacency matrix"]);
+    assert_refuses("f", "0 1 0\n1 0 1\n0 1 0\n", Ambiguous, &["adjacency matrix"]);
+    assert_refuses("f", "Id,Label\n1,a\n2,b\n", Ambiguous, &["table of vertices"]);
+    let pick = |text: &str, ends: [&str; 2]| {
+        let input = read_with("f", text, |options| options.columns = Some(ends.map(Into::into)));
+        input.map(|input| shape(&input)).map_err(|error| error.to_string())
+    };
+    assert_eq!(pick(indexed, ["2", "3"]).unwrap(), "4-5 4-9 5-9");
+    let flights = "Flights\nairline,Dep Port,arr\nLH,FRA,JFK\nBA,JFK,LHR\n";
+    assert_eq!(pick(flights, ["dep port", "arr"]).unwrap(), "FRA-JFK JFK-LHR");
+    assert_eq!(pick(",0,1\n0,a,b\n1,b,c\n", ["0", "1"]).unwrap(), "a-b b-c");
+    assert!(pick("from,to\na,b\n", ["from", "nach"]).unwrap_err().contains("no \"nach\""));
+}
+
+#[test]
+fn what_was_ignored_is_noted() {
+    assert_notes("-", "1 2 0.5\n2 5 1\n5 7 2\n", NUMBERS, "weights");
+    assert_notes("-", "1 2 {'weight': 1}\n2 5 {}\n5 7 {}\n", NUMBERS, "weights");
+    assert_notes("-", "from,to,Weight\n1,2,1\n2,5,1\n5,7,1\n", NUMBERS, "weights");
+    assert_notes("-", "# Directed graph: x.txt\n1\t2\n2\t5\n5\t7\n", NUMBERS, "direction");
+    assert_notes("-", "Source,Target,Type\n1,2,Directed\n", "1-2", "direction");
+    assert_notes("-", "from,to\na,b\nc,\n", "a-b c", "line 3");
+    assert_notes("-", "from,to\n", "", "no edges");
+    assert_notes("-", b"from,to\nZo\xeb,\x80\n", "Zoë-€", "Windows-1252");
+}
+
+#[test]
+fn a_table_that_is_cut_short_says_so() {
+    assert_refuses("f", "1 2\n2 3\n3", Malformed, &["f:3:", "cut short"]);
+    assert_refuses("f", "from,to\na,b\nb,\"c\nd,e\n", Malformed, &["f:3:", "quote"]);
+    let snap = "# Nodes: 4 Edges: 3\n1\t2\n";
+    assert_refuses("f", snap, Counts, &["f:1:", "3 edges", "--ignore-counts"]);
+    assert_eq!(
+        shape(&read_with("f", snap, |options| options.ignore_counts = true).unwrap()),
+        "1-2"
+    );
+    assert_notes("f", "from,to,km\na,b,1\nb,c", "a-b b-c", "cut short");
+    assert_refuses("f", " \n\n", Malformed, &["empty"]);
+    assert_refuses("f", "# nothing\n", Malformed, &["no edges"]);
+}
+
+#[test]
+fn options_overrule_what_is_told_by_content() {
+    let text = b"1 2 3\n\x93\x8c\x8b\x9e:b c\n";
+    let input = read_with("f", text, |options| {
+        (options.skip_lines, options.delimiter) = (1, Some(b':'));
+        options.encoding = Some("shift_jis".into());
+    });
+    assert_eq!(shape(&input.unwrap()), "b c-東京");
+}
