@@ -126,7 +126,8 @@ fn read_with<T>(
         true => read_to_string(&name, Ok(io::stdin()), encoding),
         false => read_to_string(&name, File::open(path), encoding),
     };
-    parse(text?.trim_end_matches('\n')).map_err(|(line, cause)| Failure::NoAnswer(format!("{name}:{line}: {cause}")))
+    parse(text?.trim_end_matches('\n'))
+        .map_err(|(line, cause)| Failure::NoAnswer(format!("{name}:{line}: {cause}")))
 }
 
 fn parse(text: &str) -> Parsed<Vec<Cover>> {

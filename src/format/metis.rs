@@ -2,7 +2,7 @@
 //! its own, numbered from 1.
 
 use super::error::{Fault, Result, quoted};
-use super::number::{is_whole, whole};
+use super::number::{is_numeric, is_whole, whole};
 use super::numbered::Numbered;
 use super::text::Text;
 use super::{Input, ReadOptions};
@@ -17,11 +17,13 @@ pub(super) fn resembles(head: &str, is_whole_file: bool) -> bool {
     let Some(Ok(header)) = lines().next().map(Header::parse) else { return false };
     let lengths = || lines().map(|line| line.split_ascii_whitespace().count());
     let first = lengths().next();
+    let has_weights = header.edge_weights || header.leading > 0;
+    let fits = |word| is_whole(word) || (has_weights && is_numeric(word));
     let filled = lengths().skip(1).filter(|&length| length > 0).count() as u64;
     lengths().any(|length| length > 0 && Some(length) != first)
         && filled <= header.vertices
         && (!is_whole_file || lines().count() as u64 > header.vertices)
-        && lines().all(|line| line.split_ascii_whitespace().all(is_whole))
+        && lines().all(|line| line.split_ascii_whitespace().all(fits))
 }
 
 struct Header {

@@ -2,7 +2,7 @@
 
 usage: one_graph_in_every_form.py PATHCUT
 
-Needs the packages in requirements.txt. NetworkX checks each cover against the graph itself.
+Needs the packages in requirements.txt. SciPy finds the optimum, and NetworkX checks each cover.
 """
 
 import gzip
@@ -21,6 +21,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import scipy.io
+import scipy.optimize
 
 Graph: TypeAlias = "nx.Graph[Any]"
 
@@ -133,6 +134,15 @@ def is_cover(graph: Graph, cover: set[int]) -> bool:
     return all(len(part) < 4 or sum(d > 1 for _, d in part.degree) == 1 for part in parts)
 
 
+def optimum(graph: Graph) -> int:
+    """Find the size of a smallest cover with SciPy's integer solver."""
+    paths = ({a, b, c, d} for b, c in graph.edges for a in graph[b] for d in graph[c])
+    rows = np.array([[v in path for v in graph] for path in paths if len(path) == 4])
+    ones = np.ones(len(graph), dtype=int)
+    meet_all = scipy.optimize.LinearConstraint(np.unique(rows, axis=0), lb=1)
+    return round(scipy.optimize.milp(ones, constraints=meet_all, integrality=ones).fun or 0)
+
+
 def answer(pathcut: str, graph: Graph, form: Form, path: Path, *, piped: bool) -> str:
     """Sum up pathcut's result for one file, so that equal answers are equal strings."""
     call = [pathcut, "solve", "-" if piped else str(path), "--json"]
@@ -153,7 +163,7 @@ def main(pathcut: str) -> int:
     graph.add_nodes_from(range(34))
     karate = nx.karate_club_graph().edges(data="weight")
     graph.add_weighted_edges_from((u, v, weight / 2) for u, v, weight in karate)
-    expected = "optimal, 8 of 34, 78 edges"
+    expected = f"optimal, {optimum(graph)} of {len(graph)}, {graph.number_of_edges()} edges"
     writers = (networkx_forms, pandas_forms, matrix_forms, other_forms)
     passed = failed = 0
     with tempfile.TemporaryDirectory() as folder:
