@@ -14,6 +14,10 @@
 pub mod cli;
 #[cfg(feature = "client")]
 pub mod client;
+#[cfg(feature = "server")]
+mod coordinator;
+#[cfg(feature = "server")]
+mod daemon;
 #[cfg(feature = "formats")]
 pub mod format;
 mod graph;
@@ -22,6 +26,12 @@ mod rpc;
 mod solve;
 #[cfg(test)]
 mod testing;
+#[cfg(feature = "server")]
+mod worker;
+
+#[cfg(feature = "server")]
+#[doc(hidden)]
+pub use {coordinator::main as coordinator_main, worker::main as worker_main};
 
 pub use graph::{CoverError, Graph, GraphError, Instance, Labels, Vertex};
 pub use solve::{

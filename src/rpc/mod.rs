@@ -2,6 +2,8 @@
 
 pub(crate) mod chunks;
 pub(crate) mod convert;
+#[cfg(feature = "server")]
+pub(crate) mod packed;
 pub(crate) mod transport;
 
 /// The messages and services of `proto/pathcut/v1`.

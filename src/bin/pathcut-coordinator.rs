@@ -1,0 +1,5 @@
+//! The coordinator of a pathcut service.
+
+fn main() -> std::process::ExitCode {
+    pathcut::coordinator_main()
+}

@@ -1,0 +1,5 @@
+//! The worker of a pathcut service.
+
+fn main() -> std::process::ExitCode {
+    pathcut::worker_main()
+}

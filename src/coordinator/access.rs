@@ -1,0 +1,192 @@
+//! Who may call, and as whom.
+
+use std::fmt::Write;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+use tonic::transport::{Certificate, Identity, ServerTlsConfig};
+use tonic::{Request, Status};
+
+use super::flags::AccessFlags;
+use crate::daemon::lock;
+use crate::rpc::transport::{SetupError, read};
+
+const RELOAD_INTERVAL: Duration = Duration::from_secs(2);
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum AccessError {
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    #[error("{0}, line {1}: write TOKEN or NAME TOKEN, in printable ASCII")]
+    Line(PathBuf, usize),
+    #[error("{0} holds no token")]
+    Empty(PathBuf),
+    #[error("a token is in both --client-tokens and --worker-tokens: give workers their own")]
+    SharedToken,
+    #[error(
+        "anyone who reaches {0} could use the service: give --client-tokens or --tls-client-ca, \
+         or else --allow-unauthenticated"
+    )]
+    Exposed(SocketAddr),
+}
+
+/// Whose batches a call may see. It is stored with them, so its forms must never change.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Owner(pub String);
+
+#[derive(Debug)]
+pub(super) struct Access {
+    flags: AccessFlags,
+    tokens: Mutex<Tokens>,
+}
+
+#[derive(Debug, Default)]
+struct Tokens {
+    clients: Vec<Entry>,
+    workers: Vec<Entry>,
+}
+
+/// Only a token's hash is kept, so comparisons take the same time whatever its length.
+#[derive(Debug)]
+struct Entry {
+    hash: [u8; 32],
+    owner: Owner,
+}
+
+impl Access {
+    pub fn new(flags: AccessFlags, listen: SocketAddr) -> Result<Arc<Self>, AccessError> {
+        let access = Self { tokens: Mutex::new(Tokens::read(&flags)?), flags };
+        let is_exposed = !listen.ip().to_canonical().is_loopback();
+        if is_exposed && !access.knows_clients() && !access.flags.allow_unauthenticated {
+            return Err(AccessError::Exposed(listen));
+        }
+        if is_exposed && access.flags.tls_cert.is_none() {
+            tracing::warn!("without --tls-cert, graphs and tokens cross the network in the clear");
+        }
+        Ok(Arc::new(access))
+    }
+
+    pub fn tls(&self) -> Result<Option<ServerTlsConfig>, AccessError> {
+        let (Some(cert), Some(key)) = (&self.flags.tls_cert, &self.flags.tls_key) else {
+            return Ok(None);
+        };
+        let identity = Identity::from_pem(read(cert)?, read(key)?);
+        let tls = ServerTlsConfig::new().identity(identity).timeout(HANDSHAKE_TIMEOUT);
+        Ok(Some(match &self.flags.tls_client_ca {
+            Some(path) => tls.client_ca_root(Certificate::from_pem(read(path)?)),
+            None => tls,
+        }))
+    }
+
+    /// Follows the token files, so that tokens can be added and withdrawn without a restart.
+    pub async fn follow_files(self: Arc<Self>) {
+        let mut was_readable = true;
+        while self.flags.client_tokens.is_some() || self.flags.worker_tokens.is_some() {
+            tokio::time::sleep(RELOAD_INTERVAL).await;
+            let tokens = tokio::task::block_in_place(|| Tokens::read(&self.flags));
+            let is_news = std::mem::replace(&mut was_readable, tokens.is_ok());
+            match tokens {
+                Ok(tokens) => *lock(&self.tokens) = tokens,
+                Err(error) if is_news => tracing::warn!(%error, "keeping the earlier tokens"),
+                Err(_) => {}
+            }
+        }
+    }
+
+    /// Adds the caller's [`Owner`] to a request.
+    pub fn admit_client(&self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        let owner = if self.flags.client_tokens.is_some() {
+            bearer(&request, &lock(&self.tokens).clients, "client")?
+        } else if self.flags.tls_client_ca.is_some() {
+            certified(&request).ok_or(Status::unauthenticated("the certificate names nobody"))?
+        } else {
+            Owner::default()
+        };
+        request.extensions_mut().insert(owner);
+        Ok(request)
+    }
+
+    pub fn admit_worker(&self, request: Request<()>) -> Result<Request<()>, Status> {
+        if self.flags.worker_tokens.is_some() {
+            bearer(&request, &lock(&self.tokens).workers, "worker")?;
+        } else if self.knows_clients() && !self.flags.allow_unauthenticated {
+            // Otherwise any client could attach as a worker, and see the others' graphs.
+            return Err(Status::unauthenticated(
+                "this coordinator takes no workers until it is given --worker-tokens",
+            ));
+        }
+        Ok(request)
+    }
+
+    fn knows_clients(&self) -> bool {
+        self.flags.client_tokens.is_some() || self.flags.tls_client_ca.is_some()
+    }
+}
+
+impl Tokens {
+    fn read(flags: &AccessFlags) -> Result<Self, AccessError> {
+        let of = |path: &Option<PathBuf>| path.as_deref().map_or(Ok(Vec::new()), read_entries);
+        let (clients, workers) = (of(&flags.client_tokens)?, of(&flags.worker_tokens)?);
+        if clients.iter().any(|client| workers.iter().any(|worker| worker.hash == client.hash)) {
+            return Err(AccessError::SharedToken);
+        }
+        Ok(Self { clients, workers })
+    }
+}
+
+fn read_entries(path: &Path) -> Result<Vec<Entry>, AccessError> {
+    let text = read(path)?;
+    let mut entries = Vec::new();
+    for (number, line) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
+        let words: Vec<_> = line.split_ascii_whitespace().collect();
+        let is_printable = words.iter().all(|word| word.bytes().all(|b| b.is_ascii_graphic()));
+        let (owner, token) = match words[..] {
+            [] => continue,
+            [first, ..] if first.starts_with('#') => continue,
+            [token] if is_printable => (format!("token:{}", hex(&Sha256::digest(token))), token),
+            [name, token] if is_printable && name.len() <= 256 => (format!("name:{name}"), token),
+            _ => return Err(AccessError::Line(path.into(), number)),
+        };
+        entries.push(Entry { hash: Sha256::digest(token).into(), owner: Owner(owner) });
+    }
+    if entries.is_empty() { Err(AccessError::Empty(path.into())) } else { Ok(entries) }
+}
+
+fn bearer(request: &Request<()>, entries: &[Entry], role: &str) -> Result<Owner, Status> {
+    let header = request.metadata().get("authorization").and_then(|value| value.to_str().ok());
+    let token = header.and_then(|header| header.split_once(' '));
+    let Some((_, token)) = token.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) else {
+        return Err(Status::unauthenticated(format!("a {role}'s bearer token is required")));
+    };
+    let hash = Sha256::digest(token.trim());
+    // Every entry is compared, wherever the match is.
+    let matches: Vec<_> = entries.iter().filter(|entry| entry.hash.ct_eq(&hash).into()).collect();
+    let owner = matches.first().map(|entry| entry.owner.clone());
+    owner.ok_or_else(|| Status::unauthenticated(format!("the token is not a {role}'s")))
+}
+
+/// A client is the names in its certificate, which stay the same when that is renewed.
+fn certified(request: &Request<()>) -> Option<Owner> {
+    let chain = request.peer_certs()?;
+    let certificate = webpki::EndEntityCert::try_from(chain.first()?).ok()?;
+    let mut names: Vec<_> =
+        certificate.valid_dns_names().chain(certificate.valid_uri_names()).collect();
+    names.sort_unstable();
+    if names.is_empty() && certificate.subject().is_empty() {
+        return None;
+    }
+    let hash = Sha256::new_with_prefix(names.join("\0")).chain_update("\0\0");
+    Some(Owner(format!("cert:{}", hex(&hash.chain_update(certificate.subject()).finalize()))))
+}
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        let _ = write!(text, "{byte:02x}");
+        text
+    })
+}

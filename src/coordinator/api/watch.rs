@@ -1,0 +1,181 @@
+//! Follows a batch. A watch reads only the store, so any coordinator can serve or resume it, and
+//! nothing is buffered for one that is slow.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use prost::bytes::Bytes;
+use rustc_hash::FxHashMap;
+use tokio::sync::watch;
+use tonic::Status;
+
+use super::{describe, find, no_such_batch};
+use crate::coordinator::access::Owner;
+use crate::coordinator::job::Saved;
+use crate::coordinator::store::{BatchId, BatchRow};
+use crate::coordinator::{Shared, offload};
+use crate::daemon::lock;
+use crate::rpc::{chunks, pb};
+
+/// What other coordinators store is found by looking, less and less often while there is nothing.
+const SHORTEST_POLL: Duration = Duration::from_millis(25);
+const LONGEST_POLL: Duration = Duration::from_millis(500);
+
+/// Wakes the watches of a batch when this coordinator has changed it.
+#[derive(Debug, Default)]
+pub(in crate::coordinator) struct Watchers(Mutex<FxHashMap<BatchId, watch::Sender<()>>>);
+
+impl Watchers {
+    pub fn wake(&self, batches: impl IntoIterator<Item = BatchId>) {
+        let watched = lock(&self.0);
+        for batch in batches {
+            watched.get(&batch).inspect(|sender| sender.send_replace(()));
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Follower {
+    shared: Arc<Shared>,
+    owner: Owner,
+    batch: BatchRow,
+    detail: pb::ProgressDetail,
+    changed: watch::Receiver<()>,
+    /// The next chunk to send: which result, and which chunk of it.
+    place: (i64, i64),
+    /// The watch ends at this result.
+    end: i64,
+    /// The last checkpoint that was told.
+    revision: i64,
+    described: Option<pb::Batch>,
+    /// Jobs whose better covers are still to be read.
+    improved: VecDeque<i64>,
+    /// The chunks of one such cover that are still to be sent.
+    cover: VecDeque<Bytes>,
+}
+
+impl Follower {
+    pub fn new(
+        shared: Arc<Shared>,
+        owner: Owner,
+        batch: BatchRow,
+        request: &pb::WatchBatchRequest,
+    ) -> Result<Self, Status> {
+        if request.cursor > batch.finished_count as u64 {
+            let count = batch.finished_count;
+            return Err(Status::invalid_argument(format!(
+                "the cursor is past all {count} results"
+            )));
+        }
+        let changed = lock(&shared.watchers.0).entry(batch.id).or_default().subscribe();
+        Ok(Self {
+            place: (request.cursor as i64, 0),
+            end: if request.no_wait { batch.finished_count } else { batch.job_count },
+            detail: request.progress(),
+            revision: 0,
+            described: None,
+            improved: VecDeque::new(),
+            cover: VecDeque::new(),
+            shared,
+            owner,
+            batch,
+            changed,
+        })
+    }
+
+    /// Waits for something to tell. `None` after the last result.
+    pub async fn next(&mut self) -> Result<Option<pb::WatchBatchResponse>, Status> {
+        let mut poll = SHORTEST_POLL;
+        loop {
+            self.shared.check_open()?;
+            let response = self.read().await?;
+            if response.batch.is_some() || response.results.len() + response.progress.len() > 0 {
+                return Ok(Some(response));
+            }
+            if self.place.0 >= self.end {
+                return Ok(None);
+            }
+            tokio::select! {
+                _ = self.changed.changed() => {}
+                () = tokio::time::sleep(poll) => poll = (poll * 2).min(LONGEST_POLL),
+                () = self.shared.shutdown.begun() => {}
+            }
+            self.batch = find(&self.shared, &self.owner, &self.batch.public_id).await?;
+        }
+    }
+
+    /// What there is to send, as far as `self.batch` tells. A job's progress is never sent after
+    /// its result, which removes the progress from the store.
+    async fn read(&mut self) -> Result<pb::WatchBatchResponse, Status> {
+        let mut response = pb::WatchBatchResponse::default();
+        response.progress.extend(self.next_cover_chunk().await?);
+        if response.progress.is_empty() {
+            if self.place.0 < self.batch.finished_count.min(self.end) {
+                response.results = self.next_results().await?;
+            } else if self.revision < self.batch.revision && self.place.0 < self.end {
+                response.progress = self.next_progress().await?;
+            }
+        }
+        response.cursor = self.place.0 as u64;
+        let described = Some(describe(&self.shared, &self.batch));
+        if self.described != described {
+            self.described.clone_from(&described);
+            response.batch = described;
+        }
+        Ok(response)
+    }
+
+    async fn next_results(&mut self) -> Result<Vec<Bytes>, Status> {
+        let page = self.shared.store.results(self.batch.id, self.place.0, self.place.1).await?;
+        let (mut results, end) = (Vec::new(), self.batch.finished_count.min(self.end));
+        for chunk in page.into_iter().take_while(|chunk| chunk.item < end) {
+            if (chunk.item, chunk.number) != self.place {
+                break;
+            }
+            self.place =
+                if chunk.more { (chunk.item, chunk.number + 1) } else { (chunk.item + 1, 0) };
+            results.push(chunk.data);
+        }
+        // Only the removal of the batch leaves a gap.
+        if results.is_empty() { Err(no_such_batch()) } else { Ok(results) }
+    }
+
+    async fn next_progress(&mut self) -> Result<Vec<Bytes>, Status> {
+        if self.detail == pb::ProgressDetail::Unspecified {
+            return Ok(Vec::new());
+        }
+        let rows = self.shared.store.progress(self.batch.id, self.revision).await?;
+        self.revision = rows.last().map_or(self.batch.revision, |&(_, revision, _)| revision);
+        if self.detail == pb::ProgressDetail::Sizes {
+            return Ok(rows.into_iter().map(|(_, _, summary)| summary).collect());
+        }
+        self.improved.extend(rows.into_iter().map(|(job, ..)| job));
+        Ok(self.next_cover_chunk().await?.into_iter().collect())
+    }
+
+    async fn next_cover_chunk(&mut self) -> Result<Option<Bytes>, Status> {
+        while self.cover.is_empty()
+            && let Some(job) = self.improved.pop_front()
+        {
+            let stored = self.shared.store.checkpoints(self.batch.id, &[job]).await?;
+            let stored: Vec<_> = stored.into_iter().map(|chunk| chunk.data).collect();
+            self.cover = offload(stored.iter().map(Bytes::len).sum(), || {
+                let saved = Saved::from_chunks(&stored);
+                saved.map(|saved| chunks::of_result(saved.result)).unwrap_or_default().into()
+            });
+        }
+        Ok(self.cover.pop_front())
+    }
+}
+
+impl Drop for Follower {
+    fn drop(&mut self) {
+        let mut watched = lock(&self.shared.watchers.0);
+        // Under the lock, so that the last of two that end at once sees that it is the last.
+        self.changed = watch::channel(()).1;
+        if watched.get(&self.batch.id).is_some_and(watch::Sender::is_closed) {
+            watched.remove(&self.batch.id);
+        }
+    }
+}

@@ -1,0 +1,283 @@
+//! The clerk: the one task that claims jobs from the store, and writes their checkpoints and
+//! results back. What piles up during one round goes into the next.
+
+mod allot;
+mod holdings;
+mod survey;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+use tokio::sync::mpsc::UnboundedReceiver;
+use tokio::time::{Instant, sleep_until};
+
+use super::Shared;
+use super::dispatch::Signal;
+use super::scheduler::JobId;
+use super::store::{
+    BatchId, Candidate, Checkpoint, Finished, Grant, JobRef, Load, MemoryRoom, Round, RoundOutcome,
+    StoreError,
+};
+use crate::daemon::Probes;
+use allot::{Capacity, allot};
+use holdings::Holdings;
+
+/// While a batch's results come in fast, they are stored at most this often.
+const LINGER: Duration = Duration::from_millis(20);
+/// About the most bytes of results in one round.
+const ROUND_BYTES: usize = 32 << 20;
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(250);
+
+/// What the clerk is told.
+#[derive(Debug)]
+pub(super) enum Note {
+    Finished(JobId, Finished),
+    Checkpoint(JobId, Checkpoint),
+    Released(JobId, JobRef),
+    Submitted,
+    /// Or deleted.
+    Cancelled(BatchId),
+    SlotsFree,
+}
+
+#[derive(Debug)]
+pub(super) struct Clerk {
+    shared: Arc<Shared>,
+    probes: Probes,
+    holdings: Holdings,
+
+    finished: VecDeque<Finished>,
+    checkpoints: FxHashMap<JobRef, Checkpoint>,
+    released: Vec<JobRef>,
+
+    /// The first batches in line, as last seen.
+    candidates: Vec<Candidate>,
+    /// Whether the store had more of them.
+    line_is_longer: bool,
+    candidates_are_stale: bool,
+    load: Load,
+
+    round_due: Instant,
+    last_results: Instant,
+    last_round: Instant,
+    survey_due: Instant,
+    rebalance_due: Instant,
+    /// Since when the rounds have followed each other without a gap.
+    steady_since: Instant,
+    reap_due: Instant,
+    /// `None` before the first round.
+    store_is_up: Option<bool>,
+    is_closing: bool,
+}
+
+impl Clerk {
+    pub fn new(shared: Arc<Shared>, probes: Probes) -> Self {
+        let now = Instant::now();
+        Self {
+            holdings: Holdings::new(),
+            finished: VecDeque::new(),
+            checkpoints: FxHashMap::default(),
+            released: Vec::new(),
+            candidates: Vec::new(),
+            line_is_longer: false,
+            candidates_are_stale: true,
+            load: Load::default(),
+            round_due: now,
+            last_results: now,
+            last_round: now,
+            survey_due: now,
+            rebalance_due: now + shared.faults.lease,
+            steady_since: now,
+            reap_due: now,
+            store_is_up: None,
+            is_closing: false,
+            shared,
+            probes,
+        }
+    }
+
+    /// Runs until the coordinator shuts down and all that it held is back in the store.
+    pub async fn run(mut self, mut notes: UnboundedReceiver<Note>) {
+        let (mut inbox, shutdown) = (Vec::new(), self.shared.shutdown.clone());
+        let mut must_close = std::pin::pin!(shutdown.begun());
+        let mut may_claim_more = false;
+        while !(self.is_closing && self.holdings.is_empty()) {
+            let due =
+                if may_claim_more { Instant::now() } else { self.round_due.min(self.survey_due) };
+            tokio::select! {
+                _ = notes.recv_many(&mut inbox, usize::MAX) => {}
+                () = sleep_until(due) => {}
+                () = &mut must_close, if !self.is_closing => {
+                    self.is_closing = true;
+                    self.probes.set_ready(false).await;
+                    self.holdings.end_jobs(|_| true, || Signal::Release);
+                }
+            }
+            inbox.drain(..).for_each(|note| self.take(note));
+            may_claim_more = match self.work().await {
+                Ok(()) => self.candidates_are_stale,
+                Err(error) => {
+                    self.note_health(Some(&error)).await;
+                    tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
+                    true
+                }
+            };
+        }
+        if let Err(error) = self.shared.store.leave().await {
+            tracing::warn!(%error, "cannot sign off from the store");
+        }
+    }
+
+    fn take(&mut self, note: Note) {
+        let now = Instant::now();
+        match note {
+            Note::Finished(id, result) if self.holdings.is_current(id, result.job) => {
+                let was_last = self.holdings.mark_ended(result.job, true);
+                let due = if was_last { now } else { self.last_results + LINGER };
+                self.round_due = self.round_due.min(due);
+                self.checkpoints.remove(&result.job);
+                self.finished.push_back(result);
+            }
+            Note::Checkpoint(id, checkpoint) if self.holdings.is_current(id, checkpoint.job) => {
+                self.checkpoints.insert(checkpoint.job, checkpoint);
+                self.round_due = self.round_due.min(now + LINGER);
+            }
+            Note::Released(id, job) if self.holdings.is_current(id, job) => {
+                self.holdings.mark_ended(job, false);
+                self.released.push(job);
+                self.round_due = now;
+            }
+            Note::Cancelled(cancelled) => {
+                self.holdings.end_jobs(|batch| batch == cancelled, || Signal::Cancel);
+                self.candidates_are_stale = true;
+            }
+            Note::Submitted => self.candidates_are_stale = true,
+            Note::SlotsFree | Note::Finished(..) | Note::Checkpoint(..) | Note::Released(..) => {}
+        }
+    }
+
+    async fn work(&mut self) -> Result<(), StoreError> {
+        if self.survey_due <= Instant::now() {
+            self.survey().await?;
+        }
+        if self.candidates_are_stale {
+            let count = self.shared.dispatcher.load().slots as usize + 4 * allot::SPARE_SEATS;
+            self.candidates = self.shared.store.candidates(count).await?;
+            (self.line_is_longer, self.candidates_are_stale) =
+                (self.candidates.len() == count, false);
+        }
+        let grants = self.wishes();
+        if !grants.is_empty() || self.round_due <= Instant::now() {
+            self.round(grants).await?;
+        }
+        Ok(())
+    }
+
+    fn wishes(&mut self) -> Vec<Grant> {
+        if self.is_closing || self.candidates.is_empty() {
+            return Vec::new();
+        }
+        let dispatcher = &self.shared.dispatcher;
+        let (slots, free_slots) = dispatcher.ask(|s, _| (s.slots(), s.free_slots()));
+        let peers_have_room = self.shared.peers().idle_slots() > 0;
+        let capacity = Capacity { slots, free_slots, peers_have_room };
+        allot(&self.candidates, &self.holdings.standings(dispatcher), capacity)
+    }
+
+    async fn round(&mut self, grants: Vec<Grant>) -> Result<(), StoreError> {
+        let (started, lease) = (Instant::now(), self.shared.faults.lease);
+        if started > self.last_round + lease / 2 {
+            self.steady_since = started;
+        }
+        // After the store was away, all leases have run out, and the others need time to renew.
+        let is_steady = !self.shared.store.is_shared() || started > self.steady_since + lease / 2;
+        let mut bytes = 0;
+        let fitting = self.finished.iter().take_while(|result| {
+            let fits = bytes < ROUND_BYTES;
+            bytes += result.chunks.iter().map(|chunk| chunk.len()).sum::<usize>();
+            fits
+        });
+        let round = Arc::new(Round {
+            load: self.load,
+            finished: fitting.cloned().collect(),
+            checkpoints: self.checkpoints.values().cloned().collect(),
+            released: self.released.clone(),
+            grants,
+            room: MemoryRoom {
+                held: self.holdings.cost,
+                limit: self.shared.limits.max_active_bytes,
+            },
+            reap: is_steady && self.reap_due <= started,
+            // A round that seemed to fail may have been committed, and a lazy one may be lost.
+            audit: self.store_is_up != Some(true),
+        });
+        let outcome = self.shared.store.round(round.clone()).await?;
+        self.finished.drain(..round.finished.len());
+        self.checkpoints.clear();
+        self.released.clear();
+        self.settle(&round, outcome);
+
+        let is_behind = !self.finished.is_empty() || !self.released.is_empty();
+        self.round_due = if is_behind { started } else { started + lease / 5 };
+        self.last_round = started;
+        if round.reap {
+            self.reap_due = started + lease / 10;
+        }
+        if !round.finished.is_empty() {
+            self.last_results = started;
+        }
+        self.note_health(None).await;
+        Ok(())
+    }
+
+    fn settle(&mut self, round: &Round, outcome: RoundOutcome) {
+        let shared = self.shared.clone();
+        let answered = || round.finished.iter().map(|result| result.job);
+        let held_cost = self.holdings.cost;
+        answered().chain(round.released.iter().copied()).for_each(|job| self.holdings.forget(job));
+        outcome.stored.into_iter().for_each(|status| shared.metrics.count_result(status));
+        let changed = answered().chain(round.checkpoints.iter().map(|checkpoint| checkpoint.job));
+        shared.watchers.wake(changed.map(|job| job.batch));
+        for batch in outcome.completed {
+            tracing::debug!(batch, "batch finished");
+        }
+        if outcome.reaped > 0 {
+            tracing::warn!(coordinators = outcome.reaped, "took over from lost coordinators");
+            shared.metrics.coordinators_lost.inc_by(outcome.reaped as u64);
+        }
+        // Batches that were left out for want of memory may fit now.
+        self.candidates_are_stale |= outcome.reaped > 0 || self.holdings.cost < held_cost;
+        if let Some(leased) = outcome.held {
+            self.released = self.holdings.reconcile(leased);
+        }
+        for (grant, (claims, remaining)) in round.grants.iter().zip(outcome.claims) {
+            let Some(at) = self.candidates.iter().position(|batch| batch.id == grant.batch) else {
+                continue;
+            };
+            let (is_spent, has_claims) = (remaining == 0, !claims.is_empty());
+            self.holdings.admit(&shared, &self.candidates[at], claims);
+            self.candidates[at].unclaimed = remaining as usize;
+            if is_spent || !has_claims {
+                self.candidates.remove(at);
+                self.candidates_are_stale |= is_spent && self.line_is_longer;
+            }
+        }
+    }
+
+    async fn note_health(&mut self, error: Option<&StoreError>) {
+        let is_up = error.is_none();
+        if !is_up {
+            self.round_due = Instant::now();
+        }
+        match (self.store_is_up.replace(is_up), error) {
+            (before, _) if before == Some(is_up) => return,
+            (_, Some(error)) => tracing::error!(%error, "the store cannot be used"),
+            (Some(_), None) => tracing::info!("the store is back"),
+            (None, None) => {}
+        }
+        self.shared.metrics.store_up.set(is_up.into());
+        self.probes.set_ready(is_up && !self.is_closing).await;
+    }
+}

@@ -1,0 +1,119 @@
+//! A stored job, made into an instance.
+
+use prost::Message;
+use prost::bytes::Bytes;
+
+use super::JobError;
+use crate::graph::{CoverError, Graph, GraphError, Instance, Labels, Vertex};
+use crate::rpc::{convert, pb};
+use crate::solve::Options;
+
+/// A job's key alone. The other fields are skipped unread.
+#[derive(Message)]
+struct Head {
+    #[prost(string, tag = "1")]
+    key: String,
+}
+
+pub(super) fn key_of(chunks: &[Bytes]) -> String {
+    chunks.first().and_then(|first| Head::decode(first.clone()).ok()).unwrap_or_default().key
+}
+
+#[derive(Debug)]
+pub(super) struct Input {
+    pub instance: Instance,
+    pub options: Options,
+    /// `None` if results name no vertices.
+    labels: Option<Labels>,
+    /// What the client calls each vertex, if most of those that it claimed were left out.
+    numbers: Option<Vec<Vertex>>,
+}
+
+impl Input {
+    pub fn decode(chunks: Vec<Bytes>) -> Result<Self, JobError> {
+        let mut job = pb::Job::default();
+        chunks.into_iter().try_for_each(|chunk| job.merge(chunk))?;
+        let mut graph = job.graph.ok_or(JobError::NoGraph)?;
+        let mut options = options_from_wire(job.options.unwrap_or_default())?;
+        let mut vertex_count = match (graph.vertex_count as usize, graph.labels.len()) {
+            (count, 0) | (0, count) => count,
+            (count, labels) if count == labels => count,
+            (count, labels) => return Err(JobError::LabelCount { count, labels }),
+        };
+        if graph.edges.len() % 2 == 1 {
+            return Err(JobError::OddEdges);
+        }
+        let mut lists = [&mut graph.edges, &mut job.protected_vertices, &mut job.start_cover];
+        let mut mentioned = lists.iter().flat_map(|list| list.iter());
+        if let Some(&vertex) = mentioned.find(|&&v| v as usize >= vertex_count) {
+            return Err(GraphError::NoSuchVertex { vertex, vertex_count }.into());
+        }
+        // Memory must follow what was sent, and not a count that was merely claimed.
+        let mentions: usize = lists.iter().map(|list| list.len()).sum();
+        let numbers = (vertex_count > 2 * mentions + 1024).then(|| renumber(&mut lists));
+        vertex_count = numbers.as_ref().map_or(vertex_count, Vec::len);
+
+        let labels = match graph.first_label {
+            _ if !graph.labels.is_empty() => Some(Labels::named(graph.labels)),
+            0 => None,
+            first => Some(Labels::numbered_from(first)),
+        };
+        let edges = graph.edges.as_chunks().0.iter().map(|&[u, v]| (u, v));
+        let mut instance = Instance::from(Graph::from_edges(vertex_count, edges)?);
+        job.protected_vertices.into_iter().try_for_each(|v| instance.protect(v))?;
+        options.start_cover = Some(job.start_cover).filter(|cover| !cover.is_empty());
+        Ok(Self { instance, options, labels, numbers })
+    }
+
+    /// The client's numbers for some vertices, and their labels if it gave any.
+    pub fn outward(&self, mut vertices: Vec<Vertex>) -> (Vec<Vertex>, Vec<String>) {
+        vertices.iter_mut().for_each(|v| *v = self.number(*v));
+        let name = |labels: &Labels| vertices.iter().map(|&v| labels.get(v).into_owned()).collect();
+        let labels = self.labels.as_ref().map(name).unwrap_or_default();
+        (vertices, labels)
+    }
+
+    /// The reverse of [`Input::outward`].
+    pub fn inward(&self, vertices: &[Vertex]) -> Vec<Vertex> {
+        let Some(numbers) = &self.numbers else { return vertices.to_vec() };
+        vertices.iter().filter_map(|v| numbers.binary_search(v).ok()).map(|v| v as Vertex).collect()
+    }
+
+    /// The same fault, in the client's numbers.
+    pub fn outward_fault(&self, fault: CoverError) -> CoverError {
+        match fault {
+            CoverError::Repeated(v) => CoverError::Repeated(self.number(v)),
+            CoverError::Protected(v) => CoverError::Protected(self.number(v)),
+            CoverError::Uncovered(path) => CoverError::Uncovered(path.map(|v| self.number(v))),
+            other => other,
+        }
+    }
+
+    fn number(&self, v: Vertex) -> Vertex {
+        self.numbers.as_ref().map_or(v, |numbers| numbers[v as usize])
+    }
+}
+
+/// Numbers the vertices that occur from 0, in their order, and returns their old numbers.
+fn renumber(lists: &mut [&mut Vec<Vertex>]) -> Vec<Vertex> {
+    let mut numbers: Vec<_> = lists.iter().flat_map(|list| list.iter().copied()).collect();
+    numbers.sort_unstable();
+    numbers.dedup();
+    for v in lists.iter_mut().flat_map(|list| list.iter_mut()) {
+        *v = numbers.partition_point(|number| number < v) as Vertex;
+    }
+    numbers
+}
+
+fn options_from_wire(wire: pb::Options) -> Result<Options, JobError> {
+    let mut options = Options { seed: wire.seed, ..Options::default() };
+    if !wire.engine.is_empty() {
+        options.engine = wire.engine.parse()?;
+    }
+    options.budget = wire.budget.map(|budget| usize::try_from(budget).unwrap_or(usize::MAX));
+    if wire.time_limit.is_some() {
+        let limit = convert::duration_from_wire(wire.time_limit).ok_or(JobError::NegativeTime)?;
+        options.time_limit = Some(limit).filter(|limit| !limit.is_zero());
+    }
+    Ok(options)
+}

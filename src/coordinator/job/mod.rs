@@ -1,0 +1,216 @@
+//! The life of a claimed job: load it, plan it, have workers solve its parts, and check the whole.
+//! Each job is an async task of its own, which hands its outcome to the clerk.
+
+mod input;
+mod run;
+mod saved;
+mod work;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use prost::bytes::Bytes;
+use rustc_hash::FxHashMap;
+use tokio::sync::mpsc::UnboundedReceiver;
+
+use super::clerk::Note;
+use super::dispatch::{Mailbox, Signal};
+use super::scheduler::JobId;
+use super::store::{BatchId, Chunk, Claim, Finished, SUSPECT_TAKEOVERS, StoreError};
+use super::{Shared, offload};
+use crate::daemon::{Panic, contain};
+use crate::graph::GraphError;
+use crate::rpc::transport::Backoff;
+use crate::rpc::{chunks, convert, pb};
+use crate::solve::{SolveError, Status, Stop, UnknownEngine};
+use input::Input;
+use run::Run;
+pub(super) use saved::Saved;
+use work::Work;
+
+const CANCELLED: &str = "the batch was cancelled";
+
+/// Why a job, or one try of a task, failed.
+#[derive(Debug, thiserror::Error)]
+enum JobError {
+    #[error("the message is malformed: {0}")]
+    Decode(#[from] prost::DecodeError),
+    #[error("the job has no graph")]
+    NoGraph,
+    #[error("the graph has {count} vertices, but {labels} labels")]
+    LabelCount { count: usize, labels: usize },
+    #[error("the last edge has only one end")]
+    OddEdges,
+    #[error("the time limit is negative")]
+    NegativeTime,
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+    #[error(transparent)]
+    Engine(#[from] UnknownEngine),
+    #[error(transparent)]
+    Solve(#[from] SolveError),
+    #[error(transparent)]
+    Panic(#[from] Panic),
+    #[error("the worker reported on part {0}, which its task does not have")]
+    NoSuchPart(u32),
+    #[error("its worker was lost")]
+    WorkerLost,
+    #[error("{0:.1000}")]
+    Worker(String),
+    #[error("a task failed {tries} times, the last time thus: {last}")]
+    Tries { tries: u32, last: Box<JobError> },
+    #[error("coordinators keep dying while they hold this job: it may need more memory")]
+    KillsCoordinators,
+}
+
+/// A claimed job, before it is loaded.
+#[derive(Debug)]
+pub(super) struct Ticket {
+    pub id: JobId,
+    pub claim: Claim,
+    pub batch_id: Arc<str>,
+    pub priority: i32,
+    /// Cuts the planning short.
+    pub stop: Stop,
+    pub mailbox: Mailbox,
+    pub signals: UnboundedReceiver<Signal>,
+}
+
+/// Loads some jobs of one batch together, and starts each.
+pub(super) async fn start(shared: Arc<Shared>, batch: BatchId, tickets: Vec<Ticket>) {
+    let mut backoff = Backoff::default();
+    let (mut inputs, mut checkpoints) = loop {
+        match load(&shared, batch, &tickets).await {
+            Ok(loaded) => break loaded,
+            Err(error) => tracing::warn!(%error, "cannot load claimed jobs"),
+        }
+        backoff.pause().await;
+    };
+    for ticket in tickets {
+        let index = ticket.claim.job.index;
+        let input = inputs.remove(&index).unwrap_or_default();
+        let checkpoint = checkpoints.remove(&index).unwrap_or_default();
+        let key = input::key_of(&input);
+        let job = Job { shared: shared.clone(), ticket, key };
+        tokio::spawn(job.live(input, checkpoint));
+    }
+}
+
+type ByJob = FxHashMap<i64, Vec<Bytes>>;
+
+async fn load(
+    shared: &Shared,
+    batch: BatchId,
+    tickets: &[Ticket],
+) -> Result<(ByJob, ByJob), StoreError> {
+    let claims = || tickets.iter().map(|ticket| ticket.claim);
+    let all: Vec<_> = claims().map(|claim| claim.job.index).collect();
+    let resumed: Vec<_> = claims().filter(|c| c.has_checkpoint).map(|c| c.job.index).collect();
+    let by_job = |chunks: Vec<Chunk>| {
+        let mut jobs = ByJob::default();
+        chunks.into_iter().for_each(|chunk| jobs.entry(chunk.item).or_default().push(chunk.data));
+        jobs
+    };
+    let inputs = by_job(shared.store.inputs(batch, &all).await?);
+    Ok((inputs, by_job(shared.store.checkpoints(batch, &resumed).await?)))
+}
+
+#[derive(Debug)]
+struct Job {
+    shared: Arc<Shared>,
+    ticket: Ticket,
+    key: String,
+}
+
+impl Job {
+    async fn live(mut self, input: Vec<Bytes>, checkpoint: Vec<Bytes>) {
+        let shared = self.shared.clone();
+        let Claim { job, takeovers, is_cancelled, .. } = self.ticket.claim;
+        let saved = offload(self.size(), || Saved::from_chunks(&checkpoint));
+        drop(checkpoint);
+        if is_cancelled {
+            return self.end_unplanned(saved, Status::Cancelled, CANCELLED.into());
+        }
+        if takeovers >= SUSPECT_TAKEOVERS + i64::from(shared.faults.max_tries) {
+            return self.end_unplanned(
+                saved,
+                Status::Failed,
+                JobError::KillsCoordinators.to_string(),
+            );
+        }
+        // Suspects run one at a time, so that the next crash is laid at the right door.
+        let mut trial = None;
+        if takeovers >= SUSPECT_TAKEOVERS {
+            tokio::select! {
+                permit = shared.trials.acquire() => trial = permit.ok(),
+                signal = self.ticket.signals.recv() => return match signal {
+                    Some(Signal::Cancel) => self.end_unplanned(saved, Status::Cancelled, CANCELLED.into()),
+                    _ => self.release(),
+                },
+            }
+            if shared.store.note_trial(job).await.is_err() {
+                return self.release();
+            }
+        }
+
+        let is_slow = super::is_slow(self.size());
+        let planner = if is_slow { shared.planners.acquire().await.ok() } else { None };
+        let started = Instant::now();
+        let planned =
+            self.attempt(|| Work::new(Input::decode(input)?, saved.as_ref(), &self.ticket.stop));
+        drop(planner);
+        match planned {
+            Ok(work) => {
+                let earlier =
+                    saved.and_then(|saved| convert::duration_from_wire(saved.result.solve_time));
+                Run::new(self, work, earlier.unwrap_or_default() + started.elapsed())
+                    .go(trial)
+                    .await;
+            }
+            Err(error) => self.end_unplanned(saved, Status::Failed, error.to_string()),
+        }
+    }
+
+    fn size(&self) -> usize {
+        self.ticket.claim.input_bytes as usize
+    }
+
+    /// Runs a step whose time grows with the graph. A panic in it fails this job alone.
+    fn attempt<T>(&self, step: impl FnOnce() -> Result<T, JobError>) -> Result<T, JobError> {
+        offload(self.size(), || contain(step))?
+    }
+
+    /// A result with nothing but the job's index and key.
+    fn head(&self) -> pb::JobResult {
+        let index = self.ticket.claim.job.index as u64;
+        pb::JobResult { index, key: self.key.clone(), ..Default::default() }
+    }
+
+    fn end_unplanned(&self, saved: Option<Saved>, status: Status, error: String) {
+        let result = saved.map_or_else(|| self.head(), |saved| saved.result);
+        self.end(pb::JobResult { status: convert::status_to_wire(status).into(), error, ..result });
+    }
+
+    fn end(&self, result: pb::JobResult) {
+        let status = convert::status_from_wire(result.status());
+        let seconds = convert::duration_from_wire(result.solve_time).map(|time| time.as_secs_f64());
+        let (batch, job, key) = (&*self.ticket.batch_id, result.index, &self.key);
+        match status {
+            Status::Failed => tracing::warn!(batch, job, key, error = result.error, "job failed"),
+            _ if seconds >= Some(1.0) => {
+                tracing::info!(batch, job, key, %status, seconds, "job finished")
+            }
+            _ => tracing::debug!(batch, job, key, %status, seconds, "job finished"),
+        }
+        if let Some(seconds) = seconds {
+            self.shared.metrics.job_solve_seconds.observe(seconds);
+        }
+        let chunks = offload(self.size(), || chunks::of_result(result));
+        let finished = Finished { job: self.ticket.claim.job, status, chunks };
+        self.shared.note(Note::Finished(self.ticket.id, finished));
+    }
+
+    fn release(&self) {
+        self.shared.note(Note::Released(self.ticket.id, self.ticket.claim.job));
+    }
+}

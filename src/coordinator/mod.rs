@@ -1,0 +1,76 @@
+//! The coordinator: the clients' API, the workers' sessions, the scheduler and the store.
+//! `docs/architecture.md` tells how they fit.
+
+mod access;
+mod api;
+mod clerk;
+mod dispatch;
+mod flags;
+mod job;
+mod metrics;
+mod scheduler;
+mod server;
+mod session;
+mod store;
+
+use std::process::ExitCode;
+use std::sync::{Arc, Mutex};
+
+use clap::Parser;
+use tokio::sync::{Semaphore, mpsc};
+
+use crate::daemon::{self, Shutdown, lock};
+
+/// All of `pathcut-coordinator`.
+pub fn main() -> ExitCode {
+    let flags = flags::Flags::parse();
+    flags.daemon.start_logging();
+    daemon::run(tokio::runtime::Builder::new_multi_thread(), server::serve(flags))
+}
+
+/// What the coordinator's tasks share.
+#[derive(Debug)]
+struct Shared {
+    limits: flags::Limits,
+    faults: flags::FaultFlags,
+    store: store::Store,
+    dispatcher: dispatch::Dispatcher,
+    watchers: api::Watchers,
+    metrics: Arc<metrics::Metrics>,
+    notes: mpsc::UnboundedSender<clerk::Note>,
+    /// The other coordinators, as last seen.
+    peers: Mutex<store::Load>,
+    /// Bounds how many large graphs are being reduced at once.
+    planners: Semaphore,
+    /// One permit, for jobs that are suspected of killing coordinators.
+    trials: Semaphore,
+    shutdown: Shutdown,
+}
+
+impl Shared {
+    /// Tells the clerk, unless it has signed off.
+    fn note(&self, note: clerk::Note) {
+        drop(self.notes.send(note));
+    }
+
+    fn peers(&self) -> store::Load {
+        *lock(&self.peers)
+    }
+
+    fn check_open(&self) -> Result<(), tonic::Status> {
+        match self.shutdown.has_begun() {
+            true => Err(tonic::Status::unavailable("the coordinator is shutting down")),
+            false => Ok(()),
+        }
+    }
+}
+
+/// Whether work on so many bytes of input may take more than about a millisecond.
+fn is_slow(bytes: usize) -> bool {
+    bytes > 4 << 10
+}
+
+/// Runs slow work off the async threads, where it cannot delay heartbeats and probes.
+fn offload<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
+    if is_slow(bytes) { tokio::task::block_in_place(work) } else { work() }
+}

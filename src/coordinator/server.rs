@@ -1,0 +1,196 @@
+//! Starts the coordinator's parts, and stops them in order.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use prometheus_client::registry::Registry;
+use tokio::sync::{Semaphore, mpsc};
+use tokio::time::{sleep, timeout};
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::Server;
+use tonic::transport::server::{Router, TcpIncoming};
+
+use super::Shared;
+use super::access::{Access, AccessError};
+use super::api::SolverApi;
+use super::clerk::Clerk;
+use super::flags::Flags;
+use super::metrics::Metrics;
+use super::session::{self, WorkerApi};
+use super::store::{Location, OpenError, Store, StoreError, StoreSettings};
+use crate::daemon::{self, ListenError, Probes, Shutdown};
+use crate::rpc::pb::solver_service_server::{self, SolverServiceServer};
+use crate::rpc::pb::worker_service_server::{self, WorkerServiceServer};
+use crate::rpc::transport::{self, Backoff, SetupError, root_cause};
+use crate::worker::{Worker, machine_memory};
+
+const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+const SERVICES: &[&str] =
+    &[solver_service_server::SERVICE_NAME, worker_service_server::SERVICE_NAME];
+const TICK: Duration = Duration::from_millis(100);
+const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
+/// Once the work is saved, how long open calls get to end. A watcher that reads nothing never does.
+const LAST_CALLS: Duration = Duration::from_secs(1);
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ServerError {
+    #[error(transparent)]
+    Access(#[from] AccessError),
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    #[error(transparent)]
+    Listen(#[from] ListenError),
+    #[error(transparent)]
+    Store(#[from] OpenError),
+    #[error("cannot use --tls-cert, --tls-key or --tls-client-ca: {}", root_cause(.0))]
+    Tls(tonic::transport::Error),
+    #[error("cannot describe the API: {0}")]
+    Reflection(#[from] tonic_reflection::server::Error),
+    #[error("cannot start: {0}")]
+    System(#[from] std::io::Error),
+    #[error("the coordinator's {0} has stopped")]
+    Stopped(&'static str),
+}
+
+pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
+    let shutdown = Shutdown::on_signal()?;
+    let access = Access::new(flags.access.clone(), flags.listen)?;
+    let server = transport_settings(&access)?;
+    let (listener, address) = daemon::listen(flags.listen).await?;
+    let probes = Probes::start(flags.daemon.health_listen, SERVICES).await?;
+    let mut registry = Registry::with_prefix("pathcut");
+    let metrics = Arc::new(Metrics::new(&mut registry));
+    daemon::serve_metrics(flags.daemon.metrics_listen, registry).await?;
+    let store = tokio::select! {
+        store = open_store(&flags, &metrics) => store?,
+        () = shutdown.begun() => return Ok(()),
+    };
+
+    let (notes, for_clerk) = mpsc::unbounded_channel();
+    let shared = Arc::new(Shared {
+        limits: flags.limits,
+        faults: flags.faults,
+        store,
+        dispatcher: Default::default(),
+        watchers: Default::default(),
+        metrics,
+        notes,
+        peers: Default::default(),
+        planners: Semaphore::new(daemon::cores().max(4)),
+        trials: Semaphore::new(1),
+        shutdown: shutdown.clone(),
+    });
+    let slots = flags.local_workers.map_or_else(daemon::cores, usize::from);
+    if slots > 0 {
+        let memory = flags.local_memory.unwrap_or_else(|| machine_memory(2 * slots) / 2);
+        let worker = Worker::start(slots, memory, &mut Registry::default())?;
+        tokio::spawn(session::keep_local(shared.clone(), worker));
+    }
+    let mut clerk = tokio::spawn(Clerk::new(shared.clone(), probes.clone()).run(for_clerk));
+    tokio::spawn(keep_time(shared.clone()));
+    tokio::spawn(sweep(shared.clone()));
+    tokio::spawn(access.clone().follow_files());
+
+    // The server's own `tcp_nodelay` is ignored for a listener that it is handed.
+    let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
+    let closing = shutdown.clone();
+    let routes = routes(server, &shared, access, &probes)?;
+    let mut server = tokio::spawn(
+        routes.serve_with_incoming_shutdown(incoming, async move { closing.begun().await }),
+    );
+    tracing::info!(%address, "listening");
+
+    tokio::select! {
+        biased;
+        () = shutdown.begun() => {}
+        _ = &mut clerk => return Err(ServerError::Stopped("clerk")),
+        _ = &mut server => return Err(ServerError::Stopped("server")),
+    }
+    if timeout(flags.daemon.drain_timeout, clerk).await.is_err() {
+        tracing::warn!("some jobs were not handed back in time: they go on from their checkpoints");
+    }
+    shared.dispatcher.detach_all();
+    drop(timeout(LAST_CALLS, server).await);
+    Ok(())
+}
+
+fn transport_settings(access: &Access) -> Result<Server, ServerError> {
+    let server = Server::builder()
+        .http2_keepalive_interval(Some(transport::KEEPALIVE_INTERVAL))
+        .http2_keepalive_timeout(Some(transport::KEEPALIVE_TIMEOUT));
+    match access.tls()? {
+        Some(tls) => server.tls_config(tls).map_err(ServerError::Tls),
+        None => Ok(server),
+    }
+}
+
+fn routes(
+    mut server: Server,
+    shared: &Arc<Shared>,
+    access: Arc<Access>,
+    probes: &Probes,
+) -> Result<Router, ServerError> {
+    let largest = usize::try_from(shared.limits.max_message_bytes).unwrap_or(usize::MAX);
+    let solver =
+        SolverServiceServer::new(SolverApi(shared.clone())).max_decoding_message_size(largest);
+    let workers = WorkerServiceServer::new(WorkerApi(shared.clone()))
+        .max_decoding_message_size(transport::MESSAGE_BYTES);
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let for_workers = access.clone();
+    Ok(server
+        .add_service(InterceptedService::new(solver, move |call| access.admit_client(call)))
+        .add_service(InterceptedService::new(workers, move |call| for_workers.admit_worker(call)))
+        .add_service(probes.service())
+        .add_service(reflection().build_v1()?)
+        .add_service(reflection().build_v1alpha()?))
+}
+
+/// Waits for a database that is not up yet, but not for one that refuses.
+async fn open_store(flags: &Flags, metrics: &Arc<Metrics>) -> Result<Store, ServerError> {
+    let url = match (&flags.store_file, &flags.store) {
+        (Some(path), _) => transport::read(path)?,
+        (None, Some(url)) => url.clone(),
+        (None, None) => "sqlite://pathcut.db".into(),
+    };
+    let location: Location = url.trim().parse()?;
+    let settings = StoreSettings {
+        lease: flags.faults.lease,
+        result_ttl: flags.result_ttl,
+        max_queued_bytes: flags.limits.max_queued_bytes,
+    };
+    let mut backoff = Backoff::default();
+    loop {
+        match Store::open(&location, settings, metrics.clone()).await {
+            Err(error) if error.may_pass() => tracing::warn!(%error, "waiting for the store"),
+            opened => return Ok(opened?),
+        }
+        backoff.pause().await;
+    }
+}
+
+async fn keep_time(shared: Arc<Shared>) {
+    loop {
+        sleep(TICK).await;
+        shared.dispatcher.tick();
+    }
+}
+
+/// Removes expired and deleted batches, and abandoned uploads.
+async fn sweep(shared: Arc<Shared>) {
+    let sweep_some = async || -> Result<bool, StoreError> {
+        let batches = shared.store.expired().await?;
+        for &batch in &batches {
+            while !shared.store.expire(batch).await? {}
+        }
+        Ok(!batches.is_empty())
+    };
+    loop {
+        sleep(SWEEP_INTERVAL).await;
+        // The clerk reports a store that fails.
+        while sweep_some().await.unwrap_or(false) {}
+    }
+}

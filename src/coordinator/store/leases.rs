@@ -1,0 +1,209 @@
+//! Claiming jobs, and giving them back.
+//!
+//! A lease is a row that names its holder. Every write about a job is conditional on that row, so
+//! a coordinator that was taken for dead can change nothing that has passed to another.
+
+use std::time::Duration;
+
+use sqlx::{AnyConnection, query, query_as};
+
+use super::chunks::{for_items, groups, values};
+use super::{BatchId, Durability, Result, Store};
+
+/// After so many takeovers in a row, a job is suspected of killing its coordinators. From then on
+/// only [`Store::note_trial`] counts against it.
+pub(in crate::coordinator) const SUSPECT_TAKEOVERS: i64 = 3;
+
+/// A job's place in the store.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::coordinator) struct JobRef {
+    pub batch: BatchId,
+    pub index: i64,
+}
+
+/// A wish for some jobs of a batch.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::coordinator) struct Grant {
+    pub batch: BatchId,
+    pub count: usize,
+}
+
+/// A job that this coordinator now holds.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coordinator) struct Claim {
+    pub job: JobRef,
+    pub input_bytes: u64,
+    pub takeovers: i64,
+    pub has_checkpoint: bool,
+    pub is_cancelled: bool,
+    /// How long it waited for this, its first claim.
+    pub waited: Option<Duration>,
+}
+
+/// How much more input a coordinator may take into memory.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coordinator) struct MemoryRoom {
+    pub held: u64,
+    pub limit: u64,
+}
+
+impl MemoryRoom {
+    /// What a job counts for. Small jobs are free, so that large ones never hold them up.
+    pub fn cost(input_bytes: u64) -> u64 {
+        if input_bytes > 64 << 10 { input_bytes } else { 0 }
+    }
+
+    fn admit(&mut self, input_bytes: u64) -> bool {
+        let cost = Self::cost(input_bytes);
+        if cost > 0 && self.held > 0 && self.held + cost > self.limit {
+            // Lesser jobs must not take the room that this one is waiting for.
+            self.limit = 0;
+            return false;
+        }
+        self.held += cost;
+        true
+    }
+}
+
+/// Claims jobs that others have left first, then new ones. Also returns how many remain.
+pub(super) async fn claim(
+    db: &mut AnyConnection,
+    holder: i64,
+    Grant { batch, count }: Grant,
+    room: &mut MemoryRoom,
+) -> sqlx::Result<(Vec<Claim>, i64)> {
+    let state = query_as::<_, (i64, i64, i64, i64, i64)>(
+        "SELECT next_job, job_count, unclaimed, cancelled, (SELECT now FROM clock) - created
+         FROM batches WHERE id = $1 AND unclaimed > 0",
+    );
+    let Some((next_job, job_count, unclaimed, cancelled, age)) =
+        state.bind(batch).fetch_optional(&mut *db).await?
+    else {
+        return Ok((Vec::new(), 0));
+    };
+    // Cancelled jobs are answered at once, so they need not wait for those that run.
+    let mut passing = MemoryRoom { held: 0, limit: 32 << 20 };
+    let room = if cancelled != 0 { &mut passing } else { room };
+    let plain = |index, bytes: i64| Claim {
+        job: JobRef { batch, index },
+        input_bytes: bytes as u64,
+        takeovers: 0,
+        has_checkpoint: false,
+        is_cancelled: cancelled != 0,
+        waited: None,
+    };
+
+    let mut claims = Vec::new();
+    if unclaimed > job_count - next_job {
+        let orphans = query_as::<_, (i64, i64, i64, i64)>(
+            "SELECT item, input_bytes, takeovers, revision FROM leases
+             WHERE batch = $1 AND holder = 0 ORDER BY item LIMIT $2",
+        );
+        let orphans = orphans.bind(batch).bind(count as i64).fetch_all(&mut *db).await?;
+        for (index, bytes, takeovers, revision) in orphans {
+            if room.admit(bytes as u64) {
+                claims.push(Claim {
+                    takeovers,
+                    has_checkpoint: revision > 0,
+                    ..plain(index, bytes)
+                });
+            }
+        }
+        let items: Vec<_> = claims.iter().map(|claim| claim.job.index).collect();
+        for group in groups(&items) {
+            let adopt = for_items("UPDATE leases SET holder = {next} WHERE {}", batch, group);
+            adopt.bind(holder).execute(&mut *db).await?;
+        }
+    }
+
+    let sizes = query_as::<_, (i64, i64)>(
+        "SELECT item, SUM(length(data)) FROM inputs WHERE batch = $1 AND item >= $2 AND item < $3
+         GROUP BY item ORDER BY item",
+    );
+    let end = next_job + (count - claims.len()) as i64;
+    let mut fresh = sizes.bind(batch).bind(next_job).bind(end).fetch_all(&mut *db).await?;
+    fresh.truncate(fresh.iter().take_while(|(_, bytes)| room.admit(*bytes as u64)).count());
+    for group in groups(&fresh) {
+        let head = "INSERT INTO leases (batch, item, holder, input_bytes)";
+        let mut insert = values(head, batch, group.len(), 3);
+        for (index, bytes) in group {
+            insert = insert.bind(index).bind(holder).bind(bytes);
+        }
+        insert.execute(&mut *db).await?;
+    }
+    let waited = Some(Duration::from_millis(age.max(0) as u64));
+    claims.extend(fresh.iter().map(|&(index, bytes)| Claim { waited, ..plain(index, bytes) }));
+
+    let remaining = unclaimed - claims.len() as i64;
+    if !claims.is_empty() {
+        let advance = query(
+            "UPDATE batches SET next_job = $2, unclaimed = $3, turn = (SELECT now FROM clock)
+             WHERE id = $1",
+        );
+        advance.bind(batch).bind(next_job + fresh.len() as i64).bind(remaining).execute(db).await?;
+    }
+    Ok((claims, remaining))
+}
+
+/// Gives back some jobs of one batch.
+pub(super) async fn release(
+    db: &mut AnyConnection,
+    holder: i64,
+    batch: BatchId,
+    items: &[i64],
+) -> sqlx::Result<()> {
+    let mut count = 0;
+    for group in groups(items) {
+        let free =
+            for_items("UPDATE leases SET holder = 0 WHERE {} AND holder = {next}", batch, group);
+        count += free.bind(holder).execute(&mut *db).await?.rows_affected() as i64;
+    }
+    let requeue = query("UPDATE batches SET unclaimed = unclaimed + $2 WHERE id = $1");
+    requeue.bind(batch).bind(count).execute(db).await.map(drop)
+}
+
+/// Strikes a coordinator off, and frees its jobs. They count a takeover if it `was_lost`.
+pub(super) async fn dismiss(
+    db: &mut AnyConnection,
+    holder: i64,
+    was_lost: bool,
+) -> sqlx::Result<()> {
+    let requeue = query(
+        "UPDATE batches SET unclaimed = unclaimed +
+         (SELECT COUNT(*) FROM leases WHERE batch = batches.id AND holder = $1)
+         WHERE id IN (SELECT batch FROM leases WHERE holder = $1)",
+    );
+    requeue.bind(holder).execute(&mut *db).await?;
+    let free = query(
+        "UPDATE leases SET holder = 0,
+         takeovers = CASE WHEN takeovers < $2 THEN takeovers + 1 ELSE takeovers END
+         WHERE holder = $1",
+    );
+    let counted_below = if was_lost { SUSPECT_TAKEOVERS } else { 0 };
+    free.bind(holder).bind(counted_below).execute(&mut *db).await?;
+    query("DELETE FROM coordinators WHERE id = $1").bind(holder).execute(db).await.map(drop)
+}
+
+pub(super) async fn held_by(db: &mut AnyConnection, holder: i64) -> sqlx::Result<Vec<JobRef>> {
+    let held = query_as::<_, (i64, i64)>("SELECT batch, item FROM leases WHERE holder = $1");
+    let held = held.bind(holder).fetch_all(db).await?;
+    Ok(held.into_iter().map(|(batch, index)| JobRef { batch, index }).collect())
+}
+
+impl Store {
+    /// Counts a takeover in advance, before a suspect job is run.
+    pub async fn note_trial(&self, job: JobRef) -> Result<()> {
+        let count = query(
+            "UPDATE leases SET takeovers = takeovers + 1
+             WHERE batch = $1 AND item = $2 AND holder = $3",
+        );
+        let count = count.bind(job.batch).bind(job.index).bind(self.holder);
+        self.writer.write(Durability::Flushed, |db| Box::pin(count.execute(db))).await.map(drop)
+    }
+
+    /// Gives back all that this coordinator holds, as it shuts down.
+    pub async fn leave(&self) -> Result<()> {
+        let holder = self.holder;
+        self.writer.write(Durability::Flushed, move |db| Box::pin(dismiss(db, holder, false))).await
+    }
+}

@@ -1,0 +1,161 @@
+//! The worker: it dials a coordinator, runs tasks on threads of its own, and keeps no state.
+
+mod memory;
+mod metrics;
+mod pool;
+mod session;
+mod task;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use clap::Parser;
+use prometheus_client::registry::Registry;
+
+use crate::daemon::{self, DaemonFlags, ListenError, Probes, Shutdown, units};
+use crate::rpc::pb::worker_service_client::WorkerServiceClient;
+use crate::rpc::transport::{Backoff, Credentials, MESSAGE_BYTES, SetupError, Token, root_cause};
+pub(crate) use memory::machine_memory;
+pub(crate) use session::{Ending, Worker};
+
+/// A coordinator that has not answered by now is frozen or cut off.
+const ATTACH_TIMEOUT: Duration = Duration::from_secs(10);
+/// After a session this long, the next failure is not one of a series.
+const SETTLED: Duration = Duration::from_secs(1);
+
+/// Runs tasks for a pathcut coordinator.
+#[derive(Debug, Parser)]
+#[command(name = "pathcut-worker", version)]
+struct Flags {
+    /// The coordinator's URL. Of several, each new connection takes the next
+    #[arg(long, env = "PATHCUT_COORDINATOR", value_name = "URL")]
+    #[arg(required = true, value_delimiter = ',')]
+    coordinator: Vec<String>,
+
+    /// How many tasks to run at once, each on one thread [default: the number of cores]
+    #[arg(long, env = "PATHCUT_SLOTS", value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    slots: Option<u16>,
+
+    /// The memory that the process should stay within [default: the machine's or container's]
+    #[arg(long, env = "PATHCUT_MEMORY", value_name = "SIZE", value_parser = units::bytes)]
+    memory: Option<u64>,
+
+    /// A file with the worker's bearer token
+    #[arg(long, env = "PATHCUT_TOKEN_FILE", value_name = "FILE", help_heading = "Access")]
+    token_file: Option<PathBuf>,
+
+    /// Trust these certificate authorities (PEM) in place of the system's
+    #[arg(long, env = "PATHCUT_TLS_CA", value_name = "FILE", help_heading = "Access")]
+    tls_ca: Option<PathBuf>,
+
+    /// The worker's certificate (PEM), for mutual TLS
+    #[arg(long, env = "PATHCUT_TLS_CERT", value_name = "FILE", help_heading = "Access")]
+    #[arg(requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+
+    /// The key of --tls-cert (PEM)
+    #[arg(long, env = "PATHCUT_TLS_KEY", value_name = "FILE", help_heading = "Access")]
+    #[arg(requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+
+    #[command(flatten)]
+    daemon: DaemonFlags,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum StartError {
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    #[error(transparent)]
+    Listen(#[from] ListenError),
+    #[error("cannot start: {0}")]
+    System(#[from] std::io::Error),
+}
+
+/// All of `pathcut-worker`.
+pub fn main() -> ExitCode {
+    let flags = Flags::parse();
+    flags.daemon.start_logging();
+    daemon::run(tokio::runtime::Builder::new_current_thread(), serve(flags))
+}
+
+async fn serve(flags: Flags) -> Result<(), StartError> {
+    let shutdown = Shutdown::on_signal()?;
+    let credentials = Credentials {
+        token: flags.token_file.map(Token::File),
+        ca_file: flags.tls_ca,
+        identity_files: flags.tls_cert.zip(flags.tls_key),
+    };
+    for url in &flags.coordinator {
+        credentials.connection(url)?;
+    }
+    let slots = flags.slots.map_or_else(daemon::cores, usize::from);
+    let mut registry = Registry::with_prefix("pathcut_worker");
+    let memory = flags.memory.unwrap_or_else(|| machine_memory(slots));
+    let worker = Worker::start(slots, memory, &mut registry)?;
+    let probes = Probes::start(flags.daemon.health_listen, &[]).await?;
+    daemon::serve_metrics(flags.daemon.metrics_listen, registry).await?;
+    tracing::info!(worker = worker.name(), slots, memory, "started");
+
+    let work = async {
+        let mut backoff = Backoff::default();
+        for url in flags.coordinator.iter().cycle() {
+            let started = Instant::now();
+            let ending = attach(&worker, url, &credentials, &probes, &shutdown).await;
+            probes.set_ready(false).await;
+            if started.elapsed() > SETTLED {
+                backoff = Backoff::default();
+            }
+            match ending {
+                Ending::Drained => return,
+                Ending::Moved => tracing::info!(coordinator = url, "asked to move"),
+                Ending::Broken(cause) => tracing::warn!(coordinator = url, cause, "not attached"),
+            }
+            tokio::select! {
+                () = backoff.pause() => {}
+                () = shutdown.begun() => return,
+            }
+        }
+    };
+    let overdue = async {
+        shutdown.begun().await;
+        probes.set_ready(false).await;
+        tokio::time::sleep(flags.daemon.drain_timeout).await;
+        tracing::warn!("some tasks were not handed back in time");
+    };
+    tokio::select! {
+        () = work => Ok(()),
+        () = overdue => Ok(()),
+    }
+}
+
+/// One session, on a connection of its own so that a load balancer chooses anew. The credentials'
+/// files are read each time, as they may have been renewed.
+async fn attach(
+    worker: &Worker,
+    url: &str,
+    credentials: &Credentials,
+    probes: &Probes,
+    shutdown: &Shutdown,
+) -> Ending {
+    let mut stub = match credentials.connection(url) {
+        Ok(connection) => WorkerServiceClient::new(connection),
+        Err(error) => return Ending::Broken(error.to_string()),
+    }
+    .max_decoding_message_size(MESSAGE_BYTES);
+    let (outbound, requests) = worker.greeting();
+    let response = tokio::select! {
+        response = tokio::time::timeout(ATTACH_TIMEOUT, stub.attach(requests)) => response,
+        () = shutdown.begun() => return Ending::Drained,
+    };
+    let inbound = match response {
+        Ok(Ok(response)) => response.into_inner(),
+        Ok(Err(status)) => return Ending::Broken(root_cause(&status)),
+        Err(_) => return Ending::Broken("the coordinator does not answer".into()),
+    };
+    tracing::info!(coordinator = url, "attached");
+    probes.set_ready(!shutdown.has_begun()).await;
+    worker.serve(inbound, outbound, shutdown).await
+}

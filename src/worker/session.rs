@@ -1,0 +1,267 @@
+//! The worker's side of a session.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use prometheus_client::registry::Registry;
+use prost::Message;
+use prost::bytes::Bytes;
+use rustc_hash::FxHashMap;
+use tokio::sync::mpsc::UnboundedSender;
+use tokio::time::{MissedTickBehavior, interval};
+use tokio_stream::{Stream, StreamExt};
+
+use super::memory::MemoryBudget;
+use super::metrics::Metrics;
+use super::pool::{Outbox, Pool, Queued};
+use super::task::{Ended, Live, Solver};
+use crate::daemon::Shutdown;
+use crate::rpc::packed::{self, Packed};
+use crate::rpc::pb::{self, TaskOutcome};
+use crate::rpc::transport::root_cause;
+use crate::rpc::{chunks, convert};
+
+/// How often the running tasks are looked at.
+const TICK: Duration = Duration::from_millis(20);
+/// A task that was sent ahead is returned after waiting this long: the slots have met slow tasks.
+const AHEAD_PATIENCE: Duration = Duration::from_millis(40);
+/// Until the coordinator names its own.
+const FIRST_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// How a session ended.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Drained,
+    Moved,
+    Broken(String),
+}
+
+/// A worker's threads and name, which outlast its sessions.
+#[derive(Debug)]
+pub(crate) struct Worker {
+    name: String,
+    pool: Arc<Pool>,
+}
+
+impl Worker {
+    pub fn start(slots: usize, memory: u64, registry: &mut Registry) -> std::io::Result<Self> {
+        Self::with_solver(slots, memory, registry, crate::solve::solve_parts)
+    }
+
+    fn with_solver(
+        slots: usize,
+        memory: u64,
+        registry: &mut Registry,
+        solver: Solver,
+    ) -> std::io::Result<Self> {
+        let host = std::env::var("HOSTNAME").unwrap_or_else(|_| "worker".into());
+        let name = format!("{host:.64}-{:08x}", uuid::Uuid::new_v4().as_fields().0);
+        let (budget, metrics) = (MemoryBudget::new(memory, slots), Metrics::new(registry, slots));
+        Ok(Self { name, pool: Pool::start(slots, budget, metrics, solver)? })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// A stream with the hello already in it, or each end of the call would wait for the other.
+    pub fn greeting(&self) -> (UnboundedSender<pb::AttachRequest>, Packed<pb::AttachRequest>) {
+        let (outbound, requests) = packed::channel();
+        let hello = pb::Hello {
+            name: self.name.clone(),
+            slots: self.pool.slots as u32,
+            version: env!("CARGO_PKG_VERSION").into(),
+        };
+        drop(outbound.send(pb::AttachRequest { hello: Some(hello), ..Default::default() }));
+        (outbound, requests)
+    }
+
+    /// Runs one session. When it ends, so do its tasks.
+    pub async fn serve(
+        &self,
+        mut inbound: impl Stream<Item = Result<pb::AttachResponse, tonic::Status>> + Unpin,
+        outbound: UnboundedSender<pb::AttachRequest>,
+        shutdown: &Shutdown,
+    ) -> Ending {
+        let mut session = Session::new(&self.pool, outbound);
+        let outbox = session.outbox.clone();
+        let (mut timeout, mut last_heard) = (FIRST_TIMEOUT, Instant::now());
+        let (mut tick, mut heartbeat) = (interval(TICK), interval(timeout / 4));
+        tick.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let mut must_drain = std::pin::pin!(shutdown.begun());
+        while !(session.is_draining && session.tasks.is_empty()) {
+            tokio::select! {
+                message = inbound.next() => {
+                    let message = match message {
+                        Some(Ok(message)) if message.r#move => return Ending::Moved,
+                        Some(Ok(message)) => message,
+                        Some(Err(status)) => return Ending::Broken(root_cause(&status)),
+                        None => return Ending::Broken("the coordinator ended the session".into()),
+                    };
+                    last_heard = Instant::now();
+                    if let Some(welcome) = &message.welcome {
+                        timeout = convert::duration_from_wire(welcome.timeout).unwrap_or(timeout);
+                        heartbeat = interval((timeout / 4).max(TICK));
+                        heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
+                    }
+                    session.receive(message);
+                }
+                () = outbox.is_due.notified() => session.report_ended(),
+                _ = tick.tick(), if !session.tasks.is_empty() => session.tick(),
+                _ = heartbeat.tick() => {
+                    if last_heard.elapsed() > timeout {
+                        return Ending::Broken("the coordinator has gone silent".into());
+                    }
+                    session.send(pb::AttachRequest::default());
+                }
+                () = &mut must_drain, if !session.is_draining => session.drain(),
+            }
+        }
+        // The coordinator ends its half once it has read ours to the end.
+        drop(session);
+        while let Some(Ok(_)) = inbound.next().await {}
+        Ending::Drained
+    }
+}
+
+struct Session<'a> {
+    pool: &'a Pool,
+    outbound: UnboundedSender<pb::AttachRequest>,
+    outbox: Arc<Outbox>,
+    tasks: FxHashMap<u64, Held>,
+    /// A task whose later chunks are still to come.
+    arriving: Option<(Arc<Live>, Vec<Bytes>)>,
+    is_draining: bool,
+}
+
+struct Held {
+    live: Arc<Live>,
+    footprint: u64,
+    next_report: Instant,
+}
+
+impl<'a> Session<'a> {
+    fn new(pool: &'a Pool, outbound: UnboundedSender<pb::AttachRequest>) -> Self {
+        pool.metrics.attached.set(1);
+        let (outbox, tasks) = Default::default();
+        Self { pool, outbound, outbox, tasks, arriving: None, is_draining: false }
+    }
+
+    /// A closed channel shows as the end of the inbound stream.
+    fn send(&self, message: pb::AttachRequest) {
+        drop(self.outbound.send(message));
+    }
+
+    fn receive(&mut self, message: pb::AttachResponse) {
+        for assignment in message.assignments {
+            self.accept(assignment);
+        }
+        for id in &message.cancelled_tasks {
+            if let Some(task) = self.tasks.get(id) {
+                task.live.stop.cancel();
+            }
+        }
+        if !message.cancelled_tasks.is_empty() {
+            self.hand_back(|task| task.live.stop.is_cancelled());
+        }
+    }
+
+    fn accept(&mut self, assignment: pb::Assignment) {
+        let pb::Assignment { task_id: id, footprint, ahead, .. } = assignment;
+        let time_limit = convert::duration_from_wire(assignment.time_limit);
+        let (live, mut bytes) =
+            self.arriving.take().unwrap_or_else(|| (Live::new(id, time_limit).into(), Vec::new()));
+        let reservation = self.pool.budget.reservation(footprint);
+        bytes.extend(reservation.map(|_| assignment.task));
+        match reservation {
+            _ if assignment.more => self.arriving = Some((live, bytes)),
+            _ if self.is_draining => {
+                self.end(Ended::unstarted(id, TaskOutcome::Returned, "".into()))
+            }
+            None => {
+                let (need, have) = (footprint.div_ceil(1 << 20), self.pool.budget.total >> 20);
+                let error = format!(
+                    "a component needs about {need} MiB, and the worker's --memory leaves {have}"
+                );
+                self.end(Ended::unstarted(id, TaskOutcome::Failed, error));
+            }
+            Some(reservation) => {
+                let next_report = live.received + TICK;
+                self.tasks.insert(id, Held { live: live.clone(), footprint, next_report });
+                let outbox = self.outbox.clone();
+                self.pool.push(Queued { live, bytes, footprint, reservation, ahead, outbox });
+            }
+        }
+    }
+
+    fn hand_back(&mut self, which: impl Fn(&Queued) -> bool) {
+        for id in self.pool.withdraw(which) {
+            self.end(Ended::unstarted(id, TaskOutcome::Returned, String::new()));
+        }
+    }
+
+    fn report_ended(&mut self) {
+        for ended in self.outbox.take() {
+            self.end(ended);
+        }
+    }
+
+    fn end(&mut self, Ended { id, mut outcome, ran, findings }: Ended) {
+        self.tasks.remove(&id);
+        if self.is_draining && outcome == TaskOutcome::Finished {
+            outcome = TaskOutcome::Returned;
+        }
+        self.pool.metrics.count_task(outcome);
+        self.report(id, findings, outcome, Some(ran));
+    }
+
+    fn report(&self, task_id: u64, findings: Bytes, outcome: TaskOutcome, ran: Option<Duration>) {
+        for (findings, more) in chunks::of_bytes(findings) {
+            let mut report = pb::Report { task_id, findings, more, ..Default::default() };
+            if !more {
+                report.set_outcome(outcome);
+                report.run_time = ran.map(convert::duration_to_wire);
+            }
+            self.send(pb::AttachRequest { reports: vec![report], ..Default::default() });
+        }
+    }
+
+    fn tick(&mut self) {
+        self.report_ended();
+        let now = Instant::now();
+        self.hand_back(|task| task.ahead && now > task.live.received + AHEAD_PATIENCE);
+        let mut news = Vec::new();
+        for (&id, task) in self.tasks.iter_mut().filter(|(_, task)| task.next_report <= now) {
+            let updates = task.live.take_updates();
+            if !updates.is_empty() {
+                // The coordinator checks every cover, so old and large tasks report less often.
+                let for_age = ((now - task.live.received) / 10).min(Duration::from_millis(500));
+                task.next_report = now + for_age + Duration::from_nanos(task.footprint * 4);
+                news.push((id, pb::Findings { updates, ..Default::default() }));
+            }
+        }
+        for (id, findings) in news {
+            self.report(id, findings.encode_to_vec().into(), TaskOutcome::Unspecified, None);
+        }
+    }
+
+    fn drain(&mut self) {
+        self.report_ended();
+        self.is_draining = true;
+        self.send(pb::AttachRequest { draining: true, ..Default::default() });
+        self.hand_back(|_| true);
+        self.tasks.values().for_each(|task| task.live.stop.cancel());
+    }
+}
+
+impl Drop for Session<'_> {
+    fn drop(&mut self) {
+        self.pool.metrics.attached.set(0);
+        self.pool.withdraw(|_| true);
+        self.tasks.values().for_each(|task| task.live.stop.cancel());
+    }
+}
+
+#[cfg(test)]
+#[path = "session_tests.rs"]
+mod tests;
