@@ -4,14 +4,14 @@
 //! do not change the cover that is found.
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
 
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Fault, Result, quoted};
+use super::interner::Interner;
 use super::options::MOST_LABEL_BYTES;
+use super::ranks::Ranks;
 use super::{Input, ReadOptions, number};
 use crate::graph::{Graph, Labels, Names, Vertex};
 
@@ -20,50 +20,39 @@ use crate::graph::{Graph, Labels, Names, Vertex};
 pub(super) type Key = u32;
 const NAMED: Key = 1 << 31;
 
+const BATCH: usize = 512;
+
 pub(super) struct Labelled<'a> {
     options: &'a ReadOptions,
     /// A vertex without edges is kept as a loop.
     edges: Vec<(Key, Key)>,
-    names: Names,
-    /// Each name's index and hash.
-    table: HashTable<(u32, u32)>,
+    interner: Interner,
+    /// The names of recent edges, which are looked up together, and the edge and end of each.
+    queued: (Names, Vec<(usize, usize)>),
 }
 
 impl<'a> Labelled<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        Self { options, edges: Vec::new(), names: Names::default(), table: HashTable::new() }
+        let (edges, interner, queued) = Default::default();
+        Self { options, edges, interner, queued }
     }
 
-    #[inline]
     pub fn key(&mut self, label: &str) -> Result<Key> {
-        if let Some(known) = self.find(label) {
-            return Ok(known);
+        if let Some(number) = number::plain(label) {
+            return Ok(number);
         }
-        if label.len() > MOST_LABEL_BYTES {
-            let cause = format!("a label is past the limit of {MOST_LABEL_BYTES} bytes");
-            return Err(Fault::limit(cause));
-        }
-        let index = self.options.allow_vertices(self.names.len() as u64 + 1)? - 1;
-        self.names.push(label);
-        let hash = hash(label);
-        self.table.insert_unique(widen(hash), (index, hash), |&(_, hash)| widen(hash));
-        Ok(NAMED + index)
+        let index = self.interner.intern(allow_label(label)?);
+        self.options.allow_vertices(u64::from(index) + 1).map(|_| NAMED + index)
     }
 
     /// The key of a number, or of a name that has been seen.
-    #[inline]
     pub fn find(&self, label: &str) -> Option<Key> {
-        number::plain(label).or_else(|| {
-            let hash = hash(label);
-            let same =
-                |&(index, other): &(u32, u32)| other == hash && self.names.get(index) == label;
-            self.table.find(widen(hash), same).map(|&(index, _)| NAMED + index)
-        })
+        number::plain(label).or_else(|| Some(NAMED + self.interner.find(label)?))
     }
 
     pub fn label(&self, key: Key) -> Cow<'_, str> {
         key.checked_sub(NAMED)
-            .map_or_else(|| key.to_string().into(), |at| self.names.get(at).into())
+            .map_or_else(|| key.to_string().into(), |at| self.interner.names.get(at).into())
     }
 
     #[inline]
@@ -73,9 +62,30 @@ impl<'a> Labelled<'a> {
         Ok(())
     }
 
-    pub fn add_edge(&mut self, u: &str, v: &str) -> Result<()> {
-        let (u, v) = (self.key(u)?, self.key(v)?);
-        self.add_keys(u, v)
+    /// Quicker than `key` and `add_keys` on a large graph. Call `flush` after the last.
+    pub fn queue_edge(&mut self, u: &str, v: &str) -> Result<()> {
+        let mut keys = [0; 2];
+        for (end, label) in [u, v].into_iter().enumerate() {
+            if let Some(number) = number::plain(label) {
+                keys[end] = number;
+            } else {
+                self.queued.0.push(allow_label(label)?);
+                self.queued.1.push((self.edges.len(), end));
+            }
+        }
+        self.add_keys(keys[0], keys[1])?;
+        if self.queued.1.len() < BATCH { Ok(()) } else { self.flush() }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        let (names, places) = std::mem::take(&mut self.queued);
+        let indices = self.interner.intern_all(&names);
+        self.options.allow_vertices(self.interner.names.len() as u64)?;
+        for ((edge, end), index) in places.into_iter().zip(indices) {
+            let (u, v) = &mut self.edges[edge];
+            *(if end == 0 { u } else { v }) = NAMED + index;
+        }
+        Ok(())
     }
 
     pub fn edges(&self) -> &[(Key, Key)] {
@@ -89,8 +99,8 @@ impl<'a> Labelled<'a> {
         let mut first_spelling: FxHashMap<String, Key> = FxHashMap::default();
         let mut merged: FxHashMap<Key, Key> = FxHashMap::default();
         let mut numbers = None;
-        for index in 0..self.names.len() as u32 {
-            let Some(usual) = usual_spelling(self.names.get(index)) else { continue };
+        for index in 0..self.interner.names.len() as u32 {
+            let Some(usual) = usual_spelling(self.interner.names.get(index)) else { continue };
             let written = self.find(&usual).filter(|&key| {
                 key >= NAMED
                     || numbers.get_or_insert_with(|| self.numbers()).binary_search(&key).is_ok()
@@ -110,16 +120,16 @@ impl<'a> Labelled<'a> {
     }
 
     pub fn finish(mut self) -> Result<Input> {
-        self.table = HashTable::new();
+        self.interner.close();
         let numbers = self.numbers();
-        let names = self.names_in_order();
+        let names = self.interner.names_in_order();
         let count = self.options.allow_vertices((numbers.len() + names.len()) as u64)?;
         let first = numbers.first().copied().unwrap_or(0);
         let labels = if names.is_empty() && numbers.last().is_none_or(|last| last - first < count) {
             self.renumber(|key| key - first);
             Labels::numbered_from(first)
         } else {
-            let mut ranks = vec![0; self.names.len()];
+            let mut ranks = vec![0; self.interner.names.len()];
             for (rank, &index) in (numbers.len() as Vertex..).zip(&names) {
                 ranks[index as usize] = rank;
             }
@@ -168,58 +178,26 @@ impl<'a> Labelled<'a> {
 
     /// The indices of the names in use: long numbers by value, then text.
     fn names_in_order(&self) -> Vec<u32> {
-        let mut used = vec![false; self.names.len()];
+        let mut used = vec![false; self.interner.names.len()];
         self.ends()
             .filter_map(|key| key.checked_sub(NAMED))
             .for_each(|at| used[at as usize] = true);
         let indices = (0..used.len() as u32).filter(|&index| used[index as usize]);
-        let mut order: Vec<_> = indices.map(|at| (sort_prefix(self.names.get(at)), at)).collect();
+        let mut order: Vec<_> =
+            indices.map(|at| (sort_prefix(self.interner.names.get(at)), at)).collect();
         order.sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0).then_with(|| self.names.get(a.1).cmp(self.names.get(b.1)))
+            a.0.cmp(&b.0)
+                .then_with(|| self.interner.names.get(a.1).cmp(self.interner.names.get(b.1)))
         });
         order.into_iter().map(|(_, index)| index).collect()
     }
 }
 
-/// Finds a number's place among sorted numbers, by a table of where each range of them starts.
-struct Ranks<'a> {
-    numbers: &'a [Key],
-    shift: u32,
-    starts: Vec<u32>,
-}
-
-impl<'a> Ranks<'a> {
-    fn new(numbers: &'a [Key]) -> Self {
-        let most = numbers.last().copied().unwrap_or(0) as usize;
-        let shift = (0..32).find(|shift| most >> shift <= 2 * numbers.len()).unwrap_or(31);
-        let mut starts = vec![0; (most >> shift) + 2];
-        for &number in numbers {
-            starts[(number >> shift) as usize + 1] += 1;
-        }
-        for range in 1..starts.len() {
-            starts[range] += starts[range - 1];
-        }
-        Self { numbers, shift, starts }
+fn allow_label(label: &str) -> Result<&str> {
+    if label.len() > MOST_LABEL_BYTES {
+        return Err(Fault::limit(format!("a label is past the limit of {MOST_LABEL_BYTES} bytes")));
     }
-
-    #[inline]
-    fn of(&self, number: Key) -> Vertex {
-        let range = (number >> self.shift) as usize;
-        if self.shift == 0 {
-            return self.starts[range];
-        }
-        let nearby = &self.numbers[self.starts[range] as usize..self.starts[range + 1] as usize];
-        self.starts[range] + nearby.partition_point(|&other| other < number) as Vertex
-    }
-}
-
-fn hash(label: &str) -> u32 {
-    FxBuildHasher.hash_one(label) as u32
-}
-
-/// The table takes its bucket from the low bits, and its tag from the high ones.
-fn widen(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    Ok(label)
 }
 
 /// Decides most comparisons of two names without a look at either.

@@ -56,8 +56,8 @@ impl Labels {
             Kind::Named(names) => {
                 let mut found: FxHashMap<_, _> =
                     wanted.clone().map(|label| (label, None)).collect();
-                for v in 0..names.len().min(vertex_count) as Vertex {
-                    if let Some(slot) = found.get_mut(names.get(v)) {
+                for (v, name) in (0..).zip(names.iter().take(vertex_count)) {
+                    if let Some(slot) = found.get_mut(name) {
                         slot.get_or_insert(v);
                     }
                 }
@@ -92,6 +92,10 @@ impl Names {
     pub fn get(&self, index: u32) -> &str {
         let start = (index as usize).checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start..self.ends[index as usize]]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len() as u32).map(|index| self.get(index))
     }
 
     pub fn len(&self) -> usize {

@@ -7,12 +7,10 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::f32::consts::TAU;
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
 
-use super::Role;
+use super::{Role, pieces};
 use crate::graph::{Graph, Vertex};
 
 pub(super) type Point = [f32; 2];
@@ -20,8 +18,6 @@ pub(super) type Point = [f32; 2];
 const PIVOTS: usize = 120;
 const NEAREST: usize = 48;
 const ROUNDS: i32 = 30;
-/// In units of the shortest edge.
-const CLEARANCE: f32 = 0.8;
 
 /// A wanted distance. The first vertex moves towards it, and the second too unless it is a pivot.
 struct Spring {
@@ -38,7 +34,7 @@ pub(super) fn place(graph: &Graph, roles: &[Role], rng: &mut Rng) -> Vec<Point> 
     let layouts = (0..tries).map(|_| descend(graph.vertex_count(), &mut springs, rng));
     let best = layouts.min_by(|a, b| a.1.total_cmp(&b.1));
     let mut points = best.map(|(points, _)| points).unwrap_or_default();
-    spread(&mut points, rng);
+    pieces::separate(graph, roles, &mut points);
     lay_flat(&mut points);
     points
 }
@@ -155,36 +151,6 @@ fn descend(count: usize, springs: &mut [Spring], rng: &mut Rng) -> (Vec<Point>, 
     (points, stress)
 }
 
-/// Pushes apart the vertices that are too close to tell apart.
-fn spread(points: &mut [Point], rng: &mut Rng) {
-    let cell = |point: Point| point.map(|value| (value / CLEARANCE).floor() as i32);
-    for _ in 0..60 {
-        let mut grid: FxHashMap<[i32; 2], Vec<usize>> = FxHashMap::default();
-        let mut moved = false;
-        for v in 0..points.len() {
-            let [x, y] = cell(points[v]);
-            let around = (x - 1..=x + 1).flat_map(|x| (y - 1..=y + 1).map(move |y| [x, y]));
-            for &u in around.filter_map(|key| grid.get(&key)).flatten().take(64) {
-                let (mut offset, mut distance) = apart(points[v], points[u]);
-                if distance < 0.01 {
-                    let (sin, cos) = (rng.f32() * TAU).sin_cos();
-                    (offset, distance) = ([0.01 * cos, 0.01 * sin], 0.01);
-                }
-                if distance < 0.98 * CLEARANCE {
-                    let push = (CLEARANCE - distance) / (2.0 * distance);
-                    shift(&mut points[v], offset, push);
-                    shift(&mut points[u], offset, -push);
-                    moved = true;
-                }
-            }
-            grid.entry(cell(points[v])).or_default().push(v);
-        }
-        if !moved {
-            break;
-        }
-    }
-}
-
 /// Turns the longest axis of the points horizontal.
 fn lay_flat(points: &mut [Point]) {
     let mean =
@@ -199,11 +165,11 @@ fn lay_flat(points: &mut [Point]) {
     }
 }
 
-fn apart(a: Point, b: Point) -> (Point, f32) {
+pub(super) fn apart(a: Point, b: Point) -> (Point, f32) {
     let offset = [a[0] - b[0], a[1] - b[1]];
     (offset, (offset[0] * offset[0] + offset[1] * offset[1]).sqrt().max(1e-4))
 }
 
-fn shift(point: &mut Point, offset: Point, factor: f32) {
+pub(super) fn shift(point: &mut Point, offset: Point, factor: f32) {
     *point = [point[0] + factor * offset[0], point[1] + factor * offset[1]];
 }

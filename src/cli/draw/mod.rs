@@ -2,6 +2,7 @@
 
 mod layout;
 mod pack;
+mod pieces;
 mod svg;
 
 use std::{fs, slice};

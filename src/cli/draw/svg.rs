@@ -44,7 +44,7 @@ impl Display for Picture<'_> {
         writeln!(f, "<title>{}</title>", escaped(&self.input.name))?;
         writeln!(f, "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>")?;
         writeln!(f, "<g transform=\"translate({:.0} 32)\">", (width - inner_width) / 2.0)?;
-        self.edges(f)?;
+        self.edges(f, zoom)?;
         self.vertices(f)?;
         if self.has_labels {
             self.labels(f)?;
@@ -81,7 +81,7 @@ impl Picture<'_> {
         self.points.iter().map(|point| point.map(|value| (value * unit).round() as i32)).collect()
     }
 
-    fn edges(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    fn edges(&self, f: &mut Formatter<'_>, zoom: f32) -> fmt::Result {
         let (graph, pixels) = (self.input.instance.graph(), self.pixels());
         let lines = |role: Role| -> String {
             let of_role = |&(u, v): &(Vertex, Vertex)| match (self.role(u), self.role(v)) {
@@ -101,7 +101,12 @@ impl Picture<'_> {
         };
         // The denser the graph, the more its cut edges have to fade for the rest to show.
         let density = graph.edge_count() as f32 / graph.vertex_count().max(1) as f32;
-        stroke(&lines(Role::Cut), "#777", 1.0, (9.0 / density).clamp(1.0, 5.0).round() / 10.0)?;
+        stroke(
+            &lines(Role::Cut),
+            "#777",
+            zoom.sqrt().round(),
+            (9.0 / density).clamp(1.0, 5.0).round() / 10.0,
+        )?;
         for (role, colour) in [(Role::Star, STAR), (Role::Triangle, TRIANGLE)] {
             let lines = lines(role);
             stroke(&lines, colour, if self.has_labels { 26.0 } else { 18.0 }, 0.16)?;
@@ -148,7 +153,9 @@ impl Picture<'_> {
             (280, Role::Star, counted(stars, "star or lone vertex", "stars and lone vertices")),
             (510, Role::Triangle, counted(count(Role::Triangle) / 3, "triangle", "triangles")),
         ];
-        for (x, role, text) in entries {
+        for (x, role, text) in
+            entries.into_iter().filter(|entry| entry.1 == Role::Cut || count(entry.1) > 0)
+        {
             mark(f, role, [x, 0], false, "")?;
             writeln!(
                 f,

@@ -47,7 +47,11 @@ impl Cells {
         } else if self.is_open() || line.contains('"') {
             return self.split_quoted(line);
         } else {
-            line.split(char::from(self.delimiter)).for_each(|cell| self.push(trim(cell)));
+            let mut start = 0;
+            for end in memchr::memchr_iter(self.delimiter, line.as_bytes()).chain([line.len()]) {
+                self.push(trim(&line[start..end]));
+                start = end + 1;
+            }
         }
         Ok(true)
     }
@@ -158,7 +162,12 @@ impl Quoted {
 }
 
 /// Also drops the padding of fixed-width exports, and the marks that joined files keep.
+#[inline]
 fn trim(cell: &str) -> &str {
+    let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        return cell;
+    }
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}'))
 }
 

@@ -118,7 +118,7 @@ impl Table<'_> {
                 format!("rows that lack an end, as line {at}, add no edge")
             });
             let lone = if u.is_empty() { v } else { u };
-            return if lone.is_empty() { Ok(()) } else { self.graph.add_edge(lone, lone) };
+            return if lone.is_empty() { Ok(()) } else { self.graph.queue_edge(lone, lone) };
         }
         if self.layout.numeric
             && let Some(name) = [u, v].into_iter().find(|end| !is_numeric(end))
@@ -130,7 +130,7 @@ impl Table<'_> {
         if u.contains('\n') || v.contains('\n') {
             self.note(Remark::LineBreak, || format!("a quoted label on line {at} spans lines"));
         }
-        self.graph.add_edge(u, v)
+        self.graph.queue_edge(u, v)
     }
 
     /// A row of another width may hold a label with the delimiter in it, or a list of neighbours.
@@ -166,6 +166,7 @@ impl Table<'_> {
     }
 
     fn finish(mut self) -> Result<Input> {
+        self.graph.flush()?;
         let rows = self.graph.edges().len() as u64;
         match self.layout.stated_edges {
             // SNAP may list both directions of an edge that it counts once.
