@@ -48,7 +48,9 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
     match run.failure.into_inner() {
         Some(failure) => Err(failure),
         None if run.interrupt.stop.is_cancelled() => {
-            say("interrupted", "graphs that were not started have no result");
+            if lock(&run.sources).size_hint().1 != Some(0) {
+                say("interrupted", "graphs that were not started have no result");
+            }
             outcome.map(|_| Outcome::Unanswered)
         }
         None => outcome,

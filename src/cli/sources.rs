@@ -61,6 +61,11 @@ impl Iterator for Sources {
             }
         }
     }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let in_file = self.reader.as_ref().map_or(Some(0), |reader| reader.size_hint().1);
+        (0, in_file.filter(|_| self.paths.is_empty()))
+    }
 }
 
 pub(super) fn is_stdin(path: &Path) -> bool {

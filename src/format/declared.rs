@@ -50,7 +50,10 @@ impl<'a> Declared<'a> {
                 let cause = format!("an edge names the vertex {name}, which does not exist");
                 Err(Fault::malformed(cause).at(line_of(place)))
             }
-            None => self.graph.finish(),
+            None => {
+                let note = self.nodes.is_empty().then(|| self.graph.look_alikes()).flatten();
+                Ok(Input { notes: note.into_iter().collect(), ..self.graph.finish()? })
+            }
         }
     }
 }

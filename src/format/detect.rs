@@ -30,7 +30,10 @@ pub(super) fn detect(name: &str, text: &mut Text) -> Result<Option<Format>> {
     if by_name.is_none() && graph6::resembles(first) && is_graph6(text.peek(2, is_filled)?) {
         return Ok(Some(Format::Graph6));
     }
-    let up_to_header = text.peek(1, |line| !dimacs::is_comment(line))?;
+    // A table of "customer1" and so on is not one long comment.
+    let is_word =
+        |line: &str| line.starts_with(['c', 'C']) && line[1..].starts_with(char::is_alphanumeric);
+    let up_to_header = text.peek(1, |line| is_word(line) || !dimacs::is_comment(line))?;
     if up_to_header.lines().next_back().is_some_and(dimacs::is_header) {
         let is_dimacs = up_to_header
             .split_whitespace()

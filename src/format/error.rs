@@ -106,9 +106,12 @@ impl Fault {
 
     /// Adds that the format was a guess, if a wrong guess would explain the fault.
     pub fn if_read_as(mut self, format: Format) -> Self {
-        if self.kind == ErrorKind::Malformed
-            || (self.kind, format) == (ErrorKind::Counts, Format::Metis)
-        {
+        let may_be_wrong = match format {
+            Format::Metis => self.kind != ErrorKind::Io,
+            Format::Json | Format::GraphMl => false,
+            _ => self.kind == ErrorKind::Malformed && self.line <= Some(1),
+        };
+        if may_be_wrong {
             self.cause = format!("{} (read as {format}; --format overrules)", self.cause);
         }
         self

@@ -13,8 +13,8 @@ use serde_json::value::RawValue;
 use super::declared::Declared;
 use super::error::{Fault, Result, quoted};
 use super::number::plain;
-use super::options::allow_depth;
-use super::{Input, ReadOptions};
+
+use super::{Input, ReadOptions, json_text};
 use crate::graph::Vertex;
 
 type Fields<'a> = BTreeMap<String, &'a RawValue>;
@@ -51,8 +51,8 @@ pub(super) fn read(
     name: &mut Option<String>,
     options: &ReadOptions,
 ) -> Result<Input> {
-    let document = Document { text: text.trim_end(), first_line };
-    document.check_depth()?;
+    let text = json_text::checked(text.trim_end(), first_line)?;
+    let document = Document { text: &text, first_line };
     let mut fields: Fields<'_> = match text.trim_start().starts_with('[') {
         true => [("edges".into(), document.parse(document.text)?)].into(),
         false => document.parse(document.text)?,
@@ -203,25 +203,6 @@ impl<'a> Document<'a> {
             let line = self.line_at(self.offset(part)) + (error.line() as u64).saturating_sub(1);
             Fault::malformed(cause).at(line)
         })
-    }
-
-    /// Raw values are skipped over without recursion, so the parser's own limit does not apply.
-    fn check_depth(&self) -> Result<()> {
-        let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
-        for (offset, byte) in self.text.bytes().enumerate() {
-            match byte {
-                _ if escaped => escaped = false,
-                b'\\' => escaped = in_string,
-                b'"' => in_string = !in_string,
-                b'[' | b'{' if !in_string => {
-                    depth += 1;
-                    allow_depth(depth).map_err(|fault| fault.at(self.line_at(offset)))?;
-                }
-                b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-        }
-        Ok(())
     }
 
     fn offset(&self, part: &str) -> usize {

@@ -6,13 +6,12 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
-use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Fault, Result, quoted};
 use super::interner::Interner;
 use super::options::MOST_LABEL_BYTES;
 use super::ranks::Ranks;
-use super::{Input, ReadOptions, number};
+use super::{Input, ReadOptions, number, spelling};
 use crate::graph::{Graph, Labels, Names, Vertex};
 
 /// Stands for a label until the file is read: a small number stands for itself, with no look-up,
@@ -21,6 +20,8 @@ pub(super) type Key = u32;
 const NAMED: Key = 1 << 31;
 
 const BATCH: usize = 512;
+/// More names than this were not typed by hand, and would be slow to compare.
+const MOST_COMPARED: usize = 50_000;
 
 pub(super) struct Labelled<'a> {
     options: &'a ReadOptions,
@@ -92,15 +93,13 @@ impl<'a> Labelled<'a> {
         &self.edges
     }
 
-    /// Makes one vertex of labels that look alike, and returns a note if there were any. Editors
-    /// differ in how they store accents and spaces, and pandas writes `2.0` for 2 in a column
-    /// that has a gap.
+    /// Makes one vertex of the spellings of a label, and returns a note if there were any.
     pub fn merge_spellings(&mut self) -> Option<String> {
         let mut first_spelling: FxHashMap<String, Key> = FxHashMap::default();
         let mut merged: FxHashMap<Key, Key> = FxHashMap::default();
         let mut numbers = None;
         for index in 0..self.interner.names.len() as u32 {
-            let Some(usual) = usual_spelling(self.interner.names.get(index)) else { continue };
+            let Some(usual) = spelling::usual(self.interner.names.get(index)) else { continue };
             let written = self.find(&usual).filter(|&key| {
                 key >= NAMED
                     || numbers.get_or_insert_with(|| self.numbers()).binary_search(&key).is_ok()
@@ -119,10 +118,25 @@ impl<'a> Labelled<'a> {
         Some(format!("labels that differ only in spelling, as {odd} and {kept}, are one vertex"))
     }
 
+    /// A note on the first two labels that may be a slip of the hand, such as `Rome` and `rome`.
+    pub fn look_alikes(&self) -> Option<String> {
+        if !(1..=MOST_COMPARED).contains(&self.interner.names.len()) {
+            return None;
+        }
+        let (numbers, mut gists) = (self.numbers(), FxHashMap::default());
+        let (one, other) = self.names_in_order().into_iter().find_map(|index| {
+            let gist = spelling::gist(self.interner.names.get(index));
+            let number = number::plain(&gist).filter(|key| numbers.binary_search(key).is_ok());
+            Some((number.or_else(|| gists.insert(gist, NAMED + index))?, NAMED + index))
+        })?;
+        let (one, other) = (quoted(&self.label(one)), quoted(&self.label(other)));
+        Some(format!("{one} and {other} look alike, but were read as two vertices"))
+    }
+
     pub fn finish(mut self) -> Result<Input> {
         self.interner.close();
         let numbers = self.numbers();
-        let names = self.interner.names_in_order();
+        let names = self.names_in_order();
         let count = self.options.allow_vertices((numbers.len() + names.len()) as u64)?;
         let first = numbers.first().copied().unwrap_or(0);
         let labels = if names.is_empty() && numbers.last().is_none_or(|last| last - first < count) {
@@ -206,12 +220,4 @@ fn sort_prefix(name: &str) -> [u8; 20] {
     prefix[0] = if number::is_whole(name) { name.len().min(254) as u8 } else { u8::MAX };
     prefix[1..].iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte);
     prefix
-}
-
-fn usual_spelling(name: &str) -> Option<String> {
-    if name.is_ascii() {
-        return name.strip_suffix(".0").filter(|whole| number::is_whole(whole)).map(String::from);
-    }
-    let usual: String = name.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect();
-    (usual != name).then_some(usual)
 }

@@ -107,6 +107,10 @@ impl Iterator for Reader {
     fn next(&mut self) -> Option<Self::Item> {
         self.next_unparsed().map(Unparsed::parse)
     }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.text.is_none().then_some(0))
+    }
 }
 
 impl Unparsed {

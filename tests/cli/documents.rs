@@ -73,6 +73,7 @@ fn node_link_json() {
         r#"{"nodes":[{"id":[0, 1]},{"id":"\u00e9"}],"links":[[[0,1],"é"]]}"#,
         "[0,1]-é",
     );
+    assert_reads("-", r#"{"edges":[["NaN",-1,NaN],[-1,2,{"w":-Infinity}]]}"#, "2--1 -1-NaN");
     assert_reads("-", "[[1, 2],\n [2, 3]]", "1-2 2-3");
     assert_refuses("f", "{\"nodes\": [1],\n\"links\": [\n[1, 2]]}", Malformed, &["f:3:", "\"2\""]);
     assert_refuses("f", "{\"links\": [\n[1, 2]", Malformed, &["f:2:", "cut short"]);

@@ -8,6 +8,8 @@ mod draw;
 mod limits;
 mod numbered;
 mod properties;
+#[cfg(feature = "server")]
+mod remote;
 mod solve;
 mod support;
 mod tables;

@@ -91,6 +91,7 @@ fn an_edge_never_becomes_a_header() {
         "node1,node2\nnode3,node4\nnode4,node5\n",
         "node1-node2 node3-node4 node4-node5",
     );
+    assert_reads("-", "1 2\n2 x\n3 4\n", "1-2 2-x 3-4");
     assert_reads("-", "s t\ns 1\n1 2\n", "1-2 1-s s-t");
     assert_reads("-", "go,to\nfrom,to\nto,be\n", "be-to from-to go-to");
     assert_reads("-", "a,b,1\nc,d,2\nd,e,3\n", "a-b c-d d-e");
@@ -152,6 +153,9 @@ fn what_was_ignored_is_noted() {
     assert_notes("-", "Source,Target,Type\n1,2,Directed\n", "1-2", "direction");
     assert_notes("-", "from,to\na,b\nc,\n", "a-b c", "line 3");
     assert_notes("-", "from,to\n", "", "no edges");
+    assert_notes("-", "Rome,Oslo\nOslo,rome.\n", "Oslo-Rome Oslo-rome.", "look alike");
+    assert_notes("-", "1000 2\n2 1E+03\n", "2-1000 2-1E+03", "look alike");
+    assert_notes("-", "from,to\nid,no\n1,2\n2,5\n5,7\n", "1-2 2-5 5-7 id-no", "\"id\" on line 2");
     assert_notes("-", b"from,to\nZo\xeb,\x80\n", "Zoë-€", "Windows-1252");
 }
 

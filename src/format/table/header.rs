@@ -113,10 +113,12 @@ fn above_numbers(rows: &[Row], titles: usize) -> Result<Option<Top>> {
     }
     let half_numeric = |row: &Row| ends.iter().any(|&end| is_numeric(row.get(end)));
     let last = &rows[body - 1];
-    match above().find(|(_, row)| could_be_edge(row) && half_numeric(row)) {
-        // Names among the numbers further down are vertices like any other.
-        Some((at, _)) if at > titles && half_numeric(&rows[titles]) => Ok(None),
-        Some((_, row)) => Err(doubt(row, ends, "may be a title or an edge")),
+    let mut mixed =
+        above().map(|(_, row)| row).filter(|row| could_be_edge(row) && half_numeric(row));
+    match mixed.next() {
+        // Several such rows, or one below an edge, are names among numbered vertices.
+        Some(_) if mixed.next().is_some() => Ok(None),
+        Some(row) => Err(doubt(row, ends, "may be a title or an edge")),
         None if last.filled() > 1 && last.cells.len() <= width => {
             Ok(Some(Top::header_at(body - 1)))
         }

@@ -6,7 +6,7 @@ use super::header;
 use super::names::{is_index, is_weight, named_ends, simplified};
 use super::sample::{self, Row, SAMPLE_ROWS, Start, start_of};
 use crate::format::error::{Fault, Result};
-use crate::format::number::is_whole;
+use crate::format::number::{is_numeric, is_whole};
 use crate::format::text::Text;
 use crate::format::{Format, ReadOptions};
 
@@ -18,6 +18,8 @@ pub(super) struct Layout {
     pub width: usize,
     /// Whether the vertices in the first rows are all numbers.
     pub numeric: bool,
+    /// Whether so many are that a name stands out, as in a row of units or totals.
+    pub mostly_numeric: bool,
     /// The header's line and its cells above the ends.
     pub header: Option<(u64, [String; 2])>,
     /// Whether the header has a column of weights, or other words that no edge would have.
@@ -80,14 +82,18 @@ impl Layout {
         let is_type = |column| name(column).is_some_and(|name| simplified(name) == "type");
         let says_directed =
             |column| columns.cells(column).any(|cell| simplified(cell) == "directed");
+        let numeric_rows = columns.body.iter().filter(|row| row.is_numeric_in(ends)).count();
+        let heads_numbers =
+            |at| name(at).is_some_and(|name| !is_numeric(name)) && columns.is_numeric(at);
         let mut layout = Self {
             delimiter,
             body_line: rows.get(top.body).map_or(rows[rows.len() - 1].line + 1, |row| row.line),
             ends,
             width: columns.width,
             numeric: ends.iter().all(|&end| columns.is_numeric(end)),
+            mostly_numeric: 4 * numeric_rows >= 3 * columns.body.len(),
             header: header.map(|row| (row.line, ends.map(|end| name(end).unwrap_or("").into()))),
-            header_is_certain: others().any(|at| name(at).is_some() && columns.is_numeric(at))
+            header_is_certain: others().any(heads_numbers)
                 || ends.iter().any(|&end| name(end).is_some_and(is_whole)),
             doubtful_line: top.in_doubt.then(|| rows[top.body].line),
             stated_edges: None,

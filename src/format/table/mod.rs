@@ -120,7 +120,7 @@ impl Table<'_> {
             let lone = if u.is_empty() { v } else { u };
             return if lone.is_empty() { Ok(()) } else { self.graph.queue_edge(lone, lone) };
         }
-        if self.layout.numeric
+        if self.layout.mostly_numeric
             && let Some(name) = [u, v].into_iter().find(|end| !is_numeric(end))
         {
             self.note(Remark::NameAmongNumbers, || {
@@ -178,6 +178,7 @@ impl Table<'_> {
             _ => {}
         }
         self.layout.notes.extend(self.graph.merge_spellings());
+        self.layout.notes.extend(self.graph.look_alikes());
         let mut input = self.graph.finish()?;
         input.notes = self.layout.notes;
         input.note_ignored(self.layout.directed, self.layout.weighted);
@@ -203,7 +204,11 @@ impl Table<'_> {
         let line = layout.body_line;
         let within = |&(a, b): &(u32, u32)| a.max(b) <= u;
         let is_count = layout.numeric && layout.width == 2 && plain(&graph.label(u)).is_some();
-        if is_count && v as usize == rest.len() && v > 1 && rest.iter().all(within) {
+        if is_count
+            && [v as usize, 2 * v as usize].contains(&rest.len())
+            && v > 1
+            && rest.iter().all(within)
+        {
             return Err(Fault::ambiguous(format!(
                 "\"{u} {v}\" may count the vertices and edges, or be an edge: {HEADER_FLAGS}, \
                  or --format metis"

@@ -1,0 +1,28 @@
+//! Labels that are, or may be, two spellings of one.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::number::is_whole;
+
+/// The usual spelling of a name that has another. Editors differ in how they store accents and
+/// spaces, and pandas writes `2.0` for 2 in a column that has a gap.
+pub(super) fn usual(name: &str) -> Option<String> {
+    if name.is_ascii() {
+        return name.strip_suffix(".0").filter(|whole| is_whole(whole)).map(String::from);
+    }
+    let usual: String = name.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect();
+    (usual != name).then_some(usual)
+}
+
+/// What is left of a name without case, width, padding, a full stop or the form of a number.
+pub(super) fn gist(name: &str) -> String {
+    let plain: String = match name.is_ascii() {
+        true => name.to_ascii_lowercase(),
+        false => name.nfkc().flat_map(char::to_lowercase).collect(),
+    };
+    let plain = plain.trim().trim_end_matches('.');
+    match plain.parse::<f64>() {
+        Ok(value) if value.fract() == 0.0 && value.abs() < 1e15 => value.to_string(),
+        _ => plain.to_owned(),
+    }
+}

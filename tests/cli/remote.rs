@@ -1,0 +1,155 @@
+//! The commands that talk to a coordinator, against the real one on loopback.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::support::{Folder, PATH, Ran, hard_graph};
+
+struct Coordinator {
+    child: Child,
+    address: String,
+}
+
+impl Coordinator {
+    fn start(folder: &Folder, flags: &str) -> Self {
+        Self::start_at("127.0.0.1:0", folder, flags)
+    }
+
+    fn start_at(address: &str, folder: &Folder, flags: &str) -> Self {
+        let mut child = Command::new(env!("CARGO_BIN_EXE_pathcut-coordinator"))
+            .args(["--listen", address, "--store", "sqlite://store.db", "--log-format", "json"])
+            .args(flags.split_whitespace())
+            .current_dir(folder.path(""))
+            .env_clear()
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        let line = lines.find(|line| line.contains("\"listening\"")).unwrap();
+        thread::spawn(|| lines.count());
+        let port = line.split("127.0.0.1:").nth(1).unwrap().split('"').next().unwrap();
+        Self { child, address: format!("127.0.0.1:{port}") }
+    }
+
+    fn call(&self, args: &str) -> String {
+        format!("{args} --server http://{}", self.address)
+    }
+}
+
+impl Drop for Coordinator {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+fn wait_until(mut holds: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(started.elapsed() < Duration::from_secs(120), "waited in vain");
+        thread::sleep(Duration::from_millis(50));
+    }
+}
+
+fn mixed_folder() -> Folder {
+    let jobs = "{\"edges\":[[1,2],[2,3],[3,4]],\"protected\":[1,2,3,4]}\n{\"edges\":[]}\n";
+    let pace = "p td 7 6\n1 2\n2 3\n3 4\n4 5\n5 6\n6 7\n";
+    Folder::with(&[
+        ("g/a.csv", PATH),
+        ("g/b.gr", "p td 1\n"),
+        ("g/c.jsonl", jobs),
+        ("g/d.gr", pace),
+    ])
+}
+
+#[test]
+fn solve_on_a_server_prints_what_it_prints_in_process_and_leaves_no_batch() {
+    let folder = mixed_folder();
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let without_timing = |ran: Ran| -> Vec<Value> {
+        let mut lines = ran.exits(1).lines();
+        lines.iter_mut().for_each(|line| (line["seconds"], line["stats"]) = Default::default());
+        lines
+    };
+    let remote = without_timing(folder.run(&server.call("solve g --json")));
+    assert_eq!(remote, without_timing(folder.run("solve g --json")));
+    let piped = folder.pipe(PATH, &server.call("solve - --json")).exits(0);
+    assert_eq!(piped.column("cover"), json!([["d"]]));
+    folder.run(&server.call("solve g/b.gr")).exits(1).says("g/b.gr:1:");
+    assert_eq!(folder.run(&server.call("status --json")).column("batches"), json!([[]]));
+}
+
+#[test]
+fn submit_prints_only_the_id_and_results_come_in_order() {
+    let folder = mixed_folder();
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let submit = server.call("submit g --idempotency-key k --priority -2 --name nightly");
+    let sent = folder.run(&submit).exits(1).says("error: g/b.gr:1:");
+    let id = sent.stdout.strip_suffix('\n').unwrap();
+    assert_eq!(folder.run(&submit).stdout, sent.stdout);
+    folder.run(&server.call("submit g/a.csv --idempotency-key k")).exits(1).says("key");
+
+    let mut results = folder.command(&format!("results {id} --wait --json"));
+    results.env("PATHCUT_SERVER", format!("http://{}", server.address));
+    let results = Ran::of(results.spawn().unwrap()).exits(0);
+    assert_eq!(results.column("cover"), json!([["d"], null, [], ["4"]]));
+    folder.pipe(&results.stdout, "verify g/d.gr -").exits(0);
+
+    let status = &folder.run(&server.call(&format!("status {id} --json"))).exits(0).lines()[0];
+    let facts = ["state", "jobs", "finished", "priority", "name"].map(|field| &status[field]);
+    assert_eq!(json!(facts), json!(["finished", 4, 4, -2, "nightly"]));
+    folder.run(&server.call("status")).exits(0).says(id).says("4 of 4 jobs finished");
+    for command in ["results", "status", "cancel"] {
+        folder.run(&server.call(&format!("{command} unknown"))).exits(1);
+    }
+}
+
+#[test]
+fn a_batch_without_a_worker_waits_and_can_be_cancelled() {
+    let folder = Folder::with(&[("hard", &hard_graph())]);
+    let server = Coordinator::start(&folder, "--local-workers 0");
+    let id = folder.run(&server.call("submit hard")).exits(0).stdout;
+    let run = |command: &str| folder.run(&server.call(&format!("{command} {id}")));
+    run("status").exits(0).says("waiting_for_worker");
+    run("results").exits(1).says("0 of 1").says("--wait");
+    run("cancel").exits(0);
+    assert_eq!(run("results --wait --json").exits(1).column("status"), json!(["cancelled"]));
+}
+
+#[test]
+fn waiting_for_results_outlasts_a_restart_of_the_coordinator() {
+    let folder = Folder::with(&[("hard", &hard_graph())]);
+    let first = Coordinator::start(&folder, "--local-workers 0");
+    let child = folder.command(&first.call("solve hard --json --time-limit 0.2")).spawn().unwrap();
+    wait_until(|| folder.run(&first.call("status")).stdout.contains("waiting_for_worker"));
+    let address = first.address.clone();
+    drop(first);
+    let _second = Coordinator::start_at(&address, &folder, "--local-workers 1");
+    folder.pipe(&Ran::of(child).exits(0).stdout, "verify hard -").exits(0);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_cancels_the_batch_and_prints_its_best_cover() {
+    let folder = Folder::with(&[("hard", &hard_graph())]);
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let child = folder.command(&server.call("solve hard --json --time-limit 0")).spawn().unwrap();
+    wait_until(|| folder.run(&server.call("status --json")).column("busy_slots") == json!([1]));
+    crate::support::interrupt(&child);
+    let ran = Ran::of(child).exits(1);
+    assert_eq!(ran.column("status"), json!(["cancelled"]));
+    folder.pipe(&ran.stdout, "verify hard -").exits(0);
+}
+
+#[test]
+fn the_token_comes_from_a_file() {
+    let folder = Folder::with(&[("p.csv", PATH), ("token", "a-token-for-this-test-only\n")]);
+    let server = Coordinator::start(&folder, "--local-workers 1 --client-tokens token");
+    folder.run(&server.call("solve p.csv")).exits(1).says("token");
+    folder.run(&server.call("solve p.csv --token-file token")).exits(0);
+    folder.run(&server.call("solve p.csv --token-file gone")).exits(2).says("gone");
+}
