@@ -190,3 +190,27 @@ pub(super) fn hex(bytes: &[u8]) -> String {
         text
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+    use crate::coordinator::flags::Flags;
+
+    #[test]
+    fn listening_beyond_loopback_takes_authentication_or_a_flag() {
+        let check = |flags: &str| {
+            let flags = Flags::parse_from(["coordinator"].into_iter().chain(flags.split(' ')));
+            Access::new(flags.access, flags.listen).map(drop)
+        };
+        assert!(check("--listen=127.0.0.1:1").is_ok() && check("--listen=[::1]:1").is_ok());
+        assert!(matches!(check("--listen=0.0.0.0:1"), Err(AccessError::Exposed(_))));
+        assert!(matches!(
+            check("--listen=[::]:1 --tls-cert=a --tls-key=b"),
+            Err(AccessError::Exposed(_))
+        ));
+        assert!(check("--listen=0.0.0.0:1 --allow-unauthenticated").is_ok());
+        assert!(check("--listen=0.0.0.0:1 --tls-cert=a --tls-key=b --tls-client-ca=c").is_ok());
+    }
+}

@@ -8,7 +8,7 @@ use tokio::sync::{Semaphore, mpsc};
 use tokio::time::{sleep, timeout};
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Server;
-use tonic::transport::server::{Router, TcpIncoming};
+use tonic::transport::server::Router;
 
 use super::Shared;
 use super::access::{Access, AccessError};
@@ -55,7 +55,7 @@ pub(super) enum ServerError {
 pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     let shutdown = Shutdown::on_signal()?;
     let access = Access::new(flags.access.clone(), flags.listen)?;
-    let server = transport_settings(&access)?;
+    let server = transport_settings(&access, flags.faults.worker_timeout)?;
     let (listener, address) = daemon::listen(flags.listen).await?;
     let probes = Probes::start(flags.daemon.health_listen, SERVICES).await?;
     let mut registry = Registry::with_prefix("pathcut");
@@ -91,8 +91,7 @@ pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     tokio::spawn(sweep(shared.clone()));
     tokio::spawn(access.clone().follow_files());
 
-    // The server's own `tcp_nodelay` is ignored for a listener that it is handed.
-    let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
+    let incoming = daemon::incoming(listener);
     let closing = shutdown.clone();
     let routes = routes(server, &shared, access, &probes)?;
     let mut server = tokio::spawn(
@@ -114,10 +113,10 @@ pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     Ok(())
 }
 
-fn transport_settings(access: &Access) -> Result<Server, ServerError> {
+fn transport_settings(access: &Access, worker_timeout: Duration) -> Result<Server, ServerError> {
     let server = Server::builder()
         .http2_keepalive_interval(Some(transport::KEEPALIVE_INTERVAL))
-        .http2_keepalive_timeout(Some(transport::KEEPALIVE_TIMEOUT));
+        .http2_keepalive_timeout(Some(transport::KEEPALIVE_TIMEOUT.max(worker_timeout)));
     match access.tls()? {
         Some(tls) => server.tls_config(tls).map_err(ServerError::Tls),
         None => Ok(server),

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use tracing_subscriber::EnvFilter;
 
-pub(crate) use probes::{ListenError, Probes, listen, serve_metrics};
+pub(crate) use probes::{ListenError, Probes, incoming, listen, serve_metrics};
 
 /// The flags of both servers.
 #[derive(Debug, clap::Args)]

@@ -30,6 +30,12 @@ pub(crate) async fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAd
     Ok((listener, address))
 }
 
+/// The server's own `tcp_nodelay` is ignored for a listener that it is handed, and without it small
+/// messages stall for 40 ms.
+pub(crate) fn incoming(listener: TcpListener) -> TcpIncoming {
+    TcpIncoming::from(listener).with_nodelay(Some(true))
+}
+
 /// A process's health. It is live as long as it answers, and starts out not ready.
 #[derive(Debug, Clone)]
 pub(crate) struct Probes {
@@ -49,8 +55,9 @@ impl Probes {
         probes.set_ready(false).await;
         if let Some(address) = address {
             let (listener, address) = listen(address).await?;
-            let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
-            tokio::spawn(Server::builder().serve_with_incoming(probes.service(), incoming));
+            tokio::spawn(
+                Server::builder().serve_with_incoming(probes.service(), incoming(listener)),
+            );
             tracing::info!(%address, "serving health");
         }
         Ok(probes)
@@ -85,4 +92,18 @@ pub(crate) async fn serve_metrics(
     tokio::spawn(axum::serve(listener, routes).into_future());
     tracing::info!(%address, "serving metrics");
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio_stream::StreamExt;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn accepted_connections_do_not_delay_small_writes() {
+        let (listener, address) = listen(([127, 0, 0, 1], 0).into()).await.unwrap();
+        let _client = tokio::net::TcpStream::connect(address).await.unwrap();
+        assert!(incoming(listener).next().await.unwrap().unwrap().nodelay().unwrap());
+    }
 }

@@ -18,17 +18,12 @@ use crate::solve::Stop;
 struct Held {
     id: JobId,
     cost: u64,
-    /// Until the job has ended.
-    control: Option<Control>,
-}
-
-#[derive(Debug)]
-struct Control {
+    has_ended: bool,
     mailbox: Mailbox,
     stop: Stop,
 }
 
-impl Control {
+impl Held {
     /// Every signal from the clerk ends the job.
     fn end(&self, signal: Signal) {
         drop(self.mailbox.send(signal));
@@ -69,10 +64,11 @@ impl Holdings {
             self.forget(claim.job);
             let (id, stop) = (shared.dispatcher.new_id(), Stop::default());
             let (mailbox, signals) = mpsc::unbounded_channel();
-            let control = Some(Control { mailbox: mailbox.clone(), stop: stop.clone() });
             let cost = MemoryRoom::cost(claim.input_bytes);
             self.cost += cost;
-            self.jobs.insert(claim.job, Held { id, cost, control });
+            let held =
+                Held { id, cost, has_ended: false, mailbox: mailbox.clone(), stop: stop.clone() };
+            self.jobs.insert(claim.job, held);
             if let Some(waited) = claim.waited {
                 shared.metrics.job_wait_seconds.observe(waited.as_secs_f64());
             }
@@ -93,8 +89,9 @@ impl Holdings {
 
     /// Notes that a job has ended. Returns whether it was the last of its batch here.
     pub fn mark_ended(&mut self, job: JobRef, has_result: bool) -> bool {
-        let control = self.jobs.get_mut(&job).and_then(|held| held.control.take());
-        let Some(batch) = control.and(self.batches.get_mut(&job.batch)) else { return false };
+        let held = self.jobs.get_mut(&job).filter(|held| !held.has_ended);
+        let Some((held, batch)) = held.zip(self.batches.get_mut(&job.batch)) else { return false };
+        held.has_ended = true;
         batch.active -= 1;
         if has_result {
             batch.pace.record(self.epoch.elapsed());
@@ -104,11 +101,11 @@ impl Holdings {
 
     /// Drops a job whose lease is gone.
     pub fn forget(&mut self, job: JobRef) {
-        if let Some(control) = self.jobs.get(&job).and_then(|held| held.control.as_ref()) {
-            control.end(Signal::Abandon);
-            self.mark_ended(job, false);
+        self.mark_ended(job, false);
+        if let Some(held) = self.jobs.remove(&job) {
+            held.end(Signal::Abandon);
+            self.cost -= held.cost;
         }
-        self.cost -= self.jobs.remove(&job).map_or(0, |held| held.cost);
     }
 
     /// Drops the jobs that are not in `leased`, and returns those of `leased` that are not here.
@@ -124,7 +121,7 @@ impl Holdings {
 
     pub fn end_jobs(&self, of: impl Fn(BatchId) -> bool, signal: fn() -> Signal) {
         let chosen = self.jobs.iter().filter(|(job, _)| of(job.batch));
-        chosen.filter_map(|(_, held)| held.control.as_ref()).for_each(|job| job.end(signal()));
+        chosen.for_each(|(_, held)| held.end(signal()));
     }
 
     pub fn active_batches(&self) -> Vec<BatchId> {

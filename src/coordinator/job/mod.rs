@@ -163,11 +163,16 @@ impl Job {
             Ok(work) => {
                 let earlier =
                     saved.and_then(|saved| convert::duration_from_wire(saved.result.solve_time));
-                Run::new(self, work, earlier.unwrap_or_default() + started.elapsed())
-                    .go(trial)
-                    .await;
+                let earlier = earlier.unwrap_or_default() + started.elapsed();
+                Run::new(&mut self, work, earlier).go(&mut trial).await;
             }
             Err(error) => self.end_unplanned(saved, Status::Failed, error.to_string()),
+        }
+        // A trial lasts until the result is stored, or the next suspect could undo this one.
+        while trial.is_some() {
+            if let Some(Signal::Abandon) | None = self.ticket.signals.recv().await {
+                return;
+            }
         }
     }
 

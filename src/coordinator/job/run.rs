@@ -40,8 +40,8 @@ enum End {
     Abandoned,
 }
 
-pub(super) struct Run {
-    job: Job,
+pub(super) struct Run<'a> {
+    job: &'a mut Job,
     work: Work,
     /// The parts of each task that is waiting or running.
     tasks: FxHashMap<TaskId, Vec<usize>>,
@@ -54,13 +54,14 @@ pub(super) struct Run {
     saved_at: Duration,
 }
 
-impl Run {
-    pub fn new(job: Job, work: Work, earlier: Duration) -> Self {
+impl<'a> Run<'a> {
+    pub fn new(job: &'a mut Job, work: Work, earlier: Duration) -> Self {
         let (tasks, saved_at) = Default::default();
         Self { job, work, tasks, tasks_made: 0, earlier, last_run: None, saved_at }
     }
 
-    pub async fn go(mut self, trial: Option<SemaphorePermit<'_>>) {
+    /// A suspect job's `trial` is ended here if the job proves harmless, or is taken away.
+    pub async fn go(mut self, trial: &mut Option<SemaphorePermit<'_>>) {
         let end = if self.work.is_decided() { End::Settled } else { self.search(trial).await };
         let spent = self.job.shared.dispatcher.close_job(self.job.ticket.id);
         let (undecided, error) = match end {
@@ -71,7 +72,7 @@ impl Run {
                 self.checkpoint(spent, Duration::ZERO);
                 return self.job.release();
             }
-            End::Abandoned => return,
+            End::Abandoned => return drop(trial.take()),
         };
         let only_run = self.last_run.filter(|_| self.tasks_made == 1);
         let elapsed = self.earlier + only_run.map_or(spent, |ran| ran.min(spent));
@@ -84,7 +85,7 @@ impl Run {
         }
     }
 
-    async fn search(&mut self, mut trial: Option<SemaphorePermit<'_>>) -> End {
+    async fn search(&mut self, trial: &mut Option<SemaphorePermit<'_>>) -> End {
         if let Ok(signal) = self.job.ticket.signals.try_recv()
             && let Break(end) = self.hear(signal)
         {
@@ -117,8 +118,8 @@ impl Run {
                 // The first cover is news to a watcher, even if no worker has bettered it.
                 let patience =
                     if self.saved_at.is_zero() { Duration::ZERO } else { CLOCK_INTERVAL };
-                self.checkpoint(spent, patience);
                 trial.take_if(|_| self.saved_at >= CLOCK_INTERVAL);
+                self.checkpoint(spent, patience);
                 next_checkpoint = now + CHECKPOINT_INTERVAL.max(now.elapsed() * CHECKPOINT_SPACING);
             }
         }
@@ -205,7 +206,7 @@ impl Run {
     }
 
     fn make_tasks(&mut self, groups: Vec<Vec<usize>>, least_care: Care) -> Vec<Task<Payload>> {
-        let Job { shared, ticket, .. } = &self.job;
+        let Job { shared, ticket, .. } = &*self.job;
         // Any part may decide a budget, so without a time limit the tasks take ever longer turns.
         let takes_turns =
             self.work.input.options.budget.is_some() && self.tasks.len() + groups.len() > 1;

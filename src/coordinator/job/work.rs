@@ -263,3 +263,43 @@ fn footprint(part: &Part) -> u64 {
     let graph = part.instance.graph();
     128 * graph.vertex_count() as u64 + 48 * graph.edge_count() as u64
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::grid;
+
+    fn work(saved: Option<&Saved>) -> Work {
+        let edges = convert::edge_ends(&grid(8, 8)).collect();
+        let graph = Some(pb::Graph { vertex_count: 64, edges, ..Default::default() });
+        let job = pb::Job { graph, ..Default::default() }.encode_to_vec().into();
+        Work::new(Input::decode(vec![job]).unwrap(), saved, &Stop::default()).unwrap()
+    }
+
+    fn solved() -> Saved {
+        let mut work = work(None);
+        let best = crate::solve(&work.plan.parts()[0].instance, &Default::default()).unwrap();
+        let lower_bound = best.lower_bound as u64;
+        let update = pb::PartUpdate { part: 0, has_cover: true, cover: best.cover, lower_bound };
+        work.absorb(&[0], &mut pb::Findings { updates: vec![update], ..Default::default() })
+            .unwrap();
+        work.save(work.result(Default::default(), Status::Feasible, Duration::ZERO).unwrap())
+    }
+
+    #[test]
+    fn a_checkpoint_is_believed_only_for_the_same_part_and_a_valid_cover() {
+        let first = work(None).plan.progress();
+        assert!(work(Some(&solved())).is_decided());
+
+        let mut other_parts = solved();
+        other_parts.parts[0].digest = Bytes::from_static(b"of another release");
+        let resumed = work(Some(&other_parts)).plan.progress();
+        assert_eq!(resumed.lower_bound, first.lower_bound);
+        assert_eq!(Some(resumed.size as u64), other_parts.result.size, "the whole cover holds");
+
+        let mut damaged = solved();
+        damaged.parts[0].cover.pop();
+        damaged.result.cover.pop();
+        assert_eq!(work(Some(&damaged)).plan.progress(), first);
+    }
+}

@@ -1,0 +1,219 @@
+//! The service under load, as real processes on this machine. It reads Linux's `/proc`.
+//!
+//! ```text
+//! cargo bench --bench load -- [throughput] [scaling] [latency] [memory] [large] [postgres] [JOBS]
+//! ```
+//!
+//! With no scenario named it runs all. `postgres` needs `PATHCUT_TEST_POSTGRES_BIN`, as the tests
+//! do. The store is made in `TMPDIR`, which should be on a real disk.
+#![allow(clippy::unwrap_used, reason = "a benchmark may panic")]
+
+#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
+#[path = "../tests/service/harness/mod.rs"]
+mod harness;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use harness::{Process, Site, graphs, optimum, results, submit, timed_job};
+use pathcut::client::{Batch, BatchOptions, Client, Job};
+use pathcut::{Instance, Status};
+
+const SCENARIOS: [&str; 5] = ["throughput", "scaling", "latency", "memory", "large"];
+
+/// Instances, each with the size of its smallest cover.
+type Pool = Arc<Vec<(Instance, usize)>>;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    let words: Vec<_> = std::env::args().skip(1).collect();
+    let has = |word: &str| words.iter().any(|given| given == word);
+    let jobs = words.iter().find_map(|word| word.parse().ok()).unwrap_or(100_000);
+    for scenario in
+        SCENARIOS.into_iter().filter(|name| has(name) || !SCENARIOS.into_iter().any(has))
+    {
+        let site = if has("postgres") { Site::postgres() } else { Site::sqlite() };
+        let site = &site.expect("PATHCUT_TEST_POSTGRES_BIN is not set");
+        match scenario {
+            "throughput" => throughput(site, jobs).await,
+            "scaling" => scaling(site).await,
+            "latency" => latency(site).await,
+            "memory" => memory(site, jobs).await,
+            _ => large(site).await,
+        }
+    }
+}
+
+/// Random cubic graphs that each take between `least` and `most` to solve on this machine.
+fn pool(count: usize, least: Duration, most: Duration) -> Pool {
+    let (mut pool, mut vertices) = (Vec::new(), 20);
+    for seed in 0.. {
+        let instance = graphs::cubic(seed, vertices).into();
+        let started = Instant::now();
+        let size = optimum(&instance);
+        match started.elapsed() {
+            time if time < least => vertices += 2,
+            time if time > most => vertices = (vertices - 2).max(8),
+            _ => pool.push((instance, size)),
+        }
+        if pool.len() == count {
+            break;
+        }
+    }
+    pool.into()
+}
+
+fn millisecond_pool() -> Pool {
+    pool(200, Duration::from_micros(750), Duration::from_micros(1300))
+}
+
+async fn submit_from(client: &Client, pool: &Pool, count: usize) -> Batch {
+    let pool = pool.clone();
+    let jobs = (0..count).map(move |at| Job::new(at.to_string(), pool[at % pool.len()].0.clone()));
+    client.submit(jobs, &BatchOptions::default()).await.unwrap()
+}
+
+/// Seconds from the start of the upload to the last result, all of which are checked.
+async fn run_batch(client: &Client, pool: &Pool, count: usize) -> f64 {
+    let started = Instant::now();
+    let batch = submit_from(client, pool, count).await;
+    for result in results(client, &batch).await {
+        let size = pool[result.index as usize % pool.len()].1;
+        assert_eq!((result.status, result.size), (Status::Optimal, Some(size)));
+    }
+    started.elapsed().as_secs_f64()
+}
+
+fn in_process_rate(pool: &Pool, count: usize, threads: usize) -> f64 {
+    let (next, started) = (AtomicUsize::new(0), Instant::now());
+    std::thread::scope(|scope| {
+        for _ in 0..threads {
+            scope.spawn(|| {
+                while let Some(at) = Some(next.fetch_add(1, Relaxed)).filter(|&at| at < count) {
+                    optimum(&pool[at % pool.len()].0);
+                }
+            });
+        }
+    });
+    count as f64 / started.elapsed().as_secs_f64()
+}
+
+async fn throughput(site: &Site, jobs: usize) {
+    let (pool, cores) = (millisecond_pool(), std::thread::available_parallelism().unwrap().get());
+    // A sample, as the graphs repeat.
+    let local = in_process_rate(&pool, jobs / 10, cores);
+    let coordinator = site.coordinator("").await;
+    let worker = site.worker(&coordinator.url, &format!("--slots={cores}")).await;
+    let service = jobs as f64 / run_batch(&coordinator.client().await, &pool, jobs).await;
+    let each = |seconds: f64| seconds * 1000.0 / jobs as f64;
+    println!(
+        "throughput: {jobs} jobs of {:.2} ms on {cores} cores: {local:.0}/s in-process, \
+         {service:.0}/s through the service, ratio {:.2}; CPU per job: coordinator {:.2} ms, \
+         worker {:.2} ms; coordinator's peak {:.0} MiB",
+        1000.0 * cores as f64 / local,
+        service / local,
+        each(cpu_seconds(&coordinator)),
+        each(cpu_seconds(&worker)),
+        peak_mib(&coordinator),
+    );
+}
+
+async fn scaling(site: &Site) {
+    const JOBS: usize = 80;
+    let pool = pool(8, Duration::from_millis(50), Duration::from_millis(100));
+    let coordinator = site.coordinator("").await;
+    let client = coordinator.client().await;
+    let _first = site.worker(&coordinator.url, "").await;
+    let one = run_batch(&client, &pool, JOBS).await;
+    let _second = site.worker(&coordinator.url, "").await;
+    let two = run_batch(&client, &pool, JOBS).await;
+    println!(
+        "scaling: {JOBS} jobs of {:.0} ms: one worker {one:.2} s, two {two:.2} s, speed-up {:.2}",
+        one * 1000.0 / JOBS as f64,
+        one / two,
+    );
+}
+
+async fn latency(site: &Site) {
+    const CALLS: usize = 200;
+    let coordinator = site.coordinator("").await;
+    let worker = site.worker(&coordinator.url, "").await;
+    let client = coordinator.client().await;
+    let job = || Job::new("tiny", graphs::cubic(0, 20));
+    for as_batch in [false, true] {
+        let mut times = Vec::new();
+        for _ in 0..CALLS {
+            tokio::time::sleep(Duration::from_millis(5)).await;
+            let started = Instant::now();
+            match as_batch {
+                true => drop(results(&client, &submit(&client, [job()]).await).await),
+                false => drop(client.solve(job()).await.unwrap()),
+            }
+            times.push(started.elapsed().as_secs_f64() * 1000.0);
+        }
+        times.sort_by(f64::total_cmp);
+        let way = if as_batch { "SubmitBatch and WatchBatch" } else { "Solve" };
+        let (median, slow) = (times[CALLS / 2], times[CALLS * 99 / 100]);
+        println!("latency: {way}: median {median:.1} ms, 99th percentile {slow:.1} ms");
+    }
+    let tasks = worker.metric("pathcut_worker_tasks_total{outcome=\"finished\"}").await;
+    assert!(tasks >= 2.0 * CALLS as f64, "the job must be one that needs a worker");
+}
+
+async fn memory(site: &Site, jobs: usize) {
+    let pool = millisecond_pool();
+    let mut peaks = Vec::new();
+    for count in [jobs / 10, jobs] {
+        let coordinator = site.coordinator("").await;
+        let client = coordinator.client().await;
+        let batch = submit_from(&client, &pool, count).await;
+        let _worker = site.worker(&coordinator.url, "").await;
+        harness::take(&mut client.watch(&batch.id), jobs / 100).await;
+        peaks.push(peak_mib(&coordinator));
+        client.delete(&batch.id).await.unwrap();
+    }
+    println!(
+        "memory: the coordinator's peak is {:.1} MiB with {} jobs queued and {:.1} MiB with {jobs}, \
+         ratio {:.2}",
+        peaks[0],
+        jobs / 10,
+        peaks[1],
+        peaks[1] / peaks[0],
+    );
+}
+
+async fn large(site: &Site) {
+    let instance = Instance::from(graphs::ring_with_chords(0, 2_500_010, 6));
+    let coordinator = site.coordinator("").await;
+    let worker = site.worker(&coordinator.url, "--memory=4GiB").await;
+    let (client, started) = (coordinator.client().await, Instant::now());
+    let result = client.solve(timed_job(instance.graph().clone(), Some(15.0))).await.unwrap();
+    let seconds = started.elapsed().as_secs_f64();
+    assert_eq!((result.status, instance.check_cover(&result.cover)), (Status::Feasible, Ok(())));
+    assert!(worker.metric("pathcut_worker_task_seconds_count").await > 0.0);
+    println!(
+        "large: {} edges with a limit of 15 s: back in {seconds:.1} s with a checked cover of {}; \
+         peaks: coordinator {:.0} MiB, worker {:.0} MiB",
+        instance.graph().edge_count(),
+        result.cover.len(),
+        peak_mib(&coordinator),
+        peak_mib(&worker),
+    );
+}
+
+fn proc_file(process: &Process, name: &str) -> String {
+    std::fs::read_to_string(format!("/proc/{}/{name}", process.child.id())).unwrap()
+}
+
+fn peak_mib(process: &Process) -> f64 {
+    let status = proc_file(process, "status");
+    let kib = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
+    kib.parse::<f64>().unwrap() / 1024.0
+}
+
+fn cpu_seconds(process: &Process) -> f64 {
+    let stat = proc_file(process, "stat");
+    let user_and_system = stat.split_whitespace().skip(13).take(2);
+    user_and_system.map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / 100.0
+}

@@ -1,0 +1,103 @@
+//! Several coordinators on one PostgreSQL.
+
+use pathcut::Status;
+use pathcut::client::BatchState;
+
+use crate::harness::*;
+
+on_stores!(postgres: [
+    one_of_two_is_lost,
+    any_of_them_answers_for_any_batch,
+    one_that_was_taken_for_dead_changes_nothing,
+    a_waiting_job_goes_where_a_slot_is_free,
+    workers_spread_again_after_a_restart,
+]);
+
+async fn pair(site: &Site) -> [Coordinator; 2] {
+    // Together, so that they race to create the tables.
+    tokio::join!(site.coordinator("--lease=1s"), site.coordinator("--lease=1s")).into()
+}
+
+async fn one_of_two_is_lost(site: &Site) {
+    let [mut doomed, survivor] = pair(site).await;
+    let mut stuck = FakeWorker::attach(&doomed.url, 3).await;
+    let _worker = site.worker(&survivor.url, "").await;
+    let batch = submit_small(&doomed.client().await, 300).await;
+    stuck.task().await;
+    let client = survivor.client().await;
+    let mut watch = client.watch(&batch.id);
+    let seen = take(&mut watch, 20).await;
+    doomed.kill();
+    assert_answered(&client, &batch, watch, seen).await;
+    assert!(survivor.metric("pathcut_coordinators_lost_total").await > 0.0);
+}
+
+async fn any_of_them_answers_for_any_batch(site: &Site) {
+    let [front, back] = pair(site).await;
+    let mut worker = FakeWorker::attach(&back.url, 1).await;
+    let client = front.client().await;
+    let two_parts = graphs::union([graphs::hard(0), graphs::hard(1)]);
+    let batch = submit(&client, [timed_job(two_parts, None)]).await;
+    let task = worker.task().await;
+    progress(&client, &batch, |_| true).await;
+    let is_running = async || client.batch(&batch.id).await.unwrap().state == BatchState::Running;
+    until("it shows as running", is_running).await;
+    for coordinator in [&front, &back] {
+        coordinator.metric_reaches("pathcut_queued_work", 2.0).await;
+    }
+    let service = client.service().await.unwrap();
+    assert_eq!((service.coordinators, service.workers, service.busy_slots), (2, 1, 1));
+
+    client.cancel(&batch.id).await.unwrap();
+    worker.hears_cancel_of(&task).await;
+    assert_eq!(results(&client, &batch).await[0].status, Status::Cancelled);
+}
+
+async fn one_that_was_taken_for_dead_changes_nothing(site: &Site) {
+    let [frozen, other] = pair(site).await;
+    let mut first = FakeWorker::attach(&frozen.url, 1).await;
+    let client = other.client().await;
+    let batch = submit_small(&client, 1).await;
+    let stale = first.task().await;
+    frozen.signal("STOP");
+    let mut second = FakeWorker::attach(&other.url, 1).await;
+    let fresh = second.task().await;
+
+    // Without the fence, this would store a result that is merely feasible.
+    first.finish(&stale, Vec::new());
+    frozen.signal("CONT");
+    until("it is listed again", async || site.count_rows("coordinators").await == 2).await;
+    let probe = submit_small(&frozen.client().await, 1).await;
+    let task = first.task().await;
+    first.solve(&task);
+    assert_right(&results(&client, &probe).await[0]);
+    assert_eq!(client.batch(&batch.id).await.unwrap().finished, 0);
+
+    second.solve(&fresh);
+    assert_answered(&client, &batch, client.watch(&batch.id), Vec::new()).await;
+}
+
+async fn a_waiting_job_goes_where_a_slot_is_free(site: &Site) {
+    let [busy, idle] = pair(site).await;
+    let mut stuck = FakeWorker::attach(&busy.url, 1).await;
+    let client = busy.client().await;
+    let batch = submit_small(&client, 2).await;
+    let held = stuck.task().await.task.job_index;
+    until("both are claimed", async || client.batch(&batch.id).await.unwrap().active == 2).await;
+    assert_eq!(FakeWorker::attach(&idle.url, 1).await.task().await.task.job_index, 1 - held);
+}
+
+async fn workers_spread_again_after_a_restart(site: &Site) {
+    let [first, mut second] = pair(site).await;
+    let urls = format!("{},{}", first.url, second.url);
+    let mut workers = Vec::new();
+    for _ in 0..4 {
+        workers.push(site.worker(&urls, "").await);
+    }
+    second.metric_reaches("pathcut_workers", 2.0).await;
+    second.kill();
+    first.metric_reaches("pathcut_workers", 4.0).await;
+    second.restart(site).await;
+    second.metric_reaches("pathcut_workers", 2.0).await;
+    first.metric_reaches("pathcut_workers", 2.0).await;
+}

@@ -1,0 +1,127 @@
+//! A server as a child process.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+pub const COORDINATOR: &str = env!("CARGO_BIN_EXE_pathcut-coordinator");
+pub const WORKER: &str = env!("CARGO_BIN_EXE_pathcut-worker");
+
+/// Far longer than anything takes. It only ends a test that hangs.
+pub const PATIENCE: Duration = Duration::from_secs(90);
+
+/// Waits until `condition` holds.
+pub async fn until(what: &str, mut condition: impl AsyncFnMut() -> bool) {
+    let started = Instant::now();
+    while !condition().await {
+        assert!(started.elapsed() < PATIENCE, "gave up waiting until {what}");
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+}
+
+/// A port below those that the system hands out, so that it stays free while its server restarts.
+pub fn free_port() -> u16 {
+    static NEXT: LazyLock<AtomicU32> = LazyLock::new(|| fastrand::u32(..20_000).into());
+    let mut ports =
+        std::iter::repeat_with(|| 10_000 + (NEXT.fetch_add(1, Relaxed) % 20_000) as u16);
+    ports.find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).unwrap()
+}
+
+pub fn signal(child: &Child, name: &str) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// It is killed when dropped, and its log is shown if that is due to a panic.
+pub struct Process {
+    pub child: Child,
+    log: PathBuf,
+}
+
+impl Process {
+    pub fn start(program: &str, folder: &Path, arguments: &[String]) -> Self {
+        let log = folder.join(format!("{:x}.log", fastrand::u64(..)));
+        let mut command = Command::new(program);
+        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PATHCUT_")) {
+            command.env_remove(name);
+        }
+        command
+            .args(arguments)
+            .args(["--health-listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"]);
+        command.current_dir(folder).stdin(Stdio::null()).stderr(File::create(&log).unwrap());
+        Self { child: command.spawn().unwrap(), log }
+    }
+
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(&self.log).unwrap_or_default()
+    }
+
+    /// Waits for a whole line of the log that has `text`.
+    pub async fn logged(&self, text: &str) -> String {
+        let find = || {
+            let log = self.log();
+            let mut lines = log.split_inclusive('\n');
+            lines.find(|line| line.contains(text) && line.ends_with('\n')).map(str::to_owned)
+        };
+        until(&format!("the log has {text:?}"), async || find().is_some()).await;
+        find().unwrap()
+    }
+
+    /// The address of its "health" or "metrics" port.
+    pub async fn address(&self, of: &str) -> String {
+        let line = self.logged(&format!("serving {of}")).await;
+        let port =
+            line.split("127.0.0.1:").nth(1).unwrap().chars().take_while(char::is_ascii_digit);
+        format!("127.0.0.1:{}", port.collect::<String>())
+    }
+
+    /// The present value of a series, such as `pathcut_jobs_finished_total{status="optimal"}`.
+    pub async fn metric(&self, series: &str) -> f64 {
+        let mut stream = TcpStream::connect(self.address("metrics").await).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.write_all(b"GET /metrics HTTP/1.0\r\n\r\n").unwrap();
+        let mut page = String::new();
+        stream.read_to_string(&mut page).unwrap();
+        let value = page.lines().find_map(|line| line.strip_prefix(series)?.strip_prefix(' '));
+        value.unwrap_or_else(|| panic!("no {series} in {page}")).parse().unwrap()
+    }
+
+    pub async fn metric_reaches(&self, series: &str, value: f64) {
+        until(&format!("{series} is {value}"), async || self.metric(series).await == value).await;
+    }
+
+    pub fn signal(&self, name: &str) {
+        signal(&self.child, name);
+    }
+
+    pub async fn exit(&mut self) -> ExitStatus {
+        until("the process ends", async || self.child.try_wait().unwrap().is_some()).await;
+        self.child.wait().unwrap()
+    }
+
+    /// As `kill -9`.
+    pub fn kill(&mut self) {
+        drop(self.child.kill());
+        drop(self.child.wait());
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.kill();
+        if std::thread::panicking() {
+            let log = self.log();
+            let lines: Vec<_> = log.lines().collect();
+            eprintln!(
+                "--- {}\n{}",
+                self.child.id(),
+                lines[lines.len().saturating_sub(30)..].join("\n")
+            );
+        }
+    }
+}
