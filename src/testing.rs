@@ -22,6 +22,14 @@ pub(crate) fn grid(rows: u32, columns: u32) -> Graph {
     Graph::from_edges(n as usize, across.chain((columns..n).map(|v| (v - columns, v)))).unwrap()
 }
 
+/// A ring of `n` vertices with a random matching: nearly cubic, and wide for its size.
+pub(crate) fn random_cubic(rng: &mut Rng, n: u32) -> Graph {
+    let mut ends: Vec<Vertex> = (0..n).collect();
+    rng.shuffle(&mut ends);
+    let chords = ends.chunks_exact(2).map(|pair| (pair[0], pair[1]));
+    Graph::from_edges(n as usize, cycle(n).edges().chain(chords)).unwrap()
+}
+
 /// A graph of `n` vertices, of a random kind: uniform, a tree or a ring with a few more edges,
 /// hubs with satellites, or overlapping cliques.
 pub(crate) fn random_graph(rng: &mut Rng, n: u32) -> Graph {

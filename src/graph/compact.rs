@@ -80,6 +80,26 @@ impl Graph {
         Self { offsets, neighbours }
     }
 
+    /// This graph with more vertices, and more edges, none of which it has already.
+    pub(crate) fn extended(&self, vertex_count: usize, edges: &[(Vertex, Vertex)]) -> Self {
+        let added = Self::from_valid_edges(vertex_count, edges);
+        let mut offsets = Vec::with_capacity(vertex_count + 1);
+        let mut neighbours = Vec::with_capacity(self.neighbours.len() + added.neighbours.len());
+        for v in added.vertices() {
+            let start = neighbours.len();
+            offsets.push(start as u32);
+            if (v as usize) < self.vertex_count() {
+                neighbours.extend(self.neighbours(v));
+            }
+            if added.degree(v) > 0 {
+                neighbours.extend(added.neighbours(v));
+                neighbours[start..].sort();
+            }
+        }
+        offsets.push(neighbours.len() as u32);
+        Self { offsets, neighbours }
+    }
+
     fn sort_and_drop_repeats(&mut self) {
         let mut written = 0;
         for v in 0..self.vertex_count() {
@@ -124,6 +144,11 @@ impl Graph {
     pub fn edges(&self) -> impl Iterator<Item = (Vertex, Vertex)> + '_ {
         self.vertices()
             .flat_map(|u| self.neighbours(u).iter().filter(move |&&v| u < v).map(move |&v| (u, v)))
+    }
+
+    /// Vertices and edges together: the measure of linear work.
+    pub(crate) fn size(&self) -> usize {
+        self.vertex_count() + self.edge_count()
     }
 
     pub(crate) fn vertices(&self) -> Range<Vertex> {

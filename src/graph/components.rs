@@ -39,6 +39,49 @@ impl<'a> Splitter<'a> {
 }
 
 impl Graph {
+    /// The graph on the vertices that stay, numbered breadth first, and their old numbers.
+    pub(crate) fn breadth_first(&self, stays: &[bool]) -> (Self, Vec<Vertex>) {
+        const UNSEEN: Vertex = OUTSIDE - 1;
+        let mut numbers: Vec<_> =
+            stays.iter().map(|&stays| if stays { UNSEEN } else { OUTSIDE }).collect();
+        let mut order = Vec::with_capacity(stays.len());
+        let mut offsets = Vec::with_capacity(stays.len() + 1);
+        let mut neighbours = Vec::with_capacity(2 * self.edge_count());
+        let (mut batch, mut ends) = (Vec::new(), Vec::new());
+        offsets.push(0);
+        for root in self.vertices() {
+            if numbers[root as usize] == UNSEEN {
+                numbers[root as usize] = order.len() as Vertex;
+                order.push(root);
+            }
+            while offsets.len() <= order.len() {
+                // Fetching many lists before using any lets their cache misses overlap.
+                batch.clear();
+                ends.clear();
+                for &v in order[offsets.len() - 1..].iter().take(64) {
+                    batch.extend(self.neighbours(v).iter().map(|&u| (u, 0)));
+                    ends.push(batch.len());
+                }
+                batch.iter_mut().for_each(|(u, number)| *number = numbers[*u as usize]);
+                let mut from = 0;
+                for &end in &ends {
+                    let start = neighbours.len();
+                    for &(u, _) in batch[from..end].iter().filter(|(_, number)| *number != OUTSIDE)
+                    {
+                        if numbers[u as usize] == UNSEEN {
+                            numbers[u as usize] = order.len() as Vertex;
+                            order.push(u);
+                        }
+                        neighbours.push(numbers[u as usize]);
+                    }
+                    neighbours[start..].sort_unstable();
+                    offsets.push(neighbours.len() as u32);
+                    from = end;
+                }
+            }
+        }
+        (Self::from_sorted_lists(offsets, neighbours), order)
+    }
     /// The components of the vertices that stay, each in breadth-first order. Lone vertices
     /// are left out.
     pub(crate) fn components(&self, stays: impl Fn(Vertex) -> bool) -> Vec<Vec<Vertex>> {

@@ -67,7 +67,7 @@ impl Marked {
     /// vertices.
     pub fn spelled_out(&self) -> Instance {
         let mut protected = self.instance.protected().to_vec();
-        let mut edges: Vec<_> = self.graph().edges().collect();
+        let mut edges = Vec::new();
         for v in self.graph().vertices() {
             let mut end = v;
             for _ in 0..self.demand(v) as usize {
@@ -77,7 +77,7 @@ impl Marked {
                 end = next;
             }
         }
-        Instance::with_flags(Graph::from_valid_edges(protected.len(), &edges), protected)
+        Instance::with_flags(self.graph().extended(protected.len(), &edges), protected)
     }
 
     /// The reverse of [`Marked::spelled_out`]: protected tails at the end of the numbering become
@@ -95,6 +95,9 @@ impl Marked {
             }
             demands[parent as usize] = raised;
             demands.pop();
+        }
+        if demands.len() == graph.vertex_count() {
+            return Self { instance: instance.clone(), demands };
         }
         let rest: Vec<Vertex> = (0..demands.len() as Vertex).collect();
         Self { instance: Splitter::new(instance).induced(&rest), demands }

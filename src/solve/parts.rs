@@ -38,8 +38,7 @@ pub(crate) fn solve_parts(
     let engine = |search: &Search<'_>| match options.engine {
         Engine::Auto => auto::run(search),
         Engine::Compression => compression::run(search),
-        Engine::Treewidth => auto::run_treewidth(search),
-        Engine::Maxsat => auto::run_maxsat(search),
+        Engine::Treewidth | Engine::Maxsat => auto::run_portfolio(search, options.engine),
     };
     Sharing { engine: &engine, allowance: options.into(), report }.solve(parts, &stop)
 }

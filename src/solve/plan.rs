@@ -7,13 +7,9 @@ use std::time::Duration;
 use super::bound::packing_bound;
 use super::greedy::cover_near;
 use super::marked::Marked;
-use super::reduce::{Lift, reduce};
+use super::reduce::{Depth, Lift, reduce};
 use super::{Options, Part, Progress, Solution, SolveError, Stats, Status, Stop, Update};
 use crate::graph::{Instance, Splitter, Vertex, flags};
-
-/// Pendant blocks, and regions that hang on up to this many vertices, are settled before the split.
-/// Wider ones are left to the workers.
-const FRINGE_WIDTH: usize = 2;
 
 /// The parts of one job, each with its best cover and bound. The same instance and options give
 /// the same parts within one release, unless the stop signal cuts the reductions short.
@@ -43,20 +39,15 @@ impl Plan {
             instance.check_cover(cover).map_err(SolveError::StartCover)?;
         }
         let start = options.start_cover.as_deref();
-        let mut plan = Self::split(instance, start.unwrap_or_default(), FRINGE_WIDTH, stop);
+        let mut plan = Self::split(instance, start.unwrap_or_default(), Depth::QUICK, stop);
         plan.budget = options.budget;
         plan.start_cover = options.start_cover.clone();
         Ok(plan)
     }
 
     /// As [`Plan::new`], for an instance that has a cover. The first covers follow `hint`.
-    pub(super) fn split(
-        instance: &Instance,
-        hint: &[Vertex],
-        fringe_width: usize,
-        stop: &Stop,
-    ) -> Self {
-        let (rest, lift) = reduce(Marked::absorbing(instance), fringe_width, &|| stop.has_fired());
+    pub(super) fn split(instance: &Instance, hint: &[Vertex], depth: Depth, stop: &Stop) -> Self {
+        let (rest, lift) = reduce(Marked::absorbing(instance), depth, &|| stop.has_fired());
         let hinted = flags(instance.graph().vertex_count(), hint);
         let origins = rest.graph().components(|_| true);
         let mut splitter = Splitter::new(&rest.instance);

@@ -7,38 +7,36 @@ mod prover;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use self::portfolio::{Member, run_portfolio};
-use super::marked::Marked;
+pub(super) use self::portfolio::run_portfolio;
 use super::parts::Sharing;
+use super::reduce::Depth;
 use super::search::{Search, Update, lock};
-use super::{Plan, compression};
+use super::{Engine, Plan, compression, local_search};
 
-/// Regions that hang on up to this many vertices are tabulated before the engines start.
-const FRINGE_WIDTH: usize = 10;
+/// A graph of this size gets a short local search before anything else.
+const LARGE: u64 = 50_000;
+/// Its effort, per vertex and edge.
+const FIRST_ANNEALING: u64 = 200;
 /// Compression goes first when the cover or the budget is this small, and the graph is not tiny.
 const SMALL_COVER: usize = 12;
 /// What it may spend then, in its own units: per vertex and edge.
 const COMPRESSION_EFFORT: u64 = 100;
 
 pub(super) fn run(search: &Search<'_>) {
-    let graph = search.instance.graph();
-    let size = (graph.vertex_count() + graph.edge_count()) as u64;
+    let size = search.instance.graph().size() as u64;
     if size > 1000 && small_question(search) <= SMALL_COVER {
         compression::run_bounded(search, COMPRESSION_EFFORT * size);
     }
-    if !search.is_over() && !prover::try_at_once(search, &Marked::absorbing(search.instance)) {
-        without_fringe(search, &|search| run_portfolio(search, &Member::ALL));
+    if size > LARGE && !search.is_over() {
+        local_search::anneal_once(
+            search,
+            FIRST_ANNEALING * size,
+            &mut fastrand::Rng::with_seed(search.allowance.seed),
+        );
     }
-}
-
-/// Tables, pruned by local search's cover and the relaxation's prices.
-pub(super) fn run_treewidth(search: &Search<'_>) {
-    run_portfolio(search, &[Member::Prover, Member::LocalSearch]);
-}
-
-/// Core-guided search, which stops once its bound meets local search's cover.
-pub(super) fn run_maxsat(search: &Search<'_>) {
-    run_portfolio(search, &[Member::Maxsat, Member::LocalSearch]);
+    if !search.is_over() && !prover::try_at_once(search) {
+        without_fringe(search, &|search| run_portfolio(search, Engine::Auto));
+    }
 }
 
 /// The cover size up to which compression would have to search.
@@ -48,7 +46,8 @@ fn small_question(search: &Search<'_>) -> usize {
 
 /// Reduces again, with a wider fringe, and runs `engine` on the parts that are left.
 fn without_fringe(search: &Search<'_>, engine: &(dyn Fn(&Search<'_>) + Sync)) {
-    let plan = Plan::split(search.instance, &search.cover(), FRINGE_WIDTH, search.stop());
+    let share = search.stop().child(search.stop().time_left().map(|time| time / 3));
+    let plan = Plan::split(search.instance, &search.cover(), Depth::DEEP, &share);
     let mut parts = plan.parts().to_vec();
     let publish = |plan: &Plan| {
         let started = Instant::now();

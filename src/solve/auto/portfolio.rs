@@ -1,133 +1,158 @@
-//! Engines take turns on one search, with more effort each round, and share its cover and bound.
-//! With spare threads they run side by side. Effort is counted, not timed, so that one thread
-//! gives one result; its unit is about a nanosecond.
+//! Engines take turns on one search, with twice the effort each round, and share its cover and
+//! bound. With spare threads they run side by side. Effort is counted, not timed, so that one
+//! thread gives one result; its unit is about a nanosecond.
 
 use fastrand::Rng;
 
-use super::patches::Patches;
 use super::prover::Prover;
-use super::small_question;
+use super::{patches, small_question};
 use crate::solve::marked::Marked;
 use crate::solve::maxsat::{self, CoreSearch};
 use crate::solve::parts::in_lanes;
 use crate::solve::search::Search;
-use crate::solve::{compression, local_search};
+use crate::solve::{Engine, compression, local_search};
 
 /// The first round's effort, per vertex and edge.
-const FIRST_EFFORT: u64 = 400;
+const FIRST_EFFORT: u64 = 500;
 /// No turn is longer, so that effort cannot overflow.
 const MOST_EFFORT: u64 = 1 << 50;
-/// The SAT solver joins the others at this effort: what they prove, they mostly prove sooner.
+/// The SAT solver joins the others at this effort: what it proves, they mostly prove sooner.
 const MAXSAT_EFFORT: u64 = 200_000_000;
-/// Compression takes turns while the cover or budget is at most this.
-const COMPRESSIBLE: usize = 24;
+/// Compression takes turns while the cover or budget is at most this, and else works in windows.
+const COMPRESSIBLE: usize = 25;
+/// More threads than this would only repeat each other.
+const MOST_LANES: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Member {
-    Prover,
+enum Member {
     LocalSearch,
+    Relaxation,
+    Tables,
+    Branching,
     Compression,
     Patches,
     Maxsat,
 }
 
-impl Member {
-    pub const ALL: [Self; 5] =
-        [Self::Prover, Self::LocalSearch, Self::Compression, Self::Patches, Self::Maxsat];
-}
-
-/// Runs until the search is over. The first member leads: it gets a thread of its own, and if it
-/// cannot go on, the others are called in.
-pub(super) fn run_portfolio(search: &Search<'_>, members: &[Member]) {
+/// Runs until the search is over.
+pub(crate) fn run_portfolio(search: &Search<'_>, engine: Engine) {
     let marked = Marked::absorbing(search.instance);
     let lanes = search.allowance.threads.min(MOST_LANES);
     in_lanes(lanes, |lane| {
-        let own = match lane {
-            _ if lanes == 1 => members,
-            0 => &members[..1],
-            1 if lanes == 2 => &members[1..],
-            // The last member gets a thread too, and any further threads anneal.
-            1 => &members[1..members.len().max(3) - 1],
-            2 => &members[members.len() - 1..],
-            _ => &[Member::LocalSearch],
+        let memory = search.allowance.memory / lanes.min(3);
+        let mut runner = Lane {
+            search,
+            marked: &marked,
+            engine,
+            memory,
+            rng: Rng::with_seed(search.allowance.seed.wrapping_add(lane as u64)),
+            prover: Prover::new(search, &marked, memory),
+            cores: None,
+            stale_rounds: 0,
+            patch_passes: 0,
         };
-        let rng = Rng::with_seed(search.allowance.seed.wrapping_add(lane as u64));
-        let memory = search.allowance.memory / lanes.min(2);
-        Lane::new(search, &marked, memory, rng).run(own.to_vec(), lane == 0);
+        runner.run(members(engine, lane, lanes));
     });
 }
 
-/// More threads than this would only repeat each other.
-const MOST_LANES: usize = 8;
+/// Who runs in one of several lanes.
+fn members(engine: Engine, lane: usize, lanes: usize) -> &'static [Member] {
+    use Member::{Branching, Compression, LocalSearch, Maxsat, Patches, Relaxation, Tables};
+    match (engine, lane, lanes) {
+        (Engine::Treewidth, _, 1) => &[LocalSearch, Relaxation, Tables],
+        (Engine::Treewidth, 0, _) => &[Relaxation, Tables],
+        (Engine::Maxsat, _, 1) => &[LocalSearch, Maxsat],
+        (Engine::Maxsat, 0, _) => &[Maxsat],
+        (Engine::Auto, _, 1) => {
+            &[LocalSearch, Relaxation, Tables, Compression, Patches, Branching, Maxsat]
+        }
+        (Engine::Auto, 0, _) => &[Relaxation, Branching],
+        (Engine::Auto, 1, 2) => &[LocalSearch, Tables, Compression, Patches, Maxsat],
+        (Engine::Auto, 1, _) => &[LocalSearch, Compression, Patches, Maxsat],
+        (Engine::Auto, 2, _) => &[Relaxation, Tables],
+        _ => &[LocalSearch],
+    }
+}
 
 struct Lane<'a> {
     search: &'a Search<'a>,
     marked: &'a Marked,
+    /// The engine that was asked for, whose member gets the most effort.
+    engine: Engine,
     memory: usize,
     rng: Rng,
     prover: Prover<'a>,
-    patches: Patches,
     cores: Option<CoreSearch>,
     /// Rounds since local search last found a better cover.
     stale_rounds: u32,
+    patch_passes: u32,
 }
 
-impl<'a> Lane<'a> {
-    fn new(search: &'a Search<'a>, marked: &'a Marked, memory: usize, rng: Rng) -> Self {
-        let (prover, patches) = (Prover::new(search, marked, memory), Patches::default());
-        Self { search, marked, memory, rng, prover, patches, cores: None, stale_rounds: 0 }
-    }
-
-    fn run(&mut self, mut members: Vec<Member>, leads: bool) {
-        let graph = self.marked.graph();
-        let mut effort = FIRST_EFFORT * (graph.vertex_count() + graph.edge_count()) as u64;
-        let leader = members[0];
+impl Lane<'_> {
+    fn run(&mut self, chosen: &[Member]) {
+        let mut team = chosen.to_vec();
+        let mut effort = FIRST_EFFORT * self.marked.graph().size() as u64;
         while !self.search.is_over() {
-            members.retain(|&member| {
-                self.search.is_over() || self.take_turn(member, member == leader, effort)
-            });
-            if leads && members.first() != Some(&leader) {
-                members = Member::ALL.to_vec();
-                members.retain(|&member| member != leader);
-                return self.run(members, false);
+            let mut retired = Vec::new();
+            for &member in &team {
+                if !self.search.is_over() && !self.take_turn(member, effort) {
+                    retired.push(member);
+                }
             }
-            if members.is_empty() {
-                members.push(Member::LocalSearch);
+            let is_exact = |member: &Member| matches!(member, Member::Tables | Member::Maxsat);
+            if self.engine != Engine::Auto && retired.iter().any(is_exact) {
+                // The engine that was asked for does not fit the memory, and hands over.
+                self.engine = Engine::Auto;
+                team = members(Engine::Auto, 0, 1).to_vec();
+            }
+            team.retain(|member| !retired.contains(member));
+            if team.is_empty() {
+                team.push(Member::LocalSearch);
             }
             effort = MOST_EFFORT.min(2 * effort);
         }
     }
 
     /// Returns whether the member can use another turn.
-    fn take_turn(&mut self, member: Member, leads: bool, effort: u64) -> bool {
+    fn take_turn(&mut self, member: Member, effort: u64) -> bool {
         let search = self.search;
         match member {
-            Member::Prover => return self.prover.advance(effort, &mut self.rng),
+            Member::Relaxation => return self.prover.price(2 * effort),
+            Member::Branching => return self.prover.branch(2 * effort),
+            Member::Tables => {
+                let is_alone = self.engine == Engine::Treewidth;
+                return self.prover.tabulate(4 * effort, is_alone, &mut self.rng);
+            }
+            Member::Patches => {
+                self.patch_passes += 1;
+                return patches::improve(search, self.patch_passes - 1, self.memory, &mut self.rng);
+            }
             Member::LocalSearch => {
-                let effort = if leads { effort } else { effort >> (self.stale_rounds / 2).min(3) };
+                let effort = effort >> (self.stale_rounds / 2).min(2);
                 let improved = local_search::improve(search, effort, &mut self.rng);
                 self.stale_rounds = if improved { 0 } else { self.stale_rounds + 1 };
             }
+            // Compression counts effort in tens of nanoseconds.
             Member::Compression if small_question(search) <= COMPRESSIBLE => {
-                compression::run_bounded(search, effort / 40);
+                compression::run_bounded(search, effort / 10);
             }
             Member::Compression => {
-                compression::improve_windows(search, effort / 400, self.rng.u64(..));
+                compression::improve_windows(search, effort / 200, self.rng.u64(..))
             }
-            Member::Patches => {
-                return self.patches.advance(search, self.marked, effort, self.memory);
+            Member::Maxsat
+                if self.marked.graph().edge_count() * maxsat::BYTES_PER_EDGE > self.memory =>
+            {
+                return false;
             }
-            Member::Maxsat => {
-                if self.marked.graph().edge_count() * maxsat::BYTES_PER_EDGE > self.memory {
-                    return false;
-                }
-                if leads || effort >= MAXSAT_EFFORT {
-                    self.cores = self.cores.take().or_else(|| CoreSearch::new(search, self.marked));
-                    let effort = if leads { 4 * effort } else { effort / 4 };
-                    self.cores.iter_mut().for_each(|cores| cores.advance(search, effort));
-                }
-            }
+            Member::Maxsat if self.engine == Engine::Maxsat => self.find_cores(8 * effort),
+            Member::Maxsat if effort >= MAXSAT_EFFORT => self.find_cores(effort / 4),
+            Member::Maxsat => {}
         }
         true
+    }
+
+    fn find_cores(&mut self, effort: u64) {
+        self.cores = self.cores.take().or_else(|| CoreSearch::new(self.search, self.marked));
+        self.cores.iter_mut().for_each(|cores| cores.advance(self.search, effort));
     }
 }

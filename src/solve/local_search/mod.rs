@@ -5,6 +5,7 @@ mod anneal;
 use fastrand::Rng;
 
 use super::Stats;
+use super::greedy::greedy_cover;
 use super::marked::Marked;
 use super::search::Search;
 use super::treewidth::{Limits, solve_if_narrow};
@@ -12,49 +13,64 @@ use crate::graph::{Instance, Splitter, Vertex, flags};
 
 /// What one attempt of annealing takes, in units of effort.
 const ATTEMPT_EFFORT: u64 = 50;
-/// What the tables may take when two covers are merged, per vertex and edge.
-const MERGE_WORK: u64 = 3000;
+/// What the tables of one piece may take: work per vertex and edge, and bytes.
+const TABLE_WORK: u64 = 1000;
+const TABLE_MEMORY: usize = 16 << 20;
 
 /// Spends about `effort` on a better cover, and tells whether it found one.
 pub(super) fn improve(search: &Search<'_>, effort: u64, rng: &mut Rng) -> bool {
     let known = search.cover();
+    let found = anneal_once(search, effort, rng);
+    if !search.is_over() {
+        search.offer_cover(&merge(search.instance, [&known, &found], &|| search.is_over()));
+    }
+    search.upper() < known.len()
+}
+
+/// Offers and returns the result of one run. It starts afresh, so that merging finds differences.
+pub(super) fn anneal_once(search: &Search<'_>, effort: u64, rng: &mut Rng) -> Vec<Vertex> {
     // A run needs time to cool, so it must end before the clock does.
     let time_left = search.stop().time_left().map_or(u64::MAX, |time| time.as_nanos() as u64);
     let attempts = effort.min(time_left / 2) / ATTEMPT_EFFORT;
     let is_good_enough = |size| size <= search.lower() || search.is_over();
-    // From its own result, a short run would seldom come back with anything new.
-    let start = super::greedy::greedy_cover(search.instance);
+    let start = greedy_cover(search.instance);
     let found = anneal::anneal(search.instance, start, attempts, rng, &is_good_enough);
     search.offer_cover(&found);
-    if !search.is_over() {
-        search.offer_cover(&merge(search.instance, [&known, &found], &|| search.is_over()));
-    }
     search.record(Stats::of_engine("local search", 0));
-    search.upper() < known.len()
+    found
 }
 
-/// A cover no larger than either. Without the vertices that both cut, the graph falls into
-/// pieces; each is solved exactly if it is narrow, and else takes the better of the two.
+/// A cover no larger than either: what both cut holds the pieces apart.
 fn merge(instance: &Instance, covers: [&[Vertex]; 2], is_over: &dyn Fn() -> bool) -> Vec<Vertex> {
+    let [first, second] = covers.map(|cover| flags(instance.graph().vertex_count(), cover));
+    recombine(instance, |v| first[v as usize] && second[v as usize], &[&first, &second], is_over)
+}
+
+/// Cuts the `fixed` vertices, which lie in all the `known` covers. Each piece that is left is
+/// solved exactly if it is narrow, and else takes the best of those covers.
+pub(super) fn recombine(
+    instance: &Instance,
+    fixed: impl Fn(Vertex) -> bool,
+    known: &[&[bool]],
+    is_over: &dyn Fn() -> bool,
+) -> Vec<Vertex> {
     let graph = instance.graph();
-    let [first, second] = covers.map(|cover| flags(graph.vertex_count(), cover));
-    let in_both = |v: Vertex| first[v as usize] && second[v as usize];
-    let mut merged: Vec<Vertex> = graph.vertices().filter(|&v| in_both(v)).collect();
+    let mut cover: Vec<Vertex> = graph.vertices().filter(|&v| fixed(v)).collect();
     let mut splitter = Splitter::new(instance);
-    for piece in graph.components(|v| !in_both(v)) {
-        let cut_by = |cut: &[bool]| piece.iter().copied().filter(|&v| cut[v as usize]).collect();
-        let better: Vec<Vertex> = std::cmp::min_by_key(cut_by(&first), cut_by(&second), Vec::len);
-        let exact = (better.len() > 1 && !is_over()).then(|| {
+    for piece in graph.components(|v| !fixed(v)) {
+        let cut_by = |cut: &&[bool]| piece.iter().copied().filter(|&v| cut[v as usize]).collect();
+        let best: Vec<Vertex> = known.iter().map(cut_by).min_by_key(Vec::len).unwrap_or_default();
+        let exact = (best.len() > 1 && !is_over()).then(|| {
             let marked = Marked::plain(splitter.induced(&piece));
-            let work = MERGE_WORK * (piece.len() + marked.graph().edge_count()) as u64;
-            solve_if_narrow(marked, Limits { work, memory: work as usize, is_over })
+            let work = TABLE_WORK * marked.graph().size() as u64;
+            solve_if_narrow(marked, Limits { work, memory: TABLE_MEMORY, is_over })
         });
         match exact.flatten() {
-            Some(cover) => merged.extend(cover.iter().map(|&v| piece[v as usize])),
-            None => merged.extend(better),
+            Some(exact) => cover.extend(exact.iter().map(|&v| piece[v as usize])),
+            None => cover.extend(best),
         }
     }
-    merged
+    cover
 }
 
 #[cfg(test)]

@@ -13,12 +13,34 @@ use super::marked::Marked;
 use super::treewidth::{Limits, settle_fringe};
 use crate::graph::{Vertex, flags, members};
 
-/// The rounds may look at this many times the input, which keeps them linear on any input.
-const PASSES: usize = 4;
-/// ... and at this many vertices and edges in any case.
+/// How far to reduce.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Depth {
+    /// Regions with at most this many neighbours are tabulated.
+    pub fringe_width: usize,
+    /// Rounds go on while they remove one in this many of the vertices and edges that they look
+    /// at, which keeps their sum linear.
+    pub patience: usize,
+    /// This many rounds' worth of work is done in any case.
+    pub first_rounds: usize,
+}
+
+impl Depth {
+    pub const NO_TABLES: Self = Self { fringe_width: 0, patience: 4, first_rounds: 1 };
+    /// For the coordinator: pendant blocks, and regions between two vertices.
+    pub const QUICK: Self = Self { fringe_width: 2, patience: 4, first_rounds: 1 };
+    pub const DEEP: Self =
+        Self { fringe_width: 10, patience: 300, first_rounds: 1 + FRINGE_ROUNDS };
+}
+
+/// Rounds may look at this many vertices and edges whatever they remove, so that all but large
+/// graphs reach a fixed point.
 const FREE_WORK: usize = 1 << 20;
+/// A round with tables counts as this many without.
+const FRINGE_ROUNDS: usize = 4;
 /// Work for the fringe's tables, per vertex and edge.
 const FRINGE_WORK: u64 = 2000;
+const FRINGE_MEMORY: usize = 128 << 20;
 
 /// Turns covers of a reduced instance into covers of the input.
 #[derive(Debug, Clone, Default)]
@@ -63,33 +85,36 @@ impl Lift {
     }
 }
 
-/// Reduces an instance that has a cover until no rule applies, or `is_over`. Regions with at most
-/// `fringe_width` neighbours are tabulated.
-pub(crate) fn reduce(
-    marked: Marked,
-    fringe_width: usize,
-    is_over: &dyn Fn() -> bool,
-) -> (Marked, Lift) {
-    let size = |marked: &Marked| marked.graph().vertex_count() + marked.graph().edge_count();
+/// Reduces an instance that has a cover, until no rule applies, patience ends or `is_over`.
+pub(crate) fn reduce(marked: Marked, depth: Depth, is_over: &dyn Fn() -> bool) -> (Marked, Lift) {
+    let size = |marked: &Marked| marked.graph().size();
     let origin = marked.graph().vertices().collect();
     let mut lift = Lift { input_size: marked.graph().vertex_count(), origin, ..Lift::default() };
-    let mut work_left = PASSES * size(&marked) + FREE_WORK;
-    let (mut current, _) = round(&marked, &mut lift, |work| simplify(work, is_over));
+    // The first round also puts neighbours near each other in memory, which speeds up the rest.
+    let (mut current, _) = round(&marked, &mut lift, |work| {
+        local::run(work);
+        work.renumbers = true;
+    });
     drop(marked);
+    let mut work_left = FREE_WORK + depth.first_rounds * size(&current);
+    let mut has_run = false;
     while size(&current) > 0 && work_left >= size(&current) && !is_over() {
-        work_left -= size(&current);
-        let work = FRINGE_WORK * size(&current) as u64;
-        let limits = Limits { work, memory: 64 * work as usize, is_over };
+        let before = size(&current);
+        let tabulates = has_run && depth.fringe_width > 0 && work_left >= FRINGE_ROUNDS * before;
+        work_left -= before * if tabulates { FRINGE_ROUNDS } else { 1 };
+        let limits = Limits { work: FRINGE_WORK * before as u64, memory: FRINGE_MEMORY, is_over };
         let changed;
         (current, changed) = round(&current, &mut lift, |work| {
-            if fringe_width > 0 {
-                work.follow(&settle_fringe(work.marked, fringe_width, limits));
+            if tabulates {
+                work.follow(&settle_fringe(work.marked, depth.fringe_width, limits));
             }
             simplify(work, is_over);
         });
-        if !changed {
+        if !changed && (has_run || depth.fringe_width == 0) {
             break;
         }
+        has_run = true;
+        work_left += depth.patience * before.saturating_sub(size(&current));
     }
     (current, lift)
 }

@@ -94,10 +94,11 @@ fn the_fringe_keeps_the_optimum() {
 fn all_rules_together_keep_the_optimum_and_reach_a_fixed_point() {
     for seed in 0..4000 {
         let marked = Marked::random(&mut Rng::with_seed(seed), 18);
-        let width = seed as usize % 4;
-        let (rest, lift) = reduce(marked.clone(), width, &|| false);
+        let depth = [Depth::NO_TABLES, Depth::QUICK, Depth::DEEP][seed as usize % 3];
+        let (rest, lift) = reduce(marked.clone(), depth, &|| false);
         assert_safe(&marked, &rest, &lift, seed);
-        assert_eq!(reduce(rest, width, &|| false).1.stats(), Stats::default(), "seed {seed}");
+        let (_, changed) = round(&rest, &mut lift.clone(), |work| simplify(work, &|| false));
+        assert!(!changed, "seed {seed}");
     }
 }
 
@@ -106,7 +107,7 @@ fn paths_and_rings_of_any_length_vanish() {
     for n in (4..40).chain([200_001]) {
         for (graph, optimum) in [(path(n), n / 4), (cycle(n), n.div_ceil(4))] {
             let marked = Marked::plain(graph.into());
-            let (rest, lift) = reduce(marked.clone(), 2, &|| false);
+            let (rest, lift) = reduce(marked.clone(), Depth::QUICK, &|| false);
             assert_eq!((rest.demands.len(), lift.cost()), (0, optimum as usize));
             assert_eq!(marked.instance.check_cover(&lift.apply([])), Ok(()));
         }

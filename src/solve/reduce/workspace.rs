@@ -49,6 +49,8 @@ pub(super) struct Workspace<'a> {
     pub cut: Vec<Vertex>,
     pub chains: Vec<Chain>,
     pub fired: [u64; Rule::ALL.len()],
+    /// Whether what is left is numbered breadth first. Then no chain may be shortened.
+    pub renumbers: bool,
 }
 
 impl<'a> Workspace<'a> {
@@ -68,6 +70,7 @@ impl<'a> Workspace<'a> {
             cut: Vec::new(),
             chains: Vec::new(),
             fired: Default::default(),
+            renumbers: false,
         }
     }
 
@@ -160,14 +163,17 @@ impl<'a> Workspace<'a> {
     /// What is left, and what this instance calls its vertices.
     pub fn remainder(&self) -> (Marked, Vec<Vertex>) {
         let present: Vec<bool> = self.states.iter().map(|state| state.present).collect();
-        let survivors = members(&present);
-        let mut graph = Splitter::new(&self.marked.instance).induced(&survivors).into_graph();
+        let (mut graph, survivors) = if self.renumbers {
+            self.graph().breadth_first(&present)
+        } else {
+            let survivors = members(&present);
+            (Splitter::new(&self.marked.instance).induced(&survivors).into_graph(), survivors)
+        };
         if !self.chains.is_empty() {
             let renamed = |v| survivors.partition_point(|&u| u < v) as Vertex;
             let bridges = self.chains.iter().map(Chain::bridge);
-            let edges: Vec<_> =
-                graph.edges().chain(bridges.map(|(u, v)| (renamed(u), renamed(v)))).collect();
-            graph = Graph::from_valid_edges(survivors.len(), &edges);
+            let bridges: Vec<_> = bridges.map(|(u, v)| (renamed(u), renamed(v))).collect();
+            graph = graph.extended(survivors.len(), &bridges);
         }
         let protected = survivors.iter().map(|&v| self.is_protected(v)).collect();
         let demands = survivors.iter().map(|&v| self.demand(v)).collect();

@@ -9,6 +9,8 @@ use crate::graph::{Graph, Lists, Vertex};
 
 /// Cliques beyond a cover are added while all of them together hold each arc about this often.
 const OVERLAP: usize = 4;
+/// Past this, the edges still uncovered become cliques of two.
+const MOST_OVERLAP: usize = 10;
 /// Small graphs can afford this many more arcs in cliques.
 const FREE_ARCS: usize = 8000;
 
@@ -37,7 +39,8 @@ impl Cliques {
                     if arc % 64 == 0 && is_over() {
                         return None;
                     }
-                    let is_full = holdings.len() > OVERLAP * arcs + FREE_ARCS;
+                    let overlap = if is_extra { OVERLAP } else { MOST_OVERLAP };
+                    let is_full = holdings.len() > overlap * arcs + FREE_ARCS;
                     if covered[arc] && (!is_extra || is_full) {
                         continue;
                     }
@@ -70,11 +73,5 @@ impl Cliques {
     /// The place of `v` in `clique`, among the members of all cliques.
     pub fn seat(&self, clique: u32, v: Vertex) -> usize {
         self.members.position(clique as usize, v)
-    }
-
-    /// The cliques that hold a whole triangle, given two of its arcs.
-    pub fn holding(&self, a: usize, b: usize) -> impl Iterator<Item = u32> + '_ {
-        let other = &self.of_arc[b];
-        self.of_arc[a].iter().copied().filter(move |clique| other.binary_search(clique).is_ok())
     }
 }

@@ -1,16 +1,21 @@
 //! A Lagrangian lower bound, from the linear program that packs stars and triangles so that no
 //! clique touches two. Triangles join the program once the prices make them attractive.
 
+mod branch;
 mod cliques;
+mod judge;
 mod prices;
 mod primal_dual;
+mod triangles;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::branch::Branching;
 use self::cliques::Cliques;
+use self::prices::Suggestion;
 pub(crate) use self::prices::{Prices, UNIT};
-use self::prices::{Suggestion, Triangle};
-use self::primal_dual::Program;
+use self::primal_dual::{Program, Range};
+use self::triangles::Triangle;
 use super::marked::Marked;
 use crate::graph::Vertex;
 
@@ -22,7 +27,11 @@ pub(crate) const BYTES_PER_EDGE: usize = 700;
 pub(crate) struct Relaxation<'a> {
     marked: &'a Marked,
     cliques: Cliques,
-    program: Program,
+    program: Program<1>,
+    /// Where the columns of each vertex start, and where the last one's end.
+    first_columns: Vec<usize>,
+    /// How many vertices can be cut.
+    free: usize,
     triangles: FxHashSet<[Vertex; 3]>,
     best: Option<Prices>,
     rounds: usize,
@@ -42,25 +51,43 @@ impl<'a> Relaxation<'a> {
         program.add_rows(cliques.members.total(), 0.0, false);
 
         let of_vertex = cliques.members.inverted(count as usize);
-        let (mut clique_rows, mut seat_rows) = (Vec::new(), Vec::new());
+        let (mut clique_rows, mut seat_rows, mut first_columns) = (Vec::new(), Vec::new(), vec![0]);
         for v in graph.vertices() {
             if v % 1024 == 0 && is_over() {
                 return None;
             }
-            let seat_row = |&clique: &u32| first_seat + cliques.seat(clique, v) as u32;
+            let seats = |centre| move |&clique: &u32| (clique, centre);
+            let row = |(clique, centre)| first_seat + cliques.seat(clique, centre) as u32;
             clique_rows.splice(.., of_vertex[v as usize].iter().map(|clique| count + clique));
-            seat_rows.splice(.., of_vertex[v as usize].iter().map(seat_row));
-            let protected = f32::from(marked.instance.is_protected(v));
-            program.add_column(1.0 - protected, protected, &clique_rows, &[v]);
-            program.add_column(0.0, 0.0, &[v], &seat_rows);
-            for (arc, leaf) in graph.arcs(v).filter(|&(_, leaf)| marked.allows_leaf(v, leaf)) {
-                clique_rows.splice(.., cliques.of_arc[arc].iter().map(|clique| count + clique));
-                seat_rows.splice(.., cliques.of_arc[arc].iter().map(seat_row).chain([leaf]));
-                program.add_column(0.0, 0.0, &seat_rows, &clique_rows);
+            seat_rows.splice(.., of_vertex[v as usize].iter().map(seats(v)).map(row));
+            let protected = marked.instance.is_protected(v);
+            program.add_column(f32::from(!protected), &clique_rows, &[v]);
+            if protected {
+                program.confine(first_columns[v as usize], 0, Range::One);
             }
+            program.add_column(0.0, &[v], &seat_rows);
+            for (arc, centre) in graph.arcs(v).filter(|&(_, centre)| marked.allows_leaf(centre, v))
+            {
+                clique_rows.splice(.., cliques.of_arc[arc].iter().map(|clique| count + clique));
+                seat_rows
+                    .splice(.., cliques.of_arc[arc].iter().map(seats(centre)).map(row).chain([v]));
+                program.add_column(0.0, &seat_rows, &clique_rows);
+            }
+            first_columns.push(program.columns.len());
         }
         let triangles = FxHashSet::default();
-        Some(Self { marked, cliques, program, triangles, best: None, rounds: 0, idle_rounds: 0 })
+        let free = marked.instance.protected().iter().filter(|&&flag| !flag).count();
+        Some(Self {
+            marked,
+            free,
+            cliques,
+            program,
+            first_columns,
+            triangles,
+            best: None,
+            rounds: 0,
+            idle_rounds: 0,
+        })
     }
 
     /// The best prices so far.
@@ -81,8 +108,7 @@ impl<'a> Relaxation<'a> {
         let settled = Prices::settle(self.marked, &self.cliques, self.suggestion(), is_over);
         if let Some((prices, gaining)) = settled {
             let known = self.best.as_ref().map_or(i64::MIN / 2, |best| best.floor);
-            let free = self.marked.instance.protected().iter().filter(|&&flag| !flag).count();
-            let promised = (free as f64 - self.program.profit()) * UNIT as f64;
+            let promised = (self.free as f64 - self.program.profit(0)) * UNIT as f64;
             let tolerance = UNIT / 100 + prices.floor / 20_000;
             let is_idle = prices.floor < known + tolerance
                 && (promised < (known + 8 * tolerance) as f64 || self.rounds > 100);
@@ -96,31 +122,35 @@ impl<'a> Relaxation<'a> {
     }
 
     fn suggestion(&self) -> Suggestion {
-        // The clamp keeps sums far from overflow, whatever the floating point did.
-        let price =
-            |row| (f64::from(self.program.price(row)).clamp(-1e3, 1e3) * UNIT as f64) as i64;
-        let first_clique = self.marked.graph().vertex_count();
-        let first_seat = first_clique + self.cliques.members.len();
+        let mut rows = self.program.prices(0).map(exact);
         Suggestion {
-            gains: (0..first_clique).map(|row| -price(row)).collect(),
-            prices: (first_clique..first_seat).map(price).collect(),
-            tolls: (first_seat..first_seat + self.cliques.members.total()).map(price).collect(),
+            gains: rows
+                .by_ref()
+                .take(self.marked.graph().vertex_count())
+                .map(|price| -price)
+                .collect(),
+            prices: rows.by_ref().take(self.cliques.members.len()).collect(),
+            tolls: rows.collect(),
         }
     }
 
-    fn add_triangle(&mut self, (corners, arcs): Triangle) {
-        let graph = self.marked.graph();
-        if self.triangles.len() > 2 * graph.edge_count() || !self.triangles.insert(corners) {
-            return;
+    fn add_triangle(&mut self, triangle: Triangle) {
+        let has_room = self.triangles.len() <= 2 * self.marked.graph().edge_count();
+        if has_room && self.triangles.insert(triangle.corners) {
+            self.program.add_column(0.0, &triangle.corners, &self.excused_rows(triangle));
         }
-        // A clique with the whole triangle counts three corners, of which two are excused.
-        let whole: Vec<_> = self.cliques.holding(arcs[0], arcs[1]).collect();
-        let first_two = arcs[..2].iter().flat_map(|&arc| &self.cliques.of_arc[arc]);
-        let third = self.cliques.of_arc[arcs[2]].iter().filter(|clique| !whole.contains(clique));
-        let rows: Vec<_> =
-            first_two.chain(third).map(|q| graph.vertex_count() as u32 + q).collect();
-        self.program.add_column(0.0, 0.0, &corners, &rows);
     }
+
+    fn excused_rows(&self, triangle: Triangle) -> Vec<u32> {
+        let mut rows = triangle.excused(&self.cliques);
+        rows.iter_mut().for_each(|row| *row += self.marked.graph().vertex_count() as u32);
+        rows
+    }
+}
+
+/// A price in units. The clamp keeps sums far from overflow, whatever the floating point did.
+fn exact(price: f32) -> i64 {
+    (price.clamp(-1e3, 1e3) * UNIT as f32) as i64
 }
 
 #[cfg(test)]

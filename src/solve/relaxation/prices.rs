@@ -6,8 +6,9 @@
 //! stays in any case, so it may be given any worth.
 
 use super::cliques::Cliques;
+use super::triangles::{Triangle, for_each_triangle};
 use crate::graph::{Lists, Vertex};
-use crate::solve::marked::{Demand, Marked};
+use crate::solve::marked::Marked;
 
 /// One vertex, in the fixed point of prices.
 pub(crate) const UNIT: i64 = 1 << 20;
@@ -41,9 +42,6 @@ pub(super) struct Suggestion {
     /// For each vertex, its worth less the prices of its cliques.
     pub gains: Vec<i64>,
 }
-
-/// A triangle, by its corners and its arcs.
-pub(super) type Triangle = ([Vertex; 3], [usize; 3]);
 
 impl Prices {
     pub fn bound(&self) -> usize {
@@ -82,7 +80,21 @@ impl Prices {
         let price_of = |clique: &u32| prices[*clique as usize];
         let shared: Vec<i64> =
             cliques.of_arc.iter().map(|c| c.iter().map(price_of).sum()).collect();
-        let gaining = settle_triangles(marked, cliques, &prices, &shared, &mut gains, is_over)?;
+        let mut gaining = Vec::new();
+        let settle_triangle = |triangle: Triangle| {
+            let mut gain: i64 = triangle.corners.iter().map(|&v| gains[v as usize]).sum();
+            gain += triangle.arcs.iter().map(|&arc| shared[arc]).sum::<i64>();
+            if gain > 0 {
+                gain -= triangle.holders(cliques).map(|clique| price_of(&clique)).sum::<i64>();
+            }
+            if gain > 0 {
+                gains[triangle.corners[0] as usize] -= gain;
+                gaining.push(triangle);
+            }
+        };
+        if !for_each_triangle(marked, is_over, settle_triangle) {
+            return None;
+        }
 
         let leaf_gain = |gains: &[i64], centre: Vertex, (arc, leaf): (usize, Vertex)| {
             let toll = |&clique: &u32| tolls[cliques.seat(clique, centre)];
@@ -126,48 +138,4 @@ impl Prices {
             self.floor -= price;
         }
     }
-}
-
-/// Lowers the gains of corners until no triangle gains, and returns those that did.
-fn settle_triangles(
-    marked: &Marked,
-    cliques: &Cliques,
-    prices: &[i64],
-    shared: &[i64],
-    gains: &mut [i64],
-    is_over: &dyn Fn() -> bool,
-) -> Option<Vec<Triangle>> {
-    let graph = marked.graph();
-    let is_plain = |v: Vertex| marked.demand(v) == Demand::Nothing;
-    let mut upward = Lists::default();
-    for v in graph.vertices() {
-        let is_above =
-            |u| is_plain(u) && is_plain(v) && (graph.degree(u), u) > (graph.degree(v), v);
-        upward.push(graph.arcs(v).filter(|&(_, u)| is_above(u)).flat_map(|(a, u)| [a as u32, u]));
-    }
-    let above = |v: Vertex| upward[v as usize].chunks_exact(2).map(|to| (to[0] as usize, to[1]));
-    let mut arc_from_a = vec![None; graph.vertex_count()];
-    let mut gaining = Vec::new();
-    for a in graph.vertices() {
-        above(a).for_each(|(arc, c)| arc_from_a[c as usize] = Some(arc));
-        for (ab, b) in above(a) {
-            if ab % 64 == 0 && is_over() {
-                return None;
-            }
-            for (bc, c) in above(b) {
-                let Some(ac) = arc_from_a[c as usize] else { continue };
-                let corners = gains[a as usize] + gains[b as usize] + gains[c as usize];
-                let mut gain = corners + shared[ab] + shared[bc] + shared[ac];
-                if gain > 0 {
-                    gain -= cliques.holding(ab, ac).map(|q| prices[q as usize]).sum::<i64>();
-                }
-                if gain > 0 {
-                    gains[a as usize] -= gain;
-                    gaining.push(([a, b, c], [ab, ac, bc]));
-                }
-            }
-        }
-        above(a).for_each(|(_, c)| arc_from_a[c as usize] = None);
-    }
-    Some(gaining)
 }

@@ -6,8 +6,6 @@ use fastrand::Rng;
 use super::forest::Forest;
 use crate::graph::{Graph, Vertex};
 
-/// How many times more rows a table has for each further vertex in its scope.
-const GROWTH: f64 = 1.6;
 /// What a pair of rows costs in a join, as a share of a row.
 const PAIR: f64 = 0.3;
 /// By what share a move may typically raise the cost around it, at first.
@@ -29,12 +27,13 @@ pub(super) struct Rotator<'a> {
 }
 
 impl<'a> Rotator<'a> {
-    pub fn new(graph: &'a Graph, forest: Forest) -> Self {
+    /// A table is taken to have `growth` times more rows for each further vertex in its scope.
+    pub fn new(graph: &'a Graph, forest: Forest, growth: f64) -> Self {
         let count = graph.vertex_count();
         let mut rotator = Self {
             graph,
             forest,
-            rows: (0..256).map(|size| GROWTH.powi(size)).collect(),
+            rows: std::iter::successors(Some(1.0), |rows| Some(rows * growth)).take(256).collect(),
             costs: vec![0.0; count],
             total: 0.0,
             stamps: vec![0; count],

@@ -1,0 +1,29 @@
+"""Reads benchmark graphs and checks covers, sharing no code with pathcut."""
+
+import gzip
+from collections.abc import Iterable
+from pathlib import Path
+
+import networkx as nx
+
+Graph = dict[str, list[str]]
+
+
+def read(path: Path) -> Graph:
+    """Reads a PACE file or a bare edge list, plain or gzipped."""
+    data = path.read_bytes()
+    text = (gzip.decompress(data) if path.suffix == ".gz" else data).decode()
+    rows = (line.replace(",", " ").split() for line in text.splitlines())
+    edges = (row[:2] for row in rows if row[1:] and row[0] not in ("c", "p"))
+    graph = nx.Graph((u, v) for u, v in edges if u != v and u[0] not in "#%")
+    return {v: sorted(graph[v]) for v in sorted(graph)}
+
+
+def is_cover(graph: Graph, cover: Iterable[str]) -> bool:
+    """Whether only stars and triangles stay."""
+    rest = nx.Graph(graph)
+    rest.remove_nodes_from(cover)
+    for piece in nx.connected_components(rest):
+        if len(piece) > 3 and sum(rest.degree[v] > 1 for v in piece) > 1:
+            return False
+    return True

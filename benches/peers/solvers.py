@@ -1,0 +1,143 @@
+"""The peers: general solvers, as a user without pathcut would apply them, on one thread.
+
+Run as `solvers.py PEER SECONDS GRAPH`, it prints one JSON object. Building the model is not timed.
+Each peer gets a process of its own, since OR-Tools and highspy bring different HiGHS libraries.
+"""
+
+import itertools
+import json
+import math
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import graph_files
+from graph_files import Graph
+
+MOST_PATHS = 1_500_000
+
+
+class Answer(NamedTuple):
+    cover: list[str] | None
+    lower_bound: int
+    seconds: float
+
+
+def edges(graph: Graph) -> Iterator[tuple[str, str, list[str]]]:
+    """Each edge, with the common neighbours of its ends."""
+    for u, around in graph.items():
+        for v in around:
+            if u < v:
+                yield u, v, sorted(set(around).intersection(graph[v]))
+
+
+def paths(graph: Graph) -> list[list[str]]:
+    """The vertex sets of the 4-paths."""
+    found: set[frozenset[str]] = set()
+    for b, c, _ in edges(graph):
+        ends = itertools.product(graph[b], graph[c])
+        found.update(path for a, d in ends if len(path := frozenset((a, b, c, d))) == 4)
+        if len(found) > MOST_PATHS:
+            sys.exit("too many paths to list")
+    return sorted(map(sorted, found))
+
+
+def cp_sat(graph: Graph, seconds: float, *, stars: bool) -> Answer:
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    solver = cp_model.CpSolver()
+    cut = {v: model.new_bool_var(v) for v in graph}
+    if stars:
+        solver.parameters.optimize_with_core = True
+        leaf, corner = ({v: model.new_bool_var("") for v in graph} for _ in range(2))
+        for v, around in graph.items():
+            model.add_at_most_one(cut[v], leaf[v], corner[v])
+            for most, role in ((1, leaf[v]), (2, corner[v])):
+                model.add(sum(cut[u] for u in around) >= len(around) - most).only_enforce_if(role)
+        for u, v, common in edges(graph):
+            sides = [model.new_bool_var("")] if common else []
+            for side in sides:
+                model.add_bool_and(corner[u], corner[v]).only_enforce_if(side)
+                model.add_bool_or([corner[w] for w in common]).only_enforce_if(side)
+            model.add_bool_or([cut[u], cut[v], leaf[u], leaf[v], *sides])
+    else:
+        solver.parameters.linearization_level = 2
+        for path in paths(graph):
+            model.add_bool_or([cut[v] for v in path])
+    model.minimize(sum(cut.values()))
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = seconds
+    has_cover = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    cover = [v for v in graph if solver.value(cut[v])] if has_cover else None
+    return Answer(cover, math.ceil(solver.best_objective_bound - 1e-6), solver.wall_time)
+
+
+def highs(graph: Graph, seconds: float) -> Answer:
+    import highspy
+
+    solver: Any = highspy.Highs()
+    options = {"output_flag": False, "threads": 1, "time_limit": seconds, "mip_rel_gap": 0.0}
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
+    column = {v: solver.addBinary(obj=1).index for v in graph}
+    entries = [column[v] for path in paths(graph) for v in path]
+    rows, ones = len(entries) // 4, [1] * len(entries)
+    starts = range(0, len(entries), 4)
+    solver.addRows(rows, ones[:rows], [highspy.kHighsInf] * rows, 4 * rows, starts, entries, ones)
+    started = time.perf_counter()
+    solver.run()
+    took = time.perf_counter() - started
+    solution = solver.getSolution()
+    values = solution.col_value
+    cover = [v for v in graph if values[column[v]] > 0.5] if solution.value_valid else None
+    return Answer(cover, math.ceil(max(solver.getInfo().mip_dual_bound, 0) - 1e-6), took)
+
+
+def rc2(graph: Graph, seconds: float) -> Answer:
+    from pysat.card import CardEnc, EncType
+    from pysat.examples.rc2 import RC2
+    from pysat.formula import WCNF, IDPool
+
+    ids, formula = IDPool(), WCNF()
+    cut, leaf, corner = ({v: ids.id((role, v)) for v in graph} for role in "xlc")
+    in_triangle = {v for u, w, common in edges(graph) if common for v in (u, w)}
+    for v, around in graph.items():
+        formula.append([-cut[v]], weight=1)
+        formula.extend([-a, -b] for a, b in itertools.combinations((cut[v], leaf[v], corner[v]), 2))
+        if v not in in_triangle:
+            formula.append([-corner[v]])
+        for most, role in [(1, leaf[v]), (2, corner[v])][: 1 + (v in in_triangle)]:
+            if len(around) > most:
+                style = EncType.pairwise if most == 1 and len(around) < 7 else EncType.seqcounter
+                limit = CardEnc.atmost([-cut[u] for u in around], most, vpool=ids, encoding=style)
+                formula.extend([-role, *clause] for clause in limit.clauses)
+    for u, v, common in edges(graph):
+        sides = [ids.id((u, v, "side"))] if common else []
+        for side in sides:
+            needs = ([corner[u]], [corner[v]], [corner[w] for w in common])
+            formula.extend([-side, *need] for need in needs)
+        formula.append([cut[u], cut[v], leaf[u], leaf[v], *sides])
+    # RC2 has no time limit of its own, so the alarm ends the process.
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    started = time.perf_counter()
+    true = set(RC2(formula, solver="g4", exhaust=True, minz=True).compute())
+    took = time.perf_counter() - started
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    cover = [v for v in graph if cut[v] in true]
+    return Answer(cover, len(cover), took)
+
+
+PEERS: dict[str, Callable[[Graph, float], Answer]] = {
+    "rc2": rc2,
+    "cpsat-stars": lambda graph, seconds: cp_sat(graph, seconds, stars=True),
+    "cpsat-paths": lambda graph, seconds: cp_sat(graph, seconds, stars=False),
+    "highs": highs,
+}
+
+if __name__ == "__main__":
+    peer, limit, file = sys.argv[1:]
+    print(json.dumps(PEERS[peer](graph_files.read(Path(file)), float(limit))._asdict()))

@@ -1,0 +1,5 @@
+//! The solver through its public interface: every engine against brute force and each other.
+
+mod agreement;
+mod graphs;
+mod limits;
