@@ -64,8 +64,9 @@ def write_table(path: Path, files: list[Path], results: Results, seconds: float)
     lines = [
         f"# Benchmark: {path.stem}",
         "",
-        f"Written by `benches/peers/compare.py`, with {seconds:g} s per graph. Times are seconds to",
-        "a proof; a run without one shows its bound and cover, and counts as the limit in the mean.",
+        f"Written by `benches/peers/compare.py`, with {seconds:g} s per graph.",
+        "Times are seconds to a proof. A run without one shows its bound and cover, and counts as",
+        "the limit in the mean.",
         "",
         *summary(results, seconds),
         "",

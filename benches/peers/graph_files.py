@@ -21,7 +21,7 @@ def read(path: Path) -> Graph:
 
 def is_cover(graph: Graph, cover: Iterable[str]) -> bool:
     """Whether only stars and triangles stay."""
-    rest = nx.Graph(graph)
+    rest = nx.Graph((u, v) for u, around in graph.items() for v in around)
     rest.remove_nodes_from(cover)
     for piece in nx.connected_components(rest):
         if len(piece) > 3 and sum(rest.degree[v] > 1 for v in piece) > 1:

@@ -34,7 +34,9 @@ pub fn solve_with(
         on_progress(plan.progress());
     }
     if plan.verdict().is_none() {
-        improve(&mut plan, options, &job_stop, &on_progress)?;
+        // Winding a huge graph up takes a good part of what taking it apart did.
+        let time = job_stop.time_left().map(|time| time.saturating_sub(started.elapsed() / 2));
+        improve(&mut plan, options, &job_stop.child(time), &on_progress)?;
     }
     let undecided = if stop.is_cancelled() { Status::Cancelled } else { Status::Feasible };
     let mut solution = plan.solution(instance, undecided, started.elapsed())?;

@@ -1,7 +1,7 @@
 //! The one interface of every engine: an instance, a known cover and bound and a stop signal go
 //! in; better covers and bounds come out as they are found.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Options, Stats, Stop};
@@ -54,7 +54,7 @@ impl<'a> Search<'a> {
         report: &'a (dyn Fn(Update<'_>) + Sync),
     ) -> Self {
         let (upper, lower) = (cover.len().into(), lower_bound.into());
-        let (cover, stats) = (cover.into(), Mutex::default());
+        let (cover, stats, stop) = (cover.into(), Mutex::default(), stop.child(None));
         Self { instance, allowance, stop, cover, upper, lower, stats, report }
     }
 
@@ -72,12 +72,12 @@ impl<'a> Search<'a> {
 
     /// The size of the best cover so far.
     pub fn upper(&self) -> usize {
-        self.upper.load(Relaxed)
+        self.upper.load(SeqCst)
     }
 
     /// The best proven bound so far.
     pub fn lower(&self) -> usize {
-        self.lower.load(Relaxed)
+        self.lower.load(SeqCst)
     }
 
     /// Keeps a valid cover if it is the smallest so far.
@@ -87,14 +87,23 @@ impl<'a> Search<'a> {
         if cover.len() < best.len() {
             cover.clone_into(&mut best);
             (self.report)(Update::Cover(cover));
-            self.upper.store(cover.len(), Relaxed);
+            self.upper.store(cover.len(), SeqCst);
+            self.stop_if_solved();
         }
     }
 
     /// Records a proof that no cover is smaller than `bound`.
     pub fn raise_bound(&self, bound: usize) {
-        if self.lower.fetch_max(bound, Relaxed) < bound {
+        if self.lower.fetch_max(bound, SeqCst) < bound {
             (self.report)(Update::Bound(bound));
+            self.stop_if_solved();
+        }
+    }
+
+    /// Lets those who only hold the stop signal know.
+    fn stop_if_solved(&self) {
+        if self.is_solved() {
+            self.stop.cancel();
         }
     }
 

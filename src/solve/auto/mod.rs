@@ -60,23 +60,20 @@ fn without_fringe(search: &Search<'_>, engine: &(dyn Fn(&Search<'_>) + Sync)) {
     search.raise_bound(plan.progress().lower_bound);
     let due = publish(&plan);
     let shared = Mutex::new((plan, due));
-    let stop = search.stop().child(None);
+    let whole = search.instance.graph().size();
     let report = |index: usize, update: Update<'_>| {
         let (plan, due) = &mut *lock(&shared);
         let accepted = plan.update(index, update);
         debug_assert!(accepted.is_ok(), "{accepted:?}");
         search.raise_bound(plan.progress().lower_bound);
-        let decides = search.allowance.budget.is_some() && plan.parts().len() == 1;
-        if decides || Instant::now() >= *due {
+        let is_large = 64 * plan.parts()[index].instance.graph().size() > whole;
+        if is_large || Instant::now() >= *due {
             *due = publish(plan);
-        }
-        if search.is_solved() {
-            stop.cancel();
         }
     };
     if !search.is_over() {
         let sharing = Sharing { engine, allowance: search.allowance, report: &report };
-        search.record(sharing.solve(&mut parts, &stop));
+        search.record(sharing.solve(&mut parts, search.stop()));
     }
     let plan = std::mem::take(&mut lock(&shared).0);
     publish(&plan);

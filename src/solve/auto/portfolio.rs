@@ -18,6 +18,8 @@ const FIRST_EFFORT: u64 = 500;
 const MOST_EFFORT: u64 = 1 << 50;
 /// The SAT solver joins the others at this effort: what it proves, they mostly prove sooner.
 const MAXSAT_EFFORT: u64 = 200_000_000;
+/// Beyond this many edges it stays far below the relaxation's bound, and is slow to stop.
+const MAXSAT_EDGES: usize = 20_000;
 /// Compression takes turns while the cover or budget is at most this, and else works in windows.
 const COMPRESSIBLE: usize = 25;
 /// More threads than this would only repeat each other.
@@ -66,7 +68,7 @@ fn members(engine: Engine, lane: usize, lanes: usize) -> &'static [Member] {
         (Engine::Auto, _, 1) => {
             &[LocalSearch, Relaxation, Tables, Compression, Patches, Branching, Maxsat]
         }
-        (Engine::Auto, 0, _) => &[Relaxation, Branching],
+        (Engine::Auto, 0, _) => &[Relaxation, Branching, LocalSearch],
         (Engine::Auto, 1, 2) => &[LocalSearch, Tables, Compression, Patches, Maxsat],
         (Engine::Auto, 1, _) => &[LocalSearch, Compression, Patches, Maxsat],
         (Engine::Auto, 2, _) => &[Relaxation, Tables],
@@ -145,6 +147,7 @@ impl Lane<'_> {
                 return false;
             }
             Member::Maxsat if self.engine == Engine::Maxsat => self.find_cores(8 * effort),
+            Member::Maxsat if self.marked.graph().edge_count() > MAXSAT_EDGES => return false,
             Member::Maxsat if effort >= MAXSAT_EFFORT => self.find_cores(effort / 4),
             Member::Maxsat => {}
         }

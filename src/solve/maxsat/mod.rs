@@ -24,6 +24,9 @@ const TRIM_CONFLICTS: i32 = 300;
 /// What a call may spend on showing that a core holds one more cut.
 const EXHAUST_CONFLICTS: i32 = 3000;
 
+/// The totalizer of a clique grows with its square.
+const LARGEST_SEED: usize = 128;
+
 pub(super) struct CoreSearch {
     formula: Formula,
     stays: Vec<Literal>,
@@ -45,12 +48,44 @@ impl CoreSearch {
             marked.graph().by_degree().into_iter().filter(|&v| !marked.instance.is_protected(v));
         let assumptions = free.map(|v| stays[v as usize]).collect();
         let (waiting, totalizers, limits) = Default::default();
-        Some(Self { formula, stays, assumptions, waiting, totalizers, limits, bound: 0 })
+        let mut cores = Self { formula, stays, assumptions, waiting, totalizers, limits, bound: 0 };
+        cores.seed_with_cliques(marked, &|| search.is_over());
+        Some(cores)
+    }
+
+    /// At most three vertices of a clique stay, which a SAT solver is slow to find out. So
+    /// disjoint cliques start as cores that are paid for already.
+    fn seed_with_cliques(&mut self, marked: &Marked, is_over: &dyn Fn() -> bool) {
+        let graph = marked.graph();
+        let mut taken = marked.instance.protected().to_vec();
+        let mut seeded = FxHashSet::default();
+        for first in graph.by_degree().into_iter().take_while(|_| !is_over()) {
+            let mut clique = Vec::new();
+            let mut candidates = graph.neighbours(first).to_vec();
+            candidates.sort_by_key(|&v| std::cmp::Reverse(graph.degree(v)));
+            candidates.push(first);
+            candidates.retain(|&v| !taken[first as usize] && !taken[v as usize]);
+            while let Some(v) = candidates.pop().filter(|_| clique.len() < LARGEST_SEED) {
+                clique.push(v);
+                candidates.retain(|&u| graph.has_edge(v, u));
+            }
+            if clique.len() > 4 {
+                clique.iter().for_each(|&v| taken[v as usize] = true);
+                let cuts: Vec<_> = clique.iter().map(|&v| -self.stays[v as usize]).collect();
+                seeded.extend(cuts.iter().map(|&cut| -cut));
+                self.totalizers.push(Totalizer::new(&cuts));
+                self.bound += clique.len() - 3;
+                let limit = self.limit(self.totalizers.len() - 1, clique.len() - 3);
+                self.assumptions.extend(limit);
+            }
+        }
+        self.assumptions.retain(|literal| !seeded.contains(literal));
     }
 
     /// Goes on for about `effort`.
     pub fn advance(&mut self, search: &Search<'_>, effort: u64) {
         self.formula.allow(effort);
+        search.raise_bound(self.bound);
         while !search.is_over() {
             match self.formula.solve(&self.assumptions, None) {
                 None => break,
