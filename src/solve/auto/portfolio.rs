@@ -20,8 +20,12 @@ const MOST_EFFORT: u64 = 1 << 50;
 const MAXSAT_EFFORT: u64 = 200_000_000;
 /// Beyond this many edges it stays far below the relaxation's bound, and is slow to stop.
 const MAXSAT_EDGES: usize = 20_000;
-/// Compression takes turns while the cover or budget is at most this, and else works in windows.
-const COMPRESSIBLE: usize = 25;
+/// A number of vertices that compression can search over.
+const FEW: usize = 25;
+/// Up to this many vertices, compression works on bitsets.
+const SMALL_GRAPH: usize = 256;
+/// Compression's own unit of effort.
+const COMPRESSION_UNIT: u64 = 15;
 /// More threads than this would only repeat each other.
 const MOST_LANES: usize = 8;
 
@@ -134,13 +138,7 @@ impl Lane<'_> {
                 let improved = local_search::improve(search, effort, &mut self.rng);
                 self.stale_rounds = if improved { 0 } else { self.stale_rounds + 1 };
             }
-            // Compression counts effort in tens of nanoseconds.
-            Member::Compression if small_question(search) <= COMPRESSIBLE => {
-                compression::run_bounded(search, effort / 10);
-            }
-            Member::Compression => {
-                compression::improve_windows(search, effort / 200, self.rng.u64(..))
-            }
+            Member::Compression => self.compress(effort),
             Member::Maxsat
                 if self.marked.graph().edge_count() * maxsat::BYTES_PER_EDGE > self.memory =>
             {
@@ -152,6 +150,21 @@ impl Lane<'_> {
             Member::Maxsat => {}
         }
         true
+    }
+
+    /// Compression is strong where few vertices are cut, and in small graphs where few stay.
+    /// Elsewhere it works in windows.
+    fn compress(&mut self, effort: u64) {
+        let (search, count) = (self.search, self.marked.graph().vertex_count());
+        let staying = if count <= SMALL_GRAPH { count - search.upper() } else { usize::MAX };
+        let effort = effort / COMPRESSION_UNIT;
+        if staying <= FEW {
+            compression::run_bounded(search, 6 * effort);
+        } else if small_question(search) <= FEW || staying <= 2 * FEW {
+            compression::run_bounded(search, effort);
+        } else {
+            compression::improve_windows(search, effort / 16, self.rng.u64(..));
+        }
     }
 
     fn find_cores(&mut self, effort: u64) {
