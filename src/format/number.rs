@@ -26,11 +26,28 @@ pub(super) fn plain(label: &str) -> Option<u32> {
 /// The fast path: a line of two plain numbers and one separator. A space also stands for a tab.
 #[inline]
 pub(super) fn plain_pair(line: &str, separator: u8) -> Option<(u32, u32)> {
+    leading_pair(line, separator).filter(|(_, rest)| rest.is_empty()).map(|(pair, _)| pair)
+}
+
+/// As [`plain_pair`], for a line that has a weight as well.
+#[inline]
+pub(super) fn weighted_pair(line: &str, separator: u8) -> Option<(u32, u32)> {
+    let (pair, rest) = leading_pair(line, separator)?;
+    let weight = after(separator, rest).filter(|weight| !weight.is_empty())?;
+    weight.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e')).then_some(pair)
+}
+
+#[inline]
+fn leading_pair(line: &str, separator: u8) -> Option<((u32, u32), &[u8])> {
     let (u, rest) = leading(line.as_bytes())?;
-    let (&between, rest) = rest.split_first()?;
-    let (v, rest) = leading(rest)?;
-    let apart = between == separator || (separator, between) == (b' ', b'\t');
-    (apart && rest.is_empty()).then_some((u, v))
+    let (v, rest) = leading(after(separator, rest)?)?;
+    Some(((u, v), rest))
+}
+
+#[inline]
+fn after(separator: u8, bytes: &[u8]) -> Option<&[u8]> {
+    let (&first, rest) = bytes.split_first()?;
+    (first == separator || (separator, first) == (b' ', b'\t')).then_some(rest)
 }
 
 pub(super) fn is_whole(word: &str) -> bool {

@@ -91,7 +91,7 @@ impl<'a> Paths<'a> {
     /// A hub's edges are longer, to make room for its neighbours.
     fn length(&self, u: Vertex, v: Vertex) -> u32 {
         let length = if self.roles[u as usize] == Role::Cut || self.roles[v as usize] == Role::Cut {
-            1.0 + 0.3 * ((self.graph.degree(u) + self.graph.degree(v)) as f32).sqrt()
+            1.0 + 0.3 * ((self.graph.degree(u) + self.graph.degree(v)).min(300) as f32).sqrt()
         } else {
             let leaves = self.staying_degrees[u as usize].max(self.staying_degrees[v as usize]);
             (0.4 * (leaves as f32).sqrt()).max(1.0)

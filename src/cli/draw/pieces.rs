@@ -13,7 +13,10 @@ const MARGIN: f32 = 0.45;
 /// More leaves than this fill a disc, as a ring of them would be huge.
 const MOST_IN_A_RING: usize = 16;
 /// How much of the crowded places the discs may cover before the picture is enlarged.
-const MOST_DENSITY: f32 = 0.6;
+const MOST_DENSITY: f32 = 0.8;
+
+/// Beyond this, the marks would be specks; the discs then push their way out of the crowd.
+const MOST_ENLARGEMENT: f32 = 2.0;
 
 /// A star, a triangle, or a vertex that is cut or alone.
 struct Piece {
@@ -37,7 +40,7 @@ pub(super) fn separate(graph: &Graph, roles: &[Role], points: &mut [Point]) {
         pieces.push(Piece { centre: points[v as usize], radius: MARGIN, members });
     }
     enlarge(&mut pieces);
-    for _ in 0..200 {
+    for _ in 0..400 {
         if !push_apart(&mut pieces) {
             break;
         }
@@ -98,7 +101,7 @@ fn enlarge(pieces: &mut [Piece]) {
     let mut densities: Vec<f32> = pieces.iter().map(|p| covered[&cell(p.centre, SIDE)]).collect();
     densities.sort_by(f32::total_cmp);
     let crowded = densities.get(densities.len() * 3 / 4).copied().unwrap_or(0.0);
-    let factor = (crowded / MOST_DENSITY).sqrt().max(1.0);
+    let factor = (crowded / MOST_DENSITY).sqrt().clamp(1.0, MOST_ENLARGEMENT);
     pieces.iter_mut().for_each(|piece| piece.centre = piece.centre.map(|value| value * factor));
 }
 

@@ -18,7 +18,7 @@ use sample::{Start, start_of};
 
 use super::error::{Fault, Result, quoted};
 use super::labelled::Labelled;
-use super::number::{is_numeric, is_whole, plain, plain_pair};
+use super::number::{is_numeric, is_whole, plain, plain_pair, weighted_pair};
 use super::text::Text;
 use super::{Format, Input, ReadOptions};
 
@@ -30,7 +30,12 @@ pub(super) fn read(
 ) -> Result<Input> {
     let layout = Layout::of(text, format, options)?;
     let (delimiter, body_line) = (layout.delimiter, layout.body_line);
-    let two_columns = layout.ends == [0, 1] && layout.width == 2;
+    let shape = (layout.ends, layout.width);
+    let quickly = |line: &str| match shape {
+        ([0, 1], 2) => plain_pair(line, delimiter),
+        ([0, 1], 3) => weighted_pair(line, delimiter),
+        _ => None,
+    };
     let mut table = Table { layout, options, graph: Labelled::new(options), noted: Vec::new() };
     let (mut cells, mut row_line, mut last_width) = (Cells::new(delimiter), 0, None);
     while let Some((at, line)) = text.next_line()? {
@@ -39,7 +44,7 @@ pub(super) fn read(
             if at < body_line {
                 continue;
             }
-            if two_columns && let Some((u, v)) = plain_pair(line, delimiter) {
+            if let Some((u, v)) = quickly(line) {
                 table.graph.add_keys(u, v).map_err(|fault| fault.at(at))?;
                 continue;
             }
