@@ -28,10 +28,6 @@ impl<'a> Declared<'a> {
         self.graph.add_keys(key, key)
     }
 
-    pub fn has_node(&self, id: &str) -> bool {
-        self.graph.find(id).is_some_and(|key| self.nodes.contains(&key))
-    }
-
     pub fn add_edge(&mut self, u: &str, v: &str, place: u64) -> Result<()> {
         let ends = [self.graph.key(u)?, self.graph.key(v)?];
         for end in ends.into_iter().filter(|end| !self.nodes.contains(end)) {

@@ -12,12 +12,14 @@ use serde_json::value::RawValue;
 
 use super::declared::Declared;
 use super::error::{Fault, Result, quoted};
-use super::number::plain;
+use super::number::{plain, whole};
+use super::numbered::Numbered;
 
 use super::{Input, ReadOptions, json_text};
 use crate::graph::Vertex;
 
 type Fields<'a> = BTreeMap<String, &'a RawValue>;
+type Ends<'a> = [&'a RawValue; 2];
 
 #[derive(Deserialize)]
 struct Node<'a> {
@@ -82,41 +84,63 @@ impl<'a> Document<'a> {
         let (nodes, links) = (take("nodes", "vertices"), take("edges", "links"));
         let links =
             links.ok_or_else(|| self.fault(self.text, "there are no \"edges\" or \"links\""))?;
-        let mut graph = Declared::new(options);
-        let mut ids = Vec::new();
-        match nodes.map(RawValue::get) {
-            Some(list) if list.starts_with('[') => {
-                for (index, node) in self.parse::<Vec<&RawValue>>(list)?.into_iter().enumerate() {
-                    let id = self.node_id(node)?.unwrap_or_else(|| index.to_string().into());
-                    graph.add_node(&id).map_err(|fault| self.locate(fault, node.get()))?;
-                    ids.push(id);
-                }
-            }
-            Some(count) => {
-                let allowed = options.allow_vertices(self.parse(count)?);
-                let count = allowed.map_err(|fault| self.locate(fault, count))?;
-                (0..count).try_for_each(|v| graph.add_node(&v.to_string()))?;
-            }
-            None => {}
-        }
-        // D3, and NetworkX before version 2, give an end by its place in the list of nodes.
-        let by_place = !(0..ids.len()).any(|index| graph.has_node(&index.to_string()));
+        let links: Vec<&RawValue> = self.parse(links.get())?;
         let mut weighted = false;
-        for link in self.parse::<Vec<&RawValue>>(links.get())? {
+        let edges = links.into_iter().map(|link| {
             let (ends, has_weight) = self.link_ends(link)?;
             weighted |= has_weight;
-            let [u, v] =
-                ends.map(|end| match plain(end.get()).and_then(|at| ids.get(at as usize)) {
-                    Some(id) if by_place && plain(id).is_none() => Ok(Cow::Borrowed(&**id)),
-                    _ => self.label(end),
-                });
-            let added = graph.add_edge(&u?, &v?, self.offset(link.get()) as u64);
-            added.map_err(|fault| self.locate(fault, link.get()))?;
-        }
-        let mut input = graph.finish(|offset| self.line_at(offset as usize))?;
+            Ok(ends)
+        });
+        let mut input = match nodes.map_or("[]", RawValue::get) {
+            list if list.starts_with('[') => self.read_listed(list, edges, options)?,
+            count => self.read_counted(count, edges, options)?,
+        };
         let directed = fields.remove("directed").is_some_and(|value| value.get() == "true");
         input.note_ignored(directed, weighted);
         Ok(input)
+    }
+
+    fn read_listed(
+        &self,
+        nodes: &'a str,
+        edges: impl Iterator<Item = Result<Ends<'a>>>,
+        options: &ReadOptions,
+    ) -> Result<Input> {
+        let (mut graph, mut ids) = (Declared::new(options), Vec::new());
+        for (index, node) in self.parse::<Vec<&RawValue>>(nodes)?.into_iter().enumerate() {
+            let id = self.node_id(node)?.unwrap_or_else(|| index.to_string().into());
+            graph.add_node(&id).map_err(|fault| self.locate(fault, node.get()))?;
+            ids.push(id);
+        }
+        // D3, and NetworkX before version 2, give an end by its place in the list of nodes.
+        let by_place = ids.iter().all(|id| plain(id).is_none());
+        let label = |end: &'a RawValue| match plain(end.get()).and_then(|at| ids.get(at as usize)) {
+            Some(id) if by_place => Ok(Cow::Borrowed(&**id)),
+            _ => self.label(end),
+        };
+        for ends in edges {
+            let [u, v] = ends?;
+            let added = graph.add_edge(&label(u)?, &label(v)?, self.offset(u.get()) as u64);
+            added.map_err(|fault| self.locate(fault, u.get()))?;
+        }
+        graph.finish(|offset| self.line_at(offset as usize))
+    }
+
+    fn read_counted(
+        &self,
+        count: &'a str,
+        edges: impl Iterator<Item = Result<Ends<'a>>>,
+        options: &ReadOptions,
+    ) -> Result<Input> {
+        let graph = Numbered::new(self.parse(count)?, options);
+        let mut graph = graph.map_err(|fault| self.locate(fault, count))?.counting_from(0);
+        for ends in edges {
+            let [u, v] = ends?;
+            let number = |end| whole(Some(&self.label(end)?), "a vertex number");
+            let added = number(u).and_then(|u| graph.add(u, number(v)?));
+            added.map_err(|fault| self.locate(fault, u.get()))?;
+        }
+        Ok(graph.finish())
     }
 
     fn node_id(&self, node: &'a RawValue) -> Result<Option<Cow<'a, str>>> {
@@ -128,7 +152,7 @@ impl<'a> Document<'a> {
     }
 
     /// The two ends, and whether there is a weight as well.
-    fn link_ends(&self, link: &'a RawValue) -> Result<([&'a RawValue; 2], bool)> {
+    fn link_ends(&self, link: &'a RawValue) -> Result<(Ends<'a>, bool)> {
         let text = link.get();
         let (u, v, weighted) = if text.starts_with('{') {
             let link: Link<'_> = self.parse(text)?;

@@ -66,6 +66,6 @@ pub(super) fn whole(word: Option<&str>, what: &str) -> Result<u64> {
     match word {
         Some(word) if is_whole(word) => Ok(word.parse().unwrap_or(u64::MAX)),
         Some(word) => Err(Fault::malformed(format!("expected {what}, found {}", quoted(word)))),
-        None => Err(Fault::malformed(format!("expected {what}, but the line ends"))),
+        None => Err(Fault::malformed(format!("expected {what}, but the line is cut short"))),
     }
 }

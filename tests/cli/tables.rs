@@ -31,6 +31,8 @@ fn tables_of_names_give_the_clean_graph() {
         "#,From,To\n1,Ann,Bob\n2,Bob,Cy\n3,Cy,Di\n",
         "Our club, 2024\n\nExported:,today\nsource,target\nAnn,Bob\nBob,Cy\nCy,Di\n",
         "Our club,,\n,,\nwho,whom,years\nAnn,Bob,1\nBob,Cy,2\nCy,Di,3\n",
+        "who,whom,since\nAnn,Bob,2020-01-02\nBob,Cy,2021-03-04\nCy,Di,\n",
+        "id,a,b\n10,Ann,Bob\n20,Bob,Cy\n30,Cy,Di\n",
         ",Ann,Bob\n,Bob,Cy\n,Cy,Di\n",
         "protein_a,protein_b\nAnn,Bob\nBob,Cy\nCy,Di\n",
         "from,to\nAnn,Bob\nBob,Cy\nfrom,to\nCy,Di\n",
@@ -129,6 +131,8 @@ fn doubtful_columns_are_refused_until_columns_settles_it() {
     assert_refuses("f", "Rome Oslo\nOslo New York\n", Ambiguous, &["f:2:", "3 cells"]);
     assert_refuses("f", "from,to\nRome,Oslo\nOslo,Paris, Texas\n", Ambiguous, &["f:3:"]);
     assert_refuses("f", "7 8 9 10\n8 9\n", Ambiguous, &["f:2:"]);
+    assert_refuses("f", "id,boss,pay\n1,3,50\n2,3,60\n3,4,70\n", Ambiguous, &["--columns 1,2"]);
+    assert_reads("f", "1 4 9\n2 4 9\n3 1 8\n", "1-3 1-4 2-4");
     assert_refuses("f", "e 1 2\ne 2 3\n", Ambiguous, &["--columns 2,3"]);
     assert_refuses("f", ",a,b,c\na,0,2,0\nb,2,0,1\nc,0,1,0\n", Ambiguous, &["adjacency matrix"]);
     assert_refuses("f", "0 1 0\n1 0 1\n0 1 0\n", Ambiguous, &["adjacency matrix"]);

@@ -67,11 +67,16 @@ impl<'a> Columns<'a> {
         if let [first, second, third, ..] = candidates[..] {
             let whole = |column| self.cells(column).all(is_whole);
             let counts = self.counts_rows(first);
-            if name(first).is_some_and(|name| is_index(name) || simplified(name) == "id" && counts)
-                || (counts && !self.is_numeric(second) && !self.is_numeric(third))
+            // An "id" may number the edges, or be a vertex as in "id,parent".
+            let is_id = name(first).is_some_and(|name| simplified(name) == "id");
+            // Bare numbers apart by spaces are two ends and a weight, by long custom.
+            let is_customary = self.delimiter == SPACE && self.names.is_none();
+            let may_be_index = is_id || (counts && !is_customary && !self.is_a_path(first));
+            if name(first).is_some_and(|name| is_index(name))
+                || ((counts || is_id) && !self.is_numeric(second) && !self.is_numeric(third))
             {
                 candidates.remove(0);
-            } else if counts && whole(second) && whole(third) && !self.is_a_path(first) {
+            } else if may_be_index && whole(second) && whole(third) {
                 return Err(self.undecided([first, second], [second, third]));
             }
         }

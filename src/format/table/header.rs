@@ -146,15 +146,19 @@ fn by_columns(rows: &[Row], titles: usize) -> Top {
     Top { in_doubt: !has_number, ..Top::edges_from(titles) }
 }
 
-/// Whether the row has a word where all those below have numbers.
+/// Whether the row has a word where all those below have numbers or dates.
 fn heads_numbers(row: &Row, below: &[Row]) -> bool {
     let missing = ["", "nan", "na", "null", "none", "inf"];
+    let in_date = |byte: u8| byte.is_ascii_digit() || b"-/:.+ TZ".contains(&byte);
+    let is_figure = |cell: &str| {
+        is_numeric(cell) || (cell.starts_with(char::is_numeric) && cell.bytes().all(in_date))
+    };
     row.cells.iter().enumerate().any(|(column, cell)| {
         let mut filled = below.iter().map(|row| row.get(column)).filter(|cell| !cell.is_empty());
-        !is_numeric(cell)
+        !is_figure(cell)
             && !missing.contains(&simplified(cell).as_str())
-            && filled.next().is_some_and(is_numeric)
-            && filled.all(is_numeric)
+            && filled.next().is_some_and(is_figure)
+            && filled.all(is_figure)
     })
 }
 

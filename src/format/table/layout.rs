@@ -45,7 +45,7 @@ impl Layout {
         let delimiter = options.delimiter.or(declared).unwrap_or_else(|| match format {
             Some(Format::Edges) => SPACE,
             Some(Format::Tsv) => b'\t',
-            Some(_) => sample::likely_delimiter(head, b";,|").unwrap_or(b','),
+            Some(_) => sample::likely_delimiter(head, b";,|\t").unwrap_or(b','),
             None => sample::likely_delimiter(head, b"\t;,|").unwrap_or(SPACE),
         });
         if !delimiter.is_ascii() || b"\"\r\n".contains(&delimiter) {
@@ -91,7 +91,7 @@ impl Layout {
             ends,
             width: columns.width,
             numeric: ends.iter().all(|&end| columns.is_numeric(end)),
-            mostly_numeric: 4 * numeric_rows >= 3 * columns.body.len(),
+            mostly_numeric: 2 * numeric_rows > columns.body.len(),
             header: header.map(|row| (row.line, ends.map(|end| name(end).unwrap_or("").into()))),
             header_is_certain: others().any(heads_numbers)
                 || ends.iter().any(|&end| name(end).is_some_and(is_whole)),
