@@ -21,7 +21,7 @@ pub(super) struct Meter {
 
 impl Meter {
     pub fn on_terminal(quiet: bool) -> Self {
-        let shown = !quiet && io::stderr().is_terminal();
+        let shown = !quiet && io::stderr().is_terminal() && !is_piped();
         let bar = shown.then(|| {
             let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
             bar.with_style(style(SINGLE))
@@ -81,6 +81,21 @@ impl Meter {
     pub fn finish(&self) -> Option<Duration> {
         self.bar.as_ref().inspect(|bar| bar.finish_and_clear()).map(ProgressBar::elapsed)
     }
+}
+
+/// Whether the results go to another program, whose output the live line would garble.
+#[cfg(unix)]
+fn is_piped() -> bool {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::FileTypeExt;
+
+    let stdout = io::stdout().as_fd().try_clone_to_owned().map(std::fs::File::from);
+    stdout.and_then(|file| file.metadata()).is_ok_and(|about| about.file_type().is_fifo())
+}
+
+#[cfg(not(unix))]
+fn is_piped() -> bool {
+    !io::stdout().is_terminal()
 }
 
 fn style(template: &str) -> ProgressStyle {
