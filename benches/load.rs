@@ -1,7 +1,8 @@
 //! The service under load, as real processes on this machine. It reads Linux's `/proc`.
 //!
 //! ```text
-//! cargo bench --bench load -- [throughput] [scaling] [latency] [memory] [large] [postgres] [JOBS]
+//! cargo bench --bench load -- [throughput] [scaling] [latency] [turns] [memory] [large]
+//!                            [postgres] [JOBS]
 //! ```
 //!
 //! With no scenario named it runs all. `postgres` needs `PATHCUT_TEST_POSTGRES_BIN`, as the tests
@@ -20,7 +21,7 @@ use harness::{Process, Site, graphs, optimum, results, submit, timed_job};
 use pathcut::client::{Batch, BatchOptions, Client, Job};
 use pathcut::{Instance, Status};
 
-const SCENARIOS: [&str; 5] = ["throughput", "scaling", "latency", "memory", "large"];
+const SCENARIOS: [&str; 6] = ["throughput", "scaling", "latency", "turns", "memory", "large"];
 
 /// Instances, each with the size of its smallest cover.
 type Pool = Arc<Vec<(Instance, usize)>>;
@@ -39,6 +40,7 @@ async fn main() {
             "throughput" => throughput(site, jobs).await,
             "scaling" => scaling(site).await,
             "latency" => latency(site).await,
+            "turns" => turns(site, jobs).await,
             "memory" => memory(site, jobs).await,
             _ => large(site).await,
         }
@@ -161,6 +163,36 @@ async fn latency(site: &Site) {
     assert!(tasks >= 2.0 * CALLS as f64, "the job must be one that needs a worker");
 }
 
+/// How soon a small job is answered on one slot that something else has.
+async fn turns(site: &Site, jobs: usize) {
+    let coordinator = site.coordinator("").await;
+    let worker = site.worker(&coordinator.url, "").await;
+    let client = coordinator.client().await;
+    let small = async || drop(client.solve(Job::new("small", graphs::cubic(0, 20))).await.unwrap());
+    let (mut behind, mut cancelling) = (Duration::ZERO, Duration::ZERO);
+    for seed in 0..10 {
+        let endless = submit(&client, [harness::endless_job(seed)]).await;
+        worker.metric_reaches("pathcut_worker_busy_slots", 1.0).await;
+        tokio::time::sleep(Duration::from_millis(seed * 100)).await;
+        let started = Instant::now();
+        client.cancel(&endless.id).await.unwrap();
+        small().await;
+        cancelling = cancelling.max(started.elapsed());
+    }
+    let long = submit_from(&client, &millisecond_pool(), jobs).await;
+    let mut watch = client.watch(&long.id);
+    for _ in 0..10 {
+        harness::take(&mut watch, jobs / 500).await;
+        let started = Instant::now();
+        small().await;
+        behind = behind.max(started.elapsed());
+    }
+    println!(
+        "turns: at worst of 10, a small job is answered {behind:.0?} after it is sent behind {jobs} \
+         others, and {cancelling:.0?} after the job that has the only slot is cancelled"
+    );
+}
+
 async fn memory(site: &Site, jobs: usize) {
     let pool = millisecond_pool();
     let mut peaks = Vec::new();
@@ -186,14 +218,14 @@ async fn memory(site: &Site, jobs: usize) {
 async fn large(site: &Site) {
     let instance = Instance::from(graphs::ring_with_chords(0, 2_500_010, 6));
     let coordinator = site.coordinator("").await;
-    let worker = site.worker(&coordinator.url, "--memory=4GiB").await;
+    let worker = site.worker(&coordinator.url, "--memory=1536MiB").await;
     let (client, started) = (coordinator.client().await, Instant::now());
-    let result = client.solve(timed_job(instance.graph().clone(), Some(15.0))).await.unwrap();
+    let result = client.solve(timed_job(instance.graph().clone(), Some(30.0))).await.unwrap();
     let seconds = started.elapsed().as_secs_f64();
     assert_eq!((result.status, instance.check_cover(&result.cover)), (Status::Feasible, Ok(())));
-    assert!(worker.metric("pathcut_worker_task_seconds_count").await > 0.0);
+    assert!(peak_mib(&worker) > 100.0, "the graph must have reached the worker");
     println!(
-        "large: {} edges with a limit of 15 s: back in {seconds:.1} s with a checked cover of {}; \
+        "large: {} edges with a limit of 30 s: back in {seconds:.1} s with a checked cover of {}; \
          peaks: coordinator {:.0} MiB, worker {:.0} MiB",
         instance.graph().edge_count(),
         result.cover.len(),

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use scheduler::{Care, Command, Event, JobId, Scheduler, Task, TaskId, WorkerId};
+use scheduler::{Care, Command, Ending, Event, JobId, Scheduler, Task, TaskId, WorkerId};
 
 const WORKERS: usize = 1000;
 const SLOTS: usize = 4;
@@ -221,7 +221,8 @@ impl World {
         let Some(&Try { length, .. }) = self.tries.get(&task) else { return };
         let succeeded = self.rng.u32(..FAILING) > 0;
         self.failures += u64::from(!succeeded);
-        self.tell(Event::TaskEnded { task, ran: succeeded.then_some(length) });
+        let ending = if succeeded { Ending::Finished(length) } else { Ending::Interrupted };
+        self.tell(Event::TaskEnded(task, ending));
         self.settle(task, succeeded);
     }
 

@@ -8,7 +8,7 @@ use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::scheduler::{BatchId, Command, Event, JobId, Scheduler, Task, TaskId, WorkerId};
+use super::scheduler::{BatchId, Command, Ending, Event, JobId, Scheduler, Task, TaskId, WorkerId};
 use super::store::Load;
 use crate::daemon::lock;
 use crate::rpc::{chunks, convert, pb};
@@ -176,10 +176,13 @@ impl Dispatcher {
                 continue;
             };
             state.signal(placement.job, Signal::Report(report));
-            if outcome != pb::TaskOutcome::Unspecified {
-                let ran = (outcome == pb::TaskOutcome::Finished).then_some(ran);
-                state.scheduler.apply(now, Event::TaskEnded { task, ran });
-            }
+            let ending = match outcome {
+                pb::TaskOutcome::Unspecified => continue,
+                pb::TaskOutcome::Finished => Ending::Finished(ran),
+                _ if ran.is_zero() => Ending::Unstarted,
+                _ => Ending::Interrupted,
+            };
+            state.scheduler.apply(now, Event::TaskEnded(task, ending));
         }
         state.carry_out(now, true);
         state.scheduler.free_slots() > 0

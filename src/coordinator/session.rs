@@ -86,7 +86,12 @@ async fn begin(
     let Some(worker) = shared.dispatcher.attach(&hello, outbound) else {
         return Err(Status::unavailable("this worker sent a wrong answer a moment ago"));
     };
-    tracing::info!(worker = hello.name, hello.slots, hello.version, "worker attached");
+    tracing::info!(
+        worker = hello.name,
+        slots = hello.slots,
+        version = hello.version,
+        "worker attached"
+    );
     shared.note(Note::SlotsFree);
 
     let mut session =

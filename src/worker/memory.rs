@@ -13,7 +13,7 @@ pub(crate) fn machine_memory(slots: usize) -> u64 {
     container.chain(machine).min().unwrap_or((slots as u64) << 30)
 }
 
-/// How much each task gets.
+/// How much each task gets: its graph's footprint, and the rest for the engines.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct MemoryBudget {
     /// What the running tasks may have together.
@@ -28,9 +28,32 @@ impl MemoryBudget {
         Self { total, share: total / slots as u64 }
     }
 
-    /// A slot's share, or more for a large graph, which then leaves other slots waiting. What is
-    /// beyond the footprint goes to the engines. `None` if the task can never fit.
-    pub fn reservation(&self, footprint: u64) -> Option<u64> {
-        (footprint < self.total).then(|| footprint.saturating_mul(2).clamp(self.share, self.total))
+    pub fn can_ever_hold(&self, footprint: u64) -> bool {
+        footprint < self.total
+    }
+
+    /// A slot's share, or more for a large graph, as long as that leaves the other idle slots
+    /// enough for small ones. `None` if the task must wait until more is free.
+    pub fn grant(&self, footprint: u64, free: u64, other_idle_slots: usize) -> Option<u64> {
+        let least_share = self.share / 4;
+        let needed = footprint.saturating_add(footprint / 4).clamp(least_share, self.total);
+        let wanted = footprint.saturating_mul(2).max(self.share);
+        let spare = free.saturating_sub(least_share * other_idle_slots as u64);
+        (needed <= free).then(|| wanted.min(spare).max(needed))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_task_leaves_room_for_small_ones_but_not_for_its_like() {
+        let budget = MemoryBudget::new(6400, 4);
+        assert_eq!(budget.grant(10, 4800, 3), Some(1200));
+        assert_eq!(budget.grant(2500, 4800, 3), Some(3900));
+        assert_eq!(budget.grant(10, 900, 2), Some(300));
+        assert_eq!(budget.grant(2500, 900, 2), None);
+        assert_eq!(budget.grant(4700, 4800, 3), Some(4800));
     }
 }

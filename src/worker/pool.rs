@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use prost::bytes::Bytes;
 use tokio::sync::Notify;
@@ -22,8 +22,8 @@ pub(super) struct Queued {
     pub live: Arc<Live>,
     pub bytes: Vec<Bytes>,
     pub footprint: u64,
-    pub reservation: u64,
-    pub ahead: bool,
+    /// When to hand it back, if it is still queued.
+    pub overdue: Instant,
     pub outbox: Arc<Outbox>,
 }
 
@@ -61,6 +61,7 @@ pub(super) struct Pool {
 struct State {
     queue: VecDeque<Queued>,
     free_memory: u64,
+    idle_slots: usize,
 }
 
 impl Pool {
@@ -70,7 +71,11 @@ impl Pool {
         metrics: Metrics,
         solver: Solver,
     ) -> std::io::Result<Arc<Self>> {
-        let state = Mutex::new(State { queue: VecDeque::new(), free_memory: budget.total });
+        let state = Mutex::new(State {
+            queue: VecDeque::new(),
+            free_memory: budget.total,
+            idle_slots: slots,
+        });
         let pool = Arc::new(Self { slots, budget, metrics, state, changed: Condvar::new() });
         for slot in 0..slots {
             let pool = pool.clone();
@@ -102,30 +107,36 @@ impl Pool {
 
     fn work(&self, solver: Solver) {
         loop {
-            let Queued { live, bytes, footprint, reservation, outbox, .. } = self.next();
+            let (Queued { live, bytes, footprint, outbox, .. }, memory) = self.next();
             self.metrics.busy_slots.inc();
-            let ended = task::run(&live, bytes, reservation - footprint, solver);
+            let ended = task::run(&live, bytes, memory - footprint, solver);
             self.metrics.busy_slots.dec();
             self.metrics.task_seconds.observe(ended.ran.as_secs_f64());
             let mut state = lock(&self.state);
-            state.free_memory += reservation;
+            state.free_memory += memory;
+            state.idle_slots += 1;
             let is_running_dry = state.queue.len() <= self.slots;
             drop(state);
             outbox.put(ended, is_running_dry);
         }
     }
 
-    /// Waits until the first task in the queue fits in memory.
-    fn next(&self) -> Queued {
+    /// Waits until the first task in the queue fits in memory, and returns it with its grant.
+    fn next(&self) -> (Queued, u64) {
         let mut state = lock(&self.state);
         loop {
-            let State { queue, free_memory } = &mut *state;
-            if let Some(task) = queue.pop_front_if(|task| task.reservation <= *free_memory) {
-                *free_memory -= task.reservation;
-                if queue.front().is_some_and(|next| next.reservation <= *free_memory) {
+            let State { queue, free_memory, idle_slots } = &mut *state;
+            let grant =
+                |task: &Queued| self.budget.grant(task.footprint, *free_memory, *idle_slots - 1);
+            if let Some(memory) = queue.front().and_then(grant)
+                && let Some(task) = queue.pop_front()
+            {
+                *free_memory -= memory;
+                *idle_slots -= 1;
+                if !queue.is_empty() && *idle_slots > 0 {
                     self.changed.notify_one();
                 }
-                return task;
+                return (task, memory);
             }
             state = self.changed.wait(state).unwrap_or_else(PoisonError::into_inner);
         }

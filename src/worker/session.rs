@@ -25,6 +25,8 @@ use crate::rpc::{chunks, convert};
 const TICK: Duration = Duration::from_millis(20);
 /// A task that was sent ahead is returned after waiting this long: the slots have met slow tasks.
 const AHEAD_PATIENCE: Duration = Duration::from_millis(40);
+/// Any other task waits only for memory, and at most this long.
+const MEMORY_PATIENCE: Duration = Duration::from_secs(5);
 /// Until the coordinator names its own.
 const FIRST_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -171,25 +173,26 @@ impl<'a> Session<'a> {
         let time_limit = convert::duration_from_wire(assignment.time_limit);
         let (live, mut bytes) =
             self.arriving.take().unwrap_or_else(|| (Live::new(id, time_limit).into(), Vec::new()));
-        let reservation = self.pool.budget.reservation(footprint);
-        bytes.extend(reservation.map(|_| assignment.task));
-        match reservation {
+        let fits = self.pool.budget.can_ever_hold(footprint);
+        bytes.extend(fits.then_some(assignment.task));
+        match fits {
             _ if assignment.more => self.arriving = Some((live, bytes)),
             _ if self.is_draining => {
                 self.end(Ended::unstarted(id, TaskOutcome::Returned, "".into()))
             }
-            None => {
+            false => {
                 let (need, have) = (footprint.div_ceil(1 << 20), self.pool.budget.total >> 20);
                 let error = format!(
                     "a component needs about {need} MiB, and the worker's --memory leaves {have}"
                 );
                 self.end(Ended::unstarted(id, TaskOutcome::Failed, error));
             }
-            Some(reservation) => {
+            true => {
                 let next_report = live.received + TICK;
                 self.tasks.insert(id, Held { live: live.clone(), footprint, next_report });
                 let outbox = self.outbox.clone();
-                self.pool.push(Queued { live, bytes, footprint, reservation, ahead, outbox });
+                let overdue = Instant::now() + patience(ahead, time_limit);
+                self.pool.push(Queued { live, bytes, footprint, overdue, outbox });
             }
         }
     }
@@ -229,7 +232,7 @@ impl<'a> Session<'a> {
     fn tick(&mut self) {
         self.report_ended();
         let now = Instant::now();
-        self.hand_back(|task| task.ahead && now > task.live.received + AHEAD_PATIENCE);
+        self.hand_back(|task| now > task.overdue);
         let mut news = Vec::new();
         for (&id, task) in self.tasks.iter_mut().filter(|(_, task)| task.next_report <= now) {
             let updates = task.live.take_updates();
@@ -252,6 +255,12 @@ impl<'a> Session<'a> {
         self.hand_back(|_| true);
         self.tasks.values().for_each(|task| task.live.stop.cancel());
     }
+}
+
+/// How long a task may wait for a thread. The wait comes out of its time only if it then starts.
+fn patience(is_ahead: bool, time_limit: Option<Duration>) -> Duration {
+    let longest = if is_ahead { AHEAD_PATIENCE } else { MEMORY_PATIENCE };
+    time_limit.map_or(longest, |limit| (limit / 10).clamp(AHEAD_PATIENCE, longest))
 }
 
 impl Drop for Session<'_> {

@@ -120,7 +120,9 @@ async fn large_tasks_take_turns_to_stay_within_the_memory() {
     let mut peer = Peer::new(4);
     (0..4).for_each(|task| peer.assign(task, COUNTED, 1000, false));
     for _ in 0..4 {
-        assert_eq!(peer.report().await.2.stats.unwrap().search_nodes, 1000);
+        let (_, outcome, findings) = peer.report().await;
+        let in_use = findings.stats.map(|stats| stats.search_nodes);
+        assert!(in_use == Some(1000) || outcome == TaskOutcome::Returned, "{in_use:?}");
     }
     peer.assign(4, COUNTED, 3000, false);
     assert!(matches!(peer.report().await, (4, TaskOutcome::Failed, _)));

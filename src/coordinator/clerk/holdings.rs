@@ -35,7 +35,7 @@ impl Held {
 struct HeldBatch {
     priority: i32,
     active: usize,
-    pace: Pace<100>,
+    pace: Pace<250>,
 }
 
 #[derive(Debug)]

@@ -86,7 +86,11 @@ pub(super) async fn start(shared: Arc<Shared>, batch: BatchId, tickets: Vec<Tick
         }
         backoff.pause().await;
     };
-    for ticket in tickets {
+    for (number, ticket) in (1..).zip(tickets) {
+        // Hundreds of jobs planning at once would keep the workers' reports waiting.
+        if number % 8 == 0 {
+            tokio::task::yield_now().await;
+        }
         let index = ticket.claim.job.index;
         let input = inputs.remove(&index).unwrap_or_default();
         let checkpoint = checkpoints.remove(&index).unwrap_or_default();

@@ -50,3 +50,27 @@ pub(super) fn digest(instance: &Instance) -> Bytes {
     numbers.chain(convert::edge_ends(graph)).for_each(|number| hash.update(number.to_le_bytes()));
     hash.finalize().to_vec().into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coordinator::access::hex;
+
+    #[test]
+    fn reads_what_the_first_release_stored() {
+        let mut path = Instance::from(crate::testing::path(4));
+        path.protect(3).unwrap();
+        let expected = "fb9b9b564ffb8e2beaeecf7a1c7de23cde76a85c2c998b06c0e91b8d5a801e90";
+        assert_eq!(hex(&digest(&path)), expected);
+
+        let stored =
+            b"\x0a\x02\x20\x01\x12\x0a\x0a\x01d\x12\x01\x02\x18\x01\x20\x03\x1a\x02\x10\x07";
+        let Saved { result, parts, worker_stats } = Saved::decode(&stored[..]).unwrap();
+        let SavedPart { digest, cover, lower_bound, failed_tries } = &parts[0];
+        assert_eq!((result.size, worker_stats.search_nodes), (Some(1), 7));
+        assert_eq!(
+            (&digest[..], &cover[..], *lower_bound, *failed_tries),
+            (&b"d"[..], &[2][..], 1, 3)
+        );
+    }
+}

@@ -15,9 +15,9 @@ pub struct Job<P> {
     /// Its tasks on workers.
     pub out: Vec<TaskId>,
     limit: Option<Duration>,
-    /// The clock runs while a task is on a worker. This is its reading when it last stopped.
+    /// The clock runs while a task is on a worker. This is its reading at `since`.
     spent: Duration,
-    /// When the clock last started or stopped.
+    /// When the clock last started, or a task that had run ended.
     pub since: Duration,
     /// How many of `waiting` share the time that is left. Tasks that come back for more wait for
     /// the next round, and take nothing from those that have had no turn.
@@ -67,8 +67,9 @@ impl<P> Job<P> {
         self.out.push(task);
     }
 
-    pub fn task_returned(&mut self, now: Duration, task: TaskId) {
-        if self.out.len() == 1 {
+    /// If the task only waited on its worker, and no other task ran meanwhile, that time is free.
+    pub fn task_returned(&mut self, now: Duration, task: TaskId, has_run: bool) {
+        if has_run {
             (self.spent, self.since) = (self.spent(now), now);
         }
         self.out.retain(|&other| other != task);

@@ -2,7 +2,9 @@
 //! out. It uses nothing else of the crate, so that the simulation can run it as it is.
 
 mod job;
+mod messages;
 mod pace;
+mod questions;
 mod queue;
 mod special;
 mod workers;
@@ -13,94 +15,15 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use job::Job;
+pub use messages::{BatchId, Care, Command, Ending, Event, JobId, Task, TaskId, WorkerId};
 pub use pace::Pace;
 use queue::Queue;
 use workers::{Mode, Workers};
-
-pub type WorkerId = u64;
-/// Older jobs have lower ids.
-pub type JobId = u64;
-/// Each try of a task has its own.
-pub type TaskId = u64;
-pub type BatchId = i64;
 
 /// How long after a job's time limit its tasks may take to report.
 const GRACE: Duration = Duration::from_secs(2);
 /// A job with less time than this must not lose any of it in a worker's queue.
 const LEAST_TIME_AHEAD: Duration = Duration::from_secs(1);
-
-/// What a task's earlier tries mean for this one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Care {
-    /// It may be sent ahead of a free slot.
-    None,
-    /// It waits for a free slot.
-    OwnSlot,
-    /// Its last try. It gets a worker to itself, so that no other task's fault can fail it.
-    OwnWorker,
-}
-
-/// One try of a task. The scheduler only passes the payload on.
-#[derive(Debug)]
-pub struct Task<P> {
-    pub id: TaskId,
-    pub care: Care,
-    pub payload: P,
-}
-
-#[derive(Debug)]
-pub enum Event<P> {
-    WorkerJoined {
-        worker: WorkerId,
-        slots: usize,
-    },
-    /// It wants no more tasks.
-    WorkerDraining(WorkerId),
-    WorkerLeft(WorkerId),
-    /// So many workers should move to other coordinators, if they can be emptied soon.
-    Surplus(usize),
-    JobOpened {
-        job: JobId,
-        batch: BatchId,
-        priority: i32,
-        time_limit: Option<Duration>,
-    },
-    TasksReady {
-        job: JobId,
-        tasks: Vec<Task<P>>,
-    },
-    /// `ran` is unset if the task was handed back.
-    TaskEnded {
-        task: TaskId,
-        ran: Option<Duration>,
-    },
-    JobClosed(JobId),
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Command<P> {
-    Start {
-        worker: WorkerId,
-        task: TaskId,
-        payload: P,
-        time_limit: Option<Duration>,
-        ahead: bool,
-    },
-    /// The slot stays taken until the task has ended.
-    Cancel {
-        worker: WorkerId,
-        task: TaskId,
-    },
-    /// The task's worker has left.
-    Lost {
-        job: JobId,
-        task: TaskId,
-    },
-    /// The job should settle for what it has.
-    TimeUp(JobId),
-    /// The worker is empty, and should move.
-    Move(WorkerId),
-}
 
 /// Where a task is.
 #[derive(Debug, Clone, Copy)]
@@ -157,7 +80,7 @@ impl<P> Scheduler<P> {
                     if let Some(&Placement { job, .. }) = self.placements.get(&task) {
                         self.commands.push(Command::Lost { job, task });
                     }
-                    self.end(now, task, None);
+                    self.end(now, task, Ending::Interrupted);
                 }
             }
             Event::Surplus(count) => self.start_moving(now, count),
@@ -179,7 +102,7 @@ impl<P> Scheduler<P> {
                 self.last_tries.extend(last.into_iter().map(|task| (id, task)));
                 self.change_job(now, id, |job| job.waiting.extend(plain));
             }
-            Event::TaskEnded { task, ran } => self.end(now, task, ran),
+            Event::TaskEnded(task, ending) => self.end(now, task, ending),
             Event::JobClosed(job) => self.close(job),
         }
     }
@@ -250,7 +173,8 @@ impl<P> Scheduler<P> {
         self.commands.push(Command::Start { worker, task, payload, time_limit, ahead });
     }
 
-    fn end(&mut self, now: Duration, task: TaskId, ran: Option<Duration>) {
+    fn end(&mut self, now: Duration, task: TaskId, ending: Ending) {
+        let ran = if let Ending::Finished(ran) = ending { Some(ran) } else { None };
         let Some(Placement { worker, job, batch }) = self.placements.remove(&task) else { return };
         self.workers.change(worker, |worker| {
             worker.tasks.remove(&task);
@@ -268,7 +192,7 @@ impl<P> Scheduler<P> {
             batch.tasks_out -= 1;
             ran.into_iter().for_each(|ran| batch.record_run(ran));
         });
-        self.change_job(now, job, |job| job.task_returned(now, task));
+        self.change_job(now, job, |job| job.task_returned(now, task, ending != Ending::Unstarted));
     }
 
     /// Changes a job, and keeps its deadline and its place in its batch true.
@@ -307,52 +231,6 @@ impl<P> Scheduler<P> {
             let worker = self.placements.get(&task).map(|placement| placement.worker);
             self.commands.extend(worker.map(|worker| Command::Cancel { worker, task }));
         }
-    }
-}
-
-/// What can be asked of the scheduler.
-impl<P> Scheduler<P> {
-    pub fn placement(&self, task: TaskId) -> Option<Placement> {
-        self.placements.get(&task).copied()
-    }
-
-    pub fn worker_count(&self) -> usize {
-        self.workers.count()
-    }
-
-    pub fn slots(&self) -> usize {
-        self.workers.slots
-    }
-
-    pub fn busy_slots(&self) -> usize {
-        self.workers.busy_slots
-    }
-
-    /// The slots that a task could have now.
-    pub fn free_slots(&self) -> usize {
-        self.workers.free_slots
-    }
-
-    /// How many of a batch's jobs have a task on a worker.
-    pub fn running_jobs(&self, batch: BatchId) -> usize {
-        self.queue.get(batch).map_or(0, |batch| batch.running_jobs)
-    }
-
-    /// The reading of a job's clock.
-    pub fn spent(&self, now: Duration, job: JobId) -> Duration {
-        self.jobs.get(&job).map_or(Duration::ZERO, |job| job.spent(now))
-    }
-
-    /// How many tasks there are beyond one for each job. It visits every job.
-    pub fn extra_tasks(&self) -> usize {
-        self.jobs.values().map(|job| (job.waiting.len() + job.out.len()).saturating_sub(1)).sum()
-    }
-
-    /// The jobs that have had no task on a worker since `time`. It visits every job.
-    pub fn stalled_since(&self, time: Duration) -> impl Iterator<Item = JobId> {
-        let stalled =
-            self.jobs.iter().filter(move |(_, job)| job.out.is_empty() && job.since < time);
-        stalled.map(|(&id, _)| id)
     }
 }
 

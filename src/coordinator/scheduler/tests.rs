@@ -70,7 +70,7 @@ impl Bench {
 
     fn finish(&mut self, task: Started, ran: Duration) -> Vec<Started> {
         self.now += ran;
-        self.tell(Event::TaskEnded { task: task.task, ran: Some(ran) });
+        self.tell(Event::TaskEnded(task.task, Ending::Finished(ran)));
         self.starts()
     }
 }
@@ -143,6 +143,17 @@ fn tasks_share_the_time_limit_and_the_clock_stops_between_them() {
     assert_eq!(fourth.time_limit, Some(25 * SECOND));
     bench.finish(fourth, 25 * SECOND);
     assert_eq!(bench.orders, [Command::Lost { job, task: third.task }, Command::TimeUp(job)]);
+}
+
+#[test]
+fn waiting_on_a_worker_in_vain_is_free() {
+    let mut bench = Bench::with_workers(&[1]);
+    let job = bench.job(1, 0, Some(SECOND), 1);
+    let task = bench.starts()[0].task;
+    bench.now += SECOND;
+    bench.tell(Event::TaskEnded(task, Ending::Unstarted));
+    bench.task(job, 1, Care::OwnSlot);
+    assert_eq!(bench.starts()[0].time_limit, Some(SECOND));
 }
 
 #[test]
@@ -229,7 +240,7 @@ fn random_events_keep_the_books_straight() {
                 }
                 _ if !out.is_empty() => {
                     let task = out.swap_remove(rng.usize(..out.len())).task;
-                    bench.tell(Event::TaskEnded { task, ran: Some(MS) });
+                    bench.tell(Event::TaskEnded(task, Ending::Finished(MS)));
                 }
                 _ => {}
             }

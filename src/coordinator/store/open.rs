@@ -173,3 +173,18 @@ async fn lock_beside(path: &Path) -> Result<File, OpenError> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use sha2::{Digest, Sha256};
+
+    use super::*;
+    use crate::coordinator::access::hex;
+
+    /// A store refuses a migration whose text differs from the one that it ran.
+    #[test]
+    fn released_migrations_never_change() {
+        let hashes = [SQLITE[0], POSTGRES[0]].map(|sql| hex(&Sha256::digest(sql)[..8]));
+        assert_eq!(hashes, ["f8f75b8222bdda2b", "677390590b844af1"]);
+    }
+}
