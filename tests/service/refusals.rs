@@ -90,6 +90,9 @@ async fn each_limit_is_named(site: &Site) {
     let too_long = upload_message(&[wire_job(2, &[1; 10_000])], true);
     let refusal = upload(&coordinator.stub(), vec![too_long]).await.unwrap_err();
     assert!(refusal.code() == Code::OutOfRange && refusal.message().contains("10000"), "{refusal}");
+    let (client, options) = (coordinator.client().await, BatchOptions::default());
+    let refusal = client.submit((0..).map(small_job), &options).await.unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::Invalid, "{refusal}");
     assert_eq!(site.count_rows("batches").await, 0);
 
     let at_the_limits = [wire_job(10, &[0, 1, 1, 2, 2, 3]), labelled(vec!["x".repeat(300)])];

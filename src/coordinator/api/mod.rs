@@ -48,13 +48,12 @@ impl SolverService for SolverApi {
         let header = pb::BatchHeader { priority, name: "solve".into(), ..Default::default() };
         let mut upload = Upload::new(&self.0, owner.clone(), header)?;
         upload.add(vec![job])?;
-        // On a task of its own, so that the batch is removed even if the call ends meanwhile.
         let shared = self.0.clone();
-        let sealing = tokio::spawn(async move {
+        let sealing = to_the_end(async move {
             let (batch, _) = upload.seal().await?;
-            Ok::<_, Status>((Discard::new(shared, batch.id), batch))
+            Ok((Discard::new(shared, batch.id), batch))
         });
-        let (_discard, batch) = sealing.await.map_err(|e| Status::internal(e.to_string()))??;
+        let (_discard, batch) = sealing.await?;
 
         let mut follower = Follower::new(self.0.clone(), owner, batch, &Default::default())?;
         let mut joiner = ResultJoiner::default();
@@ -75,7 +74,8 @@ impl SolverService for SolverApi {
         request: Request<Streaming<pb::SubmitBatchRequest>>,
     ) -> Reply<pb::SubmitBatchResponse> {
         let (owner, messages) = open(request);
-        let (batch, replayed) = upload::receive(&self.0, owner, messages).await?;
+        let (batch, replayed) =
+            to_the_end(upload::receive(self.0.clone(), owner, messages)).await?;
         tracing::info!(batch = batch.public_id, jobs = batch.job_count, replayed, "batch accepted");
         Ok(pb::SubmitBatchResponse { batch: Some(describe(&self.0, &batch)), replayed }.into())
     }
@@ -179,6 +179,14 @@ impl SolverService for SolverApi {
             unfinished_jobs: unfinished_jobs as u64,
         }))
     }
+}
+
+/// A call that is cancelled is dropped wherever it waits. Work that is dropped during a write would
+/// not learn what it had stored, and could not remove it.
+async fn to_the_end<T: Send + 'static>(
+    work: impl Future<Output = Result<T, Status>> + Send + 'static,
+) -> Result<T, Status> {
+    tokio::spawn(work).await.map_err(|error| Status::internal(error.to_string()))?
 }
 
 fn open<T>(request: Request<T>) -> (Owner, T) {

@@ -26,14 +26,14 @@ const LONGEST_TEXT: usize = 256;
 
 /// Stores an upload, and returns its batch and whether that was there already.
 pub(super) async fn receive(
-    shared: &Arc<Shared>,
+    shared: Arc<Shared>,
     owner: Owner,
     mut messages: Streaming<pb::SubmitBatchRequest>,
 ) -> Result<(BatchRow, bool), Status> {
     // A client that cancels looks like one that has finished, and only `last` tells them apart.
     let broke_off = || Status::invalid_argument("the upload ended without a message marked `last`");
     let mut message = messages.message().await?.ok_or_else(broke_off)?;
-    let mut upload = Upload::new(shared, owner, message.header.take().unwrap_or_default())?;
+    let mut upload = Upload::new(&shared, owner, message.header.take().unwrap_or_default())?;
     loop {
         if message.header.is_some() {
             return Err(Status::invalid_argument("only the first message may have a header"));

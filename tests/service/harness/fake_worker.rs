@@ -93,15 +93,23 @@ impl FakeWorker {
     }
 
     pub fn report(&self, task: &Given, outcome: TaskOutcome, findings: pb::Findings) {
-        let report = pb::Report {
+        // In two chunks, as a large cover would be.
+        let mut findings = prost::bytes::Bytes::from(findings.encode_to_vec());
+        let half = findings.split_to(findings.len() / 2);
+        let first =
+            pb::Report { task_id: task.id, findings: half, more: true, ..Default::default() };
+        let last = pb::Report {
             task_id: task.id,
-            findings: findings.encode_to_vec().into(),
+            findings,
             outcome: outcome.into(),
             // Slow, so that no task is sent ahead.
             run_time: Some(prost_types::Duration { seconds: 1, nanos: 0 }),
             more: false,
         };
-        drop(self.outbound.send(pb::AttachRequest { reports: vec![report], ..Default::default() }));
+        drop(
+            self.outbound
+                .send(pb::AttachRequest { reports: vec![first, last], ..Default::default() }),
+        );
     }
 
     pub fn finish(&self, task: &Given, updates: Vec<pb::PartUpdate>) {
