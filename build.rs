@@ -1,10 +1,29 @@
-//! Generates the gRPC code from `proto/`, with no need for protoc.
+//! Generates the gRPC code from `proto/`, with no need for protoc, and tunes the link.
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=proto");
     #[cfg(feature = "client")]
     grpc::generate()?;
+    #[cfg(target_os = "linux")]
+    prefer_static_cpp_library();
     Ok(())
+}
+
+/// Loading the SAT solver's shared C++ library takes longer than solving a small graph. So where
+/// the compiler has a static one, the binaries' link finds that first.
+#[cfg(target_os = "linux")]
+fn prefer_static_cpp_library() -> Option<()> {
+    use std::env::var;
+    use std::path::Path;
+
+    var("HOST").ok().filter(|host| var("TARGET").is_ok_and(|target| target == *host))?;
+    let mut compiler = std::process::Command::new(var("CXX").unwrap_or_else(|_| "c++".into()));
+    let answer = compiler.arg("-print-file-name=libstdc++.a").output().ok()?.stdout;
+    let folder = Path::new(&var("OUT_DIR").ok()?).join("static");
+    std::fs::create_dir_all(&folder).ok()?;
+    std::fs::copy(String::from_utf8(answer).ok()?.trim(), folder.join("libstdc++.a")).ok()?;
+    println!("cargo::rustc-link-arg-bins=-L{}", folder.display());
+    Some(())
 }
 
 #[cfg(feature = "client")]
