@@ -51,7 +51,7 @@ impl Graph {
     pub(crate) fn find_path(&self, stays: impl Fn(Vertex) -> bool) -> Option<[Vertex; 4]> {
         let staying = |v: Vertex| self.neighbours(v).iter().copied().filter(|&u| stays(u));
         let inner: Vec<bool> =
-            self.vertices().map(|v| stays(v) && staying(v).nth(1).is_some()).collect();
+            self.vertices().map(|v| stays(v) && staying(v).count() > 1).collect();
         // An edge between two inner vertices is the middle of a path or lies in a lone triangle,
         // so no adjacency list is scanned more than a few times.
         for b in self.vertices().filter(|&b| inner[b as usize]) {

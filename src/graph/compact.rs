@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Vertex;
+use super::adjacency::adjacency_lists;
 
 /// Indices are 32 bits wide, and every edge is stored twice.
 const MOST_ITEMS: usize = (u32::MAX / 2) as usize;
@@ -52,27 +53,8 @@ impl Graph {
 
     /// As [`Graph::from_edges`], for edges known to be in range.
     pub(crate) fn from_valid_edges(vertex_count: usize, edges: &[(Vertex, Vertex)]) -> Self {
-        let proper = || edges.iter().filter(|(u, v)| u != v);
-        let mut offsets = vec![0u32; vertex_count + 1];
-        for &(u, v) in proper() {
-            offsets[u as usize] += 1;
-            offsets[v as usize] += 1;
-        }
-        let mut total = 0;
-        for offset in &mut offsets {
-            total += *offset;
-            *offset = total;
-        }
-        let mut neighbours = vec![0; total as usize];
-        for &(u, v) in proper().rev() {
-            for (from, to) in [(u, v), (v, u)] {
-                offsets[from as usize] -= 1;
-                neighbours[offsets[from as usize] as usize] = to;
-            }
-        }
-        let mut graph = Self { offsets, neighbours };
-        graph.sort_and_drop_repeats();
-        graph
+        let (offsets, neighbours) = adjacency_lists(vertex_count, edges);
+        Self { offsets, neighbours }
     }
 
     /// Builds a graph from symmetric, sorted lists that have no loops or repeats.
@@ -98,27 +80,6 @@ impl Graph {
         }
         offsets.push(neighbours.len() as u32);
         Self { offsets, neighbours }
-    }
-
-    fn sort_and_drop_repeats(&mut self) {
-        let mut written = 0;
-        for v in 0..self.vertex_count() {
-            let list = self.offsets[v] as usize..self.offsets[v + 1] as usize;
-            self.neighbours[list.clone()].sort_unstable();
-            self.offsets[v] = written as u32;
-            let mut previous = None;
-            for at in list {
-                let u = self.neighbours[at];
-                if previous.replace(u) != Some(u) {
-                    self.neighbours[written] = u;
-                    written += 1;
-                }
-            }
-        }
-        let count = self.vertex_count();
-        self.offsets[count] = written as u32;
-        self.neighbours.truncate(written);
-        self.neighbours.shrink_to_fit();
     }
 
     /// The number of vertices.

@@ -68,6 +68,7 @@ impl Labels {
 
     /// The number of vertex 0, if the labels are consecutive numbers.
     #[cfg(feature = "client")]
+    #[cfg(feature = "client")]
     pub(crate) fn first_number(&self) -> Option<u32> {
         match self.0 {
             Kind::Numbered { first } => Some(first),

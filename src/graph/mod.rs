@@ -1,5 +1,6 @@
 //! Graphs, instances, vertex labels, components and the cover checker.
 
+mod adjacency;
 mod check;
 mod compact;
 mod components;

@@ -2,7 +2,7 @@
 //! both go through this, and differ only in who solves the parts.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::bound::packing_bound;
 use super::greedy::cover_near;
@@ -10,6 +10,11 @@ use super::marked::Marked;
 use super::reduce::{Depth, Lift, reduce};
 use super::{Options, Part, Progress, Solution, SolveError, Stats, Status, Stop, Update};
 use crate::graph::{Instance, Splitter, Vertex, flags};
+
+/// From this many vertices and edges, reducing takes long enough to notice.
+const HUGE: usize = 300_000;
+/// About how many times longer it takes than a greedy cover.
+const SPLIT_OVER_GREEDY: u32 = 12;
 
 /// The parts of one job, each with its best cover and bound. The same instance and options give
 /// the same parts within one release, unless the stop signal cuts the reductions short.
@@ -38,11 +43,45 @@ impl Plan {
         if let Some(cover) = &options.start_cover {
             instance.check_cover(cover).map_err(SolveError::StartCover)?;
         }
-        let start = options.start_cover.as_deref();
-        let mut plan = Self::split(instance, start.unwrap_or_default(), Depth::QUICK, stop);
+        let start = options.start_cover.as_deref().unwrap_or_default();
+        let mut plan = Self::in_a_hurry(instance, start, options.budget, stop)
+            .unwrap_or_else(|| Self::split(instance, start, Depth::QUICK, stop));
         plan.budget = options.budget;
         plan.start_cover = options.start_cover.clone();
         Ok(plan)
+    }
+
+    /// A huge graph as one part, if its greedy cover meets the budget or leaves no time to reduce.
+    fn in_a_hurry(
+        instance: &Instance,
+        hint: &[Vertex],
+        budget: Option<usize>,
+        stop: &Stop,
+    ) -> Option<Self> {
+        let graph = instance.graph();
+        if graph.size() < HUGE {
+            return None;
+        }
+        let started = Instant::now();
+        let hinted = flags(graph.vertex_count(), hint);
+        let cover = cover_near(instance, |v| hinted[v as usize]);
+        let lower_bound = if budget.is_some_and(|budget| cover.len() <= budget) {
+            cover.len().min(1)
+        } else if stop.time_left().is_some_and(|time| time < SPLIT_OVER_GREEDY * started.elapsed())
+            || stop.has_fired()
+        {
+            packing_bound(instance)
+        } else {
+            return None;
+        };
+        Some(Self {
+            size: cover.len(),
+            lower_bound,
+            parts: vec![Part { instance: Arc::new(instance.clone()), cover, lower_bound }],
+            origins: vec![graph.vertices().collect()],
+            lift: Lift::identity(graph.vertex_count()),
+            ..Self::default()
+        })
     }
 
     /// As [`Plan::new`], for an instance that has a cover. The first covers follow `hint`.

@@ -98,11 +98,6 @@ impl<'a> Remainder<'a> {
         self.cell(v).neighbour_sum ^ known
     }
 
-    /// The vertices that do not stay.
-    pub fn cover(&self) -> Vec<Vertex> {
-        self.graph.vertices().filter(|&v| !self.contains(v)).collect()
-    }
-
     /// Whether `v`, which stays, is or can be the centre of a star.
     pub fn takes_a_leaf(&self, v: Vertex) -> bool {
         let cell = self.cell(v);

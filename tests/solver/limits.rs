@@ -88,3 +88,17 @@ fn deep_and_lopsided_graphs_need_no_deep_stack() {
     assert_eq!([path, two_hubs, protected_hub], [5 * n / 4, 1, n / 2 - 1]);
     assert!((n / 40..n / 20).contains(&ladder));
 }
+
+#[test]
+fn a_huge_graph_is_answered_unreduced_when_that_is_enough_or_time_is_up() {
+    let huge = expanders(0, 2, 70_000, 1);
+    let mut options = options(Engine::Auto);
+    options.budget = Some(70_000);
+    let within = solve(&huge, &options).unwrap();
+    assert_eq!((within.status, huge.check_cover(&within.cover)), (Status::WithinBudget, Ok(())));
+
+    (options.budget, options.time_limit) = (None, Some(Duration::ZERO));
+    let hurried = solve(&huge, &options).unwrap();
+    assert_eq!((hurried.status, &hurried.cover), (Status::Feasible, &within.cover));
+    assert!((hurried.cover.len() / 4..hurried.cover.len()).contains(&hurried.lower_bound));
+}

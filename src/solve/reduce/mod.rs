@@ -54,6 +54,10 @@ pub(crate) struct Lift {
 }
 
 impl Lift {
+    /// The lift of an instance with `count` vertices that is not reduced yet.
+    pub fn identity(count: usize) -> Self {
+        Self { input_size: count, origin: (0..count as Vertex).collect(), ..Self::default() }
+    }
     /// How much larger a cover becomes.
     pub fn cost(&self) -> usize {
         self.cut.len() + self.chains.iter().map(Chain::cost).sum::<usize>()
@@ -88,8 +92,7 @@ impl Lift {
 /// Reduces an instance that has a cover, until no rule applies, patience ends or `is_over`.
 pub(crate) fn reduce(marked: Marked, depth: Depth, is_over: &dyn Fn() -> bool) -> (Marked, Lift) {
     let size = |marked: &Marked| marked.graph().size();
-    let origin = marked.graph().vertices().collect();
-    let mut lift = Lift { input_size: marked.graph().vertex_count(), origin, ..Lift::default() };
+    let mut lift = Lift::identity(marked.graph().vertex_count());
     // The first round also puts neighbours near each other in memory, which speeds up the rest.
     let (mut current, _) = round(&marked, &mut lift, |work| {
         local::run(work);

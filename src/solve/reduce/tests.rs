@@ -16,8 +16,7 @@ fn check_rule(rule: Rule, make: impl Fn(&mut Rng) -> Marked, apply: impl Fn(&mut
     let mut fired = 0;
     for seed in 0..4000 {
         let marked = make(&mut Rng::with_seed(seed));
-        let origin = marked.graph().vertices().collect();
-        let mut lift = Lift { input_size: marked.demands.len(), origin, ..Lift::default() };
+        let mut lift = Lift::identity(marked.demands.len());
         let (rest, _) = round(&marked, &mut lift, &apply);
         assert_safe(&marked, &rest, &lift, seed);
         fired += lift.fired[rule as usize].min(1);
