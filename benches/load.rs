@@ -122,17 +122,24 @@ async fn throughput(site: &Site, jobs: usize) {
 }
 
 async fn scaling(site: &Site) {
-    const JOBS: usize = 80;
-    let pool = pool(8, Duration::from_millis(50), Duration::from_millis(100));
+    const JOBS: usize = 24;
+    const ROUNDS: usize = 4;
+    let pool = pool(8, Duration::from_millis(55), Duration::from_millis(90));
     let coordinator = site.coordinator("").await;
     let client = coordinator.client().await;
     let _first = site.worker(&coordinator.url, "").await;
-    let one = run_batch(&client, &pool, JOBS).await;
-    let _second = site.worker(&coordinator.url, "").await;
-    let two = run_batch(&client, &pool, JOBS).await;
+    let (mut one, mut two) = (0.0, 0.0);
+    // In turns, so that a machine whose speed drifts favours neither.
+    for _ in 0..ROUNDS {
+        coordinator.metric_reaches("pathcut_workers", 1.0).await;
+        one += run_batch(&client, &pool, JOBS).await;
+        let _second = site.worker(&coordinator.url, "").await;
+        two += run_batch(&client, &pool, JOBS).await;
+    }
     println!(
-        "scaling: {JOBS} jobs of {:.0} ms: one worker {one:.2} s, two {two:.2} s, speed-up {:.2}",
-        one * 1000.0 / JOBS as f64,
+        "scaling: {ROUNDS} batches of {JOBS} jobs of {:.0} ms: one worker {one:.2} s, \
+         two {two:.2} s, speed-up {:.2}",
+        one * 1000.0 / (ROUNDS * JOBS) as f64,
         one / two,
     );
 }

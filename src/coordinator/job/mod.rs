@@ -130,6 +130,10 @@ impl Job {
     async fn live(mut self, input: Vec<Bytes>, checkpoint: Vec<Bytes>) {
         let shared = self.shared.clone();
         let Claim { job, takeovers, is_cancelled, .. } = self.ticket.claim;
+        if input.is_empty() {
+            // Since the claim, its batch was deleted or another coordinator has answered it.
+            return self.release();
+        }
         let saved = offload(self.size(), || Saved::from_chunks(&checkpoint));
         drop(checkpoint);
         if is_cancelled {
