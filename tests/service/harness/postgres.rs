@@ -16,6 +16,7 @@ pub struct Postgres {
     programs: PathBuf,
     folder: TempDir,
     port: u16,
+    setting: &'static str,
     /// PostgreSQL refuses to run as root, so root runs it as the user `postgres`.
     user: Option<u32>,
     server: Mutex<Option<Child>>,
@@ -26,10 +27,18 @@ impl Postgres {
     pub fn shared() -> Option<Arc<Self>> {
         static SHARED: Mutex<Weak<Postgres>> = Mutex::new(Weak::new());
         let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
-        shared.upgrade().or_else(Self::private).inspect(|cluster| *shared = Arc::downgrade(cluster))
+        shared
+            .upgrade()
+            .or_else(|| Self::create("fsync=on"))
+            .inspect(|cluster| *shared = Arc::downgrade(cluster))
     }
 
+    /// One to crash. Recovery would flush every file, which matters only if the machine crashes.
     pub fn private() -> Option<Arc<Self>> {
+        Self::create("fsync=off")
+    }
+
+    fn create(setting: &'static str) -> Option<Arc<Self>> {
         let programs = std::env::var_os(VARIABLE).filter(|path| !path.is_empty())?.into();
         let id = |user: &[&str]| -> u32 {
             let output = Command::new("id").arg("-u").args(user).output().unwrap();
@@ -37,7 +46,8 @@ impl Postgres {
         };
         let (folder, user) = (TempDir::new().unwrap(), (id(&[]) == 0).then(|| id(&["postgres"])));
         std::os::unix::fs::chown(folder.path(), user, None).unwrap();
-        let cluster = Self { programs, folder, port: free_port(), user, server: Mutex::default() };
+        let cluster =
+            Self { programs, folder, port: free_port(), setting, user, server: Mutex::default() };
         let mut initdb = cluster.command("initdb");
         initdb.args([
             "-D",
@@ -70,6 +80,7 @@ impl Postgres {
     pub fn start(&self) {
         let mut postgres = self.command("postgres");
         postgres.args(["-D", "data", "-h", "127.0.0.1", "-k", "", "-c", "shared_buffers=64MB"]);
+        postgres.args(["-c", self.setting]);
         *self.server.lock().unwrap() = Some(postgres.spawn().unwrap());
         let started = Instant::now();
         while !self.command("pg_isready").status().unwrap().success() {
