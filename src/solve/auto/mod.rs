@@ -46,7 +46,7 @@ fn small_question(search: &Search<'_>) -> usize {
 
 /// Reduces again, with a wider fringe, and runs `engine` on the parts that are left.
 fn without_fringe(search: &Search<'_>, engine: &(dyn Fn(&Search<'_>) + Sync)) {
-    let share = search.stop().child(search.stop().time_left().map(|time| time / 3));
+    let share = search.stop().child(search.stop().time_left().map(|time| time / 4));
     let plan = Plan::split(search.instance, &search.cover(), Depth::DEEP, &share);
     let mut parts = plan.parts().to_vec();
     let publish = |plan: &Plan| {

@@ -65,12 +65,12 @@ pub(crate) fn run_portfolio(search: &Search<'_>, engine: Engine) {
 fn members(engine: Engine, lane: usize, lanes: usize) -> &'static [Member] {
     use Member::{Branching, Compression, LocalSearch, Maxsat, Patches, Relaxation, Tables};
     match (engine, lane, lanes) {
-        (Engine::Treewidth, _, 1) => &[LocalSearch, Relaxation, Tables],
+        (Engine::Treewidth, _, 1) => &[Relaxation, LocalSearch, Tables],
         (Engine::Treewidth, 0, _) => &[Relaxation, Tables],
         (Engine::Maxsat, _, 1) => &[LocalSearch, Maxsat],
         (Engine::Maxsat, 0, _) => &[Maxsat],
         (Engine::Auto, _, 1) => {
-            &[LocalSearch, Relaxation, Tables, Compression, Patches, Branching, Maxsat]
+            &[Relaxation, LocalSearch, Tables, Compression, Patches, Branching, Maxsat]
         }
         (Engine::Auto, 0, _) => &[Relaxation, Branching, LocalSearch],
         (Engine::Auto, 1, 2) => &[LocalSearch, Tables, Compression, Patches, Maxsat],

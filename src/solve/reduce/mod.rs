@@ -30,7 +30,7 @@ impl Depth {
     /// For the coordinator: pendant blocks, and regions between two vertices.
     pub const QUICK: Self = Self { fringe_width: 2, patience: 4, first_rounds: 1 };
     pub const DEEP: Self =
-        Self { fringe_width: 10, patience: 300, first_rounds: 1 + FRINGE_ROUNDS };
+        Self { fringe_width: 10, patience: 100, first_rounds: 1 + FRINGE_ROUNDS };
 }
 
 /// Rounds may look at this many vertices and edges whatever they remove, so that all but large

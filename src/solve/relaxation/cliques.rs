@@ -28,6 +28,8 @@ impl Cliques {
         let mut members = Lists::default();
         let mut holdings = Vec::new();
         let mut covered = vec![false; arcs];
+        // The arcs that lie in no triangle, and so in no other clique.
+        let mut is_bare = vec![false; arcs];
         let mut seen = FxHashSet::default();
         let (mut clique, mut candidates) = (Vec::new(), Vec::new());
         let order = graph.by_degree();
@@ -41,7 +43,7 @@ impl Cliques {
                     }
                     let overlap = if is_extra { OVERLAP } else { MOST_OVERLAP };
                     let is_full = holdings.len() > overlap * arcs + FREE_ARCS;
-                    if covered[arc] && (!is_extra || is_full) {
+                    if covered[arc] && (!is_extra || is_full || is_bare[arc]) {
                         continue;
                     }
                     clique.splice(.., [v, u]);
@@ -54,9 +56,14 @@ impl Cliques {
                         candidates.retain(|&(_, w)| graph.has_edge(next, w));
                     }
                     clique.sort_unstable();
-                    if !seen.insert(FxBuildHasher.hash_one(&clique)) && covered[arc] {
+                    is_bare[arc] = clique.len() == 2;
+                    if covered[arc] && seen.contains(&FxBuildHasher.hash_one(&clique)) {
                         continue;
                     }
+                    if !is_bare[arc] {
+                        seen.insert(FxBuildHasher.hash_one(&clique));
+                    }
+
                     for &a in &clique {
                         for arc in clique.iter().filter(|&&b| b != a).map(|&b| graph.arc(a, b)) {
                             covered[arc] = true;

@@ -4,6 +4,11 @@ use rustc_hash::FxHashSet;
 
 use crate::graph::{Graph, Vertex};
 
+/// Elimination stops once it has added this many edges: for each vertex and edge, and in any case.
+/// That bounds its time and memory on graphs that are far too wide.
+const FILL_PER_ITEM: usize = 3;
+const FREE_FILL: usize = 200_000;
+
 /// Each eliminated vertex heads a connected region: itself and its descendants. Its scope is the
 /// region's neighbours, and they are all its ancestors or are never eliminated.
 #[derive(Debug, Clone)]
@@ -26,6 +31,7 @@ impl Forest {
             buckets[graph.degree(v)].push(v);
         }
         let mut fill = FxHashSet::default();
+        let most_fill = FILL_PER_ITEM * graph.size() + FREE_FILL;
         // Until a vertex goes, its scope holds the neighbours that elimination has added.
         let mut scopes = vec![Vec::new(); count];
         let mut ranks = vec![usize::MAX; count];
@@ -36,7 +42,7 @@ impl Forest {
             if ranks[v as usize] != usize::MAX || degrees[v as usize] != degree {
                 continue;
             }
-            if order.len() % 256 == 255 && !go_on() {
+            if fill.len() > most_fill || (order.len() % 256 == 255 || degree > 32) && !go_on() {
                 break;
             }
             ranks[v as usize] = order.len();
