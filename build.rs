@@ -6,7 +6,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     grpc::generate()?;
     #[cfg(target_os = "linux")]
     prefer_static_cpp_library();
+    skip_relocating_the_command_line();
     Ok(())
+}
+
+/// Relocating a position-independent `pathcut` takes a fifth of a small solve. The servers, which
+/// start once and face the network, stay position-independent.
+fn skip_relocating_the_command_line() {
+    let has = |name, part| std::env::var(name).is_ok_and(|value| value.contains(part));
+    if has("TARGET", "linux-gnu") && !has("CARGO_CFG_TARGET_FEATURE", "crt-static") {
+        println!("cargo::rustc-link-arg-bin=pathcut=-no-pie");
+    }
 }
 
 /// Loading the SAT solver's shared C++ library takes longer than solving a small graph. So where
