@@ -18,13 +18,13 @@ mod verify;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
 
 use crate::client;
 use crate::format::{Input, ReadError};
+use crate::solve::lock;
 
 /// Runs the command that the process was called with.
 pub fn main() -> ExitCode {
@@ -113,9 +113,4 @@ fn say(kind: &str, message: impl Display) {
 
 fn say_notes(input: &Input) {
     input.notes.iter().for_each(|note| say("note", format!("{}: {note}", input.name)));
-}
-
-/// A panic in another thread surfaces when that thread is joined, so poisoning adds nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

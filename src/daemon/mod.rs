@@ -8,11 +8,11 @@ use std::io::IsTerminal;
 use std::net::SocketAddr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tracing_subscriber::EnvFilter;
 
+pub(crate) use crate::solve::lock;
 pub(crate) use probes::{ListenError, Probes, incoming, listen, serve_metrics};
 
 /// The flags of both servers.
@@ -130,11 +130,6 @@ impl Shutdown {
 
 pub(crate) fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
-}
-
-/// A panic is dealt with where it is caught, so poisoning adds nothing.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// What a panic said.

@@ -24,5 +24,7 @@ pub(crate) use parts::{Part, solve_parts};
 pub use pipeline::{solve, solve_with};
 pub(crate) use plan::Plan;
 pub(crate) use search::Update;
+#[cfg(any(feature = "cli", feature = "server"))]
+pub(crate) use search::lock;
 pub use solution::{Progress, Solution, SolveError, Stats, Status};
 pub use stop::Stop;

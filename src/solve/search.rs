@@ -130,7 +130,7 @@ impl<'a> Search<'a> {
     }
 }
 
-/// A panic in another thread surfaces when that thread is joined, so poisoning adds nothing.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// A panic is dealt with where it is caught or its thread is joined, so poisoning adds nothing.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
