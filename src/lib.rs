@@ -35,6 +35,6 @@ pub use {coordinator::main as coordinator_main, worker::main as worker_main};
 
 pub use graph::{CoverError, Graph, GraphError, Instance, Labels, Vertex};
 pub use solve::{
-    Engine, Options, Progress, Solution, SolveError, Stats, Status, Stop, UnknownEngine, solve,
-    solve_with,
+    Engine, Gap, InvalidGap, Options, Progress, Solution, SolveError, Stats, Status, Stop,
+    UnknownEngine, solve, solve_with,
 };

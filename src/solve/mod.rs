@@ -3,6 +3,7 @@
 mod auto;
 mod bound;
 mod compression;
+mod gap;
 mod greedy;
 mod local_search;
 mod marked;
@@ -19,6 +20,7 @@ mod solution;
 mod stop;
 mod treewidth;
 
+pub use gap::{Gap, InvalidGap};
 pub use options::{Engine, Options, UnknownEngine};
 pub(crate) use parts::{Part, solve_parts};
 pub use pipeline::{solve, solve_with};

@@ -1,9 +1,11 @@
 //! What a caller can ask of the solver.
 
 use std::fmt;
+use std::num::NonZero;
 use std::str::FromStr;
 use std::time::Duration;
 
+use super::Gap;
 use crate::graph::Vertex;
 
 /// The method that solves each component.
@@ -70,6 +72,11 @@ pub struct Options {
     pub budget: Option<usize>,
     /// When to settle for the best cover and bound so far. Default: 60 seconds.
     pub time_limit: Option<Duration>,
+    /// Ends the solve as [`Status::Feasible`](crate::Status::Feasible) once the bound is this near
+    /// to the cover. Default: none.
+    pub gap: Option<Gap>,
+    /// The most slots of a service, or threads, that work on the instance at once. Default: any.
+    pub max_slots: Option<NonZero<usize>>,
     /// The most threads to use; 0 counts as 1. Default: 1.
     pub threads: usize,
     /// Seeds the random choices. Default: 0.
@@ -87,6 +94,8 @@ impl Default for Options {
             engine: Engine::Auto,
             budget: None,
             time_limit: Some(Duration::from_secs(60)),
+            gap: None,
+            max_slots: None,
             threads: 1,
             seed: 0,
             start_cover: None,

@@ -8,7 +8,7 @@ use super::bound::packing_bound;
 use super::greedy::cover_near;
 use super::marked::Marked;
 use super::reduce::{Depth, Lift, reduce};
-use super::{Options, Part, Progress, Solution, SolveError, Stats, Status, Stop, Update};
+use super::{Gap, Options, Part, Progress, Solution, SolveError, Stats, Status, Stop, Update};
 use crate::graph::{Instance, Splitter, Vertex, flags};
 
 /// From this many vertices and edges, reducing takes long enough to notice.
@@ -30,6 +30,7 @@ pub(crate) struct Plan {
     /// The answer until the parts do better. Their first covers follow it, but need not match it.
     start_cover: Option<Vec<Vertex>>,
     budget: Option<usize>,
+    gap: Option<Gap>,
     protected_path: Option<[Vertex; 4]>,
     stats: Stats,
 }
@@ -46,7 +47,7 @@ impl Plan {
         let start = options.start_cover.as_deref().unwrap_or_default();
         let mut plan = Self::in_a_hurry(instance, start, options.budget, stop)
             .unwrap_or_else(|| Self::split(instance, start, Depth::QUICK, stop));
-        plan.budget = options.budget;
+        (plan.budget, plan.gap) = (options.budget, options.gap);
         plan.start_cover = options.start_cover.clone();
         Ok(plan)
     }
@@ -151,6 +152,9 @@ impl Plan {
             Some(budget) if size <= budget => Some(Status::WithinBudget),
             Some(budget) if lower_bound > budget => Some(Status::OverBudget),
             None if size == lower_bound => Some(Status::Optimal),
+            _ if self.gap.is_some_and(|gap| gap.is_met(size, lower_bound)) => {
+                Some(Status::Feasible)
+            }
             _ => None,
         }
     }
@@ -189,6 +193,7 @@ impl Plan {
             lower_bound: self.lower_bound,
             protected_path: self.protected_path,
             elapsed,
+            slot_time: elapsed,
             stats: self.stats.clone(),
         })
     }

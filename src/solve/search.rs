@@ -28,7 +28,8 @@ pub(crate) struct Allowance {
 impl From<&Options> for Allowance {
     fn from(options: &Options) -> Self {
         let Options { seed, budget, memory_limit: memory, .. } = *options;
-        Self { threads: options.threads.max(1), seed, memory, budget }
+        let threads = options.threads.clamp(1, options.max_slots.map_or(usize::MAX, Into::into));
+        Self { threads, seed, memory, budget }
     }
 }
 

@@ -12,7 +12,7 @@ use crate::graph::{CoverError, Vertex};
 pub enum Status {
     /// The cover's size equals a proven lower bound.
     Optimal,
-    /// Stopped at a limit, with a valid cover and the bound proven so far.
+    /// Stopped at a limit or within the gap, with a valid cover and the bound proven so far.
     Feasible,
     /// The cover is no larger than the budget.
     WithinBudget,
@@ -54,6 +54,8 @@ pub struct Solution {
     pub protected_path: Option<[Vertex; 4]>,
     /// Solving time.
     pub elapsed: Duration,
+    /// The time that its threads worked, added up.
+    pub slot_time: Duration,
     /// What the solver did.
     pub stats: Stats,
 }
