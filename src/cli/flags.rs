@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::render::Style;
 use crate::format::{Format, ReadOptions};
-use crate::solve::{Engine, Options};
+use crate::solve::{Engine, Gap, Options};
 
 const FORMATS: [(&str, Format); 13] = [
     ("edges", Format::Edges),
@@ -44,6 +44,12 @@ pub(super) struct JobFlags {
     /// Settle for the best cover after this long, per graph; 0 lifts the limit
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = parse_seconds)]
     time_limit: Duration,
+    /// Settle for a cover once the lower bound is within this many percent of it
+    #[arg(long, value_name = "PERCENT", value_parser = parse_gap)]
+    gap: Option<Gap>,
+    /// The most slots of a server, or threads, that work on one graph at once [default: any]
+    #[arg(long, value_name = "N")]
+    max_slots: Option<NonZero<usize>>,
     /// Threads in all; a server's workers choose their own [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<u16>>,
@@ -55,8 +61,8 @@ pub(super) struct JobFlags {
 impl JobFlags {
     pub fn options(&self) -> Options {
         let time_limit = Some(self.time_limit).filter(|limit| !limit.is_zero());
-        let Self { engine, budget, seed, .. } = *self;
-        Options { engine, budget, time_limit, seed, ..Options::default() }
+        let Self { engine, budget, gap, max_slots, seed, .. } = *self;
+        Options { engine, budget, time_limit, gap, max_slots, seed, ..Options::default() }
     }
 
     pub fn threads(&self) -> usize {
@@ -155,6 +161,12 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected 0 or more seconds, such as 2.5")
+}
+
+fn parse_gap(text: &str) -> Result<Gap, &'static str> {
+    let percent = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    let gap = percent.and_then(|percent| Gap::from_percent(percent).ok());
+    gap.ok_or("expected a percentage from 0 to 100, such as 1.5")
 }
 
 fn parse_columns(text: &str) -> Result<[String; 2], &'static str> {

@@ -87,6 +87,7 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         lower_bound: usize,
         cover: Option<&'a [String]>,
         seconds: f64,
+        slot_seconds: f64,
         #[serde(skip_serializing_if = "Option::is_none")]
         protected_path: Option<&'a [String; 4]>,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -113,6 +114,7 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         lower_bound: record.lower_bound,
         cover: record.cover.as_deref(),
         seconds: record.elapsed.as_micros() as f64 / 1e6,
+        slot_seconds: record.slot_time.as_micros() as f64 / 1e6,
         protected_path: record.protected_path.as_ref(),
         error: record.error.as_deref(),
         vertices: record.facts.as_ref().map(|facts| facts.vertices),

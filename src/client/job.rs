@@ -87,6 +87,8 @@ pub struct JobResult {
     pub error: Option<String>,
     /// Solving time, without the time in the queue.
     pub elapsed: Duration,
+    /// The time that slots worked on it, added up. Zero from a server of the first release.
+    pub slot_time: Duration,
     /// What the solver did.
     pub stats: Stats,
 }
@@ -107,6 +109,7 @@ impl JobResult {
             protected_path_labels: path_labels.try_into().ok(),
             error: Some(result.error).filter(|error| !error.is_empty()),
             elapsed: convert::duration_from_wire(result.solve_time).unwrap_or_default(),
+            slot_time: convert::duration_from_wire(result.slot_time).unwrap_or_default(),
             stats: convert::stats_from_wire(result.stats.unwrap_or_default()),
         }
     }

@@ -1,9 +1,10 @@
 //! A graph as it was read.
 
+use std::num::NonZero;
 use std::time::Duration;
 
 use crate::graph::{Graph, Instance, Labels, Vertex};
-use crate::solve::{Engine, Options};
+use crate::solve::{Engine, Gap, Options};
 
 /// One graph of a file.
 #[derive(Debug, Clone)]
@@ -27,6 +28,8 @@ pub(super) struct JobSettings {
     pub budget: Option<usize>,
     /// Zero lifts the limit.
     pub time_limit: Option<Duration>,
+    pub gap: Option<Gap>,
+    pub max_slots: Option<NonZero<usize>>,
     pub seed: Option<u64>,
     pub start_cover: Option<Vec<Vertex>>,
 }
@@ -42,6 +45,8 @@ impl Input {
         let (own, mut options) = (&self.settings, defaults.clone());
         options.engine = own.engine.unwrap_or(options.engine);
         options.budget = own.budget.or(options.budget);
+        options.gap = own.gap.or(options.gap);
+        options.max_slots = own.max_slots.or(options.max_slots);
         options.seed = own.seed.unwrap_or(options.seed);
         options.time_limit = own.time_limit.or(options.time_limit);
         options.time_limit.take_if(|_| own.time_limit == Some(Duration::ZERO));

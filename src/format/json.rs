@@ -182,6 +182,11 @@ impl<'a> Document<'a> {
         settings.start_cover = start_cover;
         settings.budget = take("budget").map(|text| self.parse(text)).transpose()?;
         settings.seed = take("seed").map(|text| self.parse(text)).transpose()?;
+        settings.max_slots = take("max_slots").map(|text| self.parse(text)).transpose()?;
+        if let Some(text) = take("gap") {
+            let gap = crate::Gap::from_percent(self.parse(text)?);
+            settings.gap = Some(gap.map_err(|error| self.fault(text, error))?);
+        }
         if let Some(text) = take("engine") {
             let engine = self.parse::<String>(text)?.parse();
             settings.engine = Some(engine.map_err(|error| self.fault(text, error))?);

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::pb;
 use crate::graph::Graph;
-use crate::solve::{Options, Stats, Status};
+use crate::solve::{Gap, Options, Stats, Status};
 
 /// The longest duration that protobuf allows: 10,000 years.
 const LONGEST: Duration = Duration::from_secs(315_576_000_000);
@@ -49,6 +49,8 @@ pub(crate) fn options_to_wire(options: &Options) -> pb::Options {
         budget: options.budget.map(|budget| budget as u64),
         time_limit: Some(duration_to_wire(limit.unwrap_or_default())),
         seed: options.seed,
+        gap_percent: options.gap.map(Gap::percent),
+        max_slots: options.max_slots.map_or(0, |slots| slots.get().try_into().unwrap_or(u32::MAX)),
     }
 }
 

@@ -72,7 +72,9 @@ fn solve_on_a_server_prints_what_it_prints_in_process_and_leaves_no_batch() {
     let server = Coordinator::start(&folder, "--local-workers 1");
     let without_timing = |ran: Ran| -> Vec<Value> {
         let mut lines = ran.exits(1).lines();
-        lines.iter_mut().for_each(|line| (line["seconds"], line["stats"]) = Default::default());
+        for line in &mut lines {
+            (line["seconds"], line["slot_seconds"], line["stats"]) = Default::default();
+        }
         lines
     };
     let remote = without_timing(folder.run(&server.call("solve g --json")));

@@ -179,6 +179,7 @@ fn record(result: JobResult, facts: Option<Facts>) -> Record {
         cover: result.size.map(|_| result.cover_labels),
         lower_bound: result.lower_bound,
         elapsed: result.elapsed,
+        slot_time: result.slot_time,
         protected_path: result.protected_path_labels,
         error: result.error,
         stats: result.stats,

@@ -1,12 +1,14 @@
 //! A stored job, made into an instance.
 
+use std::num::NonZero;
+
 use prost::Message;
 use prost::bytes::Bytes;
 
 use super::JobError;
 use crate::graph::{CoverError, Graph, GraphError, Instance, Labels, Vertex};
 use crate::rpc::{convert, pb};
-use crate::solve::Options;
+use crate::solve::{Gap, Options};
 
 /// A job's key alone. The other fields are skipped unread.
 #[derive(Message)]
@@ -111,6 +113,8 @@ fn options_from_wire(wire: pb::Options) -> Result<Options, JobError> {
         options.engine = wire.engine.parse()?;
     }
     options.budget = wire.budget.map(|budget| usize::try_from(budget).unwrap_or(usize::MAX));
+    options.gap = wire.gap_percent.map(Gap::from_percent).transpose()?;
+    options.max_slots = NonZero::new(wire.max_slots as usize);
     if wire.time_limit.is_some() {
         let limit = convert::duration_from_wire(wire.time_limit).ok_or(JobError::NegativeTime)?;
         options.time_limit = Some(limit).filter(|limit| !limit.is_zero());

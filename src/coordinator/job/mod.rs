@@ -22,7 +22,7 @@ use crate::daemon::{Panic, contain};
 use crate::graph::GraphError;
 use crate::rpc::transport::Backoff;
 use crate::rpc::{chunks, convert, pb};
-use crate::solve::{SolveError, Status, Stop, UnknownEngine};
+use crate::solve::{InvalidGap, SolveError, Status, Stop, UnknownEngine};
 use input::Input;
 use run::Run;
 pub(super) use saved::Saved;
@@ -47,6 +47,8 @@ enum JobError {
     Graph(#[from] GraphError),
     #[error(transparent)]
     Engine(#[from] UnknownEngine),
+    #[error(transparent)]
+    Gap(#[from] InvalidGap),
     #[error(transparent)]
     Solve(#[from] SolveError),
     #[error(transparent)]

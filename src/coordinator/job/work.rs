@@ -219,6 +219,7 @@ impl Work {
             protected_path,
             protected_path_labels,
             solve_time: Some(convert::duration_to_wire(elapsed)),
+            slot_time: Some(convert::duration_to_wire(solution.slot_time)),
             stats: Some(convert::stats_to_wire(solution.stats)),
             ..head
         })
