@@ -4,19 +4,15 @@ use std::fmt::Write;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
-use tonic::transport::{Certificate, Identity, ServerTlsConfig};
 use tonic::{Request, Status};
 
 use super::flags::AccessFlags;
+use super::owner::Owner;
 use crate::daemon::lock;
 use crate::rpc::transport::{SetupError, read};
-
-const RELOAD_INTERVAL: Duration = Duration::from_secs(2);
-const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum AccessError {
@@ -26,8 +22,8 @@ pub(super) enum AccessError {
     Line(PathBuf, usize),
     #[error("{0} holds no token")]
     Empty(PathBuf),
-    #[error("a token is in both --client-tokens and --worker-tokens: give workers their own")]
-    SharedToken,
+    #[error("a token is in both {0} and {1}: give each role its own")]
+    SharedToken(&'static str, &'static str),
     #[error(
         "anyone who reaches {0} could use the service: give --client-tokens or --tls-client-ca, \
          or else --allow-unauthenticated"
@@ -35,9 +31,9 @@ pub(super) enum AccessError {
     Exposed(SocketAddr),
 }
 
-/// Whose batches a call may see. It is stored with them, so its forms must never change.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Owner(pub String);
+/// Among a call's extensions: it may see the whole service.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Operator;
 
 #[derive(Debug)]
 pub(super) struct Access {
@@ -48,6 +44,7 @@ pub(super) struct Access {
 #[derive(Debug, Default)]
 struct Tokens {
     clients: Vec<Entry>,
+    operators: Vec<Entry>,
     workers: Vec<Entry>,
 }
 
@@ -71,37 +68,23 @@ impl Access {
         Ok(Arc::new(access))
     }
 
-    pub fn tls(&self) -> Result<Option<ServerTlsConfig>, AccessError> {
-        let (Some(cert), Some(key)) = (&self.flags.tls_cert, &self.flags.tls_key) else {
-            return Ok(None);
-        };
-        let identity = Identity::from_pem(read(cert)?, read(key)?);
-        let tls = ServerTlsConfig::new().identity(identity).timeout(HANDSHAKE_TIMEOUT);
-        Ok(Some(match &self.flags.tls_client_ca {
-            Some(path) => tls.client_ca_root(Certificate::from_pem(read(path)?)),
-            None => tls,
-        }))
+    /// Reads the token files again, so that tokens can be added and withdrawn.
+    pub fn reload(&self) -> Result<(), AccessError> {
+        Tokens::read(&self.flags).map(|tokens| *lock(&self.tokens) = tokens)
     }
 
-    /// Follows the token files, so that tokens can be added and withdrawn without a restart.
-    pub async fn follow_files(self: Arc<Self>) {
-        let mut was_readable = true;
-        while self.flags.client_tokens.is_some() || self.flags.worker_tokens.is_some() {
-            tokio::time::sleep(RELOAD_INTERVAL).await;
-            let tokens = tokio::task::block_in_place(|| Tokens::read(&self.flags));
-            let is_news = std::mem::replace(&mut was_readable, tokens.is_ok());
-            match tokens {
-                Ok(tokens) => *lock(&self.tokens) = tokens,
-                Err(error) if is_news => tracing::warn!(%error, "keeping the earlier tokens"),
-                Err(_) => {}
-            }
-        }
-    }
-
-    /// Adds the caller's [`Owner`] to a request.
+    /// Adds the caller's [`Owner`] to a request, and [`Operator`] if it is one.
     pub fn admit_client(&self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        let operator = match self.flags.operator_tokens {
+            Some(_) => bearer(&request, &lock(&self.tokens).operators, "operator").ok(),
+            // Where nobody is told apart, there is nothing to hide.
+            None => (!self.knows_clients()).then(Owner::default),
+        };
+        if operator.is_some() {
+            request.extensions_mut().insert(Operator);
+        }
         let owner = if self.flags.client_tokens.is_some() {
-            bearer(&request, &lock(&self.tokens).clients, "client")?
+            operator.map_or_else(|| bearer(&request, &lock(&self.tokens).clients, "client"), Ok)?
         } else if self.flags.tls_client_ca.is_some() {
             certified(&request).ok_or(Status::unauthenticated("the certificate names nobody"))?
         } else {
@@ -132,10 +115,19 @@ impl Tokens {
     fn read(flags: &AccessFlags) -> Result<Self, AccessError> {
         let of = |path: &Option<PathBuf>| path.as_deref().map_or(Ok(Vec::new()), read_entries);
         let (clients, workers) = (of(&flags.client_tokens)?, of(&flags.worker_tokens)?);
-        if clients.iter().any(|client| workers.iter().any(|worker| worker.hash == client.hash)) {
-            return Err(AccessError::SharedToken);
+        let operators = of(&flags.operator_tokens)?;
+        let roles = [
+            ("--client-tokens", &clients),
+            ("--operator-tokens", &operators),
+            ("--worker-tokens", &workers),
+        ];
+        for [(a, these), (b, those)] in [[0, 1], [0, 2], [1, 2]].map(|pair| pair.map(|i| roles[i]))
+        {
+            if these.iter().any(|this| those.iter().any(|that| this.hash == that.hash)) {
+                return Err(AccessError::SharedToken(a, b));
+            }
         }
-        Ok(Self { clients, workers })
+        Ok(Self { clients, operators, workers })
     }
 }
 
@@ -152,7 +144,7 @@ fn read_entries(path: &Path) -> Result<Vec<Entry>, AccessError> {
             [name, token] if is_printable && name.len() <= 256 => (format!("name:{name}"), token),
             _ => return Err(AccessError::Line(path.into(), number)),
         };
-        entries.push(Entry { hash: Sha256::digest(token).into(), owner: Owner(owner) });
+        entries.push(Entry { hash: Sha256::digest(token).into(), owner: Owner::new(&owner, "") });
     }
     if entries.is_empty() { Err(AccessError::Empty(path.into())) } else { Ok(entries) }
 }
@@ -181,7 +173,19 @@ fn certified(request: &Request<()>) -> Option<Owner> {
         return None;
     }
     let hash = Sha256::new_with_prefix(names.join("\0")).chain_update("\0\0");
-    Some(Owner(format!("cert:{}", hex(&hash.chain_update(certificate.subject()).finalize()))))
+    let key = format!("cert:{}", hex(&hash.chain_update(certificate.subject()).finalize()));
+    let name = common_name(certificate.subject()).or(names.first().copied()).unwrap_or_default();
+    // One word, as in the files of tokens and caps.
+    let printable = name.chars().map(|c| if c.is_control() || c.is_whitespace() { '_' } else { c });
+    Some(Owner::new(&key, &printable.take(256).collect::<String>()))
+}
+
+/// In DER, the attribute's identifier is followed by the type of its text, a length and the text.
+fn common_name(subject: &[u8]) -> Option<&str> {
+    const IDENTIFIER: &[u8] = &[0x06, 0x03, 0x55, 0x04, 0x03];
+    let at = subject.windows(IDENTIFIER.len()).position(|window| window == IDENTIFIER)?;
+    let [_, length @ 1..0x80, rest @ ..] = &subject[at + IDENTIFIER.len()..] else { return None };
+    std::str::from_utf8(rest.get(..usize::from(*length))?).ok()
 }
 
 pub(super) fn hex(bytes: &[u8]) -> String {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::value_parser;
 
+use super::caps::Caps;
 use crate::daemon::{DaemonFlags, units};
 
 /// Takes batches of graphs over gRPC, stores them, and shares them out among workers.
@@ -46,6 +47,15 @@ pub(super) struct Flags {
 
     #[command(flatten)]
     pub limits: Limits,
+
+    #[command(flatten)]
+    pub caps: Caps,
+
+    /// A file with the caps of single clients: on each line NAME, then any of priority=N,
+    /// time-limit=TIME, slots=N and stored-bytes=SIZE
+    #[arg(long, env = "PATHCUT_CLIENT_CAPS", value_name = "FILE")]
+    #[arg(help_heading = "Caps on each client")]
+    pub client_caps: Option<PathBuf>,
 
     #[command(flatten)]
     pub access: AccessFlags,
@@ -92,7 +102,7 @@ pub(super) struct Limits {
     #[arg(long, env = "PATHCUT_MAX_BATCH_JOBS", value_name = "N", default_value_t = 10_000_000)]
     pub max_batch_jobs: u32,
 
-    /// The most input of unfinished jobs in the store
+    /// The most that jobs and results take in the store
     #[arg(long, env = "PATHCUT_MAX_QUEUED_BYTES", value_name = "SIZE", default_value = "64GiB")]
     #[arg(value_parser = units::bytes)]
     pub max_queued_bytes: u64,
@@ -118,6 +128,10 @@ pub(super) struct AccessFlags {
     /// A file with the workers' bearer tokens, in the same form
     #[arg(long, env = "PATHCUT_WORKER_TOKENS", value_name = "FILE")]
     pub worker_tokens: Option<PathBuf>,
+
+    /// A file with the bearer tokens of clients that may also see the workers and all usage
+    #[arg(long, env = "PATHCUT_OPERATOR_TOKENS", value_name = "FILE")]
+    pub operator_tokens: Option<PathBuf>,
 
     /// Serve TLS with this certificate chain (PEM)
     #[arg(long, env = "PATHCUT_TLS_CERT", value_name = "FILE", requires = "tls_key")]

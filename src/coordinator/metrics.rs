@@ -6,6 +6,7 @@ use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Metric, Registry};
 
+use super::usage_metrics::UsageMetrics;
 use crate::solve::Status;
 
 const STATUSES: [Status; 7] = [
@@ -50,6 +51,7 @@ pub(super) struct Metrics {
     pub store_up: Gauge,
     pub store_errors: Counter,
     pub store_commit_seconds: Histogram,
+    pub usage: UsageMetrics,
     jobs_finished: Vec<(Status, Counter)>,
     task_retries: Vec<(Setback, Counter)>,
 }
@@ -86,6 +88,7 @@ impl Metrics {
             store_up: gauge(r, "store_up", "Whether the store can be written"),
             store_errors: counter(r, "store_errors", "Transactions that failed"),
             store_commit_seconds: seconds(r, "store_commit_seconds", "How long transactions took"),
+            usage: UsageMetrics::new(r),
             jobs_finished: STATUSES
                 .map(|key| (key, finished.get_or_create_owned(&[("status", key.to_string())])))
                 .into(),

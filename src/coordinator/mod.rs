@@ -3,15 +3,20 @@
 
 mod access;
 mod api;
+mod caps;
 mod clerk;
 mod dispatch;
 mod flags;
 mod job;
+mod listener;
 mod metrics;
+mod owner;
 mod scheduler;
 mod server;
 mod session;
 mod store;
+mod upkeep;
+mod usage_metrics;
 
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
@@ -33,6 +38,7 @@ pub fn main() -> ExitCode {
 struct Shared {
     limits: flags::Limits,
     faults: flags::FaultFlags,
+    caps: caps::CapTable,
     store: store::Store,
     dispatcher: dispatch::Dispatcher,
     watchers: api::Watchers,

@@ -6,29 +6,32 @@ use std::time::Duration;
 use prometheus_client::registry::Registry;
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::{sleep, timeout};
+use tonic::codec::CompressionEncoding::Gzip;
+use tonic::service::Routes;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Server;
-use tonic::transport::server::Router;
+use tower::layer::layer_fn;
 
-use super::Shared;
 use super::access::{Access, AccessError};
-use super::api::SolverApi;
+use super::api::{CONNECTION_WINDOW, Intake, KeepDeadlines, STREAM_WINDOW};
+use super::caps::{CapTable, CapsError};
 use super::clerk::Clerk;
 use super::flags::Flags;
+use super::listener::{Tls, TlsError};
 use super::metrics::Metrics;
 use super::session::{self, WorkerApi};
-use super::store::{Location, OpenError, Store, StoreError, StoreSettings};
+use super::store::{Location, OpenError, Store, StoreSettings, UrlError};
+use super::{Shared, upkeep};
 use crate::daemon::{self, ListenError, Probes, Shutdown};
-use crate::rpc::pb::solver_service_server::{self, SolverServiceServer};
+use crate::rpc::pb::solver_service_server;
 use crate::rpc::pb::worker_service_server::{self, WorkerServiceServer};
-use crate::rpc::transport::{self, Backoff, SetupError, root_cause};
+use crate::rpc::transport::{self, Backoff, SetupError};
 use crate::worker::{Worker, machine_memory};
 
 const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 const SERVICES: &[&str] =
     &[solver_service_server::SERVICE_NAME, worker_service_server::SERVICE_NAME];
 const TICK: Duration = Duration::from_millis(100);
-const SWEEP_INTERVAL: Duration = Duration::from_secs(1);
 /// Once the work is saved, how long open calls get to end. A watcher that reads nothing never does.
 const LAST_CALLS: Duration = Duration::from_secs(1);
 
@@ -42,8 +45,12 @@ pub(super) enum ServerError {
     Listen(#[from] ListenError),
     #[error(transparent)]
     Store(#[from] OpenError),
-    #[error("cannot use --tls-cert, --tls-key or --tls-client-ca: {}", root_cause(.0))]
-    Tls(tonic::transport::Error),
+    #[error(transparent)]
+    Url(#[from] UrlError),
+    #[error(transparent)]
+    Caps(#[from] CapsError),
+    #[error(transparent)]
+    Tls(#[from] TlsError),
     #[error("cannot describe the API: {0}")]
     Reflection(#[from] tonic_reflection::server::Error),
     #[error("cannot start: {0}")]
@@ -55,7 +62,8 @@ pub(super) enum ServerError {
 pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     let shutdown = Shutdown::on_signal()?;
     let access = Access::new(flags.access.clone(), flags.listen)?;
-    let server = transport_settings(&access, flags.faults.worker_timeout)?;
+    let tls = Tls::new(&flags.access)?;
+    let caps = CapTable::new(flags.caps, flags.client_caps.clone())?;
     let (listener, address) = daemon::listen(flags.listen).await?;
     let probes = Probes::start(flags.daemon.health_listen, SERVICES).await?;
     let mut registry = Registry::with_prefix("pathcut");
@@ -70,6 +78,7 @@ pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     let shared = Arc::new(Shared {
         limits: flags.limits,
         faults: flags.faults,
+        caps,
         store,
         dispatcher: Default::default(),
         watchers: Default::default(),
@@ -88,15 +97,25 @@ pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     }
     let mut clerk = tokio::spawn(Clerk::new(shared.clone(), probes.clone()).run(for_clerk));
     tokio::spawn(keep_time(shared.clone()));
-    tokio::spawn(sweep(shared.clone()));
-    tokio::spawn(access.clone().follow_files());
+    tokio::spawn(upkeep::sweep(shared.clone()));
+    tokio::spawn(upkeep::measure_usage(shared.clone()));
+    let (for_tokens, for_caps) = (access.clone(), shared.clone());
+    tokio::spawn(upkeep::follow("tokens", move || for_tokens.reload()));
+    tokio::spawn(upkeep::follow("caps", move || for_caps.caps.reload()));
 
-    let incoming = daemon::incoming(listener);
-    let closing = shutdown.clone();
-    let routes = routes(server, &shared, access, &probes)?;
-    let mut server = tokio::spawn(
-        routes.serve_with_incoming_shutdown(incoming, async move { closing.begun().await }),
-    );
+    let router = transport_settings(flags.faults.worker_timeout)
+        .layer(layer_fn(KeepDeadlines))
+        .add_routes(routes(&shared, access, &probes)?);
+    let (incoming, closing) = (daemon::incoming(listener), shutdown.clone());
+    let closing = async move { closing.begun().await };
+    let mut server = match tls {
+        Some(tls) => {
+            let incoming = tls.clone().accept(incoming);
+            tokio::spawn(upkeep::follow("certificates", move || tls.reload()));
+            tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing))
+        }
+        None => tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing)),
+    };
     tracing::info!(%address, "listening");
 
     tokio::select! {
@@ -113,25 +132,20 @@ pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     Ok(())
 }
 
-fn transport_settings(access: &Access, worker_timeout: Duration) -> Result<Server, ServerError> {
-    let server = Server::builder()
+fn transport_settings(worker_timeout: Duration) -> Server {
+    Server::builder()
         .http2_keepalive_interval(Some(transport::KEEPALIVE_INTERVAL))
-        .http2_keepalive_timeout(Some(transport::KEEPALIVE_TIMEOUT.max(worker_timeout)));
-    match access.tls()? {
-        Some(tls) => server.tls_config(tls).map_err(ServerError::Tls),
-        None => Ok(server),
-    }
+        .http2_keepalive_timeout(Some(transport::KEEPALIVE_TIMEOUT.max(worker_timeout)))
+        .initial_stream_window_size(STREAM_WINDOW)
+        .initial_connection_window_size(CONNECTION_WINDOW)
 }
 
 fn routes(
-    mut server: Server,
     shared: &Arc<Shared>,
     access: Arc<Access>,
     probes: &Probes,
-) -> Result<Router, ServerError> {
-    let largest = usize::try_from(shared.limits.max_message_bytes).unwrap_or(usize::MAX);
-    let solver =
-        SolverServiceServer::new(SolverApi(shared.clone())).max_decoding_message_size(largest);
+) -> Result<Routes, ServerError> {
+    let solver = Intake::new(shared.clone());
     let workers = WorkerServiceServer::new(WorkerApi(shared.clone()))
         .max_decoding_message_size(transport::MESSAGE_BYTES);
     let reflection = || {
@@ -140,12 +154,11 @@ fn routes(
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let for_workers = access.clone();
-    Ok(server
-        .add_service(InterceptedService::new(solver, move |call| access.admit_client(call)))
+    Ok(Routes::new(InterceptedService::new(solver, move |call| access.admit_client(call)))
         .add_service(InterceptedService::new(workers, move |call| for_workers.admit_worker(call)))
         .add_service(probes.service())
-        .add_service(reflection().build_v1()?)
-        .add_service(reflection().build_v1alpha()?))
+        .add_service(reflection().build_v1()?.accept_compressed(Gzip))
+        .add_service(reflection().build_v1alpha()?.accept_compressed(Gzip)))
 }
 
 /// Waits for a database that is not up yet, but not for one that refuses.
@@ -175,21 +188,5 @@ async fn keep_time(shared: Arc<Shared>) {
     loop {
         sleep(TICK).await;
         shared.dispatcher.tick();
-    }
-}
-
-/// Removes expired and deleted batches, and abandoned uploads.
-async fn sweep(shared: Arc<Shared>) {
-    let sweep_some = async || -> Result<bool, StoreError> {
-        let batches = shared.store.expired().await?;
-        for &batch in &batches {
-            while !shared.store.expire(batch).await? {}
-        }
-        Ok(!batches.is_empty())
-    };
-    loop {
-        sleep(SWEEP_INTERVAL).await;
-        // The clerk reports a store that fails.
-        while sweep_some().await.unwrap_or(false) {}
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use axum::http::header::CONTENT_TYPE;
 use prometheus_client::registry::Registry;
 use tokio::net::TcpListener;
+use tonic::codec::CompressionEncoding;
 use tonic::transport::Server;
 use tonic::transport::server::TcpIncoming;
 use tonic_health::ServingStatus;
@@ -65,6 +66,7 @@ impl Probes {
 
     pub fn service(&self) -> HealthServer<HealthService> {
         HealthServer::new(HealthService::from_health_reporter(self.reporter.clone()))
+            .accept_compressed(CompressionEncoding::Gzip)
     }
 
     pub async fn set_ready(&self, ready: bool) {

@@ -4,7 +4,11 @@ pub(crate) mod chunks;
 pub(crate) mod convert;
 #[cfg(feature = "server")]
 pub(crate) mod packed;
+mod proxied;
+pub(crate) mod tls;
 pub(crate) mod transport;
+#[cfg(feature = "server")]
+pub(crate) mod wire;
 
 /// The messages and services of `proto/pathcut/v1`.
 #[allow(dead_code, clippy::all, reason = "generated")]

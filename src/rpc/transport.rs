@@ -1,14 +1,18 @@
 //! How clients and workers reach a coordinator.
 
 use std::error::Error;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
-use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
+use tonic::transport::{ClientTlsConfig, Endpoint, Identity};
 use tonic::{Request, Status};
+
+use super::proxied::Proxied;
+use super::tls;
 
 /// Both ends ping a quiet connection, or a stream would hang when its peer vanishes.
 pub(crate) const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(5);
@@ -21,7 +25,7 @@ const STREAM_WINDOW: u32 = 2 << 20;
 const CONNECTION_WINDOW: u32 = 1 << 30;
 
 /// A channel that sends the token with every call.
-pub(crate) type Connection = InterceptedService<Channel, Bearer>;
+pub(crate) type Connection = InterceptedService<Proxied, Bearer>;
 
 /// Why a connection cannot even be tried.
 #[derive(Debug, thiserror::Error)]
@@ -63,6 +67,17 @@ pub(crate) struct Credentials {
 impl Credentials {
     /// Reads the files, and returns a connection that dials at its first call.
     pub fn connection(&self, url: &str) -> Result<Connection, SetupError> {
+        self.dial(url, None)
+    }
+
+    /// As [`Credentials::connection`], but to another address than the URL's. The server there
+    /// must show a certificate for the URL's host.
+    #[allow(dead_code, reason = "for workers")]
+    pub fn connection_at(&self, url: &str, address: SocketAddr) -> Result<Connection, SetupError> {
+        self.dial(url, Some(address))
+    }
+
+    fn dial(&self, url: &str, address: Option<SocketAddr>) -> Result<Connection, SetupError> {
         let has_certificates = self.ca_file.is_some() || self.identity_files.is_some();
         let full = match url.contains("://") {
             true => url.to_owned(),
@@ -70,34 +85,38 @@ impl Credentials {
             false => format!("http://{url}"),
         };
         let bad_url = || SetupError::Url(url.to_owned());
-        let endpoint = Endpoint::from_shared(full)
-            .map_err(|_| bad_url())?
+        let mut endpoint = Endpoint::from_shared(full).map_err(|_| bad_url())?;
+        let named = endpoint.uri().clone();
+        let (scheme, host) = named.scheme_str().zip(named.host()).ok_or_else(bad_url)?;
+        if let Some(address) = address {
+            let elsewhere = Endpoint::from_shared(format!("{scheme}://{address}"));
+            endpoint = elsewhere.map_err(|_| bad_url())?.origin(named.clone());
+        }
+        let endpoint = endpoint
             .connect_timeout(CONNECT_TIMEOUT)
             .http2_keep_alive_interval(KEEPALIVE_INTERVAL)
             .keep_alive_timeout(KEEPALIVE_TIMEOUT)
             .initial_stream_window_size(STREAM_WINDOW)
             .initial_connection_window_size(CONNECTION_WINDOW);
-        let endpoint = match endpoint.uri().scheme_str() {
-            Some("https") => {
-                endpoint.tls_config(self.tls()?).map_err(|e| SetupError::Tls(root_cause(&e)))?
-            }
-            Some("http") if has_certificates => return Err(SetupError::NotTls(url.to_owned())),
-            Some("http") => endpoint,
+        let endpoint = match scheme {
+            "https" => self.secure(endpoint, host.trim_matches(['[', ']']))?,
+            "http" if has_certificates => return Err(SetupError::NotTls(url.to_owned())),
+            "http" => endpoint,
             _ => return Err(bad_url()),
         };
-        Ok(InterceptedService::new(endpoint.connect_lazy(), self.bearer()?))
+        Ok(InterceptedService::new(Proxied(endpoint.connect_lazy()), self.bearer()?))
     }
 
-    fn tls(&self) -> Result<ClientTlsConfig, SetupError> {
-        let tls = ClientTlsConfig::new().timeout(CONNECT_TIMEOUT);
-        let tls = match &self.ca_file {
-            Some(path) => tls.ca_certificate(Certificate::from_pem(read(path)?)),
-            None => tls.with_native_roots(),
+    fn secure(&self, endpoint: Endpoint, host: &str) -> Result<Endpoint, SetupError> {
+        let mut config = ClientTlsConfig::new().timeout(CONNECT_TIMEOUT).domain_name(host);
+        if let Some((cert, key)) = &self.identity_files {
+            config = config.identity(Identity::from_pem(read(cert)?, read(key)?));
+        }
+        let endpoint = match &self.ca_file {
+            Some(path) => endpoint.tls_config_with_verifier(config, tls::trust_in_servers(path)?),
+            None => endpoint.tls_config(config.with_native_roots()),
         };
-        Ok(match &self.identity_files {
-            Some((cert, key)) => tls.identity(Identity::from_pem(read(cert)?, read(key)?)),
-            None => tls,
-        })
+        endpoint.map_err(|error| SetupError::Tls(root_cause(&error)))
     }
 
     fn bearer(&self) -> Result<Bearer, SetupError> {
@@ -137,7 +156,8 @@ pub(crate) fn read(path: &Path) -> Result<String, SetupError> {
 /// The innermost cause. The layers around it say no more than "transport error".
 pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
     let root = std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error);
-    root.downcast_ref::<Status>().map_or_else(|| root.to_string(), |s| s.message().to_owned())
+    root.downcast_ref::<Status>()
+        .map_or_else(|| tls::explain(&root.to_string()), |s| s.message().to_owned())
 }
 
 /// Pauses that double, with jitter so that callers do not all come back at once.

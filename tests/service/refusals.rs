@@ -132,7 +132,7 @@ async fn malformed_calls_are_refused(site: &Site) {
 }
 
 async fn a_full_queue_takes_nothing_until_it_has_room(site: &Site) {
-    let coordinator = site.coordinator("--max-queued-bytes=3000").await;
+    let coordinator = site.coordinator("--max-queued-bytes=14000").await;
     let client = coordinator.client().await;
     let send = async |key: &str| {
         let mut options = BatchOptions::default();
@@ -142,11 +142,14 @@ async fn a_full_queue_takes_nothing_until_it_has_room(site: &Site) {
     let first = send("first").await.unwrap();
     let refusal = send("second").await.unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::QueueFull);
-    assert!(refusal.to_string().contains("3000 bytes (--max-queued-bytes)"), "{refusal}");
+    assert!(refusal.to_string().contains("14000 bytes (--max-queued-bytes)"), "{refusal}");
     assert_eq!(send("first").await.unwrap().id, first.id, "a repeat needs no room");
 
     let _worker = site.worker(&coordinator.url, "").await;
     results(&client, &first).await;
+    let refusal = send("second").await.unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::QueueFull, "results count too");
+    client.delete(&first.id).await.unwrap();
     send("second").await.unwrap();
 }
 

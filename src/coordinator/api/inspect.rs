@@ -1,18 +1,33 @@
 //! Holds an upload to the limits as it arrives, and numbers its chunks.
 
-use prost::Message;
+use std::time::Duration;
+
 use prost::bytes::Bytes;
+use prost::{DecodeError, Message, encoding};
 use tonic::Status;
 
 use crate::coordinator::flags::Limits;
 use crate::coordinator::store::Chunk;
-use crate::rpc::pb;
+use crate::rpc::wire::fields;
+use crate::rpc::{convert, pb};
+use crate::solve::Options;
+
+/// The numbers of the fields that are read here, from job.proto.
+mod tag {
+    pub const GRAPH: u32 = 2;
+    pub const OPTIONS: u32 = 3;
+    pub const PROTECTED: u32 = 4;
+    pub const START_COVER: u32 = 5;
+    pub const EDGES: u32 = 2;
+    pub const LABELS: u32 = 3;
+    pub const TIME_LIMIT: u32 = 3;
+}
 
 /// Why an upload is refused as a whole. What is wrong within one job only fails that job.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Refusal {
     #[error("job {job} is malformed: {cause}")]
-    Malformed { job: i64, cause: prost::DecodeError },
+    Malformed { job: i64, cause: DecodeError },
     #[error("job {job} is past the limit of {limit} {what} (--{flag})")]
     Limit { job: i64, limit: u64, what: &'static str, flag: &'static str },
     #[error("job {0} is cut short: its last chunk has `more` set")]
@@ -28,6 +43,7 @@ impl From<Refusal> for Status {
 #[derive(Debug)]
 pub(super) struct Inspector {
     limits: Limits,
+    longest_time: Option<Duration>,
     whole_jobs: i64,
     /// Sums over the chunks so far of the next job.
     seen: Seen,
@@ -40,44 +56,77 @@ struct Seen {
     labels: usize,
     protected: usize,
     start_cover: usize,
+    longest_label: usize,
+    /// Its fields that are not lists.
+    head: pb::Job,
+}
+
+impl Seen {
+    /// Lists are counted where they lie, as they would take many times their size once decoded.
+    fn add(&mut self, chunk: &[u8]) -> Result<(), DecodeError> {
+        self.head.more = false;
+        for field in fields(chunk) {
+            let field = field?;
+            match (field.tag, field.content) {
+                (tag::GRAPH, Some(graph)) => self.add_graph(graph)?,
+                (tag::PROTECTED, _) => self.protected += field.varint_count(),
+                (tag::START_COVER, _) => self.start_cover += field.varint_count(),
+                _ => self.head.merge(field.whole)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add_graph(&mut self, graph: &[u8]) -> Result<(), DecodeError> {
+        for field in fields(graph) {
+            let field = field?;
+            match (field.tag, field.content) {
+                (tag::EDGES, _) => self.edge_ends += field.varint_count(),
+                (tag::LABELS, Some(label)) if str::from_utf8(label).is_ok() => {
+                    self.labels += 1;
+                    self.longest_label = self.longest_label.max(label.len());
+                }
+                _ => self.head.graph.get_or_insert_default().merge(field.whole)?,
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Inspector {
-    pub fn new(limits: Limits) -> Self {
-        Self { limits, whole_jobs: 0, seen: Seen::default() }
+    pub fn new(limits: Limits, longest_time: Option<Duration>) -> Self {
+        Self { limits, longest_time, whole_jobs: 0, seen: Seen::default() }
     }
 
-    pub fn admit(&mut self, data: Bytes) -> Result<Chunk, Refusal> {
+    pub fn admit(&mut self, mut data: Bytes) -> Result<Chunk, Refusal> {
         let (job, seen, limits) = (self.whole_jobs, &mut self.seen, &self.limits);
-        let chunk =
-            pb::Job::decode(&data[..]).map_err(|cause| Refusal::Malformed { job, cause })?;
-        let graph = chunk.graph.unwrap_or_default();
-        seen.edge_ends += graph.edges.len();
-        seen.labels += graph.labels.len();
-        seen.protected += chunk.protected_vertices.len();
-        seen.start_cover += chunk.start_cover.len();
+        seen.add(&data).map_err(|cause| Refusal::Malformed { job, cause })?;
+        let pb::Job { key, graph, options, more, .. } = &seen.head;
 
         let check = |count: usize, limit: u32, what, flag| match count > limit as usize {
             true => Err(Refusal::Limit { job, limit: limit.into(), what, flag }),
             false => Ok(()),
         };
         let listed = seen.labels.max(seen.protected).max(seen.start_cover);
-        let vertices = listed.max(graph.vertex_count as usize);
-        let label = graph.labels.iter().map(String::len).max().unwrap_or(0);
-        let name = chunk.key.len().max(chunk.options.map_or(0, |options| options.engine.len()));
+        let vertices = listed.max(graph.as_ref().map_or(0, |graph| graph.vertex_count) as usize);
+        let name = key.len().max(options.as_ref().map_or(0, |options| options.engine.len()));
         let longest = u32::from(limits.max_label_bytes);
         check(job as usize + 1, limits.max_batch_jobs, "jobs in a batch", "max-batch-jobs")?;
         check(vertices, limits.max_vertices, "vertices", "max-vertices")?;
         check(seen.edge_ends / 2, limits.max_edges, "edges", "max-edges")?;
-        check(label, longest, "bytes in a label", "max-label-bytes")?;
+        check(seen.longest_label, longest, "bytes in a label", "max-label-bytes")?;
         check(name, longest.max(256), "bytes in a key or an engine's name", "max-label-bytes")?;
 
-        let number = seen.chunks;
+        let (number, more) = (seen.chunks, *more);
         seen.chunks += 1;
-        if !chunk.more {
+        if !more {
+            let asked = options.as_ref().and_then(|options| options.time_limit);
+            if let Some(cap) = self.longest_time.filter(|&cap| is_longer(asked, cap)) {
+                data = [&data[..], &time_limit_field(cap)].concat().into();
+            }
             (self.whole_jobs, self.seen) = (job + 1, Seen::default());
         }
-        Ok(Chunk { item: job, number, more: chunk.more, data })
+        Ok(Chunk { item: job, number, more, data })
     }
 
     /// How many jobs there were, if the upload may end here.
@@ -88,4 +137,27 @@ impl Inspector {
             Ok(self.whole_jobs)
         }
     }
+}
+
+/// A negative limit is left to fail its job.
+fn is_longer(asked: Option<prost_types::Duration>, cap: Duration) -> bool {
+    let limit = match asked {
+        Some(_) => convert::duration_from_wire(asked),
+        None => Options::default().time_limit,
+    };
+    limit.is_some_and(|limit| limit.is_zero() || limit > cap)
+}
+
+/// Put at the end of a job, it overrules the job's own time limit, for coordinators of any release.
+/// So its zeros must be written too.
+fn time_limit_field(limit: Duration) -> Vec<u8> {
+    let prost_types::Duration { seconds, nanos } = convert::duration_to_wire(limit);
+    let mut content = Vec::new();
+    encoding::int64::encode(1, &seconds, &mut content);
+    encoding::int32::encode(2, &nanos, &mut content);
+    [tag::TIME_LIMIT, tag::OPTIONS].into_iter().fold(content, |inner, tag| {
+        let mut outer = Vec::new();
+        encoding::bytes::encode(tag, &inner, &mut outer);
+        outer
+    })
 }

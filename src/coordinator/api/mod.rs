@@ -1,6 +1,11 @@
 //! The clients' service.
 
+mod deadline;
 mod inspect;
+mod intake;
+mod memory;
+mod messages;
+mod room;
 mod upload;
 mod watch;
 
@@ -9,15 +14,21 @@ use std::time::{Duration, SystemTime};
 
 use prost::Message;
 use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::Shared;
-use super::access::Owner;
 use super::clerk::Note;
+use super::owner::Owner;
 use super::store::{BatchId, BatchRow, StoreError};
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb::{self, solver_service_server::SolverService};
+use deadline::Deadline;
+pub(super) use deadline::KeepDeadlines;
+pub(super) use intake::Intake;
+use memory::Held;
+pub(super) use memory::{CONNECTION_WINDOW, STREAM_WINDOW};
 use upload::Upload;
 use watch::Follower;
 pub(super) use watch::Watchers;
@@ -31,12 +42,17 @@ type Reply<T> = Result<Response<T>, Status>;
 impl From<StoreError> for Status {
     fn from(error: StoreError) -> Self {
         tracing::debug!(%error, "a call found the store unusable");
-        Self::unavailable("the store cannot be read or written")
+        match error {
+            StoreError::Full => Self::resource_exhausted(
+                "the store's disk is full: delete finished batches, or try later",
+            ),
+            _ => Self::unavailable("the store cannot be read or written"),
+        }
     }
 }
 
 #[derive(Debug)]
-pub(super) struct SolverApi(pub Arc<Shared>);
+struct SolverApi(Arc<Shared>);
 
 #[tonic::async_trait]
 impl SolverService for SolverApi {
@@ -44,18 +60,20 @@ impl SolverService for SolverApi {
 
     /// A batch of one, so that any coordinator's workers can run it.
     async fn solve(&self, request: Request<pb::SolveRequest>) -> Reply<pb::SolveResponse> {
+        let held: Option<Held> = intake::unpack(&request);
         let (owner, pb::SolveRequest { job, priority }) = open(request);
         let header = pb::BatchHeader { priority, name: "solve".into(), ..Default::default() };
         let mut upload = Upload::new(&self.0, owner.clone(), header)?;
-        upload.add(vec![job])?;
+        upload.add([job].into_iter()).await?;
         let shared = self.0.clone();
         let sealing = to_the_end(async move {
             let (batch, _) = upload.seal().await?;
-            Ok((Discard::new(shared, batch.id), batch))
+            drop(held);
+            Ok((Discard::new(shared, batch.id, &batch.public_id), batch))
         });
         let (_discard, batch) = sealing.await?;
 
-        let mut follower = Follower::new(self.0.clone(), owner, batch, &Default::default())?;
+        let mut follower = Follower::new(self.0.clone(), owner, batch, &Default::default()).await?;
         let mut joiner = ResultJoiner::default();
         while let Some(response) = follower.next().await? {
             for chunk in response.results {
@@ -73,10 +91,17 @@ impl SolverService for SolverApi {
         &self,
         request: Request<Streaming<pb::SubmitBatchRequest>>,
     ) -> Reply<pb::SubmitBatchResponse> {
-        let (owner, messages) = open(request);
+        let messages = intake::unpack(&request);
+        let messages = messages.ok_or_else(|| Status::internal("the upload was not taken in"))?;
+        let (owner, _) = open(request);
         let (batch, replayed) =
-            to_the_end(upload::receive(self.0.clone(), owner, messages)).await?;
-        tracing::info!(batch = batch.public_id, jobs = batch.job_count, replayed, "batch accepted");
+            to_the_end(upload::receive(self.0.clone(), owner.clone(), messages))
+                .await
+                .inspect_err(|status| {
+                    tracing::info!(client = %owner, cause = status.message(), "upload refused");
+                })?;
+        let (id, jobs) = (&batch.public_id, batch.job_count);
+        tracing::info!(client = %owner, batch = id, jobs, replayed, "batch accepted");
         Ok(pb::SubmitBatchResponse { batch: Some(describe(&self.0, &batch)), replayed }.into())
     }
 
@@ -84,16 +109,20 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::WatchBatchRequest>,
     ) -> Reply<Self::WatchBatchStream> {
+        let deadline = request.extensions().get::<Deadline>().map(|deadline| deadline.0);
         let (owner, request) = open(request);
         self.0.check_open()?;
         let batch = find(&self.0, &owner, &request.batch_id).await?;
-        let mut follower = Follower::new(self.0.clone(), owner, batch, &request)?;
+        let mut follower = Follower::new(self.0.clone(), owner, batch, &request).await?;
         // The next page is read only once this one is taken, so a slow watcher costs one page.
         let (sender, responses) = mpsc::channel(1);
         tokio::spawn(async move {
             while let Ok(permit) = sender.reserve().await {
                 let next = tokio::select! {
                     next = follower.next() => next,
+                    () = sleep_until(deadline.unwrap_or_else(Instant::now)), if deadline.is_some() => {
+                        Err(deadline::exceeded())
+                    }
                     () = sender.closed() => return,
                 };
                 match next {
@@ -128,7 +157,7 @@ impl SolverService for SolverApi {
             0 => DEFAULT_PAGE,
             size => size.min(LARGEST_PAGE),
         } as usize;
-        let rows = self.0.store.batches(&owner.0, after, size as i64 + 1).await?;
+        let rows = self.0.store.batches(&owner, after, size as i64 + 1).await?;
         let next_page_token = rows.get(size).map(|_| rows[size - 1].id.to_string());
         let batches = rows.iter().take(size).map(|row| describe(&self.0, row)).collect();
         Ok(pb::ListBatchesResponse {
@@ -146,7 +175,7 @@ impl SolverService for SolverApi {
         let batch = find(&self.0, &owner, &request.batch_id).await?;
         self.0.store.cancel(batch.id).await?;
         self.0.note(Note::Cancelled(batch.id));
-        tracing::info!(batch = batch.public_id, "batch cancelled");
+        tracing::info!(client = %owner, batch = batch.public_id, "batch cancelled");
         let batch = find(&self.0, &owner, &request.batch_id).await?;
         Ok(pb::CancelBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
     }
@@ -157,10 +186,10 @@ impl SolverService for SolverApi {
     ) -> Reply<pb::DeleteBatchResponse> {
         let (owner, request) = open(request);
         let batch = find(&self.0, &owner, &request.batch_id).await?;
-        self.0.store.delete(batch.id).await?;
+        self.0.store.delete(&batch.public_id).await?;
         self.0.note(Note::Cancelled(batch.id));
         self.0.watchers.wake([batch.id]);
-        tracing::info!(batch = batch.public_id, "batch deleted");
+        tracing::info!(client = %owner, batch = batch.public_id, "batch deleted");
         Ok(pb::DeleteBatchResponse {}.into())
     }
 
@@ -200,7 +229,7 @@ fn no_such_batch() -> Status {
 
 async fn find(shared: &Shared, owner: &Owner, public_id: &str) -> Result<BatchRow, Status> {
     let id = uuid::Uuid::try_parse(public_id.trim()).map_err(|_| no_such_batch())?;
-    shared.store.batch(&owner.0, &id.to_string()).await?.ok_or_else(no_such_batch)
+    shared.store.batch(owner, &id.to_string()).await?.ok_or_else(no_such_batch)
 }
 
 fn describe(shared: &Shared, row: &BatchRow) -> pb::Batch {
@@ -238,21 +267,26 @@ fn describe(shared: &Shared, row: &BatchRow) -> pb::Batch {
 #[derive(Debug)]
 struct Discard {
     shared: Arc<Shared>,
-    batch: Option<BatchId>,
+    batch: Option<(BatchId, String)>,
 }
 
 impl Discard {
-    fn new(shared: Arc<Shared>, batch: BatchId) -> Self {
-        Self { shared, batch: Some(batch) }
+    fn new(shared: Arc<Shared>, batch: BatchId, public_id: &str) -> Self {
+        Self { shared, batch: Some((batch, public_id.to_owned())) }
+    }
+
+    fn keep(mut self) {
+        self.batch = None;
     }
 }
 
 impl Drop for Discard {
     fn drop(&mut self) {
-        let (Some(batch), shared) = (self.batch, self.shared.clone()) else { return };
+        let Some((batch, public_id)) = self.batch.take() else { return };
+        let shared = self.shared.clone();
         tokio::spawn(async move {
             // If the store is away, the batch is left to expire.
-            if shared.store.discard(batch).await.is_ok() {
+            if shared.store.discard(&public_id).await.is_ok() {
                 shared.note(Note::Cancelled(batch));
             }
         });

@@ -4,51 +4,65 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use prost::Message;
-use prost::bytes::Bytes;
+use prost::bytes::{Buf, Bytes};
 use sha2::{Digest, Sha256};
 use tokio::time::{Instant, sleep_until};
-use tonic::{Status, Streaming};
+use tonic::Status;
 
-use super::Discard;
 use super::inspect::Inspector;
-use crate::coordinator::access::{Owner, hex};
+use super::messages::{Messages, Received, SMALL};
+use super::{Discard, room};
+use crate::coordinator::access::hex;
 use crate::coordinator::clerk::Note;
-use crate::coordinator::store::{Append, Appended, BatchRow, Chunk, NewBatch, Seal, UPLOAD_LIFE};
+use crate::coordinator::owner::Owner;
+use crate::coordinator::store::{
+    Append, Appended, BatchRow, Chunk, Draft, NewBatch, Seal, StoreError, UPLOAD_LIFE,
+};
 use crate::coordinator::{Shared, offload};
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::pb;
+use crate::rpc::wire::fields;
 
 /// An upload that sends nothing for this long is given up.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(3600);
 /// With [`CHUNK_BYTES`], this bounds how long one step of an upload keeps other writes waiting.
 const MOST_ROWS: usize = 2048;
 const LONGEST_TEXT: usize = 256;
+/// The number of `SubmitBatchRequest.jobs`.
+const JOBS: u32 = 2;
 
 /// Stores an upload, and returns its batch and whether that was there already.
 pub(super) async fn receive(
     shared: Arc<Shared>,
     owner: Owner,
-    mut messages: Streaming<pb::SubmitBatchRequest>,
+    mut messages: Messages,
 ) -> Result<(BatchRow, bool), Status> {
     // A client that cancels looks like one that has finished, and only `last` tells them apart.
     let broke_off = || Status::invalid_argument("the upload ended without a message marked `last`");
-    let mut message = messages.message().await?.ok_or_else(broke_off)?;
-    let mut upload = Upload::new(&shared, owner, message.header.take().unwrap_or_default())?;
+    let mut message = messages.next().await?.ok_or_else(broke_off)?;
+    let mut outline = outline_of(&message)?;
+    let mut upload = Upload::new(&shared, owner, outline.header.take().unwrap_or_default())?;
+    // The bytes of the messages that the buffer's chunks keep in memory.
+    let mut kept = 0;
     loop {
-        if message.header.is_some() {
+        if outline.header.is_some() {
             return Err(Status::invalid_argument("only the first message may have a header"));
         }
-        upload.add(message.jobs)?;
-        while upload.buffer.len() > MOST_ROWS || (upload.is_full() && !message.last) {
-            upload.append(None).await?;
-        }
-        if message.last {
+        upload.add(jobs_of(message.bytes.clone())).await?;
+        if outline.last {
             return upload.seal().await;
         }
-        let idle_until = Instant::now() + IDLE_TIMEOUT;
+        kept += message.bytes.len();
+        if kept > SMALL {
+            kept = 0;
+            upload.append(None).await?;
+        }
+        drop(message);
+        let (idle_until, mut next) =
+            (Instant::now() + IDLE_TIMEOUT, std::pin::pin!(messages.next()));
         message = loop {
             tokio::select! {
-                message = messages.message() => break message?.ok_or_else(broke_off)?,
+                message = &mut next => break message?.ok_or_else(broke_off)?,
                 () = sleep_until(upload.appended + UPLOAD_LIFE / 4) => drop(upload.append(None).await?),
                 () = sleep_until(idle_until) => {
                     return Err(Status::deadline_exceeded("the upload was idle for an hour"));
@@ -56,7 +70,34 @@ pub(super) async fn receive(
                 () = shared.shutdown.begun() => shared.check_open()?,
             }
         };
+        outline = outline_of(&message)?;
     }
+}
+
+fn jobs_of(mut rest: Bytes) -> impl Iterator<Item = Bytes> {
+    std::iter::from_fn(move || {
+        loop {
+            let field = fields(&rest).next()?.ok()?;
+            let job = field.content.filter(|_| field.tag == JOBS).map(|job| rest.slice_ref(job));
+            rest.advance(field.whole.len());
+            if job.is_some() {
+                return job;
+            }
+        }
+    })
+}
+
+/// The message without its jobs, of which there may be millions.
+fn outline_of(message: &Received) -> Result<pb::SubmitBatchRequest, Status> {
+    let mut outline = pb::SubmitBatchRequest::default();
+    let read = offload(message.bytes.len(), || {
+        fields(&message.bytes).try_for_each(|field| match field? {
+            field if field.tag == JOBS && field.content.is_some() => Ok(()),
+            field => outline.merge(field.whole),
+        })
+    });
+    read.map_err(|cause| Status::invalid_argument(format!("a message is malformed: {cause}")))?;
+    Ok(outline)
 }
 
 #[derive(Debug)]
@@ -70,7 +111,8 @@ pub(super) struct Upload {
     buffered_bytes: usize,
     appended: Instant,
     /// What is in the store so far.
-    stored: Option<Discard>,
+    draft: Option<Draft>,
+    discard: Option<Discard>,
     /// The batch that has the same key. From when it is found, the upload is only compared.
     earlier: Option<BatchRow>,
 }
@@ -94,42 +136,51 @@ impl Upload {
             has_key.then(|| Sha256::new_with_prefix(header.encode_length_delimited_to_vec()));
         let pb::BatchHeader { idempotency_key, priority, name } = header;
         let public_id = uuid::Uuid::new_v4().to_string();
+        let caps = shared.caps.of(&owner);
+        let priority = caps.priority.map_or(priority, |cap| priority.min(cap));
         Ok(Self {
             shared: shared.clone(),
-            batch: Arc::new(NewBatch {
-                public_id,
-                owner: owner.0,
-                name,
-                priority,
-                idempotency_key,
-            }),
-            inspector: Inspector::new(shared.limits),
+            batch: Arc::new(NewBatch { public_id, owner, name, priority, idempotency_key }),
+            inspector: Inspector::new(shared.limits, caps.time_limit),
             digest,
             buffer: Vec::new(),
             buffered_bytes: 0,
             appended: Instant::now(),
-            stored: None,
+            draft: None,
+            discard: None,
             earlier: None,
         })
     }
 
-    pub fn add(&mut self, jobs: Vec<Bytes>) -> Result<(), Status> {
-        let bytes: usize = jobs.iter().map(Bytes::len).sum();
-        self.buffered_bytes += bytes;
-        offload(bytes + jobs.len(), || {
-            for data in jobs {
-                if let Some(digest) = &mut self.digest {
-                    digest.update((data.len() as u64).to_le_bytes());
-                    digest.update(&data);
-                }
-                self.buffer.push(self.inspector.admit(data)?);
+    /// Stores the jobs step by step, but for the last few, which stay in the buffer.
+    pub async fn add(&mut self, jobs: impl Iterator<Item = Bytes>) -> Result<(), Status> {
+        let mut jobs = jobs.peekable();
+        while jobs.peek().is_some() {
+            if self.buffer.len() >= MOST_ROWS || self.buffered_bytes >= CHUNK_BYTES {
+                self.append(None).await?;
             }
-            Ok(())
-        })
+            let (mut step, before) = (Vec::new(), self.buffered_bytes);
+            while self.buffer.len() + step.len() < MOST_ROWS
+                && self.buffered_bytes < CHUNK_BYTES
+                && let Some(data) = jobs.next()
+            {
+                self.buffered_bytes += data.len();
+                step.push(data);
+            }
+            offload(self.buffered_bytes - before + step.len(), || {
+                step.into_iter().try_for_each(|data| self.admit(data))
+            })?;
+        }
+        Ok(())
     }
 
-    fn is_full(&self) -> bool {
-        self.buffered_bytes >= CHUNK_BYTES
+    fn admit(&mut self, data: Bytes) -> Result<(), Status> {
+        if let Some(digest) = &mut self.digest {
+            digest.update((data.len() as u64).to_le_bytes());
+            digest.update(&data);
+        }
+        self.buffer.push(self.inspector.admit(data)?);
+        Ok(())
     }
 
     pub async fn seal(mut self) -> Result<(BatchRow, bool), Status> {
@@ -146,39 +197,46 @@ impl Upload {
         }
     }
 
-    /// Stores the start of the buffer. Returns the batch if this sealed it.
+    /// Stores the buffer. Returns the batch if this sealed it.
     async fn append(&mut self, seal: Option<Seal>) -> Result<Option<BatchRow>, Status> {
-        let chunks: Vec<_> = self.buffer.drain(..self.buffer.len().min(MOST_ROWS)).collect();
-        self.buffered_bytes -= chunks.iter().map(|chunk| chunk.data.len()).sum::<usize>();
-        self.appended = Instant::now();
+        let chunks = std::mem::take(&mut self.buffer);
+        (self.buffered_bytes, self.appended) = (0, Instant::now());
         if self.earlier.is_some() {
             return Ok(None);
         }
-        // A seal may be committed though this call never hears of it, and the client's retry may
-        // then be given the batch. So from here on only a refusal removes it.
-        let id = match (&mut self.stored, &seal) {
-            (Some(stored), Some(_)) => stored.batch.take(),
-            (stored, _) => stored.as_ref().and_then(|stored| stored.batch),
-        };
-        let step = Append { batch: self.batch.clone(), id, chunks, seal };
-        let appended = self.shared.store.append(step).await?;
-        if let Some(stored) = &mut self.stored {
-            stored.batch = id.filter(|_| !matches!(appended, Appended::Sealed(_)));
-        }
-        match appended {
-            Appended::Open(id) => {
-                self.stored.get_or_insert_with(|| Discard::new(self.shared.clone(), id));
+        let (shared, batch) = (self.shared.clone(), self.batch.clone());
+        let client_cap = shared.caps.of(&batch.owner).stored_bytes;
+        let step = Arc::new(Append { batch, draft: self.draft, chunks, seal, client_cap });
+        loop {
+            let appended = shared.store.append(step.clone()).await;
+            // A seal may be committed though this call never hears of it, and the client's retry
+            // may then be given the batch.
+            let may_be_sealed = match &appended {
+                Ok(appended) => matches!(appended, Appended::Sealed(_)),
+                Err(error) => step.seal.is_some() && !matches!(error, StoreError::Full),
+            };
+            if let Some(discard) = self.discard.take_if(|_| may_be_sealed) {
+                discard.keep();
             }
-            Appended::Sealed(batch) => return Ok(Some(batch)),
-            Appended::KeyTaken(batch) => (self.earlier, self.stored) = (Some(batch), None),
-            Appended::Abandoned => return Err(Status::unavailable("the upload has timed out")),
-            Appended::QueueFull => {
-                let limit = self.shared.limits.max_queued_bytes;
-                return Err(Status::resource_exhausted(format!(
-                    "the queue would be past its limit of {limit} bytes (--max-queued-bytes)"
-                )));
+            match appended? {
+                Appended::Open(draft) => {
+                    self.draft = Some(draft);
+                    let discard = || Discard::new(shared, draft.id, &step.batch.public_id);
+                    self.discard.get_or_insert_with(discard);
+                }
+                Appended::Sealed(batch) => return Ok(Some(batch)),
+                Appended::KeyTaken(batch) => (self.earlier, self.discard) = (Some(batch), None),
+                Appended::Abandoned => {
+                    return Err(Status::unavailable(
+                        "the upload had stalled, or the store has lost its start",
+                    ));
+                }
+                Appended::NoRoom(shortage) => {
+                    room::make(&shared, &step, shortage, self.appended).await?;
+                    continue;
+                }
             }
+            return Ok(None);
         }
-        Ok(None)
     }
 }

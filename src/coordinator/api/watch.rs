@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 use tokio::sync::watch;
 use tonic::Status;
 
-use super::{describe, find, no_such_batch};
-use crate::coordinator::access::Owner;
+use super::{describe, find};
 use crate::coordinator::job::Saved;
-use crate::coordinator::store::{BatchId, BatchRow};
+use crate::coordinator::owner::Owner;
+use crate::coordinator::store::{BatchId, BatchRow, Mark};
 use crate::coordinator::{Shared, offload};
 use crate::daemon::lock;
 use crate::rpc::{chunks, pb};
@@ -44,6 +44,8 @@ pub(super) struct Follower {
     changed: watch::Receiver<()>,
     /// The next chunk to send: which result, and which chunk of it.
     place: (i64, i64),
+    /// Vouches for all that the client has so far.
+    mark: Option<Mark>,
     /// The watch ends at this result.
     end: i64,
     /// The last checkpoint that was told.
@@ -56,21 +58,28 @@ pub(super) struct Follower {
 }
 
 impl Follower {
-    pub fn new(
+    pub async fn new(
         shared: Arc<Shared>,
         owner: Owner,
         batch: BatchRow,
         request: &pb::WatchBatchRequest,
     ) -> Result<Self, Status> {
+        let mut mark = parse_history(&request.history)?;
+        check_history(&shared, &owner, &batch, mark).await?;
         if request.cursor > batch.finished_count as u64 {
             let count = batch.finished_count;
             return Err(Status::invalid_argument(format!(
                 "the cursor is past all {count} results"
             )));
         }
+        let last_skipped = request.cursor as i64 - 1;
+        if mark.map_or(-1, |mark| mark.item) < last_skipped {
+            mark = shared.store.mark(batch.id, last_skipped, 0).await?;
+        }
         let changed = lock(&shared.watchers.0).entry(batch.id).or_default().subscribe();
         Ok(Self {
             place: (request.cursor as i64, 0),
+            mark,
             end: if request.no_wait { batch.finished_count } else { batch.job_count },
             detail: request.progress(),
             revision: 0,
@@ -102,6 +111,10 @@ impl Follower {
                 () = self.shared.shutdown.begun() => {}
             }
             self.batch = find(&self.shared, &self.owner, &self.batch.public_id).await?;
+            if self.batch.finished_count < self.place.0 {
+                return Err(history_changed());
+            }
+            self.revision = self.revision.min(self.batch.revision);
         }
     }
 
@@ -118,6 +131,9 @@ impl Follower {
             }
         }
         response.cursor = self.place.0 as u64;
+        if let Some(Mark { item, number, stamp }) = self.mark {
+            response.history = format!("{item}.{number}.{stamp}");
+        }
         let described = Some(describe(&self.shared, &self.batch));
         if self.described != described {
             self.described.clone_from(&described);
@@ -128,17 +144,22 @@ impl Follower {
 
     async fn next_results(&mut self) -> Result<Vec<Bytes>, Status> {
         let page = self.shared.store.results(self.batch.id, self.place.0, self.place.1).await?;
+        // After the page was read, so that a failover between the two is noticed too.
+        check_history(&self.shared, &self.owner, &self.batch, self.mark).await?;
         let (mut results, end) = (Vec::new(), self.batch.finished_count.min(self.end));
-        for chunk in page.into_iter().take_while(|chunk| chunk.item < end) {
+        for (chunk, mark) in page.into_iter().take_while(|(chunk, _)| chunk.item < end) {
             if (chunk.item, chunk.number) != self.place {
                 break;
             }
             self.place =
                 if chunk.more { (chunk.item, chunk.number + 1) } else { (chunk.item + 1, 0) };
+            self.mark = Some(mark);
             results.push(chunk.data);
         }
-        // Only the removal of the batch leaves a gap.
-        if results.is_empty() { Err(no_such_batch()) } else { Ok(results) }
+        if results.is_empty() {
+            return Err(cause_of_gap(&self.shared, &self.owner, &self.batch).await);
+        }
+        Ok(results)
     }
 
     async fn next_progress(&mut self) -> Result<Vec<Bytes>, Status> {
@@ -167,6 +188,42 @@ impl Follower {
         }
         Ok(self.cover.pop_front())
     }
+}
+
+fn parse_history(history: &str) -> Result<Option<Mark>, Status> {
+    match history.splitn(3, '.').map(str::parse).collect::<Vec<_>>()[..] {
+        _ if history.is_empty() => Ok(None),
+        [Ok(item), Ok(number), Ok(stamp)] => Ok(Some(Mark { item, number, stamp })),
+        _ => Err(Status::invalid_argument("the history is not one that a watch gave")),
+    }
+}
+
+async fn check_history(
+    shared: &Shared,
+    owner: &Owner,
+    batch: &BatchRow,
+    mark: Option<Mark>,
+) -> Result<(), Status> {
+    match mark {
+        Some(Mark { item, number, .. })
+            if shared.store.mark(batch.id, item, number).await? != mark =>
+        {
+            Err(cause_of_gap(shared, owner, batch).await)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Why a result that was in the store is not: the batch is being removed, or else it was undone.
+async fn cause_of_gap(shared: &Shared, owner: &Owner, batch: &BatchRow) -> Status {
+    find(shared, owner, &batch.public_id).await.map_or_else(|status| status, |_| history_changed())
+}
+
+fn history_changed() -> Status {
+    Status::aborted(
+        "the store has lost results that were sent, and numbers them anew: watch from cursor 0, \
+         and skip the jobs that you have",
+    )
 }
 
 impl Drop for Follower {

@@ -94,7 +94,8 @@ mod tests {
     use super::*;
 
     fn batch(id: BatchId, priority: i32, unclaimed: usize) -> Candidate {
-        Candidate { id, public_id: "".into(), priority, is_cancelled: false, unclaimed }
+        let (public_id, owner) = Default::default();
+        Candidate { id, public_id, owner, priority, is_cancelled: false, unclaimed }
     }
 
     fn counts(

@@ -69,8 +69,8 @@ impl Holdings {
             let held =
                 Held { id, cost, has_ended: false, mailbox: mailbox.clone(), stop: stop.clone() };
             self.jobs.insert(claim.job, held);
-            if let Some(waited) = claim.waited {
-                shared.metrics.job_wait_seconds.observe(waited.as_secs_f64());
+            if !claim.has_checkpoint {
+                shared.metrics.job_wait_seconds.observe(claim.waited.as_secs_f64());
             }
             let (batch_id, priority) = (batch.public_id.clone(), batch.priority);
             tickets.push(Ticket { id, claim, batch_id, priority, stop, mailbox, signals });

@@ -166,7 +166,7 @@ impl Clerk {
             let count = self.shared.dispatcher.load().slots as usize + 4 * allot::SPARE_SEATS;
             self.candidates = self.shared.store.candidates(count).await?;
             (self.line_is_longer, self.candidates_are_stale) =
-                (self.candidates.len() == count, false);
+                (self.candidates.len() >= count, false);
         }
         let grants = self.wishes();
         if !grants.is_empty() || self.round_due <= Instant::now() {
@@ -201,6 +201,7 @@ impl Clerk {
         });
         let round = Arc::new(Round {
             load: self.load,
+            bulletin: Default::default(),
             finished: fitting.cloned().collect(),
             checkpoints: self.checkpoints.values().cloned().collect(),
             released: self.released.clone(),
@@ -271,6 +272,11 @@ impl Clerk {
         if !is_up {
             self.round_due = Instant::now();
         }
+        // Clients must still reach a full store, or they could not delete from it.
+        let is_reachable = matches!(error, None | Some(StoreError::Full));
+        if !is_up || self.store_is_up != Some(true) {
+            self.probes.set_ready(is_reachable && !self.is_closing).await;
+        }
         match (self.store_is_up.replace(is_up), error) {
             (before, _) if before == Some(is_up) => return,
             (_, Some(error)) => tracing::error!(%error, "the store cannot be used"),
@@ -278,6 +284,5 @@ impl Clerk {
             (None, None) => {}
         }
         self.shared.metrics.store_up.set(is_up.into());
-        self.probes.set_ready(is_up && !self.is_closing).await;
     }
 }

@@ -109,7 +109,7 @@ async fn load(
     batch: BatchId,
     tickets: &[Ticket],
 ) -> Result<(ByJob, ByJob), StoreError> {
-    let claims = || tickets.iter().map(|ticket| ticket.claim);
+    let claims = || tickets.iter().map(|ticket| &ticket.claim);
     let all: Vec<_> = claims().map(|claim| claim.job.index).collect();
     let resumed: Vec<_> = claims().filter(|c| c.has_checkpoint).map(|c| c.job.index).collect();
     let by_job = |chunks: Vec<Chunk>| {

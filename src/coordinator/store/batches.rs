@@ -2,13 +2,16 @@
 
 use prost::bytes::Bytes;
 use sqlx::any::AnyRow;
-use sqlx::{AnyConnection, AssertSqlSafe, Row, query, query_as, query_scalar};
+use sqlx::{AssertSqlSafe, FromRow, Row, query};
 
-use super::chunks::{Statement, groups};
-use super::{BatchId, Durability, Result, Store, timed};
+use super::chunks::groups;
+use super::db::{Db, Statement};
+use super::{BatchId, Durability, Result, Store};
+use crate::coordinator::owner::Owner;
 
-/// How many rows of a table one transaction removes, so that other writes get their turns.
-const PURGE_ROWS: u64 = 256;
+/// How many chunks one transaction removes, so that other writes get their turns, and the room
+/// that is kept for deleting is enough.
+const PURGE_ROWS: i64 = 256;
 
 /// An acknowledged batch. Times are milliseconds since 1970, or 0.
 #[derive(Debug, Clone)]
@@ -30,8 +33,8 @@ pub(in crate::coordinator) struct BatchRow {
     pub expires: i64,
 }
 
-impl BatchRow {
-    pub(super) fn from_row(row: AnyRow) -> sqlx::Result<Self> {
+impl FromRow<'_, AnyRow> for BatchRow {
+    fn from_row(row: &AnyRow) -> sqlx::Result<Self> {
         Ok(Self {
             id: row.try_get("id")?,
             public_id: row.try_get("public_id")?,
@@ -50,7 +53,9 @@ impl BatchRow {
             expires: row.try_get("expires")?,
         })
     }
+}
 
+impl BatchRow {
     /// `sql` with its `*` spelled out, so that it outlives a later release's new columns.
     pub(super) fn statement(sql: &'static str) -> Statement {
         let columns = "id, public_id, name, digest, priority, cancelled, job_count, unclaimed, \
@@ -60,18 +65,21 @@ impl BatchRow {
 }
 
 impl Store {
-    pub async fn batch(&self, owner: &str, public_id: &str) -> Result<Option<BatchRow>> {
+    pub async fn batch(&self, owner: &Owner, public_id: &str) -> Result<Option<BatchRow>> {
         let sql = "SELECT * FROM batches WHERE public_id = $1 AND owner = $2 AND stage = 1";
-        let find = BatchRow::statement(sql).bind(public_id).bind(owner);
-        timed(find.try_map(BatchRow::from_row).fetch_optional(&self.readers)).await
+        self.readers.optional(BatchRow::statement(sql).bind(public_id).bind(&*owner.key)).await
     }
 
     /// The owner's batches that are older than the one called `after`, newest first.
-    pub async fn batches(&self, owner: &str, after: BatchId, count: i64) -> Result<Vec<BatchRow>> {
+    pub async fn batches(
+        &self,
+        owner: &Owner,
+        after: BatchId,
+        count: i64,
+    ) -> Result<Vec<BatchRow>> {
         let sql = "SELECT * FROM batches WHERE owner = $1 AND id < $2 AND stage = 1
                    ORDER BY id DESC LIMIT $3";
-        let list = BatchRow::statement(sql).bind(owner).bind(after).bind(count);
-        timed(list.try_map(BatchRow::from_row).fetch_all(&self.readers)).await
+        self.readers.all(BatchRow::statement(sql).bind(&*owner.key).bind(after).bind(count)).await
     }
 
     /// Those of `batches` that are neither cancelled nor removed.
@@ -83,9 +91,8 @@ impl Store {
                 "SELECT id FROM batches WHERE id IN ({}) AND stage = 1 AND cancelled = 0",
                 list.join(", ")
             );
-            let find = query_scalar::<_, i64>(AssertSqlSafe(sql));
-            let find = group.iter().fold(find, |find, id| find.bind(id));
-            wanted.extend(timed(find.fetch_all(&self.readers)).await?);
+            let find = group.iter().fold(query(AssertSqlSafe(sql)), |find, id| find.bind(id));
+            wanted.extend(self.readers.all::<(i64,)>(find).await?.into_iter().map(|(id,)| id));
         }
         Ok(wanted)
     }
@@ -94,8 +101,8 @@ impl Store {
     pub async fn progress(&self, batch: BatchId, revision: i64) -> Result<Vec<(i64, i64, Bytes)>> {
         let sql = "SELECT item, revision, progress FROM leases WHERE batch = $1 AND revision > $2
                    ORDER BY revision LIMIT 32";
-        let find = query_as::<_, (i64, i64, Vec<u8>)>(sql).bind(batch).bind(revision);
-        let rows = timed(find.fetch_all(&self.readers)).await?;
+        let rows: Vec<(_, _, Vec<u8>)> =
+            self.readers.all(query(sql).bind(batch).bind(revision)).await?;
         Ok(rows.into_iter().map(|(job, revision, data)| (job, revision, data.into())).collect())
     }
 
@@ -103,61 +110,72 @@ impl Store {
     pub async fn cancel(&self, batch: BatchId) -> Result<()> {
         let mark = query("UPDATE batches SET cancelled = 1 WHERE id = $1 AND finished = 0");
         let mark = mark.bind(batch);
-        self.writer.write(Durability::Flushed, |db| Box::pin(mark.execute(db))).await.map(drop)
+        self.writer.write(Durability::Flushed, |db| Box::pin(db.run(mark))).await.map(drop)
     }
 
-    /// Makes a batch vanish at once. Rows that it leaves are found by [`Store::expired`].
-    pub async fn delete(&self, batch: BatchId) -> Result<()> {
-        self.writer
-            .write(Durability::Flushed, move |db| Box::pin(remove(db, batch)))
-            .await
-            .map(drop)
+    /// Makes a batch vanish at once. Rows that it leaves are found by [`Store::sweep`].
+    pub async fn delete(&self, public_id: &str) -> Result<()> {
+        self.remove_if("public_id = $1", public_id, Durability::Flushed).await.map(drop)
     }
 
-    /// As [`Store::delete`], for a batch that expires anyway. Returns whether no row is left.
-    pub async fn discard(&self, batch: BatchId) -> Result<bool> {
-        self.writer.write(Durability::Lazy, move |db| Box::pin(remove(db, batch))).await
+    /// As [`Store::delete`], for a batch that expires anyway.
+    pub async fn discard(&self, public_id: &str) -> Result<()> {
+        self.remove_if("public_id = $1", public_id, Durability::Lazy).await.map(drop)
     }
 
-    /// Some of the expired batches, deleted batches and abandoned uploads.
-    pub async fn expired(&self) -> Result<Vec<BatchId>> {
-        let sql = "SELECT id FROM batches WHERE expires > 0 AND expires < (SELECT now FROM clock)
-                   ORDER BY expires LIMIT 64";
-        timed(query_scalar(sql).fetch_all(&self.readers)).await
+    /// As [`Store::discard`], unless the upload has been acknowledged since it was found.
+    pub async fn evict(&self, public_id: &str) -> Result<()> {
+        self.remove_if("public_id = $1 AND stage = 0", public_id, Durability::Lazy).await.map(drop)
     }
 
-    /// As [`Store::discard`], unless the batch has been given more time since it was found.
-    pub async fn expire(&self, batch: BatchId) -> Result<bool> {
-        let sql = "SELECT id FROM batches
-                   WHERE id = $1 AND expires > 0 AND expires < (SELECT now FROM clock)";
-        self.writer
-            .write(Durability::Lazy, move |db| {
-                Box::pin(async move {
-                    let due = query(sql).bind(batch).fetch_optional(&mut *db).await?;
-                    Ok(due.is_none() || remove(db, batch).await?)
-                })
-            })
-            .await
+    /// Removes some of the expired batches, deleted batches and abandoned uploads. Returns whether
+    /// there were any.
+    pub async fn sweep(&self) -> Result<bool> {
+        let sql = "SELECT public_id FROM batches
+                   WHERE expires > 0 AND expires < (SELECT now FROM clock) ORDER BY expires LIMIT 64";
+        let batches: Vec<(String,)> = self.readers.all(query(sql)).await?;
+        // A batch may have been given more time since it was found.
+        let is_due = "public_id = $1 AND expires > 0 AND expires < (SELECT now FROM clock)";
+        for (batch,) in &batches {
+            while !self.remove_if(is_due, batch, Durability::Lazy).await? {}
+        }
+        Ok(!batches.is_empty())
+    }
+
+    /// Returns whether no row is left. It goes by the public id, as after a failover the batch's
+    /// number may be another's.
+    async fn remove_if(
+        &self,
+        condition: &'static str,
+        public_id: &str,
+        durability: Durability,
+    ) -> Result<bool> {
+        let public_id = public_id.to_owned();
+        self.writer.free(durability, move |db| Box::pin(remove(db, condition, public_id))).await
     }
 }
 
-async fn remove(db: &mut AnyConnection, batch: BatchId) -> sqlx::Result<bool> {
-    let sql = "SELECT queued_bytes, job_count - finished_count FROM batches
-               WHERE id = $1 AND stage <> 2";
-    let unfinished = query_as::<_, (i64, i64)>(sql).bind(batch).fetch_optional(&mut *db).await?;
-    if let Some((bytes, jobs)) = unfinished.filter(|&counts| counts != (0, 0)) {
+async fn remove(db: &mut Db, condition: &str, public_id: String) -> Result<bool> {
+    let sql = format!(
+        "SELECT id, stage, queued_bytes, job_count - finished_count FROM batches WHERE {condition}"
+    );
+    let find = query(AssertSqlSafe(sql)).bind(public_id);
+    let Some((batch, stage, bytes, jobs)) = db.optional::<(i64, i64, i64, i64)>(find).await? else {
+        return Ok(true);
+    };
+    if stage != 2 && (bytes, jobs) != (0, 0) {
         add_to_totals(db, -bytes, -jobs).await?;
-        query("DELETE FROM leases WHERE batch = $1").bind(batch).execute(&mut *db).await?;
+        db.run(query("DELETE FROM leases WHERE batch = $1").bind(batch)).await?;
     }
-    let mut is_gone = true;
+    let mut rows_left = PURGE_ROWS;
     for table in ["inputs", "checkpoints", "results"] {
         let sql = format!(
             "DELETE FROM {table} WHERE (batch, item, chunk) IN
-             (SELECT batch, item, chunk FROM {table} WHERE batch = $1 LIMIT {PURGE_ROWS})"
+             (SELECT batch, item, chunk FROM {table} WHERE batch = $1 LIMIT $2)"
         );
-        let purged = query(AssertSqlSafe(sql)).bind(batch).execute(&mut *db).await?;
-        is_gone &= purged.rows_affected() < PURGE_ROWS;
+        rows_left -= db.run(query(AssertSqlSafe(sql)).bind(batch).bind(rows_left)).await? as i64;
     }
+    let is_gone = rows_left > 0;
     let sql = match is_gone {
         true => "DELETE FROM batches WHERE id = $1",
         false => {
@@ -165,16 +183,12 @@ async fn remove(db: &mut AnyConnection, batch: BatchId) -> sqlx::Result<bool> {
              WHERE id = $1"
         }
     };
-    query(sql).bind(batch).execute(db).await?;
+    db.run(query(sql).bind(batch)).await?;
     Ok(is_gone)
 }
 
-pub(super) async fn add_to_totals(
-    db: &mut AnyConnection,
-    bytes: i64,
-    jobs: i64,
-) -> sqlx::Result<()> {
+pub(super) async fn add_to_totals(db: &mut Db, bytes: i64, jobs: i64) -> Result<()> {
     let sql = "UPDATE totals SET queued_bytes = queued_bytes + $1,
                unfinished_jobs = unfinished_jobs + $2 WHERE id = 1";
-    query(sql).bind(bytes).bind(jobs).execute(db).await.map(drop)
+    db.run(query(sql).bind(bytes).bind(jobs)).await.map(drop)
 }

@@ -1,16 +1,17 @@
 //! The three tables of chunked messages, and statements over many rows.
 
 use prost::bytes::Bytes;
-use sqlx::any::AnyArguments;
+use sqlx::any::AnyRow;
 use sqlx::query::Query;
-use sqlx::{Any, AnyConnection, AssertSqlSafe, Row};
+use sqlx::{AssertSqlSafe, FromRow, Row, query};
 
-use super::{BatchId, Result, Store, timed};
+use super::db::{Db, Statement};
+use super::{BatchId, Result, Store};
 use crate::rpc::chunks::CHUNK_BYTES;
 
 const MOST_ROWS: usize = 64;
-
-pub(super) type Statement = Query<'static, Any, AnyArguments>;
+/// The slowest link to PostgreSQL that is allowed for, in bytes a millisecond.
+const SLOWEST_LINK: usize = 256;
 
 /// One row of `inputs`, `checkpoints` or `results`.
 #[derive(Debug, Clone)]
@@ -31,8 +32,10 @@ impl Chunk {
             data: data.clone(),
         })
     }
+}
 
-    fn from_row(row: &sqlx::any::AnyRow) -> sqlx::Result<Self> {
+impl FromRow<'_, AnyRow> for Chunk {
+    fn from_row(row: &AnyRow) -> sqlx::Result<Self> {
         Ok(Self {
             item: row.try_get(0)?,
             number: row.try_get(1)?,
@@ -42,17 +45,28 @@ impl Chunk {
     }
 }
 
+/// One chunk of a result, as it was once written. While it is in the store, so are all the chunks
+/// that were before it then. A failover or a restored backup can put another in its place.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::coordinator) struct Mark {
+    pub item: i64,
+    pub number: i64,
+    pub stamp: i64,
+}
+
 /// Cuts `items` into slices whose lengths are powers of two, so that a few prepared statements
 /// serve any number of rows.
 pub(super) fn groups<T>(mut items: &[T]) -> impl Iterator<Item = &[T]> {
     std::iter::from_fn(move || items.split_off(..1 << items.len().min(MOST_ROWS).checked_ilog2()?))
 }
 
-/// `head`, then `rows` tuples of `$1` (the batch) and `columns` further parameters.
-pub(super) fn values(head: &str, batch: BatchId, rows: usize, columns: usize) -> Statement {
-    let tuple = |row| format!("($1, {})", parameters(2 + row * columns, columns));
+/// `head`, then `rows` tuples of the `common` values and `columns` further parameters.
+pub(super) fn values(head: &str, common: &[i64], rows: usize, columns: usize) -> Statement {
+    let (shared, first) = (parameters(1, common.len()), common.len() + 1);
+    let tuple = |row| format!("({shared}, {})", parameters(first + row * columns, columns));
     let tuples: Vec<_> = (0..rows).map(tuple).collect();
-    sqlx::query(AssertSqlSafe(format!("{head} VALUES {}", tuples.join(", ")))).bind(batch)
+    let statement = query(AssertSqlSafe(format!("{head} VALUES {}", tuples.join(", "))));
+    common.iter().fold(statement, Query::bind)
 }
 
 /// `sql` with its `{}` standing for the given items of a batch. It may use one more parameter,
@@ -60,7 +74,7 @@ pub(super) fn values(head: &str, batch: BatchId, rows: usize, columns: usize) ->
 pub(super) fn for_items(sql: &str, batch: BatchId, items: &[i64]) -> Statement {
     let filter = format!("batch = $1 AND item IN ({})", parameters(2, items.len()));
     let sql = sql.replace("{}", &filter).replace("{next}", &parameters(2 + items.len(), 1));
-    items.iter().fold(sqlx::query(AssertSqlSafe(sql)).bind(batch), Query::bind)
+    items.iter().fold(query(AssertSqlSafe(sql)).bind(batch), Query::bind)
 }
 
 fn parameters(first: usize, count: usize) -> String {
@@ -68,32 +82,61 @@ fn parameters(first: usize, count: usize) -> String {
 }
 
 pub(super) async fn insert(
-    db: &mut AnyConnection,
+    db: &mut Db,
     table: &'static str,
     batch: BatchId,
-    chunks: &[Chunk],
-) -> sqlx::Result<()> {
-    let head = format!("INSERT INTO {table} (batch, item, chunk, more, data)");
-    for group in groups(chunks) {
-        let mut statement = values(&head, batch, group.len(), 4);
+    mut chunks: &[Chunk],
+) -> Result<()> {
+    let (names, common) = match table {
+        "results" => ("batch, stamp", &[batch, fastrand::i64(1..)][..]),
+        _ => ("batch", &[batch][..]),
+    };
+    let head = format!("INSERT INTO {table} ({names}, item, chunk, more, data)");
+    while let Some(group) = next_insert(&mut chunks) {
+        allow_for_sending(db, group.iter().map(|chunk| chunk.data.len()).sum()).await?;
+        let mut statement = values(&head, common, group.len(), 4);
         for Chunk { item, number, more, data } in group {
             statement = statement.bind(item).bind(number).bind(i64::from(*more)).bind(&data[..]);
         }
-        statement.execute(&mut *db).await?;
+        db.run(statement).await?;
+    }
+    Ok(())
+}
+
+/// The rows of one statement, which the driver copies: one chunk's worth, or a single row.
+fn next_insert<'c>(chunks: &mut &'c [Chunk]) -> Option<&'c [Chunk]> {
+    let mut bytes = 0;
+    let fitting = chunks.iter().take(MOST_ROWS).take_while(|chunk| {
+        bytes += chunk.data.len();
+        bytes <= CHUNK_BYTES
+    });
+    let count = 1 << fitting.count().max(1).ilog2();
+    chunks.split_off(..count)
+}
+
+/// PostgreSQL counts a transaction as idle until all of its next statement has arrived.
+async fn allow_for_sending(db: &mut Db, bytes: usize) -> Result<()> {
+    let millis = (bytes / SLOWEST_LINK) as i64;
+    if db.is_postgres && millis > 500 {
+        let extend = query(
+            "SELECT set_config('idle_in_transaction_session_timeout', CAST(GREATEST($1 + 1000,
+             CAST(1000 * extract(epoch FROM CAST(
+                 current_setting('idle_in_transaction_session_timeout') AS INTERVAL)) AS BIGINT))
+             AS TEXT), true)",
+        );
+        db.run(extend.bind(millis)).await?;
     }
     Ok(())
 }
 
 pub(super) async fn delete(
-    db: &mut AnyConnection,
+    db: &mut Db,
     table: &'static str,
     batch: BatchId,
     items: &[i64],
-) -> sqlx::Result<()> {
+) -> Result<()> {
     for group in groups(items) {
-        for_items(&format!("DELETE FROM {table} WHERE {{}}"), batch, group)
-            .execute(&mut *db)
-            .await?;
+        db.run(for_items(&format!("DELETE FROM {table} WHERE {{}}"), batch, group)).await?;
     }
     Ok(())
 }
@@ -119,17 +162,20 @@ impl Store {
             format!("SELECT item, chunk, more, data FROM {table} WHERE {{}} ORDER BY item, chunk");
         let mut chunks = Vec::new();
         for group in groups(items) {
-            for row in timed(for_items(&sql, batch, group).fetch_all(&self.readers)).await? {
-                chunks.push(Chunk::from_row(&row)?);
-            }
+            chunks.extend(self.readers.all::<Chunk>(for_items(&sql, batch, group)).await?);
         }
         Ok(chunks)
     }
 
     /// One message's worth of results, from the given chunk of the given result on.
-    pub async fn results(&self, batch: BatchId, item: i64, chunk: i64) -> Result<Vec<Chunk>> {
-        let page = sqlx::query(
-            "SELECT item, chunk, more, data FROM results
+    pub async fn results(
+        &self,
+        batch: BatchId,
+        item: i64,
+        chunk: i64,
+    ) -> Result<Vec<(Chunk, Mark)>> {
+        let page = query(
+            "SELECT item, chunk, more, data, stamp FROM results
              WHERE batch = $1 AND (item, chunk) >= ($2, $3) ORDER BY item, chunk
              LIMIT (SELECT COUNT(*) FROM (
                  SELECT SUM(size) OVER (ORDER BY item, chunk) - size AS earlier FROM (
@@ -139,7 +185,20 @@ impl Store {
              ) AS offsets WHERE earlier < $4)",
         );
         let page = page.bind(batch).bind(item).bind(chunk).bind(CHUNK_BYTES as i64);
-        let rows = timed(page.fetch_all(&self.readers)).await?;
-        Ok(rows.iter().map(Chunk::from_row).collect::<sqlx::Result<_>>()?)
+        let rows: Vec<(_, _, i64, Vec<u8>, _)> = self.readers.all(page).await?;
+        let marked = rows.into_iter().map(|(item, number, more, data, stamp)| {
+            (
+                Chunk { item, number, more: more != 0, data: data.into() },
+                Mark { item, number, stamp },
+            )
+        });
+        Ok(marked.collect())
+    }
+
+    /// The mark of the chunk that is in this place now.
+    pub async fn mark(&self, batch: BatchId, item: i64, number: i64) -> Result<Option<Mark>> {
+        let sql = "SELECT stamp FROM results WHERE batch = $1 AND item = $2 AND chunk = $3";
+        let found = self.readers.optional(query(sql).bind(batch).bind(item).bind(number)).await?;
+        Ok(found.map(|(stamp,)| Mark { item, number, stamp }))
     }
 }

@@ -3,9 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::{AnyConnection, query, query_as, query_scalar};
+use prost::bytes::Bytes;
+use sqlx::{AssertSqlSafe, query};
 
-use super::{BatchId, Result, Store, leases, millis, timed};
+use super::db::Db;
+use super::{BatchId, Result, Store, leases, millis};
+use crate::coordinator::owner::Owner;
 
 /// The workers and work of one coordinator, or the sum of several.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -39,6 +42,8 @@ impl Load {
 pub(in crate::coordinator) struct Candidate {
     pub id: BatchId,
     pub public_id: Arc<str>,
+    #[allow(dead_code, reason = "for the clerk")]
+    pub owner: Owner,
     pub priority: i32,
     pub is_cancelled: bool,
     pub unclaimed: usize,
@@ -47,11 +52,11 @@ pub(in crate::coordinator) struct Candidate {
 impl Store {
     /// The sum over the other living coordinators.
     pub async fn peers(&self) -> Result<Load> {
-        let peers = query_as::<_, (i64, i64, i64, i64)>(
+        let peers = query(
             "SELECT workers, slots, busy_slots, extra_tasks FROM coordinators
              WHERE id <> $1 AND expires > (SELECT now FROM clock)",
         );
-        let peers = timed(peers.bind(self.holder).fetch_all(&self.readers)).await?;
+        let peers: Vec<(i64, i64, i64, i64)> = self.readers.all(peers.bind(self.holder)).await?;
         let loads = peers.into_iter().map(|(workers, slots, busy_slots, extra_tasks)| Load {
             coordinators: 1,
             workers: workers as u64,
@@ -62,24 +67,54 @@ impl Store {
         Ok(loads.fold(Load::default(), Load::plus))
     }
 
+    /// Each other living coordinator's [`Store::holder`] and bulletin, which is empty if it writes
+    /// none.
+    #[allow(dead_code, reason = "for the clerk")]
+    pub async fn bulletins(&self) -> Result<Vec<(i64, Bytes)>> {
+        let peers = query(
+            "SELECT id, bulletin FROM coordinators
+             WHERE id <> $1 AND expires > (SELECT now FROM clock) ORDER BY id",
+        );
+        let rows: Vec<(_, Option<Vec<u8>>)> = self.readers.all(peers.bind(self.holder)).await?;
+        Ok(rows
+            .into_iter()
+            .map(|(id, bulletin)| (id, bulletin.unwrap_or_default().into()))
+            .collect())
+    }
+
     /// The number of unfinished jobs, and the bytes of their inputs and of open uploads.
     pub async fn totals(&self) -> Result<(i64, i64)> {
         let sql = "SELECT unfinished_jobs, queued_bytes FROM totals WHERE id = 1";
-        timed(query_as(sql).fetch_one(&self.readers)).await
+        self.readers.one(query(sql)).await
     }
 
-    /// The first batches in line: the cancelled, then by priority, then the longest unserved.
+    /// The first `count` batches of each client, in the order of the whole line: the cancelled,
+    /// then by priority, then the longest unserved.
     pub async fn candidates(&self, count: usize) -> Result<Vec<Candidate>> {
-        let first = query_as::<_, (i64, String, i64, i64, i64)>(
-            "SELECT id, public_id, priority, cancelled, unclaimed FROM batches WHERE unclaimed > 0
-             ORDER BY cancelled DESC, priority DESC, turn, id LIMIT $1",
-        );
-        let rows = timed(first.bind(count as i64).fetch_all(&self.readers)).await?;
+        type Row = (i64, i64, i64, i64, String, String, String, i64);
+        let first = |condition: &str| {
+            let sql = format!(
+                "SELECT -cancelled, -priority, turn, id, public_id, owner, client, unclaimed
+                 FROM batches WHERE unclaimed > 0 {condition}
+                 ORDER BY cancelled DESC, priority DESC, turn, id LIMIT $1"
+            );
+            query(AssertSqlSafe(sql)).bind(count as i64)
+        };
+        let mut rows: Vec<Row> = self.readers.all(first("")).await?;
+        if rows.len() == count {
+            rows.clear();
+            let owners = query("SELECT owner FROM clients WHERE unfinished_jobs > 0");
+            for (owner,) in self.readers.all::<(String,)>(owners).await? {
+                rows.extend(self.readers.all::<Row>(first("AND owner = $2").bind(owner)).await?);
+            }
+            rows.sort_unstable();
+        }
         let candidate =
-            |(id, public_id, priority, cancelled, unclaimed): (_, String, _, _, _)| Candidate {
+            |(cancelled, rank, _, id, public_id, key, name, unclaimed): Row| Candidate {
                 id,
                 public_id: public_id.into(),
-                priority: priority as i32,
+                owner: Owner::new(&key, &name),
+                priority: -rank as i32,
                 is_cancelled: cancelled != 0,
                 unclaimed: unclaimed as usize,
             };
@@ -87,13 +122,13 @@ impl Store {
     }
 }
 
+pub(super) async fn post(db: &mut Db, holder: i64, bulletin: &[u8]) -> Result<()> {
+    let update = query("UPDATE coordinators SET bulletin = $2 WHERE id = $1");
+    db.run(update.bind(holder).bind(bulletin)).await.map(drop)
+}
+
 /// Renews all of a coordinator's leases at once. Returns false if it was not listed, or no longer.
-pub(super) async fn renew(
-    db: &mut AnyConnection,
-    holder: i64,
-    lease: Duration,
-    load: Load,
-) -> sqlx::Result<bool> {
+pub(super) async fn renew(db: &mut Db, holder: i64, lease: Duration, load: Load) -> Result<bool> {
     let with_values = |sql| {
         let counts = [load.workers, load.slots, load.busy_slots, load.extra_tasks];
         let statement = query(sql).bind(holder).bind(millis(lease));
@@ -103,26 +138,26 @@ pub(super) async fn renew(
         "UPDATE coordinators SET expires = (SELECT now FROM clock) + $2,
          workers = $3, slots = $4, busy_slots = $5, extra_tasks = $6 WHERE id = $1",
     );
-    let was_listed = update.execute(&mut *db).await?.rows_affected() > 0;
+    let was_listed = db.run(update).await? > 0;
     if !was_listed {
         let insert = with_values(
             "INSERT INTO coordinators (id, expires, workers, slots, busy_slots, extra_tasks)
              VALUES ($1, (SELECT now FROM clock) + $2, $3, $4, $5, $6)",
         );
-        insert.execute(db).await?;
+        db.run(insert).await?;
     }
     Ok(was_listed)
 }
 
 /// Frees the jobs of the coordinators whose time is up, and returns how many those were. On a
 /// store that is not shared, any other is a dead forerunner.
-pub(super) async fn reap(db: &mut AnyConnection, holder: i64, shared: bool) -> sqlx::Result<usize> {
-    let lost = query_scalar::<_, i64>(match shared {
+pub(super) async fn reap(db: &mut Db, holder: i64, shared: bool) -> Result<usize> {
+    let lost = query(match shared {
         true => "SELECT id FROM coordinators WHERE id <> $1 AND expires < (SELECT now FROM clock)",
         false => "SELECT id FROM coordinators WHERE id <> $1",
     });
-    let lost = lost.bind(holder).fetch_all(&mut *db).await?;
-    for &coordinator in &lost {
+    let lost: Vec<(i64,)> = db.all(lost.bind(holder)).await?;
+    for &(coordinator,) in &lost {
         leases::dismiss(db, coordinator, true).await?;
     }
     Ok(lost.len())

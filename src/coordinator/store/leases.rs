@@ -5,9 +5,11 @@
 
 use std::time::Duration;
 
-use sqlx::{AnyConnection, query, query_as};
+use prost::bytes::Bytes;
+use sqlx::query;
 
 use super::chunks::{for_items, groups, values};
+use super::db::Db;
 use super::{BatchId, Durability, Result, Store};
 
 /// After so many takeovers in a row, a job is suspected of killing its coordinators. From then on
@@ -29,15 +31,18 @@ pub(in crate::coordinator) struct Grant {
 }
 
 /// A job that this coordinator now holds.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(in crate::coordinator) struct Claim {
     pub job: JobRef,
     pub input_bytes: u64,
     pub takeovers: i64,
     pub has_checkpoint: bool,
     pub is_cancelled: bool,
-    /// How long it waited for this, its first claim.
-    pub waited: Option<Duration>,
+    /// The summary of its last checkpoint.
+    #[allow(dead_code, reason = "for the clerk")]
+    pub progress: Option<Bytes>,
+    /// How long ago its batch was acknowledged.
+    pub waited: Duration,
 }
 
 /// How much more input a coordinator may take into memory.
@@ -67,17 +72,17 @@ impl MemoryRoom {
 
 /// Claims jobs that others have left first, then new ones. Also returns how many remain.
 pub(super) async fn claim(
-    db: &mut AnyConnection,
+    db: &mut Db,
     holder: i64,
     Grant { batch, count }: Grant,
     room: &mut MemoryRoom,
-) -> sqlx::Result<(Vec<Claim>, i64)> {
-    let state = query_as::<_, (i64, i64, i64, i64, i64)>(
+) -> Result<(Vec<Claim>, i64)> {
+    let state = query(
         "SELECT next_job, job_count, unclaimed, cancelled, (SELECT now FROM clock) - created
          FROM batches WHERE id = $1 AND unclaimed > 0",
     );
     let Some((next_job, job_count, unclaimed, cancelled, age)) =
-        state.bind(batch).fetch_optional(&mut *db).await?
+        db.optional::<(i64, i64, i64, i64, i64)>(state.bind(batch)).await?
     else {
         return Ok((Vec::new(), 0));
     };
@@ -90,21 +95,24 @@ pub(super) async fn claim(
         takeovers: 0,
         has_checkpoint: false,
         is_cancelled: cancelled != 0,
-        waited: None,
+        progress: None,
+        waited: Duration::from_millis(age.max(0) as u64),
     };
 
     let mut claims = Vec::new();
     if unclaimed > job_count - next_job {
-        let orphans = query_as::<_, (i64, i64, i64, i64)>(
-            "SELECT item, input_bytes, takeovers, revision FROM leases
+        let orphans = query(
+            "SELECT item, input_bytes, takeovers, revision, progress FROM leases
              WHERE batch = $1 AND holder = 0 ORDER BY item LIMIT $2",
         );
-        let orphans = orphans.bind(batch).bind(count as i64).fetch_all(&mut *db).await?;
-        for (index, bytes, takeovers, revision) in orphans {
+        let orphans: Vec<(_, i64, _, i64, Option<Vec<u8>>)> =
+            db.all(orphans.bind(batch).bind(count as i64)).await?;
+        for (index, bytes, takeovers, revision, progress) in orphans {
             if room.admit(bytes as u64) {
                 claims.push(Claim {
                     takeovers,
                     has_checkpoint: revision > 0,
+                    progress: progress.map(Bytes::from),
                     ..plain(index, bytes)
                 });
             }
@@ -112,27 +120,26 @@ pub(super) async fn claim(
         let items: Vec<_> = claims.iter().map(|claim| claim.job.index).collect();
         for group in groups(&items) {
             let adopt = for_items("UPDATE leases SET holder = {next} WHERE {}", batch, group);
-            adopt.bind(holder).execute(&mut *db).await?;
+            db.run(adopt.bind(holder)).await?;
         }
     }
 
-    let sizes = query_as::<_, (i64, i64)>(
+    let sizes = query(
         "SELECT item, SUM(length(data)) FROM inputs WHERE batch = $1 AND item >= $2 AND item < $3
          GROUP BY item ORDER BY item",
     );
     let end = next_job + (count - claims.len()) as i64;
-    let mut fresh = sizes.bind(batch).bind(next_job).bind(end).fetch_all(&mut *db).await?;
+    let mut fresh: Vec<(i64, i64)> = db.all(sizes.bind(batch).bind(next_job).bind(end)).await?;
     fresh.truncate(fresh.iter().take_while(|(_, bytes)| room.admit(*bytes as u64)).count());
     for group in groups(&fresh) {
         let head = "INSERT INTO leases (batch, item, holder, input_bytes)";
-        let mut insert = values(head, batch, group.len(), 3);
+        let mut insert = values(head, &[batch], group.len(), 3);
         for (index, bytes) in group {
             insert = insert.bind(index).bind(holder).bind(bytes);
         }
-        insert.execute(&mut *db).await?;
+        db.run(insert).await?;
     }
-    let waited = Some(Duration::from_millis(age.max(0) as u64));
-    claims.extend(fresh.iter().map(|&(index, bytes)| Claim { waited, ..plain(index, bytes) }));
+    claims.extend(fresh.iter().map(|&(index, bytes)| plain(index, bytes)));
 
     let remaining = unclaimed - claims.len() as i64;
     if !claims.is_empty() {
@@ -140,53 +147,44 @@ pub(super) async fn claim(
             "UPDATE batches SET next_job = $2, unclaimed = $3, turn = (SELECT now FROM clock)
              WHERE id = $1",
         );
-        advance.bind(batch).bind(next_job + fresh.len() as i64).bind(remaining).execute(db).await?;
+        db.run(advance.bind(batch).bind(next_job + fresh.len() as i64).bind(remaining)).await?;
     }
     Ok((claims, remaining))
 }
 
 /// Gives back some jobs of one batch.
-pub(super) async fn release(
-    db: &mut AnyConnection,
-    holder: i64,
-    batch: BatchId,
-    items: &[i64],
-) -> sqlx::Result<()> {
+pub(super) async fn release(db: &mut Db, holder: i64, batch: BatchId, items: &[i64]) -> Result<()> {
     let mut count = 0;
     for group in groups(items) {
         let free =
             for_items("UPDATE leases SET holder = 0 WHERE {} AND holder = {next}", batch, group);
-        count += free.bind(holder).execute(&mut *db).await?.rows_affected() as i64;
+        count += db.run(free.bind(holder)).await? as i64;
     }
     let requeue = query("UPDATE batches SET unclaimed = unclaimed + $2 WHERE id = $1");
-    requeue.bind(batch).bind(count).execute(db).await.map(drop)
+    db.run(requeue.bind(batch).bind(count)).await.map(drop)
 }
 
 /// Strikes a coordinator off, and frees its jobs. They count a takeover if it `was_lost`.
-pub(super) async fn dismiss(
-    db: &mut AnyConnection,
-    holder: i64,
-    was_lost: bool,
-) -> sqlx::Result<()> {
+pub(super) async fn dismiss(db: &mut Db, holder: i64, was_lost: bool) -> Result<()> {
     let requeue = query(
         "UPDATE batches SET unclaimed = unclaimed +
          (SELECT COUNT(*) FROM leases WHERE batch = batches.id AND holder = $1)
          WHERE id IN (SELECT batch FROM leases WHERE holder = $1)",
     );
-    requeue.bind(holder).execute(&mut *db).await?;
+    db.run(requeue.bind(holder)).await?;
     let free = query(
         "UPDATE leases SET holder = 0,
          takeovers = CASE WHEN takeovers < $2 THEN takeovers + 1 ELSE takeovers END
          WHERE holder = $1",
     );
     let counted_below = if was_lost { SUSPECT_TAKEOVERS } else { 0 };
-    free.bind(holder).bind(counted_below).execute(&mut *db).await?;
-    query("DELETE FROM coordinators WHERE id = $1").bind(holder).execute(db).await.map(drop)
+    db.run(free.bind(holder).bind(counted_below)).await?;
+    db.run(query("DELETE FROM coordinators WHERE id = $1").bind(holder)).await.map(drop)
 }
 
-pub(super) async fn held_by(db: &mut AnyConnection, holder: i64) -> sqlx::Result<Vec<JobRef>> {
-    let held = query_as::<_, (i64, i64)>("SELECT batch, item FROM leases WHERE holder = $1");
-    let held = held.bind(holder).fetch_all(db).await?;
+pub(super) async fn held_by(db: &mut Db, holder: i64) -> Result<Vec<JobRef>> {
+    let held = query("SELECT batch, item FROM leases WHERE holder = $1");
+    let held = db.all(held.bind(holder)).await?;
     Ok(held.into_iter().map(|(batch, index)| JobRef { batch, index }).collect())
 }
 
@@ -198,12 +196,12 @@ impl Store {
              WHERE batch = $1 AND item = $2 AND holder = $3",
         );
         let count = count.bind(job.batch).bind(job.index).bind(self.holder);
-        self.writer.write(Durability::Flushed, |db| Box::pin(count.execute(db))).await.map(drop)
+        self.writer.write(Durability::Flushed, |db| Box::pin(db.run(count))).await.map(drop)
     }
 
     /// Gives back all that this coordinator holds, as it shuts down.
     pub async fn leave(&self) -> Result<()> {
         let holder = self.holder;
-        self.writer.write(Durability::Flushed, move |db| Box::pin(dismiss(db, holder, false))).await
+        self.writer.free(Durability::Flushed, move |db| Box::pin(dismiss(db, holder, false))).await
     }
 }

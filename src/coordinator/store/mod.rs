@@ -6,42 +6,39 @@
 mod batches;
 mod chunks;
 mod cluster;
+mod connector;
+mod db;
+mod error;
 mod leases;
+mod location;
 mod open;
+mod readers;
 mod round;
 mod upload;
+mod usage;
+mod volume;
 mod writer;
 
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use sqlx::AnyPool;
-
 pub(super) use batches::BatchRow;
-pub(super) use chunks::Chunk;
+pub(super) use chunks::{Chunk, Mark};
 pub(super) use cluster::{Candidate, Load};
+use connector::Connector;
+pub(super) use error::StoreError;
 pub(super) use leases::{Claim, Grant, JobRef, MemoryRoom, SUSPECT_TAKEOVERS};
-pub(super) use open::{Location, OpenError};
+pub(super) use location::{Location, UrlError};
+pub(super) use open::OpenError;
+use readers::Readers;
 pub(super) use round::{Checkpoint, Finished, Round, RoundOutcome};
-pub(super) use upload::{Append, Appended, NewBatch, Seal, UPLOAD_LIFE};
+pub(super) use upload::{Append, Appended, Draft, NewBatch, Seal, UPLOAD_LIFE};
+pub(super) use usage::{Limit, OpenUpload, Shortage, Usage};
+use volume::Volume;
 use writer::{Durability, Writer};
 
 /// A batch's number in the store. Clients know it by another, random id.
 pub(super) type BatchId = i64;
-
-/// Why the store did not answer. A write that ends so may or may not have been committed.
-#[derive(Debug, Clone, thiserror::Error)]
-pub(super) enum StoreError {
-    #[error("{0}")]
-    Sql(std::sync::Arc<sqlx::Error>),
-    #[error("the store did not answer in time")]
-    Timeout,
-}
-
-impl From<sqlx::Error> for StoreError {
-    fn from(error: sqlx::Error) -> Self {
-        Self::Sql(error.into())
-    }
-}
 
 type Result<T> = std::result::Result<T, StoreError>;
 
@@ -56,25 +53,30 @@ pub(super) struct StoreSettings {
 /// A handle on the store.
 #[derive(Debug)]
 pub(super) struct Store {
-    readers: AnyPool,
+    connector: Arc<Connector>,
+    readers: Readers,
     writer: Writer,
+    /// Set for SQLite.
+    volume: Option<Volume>,
     settings: StoreSettings,
-    /// This process, as the holder of leases.
     holder: i64,
+    /// Unset while it is unknown whether the last round was committed.
+    last_round: Mutex<Option<round::Committed>>,
     /// Keeps other coordinators off an SQLite file.
-    file_lock: Option<std::fs::File>,
+    _file_lock: Option<std::fs::File>,
 }
 
 impl Store {
+    /// This process, as the holder of leases.
+    #[allow(dead_code, reason = "for the clerk")]
+    pub fn holder(&self) -> i64 {
+        self.holder
+    }
+
     /// Whether other coordinators may be changing it.
     pub fn is_shared(&self) -> bool {
-        self.file_lock.is_none()
+        self.volume.is_none()
     }
-}
-
-/// Bounds a read, as a database that is cut off sends no error.
-async fn timed<T>(read: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-    Ok(tokio::time::timeout(writer::TIMEOUT, read).await.map_err(|_| StoreError::Timeout)??)
 }
 
 fn millis(duration: Duration) -> i64 {

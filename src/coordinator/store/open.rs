@@ -1,43 +1,59 @@
-//! Finding, locking and migrating a store.
+//! Locking and migrating a store.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sqlx::any::{AnyConnectOptions, AnyPoolOptions};
 use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
-use sqlx::{AnyConnection, AssertSqlSafe, ConnectOptions, Connection, SqlSafeStr};
+use sqlx::{PgConnection, SqlSafeStr, SqliteConnection, query};
 
-use super::{Store, StoreSettings, Writer, millis};
+use super::db::Db;
+use super::{Connector, Location, Readers, Store, StoreError, StoreSettings, Volume, Writer};
 use crate::coordinator::metrics::Metrics;
 
-/// Each dialect's migrations. The store's format version is their number.
-const SQLITE: [&str; 1] = [include_str!("../../../migrations/sqlite/0001_batches.sql")];
-const POSTGRES: [&str; 1] = [include_str!("../../../migrations/postgres/0001_batches.sql")];
+/// One step from a format to the next. The store's format version is their number.
+struct Step {
+    sqlite: &'static str,
+    postgres: &'static str,
+    /// Whether the releases before it can still use the store.
+    is_additive: bool,
+}
 
-const READERS: u32 = 4;
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+const STEPS: [Step; 2] = [
+    Step {
+        sqlite: include_str!("../../../migrations/sqlite/0001_batches.sql"),
+        postgres: include_str!("../../../migrations/postgres/0001_batches.sql"),
+        is_additive: false,
+    },
+    Step {
+        sqlite: include_str!("../../../migrations/sqlite/0002_usage.sql"),
+        postgres: include_str!("../../../migrations/postgres/0002_usage.sql"),
+        is_additive: true,
+    },
+];
+
+/// Every release refuses a store with a step that it does not know in sqlx's own table. Additive
+/// steps are recorded here instead, so that an older coordinator can restart beside a newer one.
+const ADDITIVE_STEPS: &str = "additive_migrations";
+
 /// How long a coordinator that is being replaced gets to let go of its file.
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
 
-/// Why a store cannot be used. No message repeats the URL, which may hold a password.
+/// Why a store cannot be used.
 #[derive(Debug, thiserror::Error)]
 pub(in crate::coordinator) enum OpenError {
-    #[error("the store must be sqlite://FILE or postgres://USER:PASSWORD@HOST/DATABASE")]
-    Url,
     #[error("cannot open the store {path}: {cause}")]
     File { path: PathBuf, cause: std::io::Error },
     #[error("another coordinator is using {0}: several coordinators need PostgreSQL")]
     InUse(PathBuf),
     #[error(
         "the store has format {0}, from a newer pathcut; this one knows formats up to {known}",
-        known = SQLITE.len()
+        known = STEPS.len()
     )]
     Newer(i64),
     #[error("cannot open the store: {0}")]
-    Sql(#[from] sqlx::Error),
+    Store(#[from] StoreError),
     #[error("cannot migrate the store: {0}")]
     Migration(MigrateError),
 }
@@ -45,87 +61,19 @@ pub(in crate::coordinator) enum OpenError {
 impl OpenError {
     /// Whether the database may only be starting.
     pub fn may_pass(&self) -> bool {
-        const CANNOT_CONNECT_NOW: &str = "57P03";
-        match self {
-            Self::Sql(sqlx::Error::Io(_)) => true,
-            Self::Sql(sqlx::Error::Database(error)) => {
-                error.code().is_some_and(|code| code == CANNOT_CONNECT_NOW)
+        matches!(self, Self::Store(error) if error.may_pass())
+    }
+}
+
+impl From<MigrateError> for OpenError {
+    fn from(error: MigrateError) -> Self {
+        match error {
+            MigrateError::VersionMissing(version) => Self::Newer(version),
+            MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => {
+                Self::Store(error.into())
             }
-            _ => false,
+            error => Self::Migration(error),
         }
-    }
-}
-
-/// Where a store is. It has no `Debug`, so that the password cannot be logged.
-#[derive(Clone)]
-pub(in crate::coordinator) struct Location {
-    options: AnyConnectOptions,
-    /// Set for SQLite.
-    pub(super) file: Option<PathBuf>,
-}
-
-impl FromStr for Location {
-    type Err = OpenError;
-
-    fn from_str(url: &str) -> Result<Self, OpenError> {
-        let (url, file) = match url.split_once(':') {
-            Some(("sqlite", rest)) => {
-                let path = rest.strip_prefix("//").unwrap_or(rest);
-                if path.is_empty() || path.starts_with(":memory:") {
-                    return Err(OpenError::Url);
-                }
-                // Escaped, or spaces, `..` and `?` in the path would be read as parts of a URL.
-                let escaped: String = path.bytes().map(|byte| format!("%{byte:02X}")).collect();
-                (format!("sqlite:{escaped}?mode=rwc"), Some(path.into()))
-            }
-            Some(("postgres" | "postgresql", _)) => (url.to_owned(), None),
-            _ => return Err(OpenError::Url),
-        };
-        let options: AnyConnectOptions = url.parse().map_err(|_| OpenError::Url)?;
-        Ok(Self { options: options.disable_statement_logging(), file })
-    }
-}
-
-impl Location {
-    pub(super) async fn connect(&self) -> sqlx::Result<AnyConnection> {
-        let connection = tokio::time::timeout(CONNECT_TIMEOUT, self.options.connect()).await;
-        connection.map_err(|elapsed| sqlx::Error::Io(elapsed.into()))?
-    }
-
-    /// The statements that a new connection starts with.
-    pub(super) fn preamble(&self, lease: Duration) -> AssertSqlSafe<String> {
-        AssertSqlSafe(match self.file {
-            Some(_) => "PRAGMA busy_timeout = 2000; PRAGMA journal_size_limit = 67108864".into(),
-            // Plans made while a table is empty would scan it once it is full. And a coordinator
-            // that freezes in a transaction must not keep the write lock.
-            None => format!(
-                "SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off; \
-                 SET idle_in_transaction_session_timeout = {}",
-                millis(lease / 2).clamp(1000, 60_000)
-            ),
-        })
-    }
-
-    async fn migrate(&self) -> Result<(), OpenError> {
-        let scripts = if self.file.is_some() { SQLITE } else { POSTGRES };
-        let migrations = (1..).zip(scripts).map(|(version, sql)| {
-            Migration::new(version, "".into(), MigrationType::Simple, sql.into_sql_str(), false)
-        });
-        let migrator = Migrator::with_migrations(migrations.collect());
-        let mut connection = self.connect().await?;
-        let mut outcome = match migrator.run_direct(None, &mut connection, false).await {
-            Ok(()) => Ok(()),
-            Err(MigrateError::VersionMissing(version)) => Err(OpenError::Newer(version)),
-            Err(MigrateError::Execute(error)) => Err(OpenError::Sql(error)),
-            Err(error) => Err(OpenError::Migration(error)),
-        };
-        // Only now, as it writes to the file, and a newer store must stay untouched.
-        if outcome.is_ok() && self.file.is_some() {
-            let wal = sqlx::raw_sql("PRAGMA journal_mode = WAL").execute(&mut connection).await;
-            outcome = wal.map(drop).map_err(OpenError::Sql);
-        }
-        let closed = connection.close().await;
-        outcome.and(closed.map_err(OpenError::Sql))
     }
 }
 
@@ -136,26 +84,68 @@ impl Store {
         settings: StoreSettings,
         metrics: Arc<Metrics>,
     ) -> Result<Self, OpenError> {
-        sqlx::any::install_default_drivers();
-        let file_lock = match &location.file {
-            Some(path) => Some(lock_beside(path).await?),
-            None => None,
+        let (file_lock, volume) = match location {
+            Location::Sqlite(path) => (Some(lock_beside(path).await?), Some(Volume::new(path))),
+            Location::Postgres { .. } => (None, None),
         };
-        location.migrate().await?;
-        let for_readers = location.clone();
-        let readers = AnyPoolOptions::new()
-            .max_connections(READERS)
-            .acquire_timeout(CONNECT_TIMEOUT)
-            .test_before_acquire(location.file.is_none())
-            .after_connect(move |connection, _| {
-                let preamble = sqlx::raw_sql(for_readers.preamble(settings.lease));
-                Box::pin(async move { preamble.execute(connection).await.map(drop) })
-            })
-            .connect_lazy_with(location.options.clone());
-        let writer = Writer::start(location.clone(), settings.lease, metrics);
-        let holder = (uuid::Uuid::new_v4().as_u64_pair().0 >> 1 | 1) as i64;
-        Ok(Self { readers, writer, settings, holder, file_lock })
+        if let Some(volume) = &volume {
+            volume.lend_ballast();
+        }
+        let connector = Arc::new(Connector::new(location.clone(), settings.lease));
+        let mut db = connector.connect().await?;
+        let prepared = prepare(&mut db).await;
+        let closed = db.backend.close().await;
+        prepared?;
+        closed.map_err(StoreError::from)?;
+        Ok(Self {
+            readers: Readers::new(connector.clone()),
+            writer: Writer::start(connector.clone(), volume.clone(), metrics),
+            connector,
+            volume,
+            settings,
+            holder: (uuid::Uuid::new_v4().as_u64_pair().0 >> 1 | 1) as i64,
+            last_round: Default::default(),
+            _file_lock: file_lock,
+        })
     }
+}
+
+async fn prepare(db: &mut Db) -> Result<(), OpenError> {
+    if db.is_postgres {
+        if db.one::<(String,)>(query("SELECT current_setting('fsync')")).await?.0 == "off" {
+            tracing::warn!("PostgreSQL has fsync=off: a power cut can lose acknowledged batches");
+        }
+        // A migration reads whole tables.
+        db.script("RESET enable_seqscan").await?;
+        return migrate(db).await;
+    }
+    if db.one::<(i64,)>(query("PRAGMA page_count")).await?.0 == 0 {
+        db.script("PRAGMA auto_vacuum = INCREMENTAL").await?;
+    }
+    migrate(db).await?;
+    // Only now, as it writes to the file, and a newer store must stay untouched.
+    Ok(db.script("PRAGMA journal_mode = WAL").await?)
+}
+
+async fn migrate(db: &mut Db) -> Result<(), OpenError> {
+    for is_additive in [false, true] {
+        let steps = (1..).zip(&STEPS).filter(|(_, step)| step.is_additive == is_additive);
+        let migrations = steps.map(|(version, step)| {
+            let sql = if db.is_postgres { step.postgres } else { step.sqlite };
+            Migration::new(version, "".into(), MigrationType::Simple, sql.into_sql_str(), false)
+        });
+        let mut migrator = Migrator::with_migrations(migrations.collect());
+        if is_additive {
+            migrator.set_ignore_missing(true).dangerous_set_table_name(ADDITIVE_STEPS);
+        }
+        let connection: &mut (dyn std::any::Any + Send) = &mut *db.backend;
+        if let Some(postgres) = connection.downcast_mut::<PgConnection>() {
+            migrator.run_direct(None, postgres, false).await?;
+        } else if let Some(sqlite) = connection.downcast_mut::<SqliteConnection>() {
+            migrator.run_direct(None, sqlite, false).await?;
+        }
+    }
+    Ok(())
 }
 
 async fn lock_beside(path: &Path) -> Result<File, OpenError> {
@@ -184,7 +174,8 @@ mod tests {
     /// A store refuses a migration whose text differs from the one that it ran.
     #[test]
     fn released_migrations_never_change() {
-        let hashes = [SQLITE[0], POSTGRES[0]].map(|sql| hex(&Sha256::digest(sql)[..8]));
-        assert_eq!(hashes, ["f8f75b8222bdda2b", "677390590b844af1"]);
+        let hash = |sql| hex(&Sha256::digest(sql)[..8]);
+        let hashes = STEPS.map(|step| [hash(step.sqlite), hash(step.postgres)]);
+        assert_eq!(hashes[0], ["f8f75b8222bdda2b", "677390590b844af1"]);
     }
 }

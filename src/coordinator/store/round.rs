@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use prost::bytes::Bytes;
 use rustc_hash::FxHashSet;
-use sqlx::{AnyConnection, Row, query, query_as, query_scalar};
+use sqlx::query;
 
 use super::batches::add_to_totals;
 use super::chunks::{self, for_items, groups};
+use super::db::Db;
 use super::{
-    BatchId, Chunk, Claim, Durability, Grant, JobRef, Load, MemoryRoom, Result, Store,
+    BatchId, Chunk, Claim, Durability, Grant, JobRef, Load, MemoryRoom, Result, Store, StoreError,
     StoreSettings, cluster, leases, millis,
 };
+use crate::daemon::lock;
 use crate::solve::Status;
 
 /// A job's result.
@@ -30,6 +32,7 @@ pub(in crate::coordinator) struct Checkpoint {
     pub job: JobRef,
     /// For watchers: the result so far, without its cover.
     pub summary: Bytes,
+    /// If there are none, those of the last checkpoint stay.
     pub chunks: Vec<Bytes>,
     /// The job has run for a while and its coordinator lives, so its takeovers are forgiven.
     pub is_harmless: bool,
@@ -38,6 +41,8 @@ pub(in crate::coordinator) struct Checkpoint {
 #[derive(Debug)]
 pub(in crate::coordinator) struct Round {
     pub load: Load,
+    /// For the other coordinators: see [`Store::bulletins`].
+    pub bulletin: Bytes,
     pub finished: Vec<Finished>,
     pub checkpoints: Vec<Checkpoint>,
     pub released: Vec<JobRef>,
@@ -57,22 +62,50 @@ pub(in crate::coordinator) struct RoundOutcome {
     pub completed: Vec<String>,
     /// How many coordinators were found lost.
     pub reaped: usize,
-    /// What this coordinator held before the claims, if it asked or had been struck off.
+    /// What this coordinator held before the claims, if it asked, had been struck off, or the
+    /// store may have gone back in time.
     pub held: Option<Vec<JobRef>>,
     /// For each grant, its jobs and how many the batch has left.
     pub claims: Vec<(Vec<Claim>, i64)>,
 }
 
+/// What the store is known to have from the last round.
+#[derive(Debug)]
+pub(super) struct Committed {
+    /// See [`Connector::epoch`](super::Connector::epoch).
+    epoch: u64,
+    bulletin: Bytes,
+}
+
 impl Store {
     pub async fn round(&self, round: Arc<Round>) -> Result<RoundOutcome> {
+        match self.try_round(round.clone(), true).await {
+            // Results free the room of their inputs, so they must not wait for checkpoints.
+            Err(StoreError::Full) if !round.checkpoints.is_empty() => {
+                self.try_round(round, false).await
+            }
+            outcome => outcome,
+        }
+    }
+
+    async fn try_round(&self, round: Arc<Round>, with_checkpoints: bool) -> Result<RoundOutcome> {
         let is_lazy = round.finished.is_empty() && round.checkpoints.is_empty();
         let durability = if is_lazy { Durability::Lazy } else { Durability::Flushed };
         let (holder, settings, shared) = (self.holder, self.settings, self.is_shared());
-        let work = async move |db: &mut AnyConnection| {
+        let connector = self.connector.clone();
+        let last = lock(&self.last_round).take();
+        let work = async move |db: &mut Db| {
             let was_listed = cluster::renew(db, holder, settings.lease, round.load).await?;
+            let epoch = connector.epoch();
+            let last = last.filter(|last| was_listed && last.epoch == epoch);
+            if shared && last.as_ref().is_none_or(|last| last.bulletin != round.bulletin) {
+                cluster::post(db, holder, &round.bulletin).await?;
+            }
             let mut outcome = RoundOutcome::default();
-            for checkpoint in &round.checkpoints {
-                save(db, holder, checkpoint).await?;
+            if with_checkpoints {
+                for checkpoint in &round.checkpoints {
+                    save(db, holder, checkpoint).await?;
+                }
             }
             for (batch, results) in by_batch(&round.finished, |result| result.job) {
                 finish(db, holder, settings, batch, results, &mut outcome).await?;
@@ -84,16 +117,20 @@ impl Store {
             if round.reap {
                 outcome.reaped = cluster::reap(db, holder, shared).await?;
             }
-            if round.audit || !was_listed {
+            if round.audit || last.is_none() {
                 outcome.held = Some(leases::held_by(db, holder).await?);
             }
             let mut room = round.room;
             for &grant in &round.grants {
                 outcome.claims.push(leases::claim(db, holder, grant, &mut room).await?);
             }
-            Ok(outcome)
+            Ok((outcome, Committed { epoch, bulletin: round.bulletin.clone() }))
         };
-        self.writer.write(durability, move |db| Box::pin(async move { work(db).await })).await
+        let write =
+            self.writer.write(durability, move |db| Box::pin(async move { work(db).await }));
+        let (outcome, committed) = write.await?;
+        *lock(&self.last_round) = Some(committed);
+        Ok(outcome)
     }
 }
 
@@ -107,23 +144,23 @@ fn by_batch<T>(items: &[T], job_of: fn(&T) -> JobRef) -> BTreeMap<BatchId, Vec<&
 
 /// Trades leases for results. A lease can be deleted only once, so a job gets only one result.
 async fn finish(
-    db: &mut AnyConnection,
+    db: &mut Db,
     holder: i64,
     settings: StoreSettings,
     batch: BatchId,
     mut results: Vec<&Finished>,
     outcome: &mut RoundOutcome,
-) -> sqlx::Result<()> {
+) -> Result<()> {
     let items: Vec<_> = results.iter().map(|result| result.job.index).collect();
     let (mut leased, mut checkpointed, mut bytes) = (Vec::new(), Vec::new(), 0);
     for group in groups(&items) {
         let sql =
             "DELETE FROM leases WHERE {} AND holder = {next} RETURNING item, input_bytes, revision";
-        for row in for_items(sql, batch, group).bind(holder).fetch_all(&mut *db).await? {
-            let item: i64 = row.try_get(0)?;
+        let rows: Vec<(i64, i64, i64)> = db.all(for_items(sql, batch, group).bind(holder)).await?;
+        for (item, input_bytes, revision) in rows {
             leased.push(item);
-            bytes += row.try_get::<i64, _>(1)?;
-            checkpointed.extend((row.try_get::<i64, _>(2)? > 0).then_some(item));
+            bytes += input_bytes;
+            checkpointed.extend((revision > 0).then_some(item));
         }
     }
     let mut unanswered: FxHashSet<_> = leased.iter().copied().collect();
@@ -134,7 +171,7 @@ async fn finish(
 
     let count = results.len() as i64;
     let count_of = |status| results.iter().filter(|result| result.status == status).count() as i64;
-    let tally = query_as::<_, (i64, i64, String)>(
+    let tally = query(
         "UPDATE batches SET finished_count = finished_count + $2, failed_count = failed_count + $3,
          cancelled_count = cancelled_count + $4, queued_bytes = queued_bytes - $5,
          finished = CASE WHEN finished_count + $2 = job_count
@@ -146,32 +183,33 @@ async fn finish(
     let tally = tally.bind(batch).bind(count).bind(count_of(Status::Failed));
     let tally =
         tally.bind(count_of(Status::Cancelled)).bind(bytes).bind(millis(settings.result_ttl));
-    let (finished_count, finished, public_id) = tally.fetch_one(&mut *db).await?;
+    let (finished_count, finished, public_id): (i64, i64, String) = db.one(tally).await?;
 
     let mut rows = Vec::new();
     for (item, result) in (finished_count - count..).zip(&results) {
         rows.extend(Chunk::series(item, &result.chunks));
     }
-    chunks::insert(db, "results", batch, &rows).await?;
+    // In this order, so that the results can use the pages of the inputs.
     chunks::delete(db, "inputs", batch, &leased).await?;
     chunks::delete(db, "checkpoints", batch, &checkpointed).await?;
+    chunks::insert(db, "results", batch, &rows).await?;
     add_to_totals(db, -bytes, -count).await?;
     outcome.stored.extend(results.iter().map(|result| result.status));
     outcome.completed.extend((finished > 0).then_some(public_id));
     Ok(())
 }
 
-async fn save(db: &mut AnyConnection, holder: i64, checkpoint: &Checkpoint) -> sqlx::Result<()> {
+async fn save(db: &mut Db, holder: i64, checkpoint: &Checkpoint) -> Result<()> {
     let JobRef { batch, index } = checkpoint.job;
     let revise = "UPDATE batches SET revision = revision + 1 WHERE id = $1 RETURNING revision";
-    let revision = query_scalar::<_, i64>(revise).bind(batch).fetch_optional(&mut *db).await?;
+    let (revision,): (i64,) = db.optional(query(revise).bind(batch)).await?.unwrap_or_default();
     let note = query(
         "UPDATE leases SET revision = $4, progress = $5, takeovers = takeovers * $6
          WHERE batch = $1 AND item = $2 AND holder = $3",
     );
-    let note = note.bind(batch).bind(index).bind(holder).bind(revision.unwrap_or(0));
+    let note = note.bind(batch).bind(index).bind(holder).bind(revision);
     let note = note.bind(&checkpoint.summary[..]).bind(i64::from(!checkpoint.is_harmless));
-    if note.execute(&mut *db).await?.rows_affected() > 0 {
+    if db.run(note).await? > 0 && !checkpoint.chunks.is_empty() {
         chunks::delete(db, "checkpoints", batch, &[index]).await?;
         let rows: Vec<_> = Chunk::series(index, &checkpoint.chunks).collect();
         chunks::insert(db, "checkpoints", batch, &rows).await?;

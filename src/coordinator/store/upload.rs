@@ -3,9 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::{AnyConnection, query, query_scalar};
+use sqlx::query;
 
-use super::{BatchId, BatchRow, Chunk, Durability, Result, Store, StoreSettings, chunks, millis};
+use super::batches::add_to_totals;
+use super::db::Db;
+use super::usage::{Allowance, BATCH_FOOTPRINT, footprint};
+use super::{BatchId, BatchRow, Chunk, Durability, Result, Shortage, Store, chunks, millis};
+use crate::coordinator::owner::Owner;
 
 /// An upload that is not appended to for this long counts as abandoned, and is removed.
 pub(in crate::coordinator) const UPLOAD_LIFE: Duration = Duration::from_secs(120);
@@ -14,7 +18,7 @@ pub(in crate::coordinator) const UPLOAD_LIFE: Duration = Duration::from_secs(120
 #[derive(Debug)]
 pub(in crate::coordinator) struct NewBatch {
     pub public_id: String,
-    pub owner: String,
+    pub owner: Owner,
     pub name: String,
     pub priority: i32,
     /// Empty if there is none.
@@ -28,73 +32,88 @@ pub(in crate::coordinator) struct Seal {
     pub digest: String,
 }
 
+/// What is in the store of an upload so far.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coordinator) struct Draft {
+    pub id: BatchId,
+    pub stored_bytes: i64,
+}
+
 /// One step of an upload. A small batch needs only one.
 #[derive(Debug)]
 pub(in crate::coordinator) struct Append {
     pub batch: Arc<NewBatch>,
-    /// From the first step's [`Appended::Open`].
-    pub id: Option<BatchId>,
+    /// From the last step's [`Appended::Open`].
+    pub draft: Option<Draft>,
     pub chunks: Vec<Chunk>,
     pub seal: Option<Seal>,
+    /// The most that the batch's owner may have stored.
+    pub client_cap: Option<u64>,
 }
 
 /// What became of an [`Append`].
 #[derive(Debug)]
 pub(in crate::coordinator) enum Appended {
-    Open(BatchId),
+    Open(Draft),
     Sealed(BatchRow),
     /// Nothing was stored: this batch has the idempotency key.
     KeyTaken(BatchRow),
-    /// Nothing was stored: the queued bytes would pass their limit.
-    QueueFull,
-    /// Nothing was stored: the upload had been removed as abandoned.
+    /// Nothing was stored.
+    NoRoom(Shortage),
+    /// Nothing was stored: the upload had been removed, or a crash took some of its steps.
     Abandoned,
 }
 
 impl Store {
-    pub async fn append(&self, step: Append) -> Result<Appended> {
-        let settings = self.settings;
-        self.writer.write(Durability::Flushed, move |db| Box::pin(append(db, settings, step))).await
+    pub async fn append(&self, step: Arc<Append>) -> Result<Appended> {
+        let (allowance, ttl) = (self.allowance(step.client_cap), self.settings.result_ttl);
+        // The seal's flush takes the earlier steps with it.
+        let durability = if step.seal.is_some() { Durability::Flushed } else { Durability::Lazy };
+        let work = async move |db: &mut Db| append(db, allowance, ttl, &step).await;
+        self.writer.write(durability, move |db| Box::pin(async move { work(db).await })).await
     }
 }
 
 async fn append(
-    db: &mut AnyConnection,
-    settings: StoreSettings,
-    Append { batch, id, chunks, seal }: Append,
-) -> sqlx::Result<Appended> {
-    if let Some(earlier) = holder_of_key(db, &batch).await? {
+    db: &mut Db,
+    allowance: Allowance,
+    result_ttl: Duration,
+    Append { batch, draft, chunks, seal, .. }: &Append,
+) -> Result<Appended> {
+    if let Some(earlier) = holder_of_key(db, batch).await? {
         return Ok(Appended::KeyTaken(earlier));
     }
-    if let Some(id) = id {
-        let open = query("SELECT id FROM batches WHERE id = $1 AND stage = 0").bind(id);
-        if open.fetch_optional(&mut *db).await?.is_none() {
+    if let Some(draft) = draft {
+        let open = query("SELECT id, stored_bytes FROM batches WHERE public_id = $1 AND stage = 0");
+        if db.optional(open.bind(&batch.public_id)).await? != Some((draft.id, draft.stored_bytes)) {
             return Ok(Appended::Abandoned);
         }
     }
-    let bytes: i64 = chunks.iter().map(|chunk| chunk.data.len() as i64).sum();
-    let reserve = query(
-        "UPDATE totals SET queued_bytes = queued_bytes + $1, unfinished_jobs = unfinished_jobs + $2
-         WHERE id = 1 AND queued_bytes + $1 <= $3",
-    );
-    let jobs = seal.as_ref().map_or(0, |seal| seal.job_count);
-    let limit = i64::try_from(settings.max_queued_bytes).unwrap_or(i64::MAX);
-    if reserve.bind(bytes).bind(jobs).bind(limit).execute(&mut *db).await?.rows_affected() == 0 {
-        return Ok(Appended::QueueFull);
+    let first = if draft.is_none() { BATCH_FOOTPRINT } else { 0 };
+    let growth = first + chunks.iter().map(footprint).sum::<i64>();
+    if growth > 0
+        && let Some(shortage) = allowance.shortage(db, &batch.owner, growth).await?
+    {
+        return Ok(Appended::NoRoom(shortage));
     }
-    let id = match id {
-        Some(id) => id,
-        None => create(db, &batch).await?,
+    let bytes: i64 = chunks.iter().map(|chunk| chunk.data.len() as i64).sum();
+    let jobs = seal.as_ref().map_or(0, |seal| seal.job_count);
+    add_to_totals(db, bytes, jobs).await?;
+    let Draft { id, stored_bytes } = match draft {
+        Some(draft) => *draft,
+        None => Draft { id: create(db, batch).await?, stored_bytes: 0 },
     };
-    chunks::insert(db, "inputs", id, &chunks).await?;
+    chunks::insert(db, "inputs", id, chunks).await?;
 
     let Some(seal) = seal else {
         let extend = query(
             "UPDATE batches SET queued_bytes = queued_bytes + $2,
-             expires = (SELECT now FROM clock) + $3 WHERE id = $1",
+             expires = (SELECT now FROM clock) + $3,
+             appended = CASE WHEN $4 > 0 THEN (SELECT now FROM clock) ELSE appended END
+             WHERE id = $1",
         );
-        extend.bind(id).bind(bytes).bind(millis(UPLOAD_LIFE)).execute(db).await?;
-        return Ok(Appended::Open(id));
+        db.run(extend.bind(id).bind(bytes).bind(millis(UPLOAD_LIFE)).bind(growth)).await?;
+        return Ok(Appended::Open(Draft { id, stored_bytes: stored_bytes + growth }));
     };
     let acknowledge = BatchRow::statement(
         "UPDATE batches SET stage = 1, queued_bytes = queued_bytes + $2, job_count = $3,
@@ -105,11 +124,10 @@ async fn append(
          WHERE id = $1 RETURNING *",
     );
     let acknowledge = acknowledge.bind(id).bind(bytes).bind(jobs).bind(&batch.idempotency_key);
-    let acknowledge = acknowledge.bind(seal.digest).bind(millis(settings.result_ttl));
-    acknowledge.try_map(BatchRow::from_row).fetch_one(db).await.map(Appended::Sealed)
+    db.one(acknowledge.bind(&seal.digest).bind(millis(result_ttl))).await.map(Appended::Sealed)
 }
 
-async fn holder_of_key(db: &mut AnyConnection, batch: &NewBatch) -> sqlx::Result<Option<BatchRow>> {
+async fn holder_of_key(db: &mut Db, batch: &NewBatch) -> Result<Option<BatchRow>> {
     if batch.idempotency_key.is_empty() {
         return Ok(None);
     }
@@ -117,15 +135,15 @@ async fn holder_of_key(db: &mut AnyConnection, batch: &NewBatch) -> sqlx::Result
     let find = BatchRow::statement(
         "SELECT * FROM batches WHERE owner = $1 AND idempotency_key = $2 AND idempotency_key <> ''",
     );
-    let find = find.bind(&batch.owner).bind(&batch.idempotency_key);
-    find.try_map(BatchRow::from_row).fetch_optional(db).await
+    db.optional(find.bind(&*batch.owner.key).bind(&batch.idempotency_key)).await
 }
 
-async fn create(db: &mut AnyConnection, batch: &NewBatch) -> sqlx::Result<BatchId> {
-    let insert = query_scalar(
-        "INSERT INTO batches (public_id, owner, name, priority) VALUES ($1, $2, $3, $4)
+async fn create(db: &mut Db, batch: &NewBatch) -> Result<BatchId> {
+    let insert = query(
+        "INSERT INTO batches (public_id, owner, client, name, priority) VALUES ($1, $2, $3, $4, $5)
          RETURNING id",
     );
-    let insert = insert.bind(&batch.public_id).bind(&batch.owner).bind(&batch.name);
-    insert.bind(i64::from(batch.priority)).fetch_one(db).await
+    let insert = insert.bind(&batch.public_id).bind(&*batch.owner.key).bind(&*batch.owner.name);
+    let (id,) = db.one(insert.bind(&batch.name).bind(i64::from(batch.priority))).await?;
+    Ok(id)
 }

@@ -2,17 +2,20 @@
 
 use std::pin::Pin;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use sqlx::AnyConnection;
 use tokio::sync::{mpsc, oneshot};
+use tokio::time::{Instant, sleep_until};
 
-use super::{Location, Result, StoreError};
+use super::db::Db;
+use super::volume::empty_log;
+use super::{Connector, Result, StoreError, Volume};
 use crate::coordinator::metrics::Metrics;
 
-/// The longest that a transaction or a read may take.
-pub(super) const TIMEOUT: Duration = Duration::from_secs(30);
 const MOST_PER_GROUP: usize = 64;
+const RECLAIM_INTERVAL: Duration = Duration::from_secs(1);
+/// How long a disk that was found full is taken to be short of room.
+const FULL_MEMORY: Duration = Duration::from_secs(60);
 
 /// Whether a write must be on disk before it is answered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,13 +25,14 @@ pub(super) enum Durability {
     Lazy,
 }
 
-type Running<'c, T> = Pin<Box<dyn Future<Output = sqlx::Result<T>> + Send + 'c>>;
+type Running<'c, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'c>>;
 /// Hands a write's value to its caller, once it is committed.
 type Answer = Box<dyn FnOnce() + Send>;
-type Work = Box<dyn for<'c> FnOnce(&'c mut AnyConnection) -> Running<'c, Answer> + Send>;
+type Work = Box<dyn for<'c> FnOnce(&'c mut Db) -> Running<'c, Answer> + Send>;
 
 struct Write {
     durability: Durability,
+    frees_room: bool,
     work: Work,
     verdict: oneshot::Sender<Result<()>>,
 }
@@ -38,9 +42,18 @@ struct Write {
 pub(super) struct Writer(mpsc::UnboundedSender<Write>);
 
 impl Writer {
-    pub fn start(location: Location, lease: Duration, metrics: Arc<Metrics>) -> Self {
+    pub fn start(connector: Arc<Connector>, volume: Option<Volume>, metrics: Arc<Metrics>) -> Self {
         let (sender, queue) = mpsc::unbounded_channel();
-        tokio::spawn(serve(location, lease, metrics, queue));
+        let scribe = Scribe {
+            connector,
+            volume,
+            metrics,
+            db: None,
+            found_full: None,
+            has_freed_room: false,
+            is_shrinking: false,
+        };
+        tokio::spawn(scribe.serve(queue));
         Self(sender)
     }
 
@@ -49,82 +62,190 @@ impl Writer {
     pub async fn write<T: Send + 'static>(
         &self,
         durability: Durability,
-        work: impl for<'c> FnOnce(&'c mut AnyConnection) -> Running<'c, T> + Send + 'static,
+        work: impl for<'c> FnOnce(&'c mut Db) -> Running<'c, T> + Send + 'static,
+    ) -> Result<T> {
+        self.enqueue(durability, false, work).await
+    }
+
+    /// As [`Writer::write`], for work that leads to a smaller store. It runs on a full disk too.
+    pub async fn free<T: Send + 'static>(
+        &self,
+        durability: Durability,
+        work: impl for<'c> FnOnce(&'c mut Db) -> Running<'c, T> + Clone + Send + 'static,
+    ) -> Result<T> {
+        match self.enqueue(durability, true, work.clone()).await {
+            // It was in the group that found the disk full. Now it gets a transaction of its own.
+            Err(StoreError::Full) => self.enqueue(durability, true, work).await,
+            outcome => outcome,
+        }
+    }
+
+    async fn enqueue<T: Send + 'static>(
+        &self,
+        durability: Durability,
+        frees_room: bool,
+        work: impl for<'c> FnOnce(&'c mut Db) -> Running<'c, T> + Send + 'static,
     ) -> Result<T> {
         let (answer, value) = oneshot::channel();
         let (verdict, committed) = oneshot::channel();
-        let work: Work = Box::new(move |connection| {
+        let work: Work = Box::new(move |db| {
             Box::pin(async move {
-                let value = work(connection).await?;
+                let value = work(db).await?;
                 Ok(Box::new(move || drop(answer.send(value))) as Answer)
             })
         });
-        self.0.send(Write { durability, work, verdict }).map_err(|_| StoreError::Timeout)?;
+        let write = Write { durability, frees_room, work, verdict };
+        self.0.send(write).map_err(|_| StoreError::Timeout)?;
         committed.await.map_err(|_| StoreError::Timeout)??;
         value.await.map_err(|_| StoreError::Timeout)
     }
 }
 
-async fn serve(
-    location: Location,
-    lease: Duration,
+/// The task that writes.
+struct Scribe {
+    connector: Arc<Connector>,
+    volume: Option<Volume>,
     metrics: Arc<Metrics>,
-    mut queue: mpsc::UnboundedReceiver<Write>,
-) {
-    let (mut connection, mut group) = (None, Vec::new());
-    while queue.recv_many(&mut group, MOST_PER_GROUP).await > 0 {
+    db: Option<Db>,
+    found_full: Option<Instant>,
+    /// Since room was last reclaimed.
+    has_freed_room: bool,
+    is_shrinking: bool,
+}
+
+impl Scribe {
+    async fn serve(mut self, mut queue: mpsc::UnboundedReceiver<Write>) {
+        let (mut waiting, mut reclaim_due) = (Vec::new(), Instant::now());
+        loop {
+            tokio::select! {
+                count = queue.recv_many(&mut waiting, MOST_PER_GROUP) => if count == 0 { return },
+                () = sleep_until(reclaim_due) => {
+                    self.reclaim().await;
+                    let pause = if self.is_shrinking { Duration::ZERO } else { RECLAIM_INTERVAL };
+                    reclaim_due = Instant::now() + pause;
+                }
+            }
+            while !waiting.is_empty() {
+                // A write that finds no room must not take a delete with it.
+                let is_tight = self.is_tight();
+                let count = if is_tight { 1 } else { waiting.len() };
+                self.commit(waiting.drain(..count).collect(), is_tight).await;
+            }
+        }
+    }
+
+    fn is_tight(&self) -> bool {
+        self.found_full.is_some_and(|time| time.elapsed() < FULL_MEMORY)
+            || self.volume.as_ref().is_some_and(Volume::is_tight)
+    }
+
+    async fn commit(&mut self, group: Vec<Write>, is_tight: bool) {
         let flush = group.iter().any(|write| write.durability == Durability::Flushed);
+        let frees_room = group.iter().all(|write| write.frees_room);
         let (works, verdicts): (Vec<_>, Vec<_>) =
-            group.drain(..).map(|write| (write.work, write.verdict)).unzip();
+            group.into_iter().map(|write| (write.work, write.verdict)).unzip();
         let started = Instant::now();
-        // A failure drops the connection, which rolls back whatever it had begun.
-        let transaction = transact(connection.take(), &location, lease, flush, works);
-        let outcome = super::timed(transaction).await.map(|used| connection = Some(used));
-        match outcome {
-            Ok(()) => metrics.store_commit_seconds.observe(started.elapsed().as_secs_f64()),
-            Err(_) => drop(metrics.store_errors.inc()),
+        let has_ballast =
+            is_tight && frees_room && self.volume.as_ref().is_some_and(Volume::lend_ballast);
+        let outcome = self.transact(flush, frees_room, has_ballast, works).await;
+        self.has_freed_room |= frees_room;
+        match &outcome {
+            Ok(()) => self.metrics.store_commit_seconds.observe(started.elapsed().as_secs_f64()),
+            Err(error) => self.recover(error).await,
         }
         for verdict in verdicts {
             drop(verdict.send(outcome.clone()));
         }
-    }
-}
-
-async fn transact(
-    connection: Option<AnyConnection>,
-    location: &Location,
-    lease: Duration,
-    flush: bool,
-    works: Vec<Work>,
-) -> sqlx::Result<AnyConnection> {
-    let mut connection = match connection {
-        Some(connection) => connection,
-        None => {
-            let mut connection = location.connect().await?;
-            sqlx::raw_sql(location.preamble(lease)).execute(&mut connection).await?;
-            connection
+        if let Some(volume) = self.volume.as_ref().filter(|_| is_tight || outcome.is_err()) {
+            if let Some(db) = self.db.as_mut().filter(|_| has_ballast || volume.has_long_log()) {
+                drop(empty_log(db).await);
+            }
+            volume.restore_ballast();
         }
-    };
-    sqlx::raw_sql(begin(location, flush)).execute(&mut connection).await?;
-    let mut answers = Vec::with_capacity(works.len());
-    for work in works {
-        answers.push(work(&mut connection).await?);
     }
-    sqlx::raw_sql("COMMIT").execute(&mut connection).await?;
-    answers.into_iter().for_each(|answer| answer());
-    Ok(connection)
+
+    async fn transact(
+        &mut self,
+        flush: bool,
+        frees_room: bool,
+        has_ballast: bool,
+        works: Vec<Work>,
+    ) -> Result<()> {
+        let db = match &mut self.db {
+            Some(db) => db,
+            None => {
+                let db = self.connector.connect().await?;
+                self.connector.begin_epoch();
+                self.db.insert(db)
+            }
+        };
+        if has_ballast {
+            // If the log cannot be emptied yet, the delete may still fit behind it.
+            drop(empty_log(db).await);
+        }
+        db.script(begin(db.is_postgres, flush)).await?;
+        let mut answers = Vec::with_capacity(works.len());
+        for work in works {
+            answers.push(work(db).await?);
+        }
+        if let Some(volume) = self.volume.as_ref().filter(|_| !frees_room) {
+            volume.check_room(db).await?;
+        }
+        db.script("COMMIT").await?;
+        answers.into_iter().for_each(|answer| answer());
+        Ok(())
+    }
+
+    /// Dropping the connection rolls back whatever it had begun. But on a full disk, a new one
+    /// might find no room to open.
+    async fn recover(&mut self, error: &StoreError) {
+        self.metrics.store_errors.inc();
+        let db = self.db.take();
+        if let StoreError::Full = error {
+            self.found_full = Some(Instant::now());
+            let Some(mut db) = db else { return };
+            // SQLite may have rolled back already, and then says so.
+            if db.script("ROLLBACK").await.is_ok() || !db.is_postgres {
+                self.db = Some(db);
+            }
+        }
+    }
+
+    /// Makes the room of deleted rows usable again. What fails here is tried again later.
+    async fn reclaim(&mut self) {
+        let is_needed = self.is_tight() && std::mem::take(&mut self.has_freed_room);
+        let has_begun = std::mem::take(&mut self.is_shrinking);
+        let Some(db) = &mut self.db else { return };
+        let outcome = match &self.volume {
+            Some(volume) => {
+                let outcome = volume.shrink(db, has_begun).await;
+                volume.restore_ballast();
+                outcome.map(|has_more| self.is_shrinking = has_more)
+            }
+            // Autovacuum would come only after a minute or more.
+            None if is_needed => db.script("VACUUM inputs, checkpoints, results").await,
+            None => Ok(()),
+        };
+        if let Err(error) = outcome {
+            tracing::debug!(%error, "cannot reclaim room");
+            self.db.take_if(|_| !matches!(error, StoreError::Full));
+        }
+    }
 }
 
 /// Begins a transaction and takes the write lock. PostgreSQL's lock is "pathcut" as a number.
-fn begin(location: &Location, flush: bool) -> &'static str {
-    match (location.file.is_some(), flush) {
-        (true, true) => "PRAGMA synchronous = FULL; BEGIN IMMEDIATE",
-        (true, false) => "PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE",
-        (false, true) => {
+fn begin(is_postgres: bool, flush: bool) -> &'static str {
+    match (is_postgres, flush) {
+        (false, true) => "PRAGMA synchronous = FULL; BEGIN IMMEDIATE",
+        (false, false) => "PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE",
+        // Every other value flushes, and says what the operator wants of standbys.
+        (true, true) => {
             "BEGIN ISOLATION LEVEL READ COMMITTED; \
-             SELECT 1 FROM pg_advisory_xact_lock(31632349987042676)"
+             SELECT CASE WHEN current_setting('synchronous_commit') = 'off' \
+             THEN set_config('synchronous_commit', 'on', true) END \
+             FROM pg_advisory_xact_lock(31632349987042676)"
         }
-        (false, false) => {
+        (true, false) => {
             "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL synchronous_commit = off; \
              SELECT 1 FROM pg_advisory_xact_lock(31632349987042676)"
         }

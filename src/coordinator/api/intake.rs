@@ -1,0 +1,102 @@
+//! Stands before the generated service, and has every request read as [`Messages`].
+
+use std::convert::Infallible;
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll};
+
+use tonic::Status;
+use tonic::body::Body;
+use tonic::codegen::http::{Extensions, HeaderValue, Request, Response};
+use tonic::codegen::{BoxFuture, Service};
+use tonic::server::NamedService;
+
+use super::SolverApi;
+use super::memory::{Held, Memory};
+use super::messages::Messages;
+use crate::coordinator::Shared;
+use crate::daemon::lock;
+use crate::rpc::pb::solver_service_server::{SERVICE_NAME, SolverServiceServer};
+
+/// A value for the handler, among a request's extensions.
+struct Parcel<T>(Arc<Mutex<Option<T>>>);
+
+impl<T> Clone for Parcel<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+fn pack<T: Send + 'static>(extensions: &mut Extensions, value: Option<T>) {
+    extensions.insert(Parcel(Arc::new(Mutex::new(value))));
+}
+
+/// An upload's [`Messages`], or what another call's one message has [`Held`].
+pub(super) fn unpack<T: Send + 'static, M>(request: &tonic::Request<M>) -> Option<T> {
+    lock(&request.extensions().get::<Parcel<T>>()?.0).take()
+}
+
+#[derive(Clone)]
+pub(in crate::coordinator) struct Intake {
+    service: SolverServiceServer<SolverApi>,
+    memory: Arc<Memory>,
+}
+
+impl Intake {
+    pub fn new(shared: Arc<Shared>) -> Self {
+        let memory = Arc::new(Memory::new(shared.limits.max_message_bytes));
+        let service = SolverServiceServer::new(SolverApi(shared));
+        Self { service: service.max_decoding_message_size(memory.largest), memory }
+    }
+}
+
+impl NamedService for Intake {
+    const NAME: &str = SERVICE_NAME;
+}
+
+impl Service<Request<Body>> for Intake {
+    type Response = Response<Body>;
+    type Error = Infallible;
+    type Future = BoxFuture<Response<Body>, Infallible>;
+
+    fn poll_ready(&mut self, _: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn call(&mut self, request: Request<Body>) -> Self::Future {
+        let Self { mut service, memory } = self.clone();
+        Box::pin(async move {
+            let mut response = match take_in(request, memory).await {
+                Ok(request) => service.call(request).await?,
+                Err(status) => status.into_http(),
+            };
+            let accepted = HeaderValue::from_static("identity,gzip");
+            response.headers_mut().insert("grpc-accept-encoding", accepted);
+            Ok(response)
+        })
+    }
+}
+
+async fn take_in(
+    request: Request<Body>,
+    memory: Arc<Memory>,
+) -> Result<Request<axum::body::Body>, Status> {
+    let (mut head, body) = request.into_parts();
+    let is_gzip = match head.headers.remove("grpc-encoding") {
+        Some(name) if name == "gzip" => true,
+        Some(name) if name != "identity" => {
+            return Err(Status::unimplemented(format!("{name:?} is not supported: use gzip")));
+        }
+        _ => false,
+    };
+    let owner = head.extensions.get().cloned().unwrap_or_default();
+    let is_upload = head.uri.path().ends_with("/SubmitBatch");
+    let mut messages = Messages::new(body, memory, owner, is_gzip, is_upload);
+    let mut plain = Vec::new();
+    if is_upload {
+        pack(&mut head.extensions, Some(messages));
+    } else if let Some(message) = messages.next().await? {
+        plain = [&[0][..], &(message.bytes.len() as u32).to_be_bytes(), &message.bytes].concat();
+        pack::<Held>(&mut head.extensions, message.held);
+    }
+    Ok(Request::from_parts(head, plain.into()))
+}

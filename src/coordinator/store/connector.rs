@@ -1,0 +1,85 @@
+//! Making connections, to whichever of the store's hosts can be written.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+use sqlx::postgres::PgConnectOptions;
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{AssertSqlSafe, ConnectOptions, query};
+use url::Url;
+
+use super::db::Db;
+use super::{Location, Result, StoreError, millis};
+
+#[derive(Debug)]
+pub(super) struct Connector {
+    pub location: Location,
+    lease: Duration,
+    /// The host that was last found to be the primary.
+    primary: AtomicUsize,
+    epoch: AtomicU64,
+}
+
+impl Connector {
+    pub fn new(location: Location, lease: Duration) -> Self {
+        Self { location, lease, primary: 0.into(), epoch: 0.into() }
+    }
+
+    /// Counts the writer's connections. Between two of them, a failover may have undone commits.
+    pub fn epoch(&self) -> u64 {
+        self.epoch.load(Relaxed)
+    }
+
+    pub fn begin_epoch(&self) {
+        self.epoch.fetch_add(1, Relaxed);
+    }
+
+    pub async fn connect(&self) -> Result<Db> {
+        match &self.location {
+            Location::Sqlite(path) => {
+                let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
+                let backend = Box::new(options.disable_statement_logging().connect().await?);
+                let mut db = Db { backend, is_postgres: false };
+                let preamble = "PRAGMA busy_timeout = 2000; PRAGMA journal_size_limit = 8388608; \
+                                PRAGMA temp_store = MEMORY";
+                db.script(preamble).await.map(|()| db)
+            }
+            Location::Postgres { hosts, connect_timeout } => {
+                let (first, mut failure) = (self.primary.load(Relaxed), StoreError::NoPrimary);
+                for at in (first..hosts.len()).chain(0..first) {
+                    let attempt = tokio::time::timeout(*connect_timeout, self.dial(&hosts[at]));
+                    match attempt.await.unwrap_or(Err(StoreError::Timeout)) {
+                        Ok(db) => {
+                            self.primary.store(at, Relaxed);
+                            return Ok(db);
+                        }
+                        // A host that refuses us says more than one that is away.
+                        Err(error) if failure.may_pass() => failure = error,
+                        Err(_) => {}
+                    }
+                }
+                Err(failure)
+            }
+        }
+    }
+
+    /// The URL is read anew each time, and with it the files of certificates.
+    async fn dial(&self, host: &Url) -> Result<Db> {
+        let options = PgConnectOptions::from_url(host)?.extra_float_digits(None);
+        let backend = Box::new(options.disable_statement_logging().connect().await?);
+        let mut db = Db { backend, is_postgres: true };
+        let (read_only,): (String,) =
+            db.one(query("SELECT current_setting('transaction_read_only')")).await?;
+        if read_only == "on" {
+            return Err(StoreError::NoPrimary);
+        }
+        // Plans made while a table is empty would scan it once it is full. And a coordinator that
+        // freezes in a transaction must not keep the write lock.
+        let preamble = format!(
+            "SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off; \
+             SET idle_in_transaction_session_timeout = {}",
+            millis(self.lease / 2).clamp(1000, 60_000)
+        );
+        db.script(AssertSqlSafe(preamble)).await.map(|()| db)
+    }
+}

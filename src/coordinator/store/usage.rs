@@ -1,0 +1,125 @@
+//! How much the store holds, and for whom. Triggers keep the sums (see the second migration).
+
+use std::time::Duration;
+
+use sqlx::query;
+
+use super::db::Db;
+use super::{Chunk, Result, Store};
+use crate::coordinator::owner::Owner;
+
+/// What a batch's own row counts for.
+pub(super) const BATCH_FOOTPRINT: i64 = 1024;
+
+/// The room that a chunk of input counts for. The migrations compute the same.
+///
+/// A row has a header and an index entry of about 64 bytes each. Small rows share pages of 4 KiB
+/// without crossing them, and a large one leaves up to half a page unused. A job also keeps 256
+/// bytes for its result, which takes the input's place and may be that much larger.
+pub(super) fn footprint(chunk: &Chunk) -> i64 {
+    let size = chunk.data.len() as i64;
+    let pages = if size < 4000 { 4096 / (4096 / (size + 64)) } else { size + size / 32 + 2048 };
+    64 + pages + if chunk.number == 0 { 256 } else { 0 }
+}
+
+/// What bounds the bytes that are stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::coordinator) enum Limit {
+    Queue,
+    Disk,
+    Client,
+}
+
+/// Why a step of an upload did not fit.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coordinator) struct Shortage {
+    pub limit: Limit,
+    pub allowed: i64,
+    /// By how much the step would have passed that.
+    pub excess: i64,
+}
+
+/// The most that may be stored, in all and by one client.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Allowance {
+    total: (Limit, i64),
+    client: i64,
+}
+
+impl Allowance {
+    pub async fn shortage(self, db: &mut Db, owner: &Owner, more: i64) -> Result<Option<Shortage>> {
+        let sums = query(
+            "SELECT CAST(COALESCE(SUM(stored_bytes), 0) AS BIGINT),
+             COALESCE(MAX(CASE WHEN owner = $1 THEN stored_bytes END), 0) FROM clients",
+        );
+        let (total, own): (i64, i64) = db.one(sums.bind(&*owner.key)).await?;
+        let shortages = [((Limit::Client, self.client), own), (self.total, total)].map(
+            |((limit, allowed), used)| Shortage { limit, allowed, excess: used + more - allowed },
+        );
+        Ok(shortages.into_iter().find(|shortage| shortage.excess > 0))
+    }
+}
+
+/// The sums over one client's batches.
+#[derive(Debug)]
+pub(in crate::coordinator) struct Usage {
+    pub owner: Owner,
+    #[allow(dead_code, reason = "for the overview")]
+    pub batches: i64,
+    pub unfinished_jobs: i64,
+    pub stored_bytes: i64,
+}
+
+/// A batch that is not yet whole.
+#[derive(Debug)]
+pub(in crate::coordinator) struct OpenUpload {
+    pub public_id: String,
+    pub owner: Owner,
+    pub name: String,
+    pub stored_bytes: i64,
+    /// How long ago it last added something. Unknown if a coordinator of format 1 has it.
+    pub idle: Option<Duration>,
+}
+
+impl Store {
+    pub(super) fn allowance(&self, client_cap: Option<u64>) -> Allowance {
+        let signed = |bytes: u64| i64::try_from(bytes).unwrap_or(i64::MAX);
+        let queue = self.settings.max_queued_bytes;
+        let total = match self.volume.as_ref().map(super::Volume::capacity) {
+            Some(disk) if disk < queue => (Limit::Disk, signed(disk)),
+            _ => (Limit::Queue, signed(queue)),
+        };
+        Allowance { total, client: client_cap.map_or(i64::MAX, signed) }
+    }
+
+    /// The most that the store may hold now.
+    pub fn capacity(&self) -> i64 {
+        self.allowance(None).total.1
+    }
+
+    /// Every client that has a batch, those that store the most first.
+    pub async fn usage(&self) -> Result<Vec<Usage>> {
+        let sql = "SELECT owner, name, batches, unfinished_jobs, stored_bytes FROM clients
+                   ORDER BY stored_bytes DESC, owner";
+        let rows: Vec<(String, String, _, _, _)> = self.readers.all(query(sql)).await?;
+        let usage = rows.into_iter().map(|(key, name, batches, unfinished_jobs, stored_bytes)| {
+            Usage { owner: Owner::new(&key, &name), batches, unfinished_jobs, stored_bytes }
+        });
+        Ok(usage.collect())
+    }
+
+    /// The largest open uploads, largest first.
+    pub async fn open_uploads(&self) -> Result<Vec<OpenUpload>> {
+        let sql = "SELECT public_id, owner, client, name, stored_bytes, appended,
+                   (SELECT now FROM clock) FROM batches WHERE stage = 0
+                   ORDER BY stored_bytes DESC, id LIMIT 1000";
+        let rows: Vec<(_, String, String, _, _, i64, i64)> = self.readers.all(query(sql)).await?;
+        let uploads = rows.into_iter().map(|row| {
+            let (public_id, key, client, name, stored_bytes, appended, now) = row;
+            let idle =
+                (appended > 0).then(|| Duration::from_millis((now - appended).max(0) as u64));
+            OpenUpload { public_id, owner: Owner::new(&key, &client), name, stored_bytes, idle }
+        });
+        Ok(uploads.collect())
+    }
+}
