@@ -3,6 +3,7 @@
 mod args;
 mod covers;
 mod draw;
+mod embed;
 mod flags;
 mod interrupt;
 mod jobs;
@@ -15,12 +16,15 @@ mod render;
 mod sources;
 mod verify;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
+pub use draw::Drawing;
+pub use embed::Graphs;
 
 use crate::client;
 use crate::format::{Input, ReadError};
@@ -28,14 +32,19 @@ use crate::solve::lock;
 
 /// Runs the command that the process was called with.
 pub fn main() -> ExitCode {
-    match run(Args::parse().command) {
-        Ok(Outcome::Answered) => ExitCode::SUCCESS,
-        Ok(Outcome::Unanswered) => ExitCode::FAILURE,
+    run_command(std::env::args_os().collect()).into()
+}
+
+/// Runs a command line, from the program's name on, and returns its exit status.
+pub fn run_command(args: Vec<OsString>) -> u8 {
+    match run(Args::parse_from(args).command) {
+        Ok(Outcome::Answered) => 0,
+        Ok(Outcome::Unanswered) => 1,
         // Whoever closed the pipe has read all that they wanted.
-        Err(failure) if failure.is_closed_pipe() => ExitCode::SUCCESS,
+        Err(failure) if failure.is_closed_pipe() => 0,
         Err(failure) => {
             say("error", &failure);
-            ExitCode::from(if failure.is_wrong_call() { 2 } else { 1 })
+            if failure.is_wrong_call() { 2 } else { 1 }
         }
     }
 }

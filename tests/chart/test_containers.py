@@ -22,8 +22,9 @@ def test_the_build_context_holds_all_that_cargo_reads(tmp_path: Path) -> None:
         (shutil.copytree if path.is_dir() else shutil.copy)(path, copy)
     manifest = f"--manifest-path={tmp_path / 'Cargo.toml'}"
     command = ["cargo", "metadata", "--no-deps", "--offline", "--format-version=1", manifest]
-    (package,) = json.loads(subprocess.check_output(command, timeout=PATIENCE))["packages"]
-    binaries = {target["name"] for target in package["targets"] if target["kind"] == ["bin"]}
+    packages = json.loads(subprocess.check_output(command, timeout=PATIENCE))["packages"]
+    targets = [target for package in packages for target in package["targets"]]
+    binaries = {target["name"] for target in targets if target["kind"] == ["bin"]}
     assert binaries == {"pathcut", "pathcut-coordinator", "pathcut-worker"}
     for source in (tmp_path / "src").rglob("*.rs"):
         for included in re.findall(r'include_\w+!\("(.+?)"\)', source.read_text()):

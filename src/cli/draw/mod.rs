@@ -18,7 +18,7 @@ use super::render::summary;
 use super::sources::{Sources, is_stdin};
 use super::{Failure, Outcome, print, say, say_notes};
 use crate::format::Input;
-use crate::graph::{Graph, Vertex, flags};
+use crate::graph::{Graph, Instance, Labels, Vertex, flags};
 use crate::solve::{Options, Status};
 
 const MOST_VERTICES: usize = 20_000;
@@ -33,6 +33,43 @@ enum Role {
     Triangle,
 }
 
+/// What to draw, and how.
+pub struct Drawing<'a> {
+    /// The picture's title.
+    pub name: &'a str,
+    /// The graph, and its protected vertices.
+    pub instance: &'a Instance,
+    /// What to call the vertices.
+    pub labels: &'a Labels,
+    /// Whether the cover is proven smallest.
+    pub is_smallest: bool,
+    /// In a graph of more vertices, labels are tooltips only.
+    pub label_up_to: usize,
+    /// Seeds the layout.
+    pub seed: u64,
+}
+
+impl Drawing<'_> {
+    /// Refuses a graph that is too large to lay out.
+    pub fn check_size(graph: &Graph) -> Result<(), String> {
+        if graph.vertex_count() > MOST_VERTICES || graph.edge_count() > MOST_EDGES {
+            return Err(format!(
+                "a drawing has a limit of {MOST_VERTICES} vertices and {MOST_EDGES} edges"
+            ));
+        }
+        Ok(())
+    }
+
+    /// The picture of a checked cover.
+    pub fn svg(&self, cover: &[Vertex]) -> String {
+        let graph = self.instance.graph();
+        let roles = roles(graph, cover);
+        let has_labels = graph.vertex_count() <= self.label_up_to;
+        let points = pack::arrange(graph, &roles, self.seed);
+        svg::Picture { drawing: self, roles: &roles, points, has_labels }.to_string()
+    }
+}
+
 pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
     stdin_at_most_once([&args.graph].into_iter().chain(&args.cover))?;
     let (read, files) = (args.read.options(), slice::from_ref(&args.graph));
@@ -44,25 +81,15 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
     };
     let (input, options) = jobs.prepare(entry).map_err(no_answer)?;
     say_notes(&input);
-    let graph = input.instance.graph();
-    if graph.vertex_count() > MOST_VERTICES || graph.edge_count() > MOST_EDGES {
-        return Err(Failure::NoAnswer(format!(
-            "{}: a drawing has a limit of {MOST_VERTICES} vertices and {MOST_EDGES} edges",
-            input.name
-        )));
-    }
+    let invalid = |cause| Failure::NoAnswer(format!("{}: {cause}", input.name));
+    Drawing::check_size(input.instance.graph()).map_err(invalid)?;
     let (cover, is_smallest) = match &args.cover {
-        Some(path) => {
-            let invalid = |cause| Failure::NoAnswer(format!("{}: {cause}", input.name));
-            (Covers::read(path, &read)?.checked(&input, 0).map_err(invalid)?, false)
-        }
+        Some(path) => (Covers::read(path, &read)?.checked(&input, 0).map_err(invalid)?, false),
         None => find_cover(&input, &Options { threads: args.job.threads(), ..options })?,
     };
-    let roles = roles(graph, &cover);
-    let has_labels = graph.vertex_count() <= args.label_up_to;
-    let points = pack::arrange(graph, &roles, options.seed);
-    let picture = svg::Picture { input: &input, roles: &roles, points, has_labels, is_smallest };
-    let picture = picture.to_string();
+    let (Input { name, instance, labels, .. }, label_up_to) = (&input, args.label_up_to);
+    let drawing = Drawing { name, instance, labels, is_smallest, label_up_to, seed: options.seed };
+    let picture = drawing.svg(&cover);
     match args.output.as_deref().filter(|path| !is_stdin(path)) {
         Some(path) => fs::write(path, picture)
             .map_err(|error| Failure::NoAnswer(format!("{}: {error}", path.display())))?,

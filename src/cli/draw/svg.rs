@@ -2,11 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::Role;
 use super::layout::Point;
 use super::pack::extent;
+use super::{Drawing, Role};
 use crate::cli::render::{counted, inert};
-use crate::format::Input;
 use crate::graph::Vertex;
 
 const CUT: &str = "#d55e00";
@@ -19,11 +18,10 @@ const LEGEND_HEIGHT: f32 = 44.0;
 const MOST_LABEL_CHARS: usize = 24;
 
 pub(super) struct Picture<'a> {
-    pub input: &'a Input,
+    pub drawing: &'a Drawing<'a>,
     pub roles: &'a [Role],
     pub points: Vec<Point>,
     pub has_labels: bool,
-    pub is_smallest: bool,
 }
 
 impl Display for Picture<'_> {
@@ -41,7 +39,7 @@ impl Display for Picture<'_> {
             width / zoom,
             height / zoom,
         )?;
-        writeln!(f, "<title>{}</title>", escaped(&self.input.name))?;
+        writeln!(f, "<title>{}</title>", escaped(self.drawing.name))?;
         writeln!(f, "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>")?;
         writeln!(f, "<g transform=\"translate({:.0} 32)\">", (width - inner_width) / 2.0)?;
         self.edges(f, zoom)?;
@@ -64,12 +62,12 @@ impl Picture<'_> {
     }
 
     fn longest_label(&self) -> usize {
-        let lengths = self.all().map(|v| self.input.labels.get(v).chars().count());
+        let lengths = self.all().map(|v| self.drawing.labels.get(v).chars().count());
         lengths.max().unwrap_or(0).min(MOST_LABEL_CHARS)
     }
 
     fn all(&self) -> impl Iterator<Item = Vertex> + use<> {
-        self.input.instance.graph().vertices()
+        self.drawing.instance.graph().vertices()
     }
 
     fn role(&self, v: Vertex) -> Role {
@@ -82,7 +80,7 @@ impl Picture<'_> {
     }
 
     fn edges(&self, f: &mut Formatter<'_>, zoom: f32) -> fmt::Result {
-        let (graph, pixels) = (self.input.instance.graph(), self.pixels());
+        let (graph, pixels) = (self.drawing.instance.graph(), self.pixels());
         let lines = |role: Role| -> String {
             let of_role = |&(u, v): &(Vertex, Vertex)| match (self.role(u), self.role(v)) {
                 (Role::Cut, _) | (_, Role::Cut) => role == Role::Cut,
@@ -117,8 +115,8 @@ impl Picture<'_> {
 
     fn vertices(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for (v, at) in self.all().zip(self.pixels()) {
-            let title = format!("<title>{}</title>", escaped(&self.input.labels.get(v)));
-            mark(f, self.role(v), at, self.input.instance.is_protected(v), &title)?;
+            let title = format!("<title>{}</title>", escaped(&self.drawing.labels.get(v)));
+            mark(f, self.role(v), at, self.drawing.instance.is_protected(v), &title)?;
         }
         Ok(())
     }
@@ -130,7 +128,7 @@ impl Picture<'_> {
         {
             writeln!(f, "<g font-size=\"12\" text-anchor=\"middle\" {look}>")?;
             for (v, [x, y]) in self.all().zip(self.pixels()) {
-                let label = self.input.labels.get(v);
+                let label = self.drawing.labels.get(v);
                 let mut short: String = label.chars().take(MOST_LABEL_CHARS).collect();
                 short.extend((short.len() < label.len()).then_some('…'));
                 let weight = if self.role(v) == Role::Cut { " font-weight=\"bold\"" } else { "" };
@@ -146,8 +144,9 @@ impl Picture<'_> {
         let in_star =
             |&(u, v): &(Vertex, Vertex)| (self.role(u), self.role(v)) == (Role::Star, Role::Star);
         // A forest has a tree for each vertex that it has more than edges.
-        let stars = count(Role::Star) - self.input.instance.graph().edges().filter(in_star).count();
-        let cover = if self.is_smallest { "a smallest cover" } else { "cover" };
+        let stars =
+            count(Role::Star) - self.drawing.instance.graph().edges().filter(in_star).count();
+        let cover = if self.drawing.is_smallest { "a smallest cover" } else { "cover" };
         let entries = [
             (30, Role::Cut, format!("{cover}: {} of {}", count(Role::Cut), self.roles.len())),
             (280, Role::Star, counted(stars, "star or lone vertex", "stars and lone vertices")),

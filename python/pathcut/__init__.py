@@ -1,0 +1,64 @@
+"""Exact 4-path vertex cover: the fewest vertices that meet every path on four vertices.
+
+>>> import pathcut
+>>> pathcut.solve([("a", "b"), ("b", "c"), ("c", "d")], protected=["a", "b", "d"]).cover
+['c']
+"""
+
+from . import _native, _stubs
+from ._async_client import AsyncBatch, AsyncClient
+from ._client import Batch, Client
+from ._errors import (
+    AuthenticationError,
+    ConflictError,
+    Error,
+    InputError,
+    NotFoundError,
+    QueueFullError,
+    ReadError,
+    ServiceError,
+    SolveError,
+    UnavailableError,
+)
+from ._jobs import Job
+from ._local import draw, solve, solve_many, verify
+from ._options import Options
+from ._results import BatchStatus, Drawing, Progress, Result, ServiceStatus, Stats, Verdict
+
+__version__ = _native.VERSION
+__all__ = [
+    "AsyncBatch",
+    "AsyncClient",
+    "AuthenticationError",
+    "Batch",
+    "BatchStatus",
+    "Client",
+    "ConflictError",
+    "Drawing",
+    "Error",
+    "InputError",
+    "Job",
+    "NotFoundError",
+    "Options",
+    "Progress",
+    "QueueFullError",
+    "ReadError",
+    "Result",
+    "ServiceError",
+    "ServiceStatus",
+    "SolveError",
+    "Stats",
+    "UnavailableError",
+    "Verdict",
+    "draw",
+    "solve",
+    "solve_many",
+    "verify",
+]
+
+# Tracebacks then name the exceptions as callers do.
+for _name in __all__:
+    if _name.endswith("Error"):
+        globals()[_name].__module__ = __name__
+
+_stubs.keep_importable()

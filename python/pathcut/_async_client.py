@@ -1,0 +1,247 @@
+"""The client of a service, for asyncio. The Rust client chunks, retries and resumes beneath it."""
+
+import os
+from collections.abc import AsyncGenerator, AsyncIterable
+from contextlib import aclosing, suppress
+from typing import Any, Self, TypeAlias, TypedDict, Unpack
+
+from . import _jobs, _native
+from ._errors import Error, InputError, SolveError, UnavailableError
+from ._graphs import Graph
+from ._labels import Ledger
+from ._local import OnProgress
+from ._options import Options, checked
+from ._problem import Problem
+from ._results import BatchStatus, Progress, Result, ServiceStatus
+from ._waiting import in_event_loop
+
+Path: TypeAlias = str | os.PathLike[str]
+AsyncGraphs: TypeAlias = _jobs.Graphs | AsyncIterable[Graph]
+
+# Small jobs go to the upload together, up to this many vertices and edges.
+_GROUP_SIZE = 10_000
+
+
+class ServerOptions(TypedDict, total=False):
+    token: str | None
+    token_file: Path | None
+    tls_ca: Path | None
+    tls_cert: Path | None
+    tls_key: Path | None
+    patience: float | None
+
+
+class BatchOptions(Options, total=False):
+    name: str | None
+    priority: int | None
+    idempotency_key: str | None
+
+
+def _connection(server: str | None, options: ServerOptions) -> _native.Connection:
+    """What is not given comes from the command line's variables."""
+    given = checked(options, ServerOptions.__optional_keys__) | {"server": server}
+
+    def setting(name: str) -> Any:
+        value = given.get(name)
+        return (os.environ.get(f"PATHCUT_{name.upper()}") or None) if value is None else value
+
+    url, token, patience = setting("server"), given.get("token"), setting("patience")
+    identity = setting("tls_cert"), setting("tls_key")
+    if url is None:
+        raise InputError("name the coordinator, such as http://127.0.0.1:7404, or PATHCUT_SERVER")
+    if token is not None and given.get("token_file") is not None:
+        raise InputError("give token or token_file, not both")
+    if identity.count(None) == 1:
+        raise InputError("tls_cert and tls_key go together")
+    with suppress(TypeError, ValueError):
+        patience = float(patience)
+    files = setting("token_file"), setting("tls_ca")
+    return _native.Connection(url, token, *files, None if None in identity else identity, patience)
+
+
+class AsyncClient:
+    """As `Client`, for asyncio. It connects in `async with`, or at its first call.
+
+    Graphs may also come from an asynchronous iterable. Cancelling a task has the effect that Ctrl-C
+    has on a `Client`.
+    """
+
+    _wait = staticmethod(in_event_loop)
+
+    def __init__(self, server: str | None = None, **options: Unpack[ServerOptions]) -> None:
+        self._connection = _connection(server, options)
+        # The batches of `solve_many`, whose ids nobody else knows.
+        self._private: set[str] = set()
+
+    async def __aenter__(self) -> Self:
+        await self._wait(self._connection.connect())
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        await self.close()
+
+    async def close(self) -> None:
+        try:
+            for batch_id in list(self._private):
+                await self._forget(batch_id)
+        finally:
+            self._connection.close()
+
+    async def solve(
+        self, graph: Graph, *, progress: OnProgress | None = None, **options: Unpack[BatchOptions]
+    ) -> Result:
+        """As `Client.solve`."""
+        header, rest = _split(options)
+        problem = await _jobs.one(graph, rest, self._wait)
+        if any(header.values()) or progress is not None or problem.job.size > _GROUP_SIZE:
+            (result,) = [found async for found in self._solve(_just(problem), header, progress)]
+        else:
+            result = problem.result(await self._wait(self._connection.solve(problem.job)))
+        if result.status == "failed":
+            raise SolveError(result.error)
+        return result
+
+    def solve_many(
+        self,
+        graphs: AsyncGraphs,
+        *,
+        progress: OnProgress | None = None,
+        **options: Unpack[BatchOptions],
+    ) -> AsyncGenerator[Result, None]:
+        """As `Client.solve_many`."""
+        header, rest = _split(options)
+        return self._solve(_jobs.many(graphs, rest, self._wait), header, progress)
+
+    async def submit(self, graphs: AsyncGraphs, **options: Unpack[BatchOptions]) -> "AsyncBatch":
+        """As `Client.submit`."""
+        header, rest = _split(options)
+        batch = await self._submit(_jobs.many(graphs, rest, self._wait), header)
+        if batch is None:
+            raise InputError("a batch needs at least one graph")
+        return batch
+
+    def batch(self, id: str) -> "AsyncBatch":
+        """As `Client.batch`."""
+        return AsyncBatch(self, id, Ledger())
+
+    async def batches(self) -> list[BatchStatus]:
+        """As `Client.batches`."""
+        return [BatchStatus(**batch) for batch in await self._wait(self._connection.batches())]
+
+    async def status(self) -> ServiceStatus:
+        """As `Client.status`."""
+        return ServiceStatus(**await self._wait(self._connection.service()))
+
+    async def _submit(
+        self, problems: AsyncGenerator[Problem, None], header: dict[str, Any]
+    ) -> "AsyncBatch | None":
+        ledger = Ledger()
+        async with aclosing(problems), aclosing(_groups(problems, ledger)) as groups:
+            group: list[_native.Job] = await anext(groups, [])
+            if not group:
+                return None
+            upload, stored = self._connection.upload(**header)
+            try:
+                # The empty group ends the batch. A refusal ends this early, and `stored` says why.
+                while await self._wait(upload.send(group)) and group:
+                    group = await anext(groups, [])
+                return AsyncBatch(self, await self._wait(stored), ledger)
+            finally:
+                stored.cancel()
+
+    async def _solve(
+        self,
+        problems: AsyncGenerator[Problem, None],
+        header: dict[str, Any],
+        progress: OnProgress | None,
+    ) -> AsyncGenerator[Result, None]:
+        if (batch := await self._submit(problems, header)) is None:
+            return
+        # With a key, the same call is meant to find the same batch again.
+        if header["idempotency_key"] is None:
+            self._private.add(batch.id)
+        try:
+            async with aclosing(batch.results(progress=progress)) as results:
+                async for result in results:
+                    yield result
+        except UnavailableError as error:
+            self._private.discard(batch.id)
+            error.add_note(f"client.batch({batch.id!r}) fetches the results later")
+            raise
+        finally:
+            await self._forget(batch.id)
+
+    async def _forget(self, batch_id: str) -> None:
+        if batch_id in self._private:
+            with suppress(Error):
+                await self._wait(self._connection.forget(batch_id))
+            self._private.discard(batch_id)
+
+
+class AsyncBatch:
+    """As `Batch`, for asyncio."""
+
+    def __init__(self, client: AsyncClient, id: str, ledger: Ledger) -> None:
+        self.id = id
+        self._connection, self._wait, self._ledger = client._connection, client._wait, ledger
+
+    def __repr__(self) -> str:
+        return f"<pathcut.AsyncBatch {self.id}>"
+
+    def __aiter__(self) -> AsyncGenerator[Result, None]:
+        return self.results()
+
+    async def results(
+        self, *, wait: bool = True, progress: OnProgress | None = None
+    ) -> AsyncGenerator[Result, None]:
+        """As `Batch.results`."""
+        watch = self._connection.watch(self.id, wait, progress is not None)
+        while records := await self._wait(watch.read()):
+            for is_final, record in records:
+                if is_final:
+                    yield self._ledger.result(record)
+                elif progress is not None and record["size"] is not None:
+                    key, size, bound = (
+                        self._ledger.key(record),
+                        record["size"],
+                        record["lower_bound"],
+                    )
+                    progress(Progress(key=key, size=size, lower_bound=bound))
+
+    async def status(self) -> BatchStatus:
+        """As `Batch.status`."""
+        return BatchStatus(**await self._wait(self._connection.batch(self.id)))
+
+    async def cancel(self) -> BatchStatus:
+        """As `Batch.cancel`."""
+        return BatchStatus(**await self._wait(self._connection.cancel(self.id)))
+
+    async def delete(self) -> None:
+        """As `Batch.delete`."""
+        await self._wait(self._connection.delete(self.id))
+
+
+def _split(options: BatchOptions) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options of the batch as a whole, and those of its jobs."""
+    rest = checked(options, BatchOptions.__optional_keys__)
+    defaults = {"name": "", "priority": 0, "idempotency_key": None}
+    return {name: rest.pop(name, None) or default for name, default in defaults.items()}, rest
+
+
+async def _just(problem: Problem) -> AsyncGenerator[Problem, None]:
+    yield problem
+
+
+async def _groups(
+    problems: AsyncIterable[Problem], ledger: Ledger
+) -> AsyncGenerator[list[_native.Job], None]:
+    group, size = [], 0
+    async for problem in problems:
+        ledger.label(problem)
+        group.append(problem.job)
+        size += 1 + problem.job.size
+        if size >= _GROUP_SIZE:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group

@@ -1,0 +1,124 @@
+"""Nodes and keys as the text that a service stores, and back.
+
+Strings, numbers and tuples of them are written so that any process can read them back. So a batch
+needs no memory here for them, and can be picked up elsewhere. Other objects are remembered.
+"""
+
+import ast
+import math
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ._problem import Problem
+from ._results import Result, result_of
+
+# At four bytes each, so many fit a service's default limit.
+_MOST_CHARS = 1024
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_LITERAL_START = re.compile(r"""[-0-9('"]""")
+
+
+def _is_literal(value: object) -> bool:
+    """By exact type: a named tuple or a NumPy integer would come back as another."""
+    if type(value) is tuple:
+        return all(map(_is_literal, value))
+    return type(value) in (str, int) or (type(value) is float and math.isfinite(value))
+
+
+def decode(label: str) -> Any:
+    """The literal whose `repr` the label is, or else the label."""
+    if not _LITERAL_START.match(label):
+        return label
+    if _INTEGER.fullmatch(label):
+        return int(label)
+    try:
+        value = ast.literal_eval(label)
+    except (SyntaxError, ValueError, TypeError, MemoryError, RecursionError):
+        return label
+    return value if _is_literal(value) and repr(value) == label else label
+
+
+def encode(value: object) -> str | None:
+    """What `decode` reads as `value`. A string needs quotes only if it would be misread."""
+    if type(value) is str and value and value.isprintable() and decode(value) is value:
+        label = value
+    elif _is_literal(value):
+        label = repr(value)
+    else:
+        return None
+    return label if len(label) <= _MOST_CHARS else None
+
+
+def _shown(value: object) -> str:
+    return str(value).encode(errors="replace").decode()[:_MOST_CHARS]
+
+
+class _Entry(NamedTuple):
+    """What a result's labels would not tell."""
+
+    key: tuple[Any, ...] = ()
+    nodes: Sequence[Any] | None = None
+    is_file: bool = False
+    notes: tuple[str, ...] = ()
+
+
+class Ledger:
+    """Labels a batch's jobs, and reads their results. An empty one reads any batch's."""
+
+    def __init__(self) -> None:
+        # An entry holds from its start to the next, so like jobs share one.
+        self._starts, self._entries = [0], [_Entry()]
+        self._count = 0
+
+    def label(self, problem: Problem) -> None:
+        """Prepare the next job of the batch."""
+        job, nodes = problem.job, problem.nodes
+        is_file = nodes is None
+        key: tuple[Any, ...] = ()
+        if not (is_file and type(problem.key) is str and problem.key == job.name):
+            name = encode(problem.key)
+            key = (problem.key,) if name is None or is_file else ()
+            job.name = name or _shown(problem.key)
+        if nodes is not None and not isinstance(nodes, range):
+            labels = [encode(node) for node in nodes]
+            pairs = zip(labels, nodes, strict=True)
+            job.set_labels([label or _shown(node) for label, node in pairs])
+            nodes = nodes if None in labels else None
+        else:
+            nodes = None
+        entry = _Entry(key, nodes, is_file, tuple(job.notes))
+        last = self._entries[-1]
+        if key or last.key or nodes or last.nodes or entry != last:
+            self._starts.append(self._count)
+            self._entries.append(entry)
+        self._count += 1
+
+    def key(self, record: dict[str, Any]) -> Any:
+        entry, name = self._entry(record), record["sent"]["key"]
+        if entry.key:
+            return entry.key[0]
+        return name if entry.is_file else decode(name)
+
+    def result(self, record: dict[str, Any]) -> Result:
+        entry, sent = self._entry(record), record["sent"]
+
+        def named(field: str) -> list[Any] | None:
+            if record[field] is None:
+                return None
+            if entry.nodes is not None:
+                return [entry.nodes[vertex] for vertex in record[field]]
+            return list(sent[field] if entry.is_file else map(decode, sent[field]))
+
+        return result_of(
+            record,
+            key=self.key(record),
+            index=sent["index"],
+            cover=named("cover"),
+            protected_path=named("protected_path"),
+            notes=list(entry.notes),
+        )
+
+    def _entry(self, record: dict[str, Any]) -> _Entry:
+        return self._entries[bisect_right(self._starts, record["sent"]["index"]) - 1]

@@ -1,0 +1,109 @@
+"""Solving, checking and drawing in this process."""
+
+from collections.abc import Callable, Generator, Hashable, Iterable
+from contextlib import closing, suppress
+from typing import Any, TypeAlias, Unpack
+
+from . import _jobs
+from ._errors import InputError
+from ._graphs import Graph
+from ._options import Options, VerifyOptions, checked, collection
+from ._problem import Problem
+from ._results import Drawing, Progress, Result, Verdict
+from ._waiting import blocking, iterate, run
+
+OnProgress: TypeAlias = Callable[[Progress], object]
+
+# Seconds that Ctrl-C waits for the best cover. Only a huge graph takes longer to stop.
+_WIND_UP = 0.25
+
+
+def solve(
+    graph: Graph, *, progress: OnProgress | None = None, **options: Unpack[Options]
+) -> Result:
+    """Find a smallest set of nodes that meets every path on four nodes.
+
+    `graph` is a graph of NetworkX, igraph or rustworkx, a SciPy sparse matrix, a NumPy array or any
+    iterable of edges, or a file's path. `progress` is called on this thread with each better cover
+    or bound. Ctrl-C raises KeyboardInterrupt, whose attribute `result` has the best cover so far.
+
+    The options are the flags of `pathcut solve`; `Options` lists them all.
+
+    time_limit: seconds after which to settle for the best cover; 60 unless given, None for no limit
+    gap: settle once the bound is within so many percent of the cover
+    budget: ask whether a cover of at most this size exists, not for a smallest one
+    protected: nodes that may not be cut
+    start_cover: a cover to improve on
+    threads: the most threads to use; all cores unless given
+    """
+    return _solve(run(_jobs.one(graph, checked(options), blocking)), progress)
+
+
+def solve_many(
+    graphs: _jobs.Graphs, *, progress: OnProgress | None = None, **options: Unpack[Options]
+) -> Generator[Result, None, None]:
+    """Solve graphs one after the other. They are given as to `Client.solve_many`."""
+    with closing(iterate(_jobs.many(graphs, checked(options), blocking))) as problems:
+        for index, problem in enumerate(problems):
+            yield _solve(problem, progress, index)
+
+
+def verify(
+    graph: Graph, cover: Iterable[Hashable] | Result, **options: Unpack[VerifyOptions]
+) -> Verdict:
+    """Check that `cover` meets every path on four nodes, and holds none that is `protected`."""
+    problem = run(_jobs.one(graph, checked(options, VerifyOptions.__optional_keys__), blocking))
+    return problem.verdict(_nodes_of(cover))
+
+
+def draw(
+    graph: Graph,
+    cover: Iterable[Hashable] | Result | None = None,
+    *,
+    label_up_to: int = 150,
+    progress: OnProgress | None = None,
+    **options: Unpack[Options],
+) -> Drawing:
+    """Draw a graph with `cover`, or with the one that `solve` finds.
+
+    In a graph of more than `label_up_to` nodes, the labels are tooltips only.
+    """
+    if not isinstance(label_up_to, int) or label_up_to < 0:
+        raise InputError(f"label_up_to: expected a whole number from 0, not {label_up_to!r}")
+    problem = run(_jobs.one(graph, checked(options), blocking))
+    problem.job.check_drawable()
+    if cover is None:
+        cover = _solve(problem, progress)
+    vertices = problem.checked_cover("cover", _nodes_of(cover))
+    if problem.nodes is not None:
+        problem.job.set_labels([str(node) for node in problem.nodes])
+    is_smallest = isinstance(cover, Result) and cover.status == "optimal"
+    return Drawing(svg=run(blocking(problem.job.draw(vertices, is_smallest, label_up_to))))
+
+
+def _nodes_of(cover: Iterable[Hashable] | Result) -> list[Any]:
+    if not isinstance(cover, Result):
+        return collection("cover", cover)
+    if cover.cover is None:
+        why = f"the path {cover.protected_path} is protected" if cover.protected_path else None
+        raise InputError(f"there is no cover: {why or cover.error}")
+    return cover.cover
+
+
+def _solve(problem: Problem, progress: OnProgress | None, index: int = 0) -> Result:
+    def report(size: int, lower_bound: int) -> None:
+        if progress is not None:
+            progress(Progress(key=problem.key, size=size, lower_bound=lower_bound))
+
+    call = problem.job.solve(progress is not None)
+    try:
+        return problem.result(call.wait(report), index)
+    except KeyboardInterrupt as interrupt:
+        call.cancel()
+        best = None
+        with suppress(Exception):
+            best = problem.result(call.wait(timeout=_WIND_UP), index)
+        vars(interrupt)["result"] = best
+        raise
+    finally:
+        call.cancel()

@@ -1,0 +1,86 @@
+"""The keywords that stand for the command line's flags."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+from ._errors import InputError
+
+
+class ReadOptions(TypedDict, total=False):
+    """What a file leaves open. The command line's parser checks the values."""
+
+    format: str | None
+    columns: Sequence[str | int] | None
+    header: bool | None
+    delimiter: str | None
+    skip_lines: int | None
+    encoding: str | None
+    ignore_counts: bool | None
+    max_vertices: int | None
+    max_edges: int | None
+
+
+class Options(ReadOptions, total=False):
+    """The keywords of `solve`. Each is the flag of the same name of `pathcut solve`."""
+
+    engine: Literal["auto", "compression", "treewidth", "maxsat"] | None
+    budget: int | None
+    protected: Iterable[Hashable] | None
+    start_cover: Iterable[Hashable] | None
+    time_limit: float | None
+    gap: float | None
+    max_slots: int | None
+    threads: int | None
+    seed: int | None
+
+
+class VerifyOptions(ReadOptions, total=False):
+    protected: Iterable[Hashable] | None
+
+
+def collection(name: str, nodes: Any) -> list[Any]:
+    """The nodes as a list, which unlike an iterator serves every graph of a batch."""
+    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
+        raise InputError(f"{name}: expected a collection of nodes, not {nodes!r}")
+    return list(nodes)
+
+
+def checked(
+    options: Mapping[str, Any], known: frozenset[str] = Options.__optional_keys__
+) -> dict[str, Any]:
+    for name in options.keys() - known:
+        raise TypeError(f"unknown option {name!r}: the options are {', '.join(sorted(known))}")
+    lists = (name for name in ("protected", "start_cover") if options.get(name) is not None)
+    return {**options, **{name: collection(name, options[name]) for name in lists}}
+
+
+def read_flags(options: Mapping[str, Any]) -> list[str]:
+    flags = []
+    for name, value in options.items():
+        if name not in ReadOptions.__optional_keys__ or value is None:
+            continue
+        flag = name.replace("_", "-")
+        if value is True:
+            flags.append(f"--{flag}")
+        elif value is False:
+            flags += ["--no-header"] if name == "header" else []
+        elif isinstance(value, Iterable) and not isinstance(value, str):
+            flags.append(f"--{flag}={','.join(map(str, value))}")
+        else:
+            flags.append(f"--{flag}={value}")
+    return flags
+
+
+def as_keywords(message: str) -> str:
+    """A reader's message, with the flags that it suggests spelled as keywords."""
+
+    def keyword(flag: re.Match[str]) -> str:
+        name = flag[1].replace("-", "_")
+        switches = {"header": "header=True", "no_header": "header=False"}
+        if name in switches or name not in ReadOptions.__optional_keys__:
+            return switches.get(name, flag[0])
+        is_switch = ReadOptions.__annotations__[name] == bool | None
+        return f"{name}=True" if is_switch else f"{name}="
+
+    return re.sub(r"(?<![\w/\"-])--([a-z]+(?:-[a-z]+)*)", keyword, message)

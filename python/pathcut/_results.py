@@ -1,0 +1,118 @@
+"""What the calls answer with."""
+
+import os
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal, TypeAlias
+
+Status: TypeAlias = Literal[
+    "optimal", "feasible", "within_budget", "over_budget", "infeasible", "cancelled", "failed"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stats:
+    """Counts of the solver's work. The names in it are for people, and may change."""
+
+    engines: list[str]
+    search_nodes: int
+    rules: dict[str, int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The answer for one graph. Its fields are those of `pathcut solve --json`."""
+
+    key: Any
+    """What the graph was called: its key, else a file's name, else its place among the graphs."""
+    index: int = field(repr=False)
+    """Its place among the graphs, from 0."""
+    status: Status
+    size: int | None
+    lower_bound: int
+    cover: list[Any] | None
+    """A checked cover, as the graph's own nodes. None if there is none."""
+    protected_path: list[Any] | None
+    """Four protected nodes in a row, if the status is "infeasible"."""
+    error: str | None
+    """Why a service's job failed or was cancelled."""
+    seconds: float
+    slot_seconds: float = field(repr=False)
+    notes: list[str] = field(repr=False)
+    """What was ignored or assumed in reading the graph."""
+    stats: Stats = field(repr=False)
+
+
+def result_of(record: dict[str, Any], **own: Any) -> Result:
+    """From a native record, and the fields that name things in the caller's terms."""
+    fields: dict[str, Any] = record | own | {"stats": Stats(**record["stats"])}
+    del fields["sent"]
+    if record["size"] is None:
+        fields["cover"] = None
+    return Result(**fields)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The best cover's size and the best bound of a graph that is being solved."""
+
+    key: Any
+    size: int
+    lower_bound: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """Whether a set of nodes is a cover. It is true if so."""
+
+    reason: str | None = None
+    """Why it is not."""
+    path: list[Any] | None = None
+    """Four nodes in a row that it misses, if that is the reason."""
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drawing:
+    """A picture of a graph and its cover. A notebook shows it."""
+
+    svg: str = field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        with open(path, "w", encoding="utf-8") as file:
+            file.write(self.svg)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchStatus:
+    """Where a batch stands. Its fields are those of `pathcut status BATCH --json`."""
+
+    id: str
+    name: str
+    priority: int
+    state: Literal["queued", "waiting_for_worker", "running", "cancelling", "finished"]
+    jobs: int
+    active: int
+    finished: int
+    failed: int
+    cancelled: int
+    created_at: datetime
+    finished_at: datetime | None
+    expires_at: datetime | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ServiceStatus:
+    """The size and the load of a whole service."""
+
+    version: str
+    coordinators: int
+    workers: int
+    slots: int
+    busy_slots: int
+    unfinished_jobs: int

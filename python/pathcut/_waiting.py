@@ -1,0 +1,53 @@
+"""Two ways to wait for native work, so that what waits is written once, as coroutines."""
+
+from collections.abc import AsyncGenerator, Awaitable, Callable, Generator
+from contextlib import suppress
+from typing import Any, TypeAlias, TypeVar
+
+from . import _native
+
+T = TypeVar("T")
+Wait: TypeAlias = Callable[[_native.Call], Awaitable[Any]]
+
+
+async def in_event_loop(call: _native.Call) -> Any:
+    """Takes no thread of the loop's executor, so any number of calls can wait at once."""
+    # Importing it takes longer than the rest of the package.
+    import asyncio
+
+    loop, done = asyncio.get_running_loop(), asyncio.Event()
+    try:
+        if call.when_done(lambda: loop.call_soon_threadsafe(done.set)):
+            await done.wait()
+        else:
+            await asyncio.sleep(0)
+        return call.wait()
+    finally:
+        call.cancel()
+
+
+async def blocking(call: _native.Call) -> Any:
+    """Never suspends, so `run` and `iterate` need no event loop, and work within one."""
+    try:
+        return call.wait()
+    finally:
+        call.cancel()
+
+
+def run(steps: Awaitable[T]) -> T:
+    """The value of a coroutine that waits only by `blocking`."""
+    try:
+        next(steps.__await__())
+    except StopIteration as end:
+        value: T = end.value
+        return value
+    raise TypeError("an asynchronous source of graphs needs an AsyncClient")
+
+
+def iterate(items: AsyncGenerator[T, None]) -> Generator[T, None, None]:
+    try:
+        with suppress(StopAsyncIteration):
+            while True:
+                yield run(anext(items))
+    finally:
+        run(items.aclose())

@@ -1,0 +1,166 @@
+//! The Rust client, on a runtime of its own. Each request is a [`Call`].
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use pathcut::client::{BatchOptions, Client, ClientBuilder, Error};
+use pyo3::prelude::*;
+use tokio::runtime::{Builder, Runtime};
+use tokio::sync::OnceCell;
+
+use crate::call::{Answer, Call};
+use crate::errors::{ServiceError, client_error, lock};
+use crate::job::Job;
+use crate::records::{BatchRecord, ResultRecord, ServiceRecord};
+use crate::settings::Keyword;
+use crate::upload::Upload;
+use crate::watch::Watch;
+
+/// How long to try to delete a batch that nobody wants. If that fails, it expires in time.
+const FORGET_PATIENCE: Duration = Duration::from_secs(2);
+
+#[pyclass(frozen)]
+#[derive(Clone)]
+pub struct Connection(Arc<Link>);
+
+struct Link {
+    builder: ClientBuilder,
+    client: Arc<OnceCell<Client>>,
+    /// None once it is closed.
+    runtime: Mutex<Option<Runtime>>,
+    process: u32,
+}
+
+impl Connection {
+    /// Starts `request`, after connecting if this is the first.
+    pub fn call<T: Answer, F>(
+        &self,
+        request: impl FnOnce(Client) -> F + Send + 'static,
+    ) -> PyResult<Call>
+    where
+        F: Future<Output = Result<T, Error>> + Send,
+    {
+        if self.0.is_inherited() {
+            return Err(ServiceError::new_err("a client does not survive a fork: make a new one"));
+        }
+        let (client, builder) = (self.0.client.clone(), self.0.builder.clone());
+        let work = async move {
+            let client = client.get_or_try_init(|| builder.connect()).await?;
+            request(client.clone()).await
+        };
+        let runtime = lock(&self.0.runtime).as_ref().map(|runtime| runtime.handle().clone());
+        let runtime = runtime.ok_or_else(|| ServiceError::new_err("the client is closed"))?;
+        Ok(Call::on_runtime(&runtime, async { work.await.map_err(client_error) }))
+    }
+}
+
+#[pymethods]
+impl Connection {
+    #[new]
+    fn new(
+        url: String,
+        token: Option<String>,
+        token_file: Option<PathBuf>,
+        tls_ca: Option<PathBuf>,
+        identity: Option<(PathBuf, PathBuf)>,
+        patience: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<Self> {
+        let mut builder = Client::builder(url);
+        builder = token_file.into_iter().fold(builder, ClientBuilder::token_file);
+        builder = token.into_iter().fold(builder, ClientBuilder::token);
+        builder = tls_ca.into_iter().fold(builder, ClientBuilder::ca_file);
+        if let Some((cert, key)) = identity {
+            builder = builder.identity_files(cert, key);
+        }
+        if let Some(value) = patience {
+            builder = builder.patience(Keyword { name: "patience".into(), value }.seconds()?);
+        }
+        let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
+        let (runtime, process) = (Mutex::new(Some(runtime)), std::process::id());
+        Ok(Self(Arc::new(Link { builder, client: Arc::default(), runtime, process })))
+    }
+
+    fn connect(&self) -> PyResult<Call> {
+        self.call(|_| async { Ok(true) })
+    }
+
+    fn close(&self) {
+        self.0.close();
+    }
+
+    fn solve(&self, job: &Job) -> PyResult<Call> {
+        let job = job.for_service();
+        self.call(|client| async move { client.solve(job).await.map(ResultRecord::from) })
+    }
+
+    fn upload(
+        &self,
+        name: String,
+        priority: Bound<'_, PyAny>,
+        idempotency_key: Option<String>,
+    ) -> PyResult<(Upload, Call)> {
+        let priority = Keyword { name: "priority".into(), value: priority };
+        let mut options = BatchOptions::default();
+        options.priority = priority.get("a whole number of 32 bits")?;
+        (options.name, options.idempotency_key) = (name, idempotency_key);
+        Upload::start(self, options)
+    }
+
+    fn watch(&self, id: String, wait: bool, wants_progress: bool) -> Watch {
+        Watch::new(self.clone(), move |client| {
+            let watch = client.watch(&id).wait(wait);
+            if wants_progress { watch.with_progress() } else { watch }
+        })
+    }
+
+    fn batch(&self, id: String) -> PyResult<Call> {
+        self.call(|client| async move { client.batch(&id).await.map(BatchRecord::from) })
+    }
+
+    fn batches(&self) -> PyResult<Call> {
+        self.call(|client| async move {
+            Ok(client.batches().await?.into_iter().map(BatchRecord::from).collect::<Vec<_>>())
+        })
+    }
+
+    fn cancel(&self, id: String) -> PyResult<Call> {
+        self.call(|client| async move { client.cancel(&id).await.map(BatchRecord::from) })
+    }
+
+    fn delete(&self, id: String) -> PyResult<Call> {
+        self.call(|client| async move { client.delete(&id).await })
+    }
+
+    /// Deletes a batch if that can be done soon.
+    fn forget(&self, id: String) -> PyResult<Call> {
+        self.call(|client| async move {
+            Ok(tokio::time::timeout(FORGET_PATIENCE, client.delete(&id)).await.is_ok())
+        })
+    }
+
+    fn service(&self) -> PyResult<Call> {
+        self.call(|client| async move { client.service().await.map(ServiceRecord::from) })
+    }
+}
+
+impl Link {
+    /// A forked child has the runtime's memory, but none of its threads.
+    fn is_inherited(&self) -> bool {
+        self.process != std::process::id()
+    }
+
+    fn close(&self) {
+        let runtime = lock(&self.runtime).take();
+        match runtime {
+            Some(runtime) if !self.is_inherited() => runtime.shutdown_background(),
+            runtime => std::mem::forget(runtime),
+        }
+    }
+}
+
+impl Drop for Link {
+    fn drop(&mut self) {
+        self.close();
+    }
+}

@@ -1,0 +1,48 @@
+//! The graphs of a file or a folder, as the command line reads them.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use pathcut::Options;
+use pathcut::cli::Graphs;
+use pyo3::prelude::*;
+
+use crate::call::Call;
+use crate::errors::{ReadError, input_error, lock};
+use crate::job::Job;
+use crate::settings::Settings;
+
+/// Small graphs are handed over together, up to this many vertices and edges.
+const GROUP_SIZE: usize = 10_000;
+
+#[pyclass(frozen)]
+pub struct Files {
+    graphs: Arc<Mutex<Graphs>>,
+    defaults: Options,
+}
+
+#[pymethods]
+impl Files {
+    #[new]
+    fn new(path: PathBuf, flags: Vec<String>, settings: &Settings) -> PyResult<Self> {
+        let graphs = Graphs::new(path, &flags).map_err(input_error)?;
+        Ok(Self { graphs: Arc::new(Mutex::new(graphs)), defaults: settings.0.clone() })
+    }
+
+    /// Answers with the next jobs, or with none at the end.
+    fn read(&self) -> PyResult<Call> {
+        let (graphs, defaults) = (self.graphs.clone(), self.defaults.clone());
+        Call::on_thread(move |_, _| {
+            let (mut jobs, mut size) = (Vec::new(), 0);
+            for input in &mut *lock(&graphs) {
+                let job = Job::of_input(input.map_err(ReadError::new_err)?, &defaults);
+                size += 1 + job.size();
+                jobs.push(job);
+                if size >= GROUP_SIZE {
+                    break;
+                }
+            }
+            Ok(jobs)
+        })
+    }
+}

@@ -1,0 +1,141 @@
+//! Answers as dicts, of which `_results.py` makes the package's classes.
+
+use std::collections::BTreeMap;
+use std::time::SystemTime;
+
+use pathcut::client::{Batch, JobResult, ServiceStatus};
+use pathcut::{Solution, Stats, Status, Vertex};
+use pyo3::prelude::*;
+
+#[derive(IntoPyObject)]
+pub struct ResultRecord {
+    status: String,
+    size: Option<usize>,
+    lower_bound: usize,
+    cover: Vec<Vertex>,
+    protected_path: Option<[Vertex; 4]>,
+    seconds: f64,
+    slot_seconds: f64,
+    error: Option<String>,
+    stats: StatsRecord,
+    /// What only a service tells.
+    sent: Option<SentRecord>,
+}
+
+#[derive(IntoPyObject)]
+struct SentRecord {
+    index: u64,
+    key: String,
+    cover: Vec<String>,
+    protected_path: Option<[String; 4]>,
+}
+
+#[derive(IntoPyObject)]
+struct StatsRecord {
+    engines: Vec<String>,
+    search_nodes: u64,
+    rules: BTreeMap<String, u64>,
+}
+
+impl From<Solution> for ResultRecord {
+    fn from(solution: Solution) -> Self {
+        Self {
+            status: solution.status.to_string(),
+            size: (solution.status != Status::Infeasible).then_some(solution.cover.len()),
+            lower_bound: solution.lower_bound,
+            cover: solution.cover,
+            protected_path: solution.protected_path,
+            seconds: solution.elapsed.as_secs_f64(),
+            slot_seconds: solution.slot_time.as_secs_f64(),
+            error: None,
+            stats: solution.stats.into(),
+            sent: None,
+        }
+    }
+}
+
+impl From<JobResult> for ResultRecord {
+    fn from(result: JobResult) -> Self {
+        Self {
+            status: result.status.to_string(),
+            size: result.size,
+            lower_bound: result.lower_bound,
+            cover: result.cover,
+            protected_path: result.protected_path,
+            seconds: result.elapsed.as_secs_f64(),
+            slot_seconds: result.slot_time.as_secs_f64(),
+            error: result.error,
+            stats: result.stats.into(),
+            sent: Some(SentRecord {
+                index: result.index,
+                key: result.key,
+                cover: result.cover_labels,
+                protected_path: result.protected_path_labels,
+            }),
+        }
+    }
+}
+
+impl From<Stats> for StatsRecord {
+    fn from(Stats { engines, search_nodes, rules, .. }: Stats) -> Self {
+        Self { engines: engines.into_iter().collect(), search_nodes, rules }
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct BatchRecord {
+    id: String,
+    name: String,
+    priority: i32,
+    state: String,
+    jobs: u64,
+    active: u64,
+    finished: u64,
+    failed: u64,
+    cancelled: u64,
+    created_at: SystemTime,
+    finished_at: Option<SystemTime>,
+    expires_at: Option<SystemTime>,
+}
+
+impl From<Batch> for BatchRecord {
+    fn from(batch: Batch) -> Self {
+        Self {
+            id: batch.id,
+            name: batch.name,
+            priority: batch.priority,
+            state: batch.state.to_string(),
+            jobs: batch.jobs,
+            active: batch.active,
+            finished: batch.finished,
+            failed: batch.failed,
+            cancelled: batch.cancelled,
+            created_at: batch.created_at,
+            finished_at: batch.finished_at,
+            expires_at: batch.expires_at,
+        }
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct ServiceRecord {
+    version: String,
+    coordinators: u64,
+    workers: u64,
+    slots: u64,
+    busy_slots: u64,
+    unfinished_jobs: u64,
+}
+
+impl From<ServiceStatus> for ServiceRecord {
+    fn from(service: ServiceStatus) -> Self {
+        Self {
+            version: service.version,
+            coordinators: service.coordinators,
+            workers: service.workers,
+            slots: service.slots,
+            busy_slots: service.busy_slots,
+            unfinished_jobs: service.unfinished_jobs,
+        }
+    }
+}
