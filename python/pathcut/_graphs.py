@@ -50,11 +50,15 @@ def number(graph: Graph, settings: _native.Settings) -> Numbered:
     return _native.from_edges(graph, settings)
 
 
+def _job(ends: Iterable[int], vertex_count: int, settings: _native.Settings) -> _native.Job:
+    # An empty array has no aligned memory, but an empty slice has.
+    padded = array("q", chain(ends, [0]))
+    return _native.from_array(memoryview(padded)[:-1], vertex_count, settings)[0]
+
+
 def _from_igraph(graph: Any, settings: _native.Settings) -> Numbered:
     count = graph.vcount()
-    job, _ = _native.from_array(
-        array("q", chain.from_iterable(graph.get_edgelist())), count, settings
-    )
+    job = _job(chain.from_iterable(graph.get_edgelist()), count, settings)
     if "name" not in graph.vs.attributes():
         return job, range(count)
     names = graph.vs["name"]
@@ -67,8 +71,8 @@ def _from_rustworkx(graph: Any, settings: _native.Settings) -> Numbered:
     """The nodes are the indices, which have gaps once a node is removed."""
     nodes = list(graph.node_indices())
     vertices = {node: vertex for vertex, node in enumerate(nodes)}
-    ends = array("q", map(vertices.__getitem__, chain.from_iterable(graph.edge_list())))
-    return _native.from_array(ends, len(nodes), settings)[0], nodes
+    ends = map(vertices.__getitem__, chain.from_iterable(graph.edge_list()))
+    return _job(ends, len(nodes), settings), nodes
 
 
 def _from_matrix(matrix: Any, settings: _native.Settings) -> Numbered:

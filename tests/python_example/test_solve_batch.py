@@ -6,16 +6,15 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, closing
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import pytest
 
-from harness.processes import BINARIES, PATIENCE, ROOT, Process, running
-from harness.relay import Relay
+from harness.processes import BINARIES, PATIENCE, ROOT
+from harness.service import Service, is_cover, serving
 
 README = (ROOT / "examples/python/README.md").read_text()
 
@@ -40,29 +39,11 @@ def example(folder: Path) -> Iterator[Any]:
         yield importlib.import_module("solve_batch")
 
 
-class Service:
-    """A coordinator, which clients reach through a relay and workers directly."""
-
-    def __init__(self, port: int, folder: Path) -> None:
-        self.relay = Relay(("127.0.0.1", 0), lambda: ("127.0.0.1", port))
-        self.url = f"http://127.0.0.1:{self.relay.port}"
-        self._port, self._folder = port, folder
-
-    def with_worker(self) -> AbstractContextManager[Process]:
-        flags = [f"--coordinator=http://127.0.0.1:{self._port}", "--slots=1"]
-        return running([BINARIES / "pathcut-worker", *flags], self._folder / "worker.log")
-
-
 @pytest.fixture
 def service(tmp_path: Path, request: pytest.FixtureRequest) -> Iterator[Service]:
     (tmp_path / "client").write_text("one\n")
-    flags = ["--listen=127.0.0.1:0", *getattr(request, "param", ["--local-workers=0"])]
-    command = [str(BINARIES / "pathcut-coordinator"), *flags]
-    with running(command, tmp_path / "coordinator.log", cwd=tmp_path) as coordinator:
-        port = coordinator.wait_for_output(r"listening address=127.0.0.1:(\d+)")[1]
-        service = Service(int(port), tmp_path)
-        with closing(service.relay):
-            yield service
+    with serving(tmp_path, *getattr(request, "param", ["--local-workers=0"])) as service:
+        yield service
 
 
 @pytest.fixture
@@ -74,16 +55,6 @@ def client(example: Any, service: Service) -> Iterator[Any]:
 def python(folder: Path, *args: str) -> subprocess.CompletedProcess[str]:
     command = [sys.executable, *args]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE)
-
-
-def is_cover(graph: "nx.Graph[Any]", cover: Iterable[Any]) -> bool:
-    """Whether only stars and triangles are left."""
-    rest = graph.copy()
-    rest.remove_nodes_from(cover)
-    return all(
-        len(part) <= 3 or sum(len(rest[node]) > 1 for node in part) == 1
-        for part in nx.connected_components(rest)
-    )
 
 
 @pytest.mark.parametrize("service", [["--client-tokens=client"]], indirect=True)

@@ -1,0 +1,1 @@
+"""The installed wheel, alone and against the real servers."""

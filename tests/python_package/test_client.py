@@ -1,0 +1,221 @@
+"""`Client` against the real servers, through a relay that cuts connections."""
+
+import os
+import signal
+import threading
+import weakref
+from collections import namedtuple
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pathcut
+import pytest
+
+from chart.neighbours import certificate
+from harness.processes import ROOT, wait_for
+from harness.service import Service, is_cover, serving
+
+RING = nx.cycle_graph("abcdefgh")
+NO_WORKER = pytest.mark.parametrize("service", [["--local-workers=0"]], indirect=True)
+Point = namedtuple("Point", "x y")
+LITERALS = [3, -3, "3", "007", 1.5, "1.5", "", "'a'", "a\n", "\ud800", (1, ("a",)), "(1, 2)", 2**70]
+
+
+def forced(node: Any) -> pathcut.Job:
+    """A path whose only cover is `node`."""
+    return pathcut.Job([("p", node), (node, "q"), ("q", "r")], protected=["p", "q", "r"])
+
+
+def typed(values: Any) -> list[tuple[type, Any]]:
+    return [(type(value), value) for value in values]
+
+
+def test_solve_answers_as_it_does_here(client: pathcut.Client) -> None:
+    grid = nx.grid_2d_graph(4, 4)
+    result = client.solve(grid, protected=[(1, 1)])
+    assert result.size == pathcut.solve(grid, protected=[(1, 1)]).size
+    assert is_cover(grid, result.cover) and (1, 1) not in (result.cover or [])
+    assert client.solve(RING, budget=1, priority=3).status == "over_budget"
+    for extra in ({}, {"name": "as a batch"}):
+        blocked = client.solve(RING, protected=list("abcd"), **extra)  # type: ignore[arg-type]
+        assert blocked.cover is None and sorted(blocked.protected_path or []) == list("abcd")
+    assert client.batches() == [] and client.status().slots == 2
+
+
+def test_a_large_array_travels_in_chunks(client: pathcut.Client) -> None:
+    nodes = np.arange(200_003) * 7
+    result = client.solve(np.column_stack([nodes[:-1], nodes[1:]]))
+    assert result.cover == nodes[3::4].tolist()
+
+
+def test_nodes_and_keys_come_back_as_they_were(client: pathcut.Client) -> None:
+    others = [object(), Point(1, 2), frozenset([1]), np.int64(4), True, b"x", "long" * 2000]
+    values = [*LITERALS, *others]
+    batch = client.submit((value, forced(value)) for value in values)
+    results = sorted(batch, key=lambda result: result.index)
+    assert typed(result.key for result in results) == typed(values)
+    assert typed(node for result in results for node in result.cover or []) == typed(values)
+
+    again = sorted(client.batch(batch.id), key=lambda result: result.index)
+    expected = [*LITERALS, *(str(other) for other in others[:3])]
+    assert typed(result.key for result in again[: len(expected)]) == typed(expected)
+    covers = [node for result in again for node in result.cover or []]
+    assert typed(covers[: len(expected)]) == typed(expected)
+
+
+def test_files_are_sent_as_the_command_line_sends_them(client: pathcut.Client) -> None:
+    folder = ROOT / "examples/graphs"
+    here = {result.key: result.status for result in pathcut.solve_many(folder)}
+    assert {result.key: result.status for result in client.solve_many(folder)} == here
+    (grid,) = client.solve_many({7: folder / "grid.gr"})
+    assert grid.key == 7 and {type(label) for label in grid.cover or []} == {str}
+
+
+def test_a_batch_is_watched_across_a_cut_cancelled_and_picked_up(
+    service: Service, client: pathcut.Client, hard: "nx.Graph[Any]"
+) -> None:
+    graphs = {f"cubic {seed}": nx.random_regular_graph(3, 16, seed) for seed in range(20)}
+    graphs["hard"] = hard
+    batch = client.submit(graphs, time_limit=None, name="night", priority=2)
+    stream = batch.results()
+    results = [next(stream) for _ in range(20)]
+    assert len(list(batch.results(wait=False))) == 20
+    service.relay.cut()
+
+    def cancel(now: pathcut.Progress) -> None:
+        if now.key == "hard":
+            assert now.lower_bound < now.size
+            same.cancel()
+
+    with pathcut.Client(service.url) as other:
+        same = other.batch(batch.id)
+        assert len(list(same.results(progress=cancel))) == 21
+    results += stream
+    assert sorted(result.index for result in results) == list(range(21))
+    assert all(is_cover(graphs[result.key], result.cover) for result in results)
+    assert results[-1].status == "cancelled"
+    status = batch.status()
+    assert (status.name, status.priority, status.state) == ("night", 2, "finished")
+    assert status.finished_at and status.created_at <= status.finished_at
+    batch.delete()
+    with pytest.raises(pathcut.NotFoundError):
+        list(batch)
+
+
+@NO_WORKER
+def test_a_generator_is_not_held_and_its_upload_survives_a_cut(
+    service: Service, client: pathcut.Client
+) -> None:
+    alive: weakref.WeakSet[Any] = weakref.WeakSet()
+
+    class Edges(list[tuple[str, str]]):
+        __hash__ = object.__hash__  # type: ignore[assignment]
+        __eq__ = object.__eq__
+
+    def graphs() -> Iterator[Edges]:
+        for place in range(3000):
+            assert len(alive) <= 2 and threading.current_thread() is threading.main_thread()
+            if place == 2900:
+                service.relay.cut()
+            alive.add(edges := Edges((f"{v:1000}", f"{v + 1:1000}") for v in range(3)))
+            yield edges
+
+    batch = client.submit(graphs())
+    assert [(found.id, found.jobs) for found in client.batches()] == [(batch.id, 3000)]
+    assert len(batch._inner._ledger._entries) == 1
+
+
+@NO_WORKER
+def test_a_source_that_fails_leaves_no_batch(client: pathcut.Client) -> None:
+    def graphs(last: Any) -> Iterator[Any]:
+        yield from [nx.path_graph(6000)] * 3
+        yield last()
+
+    with pytest.raises(ZeroDivisionError):
+        client.submit(graphs(lambda: 1 / 0))
+    with pytest.raises(pathcut.InputError, match="in graph 'north'"):
+        client.submit(graphs(lambda: ("north", [1, 2])))
+    with pytest.raises(pathcut.InputError, match="not Graph"):
+        client.submit(RING)
+    with pytest.raises(pathcut.InputError, match="at least one"):
+        client.submit([])
+    assert list(client.solve_many([])) == []
+    last = client.submit([RING])
+    assert [batch.id for batch in client.batches()] == [last.id]
+
+
+@pytest.mark.parametrize("service", [["--max-vertices=100"]], indirect=True)
+def test_a_refusal_ends_an_endless_upload(client: pathcut.Client) -> None:
+    edges = [(v, v + 1) for v in range(5000)]
+    with pytest.raises(pathcut.InputError, match="vertices"):
+        client.submit(iter(lambda: edges, None))
+
+
+def test_an_idempotency_key_finds_its_batch_again(client: pathcut.Client) -> None:
+    assert len(list(client.solve_many([RING], idempotency_key="once"))) == 1
+    (stored,) = client.batches()
+    assert client.submit([RING], idempotency_key="once").id == stored.id
+    with pytest.raises(pathcut.ConflictError):
+        client.submit([RING, RING], idempotency_key="once")
+
+
+def test_leaving_solve_many_stops_its_batch(client: pathcut.Client, hard: "nx.Graph[Any]") -> None:
+    for result in client.solve_many({"ring": RING, "hard": hard}, time_limit=None):
+        assert result.key == "ring"
+        break
+    assert client.batches() == []
+
+
+def test_a_signal_ends_a_call_and_its_job(client: pathcut.Client, hard: "nx.Graph[Any]") -> None:
+    def interrupt() -> None:
+        wait_for("the job", lambda: client.status().unfinished_jobs)
+        os.kill(os.getpid(), signal.SIGUSR1)
+
+    usual = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    with ThreadPoolExecutor() as pool, pytest.raises(KeyboardInterrupt):
+        pool.submit(interrupt)
+        client.solve(hard, time_limit=None)
+    signal.signal(signal.SIGUSR1, usual)
+    wait_for("the job to end", lambda: not client.status().unfinished_jobs)
+
+
+def test_tokens_and_tls(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    certificate(tmp_path, "127.0.0.1")
+    (tmp_path / "token").write_text("one\n")
+    flags = "--client-tokens=token --tls-cert=tls.crt --tls-key=tls.key --tls-client-ca=ca.crt"
+    with serving(tmp_path, *flags.split()) as service:
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setenv("PATHCUT_SERVER", service.url.replace("http", "https"))
+        monkeypatch.setenv("PATHCUT_TLS_CA", "ca.crt")
+        tls: Any = {"tls_cert": "tls.crt", "tls_key": Path("tls.key")}
+        for token in ({"token": "one"}, {"token_file": "token"}):
+            with pathcut.Client(**token, **tls) as client:
+                assert client.solve(RING).size == 2
+        with pytest.raises(pathcut.AuthenticationError):
+            pathcut.Client(token="two", **tls)
+        with pytest.raises(pathcut.InputError, match="missing"):
+            pathcut.Client(token_file="missing", **tls)
+
+
+def test_a_client_that_cannot_work_says_so(service: Service, client: pathcut.Client) -> None:
+    with pytest.raises(pathcut.InputError, match="PATHCUT_SERVER"):
+        pathcut.Client()
+    if (child := os.fork()) == 0:
+        try:
+            client.status()
+        except pathcut.ServiceError as error:
+            os._exit("fork" not in str(error))
+        finally:
+            os._exit(1)
+    assert os.waitpid(child, 0)[1] == 0
+    with pathcut.Client(service.url, patience=0) as impatient:
+        client.close()
+        with pytest.raises(pathcut.ServiceError, match="closed"):
+            client.status()
+        service.relay.close()
+        with pytest.raises(pathcut.UnavailableError):
+            impatient.status()
