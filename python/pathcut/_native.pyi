@@ -4,6 +4,21 @@ from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any, Self, TypeAlias, final
 
+__all__ = [
+    "VERSION",
+    "Call",
+    "Connection",
+    "Files",
+    "Job",
+    "Settings",
+    "Upload",
+    "Watch",
+    "from_adjacency",
+    "from_array",
+    "from_edges",
+    "run_command",
+]
+
 _Path: TypeAlias = str | PathLike[str]
 
 VERSION: str

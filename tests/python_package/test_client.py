@@ -117,15 +117,15 @@ def test_a_generator_is_not_held_and_its_upload_survives_a_cut(
         __eq__ = object.__eq__
 
     def graphs() -> Iterator[Edges]:
-        for place in range(3000):
+        for place in range(12_000):
             assert len(alive) <= 2 and threading.current_thread() is threading.main_thread()
-            if place == 2900:
+            if place == 11_000:
                 service.relay.cut()
             alive.add(edges := Edges((f"{v:1000}", f"{v + 1:1000}") for v in range(3)))
             yield edges
 
     batch = client.submit(graphs())
-    assert [(found.id, found.jobs) for found in client.batches()] == [(batch.id, 3000)]
+    assert [(found.id, found.jobs) for found in client.batches()] == [(batch.id, 12_000)]
     assert len(batch._inner._ledger._entries) == 1
 
 
