@@ -1,5 +1,8 @@
 //! Uploading a batch.
 
+mod kept;
+
+use kept::Kept;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
@@ -14,8 +17,8 @@ impl Client {
     /// Uploads a batch, and returns once the service has stored all of it.
     ///
     /// `jobs` is drawn on a thread of its own as the upload goes, so it may read files, and need
-    /// not fit in memory. An upload that breaks off within its first 128 MiB or so is repeated.
-    /// Dropping the future before the last job is sent leaves no batch.
+    /// not fit in memory. An upload that breaks off within its first 128 MiB or so is repeated,
+    /// from a temporary file. Dropping the future before the last job is sent leaves no batch.
     ///
     /// # Errors
     /// If the batch is past one of the service's limits, the idempotency key was used for other
@@ -32,7 +35,7 @@ impl Client {
         };
         let (sender, fresh) = mpsc::channel(2);
         tokio::task::spawn_blocking(move || encode(header, jobs, &sender));
-        let mut upload = Upload { fresh, kept: Some(Vec::new()) };
+        let mut upload = Upload { fresh, kept: Some(Kept::default()) };
         let mut retry = Retry::new(self.patience);
         loop {
             let (sender, outgoing) = mpsc::channel(1);
@@ -54,7 +57,7 @@ impl Client {
 struct Upload {
     fresh: mpsc::Receiver<pb::SubmitBatchRequest>,
     /// All that were drawn from `fresh`, unless they are too many.
-    kept: Option<Vec<pb::SubmitBatchRequest>>,
+    kept: Option<Kept>,
 }
 
 impl Upload {
@@ -62,8 +65,11 @@ impl Upload {
     async fn feed(&mut self, call: mpsc::Sender<pb::SubmitBatchRequest>) -> Result<(), Error> {
         let mut sent = 0;
         while let Ok(permit) = call.reserve().await {
-            let message = match self.kept.as_ref().and_then(|kept| kept.get(sent)) {
-                Some(message) => message.clone(),
+            let kept = self.kept.as_mut().map_or(Ok(None), |kept| kept.get(sent));
+            let lost =
+                |error| Error::new(ErrorKind::Other, format!("cannot upload again: {error}"));
+            let message = match kept.map_err(lost)? {
+                Some(message) => message,
                 None => self.draw().await?,
             };
             let last = message.last;
@@ -81,7 +87,7 @@ impl Upload {
         let message = self.fresh.recv().await.ok_or_else(panicked)?;
         self.kept.take_if(|kept| kept.len() >= KEPT_MESSAGES);
         if let Some(kept) = &mut self.kept {
-            kept.push(message.clone());
+            kept.push(&message);
         }
         Ok(message)
     }
