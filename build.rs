@@ -56,7 +56,11 @@ mod grpc {
     pub fn generate() -> Result<(), Box<dyn Error>> {
         let mut compiler = protox::Compiler::new(["proto"])?;
         compiler.include_imports(true).include_source_info(true);
-        compiler.open_files(["pathcut/v1/solver.proto", "pathcut/v1/worker.proto"])?;
+        compiler.open_files([
+            "pathcut/v1/solver.proto",
+            "pathcut/v1/worker.proto",
+            "pathcut/v1/proof.proto",
+        ])?;
         let out = PathBuf::from(std::env::var("OUT_DIR")?);
         std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
 

@@ -23,6 +23,7 @@ pub mod format;
 mod graph;
 #[cfg(feature = "client")]
 mod rpc;
+#[allow(dead_code, unused_imports)]
 mod solve;
 #[cfg(test)]
 mod testing;

@@ -1,6 +1,6 @@
 //! A graph with its protected vertices.
 
-use super::{Graph, GraphError, Vertex};
+use super::{Cost, Graph, GraphError, Vertex};
 
 /// A graph, and the vertices that a cover may not contain.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -44,6 +44,20 @@ impl Instance {
     #[inline]
     pub fn is_protected(&self, v: Vertex) -> bool {
         self.protected[v as usize]
+    }
+
+    #[inline]
+    pub(crate) fn cost(&self, _: Vertex) -> Cost {
+        1
+    }
+
+    pub(crate) fn cost_of(&self, vertices: &[Vertex]) -> Cost {
+        vertices.len()
+    }
+
+    /// The mean cost of the vertices that can be cut, and at least 1.
+    pub(crate) fn mean_cost(&self) -> f64 {
+        1.0
     }
 
     pub(crate) fn into_graph(self) -> Graph {

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, Range};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Lists {
     starts: Vec<u32>,
     items: Vec<u32>,
@@ -32,6 +32,32 @@ impl Lists {
         Self { starts, items }
     }
 
+    pub fn of<'a>(lists: impl IntoIterator<Item = &'a [u32]>) -> Self {
+        let mut all = Self::default();
+        lists.into_iter().for_each(|list| all.push(list.iter().copied()));
+        all
+    }
+
+    /// `None` unless the lengths add up to the items.
+    pub fn with_lengths(lengths: &[u32], mut items: &[u32]) -> Option<Self> {
+        let mut all = Self::default();
+        for &length in lengths {
+            all.push(items.split_off(..length as usize)?.iter().copied());
+        }
+        items.is_empty().then_some(all)
+    }
+
+    /// The items of all lists, one after another.
+    #[inline]
+    pub fn items(&self) -> &[u32] {
+        &self.items
+    }
+
+    pub fn get_mut(&mut self, list: usize) -> &mut [u32] {
+        let span = self.span(list);
+        &mut self.items[span]
+    }
+
     pub fn push(&mut self, list: impl IntoIterator<Item = u32>) {
         self.items.extend(list);
         self.starts.push(self.items.len() as u32);
@@ -47,6 +73,7 @@ impl Lists {
     }
 
     /// Where a list's items stand among all items.
+    #[inline]
     pub fn span(&self, list: usize) -> Range<usize> {
         self.starts[list] as usize..self.starts[list + 1] as usize
     }
@@ -71,6 +98,7 @@ impl Lists {
 impl Index<usize> for Lists {
     type Output = [u32];
 
+    #[inline]
     fn index(&self, list: usize) -> &[u32] {
         &self.items[self.span(list)]
     }

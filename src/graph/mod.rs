@@ -20,6 +20,9 @@ pub(crate) use lists::Lists;
 /// A vertex: its index, counted from 0.
 pub type Vertex = u32;
 
+/// What cutting vertices costs. Without costs, their number.
+pub(crate) type Cost = usize;
+
 /// The vertices whose flag is set.
 pub(crate) fn members(flags: &[bool]) -> Vec<Vertex> {
     (0..flags.len() as Vertex).filter(|&v| flags[v as usize]).collect()

@@ -4,6 +4,9 @@ pub(crate) mod chunks;
 pub(crate) mod convert;
 #[cfg(feature = "server")]
 pub(crate) mod packed;
+#[cfg(feature = "server")]
+#[allow(dead_code)]
+pub(crate) mod proof;
 mod proxied;
 pub(crate) mod tls;
 pub(crate) mod transport;

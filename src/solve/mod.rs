@@ -1,32 +1,34 @@
 //! The solver: reduce, split, solve each part, merge and verify. No async and no I/O.
+//!
+//! The [`pipeline`] and the coordinator both drive a [`plan`], which keeps a [`proof`] for each
+//! part and hands it out in slices. A [`workbench`] runs a slice on one of the [`engines`].
+//! Imports point down that list, and on to [`reduce`] and the [`basics`].
 
-mod auto;
-mod bound;
-mod compression;
+mod basics;
+mod engines;
 mod gap;
-mod greedy;
-mod local_search;
-mod marked;
-mod maxsat;
 mod options;
-mod parts;
 mod pipeline;
 mod plan;
+mod proof;
 mod reduce;
-mod relaxation;
-mod remainder;
-mod search;
 mod solution;
 mod stop;
-mod treewidth;
+mod workbench;
 
+#[cfg(any(feature = "cli", feature = "server"))]
+pub(crate) use engines::search::lock;
 pub use gap::{Gap, InvalidGap};
 pub use options::{Engine, Options, UnknownEngine};
-pub(crate) use parts::{Part, solve_parts};
 pub use pipeline::{solve, solve_with};
-pub(crate) use plan::Plan;
-pub(crate) use search::Update;
-#[cfg(any(feature = "cli", feature = "server"))]
-pub(crate) use search::lock;
 pub use solution::{Progress, Solution, SolveError, Stats, Status};
 pub use stop::Stop;
+#[cfg(feature = "server")]
+pub(crate) use {
+    basics::cubes::{CLOSED, Node, Tree},
+    engines::search::{Inbox, Update},
+    pipeline::solve_parts,
+    plan::{PartProof, Plan, SavedPart, Slice, SliceId},
+    proof::{Account, Answer, Hints, Method, Narrowing, Order, Part, Prospect, Snapshot},
+    workbench::Workbench,
+};

@@ -121,4 +121,7 @@ pub enum SolveError {
         /// The size of the cover.
         size: usize,
     },
+    /// A slice of the search was answered with something that does not fit it. This is a bug.
+    #[error("the answer to a slice of the search does not fit it")]
+    InvalidAnswer,
 }

@@ -47,7 +47,7 @@ pub(crate) struct Worker {
 
 impl Worker {
     pub fn start(slots: usize, memory: u64, registry: &mut Registry) -> std::io::Result<Self> {
-        Self::with_solver(slots, memory, registry, crate::solve::solve_parts)
+        Self::with_solver(slots, memory, registry, super::task::solve_parts)
     }
 
     fn with_solver(

@@ -16,6 +16,17 @@ use crate::solve::{Options, Part, Stats, Stop, UnknownEngine, Update};
 pub(super) type Solver =
     fn(&mut [Part], &Options, &Stop, &(dyn Fn(usize, Update<'_>) + Sync)) -> Stats;
 
+pub(super) fn solve_parts(
+    parts: &mut [Part],
+    options: &Options,
+    stop: &Stop,
+    report: &(dyn Fn(usize, Update<'_>) + Sync),
+) -> Stats {
+    let workbench = crate::solve::Workbench::new(options.memory_limit);
+    let plan = crate::solve::solve_parts(parts.to_vec(), &workbench, options, stop, report);
+    plan.expect("the engines' covers and bounds agree").stats().clone()
+}
+
 #[derive(Debug, thiserror::Error)]
 enum TaskError {
     #[error("the task is malformed: {0}")]

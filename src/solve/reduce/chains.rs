@@ -6,7 +6,7 @@
 
 use super::workspace::{Rule, Workspace};
 use crate::graph::Vertex;
-use crate::solve::marked::Demand;
+use crate::solve::basics::marked::Demand;
 
 const SHORTEST: usize = 3;
 
@@ -22,6 +22,10 @@ pub(super) struct Chain {
 impl Chain {
     pub fn cost(&self) -> usize {
         (self.vertices.len() - self.kept) / 4
+    }
+
+    pub fn removed(&self) -> &[Vertex] {
+        &self.vertices[self.kept..]
     }
 
     /// The edge that stands for the vertices that went.

@@ -3,7 +3,7 @@
 use super::local;
 use super::workspace::{Rule, Workspace};
 use crate::graph::Vertex;
-use crate::solve::marked::Demand;
+use crate::solve::basics::marked::Demand;
 
 /// The test takes time quadratic in the degree.
 const MOST_NEIGHBOURS: usize = 48;

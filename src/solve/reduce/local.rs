@@ -2,7 +2,7 @@
 
 use super::workspace::{Rule, Workspace};
 use crate::graph::Vertex;
-use crate::solve::marked::Demand;
+use crate::solve::basics::marked::Demand;
 
 /// Applies the rules that take constant time, or remove their vertex, until none applies.
 pub(super) fn run(work: &mut Workspace<'_>) {

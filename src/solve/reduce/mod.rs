@@ -8,10 +8,10 @@ mod workspace;
 
 use self::chains::Chain;
 use self::workspace::{Rule, Workspace};
-use super::Stats;
-use super::marked::Marked;
-use super::treewidth::{Limits, settle_fringe};
-use crate::graph::{Vertex, flags, members};
+use crate::graph::{Instance, Vertex, flags, members};
+use crate::solve::Stats;
+use crate::solve::basics::marked::Marked;
+use crate::solve::engines::treewidth::{Limits, settle_fringe};
 
 /// How far to reduce.
 #[derive(Debug, Clone, Copy)]
@@ -58,6 +58,29 @@ impl Lift {
     pub fn identity(count: usize) -> Self {
         Self { input_size: count, origin: (0..count as Vertex).collect(), ..Self::default() }
     }
+
+    /// Makes this lift, of the subgraph on `vertices`, one of all of `outer`, with `cut` cut too.
+    pub fn embed(&mut self, outer: &Instance, vertices: &[Vertex], cut: &[Vertex]) {
+        self.input_size = outer.graph().vertex_count();
+        self.origin.iter_mut().chain(&mut self.cut).for_each(|v| *v = vertices[*v as usize]);
+        self.chains = std::mem::take(&mut self.chains)
+            .into_iter()
+            .map(|chain| chain.renamed(vertices))
+            .collect();
+        self.cut.extend(cut);
+    }
+
+    /// The reductions as a cube of the input: the vertices that they cut, and those that stay.
+    /// Each cover of `rest`, the reduced instance, lifts to a cover in that cube.
+    pub fn decisions(&self, rest: &Marked) -> [Vec<Vertex>; 2] {
+        let is_cut = flags(self.input_size, &self.cut);
+        let mut stays: Vec<bool> = is_cut.iter().map(|is_cut| !is_cut).collect();
+        let open = rest.graph().vertices().filter(|&v| !rest.instance.is_protected(v));
+        let in_chains = self.chains.iter().flat_map(Chain::removed).copied();
+        open.map(|v| self.origin(v)).chain(in_chains).for_each(|v| stays[v as usize] = false);
+        [members(&is_cut), members(&stays)]
+    }
+
     /// How much larger a cover becomes.
     pub fn cost(&self) -> usize {
         self.cut.len() + self.chains.iter().map(Chain::cost).sum::<usize>()

@@ -1,6 +1,6 @@
 use super::*;
 use crate::graph::{Graph, Instance};
-use crate::solve::greedy::greedy_cover;
+use crate::solve::basics::greedy::greedy_cover;
 use crate::testing::{Rng, cycle, path, random_graph};
 
 /// Checks that what `rules` leave has the same optimum, and that its covers lift.
@@ -74,7 +74,7 @@ fn chains_keep_the_optimum() {
         let graph = Graph::from_edges(last as usize + 1, edges).unwrap();
         let (mut protected, mut demands) = (base.instance.protected().to_vec(), base.demands);
         protected.resize(last as usize + 1, false);
-        demands.resize(last as usize + 1, crate::solve::marked::Demand::Nothing);
+        demands.resize(last as usize + 1, crate::solve::basics::marked::Demand::Nothing);
         Marked { instance: Instance::with_flags(graph, protected), demands }
     };
     check_rule(Rule::Chain, with_chain, chains::shorten);

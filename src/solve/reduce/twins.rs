@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use super::local;
 use super::workspace::{Rule, Workspace};
 use crate::graph::Vertex;
-use crate::solve::marked::Demand;
+use crate::solve::basics::marked::Demand;
 
 /// Twins matter once they are as many as their neighbours, which is rare at a higher degree.
 const MOST_NEIGHBOURS: usize = 16;

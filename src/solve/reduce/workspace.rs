@@ -2,8 +2,8 @@
 
 use super::chains::Chain;
 use crate::graph::{Graph, Instance, Splitter, Vertex, members};
-use crate::solve::marked::{Demand, Marked};
-use crate::solve::treewidth::Settled;
+use crate::solve::basics::marked::{Demand, Marked};
+use crate::solve::engines::treewidth::Settled;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Rule {

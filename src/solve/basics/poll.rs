@@ -1,0 +1,33 @@
+//! Looks at the stop signal by counted work, so that no shape of graph can delay a stop.
+
+/// The steps between two looks: some tens of microseconds, against 30 ns for a look.
+const STEPS_BETWEEN_LOOKS: u64 = 20_000;
+
+/// A count of steps, each a few nanoseconds. Once over, it stays over.
+pub(crate) struct Poll<'a> {
+    is_over: &'a dyn Fn() -> bool,
+    steps: u64,
+    next_look: u64,
+    was_over: bool,
+}
+
+impl<'a> Poll<'a> {
+    pub fn new(is_over: &'a dyn Fn() -> bool) -> Self {
+        Self { is_over, steps: 0, next_look: STEPS_BETWEEN_LOOKS, was_over: false }
+    }
+
+    /// Counts `steps`, and is `None` if the work should end.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Option<()> {
+        self.steps += steps as u64;
+        if self.steps >= self.next_look {
+            self.next_look = self.steps + STEPS_BETWEEN_LOOKS;
+            self.was_over = self.was_over || (self.is_over)();
+        }
+        (!self.was_over).then_some(())
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+}

@@ -1,0 +1,252 @@
+//! Branch and bound on the relaxation: a vertex that stays in part is kept, or cut. It suits
+//! graphs that are too wide for tables but have a small gap.
+//!
+//! Eight nodes are solved at once, one in each vector lane. They share the program's rows and
+//! columns, which follow the search from one region of the tree to the next.
+
+mod choice;
+mod node;
+mod symmetry;
+#[cfg(test)]
+mod tests;
+
+use fastrand::Rng;
+
+use self::choice::Chooser;
+use self::node::Node;
+use self::symmetry::Symmetry;
+use super::relaxation::{Effort, Point, Relaxation, State};
+use super::search::Search;
+use crate::graph::{Cost, Vertex};
+use crate::solve::Stats;
+use crate::solve::basics::cubes::{Fix, Tree};
+use crate::solve::basics::greedy::cover_in_order;
+use crate::solve::basics::knob;
+use crate::solve::basics::poll::Poll;
+
+const LANES: usize = 8;
+
+pub(crate) struct Branching {
+    relaxation: Relaxation<LANES>,
+    /// Where a cube starts whose parent was solved elsewhere.
+    root: Point,
+    chooser: Chooser,
+    symmetry: Symmetry,
+    /// The nodes that the last slices handed back, in case they come here again.
+    paused: Vec<Node>,
+    /// The most waiting nodes that keep their parent's solution.
+    most_points: usize,
+    rounds: u64,
+}
+
+/// One slice of the search.
+struct Dive<'a> {
+    search: &'a Search<'a>,
+    goal: Cost,
+    lanes: [Option<Node>; LANES],
+    waiting: Vec<Node>,
+    nodes: u64,
+}
+
+impl Branching {
+    pub fn fits(root: &Relaxation<1>, memory: usize) -> bool {
+        3 * LANES * root.bytes_per_lane() <= memory
+    }
+
+    /// `None` if it is over first.
+    pub fn new(root: &Relaxation<1>, memory: usize, poll: &mut Poll<'_>) -> Option<Self> {
+        Some(Self {
+            relaxation: root.with_lanes(poll)?,
+            root: root.point(0),
+            chooser: Chooser::new(root.marked.demands.len()),
+            symmetry: Symmetry::default(),
+            paused: Vec::new(),
+            most_points: (memory / root.bytes_per_lane().max(1)).min(512),
+            rounds: 0,
+        })
+    }
+
+    /// Searches the cubes for covers cheaper than `goal`, for about `effort`. Returns for each the
+    /// tree that replaces it, and the effort spent.
+    pub fn advance(
+        &mut self,
+        search: &Search<'_>,
+        cubes: &Tree,
+        goal: Cost,
+        effort: u64,
+        rng: &mut Rng,
+    ) -> (Vec<Tree>, u64) {
+        let is_over = || search.is_over();
+        let poll = &mut Poll::new(&is_over);
+        let mut dive =
+            Dive { search, goal, lanes: Default::default(), waiting: Vec::new(), nodes: 0 };
+        let mut depths = Vec::new();
+        cubes.for_each_cube(|fixes, bound| {
+            let known =
+                self.paused.iter().position(|node| node.fixes == fixes && node.goal >= goal);
+            let node =
+                known.map_or_else(|| Node::of_cube(fixes, bound), |at| self.paused.remove(at));
+            dive.waiting.push(Node { cube: depths.len(), looks: 0, goal, ..node });
+            depths.push(fixes.len());
+        });
+        dive.waiting.sort_by_key(|node| node.fixes.len());
+        // A slice that decides no node would be for nothing.
+        while (poll.steps() < effort || dive.nodes == 0)
+            && self.round(&mut dive, rng, poll).is_some()
+        {}
+        search.record(Stats::of_engine("branch and bound", dive.nodes));
+
+        let Dive { lanes, mut waiting, .. } = dive;
+        for (lane, node) in lanes.into_iter().enumerate() {
+            waiting
+                .extend(node.map(|node| Node { start: Some(self.relaxation.point(lane)), ..node }));
+        }
+        let mut open = vec![Vec::new(); depths.len()];
+        waiting.iter().for_each(|node| node.hand_back(depths[node.cube], &mut open[node.cube]));
+        self.paused.extend(waiting.into_iter().filter(|node| node.start.is_some()));
+        self.paused.drain(..self.paused.len().saturating_sub(self.most_points / 2));
+        let proven = goal.min(search.cutoff());
+        (open.into_iter().map(|open| Tree::around(open, proven)).collect(), poll.steps())
+    }
+
+    /// Gives every lane's node one look. `None` if no node is left, or it is over.
+    fn round(&mut self, dive: &mut Dive<'_>, rng: &mut Rng, poll: &mut Poll<'_>) -> Option<()> {
+        self.fill_lanes(dive, poll)?;
+        self.relaxation.set_profits();
+        let floors = self.relaxation.solve(knob("ITER", 20.0) as usize, poll)?;
+        self.rounds += 1;
+        let period = knob("PERIOD", 8.0) as u64;
+        if self.rounds.is_multiple_of(period) {
+            self.revise(dive, rng, poll)?;
+            return Some(());
+        }
+        for (lane, floor) in floors.into_iter().enumerate() {
+            if let Some(node) = dive.lanes[lane].take() {
+                dive.lanes[lane] = self.look(dive, node, lane, floor, rng, poll);
+            }
+        }
+        poll.spend(2 * self.relaxation.size())
+    }
+
+    fn fill_lanes(&mut self, dive: &mut Dive<'_>, poll: &mut Poll<'_>) -> Option<()> {
+        let marked = self.relaxation.marked.clone();
+        for lane in 0..LANES {
+            while dive.lanes[lane].as_ref().is_none_or(|node| node.looks == 0) {
+                poll.spend(2 * marked.graph().size())?;
+                let own = dive.lanes[lane].take();
+                let is_own = own.is_some();
+                let Some(mut node) = own.or_else(|| dive.waiting.pop()) else { break };
+                if node.bound >= dive.goal() || !node.propagate(dive.search.instance, &marked) {
+                    dive.nodes += 1;
+                    continue;
+                }
+                let start = node.start.take();
+                self.relaxation.confine(lane, &node.states);
+                if !is_own {
+                    self.relaxation.go_to(lane, start.as_ref().unwrap_or(&self.root));
+                }
+                dive.lanes[lane] = Some(node);
+                break;
+            }
+        }
+        dive.lanes.iter().any(Option::is_some).then_some(())
+    }
+
+    /// Cuts off some lanes' solutions, and renews the program.
+    fn revise(&mut self, dive: &mut Dive<'_>, rng: &mut Rng, poll: &mut Poll<'_>) -> Option<()> {
+        let cycle_steps = (knob("TCYC", 2.0) * self.relaxation.size() as f64) as u64;
+        let effort = Effort {
+            clique_tries: knob("TTRIES", 1.0) as usize,
+            cycle_steps,
+            least_violation: knob("TVIOL", 0.1) as f32,
+        };
+        let mut busy: Vec<usize> = (0..LANES).filter(|&lane| dive.lanes[lane].is_some()).collect();
+        rng.shuffle(&mut busy);
+        for &lane in busy.iter().take(knob("TLANES", 2.0) as usize) {
+            self.relaxation.separate(lane, effort, rng, poll)?;
+        }
+        let moves =
+            self.relaxation.revise([knob("TPAT", 3.0) as u8, knob("TCPAT", 6.0) as u8], poll)?;
+        let starts =
+            dive.waiting.iter_mut().chain(&mut self.paused).flat_map(|node| &mut node.start);
+        let mut count = 0;
+        for point in starts.chain([&mut self.root]) {
+            *point = moves.apply(point);
+            count += 1;
+        }
+        poll.spend(count * self.relaxation.size() / 16)
+    }
+
+    /// Closes a lane's node or branches on it, and returns what the lane goes on with.
+    fn look(
+        &mut self,
+        dive: &mut Dive<'_>,
+        mut node: Node,
+        lane: usize,
+        floor: i64,
+        rng: &mut Rng,
+        poll: &mut Poll<'_>,
+    ) -> Option<Node> {
+        let (relaxation, scale) = (&self.relaxation, self.relaxation.scale);
+        let highest = scale.highest_below(dive.goal());
+        let (value, promise) =
+            (scale.inexact(floor), scale.inexact(relaxation.promise(lane).max(floor)));
+        node.looks += 1;
+        if floor > highest {
+            self.chooser.learn(&node, promise);
+            dive.nodes += 1;
+            return None;
+        }
+        node.bound = node.bound.max(scale.round_up(floor));
+        let is_near = promise > scale.inexact(highest) - knob("NEAR", 0.1);
+        let is_rough = promise - value > knob("ROUGH", 1.0) || !node.has_parent();
+        if node.looks < knob("LOOKS", 8.0) as usize && (is_near || is_rough) {
+            return Some(node);
+        }
+        self.chooser.learn(&node, promise);
+        dive.nodes += 1;
+        let stays: Vec<f32> =
+            (0..node.states.len() as Vertex).map(|v| relaxation.stay(v, lane)).collect();
+        if knob("RCFIX", 1.0) > 0.0 {
+            for (v, state) in
+                (0..).zip(&mut node.states).filter(|(_, state)| **state == State::Open)
+            {
+                *state = relaxation.implied_state(v, lane, highest - floor);
+            }
+        }
+        let graph = relaxation.marked.graph();
+        let choice = self.chooser.choose(graph, &node.states, &stays);
+        // With nothing left open, this finds the node's one cover, if it has any.
+        if choice.is_none() || rng.u32(..knob("ROUNDING", 32.0) as u32) == 0 {
+            round_to_cover(dive.search, &node.states, &stays);
+        }
+        let vertex = choice?;
+        let orbit = self.symmetry.orbit(&relaxation.marked, &mut node, vertex, poll);
+        let [kept, mut cut] = [Fix::keep(vertex), Fix::cut(vertex)]
+            .map(|fix| node.child(fix, promise, stays[vertex as usize]));
+        orbit.into_iter().for_each(|twin| cut.cut_by_symmetry(twin));
+        cut.start = (dive.waiting.len() < self.most_points).then(|| relaxation.point(lane));
+        dive.waiting.push(cut);
+        Some(kept)
+    }
+}
+
+impl Dive<'_> {
+    fn goal(&self) -> Cost {
+        self.goal.min(self.search.cutoff())
+    }
+}
+
+/// Offers the cover that lets vertices stay in the order of their values.
+fn round_to_cover(search: &Search<'_>, states: &[State], stays: &[f32]) {
+    let mut order: Vec<Vertex> = search.instance.graph().vertices().collect();
+    // The tails that stand for demands come after the relaxation's vertices, and stay.
+    let priority = |v: Vertex| match states.get(v as usize) {
+        Some(State::Open) => stays[v as usize],
+        Some(State::Cut) => -1.0,
+        _ if search.instance.is_protected(v) => 3.0,
+        _ => 2.0,
+    };
+    order.sort_by(|&a, &b| priority(b).total_cmp(&priority(a)));
+    search.offer_cover(&cover_in_order(search.instance, &order));
+}

@@ -1,0 +1,148 @@
+//! Patches: connected pieces that share no vertex, for graphs too large to treat whole.
+//!
+//! A cover of the whole covers each patch, so the patches' bounds add up to a bound. And where
+//! the cover holds the patches apart, each can be solved anew. Both pay off in graphs like road
+//! maps, where few edges leave a patch.
+
+use fastrand::Rng;
+
+use crate::graph::{Cost, Graph, Lists, Splitter, Vertex, flags};
+use crate::solve::Stats;
+use crate::solve::basics::marked::Marked;
+use crate::solve::basics::{crossover::crossover, poll::Poll};
+use crate::solve::engines::local_search::recombine;
+use crate::solve::engines::relaxation::{BYTES_PER_EDGE, Root};
+use crate::solve::engines::search::Search;
+use crate::solve::engines::treewidth::{Limits, solve_if_narrow};
+use crate::solve::reduce::{Depth, reduce};
+
+/// The edges of a patch in the first pass. Each pass has patches four times as large.
+const FIRST_SIZE: usize = 2000;
+/// With more than one edge in this many between patches, the whole graph's relaxation does better.
+const MOST_CROSSING: usize = 8;
+/// What the tables may take, per vertex and edge of a patch.
+const TABLE_WORK: u64 = 3000;
+/// Rounds of the relaxation for a patch that is too wide for tables.
+const RELAXATION_ROUNDS: usize = 8;
+
+/// The patches of pass number `pass`; none if they would not pay. `None` if no later pass would.
+pub(crate) fn lay(search: &Search<'_>, pass: usize, memory: usize, rng: &mut Rng) -> Option<Lists> {
+    let graph = search.instance.graph();
+    let edges = graph.edge_count();
+    let size = Some(FIRST_SIZE << (2 * pass.min(8))).filter(|size| 2 * size <= edges)?;
+    let cut = flags(graph.vertex_count(), &search.cover());
+    let (patches, patch_of) = partition(graph, &cut, size.min(memory / BYTES_PER_EDGE), rng);
+    let crossing =
+        graph.edges().filter(|&(u, v)| patch_of[u as usize] != patch_of[v as usize]).count();
+    let is_local = crossing * MOST_CROSSING < edges;
+    // Larger patches have fewer edges between them, but only in a graph that is nearly local.
+    match edges * BYTES_PER_EDGE <= memory {
+        true if 2 * crossing > edges => None,
+        true if !is_local => Some(Lists::default()),
+        _ => Some(patches),
+    }
+}
+
+/// Solves the patches anew where the cover holds them apart. Returns the sum of their bounds, and
+/// the effort that took.
+pub(crate) fn solve(search: &Search<'_>, patches: &Lists, memory: usize) -> (Cost, u64) {
+    let (graph, is_over) = (search.instance.graph(), || search.is_over());
+    search.record(Stats::of_engine("patches", 0));
+    let mut patch_of = vec![u32::MAX; graph.vertex_count()];
+    for (patch, number) in patches.iter().zip(0..) {
+        patch.iter().for_each(|&v| patch_of[v as usize] = number);
+    }
+    let cut = flags(graph.vertex_count(), &search.cover());
+    let is_inside = |v: Vertex| {
+        let own = patch_of[v as usize];
+        own != u32::MAX && graph.neighbours(v).iter().all(|&u| patch_of[u as usize] == own)
+    };
+    let better =
+        recombine(search.instance, |v| cut[v as usize] && !is_inside(v), &[&cut], &is_over);
+    search.offer_cover(&crossover(search.instance, &search.cover(), &better));
+    let mut splitter = Splitter::new(search.instance);
+    let (mut bound, mut size) = (0, 0);
+    for patch in patches.iter().take_while(|_| !is_over()) {
+        let patch = Marked::plain(splitter.induced(patch));
+        size += patch.graph().size() as u64;
+        bound += patch_bound(patch, memory, &is_over);
+    }
+    (bound, TABLE_WORK * size)
+}
+
+/// Grows patches of about `size` edges breadth first. What stays of the cover is never split.
+fn partition(graph: &Graph, cut: &[bool], size: usize, rng: &mut Rng) -> (Lists, Vec<u32>) {
+    const NONE: u32 = u32::MAX;
+    let mut patch_of = vec![NONE; graph.vertex_count()];
+    let mut patches = Lists::default();
+    let mut patch = Vec::new();
+    let first = rng.u32(graph.vertices());
+    for seed in (first..graph.vertices().end).chain(0..first) {
+        if patch_of[seed as usize] != NONE {
+            continue;
+        }
+        let number = patches.len() as u32;
+        patch_of[seed as usize] = number;
+        patch.splice(.., [seed]);
+        let (mut next, mut arcs) = (0, 0);
+        while let Some(&v) = patch.get(next) {
+            next += 1;
+            for &u in graph.neighbours(v) {
+                let belongs = arcs < 2 * size || !cut[v as usize] && !cut[u as usize];
+                if belongs && patch_of[u as usize] == NONE {
+                    patch_of[u as usize] = number;
+                    patch.push(u);
+                    arcs += graph.degree(u);
+                }
+            }
+        }
+        patches.push(patch.iter().copied());
+    }
+    (patches, patch_of)
+}
+
+/// The optimum of a patch if it is narrow, and else the relaxation's bound.
+fn patch_bound(patch: Marked, memory: usize, is_over: &dyn Fn() -> bool) -> usize {
+    let (rest, lift) = reduce(patch, Depth::DEEP, is_over);
+    let edges = rest.graph().edge_count();
+    let work = TABLE_WORK * rest.graph().size() as u64;
+    let exact = solve_if_narrow(rest.clone(), Limits { work, memory, is_over });
+    let relaxed = || {
+        let (poll, whole) = (&mut Poll::new(is_over), Cost::MAX >> 24);
+        let mut root =
+            (edges * BYTES_PER_EDGE <= memory).then(|| Root::new(&rest.clone().into(), poll))??;
+        (0..RELAXATION_ROUNDS).map_while(|_| root.improve(whole, poll)).max()
+    };
+    lift.cost() + exact.map(|cover| rest.instance.cost_of(&cover)).or_else(relaxed).unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::basics::greedy::greedy_cover;
+    use crate::testing::{brute_force, grid, random_instance};
+
+    #[test]
+    fn the_bounds_of_any_patches_sum_to_a_true_bound() {
+        for seed in 0..1000 {
+            let rng = &mut Rng::with_seed(seed);
+            let instance = random_instance(rng, 16);
+            let cut = flags(instance.graph().vertex_count(), &greedy_cover(&instance));
+            let (patches, _) = partition(instance.graph(), &cut, rng.usize(1..20), rng);
+            assert_eq!(patches.total(), cut.len(), "seed {seed}");
+            let mut splitter = Splitter::new(&instance);
+            let bound =
+                |patch| patch_bound(Marked::plain(splitter.induced(patch)), 1 << 30, &|| false);
+            assert!(Some(patches.iter().map(bound).sum()) <= brute_force(&instance), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn one_pass_brings_a_long_strip_within_two_percent() {
+        let instance = grid(1500, 3).into();
+        let search = Search::unaided(&instance);
+        let patches = lay(&search, 0, 1 << 30, &mut Rng::with_seed(0)).unwrap();
+        search.raise_bound(solve(&search, &patches, 1 << 30).0);
+        assert!(search.lower() <= search.upper() && search.upper() * 98 < search.lower() * 100);
+    }
+}

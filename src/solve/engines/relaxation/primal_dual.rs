@@ -1,0 +1,314 @@
+//! A first-order solver for linear programs with small whole coefficients: the primal-dual hybrid
+//! gradient method with Pock and Chambolle's diagonal steps, and restarted Halpern anchoring.
+//! It only suggests prices, so its rounding errors cannot make a bound wrong.
+//!
+//! It maximises the profit of columns between 0 and 1. It can run on several programs that differ
+//! only in their profits, one per vector lane.
+
+use multiversion::multiversion;
+
+use super::matrix::{BLOCK, Blocks, Lines};
+use crate::solve::basics::knob;
+use crate::solve::basics::poll::Poll;
+
+/// A program as its author numbers it.
+#[derive(Debug, Default)]
+pub(super) struct Statement {
+    /// For each row, what its columns sum to at most; `None` for exactly 0.
+    pub limits: Vec<Option<f32>>,
+    pub columns: usize,
+    /// The columns, and then the *shared terms*: combinations of rows that several columns have in
+    /// common, and that are summed only once. A column names term `i` as row `limits.len() + i`.
+    pub lines: Lines,
+    /// Pairs of a column and a row in which a +1 and a −1 cancel.
+    pub cancelling: Vec<(u32, u32)>,
+}
+
+/// The columns or the rows: their variables, in blocks, and the matrix that moves them.
+#[derive(Debug, Default)]
+struct Side<const LANES: usize> {
+    /// Where each variable, and after those each shared term, stands in `output`.
+    places: Vec<u32>,
+    count: usize,
+    matrix: Blocks,
+    /// The shared terms, from this side's variables.
+    terms: Blocks,
+    steps: Vec<f32>,
+    /// What the other side reads.
+    output: Vec<[f32; LANES]>,
+    /// The result of the last run, and the anchor of the next.
+    settled: Vec<[f32; LANES]>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Program<const LANES: usize> {
+    columns: Side<LANES>,
+    rows: Side<LANES>,
+    profits: Vec<[f32; LANES]>,
+    moving: Vec<[f32; LANES]>,
+    limits: Vec<f32>,
+    least_prices: Vec<f32>,
+}
+
+/// One lane's values and prices.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Point {
+    pub(super) values: Vec<f32>,
+    pub(super) prices: Vec<f32>,
+}
+
+impl<const LANES: usize> Side<LANES> {
+    /// `own` has a line for each of the `count` variables. `other` has those of the shared terms,
+    /// after its `others`. The matrix is left for when the other side has its places.
+    fn new(own: &Lines, count: usize, other: &Lines, others: usize) -> (Self, Vec<u32>) {
+        let (order, term_order) = (own.by_shape(0..count), other.by_shape(others..other.len()));
+        // A spare variable stays 0, for padding.
+        let padded = (count + 1).next_multiple_of(BLOCK);
+        let mut places = vec![0; count + term_order.len()];
+        order.iter().zip(0..).for_each(|(&line, place)| places[line as usize] = place);
+        for (&line, place) in term_order.iter().zip(padded as u32..) {
+            places[line as usize - others + count] = place;
+        }
+        let side = Self {
+            terms: Blocks::new(other, &term_order, &places, count as u32),
+            places,
+            count,
+            matrix: Blocks::default(),
+            steps: vec![0.0; padded],
+            output: vec![[0.0; LANES]; padded + term_order.len().next_multiple_of(BLOCK)],
+            settled: vec![[0.0; LANES]; padded],
+        };
+        (side, order)
+    }
+
+    /// Each step is `scale` over the absolute sum of the variable's line.
+    fn set_steps(
+        &mut self,
+        lines: &Lines,
+        others: usize,
+        cancelling: impl Iterator<Item = u32>,
+        scale: f32,
+    ) {
+        let weight = |&entry: &u32| match (entry as usize).checked_sub(others) {
+            Some(term) => lines.entries(self.count + term).len(),
+            None => 1,
+        };
+        let mut weights: Vec<usize> =
+            (0..self.count).map(|line| lines.entries(line).iter().map(weight).sum()).collect();
+        cancelling.for_each(|line| weights[line as usize] -= 2);
+        for (&place, weight) in self.places.iter().zip(weights) {
+            self.steps[place as usize] = scale / weight.max(1) as f32;
+        }
+    }
+
+    #[inline(always)]
+    fn sum_terms(&mut self) {
+        let (variables, terms) = self.output.split_at_mut(self.settled.len());
+        for (term, sum) in terms.as_chunks_mut().0.iter_mut().zip(self.terms.times(variables)) {
+            *term = sum;
+        }
+    }
+
+    fn read(&self, lane: usize) -> Vec<f32> {
+        self.places[..self.count].iter().map(|&at| self.settled[at as usize][lane]).collect()
+    }
+
+    fn write(&mut self, lane: usize, numbers: &[f32]) {
+        for (&at, &number) in self.places[..self.count].iter().zip(numbers) {
+            self.settled[at as usize][lane] = number;
+        }
+    }
+}
+
+impl<const LANES: usize> Program<LANES> {
+    /// All values, prices and profits start at 0.
+    pub fn new(statement: &Statement, poll: &mut Poll<'_>) -> Option<Self> {
+        let Statement { limits, lines: by_column, cancelling, .. } = statement;
+        let (width, height) = (statement.columns, limits.len());
+        let by_row = by_column.transposed(height + by_column.len() - width);
+        poll.spend(10 * by_row.len())?;
+        let (mut columns, column_order) = Side::new(by_column, width, &by_row, height);
+        poll.spend(10 * by_column.len())?;
+        let (mut rows, row_order) = Side::new(&by_row, height, by_column, width);
+        poll.spend(10 * by_row.len())?;
+        columns.matrix = Blocks::new(by_column, &column_order, &rows.places, height as u32);
+        poll.spend(4 * columns.matrix.size())?;
+        rows.matrix = Blocks::new(&by_row, &row_order, &columns.places, width as u32);
+        poll.spend(4 * rows.matrix.size())?;
+        let balance = knob(if LANES == 1 { "BAL1" } else { "BAL8" }, 1.5) as f32;
+        let boost = knob("BOOST", 1.0) as f32;
+        columns.set_steps(by_column, height, cancelling.iter().map(|pair| pair.0), boost * balance);
+        rows.set_steps(&by_row, width, cancelling.iter().map(|pair| pair.1), boost / balance);
+        let of_rows = |value: &dyn Fn(Option<f32>) -> f32| {
+            let mut values: Vec<_> =
+                row_order.iter().map(|&row| value(limits[row as usize])).collect();
+            values.resize(rows.settled.len(), 0.0);
+            values
+        };
+        Some(Self {
+            profits: columns.settled.clone(),
+            moving: columns.settled.clone(),
+            limits: of_rows(&|limit| limit.unwrap_or(0.0)),
+            least_prices: of_rows(&|limit| limit.map_or(f32::MIN, |_| 0.0)),
+            columns,
+            rows,
+        })
+    }
+
+    /// The work of one iteration in one lane.
+    pub fn size(&self) -> usize {
+        [&self.columns, &self.rows].iter().map(|side| side.matrix.size() + side.terms.size()).sum()
+    }
+
+    #[inline]
+    pub fn price(&self, row: usize) -> &[f32; LANES] {
+        &self.rows.settled[self.rows.places[row] as usize]
+    }
+
+    #[inline]
+    pub fn value(&self, column: usize) -> &[f32; LANES] {
+        &self.columns.settled[self.columns.places[column] as usize]
+    }
+
+    /// The column's profit less the prices of its rows, as of the last run.
+    #[inline]
+    pub fn reduced_profit(&self, column: usize) -> &[f32; LANES] {
+        &self.moving[self.columns.places[column] as usize]
+    }
+
+    #[inline]
+    pub fn profit_mut(&mut self, column: usize) -> &mut [f32; LANES] {
+        &mut self.profits[self.columns.places[column] as usize]
+    }
+
+    pub fn point(&self, lane: usize) -> Point {
+        Point { values: self.columns.read(lane), prices: self.rows.read(lane) }
+    }
+
+    pub fn go_to(&mut self, lane: usize, point: &Point) {
+        self.columns.write(lane, &point.values);
+        self.rows.write(lane, &point.prices);
+    }
+
+    /// Restarts from the present point, and iterates until `iterations` are done or it is over.
+    pub fn run(&mut self, iterations: usize, poll: &mut Poll<'_>) {
+        self.moving.copy_from_slice(&self.columns.settled);
+        self.rows.output[..self.rows.settled.len()].copy_from_slice(&self.rows.settled);
+        let (steps, strength) =
+            (self.size() / if LANES == 1 { 2 } else { 1 }, knob("PULL", 0.4) as f32);
+        for iteration in 1..iterations {
+            if poll.spend(steps).is_none() {
+                break;
+            }
+            iterate::<LANES, false>(self, strength / (iteration + 1) as f32);
+        }
+        iterate::<LANES, true>(self, 0.0);
+    }
+}
+
+// Unlike `f32::max` and `f32::min`, these are one instruction each.
+#[inline(always)]
+fn at_least(value: f32, least: f32) -> f32 {
+    if value > least { value } else { least }
+}
+
+#[inline(always)]
+fn at_most(value: f32, most: f32) -> f32 {
+    if value < most { value } else { most }
+}
+
+/// One iteration. The last of a run settles, and leaves the reduced profits in `moving`.
+#[multiversion(targets("x86_64+avx2"))]
+fn iterate<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
+    let Program { columns, rows, profits, moving, limits, least_prices } = program;
+    let (profits, moving) = (profits.as_chunks::<BLOCK>().0, moving.as_chunks_mut::<BLOCK>().0);
+    rows.sum_terms();
+    let (steps, settled) =
+        (columns.steps.as_chunks::<BLOCK>().0, columns.settled.as_chunks_mut::<BLOCK>().0);
+    let output = columns.output.as_chunks_mut::<BLOCK>().0;
+    for (at, paid) in columns.matrix.times(&rows.output).enumerate() {
+        let (profit, step) = (&profits[at], &steps[at]);
+        move_columns::<LANES, IS_LAST>(
+            &paid,
+            profit,
+            step,
+            &mut moving[at],
+            &mut settled[at],
+            &mut output[at],
+            pull,
+        );
+    }
+    columns.sum_terms();
+    let (steps, settled) =
+        (rows.steps.as_chunks::<BLOCK>().0, rows.settled.as_chunks_mut::<BLOCK>().0);
+    let (limits, least) = (limits.as_chunks::<BLOCK>().0, least_prices.as_chunks::<BLOCK>().0);
+    let output = rows.output.as_chunks_mut::<BLOCK>().0;
+    for (at, used) in rows.matrix.times(&columns.output).enumerate() {
+        move_rows::<LANES, IS_LAST>(
+            &used,
+            [&limits[at], &least[at], &steps[at]],
+            &mut settled[at],
+            &mut output[at],
+            pull,
+        );
+    }
+    if IS_LAST {
+        rows.sum_terms();
+        for (at, paid) in columns.matrix.times(&rows.output).enumerate() {
+            let profit = profits[at];
+            let mut reduced = paid;
+            for j in 0..BLOCK {
+                (0..LANES).for_each(|i| reduced[j][i] = profit[j][i] - paid[j][i]);
+            }
+            moving[at] = reduced;
+        }
+    }
+}
+
+type Block<const LANES: usize> = [[f32; LANES]; BLOCK];
+
+#[inline(always)]
+fn move_columns<const LANES: usize, const IS_LAST: bool>(
+    paid: &Block<LANES>,
+    profit: &Block<LANES>,
+    step: &[f32; BLOCK],
+    moving: &mut Block<LANES>,
+    settled: &mut Block<LANES>,
+    output: &mut Block<LANES>,
+    pull: f32,
+) {
+    for j in 0..BLOCK {
+        for i in 0..LANES {
+            let stepped = moving[j][i] + step[j] * (profit[j][i] - paid[j][i]);
+            let value = at_most(at_least(stepped, 0.0), 1.0);
+            let reflected = 2.0 * value - moving[j][i];
+            output[j][i] = reflected;
+            if IS_LAST {
+                settled[j][i] = value;
+            } else {
+                moving[j][i] = reflected + pull * (settled[j][i] - reflected);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn move_rows<const LANES: usize, const IS_LAST: bool>(
+    used: &Block<LANES>,
+    [limit, least, step]: [&[f32; BLOCK]; 3],
+    settled: &mut Block<LANES>,
+    moving: &mut Block<LANES>,
+    pull: f32,
+) {
+    for j in 0..BLOCK {
+        for i in 0..LANES {
+            let price = at_least(moving[j][i] + step[j] * (used[j][i] - limit[j]), least[j]);
+            if IS_LAST {
+                (settled[j][i], moving[j][i]) = (price, price);
+            } else {
+                let reflected = 2.0 * price - moving[j][i];
+                moving[j][i] = reflected + pull * (settled[j][i] - reflected);
+            }
+        }
+    }
+}

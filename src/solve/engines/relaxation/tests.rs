@@ -1,0 +1,162 @@
+use std::sync::Arc;
+
+use super::model::{cycle_limit, links};
+use super::*;
+use crate::graph::Instance;
+use crate::testing::{Rng, all_paths, complete, cycle, random_cubic};
+
+const NO_CUTOFF: usize = 1 << 20;
+
+fn endless() -> Poll<'static> {
+    Poll::new(&|| false)
+}
+
+fn converged(marked: &Arc<Marked>, cutoff: usize) -> (Root, usize) {
+    let (mut root, mut bound) = (Root::new(marked, &mut endless()).unwrap(), 0);
+    while !root.has_converged() {
+        bound = bound.max(root.improve(cutoff, &mut endless()).unwrap());
+    }
+    (root, bound)
+}
+
+/// Every cover, as the bits of the vertices that it cuts, with its cost.
+fn all_covers(marked: &Marked) -> Vec<(u32, usize)> {
+    let instance: Instance = marked.spelled_out();
+    let bits =
+        |vertices: &mut dyn Iterator<Item = Vertex>| vertices.map(|v| 1u64 << v).sum::<u64>();
+    let paths: Vec<u64> =
+        all_paths(instance.graph()).iter().map(|path| bits(&mut path.iter().copied())).collect();
+    let protected = bits(&mut instance.graph().vertices().filter(|&v| instance.is_protected(v)));
+    let covers = (0..1u64 << marked.demands.len()).filter(|cut| cut & protected == 0);
+    let cost = |cut: u64| {
+        marked.graph().vertices().map(|v| (cut >> v & 1) as usize * instance.cost(v)).sum()
+    };
+    covers
+        .filter(|cut| paths.iter().all(|path| path & cut != 0))
+        .map(|cut| (cut as u32, cost(cut)))
+        .collect()
+}
+
+#[test]
+fn the_bound_is_true_and_nearly_always_tight_on_small_graphs() {
+    let mut tight = 0;
+    for seed in 0..600 {
+        let marked = Arc::new(Marked::random(&mut Rng::with_seed(seed), 14));
+        let optimum = marked.optimum();
+        let (_, bound) = converged(&marked, optimum);
+        assert!(bound <= optimum, "seed {seed}");
+        tight += usize::from(bound == optimum);
+    }
+    assert!(tight > 550, "{tight}");
+}
+
+#[test]
+fn every_cover_satisfies_every_row_that_is_found() {
+    let mut cycles = 0;
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let marked = match seed % 2 {
+            0 => Marked::plain(random_cubic(rng, 12).into()),
+            _ => Marked::random(rng, 12),
+        };
+        let (covers, marked) = (all_covers(&marked), Arc::new(marked));
+        let model = converged(&marked, marked.optimum()).0.relaxation.model;
+        for clique in model.cliques.iter() {
+            let mut pairs = clique.iter().flat_map(|&u| clique.iter().map(move |&v| (u, v)));
+            assert!(pairs.all(|(u, v)| u == v || marked.graph().has_edge(u, v)), "seed {seed}");
+        }
+        for (cycle, &(cut, _)) in
+            model.cycles.iter().flat_map(|c| covers.iter().map(move |k| (c, k)))
+        {
+            let stays = |v: Vertex| i32::from(cut >> v & 1 == 0);
+            let term = |model::Link { ends: [u, v], sign, is_odd }| {
+                i32::from(sign) * stays(u) + stays(u) * stays(v) * if is_odd { -1 } else { 1 }
+            };
+            assert!(
+                links(cycle).map(term).sum::<i32>() <= cycle_limit(cycle) as i32,
+                "seed {seed}"
+            );
+        }
+        cycles += model.cycles.len();
+    }
+    assert!(cycles > 100, "{cycles}");
+}
+
+#[test]
+fn any_prices_give_a_true_floor_and_true_reduced_costs_in_every_lane() {
+    let mut implied = 0;
+    for seed in 0..500 {
+        let rng = &mut Rng::with_seed(seed);
+        let marked = Arc::new(Marked::random(rng, 11));
+        let (covers, root) =
+            (all_covers(&marked), converged(&marked, marked.optimum()).0.relaxation);
+        let mut relaxation = root.with_lanes::<8>(&mut endless()).unwrap();
+        let cubes = [(); 8].map(|()| {
+            let fix = |state| match (state, rng.u8(..8)) {
+                (State::Open, 0) => State::Cut,
+                (State::Open, 1) => State::Kept,
+                _ => state,
+            };
+            root_states(&marked).into_iter().map(fix).collect::<Vec<_>>()
+        });
+        for (lane, cube) in cubes.iter().enumerate() {
+            let mut point = root.point(0);
+            for price in point.prices.iter_mut().filter(|_| lane > 3) {
+                *price = [*price, *price, 2.0 * *price * rng.f32(), rng.f32(), 1e30, f32::NAN]
+                    [rng.usize(..lane - 1)];
+            }
+            relaxation.confine(lane, cube);
+            relaxation.go_to(lane, &point);
+        }
+        relaxation.set_profits();
+        let floors = relaxation.solve(rng.usize(1..30), &mut endless()).unwrap();
+        for (lane, cube) in cubes.iter().enumerate() {
+            let agrees = |cut: u32, v: usize, state| {
+                state != [State::Cut, State::Kept][cut as usize >> v & 1]
+            };
+            for &(cut, cost) in &covers {
+                if cube.iter().enumerate().all(|(v, &state)| agrees(cut, v, state)) {
+                    let slack = (cost as i64 * relaxation.scale.unit).saturating_sub(floors[lane]);
+                    assert!(slack >= 0, "seed {seed}");
+                    for v in (0..cube.len()).filter(|&v| cube[v] == State::Open) {
+                        let state = relaxation.implied_state(v as Vertex, lane, slack);
+                        assert!(agrees(cut, v, state), "seed {seed}");
+                        implied += usize::from(state != State::Open);
+                    }
+                }
+            }
+        }
+    }
+    assert!(implied > 5000, "{implied}");
+}
+
+#[test]
+fn a_warm_start_goes_on_and_a_damaged_one_proves_nothing_false() {
+    let mut refused = 0;
+    for seed in 0..300 {
+        let rng = &mut Rng::with_seed(seed);
+        let marked = Arc::new(Marked::random(rng, 14));
+        let (root, optimum) = (converged(&marked, marked.optimum()).0, marked.optimum());
+        let mut words = root.warm_start();
+        assert_eq!(Root::warm(&marked, &words, &mut endless()).unwrap().warm_start(), words);
+        for _ in 0..4 {
+            let at = rng.usize(..words.len());
+            words[at] = [rng.u32(..), rng.u32(..30), words[at] ^ 1][rng.usize(..3)];
+            match Root::warm(&marked, &words, &mut endless()) {
+                Some(mut root) => assert!(
+                    root.improve(NO_CUTOFF, &mut endless()).unwrap() <= optimum,
+                    "seed {seed}"
+                ),
+                None => refused += 1,
+            }
+        }
+    }
+    assert!((100..1100).contains(&refused), "{refused}");
+}
+
+#[test]
+fn rings_and_cliques_get_their_known_values() {
+    for (graph, optimum) in [(cycle(41), 11), (complete(12), 9)] {
+        assert_eq!(converged(&Arc::new(Marked::plain(graph.into())), optimum).1, optimum);
+    }
+}

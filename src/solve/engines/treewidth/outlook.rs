@@ -1,0 +1,163 @@
+//! What a row promises for the whole instance, by the prices of the relaxation.
+//!
+//! A row's *waste* is how far it lifts every cover that follows it above the prices' floor: its
+//! cost, less its region's share of the floor, plus what its demands lose outside. A clique that
+//! no piece touches loses its price, and a piece loses what its cliques cost beyond its worth.
+//! The wastes of regions that do not touch add up.
+
+use super::demands::{Demands, Word};
+use crate::graph::{Lists, Vertex};
+use crate::solve::basics::marked::{Demand, Marked};
+use crate::solve::engines::relaxation::Prices;
+
+/// What a scope vertex loses, by what becomes of it.
+#[derive(Debug, Clone, Copy, Default)]
+struct Losses {
+    vertex: Vertex,
+    /// The cliques that it shares with the region and nobody else.
+    if_cut: i64,
+    as_centre: i64,
+    alone: i64,
+}
+
+/// A clique that the region shares with several scope vertices.
+struct SharedClique<W> {
+    slots: W,
+    price: i64,
+    number: usize,
+}
+
+pub(super) struct Outlook<'a, W> {
+    marked: &'a Marked,
+    prices: &'a Prices,
+    cliques_of: Lists,
+    /// When each vertex was settled. A region is an interval of these.
+    turns: Vec<u32>,
+    /// For each region, its first turn and its share of the floor.
+    regions: Vec<(u32, i64)>,
+    turn: u32,
+    share: i64,
+    given_centres: W,
+    losses: [Losses; 128],
+    shared: Vec<SharedClique<W>>,
+    /// For each slot, the part of its loss as a piece that is not yet counted.
+    uncounted: [i64; 128],
+}
+
+impl<'a, W: Word> Outlook<'a, W> {
+    pub fn new(marked: &'a Marked, prices: &'a Prices) -> Self {
+        let count = marked.graph().vertex_count();
+        Self {
+            marked,
+            prices,
+            cliques_of: prices.cliques.inverted(count),
+            turns: vec![u32::MAX; count],
+            regions: vec![(0, 0); count],
+            turn: 0,
+            share: 0,
+            given_centres: W::default(),
+            losses: [Losses::default(); 128],
+            shared: Vec::new(),
+            uncounted: [0; 128],
+        }
+    }
+
+    /// Turns to the region of `v`, right after the last of its children's. Returns the work.
+    pub fn open(
+        &mut self,
+        v: Vertex,
+        children: &[Vertex],
+        scope: &[Vertex],
+        bit: impl Fn(Vertex) -> W,
+    ) -> u64 {
+        let Prices { cliques, prices, worths, loss_alone, loss_without, .. } = self.prices;
+        self.turns[v as usize] = self.turn;
+        let below = children.iter().map(|&child| self.regions[child as usize]);
+        let first = below.clone().map(|(first, _)| first).min().unwrap_or(self.turn);
+        let inside = |u: &Vertex| (first..=self.turn).contains(&self.turns[*u as usize]);
+        let cliques_of = |u: Vertex| self.cliques_of[u as usize].iter().map(|&q| q as usize);
+        let closed = cliques_of(v).filter(|&number| cliques[number].iter().all(inside));
+        self.share = below.map(|(_, share)| share).sum::<i64>() + worths[v as usize]
+            - closed.map(|number| prices[number]).sum::<i64>();
+
+        self.shared.clear();
+        self.given_centres = W::default();
+        for &u in scope {
+            let leaves = self.marked.graph().arcs(u).filter(|(_, leaf)| inside(leaf));
+            let as_centre = leaves.map(|(arc, _)| loss_without[arc]).sum();
+            let mut losses =
+                Losses { vertex: u, if_cut: 0, as_centre, alone: loss_alone[u as usize] };
+            for number in cliques_of(u).filter(|&number| cliques[number].iter().any(inside)) {
+                let mut outside = cliques[number].iter().filter(|w| !inside(w));
+                if outside.next() != Some(&u) {
+                    continue;
+                }
+                let (slots, price) = (outside.fold(bit(u), |all, &w| all | bit(w)), prices[number]);
+                if slots == bit(u) {
+                    losses.if_cut += price;
+                    losses.as_centre += self.prices.limit_price(number, u);
+                } else {
+                    self.shared.push(SharedClique { slots, price, number });
+                }
+            }
+            self.losses[bit(u).lowest_slot()] = losses;
+            if self.marked.demand(u) == Demand::Centre {
+                self.given_centres = self.given_centres | bit(u);
+            }
+        }
+        self.regions[v as usize] = (first, self.share);
+        self.turn += 1;
+        scope
+            .iter()
+            .map(|&u| self.marked.graph().degree(u) + 2 * self.cliques_of[u as usize].len())
+            .sum::<usize>() as u64
+    }
+
+    /// The work of one call of [`Outlook::waste`].
+    pub fn work(&self) -> u64 {
+        16 + self.shared.len() as u64
+    }
+
+    /// The waste of a row of the open region, in units.
+    pub fn waste(&mut self, demands: Demands<W>, cost: u32) -> i64 {
+        let mut waste = i64::from(cost) * self.prices.scale.unit - self.share
+            + self.loss_of_corners(demands.corner);
+        for slot in demands.cut.slots() {
+            waste += self.losses[slot].if_cut;
+        }
+        // Such a vertex is cut after all, or it is the centre of a piece that loses.
+        let bound = (demands.centre | self.given_centres) & !demands.cut;
+        for slot in bound.slots() {
+            let Losses { if_cut, as_centre, alone, .. } = self.losses[slot];
+            let loss = if demands.alone.meets(W::bit(slot)) { alone } else { as_centre };
+            waste += if_cut.min(loss);
+            self.uncounted[slot] = loss - if_cut.min(loss);
+        }
+        // Such a clique stays untouched, or one of those pieces touches it.
+        for clique in self.shared.iter().filter(|q| !q.slots.meets(!bound & !demands.cut)) {
+            let open = clique.slots & bound;
+            if open.without_lowest().is_empty() && open.meets(!demands.alone) {
+                let slot = open.lowest_slot();
+                self.uncounted[slot] +=
+                    self.prices.limit_price(clique.number, self.losses[slot].vertex);
+            }
+            let lost = open.slots().map(|slot| self.uncounted[slot]).fold(clique.price, i64::min);
+            open.slots().for_each(|slot| self.uncounted[slot] -= lost);
+            waste += lost;
+        }
+        waste
+    }
+
+    /// Outside the region, each pair of corners is a piece of two.
+    fn loss_of_corners(&self, corners: W) -> i64 {
+        let graph = self.marked.graph();
+        let mut loss = 0;
+        for slot in corners.slots() {
+            let Losses { vertex, alone, .. } = self.losses[slot];
+            let mut others = corners.slots().map(|other| self.losses[other].vertex);
+            let partner = others.find(|&u| u < vertex && graph.has_edge(vertex, u));
+            loss += alone - partner.map_or(0, |u| self.prices.shared[graph.arc(vertex, u)]);
+        }
+        loss
+    }
+}

@@ -1,0 +1,323 @@
+//! An instance taken apart, and put together again. The in-process pipeline and the coordinator
+//! both go through this, and differ only in who runs its slices.
+//!
+//! A part that is *narrowed* is reduced and split in its turn, so the parts form a tree.
+
+#[cfg(any(test, feature = "server"))]
+mod saved;
+mod slicing;
+mod split;
+#[cfg(test)]
+mod tests;
+
+use std::time::{Duration, Instant};
+
+#[cfg(any(test, feature = "server"))]
+pub(crate) use self::saved::{PartProof, SavedPart};
+use self::slicing::Slicer;
+pub(crate) use self::slicing::{Slice, SliceId};
+use self::split::{Pieces, Split};
+use super::basics::bound::packing_bound;
+use super::basics::crossover::crossover;
+use super::basics::greedy::cover_near;
+use super::engines::search::Update;
+use super::proof::{Narrowing, Part, Standing};
+use super::{Engine, Gap, Options, Progress, Solution, SolveError, Stats, Status, Stop};
+use crate::graph::{Cost, Instance, Vertex, flags};
+
+/// From this many vertices and edges, reducing takes long enough to notice.
+const HUGE: usize = 300_000;
+/// About how many times longer it takes than a greedy cover.
+const SPLIT_OVER_GREEDY: u32 = 12;
+
+/// The parts of one job, each with its best cover and bound. The same instance and options give
+/// the same first parts within one release, unless the stop signal cuts the reductions short.
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    parts: Vec<Part>,
+    links: Vec<Link>,
+    /// The first is the job's own.
+    splits: Vec<Split>,
+    /// The answer until the parts do better, with its cost. Their first covers follow it.
+    start_cover: Option<(Vec<Vertex>, Cost)>,
+    budget: Option<Cost>,
+    /// Whether the parts are all of their job, so that meeting the budget ends it.
+    is_whole_job: bool,
+    gap: Option<Gap>,
+    engine: Engine,
+    seed: u64,
+    protected_path: Option<[Vertex; 4]>,
+    stats: Stats,
+    slicer: Slicer,
+}
+
+/// A part's place in the tree.
+#[derive(Debug)]
+struct Link {
+    /// The split that it came from, and the one that replaces it.
+    within: usize,
+    narrowed: Option<usize>,
+    /// Of its own cover and that of its parts, the cost of the cheaper.
+    cost: Cost,
+    /// Whether anything is known beyond its first cover and bound.
+    is_touched: bool,
+}
+
+impl Plan {
+    /// Reduces and splits, and gives every part a cover and a bound, in near-linear time.
+    pub fn new(instance: &Instance, options: &Options, stop: &Stop) -> Result<Self, SolveError> {
+        if let Some(path) = instance.protected_path() {
+            let mut plan = Self::of_pieces(Pieces::none(), options);
+            plan.protected_path = Some(path);
+            return Ok(plan);
+        }
+        if let Some(cover) = &options.start_cover {
+            instance.check_cover(cover).map_err(SolveError::StartCover)?;
+        }
+        let start = options.start_cover.as_deref().unwrap_or_default();
+        let hinted = flags(instance.graph().vertex_count(), start);
+        let pieces = in_a_hurry(instance, &hinted, options.budget, stop)
+            .unwrap_or_else(|| Pieces::of(instance, &hinted, stop));
+        let mut plan = Self::of_pieces(pieces, options);
+        plan.start_cover =
+            options.start_cover.clone().map(|cover| (cover, instance.cost_of(start)));
+        (plan.is_whole_job, plan.gap) = (true, options.gap);
+        Ok(plan)
+    }
+
+    /// Some parts of a job, as they are. The budget is what their bounds may add up to.
+    #[cfg(any(test, feature = "server"))]
+    pub fn of_parts(parts: Vec<Part>, options: &Options) -> Self {
+        Self::of_pieces(Pieces::unrelated(parts), options)
+    }
+
+    fn of_pieces(pieces: Pieces, options: &Options) -> Self {
+        let Options { budget, engine, seed, .. } = *options;
+        let mut plan = Self { budget, engine, seed, ..Self::default() };
+        plan.add(pieces, None);
+        plan
+    }
+
+    fn add(&mut self, pieces: Pieces, parent: Option<(usize, Narrowing)>) {
+        let (split, parts) = Split::new(pieces, parent, self.parts.len());
+        let within = self.splits.len();
+        let link =
+            |part: &Part| Link { within, narrowed: None, cost: part.cost(), is_touched: false };
+        self.links.extend(parts.iter().map(link));
+        self.parts.extend(parts);
+        self.stats.absorb(split.stats());
+        self.splits.push(split);
+    }
+
+    /// All parts so far. A narrowed one keeps its bound up to date, but not its cover.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// Whether a part needs search: it is not narrowed, and a better bound for it would matter.
+    pub fn is_open(&self, index: usize) -> bool {
+        self.links[index].narrowed.is_none() && self.parts[index].lower_bound < self.cutoff(index)
+    }
+
+    /// Once the part's bound reaches this, it or something that it is a part of is decided.
+    fn cutoff(&self, index: usize) -> Cost {
+        let (link, split) = (&self.links[index], &self.splits[self.links[index].within]);
+        let outer = match &split.parent {
+            Some((parent, _)) => self.cutoff(*parent),
+            None => self.budget.map_or(Cost::MAX, |budget| budget.saturating_add(1)),
+        };
+        link.cost.min(outer.saturating_sub(split.bound - self.parts[index].lower_bound))
+    }
+
+    fn standing(&self, index: usize) -> Standing {
+        Standing {
+            cost: self.links[index].cost,
+            bound: self.parts[index].lower_bound,
+            cutoff: self.cutoff(index),
+        }
+    }
+
+    /// Checks an update to the part at `index`, and keeps it if it is an improvement.
+    pub fn update(&mut self, index: usize, update: Update<'_>) -> Result<bool, SolveError> {
+        let Standing { mut cost, mut bound, .. } = self.standing(index);
+        let (has_rivals, part) = (self.slicer.has_rivals(index), &mut self.parts[index]);
+        match update {
+            Update::Cover(cover) => {
+                part.instance.check_cover(cover).map_err(SolveError::InvalidCover)?;
+                // Slices that ran side by side may have improved different regions.
+                let cover = if has_rivals {
+                    crossover(&part.instance, &part.cover, cover)
+                } else {
+                    cover.to_vec()
+                };
+                if part.instance.cost_of(&cover) >= cost {
+                    return Ok(false);
+                }
+                cost = part.instance.cost_of(&cover);
+                check_bound(bound, cost)?;
+                part.cover = cover;
+            }
+            Update::Bound(higher) if higher > bound => {
+                check_bound(higher, cost)?;
+                bound = higher;
+            }
+            Update::Bound(_) => return Ok(false),
+        }
+        self.improve(index, cost, bound);
+        self.follow(index, matches!(update, Update::Cover(_)));
+        Ok(true)
+    }
+
+    /// Takes a part's cost and bound where they are better, and passes that up the tree.
+    fn improve(&mut self, index: usize, cost: Cost, bound: Cost) {
+        let (link, part) = (&mut self.links[index], &mut self.parts[index]);
+        let split = &mut self.splits[link.within];
+        split.cost -= link.cost.saturating_sub(cost);
+        split.bound += bound.saturating_sub(part.lower_bound);
+        (link.cost, part.lower_bound) = (link.cost.min(cost), part.lower_bound.max(bound));
+        link.is_touched = true;
+        if let Some((parent, narrowing)) = &split.parent {
+            let (parent, cost, bound) = (*parent, split.cost, split.bound.min(narrowing.below));
+            self.improve(parent, cost, bound);
+        }
+    }
+
+    /// Replaces an open part by the parts of a cube that stands for it, if those are smaller.
+    fn narrow(
+        &mut self,
+        index: usize,
+        narrowing: Narrowing,
+        stop: &Stop,
+    ) -> Result<bool, SolveError> {
+        if !self.is_open(index) || narrowing.below < self.cutoff(index) || stop.has_fired() {
+            return Ok(false);
+        }
+        let Some(pieces) = Pieces::of_cube(&self.parts[index], &narrowing, stop) else {
+            return self.update(index, Update::Bound(narrowing.below));
+        };
+        if pieces.largest() >= self.parts[index].instance.graph().size() {
+            return Ok(false);
+        }
+        let (cost, bound) = pieces.totals();
+        let bound = bound.min(narrowing.below);
+        check_bound(bound.max(self.parts[index].lower_bound), cost.min(self.links[index].cost))?;
+        self.links[index].narrowed = Some(self.splits.len());
+        self.add(pieces, Some((index, narrowing)));
+        self.improve(index, cost, bound);
+        Ok(true)
+    }
+
+    /// The best cover of a part, narrowed or not.
+    pub fn best_cover(&self, index: usize) -> Vec<Vertex> {
+        let narrowed = self.links[index].narrowed.map(|split| &self.splits[split]);
+        match narrowed.filter(|split| split.cost == self.links[index].cost) {
+            Some(split) => split.merge(|part| self.best_cover(part)),
+            None => self.parts[index].cover.clone(),
+        }
+    }
+
+    /// The part of the first split that a part lies in, and the cost of that one's best cover.
+    #[cfg(feature = "server")]
+    pub fn outermost(&self, index: usize) -> (usize, Cost) {
+        match &self.splits[self.links[index].within].parent {
+            Some((parent, _)) => self.outermost(*parent),
+            None => (index, self.links[index].cost),
+        }
+    }
+
+    /// Adds an engine's counts to those that the solution will carry.
+    pub fn record(&mut self, stats: Stats) {
+        self.stats.absorb(stats);
+    }
+
+    #[cfg(feature = "server")]
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    /// The cost of the parts' covers once merged. The start cover may be cheaper.
+    pub fn merged_cost(&self) -> Cost {
+        self.splits[0].cost
+    }
+
+    /// The cover size and the bound of the whole instance.
+    pub fn progress(&self) -> Progress {
+        let size =
+            self.start_cover.as_ref().map_or(Cost::MAX, |start| start.1).min(self.merged_cost());
+        Progress { size, lower_bound: self.splits[0].bound }
+    }
+
+    /// The status, once more search cannot change it.
+    pub fn verdict(&self) -> Option<Status> {
+        let Progress { size, lower_bound } = self.progress();
+        match self.budget {
+            _ if self.protected_path.is_some() => Some(Status::Infeasible),
+            Some(budget) if size <= budget && self.is_whole_job => Some(Status::WithinBudget),
+            Some(budget) if lower_bound > budget => Some(Status::OverBudget),
+            _ if size == lower_bound => Some(Status::Optimal),
+            _ if self.gap.is_some_and(|gap| gap.is_met(size, lower_bound)) => {
+                Some(Status::Feasible)
+            }
+            _ => None,
+        }
+    }
+
+    /// The best whole cover, checked against `instance`, the plan's input.
+    /// Without a verdict the status is `undecided`.
+    pub fn solution(
+        &self,
+        instance: &Instance,
+        undecided: Status,
+        elapsed: Duration,
+    ) -> Result<Solution, SolveError> {
+        let mut cover = match &self.start_cover {
+            Some((start, cost)) if *cost < self.merged_cost() => start.clone(),
+            _ => self.splits[0].merge(|part| self.best_cover(part)),
+        };
+        cover.sort_unstable();
+        let Progress { size, lower_bound } = self.progress();
+        if self.protected_path.is_none() {
+            instance.check_cover(&cover).map_err(SolveError::InvalidCover)?;
+        }
+        check_bound(lower_bound, instance.cost_of(&cover))?;
+        // The verdict rests on the sums, so the cover must be as good as they say.
+        check_bound(instance.cost_of(&cover), size)?;
+        Ok(Solution {
+            status: self.verdict().unwrap_or(undecided),
+            cover,
+            lower_bound,
+            protected_path: self.protected_path,
+            elapsed,
+            slot_time: elapsed,
+            stats: self.stats.clone(),
+        })
+    }
+}
+
+/// A huge graph as one part, if its greedy cover meets the budget or leaves no time to reduce.
+fn in_a_hurry(
+    instance: &Instance,
+    hinted: &[bool],
+    budget: Option<Cost>,
+    stop: &Stop,
+) -> Option<Pieces> {
+    if instance.graph().size() < HUGE {
+        return None;
+    }
+    let started = Instant::now();
+    let cover = cover_near(instance, |v| hinted[v as usize]);
+    let lower_bound = if budget.is_some_and(|budget| instance.cost_of(&cover) <= budget) {
+        cover.len().min(1)
+    } else if stop.time_left().is_some_and(|time| time < SPLIT_OVER_GREEDY * started.elapsed())
+        || stop.has_fired()
+    {
+        packing_bound(instance)
+    } else {
+        return None;
+    };
+    Some(Pieces::whole(Part { instance: instance.clone().into(), cover, lower_bound }))
+}
+
+fn check_bound(lower_bound: Cost, size: Cost) -> Result<(), SolveError> {
+    if lower_bound > size { Err(SolveError::InvalidBound { lower_bound, size }) } else { Ok(()) }
+}

@@ -1,0 +1,93 @@
+//! What a plan knows of its parts, for a checkpoint or for another plan.
+//!
+//! Everything here is a statement about one part's instance. So it holds wherever that same
+//! instance turns up, however the job was split.
+
+use std::ops::Range;
+
+use super::Plan;
+use crate::graph::{Cost, Instance, Vertex};
+use crate::solve::Stop;
+use crate::solve::engines::search::Update;
+use crate::solve::proof::{Narrowing, Snapshot};
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum PartProof {
+    Narrowed(Narrowing),
+    Open(Box<Snapshot>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct SavedPart {
+    pub cover: Vec<Vertex>,
+    pub lower_bound: Cost,
+    pub proof: Option<PartProof>,
+}
+
+impl Plan {
+    /// `None` for a part of which nothing is known beyond its first cover and bound. The slices
+    /// that are out count as not started.
+    pub fn save(&self, index: usize) -> Option<SavedPart> {
+        let link = Some(&self.links[index]).filter(|link| link.is_touched)?;
+        let narrowing = link.narrowed.and_then(|split| self.splits[split].parent.as_ref());
+        let proof = match narrowing {
+            _ if self.parts[index].lower_bound >= link.cost => None,
+            Some((_, narrowing)) => Some(PartProof::Narrowed(narrowing.clone())),
+            None => {
+                self.slicer.proofs.get(&index).map(|proof| PartProof::Open(proof.snapshot().into()))
+            }
+        };
+        Some(SavedPart {
+            cover: self.best_cover(index),
+            lower_bound: self.parts[index].lower_bound,
+            proof,
+        })
+    }
+
+    /// Takes in what `find` has for the `parts`, and for those that replace them. It is asked with
+    /// each part's index and instance. Whatever does not check is left out, and a part that is
+    /// being sliced takes only the cover and the bound.
+    pub fn restore(
+        &mut self,
+        parts: impl IntoIterator<Item = usize>,
+        find: &mut dyn FnMut(usize, &Instance) -> Option<SavedPart>,
+        stop: &Stop,
+    ) {
+        // All bounds come first, since a narrowing may hold only below a cutoff that they give.
+        let mut proofs = Vec::new();
+        for index in parts {
+            if self.parts[index].lower_bound < self.links[index].cost
+                && let Some(saved) = find(index, &self.parts[index].instance)
+                && self.update(index, Update::Cover(&saved.cover)).is_ok()
+                && self.update(index, Update::Bound(saved.lower_bound)).is_ok()
+            {
+                proofs.extend(saved.proof.map(|proof| (index, proof)));
+            }
+        }
+        for (index, proof) in proofs {
+            if self.is_open(index) && !self.slicer.is_slicing(index) {
+                let new_parts = self.restore_proof(index, proof, stop);
+                self.restore(new_parts, find, stop);
+            }
+        }
+    }
+
+    fn restore_proof(&mut self, index: usize, proof: PartProof, stop: &Stop) -> Range<usize> {
+        let (before, instance) = (self.parts.len(), self.parts[index].instance.clone());
+        match proof {
+            PartProof::Narrowed(narrowing) if narrowing.fits(&instance) => {
+                drop(self.narrow(index, narrowing, stop))
+            }
+            PartProof::Narrowed(_) => {}
+            PartProof::Open(snapshot) => {
+                let cost = self.links[index].cost;
+                let proof = self.proof(index);
+                proof.restore(*snapshot, &instance, cost);
+                let bound = proof.bound();
+                drop(self.update(index, Update::Bound(bound)));
+                self.follow(index, false);
+            }
+        }
+        before..self.parts.len()
+    }
+}
