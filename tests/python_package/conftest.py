@@ -33,4 +33,5 @@ def client(service: Service) -> Iterator[pathcut.Client]:
 @pytest.fixture(scope="session")
 def hard() -> "nx.Graph[Any]":
     """Only a limit or a cancel ends its solve."""
-    return nx.random_regular_graph(5, 400, seed=0)
+    graph: nx.Graph[Any] = nx.random_regular_graph(5, 400, seed=0)
+    return graph

@@ -193,7 +193,7 @@ def test_tokens_and_tls(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None
         monkeypatch.setenv("PATHCUT_TLS_CA", "ca.crt")
         tls: Any = {"tls_cert": "tls.crt", "tls_key": Path("tls.key")}
         for token in ({"token": "one"}, {"token_file": "token"}):
-            with pathcut.Client(**token, **tls) as client:
+            with pathcut.Client(**(tls | token)) as client:
                 assert client.solve(RING).size == 2
         with pytest.raises(pathcut.AuthenticationError):
             pathcut.Client(token="two", **tls)

@@ -1,7 +1,6 @@
 """The wheel in a fresh environment outside the checkout, and the examples in the docs."""
 
 import json
-import os
 import re
 import shutil
 import signal
@@ -17,7 +16,8 @@ import pytest
 from harness.processes import PATIENCE, ROOT, running, wait_for
 from harness.service import Service
 
-WHEELS = Path(os.environ.get("PATHCUT_TEST_WHEELS", ROOT / "target/python/wheels"))
+# `.ci/run install_wheel` builds it, and installs it for the other tests here.
+WHEELS = ROOT / "target/python/wheels"
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +85,7 @@ def test_it_brings_the_command(scripts: Path, tmp_path: Path, hard: "nx.Graph[An
     assert run(scripts / "python", "-m", "pathcut", "-V", cwd=tmp_path) == f"pathcut {version}"
 
     nx.write_edgelist(hard, tmp_path / "hard.txt", data=False)
-    solve = [command, "solve", "hard.txt", "--time-limit=0", "--threads=2", "--json"]
+    solve = [str(command), "solve", "hard.txt", "--time-limit=0", "--threads=2", "--json"]
     with running(solve, tmp_path / "out", cwd=tmp_path) as child:
         threads = Path(f"/proc/{child.child.pid}/task")
         wait_for("the search", lambda: len(list(threads.iterdir())) > 1)
