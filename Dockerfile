@@ -1,7 +1,10 @@
 # One image with pathcut, pathcut-coordinator and pathcut-worker.
 
-# Both stages must be of one Debian release: the binaries link its C and C++ libraries.
-FROM rust:1.95-trixie AS build
+# Both must be of one Debian release: the binaries link its C and C++ libraries.
+ARG BUILD_IMAGE=rust:1.95-trixie
+ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian13:nonroot
+
+FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
 COPY . .
 RUN --mount=type=cache,target=/usr/local/cargo/registry \
@@ -10,7 +13,7 @@ RUN --mount=type=cache,target=/usr/local/cargo/registry \
     && strip /out/bin/* \
     && mkdir /out/data
 
-FROM gcr.io/distroless/cc-debian13:nonroot
+FROM ${RUNTIME_IMAGE}
 COPY --from=build /out/bin/ /usr/local/bin/
 # A new Docker volume takes its owner from this folder.
 COPY --from=build --chown=65532:65532 /out/data /var/lib/pathcut
