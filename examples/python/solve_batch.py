@@ -95,6 +95,7 @@ class Client:
     def results(self, batch_id: str) -> Iterator[job_pb2.JobResult]:
         """Yield each result of a batch once, in the order in which they finish."""
         request, retries = solver_pb2.WatchBatchRequest(batch_id=batch_id), Retries(self.patience)
+        answered: set[int] = set()
         while True:
             # A result that a break cut short is sent again from its first chunk.
             result = job_pb2.JobResult()
@@ -105,12 +106,18 @@ class Client:
                         result.MergeFrom(chunk)
                         result.more = chunk.more
                         if not result.more:
-                            yield result
+                            if result.index not in answered:
+                                answered.add(result.index)
+                                yield result
                             result = job_pb2.JobResult()
-                    request.cursor = response.cursor
+                    request.cursor, request.history = response.cursor, response.history
                 return
             except grpc.RpcError as error:
-                retries.failed(error)
+                if error.code() == grpc.StatusCode.ABORTED:
+                    # The store has lost results in a failover, and numbers them anew.
+                    request.cursor, request.history = 0, ""
+                else:
+                    retries.failed(error)
 
 
 def connect(url: str, ca_file: Path | None = None) -> grpc.Channel:

@@ -29,12 +29,15 @@ pub enum ErrorKind {
     NotFound,
     /// The request is malformed, or past one of the service's limits.
     Invalid,
-    /// The service's queue is full. It may have room later.
+    /// The store is full, or the client's share of it. Delete finished batches, or try later.
     QueueFull,
     /// The idempotency key was used for other content.
     Conflict,
     /// Anything else.
     Other,
+    /// The store has lost results and numbered them anew, so those that a watch was told to skip
+    /// may be other ones now. Watch from the start, and skip the jobs that you have.
+    HistoryChanged,
 }
 
 impl Error {
@@ -69,6 +72,7 @@ impl Error {
             Code::InvalidArgument | Code::OutOfRange => ErrorKind::Invalid,
             Code::ResourceExhausted => ErrorKind::QueueFull,
             Code::AlreadyExists => ErrorKind::Conflict,
+            Code::Aborted => ErrorKind::HistoryChanged,
             _ => ErrorKind::Other,
         };
         match status.message() {

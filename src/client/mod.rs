@@ -19,6 +19,7 @@ mod builder;
 mod error;
 mod job;
 mod retry;
+mod seen;
 mod submit;
 mod watch;
 

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use tonic::Streaming;
 
-use super::{Batch, Client, Error, JobResult, Retry};
+use super::seen::Seen;
+use super::{Batch, Client, Error, ErrorKind, JobResult, Retry};
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
 
@@ -21,7 +22,8 @@ pub enum Event {
 }
 
 /// A batch's results, in the order in which they finished. If the connection breaks, the watch
-/// resumes by itself, with no gap or repeat.
+/// resumes by itself, with no gap or repeat. It gives each job once even if the store has lost
+/// results in a failover, and solves their jobs again.
 #[derive(Debug)]
 #[must_use]
 pub struct Watch {
@@ -32,6 +34,13 @@ pub struct Watch {
     retry: Retry,
     events: VecDeque<Event>,
     returned: u64,
+    /// The results before the first that this watch received. It does not know their jobs.
+    skipped: u64,
+    seen: Seen,
+    /// The last history whose first results were just those received or skipped.
+    history: String,
+    /// How many jobs it had when it last found, at the end, that some were missing.
+    had_at_end: Option<u64>,
     job_count: Option<u64>,
     ended: bool,
 }
@@ -51,18 +60,28 @@ impl Watch {
             retry: Retry::new(client.patience),
             events: VecDeque::new(),
             returned: 0,
+            skipped: 0,
+            seen: Seen::default(),
+            history: String::new(),
+            had_at_end: None,
             job_count: None,
             ended: false,
             client,
         }
     }
 
-    /// Skips the results that an earlier watch returned: pass its [`Watch::cursor`].
-    pub fn after(mut self, cursor: u64) -> Self {
-        (self.request.cursor, self.returned) = (cursor, cursor);
-        (self.call, self.ended) = (None, false);
-        self.events.clear();
-        self
+    /// Skips the results that an earlier watch returned: pass its [`Watch::cursor`]. Unlike
+    /// [`Watch::resume`], it cannot tell if the store has numbered them anew since.
+    pub fn after(self, cursor: u64) -> Self {
+        self.resume(cursor, "")
+    }
+
+    /// As [`Watch::after`], with the earlier watch's [`Watch::history`] too. If the skipped results
+    /// are no longer the same, the watch fails with [`ErrorKind::HistoryChanged`].
+    pub fn resume(self, cursor: u64, history: &str) -> Self {
+        let fresh = Self::new(self.client, "");
+        let request = pb::WatchBatchRequest { cursor, history: history.into(), ..self.request };
+        Self { request, returned: cursor, skipped: cursor, history: history.into(), ..fresh }
     }
 
     /// Whether to wait for unfinished jobs, or to end after the results so far. Default: to wait.
@@ -88,6 +107,11 @@ impl Watch {
         self.returned
     }
 
+    /// Stands for the order of the results so far. Keep it with the cursor, for [`Watch::resume`].
+    pub fn history(&self) -> &str {
+        &self.history
+    }
+
     /// The next result, or `None` after the last. Dropping the future loses no result.
     ///
     /// # Errors
@@ -109,7 +133,17 @@ impl Watch {
         while self.events.is_empty() && !self.ended {
             if let Err(error) = self.receive().await {
                 self.call = None;
-                self.retry.after(error).await?;
+                // A coordinator of the first release says only that the cursor is past the results.
+                let has_changed = error.kind() == ErrorKind::HistoryChanged
+                    || error.kind() == ErrorKind::Invalid && self.request.cursor > self.skipped;
+                if has_changed
+                    && self.skipped == 0
+                    && (self.request.cursor > 0 || !self.request.history.is_empty())
+                {
+                    (self.request.cursor, self.request.history) = Default::default();
+                } else {
+                    self.retry.after(error).await?;
+                }
             }
         }
         let event = self.events.pop_front();
@@ -129,29 +163,50 @@ impl Watch {
         };
         let Some(response) = call.stream.message().await.map_err(|s| Error::from_status(&s))?
         else {
-            let is_whole = |count| self.request.no_wait || self.request.cursor >= count;
-            self.ended = self.job_count.is_some_and(is_whole);
-            return if self.ended {
-                Ok(())
-            } else {
-                Err(Error::unavailable("the watch broke off"))
-            };
+            return self.end();
         };
         self.retry = Retry::new(self.client.patience);
         if let Some(batch) = response.batch {
             self.job_count = Some(batch.job_count);
             self.events.push_back(Event::Batch(Batch::from_wire(batch)));
         }
+        if self.request.cursor == self.skipped + self.seen.count() {
+            self.history.clone_from(&response.history);
+        }
+        self.request.history = response.history;
         for chunk in response.results {
             if let Some(result) = call.result.push(chunk).map_err(Error::protocol)? {
                 self.request.cursor += 1;
-                self.events.push_back(Event::Result(JobResult::from_wire(result)));
+                if self.job_count.is_none_or(|count| result.index >= count) {
+                    return Err(Error::protocol("a result is for no job of the batch"));
+                }
+                if self.seen.insert(result.index) {
+                    self.events.push_back(Event::Result(JobResult::from_wire(result)));
+                }
             }
         }
         for chunk in response.progress {
             let progress = call.progress.push(chunk).map_err(Error::protocol)?;
+            let progress = progress.filter(|progress| !self.seen.contains(progress.index));
             self.events.extend(progress.map(JobResult::from_wire).map(Event::Progress));
         }
         Ok(())
+    }
+
+    /// The stream has ended with `OK`.
+    fn end(&mut self) -> Result<(), Error> {
+        let is_whole = |&count: &u64| self.request.no_wait || self.request.cursor >= count;
+        let count = self.job_count.filter(is_whole);
+        let count = count.ok_or_else(|| Error::unavailable("the watch broke off"))?;
+        let had = self.skipped + self.seen.count();
+        self.ended = had >= count.min(self.request.cursor);
+        match self.ended {
+            true => Ok(()),
+            false if self.had_at_end.replace(had) == Some(had) => {
+                Err(Error::protocol("some jobs have no result"))
+            }
+            // A coordinator of the first release does not say so itself.
+            false => Err(Error::new(ErrorKind::HistoryChanged, "the results were numbered anew")),
+        }
     }
 }

@@ -4,6 +4,7 @@ import ast
 import importlib
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -99,6 +100,26 @@ def test_results_resume_with_no_gap_or_repeat(
     for result in results[:-1]:
         nodes = list(graphs[result.key])
         assert is_cover(graphs[result.key], (nodes[vertex] for vertex in result.cover))
+
+
+@pytest.mark.parametrize("service", [["--local-workers=1"]], indirect=True)
+def test_results_that_are_numbered_anew_come_once_each(
+    example: Any, service: Service, client: Any, tmp_path: Path
+) -> None:
+    graphs = {f"path {length}": nx.path_graph(length) for length in (4, 5, 6)}
+    graphs["hard"] = nx.random_regular_graph(5, 400, seed=0)
+    batch_id = client.submit(graphs, example.job_pb2.Options(time_limit={}))
+    stream = client.results(batch_id)
+    results = [next(stream) for _ in range(3)]
+    # What a failover would leave: the last result was lost, and came again after another.
+    with closing(sqlite3.connect(tmp_path / "pathcut.db", timeout=PATIENCE)) as store, store:
+        store.execute("UPDATE results SET item = 3, stamp = 1 WHERE item = 2")
+        hard = example.job_pb2.JobResult(index=3, key="hard").SerializeToString()
+        store.execute("INSERT INTO results SELECT id, 2, 0, 0, ?, 2 FROM batches", [hard])
+        store.execute("UPDATE batches SET finished_count = 4, cancelled = 1")
+        store.execute("DELETE FROM leases")
+    results += stream
+    assert sorted(result.index for result in results) == [0, 1, 2, 3]
 
 
 def test_a_lost_acknowledgement_makes_no_second_batch(
