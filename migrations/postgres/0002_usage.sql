@@ -30,6 +30,9 @@ CREATE TABLE clients (
     stored_bytes BIGINT NOT NULL
 );
 
+-- See src/coordinator/store/tablespace.rs. Its pages are kept nearly empty, so few rows will do.
+CREATE TABLE ballast (filling BIGINT) WITH (fillfactor = 10);
+
 -- See `footprint` in src/coordinator/store/usage.rs.
 CREATE FUNCTION footprint(size BIGINT, is_job BOOLEAN) RETURNS BIGINT LANGUAGE sql IMMUTABLE AS $$
     SELECT 64 + CASE WHEN is_job THEN 256 ELSE 0 END

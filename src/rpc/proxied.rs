@@ -35,6 +35,17 @@ impl Service<Request<Body>> for Proxied {
     }
 }
 
+/// Adds the likely cause to a failure that names none. Once a response has begun, a proxy can only
+/// reset its stream, which no coordinator does in this way.
+pub(super) fn explain(failure: String) -> String {
+    match failure.starts_with("stream error received: unexpected internal error") {
+        true => "a proxy has cut the stream: it may limit its size or its silence (in nginx, see \
+                 client_max_body_size and grpc_read_timeout)"
+            .into(),
+        false => failure,
+    }
+}
+
 /// Only `UNAVAILABLE` is worth another try.
 fn refusal(status: StatusCode, is_solve: bool) -> Status {
     let (code, remedy) = match status.as_u16() {

@@ -11,7 +11,7 @@ use tonic::service::interceptor::InterceptedService;
 use tonic::transport::{ClientTlsConfig, Endpoint, Identity};
 use tonic::{Request, Status};
 
-use super::proxied::Proxied;
+use super::proxied::{self, Proxied};
 use super::tls;
 
 /// Both ends ping a quiet connection, or a stream would hang when its peer vanishes.
@@ -156,8 +156,10 @@ pub(crate) fn read(path: &Path) -> Result<String, SetupError> {
 /// The innermost cause. The layers around it say no more than "transport error".
 pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
     let root = std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error);
-    root.downcast_ref::<Status>()
-        .map_or_else(|| tls::explain(&root.to_string()), |s| s.message().to_owned())
+    match root.downcast_ref::<Status>() {
+        Some(status) => status.message().to_owned(),
+        None => proxied::explain(tls::explain(&root.to_string())),
+    }
 }
 
 /// Pauses that double, with jitter so that callers do not all come back at once.

@@ -1,4 +1,4 @@
-//! Holds an upload to the limits as it arrives, and numbers its chunks.
+//! Holds an upload to the limits as it arrives, and cuts its jobs into rows for the store.
 
 use std::time::Duration;
 
@@ -6,22 +6,13 @@ use prost::bytes::Bytes;
 use prost::{DecodeError, Message, encoding};
 use tonic::Status;
 
+use super::split::{LARGEST_ROW, split, wrap};
+use super::tag;
 use crate::coordinator::flags::Limits;
 use crate::coordinator::store::Chunk;
 use crate::rpc::wire::fields;
 use crate::rpc::{convert, pb};
 use crate::solve::Options;
-
-/// The numbers of the fields that are read here, from job.proto.
-mod tag {
-    pub const GRAPH: u32 = 2;
-    pub const OPTIONS: u32 = 3;
-    pub const PROTECTED: u32 = 4;
-    pub const START_COVER: u32 = 5;
-    pub const EDGES: u32 = 2;
-    pub const LABELS: u32 = 3;
-    pub const TIME_LIMIT: u32 = 3;
-}
 
 /// Why an upload is refused as a whole. What is wrong within one job only fails that job.
 #[derive(Debug, thiserror::Error)]
@@ -98,7 +89,8 @@ impl Inspector {
         Self { limits, longest_time, whole_jobs: 0, seen: Seen::default() }
     }
 
-    pub fn admit(&mut self, mut data: Bytes) -> Result<Chunk, Refusal> {
+    /// The rows that a chunk is stored as. They are made as they are drawn.
+    pub fn admit(&mut self, data: Bytes) -> Result<impl Iterator<Item = Chunk> + use<>, Refusal> {
         let (job, seen, limits) = (self.whole_jobs, &mut self.seen, &self.limits);
         seen.add(&data).map_err(|cause| Refusal::Malformed { job, cause })?;
         let pb::Job { key, graph, options, more, .. } = &seen.head;
@@ -117,16 +109,29 @@ impl Inspector {
         check(seen.longest_label, longest, "bytes in a label", "max-label-bytes")?;
         check(name, longest.max(256), "bytes in a key or an engine's name", "max-label-bytes")?;
 
-        let (number, more) = (seen.chunks, *more);
-        seen.chunks += 1;
+        let (first, more) = (seen.chunks, *more);
+        let asked = options.as_ref().and_then(|options| options.time_limit);
+        let cap = self.longest_time.filter(|&cap| !more && is_longer(asked, cap));
+        // A job's key is looked for in its first row.
+        let key =
+            (first == 0 && data.len() > LARGEST_ROW).then(|| wrap(&[tag::KEY], key.clone().into()));
+        let (whole, pieces) = match data.len() > LARGEST_ROW {
+            true => (key, Some(split(&data))),
+            false => (Some(data), None),
+        };
+        seen.chunks += (whole.iter().len() + pieces.as_ref().map_or(0, |p| p.len())) as i64;
+        let last = seen.chunks - 1;
         if !more {
-            let asked = options.as_ref().and_then(|options| options.time_limit);
-            if let Some(cap) = self.longest_time.filter(|&cap| is_longer(asked, cap)) {
-                data = [&data[..], &time_limit_field(cap)].concat().into();
-            }
             (self.whole_jobs, self.seen) = (job + 1, Seen::default());
         }
-        Ok(Chunk { item: job, number, more, data })
+        let rows = (first..).zip(whole.into_iter().chain(pieces.into_iter().flatten()));
+        Ok(rows.map(move |(number, data)| {
+            let data = match cap.filter(|_| number == last) {
+                Some(cap) => [data, time_limit_field(cap)].concat().into(),
+                None => data,
+            };
+            Chunk { item: job, number, more: more || number < last, data }
+        }))
     }
 
     /// How many jobs there were, if the upload may end here.
@@ -150,14 +155,10 @@ fn is_longer(asked: Option<prost_types::Duration>, cap: Duration) -> bool {
 
 /// Put at the end of a job, it overrules the job's own time limit, for coordinators of any release.
 /// So its zeros must be written too.
-fn time_limit_field(limit: Duration) -> Vec<u8> {
+fn time_limit_field(limit: Duration) -> Bytes {
     let prost_types::Duration { seconds, nanos } = convert::duration_to_wire(limit);
     let mut content = Vec::new();
     encoding::int64::encode(1, &seconds, &mut content);
     encoding::int32::encode(2, &nanos, &mut content);
-    [tag::TIME_LIMIT, tag::OPTIONS].into_iter().fold(content, |inner, tag| {
-        let mut outer = Vec::new();
-        encoding::bytes::encode(tag, &inner, &mut outer);
-        outer
-    })
+    wrap(&[tag::OPTIONS, tag::TIME_LIMIT], content.into())
 }

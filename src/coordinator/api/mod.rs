@@ -6,6 +6,8 @@ mod intake;
 mod memory;
 mod messages;
 mod room;
+mod split;
+mod tag;
 mod upload;
 mod watch;
 

@@ -11,7 +11,7 @@ use tonic::Status;
 
 use super::inspect::Inspector;
 use super::messages::{Messages, Received, SMALL};
-use super::{Discard, room};
+use super::{Discard, room, tag};
 use crate::coordinator::access::hex;
 use crate::coordinator::clerk::Note;
 use crate::coordinator::owner::Owner;
@@ -28,8 +28,6 @@ const IDLE_TIMEOUT: Duration = Duration::from_secs(3600);
 /// With [`CHUNK_BYTES`], this bounds how long one step of an upload keeps other writes waiting.
 const MOST_ROWS: usize = 2048;
 const LONGEST_TEXT: usize = 256;
-/// The number of `SubmitBatchRequest.jobs`.
-const JOBS: u32 = 2;
 
 /// Stores an upload, and returns its batch and whether that was there already.
 pub(super) async fn receive(
@@ -78,7 +76,8 @@ fn jobs_of(mut rest: Bytes) -> impl Iterator<Item = Bytes> {
     std::iter::from_fn(move || {
         loop {
             let field = fields(&rest).next()?.ok()?;
-            let job = field.content.filter(|_| field.tag == JOBS).map(|job| rest.slice_ref(job));
+            let job =
+                field.content.filter(|_| field.tag == tag::JOBS).map(|job| rest.slice_ref(job));
             rest.advance(field.whole.len());
             if job.is_some() {
                 return job;
@@ -92,7 +91,7 @@ fn outline_of(message: &Received) -> Result<pb::SubmitBatchRequest, Status> {
     let mut outline = pb::SubmitBatchRequest::default();
     let read = offload(message.bytes.len(), || {
         fields(&message.bytes).try_for_each(|field| match field? {
-            field if field.tag == JOBS && field.content.is_some() => Ok(()),
+            field if field.tag == tag::JOBS && field.content.is_some() => Ok(()),
             field => outline.merge(field.whole),
         })
     });
@@ -154,32 +153,23 @@ impl Upload {
 
     /// Stores the jobs step by step, but for the last few, which stay in the buffer.
     pub async fn add(&mut self, jobs: impl Iterator<Item = Bytes>) -> Result<(), Status> {
-        let mut jobs = jobs.peekable();
-        while jobs.peek().is_some() {
-            if self.buffer.len() >= MOST_ROWS || self.buffered_bytes >= CHUNK_BYTES {
-                self.append(None).await?;
-            }
-            let (mut step, before) = (Vec::new(), self.buffered_bytes);
-            while self.buffer.len() + step.len() < MOST_ROWS
-                && self.buffered_bytes < CHUNK_BYTES
-                && let Some(data) = jobs.next()
-            {
-                self.buffered_bytes += data.len();
-                step.push(data);
-            }
-            offload(self.buffered_bytes - before + step.len(), || {
-                step.into_iter().try_for_each(|data| self.admit(data))
+        for data in jobs {
+            // Counting and hashing are many times as fast as the work that `offload` has in mind.
+            let rows = offload(data.len() / 16, || {
+                if let Some(digest) = &mut self.digest {
+                    digest.update((data.len() as u64).to_le_bytes());
+                    digest.update(&data);
+                }
+                self.inspector.admit(data)
             })?;
+            for row in rows {
+                if self.buffer.len() >= MOST_ROWS || self.buffered_bytes >= CHUNK_BYTES {
+                    self.append(None).await?;
+                }
+                self.buffered_bytes += row.data.len();
+                self.buffer.push(row);
+            }
         }
-        Ok(())
-    }
-
-    fn admit(&mut self, data: Bytes) -> Result<(), Status> {
-        if let Some(digest) = &mut self.digest {
-            digest.update((data.len() as u64).to_le_bytes());
-            digest.update(&data);
-        }
-        self.buffer.push(self.inspector.admit(data)?);
         Ok(())
     }
 
@@ -202,6 +192,7 @@ impl Upload {
         let chunks = std::mem::take(&mut self.buffer);
         (self.buffered_bytes, self.appended) = (0, Instant::now());
         if self.earlier.is_some() {
+            tokio::task::yield_now().await;
             return Ok(None);
         }
         let (shared, batch) = (self.shared.clone(), self.batch.clone());

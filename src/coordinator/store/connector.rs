@@ -47,7 +47,10 @@ impl Connector {
             Location::Postgres { hosts, connect_timeout } => {
                 let (first, mut failure) = (self.primary.load(Relaxed), StoreError::NoPrimary);
                 for at in (first..hosts.len()).chain(0..first) {
-                    let attempt = tokio::time::timeout(*connect_timeout, self.dial(&hosts[at]));
+                    let attempt = tokio::time::timeout(
+                        *connect_timeout,
+                        self.dial(&hosts[at], hosts.len() > 1),
+                    );
                     match attempt.await.unwrap_or(Err(StoreError::Timeout)) {
                         Ok(db) => {
                             self.primary.store(at, Relaxed);
@@ -64,13 +67,12 @@ impl Connector {
     }
 
     /// The URL is read anew each time, and with it the files of certificates.
-    async fn dial(&self, host: &Url) -> Result<Db> {
+    async fn dial(&self, host: &Url, is_one_of_several: bool) -> Result<Db> {
         let options = PgConnectOptions::from_url(host)?.extra_float_digits(None);
         let backend = Box::new(options.disable_statement_logging().connect().await?);
         let mut db = Db { backend, is_postgres: true };
-        let (read_only,): (String,) =
-            db.one(query("SELECT current_setting('transaction_read_only')")).await?;
-        if read_only == "on" {
+        let mode = query("SELECT current_setting('transaction_read_only')");
+        if is_one_of_several && db.one::<(String,)>(mode).await?.0 == "on" {
             return Err(StoreError::NoPrimary);
         }
         // Plans made while a table is empty would scan it once it is full. And a coordinator that

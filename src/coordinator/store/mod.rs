@@ -14,6 +14,7 @@ mod location;
 mod open;
 mod readers;
 mod round;
+mod tablespace;
 mod upload;
 mod usage;
 mod volume;

@@ -9,7 +9,9 @@ use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{PgConnection, SqlSafeStr, SqliteConnection, query};
 
 use super::db::Db;
-use super::{Connector, Location, Readers, Store, StoreError, StoreSettings, Volume, Writer};
+use super::{
+    Connector, Location, Readers, Store, StoreError, StoreSettings, Volume, Writer, tablespace,
+};
 use crate::coordinator::metrics::Metrics;
 
 /// One step from a format to the next. The store's format version is their number.
@@ -94,12 +96,16 @@ impl Store {
         let connector = Arc::new(Connector::new(location.clone(), settings.lease));
         let mut db = connector.connect().await?;
         let prepared = prepare(&mut db).await;
-        let closed = db.backend.close().await;
+        volume.iter().for_each(Volume::restore_ballast);
+        // SQLite's last connection takes the log's index with it, for which a full disk has no room.
+        let mut kept = Some(db);
+        if let Some(db) = kept.take_if(|db| db.is_postgres || prepared.is_err()) {
+            drop(db.backend.close().await);
+        }
         prepared?;
-        closed.map_err(StoreError::from)?;
         Ok(Self {
             readers: Readers::new(connector.clone()),
-            writer: Writer::start(connector.clone(), volume.clone(), metrics),
+            writer: Writer::start(connector.clone(), kept, volume.clone(), metrics),
             connector,
             volume,
             settings,
@@ -117,14 +123,17 @@ async fn prepare(db: &mut Db) -> Result<(), OpenError> {
         }
         // A migration reads whole tables.
         db.script("RESET enable_seqscan").await?;
-        return migrate(db).await;
+        migrate(db).await?;
+        // If the disk is full, the writer will find that too, and try again.
+        drop(tablespace::restore_ballast(db).await);
+        return Ok(());
     }
     if db.one::<(i64,)>(query("PRAGMA page_count")).await?.0 == 0 {
         db.script("PRAGMA auto_vacuum = INCREMENTAL").await?;
     }
     migrate(db).await?;
     // Only now, as it writes to the file, and a newer store must stay untouched.
-    Ok(db.script("PRAGMA journal_mode = WAL").await?)
+    Ok(db.script("PRAGMA journal_mode = WAL; SELECT id FROM totals").await?)
 }
 
 async fn migrate(db: &mut Db) -> Result<(), OpenError> {

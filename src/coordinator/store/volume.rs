@@ -14,8 +14,10 @@ use super::db::Db;
 use super::{Result, StoreError};
 
 const MIB: u64 = 1 << 20;
-/// Covers the 4 MB of log that SQLite lets gather, and a step of deleting.
-const BALLAST: u64 = 5 * MIB;
+/// What a step of deleting or shrinking may add to the log.
+const STEP: u64 = 3 * MIB / 2;
+/// Covers a step, and the 4 MiB of log that SQLite lets gather.
+const BALLAST: u64 = 4 * MIB + STEP;
 /// With less free than this, the log is kept short and writes do not share their fate.
 const TIGHT: u64 = 256 * MIB;
 /// More than any transaction adds.
@@ -60,9 +62,13 @@ impl Volume {
         self.free() < TIGHT
     }
 
-    /// Frees the ballast's room if there is little else. Returns whether it did.
+    /// Sees to it that there is room to empty the log and to delete, and gives up no more of the
+    /// ballast than that takes: another program may seize it. Returns whether it gave up any.
     pub fn lend_ballast(&self) -> bool {
-        self.free() < 2 * BALLAST && std::fs::remove_file(&self.ballast).is_ok()
+        let lacking = (length(&self.log) + STEP).saturating_sub(self.free());
+        let kept = length(&self.ballast).saturating_sub(lacking);
+        let ballast = || std::fs::File::options().write(true).open(&self.ballast);
+        lacking > 0 && ballast().and_then(|file| file.set_len(kept)).is_ok()
     }
 
     /// Makes the ballast whole, or as large as there is room for.
@@ -105,11 +111,11 @@ impl Volume {
             if self.lend_ballast() {
                 empty_log(db).await?;
             }
-            db.script("PRAGMA synchronous = NORMAL; PRAGMA incremental_vacuum(256)").await?;
+            db.script("PRAGMA synchronous = NORMAL; PRAGMA incremental_vacuum(128)").await?;
             return if is_tight { empty_log(db).await.map(|()| true) } else { Ok(true) };
         }
         if !can_shrink_in_steps {
-            if used > unused.min(MOST_REWRITTEN) || self.free() + BALLAST < 2 * used + CACHE {
+            if used > unused.min(MOST_REWRITTEN) || self.free() < 2 * used {
                 return Ok(false);
             }
             self.lend_ballast();

@@ -9,7 +9,7 @@ use tokio::time::{Instant, sleep_until};
 
 use super::db::Db;
 use super::volume::empty_log;
-use super::{Connector, Result, StoreError, Volume};
+use super::{Connector, Result, StoreError, Volume, tablespace};
 use crate::coordinator::metrics::Metrics;
 
 const MOST_PER_GROUP: usize = 64;
@@ -42,13 +42,18 @@ struct Write {
 pub(super) struct Writer(mpsc::UnboundedSender<Write>);
 
 impl Writer {
-    pub fn start(connector: Arc<Connector>, volume: Option<Volume>, metrics: Arc<Metrics>) -> Self {
+    pub fn start(
+        connector: Arc<Connector>,
+        db: Option<Db>,
+        volume: Option<Volume>,
+        metrics: Arc<Metrics>,
+    ) -> Self {
         let (sender, queue) = mpsc::unbounded_channel();
         let scribe = Scribe {
             connector,
             volume,
             metrics,
-            db: None,
+            db,
             found_full: None,
             has_freed_room: false,
             is_shrinking: false,
@@ -73,11 +78,14 @@ impl Writer {
         durability: Durability,
         work: impl for<'c> FnOnce(&'c mut Db) -> Running<'c, T> + Clone + Send + 'static,
     ) -> Result<T> {
-        match self.enqueue(durability, true, work.clone()).await {
-            // It was in the group that found the disk full. Now it gets a transaction of its own.
-            Err(StoreError::Full) => self.enqueue(durability, true, work).await,
-            outcome => outcome,
+        // It may fail first with its group, and then alone, before it is lent PostgreSQL's ballast.
+        for _ in 0..2 {
+            match self.enqueue(durability, true, work.clone()).await {
+                Err(StoreError::Full) => {}
+                outcome => return outcome,
+            }
         }
+        self.enqueue(durability, true, work).await
     }
 
     async fn enqueue<T: Send + 'static>(
@@ -145,22 +153,23 @@ impl Scribe {
         let (works, verdicts): (Vec<_>, Vec<_>) =
             group.into_iter().map(|write| (write.work, write.verdict)).unzip();
         let started = Instant::now();
-        let has_ballast =
-            is_tight && frees_room && self.volume.as_ref().is_some_and(Volume::lend_ballast);
+        let has_ballast = is_tight
+            && (frees_room || self.db.is_none())
+            && self.volume.as_ref().is_some_and(Volume::lend_ballast);
         let outcome = self.transact(flush, frees_room, has_ballast, works).await;
         self.has_freed_room |= frees_room;
         match &outcome {
             Ok(()) => self.metrics.store_commit_seconds.observe(started.elapsed().as_secs_f64()),
-            Err(error) => self.recover(error).await,
-        }
-        for verdict in verdicts {
-            drop(verdict.send(outcome.clone()));
+            Err(error) => self.recover(error, frees_room).await,
         }
         if let Some(volume) = self.volume.as_ref().filter(|_| is_tight || outcome.is_err()) {
             if let Some(db) = self.db.as_mut().filter(|_| has_ballast || volume.has_long_log()) {
                 drop(empty_log(db).await);
             }
             volume.restore_ballast();
+        }
+        for verdict in verdicts {
+            drop(verdict.send(outcome.clone()));
         }
     }
 
@@ -198,22 +207,26 @@ impl Scribe {
 
     /// Dropping the connection rolls back whatever it had begun. But on a full disk, a new one
     /// might find no room to open.
-    async fn recover(&mut self, error: &StoreError) {
+    async fn recover(&mut self, error: &StoreError, frees_room: bool) {
         self.metrics.store_errors.inc();
         let db = self.db.take();
         if let StoreError::Full = error {
             self.found_full = Some(Instant::now());
             let Some(mut db) = db else { return };
             // SQLite may have rolled back already, and then says so.
-            if db.script("ROLLBACK").await.is_ok() || !db.is_postgres {
-                self.db = Some(db);
+            if db.script("ROLLBACK").await.is_err() && db.is_postgres {
+                return;
             }
+            if frees_room && db.is_postgres {
+                drop(tablespace::lend_ballast(&mut db).await);
+            }
+            self.db = Some(db);
         }
     }
 
     /// Makes the room of deleted rows usable again. What fails here is tried again later.
     async fn reclaim(&mut self) {
-        let is_needed = self.is_tight() && std::mem::take(&mut self.has_freed_room);
+        let is_tight = self.is_tight();
         let has_begun = std::mem::take(&mut self.is_shrinking);
         let Some(db) = &mut self.db else { return };
         let outcome = match &self.volume {
@@ -222,8 +235,12 @@ impl Scribe {
                 volume.restore_ballast();
                 outcome.map(|has_more| self.is_shrinking = has_more)
             }
-            // Autovacuum would come only after a minute or more.
-            None if is_needed => db.script("VACUUM inputs, checkpoints, results").await,
+            None if is_tight => {
+                let has_work = std::mem::take(&mut self.has_freed_room);
+                let outcome = if has_work { tablespace::vacuum(db).await } else { Ok(()) };
+                self.has_freed_room = outcome.is_err();
+                outcome.and(tablespace::restore_ballast(db).await)
+            }
             None => Ok(()),
         };
         if let Err(error) = outcome {
