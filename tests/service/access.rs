@@ -1,7 +1,6 @@
 //! Tokens and TLS.
 
 use pathcut::client::{Client, ClientBuilder, ErrorKind};
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 
 use crate::harness::*;
 
@@ -63,25 +62,6 @@ fn tokens_are_for_one_role_can_be_withdrawn_and_are_never_logged() {
         assert!(!(coordinator.log() + &worker.log() + &impostor.log()).contains("secret"));
         assert!(coordinator.logged("job finished").await.contains(r#""job":0,"key":"job 0""#));
     });
-}
-
-/// Writes `NAME.pem` for a new authority, and `FILE.pem` and `FILE.key` for each of its subjects.
-fn write_certificates(site: &Site, name: &str, subjects: &[(&str, &str)]) {
-    let params = |name: &str, hosts: Vec<String>| {
-        let mut params = CertificateParams::new(hosts).unwrap();
-        params.distinguished_name.push(DnType::CommonName, name);
-        params
-    };
-    let mut authority = params(name, Vec::new());
-    authority.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-    let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate().unwrap()).unwrap();
-    site.write(&format!("{name}.pem"), &authority.pem());
-    for (file, subject) in subjects {
-        let key = KeyPair::generate().unwrap();
-        let certificate = params(subject, vec!["127.0.0.1".into()]).signed_by(&key, &authority);
-        site.write(&format!("{file}.pem"), &certificate.unwrap().pem());
-        site.write(&format!("{file}.key"), &key.serialize_pem());
-    }
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! The service, as real processes on loopback.
 //!
 //! The tests in modules called `postgres` run only if `PATHCUT_TEST_POSTGRES_BIN` names the folder
-//! of `initdb` and `postgres`. They start clusters of their own.
+//! of `initdb` and `postgres`. They start clusters of their own. Those that need nginx, PgBouncer
+//! or the right to mount a small disk are skipped without.
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "the harness is test code too")]
 
@@ -21,10 +22,18 @@ macro_rules! on_stores {
 mod access;
 mod bad_workers;
 mod batches;
+mod caps;
 mod coordinators;
+mod databases;
+mod durability;
 mod faults;
+mod full_store;
 mod harness;
+mod proxies;
 mod refusals;
 mod scheduling;
+mod soak;
 mod solving;
+mod tls;
 mod transport;
+mod upgrades;

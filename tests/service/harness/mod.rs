@@ -1,10 +1,15 @@
 //! What the tests are made of.
 
+mod bulk;
+mod certificates;
 mod fake_worker;
 pub mod graphs;
+mod neighbour;
 mod postgres;
 mod process;
 mod proxy;
+mod sums;
+mod volume;
 mod workload;
 
 /// The generated code, which the library keeps to itself.
@@ -17,6 +22,7 @@ use std::io::Write;
 use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use pathcut::client::Client;
 use sqlx::{AnyConnection, Connection};
@@ -25,24 +31,37 @@ use tonic::transport::{Channel, Endpoint};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
+pub use bulk::*;
+pub use certificates::write_certificates;
 pub use fake_worker::FakeWorker;
+pub use neighbour::Neighbour;
 use postgres::Postgres;
 pub use process::{COORDINATOR, PATIENCE, Process, WORKER, free_port, until};
-pub use proxy::Proxy;
+pub use proxy::{Proxy, slow_link};
+pub use sums::assert_sums_are_true;
+pub use volume::{MIB, Volume};
 pub use workload::*;
 
 pub type Stub = pb::solver_service_client::SolverServiceClient<Channel>;
 
+/// Says that the running test cannot be run here.
+pub fn skip<T>(cause: &str) -> Option<T> {
+    // Not `eprintln!`, whose output a passing test would hide.
+    let name = std::thread::current().name().unwrap_or_default().to_owned();
+    std::io::stderr().write_all(format!("SKIPPED {name}: {cause}\n").as_bytes()).unwrap();
+    None
+}
+
 pub fn run(site: fn() -> Option<Site>, test: impl AsyncFnOnce(&Site)) {
-    let Some(site) = site() else {
-        // Not `eprintln!`, whose output a passing test would hide.
-        let name = std::thread::current().name().unwrap_or_default().to_owned();
-        let notice = format!("SKIPPED {name}: {} is not set\n", postgres::VARIABLE);
-        return std::io::stderr().write_all(notice.as_bytes()).unwrap();
-    };
+    run_for(Duration::ZERO, site, test);
+}
+
+/// For a test that is meant to take this long.
+pub fn run_for(time: Duration, site: fn() -> Option<Site>, test: impl AsyncFnOnce(&Site)) {
+    let Some(site) = site() else { return };
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
-    let bounded = async { tokio::time::timeout(2 * PATIENCE, test(&site)).await };
+    let bounded = async { tokio::time::timeout(time + 2 * PATIENCE, test(&site)).await };
     runtime.unwrap().block_on(bounded).expect("the test hangs");
 }
 
@@ -51,13 +70,15 @@ pub struct Site {
     pub folder: TempDir,
     pub store: String,
     pub postgres: Option<Arc<Postgres>>,
+    /// The store's disk, if that is a small one.
+    pub volume: Option<Volume>,
 }
 
 impl Site {
     pub fn sqlite() -> Option<Self> {
         let folder = TempDir::new().unwrap();
         let store = format!("sqlite://{}/the store.db", folder.path().display());
-        Some(Self { folder, store, postgres: None })
+        Some(Self { folder, store, postgres: None, volume: None })
     }
 
     pub fn postgres() -> Option<Self> {
@@ -69,11 +90,30 @@ impl Site {
         Postgres::private().map(Self::on)
     }
 
+    pub fn small_sqlite() -> Option<Self> {
+        let volume = Volume::mount(24 * MIB)?;
+        let store = format!("sqlite://{}/store.db", volume.path().display());
+        Some(Self { store, volume: Some(volume), ..Self::sqlite()? })
+    }
+
+    /// Its tables are on the small disk, with 24 MiB to spare. Its log is not.
+    pub fn small_postgres() -> Option<Self> {
+        let (cluster, volume) = (Postgres::private()?, Volume::mount(40 * MIB)?);
+        cluster.move_to(volume.path());
+        Some(Self { volume: Some(volume), ..Self::on(cluster) })
+    }
+
+    /// The name of its database on PostgreSQL, or of its file.
+    pub fn store_name(&self) -> &str {
+        self.store.rsplit('/').next().unwrap()
+    }
+
     fn on(cluster: Arc<Postgres>) -> Self {
         Self {
             folder: TempDir::new().unwrap(),
             store: cluster.new_database(),
             postgres: Some(cluster),
+            volume: None,
         }
     }
 
@@ -116,8 +156,12 @@ impl Site {
     }
 
     pub async fn count_rows(&self, table: &'static str) -> i64 {
-        let sql = sqlx::AssertSqlSafe(format!("SELECT COUNT(*) FROM {table}"));
-        sqlx::query_scalar(sql).fetch_one(&mut self.database().await).await.unwrap()
+        self.number(&format!("SELECT COUNT(*) FROM {table}")).await
+    }
+
+    pub async fn number(&self, sql: &str) -> i64 {
+        let query = sqlx::query_scalar(sqlx::AssertSqlSafe(sql));
+        query.fetch_one(&mut self.database().await).await.unwrap()
     }
 }
 
@@ -131,6 +175,10 @@ pub struct Coordinator {
 impl Coordinator {
     pub async fn client(&self) -> Client {
         connect(&self.url).await
+    }
+
+    pub async fn client_with(&self, token: &str) -> Client {
+        Client::builder(&self.url).token(token).connect().await.unwrap()
     }
 
     /// A generated client with gRPC's default limits, and none of the library's help.

@@ -1,7 +1,9 @@
 //! A PostgreSQL cluster of the tests' own.
 
+use std::fs::Permissions;
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
@@ -10,14 +12,22 @@ use tempfile::TempDir;
 
 use super::process::{PATIENCE, free_port, signal};
 
-pub const VARIABLE: &str = "PATHCUT_TEST_POSTGRES_BIN";
+const VARIABLE: &str = "PATHCUT_TEST_POSTGRES_BIN";
+
+/// PostgreSQL and PgBouncer refuse to run as root, so root runs them as the user `postgres`.
+pub fn unprivileged_user() -> Option<u32> {
+    let id = |user: &[&str]| -> u32 {
+        let output = Command::new("id").arg("-u").args(user).output().unwrap();
+        String::from_utf8(output.stdout).unwrap().trim().parse().unwrap()
+    };
+    (id(&[]) == 0).then(|| id(&["postgres"]))
+}
 
 pub struct Postgres {
     programs: PathBuf,
     folder: TempDir,
-    port: u16,
+    pub port: u16,
     setting: &'static str,
-    /// PostgreSQL refuses to run as root, so root runs it as the user `postgres`.
     user: Option<u32>,
     server: Mutex<Option<Child>>,
 }
@@ -38,16 +48,16 @@ impl Postgres {
         Self::create("fsync=off")
     }
 
-    fn create(setting: &'static str) -> Option<Arc<Self>> {
-        let programs = std::env::var_os(VARIABLE).filter(|path| !path.is_empty())?.into();
-        let id = |user: &[&str]| -> u32 {
-            let output = Command::new("id").arg("-u").args(user).output().unwrap();
-            String::from_utf8(output.stdout).unwrap().trim().parse().unwrap()
-        };
-        let (folder, user) = (TempDir::new().unwrap(), (id(&[]) == 0).then(|| id(&["postgres"])));
+    fn without_data(programs: PathBuf, setting: &'static str) -> Self {
+        let (folder, user) = (TempDir::new().unwrap(), unprivileged_user());
         std::os::unix::fs::chown(folder.path(), user, None).unwrap();
-        let cluster =
-            Self { programs, folder, port: free_port(), setting, user, server: Mutex::default() };
+        Self { programs, folder, port: free_port(), setting, user, server: Mutex::default() }
+    }
+
+    fn create(setting: &'static str) -> Option<Arc<Self>> {
+        let programs = std::env::var_os(VARIABLE).filter(|path| !path.is_empty());
+        let programs = programs.or_else(|| super::skip(&format!("{VARIABLE} is not set")))?;
+        let cluster = Self::without_data(programs.into(), setting);
         let mut initdb = cluster.command("initdb");
         initdb.args([
             "-D",
@@ -95,6 +105,55 @@ impl Postgres {
             signal(&server, "QUIT");
             server.wait().unwrap();
         }
+    }
+
+    /// Runs a script in a database, and returns what it prints.
+    pub fn psql(&self, database: &str, script: &str) -> String {
+        let file = self.write("script.sql", script.as_bytes());
+        let mut psql = self.command("psql");
+        psql.args(["-qAtX", "-v", "ON_ERROR_STOP=1", "-d", database, "-f"]).arg(file);
+        let output = psql.stdout(Stdio::piped()).stderr(Stdio::piped()).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// Writes a file that only the server can read.
+    pub fn write(&self, name: &str, bytes: &[u8]) -> PathBuf {
+        let path = self.folder.path().join(format!("{:x}-{name}", fastrand::u64(..)));
+        std::fs::write(&path, bytes).unwrap();
+        std::fs::set_permissions(&path, Permissions::from_mode(0o600)).unwrap();
+        std::os::unix::fs::chown(&path, self.user, None).unwrap();
+        path
+    }
+
+    /// Changes settings, and restarts.
+    pub fn configure(&self, settings: &[(&str, &str)]) {
+        let set = |(name, value): &(_, _)| format!("ALTER SYSTEM SET {name} = '{value}';\n");
+        self.psql("postgres", &settings.iter().map(set).collect::<String>());
+        self.crash();
+        self.start();
+    }
+
+    /// A standby that has all that is there now, and falls behind from here on.
+    pub fn lagging_standby(&self) -> Self {
+        let standby = Self::without_data(self.programs.clone(), self.setting);
+        let data = standby.folder.path().join("data");
+        let mut backup = self.command("pg_basebackup");
+        assert!(backup.args(["-N", "-c", "fast", "-D"]).arg(&data).status().unwrap().success());
+        std::fs::write(data.join("standby.signal"), "").unwrap();
+        standby.start();
+        standby
+    }
+
+    /// Puts the databases that are created from now on into this folder.
+    pub fn move_to(&self, folder: &Path) {
+        std::os::unix::fs::chown(folder, self.user, None).unwrap();
+        let folder = folder.display();
+        let script = format!(
+            "CREATE TABLESPACE small LOCATION '{folder}';
+             ALTER DATABASE template1 SET TABLESPACE small"
+        );
+        self.psql("postgres", &script);
     }
 
     /// Creates a database, and returns its URL.

@@ -95,6 +95,14 @@ impl Process {
         until(&format!("{series} is {value}"), async || self.metric(series).await == value).await;
     }
 
+    /// The most memory that it has had, in bytes.
+    #[cfg(target_os = "linux")]
+    pub fn peak_memory(&self) -> u64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+        let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() << 10
+    }
+
     pub fn signal(&self, name: &str) {
         signal(&self.child, name);
     }

@@ -1,5 +1,8 @@
 //! A stretch of network that can break.
 
+use std::time::Duration;
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::broadcast;
 
@@ -46,4 +49,28 @@ impl Proxy {
     pub fn silence_connections(&self) {
         drop(self.faults.send(Fault::Silence));
     }
+}
+
+/// Passes connections on, and what they send at no more than this rate. Returns its address.
+pub async fn slow_link(address: String, bytes_a_second: f64) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let own_address = listener.local_addr().unwrap().to_string();
+    tokio::spawn(async move {
+        while let Ok((near, _)) = listener.accept().await {
+            let far = TcpStream::connect(&address).await.unwrap();
+            let ((mut from_near, mut to_near), (mut from_far, mut to_far)) =
+                (near.into_split(), far.into_split());
+            tokio::spawn(async move { tokio::io::copy(&mut from_far, &mut to_near).await });
+            tokio::spawn(async move {
+                let mut buffer = vec![0; 64 << 10];
+                while let Ok(count @ 1..) = from_near.read(&mut buffer).await
+                    && to_far.write_all(&buffer[..count]).await.is_ok()
+                {
+                    tokio::time::sleep(Duration::from_secs_f64(count as f64 / bytes_a_second))
+                        .await;
+                }
+            });
+        }
+    });
+    own_address
 }

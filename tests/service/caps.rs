@@ -1,0 +1,84 @@
+//! The operator's caps on priority, time and stored bytes.
+
+use pathcut::Status;
+use pathcut::client::{BatchOptions, Client, ErrorKind};
+use prost::Message;
+
+use crate::harness::*;
+
+on_stores!(sqlite, postgres: [a_client_at_its_cap_of_bytes_stops_no_other]);
+
+async fn ann_and_bob(site: &Site, caps: &str, flags: &str) -> (Coordinator, [Client; 2]) {
+    site.write("tokens", "ann secret-a\nbob secret-b\n");
+    site.write("caps", caps);
+    let coordinator =
+        site.coordinator(&format!("--client-tokens=tokens --client-caps=caps {flags}")).await;
+    let clients =
+        tokio::join!(coordinator.client_with("secret-a"), coordinator.client_with("secret-b"));
+    (coordinator, clients.into())
+}
+
+#[test]
+fn priority_is_lowered_to_the_cap_and_the_file_is_followed() {
+    run(Site::sqlite, async |site| {
+        let (coordinator, [ann, bob]) =
+            ann_and_bob(site, "ann priority=7", "--max-priority=-1").await;
+        let granted = async |client: &Client, priority| {
+            let mut options = BatchOptions::default();
+            options.priority = priority;
+            client.submit([], &options).await.unwrap().priority
+        };
+        assert_eq!([granted(&ann, 9).await, granted(&ann, 3).await], [7, 3]);
+        assert_eq!([granted(&bob, 9).await, granted(&bob, -5).await], [-1, -5]);
+
+        site.write("caps", "bob priority=none");
+        until("the new caps hold", async || granted(&bob, 9).await == 9).await;
+        site.write("caps", "bob priority=high");
+        coordinator.logged("caps, line 1: priority=high").await;
+        assert_eq!([granted(&ann, 9).await, granted(&bob, 9).await], [-1, 9]);
+    });
+}
+
+#[test]
+fn no_job_runs_for_longer_than_the_cap() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("--max-time-limit=300ms --local-workers=2").await;
+        let client = coordinator.client().await;
+        let limits = [None, Some(1000.5), Some(0.1)];
+        let batch = submit(&client, limits.map(|limit| timed_job(graphs::hard(0), limit))).await;
+        assert!(results(&client, &batch).await.iter().all(|r| r.status == Status::Feasible));
+
+        // Each in two chunks: with no limit, a shorter one, and one that fails its job.
+        let idle = site.coordinator("--max-time-limit=2s --store=sqlite://idle.db").await;
+        let seconds = [None, Some(1), Some(-1)];
+        let chunks = seconds.map(|seconds| {
+            let time_limit = seconds.map(|seconds| prost_types::Duration { seconds, nanos: 0 });
+            let options = Some(pb::Options { time_limit, seed: 5, ..Default::default() });
+            [pb::Job { options, more: true, ..wire_job(2, &[]) }, wire_job(0, &[0, 1])]
+        });
+        upload(&idle.stub(), vec![upload_message(chunks.as_flattened(), true)]).await.unwrap();
+        let store = format!("sqlite://{}/idle.db", site.folder.path().display());
+        let mut database = Site { store, ..Site::sqlite().unwrap() }.database().await;
+        let stored =
+            sqlx::query_scalar::<_, Vec<u8>>("SELECT data FROM inputs ORDER BY item, chunk");
+        let stored = stored.fetch_all(&mut database).await.unwrap();
+        let options =
+            stored.chunks(2).map(|job| pb::Job::decode(&job.concat()[..]).unwrap().options);
+        let kept: Vec<_> =
+            options.flatten().map(|o| (o.time_limit.unwrap().seconds, o.seed)).collect();
+        assert_eq!(kept, [(2, 5), (1, 5), (-1, 5)]);
+    });
+}
+
+async fn a_client_at_its_cap_of_bytes_stops_no_other(site: &Site) {
+    let (coordinator, [ann, bob]) =
+        ann_and_bob(site, "bob stored-bytes=3MB", "--max-client-bytes=1.5MB").await;
+    let first = submit_bulk(&ann, 1).await.unwrap();
+    let refusal = submit_bulk(&ann, 1).await.unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::QueueFull);
+    assert!(refusal.to_string().contains("cap of 1500000 stored bytes"), "{refusal}");
+    assert!(coordinator.logged("upload refused").await.contains("client=ann"));
+    submit_bulk(&bob, 2).await.unwrap();
+    ann.delete(&first.id).await.unwrap();
+    submit_bulk(&ann, 1).await.unwrap();
+}

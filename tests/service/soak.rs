@@ -1,0 +1,166 @@
+//! Three clients at work while faults strike at random. `PATHCUT_SOAK_SECONDS` makes it longer, and
+//! `PATHCUT_SOAK_SEED` picks other batches and faults.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use pathcut::client::{BatchOptions, Client, ErrorKind};
+use tokio::time::sleep;
+
+use crate::harness::*;
+
+const CLIENTS: [&str; 3] = ["ann", "bob", "cat"];
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().expect(name))
+}
+
+fn soak_on(site: fn() -> Option<Site>) {
+    let time = Duration::from_secs(setting("PATHCUT_SOAK_SECONDS", 10));
+    run_for(time, site, async |site| soak(site, time, setting("PATHCUT_SOAK_SEED", 1)).await);
+}
+
+#[test]
+fn sqlite() {
+    soak_on(Site::small_sqlite);
+}
+
+#[test]
+fn postgres() {
+    soak_on(Site::small_postgres);
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fault {
+    KillWorker,
+    FreezeWorker,
+    KillCoordinator,
+    FreezeCoordinator,
+    FillDisk,
+    CrashDatabase,
+}
+
+struct Service<'s> {
+    site: &'s Site,
+    coordinators: Vec<Coordinator>,
+    workers: Vec<Process>,
+}
+
+impl Service<'_> {
+    fn launch_worker(&self) -> Process {
+        let urls: Vec<_> = self.coordinators.iter().map(|c| c.url.as_str()).collect();
+        let flags = format!("--coordinator={} --slots=1 --token-file=workers", urls.join(","));
+        self.site.launch(WORKER, &flags)
+    }
+
+    async fn suffer(&mut self, fault: Fault, rng: &mut Rng) {
+        let (worker, coordinator) =
+            (rng.usize(..self.workers.len()), rng.usize(..self.coordinators.len()));
+        // At times longer than a lease and than a worker may be silent.
+        let spell = sleep(Duration::from_millis(rng.u64(100..1800)));
+        let frozen = match fault {
+            Fault::FreezeWorker => &self.workers[worker],
+            Fault::FreezeCoordinator => &self.coordinators[coordinator],
+            Fault::KillWorker => return self.workers[worker] = self.launch_worker(),
+            Fault::KillCoordinator => {
+                return self.coordinators[coordinator].restart(self.site).await;
+            }
+            Fault::FillDisk => {
+                let volume = self.site.volume.as_ref().unwrap();
+                volume.fill();
+                spell.await;
+                return volume.unfill();
+            }
+            Fault::CrashDatabase => {
+                let postgres = self.site.postgres.as_ref().unwrap();
+                return tokio::task::block_in_place(|| {
+                    postgres.crash();
+                    postgres.start();
+                });
+            }
+        };
+        frozen.signal("STOP");
+        spell.await;
+        frozen.signal("CONT");
+    }
+}
+
+/// Submits, checks and deletes batches until `is_over`. Returns how many jobs it has checked.
+async fn work(client: Client, mut rng: Rng, is_over: tokio::sync::watch::Receiver<bool>) -> usize {
+    let mut checked = 0;
+    while !*is_over.borrow() {
+        let mut options = BatchOptions::default();
+        (options.idempotency_key, options.priority) = (Some(checked.to_string()), rng.i32(0..2));
+        let (small, bulky) = (rng.usize(1..60), rng.usize(..4));
+        let jobs: Vec<_> =
+            (0..small).map(small_job).chain((0..bulky).map(|_| bulky_job(50))).collect();
+        let batch = loop {
+            match client.submit(jobs.clone(), &options).await {
+                Err(full) if full.kind() == ErrorKind::QueueFull => {
+                    sleep(Duration::from_millis(200)).await
+                }
+                outcome => break outcome.unwrap(),
+            }
+        };
+        let mut watched = take(&mut client.watch(&batch.id), usize::MAX).await;
+        watched.sort_by_key(|result| result.index);
+        assert!(watched == results(&client, &batch).await, "a result has changed");
+        assert_eq!(watched.len(), jobs.len());
+        watched[..small].iter().for_each(assert_right);
+        assert!(watched[small..].iter().all(|result| result.size == Some(50)));
+        client.delete(&batch.id).await.unwrap();
+        checked += jobs.len();
+    }
+    checked
+}
+
+async fn soak(site: &Site, time: Duration, seed: u64) {
+    println!("seed {seed}");
+    site.write("clients", &CLIENTS.map(|name| format!("{name} secret-{name}\n")).concat());
+    site.write("workers", "secret-worker");
+    site.write("caps", "cat slots=1 priority=0");
+    // No job is to blame for these faults, so none may fail for them.
+    let flags = "--client-tokens=clients --worker-tokens=workers --client-caps=caps --lease=1s \
+                 --worker-timeout=1s --max-tries=1000";
+    let mut service = Service { site, coordinators: Vec::new(), workers: Vec::new() };
+    for _ in 0..if site.postgres.is_some() { 2 } else { 1 } {
+        service.coordinators.push(site.coordinator(flags).await);
+    }
+    service.workers = (0..3).map(|_| service.launch_worker()).collect();
+
+    let (mut rng, (end, is_over)) = (Rng::with_seed(seed), tokio::sync::watch::channel(false));
+    let mut clients = tokio::task::JoinSet::new();
+    for (name, coordinator) in CLIENTS.iter().zip(service.coordinators.iter().cycle()) {
+        let client = coordinator.client_with(&format!("secret-{name}")).await;
+        clients.spawn(work(client, rng.fork(), is_over.clone()));
+    }
+    use Fault::*;
+    let mut faults = vec![KillWorker, FreezeWorker, KillCoordinator, FreezeCoordinator, FillDisk];
+    faults.extend(site.postgres.is_some().then_some(CrashDatabase));
+    let (started, mut struck) = (Instant::now(), BTreeMap::<_, usize>::new());
+    while started.elapsed() < time {
+        rng.shuffle(&mut faults);
+        for &fault in &faults {
+            sleep(Duration::from_millis(rng.u64(..1000))).await;
+            service.suffer(fault, &mut rng).await;
+            *struck.entry(fault).or_default() += 1;
+        }
+    }
+    end.send_replace(true);
+    let checked = clients.join_all().await;
+    println!("{checked:?} jobs checked under {struck:?}");
+    assert!(checked.iter().all(|&jobs| jobs > 0));
+
+    let servers = service.coordinators.iter().map(|c| &**c).chain(&service.workers);
+    for server in servers {
+        until("every server is ready", async || is_healthy(server, "readiness").await).await;
+    }
+    // An upload whose coordinator was killed is left to expire.
+    let acknowledged = "batches WHERE stage <> 0";
+    until("no batch is left", async || site.count_rows(acknowledged).await == 0).await;
+    for table in ["leases", "results", "checkpoints"] {
+        assert_eq!(site.count_rows(table).await, 0, "{table}");
+    }
+    assert_sums_are_true(site).await;
+}
