@@ -97,6 +97,7 @@ impl Process {
 
     /// The most memory that it has had, in bytes.
     #[cfg(target_os = "linux")]
+    #[allow(dead_code, reason = "no test uses it yet")]
     pub fn peak_memory(&self) -> u64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
         let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
