@@ -42,7 +42,9 @@ class Retries:
     def failed(self, error: grpc.RpcError) -> None:
         self.first_failure = self.first_failure or time.monotonic()
         waited = time.monotonic() - self.first_failure
-        if error.code() not in PASSING or waited >= self.patience:
+        # A proxy that limits the size of a stream would refuse every try.
+        is_too_large = "status: 413" in (error.details() or "")
+        if error.code() not in PASSING or is_too_large or waited >= self.patience:
             raise error
         print(f"trying again after: {error.details()}", file=sys.stderr)
         time.sleep(min(0.2 + waited, 5))
