@@ -1,27 +1,68 @@
 //! Any bytes give graphs with distinct labels, or errors that name the file. The first two bytes
-//! choose the format and the other options.
+//! choose the format, a wrapping and the other options.
 #![no_main]
 
 use std::collections::HashSet;
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
 use libfuzzer_sys::fuzz_target;
 use pathcut::format::Format::*;
 use pathcut::format::{Format, ReadOptions, Reader};
 
-const FORMATS: [Format; 11] =
-    [Edges, Csv, Tsv, Pace, Metis, MatrixMarket, GraphMl, Gml, Json, JsonLines, Graph6];
+const FORMATS: [Format; 18] = [
+    Edges,
+    Csv,
+    Tsv,
+    AdjacencyList,
+    AdjacencyMatrix,
+    Pace,
+    Metis,
+    MatrixMarket,
+    GraphMl,
+    Gexf,
+    Gml,
+    Dot,
+    Pajek,
+    Sif,
+    Dl,
+    Json,
+    JsonLines,
+    Graph6,
+];
+const AS_SHEET: u8 = 31;
+
+/// No mutation gets past a zip's checksums, so the bytes become a sheet of a sound workbook.
+fn workbook(sheet: &[u8]) -> Result<Vec<u8>, rawzip::Error> {
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for (path, bytes) in [
+        ("xl/workbook.xml", &b"<sheet name='a' id='1'/>"[..]),
+        ("xl/_rels/workbook.xml.rels", b"<Relationship Id='1' Target='a.xml'/>"),
+        ("xl/sharedStrings.xml", b"<si><t>a</t></si><si><t>b</t></si>"),
+        ("xl/a.xml", sheet),
+    ] {
+        let (mut entry, config) = archive.new_file(path).start()?;
+        let mut writer = config.wrap(&mut entry);
+        writer.write_all(bytes)?;
+        let (_, descriptor) = writer.finish()?;
+        entry.finish(descriptor)?;
+    }
+    archive.finish()
+}
 
 fuzz_target!(|bytes: &[u8]| {
     let &[format, flags, ref file @ ..] = bytes else { return };
     let mut options = ReadOptions::default();
-    options.format = FORMATS.get(usize::from(format % 16)).copied();
+    options.format = FORMATS.get(usize::from(format % 32)).copied();
     options.header = (flags & 1 != 0).then_some(flags & 2 != 0);
     options.columns =
         (flags & 4 != 0).then(|| ["2".into(), ["a", "3"][usize::from(flags >> 7)].into()]);
     options.ignore_counts = flags & 8 != 0;
+    options.two_mode = flags & 16 != 0;
+    options.missing = (flags & 32 != 0).then(|| vec!["1".into(), "a".into()]);
+    options.comments = (flags & 64 != 0).then(String::new);
     options.max_vertices = 2000;
-    let Ok(reader) = Reader::new("file", Cursor::new(file.to_vec()), &options) else { return };
+    let file = if format % 32 == AS_SHEET { workbook(file).unwrap() } else { file.to_vec() };
+    let Ok(reader) = Reader::new("file", Cursor::new(file), &options) else { return };
     for read in reader {
         match read {
             Ok(input) => {
@@ -29,7 +70,7 @@ fuzz_target!(|bytes: &[u8]| {
                 let labels: HashSet<_> = (0..count as u32).map(|v| input.labels.get(v)).collect();
                 assert_eq!(labels.len(), count);
             }
-            Err(error) => assert!(error.to_string().starts_with("file:")),
+            Err(error) => assert!(error.to_string().starts_with("file")),
         }
     }
 });

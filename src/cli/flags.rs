@@ -10,16 +10,23 @@ use super::render::Style;
 use crate::format::{Format, ReadOptions};
 use crate::solve::{Engine, Gap, Options};
 
-const FORMATS: [(&str, Format); 13] = [
+const FORMATS: [(&str, Format); 20] = [
     ("edges", Format::Edges),
     ("csv", Format::Csv),
     ("tsv", Format::Tsv),
+    ("adjlist", Format::AdjacencyList),
+    ("matrix", Format::AdjacencyMatrix),
     ("pace", Format::Pace),
     ("dimacs", Format::Dimacs),
     ("metis", Format::Metis),
     ("mtx", Format::MatrixMarket),
     ("graphml", Format::GraphMl),
+    ("gexf", Format::Gexf),
     ("gml", Format::Gml),
+    ("dot", Format::Dot),
+    ("pajek", Format::Pajek),
+    ("sif", Format::Sif),
+    ("dl", Format::Dl),
     ("json", Format::Json),
     ("jsonl", Format::JsonLines),
     ("graph6", Format::Graph6),
@@ -113,6 +120,18 @@ pub(super) struct ReadFlags {
     /// What stands between a table's cells: a character, "tab" or "space"
     #[arg(long, value_name = "CHAR", value_parser = parse_delimiter)]
     delimiter: Option<u8>,
+    /// A table's two columns name different vertices, even by one label, as users and films do
+    #[arg(long)]
+    two_mode: bool,
+    /// The cells of a table that stand for no vertex, such as NA,-1; '' for none
+    #[arg(long, value_name = "A,B,...", allow_hyphen_values = true)]
+    missing: Option<String>,
+    /// The characters that begin a table's comments, even with no space after them; '' for none
+    #[arg(long, value_name = "CHARS")]
+    comments: Option<String>,
+    /// The sheet of a workbook [default: the only one, or the one called edges]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
     /// Skip this many lines at the top
     #[arg(long, value_name = "N")]
     skip_lines: Option<u64>,
@@ -133,11 +152,17 @@ pub(super) struct ReadFlags {
 impl ReadFlags {
     pub fn options(&self) -> ReadOptions {
         let defaults = ReadOptions::default();
+        let cells =
+            |list: &str| list.split_terminator(',').map(|cell| cell.trim().into()).collect();
         ReadOptions {
             format: self.format,
             columns: self.columns.clone(),
             header: (self.header || self.no_header).then_some(self.header),
             delimiter: self.delimiter,
+            two_mode: self.two_mode,
+            missing: self.missing.as_deref().map(cells),
+            comments: self.comments.clone(),
+            sheet: self.sheet.clone(),
             skip_lines: self.skip_lines.unwrap_or(defaults.skip_lines),
             encoding: self.encoding.clone(),
             ignore_counts: self.ignore_counts,

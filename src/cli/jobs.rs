@@ -7,7 +7,7 @@ use super::covers::{self, Covers};
 use super::flags::JobFlags;
 use super::record::Record;
 use super::sources::{Entry, is_stdin};
-use crate::format::{Input, ReadOptions};
+use crate::format::{Input, LabelTable, ReadOptions};
 use crate::solve::Options;
 
 pub(super) struct Jobs {
@@ -40,23 +40,30 @@ impl Jobs {
 }
 
 /// The labels of `--protect`.
-pub(super) struct Protected(Vec<String>);
+pub(super) struct Protected(Option<LabelTable>);
 
 impl Protected {
     pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, Failure> {
-        let labels = path.map(|path| covers::read_list(path, read)).transpose();
-        Ok(Self(labels.map_err(as_wrong_call)?.unwrap_or_default()))
+        let labels = path.map(|path| covers::read_table(path, read)).transpose();
+        Ok(Self(labels.map_err(as_wrong_call)?))
     }
 
     /// A label that the graph lacks fails it: a typing error must not leave a vertex unprotected.
     pub fn apply(&self, input: &mut Input) -> Result<(), Box<Record>> {
-        if self.0.is_empty() {
-            return Ok(());
-        }
+        let Some(table) = &self.0 else { return Ok(()) };
         let failed =
             |input: &Input, cause| Record::failed_for(input, format!("--protect: {cause}"));
-        for v in covers::list_vertices(&self.0, input).map_err(|cause| failed(input, cause))? {
-            input.instance.protect(v).map_err(|error| failed(input, error.to_string()))?;
+        let entries = table.entries(input, false).map_err(|cause| failed(input, cause))?;
+        for entry in &entries {
+            input
+                .instance
+                .protect(entry.vertex)
+                .map_err(|error| failed(input, error.to_string()))?;
+        }
+        if entries.is_empty() {
+            input.notes.push("--protect: the file names no vertex, so none is protected".into());
+        } else if entries.iter().any(|entry| entry.value.is_some()) {
+            input.notes.push("--protect: every row counts, whatever its other columns say".into());
         }
         Ok(())
     }

@@ -121,5 +121,9 @@ fn say(kind: &str, message: impl Display) {
 }
 
 fn say_notes(input: &Input) {
-    input.notes.iter().for_each(|note| say("note", format!("{}: {note}", input.name)));
+    let table = input.table_reading();
+    table
+        .iter()
+        .chain(&input.notes)
+        .for_each(|note| say("note", format!("{}: {note}", input.name)));
 }

@@ -78,7 +78,10 @@ impl Printer {
     fn render(&self, record: &Record) -> io::Result<Rendered> {
         let mut output = Vec::new();
         render(record, self.style, &mut output)?;
-        let notes = record.notes().iter().filter(|_| !self.quiet);
+        // JSON has a field for how a table was read.
+        let table = record.facts.as_ref().and_then(|facts| facts.table.as_ref());
+        let table = table.filter(|_| self.style != Style::Json).map(ToString::to_string);
+        let notes = table.iter().chain(record.notes()).filter(|_| !self.quiet);
         let notes = notes.map(|note| ("note", format!("{}: {note}", record.name)));
         let error = (record.status == Status::Failed).then(|| ("error", record.complaint()));
         Ok(Rendered { output, remarks: notes.chain(error).collect() })

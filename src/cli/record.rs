@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use crate::format::Input;
+use crate::format::{Input, Report};
 use crate::solve::{Solution, Stats, Status};
 
 pub(super) struct Record {
@@ -25,6 +25,7 @@ pub(super) struct Facts {
     pub vertices: usize,
     pub edges: usize,
     pub notes: Vec<String>,
+    pub table: Option<Report>,
 }
 
 impl Facts {
@@ -34,6 +35,7 @@ impl Facts {
             vertices: graph.vertex_count(),
             edges: graph.edge_count(),
             notes: input.notes.clone(),
+            table: input.table.clone(),
         }
     }
 }

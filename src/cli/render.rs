@@ -8,6 +8,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::record::Record;
+use crate::format::Report;
 use crate::solve::Status;
 
 pub(super) const CSV_HEADER: [&str; 7] =
@@ -96,6 +97,8 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         vertices: Option<usize>,
         #[serde(skip_serializing_if = "Option::is_none")]
         edges: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        table: Option<&'a Report>,
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         notes: &'a [String],
         stats: Stats<'a>,
@@ -119,6 +122,7 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         error: record.error.as_deref(),
         vertices: record.facts.as_ref().map(|facts| facts.vertices),
         edges: record.facts.as_ref().map(|facts| facts.edges),
+        table: record.facts.as_ref().and_then(|facts| facts.table.as_ref()),
         notes: record.notes(),
         stats: Stats { engines, search_nodes: *search_nodes, rules },
     };

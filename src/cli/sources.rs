@@ -4,10 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::record::Record;
-use crate::format::{Input, ReadError, ReadOptions, Reader, Unparsed};
-
-/// What a folder of graphs also tends to hold.
-const NOT_GRAPHS: [&str; 6] = ["md", "pdf", "png", "jpg", "svg", "sol"];
+use crate::format::{Input, ReadError, ReadOptions, Reader, Unparsed, is_no_graph};
 
 pub(super) struct Sources {
     /// The paths to come, the next one last, each with whether it is known to be a file.
@@ -82,10 +79,7 @@ fn list(folder: &Path) -> io::Result<Vec<(PathBuf, bool)>> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let (path, kind) = (entry.path(), entry.file_type()?);
-        let name = entry.file_name().to_string_lossy().to_ascii_lowercase();
-        let is_other = name.starts_with('.')
-            || ["readme", "license"].iter().any(|start| name.split('.').next() == Some(start))
-            || name.rsplit_once('.').is_some_and(|(_, extension)| NOT_GRAPHS.contains(&extension));
+        let is_other = is_no_graph(&entry.file_name().to_string_lossy());
         let is_file = kind.is_file() || (kind.is_symlink() && (path.is_file() || !path.exists()));
         if !is_other && (is_file || kind.is_dir()) {
             found.push((path, is_file));

@@ -1,23 +1,25 @@
 //! Tells a file's format. Content that only one format has comes first, then the extension.
 
-use super::error::{Fault, Result};
+use super::error::Result;
+use super::foreign::{self, begins};
 use super::text::{Text, is_filled};
-use super::{Format, dimacs, gml, graph6, matrix_market, metis};
+use super::{Format, dimacs, dl, dot, gml, graph6, matrix_market, metis, pajek, sif};
 
 const HEAD_LINES: usize = 32;
+/// The root element is looked for this far into an XML file.
+const XML_HEAD_BYTES: usize = 16 << 10;
 
 /// The format, or `None` for a table whose delimiter is still to be told.
 pub(super) fn detect(name: &str, text: &mut Text) -> Result<Option<Format>> {
     let extension = extension(name);
     let by_name = by_extension(&extension);
     let start = text.peek_start()?;
-    if ["<?xml", "<graphml", "<!--", "<!DOCTYPE", "<gexf"].iter().any(|tag| start.starts_with(tag))
-    {
-        return Ok(Some(Format::GraphMl));
+    foreign::refuse_stand_in(start)?;
+    if ["<?xml", "<graphml", "<!--", "<!DOCTYPE", "<gexf"].iter().any(|tag| begins(start, tag)) {
+        return xml_kind(text.peek_bytes(XML_HEAD_BYTES)?, by_name).map(Some);
     }
     let mut marks = start.bytes().filter(|byte| !byte.is_ascii_whitespace());
     match (marks.next(), marks.next(), by_name) {
-        (None, ..) => return Err(Fault::malformed("the file is empty")),
         // A brace also begins the graph6 lines of 60 vertices.
         (.., Some(Format::Graph6 | Format::Sparse6 | Format::JsonLines)) => return Ok(by_name),
         (Some(b'{'), Some(b'"') | None, _) => return json_kind(text, by_name).map(Some),
@@ -42,12 +44,18 @@ pub(super) fn detect(name: &str, text: &mut Text) -> Result<Option<Format>> {
             .any(|word| ["edge", "edges", "col", "sp"].contains(&word));
         return Ok(Some(if is_dimacs { Format::Dimacs } else { Format::Pace }));
     }
+    foreign::refuse_text(&extension, text)?;
     let head = text.peek(HEAD_LINES, |line| !metis::is_comment(line))?;
-    refuse_others(&extension, head)?;
+    let is_content = |line: &&str| is_filled(line) && !metis::is_comment(line);
+    let first = head.lines().find(is_content).unwrap_or("").trim();
     let is_whole_file = head.lines().filter(|line| !metis::is_comment(line)).count() < HEAD_LINES;
     let is_table = ["csv", "tsv", "tab", "edges", "edgelist", "el"].contains(&&*extension);
     Ok(match by_name {
         _ if gml::resembles(head) => Some(Format::Gml),
+        _ if pajek::is_banner(first) => Some(Format::Pajek),
+        _ if dot::resembles(head) => Some(Format::Dot),
+        _ if dl::resembles(head) => Some(Format::Dl),
+        Some(Format::Sif) if !sif::resembles(head) => None,
         Some(_) => by_name,
         None if is_table => None,
         None if is_json_list(head) => Some(Format::Json),
@@ -55,10 +63,11 @@ pub(super) fn detect(name: &str, text: &mut Text) -> Result<Option<Format>> {
     })
 }
 
-/// In lower case, and without `.gz`.
+/// In lower case, and without a packer's.
 fn extension(name: &str) -> String {
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name).to_ascii_lowercase();
-    let unpacked = name.strip_suffix(".gz").unwrap_or(&name);
+    let mut packers = [".gz", ".bz2", ".xz", ".zst"].into_iter();
+    let unpacked = packers.find_map(|packer| name.strip_suffix(packer)).unwrap_or(&name);
     unpacked.rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
 }
 
@@ -70,10 +79,14 @@ fn by_extension(extension: &str) -> Option<Format> {
         "mtx" | "mm" => Format::MatrixMarket,
         "graphml" | "xml" => Format::GraphMl,
         "gml" => Format::Gml,
-        "json" => Format::Json,
+        "json" | "cyjs" => Format::Json,
         "jsonl" | "ndjson" => Format::JsonLines,
         "g6" | "graph6" => Format::Graph6,
         "s6" | "sparse6" => Format::Sparse6,
+        "adjlist" => Format::AdjacencyList,
+        "gexf" => Format::Gexf,
+        "dot" | "gv" => Format::Dot,
+        "sif" => Format::Sif,
         _ => return None,
     })
 }
@@ -100,17 +113,10 @@ fn json_kind(text: &mut Text, by_name: Option<Format>) -> Result<Format> {
     Ok(if is_lines { Format::JsonLines } else { Format::Json })
 }
 
-/// These would pass for edge lists, and give a wrong graph.
-fn refuse_others(extension: &str, head: &str) -> Result<()> {
-    let first = head.lines().find(|line| !metis::is_comment(line)).unwrap_or("").trim();
-    let first_word = first.split_whitespace().next().unwrap_or("").to_ascii_lowercase();
-    let opens_block = first.contains('{') && !first.ends_with("'}") && !first.ends_with("{}");
-    let what = match (extension, first_word.as_str()) {
-        (_, "*vertices" | "*network") => "Pajek",
-        (_, "graph" | "digraph" | "strict") if opens_block => "DOT",
-        ("dot" | "gv", _) => "DOT",
-        ("adjlist", _) => "NetworkX's adjacency list",
-        _ => return Ok(()),
-    };
-    Err(Fault::unsupported(format!("{what} is not read: export an edge list or GraphML")))
+fn xml_kind(head: &str, by_name: Option<Format>) -> Result<Format> {
+    let is_element = |&(at, _): &(usize, _)| head[at + 1..].starts_with(char::is_alphabetic);
+    let root = head.match_indices('<').find(is_element).map_or("", |(at, _)| &head[at..]);
+    foreign::refuse_stand_in(root)?;
+    let is_gexf = head.contains("<gexf") || by_name == Some(Format::Gexf);
+    Ok(if is_gexf && !root.starts_with("<graphml") { Format::Gexf } else { Format::GraphMl })
 }

@@ -61,6 +61,7 @@ fn header<'a>(line: &str, options: &'a ReadOptions) -> Result<(Numbered<'a>, u64
 struct Ignored {
     direction: bool,
     weights: bool,
+    geometry: bool,
 }
 
 fn read_line(line: &str, edges: &mut Numbered<'_>, ignored: &mut Ignored) -> Result<()> {
@@ -68,8 +69,14 @@ fn read_line(line: &str, edges: &mut Numbered<'_>, ignored: &mut Ignored) -> Res
         return Ok(());
     }
     let mut words = line.split_whitespace().peekable();
-    match words.next_if(|word| matches!(*word, "e" | "E" | "a" | "n" | "v" | "p")) {
+    match words.next_if(|word| matches!(*word, "e" | "E" | "a" | "n" | "v" | "d" | "x" | "p")) {
         Some("p") => return Err(Fault::malformed("a second \"p\" line: a file holds one graph")),
+        // These tell how the graph was made: a space, a vertex's place in it, a parameter.
+        Some("d" | "x") => {
+            ignored.geometry = true;
+            return Ok(());
+        }
+        Some("v") if ignored.geometry => return Ok(()),
         Some("n" | "v") => {
             ignored.weights = true;
             return Ok(());

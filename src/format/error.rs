@@ -90,7 +90,11 @@ impl Fault {
     }
 
     pub fn counts(what: &str, stated: u64, found: u64) -> Self {
-        let hint = if found < stated { "is it cut short? " } else { "" };
+        let hint = match found < stated {
+            true if stated == 2 * found => "does it count each twice, or is it cut short? ",
+            true => "is it cut short? ",
+            false => "",
+        };
         let cause = format!(
             "the header says {stated} {what}, but the file has {found}: \
              {hint}--ignore-counts reads it as it is"
@@ -108,13 +112,23 @@ impl Fault {
     pub fn if_read_as(mut self, format: Format) -> Self {
         let may_be_wrong = match format {
             Format::Metis => self.kind != ErrorKind::Io,
-            Format::Json | Format::GraphMl => false,
+            Format::Json | Format::GraphMl | Format::Gexf => false,
             _ => self.kind == ErrorKind::Malformed && self.line <= Some(1),
         };
         if may_be_wrong {
             self.cause = format!("{} (read as {format}; --format overrules)", self.cause);
         }
         self
+    }
+
+    /// For a fault within a part of a workbook, whose lines mean nothing to its owner.
+    pub fn in_part(self, part: &str) -> Self {
+        Self::new(self.kind, format!("{} (in {})", self.cause, quoted(part)))
+    }
+
+    /// The fault that a reader below has wrapped in `error`.
+    pub fn within(error: &io::Error) -> Option<Self> {
+        error.get_ref()?.downcast_ref().cloned()
     }
 
     pub fn in_file(self, file: &str) -> ReadError {
@@ -130,8 +144,7 @@ impl From<io::Error> for Fault {
 
 impl From<&io::Error> for Fault {
     fn from(error: &io::Error) -> Self {
-        let inner = error.get_ref().and_then(|inner| inner.downcast_ref::<Self>());
-        inner.cloned().unwrap_or_else(|| Self::new(ErrorKind::Io, error.to_string()))
+        Self::within(error).unwrap_or_else(|| Self::new(ErrorKind::Io, error.to_string()))
     }
 }
 

@@ -1,14 +1,10 @@
 //! GML: nested lists of keys and values. A vertex's label is its `label` if every node has one of
 //! its own, and else its `id`.
 
-use std::borrow::Cow;
-
-use rustc_hash::FxHashSet;
-
 use super::declared::Declared;
 use super::error::{Fault, Result, quoted};
-use super::labelled::Labelled;
 use super::options::allow_depth;
+use super::renaming::Renaming;
 use super::text::Text;
 use super::{Input, ReadOptions};
 
@@ -75,8 +71,7 @@ struct Parser<'a> {
     key: String,
     /// The open node's id and label, or the open edge's source and target.
     fields: [Option<String>; 2],
-    /// Each node's id and label.
-    labels: Vec<(String, Option<String>)>,
+    renaming: Renaming,
     has_graph: bool,
     directed: bool,
     weighted: bool,
@@ -85,8 +80,8 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(options: &'a ReadOptions) -> Self {
         let graph = Declared::new(options);
-        let (lists, key, fields, labels, has_graph, directed, weighted) = Default::default();
-        Self { options, graph, lists, key, fields, labels, has_graph, directed, weighted }
+        let (lists, key, fields, renaming, has_graph, directed, weighted) = Default::default();
+        Self { options, graph, lists, key, fields, renaming, has_graph, directed, weighted }
     }
 
     /// Returns the start of a string that the line leaves open.
@@ -157,8 +152,7 @@ impl<'a> Parser<'a> {
             (Some(List::Edge), "weight" | "value") => return self.weighted = true,
             _ => return,
         };
-        let text = quick_xml::escape::unescape(value).unwrap_or(Cow::Borrowed(value));
-        self.fields[field] = Some(text.into_owned());
+        self.fields[field] = Some(html_escape::decode_html_entities(value).into_owned());
     }
 
     fn close(&mut self, at: u64) -> Result<()> {
@@ -169,7 +163,7 @@ impl<'a> Parser<'a> {
         match (list, std::mem::take(&mut self.fields)) {
             (List::Node, [Some(id), label]) => {
                 self.graph.add_node(&id)?;
-                self.labels.push((id, label));
+                self.renaming.add(&id, label.as_deref());
                 Ok(())
             }
             (List::Node, _) => Err(Fault::malformed("a node has no id")),
@@ -182,24 +176,7 @@ impl<'a> Parser<'a> {
         if !self.has_graph {
             return Err(Fault::malformed("there is no \"graph [\""));
         }
-        let mut input = self.graph.finish(|line| line)?;
-        let (ids, labels): (Vec<_>, Vec<_>) = self.labels.into_iter().unzip();
-        let distinct: FxHashSet<_> = labels.iter().flatten().collect();
-        if distinct.len() == ids.len() && !ids.is_empty() {
-            let mut renamed = Labelled::new(self.options);
-            let mut keys = vec![0; ids.len()];
-            let vertices = input.labels.find(ids.len(), &ids).into_iter().flatten();
-            for (v, label) in vertices.zip(labels.iter().flatten()) {
-                keys[v as usize] = renamed.key(label)?;
-                renamed.add_keys(keys[v as usize], keys[v as usize])?;
-            }
-            let mut edges = input.instance.graph().edges();
-            edges.try_for_each(|(u, v)| renamed.add_keys(keys[u as usize], keys[v as usize]))?;
-            drop(edges);
-            input = renamed.finish()?;
-        } else if !distinct.is_empty() {
-            input.notes.push("vertices go by their ids, as labels are missing or repeated".into());
-        }
+        let mut input = self.renaming.apply(self.graph.finish(|line| line)?, self.options)?;
         input.note_ignored(self.directed, self.weighted);
         Ok(input)
     }

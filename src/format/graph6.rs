@@ -88,8 +88,9 @@ fn read_sparse(vertices: u64, data: &[u8], edges: &mut Numbered<'_>) -> Result<(
             edges.add(other, current)?;
         }
     }
-    // Only the padding of the last character may be left over.
-    if left >= 6 {
+    // Padding is all ones, after at most one zero. Some writers add whole characters of it.
+    let mut rest = self::bits(data).skip(6 * data.len() - left + 1);
+    if left >= 6 && !rest.all(|bit| bit) {
         return Err(Fault::malformed(
             "the line is cut short, or names a vertex that does not exist",
         ));

@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::time::Duration;
 
+use super::table::Report;
 use crate::graph::{Graph, Instance, Labels, Vertex};
 use crate::solve::{Engine, Gap, Options};
 
@@ -18,6 +19,7 @@ pub struct Input {
     pub labels: Labels,
     /// What was ignored or assumed, in sentences for people.
     pub notes: Vec<String>,
+    pub(crate) table: Option<Report>,
     pub(super) settings: JobSettings,
 }
 
@@ -37,7 +39,13 @@ pub(super) struct JobSettings {
 impl Input {
     pub(super) fn new(graph: Graph, labels: Labels) -> Self {
         let (name, notes, settings) = Default::default();
-        Self { name, instance: graph.into(), labels, notes, settings }
+        Self { name, instance: graph.into(), labels, notes, table: None, settings }
+    }
+
+    /// For a table, a line for people that says how it was read: its layout, the columns of the
+    /// ends, its header, and the rows that were skipped.
+    pub fn table_reading(&self) -> Option<String> {
+        self.table.as_ref().map(Report::to_string)
     }
 
     /// `defaults`, overruled by the options that a JSON job sets for itself.

@@ -11,15 +11,17 @@ use super::error::{Fault, Result, quoted};
 use super::interner::Interner;
 use super::options::MOST_LABEL_BYTES;
 use super::ranks::Ranks;
-use super::{Input, ReadOptions, number, spelling};
+use super::{Input, ReadOptions, name_order, number, spelling};
 use crate::graph::{Graph, Labels, Names, Vertex};
 
 /// Stands for a label until the file is read: a small number stands for itself, with no look-up,
 /// and any other label has its index among the names, plus [`NAMED`].
 pub(super) type Key = u32;
 const NAMED: Key = 1 << 31;
+/// These two are past the small numbers. The first stands for a name that is still queued.
+const QUEUED: Key = NAMED - 1;
+pub(super) const NO_VERTEX: Key = NAMED - 2;
 
-const BATCH: usize = 512;
 /// More names than this were not typed by hand, and would be slow to compare.
 const MOST_COMPARED: usize = 50_000;
 
@@ -28,14 +30,23 @@ pub(super) struct Labelled<'a> {
     /// A vertex without edges is kept as a loop.
     edges: Vec<(Key, Key)>,
     interner: Interner,
-    /// The names of recent edges, which are looked up together, and the edge and end of each.
-    queued: (Names, Vec<(usize, usize)>),
+    /// The edges before this one have no queued name.
+    settled: usize,
+    /// Whether an edge has [`NO_VERTEX`] as an end.
+    has_gaps: bool,
+}
+
+/// How many labels the first ends of the edges have, how many the second, and how many both.
+#[derive(Clone, Copy)]
+pub(super) struct Sides {
+    pub labels: [usize; 2],
+    pub shared: usize,
 }
 
 impl<'a> Labelled<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let (edges, interner, queued) = Default::default();
-        Self { options, edges, interner, queued }
+        let (edges, interner, settled, has_gaps) = Default::default();
+        Self { options, edges, interner, settled, has_gaps }
     }
 
     pub fn key(&mut self, label: &str) -> Result<Key> {
@@ -58,33 +69,41 @@ impl<'a> Labelled<'a> {
 
     #[inline]
     pub fn add_keys(&mut self, u: Key, v: Key) -> Result<()> {
-        self.options.allow_edges(self.edges.len() as u64 + 1)?;
+        self.allow_more_edges(1)?;
         self.edges.push((u, v));
         Ok(())
     }
 
-    /// Quicker than `key` and `add_keys` on a large graph. Call `flush` after the last.
+    #[inline]
+    pub fn allow_more_edges(&self, count: u64) -> Result<()> {
+        self.options.allow_edges(self.edges.len() as u64 + count).map(drop)
+    }
+
+    /// Quicker than `key` and `add_keys` on a large graph. An empty label is no vertex. Call
+    /// `flush` after the last.
+    #[inline]
     pub fn queue_edge(&mut self, u: &str, v: &str) -> Result<()> {
-        let mut keys = [0; 2];
-        for (end, label) in [u, v].into_iter().enumerate() {
-            if let Some(number) = number::plain(label) {
-                keys[end] = number;
+        let (mut keys, mut is_due) = ([QUEUED; 2], false);
+        for (key, label) in keys.iter_mut().zip([u, v]) {
+            if label.is_empty() {
+                (*key, self.has_gaps) = (NO_VERTEX, true);
+            } else if self.interner.is_large() && number::plain(label).is_none() {
+                is_due |= self.interner.queue(allow_label(label)?);
             } else {
-                self.queued.0.push(allow_label(label)?);
-                self.queued.1.push((self.edges.len(), end));
+                *key = self.key(label)?;
             }
         }
         self.add_keys(keys[0], keys[1])?;
-        if self.queued.1.len() < BATCH { Ok(()) } else { self.flush() }
+        if is_due { self.flush() } else { Ok(()) }
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        let (names, places) = std::mem::take(&mut self.queued);
-        let indices = self.interner.intern_all(&names);
-        self.options.allow_vertices(self.interner.names.len() as u64)?;
-        for ((edge, end), index) in places.into_iter().zip(indices) {
-            let (u, v) = &mut self.edges[edge];
-            *(if end == 0 { u } else { v }) = NAMED + index;
+        if self.interner.is_large() {
+            let indices = self.interner.drain();
+            self.options.allow_vertices(self.interner.names.len() as u64)?;
+            let ends = self.edges[self.settled..].iter_mut().flat_map(|(u, v)| [u, v]);
+            ends.filter(|end| **end == QUEUED).zip(indices).for_each(|(end, at)| *end = NAMED + at);
+            self.settled = self.edges.len();
         }
         Ok(())
     }
@@ -93,8 +112,72 @@ impl<'a> Labelled<'a> {
         &self.edges
     }
 
+    /// The labels that are no small numbers.
+    pub fn names(&self) -> &Names {
+        &self.interner.names
+    }
+
+    /// Makes no vertex of these labels, and returns how many whole edges that broke.
+    pub fn forget(&mut self, keys: &[Key]) -> u64 {
+        let mut broken = 0;
+        for (u, v) in self.edges.iter_mut().filter(|(u, v)| keys.contains(u) || keys.contains(v)) {
+            broken += u64::from(*u != NO_VERTEX && *v != NO_VERTEX);
+            [u, v].into_iter().filter(|end| keys.contains(end)).for_each(|end| *end = NO_VERTEX);
+            self.has_gaps = true;
+        }
+        broken
+    }
+
+    pub fn sides(&self) -> Sides {
+        let names = self.interner.names.len();
+        let place =
+            |key: Key| key.checked_sub(NAMED).map_or(names + key as usize, |at| at as usize);
+        let ends = || self.edges.iter().flat_map(|&(u, v)| [(0, u), (1, v)]);
+        let ends = || ends().filter(|&(_, key)| key != NO_VERTEX).map(|(at, key)| (at, place(key)));
+        let words = ends().map(|(_, place)| place / 64 + 1).max().unwrap_or(0);
+        let mut seen = [vec![0u64; words], vec![0u64; words]];
+        let mut sides = Sides { labels: [0; 2], shared: 0 };
+        for (side, place) in ends() {
+            let (word, bit) = (place / 64, 1 << (place % 64));
+            if seen[side][word] & bit == 0 {
+                seen[side][word] |= bit;
+                sides.labels[side] += 1;
+                sides.shared += usize::from(seen[1 - side][word] & bit != 0);
+            }
+        }
+        sides
+    }
+
+    /// The same edges, with a prefix before the labels of each side.
+    pub fn prefixed(self, prefixes: [&str; 2]) -> Result<Self> {
+        let mut new = Self::new(self.options);
+        for &(u, v) in &self.edges {
+            let [u, v] = [(prefixes[0], u), (prefixes[1], v)].map(|(prefix, key)| match key {
+                NO_VERTEX => String::new(),
+                _ => [prefix, ":", &self.label(key)].concat(),
+            });
+            new.queue_edge(&u, &v)?;
+        }
+        new.flush().map(|()| new)
+    }
+
+    /// As `finish`, for labels that people or spreadsheets may have spelled in several ways.
+    pub fn finish_as_typed(mut self) -> Result<Input> {
+        self.flush()?;
+        if self.has_gaps {
+            self.edges.retain(|&edge| edge != (NO_VERTEX, NO_VERTEX));
+            for (u, v) in self.edges.iter_mut().filter(|(u, v)| *u == NO_VERTEX || *v == NO_VERTEX)
+            {
+                let lone = if *u == NO_VERTEX { *v } else { *u };
+                (*u, *v) = (lone, lone);
+            }
+        }
+        let notes = self.merge_spellings().into_iter().chain(self.look_alikes()).collect();
+        Ok(Input { notes, ..self.finish()? })
+    }
+
     /// Makes one vertex of the spellings of a label, and returns a note if there were any.
-    pub fn merge_spellings(&mut self) -> Option<String> {
+    fn merge_spellings(&mut self) -> Option<String> {
         let mut first_spelling: FxHashMap<String, Key> = FxHashMap::default();
         let mut merged: FxHashMap<Key, Key> = FxHashMap::default();
         let mut numbers = None;
@@ -152,10 +235,20 @@ impl<'a> Labelled<'a> {
                 Some(index) => ranks[index as usize],
                 None => number_ranks.of(key),
             });
-            let keys = numbers.iter().copied().chain(names.iter().map(|index| NAMED + index));
-            Labels::named(keys.map(|key| self.label(key)))
+            self.labels(&numbers, &names)
         };
         Ok(Input::new(Graph::from_valid_edges(count as usize, &self.edges), labels))
+    }
+
+    fn labels(&self, numbers: &[Key], names: &[u32]) -> Labels {
+        let mut labels = Names::default();
+        numbers.iter().for_each(|number| labels.push(&number.to_string()));
+        // Finding many names before copying any lets their cache misses overlap.
+        for indices in names.chunks(256) {
+            let found: Vec<_> = indices.iter().map(|&at| self.interner.names.get(at)).collect();
+            found.into_iter().for_each(|name| labels.push(name));
+        }
+        labels.into()
     }
 
     fn ends(&self) -> impl Iterator<Item = Key> + '_ {
@@ -192,18 +285,14 @@ impl<'a> Labelled<'a> {
 
     /// The indices of the names in use: long numbers by value, then text.
     fn names_in_order(&self) -> Vec<u32> {
-        let mut used = vec![false; self.interner.names.len()];
-        self.ends()
-            .filter_map(|key| key.checked_sub(NAMED))
-            .for_each(|at| used[at as usize] = true);
-        let indices = (0..used.len() as u32).filter(|&index| used[index as usize]);
-        let mut order: Vec<_> =
-            indices.map(|at| (sort_prefix(self.interner.names.get(at)), at)).collect();
-        order.sort_unstable_by(|a, b| {
-            a.0.cmp(&b.0)
-                .then_with(|| self.interner.names.get(a.1).cmp(self.interner.names.get(b.1)))
-        });
-        order.into_iter().map(|(_, index)| index).collect()
+        let names = &self.interner.names;
+        let mut used = vec![0u64; names.len().div_ceil(64)];
+        if !used.is_empty() {
+            let indices = self.ends().filter_map(|key| key.checked_sub(NAMED));
+            indices.for_each(|at| used[at as usize / 64] |= 1 << (at % 64));
+        }
+        let is_used = |&at: &u32| used[at as usize / 64] >> (at % 64) & 1 == 1;
+        name_order::sorted(names, (0..names.len() as u32).filter(is_used))
     }
 }
 
@@ -212,12 +301,4 @@ fn allow_label(label: &str) -> Result<&str> {
         return Err(Fault::limit(format!("a label is past the limit of {MOST_LABEL_BYTES} bytes")));
     }
     Ok(label)
-}
-
-/// Decides most comparisons of two names without a look at either.
-fn sort_prefix(name: &str) -> [u8; 20] {
-    let mut prefix = [0; 20];
-    prefix[0] = if number::is_whole(name) { name.len().min(254) as u8 } else { u8::MAX };
-    prefix[1..].iter_mut().zip(name.bytes()).for_each(|(slot, byte)| *slot = byte);
-    prefix
 }

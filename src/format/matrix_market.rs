@@ -1,9 +1,9 @@
 //! Matrix Market: a square matrix whose entries are edges. Rows are numbered from 1.
 
-use super::error::{Fault, Result, quoted};
-use super::number::{plain_pair, whole};
+use super::error::{Fault, Result};
+use super::number::{plain_pair, value, whole};
 use super::numbered::Numbered;
-use super::text::Text;
+use super::text::{Text, is_filled};
 use super::{Input, ReadOptions};
 
 pub(super) fn is_banner(line: &str) -> bool {
@@ -49,15 +49,17 @@ struct Matrix<'a> {
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut banner = Banner::default();
-    let (size_line, mut matrix) = loop {
+    let size_line = size_line(text)?;
+    let mut matrix = loop {
         match text.next_line()? {
+            Some((at, line)) if at == size_line => {
+                let line = line.trim_start().trim_start_matches('%');
+                break Matrix::new(banner, line, options).map_err(|fault| fault.at(at))?;
+            }
             Some((at, line)) if is_banner(line) => {
                 banner = Banner::parse(line).map_err(|fault| fault.at(at))?;
             }
-            Some((_, line)) if is_comment(line) => {}
-            Some((at, line)) => {
-                break (at, Matrix::new(banner, line, options).map_err(|fault| fault.at(at))?);
-            }
+            Some(_) => {}
             None => return Err(Fault::malformed("there is no line \"ROWS COLUMNS ENTRIES\"")),
         }
     };
@@ -77,6 +79,28 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         input.notes.push("entries that are listed with the value 0 were read as edges".into());
     }
     Ok(input)
+}
+
+/// The number of the first line that is no comment. Some collections have the sizes in the comment
+/// above it: that holds if the entries fit them, and do not fit the line.
+fn size_line(text: &mut Text) -> Result<u64> {
+    const ENTRIES_SEEN: usize = 32;
+    let first_line = text.line();
+    let lines: Vec<_> = text.peek(ENTRIES_SEEN, |line| !is_comment(line))?.lines().collect();
+    let first = lines.iter().position(|line| !is_comment(line)).unwrap_or(lines.len());
+    let numbers = |at: usize| -> Vec<u64> {
+        let words = lines[at].trim_start().trim_start_matches('%').split_whitespace();
+        words.map_while(|word| word.parse().ok()).take(4).collect()
+    };
+    let holds_sizes = |at: usize| {
+        let [rows, columns, _] = numbers(at)[..] else { return false };
+        let mut entries = (first.max(at + 1)..lines.len()).filter(|&at| !is_comment(lines[at]));
+        rows == columns && entries.all(|at| numbers(at).iter().take(2).all(|&end| end <= rows))
+    };
+    let is_sparse = !lines.first().is_some_and(|banner| banner.to_lowercase().contains("array"));
+    let comment = lines[..first].iter().rposition(|line| is_filled(line));
+    let is_entry = is_sparse && first < lines.len() && !holds_sizes(first);
+    Ok(first_line + comment.filter(|&at| is_entry && holds_sizes(at)).unwrap_or(first) as u64)
 }
 
 fn is_comment(line: &str) -> bool {
@@ -129,9 +153,7 @@ impl<'a> Matrix<'a> {
     fn is_zero<'w>(&mut self, parts: impl Iterator<Item = &'w str>) -> Result<bool> {
         let mut zero = None;
         for part in parts {
-            let unreadable =
-                |_| Fault::malformed(format!("expected a value, found {}", quoted(part)));
-            let value: f64 = part.parse().map_err(unreadable)?;
+            let value = value(part)?;
             self.weighted |= value != 0.0 && value != 1.0;
             zero = Some(zero.unwrap_or(true) && value == 0.0);
         }

@@ -1,5 +1,6 @@
-//! Reads graph files as people have them: edge lists, CSV, TSV, PACE, DIMACS, METIS, Matrix
-//! Market, GraphML, GML, node-link JSON, JSON Lines, graph6 and sparse6, each also gzipped.
+//! Reads graph files as people have them: tables in text or .xlsx, PACE, DIMACS, METIS, Matrix
+//! Market, GraphML, GEXF, GML, DOT, Pajek, SIF, UCINET DL, JSON, graph6 and sparse6, each also
+//! compressed or in an archive.
 //!
 //! ```
 //! let input = pathcut::format::read("examples/graphs/south-america.csv")?;
@@ -13,30 +14,44 @@
 //!
 //! [`Reader`] takes [`ReadOptions`], streams, and files of several graphs.
 
+mod archive;
 mod declared;
 mod decode;
 mod detect;
 mod dimacs;
+mod dl;
+mod dot;
 mod error;
+mod foreign;
+mod gexf;
 mod gml;
 mod graph6;
 mod graphml;
 mod input;
 mod interner;
 mod json;
-mod json_text;
+#[cfg(feature = "cli")]
+mod label_table;
 mod labelled;
 mod matrix_market;
 mod metis;
+mod name_order;
 mod number;
 mod numbered;
 mod options;
+mod pajek;
+mod parts;
 mod ranks;
 mod reader;
+mod renaming;
+mod sif;
 mod spelling;
 mod table;
 mod text;
 mod unpack;
+mod workbook;
+mod xml;
+mod zstd;
 
 use std::path::Path;
 
@@ -46,7 +61,13 @@ pub use input::Input;
 pub use options::{Format, ReadOptions};
 pub use reader::Reader;
 #[cfg(feature = "cli")]
-pub(crate) use {error::quoted, reader::Unparsed, text::read_to_string};
+pub(crate) use {
+    archive::is_no_graph,
+    error::quoted,
+    label_table::{LabelTable, find_vertices, json_label, no_such_vertex},
+    reader::Unparsed,
+    table::Report,
+};
 
 /// Reads a file of one graph, whose format is told by content and extension.
 ///

@@ -61,6 +61,12 @@ pub(super) fn is_numeric(word: &str) -> bool {
             && word.replacen(',', ".", 1).parse::<f64>().is_ok())
 }
 
+/// An entry of a matrix, or a weight.
+pub(super) fn value(word: &str) -> Result<f64> {
+    let parsed = word.parse().or_else(|_| word.replacen(',', ".", 1).parse());
+    parsed.map_err(|_| Fault::malformed(format!("expected a value, found {}", quoted(word))))
+}
+
 /// A count or a vertex number. One too large for 64 bits saturates, and so meets a limit.
 pub(super) fn whole(word: Option<&str>, what: &str) -> Result<u64> {
     match word {

@@ -32,8 +32,9 @@ impl<'a> Numbered<'a> {
         Ok(())
     }
 
+    /// Fails if the graph has no vertex of this number.
     #[inline]
-    fn vertex(&mut self, number: u64) -> Result<Vertex> {
+    pub fn vertex(&mut self, number: u64) -> Result<Vertex> {
         let count = u64::from(self.vertex_count);
         if number == 0 || number >= count {
             let first = u32::from(number > 0);

@@ -4,13 +4,13 @@ use std::fmt;
 
 use super::error::{Fault, Result};
 
-/// The most text held at once: a line, a JSON document or an XML element.
+/// The most text held at once: a line, an XML element, a JSON or DOT document, or an archive.
 pub(super) const MOST_BUFFERED_BYTES: usize = 1 << 30;
 pub(super) const MOST_LABEL_BYTES: usize = 4096;
-/// How deeply JSON, GML and XML may nest.
+/// How deeply JSON, GML, DOT and XML may nest.
 pub(super) const MOST_DEPTH: usize = 64;
 
-/// A graph file format. Each may also be gzipped.
+/// A graph file format. Each may also be compressed, or in an archive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -40,6 +40,20 @@ pub enum Format {
     Graph6,
     /// A sparse6 graph on each line.
     Sparse6,
+    /// A table with a vertex and its neighbours in each row.
+    AdjacencyList,
+    /// A table with a row and a column for each vertex.
+    AdjacencyMatrix,
+    /// Pajek's `.net` files.
+    Pajek,
+    /// GEXF, Gephi's format.
+    Gexf,
+    /// DOT, the language of Graphviz.
+    Dot,
+    /// Cytoscape's simple interaction format.
+    Sif,
+    /// UCINET's DL.
+    Dl,
 }
 
 impl fmt::Display for Format {
@@ -58,6 +72,13 @@ impl fmt::Display for Format {
             Self::JsonLines => "JSON Lines",
             Self::Graph6 => "graph6",
             Self::Sparse6 => "sparse6",
+            Self::AdjacencyList => "adjacency lists",
+            Self::AdjacencyMatrix => "an adjacency matrix",
+            Self::Pajek => "Pajek",
+            Self::Gexf => "GEXF",
+            Self::Dot => "DOT",
+            Self::Sif => "SIF",
+            Self::Dl => "UCINET DL",
         })
     }
 }
@@ -69,13 +90,23 @@ pub struct ReadOptions {
     /// Default: told by content and extension.
     pub format: Option<Format>,
     /// The columns of a table that hold the two ends: names, or numbers counted from 1.
-    /// Default: told by the header, else the first two.
+    /// Default: told by content.
     pub columns: Option<[String; 2]>,
     /// Whether a table has a header. Default: told by content.
     pub header: Option<bool>,
     /// The ASCII character between a table's cells; a space stands for any white space.
     /// Default: told by content.
     pub delimiter: Option<u8>,
+    /// Whether a table's two columns name different vertices, even by one label. Default: false.
+    pub two_mode: bool,
+    /// The cells of a table that stand for no vertex. Default: `NA`, `NULL`, `-` and the like
+    /// where that is plain, and an error where it is not.
+    pub missing: Option<Vec<String>>,
+    /// The characters that begin a table's comments, even with no space after them.
+    /// Default: told by content.
+    pub comments: Option<String>,
+    /// The name of a workbook's sheet. Default: the only one, or the one called `edges`.
+    pub sheet: Option<String>,
     /// How many lines to skip at the top. Default: 0.
     pub skip_lines: u64,
     /// A WHATWG encoding label, such as `shift_jis`. Default: what the file marks, else UTF-8
@@ -96,6 +127,10 @@ impl Default for ReadOptions {
             columns: None,
             header: None,
             delimiter: None,
+            two_mode: false,
+            missing: None,
+            comments: None,
+            sheet: None,
             skip_lines: 0,
             encoding: None,
             ignore_counts: false,

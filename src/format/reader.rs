@@ -7,11 +7,14 @@ use std::sync::Arc;
 
 use super::detect::detect;
 use super::error::{Fault, ReadError, Result};
+use super::parts::{Part, Parts};
 use super::text::Text;
 use super::{Format, Input, ReadOptions};
-use super::{dimacs, gml, graph6, graphml, json, matrix_market, metis, table};
+use super::{dimacs, dl, dot, gexf, gml, graph6, graphml, json};
+use super::{matrix_market, metis, pajek, sif, table};
 
-/// The graphs of a file, read one at a time. A bad line of a batch is one error among them.
+/// The graphs of a file, read one at a time. A bad line of a batch, or a bad member of an archive,
+/// is one error among them.
 ///
 /// ```
 /// use pathcut::format::{ReadOptions, Reader};
@@ -25,8 +28,9 @@ use super::{dimacs, gml, graph6, graphml, json, matrix_market, metis, table};
 /// # Ok::<(), pathcut::format::ReadError>(())
 /// ```
 pub struct Reader {
+    parts: Parts,
     file: Arc<Opened>,
-    text: Option<Text>,
+    text: Option<Result<Text>>,
     is_first: bool,
 }
 
@@ -35,6 +39,8 @@ struct Opened {
     /// `None` is a table of any delimiter.
     format: Option<Format>,
     options: ReadOptions,
+    /// Which member or sheet stands for the file.
+    note: Option<String>,
 }
 
 /// A graph that is still to be parsed, which any thread may do.
@@ -71,33 +77,54 @@ impl Reader {
         source: impl Read + Send + 'static,
         options: &ReadOptions,
     ) -> std::result::Result<Self, ReadError> {
-        let opened = Text::new(source, options).and_then(|mut text| match options.format {
-            Some(_) if text.peek_start()?.is_empty() => Err(Fault::malformed("the file is empty")),
-            Some(format) => Ok((Some(format), text)),
-            None => Ok((detect(name, &mut text)?, text)),
-        });
-        let (format, text) = opened.map_err(|fault| fault.in_file(name))?;
-        let file = Arc::new(Opened { name: name.to_owned(), format, options: options.clone() });
-        Ok(Self { file, text: Some(text), is_first: true })
+        let (first, parts) = Parts::open(name, source, options).map_err(|f| f.in_file(name))?;
+        match Opened::of(first) {
+            (file, Err(fault)) if parts.is_empty() => Err(fault.in_file(&file.name)),
+            (file, text) => Ok(Self { parts, file, text: Some(text), is_first: true }),
+        }
     }
 
     pub(crate) fn next_unparsed(&mut self) -> Option<Unparsed> {
-        let content = match self.file.format {
-            Some(Format::JsonLines | Format::Graph6 | Format::Sparse6) => {
-                self.next_line().transpose()?.inspect_err(|_| self.text = None)
+        loop {
+            if let Some(content) = self.next_content() {
+                return Some(Unparsed { file: Arc::clone(&self.file), content });
             }
-            _ => Ok(Content::Whole(self.text.take()?)),
-        };
-        Some(Unparsed { file: Arc::clone(&self.file), content })
+            let (file, text) = Opened::of(self.parts.next()?);
+            (self.file, self.text, self.is_first) = (file, Some(text), true);
+        }
     }
 
-    fn next_line(&mut self) -> Result<Option<Content>> {
-        let Some(text) = &mut self.text else { return Ok(None) };
-        text.peek_start()?;
-        let Some((number, line)) = text.next_line()? else { return Ok(None) };
-        let line = line.to_owned();
-        let is_alone = std::mem::take(&mut self.is_first) && text.peek_start()?.is_empty();
-        Ok(Some(Content::Line { number, text: line, is_alone }))
+    fn next_content(&mut self) -> Option<Result<Content>> {
+        match (self.text.take()?, self.file.format) {
+            (Ok(mut text), Some(Format::JsonLines | Format::Graph6 | Format::Sparse6)) => {
+                let line = next_line(&mut text, std::mem::take(&mut self.is_first)).transpose()?;
+                self.text = line.is_ok().then_some(Ok(text));
+                Some(line)
+            }
+            (text, _) => Some(text.map(Content::Whole)),
+        }
+    }
+}
+
+fn next_line(text: &mut Text, is_first: bool) -> Result<Option<Content>> {
+    text.peek_start()?;
+    let Some((number, line)) = text.next_line()? else { return Ok(None) };
+    let line = line.to_owned();
+    let is_alone = is_first && text.peek_start()?.is_empty();
+    Ok(Some(Content::Line { number, text: line, is_alone }))
+}
+
+impl Opened {
+    fn of(Part { name, path, note, options, text }: Part) -> (Arc<Self>, Result<Text>) {
+        let mut format = options.format;
+        let text = text.and_then(|mut text| {
+            if text.peek_start()?.is_empty() {
+                return Err(Fault::malformed("the file is empty"));
+            }
+            format = if format.is_some() { format } else { detect(&path, &mut text)? };
+            Ok(text)
+        });
+        (Arc::new(Self { name, format, options, note }), text)
     }
 }
 
@@ -109,13 +136,13 @@ impl Iterator for Reader {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (0, self.text.is_none().then_some(0))
+        (0, (self.text.is_none() && self.parts.is_empty()).then_some(0))
     }
 }
 
 impl Unparsed {
     pub(crate) fn parse(self) -> std::result::Result<Input, ReadError> {
-        let Opened { name: file, format, options } = &*self.file;
+        let Opened { name: file, format, options, note } = &*self.file;
         let mut name = None;
         let parsed = self.content.and_then(|content| match content {
             Content::Whole(mut text) => parse_whole(&mut text, *format, options),
@@ -130,7 +157,10 @@ impl Unparsed {
         });
         let name = name.unwrap_or_else(|| file.clone());
         match parsed {
-            Ok(input) => Ok(Input { name, ..input }),
+            Ok(mut input) => {
+                input.notes.extend(note.clone());
+                Ok(Input { name, ..input })
+            }
             Err(fault) => Err(ReadError { file: file.clone(), graph: name, fault }),
         }
     }
@@ -143,7 +173,12 @@ fn parse_whole(text: &mut Text, format: Option<Format>, options: &ReadOptions) -
         Some(Format::Metis) => metis::read(text, options),
         Some(Format::MatrixMarket) => matrix_market::read(text, options),
         Some(Format::GraphMl) => graphml::read(text, options),
+        Some(Format::Gexf) => gexf::read(text, options),
         Some(Format::Gml) => gml::read(text, options),
+        Some(Format::Dot) => dot::read(text, options),
+        Some(Format::Pajek) => pajek::read(text, options),
+        Some(Format::Sif) => sif::read(text, options),
+        Some(Format::Dl) => dl::read(text, options),
         Some(Format::Json) => json::read(text.rest()?, first_line, &mut None, options),
         _ => table::read(text, format, options),
     };

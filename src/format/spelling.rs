@@ -1,6 +1,6 @@
 //! Labels that are, or may be, two spellings of one.
 
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::number::is_whole;
 
@@ -9,6 +9,9 @@ use super::number::is_whole;
 pub(super) fn usual(name: &str) -> Option<String> {
     if name.is_ascii() {
         return name.strip_suffix(".0").filter(|whole| is_whole(whole)).map(String::from);
+    }
+    if is_nfc_quick(name.chars()) == IsNormalized::Yes && !name.contains('\u{a0}') {
+        return None;
     }
     let usual: String = name.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect();
     (usual != name).then_some(usual)

@@ -1,5 +1,5 @@
 //! The one place that reads input. Every parser sees UTF-8 whose lines end in `\n`, however the
-//! file was packed, encoded or ended.
+//! file was encoded or its lines were ended.
 
 use std::io::{self, BufRead, Read};
 
@@ -7,8 +7,9 @@ use memchr::{memchr, memchr_iter};
 
 use super::decode::Decoder;
 use super::error::{Fault, Result};
+use super::foreign::refuse_binary;
 use super::options::{MOST_BUFFERED_BYTES, ReadOptions};
-use super::unpack::{Bytes, unpack};
+use super::unpack::Bytes;
 
 /// Enough to show the first tag of an XML file.
 const START_BYTES: usize = 16;
@@ -27,8 +28,8 @@ pub(crate) struct Text {
 }
 
 impl Text {
-    pub fn new(source: impl Read + Send + 'static, options: &ReadOptions) -> Result<Self> {
-        let mut bytes = unpack(source)?;
+    pub fn new(mut bytes: Bytes, options: &ReadOptions) -> Result<Self> {
+        refuse_binary(bytes.fill_buf()?)?;
         let (decoder, mark) = Decoder::choose(bytes.fill_buf()?, options.encoding.as_deref())?;
         bytes.consume(mark);
         let mut text = Self {
@@ -56,7 +57,7 @@ impl Text {
     }
 
     /// The whole lines ahead, up to the `count`th for which `counts` holds. None is consumed.
-    pub fn peek(&mut self, mut count: usize, counts: impl Fn(&str) -> bool) -> Result<&str> {
+    pub fn peek(&mut self, mut count: usize, mut counts: impl FnMut(&str) -> bool) -> Result<&str> {
         let mut length = 0;
         while count > 0 {
             let Some(end) = self.line_end(length)? else { break };
@@ -64,6 +65,12 @@ impl Text {
             length = end + 1;
         }
         Ok(&self.buffer[self.at..self.at + length])
+    }
+
+    /// At least `count` bytes ahead, if there are as many. None is consumed.
+    pub fn peek_bytes(&mut self, count: usize) -> Result<&str> {
+        while self.buffer.len() - self.at < count && self.refill()? {}
+        Ok(&self.buffer[self.at..])
     }
 
     /// Skips blank lines, and shows the start of the next without waiting for its end.
@@ -136,7 +143,7 @@ impl Text {
     fn append_chunk(&mut self) -> Result<()> {
         let start = self.buffer.len();
         if start > MOST_BUFFERED_BYTES {
-            return Err(Fault::limit("a line or a JSON document is past the limit of 1 GiB"));
+            return Err(Fault::limit("a line or a document is past the limit of 1 GiB"));
         }
         let chunk = self.bytes.fill_buf()?;
         let length = chunk.len();
@@ -192,16 +199,4 @@ impl BufRead for Text {
 
 pub(crate) fn is_filled(line: &str) -> bool {
     !line.trim_start().is_empty()
-}
-
-/// The whole of a file that is no graph, unpacked and decoded like one.
-#[cfg(feature = "cli")]
-pub(crate) fn read_to_string(
-    name: &str,
-    source: io::Result<impl Read + Send + 'static>,
-    encoding: Option<&str>,
-) -> std::result::Result<String, super::ReadError> {
-    let options = ReadOptions { encoding: encoding.map(String::from), ..ReadOptions::default() };
-    let read = || Ok(Text::new(source?, &options)?.rest()?.to_owned());
-    read().map_err(|fault: Fault| fault.in_file(name))
 }

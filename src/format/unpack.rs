@@ -1,10 +1,12 @@
-//! Unpacks gzip, refuses gzip bombs, and names the containers that are not read.
+//! Undoes gzip, bzip2, xz and zstd, and refuses what unpacks without end.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
-
-use flate2::bufread::MultiGzDecoder;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::error::{Fault, Result};
+use super::zstd::Frames;
 
 pub(super) type Bytes = Box<dyn BufRead + Send>;
 
@@ -13,55 +15,90 @@ const CHUNK: usize = 64 << 10;
 const MOST_RATIO: u64 = 200;
 /// Up to here, any ratio is harmless.
 const FREE_BYTES: u64 = 32 << 20;
+/// Twice what `xz -9` asks for.
+const MOST_XZ_KIB: u32 = 130 << 10;
+const MAGIC_BYTES: usize = 4;
+/// A tar archive has its magic number within this many.
+const BLOCK_BYTES: usize = 512;
 
-const CONTAINERS: [(&[u8], &str); 5] = [
-    (b"PK\x03\x04", "a zip archive or a spreadsheet: unpack it, or save it as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook: save it as CSV"),
-    (b"\xfd7zX", "packed with xz: unpack it first"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd: unpack it first"),
-    (b"BZh9", "packed with bzip2: unpack it first"),
-];
+/// What one file may unpack to. Its layers and members share it, so their ratios do not multiply.
+#[derive(Clone, Default)]
+pub(super) struct Allowance(Arc<Sizes>);
 
-/// The file's bytes, unpacked. The first chunk has at least four, unless the file is shorter.
-pub(super) fn unpack(source: impl Read + Send + 'static) -> Result<Bytes> {
-    let mut bytes = with_full_start(source)?;
-    if bytes.fill_buf()?.starts_with(b"\x1f\x8b") {
-        let decoder = MultiGzDecoder::new(Counted { bytes, count: 0 });
-        bytes = with_full_start(Gzip { decoder, unpacked: 0 })?;
+#[derive(Default)]
+struct Sizes {
+    packed: AtomicU64,
+    unpacked: AtomicU64,
+}
+
+impl Allowance {
+    /// The bytes of the file itself, which earn the allowance, unpacked.
+    pub fn open(&self, file: impl Read + Send + 'static) -> Result<Bytes> {
+        self.unpack(Counted { file, allowance: self.clone() })
     }
-    let start = bytes.fill_buf()?;
-    match CONTAINERS.iter().find(|(magic, _)| start.starts_with(magic)) {
-        Some((_, what)) => Err(Fault::unsupported(format!("this is {what}"))),
-        None => Ok(bytes),
+
+    /// The first chunk holds a magic number, unless the source is shorter.
+    pub fn unpack(&self, source: impl Read + Send + 'static) -> Result<Bytes> {
+        // A download is now and then gzipped on top of its own packing.
+        self.unpack_once(self.unpack_once(with_start_of(MAGIC_BYTES, source)?)?)
+    }
+
+    fn unpack_once(&self, mut bytes: Bytes) -> Result<Bytes> {
+        let (packer, decoder): (_, Box<dyn Read + Send>) = match bytes.fill_buf()? {
+            [0x1f, 0x8b, ..] => ("gzip", Box::new(flate2::bufread::MultiGzDecoder::new(bytes))),
+            [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
+                ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)))
+            }
+            [0xfd, b'7', b'z', b'X', ..] => {
+                ("xz", Box::new(lzma_rust2::XzReader::new_mem_limit(bytes, true, MOST_XZ_KIB)))
+            }
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                ("zstd", Box::new(Frames::new(bytes)))
+            }
+            _ => return Ok(bytes),
+        };
+        Ok(with_start_of(BLOCK_BYTES, self.guard(packer, decoder))?)
+    }
+
+    /// Charges what `decoder` gives to the allowance, and names the packer in its errors.
+    pub fn guard<R: Read>(&self, packer: &'static str, decoder: R) -> impl Read + use<R> {
+        Guarded { packer, decoder, allowance: self.clone() }
     }
 }
 
 /// A pipe may hand over less than a magic number at a time.
-fn with_full_start(source: impl Read + Send + 'static) -> io::Result<Bytes> {
+fn with_start_of(length: usize, source: impl Read + Send + 'static) -> io::Result<Bytes> {
     let mut bytes = BufReader::with_capacity(CHUNK, source);
-    if bytes.fill_buf()?.len() >= 4 {
+    if bytes.fill_buf()?.len() >= length {
         return Ok(Box::new(bytes));
     }
     let mut start = Vec::new();
-    bytes.by_ref().take(64).read_to_end(&mut start)?;
+    bytes.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut start)?;
     Ok(Box::new(Cursor::new(start).chain(bytes)))
 }
 
-struct Gzip {
-    decoder: MultiGzDecoder<Counted>,
-    unpacked: u64,
+/// The fault of a packer's error, unless the error came from a layer below.
+pub(super) fn damaged(packer: &str, error: &io::Error) -> Fault {
+    Fault::within(error).unwrap_or_else(|| {
+        Fault::malformed(format!("the {packer} data is cut short or damaged: {error}"))
+    })
 }
 
-impl Read for Gzip {
+struct Guarded<R> {
+    packer: &'static str,
+    decoder: R,
+    allowance: Allowance,
+}
+
+impl<R: Read> Read for Guarded<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.decoder.read(buffer).map_err(|error| {
-            let cause = format!("the gzip data is cut short or damaged: {error}");
-            io::Error::other(Fault::malformed(cause))
-        })?;
-        self.unpacked += count as u64;
-        if self.unpacked > FREE_BYTES.max(self.decoder.get_ref().count * MOST_RATIO) {
+        let (packer, sizes) = (self.packer, &self.allowance.0);
+        let count =
+            self.decoder.read(buffer).map_err(|error| io::Error::other(damaged(packer, &error)))?;
+        let unpacked = sizes.unpacked.fetch_add(count as u64, Relaxed) + count as u64;
+        if unpacked > FREE_BYTES.max(sizes.packed.load(Relaxed) * MOST_RATIO) {
             return Err(io::Error::other(Fault::limit(format!(
-                "the gzip data unpacks past the limit of {MOST_RATIO} times its size: \
+                "the {packer} data unpacks past the limit of {MOST_RATIO} times its size: \
                  if it is sound, unpack it first"
             ))));
         }
@@ -69,24 +106,15 @@ impl Read for Gzip {
     }
 }
 
-struct Counted {
-    bytes: Bytes,
-    count: u64,
+struct Counted<R> {
+    file: R,
+    allowance: Allowance,
 }
 
-impl Read for Counted {
+impl<R: Read> Read for Counted<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.bytes.read(buffer).inspect(|&count| self.count += count as u64)
-    }
-}
-
-impl BufRead for Counted {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.bytes.fill_buf()
-    }
-
-    fn consume(&mut self, count: usize) {
-        self.count += count as u64;
-        self.bytes.consume(count);
+        let count = self.file.read(buffer)?;
+        self.allowance.0.packed.fetch_add(count as u64, Relaxed);
+        Ok(count)
     }
 }

@@ -26,7 +26,7 @@ impl Labels {
     pub fn named(names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let mut all = Names::default();
         names.into_iter().for_each(|name| all.push(name.as_ref()));
-        Self(Kind::Named(all))
+        all.into()
     }
 
     /// The label of `v`.
@@ -68,7 +68,6 @@ impl Labels {
 
     /// The number of vertex 0, if the labels are consecutive numbers.
     #[cfg(feature = "client")]
-    #[cfg(feature = "client")]
     pub(crate) fn first_number(&self) -> Option<u32> {
         match self.0 {
             Kind::Numbered { first } => Some(first),
@@ -84,10 +83,23 @@ pub(crate) struct Names {
     ends: Vec<usize>,
 }
 
+impl From<Names> for Labels {
+    fn from(names: Names) -> Self {
+        Self(Kind::Named(names))
+    }
+}
+
 impl Names {
+    #[inline]
     pub fn push(&mut self, name: &str) {
         self.text.push_str(name);
         self.ends.push(self.text.len());
+    }
+
+    #[cfg(feature = "formats")]
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.ends.clear();
     }
 
     #[inline]

@@ -87,3 +87,36 @@ fn verify_names_each_fault() {
     }
     folder.run("verify p.csv d --protect d").exits(1).says("\"d\" is protected");
 }
+
+#[test]
+fn verify_reads_a_cover_however_a_spreadsheet_saved_it() {
+    let folder = Folder::with(&[("p.csv", &PATH.replace('d', "007"))]);
+    for saved in [
+        "name;status;size;lower_bound;seconds;vertex;error\r\np.csv;optimal;1;1;0,01;007;\r\n;;;;;;\r\n",
+        "\u{feff}\"name\",\"status\",\"size\",\"vertex\"\n\"p.csv\",\"optimal\",1,7\n",
+        "sep=\t\nCuts\t\t\nVertex\tSize\tName\n7.0\t1.0\tp.csv\n",
+        "vertex\n007\n",
+        ",label,reason\n0,007,\"busy, old\"\n",
+        "c;;\n\"e\";;\n;;\n",
+    ] {
+        folder.pipe(saved, "verify p.csv -").exits(0).says("p.csv: valid");
+    }
+    let utf16: Vec<_> = "\u{feff}007\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let sheet = crate::archives::workbook(&[("Sheet1", "vertex\n7")]);
+    for bytes in [crate::support::gzip(&utf16), sheet] {
+        std::fs::write(folder.path("cover"), bytes).unwrap();
+        folder.run("verify p.csv cover").exits(0);
+        folder.run("verify p.csv cover --protect cover").exits(1).says("is protected");
+    }
+}
+
+#[test]
+fn a_protect_file_has_no_silent_faults() {
+    let folder = Folder::with(&[("p.csv", PATH), ("empty", "\n")]);
+    folder.run("solve p.csv --protect empty").exits(0).says("names no vertex");
+    folder.pipe("dd\nc\n", "solve p.csv --protect -").exits(1).says("no vertex \"dd\"");
+    folder
+        .pipe("label,keep\nd,no\n", "solve p.csv --protect -")
+        .says("every row counts")
+        .says("cut 2");
+}

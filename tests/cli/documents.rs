@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use pathcut::format::ErrorKind::{Malformed, Unsupported};
+use pathcut::format::ErrorKind::{Ambiguous, Malformed, Unsupported};
 use pathcut::format::ReadOptions;
 use pathcut::{Engine, Options};
 
@@ -27,7 +27,7 @@ fn graphml() {
     assert_refuses("f", within("<node id='a'/>"), Malformed, &["f:3:", "twice"]);
     assert_refuses("f", within("<hyperedge/>"), Unsupported, &["hyperedge"]);
     assert_refuses("f", within("</graph><graph>"), Unsupported, &["second"]);
-    assert_refuses("f", "<?xml version='1.0'?><gexf/>", Unsupported, &["gexf"]);
+    assert_refuses("f", "<?xml version='1.0'?><svg/>", Unsupported, &["svg"]);
 }
 
 #[test]
@@ -78,6 +78,63 @@ fn node_link_json() {
     assert_refuses("f", "{\"nodes\": [1],\n\"links\": [\n[1, 2]]}", Malformed, &["f:3:", "\"2\""]);
     assert_refuses("f", "{\"links\": [\n[1, 2]", Malformed, &["f:2:", "cut short"]);
     assert_refuses("f", "{\"links\": [[1, null]]}", Malformed, &["a vertex must be"]);
+}
+
+#[test]
+fn gml_has_the_named_entities_of_html() {
+    assert_reads(
+        "-",
+        r#"graph [ node [ id 1 label "M&uuml;ller &amp; S&#xF6;hne & Co" ] ]"#,
+        "Müller & Söhne & Co",
+    );
+}
+
+#[test]
+fn gexf() {
+    let text = r#"<?xml version="1.0"?><gexf xmlns="http://gexf.net/1.3"><meta><node id="no"/></meta>
+        <graph defaultedgetype="directed" mode="dynamic"><nodes>
+          <node id="0" label="Al"><nodes><node id="1" label="B&amp;B"/></nodes></node>
+          <node id="2" label="Cy"/></nodes>
+        <edges><edge id="0" source="0" target="1" weight="2"/></edges></graph></gexf>"#;
+    for note in ["direction", "weights", "times"] {
+        assert_notes("-", text, "Al-B&B Cy", note);
+    }
+    assert_notes("-", text.replace("Cy", "Al"), "0-1 2", "ids");
+    assert_refuses("f", text.replace("target=\"1", "target=\"7"), Malformed, &["f:5:", "\"7\""]);
+}
+
+#[test]
+fn json_of_gephi_cytoscape_and_others() {
+    for text in [
+        r#"{"options":{"type":"undirected"},"nodes":[{"key":"1","attributes":{"label":"a"}},
+            {"key":"2","attributes":{"label":"b"}},{"key":"3","attributes":{"label":"c"}}],
+            "edges":[{"key":"0","source":"1","target":"2"}]}"#,
+        r#"{"data":{},"elements":{"nodes":[{"data":{"id":"71","name":"a"}},{"data":{"id":"72","name":"b"}},
+            {"data":{"id":"73","name":"c"}}],"edges":[{"data":{"id":"9","source":"71","target":"72"}}]}}"#,
+        r#"[{"data":{"id":"a"}},{"data":{"source":"a","target":"b"}},{"data":{"id":"b"}},{"data":{"id":"c"}}]"#,
+        r#"{"graph":{"nodes":{"a":{},"b":{},"c":{}},"edges":[{"source":"a","target":"b"}]}}"#,
+        r#"{"a":["b"],"b":["a"],"c":[]}"#,
+        r#"{"a":{"b":{"weight":1}},"b":{},"c":{}}"#,
+        r#"{"nodes":[{"id":"a"},{"id":"b"},{"id":"c"}],"adjacency":[[{"id":"b"}],[{"id":"a"}],[]]}"#,
+    ] {
+        let input = read("-", text);
+        assert_eq!((shape(&input), input.notes), ("a-b c".into(), vec![]), "{text}");
+    }
+    let by_place = r#"{"nodes":[{"id":1},{"id":2},{"id":3}],"links":[{"source":0,"target":1}]}"#;
+    assert_notes("-", by_place, "1-2 3", "places");
+}
+
+#[test]
+fn a_bare_list_of_lists_is_read_by_its_shape() {
+    let path = "0-1 1-2 2-3 3-4";
+    assert_reads("-", "[[0,1,7],[1,2],[2,3,7],[3,4,7]]", path);
+    assert_notes("-", "[[1],[0,2],[1,3],[2,4],[3]]", path, "neighbours");
+    assert_notes("-", "[[2],[1,3],[2,4],[3,5],[4]]", "1-2 2-3 3-4 4-5", "neighbours");
+    assert_notes("-", "[[0,1,2,3],[1,2,3,4]]", path, "first ends");
+    assert_notes("-", "[[0,1,0],[1,0,1],[0,1,0]]", "0-1 1-2", "matrix");
+    let ring = "[[1,3],[0,2],[1,3],[0,2]]";
+    assert_refuses("f", ring, Ambiguous, &["{\"adjacency\": ...}"]);
+    assert_reads("-", &format!("{{\"adjacency\": {ring}}}"), "0-1 0-3 1-2 2-3");
 }
 
 #[test]

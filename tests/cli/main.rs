@@ -2,12 +2,17 @@
 #![cfg(feature = "cli")]
 #![allow(clippy::unwrap_used, reason = "a test's helpers may panic as the test would")]
 
+mod archives;
 mod covers;
 mod documents;
 mod draw;
+mod inputs;
+mod layouts;
 mod limits;
+mod networks;
 mod numbered;
 mod properties;
+mod random_tables;
 #[cfg(feature = "server")]
 mod remote;
 mod solve;

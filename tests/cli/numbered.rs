@@ -86,6 +86,19 @@ fn graph6_and_sparse6() {
 }
 
 #[test]
+fn sparse6_may_have_more_padding_than_it_needs() {
+    assert_reads("-", ":Fa@x^~~\n", "0-1 0-2 1-2 5-6 3 4");
+    assert_refuses("f.s6", ":Fa@x^~a\n", Malformed, &["does not exist"]);
+}
+
+#[test]
+fn the_sizes_of_a_matrix_may_stand_in_its_last_comment() {
+    let file = |body: &str| format!("%%MatrixMarket matrix coordinate real general\n{body}");
+    assert_reads("-", &file("% 5 5 4\n1 1 5\n1 2 1\n2 3 1\n3 4 1\n"), PATH);
+    assert_reads("-", &file("% 9 9 4\n5 5 3\n1 2 1\n2 3 1\n3 4 1\n"), PATH);
+}
+
+#[test]
 fn a_graph_per_line_is_a_batch_in_which_a_bad_line_fails_alone() {
     let all = read_all("f.g6", "DQc\n\nD Q\n:Fa@x^\n", &ReadOptions::default());
     let names =

@@ -99,6 +99,24 @@ fn notes_go_to_stderr_and_into_the_json() {
 }
 
 #[test]
+fn a_line_and_a_field_say_how_a_table_was_read() {
+    let text = "Calls\nday,caller,callee\n# May\n1,7,8\n\n1,8,9\n2,9,NA\nday,caller,callee\n";
+    let folder = Folder::with(&[("c.csv", text)]);
+    folder.run("solve c.csv").exits(0).says(
+        "note: c.csv: read as an edge per row from columns 2 and 3 (\"caller\", \"callee\"); \
+         header on line 2; 2 rows read, 5 skipped \
+         (title: 1, comment: 1, blank: 1, repeated header: 1, missing end: 1)\n",
+    );
+    let skipped =
+        json!({"title": 1, "comment": 1, "blank": 1, "repeated_header": 1, "missing_end": 1});
+    let table = json!({
+        "layout": "edge_per_row", "columns": [2, 3], "names": ["caller", "callee"],
+        "header_line": 2, "two_mode": false, "rows": 2, "skipped": skipped,
+    });
+    assert_eq!(folder.run("solve c.csv --json").column("table"), json!([table]));
+}
+
+#[test]
 fn a_wrong_call_exits_with_2() {
     let folder = Folder::with(&[("p.csv", PATH)]);
     for flags in [

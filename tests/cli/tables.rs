@@ -131,11 +131,9 @@ fn doubtful_columns_are_refused_until_columns_settles_it() {
     assert_refuses("f", "Rome Oslo\nOslo New York\n", Ambiguous, &["f:2:", "3 cells"]);
     assert_refuses("f", "from,to\nRome,Oslo\nOslo,Paris, Texas\n", Ambiguous, &["f:3:"]);
     assert_refuses("f", "7 8 9 10\n8 9\n", Ambiguous, &["f:2:"]);
-    assert_refuses("f", "id,boss,pay\n1,3,50\n2,3,60\n3,4,70\n", Ambiguous, &["--columns 1,2"]);
+    assert_reads("f", "id,boss,pay\n1,3,50\n2,3,60\n3,4,70\n", "1-3 2-3 3-4");
     assert_reads("f", "1 4 9\n2 4 9\n3 1 8\n", "1-3 1-4 2-4");
     assert_refuses("f", "e 1 2\ne 2 3\n", Ambiguous, &["--columns 2,3"]);
-    assert_refuses("f", ",a,b,c\na,0,2,0\nb,2,0,1\nc,0,1,0\n", Ambiguous, &["adjacency matrix"]);
-    assert_refuses("f", "0 1 0\n1 0 1\n0 1 0\n", Ambiguous, &["adjacency matrix"]);
     assert_refuses("f", "Id,Label\n1,a\n2,b\n", Ambiguous, &["table of vertices"]);
     let pick = |text: &str, ends: [&str; 2]| {
         let input = read_with("f", text, |options| options.columns = Some(ends.map(Into::into)));
@@ -146,6 +144,128 @@ fn doubtful_columns_are_refused_until_columns_settles_it() {
     assert_eq!(pick(flights, ["dep port", "arr"]).unwrap(), "FRA-JFK JFK-LHR");
     assert_eq!(pick(",0,1\n0,a,b\n1,b,c\n", ["0", "1"]).unwrap(), "a-b b-c");
     assert!(pick("from,to\na,b\n", ["from", "nach"]).unwrap_err().contains("no \"nach\""));
+}
+
+#[test]
+fn values_outweigh_place_and_names() {
+    for text in [
+        "when,a,b\n1600000000,Ann,Bob\n1600000050,Bob,Cy\n1600000070,Cy,Di\n",
+        "person,friend,start,end\nAnn,Bob,2000,2004\nBob,Cy,2004,2009\nCy,Di,2001,2004\n",
+        "who,whom,from,to\nAnn,Bob,2020-01-01,2021-01-01\nBob,Cy,2021-01-01,2022-01-01\nCy,Di,2022-01-01,2023-01-01\n",
+        "Ann likes Bob\nBob likes Cy\nCy likes Di\n",
+        "Ann -> Bob\nBob -> Cy\nCy -> Di\n",
+        "a,b,land_a,land_b\nAnn,Bob,NO,NO\nBob,Cy,NO,SE\nCy,Di,SE,SE\n",
+    ] {
+        assert_reads("-", text, NAMES);
+    }
+    let three = "judge,white,black\nEd,Ann,Bob\nAnn,Bob,Cy\nBob,Cy,Ed\nCy,Ed,Ann\n";
+    assert_refuses("f", three, Ambiguous, &["--columns 1,2", "--columns 2,3"]);
+}
+
+#[test]
+fn two_ends_and_a_weight_need_no_flag_whatever_the_graph() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let graphs: [fn(u32) -> (u32, u32); 5] = [
+        |v| (0, v),
+        |v| (v, v + 1),
+        |v| (v + 1, v / 2 + v % 2),
+        |v| (v % 7, 100 + v % 11),
+        |v| (v / 3, v * v % 23 + 9),
+    ];
+    for (edge, count) in
+        graphs.into_iter().flat_map(|edge| [30, 70, 3000].map(|count| (edge, count)))
+    {
+        let row = |(u, v)| format!("{u} {v} {}\n", rng.u32(1..10));
+        let text: String = (1..count).map(edge).map(row).collect();
+        let plain: String = (1..count).map(edge).map(|(u, v)| format!("{u} {v}\n")).collect();
+        let read = |text| read_with("f", text, |_| {}).map(|input| shape(&input)).unwrap();
+        assert!(read(text) == read(plain), "{count} edges such as {:?}", edge(9));
+    }
+}
+
+#[test]
+fn the_whole_table_confirms_what_its_first_rows_leave_open() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let mut row =
+        |key| format!("{} {} {}\n", 900_000 + 3 * key, rng.u32(..20_000), rng.u32(..20_000));
+    let keyed: String = (0..30_000).map(&mut row).collect();
+    assert_refuses("f", keyed, Ambiguous, &["--columns 2,3"]);
+}
+
+#[test]
+fn a_header_behind_a_mark_can_be_named() {
+    for text in
+        ["# n who whom\n7 1 2\n7 2 5\n7 5 7\n", "#n\twho\twhom\n7\t1\t2\n7\t2\t5\n7\t5\t7\n"]
+    {
+        let input =
+            read_with("f", text, |options| options.columns = Some(["who".into(), "whom".into()]));
+        assert_eq!(shape(&input.unwrap()), NUMBERS);
+    }
+}
+
+#[test]
+fn a_marked_line_is_a_comment_or_a_row_by_its_labels() {
+    assert_reads("-", "Ann Bob\n#Ann Di\nBob Cy\nCy Di\n", NAMES);
+    assert_reads("-", "Ann,Bob\n#Ann,Di\nBob,Cy\nCy,Di\n", NAMES);
+    assert_reads("-", "#a b\nb #c\n#c d\n", "#a-b #c-b #c-d");
+    let late: String = (0..100).map(|v| format!("a{v} a{}\n", v + 1)).collect();
+    for text in ["#x a\na b\n".into(), late + "#x a1\na2 #x\n"] {
+        assert_refuses("f", &text, Ambiguous, &["--comments ''", "--comments '#%'"]);
+        let edges = |marks: &str| {
+            let input = read_with("f", &text, |options| options.comments = Some(marks.into()));
+            input.unwrap().instance.graph().edge_count()
+        };
+        assert_eq!([edges(""), edges("#%") + 1], [text.lines().count(); 2]);
+    }
+}
+
+#[test]
+fn a_missing_value_is_never_silently_a_hub() {
+    for none in ["NA", "NULL", "-", "None", "nan"] {
+        let text = format!("from,to\nAnn,Bob\nAnn,{none}\nCy,{none}\n");
+        assert_refuses("f", &text, Ambiguous, &[&format!("--missing {none})"), "--missing ''"]);
+        let with = |missing: &[&str]| {
+            let missing = missing.iter().map(|&cell| cell.into()).collect();
+            read_with("f", &text, |options| options.missing = Some(missing)).unwrap()
+        };
+        assert_eq!(shape(&with(&[none])), "Ann-Bob Cy");
+        assert_eq!(with(&[]).instance.graph().edge_count(), 3);
+        assert_notes("f", format!("from,to\n1,2\n1,{none}\n3,{none}\n"), "1-2 3", "as no vertex");
+    }
+    assert_refuses("f", "id,parent\n1,-1\n2,1\n3,-1\n", Ambiguous, &["--missing -1"]);
+    assert_notes("f", "AO,NA\nNA,ZA\nZA,BW\nZA,LS\n", "AO-NA BW-ZA LS-ZA NA-ZA", "as a vertex");
+}
+
+#[test]
+fn two_modes_stay_apart() {
+    let apart =
+        |text: &str| shape(&read_with("f", text, |options| options.two_mode = true).unwrap());
+    let ratings = "userId,movieId,rating\n1,1,4.5\n1,2,3.0\n2,1,1.5\n";
+    assert_refuses("f", ratings, Ambiguous, &["--two-mode", "--columns 1,2"]);
+    assert_eq!(apart(ratings), "movieId:1-userId:1 movieId:1-userId:2 movieId:2-userId:1");
+    assert_eq!(apart("1,1\n2,\n"), "left:1-right:1 left:2");
+    assert_eq!(apart("Ann,Acme\nBob,Acme\n"), "Acme-Ann Acme-Bob");
+    assert_reads("f", "% bip unweighted\n% 2 2 1\n1 1\n2 1\n", "left:1-right:1 left:2-right:1");
+}
+
+#[test]
+fn a_first_row_of_counts_is_no_edge() {
+    assert_reads("f", "7 3\n1 2 4\n2 5 4\n5 7 1\n", NUMBERS);
+    assert_reads("f", "7 7 3\n1 2\n2 5\n5 7\n", NUMBERS);
+    assert_refuses("f", "7 7 3\n1 2 1\n2 5 1\n5 7 1\n", Ambiguous, &["--header"]);
+    assert_reads("f", "5 3\n1 2\n2 5\n5 7\n", "1-2 2-5 3-5 5-7");
+}
+
+#[test]
+fn many_names_are_each_one_vertex() {
+    let count = 40_000;
+    let text: String =
+        (0..3 * count).map(|v| format!("v{},v{}\n", v % count, (v + 1) % count)).collect();
+    let input = read("f", text);
+    let graph = input.instance.graph();
+    assert_eq!((graph.vertex_count(), graph.edge_count()), (count, count));
+    let number = |v| input.labels.get(v)[1..].parse::<usize>().unwrap();
+    assert!(graph.edges().all(|(u, v)| [1, count - 1].contains(&number(u).abs_diff(number(v)))));
 }
 
 #[test]

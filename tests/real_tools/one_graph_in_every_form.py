@@ -12,6 +12,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -39,6 +40,10 @@ class Form:
 
 def name(vertex: int) -> str:
     return f"{NAMES[vertex % len(NAMES)]} {vertex}"
+
+
+def plain_name(vertex: int) -> str:
+    return f"São Paulo {vertex}"
 
 
 def from_one(vertex: int) -> str:
@@ -96,6 +101,42 @@ def pandas_forms(graph: Graph) -> Iterator[Form]:
     yield Form("sheet-1252.csv", write_text(german, "cp1252"), name)
     gephi = numbers.rename(columns=str.title).assign(Type="Undirected", Id=numbers.index, Label="")
     yield Form("gephi.csv", lambda p: gephi.to_csv(p, index=False))
+
+
+def layout_forms(graph: Graph) -> Iterator[Form]:
+    named = nx.relabel_nodes(graph, name)
+    edges = np.array(graph.edges)
+    yield Form("nx.adjlist", lambda p: nx.write_adjlist(graph, p))
+    yield Form("nx-adjlist.tsv", lambda p: nx.write_adjlist(named, p, delimiter="\t"), name)
+    yield Form("pd-lists.csv", pd.Series(nx.to_dict_of_lists(graph), name="neighbors").to_csv)
+    yield Form("pd-matrix.csv", nx.to_pandas_adjacency(named).to_csv, name)
+    yield Form("pd-bits.csv", nx.to_pandas_adjacency(graph, weight=None, dtype=int).to_csv)
+    yield Form("numpy-matrix.txt", lambda p: np.savetxt(p, nx.to_numpy_array(graph)), from_one)
+    yield Form("numpy-rows.txt", lambda p: np.savetxt(p, edges.T, fmt="%d"))
+    yield Form("lists.json", write_text(json.dumps([list(graph[v]) for v in graph])))
+    yield Form("nx-lists.json", write_text(json.dumps(nx.to_dict_of_lists(named))), name)
+    yield Form("nx-dicts.json", write_text(json.dumps(nx.to_dict_of_dicts(named))), name)
+    yield Form("nx-adjacency.json", write_text(json.dumps(nx.adjacency_data(named))), name)
+
+
+def network_forms(graph: Graph) -> Iterator[Form]:
+    named, plain = nx.relabel_nodes(graph, name), nx.relabel_nodes(graph, plain_name)
+    other = igraph.Graph(list(graph.edges))
+    yield Form("nx.gexf", lambda p: nx.write_gexf(named, p), name)
+    yield Form("nx.net", lambda p: nx.write_pajek(plain, p), plain_name)
+    yield Form("nx.cyjs", write_text(json.dumps(nx.cytoscape_data(named))), name)
+    yield Form("pydot.dot", lambda p: nx.nx_pydot.write_dot(plain, p), plain_name)
+    yield Form("igraph.net", other.write_pajek, from_one)
+    yield Form("igraph.dot", other.write_dot)
+
+
+def packed_forms(graph: Graph) -> Iterator[Form]:
+    table = nx.to_pandas_edgelist(nx.relabel_nodes(graph, name))
+    for ending in ("bz2", "xz", "zst", "zip", "tar", "tar.xz"):
+        yield Form(f"pd.csv.{ending}", table.to_csv, name)
+    for engine in ("openpyxl", "xlsxwriter"):
+        yield Form(f"{engine}.xlsx", partial(table.to_excel, engine=engine, startrow=2), name)
+    yield Form("matrix.xlsx", nx.to_pandas_adjacency(graph).to_excel)
 
 
 def matrix_forms(graph: Graph) -> Iterator[Form]:
@@ -164,7 +205,8 @@ def main(pathcut: str) -> int:
     karate = nx.karate_club_graph().edges(data="weight")
     graph.add_weighted_edges_from((u, v, weight / 2) for u, v, weight in karate)
     expected = f"optimal, {optimum(graph)} of {len(graph)}, {graph.number_of_edges()} edges"
-    writers = (networkx_forms, pandas_forms, matrix_forms, other_forms)
+    writers = [networkx_forms, pandas_forms, layout_forms, matrix_forms]
+    writers += [network_forms, packed_forms, other_forms]
     passed = failed = 0
     with tempfile.TemporaryDirectory() as folder:
         for form in (form for forms in writers for form in forms(graph)):

@@ -5,12 +5,12 @@ use csv_core::{ReadRecordResult, ReaderBuilder};
 use crate::format::error::{Fault, Result};
 
 /// Stands for any run of white space.
-pub(super) const SPACE: u8 = b' ';
+pub(crate) const SPACE: u8 = b' ';
 /// A quote that stays open for longer was never meant to open a cell.
 const MOST_QUOTED_BYTES: usize = 1 << 20;
 
 /// The cells of one row. The buffers are reused from row to row.
-pub(super) struct Cells {
+pub(crate) struct Cells {
     delimiter: u8,
     text: String,
     spans: Vec<(usize, usize)>,
@@ -44,14 +44,10 @@ impl Cells {
         }
         if self.delimiter == SPACE {
             self.split_words(line);
-        } else if self.is_open() || line.contains('"') {
+        } else if self.is_open() || !self.split_plain(line) {
+            self.text.clear();
+            self.spans.clear();
             return self.split_quoted(line);
-        } else {
-            let mut start = 0;
-            for end in memchr::memchr_iter(self.delimiter, line.as_bytes()).chain([line.len()]) {
-                self.push(trim(&line[start..end]));
-                start = end + 1;
-            }
         }
         Ok(true)
     }
@@ -62,6 +58,7 @@ impl Cells {
     }
 
     /// The cell in a column, or nothing if the row ends before it.
+    #[inline]
     pub fn get(&self, column: usize) -> &str {
         self.spans.get(column).map_or("", |&(start, end)| &self.text[start..end])
     }
@@ -83,9 +80,34 @@ impl Cells {
         self.attributes
     }
 
+    #[inline]
     fn push(&mut self, cell: &str) {
         self.spans.push((self.text.len(), self.text.len() + cell.len()));
         self.text.push_str(cell);
+    }
+
+    /// Gives up at a quote that does more than enclose a cell of this line.
+    #[inline]
+    fn split_plain(&mut self, line: &str) -> bool {
+        let (bytes, mut start) = (line.as_bytes(), 0);
+        let mut marks = memchr::memchr2_iter(self.delimiter, b'"', bytes);
+        loop {
+            let mut end = marks.next().unwrap_or(line.len());
+            let mut cell = start..end;
+            if bytes.get(end) == Some(&b'"') {
+                let closing = marks.find(|&at| bytes[at] == b'"').filter(|_| end == start);
+                let Some(closing) = closing else { return false };
+                (cell, end) = (start + 1..closing, marks.next().unwrap_or(line.len()));
+                if end != closing + 1 || bytes.get(end) == Some(&b'"') {
+                    return false;
+                }
+            }
+            self.push(trim(&line[cell]));
+            if end == line.len() {
+                return true;
+            }
+            start = end + 1;
+        }
     }
 
     /// A word in quotes may hold spaces, and so may a tuple, as NetworkX names a grid's vertices.

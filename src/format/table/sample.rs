@@ -1,22 +1,114 @@
-//! The first rows of a table, from which its delimiter and layout are told.
+//! The first rows of a table, from which its layout is told.
 
-use super::cells::{Cells, SPACE, without_attributes};
-use super::names::{Certainty, named_ends};
-use crate::format::error::Result;
-use crate::format::number::{is_numeric, is_whole};
+use super::cells::Cells;
+use super::comments::{Comments, Start, start_of};
+use super::delimiter;
+use crate::format::error::{Fault, Result};
+use crate::format::number::is_numeric;
+use crate::format::text::Text;
+use crate::format::{Format, ReadOptions};
 
-pub(super) const SAMPLE_ROWS: usize = 64;
-/// A header is looked for this far down.
-pub(super) const MOST_TITLE_ROWS: usize = 20;
+/// So many rows show the delimiter and the header, which is all that two columns leave open.
+pub(super) const FEW_ROWS: usize = 64;
+/// Wider tables have their columns weighed on so many rows, or on as many as fill so many bytes.
+const MOST_ROWS: usize = 1000;
+const MOST_BYTES: usize = 256 << 10;
+const MOST_CELLS: usize = 1024;
 
+pub(super) struct Sample<'a> {
+    /// The lines, with those that are no rows.
+    pub head: &'a str,
+    pub first_line: u64,
+    pub delimiter: u8,
+    /// At least one.
+    pub rows: Vec<Row>,
+    /// Whether these are all the rows of the table.
+    pub is_whole: bool,
+    pub comments: Comments,
+}
+
+#[derive(Clone)]
 pub(super) struct Row {
     pub line: u64,
-    /// Without the empty ones at the end.
+    /// Without the empty ones at the end, and only the first of very many.
     pub cells: Vec<String>,
+    pub width: usize,
     pub has_attributes: bool,
+    /// Whether the line begins with a comment's mark and no space.
+    pub is_marked: bool,
+}
+
+impl<'a> Sample<'a> {
+    pub fn take(text: &'a mut Text, format: Option<Format>, options: &ReadOptions) -> Result<Self> {
+        let first_line = text.line();
+        let (head, mut is_whole) = peek_rows(text, FEW_ROWS)?;
+        let (mut length, delimiter) = (head.len(), delimiter::choose(head, format, options)?);
+        let mut rows = rows(head, first_line, delimiter)?;
+        if !is_whole && rows.iter().any(|row| row.width != 2 && !row.is_marked) {
+            let head;
+            (head, is_whole) = peek_rows(text, MOST_ROWS)?;
+            (length, rows) = (head.len(), self::rows(head, first_line, delimiter)?);
+        }
+        let head = &text.peek_bytes(length)?[..length];
+        let comments = Comments::of(head, first_line, &rows, delimiter, options)?;
+        rows.retain(|row| !comments.covers(row.get(0), row.is_marked, row.width));
+        if rows.is_empty() {
+            let cause = if head.contains('"') { "a quote is not closed" } else { "no edges found" };
+            return Err(Fault::malformed(cause));
+        }
+        Ok(Self { head, first_line, delimiter, rows, is_whole, comments })
+    }
+
+    /// The rows below the lone cells at the top, which cannot be edges.
+    pub fn below_titles(&self) -> &[Row] {
+        &self.rows[self.rows.iter().take_while(|row| row.filled() < 2).count()..]
+    }
+
+    /// The line on which the row at `index` starts, or would.
+    pub fn line_of(&self, index: usize) -> u64 {
+        self.rows.get(index).map_or_else(|| self.rows[self.rows.len() - 1].line + 1, |row| row.line)
+    }
+}
+
+/// Also returns whether that was all.
+fn peek_rows(text: &mut Text, count: usize) -> Result<(&str, bool)> {
+    let (mut rows, mut marked, mut bytes, mut is_enough) = (0, 0, 0, false);
+    let head = text.peek(1, |line| {
+        let start = start_of(line);
+        rows += usize::from(start == Start::Row);
+        marked += usize::from(start == Start::Marked);
+        bytes += line.len();
+        is_enough = rows > count || marked > 16 * count || (rows > FEW_ROWS && bytes > MOST_BYTES);
+        is_enough
+    })?;
+    Ok((head, !is_enough))
+}
+
+fn rows(head: &str, first_line: u64, delimiter: u8) -> Result<Vec<Row>> {
+    let (mut cells, mut rows) = (Cells::new(delimiter), Vec::new());
+    let (mut line, mut start) = (first_line, Start::Row);
+    let declares = usize::from(delimiter::declared_delimiter(head).is_some());
+    for (at, text) in (first_line..).zip(head.lines()).skip(declares) {
+        if !cells.is_open() {
+            (line, start) = (at, start_of(text));
+            if !matches!(start, Start::Row | Start::Marked) {
+                continue;
+            }
+        }
+        if cells.feed(text).map_err(|fault| fault.at(line))? && cells.width() > 0 {
+            rows.push(Row { is_marked: start == Start::Marked, ..Row::new(line, &cells) });
+        }
+    }
+    Ok(rows)
 }
 
 impl Row {
+    pub fn new(line: u64, cells: &Cells) -> Self {
+        let (width, has_attributes) = (cells.width(), cells.attributes().is_some());
+        let cells = cells.iter().take(MOST_CELLS).map(String::from).collect();
+        Self { line, cells, width, has_attributes, is_marked: false }
+    }
+
     pub fn get(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
@@ -30,92 +122,13 @@ impl Row {
     }
 }
 
-/// What a line's first characters make it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Start {
-    Row,
-    Skipped,
-    /// As `#rust,#go`: a comment, or a row whose first label begins with the mark.
-    Marked,
+pub(super) fn all_differ<'c>(cells: impl IntoIterator<Item = &'c str>) -> bool {
+    let mut seen = rustc_hash::FxHashSet::default();
+    cells.into_iter().all(|cell| !cell.is_empty() && seen.insert(cell))
 }
 
-pub(super) fn start_of(line: &str) -> Start {
-    match line.trim_ascii_start().as_bytes() {
-        [] | [b'#' | b'%'] | [b'#' | b'%', b' ' | b'\t' | b'#' | b'%' | b'!', ..] => Start::Skipped,
-        [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Skipped,
-        [b'#' | b'%', ..] => Start::Marked,
-        _ => Start::Row,
-    }
-}
-
-/// The rows of `head`, whose first line has the number `first_line`.
-pub(super) fn rows(head: &str, first_line: u64, delimiter: u8) -> Result<Vec<Row>> {
-    let (mut cells, mut rows, mut line) = (Cells::new(delimiter), Vec::new(), first_line);
-    for (at, text) in (first_line..).zip(head.lines()) {
-        if !cells.is_open() {
-            line = at;
-            match start_of(text) {
-                Start::Row => {}
-                Start::Marked if delimiter != SPACE => {}
-                _ => continue,
-            }
-        }
-        if cells.feed(text).map_err(|fault| fault.at(line))? && cells.width() > 0 {
-            let has_attributes = cells.attributes().is_some();
-            let cells = cells.iter().take(1024).map(String::from).collect();
-            rows.push(Row { line, cells, has_attributes });
-        }
-    }
-    Ok(rows)
-}
-
-/// The delimiter that Excel's first line `sep=;` names.
-pub(super) fn declared_delimiter(head: &str) -> Option<u8> {
-    match head.lines().next()?.trim_matches('"').strip_prefix("sep=")?.as_bytes() {
-        &[delimiter] => Some(delimiter),
-        _ => None,
-    }
-}
-
-/// The delimiter that gives a well-known header, or else the one that most lines have.
-pub(super) fn likely_delimiter(head: &str, candidates: &[u8]) -> Option<u8> {
-    let lines: Vec<_> = head.lines().filter(|line| start_of(line) != Start::Skipped).collect();
-    let gives_header = |delimiter: u8| {
-        let wordy = lines.iter().take(MOST_TITLE_ROWS).filter(|line| has_bare(line, delimiter));
-        wordy.filter(|line| line.contains(char::is_alphabetic)).any(|line| {
-            let cells: Vec<_> =
-                line.split(char::from(delimiter)).take(256).map(Into::into).collect();
-            matches!(named_ends(&cells), Some((_, Certainty::Sure)))
-        })
-    };
-    let count = |delimiter| lines.iter().filter(|line| has_bare(line, delimiter)).count();
-    let present: Vec<u8> = candidates.iter().copied().filter(|&byte| count(byte) > 0).collect();
-    if let Some(&delimiter) = present.iter().find(|&&delimiter| gives_header(delimiter)) {
-        return Some(delimiter);
-    }
-    let best = present.into_iter().rev().max_by_key(|&delimiter| count(delimiter))?;
-    // In "1 2 0,5" the comma is a decimal one, and "1 2" may be mixed with "2<tab>3".
-    let two_numbers = |line: &&str| line.split_ascii_whitespace().take(2).all(is_whole);
-    let spaced = lines.iter().all(two_numbers) && (best != b'\t' || count(best) < lines.len());
-    let lone_words =
-        lines.iter().filter(|line| !has_bare(line, best) && !line.trim().contains(' '));
-    (!spaced && 2 * count(best) + lone_words.count() >= lines.len()).then_some(best)
-}
-
-/// Whether the line has the delimiter outside quotes, tuples and attributes.
-fn has_bare(line: &str, delimiter: u8) -> bool {
-    let line = if delimiter == b'\t' { line.trim_ascii_end() } else { line };
-    if memchr::memchr(delimiter, line.as_bytes()).is_none() {
-        return false;
-    }
-    let (mut in_quotes, mut depth) = (false, 0u32);
-    without_attributes(line, SPACE).0.bytes().any(|byte| {
-        match byte {
-            b'"' => in_quotes = !in_quotes,
-            b'(' if !in_quotes => depth += 1,
-            b')' if !in_quotes => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        byte == delimiter && !in_quotes && depth == 0
-    })
+/// Whether there are a few cells, and they count up from 0 or 1.
+pub(super) fn count_up<'c>(cells: impl Iterator<Item = &'c str> + Clone) -> bool {
+    let from = |first: usize| (first..).zip(cells.clone()).all(|(at, cell)| cell.parse() == Ok(at));
+    cells.clone().count() >= 3 && (from(0) || from(1))
 }

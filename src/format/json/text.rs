@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::error::Result;
-use super::options::allow_depth;
+use crate::format::error::Result;
+use crate::format::options::allow_depth;
 
 /// Refuses endless nesting, which the parser skips over unchecked in raw values. Turns the `NaN`
 /// and `Infinity` that Python writes into `null`.

@@ -1,0 +1,98 @@
+//! JSON graphs, and jobs: the same object, with options of its own.
+
+mod adjacency;
+mod document;
+mod node_link;
+mod text;
+
+use std::time::Duration;
+
+use document::{Document, Fields};
+use serde_json::value::RawValue;
+
+use super::error::{Result, quoted};
+use super::{Input, ReadOptions};
+use crate::graph::Vertex;
+
+/// What NetworkX, Gephi and Cytoscape write beside the graph.
+const DESCRIPTIONS: [&str; 8] = [
+    "graph",
+    "multigraph",
+    "attributes",
+    "data",
+    "format_version",
+    "generated_by",
+    "target_cytoscapejs_version",
+    "metadata",
+];
+
+/// Reads the JSON in `text`, which begins on `first_line`. A job's own name goes to `name`, even
+/// if the job is bad.
+pub(super) fn read(
+    text: &str,
+    first_line: u64,
+    name: &mut Option<String>,
+    options: &ReadOptions,
+) -> Result<Input> {
+    let text = text::checked(text.trim_end(), first_line)?;
+    let document = Document { text: &text, first_line };
+    if text.trim_start().starts_with('[') {
+        return document.read_bare_list(options);
+    }
+    let mut fields: Fields<'_> = document.parse(document.text)?;
+    if document.is_map(&fields) {
+        return document.read_map(&fields, options);
+    }
+    fields.retain(|_, value| value.get() != "null");
+    if let Some(own) = fields.remove("name").or_else(|| fields.remove("key")) {
+        *name = Some(document.label(own)?.into_owned());
+    }
+    let mut input = document.read_graph(&mut fields, options)?;
+    document.read_settings(&mut fields, &mut input)?;
+    fields.retain(|key, _| !DESCRIPTIONS.contains(&key.as_str()));
+    if !fields.is_empty() {
+        let keys: Vec<_> = fields.keys().take(8).map(|key| quoted(key)).collect();
+        input.notes.push(format!("unknown fields were ignored: {}", keys.join(", ")));
+    }
+    Ok(input)
+}
+
+impl<'a> Document<'a> {
+    fn read_settings(&self, fields: &mut Fields<'a>, input: &mut Input) -> Result<()> {
+        let mut take = |key| fields.remove(key).map(RawValue::get);
+        if let Some(list) = take("protected") {
+            for v in self.vertices(list, input)? {
+                input.instance.protect(v).map_err(|error| self.fault(list, error))?;
+            }
+        }
+        let start_cover = take("start_cover").map(|list| self.vertices(list, input)).transpose()?;
+        let settings = &mut input.settings;
+        settings.start_cover = start_cover;
+        settings.budget = take("budget").map(|text| self.parse(text)).transpose()?;
+        settings.seed = take("seed").map(|text| self.parse(text)).transpose()?;
+        settings.max_slots = take("max_slots").map(|text| self.parse(text)).transpose()?;
+        if let Some(text) = take("gap") {
+            let gap = crate::Gap::from_percent(self.parse(text)?);
+            settings.gap = Some(gap.map_err(|error| self.fault(text, error))?);
+        }
+        if let Some(text) = take("engine") {
+            let engine = self.parse::<String>(text)?.parse();
+            settings.engine = Some(engine.map_err(|error| self.fault(text, error))?);
+        }
+        if let Some(text) = take("time_limit") {
+            let limit = Duration::try_from_secs_f64(self.parse(text)?);
+            let expected = |_| self.fault(text, "time_limit must be 0 or more seconds");
+            settings.time_limit = Some(limit.map_err(expected)?);
+        }
+        Ok(())
+    }
+
+    fn vertices(&self, list: &'a str, input: &Input) -> Result<Vec<Vertex>> {
+        let items: Vec<&RawValue> = self.parse(list)?;
+        let labels = items.into_iter().map(|item| self.label(item)).collect::<Result<Vec<_>>>()?;
+        let found = input.labels.find(input.instance.graph().vertex_count(), &labels);
+        let missing =
+            |label| self.fault(list, format!("the vertex {} does not exist", quoted(label)));
+        found.into_iter().zip(&labels).map(|(v, label)| v.ok_or_else(|| missing(label))).collect()
+    }
+}

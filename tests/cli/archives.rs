@@ -1,0 +1,141 @@
+//! Compressed files, archives and workbooks.
+
+use std::io::Write;
+
+use pathcut::format::ErrorKind::{Ambiguous, Limit, Malformed, Unsupported};
+use pathcut::format::ReadOptions;
+
+use crate::support::{assert_notes, assert_refuses, gzip, read, read_all, read_with, shape};
+
+/// What Python's `bz2`, `lzma` and `zstandard` make of `1 2\n2 3\n`, and of a comment of 1 MiB.
+const PACKED: [(&str, &[u8], &[u8]); 3] = [
+    ("bzip2", include_bytes!("packed/path.bz2"), include_bytes!("packed/comment.bz2")),
+    ("xz", include_bytes!("packed/path.xz"), include_bytes!("packed/comment.xz")),
+    ("zstd", include_bytes!("packed/path.zst"), include_bytes!("packed/comment.zst")),
+];
+
+fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = tar::Builder::new(Vec::new());
+    for (path, bytes) in members {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.len() as u64);
+        archive.append_data(&mut header, path, *bytes).unwrap();
+    }
+    archive.into_inner().unwrap()
+}
+
+fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for (path, bytes) in members {
+        let file = archive.new_file(*path).compression_method(rawzip::CompressionMethod::DEFLATE);
+        let (mut entry, config) = file.start().unwrap();
+        let mut writer =
+            config.wrap(flate2::write::DeflateEncoder::new(&mut entry, Default::default()));
+        writer.write_all(bytes).unwrap();
+        let (encoder, descriptor) = writer.finish().unwrap();
+        encoder.finish().unwrap();
+        entry.finish(descriptor).unwrap();
+    }
+    archive.finish().unwrap()
+}
+
+/// Each sheet has a name, and cells apart by bars from B2 on. Words are shared strings.
+pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let (mut index, mut links, mut strings, mut count) =
+        (String::new(), String::new(), String::new(), 0);
+    let mut parts = Vec::new();
+    for (id, (name, cells)) in sheets.iter().enumerate() {
+        index += &format!("<sheet name='{name}' r:id='r{id}'/>");
+        links += &format!("<Relationship Id='r{id}' Target='s{id}.xml'/>");
+        let mut sheet = String::new();
+        for (row, line) in (2..).zip(cells.lines()) {
+            sheet += &format!("<row r='{row}'>");
+            for (column, cell) in ('B'..).zip(line.split('|')) {
+                if cell.parse::<f64>().is_ok() {
+                    sheet += &format!("<c r='{column}{row}'><f>1+1</f><v>{cell}</v></c>");
+                } else {
+                    sheet += &format!("<c r='{column}{row}' t='s'><v>{count}</v></c>");
+                    strings += &format!("<si><r><t>{cell}</t></r><rPh><t>x</t></rPh></si>");
+                    count += 1;
+                }
+            }
+            sheet += "</row>";
+        }
+        parts.push((format!("xl/s{id}.xml"), sheet));
+    }
+    let others = [
+        ("workbook.xml", index),
+        ("_rels/workbook.xml.rels", links),
+        ("sharedStrings.xml", strings),
+    ];
+    parts.extend(others.map(|(path, body)| (format!("xl/{path}"), body)));
+    parts.iter_mut().for_each(|(_, body)| *body = format!("<root>{body}</root>"));
+    zip(&parts.iter().map(|(path, body)| (&**path, body.as_bytes())).collect::<Vec<_>>())
+}
+
+#[test]
+fn each_packer_is_told_by_content_and_must_be_whole() {
+    for (packer, path, comment) in PACKED {
+        assert_eq!(shape(&read("f.txt", [comment, path].concat())), "1-2 2-3");
+        assert_refuses("f", &path[..path.len() - 3], Malformed, &[packer, "cut short"]);
+        let mut damaged = path.to_vec();
+        damaged[path.len() / 2 + 3] ^= 1;
+        assert_refuses("f", damaged, Malformed, &[packer]);
+    }
+}
+
+#[test]
+fn the_members_of_an_archive_share_the_limit_on_unpacking() {
+    // Each member is harmless alone.
+    let members = ["a", "b", "c"].map(|path| (path, PACKED[2].2.repeat(12)));
+    let archive = tar(&members.each_ref().map(|(path, bytes)| (*path, &bytes[..])));
+    let last = read_all("f", archive, &ReadOptions::default()).pop().unwrap();
+    assert_eq!(last.unwrap_err().kind(), Limit);
+}
+
+#[test]
+fn an_archive_is_read_as_a_folder() {
+    for pack in [tar, zip] {
+        let konect =
+            [("x/README.x", &b"Cite us"[..]), ("x/meta.x", b"name: x"), ("x/out.x", b"1 2\n")];
+        assert_notes("f", gzip(&pack(&konect)), "1-2", "\"x/out.x\"");
+        let archive = pack(&[
+            ("b.g6", b"A_\nA_\n"),
+            ("a.sif.gz", &gzip(b"1 7 2\n")),
+            ("__MACOSX/a", b"\0"),
+            ("c.gr", b"p td 1"),
+            ("d", &pack(&konect)),
+        ]);
+        let all = read_all("f", &archive, &ReadOptions::default()).into_iter();
+        let all = all.map(|one| {
+            one.map_or_else(|e| format!("{}!", e.name()), |i| format!("{} {}", i.name, shape(&i)))
+        });
+        assert!(all.eq(["f/a.sif.gz 1-2", "f/b.g6:1 0-1", "f/b.g6:2 0-1", "f/c.gr!", "f/d!"]));
+        let whole = pack(&[("a", b"1 2\n"), ("b", b"1 2\n")]);
+        for kept in [whole.len() * 2 / 5, whole.len() / 3] {
+            assert_refuses("f", &whole[..kept], Malformed, &["cut short"]);
+        }
+        assert_refuses("f", pack(&konect[..1]), Malformed, &["no graph files"]);
+    }
+}
+
+#[test]
+fn a_workbook_gives_its_sheet_of_edges() {
+    let edges = "Our club\nfrom|to|km\nR&amp;D|a, \"b\"|1.5\n7|R&amp;D|2";
+    let expected = "7-R&D R&D-a, \"b\"";
+    assert_notes("f", workbook(&[("Empty", ""), ("Club", edges)]), expected, "\"Club\"");
+    assert_notes(
+        "f",
+        workbook(&[("Nodes", "id|label\n1|a"), ("Edge list", edges)]),
+        expected,
+        "\"Edge list\"",
+    );
+    let two = workbook(&[("May", "1|2"), ("June", edges)]);
+    assert_refuses("f", &two, Ambiguous, &["--sheet \"May\" or --sheet \"June\""]);
+    let sheet = |name: &str| read_with("f", &two, |options| options.sheet = Some(name.into()));
+    assert_eq!(shape(&sheet("June").unwrap()), expected);
+    assert!(sheet("July").unwrap_err().to_string().contains("no \"July\""));
+    assert_refuses("f", workbook(&[("A", "a|b\nb|c\nc")]), Malformed, &["f:4:"]);
+    let ods = zip(&[("mimetype", b"x"), ("content.xml", b"<a/>")]);
+    assert_refuses("f", ods, Unsupported, &["save it as .xlsx"]);
+}

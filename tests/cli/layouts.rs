@@ -1,0 +1,115 @@
+//! Tables that do not have an edge in each row: matrices, adjacency lists, and edges in columns.
+
+use pathcut::format::ErrorKind::{Ambiguous, Malformed};
+use pathcut::format::Format;
+
+use crate::support::{assert_reads, assert_refuses, read, read_with, shape};
+
+const NAMES: &str = "a-b a-c b-c c-d e";
+const NUMBERS: &str = "1-2 1-3 2-3 3-4 5";
+const ROWS: [&str; 5] = ["0,1,1,0,0", "1,0,1,0,0", "1,1,0,1,0", "0,0,1,0,0", "0,0,0,0,0"];
+
+fn matrix(header: &str, row_names: &str) -> String {
+    let names =
+        row_names.chars().map(|name| format!("{name},")).chain(std::iter::repeat(String::new()));
+    names.zip(ROWS).fold(format!("{header}\n"), |text, (name, row)| text + &name + row + "\n")
+}
+
+#[test]
+fn a_matrix_may_have_labels_above_beside_or_nowhere() {
+    for (header, row_names, expected) in [
+        ("", "", NUMBERS),
+        (",a,b,c,d,e", "abcde", NAMES),
+        ("who,a,b,c,d,e", "abcde", NAMES),
+        ("a,b,c,d,e", "abcde", NAMES),
+        ("a,b,c,d,e", "", NAMES),
+        ("", "abcde", NAMES),
+        ("", "12345", NUMBERS),
+        ("1,2,3,4,5", "", NUMBERS),
+        ("0,1,2,3,4,5", "12345", NUMBERS),
+        (",V1,V2,V3,V4,V5", "12345", NUMBERS),
+        (",X1,X2,X3,X4,X5", "abcde", NAMES),
+    ] {
+        let text = matrix(header, row_names);
+        assert_reads("-", &text, expected);
+        assert_reads("-", &text.replace(",0", ",0.0").replace(',', "\t"), expected);
+    }
+    assert_reads("-", &matrix("", "").replace('1', "2.5").replace(',', " "), NUMBERS);
+    assert_reads("-", &matrix(",a,b,c,d,e", "abcde").replace('0', ""), NAMES);
+    assert_reads("-", ",c,a,b\na,0,0,2\nb,1,2,0\nc,0,0,1\n", "a-b b-c");
+}
+
+#[test]
+fn a_matrix_that_is_not_square_has_two_modes_or_is_cut_short() {
+    let text = ",x,y,z,w\nAnn,1,0,0,1\nBob,0,1,0,1\nCy,0,0,0,0\n";
+    assert_refuses("f", text, Ambiguous, &["not square", "--two-mode"]);
+    let input = read_with("f", text, |options| options.two_mode = true).unwrap();
+    assert_eq!(shape(&input), "Ann-w Ann-x Bob-w Bob-y Cy z");
+    assert_refuses("f", format!("{text}Di,1,0,0,0\n"), Ambiguous, &["different names"]);
+    let forced = read_with("f", text, |options| options.format = Some(Format::AdjacencyMatrix));
+    assert_eq!(forced.unwrap_err().kind(), Malformed);
+}
+
+#[test]
+fn a_matrix_may_be_longer_than_the_rows_that_decide() {
+    let size: usize = 1100;
+    let row = |u: usize| {
+        (0..size).map(|v| if u.abs_diff(v) == 1 { "1" } else { "0" }).collect::<Vec<_>>().join(",")
+    };
+    let input = read("f", (0..size).map(row).collect::<Vec<_>>().join("\n"));
+    let graph = input.instance.graph();
+    assert_eq!((graph.vertex_count(), graph.edge_count()), (size, size - 1));
+}
+
+#[test]
+fn a_small_square_of_edges_is_no_matrix() {
+    assert_reads("-", "1 2 3\n2 3 4\n3 4 5\n", "1-2 2-3 3-4");
+    assert_reads("-", "0 1 1 9\n1 2 1 9\n2 3 1 9\n3 0 1 9\n", "0-1 0-3 1-2 2-3");
+}
+
+#[test]
+fn adjacency_lists_come_in_many_styles() {
+    for text in [
+        "a b c\nb a c\nc a b d\nd c\ne\n",
+        "e\na b c\nb c\nc d\nd\n",
+        "node,neighbours\na,b,c\nb,a,c\nc,a,b,d\nd,c,,\ne,,,\n",
+        "node,friends\na,b;c\nb,a;c\nc,a;b;d\nd,c\ne,\n",
+        "a\tb, c\nb\ta, c\nc\ta, b, d\nd\tc\ne\n",
+        "a,\"['b', 'c']\"\nb,['c']\nc,['d']\nd,[]\ne,[]\n",
+        "a: b, c\nb: c\nc: d\nd:\ne:\n",
+        "a -> b c\nb -> c\nc -> d\ne ->\n",
+    ] {
+        assert_reads("-", text, NAMES);
+    }
+    assert_reads("f.adjlist", "#nx.py\n# GMT Mon\n# \n1 2 3\n2 3\n3 4\n5\n", NUMBERS);
+    assert_reads("-", "1 2 4\n2 1 3\n3 2 4\n4 1 3\n", "1-2 1-4 2-3 3-4");
+}
+
+#[test]
+fn lists_in_doubt_are_refused_with_flags_that_read_them() {
+    let as_lists = |text: &str, columns: Option<[&str; 2]>| {
+        let input = read_with("f", text, |options| {
+            (options.format, options.columns) =
+                (Some(Format::AdjacencyList), columns.map(|c| c.map(Into::into)));
+        });
+        shape(&input.unwrap())
+    };
+    let short = "1 2 3\n2 3\n3 4\n";
+    assert_refuses("f", short, Ambiguous, &["(--format adjlist)", "(--columns 1,2)"]);
+    assert_eq!(as_lists(short, None), "1-2 1-3 2-3 3-4");
+    let people = "name,age,knows\na,30,b;c\nb,41,a;c\nc,25,a;b;d\nd,19,c\ne,50,\n";
+    assert_refuses("f", people, Ambiguous, &["--format adjlist --columns 1,3"]);
+    assert_eq!(as_lists(people, Some(["1", "3"])), NAMES);
+}
+
+#[test]
+fn two_rows_may_have_an_edge_in_each_column() {
+    for text in [
+        "1 1 2 3 5\n2 3 3 4 5\n",
+        "source,1,1,2,3,5\ntarget,2,3,3,4,5\n",
+        ",0,1,2,3,4\n0,1,1,2,3,5\n1,2,3,3,4,5\n",
+    ] {
+        assert_reads("-", text, NUMBERS);
+    }
+    assert_reads("-", "1 2 1 7 946681200\n2 3 1 7 946681200\n", "1-2 2-3");
+}

@@ -1,0 +1,218 @@
+//! Random graphs as tables, with extra columns in any order, under known, unknown or no headers.
+//! `cargo test --test cli random_tables -- --nocapture` prints how many are read with no flag.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+use pathcut::format::{ErrorKind, Input};
+
+use crate::support::{offered_flags, read_with};
+
+const TABLES: u64 = 2000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Header {
+    Known,
+    Unknown,
+    None,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Role {
+    End(usize),
+    RowNumber,
+    Key,
+    TextKey,
+    UnixTime,
+    Date,
+    Year,
+    Category,
+    Remark,
+    Fraction,
+    SmallNumber,
+}
+
+const EXTRAS: [(Role, &str); 10] = [
+    (Role::RowNumber, "id"),
+    (Role::Key, "key"),
+    (Role::TextKey, "uuid"),
+    (Role::UnixTime, "timestamp"),
+    (Role::Date, "date"),
+    (Role::Year, "year"),
+    (Role::Category, "type"),
+    (Role::Remark, "comment"),
+    (Role::Fraction, "score"),
+    (Role::SmallNumber, "weight"),
+];
+const KNOWN_ENDS: [[&str; 2]; 4] =
+    [["source", "target"], ["From", "To"], ["node_1", "node_2"], ["src_id", "dst_id"]];
+
+struct Table {
+    text: String,
+    header: Header,
+    roles: Vec<Role>,
+    edges: BTreeSet<[String; 2]>,
+    has_small_labels: bool,
+}
+
+fn word(rng: &mut Rng) -> String {
+    (0..rng.usize(5..9)).map(|_| rng.lowercase()).collect()
+}
+
+/// Uniform, with hubs, or a tree with a few more edges.
+fn random_edges(rng: &mut Rng, count: usize) -> Vec<[usize; 2]> {
+    let (kind, mut edges) = (rng.u8(..3), BTreeSet::new());
+    if kind == 2 {
+        edges.extend((1..count).map(|v| [rng.usize(..v), v]));
+    }
+    let wanted = if kind == 2 { count + count / 4 } else { count * rng.usize(3..7) / 2 };
+    while edges.len() < wanted {
+        let reach = if kind == 1 { rng.usize(1..=count) } else { count };
+        let (u, v) = (rng.usize(..reach), rng.usize(..count));
+        edges.extend((u != v).then_some([u.min(v), u.max(v)]));
+    }
+    let mut edges: Vec<_> = edges.into_iter().collect();
+    if rng.bool() {
+        rng.shuffle(&mut edges);
+        edges.iter_mut().for_each(|ends| rng.shuffle(ends));
+    }
+    edges
+}
+
+fn random_table(seed: u64) -> Table {
+    let rng = &mut Rng::with_seed(seed);
+    // A few are longer than the part that decides.
+    let count = if seed.is_multiple_of(75) { rng.usize(1000..5000) } else { rng.usize(10..80) };
+    let (style, mut scattered) = (rng.u8(..5), rng.usize(1000..100_000));
+    let mut label = |v: usize| match style {
+        0 | 1 => (v + usize::from(style)).to_string(),
+        2 => {
+            scattered += rng.usize(1..50);
+            scattered.to_string()
+        }
+        3 => format!("n{v}"),
+        _ => format!("{}{}", rng.uppercase(), word(rng)),
+    };
+    let labels: Vec<_> = (0..count).map(&mut label).collect();
+    let edges = random_edges(rng, count);
+    let known = rng.choice(KNOWN_ENDS).unwrap();
+    let mut columns = vec![(Role::End(0), known[0]), (Role::End(1), known[1])];
+    columns.extend((0..rng.usize(..=4)).map(|_| rng.choice(EXTRAS).unwrap()));
+    if rng.u8(..3) > 0 {
+        rng.shuffle(&mut columns);
+    }
+    let header = rng.choice([Header::Known, Header::Unknown, Header::None]).unwrap();
+    let mut grid = vec![Vec::new(); edges.len() + 1];
+    for &(role, name) in &columns {
+        grid[0].push(if header == Header::Known { name.into() } else { word(rng) });
+        let (categories, base): (Vec<_>, _) =
+            ((0..4).map(|_| word(rng)).collect(), rng.usize(..100_000));
+        for (row, ends) in edges.iter().enumerate() {
+            grid[row + 1].push(match role {
+                Role::End(end) => labels[ends[end]].clone(),
+                Role::RowNumber => (row + base % 2).to_string(),
+                Role::Key => (base + 14 * row).to_string(),
+                Role::TextKey => format!("e-{:08x}", rng.u32(..)),
+                Role::UnixTime => (1_600_000_000 + base + 37 * row + rng.usize(..30)).to_string(),
+                Role::Date => {
+                    format!("20{}-{:02}-{:02}", rng.u8(10..25), rng.u8(1..13), rng.u8(1..29))
+                }
+                Role::Year => rng.u32(1995..2025).to_string(),
+                Role::Category => categories[rng.usize(..4)].clone(),
+                Role::Remark => word(rng),
+                Role::Fraction => format!("{:.*}", 1 + base % 3, 10.0 * rng.f64()),
+                Role::SmallNumber => rng.usize(1..=[5, 10, 100][base % 3]).to_string(),
+            });
+        }
+    }
+    let delimiter = rng.choice([",", ";", "\t", " "]).unwrap();
+    let rows = grid.iter().skip(usize::from(header == Header::None));
+    Table {
+        text: rows.map(|row| row.join(delimiter) + "\n").collect(),
+        header,
+        roles: columns.iter().map(|&(role, _)| role).collect(),
+        edges: edges.iter().map(|ends| sorted(ends.map(|v| labels[v].clone()))).collect(),
+        has_small_labels: style < 2,
+    }
+}
+
+fn sorted(mut ends: [String; 2]) -> [String; 2] {
+    ends.sort();
+    ends
+}
+
+impl Table {
+    /// A header of unknown words above names may stay as a lone edge, with a note.
+    fn is(&self, input: &Input) -> bool {
+        let label = |v| input.labels.get(v).into_owned();
+        let edges = input.instance.graph().edges().map(|(u, v)| sorted([label(u), label(v)]));
+        let edges: BTreeSet<_> = edges.collect();
+        let is_noted = input.notes.iter().any(|note| note.contains("line 1 may be a header"));
+        let extra = usize::from(self.header == Header::Unknown && is_noted);
+        edges.is_superset(&self.edges) && edges.len() == self.edges.len() + extra
+    }
+
+    /// Small numbers before an end of small numbers are `u v weight` as well as anything else.
+    fn cannot_be_told(&self) -> bool {
+        let is_small = |role: &Role| match role {
+            Role::End(_) => self.has_small_labels,
+            other => [Role::SmallNumber, Role::RowNumber].contains(other),
+        };
+        let may_be_end = |role: &&Role| ![Role::Date, Role::Fraction].contains(role);
+        let first_two: Vec<_> = self.roles.iter().filter(may_be_end).take(2).copied().collect();
+        self.header != Header::Known
+            && first_two.iter().all(is_small)
+            && !first_two.iter().all(|role| matches!(role, Role::End(_)))
+    }
+}
+
+#[test]
+fn a_table_gives_its_graph_or_a_refusal_with_a_flag_that_does() {
+    let (mut tally, mut faults) = (BTreeMap::<_, [u64; 3]>::new(), Vec::new());
+    for seed in 0..TABLES {
+        let table = random_table(seed);
+        let is_plain = matches!(
+            table.roles[..],
+            [Role::End(_), Role::End(_)]
+                | [Role::End(_), Role::End(_), Role::Fraction | Role::SmallNumber]
+        );
+        let (outcome, is_fine, said) = match read_with("f", &table.text, |_| {}) {
+            Ok(input) if table.is(&input) => (0, true, String::new()),
+            Ok(input) => (2, table.cannot_be_told(), input.notes.join("; ")),
+            Err(error) => {
+                let gives_graph = |flags: &Vec<String>| {
+                    let columns = flags.get(1).and_then(|pair| pair.split_once(','));
+                    let columns = columns.map(|(u, v)| [u.into(), v.into()]);
+                    read_with("f", &table.text, |options| options.columns = columns)
+                        .is_ok_and(|input| table.is(&input))
+                };
+                let helps = offered_flags(&error.to_string()).iter().any(gives_graph);
+                (
+                    1,
+                    error.kind() == ErrorKind::Ambiguous
+                        && !is_plain
+                        && (helps || table.cannot_be_told()),
+                    error.to_string(),
+                )
+            }
+        };
+        tally.entry(table.header).or_default()[outcome] += 1;
+        faults.extend((!is_fine).then(|| {
+            format!(
+                "seed {seed}, {:?}, {:?}: {said}\n{}",
+                table.header,
+                table.roles,
+                table.text.lines().take(4).collect::<Vec<_>>().join("\n")
+            )
+        }));
+    }
+    println!("read, refused, misread where it cannot be told: {tally:?}");
+    assert!(
+        faults.is_empty(),
+        "{} faults:\n{}",
+        faults.len(),
+        faults[..faults.len().min(25)].join("\n")
+    );
+    let total = |outcome: usize| tally.values().map(|counts| counts[outcome]).sum::<u64>();
+    assert!(100 * total(0) >= 90 * TABLES && 100 * total(2) <= TABLES, "{tally:?}");
+}
