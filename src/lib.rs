@@ -34,7 +34,9 @@ mod worker;
 #[doc(hidden)]
 pub use {coordinator::main as coordinator_main, worker::main as worker_main};
 
-pub use graph::{CoverError, Graph, GraphError, Instance, Labels, Vertex};
+pub use graph::{
+    CostError, CoverError, Graph, GraphError, Instance, Labels, MAX_TOTAL_COST, Vertex,
+};
 pub use solve::{
     Engine, Gap, InvalidGap, Options, Progress, Solution, SolveError, Stats, Status, Stop,
     UnknownEngine, solve, solve_with,

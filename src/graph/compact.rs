@@ -98,6 +98,13 @@ impl Graph {
     /// If `v` is not a vertex of the graph.
     #[inline]
     pub fn neighbours(&self, v: Vertex) -> &[Vertex] {
+        #[cfg(test)]
+        crate::testing::work::count(self.degree(v));
+        self.list(v)
+    }
+
+    #[inline]
+    fn list(&self, v: Vertex) -> &[Vertex] {
         &self.neighbours[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
     }
 
@@ -122,17 +129,14 @@ impl Graph {
     }
 
     pub(crate) fn has_edge(&self, u: Vertex, v: Vertex) -> bool {
-        self.neighbours(u).binary_search(&v).is_ok()
+        #[cfg(test)]
+        crate::testing::work::count(1);
+        self.list(u).binary_search(&v).is_ok()
     }
 
-    /// The neighbours of `v`, each with the number of the arc to it: below twice the edge count.
-    pub(crate) fn arcs(&self, v: Vertex) -> impl Iterator<Item = (usize, Vertex)> + Clone + '_ {
-        (self.offsets[v as usize] as usize..).zip(self.neighbours(v).iter().copied())
-    }
-
-    /// The number of the arc from `u` to its neighbour `v`.
+    /// The number of the arc from `u` to its neighbour `v`: below twice the edge count.
     pub(crate) fn arc(&self, u: Vertex, v: Vertex) -> usize {
-        self.offsets[u as usize] as usize + self.neighbours(u).partition_point(|&w| w < v)
+        self.offsets[u as usize] as usize + self.list(u).partition_point(|&w| w < v)
     }
 
     /// The vertices by rising degree; ties keep their order.

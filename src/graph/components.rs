@@ -35,6 +35,7 @@ impl<'a> Splitter<'a> {
         }
         let protected = vertices.iter().map(|&v| self.instance.is_protected(v)).collect();
         Instance::with_flags(Graph::from_sorted_lists(offsets, neighbours), protected)
+            .costed_as(self.instance, vertices.iter().copied())
     }
 }
 

@@ -1,24 +1,26 @@
-//! A graph with its protected vertices.
+//! A graph with its protected vertices and its costs.
 
-use super::{Cost, Graph, GraphError, Vertex};
+use super::costs::{Costs, greatest_common_divisor};
+use super::{Cost, CostError, Graph, GraphError, Vertex};
 
-/// A graph, and the vertices that a cover may not contain.
+/// A graph, the vertices that a cover may not contain, and what the others cost.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Instance {
     graph: Graph,
     protected: Vec<bool>,
+    costs: Option<Costs>,
 }
 
 impl From<Graph> for Instance {
     fn from(graph: Graph) -> Self {
-        Self { protected: vec![false; graph.vertex_count()], graph }
+        Self { protected: vec![false; graph.vertex_count()], graph, costs: None }
     }
 }
 
 impl Instance {
     pub(crate) fn with_flags(graph: Graph, protected: Vec<bool>) -> Self {
         debug_assert_eq!(graph.vertex_count(), protected.len());
-        Self { graph, protected }
+        Self { graph, protected, costs: None }
     }
 
     /// Bars `v` from every cover.
@@ -46,18 +48,80 @@ impl Instance {
         self.protected[v as usize]
     }
 
+    /// Gives each vertex a cost, 0 included. The solver then looks for the cheapest cover, and its
+    /// bounds, budgets and gaps are about cost.
+    ///
+    /// ```
+    /// let path = pathcut::Graph::from_edges(4, [(0, 1), (1, 2), (2, 3)])?;
+    /// let mut instance = pathcut::Instance::from(path);
+    /// instance.set_costs(vec![9, 7, 8, 3])?;
+    /// let solution = pathcut::solve(&instance, &Default::default())?;
+    /// assert_eq!((solution.cover, solution.cost), (vec![3], Some(3)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless there is a cost for each vertex, and they add up to at most
+    /// [`MAX_TOTAL_COST`](crate::MAX_TOTAL_COST).
+    pub fn set_costs(&mut self, costs: Vec<u64>) -> Result<(), CostError> {
+        self.costs = Some(Costs::checked(costs, self.protected.len())?);
+        Ok(())
+    }
+
+    /// The cost of each vertex, if they have been set.
+    pub fn costs(&self) -> Option<&[u64]> {
+        self.costs.as_ref().map(|costs| &costs.each[..])
+    }
+
+    /// 1 without costs.
     #[inline]
-    pub(crate) fn cost(&self, _: Vertex) -> Cost {
-        1
+    pub(crate) fn cost(&self, v: Vertex) -> Cost {
+        self.costs.as_ref().map_or(1, |costs| costs.each[v as usize] as Cost)
     }
 
     pub(crate) fn cost_of(&self, vertices: &[Vertex]) -> Cost {
-        vertices.len()
+        match &self.costs {
+            Some(_) => vertices.iter().map(|&v| self.cost(v)).sum(),
+            None => vertices.len(),
+        }
     }
 
-    /// The mean cost of the vertices that can be cut, and at least 1.
+    /// About the mean of the costs above 0, and at least 1.
     pub(crate) fn mean_cost(&self) -> f64 {
-        1.0
+        self.costs.as_ref().map_or(1.0, |costs| costs.mean as f64)
+    }
+
+    /// Gives the first vertices the costs that `origins` have in `source`, and any others none.
+    pub(crate) fn costed_as(
+        mut self,
+        source: &Self,
+        origins: impl IntoIterator<Item = Vertex>,
+    ) -> Self {
+        self.costs = source.costs().map(|costs| {
+            let own = origins.into_iter().map(|v| costs[v as usize]).chain(std::iter::repeat(0));
+            Costs::new(own.take(self.protected.len()).collect())
+        });
+        self
+    }
+
+    /// For an instance with costs: one with the same best covers and the least whole costs, and
+    /// what a cost of 1 in it is worth. If all that can be cut cost the same, it has none.
+    pub(crate) fn in_lowest_terms(&self) -> Option<(Self, Cost)> {
+        let costs = self.costs()?.iter().zip(&self.protected);
+        let free = costs.clone().filter(|vertex| !vertex.1).map(|vertex| *vertex.0);
+        let factor = free.clone().fold(0, greatest_common_divisor);
+        let lowest = || {
+            Costs::new(
+                costs
+                    .map(|(&cost, &is_protected)| if is_protected { 0 } else { cost / factor })
+                    .collect(),
+            )
+        };
+        let costs = free.clone().any(|cost| cost != factor).then(lowest);
+        Some((
+            Self { graph: self.graph.clone(), protected: self.protected.clone(), costs },
+            factor as Cost,
+        ))
     }
 
     pub(crate) fn into_graph(self) -> Graph {

@@ -4,6 +4,7 @@ mod adjacency;
 mod check;
 mod compact;
 mod components;
+mod costs;
 mod instance;
 mod labels;
 mod lists;
@@ -11,6 +12,7 @@ mod lists;
 pub use check::CoverError;
 pub use compact::{Graph, GraphError};
 pub(crate) use components::Splitter;
+pub use costs::{CostError, MAX_TOTAL_COST};
 pub use instance::Instance;
 pub use labels::Labels;
 #[cfg(feature = "formats")]

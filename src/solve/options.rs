@@ -68,7 +68,8 @@ impl FromStr for Engine {
 pub struct Options {
     /// Default: [`Engine::Auto`].
     pub engine: Engine,
-    /// Asks whether a cover of at most this size exists, not for a smallest one. Default: none.
+    /// Asks whether a cover of at most this size, or cost, exists, not for a best one.
+    /// Default: none.
     pub budget: Option<usize>,
     /// When to settle for the best cover and bound so far. Default: 60 seconds.
     pub time_limit: Option<Duration>,

@@ -10,11 +10,11 @@ use crate::graph::{CoverError, Vertex};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
-    /// The cover's size equals a proven lower bound.
+    /// The cover's size, or with costs its cost, equals a proven lower bound.
     Optimal,
     /// Stopped at a limit or within the gap, with a valid cover and the bound proven so far.
     Feasible,
-    /// The cover is no larger than the budget.
+    /// The cover is no larger than the budget, or with costs, no dearer.
     WithinBudget,
     /// The lower bound is above the budget.
     OverBudget,
@@ -48,7 +48,9 @@ pub struct Solution {
     pub status: Status,
     /// A checked cover, in rising order. Empty if the status is [`Status::Infeasible`].
     pub cover: Vec<Vertex>,
-    /// No cover is smaller than this.
+    /// The cover's cost, if the instance has costs.
+    pub cost: Option<u64>,
+    /// No cover is smaller than this, or with costs, cheaper.
     pub lower_bound: usize,
     /// The path on protected vertices, if the status is [`Status::Infeasible`].
     pub protected_path: Option<[Vertex; 4]>,
@@ -99,8 +101,17 @@ impl Stats {
 pub struct Progress {
     /// The size of the best cover so far.
     pub size: usize,
+    /// Its cost, if the instance has costs. The bound is then about cost.
+    pub cost: Option<u64>,
     /// The best lower bound so far.
     pub lower_bound: usize,
+}
+
+impl Progress {
+    /// What the bound is about: the cost, or else the size.
+    pub(crate) fn objective(self) -> usize {
+        self.cost.map_or(self.size, |cost| cost as usize)
+    }
 }
 
 /// Why the solver has no answer.
@@ -110,6 +121,9 @@ pub enum SolveError {
     /// [`Options::start_cover`](crate::Options::start_cover) is not a cover.
     #[error("the cover to start from is invalid: {0}")]
     StartCover(CoverError),
+    /// [`Engine::Compression`](crate::Engine::Compression) was asked for, and the costs differ.
+    #[error("the compression engine needs equal costs, and these differ: choose another engine")]
+    UnequalCosts,
     /// A cover that was found failed its check. This is a bug.
     #[error("a cover failed its check: {0}")]
     InvalidCover(CoverError),

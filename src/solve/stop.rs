@@ -35,6 +35,10 @@ impl Stop {
 
     /// Whether it was cancelled or its time is up. It reads the clock: some 30 ns.
     pub(crate) fn has_fired(&self) -> bool {
+        #[cfg(test)]
+        if crate::testing::work::look() {
+            return true;
+        }
         self.is_cancelled() || self.time_left() == Some(Duration::ZERO)
     }
 

@@ -3,13 +3,7 @@
 use fastrand::Rng;
 use pathcut::{Engine, Instance, Options, Solution, Status, solve};
 
-use crate::graphs::{ENGINES, brute_force, expanders, instance, options, random};
-
-/// Multiplies the number of seeds, for a longer run than CI's.
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    let factor = std::env::var("PATHCUT_TEST_SEEDS").ok().and_then(|factor| factor.parse().ok());
-    0..usual * factor.unwrap_or(1)
-}
+use crate::graphs::{ENGINES, brute_force, expanders, instance, options, random, seeds};
 
 fn checked(instance: &Instance, options: &Options) -> Solution {
     let solution = solve(instance, options).expect("an answer");

@@ -51,6 +51,14 @@ pub fn expanders(seed: u64, copies: u32, count: u32, matchings: usize) -> Instan
     instance(copies * count, edges)
 }
 
+/// Without costs, the number of the vertices.
+pub fn cost(instance: &Instance, vertices: impl IntoIterator<Item = u32>) -> usize {
+    vertices
+        .into_iter()
+        .map(|v| instance.costs().map_or(1, |costs| costs[v as usize] as usize))
+        .sum()
+}
+
 /// The optimum, or `None` if there is no cover.
 pub fn brute_force(instance: &Instance) -> Option<usize> {
     let graph = instance.graph();
@@ -64,5 +72,14 @@ pub fn brute_force(instance: &Instance) -> Option<usize> {
     let count = graph.vertex_count() as u32;
     let protected: u32 = (0..count).filter(|&v| instance.is_protected(v)).map(|v| 1 << v).sum();
     let is_cover = |set: &u32| set & protected == 0 && paths.iter().all(|path| path & set != 0);
-    (0..1 << count).filter(is_cover).map(|set| set.count_ones() as usize).min()
+    (0..1 << count)
+        .filter(is_cover)
+        .map(|set| cost(instance, (0..count).filter(|v| set >> v & 1 == 1)))
+        .min()
+}
+
+/// Multiplies the number of seeds, for a longer run than CI's.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    let factor = std::env::var("PATHCUT_TEST_SEEDS").ok().and_then(|factor| factor.parse().ok());
+    0..usual * factor.unwrap_or(1)
 }

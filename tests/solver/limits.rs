@@ -44,6 +44,37 @@ fn progress_only_improves_and_a_cancel_keeps_the_best() {
 }
 
 #[test]
+fn a_gap_ends_the_search_as_feasible_on_any_number_of_threads() {
+    let hard = expanders(0, 1, 500, 3);
+    for threads in [1, 3] {
+        let mut options = options(Engine::Auto);
+        (options.gap, options.threads) = (Some(pathcut::Gap::from_percent(30.0).unwrap()), threads);
+        let solution = solve(&hard, &options).unwrap();
+        assert_eq!(solution.status, Status::Feasible);
+        let size = solution.cover.len();
+        assert!((70 * size..100 * size).contains(&(100 * solution.lower_bound)), "{solution:?}");
+    }
+}
+
+#[test]
+fn cliques_bicliques_and_split_graphs_need_no_search() {
+    let clique = |n: u32| (0..n).flat_map(|u| (0..u).map(move |v| (u, v)));
+    let biclique = instance(2070, (70..2070).flat_map(|v| (0..70).map(move |hub| (hub, v))));
+    let mut rng = fastrand::Rng::with_seed(0);
+    let outside = (200..500).flat_map(|v| (0..200).map(move |u| (u, v)));
+    let split = instance(500, clique(200).chain(outside.filter(|_| rng.bool())));
+    let links = (0..5).flat_map(|k| clique(150).map(move |(u, v)| (150 * k + u, 150 * k + v)));
+    let chain = instance(750, links.chain((1..5).map(|k| (150 * k - 1, 150 * k))));
+    for (graph, optimum) in
+        [(instance(200, clique(200)), 197), (biclique, 69), (split, 199), (chain, 735)]
+    {
+        let solution = solve(&graph, &options(Engine::Auto)).unwrap();
+        assert_eq!((solution.status, solution.cover.len()), (Status::Optimal, optimum));
+        assert!(!solution.stats.engines.contains("branch and bound"), "{optimum}");
+    }
+}
+
+#[test]
 fn the_answer_is_never_larger_than_the_starting_cover() {
     let graph = expanders(3, 2, 40, 1);
     let mut options = options(Engine::Auto);

@@ -1,5 +1,6 @@
 //! The solver through its public interface: every engine against brute force and each other.
 
 mod agreement;
+mod costs;
 mod graphs;
 mod limits;

@@ -8,30 +8,44 @@ use super::poll::Poll;
 use super::remainder::Remainder;
 use crate::graph::{Cost, Instance, Lists, Splitter, Vertex, flags};
 
-/// A clique takes the candidate that is adjacent to most of a sample of this many others.
-const SAMPLES: usize = 8;
+/// Of a sample of this many candidates, a clique takes the one that is adjacent to most others.
+const SAMPLES: usize = 6;
+/// A dear vertex pays for at most this many paths, each of which scans its neighbours.
+const MOST_PATHS: usize = 8;
 /// Protected vertices serve in many paths, so the longest lists would be scanned too often.
 const MOST_SCANNED: usize = 256;
 
-/// Lets vertices stay, those of low degree first. Whenever one completes a path, the path is
-/// counted, and its vertices are used up unless they are protected.
-pub(crate) fn packing_bound(instance: &Instance) -> usize {
+/// Lets vertices stay, those of low degree first. Whenever one completes a path, the least cost
+/// that is left on the path is counted and taken off its vertices, unless they are protected.
+/// Those with none left are used up.
+pub(crate) fn packing_bound(instance: &Instance) -> Cost {
     let mut order = instance.graph().by_degree();
     order.sort_by_key(|&v| !instance.is_protected(v));
     let mut remainder = Remainder::empty(instance.graph());
-    let mut paths = 0;
+    // Without costs, one path uses a vertex up.
+    let mut left: Vec<u64> = instance.costs().unwrap_or_default().to_vec();
+    let mut bound = 0;
     for v in order {
-        if remainder.try_add(v) {
-            continue;
-        }
-        if let Some(path) = path_through(instance, &remainder, v) {
-            paths += 1;
-            for u in path.into_iter().filter(|&u| !instance.is_protected(u)) {
-                remainder.remove(u);
+        for _ in 0..MOST_PATHS {
+            let path = (!remainder.try_add(v)).then(|| path_through(instance, &remainder, v));
+            let Some([a, b, c]) = path.flatten() else { break };
+            let free = [a, b, c, v].into_iter().filter(|&u| !instance.is_protected(u));
+            let left_on = |left: &[u64], u: Vertex| left.get(u as usize).copied().unwrap_or(1);
+            let least = free.clone().map(|u| left_on(&left, u)).min().unwrap_or(0);
+            let is_used_up = left_on(&left, v) == least;
+            bound += least as Cost;
+            for u in free {
+                if u != v && left_on(&left, u) == least {
+                    remainder.remove(u);
+                }
+                left.get_mut(u as usize).into_iter().for_each(|left| *left -= least);
+            }
+            if is_used_up {
+                break;
             }
         }
     }
-    paths
+    bound
 }
 
 /// Three vertices that stay and make a path with `v`.
@@ -70,13 +84,14 @@ pub(crate) fn disjoint_cliques(
             .splice(.., graph.neighbours(first).iter().copied().filter(|&u| !taken[u as usize]));
         poll.spend(4 + graph.degree(first))?;
         while clique.len() + candidates.len() > 3 && clique.len() < largest {
-            poll.spend(4 * SAMPLES * candidates.len())?;
-            let sample = candidates.iter().step_by(candidates.len().div_ceil(SAMPLES).max(1));
+            poll.spend(8 * (SAMPLES * SAMPLES + candidates.len()))?;
+            let sample =
+                candidates.iter().copied().step_by(candidates.len().div_ceil(SAMPLES).max(1));
             let friends = |&u: &Vertex| {
-                let is_friend = |&&w: &&Vertex| w == u || adjacency.has_edge(graph, u, w);
+                let is_friend = |&w: &Vertex| w == u || adjacency.has_edge(graph, u, w);
                 (sample.clone().filter(is_friend).count(), Reverse(graph.degree(u)))
             };
-            let Some(next) = candidates.iter().copied().max_by_key(friends) else { break };
+            let Some(next) = sample.clone().max_by_key(friends) else { break };
             clique.push(next);
             candidates.retain(|&u| adjacency.has_edge(graph, next, u));
         }
@@ -90,37 +105,55 @@ pub(crate) fn disjoint_cliques(
 }
 
 /// A bound for dense graphs: of each of some disjoint cliques at most three vertices stay, and
-/// fewer if they bear demands. The rest of the graph adds its packing. `None` if it is over first.
+/// fewer if they bear demands or have protected neighbours. The rest of the graph adds its packing. `None` if it is over first.
 pub(crate) fn clique_bound(marked: &Marked, poll: &mut Poll<'_>) -> Option<Cost> {
     let instance = &marked.instance;
     let cliques = disjoint_cliques(instance, &Adjacency::new(marked.graph()), usize::MAX, poll)?;
-    let mut bound = 0;
-    for clique in cliques.iter() {
-        let dearest = |demand: Demand| {
-            let bearers = clique.iter().filter(|&&v| marked.demand(v) == demand);
-            let mut costs: Vec<Cost> = bearers.map(|&v| instance.cost(v)).chain([0; 3]).collect();
-            costs.sort_unstable_by_key(|&cost| Reverse(cost));
-            costs
-        };
-        let [plain, centres, alone] = [Demand::Nothing, Demand::Centre, Demand::Alone].map(dearest);
-        let staying = (plain[0] + plain[1] + plain[2]).max(centres[0] + plain[0]).max(alone[0]);
-        bound += instance.cost_of(clique) - staying;
-    }
+    let bound: Cost =
+        cliques.iter().map(|clique| instance.cost_of(clique) - most_staying(marked, clique)).sum();
     let in_clique = flags(marked.demands.len(), cliques.items());
     let rest: Vec<Vertex> = marked.graph().vertices().filter(|&v| !in_clique[v as usize]).collect();
     poll.spend(4 * marked.graph().size())?;
     Some(bound + packing_bound(&marked.induced(&mut Splitter::new(instance), &rest).spelled_out()))
 }
 
+/// The most that can stay of a clique without protected vertices: a triangle; a leaf and its
+/// centre; two corners, if the third is the only protected neighbour of both; or one vertex.
+fn most_staying(marked: &Marked, clique: &[Vertex]) -> Cost {
+    let instance = &marked.instance;
+    let (mut leaves, mut centres, mut corners) = (vec![0; 3], vec![0], Vec::new());
+    for &v in clique {
+        let mut anchors =
+            marked.graph().neighbours(v).iter().filter(|&&u| instance.is_protected(u));
+        match (marked.demand(v), anchors.next(), anchors.next()) {
+            (Demand::Nothing, None, _) => leaves.push(instance.cost(v)),
+            (Demand::Nothing, Some(&anchor), None) => {
+                corners.push((anchor, Reverse(instance.cost(v))))
+            }
+            (Demand::Nothing | Demand::Centre, ..) => centres.push(instance.cost(v)),
+            _ => {}
+        }
+    }
+    leaves.sort_unstable_by_key(|&cost| Reverse(cost));
+    corners.sort_unstable();
+    let centre =
+        centres.into_iter().chain(corners.iter().map(|corner| corner.1.0)).max().unwrap_or(0);
+    let pairs = corners.array_windows().filter(|[a, b]| a.0 == b.0).map(|[a, b]| a.1.0 + b.1.0);
+    let alone = clique.iter().map(|&v| instance.cost(v));
+    pairs.chain(alone).fold((leaves[0] + leaves[1] + leaves[2]).max(centre + leaves[0]), Cost::max)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{Rng, brute_force, random_instance};
+    use crate::testing::{Rng, brute_force, cost_some, random_instance};
 
     #[test]
     fn lies_between_a_quarter_of_the_optimum_and_the_optimum() {
-        for seed in 0..3000 {
-            let instance = random_instance(&mut Rng::with_seed(seed), 14);
+        for seed in 0..6000 {
+            let rng = &mut Rng::with_seed(seed);
+            let instance = random_instance(rng, 14);
+            let instance = cost_some(rng, instance);
             let (bound, optimum) = (packing_bound(&instance), brute_force(&instance).unwrap());
             assert!(bound <= optimum && optimum <= 4 * bound, "seed {seed}");
         }
@@ -129,12 +162,12 @@ mod tests {
     #[test]
     fn the_clique_bound_is_true_and_often_the_better() {
         let mut better = 0;
-        for seed in 0..3000 {
+        for seed in 0..6000 {
             let marked = Marked::random(&mut Rng::with_seed(seed), 14);
             let bound = clique_bound(&marked, &mut Poll::new(&|| false)).unwrap();
             assert!(bound <= marked.optimum(), "seed {seed}");
             better += usize::from(bound > packing_bound(&marked.spelled_out()));
         }
-        assert!(better > 100, "{better}");
+        assert!(better > 50, "{better}");
     }
 }

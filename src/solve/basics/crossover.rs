@@ -30,6 +30,7 @@ mod tests {
         for seed in 0..2000 {
             let rng = &mut Rng::with_seed(seed);
             let instance = random_instance(rng, 60);
+            let instance = crate::testing::cost_some(rng, instance);
             let [a, b] = [rng.u64(..), rng.u64(..)]
                 .map(|bits| cover_near(&instance, |v| bits >> v & 1 == 1));
             let merged = crossover(&instance, &a, &b);

@@ -2,7 +2,8 @@
 
 use crate::graph::{Graph, Instance, Vertex};
 
-/// A minimal cover of an instance that has one: vertices of low degree stay while they can.
+/// A minimal cover of an instance that has one: vertices of low degree for their cost stay
+/// while they can.
 pub(crate) fn greedy_cover(instance: &Instance) -> Vec<Vertex> {
     cover_near(instance, |_| false)
 }
@@ -12,7 +13,14 @@ pub(crate) fn greedy_cover(instance: &Instance) -> Vec<Vertex> {
 pub(crate) fn cover_near(instance: &Instance, hinted: impl Fn(Vertex) -> bool) -> Vec<Vertex> {
     let graph = instance.graph();
     let mut turns: [Vec<Vertex>; 3] = Default::default();
-    for v in graph.by_degree() {
+    let mut order = graph.by_degree();
+    if instance.costs().is_some() {
+        // Floats that are not negative sort as their bits do.
+        order.sort_by_cached_key(|&v| {
+            ((graph.degree(v) + 1) as f32 / instance.cost(v) as f32).to_bits()
+        });
+    }
+    for v in order {
         turns[if instance.is_protected(v) { 0 } else { 1 + usize::from(hinted(v)) }].push(v);
     }
     cover_in_order(instance, &turns.concat())

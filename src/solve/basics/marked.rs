@@ -78,6 +78,7 @@ impl Marked {
             }
         }
         Instance::with_flags(self.graph().extended(protected.len(), &edges), protected)
+            .costed_as(&self.instance, self.graph().vertices())
     }
 
     /// The reverse of [`Marked::spelled_out`]: protected tails at the end of the numbering become
@@ -106,7 +107,7 @@ impl Marked {
 
 #[cfg(test)]
 impl Marked {
-    /// A random instance with random demands, which has a cover.
+    /// A random instance with random demands, which has a cover. Half have costs.
     pub fn random(rng: &mut crate::testing::Rng, most: u32) -> Self {
         let count = rng.u32(most.div_ceil(3)..=most);
         let graph = crate::testing::random_graph(rng, count);
@@ -114,7 +115,8 @@ impl Marked {
     }
 
     pub fn random_on(rng: &mut crate::testing::Rng, graph: Graph) -> Self {
-        let mut marked = Self::plain(crate::testing::protect_some(rng, graph));
+        let instance = crate::testing::protect_some(rng, graph);
+        let mut marked = Self::plain(crate::testing::cost_some(rng, instance));
         let share = if rng.bool() { 0.0 } else { rng.f64() };
         for v in 0..marked.demands.len() {
             if rng.f64() < share {

@@ -8,12 +8,18 @@ pub(crate) struct Poll<'a> {
     is_over: &'a dyn Fn() -> bool,
     steps: u64,
     next_look: u64,
+    limit: u64,
     was_over: bool,
 }
 
 impl<'a> Poll<'a> {
     pub fn new(is_over: &'a dyn Fn() -> bool) -> Self {
-        Self { is_over, steps: 0, next_look: STEPS_BETWEEN_LOOKS, was_over: false }
+        Self { is_over, steps: 0, next_look: STEPS_BETWEEN_LOOKS, limit: u64::MAX, was_over: false }
+    }
+
+    /// One that is also over after about `limit` steps.
+    pub fn up_to(limit: u64, is_over: &'a dyn Fn() -> bool) -> Self {
+        Self { limit, ..Self::new(is_over) }
     }
 
     /// Counts `steps`, and is `None` if the work should end.
@@ -22,9 +28,13 @@ impl<'a> Poll<'a> {
         self.steps += steps as u64;
         if self.steps >= self.next_look {
             self.next_look = self.steps + STEPS_BETWEEN_LOOKS;
-            self.was_over = self.was_over || (self.is_over)();
+            self.was_over = self.was_over || self.steps > self.limit || (self.is_over)();
         }
         (!self.was_over).then_some(())
+    }
+
+    pub fn was_over(&self) -> bool {
+        self.was_over
     }
 
     pub fn steps(&self) -> u64 {

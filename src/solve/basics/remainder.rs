@@ -24,11 +24,13 @@ enum Fit {
 pub(crate) struct Remainder<'a> {
     graph: &'a Graph,
     cells: Vec<Cell>,
+    /// The neighbours looked at.
+    steps: std::cell::Cell<usize>,
 }
 
 impl<'a> Remainder<'a> {
     pub fn empty(graph: &'a Graph) -> Self {
-        Self { graph, cells: vec![Cell::default(); graph.vertex_count()] }
+        Self { graph, cells: vec![Cell::default(); graph.vertex_count()], steps: 0.into() }
     }
 
     /// What stays of a graph without a valid cover.
@@ -39,6 +41,11 @@ impl<'a> Remainder<'a> {
             remainder.try_add(v);
         }
         remainder
+    }
+
+    /// The neighbours that it has looked at since this was last asked.
+    pub fn take_steps(&self) -> usize {
+        self.steps.take()
     }
 
     pub fn contains(&self, v: Vertex) -> bool {
@@ -79,6 +86,7 @@ impl<'a> Remainder<'a> {
             }
         }
         self.cells[v as usize].stays = true;
+        *self.steps.get_mut() += self.graph.degree(v);
         for &u in self.graph.neighbours(v) {
             self.cells[u as usize].degree += 1;
             self.cells[u as usize].neighbour_sum ^= v;
@@ -88,6 +96,7 @@ impl<'a> Remainder<'a> {
 
     /// Takes out a vertex that stays.
     pub fn remove(&mut self, v: Vertex) {
+        *self.steps.get_mut() += self.graph.degree(v);
         let own = &mut self.cells[v as usize];
         own.stays = false;
         let breaks_triangle = std::mem::take(&mut own.in_triangle);
@@ -100,9 +109,21 @@ impl<'a> Remainder<'a> {
     }
 
     /// The neighbours of `v` that stay.
+    #[inline]
     pub fn around(&self, v: Vertex) -> impl Iterator<Item = Vertex> + Clone + '_ {
-        let staying = self.graph.neighbours(v).iter().copied().filter(|&u| self.contains(u));
-        staying.take(self.degree(v) as usize)
+        let (mut rest, mut cell) = (self.graph.neighbours(v), *self.cell(v));
+        std::iter::from_fn(move || {
+            cell.degree = cell.degree.checked_sub(1)?;
+            // The last one is what is left of the sum.
+            if cell.degree == 0 {
+                return Some(cell.neighbour_sum);
+            }
+            let at = rest.iter().position(|&u| self.contains(u))?;
+            self.steps.update(|steps| steps + at);
+            let found = rest[at];
+            (rest, cell.neighbour_sum) = (&rest[at + 1..], cell.neighbour_sum ^ found);
+            Some(found)
+        })
     }
 
     /// How many neighbours of `v` stay.

@@ -108,7 +108,8 @@ fn patch_bound(patch: Marked, memory: usize, is_over: &dyn Fn() -> bool) -> usiz
     let work = TABLE_WORK * rest.graph().size() as u64;
     let exact = solve_if_narrow(rest.clone(), Limits { work, memory, is_over });
     let relaxed = || {
-        let (poll, whole) = (&mut Poll::new(is_over), Cost::MAX >> 24);
+        let (poll, whole) =
+            (&mut Poll::new(is_over), rest.graph().vertices().map(|v| rest.instance.cost(v)).sum());
         let mut root =
             (edges * BYTES_PER_EDGE <= memory).then(|| Root::new(&rest.clone().into(), poll))??;
         (0..RELAXATION_ROUNDS).map_while(|_| root.improve(whole, poll)).max()
@@ -127,6 +128,7 @@ mod tests {
         for seed in 0..1000 {
             let rng = &mut Rng::with_seed(seed);
             let instance = random_instance(rng, 16);
+            let instance = crate::testing::cost_some(rng, instance);
             let cut = flags(instance.graph().vertex_count(), &greedy_cover(&instance));
             let (patches, _) = partition(instance.graph(), &cut, rng.usize(1..20), rng);
             assert_eq!(patches.total(), cut.len(), "seed {seed}");

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "server")]
 mod parts;
+#[cfg(test)]
+mod stretch_tests;
 mod threads;
 
 use std::time::{Duration, Instant};

@@ -44,6 +44,8 @@ pub(crate) struct Plan {
     /// Whether the parts are all of their job, so that meeting the budget ends it.
     is_whole_job: bool,
     gap: Option<Gap>,
+    /// If the job has costs, what a cost of 1 in the parts is worth. All else is in the parts' terms.
+    cost_factor: Option<Cost>,
     engine: Engine,
     seed: u64,
     protected_path: Option<[Vertex; 4]>,
@@ -57,8 +59,9 @@ struct Link {
     /// The split that it came from, and the one that replaces it.
     within: usize,
     narrowed: Option<usize>,
-    /// Of its own cover and that of its parts, the cost of the cheaper.
+    /// Of its own cover and that of its parts, the cost and the size of the cheaper.
     cost: Cost,
+    size: usize,
     /// Whether anything is known beyond its first cover and bound.
     is_touched: bool,
 }
@@ -66,6 +69,23 @@ struct Link {
 impl Plan {
     /// Reduces and splits, and gives every part a cover and a bound, in near-linear time.
     pub fn new(instance: &Instance, options: &Options, stop: &Stop) -> Result<Self, SolveError> {
+        if let Some((lowest, factor)) = instance.in_lowest_terms() {
+            if options.engine == Engine::Compression && lowest.costs().is_some() {
+                return Err(SolveError::UnequalCosts);
+            }
+            let budget =
+                options.budget.map(|budget| budget.checked_div(factor).unwrap_or(Cost::MAX));
+            let plan = Self::in_own_terms(&lowest, &Options { budget, ..options.clone() }, stop)?;
+            return Ok(Self { cost_factor: Some(factor), ..plan });
+        }
+        Self::in_own_terms(instance, options, stop)
+    }
+
+    fn in_own_terms(
+        instance: &Instance,
+        options: &Options,
+        stop: &Stop,
+    ) -> Result<Self, SolveError> {
         if let Some(path) = instance.protected_path() {
             let mut plan = Self::of_pieces(Pieces::none(), options);
             plan.protected_path = Some(path);
@@ -101,8 +121,13 @@ impl Plan {
     fn add(&mut self, pieces: Pieces, parent: Option<(usize, Narrowing)>) {
         let (split, parts) = Split::new(pieces, parent, self.parts.len());
         let within = self.splits.len();
-        let link =
-            |part: &Part| Link { within, narrowed: None, cost: part.cost(), is_touched: false };
+        let link = |part: &Part| Link {
+            within,
+            narrowed: None,
+            cost: part.cost(),
+            size: part.cover.len(),
+            is_touched: false,
+        };
         self.links.extend(parts.iter().map(link));
         self.parts.extend(parts);
         self.stats.absorb(split.stats());
@@ -163,22 +188,28 @@ impl Plan {
             }
             Update::Bound(_) => return Ok(false),
         }
-        self.improve(index, cost, bound);
+        let size = self.parts[index].cover.len();
+        self.improve(index, (cost, size), bound);
         self.follow(index, matches!(update, Update::Cover(_)));
         Ok(true)
     }
 
     /// Takes a part's cost and bound where they are better, and passes that up the tree.
-    fn improve(&mut self, index: usize, cost: Cost, bound: Cost) {
+    fn improve(&mut self, index: usize, (cost, size): (Cost, usize), bound: Cost) {
         let (link, part) = (&mut self.links[index], &mut self.parts[index]);
         let split = &mut self.splits[link.within];
-        split.cost -= link.cost.saturating_sub(cost);
+        if cost < link.cost {
+            (split.cost, split.size) =
+                (split.cost - link.cost + cost, split.size - link.size + size);
+            (link.cost, link.size) = (cost, size);
+        }
         split.bound += bound.saturating_sub(part.lower_bound);
-        (link.cost, part.lower_bound) = (link.cost.min(cost), part.lower_bound.max(bound));
+        part.lower_bound = part.lower_bound.max(bound);
         link.is_touched = true;
         if let Some((parent, narrowing)) = &split.parent {
-            let (parent, cost, bound) = (*parent, split.cost, split.bound.min(narrowing.below));
-            self.improve(parent, cost, bound);
+            let (parent, cover) = (*parent, (split.cost, split.size));
+            let bound = split.bound.min(narrowing.below);
+            self.improve(parent, cover, bound);
         }
     }
 
@@ -202,8 +233,9 @@ impl Plan {
         let bound = bound.min(narrowing.below);
         check_bound(bound.max(self.parts[index].lower_bound), cost.min(self.links[index].cost))?;
         self.links[index].narrowed = Some(self.splits.len());
+        let size = pieces.size();
         self.add(pieces, Some((index, narrowing)));
-        self.improve(index, cost, bound);
+        self.improve(index, (cost, size), bound);
         Ok(true)
     }
 
@@ -240,24 +272,45 @@ impl Plan {
         self.splits[0].cost
     }
 
-    /// The cover size and the bound of the whole instance.
+    /// For a task that has the open parts at `indices`: the sum of their bounds above which the job
+    /// is over its budget, and the sum of their costs at which it is within it.
+    #[cfg(feature = "server")]
+    pub fn budget_of(&self, indices: &[usize]) -> [Option<Cost>; 2] {
+        let Some(budget) =
+            self.budget.filter(|_| indices.iter().all(|&index| self.links[index].within == 0))
+        else {
+            return [None; 2];
+        };
+        let other_bounds = self.splits[0].bound
+            - indices.iter().map(|&index| self.parts[index].lower_bound).sum::<Cost>();
+        let other_costs =
+            self.merged_cost() - indices.iter().map(|&index| self.links[index].cost).sum::<Cost>();
+        [Some(budget.saturating_sub(other_bounds)), budget.checked_sub(other_costs)]
+    }
+
+    /// The cost and the size of the best whole cover, in the parts' terms.
+    fn best(&self) -> (Cost, usize) {
+        let start = self.start_cover.as_ref().filter(|start| start.1 < self.merged_cost());
+        start
+            .map_or((self.merged_cost(), self.splits[0].size), |(cover, cost)| (*cost, cover.len()))
+    }
+
+    /// The cover and the bound of the whole instance.
     pub fn progress(&self) -> Progress {
-        let size =
-            self.start_cover.as_ref().map_or(Cost::MAX, |start| start.1).min(self.merged_cost());
-        Progress { size, lower_bound: self.splits[0].bound }
+        let ((cost, size), factor) = (self.best(), self.cost_factor);
+        let lower_bound = self.splits[0].bound * factor.unwrap_or(1);
+        Progress { size, cost: factor.map(|factor| (factor * cost) as u64), lower_bound }
     }
 
     /// The status, once more search cannot change it.
     pub fn verdict(&self) -> Option<Status> {
-        let Progress { size, lower_bound } = self.progress();
+        let (cost, bound) = (self.best().0, self.splits[0].bound);
         match self.budget {
             _ if self.protected_path.is_some() => Some(Status::Infeasible),
-            Some(budget) if size <= budget && self.is_whole_job => Some(Status::WithinBudget),
-            Some(budget) if lower_bound > budget => Some(Status::OverBudget),
-            _ if size == lower_bound => Some(Status::Optimal),
-            _ if self.gap.is_some_and(|gap| gap.is_met(size, lower_bound)) => {
-                Some(Status::Feasible)
-            }
+            Some(budget) if cost <= budget && self.is_whole_job => Some(Status::WithinBudget),
+            Some(budget) if bound > budget => Some(Status::OverBudget),
+            _ if cost == bound || self.cost_factor == Some(0) => Some(Status::Optimal),
+            _ if self.gap.is_some_and(|gap| gap.is_met(cost, bound)) => Some(Status::Feasible),
             _ => None,
         }
     }
@@ -275,16 +328,25 @@ impl Plan {
             _ => self.splits[0].merge(|part| self.best_cover(part)),
         };
         cover.sort_unstable();
-        let Progress { size, lower_bound } = self.progress();
-        if self.protected_path.is_none() {
+        let (progress, has_cover) = (self.progress(), self.protected_path.is_none());
+        if has_cover
+            && instance.costs().is_some_and(|costs| cover.iter().any(|&v| costs[v as usize] == 0))
+        {
+            // Vertices that cost nothing were all cut, needed or not.
+            let is_cut = flags(instance.graph().vertex_count(), &cover);
+            cover = cover_near(instance, |v| is_cut[v as usize]);
+        }
+        if has_cover {
             instance.check_cover(&cover).map_err(SolveError::InvalidCover)?;
         }
-        check_bound(lower_bound, instance.cost_of(&cover))?;
+        let (cost, lower_bound) = (instance.cost_of(&cover), progress.lower_bound);
+        check_bound(lower_bound, cost)?;
         // The verdict rests on the sums, so the cover must be as good as they say.
-        check_bound(instance.cost_of(&cover), size)?;
+        check_bound(cost, progress.objective())?;
         Ok(Solution {
             status: self.verdict().unwrap_or(undecided),
             cover,
+            cost: progress.cost.filter(|_| has_cover).map(|_| cost as u64),
             lower_bound,
             protected_path: self.protected_path,
             elapsed,
@@ -307,7 +369,7 @@ fn in_a_hurry(
     let started = Instant::now();
     let cover = cover_near(instance, |v| hinted[v as usize]);
     let lower_bound = if budget.is_some_and(|budget| instance.cost_of(&cover) <= budget) {
-        cover.len().min(1)
+        usize::from(instance.costs().is_none() && !cover.is_empty())
     } else if stop.time_left().is_some_and(|time| time < SPLIT_OVER_GREEDY * started.elapsed())
         || stop.has_fired()
     {

@@ -68,7 +68,9 @@ impl Plan {
     fn enqueue(&mut self, index: usize) {
         let (standing, is_open, slicer) =
             (self.standing(index), self.is_open(index), &mut self.slicer);
-        slicer.turns.remove(&index).inspect(|turn| drop(slicer.queue.remove(turn)));
+        if let Some(turn) = slicer.turns.remove(&index) {
+            slicer.queue.remove(&turn);
+        }
         if is_open {
             let instance = &self.parts[index].instance;
             let gap = (standing.cost - standing.bound) as f64 / instance.mean_cost();

@@ -71,6 +71,11 @@ impl Pieces {
         self.parts.iter().map(|part| part.instance.graph().size()).max().unwrap_or(0)
     }
 
+    /// The size of the merged cover.
+    pub fn size(&self) -> usize {
+        self.lift.size() + self.parts.iter().map(|part| part.cover.len()).sum::<usize>()
+    }
+
     /// The sums of the costs and of the bounds, with what the reductions cut.
     pub fn totals(&self) -> (Cost, Cost) {
         let sum =
@@ -86,6 +91,7 @@ pub(super) struct Split {
     pub parts: Range<usize>,
     /// The sums over the parts, with what the reductions cut.
     pub cost: Cost,
+    pub size: usize,
     pub bound: Cost,
     origins: Vec<Vec<Vertex>>,
     lift: Lift,
@@ -98,8 +104,12 @@ impl Split {
         parent: Option<(usize, Narrowing)>,
         first: usize,
     ) -> (Self, Vec<Part>) {
-        let ((cost, bound), Pieces { parts, origins, lift }) = (pieces.totals(), pieces);
-        (Self { parent, parts: first..first + parts.len(), cost, bound, origins, lift }, parts)
+        let ((cost, bound), size) = (pieces.totals(), pieces.size());
+        let Pieces { parts, origins, lift } = pieces;
+        (
+            Self { parent, parts: first..first + parts.len(), cost, size, bound, origins, lift },
+            parts,
+        )
     }
 
     pub fn stats(&self) -> Stats {

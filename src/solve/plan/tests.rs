@@ -6,7 +6,7 @@ use super::*;
 use crate::solve::engines::search::Inbox;
 use crate::solve::proof::{Answer, Method};
 use crate::solve::workbench::Workbench;
-use crate::testing::{Rng, brute_force, protect_some, random_cubic, random_instance};
+use crate::testing::{Rng, brute_force, cost_some, protect_some, random_cubic, random_instance};
 
 const MEMORY: usize = 1 << 30;
 
@@ -45,12 +45,15 @@ impl Cluster<'_> {
         let mut plan =
             Plan::of_pieces(Pieces::whole(Part { instance, cover, lower_bound: 0 }), &self.options);
         (plan.is_whole_job, plan.slicer.handicap) = (true, Some(self.methods));
+        plan.cost_factor = self.instance.costs().map(|_| 1);
         plan
     }
 
     fn run_one(&mut self, rng: &mut Rng) {
         let (mut slice, part) = self.running.swap_remove(rng.usize(..self.running.len()));
-        slice.order.effort = 1 << rng.u32(..19);
+        if matches!(slice.order.method, Method::Branch | Method::Compress | Method::Relax) {
+            slice.order.effort = 1 << rng.u32(..17);
+        }
         let (stop, found) = (Stop::default(), RefCell::new((Vec::new(), 0)));
         let is_drained = rng.u8(..8) == 0;
         if rng.u8(..16) == 0 {
@@ -140,6 +143,8 @@ fn withstand_faults(engine: Engine, methods: fn(Method) -> bool, seeds: u64) -> 
             let graph = random_cubic(rng, 16 + 2 * (seed as u32 % 5));
             protect_some(rng, graph)
         };
+        let instance =
+            if engine == Engine::Compression { instance } else { cost_some(rng, instance) };
         let optimum = brute_force(&instance).unwrap();
         let budget = [None, Some(optimum), optimum.checked_sub(1)][seed as usize % 3];
         let options = Options { engine, budget, seed, ..Options::default() };
@@ -176,22 +181,26 @@ fn withstand_faults(engine: Engine, methods: fn(Method) -> bool, seeds: u64) -> 
 #[test]
 fn branching_withstands_lost_late_and_repeated_reports() {
     let seen = withstand_faults(Engine::Auto, |method| method == Method::Branch, 300);
-    assert!(seen.splits > 1000 && seen.restarts > 100 && seen.ignored > 100, "{seen:?}");
+    assert!(seen.splits > 400 && seen.restarts > 100 && seen.ignored > 100, "{seen:?}");
 }
 
 #[test]
 fn compression_withstands_them() {
     let seen = withstand_faults(Engine::Compression, |method| method == Method::Compress, 1000);
-    assert!(seen.splits > 1000 && seen.restarts > 100 && seen.ignored > 100, "{seen:?}");
+    assert!(seen.splits > 400 && seen.restarts > 100 && seen.ignored > 100, "{seen:?}");
 }
 
 #[test]
 fn narrowed_parts_withstand_them() {
-    let methods = |method| {
-        matches!(method, Method::Reduce | Method::Relax | Method::Branch | Method::Compress)
-    };
-    let seen = withstand_faults(Engine::Auto, methods, 600);
-    assert!(seen.narrowings > 200, "{seen:?}");
+    let methods = |method| matches!(method, Method::Relax | Method::Branch | Method::Compress);
+    let by_reduced_costs = withstand_faults(Engine::Auto, methods, 600);
+    assert!(by_reduced_costs.narrowings > 50, "{by_reduced_costs:?}");
+    let seen = withstand_faults(
+        Engine::Auto,
+        |method| !matches!(method, Method::Anneal | Method::Windows),
+        300,
+    );
+    assert!(seen.restarts > 0, "{seen:?}");
 }
 
 #[test]

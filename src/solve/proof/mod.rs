@@ -87,7 +87,7 @@ pub(crate) struct Snapshot {
 }
 
 impl Proof {
-    pub fn new(engine: Engine, instance: &Instance, is_reduced: bool) -> Self {
+    pub fn new(engine: Engine, instance: &Arc<Instance>, is_reduced: bool) -> Self {
         Self {
             shares: Shares::new(engine, instance, is_reduced),
             hints: None,

@@ -1,6 +1,8 @@
 //! Shares a part's effort among the methods, by stride scheduling: each has a clock that runs
 //! with its effort over its weight, and the one that is furthest behind goes next.
 
+use std::sync::Arc;
+
 use super::order::{Method, Prospect};
 use super::tuning::{self, Weight};
 use crate::graph::Instance;
@@ -44,9 +46,7 @@ pub(super) struct Grant {
 pub(super) struct Shares {
     engine: Engine,
     members: Vec<Member>,
-    size: u64,
-    edges: usize,
-    has_unit_costs: bool,
+    instance: Arc<Instance>,
 }
 
 impl Member {
@@ -65,10 +65,8 @@ impl Member {
 }
 
 impl Shares {
-    pub fn new(engine: Engine, instance: &Instance, is_reduced: bool) -> Self {
-        let graph = instance.graph();
-        let (size, edges, has_unit_costs) = (graph.size() as u64, graph.edge_count(), true);
-        let mut shares = Self { engine, members: Vec::new(), size, edges, has_unit_costs };
+    pub fn new(engine: Engine, instance: &Arc<Instance>, is_reduced: bool) -> Self {
+        let mut shares = Self { engine, members: Vec::new(), instance: instance.clone() };
         shares.enlist();
         shares.members.retain(|member| !is_reduced || member.account.method != Method::Reduce);
         shares
@@ -77,12 +75,7 @@ impl Shares {
     /// Makes the members those of the engine. Any that there are keep their accounts.
     fn enlist(&mut self) {
         for method in Method::ALL {
-            let is_barred = match method {
-                Method::Compress | Method::Windows => !self.has_unit_costs,
-                Method::Maxsat => self.engine == Engine::Auto && self.edges > tuning::MAXSAT_EDGES,
-                _ => false,
-            };
-            let Some(weight) = tuning::weight(self.engine, method).filter(|_| !is_barred) else {
+            let Some(weight) = tuning::weight(self.engine, method, &self.instance) else {
                 continue;
             };
             if let Some(member) = self.member(method) {
@@ -190,9 +183,10 @@ impl Shares {
 
     /// Slices double, within the member's share of all that has been spent.
     fn effort(&self, member: &Member, now: f64, slots: usize, is_scarce: bool) -> u64 {
+        let size = self.instance.graph().size() as u64;
         let (weight, account) = (member.weight(), &member.account);
-        let first = (tuning::FIRST_EFFORT * weight * self.size as f64) as u64;
-        let longest = tuning::LONGEST_SLICE.max(tuning::SLICE_PER_SIZE * self.size);
+        let first = (tuning::FIRST_EFFORT * weight * size as f64) as u64;
+        let longest = tuning::LONGEST_SLICE.max(tuning::SLICE_PER_SIZE * size);
         let share = weight / self.active().map(Member::weight).sum::<f64>();
         let doubled = account.spent.min((share * self.spent() as f64) as u64);
         let is_filler = (account.clock - now) * weight > doubled as f64;

@@ -3,6 +3,7 @@
 //! Effort is counted, and its unit is about a nanosecond. A part's size is its vertices and edges.
 
 use super::Method;
+use crate::graph::Instance;
 use crate::solve::Engine;
 use crate::solve::basics::knob;
 
@@ -19,9 +20,14 @@ pub(super) struct Weight {
 }
 
 /// The weight of a method under an engine that uses it.
-pub(super) fn weight(engine: Engine, method: Method) -> Option<Weight> {
+pub(super) fn weight(engine: Engine, method: Method, instance: &Instance) -> Option<Weight> {
+    let graph = instance.graph();
+    // Real graphs this large and dense are far too wide for tables.
+    let is_wide = graph.size() > LARGE_PART && graph.edge_count() > 3 * graph.vertex_count();
     use {Engine as E, Method as M};
     let (full, least, doubts) = match (engine, method) {
+        // The paper's rules need equal costs.
+        (_, M::Compress | M::Windows) if instance.costs().is_some() => return None,
         // Each runs once, before all others.
         (E::Auto, M::Glance | M::Reduce) => (1.0, 1.0, 0),
         // The engine that was asked for has nearly all of a long run.
@@ -32,7 +38,9 @@ pub(super) fn weight(engine: Engine, method: Method) -> Option<Weight> {
         // The last improvements come from long runs, but a proof should not wait for them.
         (_, M::Anneal) => (knob("W_ANNEAL", 8.0), knob("W_ANNEAL_L", 1.0), 0),
         // Within reach they beat everything else. Each try starts afresh, so others are wasted.
-        (E::Auto, M::Tabulate) => (knob("W_TAB", 32.0), knob("W_TAB_L", 0.5), 2),
+        (E::Auto, M::Tabulate) => {
+            (knob("W_TAB", 32.0), knob("W_TAB_L", 0.5), if is_wide { 6 } else { 2 })
+        }
         // Never nothing, which gives `auto` the paper's bound of O*(2.619^k).
         (E::Auto, M::Compress) => (knob("W_COMP", 32.0), 0.25, 5),
         // Annealing finds nearly all that they do.
@@ -42,7 +50,7 @@ pub(super) fn weight(engine: Engine, method: Method) -> Option<Weight> {
         // It finishes most hard parts, and it alone raises the bound once the relaxation stops.
         (E::Auto, M::Branch) => (knob("W_BRANCH", 32.0), 8.0, 0),
         // What it proves, the others nearly always prove sooner.
-        (E::Auto, M::Maxsat) => (0.25, 0.25, 0),
+        (E::Auto, M::Maxsat) if graph.edge_count() <= MAXSAT_EDGES => (0.25, 0.25, 0),
         _ => return None,
     };
     (full > 0.0).then_some(Weight { full, least, doubts })
@@ -63,7 +71,7 @@ pub(super) const EFFORT_PER_SLOT: u64 = 2 * MILLISECOND;
 /// The SAT solver joins `auto` after this much.
 pub(super) const MAXSAT_DELAY: u64 = 1000 * MILLISECOND;
 /// Beyond this many edges it stays far below the relaxation's bound, and is slow to stop.
-pub(super) const MAXSAT_EDGES: usize = 20_000;
+const MAXSAT_EDGES: usize = 20_000;
 
 /// A slice starts with this many cubes, about what one hands back, and gets more if they are easy.
 pub(super) const CUBES_PER_SLICE: usize = 128;
@@ -97,3 +105,7 @@ pub(crate) const WITHIN_REACH: f64 = 100.0;
 pub(crate) const WORTH_NARROWING: f64 = 0.3;
 /// Branching has a poor prospect beyond this gap, in mean costs: each takes several times longer.
 pub(crate) const WIDEST_GAP: f64 = 12.0;
+/// A large part is not reduced further if less than this share of its edges is at the fringe, and
+/// not split again unless the second share of its vertices goes. Either would gain less than it takes.
+pub(crate) const THIN_FRINGE: f64 = 0.2;
+pub(crate) const WORTH_SPLITTING: f64 = 0.05;

@@ -1,11 +1,11 @@
-//! Long chains of plain vertices of degree two.
+//! Long chains of plain vertices of degree two, which all cost the same.
 //!
 //! Four more vertices in a chain of at least three cost exactly one more cut: a cover of the
 //! longer chain can give one up and leave the runs at both ends no longer, and a cover of the
 //! shorter takes "three stay, one is cut" after any of its cuts.
 
 use super::workspace::{Rule, Workspace};
-use crate::graph::Vertex;
+use crate::graph::{Cost, Vertex};
 use crate::solve::basics::marked::Demand;
 
 const SHORTEST: usize = 3;
@@ -15,12 +15,13 @@ const SHORTEST: usize = 3;
 pub(super) struct Chain {
     vertices: Vec<Vertex>,
     kept: usize,
+    pub cost_of_each: Cost,
     /// The vertex after the last.
     end: Vertex,
 }
 
 impl Chain {
-    pub fn cost(&self) -> usize {
+    pub fn cuts(&self) -> usize {
         (self.vertices.len() - self.kept) / 4
     }
 
@@ -74,9 +75,12 @@ pub(super) fn shorten(work: &mut Workspace<'_>) {
                     let next = work.neighbours(end).find(|&u| u != previous);
                     (previous, end) = (end, next.unwrap_or(previous));
                 }
-                if vertices.len() >= SHORTEST + 4 {
+                let cost_of_each = work.cost(first);
+                if vertices.len() >= SHORTEST + 4
+                    && vertices.iter().all(|&v| work.cost(v) == cost_of_each)
+                {
                     let kept = SHORTEST + (vertices.len() - SHORTEST) % 4;
-                    chains.push(Chain { vertices: vertices.clone(), kept, end });
+                    chains.push(Chain { vertices: vertices.clone(), kept, cost_of_each, end });
                 }
             }
         }

@@ -12,6 +12,10 @@ pub(super) fn run(work: &mut Workspace<'_>) {
         }
         if work.is_protected(v) && work.demand(v) != Demand::Nothing {
             dissolve_protected(work, v);
+        } else if work.cost(v) == 0 && !work.is_protected(v) {
+            // Cutting one more vertex spoils no cover.
+            work.count(Rule::Free);
+            work.require(v, Demand::Cut);
         } else if work.degree(v) <= 1 {
             absorb_pendant(work, v);
         }
@@ -27,10 +31,15 @@ fn dissolve_protected(work: &mut Workspace<'_>, v: Vertex) {
 }
 
 /// A vertex with one neighbour can stay: every 4-path through it also holds that neighbour, so
-/// cutting the neighbour is as good, unless that is protected. Pendant trees go this way.
+/// cutting the neighbour is as good, unless that is protected or dearer. A plain vertex also stays
+/// as one more leaf of a centre. Pendant trees go this way.
 fn absorb_pendant(work: &mut Workspace<'_>, v: Vertex) {
     let parent = work.neighbours(v).next();
-    if parent.is_some_and(|parent| work.is_protected(parent)) && !work.is_protected(v) {
+    let can_stay = |parent: Vertex| {
+        !work.is_protected(parent) && work.cost(parent) <= work.cost(v)
+            || (work.demand(v), work.demand(parent)) == (Demand::Nothing, Demand::Centre)
+    };
+    if !work.is_protected(v) && !parent.is_none_or(can_stay) {
         return;
     }
     work.count(Rule::Pendant);

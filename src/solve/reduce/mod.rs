@@ -8,7 +8,7 @@ mod workspace;
 
 use self::chains::Chain;
 use self::workspace::{Rule, Workspace};
-use crate::graph::{Instance, Vertex, flags, members};
+use crate::graph::{Cost, Instance, Vertex, flags, members};
 use crate::solve::Stats;
 use crate::solve::basics::marked::Marked;
 use crate::solve::engines::treewidth::{Limits, settle_fringe};
@@ -50,6 +50,7 @@ pub(crate) struct Lift {
     origin: Vec<Vertex>,
     cut: Vec<Vertex>,
     chains: Vec<Chain>,
+    cost: Cost,
     fired: [u64; Rule::ALL.len()],
 }
 
@@ -68,6 +69,7 @@ impl Lift {
             .map(|chain| chain.renamed(vertices))
             .collect();
         self.cut.extend(cut);
+        self.cost += outer.cost_of(cut);
     }
 
     /// The reductions as a cube of the input: the vertices that they cut, and those that stay.
@@ -81,9 +83,14 @@ impl Lift {
         [members(&is_cut), members(&stays)]
     }
 
-    /// How much larger a cover becomes.
-    pub fn cost(&self) -> usize {
-        self.cut.len() + self.chains.iter().map(Chain::cost).sum::<usize>()
+    /// How much dearer a cover becomes.
+    pub fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    /// How many more vertices it gets.
+    pub fn size(&self) -> usize {
+        self.cut.len() + self.chains.iter().map(Chain::cuts).sum::<usize>()
     }
 
     /// What the input calls a vertex of the reduced instance.
@@ -129,13 +136,13 @@ pub(crate) fn reduce(marked: Marked, depth: Depth, is_over: &dyn Fn() -> bool) -
         let tabulates = has_run && depth.fringe_width > 0 && work_left >= FRINGE_ROUNDS * before;
         work_left -= before * if tabulates { FRINGE_ROUNDS } else { 1 };
         let limits = Limits { work: FRINGE_WORK * before as u64, memory: FRINGE_MEMORY, is_over };
-        let changed;
-        (current, changed) = round(&current, &mut lift, |work| {
+        let (rest, changed) = round(&current, &mut lift, |work| {
             if tabulates {
                 work.follow(&settle_fringe(work.marked, depth.fringe_width, limits));
             }
             simplify(work, is_over);
         });
+        current = rest;
         if !changed && (has_run || depth.fringe_width == 0) {
             break;
         }
@@ -145,7 +152,8 @@ pub(crate) fn reduce(marked: Marked, depth: Depth, is_over: &dyn Fn() -> bool) -
     (current, lift)
 }
 
-fn simplify(work: &mut Workspace<'_>, is_over: &dyn Fn() -> bool) {
+fn simplify<'a>(work: &mut Workspace<'a>, is_over: &'a dyn Fn() -> bool) {
+    work.is_over = is_over;
     local::run(work);
     // Chains come last: they add edges, which the other rules would not see.
     let passes = [twins::merge, exchange::protect, local::cut_forced, chains::shorten];
@@ -158,15 +166,17 @@ fn simplify(work: &mut Workspace<'_>, is_over: &dyn Fn() -> bool) {
 }
 
 /// Applies `rules`, and returns what is left and whether that differs.
-fn round(
-    marked: &Marked,
+fn round<'a>(
+    marked: &'a Marked,
     lift: &mut Lift,
-    rules: impl FnOnce(&mut Workspace<'_>),
+    rules: impl FnOnce(&mut Workspace<'a>),
 ) -> (Marked, bool) {
     let mut work = Workspace::new(marked);
     rules(&mut work);
     let (rest, survivors) = work.remainder();
     let origin = std::mem::take(&mut lift.origin);
+    lift.cost += marked.instance.cost_of(&work.cut);
+    lift.cost += work.chains.iter().map(|chain| chain.cuts() * chain.cost_of_each).sum::<Cost>();
     lift.cut.extend(work.cut.iter().map(|&v| origin[v as usize]));
     lift.chains.extend(work.chains.into_iter().map(|chain| chain.renamed(&origin)));
     lift.origin = survivors.iter().map(|&v| origin[v as usize]).collect();

@@ -9,12 +9,17 @@ fn assert_safe(marked: &Marked, rest: &Marked, lift: &Lift, seed: u64) {
     let cover = greedy_cover(&rest.spelled_out());
     let lifted = lift.apply(cover.iter().copied());
     assert_eq!(marked.spelled_out().check_cover(&lifted), Ok(()), "seed {seed}");
-    assert_eq!(lifted.len(), cover.len() + lift.cost(), "seed {seed}");
+    assert_eq!(lifted.len(), cover.len() + lift.size(), "seed {seed}");
+    let costs = [marked.instance.cost_of(&lifted), rest.instance.cost_of(&cover) + lift.cost()];
+    assert_eq!(costs[0], costs[1], "seed {seed}");
+    let [cut, kept] = lift.decisions(rest);
+    assert!(cut.iter().all(|v| lifted.contains(v)), "seed {seed}");
+    assert!(!kept.iter().any(|v| lifted.contains(v)), "seed {seed}");
 }
 
 fn check_rule(rule: Rule, make: impl Fn(&mut Rng) -> Marked, apply: impl Fn(&mut Workspace<'_>)) {
     let mut fired = 0;
-    for seed in 0..4000 {
+    for seed in 0..8000 {
         let marked = make(&mut Rng::with_seed(seed));
         let mut lift = Lift::identity(marked.demands.len());
         let (rest, _) = round(&marked, &mut lift, &apply);
@@ -31,6 +36,11 @@ fn any(rng: &mut Rng) -> Marked {
 #[test]
 fn pendant_vertices_keep_the_optimum() {
     check_rule(Rule::Pendant, any, local::run);
+}
+
+#[test]
+fn free_vertices_keep_the_optimum() {
+    check_rule(Rule::Free, any, local::run);
 }
 
 #[test]
@@ -75,7 +85,13 @@ fn chains_keep_the_optimum() {
         let (mut protected, mut demands) = (base.instance.protected().to_vec(), base.demands);
         protected.resize(last as usize + 1, false);
         demands.resize(last as usize + 1, crate::solve::basics::marked::Demand::Nothing);
-        Marked { instance: Instance::with_flags(graph, protected), demands }
+        let mut instance = Instance::with_flags(graph, protected);
+        if let Some(costs) = base.instance.costs() {
+            let (usual, odd_one) = (rng.u64(1..4), rng.u32(first..=2 * last));
+            let links = (first..=last).map(|v| usual + u64::from(v == odd_one));
+            instance.set_costs(costs.iter().map(|cost| cost % 5).chain(links).collect()).unwrap();
+        }
+        Marked { instance, demands }
     };
     check_rule(Rule::Chain, with_chain, chains::shorten);
 }

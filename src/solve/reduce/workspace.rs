@@ -1,7 +1,7 @@
 //! An instance while one round of reductions works on it.
 
 use super::chains::Chain;
-use crate::graph::{Graph, Instance, Splitter, Vertex, members};
+use crate::graph::{Cost, Graph, Instance, Splitter, Vertex, members};
 use crate::solve::basics::marked::{Demand, Marked};
 use crate::solve::engines::treewidth::Settled;
 
@@ -14,10 +14,11 @@ pub(super) enum Rule {
     Exchange,
     Chain,
     Fringe,
+    Free,
 }
 
 impl Rule {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Pendant,
         Self::Protected,
         Self::Forced,
@@ -25,10 +26,12 @@ impl Rule {
         Self::Exchange,
         Self::Chain,
         Self::Fringe,
+        Self::Free,
     ];
 
     pub fn name(self) -> &'static str {
-        ["pendant", "protected", "forced", "twins", "exchange", "chain", "fringe"][self as usize]
+        ["pendant", "protected", "forced", "twins", "exchange", "chain", "fringe", "free"]
+            [self as usize]
     }
 }
 
@@ -43,6 +46,8 @@ struct State {
 
 pub(super) struct Workspace<'a> {
     pub marked: &'a Marked,
+    /// For the rules that take more than linear time.
+    pub is_over: &'a dyn Fn() -> bool,
     states: Vec<State>,
     /// The vertices whose surroundings changed since the local rules saw them.
     queue: Vec<Vertex>,
@@ -65,6 +70,7 @@ impl<'a> Workspace<'a> {
         };
         Self {
             marked,
+            is_over: &|| false,
             states: graph.vertices().map(state).collect(),
             queue: graph.vertices().rev().collect(),
             cut: Vec::new(),
@@ -88,6 +94,10 @@ impl<'a> Workspace<'a> {
 
     pub fn demand(&self, v: Vertex) -> Demand {
         self.states[v as usize].demand
+    }
+
+    pub fn cost(&self, v: Vertex) -> Cost {
+        self.marked.instance.cost(v)
     }
 
     pub fn is_protected(&self, v: Vertex) -> bool {
@@ -177,7 +187,14 @@ impl<'a> Workspace<'a> {
         }
         let protected = survivors.iter().map(|&v| self.is_protected(v)).collect();
         let demands = survivors.iter().map(|&v| self.demand(v)).collect();
-        (Marked { instance: Instance::with_flags(graph, protected), demands }, survivors)
+        (
+            Marked {
+                instance: Instance::with_flags(graph, protected)
+                    .costed_as(&self.marked.instance, survivors.iter().copied()),
+                demands,
+            },
+            survivors,
+        )
     }
 
     fn touch(&mut self, v: Vertex) {

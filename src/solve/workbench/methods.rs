@@ -8,6 +8,7 @@ use super::kit::Kit;
 use crate::graph::Cost;
 use crate::solve::Stats;
 use crate::solve::basics::bound::clique_bound;
+use crate::solve::basics::marked::Marked;
 use crate::solve::basics::poll::Poll;
 use crate::solve::engines::branching::Branching;
 use crate::solve::engines::maxsat::{self, CoreSearch};
@@ -82,14 +83,18 @@ impl Job<'_> {
         if size <= tuning::SMALL_PART {
             let limits =
                 Limits { work: 1000 * size as u64, memory: self.memory, is_over: &is_over };
-            let decomposition = Decomposition::new(marked, &is_over);
+            let decomposition = Decomposition::new(marked, &mut Poll::up_to(limits.work, &is_over));
             if let Some(cheap) =
                 decomposition.filter(|d| d.estimate() < tuning::CHEAP_TABLES * size as f64)
             {
                 let _ = self.conclude(cheap.solve(marked, None, limits), 0);
             }
         }
-        if !is_over() && 2 * size > tuning::SMALL_PART && search.cutoff() <= tuning::SMALL_COVER {
+        if !is_over()
+            && search.instance.costs().is_none()
+            && 2 * size > tuning::SMALL_PART
+            && search.cutoff() <= tuning::SMALL_COVER
+        {
             compression::start(search, 8 * tuning::QUICK_EFFORT * size as u64);
         }
         if !is_over() {
@@ -103,19 +108,35 @@ impl Job<'_> {
         if self.size() > tuning::LARGE_PART {
             local_search::anneal_once(search, tuning::QUICK_EFFORT * self.size() as u64, rng);
         }
+        let mut answer = Answer { spent: tuning::QUICK_EFFORT * self.size() as u64, ..self.done() };
+        let graph = marked.graph();
+        let in_fringe = graph.vertices().filter(|&v| graph.degree(v) <= Depth::DEEP.fringe_width);
+        if self.size() > tuning::LARGE_PART
+            && (in_fringe.map(|v| graph.degree(v)).sum::<usize>() as f64)
+                < tuning::THIN_FRINGE * graph.edge_count() as f64
+        {
+            return answer;
+        }
         let share = search.stop().child(search.stop().time_left().map(|time| time / 4));
         let (rest, lift) =
             reduce((**marked).clone(), Depth::DEEP, &|| share.has_fired() || search.is_over());
         search.record(lift.stats());
-        let mut answer = Answer { spent: tuning::QUICK_EFFORT * self.size() as u64, ..self.done() };
         if rest.graph().edge_count() == 0 {
             search.offer_cover(&lift.apply([]));
             search.raise_bound(lift.cost());
-        } else if rest.graph().size() < marked.graph().size() {
+        } else if self.is_worth_splitting(&rest) {
             let [cut, kept] = lift.decisions(&rest);
             answer.narrowing = Some(Narrowing { cut, kept, below: Cost::MAX });
         }
         answer
+    }
+
+    /// Splitting a large part again takes about as long as reducing it did.
+    fn is_worth_splitting(&self, rest: &Marked) -> bool {
+        let (before, after) = (self.kit.marked().graph(), rest.graph());
+        let is_large = before.size() > tuning::LARGE_PART;
+        let kept = after.vertex_count() as f64 / before.vertex_count() as f64;
+        after.size() < before.size() && (!is_large || kept < 1.0 - tuning::WORTH_SPLITTING)
     }
 
     fn fits_relaxation(&self) -> bool {
@@ -186,8 +207,14 @@ impl Job<'_> {
         let (search, marked, effort) = (self.search, self.kit.marked(), self.order.effort);
         let is_over = || search.is_over();
         let known = lock(&self.kit.decomposition).take();
-        let Some(mut decomposition) = known.or_else(|| Decomposition::new(marked, &is_over)) else {
-            return self.done();
+        let elimination = &mut Poll::up_to(effort, &is_over);
+        let Some(mut decomposition) = known.or_else(|| Decomposition::new(marked, elimination))
+        else {
+            return self.whole_effort(if elimination.was_over() {
+                Prospect::Poor
+            } else {
+                Prospect::Done
+            });
         };
         decomposition.improve(marked, effort / 5, rng, &is_over);
         let is_in_reach = |d: &Decomposition| {

@@ -96,6 +96,10 @@ impl Branching {
         {}
         search.record(Stats::of_engine("branch and bound", dive.nodes));
 
+        let mut st = Stats::default();
+        st.count_rule("knob steps", poll.steps());
+        st.count_rule("knob nodes", dive.nodes);
+        search.record(st);
         let Dive { lanes, mut waiting, .. } = dive;
         for (lane, node) in lanes.into_iter().enumerate() {
             waiting
@@ -113,18 +117,35 @@ impl Branching {
     fn round(&mut self, dive: &mut Dive<'_>, rng: &mut Rng, poll: &mut Poll<'_>) -> Option<()> {
         self.fill_lanes(dive, poll)?;
         self.relaxation.set_profits();
-        let floors = self.relaxation.solve(knob("ITER", 20.0) as usize, poll)?;
+        let floors = self.relaxation.solve(knob("ITER", 30.0) as usize, poll)?;
         self.rounds += 1;
-        let period = knob("PERIOD", 8.0) as u64;
-        if self.rounds.is_multiple_of(period) {
-            self.revise(dive, rng, poll)?;
-            return Some(());
-        }
+        let mut st = Stats::default();
+        st.count_rule("k rounds", 1);
+        st.count_rule("k busy", dive.lanes.iter().flatten().count() as u64);
+        st.count_rule("k size", self.relaxation.size() as u64);
         for (lane, floor) in floors.into_iter().enumerate() {
             if let Some(node) = dive.lanes[lane].take() {
+                let (before, looks) = (node.fixes.len(), node.looks + 1);
                 dive.lanes[lane] = self.look(dive, node, lane, floor, rng, poll);
+                match &dive.lanes[lane] {
+                    None => {
+                        st.count_rule("k closed", 1);
+                        st.count_rule("k closed looks", looks as u64)
+                    }
+                    Some(n) if n.fixes.len() > before => {
+                        st.count_rule("k branched looks", looks as u64);
+                        st.count_rule("k depth", before as u64)
+                    }
+                    _ => {}
+                }
             }
         }
+        let before = poll.steps();
+        if self.rounds.is_multiple_of(knob("PERIOD", 5.0) as u64) {
+            self.revise(dive, rng, poll)?;
+        }
+        st.count_rule("k revise", poll.steps() - before);
+        dive.search.record(st);
         poll.spend(2 * self.relaxation.size())
     }
 
@@ -211,7 +232,7 @@ impl Branching {
             for (v, state) in
                 (0..).zip(&mut node.states).filter(|(_, state)| **state == State::Open)
             {
-                *state = relaxation.implied_state(v, lane, highest - floor);
+                *state = relaxation.implied_state(v, lane, highest);
             }
         }
         let graph = relaxation.marked.graph();

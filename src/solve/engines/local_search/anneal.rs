@@ -1,50 +1,67 @@
-//! Simulated annealing over covers. A cut vertex asks to stay: for free if it fits, in exchange for
-//! one vertex if some eviction makes room, and now and then in exchange for two.
+//! Simulated annealing over covers. A cut vertex asks to stay: for free if it fits, or in exchange
+//! for the vertices that are in its way, if those do not cost much more.
 
 use fastrand::Rng;
 
-use crate::graph::{Instance, Vertex};
+use crate::graph::{Cost, Instance, Vertex};
+use crate::solve::basics::poll::Poll;
 use crate::solve::basics::remainder::Remainder;
 
-/// The chance of trying an exchange for two, at the start of a run and at its end.
-const HOT: f64 = 0.05;
-const COLD: f64 = 0.001;
-/// Attempts between looks at the clock.
-const BATCH: usize = 4096;
+/// The chance of a move that loses one mean cost, at the end of a run. With costs, moves lose any
+/// small part of that, and so a run must end much colder.
+const COLD: f64 = 1e-3;
+const COLD_WITH_COSTS: f64 = 1e-15;
+/// A run cools in this many stages, and draws what a move may lose from a table of this size.
+const COOLING_STAGES: u64 = 16;
+const ALLOWANCES: usize = 1024;
+/// A move evicts at most this many vertices.
+const MOST_EVICTED: usize = 16;
+/// What an attempt takes, in units of effort, besides two for each neighbour that it looks at.
+const ATTEMPT_STEPS: usize = 60;
 
-/// The smallest cover met in about `attempts` attempts from `start`.
+/// The cheapest cover met in about `effort` from `start`. `hot` is the first chance of a move that
+/// loses one mean cost. It ends early on reaching `enough`.
 pub(super) fn anneal(
     instance: &Instance,
     start: Vec<Vertex>,
-    attempts: u64,
+    Schedule { effort, hot, enough }: Schedule,
     rng: &mut Rng,
-    is_good_enough: &dyn Fn(usize) -> bool,
+    poll: &mut Poll<'_>,
 ) -> Vec<Vertex> {
     let remainder = Remainder::without(instance.graph(), &start);
-    let mut walk = Walk { instance, remainder, cover: start.clone(), rng };
-    let mut best = start;
-    let (mut made, mut next_look) = (0, 0);
-    while made < attempts && !walk.cover.is_empty() {
-        let uphill = HOT * (COLD / HOT).powf(made as f64 / attempts as f64);
-        let uphill = (uphill * f64::from(u32::MAX)) as u32;
-        // Going down the list, so that it can shrink and grow at its end.
-        for index in (0..walk.cover.len()).rev() {
-            walk.attempt(index, uphill);
-            made += 1;
-            if made > next_look {
-                next_look += BATCH as u64;
-                if is_good_enough(best.len()) {
-                    made = attempts;
-                    break;
-                }
-            }
+    let cold = if instance.costs().is_some() {
+        crate::solve::basics::knob("COLD", COLD_WITH_COSTS)
+    } else {
+        COLD
+    };
+    let [hot, cold] = [hot, cold].map(|chance| instance.mean_cost() / -chance.ln());
+    let mut walk =
+        Walk { instance, remainder, cover: start.clone(), rng, allowances: [0; ALLOWANCES] };
+    let (mut least, mut best, mut is_over) = (instance.cost_of(&start), start, false);
+    let mut next_cooling = 0;
+    while poll.steps() < effort && least > enough && !is_over {
+        if poll.steps() >= next_cooling {
+            next_cooling += effort / COOLING_STAGES;
+            walk.heat_to(hot * (cold / hot).powf(poll.steps() as f64 / effort as f64));
         }
-        if walk.cover.len() < best.len() {
+        // Going down the list, so that it can shrink and grow at its end.
+        is_over = !(0..walk.cover.len()).rev().all(|index| {
+            walk.attempt(index);
+            poll.spend(ATTEMPT_STEPS + 2 * walk.remainder.take_steps()).is_some()
+        });
+        if instance.cost_of(&walk.cover) < least {
+            least = instance.cost_of(&walk.cover);
             best.clone_from(&walk.cover);
-            next_look = made;
         }
     }
     best
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Schedule {
+    pub effort: u64,
+    pub hot: f64,
+    pub enough: Cost,
 }
 
 struct Walk<'a> {
@@ -52,6 +69,8 @@ struct Walk<'a> {
     remainder: Remainder<'a>,
     cover: Vec<Vertex>,
     rng: &'a mut Rng,
+    /// The quantiles of what a move may lose, by the Metropolis rule.
+    allowances: [Cost; ALLOWANCES],
 }
 
 /// A few vertices to choose from.
@@ -62,18 +81,37 @@ struct Choices {
 }
 
 impl Walk<'_> {
-    fn attempt(&mut self, index: usize, uphill: u32) {
-        let v = self.cover[index];
+    fn heat_to(&mut self, temperature: f64) {
+        self.allowances.fill(0);
+        for (allowance, rank) in self.allowances.iter_mut().zip(0..) {
+            *allowance = (temperature * (ALLOWANCES as f64 / (f64::from(rank) + 0.5)).ln()) as Cost;
+            if *allowance == 0 {
+                break;
+            }
+        }
+    }
+
+    fn attempt(&mut self, index: usize) {
+        let (instance, v) = (self.instance, self.cover[index]);
         if self.remainder.try_add(v) {
             self.cover.swap_remove(index);
-        } else if let Some(evicted) = self.trade(v) {
+            return;
+        }
+        let budget = instance.cost(v) + self.allowances[self.rng.usize(..ALLOWANCES)];
+        if let Some(evicted) = self.trade(v, budget) {
             self.cover[index] = evicted;
-        } else if self.rng.u32(..) < uphill {
+        } else if instance.costs().is_some() && self.rng.bool() {
+            self.clear_the_way(index, budget);
+        } else if budget > 1 {
             let place = self.rng.usize(..self.remainder.degree(v) as usize);
             let first = self.remainder.around(v).nth(place);
-            let Some(first) = first.filter(|&u| !self.instance.is_protected(u)) else { return };
+            let Some(first) =
+                first.filter(|&u| !instance.is_protected(u) && instance.cost(u) < budget)
+            else {
+                return;
+            };
             self.remainder.remove(first);
-            if let Some(second) = self.trade(v) {
+            if let Some(second) = self.trade(v, budget - instance.cost(first)) {
                 self.cover[index] = first;
                 self.cover.push(second);
             } else {
@@ -82,9 +120,33 @@ impl Walk<'_> {
         }
     }
 
-    /// Lets `v` stay in place of one other vertex, which is returned.
-    fn trade(&mut self, v: Vertex) -> Option<Vertex> {
-        let choices = self.evictions(v);
+    /// Lets a dear vertex stay as a centre, in place of any number of cheap ones: each neighbour in
+    /// another piece goes, or else that one's only neighbour.
+    fn clear_the_way(&mut self, index: usize, mut budget: Cost) {
+        let (instance, v, known) = (self.instance, self.cover[index], self.cover.len());
+        let price = |u: Vertex| if instance.is_protected(u) { Cost::MAX } else { instance.cost(u) };
+        let rest = &self.remainder;
+        let is_affordable = rest.around(v).filter(|&u| rest.degree(u) > 0).all(|u| {
+            let gone =
+                rest.only_neighbour(u).filter(|&partner| price(partner) < price(u)).unwrap_or(u);
+            self.cover[known..].contains(&gone) || {
+                self.cover.push(gone);
+                budget.checked_sub(price(gone)).map(|left| budget = left).is_some()
+                    && self.cover.len() - known <= MOST_EVICTED
+            }
+        });
+        if !is_affordable {
+            return self.cover.truncate(known);
+        }
+        self.cover[known..].iter().for_each(|&gone| self.remainder.remove(gone));
+        let is_added = self.remainder.try_add(v);
+        debug_assert!(is_added, "its neighbours have no others");
+        self.cover.swap_remove(index);
+    }
+
+    /// Lets `v` stay in place of one other vertex within `budget`, which is returned.
+    fn trade(&mut self, v: Vertex, budget: Cost) -> Option<Vertex> {
+        let choices = self.evictions(v, budget);
         if choices.count == 0 {
             return None;
         }
@@ -98,12 +160,13 @@ impl Walk<'_> {
     }
 
     /// Vertices without which `v` fits.
-    fn evictions(&self, v: Vertex) -> Choices {
+    fn evictions(&self, v: Vertex, budget: Cost) -> Choices {
         let rest = &self.remainder;
         let mut choices = Choices::default();
         let mut offer = |u: Vertex| {
             choices.vertices[choices.count] = u;
-            choices.count += usize::from(!self.instance.is_protected(u));
+            choices.count +=
+                usize::from(!self.instance.is_protected(u) && self.instance.cost(u) <= budget);
         };
         // As a centre, `v` needs the one vertex gone that keeps its neighbours busy.
         let mut busy = rest.around(v).filter(|&u| rest.degree(u) > 0);

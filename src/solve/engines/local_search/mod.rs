@@ -4,15 +4,22 @@ mod anneal;
 
 use fastrand::Rng;
 
+use self::anneal::{Schedule, anneal};
 use super::search::Search;
 use crate::graph::{Instance, Splitter, Vertex, flags};
 use crate::solve::Stats;
 use crate::solve::basics::greedy::greedy_cover;
 use crate::solve::basics::marked::Marked;
+use crate::solve::basics::poll::Poll;
+use crate::solve::basics::remainder::Remainder;
 use crate::solve::engines::treewidth::{Limits, solve_if_narrow};
 
-/// What one attempt of annealing takes, in units of effort.
-const ATTEMPT_EFFORT: u64 = 50;
+/// The first chances of a move that loses one mean cost, of which each run draws one. Most graphs want the
+/// first, but on symmetric ones the best covers are like crystals, and form only when it is hotter.
+const HEATS: [f64; 4] = [0.05, 0.05, 0.15, 0.5];
+/// A cut vertex next to more vertices of other pieces than this seldom gets to stay, and is left
+/// out of a run. Each run draws one of these, too.
+const CROWDS: [usize; 4] = [4, 6, 10, 20];
 /// What the tables of one piece may take: work per vertex and edge, and bytes.
 const TABLE_WORK: u64 = 1000;
 const TABLE_MEMORY: usize = 16 << 20;
@@ -29,15 +36,38 @@ pub(crate) fn improve(search: &Search<'_>, effort: u64, rng: &mut Rng) -> bool {
 
 /// Offers and returns the result of one run. It starts afresh, so that merging finds differences.
 pub(crate) fn anneal_once(search: &Search<'_>, effort: u64, rng: &mut Rng) -> Vec<Vertex> {
+    let instance = search.instance;
     // A run needs time to cool, so it must end before the clock does.
     let time_left = search.stop().time_left().map_or(u64::MAX, |time| time.as_nanos() as u64);
-    let attempts = effort.min(time_left / 2) / ATTEMPT_EFFORT;
-    let is_good_enough = |size| size <= search.lower() || search.is_over();
-    let start = greedy_cover(search.instance);
-    let found = anneal::anneal(search.instance, start, attempts, rng, &is_good_enough);
+    let (hot, crowd) = (HEATS[rng.usize(..HEATS.len())], CROWDS[rng.usize(..CROWDS.len())]);
+    let (hot, crowd) = (
+        crate::solve::basics::knob("HOT", hot),
+        crate::solve::basics::knob("CROWD", crowd as f64) as usize,
+    );
+    let (mut found, rest) = hopeless_and_rest(instance, &search.cover(), crowd);
+    let core = Splitter::new(instance).induced(&rest);
+    let enough = search.lower().saturating_sub(instance.cost_of(&found));
+    let (schedule, is_over) =
+        (Schedule { effort: effort.min(time_left / 3), hot, enough }, || search.is_over());
+    let cover = anneal(&core, greedy_cover(&core), schedule, rng, &mut Poll::new(&is_over));
+    found.extend(cover.iter().map(|&v| rest[v as usize]));
     search.offer_cover(&found);
     search.record(Stats::of_engine("local search", 0));
     found
+}
+
+/// The cut vertices with more than `crowd` neighbours in stars and triangles, and all others.
+fn hopeless_and_rest(
+    instance: &Instance,
+    cover: &[Vertex],
+    crowd: usize,
+) -> (Vec<Vertex>, Vec<Vertex>) {
+    let remainder = Remainder::without(instance.graph(), cover);
+    let is_hopeless = |&v: &Vertex| {
+        let mut busy = remainder.around(v).filter(|&u| remainder.degree(u) > 0);
+        !remainder.contains(v) && remainder.degree(v) as usize > crowd && busy.nth(crowd).is_some()
+    };
+    instance.graph().vertices().partition(is_hopeless)
 }
 
 /// A cover no larger than either: what both cut holds the pieces apart.
@@ -59,8 +89,12 @@ pub(crate) fn recombine(
     let mut splitter = Splitter::new(instance);
     for piece in graph.components(|v| !fixed(v)) {
         let cut_by = |cut: &&[bool]| piece.iter().copied().filter(|&v| cut[v as usize]).collect();
-        let best: Vec<Vertex> = known.iter().map(cut_by).min_by_key(Vec::len).unwrap_or_default();
-        let exact = (best.len() > 1 && !is_over()).then(|| {
+        let best: Vec<Vertex> = known
+            .iter()
+            .map(cut_by)
+            .min_by_key(|cover: &Vec<_>| instance.cost_of(cover))
+            .unwrap_or_default();
+        let exact = (instance.cost_of(&best) > 1 && !is_over()).then(|| {
             let marked = Marked::plain(splitter.induced(&piece));
             let work = TABLE_WORK * marked.graph().size() as u64;
             solve_if_narrow(marked, Limits { work, memory: TABLE_MEMORY, is_over })
@@ -77,7 +111,7 @@ pub(crate) fn recombine(
 mod tests {
     use super::*;
     use crate::solve::basics::greedy::cover_near;
-    use crate::testing::{brute_force, random_instance};
+    use crate::testing::{brute_force, cost_some, random_instance};
 
     #[test]
     fn annealing_finds_valid_covers_and_nearly_always_the_smallest() {
@@ -85,10 +119,17 @@ mod tests {
         for seed in 0..500 {
             let rng = &mut Rng::with_seed(seed);
             let instance = random_instance(rng, 18);
+            let instance = cost_some(rng, instance);
             let start = Search::unaided(&instance).cover();
-            let cover = anneal::anneal(&instance, start, 3000, rng, &|_| false);
+            let cover = anneal(
+                &instance,
+                start,
+                Schedule { effort: 150_000, hot: HEATS[0], enough: 0 },
+                rng,
+                &mut Poll::new(&|| false),
+            );
             assert_eq!(instance.check_cover(&cover), Ok(()), "seed {seed}");
-            optimal += usize::from(Some(cover.len()) == brute_force(&instance));
+            optimal += usize::from(Some(instance.cost_of(&cover)) == brute_force(&instance));
         }
         assert!(optimal > 480, "{optimal}");
     }
@@ -98,11 +139,15 @@ mod tests {
         for seed in 0..1000 {
             let rng = &mut Rng::with_seed(seed);
             let instance = random_instance(rng, 40);
+            let instance = cost_some(rng, instance);
             let [a, b] = [rng.u64(..), rng.u64(..)]
                 .map(|bits| cover_near(&instance, |v| bits >> v & 1 == 1));
             let merged = merge(&instance, [&a, &b], &|| seed % 4 == 0);
             assert_eq!(instance.check_cover(&merged), Ok(()), "seed {seed}");
-            assert!(merged.len() <= a.len().min(b.len()), "seed {seed}");
+            assert!(
+                instance.cost_of(&merged) <= instance.cost_of(&a).min(instance.cost_of(&b)),
+                "seed {seed}"
+            );
         }
     }
 }

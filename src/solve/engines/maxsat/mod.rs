@@ -3,6 +3,9 @@
 //! It assumes that every vertex stays. Each set of assumptions that cannot hold together, a core,
 //! raises the bound by one, and gives way to the assumption that only one of them fails. The new
 //! assumptions wait until the old ones yield no more cores, which keeps cores small and disjoint.
+//!
+//! With costs, each assumption has a weight. A core takes the least of its weights off all of them,
+//! and the light assumptions wait until the heavy ones hold (stratification).
 
 mod formula;
 mod stars;
@@ -13,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::formula::{Formula, Literal};
 use self::totalizer::Totalizer;
 use super::search::Search;
+use crate::graph::Cost;
 use crate::solve::Stats;
 use crate::solve::basics::greedy::cover_near;
 use crate::solve::basics::marked::Marked;
@@ -35,7 +39,10 @@ pub(crate) struct CoreSearch {
     totalizers: Vec<Totalizer>,
     /// For an assumption of the form "at most so many fail", its totalizer and that count.
     limits: FxHashMap<Literal, (usize, usize)>,
-    bound: usize,
+    weights: FxHashMap<Literal, Cost>,
+    /// The least weight that is assumed.
+    stratum: Cost,
+    bound: Cost,
 }
 
 impl CoreSearch {
@@ -46,10 +53,23 @@ impl CoreSearch {
         // The solver takes assumptions in order, and vertices of low degree make small cores.
         let free =
             marked.graph().by_degree().into_iter().filter(|&v| !marked.instance.is_protected(v));
-        let assumptions = free.map(|v| stays[v as usize]).collect();
-        let (waiting, totalizers, limits) = Default::default();
-        let mut cores = Self { formula, stays, assumptions, waiting, totalizers, limits, bound: 0 };
+        let weighted = free.map(|v| (stays[v as usize], marked.instance.cost(v)));
+        let (waiting, weights) =
+            (weighted.clone().map(|pair| pair.0).collect(), weighted.collect());
+        let (assumptions, totalizers, limits) = Default::default();
+        let mut cores = Self {
+            formula,
+            stays,
+            assumptions,
+            waiting,
+            totalizers,
+            limits,
+            weights,
+            stratum: Cost::MAX,
+            bound: 0,
+        };
         cores.seed_with_cliques(marked, &|| search.is_over());
+        cores.assume_more();
         Some(cores)
     }
 
@@ -58,7 +78,6 @@ impl CoreSearch {
     fn seed_with_cliques(&mut self, marked: &Marked, is_over: &dyn Fn() -> bool) {
         let graph = marked.graph();
         let mut taken = marked.instance.protected().to_vec();
-        let mut seeded = FxHashSet::default();
         for first in graph.by_degree().into_iter().take_while(|_| !is_over()) {
             let mut clique = Vec::new();
             let mut candidates = graph.neighbours(first).to_vec();
@@ -71,15 +90,42 @@ impl CoreSearch {
             }
             if clique.len() > 4 {
                 clique.iter().for_each(|&v| taken[v as usize] = true);
-                let cuts: Vec<_> = clique.iter().map(|&v| -self.stays[v as usize]).collect();
-                seeded.extend(cuts.iter().map(|&cut| -cut));
-                self.totalizers.push(Totalizer::new(&cuts));
-                self.bound += clique.len() - 3;
+                let stays: Vec<_> = clique.iter().map(|&v| self.stays[v as usize]).collect();
+                let weight = self.take_weight(&stays);
+                self.bound += weight * (clique.len() - 3);
                 let limit = self.limit(self.totalizers.len() - 1, clique.len() - 3);
-                self.assumptions.extend(limit);
+                self.add_weight(limit, weight);
             }
         }
-        self.assumptions.retain(|literal| !seeded.contains(literal));
+    }
+
+    /// Takes the least weight off all the literals, starts counting their failures, and returns
+    /// that weight.
+    fn take_weight(&mut self, literals: &[Literal]) -> Cost {
+        let least = literals.iter().map(|literal| self.weights[literal]).min().unwrap_or(0);
+        literals.iter().for_each(|&literal| *self.weights.entry(literal).or_default() -= least);
+        self.totalizers
+            .push(Totalizer::new(&literals.iter().map(|&literal| -literal).collect::<Vec<_>>()));
+        least
+    }
+
+    fn add_weight(&mut self, literal: Option<Literal>, weight: Cost) {
+        if let Some(literal) = literal {
+            *self.weights.entry(literal).or_default() += weight;
+            self.waiting.push(literal);
+        }
+    }
+
+    /// Assumes the heaviest of the literals that wait.
+    fn assume_more(&mut self) {
+        let mut seen: FxHashSet<_> = self.assumptions.iter().copied().collect();
+        self.waiting.retain(|literal| self.weights[literal] > 0 && seen.insert(*literal));
+        let heaviest = self.waiting.iter().map(|literal| self.weights[literal]).max().unwrap_or(0);
+        if heaviest < self.stratum {
+            self.stratum = heaviest - heaviest / 3;
+        }
+        let is_heavy = |literal: &mut Literal| self.weights[literal] >= self.stratum;
+        self.assumptions.extend(self.waiting.extract_if(.., is_heavy));
     }
 
     /// Goes on for about `effort`.
@@ -92,7 +138,7 @@ impl CoreSearch {
                 Some(true) => {
                     let cut = |v| !self.formula.holds(self.stays[v as usize]);
                     search.offer_cover(&cover_near(search.instance, cut));
-                    self.assumptions.append(&mut self.waiting);
+                    self.assume_more();
                 }
                 Some(false) => {
                     let core = self.trim(self.formula.core(&self.assumptions));
@@ -121,25 +167,24 @@ impl CoreSearch {
 
     /// Pays for one failure in the core, and for as many more as are quickly proven.
     fn relax(&mut self, core: &[Literal]) {
-        self.bound += 1;
-        let members: FxHashSet<_> = core.iter().collect();
-        self.assumptions.retain(|literal| !members.contains(literal));
+        let weight = self.take_weight(core);
+        self.bound += weight;
+        let is_light = |literal: &mut Literal| self.weights[literal] < self.stratum.max(1);
+        self.waiting.extend(self.assumptions.extract_if(.., is_light));
         for literal in core {
-            if let Some((totalizer, count)) = self.limits.remove(literal) {
+            if let Some(&(totalizer, count)) = self.limits.get(literal) {
                 let next = self.limit(totalizer, count + 1);
-                self.waiting.extend(next);
+                self.add_weight(next, weight);
             }
         }
-        let failures: Vec<_> = core.iter().map(|&literal| -literal).collect();
-        self.formula.add(failures.iter().copied());
-        self.totalizers.push(Totalizer::new(&failures));
+        self.formula.add(core.iter().map(|&literal| -literal));
         for count in 1.. {
             let Some(limit) = self.limit(self.totalizers.len() - 1, count) else { return };
             if self.formula.solve(&[limit], Some(EXHAUST_CONFLICTS)) != Some(false) {
-                return self.waiting.push(limit);
+                return self.add_weight(Some(limit), weight);
             }
             self.formula.add([-limit]);
-            self.bound += 1;
+            self.bound += weight;
         }
     }
 

@@ -60,6 +60,9 @@ type Lanes<const LANES: usize> = [i64; LANES];
 /// Prices under which no piece gains, for each lane.
 #[derive(Debug, Default)]
 pub(super) struct DualBound<const LANES: usize> {
+    /// The floors that go with these prices. Those that are returned may be higher.
+    pub floors: Option<Lanes<LANES>>,
+    corner: usize,
     /// The exact price of each row after the vertices'.
     pub prices: Vec<Lanes<LANES>>,
     /// For each vertex, what it pays for its rows, less its worth.
@@ -70,6 +73,8 @@ pub(super) struct DualBound<const LANES: usize> {
     pub refunds: Vec<Lanes<LANES>>,
     /// For each arc, the prices of the leaf limits that hold it.
     pub charges: Vec<Lanes<LANES>>,
+    /// For each member of each clique, by how much its leaf limit's price is too low.
+    pub surcharges: Vec<Lanes<LANES>>,
     /// For each vertex, the most that leaves gain it as a centre.
     star_gains: Vec<Lanes<LANES>>,
     /// For each vertex, at least what any piece with it loses.
@@ -274,7 +279,11 @@ impl<const LANES: usize> DualBound<LANES> {
                     let best = &mut self.best_triangles[corner as usize];
                     *best = (*best).max((most, corners));
                 }
-                add(&mut self.losses_alone[corners[0] as usize], gain.map(|gain| gain.max(0)));
+                // The corner of most degree has the most other triangles, which this settles too.
+                add(
+                    &mut self.losses_alone[corners[self.corner] as usize],
+                    gain.map(|gain| gain.max(0)),
+                );
             }
         }
         for corner in corners {
@@ -292,19 +301,39 @@ impl<const LANES: usize> DualBound<LANES> {
         };
         let noticeable = (scale.unit as f64 * scale.typical * 1e-4) as i64;
         let mut gaining = Vec::new();
+        self.gaining_leaves.clear();
+        // Likewise, a leaf of more degree than its centre pays for what the centre cannot absorb.
+        for edge in (0..skeleton.edge_count())
+            .filter(|_| true)
+            .take(if crate::solve::basics::knob("HUBLEAF", 1.0) > 0.0 { usize::MAX } else { 0 })
+        {
+            poll.spend(3 + LANES / 2)?;
+            let [(arc, leaf, centre), _] = arcs(edge);
+            let slack = minus(self.losses_alone[centre as usize], self.star_gains[centre as usize]);
+            let gain =
+                zip(self.leaf_gain(leaf, arc), slack, |gain, slack| (gain - slack.max(0)).max(0));
+            if any_positive(minus(gain, [noticeable; LANES])) && marked.allows_leaf(centre, leaf) {
+                add(&mut self.losses_alone[leaf as usize], gain);
+                self.gaining_leaves.push((leaf, gain.into_iter().fold(0, i64::max), centre));
+            }
+        }
+        refill(&mut self.surcharges, relaxation.model.cliques.total(), [0; LANES]);
         for edge in 0..skeleton.edge_count() {
             poll.spend(6 + LANES)?;
             for (arc, leaf, centre) in arcs(edge) {
                 let gain = self.leaf_gain(leaf, arc).map(|gain| gain.max(0));
                 if any_positive(gain) && marked.allows_leaf(centre, leaf) {
-                    add(&mut self.star_gains[centre as usize], gain);
+                    // A star has one leaf in a clique, so only the best of those counts.
+                    let surcharge = &mut self.surcharges[skeleton.limit_of_arc[arc] as usize];
+                    let rise = minus(gain, *surcharge).map(|rise| rise.max(0));
+                    add(surcharge, rise);
+                    add(&mut self.star_gains[centre as usize], rise);
                     if any_positive(minus(gain, [noticeable; LANES])) {
                         gaining.push((arc, leaf, centre));
                     }
                 }
             }
         }
-        self.gaining_leaves.clear();
         for (arc, leaf, centre) in gaining {
             let whole = minus(self.star_gains[centre as usize], self.losses_alone[centre as usize]);
             let gain =
@@ -344,12 +373,21 @@ fn prove<const LANES: usize>(
     let mut floor = bound.price_rows(relaxation, poll)?;
     add(&mut floor, [bound.guess_losses(relaxation); LANES]);
     poll.spend((4 + LANES) * relaxation.model.column_count())?;
+    bound.corner = crate::solve::basics::knob("CORNER", 2.0) as usize;
     bound.settle_triangles(relaxation, poll)?;
     bound.settle_stars(relaxation, poll)?;
+    let mut saved = [0; LANES];
     for (v, states) in relaxation.states.iter().enumerate() {
         let own = |lane| if states[lane] == State::Cut { 0 } else { bound.own_price(v, lane) };
-        floor = zip(floor, from_fn(own), i64::saturating_sub);
+        let (own, worth) = (
+            from_fn(own),
+            relaxation.marked.instance.cost(v as Vertex) as i64 * relaxation.scale.unit,
+        );
+        // Leaving a vertex out of the graph loses no more than its worth.
+        floor = minus(floor, own.map(|own| own.min(worth)));
+        saved = zip(saved, own, |saved, own| saved.saturating_add((own - worth).max(0)));
     }
+    bound.floors = Some(zip(floor, saved, i64::saturating_sub));
     Some(floor)
 }
 

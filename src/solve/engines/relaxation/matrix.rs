@@ -5,7 +5,7 @@
 //! (sliced ELLPACK).
 
 use std::array::from_fn;
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 
 use crate::graph::Lists;
 
@@ -14,6 +14,8 @@ pub(super) const BLOCK: usize = 8;
 const WINDOW: usize = 4096;
 /// Lines longer than this are rare, and are sorted together whatever their window.
 const LONG: usize = 24;
+
+pub(super) type Block<const LANES: usize> = [[f32; LANES]; BLOCK];
 
 /// The rows or the columns of a matrix. Repeated entries add up.
 #[derive(Debug, Clone, Default)]
@@ -123,11 +125,10 @@ pub(super) struct Product<'a, const LANES: usize> {
     vector: &'a [[f32; LANES]],
 }
 
-impl<const LANES: usize> Iterator for Product<'_, LANES> {
-    type Item = [[f32; LANES]; BLOCK];
-
+impl<const LANES: usize> Product<'_, LANES> {
+    /// This is no `Iterator`, whose adapters would be compiled without the caller's vector units.
     #[inline(always)]
-    fn next(&mut self) -> Option<Self::Item> {
+    pub fn next_block(&mut self) -> Option<Block<LANES>> {
         let &[plus, minus] = self.shapes.next()?;
         let (block, rest) = self.entries.split_at((plus + minus) as usize);
         self.entries = rest;
@@ -135,16 +136,57 @@ impl<const LANES: usize> Iterator for Product<'_, LANES> {
         let mut sums = [[0.0; LANES]; BLOCK];
         for places in plus {
             for j in 0..BLOCK {
-                let term = &self.vector[places[j] as usize];
-                (0..LANES).for_each(|i| sums[j][i] += term[i]);
+                let term = self.vector[places[j] as usize];
+                for i in 0..LANES {
+                    sums[j][i] += term[i];
+                }
             }
         }
         for places in minus {
             for j in 0..BLOCK {
-                let term = &self.vector[places[j] as usize];
-                (0..LANES).for_each(|i| sums[j][i] -= term[i]);
+                let term = self.vector[places[j] as usize];
+                for i in 0..LANES {
+                    sums[j][i] -= term[i];
+                }
             }
         }
         Some(sums)
+    }
+}
+
+/// A vector of lanes that starts on a cache line, so that no entry straddles two.
+#[derive(Debug, Default)]
+pub(super) struct Vector<const LANES: usize> {
+    numbers: Vec<f32>,
+    span: Range<usize>,
+}
+
+impl<const LANES: usize> Vector<LANES> {
+    pub fn zeros(count: usize) -> Self {
+        const PER_LINE: usize = 16;
+        let numbers = vec![0.0; count * LANES + PER_LINE];
+        let start = numbers.as_ptr().align_offset(4 * PER_LINE).min(PER_LINE);
+        Self { numbers, span: start..start + count * LANES }
+    }
+
+    #[inline(always)]
+    pub fn blocks(&mut self) -> &mut [Block<LANES>] {
+        self.as_chunks_mut().0
+    }
+}
+
+impl<const LANES: usize> Deref for Vector<LANES> {
+    type Target = [[f32; LANES]];
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        self.numbers[self.span.clone()].as_chunks().0
+    }
+}
+
+impl<const LANES: usize> DerefMut for Vector<LANES> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        self.numbers[self.span.clone()].as_chunks_mut().0
     }
 }

@@ -177,9 +177,11 @@ impl<const LANES: usize> Relaxation<LANES> {
         (instance.graph().vertices().map(cost).sum::<f64>() * self.scale.unit as f64) as i64
     }
 
-    /// The state that an open vertex has in every cover within `slack` of the last floor, if its
-    /// reduced costs tell.
-    pub fn implied_state(&self, v: Vertex, lane: usize, slack: i64) -> State {
+    /// The state that an open vertex has in every cover that costs at most `highest` units, if the
+    /// last reduced costs tell.
+    pub fn implied_state(&self, v: Vertex, lane: usize, highest: i64) -> State {
+        let slack =
+            self.bound.floors.map_or(i64::MAX, |floors| highest.saturating_sub(floors[lane]));
         if self.bound.losses_staying[v as usize][lane] > slack {
             State::Cut
         } else if self.bound.own_price(v as usize, lane) > slack {

@@ -20,8 +20,6 @@ pub(crate) struct Prices {
     pub worths: Vec<i64>,
     /// What each vertex loses as a piece of its own.
     pub loss_alone: Vec<i64>,
-    /// For each arc from a centre to a leaf, what a star loses besides by lacking that leaf.
-    pub loss_without: Vec<i64>,
     /// For each arc, the prices of the cliques that hold it.
     pub shared: Vec<i64>,
     /// No cover is cheaper than this, in units.
@@ -46,29 +44,23 @@ impl Prices {
             prices: Vec::new(),
             limit_prices: Vec::new(),
             loss_alone: bound.losses_alone.as_flattened().to_vec(),
-            loss_without: vec![0; 2 * graph.edge_count()],
             shared: vec![0; 2 * graph.edge_count()],
             floor: worths.iter().sum(),
             worths,
         };
         for edge in 0..skeleton.edge_count() {
             let [low, high] = skeleton.ends(edge);
-            for (centre, leaf) in [(low, high), (high, low)] {
-                let arc = graph.arc(centre, leaf);
+            for arc in [graph.arc(low, high), graph.arc(high, low)] {
                 prices.shared[arc] = bound.refunds[edge][0];
-                if marked.allows_leaf(centre, leaf) {
-                    prices.loss_without[arc] =
-                        bound.leaf_gain(leaf, skeleton.arc(edge, centre))[0].max(0);
-                }
             }
         }
         let (of_cliques, of_limits) = bound.prices.as_flattened().split_at(model.cliques.len());
-        let mut of_members = vec![0; model.cliques.total()];
+        let mut of_members = bound.surcharges.as_flattened().to_vec();
         model
             .leaf_limits
             .iter()
             .zip(of_limits)
-            .for_each(|(&at, &price)| of_members[at as usize] = price);
+            .for_each(|(&at, &price)| of_members[at as usize] += price);
         for (clique, members) in model.cliques.iter().enumerate() {
             prices.add_clique(members, of_cliques[clique], &of_members[model.cliques.span(clique)]);
         }

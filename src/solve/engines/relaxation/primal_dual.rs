@@ -7,7 +7,7 @@
 
 use multiversion::multiversion;
 
-use super::matrix::{BLOCK, Blocks, Lines};
+use super::matrix::{BLOCK, Block, Blocks, Lines, Vector};
 use crate::solve::basics::knob;
 use crate::solve::basics::poll::Poll;
 
@@ -35,17 +35,17 @@ struct Side<const LANES: usize> {
     terms: Blocks,
     steps: Vec<f32>,
     /// What the other side reads.
-    output: Vec<[f32; LANES]>,
+    output: Vector<LANES>,
     /// The result of the last run, and the anchor of the next.
-    settled: Vec<[f32; LANES]>,
+    settled: Vector<LANES>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Program<const LANES: usize> {
     columns: Side<LANES>,
     rows: Side<LANES>,
-    profits: Vec<[f32; LANES]>,
-    moving: Vec<[f32; LANES]>,
+    profits: Vector<LANES>,
+    moving: Vector<LANES>,
     limits: Vec<f32>,
     least_prices: Vec<f32>,
 }
@@ -75,8 +75,8 @@ impl<const LANES: usize> Side<LANES> {
             count,
             matrix: Blocks::default(),
             steps: vec![0.0; padded],
-            output: vec![[0.0; LANES]; padded + term_order.len().next_multiple_of(BLOCK)],
-            settled: vec![[0.0; LANES]; padded],
+            output: Vector::zeros(padded + term_order.len().next_multiple_of(BLOCK)),
+            settled: Vector::zeros(padded),
         };
         (side, order)
     }
@@ -104,18 +104,23 @@ impl<const LANES: usize> Side<LANES> {
     #[inline(always)]
     fn sum_terms(&mut self) {
         let (variables, terms) = self.output.split_at_mut(self.settled.len());
-        for (term, sum) in terms.as_chunks_mut().0.iter_mut().zip(self.terms.times(variables)) {
-            *term = sum;
+        let (terms, mut product, mut at) =
+            (terms.as_chunks_mut().0, self.terms.times(variables), 0);
+        while let Some(sums) = product.next_block() {
+            terms[at] = sums;
+            at += 1;
         }
     }
 
     fn read(&self, lane: usize) -> Vec<f32> {
-        self.places[..self.count].iter().map(|&at| self.settled[at as usize][lane]).collect()
+        let settled = &*self.settled;
+        self.places[..self.count].iter().map(|&at| settled[at as usize][lane]).collect()
     }
 
     fn write(&mut self, lane: usize, numbers: &[f32]) {
+        let settled = &mut *self.settled;
         for (&at, &number) in self.places[..self.count].iter().zip(numbers) {
-            self.settled[at as usize][lane] = number;
+            settled[at as usize][lane] = number;
         }
     }
 }
@@ -135,7 +140,7 @@ impl<const LANES: usize> Program<LANES> {
         poll.spend(4 * columns.matrix.size())?;
         rows.matrix = Blocks::new(&by_row, &row_order, &columns.places, width as u32);
         poll.spend(4 * rows.matrix.size())?;
-        let balance = knob(if LANES == 1 { "BAL1" } else { "BAL8" }, 1.5) as f32;
+        let balance = (if LANES == 1 { knob("BAL1", 2.5) } else { knob("BAL8", 2.0) }) as f32;
         let boost = knob("BOOST", 1.0) as f32;
         columns.set_steps(by_column, height, cancelling.iter().map(|pair| pair.0), boost * balance);
         rows.set_steps(&by_row, width, cancelling.iter().map(|pair| pair.1), boost / balance);
@@ -146,8 +151,8 @@ impl<const LANES: usize> Program<LANES> {
             values
         };
         Some(Self {
-            profits: columns.settled.clone(),
-            moving: columns.settled.clone(),
+            profits: Vector::zeros(columns.settled.len()),
+            moving: Vector::zeros(columns.settled.len()),
             limits: of_rows(&|limit| limit.unwrap_or(0.0)),
             least_prices: of_rows(&|limit| limit.map_or(f32::MIN, |_| 0.0)),
             columns,
@@ -217,98 +222,120 @@ fn at_most(value: f32, most: f32) -> f32 {
     if value < most { value } else { most }
 }
 
+/// Repeats `$body` for each line `$j` of a block. Given a loop, the compiler would vectorise across
+/// the lines and not the lanes, and spend its time on transposing.
+macro_rules! for_each_line {
+    ($j:ident => $body:block) => {
+        for_each_line!(@ $j $body 0 1 2 3 4 5 6 7)
+    };
+    (@ $j:ident $body:block $($line:literal)*) => {
+        $({
+            let $j = $line;
+            $body
+        })*
+    };
+}
+
+/// A block with `entry` of each line and lane.
+#[inline(always)]
+fn each<const LANES: usize>(entry: impl Fn(usize, usize) -> f32) -> Block<LANES> {
+    let mut block = [[0.0; LANES]; BLOCK];
+    for_each_line!(j => {
+        for (i, lane) in block[j].iter_mut().enumerate() {
+            *lane = entry(j, i);
+        }
+    });
+    block
+}
+
 /// One iteration. The last of a run settles, and leaves the reduced profits in `moving`.
 #[multiversion(targets("x86_64+avx2"))]
 fn iterate<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
-    let Program { columns, rows, profits, moving, limits, least_prices } = program;
-    let (profits, moving) = (profits.as_chunks::<BLOCK>().0, moving.as_chunks_mut::<BLOCK>().0);
+    move_columns::<LANES, IS_LAST>(program, pull);
+    move_rows::<LANES, IS_LAST>(program, pull);
+    if IS_LAST {
+        let Program { columns, rows, profits, moving, .. } = program;
+        rows.sum_terms();
+        let (profits, reduced) = (profits.blocks(), moving.blocks());
+        let (mut product, mut at) = (columns.matrix.times(&rows.output), 0);
+        while let Some(paid) = product.next_block() {
+            let profit = &profits[at];
+            reduced[at] = each(|j, i| profit[j][i] - paid[j][i]);
+            at += 1;
+        }
+    }
+}
+
+#[inline(always)]
+fn move_columns<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
+    let Program { columns, rows, profits, moving, .. } = program;
     rows.sum_terms();
-    let (steps, settled) =
-        (columns.steps.as_chunks::<BLOCK>().0, columns.settled.as_chunks_mut::<BLOCK>().0);
-    let output = columns.output.as_chunks_mut::<BLOCK>().0;
-    for (at, paid) in columns.matrix.times(&rows.output).enumerate() {
-        let (profit, step) = (&profits[at], &steps[at]);
-        move_columns::<LANES, IS_LAST>(
-            &paid,
-            profit,
+    let (profits, moving, steps) =
+        (profits.blocks(), moving.blocks(), columns.steps.as_chunks::<BLOCK>().0);
+    let (settled, output) = (columns.settled.blocks(), columns.output.blocks());
+    let (mut product, mut at) = (columns.matrix.times(&rows.output), 0);
+    while let Some(paid) = product.next_block() {
+        let (profit, step, from) = (&profits[at], &steps[at], &mut moving[at]);
+        let slope = each(|j, i| profit[j][i] - paid[j][i]);
+        advance::<LANES, IS_LAST, true>(
+            &slope,
             step,
+            &[0.0; BLOCK],
+            from,
+            &mut settled[at],
+            &mut output[at],
+            pull,
+        );
+        at += 1;
+    }
+}
+
+#[inline(always)]
+fn move_rows<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
+    let Program { columns, rows, limits, least_prices, .. } = program;
+    columns.sum_terms();
+    let [limits, least, steps] =
+        [&*limits, least_prices, &rows.steps].map(|all| all.as_chunks::<BLOCK>().0);
+    let (settled, moving) = (rows.settled.blocks(), rows.output.blocks());
+    let (mut product, mut at) = (rows.matrix.times(&columns.output), 0);
+    while let Some(used) = product.next_block() {
+        let (limit, unused) = (limits[at], &mut [[0.0; LANES]; BLOCK]);
+        let slope = each(|j, i| used[j][i] - limit[j]);
+        advance::<LANES, IS_LAST, false>(
+            &slope,
+            &steps[at],
+            &least[at],
             &mut moving[at],
             &mut settled[at],
-            &mut output[at],
+            unused,
             pull,
         );
-    }
-    columns.sum_terms();
-    let (steps, settled) =
-        (rows.steps.as_chunks::<BLOCK>().0, rows.settled.as_chunks_mut::<BLOCK>().0);
-    let (limits, least) = (limits.as_chunks::<BLOCK>().0, least_prices.as_chunks::<BLOCK>().0);
-    let output = rows.output.as_chunks_mut::<BLOCK>().0;
-    for (at, used) in rows.matrix.times(&columns.output).enumerate() {
-        move_rows::<LANES, IS_LAST>(
-            &used,
-            [&limits[at], &least[at], &steps[at]],
-            &mut settled[at],
-            &mut output[at],
-            pull,
-        );
-    }
-    if IS_LAST {
-        rows.sum_terms();
-        for (at, paid) in columns.matrix.times(&rows.output).enumerate() {
-            let profit = profits[at];
-            let mut reduced = paid;
-            for j in 0..BLOCK {
-                (0..LANES).for_each(|i| reduced[j][i] = profit[j][i] - paid[j][i]);
-            }
-            moving[at] = reduced;
-        }
+        at += 1;
     }
 }
 
-type Block<const LANES: usize> = [[f32; LANES]; BLOCK];
-
+/// Steps along the slope, projects, reflects, and draws the result back to the last restart.
 #[inline(always)]
-fn move_columns<const LANES: usize, const IS_LAST: bool>(
-    paid: &Block<LANES>,
-    profit: &Block<LANES>,
+fn advance<const LANES: usize, const IS_LAST: bool, const IS_CAPPED: bool>(
+    slope: &Block<LANES>,
     step: &[f32; BLOCK],
+    least: &[f32; BLOCK],
     moving: &mut Block<LANES>,
     settled: &mut Block<LANES>,
-    output: &mut Block<LANES>,
+    reflection: &mut Block<LANES>,
     pull: f32,
 ) {
-    for j in 0..BLOCK {
+    for_each_line!(j => {
         for i in 0..LANES {
-            let stepped = moving[j][i] + step[j] * (profit[j][i] - paid[j][i]);
-            let value = at_most(at_least(stepped, 0.0), 1.0);
+            let value = at_least(moving[j][i] + step[j] * slope[j][i], least[j]);
+            let value = if IS_CAPPED { at_most(value, 1.0) } else { value };
             let reflected = 2.0 * value - moving[j][i];
-            output[j][i] = reflected;
+            reflection[j][i] = reflected;
             if IS_LAST {
-                settled[j][i] = value;
+                (settled[j][i], moving[j][i]) = (value, value);
             } else {
                 moving[j][i] = reflected + pull * (settled[j][i] - reflected);
             }
         }
-    }
-}
-
-#[inline(always)]
-fn move_rows<const LANES: usize, const IS_LAST: bool>(
-    used: &Block<LANES>,
-    [limit, least, step]: [&[f32; BLOCK]; 3],
-    settled: &mut Block<LANES>,
-    moving: &mut Block<LANES>,
-    pull: f32,
-) {
-    for j in 0..BLOCK {
-        for i in 0..LANES {
-            let price = at_least(moving[j][i] + step[j] * (used[j][i] - limit[j]), least[j]);
-            if IS_LAST {
-                (settled[j][i], moving[j][i]) = (price, price);
-            } else {
-                let reflected = 2.0 * price - moving[j][i];
-                moving[j][i] = reflected + pull * (settled[j][i] - reflected);
-            }
-        }
-    }
+    });
 }

@@ -83,14 +83,16 @@ impl<const LANES: usize> Relaxation<LANES> {
         for (row, age) in self.row_ages.iter_mut().enumerate() {
             *age *= u8::from(!is_used(self.program.price(row)));
         }
+        let near = knob(if LANES == 1 { "KEEP" } else { "TKEEP" }, 0.2) as f32;
         for (column, age) in self.column_ages.iter_mut().enumerate() {
-            *age *= u8::from(!is_used(self.program.value(column)));
+            let margins = self.program.reduced_profit(column).map(|profit| profit + near);
+            *age *= u8::from(!is_used(&margins) & !is_used(self.program.value(column)));
         }
         let gaining = &mut self.bound.gaining_leaves;
         gaining.sort_unstable_by_key(|&(leaf, gain, centre)| {
             (leaf, Reverse(gain), hash((leaf, centre)))
         });
-        let most = knob("NEWLEAVES", 3.0) as usize;
+        let most = knob("NEWLEAVES", 12.0) as usize;
         for of_leaf in gaining.chunk_by(|a, b| a.0 == b.0) {
             let best = of_leaf.iter().take(most);
             self.additions.leaves.extend(best.map(|&(leaf, _, centre)| [leaf, centre]));

@@ -9,7 +9,7 @@ use super::primal_dual::Point;
 use super::revise::leaf_limits;
 use super::skeleton::Skeleton;
 use super::{Effort, Prices, Relaxation, State};
-use crate::graph::{Cost, Graph, Lists, Vertex};
+use crate::graph::{Cost, Graph, Vertex};
 use crate::solve::basics::adjacency::Adjacency;
 use crate::solve::basics::bound::disjoint_cliques;
 use crate::solve::basics::knob;
@@ -114,12 +114,12 @@ impl Root {
                 knob("CYCSTEPS", 30.0) as u64 * self.relaxation.size() as u64
             };
             let effort = Effort {
-                clique_tries: knob("TRIES", 3.0) as usize,
+                clique_tries: if rounds < 8 { 1 } else { knob("TRIES", 3.0) as usize },
                 cycle_steps,
                 least_violation: knob("VIOL", 0.02) as f32,
             };
             self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), poll)?;
-            self.relaxation.revise([knob("PAT", 3.0) as u8, knob("CPAT", 6.0) as u8], poll)?;
+            self.relaxation.revise([knob("PAT", 3.0) as u8, knob("CPAT", 3.0) as u8], poll)?;
         }
         let (t1, mid) = (t0.elapsed(), poll.steps());
         let iterations = (knob("IT0", 20.0) as usize + knob("IT1", 4.0) as usize * rounds)
@@ -177,12 +177,14 @@ impl Root {
     /// The vertices that every cover cheaper than `cutoff` cuts, and those that it keeps, by the
     /// reduced costs of the last round.
     pub fn implied(&self, cutoff: Cost) -> [Vec<Vertex>; 2] {
-        let Some(floor) = self.floor else { return Default::default() };
-        let (slack, instance) =
-            (self.relaxation.scale.highest_below(cutoff) - floor, &self.relaxation.marked.instance);
+        if self.floor.is_none() {
+            return Default::default();
+        }
+        let (highest, instance) =
+            (self.relaxation.scale.highest_below(cutoff), &self.relaxation.marked.instance);
         [State::Cut, State::Kept].map(|state| {
             let open = instance.graph().vertices().filter(|&v| !instance.is_protected(v));
-            open.filter(|&v| self.relaxation.implied_state(v, 0, slack) == state).collect()
+            open.filter(|&v| self.relaxation.implied_state(v, 0, highest) == state).collect()
         })
     }
 }
@@ -198,7 +200,7 @@ fn add_first_cliques(
     let graph: &Graph = marked.graph();
     let (mut near, mut clique) = (Vec::new(), Vec::new());
     let mut seen = rustc_hash::FxHashSet::default();
-    let first = knob("FIRST", 4.0) as usize;
+    let first = knob("FIRST", 8.0) as usize;
     for v in graph.vertices() {
         poll.spend(200 + 4 * graph.degree(v))?;
         near.splice(.., graph.neighbours(v).iter().copied());
@@ -224,6 +226,5 @@ fn add_first_cliques(
             }
         }
     }
-    let _ = Lists::default();
     Some(())
 }

@@ -20,6 +20,8 @@ pub(super) struct Skeleton {
     /// For each edge, its cliques, in rising order.
     pub cliques_of_edge: Lists,
     pub cliques_of_vertex: Lists,
+    /// For each arc, the place of its centre in its largest clique, among the members of all.
+    pub limit_of_arc: Vec<u32>,
 }
 
 impl Skeleton {
@@ -62,7 +64,30 @@ impl Skeleton {
         }
         let cliques_of_edge = edges_of_clique.inverted(lower_ends.len());
         poll.spend(4 * cliques_of_edge.total())?;
-        Some(Self { upward, lower_ends, edges_of_clique, cliques_of_edge, cliques_of_vertex })
+        let (mut limit_of_arc, mut sizes) =
+            (vec![0; 2 * lower_ends.len()], vec![0; lower_ends.len()]);
+        for (clique, members) in cliques.iter().enumerate() {
+            poll.spend(4 + 3 * edges_of_clique[clique].len())?;
+            let first = cliques.span(clique).start;
+            let pairs = (0..members.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+            for ((a, b), &edge) in pairs.zip(&edges_of_clique[clique]) {
+                if sizes[edge as usize] < members.len() as u8 {
+                    sizes[edge as usize] = members.len() as u8;
+                    let places =
+                        if lower_ends[edge as usize] == members[a] { [a, b] } else { [b, a] };
+                    limit_of_arc.as_chunks_mut().0[edge as usize] =
+                        places.map(|place| (first + place) as u32);
+                }
+            }
+        }
+        Some(Self {
+            upward,
+            lower_ends,
+            edges_of_clique,
+            cliques_of_edge,
+            cliques_of_vertex,
+            limit_of_arc,
+        })
     }
 
     pub fn edge_count(&self) -> usize {

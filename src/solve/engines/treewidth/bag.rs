@@ -10,6 +10,8 @@ pub(super) struct Bag<W> {
     /// The vertex's neighbours in its scope.
     neighbours: W,
     pub protected: W,
+    /// The slots that can be cut in place of the vertex, at no more cost.
+    no_dearer: W,
     /// The demands that the instance itself makes.
     given: Demands<W>,
     /// Which of the slots that can be corners are adjacent.
@@ -27,6 +29,7 @@ impl<W: Word> Bag<W> {
             own_demand: Demand::Nothing,
             neighbours: none,
             protected: none,
+            no_dearer: none,
             given: Demands::default(),
             adjacent: [none; 128],
             may_be_corners: Vec::new(),
@@ -45,6 +48,7 @@ impl<W: Word> Bag<W> {
         let (graph, none) = (marked.graph(), W::default());
         (self.own, self.own_demand) = (bit(v), marked.demand(v));
         (self.neighbours, self.protected, self.given) = (none, none, Demands::default());
+        self.no_dearer = none;
         self.may_be_corners.clear();
         for &u in scope.iter().chain([&v]) {
             let slot = bit(u);
@@ -53,6 +57,8 @@ impl<W: Word> Bag<W> {
             }
             if marked.instance.is_protected(u) {
                 self.protected = self.protected | slot;
+            } else if marked.instance.cost(u) <= marked.instance.cost(v) {
+                self.no_dearer = self.no_dearer | slot;
             }
             self.given = self.given.or(Demands::of(marked.demand(u), slot));
             if slot.meets(self.neighbours | corners) && !slot.meets(self.given.centre) {
@@ -115,7 +121,7 @@ impl<W: Word> Bag<W> {
         let mut stay = |role: Demands<W>| {
             if let Some(both) = self.combine(rest, role) {
                 let more = both.beyond(rest);
-                worth_cutting &= more.meets(self.protected) || !more.without_lowest().is_empty();
+                worth_cutting &= more.meets(!self.no_dearer) || !more.without_lowest().is_empty();
                 emit(both, false);
             }
         };

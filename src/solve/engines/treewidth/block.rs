@@ -1,6 +1,7 @@
 //! Up to [`CAPACITY`] rows, stored by column too, so that one query meets all of them at once.
 
 use super::demands::{Demands, Word};
+use crate::graph::Cost;
 
 const LANES: usize = 4;
 pub(super) const CAPACITY: usize = 64 * LANES;
@@ -13,17 +14,26 @@ const KINDS: usize = 5;
 type Column = [u64; LANES];
 
 /// A row that may be dominated.
-pub(super) struct Query<W> {
+pub(super) struct Query<'a, W> {
     pub demands: Demands<W>,
     pub protected: W,
+    /// By slots, if there are costs.
+    pub costs: Option<&'a [Cost; 128]>,
 }
 
-impl<W: Word> Query<W> {
-    /// Whether `other` demands more of at most `budget` vertices, all of which can be cut.
+impl<W: Word> Query<'_, W> {
+    /// Whether the vertices of which `other` demands more can be cut within `budget`.
     #[inline]
-    pub fn is_within(&self, other: Demands<W>, budget: u32) -> bool {
+    pub fn is_within(&self, other: Demands<W>, budget: Cost) -> bool {
         let beyond = other.beyond(self.demands);
-        (beyond.count() <= budget) & !beyond.meets(self.protected)
+        let is_affordable = match self.costs {
+            Some(costs) => beyond
+                .slots()
+                .try_fold(budget, |left, slot| left.checked_sub(costs[slot]))
+                .is_some(),
+            None => beyond.count() as Cost <= budget,
+        };
+        is_affordable & !beyond.meets(self.protected)
     }
 
     /// The column of the rows that demand more of `slot`.
@@ -38,6 +48,8 @@ impl<W: Word> Query<W> {
 #[derive(Debug, Default)]
 pub(super) struct Block<W> {
     pub rows: Vec<Demands<W>>,
+    /// With vertex costs, the cost of each row. The columns count vertices, and are then unused.
+    pub costs: Vec<Cost>,
     columns: Vec<Column>,
     /// How many of the rows are in the columns.
     sliced: usize,
@@ -54,7 +66,13 @@ impl<W: Word> Block<W> {
 
     /// Whether a row is within `budget` of the query. All rows go beyond it on the `sure` slots.
     #[inline]
-    pub fn has_within(&mut self, query: &Query<W>, budget: u32, sure: W, work: &mut u64) -> bool {
+    pub fn has_within(
+        &mut self,
+        query: &Query<'_, W>,
+        budget: u32,
+        sure: W,
+        work: &mut u64,
+    ) -> bool {
         if self.rows.len() >= self.sliced + WORTH_SLICING {
             self.slice();
         }
@@ -71,12 +89,18 @@ impl<W: Word> Block<W> {
         };
         let rest = &self.rows[compared..];
         *work += (rest.len() + if compared > 0 { 20 } else { 0 }) as u64;
-        found || rest.iter().any(|&row| query.is_within(row, budget))
+        found || rest.iter().any(|&row| query.is_within(row, budget as Cost))
+    }
+
+    /// With costs: whether a row is within what it saves against `cost`.
+    pub fn has_cheaper(&self, query: &Query<'_, W>, cost: Cost, work: &mut u64) -> bool {
+        *work += 3 * self.rows.len() as u64;
+        self.rows.iter().zip(&self.costs).any(|(&row, own)| query.is_within(row, cost - own))
     }
 
     /// Whether a sliced row goes beyond the query on fewer than `LIMIT` of the `open` slots.
     #[inline]
-    fn scan<const LIMIT: usize>(&self, query: &Query<W>, open: W) -> bool {
+    fn scan<const LIMIT: usize>(&self, query: &Query<'_, W>, open: W) -> bool {
         // `over[i]` marks the rows that went beyond more than `i` times.
         let mut over = [[0; LANES]; LIMIT];
         over[LIMIT - 1] = self.columns[KINDS * W::SLOTS];

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::graph::{Graph, Vertex};
+use crate::solve::basics::poll::Poll;
 
 /// Elimination stops once it has added this many edges: for each vertex and edge, and in any case.
 /// That bounds its time and memory on graphs that are far too wide.
@@ -22,8 +23,8 @@ pub(crate) struct Forest {
 
 impl Forest {
     /// Eliminates a vertex of least degree, again and again, while that is at most `widest` and
-    /// `go_on` agrees. The vertices left over are the core.
-    pub fn by_min_degree(graph: &Graph, widest: usize, mut go_on: impl FnMut() -> bool) -> Self {
+    /// it is not over. The vertices left over are the core.
+    pub fn by_min_degree(graph: &Graph, widest: usize, poll: &mut Poll<'_>) -> Self {
         let count = graph.vertex_count();
         let mut degrees: Vec<usize> = graph.vertices().map(|v| graph.degree(v)).collect();
         let mut buckets = vec![Vec::new(); widest + 1];
@@ -42,7 +43,9 @@ impl Forest {
             if ranks[v as usize] != usize::MAX || degrees[v as usize] != degree {
                 continue;
             }
-            if fill.len() > most_fill || (order.len() % 256 == 255 || degree > 32) && !go_on() {
+            if fill.len() > most_fill
+                || poll.spend(50 + graph.degree(v) + 15 * degree * degree).is_none()
+            {
                 break;
             }
             ranks[v as usize] = order.len();

@@ -5,6 +5,7 @@ use super::forest::Forest;
 use super::tables::{Limits, Tables};
 use crate::graph::Vertex;
 use crate::solve::basics::marked::{Demand, Marked};
+use crate::solve::basics::poll::Poll;
 
 /// Decisions that some smallest cover follows, all at once.
 #[derive(Debug, Default)]
@@ -19,7 +20,7 @@ pub(crate) struct Settled {
 
 /// Fills the tables of scopes up to `widest`, below 32, while the limits allow.
 pub(crate) fn settle_fringe(marked: &Marked, widest: usize, limits: Limits<'_>) -> Settled {
-    let forest = Forest::by_min_degree(marked.graph(), widest, || !(limits.is_over)());
+    let forest = Forest::by_min_degree(marked.graph(), widest, &mut Poll::new(limits.is_over));
     let count = marked.graph().vertex_count();
     let mut tables = Tables::<u32>::new(marked, &forest, limits);
     let mut settled = Settled::default();

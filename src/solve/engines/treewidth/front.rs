@@ -1,11 +1,12 @@
 //! The rows of a table that no other row dominates.
 //!
-//! Row `a` dominates row `b` if `a`'s cost, plus one for each vertex of which `a` demands more,
+//! Row `a` dominates row `b` if `a`'s cost, plus that of each vertex of which `a` demands more,
 //! is at most `b`'s cost, and none of those vertices is protected: whatever completes `b`
 //! completes `a` once they are cut.
 
 use super::block::{Block, CAPACITY, Query};
 use super::demands::{Demands, Word};
+use crate::graph::{Cost, Instance};
 
 #[derive(Debug)]
 struct Node<W> {
@@ -18,10 +19,15 @@ struct Node<W> {
     is_leaf: bool,
 }
 
-/// An index of rows, added by rising cost. Each cost has a tree of its own.
+/// An index of rows, added by rising cost. Each cost has a tree of its own, or with vertex costs,
+/// each band of them.
 #[derive(Debug, Default)]
 pub(super) struct Front<W> {
-    roots: Vec<(u32, u32)>,
+    /// The cost of the vertex in each slot, if there are costs.
+    pub costs: Option<Box<[Cost; 128]>>,
+    band: Cost,
+    /// The least cost of each tree, and its root.
+    roots: Vec<(Cost, u32)>,
     nodes: Vec<Node<W>>,
     leaves: Vec<Block<W>>,
     leaves_in_use: usize,
@@ -31,6 +37,11 @@ pub(super) struct Front<W> {
 }
 
 impl<W: Word> Front<W> {
+    pub fn new(instance: &Instance) -> Self {
+        let band = (instance.mean_cost() / 2.0).ceil() as Cost;
+        Self { costs: instance.costs().map(|_| Box::new([0; 128])), band, ..Self::default() }
+    }
+
     pub fn clear(&mut self) {
         self.roots.clear();
         self.nodes.clear();
@@ -38,8 +49,8 @@ impl<W: Word> Front<W> {
     }
 
     /// Whether a row in the index dominates this one, which costs no less than any of them.
-    pub fn dominates(&mut self, demands: Demands<W>, cost: u32, protected: W) -> bool {
-        let query = Query { demands, protected };
+    pub fn dominates(&mut self, demands: Demands<W>, cost: Cost, protected: W) -> bool {
+        let query = Query { demands, protected, costs: self.costs.as_deref() };
         for &(level, root) in &self.roots {
             self.stack.clear();
             self.stack.push(root);
@@ -52,7 +63,13 @@ impl<W: Word> Front<W> {
                 if node.is_leaf {
                     let block = &mut self.leaves[node.below as usize];
                     let sure = node.common.beyond(demands);
-                    if block.has_within(&query, cost - level, sure, &mut self.work) {
+                    let is_dominated = match query.costs {
+                        Some(_) => block.has_cheaper(&query, cost, &mut self.work),
+                        None => {
+                            block.has_within(&query, (cost - level) as u32, sure, &mut self.work)
+                        }
+                    };
+                    if is_dominated {
                         return true;
                     }
                 } else {
@@ -64,9 +81,9 @@ impl<W: Word> Front<W> {
         false
     }
 
-    pub fn add(&mut self, demands: Demands<W>, cost: u32) {
+    pub fn add(&mut self, demands: Demands<W>, cost: Cost) {
         let mut at = match self.roots.last() {
-            Some(&(level, root)) if level == cost => root as usize,
+            Some(&(level, root)) if cost < level + self.band => root as usize,
             _ => {
                 self.roots.push((cost, self.nodes.len() as u32));
                 let leaf = self.new_leaf();
@@ -78,8 +95,9 @@ impl<W: Word> Front<W> {
             let node = &mut self.nodes[at];
             node.common = node.common.common(demands);
             if node.is_leaf {
-                let rows = &mut self.leaves[node.below as usize].rows;
+                let Block { rows, costs, .. } = &mut self.leaves[node.below as usize];
                 rows.push(demands);
+                costs.extend(self.costs.as_ref().map(|_| cost));
                 if rows.len() == CAPACITY {
                     self.split(at);
                 }
@@ -108,6 +126,9 @@ impl<W: Word> Front<W> {
         let split = Demands { centre, alone, cut, corner };
 
         let new = self.new_leaf();
+        let Block { rows, costs, .. } = &mut self.leaves[old];
+        let mut moves = rows.iter().map(|&row| split.beyond(row).is_empty());
+        self.leaves[new].costs = costs.extract_if(.., |_| moves.next() == Some(true)).collect();
         let moved = self.leaves[old].rows.extract_if(.., |row| split.beyond(*row).is_empty());
         self.leaves[new].rows = moved.collect();
         self.leaves[old].forget_columns();
@@ -124,6 +145,7 @@ impl<W: Word> Front<W> {
             self.leaves.push(Block::default());
         }
         self.leaves[self.leaves_in_use].rows.clear();
+        self.leaves[self.leaves_in_use].costs.clear();
         self.leaves[self.leaves_in_use].forget_columns();
         self.leaves_in_use += 1;
         self.leaves_in_use - 1

@@ -63,8 +63,8 @@ pub(crate) struct Decomposition {
 
 impl Decomposition {
     /// `None` if the graph is too wide, or it is over first.
-    pub fn new(marked: &Marked, is_over: &dyn Fn() -> bool) -> Option<Self> {
-        let forest = Forest::by_min_degree(marked.graph(), WIDEST, || !is_over());
+    pub fn new(marked: &Marked, poll: &mut Poll<'_>) -> Option<Self> {
+        let forest = Forest::by_min_degree(marked.graph(), WIDEST, poll);
         forest
             .is_whole()
             .then(|| Self::of(Rotator::new(marked.graph(), forest, USUAL_GROWTH), USUAL_GROWTH))
@@ -114,7 +114,7 @@ impl Decomposition {
 /// A smallest cover, if reductions and a first decomposition give one within the limits.
 pub(crate) fn solve_if_narrow(marked: Marked, limits: Limits<'_>) -> Option<Vec<Vertex>> {
     let (rest, lift) = reduce(marked, Depth::NO_TABLES, limits.is_over);
-    let forest = Forest::by_min_degree(rest.graph(), NARROW, || !(limits.is_over)());
+    let forest = Forest::by_min_degree(rest.graph(), NARROW, &mut Poll::new(limits.is_over));
     let filled = forest.is_whole().then(|| fill(&rest, &forest, None, limits))?;
     Some(lift.apply(filled.outcome.ok()??))
 }
@@ -139,7 +139,7 @@ fn fill_with<W: Word>(
     limits: Limits<'_>,
 ) -> Filled {
     let mut tables = Tables::<W>::new(marked, forest, limits);
-    // Pruning looks through the neighbours of every scope, which under hubs is quadratic.
+    // Pruning looks through the cliques of every scope, which under hubs is quadratic.
     let around =
         || forest.scopes.iter().flatten().map(|&u| marked.graph().degree(u) as u64).sum::<u64>();
     if let Some(Target { prices, cutoff }) = target.filter(|_| around() < limits.work / 4) {

@@ -6,7 +6,7 @@
 //! The wastes of regions that do not touch add up.
 
 use super::demands::{Demands, Word};
-use crate::graph::{Lists, Vertex};
+use crate::graph::{Cost, Lists, Vertex};
 use crate::solve::basics::marked::{Demand, Marked};
 use crate::solve::engines::relaxation::Prices;
 
@@ -70,7 +70,7 @@ impl<'a, W: Word> Outlook<'a, W> {
         scope: &[Vertex],
         bit: impl Fn(Vertex) -> W,
     ) -> u64 {
-        let Prices { cliques, prices, worths, loss_alone, loss_without, .. } = self.prices;
+        let Prices { cliques, prices, worths, loss_alone, .. } = self.prices;
         self.turns[v as usize] = self.turn;
         let below = children.iter().map(|&child| self.regions[child as usize]);
         let first = below.clone().map(|(first, _)| first).min().unwrap_or(self.turn);
@@ -83,10 +83,8 @@ impl<'a, W: Word> Outlook<'a, W> {
         self.shared.clear();
         self.given_centres = W::default();
         for &u in scope {
-            let leaves = self.marked.graph().arcs(u).filter(|(_, leaf)| inside(leaf));
-            let as_centre = leaves.map(|(arc, _)| loss_without[arc]).sum();
             let mut losses =
-                Losses { vertex: u, if_cut: 0, as_centre, alone: loss_alone[u as usize] };
+                Losses { vertex: u, if_cut: 0, as_centre: 0, alone: loss_alone[u as usize] };
             for number in cliques_of(u).filter(|&number| cliques[number].iter().any(inside)) {
                 let mut outside = cliques[number].iter().filter(|w| !inside(w));
                 if outside.next() != Some(&u) {
@@ -107,10 +105,7 @@ impl<'a, W: Word> Outlook<'a, W> {
         }
         self.regions[v as usize] = (first, self.share);
         self.turn += 1;
-        scope
-            .iter()
-            .map(|&u| self.marked.graph().degree(u) + 2 * self.cliques_of[u as usize].len())
-            .sum::<usize>() as u64
+        scope.iter().map(|&u| 4 * self.cliques_of[u as usize].len()).sum::<usize>() as u64
     }
 
     /// The work of one call of [`Outlook::waste`].
@@ -119,8 +114,8 @@ impl<'a, W: Word> Outlook<'a, W> {
     }
 
     /// The waste of a row of the open region, in units.
-    pub fn waste(&mut self, demands: Demands<W>, cost: u32) -> i64 {
-        let mut waste = i64::from(cost) * self.prices.scale.unit - self.share
+    pub fn waste(&mut self, demands: Demands<W>, cost: Cost) -> i64 {
+        let mut waste = cost as i64 * self.prices.scale.unit - self.share
             + self.loss_of_corners(demands.corner);
         for slot in demands.cut.slots() {
             waste += self.losses[slot].if_cut;

@@ -4,7 +4,7 @@
 //! Whether a scope vertex is cut stays open until its own turn, so a table grows with the ways
 //! that the region can bear on its scope, and not with the subsets of the scope.
 //!
-//! Dropping dominated rows keeps an optimum. Take the smallest cover that, among those, cuts the
+//! Dropping dominated rows keeps an optimum. Take the cheapest cover that, among those, cuts the
 //! latest vertices. A row that stands for it can only lose to one that costs no more and demands
 //! no more, which then stands for it: any other win would give a cover that cuts later vertices.
 
@@ -30,14 +30,14 @@ const FEW_CANDIDATES: usize = 1 << 16;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Row<W> {
     pub demands: Demands<W>,
-    pub cost: u32,
+    pub cost: Cost,
     pub trace: Trace,
 }
 
 #[derive(Debug, Clone, Copy)]
 struct Candidate<W> {
     demands: Demands<W>,
-    cost: u32,
+    cost: Cost,
     weight: u16,
     cuts: bool,
     traces: [Trace; 2],
@@ -98,7 +98,7 @@ impl<'a, W: Word> Tables<'a, W> {
             tables: vec![Vec::new(); count],
             pairs: Vec::new(),
             candidates: Vec::new(),
-            front: Front::default(),
+            front: Front::new(&marked.instance),
             bag: Bag::new(),
             compact_at: 0,
             outlook: None,
@@ -161,6 +161,11 @@ impl<'a, W: Word> Tables<'a, W> {
         let corners = parts.iter().flatten().fold(W::default(), |all, r| all | r.demands.corner);
         let bit = |u: Vertex| W::bit(self.slots[u as usize].into());
         self.bag.open(self.marked, (v, &self.forest.scopes[v as usize]), corners, bit);
+        if let Some(costs) = &mut self.front.costs {
+            for &u in self.forest.scopes[v as usize].iter().chain([&v]) {
+                costs[usize::from(self.slots[u as usize])] = self.marked.instance.cost(u);
+            }
+        }
         if let Some(outlook) = &mut self.outlook {
             let children = &self.forest.children[v as usize];
             self.front.work += outlook.open(v, children, &self.forest.scopes[v as usize], bit);
@@ -195,6 +200,7 @@ impl<'a, W: Word> Tables<'a, W> {
         right: &[Row<W>],
         settled: Option<Vertex>,
     ) -> Result<Vec<Row<W>>, GaveUp> {
+        let own_cost = settled.map_or(0, |v| self.marked.instance.cost(v));
         self.candidates.clear();
         self.compact_at = FEW_CANDIDATES.max(4 * right.len());
         for (a, chunk) in left.iter().flat_map(|a| right.chunks(256).map(move |chunk| (a, chunk))) {
@@ -202,7 +208,7 @@ impl<'a, W: Word> Tables<'a, W> {
             for b in chunk {
                 let Some(demands) = self.bag.combine(a.demands, b.demands) else { continue };
                 let mut propose = |demands: Demands<W>, cuts: bool| {
-                    let cost = a.cost + b.cost + u32::from(cuts);
+                    let cost = a.cost + b.cost + if cuts { own_cost } else { 0 };
                     if let Some(outlook) = self.outlook.as_mut().filter(|_| settled.is_some()) {
                         self.front.work += outlook.work();
                         if outlook.waste(demands, cost) > self.spare {
@@ -248,7 +254,7 @@ impl<'a, W: Word> Tables<'a, W> {
             return Ok(());
         }
         // A row sorts after all that dominate it.
-        self.candidates.sort_unstable_by_key(|c| u64::from(c.cost) << 16 | u64::from(c.weight));
+        self.candidates.sort_unstable_by_key(|c| (c.cost as u64) << 16 | u64::from(c.weight));
         self.front.clear();
         let mut kept = 0;
         for index in 0..self.candidates.len() {

@@ -21,7 +21,7 @@ pub(super) fn separate<const LANES: usize>(
     let graph = relaxation.marked.graph();
     let count = graph.vertex_count();
     let losses = relaxation.bound.losses_staying.iter();
-    let near = knob("LIFT", 0.5);
+    let near = if LANES == 1 { knob("LIFT", 0.0) } else { knob("TLIFT", 0.5) };
     let is_near = |(loss, &stay): (&[i64; LANES], &f32)| {
         stay > 0.0 || relaxation.scale.inexact(loss[lane]) < near
     };

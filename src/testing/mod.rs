@@ -1,5 +1,7 @@
 //! Seeded graphs and a brute force for the unit tests. It shares no logic with the solver.
 
+pub(crate) mod work;
+
 pub(crate) use fastrand::Rng;
 
 use crate::graph::{Graph, Instance, Vertex};
@@ -80,6 +82,22 @@ pub(crate) fn protect_some(rng: &mut Rng, graph: Graph) -> Instance {
     Instance::with_flags(graph, protected)
 }
 
+/// Half of the time, gives costs: with zeros and ties, from 1 to 100, or up to the limit.
+pub(crate) fn cost_some(rng: &mut Rng, mut instance: Instance) -> Instance {
+    let n = instance.graph().vertex_count() as u64;
+    let most = crate::MAX_TOTAL_COST / n.max(1);
+    let range = match rng.u8(..10) {
+        0 => 0..=3,
+        1 => 1..=2,
+        2 => 1..=100,
+        3 => 0..=most,
+        4 => most - 2..=most,
+        _ => return instance,
+    };
+    instance.set_costs((0..n).map(|_| rng.u64(range.clone())).collect()).unwrap();
+    instance
+}
+
 /// Every path on four vertices, in both directions.
 pub(crate) fn all_paths(graph: &Graph) -> Vec<[Vertex; 4]> {
     let mut paths = Vec::new();
@@ -94,18 +112,26 @@ pub(crate) fn all_paths(graph: &Graph) -> Vec<[Vertex; 4]> {
     paths
 }
 
-/// The size of a smallest cover of at most 64 vertices, or `None` if there is no cover.
+/// The cost of a cheapest cover of at most 64 vertices, or `None` if there is no cover.
 pub(crate) fn brute_force(instance: &Instance) -> Option<usize> {
-    fn can_hit(sets: &[u64], chosen: u64, mut barred: u64, budget: usize) -> bool {
-        let Some(at) = sets.iter().position(|set| set & chosen == 0) else { return true };
-        while budget > 0 && sets[at] & !barred != 0 {
-            let vertex = 1 << (sets[at] & !barred).trailing_zeros();
-            if can_hit(&sets[at..], chosen | vertex, barred, budget - 1) {
-                return true;
+    /// The least that hitting the rest of the sets costs, or `below` if that is no less.
+    fn cheapest(
+        costs: &[usize],
+        sets: &[u64],
+        chosen: u64,
+        mut barred: u64,
+        mut below: usize,
+    ) -> usize {
+        let Some(at) = sets.iter().position(|set| set & chosen == 0) else { return 0 };
+        while sets[at] & !barred != 0 {
+            let v = (sets[at] & !barred).trailing_zeros() as usize;
+            if costs[v] < below {
+                below = costs[v]
+                    + cheapest(costs, &sets[at..], chosen | 1 << v, barred, below - costs[v]);
             }
-            barred |= vertex;
+            barred |= 1 << v;
         }
-        false
+        below
     }
     assert!(instance.graph().vertex_count() <= 64);
     let free = |path: &[Vertex; 4]| {
@@ -117,5 +143,6 @@ pub(crate) fn brute_force(instance: &Instance) -> Option<usize> {
     if sets.first() == Some(&0) {
         return None;
     }
-    (0..).find(|&budget| can_hit(&sets, 0, 0, budget))
+    let costs: Vec<usize> = instance.graph().vertices().map(|v| instance.cost(v)).collect();
+    Some(cheapest(&costs, &sets, 0, 0, usize::MAX))
 }
