@@ -72,7 +72,8 @@ mod tests {
             let proper = edges.iter().filter(|(u, v)| u != v);
             let expected: BTreeSet<_> = proper.flat_map(|&(u, v)| [(u, v), (v, u)]).collect();
             let graph = Graph::from_edges(count, edges).unwrap();
-            let arcs = graph.vertices().flat_map(|u| graph.arcs(u).map(move |(_, v)| (u, v)));
+            let arcs =
+                graph.vertices().flat_map(|u| graph.neighbours(u).iter().map(move |&v| (u, v)));
             assert!(arcs.eq(expected));
         }
     }

@@ -98,10 +98,10 @@ impl Plan {
         // A narrowing that holds at any cost is the work of the reductions.
         let parent = self.splits[self.links[index].within].parent.as_ref();
         let is_reduced = parent.is_some_and(|(_, narrowing)| narrowing.below == Cost::MAX);
-        let (engine, instance) = (self.engine, &self.parts[index].instance);
+        let (engine, part) = (self.engine, &self.parts[index]);
         self.links[index].is_touched = true;
         self.slicer.proofs.entry(index).or_insert_with(|| {
-            let proof = Proof::new(engine, instance, is_reduced);
+            let proof = Proof::new(engine, part, is_reduced);
             #[cfg(test)]
             let proof = proof.with(self.slicer.handicap);
             proof
@@ -127,11 +127,11 @@ impl Plan {
                 self.enqueue(part);
                 continue;
             }
-            let (standing, seed) = (self.standing(part), self.seed);
-            let proof = self.proof(part);
-            proof.follow(standing, false);
+            let standing = self.standing(part);
+            self.proof(part).follow(standing, false);
+            let (proof, cover) = (self.slicer.proofs.get_mut(&part)?, &self.parts[part].cover);
             // A part without room leaves the queue until one of its slices ends.
-            if let Some((order, lease)) = proof.lease(standing, slots, seed) {
+            if let Some((order, lease)) = proof.lease(cover, standing.cutoff, slots, self.seed) {
                 self.slicer.last_id += 1;
                 self.slicer.leases.insert(self.slicer.last_id, (part, lease));
                 self.enqueue(part);

@@ -191,6 +191,12 @@ fn compression_withstands_them() {
 }
 
 #[test]
+fn compression_with_the_relaxation_withstands_them() {
+    let seen = withstand_faults(Engine::Compression, |method| method == Method::Branch, 200);
+    assert!(seen.splits > 200, "{seen:?}");
+}
+
+#[test]
 fn narrowed_parts_withstand_them() {
     let methods = |method| matches!(method, Method::Relax | Method::Branch | Method::Compress);
     let by_reduced_costs = withstand_faults(Engine::Auto, methods, 600);

@@ -87,12 +87,12 @@ pub(crate) struct Snapshot {
 }
 
 impl Proof {
-    pub fn new(engine: Engine, instance: &Arc<Instance>, is_reduced: bool) -> Self {
+    pub fn new(engine: Engine, part: &Part, is_reduced: bool) -> Self {
         Self {
-            shares: Shares::new(engine, instance, is_reduced),
+            shares: Shares::new(engine, part, is_reduced),
             hints: None,
             branching: Frontier::new(&Tree::leaf(0)),
-            levels: Levels::new(instance, 0),
+            levels: Levels::new(&part.instance, 0),
             compression: Frontier::new(&Tree::leaf(0)),
             basis: Vec::new(),
             restarts: 0,
@@ -143,17 +143,26 @@ impl Proof {
         self.shares.room(|method| self.stock(method))
     }
 
-    /// The next slice, of a job that has `slots` in all.
-    pub fn lease(&mut self, standing: Standing, slots: usize, seed: u64) -> Option<(Order, Lease)> {
+    /// The next slice, for a part with this best cover, of a job that has `slots` in all.
+    pub fn lease(
+        &mut self,
+        cover: &[Vertex],
+        cutoff: Cost,
+        slots: usize,
+        seed: u64,
+    ) -> Option<(Order, Lease)> {
         let stocks = Method::ALL.map(|method| self.stock(method));
         let grant = self.shares.grant(|method| stocks[method as usize], slots)?;
-        let mut order = Order::new(grant.method, grant.effort, standing.cutoff);
+        let mut order = Order::new(grant.method, grant.effort, cutoff);
         order.seed = seed.wrapping_add(grant.round.wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let mut lease = Lease { grant, leaves: Vec::new(), restarts: self.restarts, tile: None };
         match grant.method {
             Method::Branch => {
                 (order.cubes, lease.leaves) = self.branching.lease(grant.cubes);
                 order.goal = self.branching.goal();
+                if self.shares.engine() == Engine::Compression {
+                    order.basis = cover.to_vec();
+                }
             }
             Method::Compress => {
                 (order.cubes, lease.leaves) = self.compression.lease(grant.cubes);

@@ -103,7 +103,8 @@ pub(crate) struct Order {
     pub cubes: Tree,
     /// The bound to prove for the cubes. For patches that are yet to be laid, the pass.
     pub goal: Cost,
-    /// The cover whose compression the cubes are steps of. Empty for the first slice.
+    /// The cover whose compression the cubes are steps of; empty for the first slice. For
+    /// branching, a cover to choose Y from, if it is to branch on nothing else.
     pub basis: Vec<Vertex>,
     /// The patches to solve. Without any, the slice lays new ones.
     pub patches: Lists,

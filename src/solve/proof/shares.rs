@@ -1,11 +1,9 @@
 //! Shares a part's effort among the methods, by stride scheduling: each has a clock that runs
 //! with its effort over its weight, and the one that is furthest behind goes next.
 
-use std::sync::Arc;
-
+use super::Part;
 use super::order::{Method, Prospect};
 use super::tuning::{self, Weight};
-use crate::graph::Instance;
 use crate::solve::Engine;
 
 /// What a method has had, and how it fared.
@@ -46,7 +44,8 @@ pub(super) struct Grant {
 pub(super) struct Shares {
     engine: Engine,
     members: Vec<Member>,
-    instance: Arc<Instance>,
+    /// As it was at first.
+    part: Part,
 }
 
 impl Member {
@@ -65,8 +64,8 @@ impl Member {
 }
 
 impl Shares {
-    pub fn new(engine: Engine, instance: &Arc<Instance>, is_reduced: bool) -> Self {
-        let mut shares = Self { engine, members: Vec::new(), instance: instance.clone() };
+    pub fn new(engine: Engine, part: &Part, is_reduced: bool) -> Self {
+        let mut shares = Self { engine, members: Vec::new(), part: part.clone() };
         shares.enlist();
         shares.members.retain(|member| !is_reduced || member.account.method != Method::Reduce);
         shares
@@ -75,7 +74,7 @@ impl Shares {
     /// Makes the members those of the engine. Any that there are keep their accounts.
     fn enlist(&mut self) {
         for method in Method::ALL {
-            let Some(weight) = tuning::weight(self.engine, method, &self.instance) else {
+            let Some(weight) = tuning::weight(self.engine, method, &self.part) else {
                 continue;
             };
             if let Some(member) = self.member(method) {
@@ -107,6 +106,10 @@ impl Shares {
 
     fn is_pending(&self, method: Method) -> bool {
         self.members.iter().any(|member| member.account.method == method && !member.account.is_done)
+    }
+
+    pub fn engine(&self) -> Engine {
+        self.engine
     }
 
     pub fn spent(&self) -> u64 {
@@ -183,7 +186,7 @@ impl Shares {
 
     /// Slices double, within the member's share of all that has been spent.
     fn effort(&self, member: &Member, now: f64, slots: usize, is_scarce: bool) -> u64 {
-        let size = self.instance.graph().size() as u64;
+        let size = self.part.instance.graph().size() as u64;
         let (weight, account) = (member.weight(), &member.account);
         let first = (tuning::FIRST_EFFORT * weight * size as f64) as u64;
         let longest = tuning::LONGEST_SLICE.max(tuning::SLICE_PER_SIZE * size);

@@ -2,8 +2,7 @@
 //!
 //! Effort is counted, and its unit is about a nanosecond. A part's size is its vertices and edges.
 
-use super::Method;
-use crate::graph::Instance;
+use super::{Method, Part};
 use crate::solve::Engine;
 use crate::solve::basics::knob;
 
@@ -20,8 +19,11 @@ pub(super) struct Weight {
 }
 
 /// The weight of a method under an engine that uses it.
-pub(super) fn weight(engine: Engine, method: Method, instance: &Instance) -> Option<Weight> {
+pub(super) fn weight(engine: Engine, method: Method, part: &Part) -> Option<Weight> {
+    let (instance, cover) = (&part.instance, part.cover.len());
     let graph = instance.graph();
+    let count = graph.vertex_count();
+    let is_dense = count <= 256 && cover + FEW_STAYING >= count;
     // Real graphs this large and dense are far too wide for tables.
     let is_wide = graph.size() > LARGE_PART && graph.edge_count() > 3 * graph.vertex_count();
     use {Engine as E, Method as M};
@@ -31,7 +33,11 @@ pub(super) fn weight(engine: Engine, method: Method, instance: &Instance) -> Opt
         // Each runs once, before all others.
         (E::Auto, M::Glance | M::Reduce) => (1.0, 1.0, 0),
         // The engine that was asked for has nearly all of a long run.
-        (E::Compression, M::Compress) | (E::Maxsat, M::Maxsat) => (32.0, 32.0, 0),
+        (E::Maxsat, M::Maxsat) => (32.0, 32.0, 0),
+        // Compression chooses Y in two ways: by steps with packings, which suits dense graphs and
+        // gives the paper's bound, and with the relaxation, which suits sparse ones.
+        (E::Compression, M::Compress) => (33.0, 33.0, 0),
+        (E::Compression, M::Branch) => (32.0, 8.0, 0),
         (E::Treewidth, M::Tabulate) => (32.0, 32.0, 0),
         // Nearly every proof starts from its bound, and it stops by itself.
         (E::Auto | E::Treewidth | E::Compression, M::Relax) => (knob("W_RELAX", 16.0), 16.0, 0),
@@ -41,6 +47,8 @@ pub(super) fn weight(engine: Engine, method: Method, instance: &Instance) -> Opt
         (E::Auto, M::Tabulate) => {
             (knob("W_TAB", 32.0), knob("W_TAB_L", 0.5), if is_wide { 6 } else { 2 })
         }
+        // Where few vertices stay, few choices of Y hold no 4-path, and the relaxation is weak.
+        (E::Auto, M::Compress) if is_dense => (32.0, 32.0, 0),
         // Never nothing, which gives `auto` the paper's bound of O*(2.619^k).
         (E::Auto, M::Compress) => (knob("W_COMP", 32.0), 0.25, 5),
         // Annealing finds nearly all that they do.
@@ -55,6 +63,9 @@ pub(super) fn weight(engine: Engine, method: Method, instance: &Instance) -> Opt
     };
     (full > 0.0).then_some(Weight { full, least, doubts })
 }
+
+/// Compression is the best engine for a graph in bitsets whose first cover leaves no more than this.
+const FEW_STAYING: usize = 22;
 
 /// A first slice, per unit of size and of weight: a few passes over the graph for the least.
 pub(super) const FIRST_EFFORT: f64 = 60.0;

@@ -10,7 +10,7 @@ use crate::solve::Stats;
 use crate::solve::basics::bound::clique_bound;
 use crate::solve::basics::marked::Marked;
 use crate::solve::basics::poll::Poll;
-use crate::solve::engines::branching::Branching;
+use crate::solve::engines::branching::{Assignment, Branching};
 use crate::solve::engines::maxsat::{self, CoreSearch};
 use crate::solve::engines::relaxation::{self, Prices, Root};
 use crate::solve::engines::search::{Search, lock};
@@ -297,8 +297,16 @@ impl Job<'_> {
                 };
             }
         };
-        let (subtrees, spent) =
-            branching.advance(search, &order.cubes, order.goal, order.effort, rng);
+        let (subtrees, spent) = branching.advance(
+            search,
+            Assignment {
+                cubes: &order.cubes,
+                goal: order.goal,
+                effort: order.effort,
+                basis: &order.basis,
+            },
+            rng,
+        );
         lock(&self.kit.branchings).push(branching);
         let gap =
             search.cutoff().saturating_sub(search.lower()) as f64 / search.instance.mean_cost();

@@ -44,7 +44,13 @@ impl Chooser {
 
     /// The open vertex that is most undecided, has the most neighbours that stay or are undecided,
     /// and lies nearest to what is fixed: fixes only contradict each other where they meet.
-    pub fn choose(&self, graph: &Graph, states: &[State], stays: &[f32]) -> Option<Vertex> {
+    pub fn choose(
+        &self,
+        graph: &Graph,
+        states: &[State],
+        stays: &[f32],
+        among: Option<&[bool]>,
+    ) -> Option<Vertex> {
         let (pc, wp, prior, fx) = (
             knob("PC", 0.0) as f32,
             knob("WP", 2.0) as f32,
@@ -76,7 +82,9 @@ impl Chooser {
                 * (1.0 + fx * fixed / graph.degree(v).max(1) as f32)
                 * (learned[0] * learned[1]).powf(pc)
         };
-        let open = graph.vertices().filter(|&v| states[v as usize] == State::Open);
+        let open = graph.vertices().filter(|&v| {
+            states[v as usize] == State::Open && among.is_none_or(|among| among[v as usize])
+        });
         open.map(|v| (score(v), v)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, v)| v)
     }
 }

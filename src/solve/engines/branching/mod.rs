@@ -15,9 +15,10 @@ use fastrand::Rng;
 use self::choice::Chooser;
 use self::node::Node;
 use self::symmetry::Symmetry;
+use super::compression;
 use super::relaxation::{Effort, Point, Relaxation, State};
 use super::search::Search;
-use crate::graph::{Cost, Vertex};
+use crate::graph::{Cost, Vertex, flags};
 use crate::solve::Stats;
 use crate::solve::basics::cubes::{Fix, Tree};
 use crate::solve::basics::greedy::cover_in_order;
@@ -39,10 +40,22 @@ pub(crate) struct Branching {
     rounds: u64,
 }
 
+/// To search some cubes for covers cheaper than `goal`, for about `effort`.
+#[derive(Clone, Copy)]
+pub(crate) struct Assignment<'a> {
+    pub cubes: &'a Tree,
+    pub goal: Cost,
+    pub effort: u64,
+    /// If this cover is not empty, the search is one of compression: it branches on the cover's
+    /// vertices, which chooses Y, and leaves the rest to the paper's rules.
+    pub basis: &'a [Vertex],
+}
+
 /// One slice of the search.
 struct Dive<'a> {
     search: &'a Search<'a>,
     goal: Cost,
+    basis: Option<Vec<bool>>,
     lanes: [Option<Node>; LANES],
     waiting: Vec<Node>,
     nodes: u64,
@@ -66,20 +79,21 @@ impl Branching {
         })
     }
 
-    /// Searches the cubes for covers cheaper than `goal`, for about `effort`. Returns for each the
-    /// tree that replaces it, and the effort spent.
+    /// Returns for each cube the tree that replaces it, and the effort spent.
     pub fn advance(
         &mut self,
         search: &Search<'_>,
-        cubes: &Tree,
-        goal: Cost,
-        effort: u64,
+        assignment: Assignment<'_>,
         rng: &mut Rng,
     ) -> (Vec<Tree>, u64) {
+        let Assignment { cubes, goal, effort, basis } = assignment;
+        let basis =
+            (!basis.is_empty()).then(|| flags(search.instance.graph().vertex_count(), basis));
+        let name = if basis.is_some() { "compression" } else { "branch and bound" };
         let is_over = || search.is_over();
         let poll = &mut Poll::new(&is_over);
         let mut dive =
-            Dive { search, goal, lanes: Default::default(), waiting: Vec::new(), nodes: 0 };
+            Dive { search, goal, basis, lanes: Default::default(), waiting: Vec::new(), nodes: 0 };
         let mut depths = Vec::new();
         cubes.for_each_cube(|fixes, bound| {
             let known =
@@ -94,7 +108,7 @@ impl Branching {
         while (poll.steps() < effort || dive.nodes == 0)
             && self.round(&mut dive, rng, poll).is_some()
         {}
-        search.record(Stats::of_engine("branch and bound", dive.nodes));
+        search.record(Stats::of_engine(name, dive.nodes));
 
         let mut st = Stats::default();
         st.count_rule("knob steps", poll.steps());
@@ -119,34 +133,17 @@ impl Branching {
         self.relaxation.set_profits();
         let floors = self.relaxation.solve(knob("ITER", 30.0) as usize, poll)?;
         self.rounds += 1;
-        let mut st = Stats::default();
-        st.count_rule("k rounds", 1);
-        st.count_rule("k busy", dive.lanes.iter().flatten().count() as u64);
-        st.count_rule("k size", self.relaxation.size() as u64);
         for (lane, floor) in floors.into_iter().enumerate() {
             if let Some(node) = dive.lanes[lane].take() {
-                let (before, looks) = (node.fixes.len(), node.looks + 1);
                 dive.lanes[lane] = self.look(dive, node, lane, floor, rng, poll);
-                match &dive.lanes[lane] {
-                    None => {
-                        st.count_rule("k closed", 1);
-                        st.count_rule("k closed looks", looks as u64)
-                    }
-                    Some(n) if n.fixes.len() > before => {
-                        st.count_rule("k branched looks", looks as u64);
-                        st.count_rule("k depth", before as u64)
-                    }
-                    _ => {}
-                }
             }
         }
-        let before = poll.steps();
         if self.rounds.is_multiple_of(knob("PERIOD", 5.0) as u64) {
+            let before = poll.steps();
             self.revise(dive, rng, poll)?;
+            poll.spend(2 * (poll.steps() - before) as usize);
         }
-        st.count_rule("k revise", poll.steps() - before);
-        dive.search.record(st);
-        poll.spend(2 * self.relaxation.size())
+        poll.spend(6 * self.relaxation.size())
     }
 
     fn fill_lanes(&mut self, dive: &mut Dive<'_>, poll: &mut Poll<'_>) -> Option<()> {
@@ -236,7 +233,15 @@ impl Branching {
             }
         }
         let graph = relaxation.marked.graph();
-        let choice = self.chooser.choose(graph, &node.states, &stays);
+        let mut choice = self.chooser.choose(graph, &node.states, &stays, dive.basis.as_deref());
+        if choice.is_none() && dive.basis.is_some() {
+            node.propagate(dive.search.instance, &relaxation.marked).then_some(())?;
+            let [cut, kept] = [State::Cut, State::Kept].map(|state| node.vertices(state));
+            if compression::solve_disjoint(dive.search, &cut, &kept, dive.goal(), poll) {
+                return None;
+            }
+            choice = self.chooser.choose(graph, &node.states, &stays, None);
+        }
         // With nothing left open, this finds the node's one cover, if it has any.
         if choice.is_none() || rng.u32(..knob("ROUNDING", 32.0) as u32) == 0 {
             round_to_cover(dive.search, &node.states, &stays);

@@ -37,6 +37,10 @@ impl Node {
         Self { fixes: fixes.to_vec(), bound, may_be_symmetric: true, ..Self::default() }
     }
 
+    pub fn vertices(&self, state: State) -> Vec<Vertex> {
+        (0..).zip(&self.states).filter(|&(_, &own)| own == state).map(|(v, _)| v).collect()
+    }
+
     pub fn has_parent(&self) -> bool {
         self.origin.is_some()
     }

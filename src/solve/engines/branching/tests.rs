@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::graph::{Graph, Instance};
+use crate::solve::basics::greedy::greedy_cover;
 use crate::solve::basics::marked::Marked;
 use crate::solve::engines::relaxation::Root;
 use crate::testing::{brute_force, cycle, protect_some, random_cubic};
@@ -23,13 +24,19 @@ fn cube_optimum(instance: &Instance, fixes: &[Fix]) -> Option<Cost> {
 fn check_every_split(marked: Marked, seed: u64) -> usize {
     let (instance, poll) = (marked.spelled_out(), &mut Poll::new(&|| false));
     let (optimum, rng) = (marked.optimum(), &mut Rng::with_seed(seed));
+    let is_compression = instance.costs().is_none() && seed % 2 == 1;
+    let basis = if is_compression { greedy_cover(&instance) } else { Vec::new() };
     let root = Root::new(&Arc::new(marked), poll).unwrap();
     let mut branching = Branching::new(&root.relaxation, 1 << 30, poll).unwrap();
     let (mut open, mut best, mut count) = (vec![Vec::new()], Search::unaided(&instance).upper(), 0);
     while let Some(cube) = open.pop() {
         let (search, goal) = (Search::unaided(&instance), optimum + rng.usize(1..3));
         let cubes = Tree::around(vec![(cube.clone(), 0)], crate::solve::basics::cubes::CLOSED);
-        let (subtrees, _) = branching.advance(&search, &cubes, goal, 1 << rng.u32(..17), rng);
+        let (subtrees, _) = branching.advance(
+            &search,
+            Assignment { cubes: &cubes, goal, effort: 1 << rng.u32(..17), basis: &basis },
+            rng,
+        );
         assert!(
             cube_optimum(&instance, &cube).is_none_or(|own| subtrees[0].bound() <= own),
             "seed {seed}"

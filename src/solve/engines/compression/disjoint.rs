@@ -123,7 +123,7 @@ impl<'t, F: Form> Disjoint<'t, F> {
     }
 
     /// Completes the cover with as few cuts as possible, if `most` are enough. Changes the limit.
-    fn minimise(&mut self, most: usize) -> Result<bool, Stopped> {
+    pub fn minimise(&mut self, most: usize) -> Result<bool, Stopped> {
         let before = self.node.checkpoint();
         for budget in self.node.packing_bound(most + 1)?..=most {
             self.node.limit = self.node.cover.len() + budget;

@@ -24,7 +24,8 @@ mod tests;
 mod windows;
 
 use cover::Cover;
-use form::in_best_form;
+use disjoint::Disjoint;
+use form::{Form, in_best_form};
 use iterate::compress_iteratively;
 use meter::{Meter, Stopped};
 use node::Node;
@@ -34,11 +35,15 @@ use tally::Tally;
 use windows::compress_windows;
 
 use super::search::Search;
-use crate::graph::Vertex;
+use crate::graph::{Cost, Vertex};
 use crate::solve::basics::cubes::Tree;
+use crate::solve::basics::poll::Poll;
 
 /// What one unit of the meter takes, in units of effort.
 const METER_EFFORT: u64 = 10;
+
+/// A disjoint problem that takes longer than this, some 20 ms, is split further by its caller.
+const MOST_DISJOINT_WORK: u64 = 2_000_000;
 
 /// Where a slice got to.
 pub(crate) struct Paused {
@@ -67,6 +72,35 @@ pub(crate) fn resume(search: &Search<'_>, basis: &[Vertex], cubes: &Tree, effort
         search_steps(cover, cubes, meter, tally)
     });
     Paused { subtrees, basis: Vec::new(), spent }
+}
+
+/// Solves one choice of Y by the paper's rules: the vertices that are neither `cut` nor `kept` hold
+/// no 4-path, and nor do the kept ones. Offers its best cover if that is below `goal`, and tells
+/// whether it got to the end within a bounded effort.
+pub(crate) fn solve_disjoint(
+    search: &Search<'_>,
+    cut: &[Vertex],
+    kept: &[Vertex],
+    goal: Cost,
+    poll: &mut Poll<'_>,
+) -> bool {
+    let Some(most) = goal.checked_sub(cut.len() + 1) else { return true };
+    let (meter, mut tally) = (Meter::new(search, MOST_DISJOINT_WORK), Tally::default());
+    let found = Region::whole(search.instance, &meter).and_then(|region| {
+        in_best_form!(&region, &meter, |graph| {
+            let mut disjoint = Disjoint::new(Node::new(graph, 0), &mut tally);
+            cut.iter().for_each(|&v| disjoint.node.cut(region.number(v)));
+            let free = kept.iter().filter(|&&v| !search.instance.is_protected(v));
+            free.for_each(|&v| disjoint.node.graph.keep(region.number(v)));
+            let names = |cover: &[Vertex]| {
+                cover.iter().map(|&v| region.names()[v as usize]).collect::<Vec<_>>()
+            };
+            Ok(disjoint.minimise(most)?.then(|| names(&disjoint.node.cover)))
+        })
+    });
+    search.record(tally.stats());
+    poll.spend((meter.spent() * METER_EFFORT) as usize);
+    found.map(|cover| cover.inspect(|cover| search.offer_cover(cover))).is_ok()
 }
 
 /// Improves the search's cover by windowed compression, until `effort` is spent or the widest
