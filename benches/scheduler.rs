@@ -10,12 +10,13 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use scheduler::{Care, Command, Ending, Event, JobId, Scheduler, Task, TaskId, WorkerId};
+use scheduler::{Care, Command, Ending, Event, JobId, Scheduler, Task, TaskId, Terms, WorkerId};
 
 const WORKERS: usize = 1000;
 const SLOTS: usize = 4;
 const TASKS: usize = 1_000_000;
 const BATCHES: i64 = 50;
+const CLIENTS: usize = 3;
 /// One way.
 const NETWORK: Duration = Duration::from_micros(250);
 /// Of the tries, one in so many fails, and one in so many kills its worker.
@@ -103,7 +104,8 @@ impl World {
             match happening {
                 Happening::Joins(worker) => {
                     self.workers.insert(worker, Worker::default());
-                    self.tell(Event::WorkerJoined { worker, slots: SLOTS });
+                    let (capabilities, patience) = Default::default();
+                    self.tell(Event::WorkerJoined { worker, slots: SLOTS, capabilities, patience });
                 }
                 Happening::Arrives(id, task) => {
                     self.workers.get_mut(&id).into_iter().for_each(|w| w.queue.push_back(task));
@@ -146,12 +148,9 @@ impl World {
             let (job, batch) = (self.new_id(), self.rng.i64(0..BATCHES));
             let count = self.rng.usize(1..8).min(TASKS - self.made);
             let time_limit = Some(Duration::from_secs(3600));
-            self.tell(Event::JobOpened {
-                job,
-                batch,
-                priority: (batch % 10 / 9) as i32,
-                time_limit,
-            });
+            let (client, priority) = (batch as usize % CLIENTS, (batch % 10 / 9) as i32);
+            let terms = Terms { client, batch, priority, time_limit, ..Terms::default() };
+            self.tell(Event::JobOpened(job, terms));
             self.jobs.insert(job, count);
             for _ in 0..count {
                 let length = self.mean.mul_f64(-(1.0 - self.rng.f64()).ln());
@@ -170,7 +169,10 @@ impl World {
         };
         let id = self.new_id();
         self.tries.insert(id, next);
-        self.tell(Event::TasksReady { job: next.job, tasks: vec![Task { id, care, payload: () }] });
+        self.tell(Event::TasksReady {
+            job: next.job,
+            tasks: vec![Task { id, care, payload: Some(()) }],
+        });
     }
 
     fn obey(&mut self) {

@@ -23,7 +23,6 @@ pub mod format;
 mod graph;
 #[cfg(feature = "client")]
 mod rpc;
-#[allow(dead_code, unused_imports)]
 mod solve;
 #[cfg(test)]
 mod testing;

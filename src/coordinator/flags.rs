@@ -77,7 +77,8 @@ pub(super) struct FaultFlags {
     #[arg(value_parser = units::duration)]
     pub lease: Duration,
 
-    /// A job fails once one of its tasks has failed, or lost its worker, this many times
+    /// A job fails once one of its tasks has failed, or lost its worker, this many times in a row
+    /// without progress
     #[arg(long, env = "PATHCUT_MAX_TRIES", value_name = "N", default_value_t = 4)]
     #[arg(value_parser = value_parser!(u32).range(1..))]
     pub max_tries: u32,
@@ -111,6 +112,11 @@ pub(super) struct Limits {
     #[arg(long, env = "PATHCUT_MAX_ACTIVE_BYTES", value_name = "SIZE", default_value = "256MiB")]
     #[arg(value_parser = units::bytes)]
     pub max_active_bytes: u64,
+
+    /// The most slots that one job's slices add to the metric pathcut_queued_work
+    #[arg(long, env = "PATHCUT_MAX_JOB_DEMAND", value_name = "N", default_value_t = 16)]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
+    pub max_job_demand: u32,
 
     /// The largest single message from a client
     #[arg(long, env = "PATHCUT_MAX_MESSAGE_BYTES", value_name = "SIZE", default_value = "16MiB")]

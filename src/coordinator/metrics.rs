@@ -23,14 +23,16 @@ const STATUSES: [Status; 7] = [
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Setback {
     WorkerLost,
+    WorkerSilent,
     Failed,
     Invalid,
     /// Through no fault of the task, so the try does not count.
     Returned,
 }
 
-const SETBACKS: [(Setback, &str); 4] = [
+const SETBACKS: [(Setback, &str); 5] = [
     (Setback::WorkerLost, "worker_lost"),
+    (Setback::WorkerSilent, "worker_silent"),
     (Setback::Failed, "failed"),
     (Setback::Invalid, "invalid"),
     (Setback::Returned, "returned"),
@@ -82,7 +84,7 @@ impl Metrics {
             slots: gauge(r, "slots", "The slots of those workers"),
             busy_slots: gauge(r, "busy_slots", "Those of the slots that have a task"),
             jobs_submitted: counter(r, "jobs_submitted", "Jobs acknowledged"),
-            job_wait_seconds: seconds(r, "job_wait_seconds", "How long jobs were queued"),
+            job_wait_seconds: seconds(r, "job_wait_seconds", "How long jobs waited for a slot"),
             job_solve_seconds: seconds(r, "job_solve_seconds", "The solving time of jobs"),
             coordinators_lost: counter(r, "coordinators_lost", "Coordinators taken over from"),
             store_up: gauge(r, "store_up", "Whether the store can be written"),

@@ -3,13 +3,16 @@
 
 mod access;
 mod api;
+mod bulletin;
 mod caps;
 mod clerk;
 mod dispatch;
 mod flags;
 mod job;
 mod listener;
+mod local_worker;
 mod metrics;
+mod notes;
 mod owner;
 mod scheduler;
 mod server;
@@ -43,9 +46,9 @@ struct Shared {
     dispatcher: dispatch::Dispatcher,
     watchers: api::Watchers,
     metrics: Arc<metrics::Metrics>,
-    notes: mpsc::UnboundedSender<clerk::Note>,
+    notes: mpsc::UnboundedSender<notes::Note>,
     /// The other coordinators, as last seen.
-    peers: Mutex<store::Load>,
+    peers: Mutex<(store::Load, Arc<bulletin::Overview>)>,
     /// Bounds how many large graphs are being reduced at once.
     planners: Semaphore,
     /// One permit, for jobs that are suspected of killing coordinators.
@@ -55,12 +58,32 @@ struct Shared {
 
 impl Shared {
     /// Tells the clerk, unless it has signed off.
-    fn note(&self, note: clerk::Note) {
+    fn note(&self, note: notes::Note) {
         drop(self.notes.send(note));
     }
 
     fn peers(&self) -> store::Load {
-        *lock(&self.peers)
+        lock(&self.peers).0
+    }
+
+    /// This coordinator as it is now, and then the others as last seen.
+    #[allow(dead_code, reason = "for the API")]
+    fn overview(&self) -> bulletin::Overview {
+        let mut overview = bulletin::Overview::clone(&lock(&self.peers).1);
+        overview.bulletins.insert(0, (self.store.holder(), self.dispatcher.bulletin()));
+        overview
+    }
+
+    /// Whether a batch has had a slot in about the last second, as far as can be known.
+    #[allow(dead_code, reason = "for the API")]
+    fn has_started(&self, batch: store::BatchId) -> bool {
+        self.dispatcher.has_served_lately(batch) || lock(&self.peers).1.may_be_running(batch)
+    }
+
+    /// The most slots that a client may have here, where it has `held` now.
+    fn slot_cap(&self, owner: &owner::Owner, held: impl FnOnce() -> usize) -> Option<usize> {
+        let (cap, held) = (self.caps.of(owner).slots? as usize, held());
+        Some(lock(&self.peers).1.share_of_cap(owner, cap, self.store.holder(), held))
     }
 
     fn check_open(&self) -> Result<(), tonic::Status> {

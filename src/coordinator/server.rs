@@ -16,19 +16,20 @@ use super::access::{Access, AccessError};
 use super::api::{CONNECTION_WINDOW, Intake, KeepDeadlines, STREAM_WINDOW};
 use super::caps::{CapTable, CapsError};
 use super::clerk::Clerk;
+use super::dispatch::Dispatcher;
 use super::flags::Flags;
 use super::listener::{Tls, TlsError};
 use super::metrics::Metrics;
 use super::session::{self, WorkerApi};
 use super::store::{Location, OpenError, Store, StoreSettings, UrlError};
-use super::{Shared, upkeep};
+use super::{Shared, local_worker, upkeep};
 use crate::daemon::{self, ListenError, Probes, Shutdown};
+use crate::rpc::DESCRIPTORS;
 use crate::rpc::pb::solver_service_server;
 use crate::rpc::pb::worker_service_server::{self, WorkerServiceServer};
 use crate::rpc::transport::{self, Backoff, SetupError};
 use crate::worker::{Worker, machine_memory};
 
-const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 const SERVICES: &[&str] =
     &[solver_service_server::SERVICE_NAME, worker_service_server::SERVICE_NAME];
 const TICK: Duration = Duration::from_millis(100);
@@ -80,7 +81,7 @@ pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
         faults: flags.faults,
         caps,
         store,
-        dispatcher: Default::default(),
+        dispatcher: Dispatcher::new(address, metrics.job_wait_seconds.clone()),
         watchers: Default::default(),
         metrics,
         notes,
@@ -93,7 +94,7 @@ pub(super) async fn serve(flags: Flags) -> Result<(), ServerError> {
     if slots > 0 {
         let memory = flags.local_memory.unwrap_or_else(|| machine_memory(2 * slots) / 2);
         let worker = Worker::start(slots, memory, &mut Registry::default())?;
-        tokio::spawn(session::keep_local(shared.clone(), worker));
+        tokio::spawn(local_worker::keep_attached(shared.clone(), worker, flags.access.clone()));
     }
     let mut clerk = tokio::spawn(Clerk::new(shared.clone(), probes.clone()).run(for_clerk));
     tokio::spawn(keep_time(shared.clone()));
@@ -147,7 +148,7 @@ fn routes(
 ) -> Result<Routes, ServerError> {
     let solver = Intake::new(shared.clone());
     let workers = WorkerServiceServer::new(WorkerApi(shared.clone()))
-        .max_decoding_message_size(transport::MESSAGE_BYTES);
+        .max_decoding_message_size(session::MESSAGE_BYTES);
     let reflection = || {
         tonic_reflection::server::Builder::configure()
             .register_encoded_file_descriptor_set(DESCRIPTORS)

@@ -4,22 +4,38 @@ use std::pin::Pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use tokio::sync::Semaphore;
 use tokio::time::MissedTickBehavior;
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status, Streaming};
 
 use super::Shared;
-use super::clerk::Note;
-use super::dispatch::Report;
+use super::dispatch::{Ends, Report};
+use super::notes::Note;
 use super::scheduler::{Event, WorkerId};
+use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::packed::{self, Packed};
 use crate::rpc::pb::worker_service_server::WorkerService;
 use crate::rpc::transport::root_cause;
 use crate::rpc::{convert, pb};
-use crate::worker::{Ending, Worker};
 
 const MOST_SLOTS: u32 = u16::MAX as u32;
 const LONGEST_NAME: usize = 256;
+/// A busy worker that misses a heartbeat by this much is taken for frozen.
+const LATENESS: Duration = Duration::from_millis(800);
+/// How many bytes of one worker's reports may wait for their jobs. It is not read beyond that.
+const UNREAD_BYTES: u32 = 32 << 20;
+/// A worker fills a message until it passes one chunk, so none reaches two and a bit.
+pub(super) const MESSAGE_BYTES: usize = 2 * CHUNK_BYTES + (64 << 10);
+/// More than a message has room for, unless they are empty.
+const MOST_REPORTS: usize = 1 << 17;
+/// What a report takes in memory beside its findings.
+const REPORT_BYTES: usize = 256;
+
+/// The most bytes of a report on a task with this footprint: a cover, hints and open cubes.
+pub(super) fn room_for_report(footprint: u64) -> u64 {
+    2 * footprint + (32 << 20)
+}
 
 /// Why a session ended.
 #[derive(Debug, thiserror::Error)]
@@ -30,8 +46,10 @@ enum End {
     Dismissed,
     #[error("it has gone silent")]
     Silent,
-    #[error("its report is larger than any cover")]
+    #[error("its report is far larger than its task")]
     Oversized,
+    #[error("its message has more than {MOST_REPORTS} reports")]
+    TooManyReports,
     #[error("{0}")]
     Broken(String),
 }
@@ -47,31 +65,20 @@ impl WorkerService for WorkerApi {
         &self,
         request: Request<Streaming<pb::AttachRequest>>,
     ) -> Result<Response<Self::AttachStream>, Status> {
-        let responses = begin(&self.0, request.into_inner()).await?;
+        let ends = Ends { own: request.local_addr(), worker: request.remote_addr() };
+        let responses = begin(&self.0, ends, request.into_inner()).await?;
         Ok(Response::new(Box::pin(responses.map(Ok))))
     }
 }
 
-/// Keeps a worker in this process attached. It speaks the same protocol, over channels.
-pub(super) async fn keep_local(shared: Arc<Shared>, worker: Worker) {
-    loop {
-        let (outbound, requests) = worker.greeting();
-        if let Ok(responses) = begin(&shared, requests.map(Ok)).await
-            && worker.serve(responses.map(Ok), outbound, &shared.shutdown).await == Ending::Drained
-        {
-            return;
-        }
-        tokio::time::sleep(Duration::from_millis(50)).await;
-    }
-}
-
-async fn begin(
+pub(super) async fn begin(
     shared: &Arc<Shared>,
+    ends: Ends,
     mut inbound: impl Stream<Item = Result<pb::AttachRequest, Status>> + Unpin + Send + 'static,
 ) -> Result<Packed<pb::AttachResponse>, Status> {
     let timeout = shared.faults.worker_timeout;
     let first = tokio::time::timeout(timeout, inbound.next()).await.ok().flatten().transpose()?;
-    let Some(hello) = first.and_then(|message| message.hello) else {
+    let Some(mut hello) = first.and_then(|message| message.hello) else {
         return Err(Status::invalid_argument("the first message must have a hello"));
     };
     if !(1..=MOST_SLOTS).contains(&hello.slots) || hello.name.len() > LONGEST_NAME {
@@ -79,11 +86,18 @@ async fn begin(
             "a worker has 1 to {MOST_SLOTS} slots, and a name of at most {LONGEST_NAME} bytes"
         )));
     }
+    hello.version.truncate(hello.version.floor_char_boundary(LONGEST_NAME));
+    hello.capabilities.sort_unstable();
+    hello.capabilities.dedup();
+    hello.capabilities.retain(|&capability| pb::Capability::try_from(capability).is_ok());
+    hello.capabilities.shrink_to_fit();
     shared.check_open()?;
     let (outbound, responses) = packed::channel();
     let welcome = Some(pb::Welcome { timeout: Some(convert::duration_to_wire(timeout)) });
     drop(outbound.send(pb::AttachResponse { welcome, ..Default::default() }));
-    let Some(worker) = shared.dispatcher.attach(&hello, outbound) else {
+    let pulse = convert::duration_from_wire(hello.pulse).unwrap_or(timeout).min(timeout / 4);
+    let Some(worker) = shared.dispatcher.attach(hello.clone(), ends, pulse + LATENESS, outbound)
+    else {
         return Err(Status::unavailable("this worker sent a wrong answer a moment ago"));
     };
     tracing::info!(
@@ -94,8 +108,8 @@ async fn begin(
     );
     shared.note(Note::SlotsFree);
 
-    let mut session =
-        Session { shared: shared.clone(), worker, joined: Vec::new(), is_draining: false };
+    let (shared, room) = (shared.clone(), Semaphore::new(UNREAD_BYTES as usize).into());
+    let mut session = Session { shared, worker, joined: Vec::new(), room, is_draining: false };
     tokio::spawn(async move {
         let cause = session.run(inbound).await;
         session.shared.dispatcher.detach(worker, !session.is_draining);
@@ -109,6 +123,8 @@ struct Session {
     worker: WorkerId,
     /// The chunks so far of a long report.
     joined: Vec<u8>,
+    /// See [`UNREAD_BYTES`].
+    room: Arc<Semaphore>,
     is_draining: bool,
 }
 
@@ -127,7 +143,7 @@ impl Session {
                 message = inbound.next() => {
                     (last_heard, silent_beats) = (Instant::now(), 0);
                     let handled = match message {
-                        Some(Ok(message)) => self.receive(message),
+                        Some(Ok(message)) => self.receive(message).await,
                         Some(Err(status)) => Err(End::Broken(root_cause(&status))),
                         None => Err(End::Closed),
                     };
@@ -149,37 +165,51 @@ impl Session {
         }
     }
 
-    fn receive(&mut self, message: pb::AttachRequest) -> Result<(), End> {
+    async fn receive(&mut self, message: pb::AttachRequest) -> Result<(), End> {
         if message.draining {
             self.is_draining = true;
             self.shared.dispatcher.tell(Event::WorkerDraining(self.worker));
         }
-        let most_bytes = u64::from(self.shared.limits.max_vertices) * 16 + (4 << 20);
-        let mut reports = Vec::with_capacity(message.reports.len());
-        for report in message.reports {
-            // An outcome from a later release still ends the task.
-            let outcome = report.outcome.try_into().unwrap_or(pb::TaskOutcome::Failed);
-            let mut findings = report.findings;
-            if report.more || !self.joined.is_empty() {
-                self.joined.extend_from_slice(&findings);
-                if self.joined.len() as u64 > most_bytes {
-                    return Err(End::Oversized);
-                }
-                if report.more {
-                    continue;
-                }
-                findings = std::mem::take(&mut self.joined).into();
-            }
-            let ran = convert::duration_from_wire(report.run_time).unwrap_or_default();
-            reports.push(Report {
-                worker: self.worker,
-                task: report.task_id,
-                findings,
-                outcome,
-                ran,
-            });
+        if message.reports.len() > MOST_REPORTS {
+            return Err(End::TooManyReports);
         }
-        if !reports.is_empty() && self.shared.dispatcher.deliver(reports) {
+        let reports =
+            message.reports.into_iter().filter_map(|report| self.join(report).transpose());
+        let reports = reports.collect::<Result<_, _>>()?;
+        self.deliver(reports).await
+    }
+
+    /// Returns the whole report, once this is its last chunk.
+    fn join(&mut self, mut report: pb::Report) -> Result<Option<pb::Report>, End> {
+        if report.more || !self.joined.is_empty() {
+            self.joined.extend_from_slice(&report.findings);
+            let footprint = self.shared.dispatcher.largest_footprint(self.worker);
+            if self.joined.len() as u64 > room_for_report(footprint) {
+                return Err(End::Oversized);
+            }
+            if report.more {
+                return Ok(None);
+            }
+            report.findings = std::mem::take(&mut self.joined).into();
+        }
+        Ok(Some(report))
+    }
+
+    async fn deliver(&self, reports: Vec<pb::Report>) -> Result<(), End> {
+        let bytes: usize = reports.iter().map(|report| report.findings.len() + REPORT_BYTES).sum();
+        let room = self.room.clone().acquire_many_owned(bytes.min(UNREAD_BYTES as usize) as u32);
+        let room = Arc::new(room.await.map_err(|_| End::Dismissed)?);
+        let reports = reports.into_iter().map(|report| Report {
+            worker: self.worker,
+            task: report.task_id,
+            // An outcome from a later release still ends the task.
+            outcome: report.outcome.try_into().unwrap_or(pb::TaskOutcome::Failed),
+            findings: report.findings,
+            ran: convert::duration_from_wire(report.run_time).unwrap_or_default(),
+            ending: None,
+            _room: room.clone(),
+        });
+        if self.shared.dispatcher.deliver(self.worker, reports.collect()) {
             self.shared.note(Note::SlotsFree);
         }
         Ok(())

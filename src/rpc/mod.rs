@@ -5,13 +5,18 @@ pub(crate) mod convert;
 #[cfg(feature = "server")]
 pub(crate) mod packed;
 #[cfg(feature = "server")]
-#[allow(dead_code)]
+pub(crate) mod parts;
+#[cfg(feature = "server")]
 pub(crate) mod proof;
 mod proxied;
 pub(crate) mod tls;
 pub(crate) mod transport;
 #[cfg(feature = "server")]
 pub(crate) mod wire;
+
+/// The description of `proto/pathcut/v1`, as an encoded `FileDescriptorSet`.
+#[cfg(feature = "server")]
+pub(crate) const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
 /// The messages and services of `proto/pathcut/v1`.
 #[allow(dead_code, clippy::all, reason = "generated")]

@@ -27,6 +27,10 @@ impl Pack for pb::AttachResponse {
         self.assignments.extend(next.assignments);
         self.cancelled_tasks.extend(next.cancelled_tasks);
         self.r#move |= next.r#move;
+        self.move_to += &next.move_to;
+        self.blobs.extend(next.blobs);
+        self.offers.extend(next.offers);
+        self.dropped_blobs.extend(next.dropped_blobs);
     }
 }
 

@@ -72,7 +72,7 @@ impl Credentials {
 
     /// As [`Credentials::connection`], but to another address than the URL's. The server there
     /// must show a certificate for the URL's host.
-    #[allow(dead_code, reason = "for workers")]
+    #[cfg(feature = "server")]
     pub fn connection_at(&self, url: &str, address: SocketAddr) -> Result<Connection, SetupError> {
         self.dial(url, Some(address))
     }

@@ -18,14 +18,18 @@ pub(crate) fn machine_memory(slots: usize) -> u64 {
 pub(super) struct MemoryBudget {
     /// What the running tasks may have together.
     pub total: u64,
+    /// How many bytes of blobs to keep, as they are on the wire. Decoded they take some times more.
+    pub for_blobs: u64,
+    /// For what the engines have prepared for parts that no task is working on.
+    pub for_caches: u64,
     share: u64,
 }
 
 impl MemoryBudget {
-    /// A quarter of `memory` is left for the process itself, and for error in the estimates.
+    /// A quarter of `memory` is left for the process itself, for its caches, and for error in the estimates.
     pub fn new(memory: u64, slots: usize) -> Self {
         let total = memory / 4 * 3;
-        Self { total, share: total / slots as u64 }
+        Self { total, for_blobs: memory / 64, for_caches: memory / 8, share: total / slots as u64 }
     }
 
     pub fn can_ever_hold(&self, footprint: u64) -> bool {

@@ -1,28 +1,25 @@
-//! The worker: it dials a coordinator, runs tasks on threads of its own, and keeps no state.
+//! The worker: it dials a coordinator, runs tasks on threads of its own, and keeps only caches.
 
+mod blobs;
+mod dial;
 mod memory;
 mod metrics;
 mod pool;
 mod session;
+mod slice;
 mod task;
+mod whole;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
 
 use clap::Parser;
 use prometheus_client::registry::Registry;
 
 use crate::daemon::{self, DaemonFlags, ListenError, Probes, Shutdown, units};
-use crate::rpc::pb::worker_service_client::WorkerServiceClient;
-use crate::rpc::transport::{Backoff, Credentials, MESSAGE_BYTES, SetupError, Token, root_cause};
+use crate::rpc::transport::{Credentials, SetupError, Token};
 pub(crate) use memory::machine_memory;
 pub(crate) use session::{Ending, Worker};
-
-/// A coordinator that has not answered by now is frozen or cut off.
-const ATTACH_TIMEOUT: Duration = Duration::from_secs(10);
-/// After a session this long, the next failure is not one of a series.
-const SETTLED: Duration = Duration::from_secs(1);
 
 /// Runs tasks for a pathcut coordinator.
 #[derive(Debug, Parser)]
@@ -99,26 +96,7 @@ async fn serve(flags: Flags) -> Result<(), StartError> {
     daemon::serve_metrics(flags.daemon.metrics_listen, registry).await?;
     tracing::info!(worker = worker.name(), slots, memory, "started");
 
-    let work = async {
-        let mut backoff = Backoff::default();
-        for url in flags.coordinator.iter().cycle() {
-            let started = Instant::now();
-            let ending = attach(&worker, url, &credentials, &probes, &shutdown).await;
-            probes.set_ready(false).await;
-            if started.elapsed() > SETTLED {
-                backoff = Backoff::default();
-            }
-            match ending {
-                Ending::Drained => return,
-                Ending::Moved => tracing::info!(coordinator = url, "asked to move"),
-                Ending::Broken(cause) => tracing::warn!(coordinator = url, cause, "not attached"),
-            }
-            tokio::select! {
-                () = backoff.pause() => {}
-                () = shutdown.begun() => return,
-            }
-        }
-    };
+    let work = worker.keep_attached(&flags.coordinator, &credentials, &probes, &shutdown);
     let overdue = async {
         shutdown.begun().await;
         probes.set_ready(false).await;
@@ -129,33 +107,4 @@ async fn serve(flags: Flags) -> Result<(), StartError> {
         () = work => Ok(()),
         () = overdue => Ok(()),
     }
-}
-
-/// One session, on a connection of its own so that a load balancer chooses anew. The credentials'
-/// files are read each time, as they may have been renewed.
-async fn attach(
-    worker: &Worker,
-    url: &str,
-    credentials: &Credentials,
-    probes: &Probes,
-    shutdown: &Shutdown,
-) -> Ending {
-    let mut stub = match credentials.connection(url) {
-        Ok(connection) => WorkerServiceClient::new(connection),
-        Err(error) => return Ending::Broken(error.to_string()),
-    }
-    .max_decoding_message_size(MESSAGE_BYTES);
-    let (outbound, requests) = worker.greeting();
-    let response = tokio::select! {
-        response = tokio::time::timeout(ATTACH_TIMEOUT, stub.attach(requests)) => response,
-        () = shutdown.begun() => return Ending::Drained,
-    };
-    let inbound = match response {
-        Ok(Ok(response)) => response.into_inner(),
-        Ok(Err(status)) => return Ending::Broken(root_cause(&status)),
-        Err(_) => return Ending::Broken("the coordinator does not answer".into()),
-    };
-    tracing::info!(coordinator = url, "attached");
-    probes.set_ready(!shutdown.has_begun()).await;
-    worker.serve(inbound, outbound, shutdown).await
 }

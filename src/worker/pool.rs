@@ -9,8 +9,9 @@ use tokio::sync::Notify;
 
 use super::memory::MemoryBudget;
 use super::metrics::Metrics;
-use super::task::{self, Ended, Live, Solver};
+use super::task::{self, Bench, Ended, Kind, Live, Solver};
 use crate::daemon::lock;
+use crate::solve::Workbench;
 
 const STACK_BYTES: usize = 16 << 20;
 /// While tasks are queued, those that have ended are reported in groups of about this much work.
@@ -21,6 +22,7 @@ const GROUP_TIME: Duration = Duration::from_millis(4);
 pub(super) struct Queued {
     pub live: Arc<Live>,
     pub bytes: Vec<Bytes>,
+    pub kind: Kind,
     pub footprint: u64,
     /// When to hand it back, if it is still queued.
     pub overdue: Instant,
@@ -53,6 +55,7 @@ pub(super) struct Pool {
     pub slots: usize,
     pub budget: MemoryBudget,
     pub metrics: Metrics,
+    workbench: Workbench,
     state: Mutex<State>,
     changed: Condvar,
 }
@@ -76,7 +79,9 @@ impl Pool {
             free_memory: budget.total,
             idle_slots: slots,
         });
-        let pool = Arc::new(Self { slots, budget, metrics, state, changed: Condvar::new() });
+        let workbench = Workbench::new(usize::try_from(budget.for_caches).unwrap_or(usize::MAX));
+        let pool =
+            Arc::new(Self { slots, budget, metrics, workbench, state, changed: Condvar::new() });
         for slot in 0..slots {
             let pool = pool.clone();
             let thread = std::thread::Builder::new().name(format!("slot-{slot}"));
@@ -107,9 +112,11 @@ impl Pool {
 
     fn work(&self, solver: Solver) {
         loop {
-            let (Queued { live, bytes, footprint, outbox, .. }, memory) = self.next();
+            let (Queued { live, bytes, kind, footprint, outbox, .. }, memory) = self.next();
             self.metrics.busy_slots.inc();
-            let ended = task::run(&live, bytes, memory - footprint, solver);
+            let for_engines = usize::try_from(memory - footprint).unwrap_or(usize::MAX);
+            let bench = Bench { workbench: &self.workbench, memory: for_engines, solver };
+            let ended = task::run(&live, bytes, kind, bench);
             self.metrics.busy_slots.dec();
             self.metrics.task_seconds.observe(ended.ran.as_secs_f64());
             let mut state = lock(&self.state);

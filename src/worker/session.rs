@@ -1,5 +1,6 @@
 //! The worker's side of a session.
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,10 +12,12 @@ use tokio::sync::mpsc::UnboundedSender;
 use tokio::time::{MissedTickBehavior, interval};
 use tokio_stream::{Stream, StreamExt};
 
+use super::blobs::Blobs;
 use super::memory::MemoryBudget;
 use super::metrics::Metrics;
 use super::pool::{Outbox, Pool, Queued};
-use super::task::{Ended, Live, Solver};
+use super::slice::offered_cover;
+use super::task::{Ended, Kind, Live, Solver};
 use crate::daemon::Shutdown;
 use crate::rpc::packed::{self, Packed};
 use crate::rpc::pb::{self, TaskOutcome};
@@ -23,6 +26,8 @@ use crate::rpc::{chunks, convert};
 
 /// How often the running tasks are looked at.
 const TICK: Duration = Duration::from_millis(20);
+/// While there are tasks, the coordinator hears something this often, so that it soon knows of a freeze.
+const PULSE: Duration = Duration::from_millis(200);
 /// A task that was sent ahead is returned after waiting this long: the slots have met slow tasks.
 const AHEAD_PATIENCE: Duration = Duration::from_millis(40);
 /// Any other task waits only for memory, and at most this long.
@@ -34,7 +39,8 @@ const FIRST_TIMEOUT: Duration = Duration::from_secs(10);
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Drained,
-    Moved,
+    /// To this address first, if there is one.
+    Moved(Option<SocketAddr>),
     Broken(String),
 }
 
@@ -47,7 +53,7 @@ pub(crate) struct Worker {
 
 impl Worker {
     pub fn start(slots: usize, memory: u64, registry: &mut Registry) -> std::io::Result<Self> {
-        Self::with_solver(slots, memory, registry, super::task::solve_parts)
+        Self::with_solver(slots, memory, registry, crate::solve::solve_parts)
     }
 
     fn with_solver(
@@ -73,6 +79,9 @@ impl Worker {
             name: self.name.clone(),
             slots: self.pool.slots as u32,
             version: env!("CARGO_PKG_VERSION").into(),
+            capabilities: vec![pb::Capability::Slices.into()],
+            blob_bytes: self.pool.budget.for_blobs,
+            pulse: Some(convert::duration_to_wire(PULSE + TICK)),
         };
         drop(outbound.send(pb::AttachRequest { hello: Some(hello), ..Default::default() }));
         (outbound, requests)
@@ -95,7 +104,9 @@ impl Worker {
             tokio::select! {
                 message = inbound.next() => {
                     let message = match message {
-                        Some(Ok(message)) if message.r#move => return Ending::Moved,
+                        Some(Ok(message)) if message.r#move => {
+                            return Ending::Moved(message.move_to.parse().ok());
+                        }
                         Some(Ok(message)) => message,
                         Some(Err(status)) => return Ending::Broken(root_cause(&status)),
                         None => return Ending::Broken("the coordinator ended the session".into()),
@@ -133,7 +144,9 @@ struct Session<'a> {
     tasks: FxHashMap<u64, Held>,
     /// A task whose later chunks are still to come.
     arriving: Option<(Arc<Live>, Vec<Bytes>)>,
+    blobs: Blobs,
     is_draining: bool,
+    last_pulse: Instant,
 }
 
 struct Held {
@@ -146,7 +159,16 @@ impl<'a> Session<'a> {
     fn new(pool: &'a Pool, outbound: UnboundedSender<pb::AttachRequest>) -> Self {
         pool.metrics.attached.set(1);
         let (outbox, tasks) = Default::default();
-        Self { pool, outbound, outbox, tasks, arriving: None, is_draining: false }
+        Self {
+            pool,
+            outbound,
+            outbox,
+            tasks,
+            arriving: None,
+            blobs: Blobs::new(pool.budget.total),
+            is_draining: false,
+            last_pulse: Instant::now(),
+        }
     }
 
     /// A closed channel shows as the end of the inbound stream.
@@ -155,9 +177,18 @@ impl<'a> Session<'a> {
     }
 
     fn receive(&mut self, message: pb::AttachResponse) {
+        message.blobs.into_iter().for_each(|chunk| self.blobs.receive(chunk));
         for assignment in message.assignments {
             self.accept(assignment);
         }
+        for offer in message.offers {
+            if let Some(task) = self.tasks.get(&offer.task_id)
+                && let Some(cover) = self.blobs.get(offer.cover).as_deref().and_then(offered_cover)
+            {
+                task.live.inbox.offer(cover);
+            }
+        }
+        message.dropped_blobs.into_iter().for_each(|id| self.blobs.remove(id));
         for id in &message.cancelled_tasks {
             if let Some(task) = self.tasks.get(id) {
                 task.live.stop.cancel();
@@ -175,24 +206,31 @@ impl<'a> Session<'a> {
             self.arriving.take().unwrap_or_else(|| (Live::new(id, time_limit).into(), Vec::new()));
         let fits = self.pool.budget.can_ever_hold(footprint);
         bytes.extend(fits.then_some(assignment.task));
-        match fits {
+        // A blob is missing only if it was too large to keep.
+        let kind = match assignment.slice {
+            Some(blobs) => self.blobs.of_slice(blobs).map(Kind::Slice),
+            None => {
+                Some(Kind::Whole { first_turn: convert::duration_from_wire(assignment.first_turn) })
+            }
+        };
+        match kind.filter(|_| fits) {
             _ if assignment.more => self.arriving = Some((live, bytes)),
             _ if self.is_draining => {
                 self.end(Ended::unstarted(id, TaskOutcome::Returned, "".into()))
             }
-            false => {
+            None => {
                 let (need, have) = (footprint.div_ceil(1 << 20), self.pool.budget.total >> 20);
                 let error = format!(
                     "a component needs about {need} MiB, and the worker's --memory leaves {have}"
                 );
                 self.end(Ended::unstarted(id, TaskOutcome::Failed, error));
             }
-            true => {
+            Some(kind) => {
                 let next_report = live.received + TICK;
                 self.tasks.insert(id, Held { live: live.clone(), footprint, next_report });
                 let outbox = self.outbox.clone();
                 let overdue = Instant::now() + patience(ahead, time_limit);
-                self.pool.push(Queued { live, bytes, footprint, overdue, outbox });
+                self.pool.push(Queued { live, bytes, kind, footprint, overdue, outbox });
             }
         }
     }
@@ -232,6 +270,10 @@ impl<'a> Session<'a> {
     fn tick(&mut self) {
         self.report_ended();
         let now = Instant::now();
+        if now >= self.last_pulse + PULSE {
+            self.last_pulse = now;
+            self.send(pb::AttachRequest::default());
+        }
         self.hand_back(|task| now > task.overdue);
         let mut news = Vec::new();
         for (&id, task) in self.tasks.iter_mut().filter(|(_, task)| task.next_report <= now) {

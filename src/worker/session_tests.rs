@@ -4,7 +4,7 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 
 use super::*;
-use crate::solve::{Options, Part, Stats, Stop, Update};
+use crate::solve::{Options, Part, Plan, SolveError, Stats, Stop, Update, Workbench};
 
 /// What the stand-in solver does, by the task's seed.
 const QUICK: u64 = 0;
@@ -13,12 +13,14 @@ const ENDLESS: u64 = 2;
 const COUNTED: u64 = 3;
 
 fn stand_in(
-    _: &mut [Part],
+    parts: Vec<Part>,
+    _: &Workbench,
     options: &Options,
     stop: &Stop,
     report: &(dyn Fn(usize, Update<'_>) + Sync),
-) -> Stats {
+) -> Result<Plan, SolveError> {
     static MEMORY_IN_USE: AtomicUsize = AtomicUsize::new(0);
+    let mut plan = Plan::of_parts(parts, options);
     match options.seed {
         PANICS => panic!("a bug"),
         ENDLESS => {
@@ -32,11 +34,11 @@ fn stand_in(
             let before = MEMORY_IN_USE.fetch_add(options.memory_limit, SeqCst);
             std::thread::sleep(Duration::from_millis(30));
             MEMORY_IN_USE.fetch_sub(options.memory_limit, SeqCst);
-            return Stats::of_engine("memory", (before + options.memory_limit) as u64);
+            plan.record(Stats::of_engine("memory", (before + options.memory_limit) as u64));
         }
         _ => {}
     }
-    Stats::default()
+    Ok(plan)
 }
 
 /// The coordinator's end of a session with a worker of 4,000 bytes.

@@ -10,6 +10,8 @@ on_stores!(sqlite: [
     a_report_on_anothers_task_is_ignored,
     a_task_that_keeps_killing_workers_fails_its_job_alone,
     a_task_that_keeps_failing_fails_its_job_with_the_cause,
+    tries_that_get_further_do_not_count,
+    a_flood_of_empty_items_ends_the_session,
     a_hung_task_cannot_hold_its_job_past_the_limit,
     sigterm_hands_back_the_best_cover_and_costs_no_try,
     a_worker_refuses_what_its_memory_cannot_hold,
@@ -100,6 +102,53 @@ async fn a_task_that_keeps_failing_fails_its_job_with_the_cause(site: &Site) {
     assert!(error.contains("2 times") && error.ends_with("oh no"), "{error}");
 }
 
+async fn tries_that_get_further_do_not_count(site: &Site) {
+    let coordinator = site.coordinator("--max-tries=2").await;
+    let client = coordinator.client().await;
+    let batch = submit(&client, [endless_job(0)]).await;
+    for is_progress in [true, false, true, true, false, false] {
+        let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
+        let task = worker.task().await;
+        let lower_bound = task.task.parts[0].lower_bound + u64::from(is_progress);
+        let updates = vec![pb::PartUpdate { lower_bound, ..Default::default() }];
+        worker.report(&task, Default::default(), pb::Findings { updates, ..Default::default() });
+        progress(&client, &batch, |progress| progress.lower_bound as u64 >= lower_bound).await;
+    }
+    assert!(results(&client, &batch).await.remove(0).error.unwrap().contains("failed 2 times"));
+}
+
+async fn a_flood_of_empty_items_ends_the_session(site: &Site) {
+    let coordinator = site.coordinator("--max-tries=9").await;
+    let client = coordinator.client().await;
+    let batch = submit_small(&client, 1).await;
+    let floods: [fn(&FakeWorker, u64); 3] = [
+        |worker, _| {
+            let reports = vec![pb::Report::default(); 1 << 19];
+            worker.send(pb::AttachRequest { reports, ..Default::default() });
+        },
+        |worker, task_id| send_empty_updates(worker, task_id, 8),
+        |worker, task_id| send_empty_updates(worker, task_id, 64),
+    ];
+    for (flood, cause) in floods.into_iter().zip(["reports", "wrong answer", "its report is"]) {
+        let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
+        let task = worker.task().await;
+        flood(&worker, task.id);
+        worker.is_thrown_out().await;
+        coordinator.logged(cause).await;
+    }
+    let _honest = site.worker(&coordinator.url, "").await;
+    assert_right(&results(&client, &batch).await[0]);
+}
+
+fn send_empty_updates(worker: &FakeWorker, task_id: u64, mebibytes: usize) {
+    let findings = prost::bytes::Bytes::from(b"\x0a\x00".repeat(1 << 19));
+    for left in (0..mebibytes).rev() {
+        let (findings, more) = (findings.clone(), left > 0);
+        let reports = vec![pb::Report { task_id, findings, more, ..Default::default() }];
+        worker.send(pb::AttachRequest { reports, ..Default::default() });
+    }
+}
+
 async fn a_hung_task_cannot_hold_its_job_past_the_limit(site: &Site) {
     let coordinator = site.coordinator("--worker-timeout=1h").await;
     let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
@@ -126,7 +175,7 @@ async fn sigterm_hands_back_the_best_cover_and_costs_no_try(site: &Site) {
     assert!(worker.exit().await.success());
     let mut next = FakeWorker::attach(&coordinator.url, 1).await;
     assert!(next.task().await.size() <= better.cover.len());
-    assert_eq!(coordinator.retries("returned").await, 1.0);
+    assert_eq!(coordinator.retries("worker_lost").await, 0.0);
 }
 
 fn stopped() -> pathcut::Stop {

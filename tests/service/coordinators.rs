@@ -1,5 +1,7 @@
 //! Several coordinators on one PostgreSQL.
 
+use std::time::Duration;
+
 use pathcut::Status;
 use pathcut::client::BatchState;
 
@@ -11,6 +13,8 @@ on_stores!(postgres: [
     one_that_was_taken_for_dead_changes_nothing,
     a_waiting_job_goes_where_a_slot_is_free,
     workers_spread_again_after_a_restart,
+    a_clients_cap_holds_over_all_of_them,
+    one_job_uses_the_idle_workers_of_all,
 ]);
 
 async fn pair(site: &Site) -> [Coordinator; 2] {
@@ -100,4 +104,37 @@ async fn workers_spread_again_after_a_restart(site: &Site) {
     second.restart(site).await;
     second.metric_reaches("pathcut_workers", 2.0).await;
     first.metric_reaches("pathcut_workers", 2.0).await;
+}
+
+async fn a_clients_cap_holds_over_all_of_them(site: &Site) {
+    let flags = "--max-client-slots=3";
+    let (first, second) = tokio::join!(site.coordinator(flags), site.coordinator(flags));
+    let mut worker = FakeWorker::attach(&first.url, 2).await;
+    let client = first.client().await;
+    submit_small(&client, 20).await;
+    let running = [worker.task().await, worker.task().await];
+    until("both know", async || second.client().await.service().await.unwrap().busy_slots == 2)
+        .await;
+    let _other = FakeWorker::attach(&second.url, 8).await;
+    second.metric_reaches("pathcut_busy_slots", 1.0).await;
+    tokio::time::sleep(Duration::from_secs(1)).await;
+    assert_eq!(client.service().await.unwrap().busy_slots as usize, running.len() + 1);
+}
+
+async fn one_job_uses_the_idle_workers_of_all(site: &Site) {
+    site.write("workers", "# theirs\nworker secret\n");
+    site.write("token", "secret");
+    let flags = "--lease=2s --local-workers=1 --worker-tokens=workers";
+    let both: [_; 2] = tokio::join!(site.coordinator(flags), site.coordinator(flags)).into();
+    // Each knows of only its own coordinator.
+    let worker = async |at: usize| site.worker(&both[at].url, "--token-file=token").await;
+    let _workers = [worker(0).await, worker(1).await];
+    let client = both[0].client().await;
+    let batch = submit(&client, [endless_job(0)]).await;
+    let each = async |series| [both[0].metric(series).await, both[1].metric(series).await];
+    until("one has all slots at work", async || each("pathcut_busy_slots").await.contains(&4.0))
+        .await;
+
+    client.cancel(&batch.id).await.unwrap();
+    until("they are even again", async || each("pathcut_workers").await == [2.0; 2]).await;
 }

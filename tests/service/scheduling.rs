@@ -1,5 +1,9 @@
 //! Who gets the next slot, and for how long.
 
+mod frozen;
+mod sharing;
+mod slices;
+
 use std::time::Duration;
 
 use pathcut::client::{BatchOptions, Client, Job};

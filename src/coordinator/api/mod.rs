@@ -21,7 +21,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::Shared;
-use super::clerk::Note;
+use super::notes::Note;
 use super::owner::Owner;
 use super::store::{BatchId, BatchRow, StoreError};
 use crate::rpc::chunks::ResultJoiner;

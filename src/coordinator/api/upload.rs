@@ -13,7 +13,7 @@ use super::inspect::Inspector;
 use super::messages::{Messages, Received, SMALL};
 use super::{Discard, room, tag};
 use crate::coordinator::access::hex;
-use crate::coordinator::clerk::Note;
+use crate::coordinator::notes::Note;
 use crate::coordinator::owner::Owner;
 use crate::coordinator::store::{
     Append, Appended, BatchRow, Chunk, Draft, NewBatch, Seal, StoreError, UPLOAD_LIFE,

@@ -1,15 +1,17 @@
 //! The jobs that this coordinator holds leases on, from their claim until their result is stored.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tokio::sync::mpsc;
 
-use super::allot::Standing;
+use super::allot::{Standing, Standings};
 use crate::coordinator::Shared;
-use crate::coordinator::dispatch::{Dispatcher, Mailbox, Signal};
+use crate::coordinator::dispatch::{Dispatcher, Mailbox, Signal, Wait};
 use crate::coordinator::job::{self, Ticket};
+use crate::coordinator::owner::Owner;
 use crate::coordinator::scheduler::{JobId, Pace};
 use crate::coordinator::store::{BatchId, Candidate, Claim, JobRef, MemoryRoom};
 use crate::solve::Stop;
@@ -18,6 +20,8 @@ use crate::solve::Stop;
 struct Held {
     id: JobId,
     cost: u64,
+    /// Whether that is counted against the reserve.
+    is_guest: bool,
     has_ended: bool,
     mailbox: Mailbox,
     stop: Stop,
@@ -31,8 +35,9 @@ impl Held {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct HeldBatch {
+    owner: Owner,
     priority: i32,
     active: usize,
     pace: Pace<250>,
@@ -42,42 +47,103 @@ struct HeldBatch {
 pub(super) struct Holdings {
     jobs: FxHashMap<JobRef, Held>,
     batches: FxHashMap<BatchId, HeldBatch>,
-    /// The sum of the jobs' [`MemoryRoom::cost`].
-    pub cost: u64,
+    /// The sums of [`MemoryRoom::cost`]: of the ordinary jobs, and of those in the reserve.
+    costs: [u64; 2],
+    /// The job that is giving up its memory.
+    leaving: Option<JobRef>,
     epoch: Instant,
 }
 
 impl Holdings {
     pub fn new() -> Self {
         let (jobs, batches) = Default::default();
-        Self { jobs, batches, cost: 0, epoch: Instant::now() }
+        Self { jobs, batches, costs: [0; 2], leaving: None, epoch: Instant::now() }
     }
 
     pub fn is_empty(&self) -> bool {
         self.jobs.is_empty()
     }
 
+    /// What the ordinary jobs count for in memory, and those in the reserve.
+    pub fn cost(&self) -> (u64, u64) {
+        self.costs.into()
+    }
+
+    pub fn is_putting_out(&self) -> bool {
+        self.leaving.is_some()
+    }
+
+    pub fn put_out(&mut self, job: JobRef) {
+        if let Some(held) = self.jobs.get(&job) {
+            held.end(Signal::Release);
+            self.leaving = Some(job);
+        }
+    }
+
+    /// The job that should first give its memory to `batch`: one of lower priority, or of a client
+    /// that holds far more. The largest goes, so that few have to.
+    pub fn outranked_by(&self, batch: &Candidate, equals_too: bool) -> Option<(JobRef, Owner)> {
+        let counted = self.jobs.iter().filter(|(_, held)| held.cost > 0 && !held.has_ended);
+        let counted: Vec<_> =
+            counted.map(|(&job, held)| (job, held.cost, &self.batches[&job.batch])).collect();
+        let mut costs = FxHashMap::<&Owner, u64>::default();
+        counted.iter().for_each(|(_, cost, of)| *costs.entry(&of.owner).or_default() += cost);
+        let ours = costs.get(&batch.owner).copied().unwrap_or(0);
+        let outranked = counted.iter().filter(|&&(_, cost, of)| {
+            let has_more = ours == 0 || costs[&of.owner] >= ours + 2 * cost;
+            of.priority < batch.priority
+                || (of.priority == batch.priority && equals_too && has_more)
+        });
+        let first = outranked.min_by_key(|&&(job, cost, of)| (of.priority, Reverse(cost), job));
+        first.map(|&(job, _, of)| (job, of.owner.clone()))
+    }
+
     /// Starts the jobs that were claimed of one batch.
-    pub fn admit(&mut self, shared: &Arc<Shared>, batch: &Candidate, claims: Vec<Claim>) {
+    pub fn admit(
+        &mut self,
+        shared: &Arc<Shared>,
+        batch: &Candidate,
+        claims: Vec<Claim>,
+        is_guest: bool,
+    ) {
+        let claimed = Instant::now();
         let mut tickets = Vec::with_capacity(claims.len());
         for claim in claims {
             self.forget(claim.job);
             let (id, stop) = (shared.dispatcher.new_id(), Stop::default());
             let (mailbox, signals) = mpsc::unbounded_channel();
             let cost = MemoryRoom::cost(claim.input_bytes);
-            self.cost += cost;
-            let held =
-                Held { id, cost, has_ended: false, mailbox: mailbox.clone(), stop: stop.clone() };
+            self.costs[usize::from(is_guest)] += cost;
+            let held = Held {
+                id,
+                cost,
+                is_guest,
+                has_ended: false,
+                mailbox: mailbox.clone(),
+                stop: stop.clone(),
+            };
             self.jobs.insert(claim.job, held);
-            if !claim.has_checkpoint {
-                shared.metrics.job_wait_seconds.observe(claim.waited.as_secs_f64());
-            }
+            // Only a job that has had a slot is ever checkpointed.
+            let wait =
+                (!claim.has_checkpoint).then_some(Wait { until_claim: claim.waited, claimed });
             let (batch_id, priority) = (batch.public_id.clone(), batch.priority);
-            tickets.push(Ticket { id, claim, batch_id, priority, stop, mailbox, signals });
+            let owner = batch.owner.clone();
+            tickets.push(Ticket {
+                id,
+                claim,
+                batch_id,
+                owner,
+                priority,
+                wait,
+                stop,
+                mailbox,
+                signals,
+            });
         }
         if !tickets.is_empty() {
-            let held = self.batches.entry(batch.id).or_default();
-            (held.priority, held.active) = (batch.priority, held.active + tickets.len());
+            let (owner, priority, pace) = (batch.owner.clone(), batch.priority, Pace::default());
+            let new = HeldBatch { owner, priority, active: 0, pace };
+            self.batches.entry(batch.id).or_insert(new).active += tickets.len();
             tokio::spawn(job::start(shared.clone(), batch.id, tickets));
         }
     }
@@ -104,7 +170,8 @@ impl Holdings {
         self.mark_ended(job, false);
         if let Some(held) = self.jobs.remove(&job) {
             held.end(Signal::Abandon);
-            self.cost -= held.cost;
+            self.costs[usize::from(held.is_guest)] -= held.cost;
+            self.leaving.take_if(|leaving| *leaving == job);
         }
     }
 
@@ -128,13 +195,22 @@ impl Holdings {
         self.batches.iter().filter(|(_, batch)| batch.active > 0).map(|(&id, _)| id).collect()
     }
 
-    pub fn standings(&mut self, dispatcher: &Dispatcher) -> FxHashMap<BatchId, Standing> {
+    pub fn standings(&mut self, dispatcher: &Dispatcher) -> Standings {
         let now = self.epoch.elapsed();
         dispatcher.ask(|scheduler, _| {
             let standing = |(&id, batch): (&BatchId, &HeldBatch)| {
-                let HeldBatch { priority, active, pace } = *batch;
+                let HeldBatch { priority, active, pace, .. } = *batch;
                 let waiting = active.saturating_sub(scheduler.running_jobs(id));
-                (id, Standing { priority, active, waiting, pace: pace.get(now) })
+                (
+                    id,
+                    Standing {
+                        owner: batch.owner.clone(),
+                        priority,
+                        active,
+                        waiting,
+                        pace: pace.get(now),
+                    },
+                )
             };
             self.batches.iter().map(standing).collect()
         })

@@ -3,26 +3,30 @@
 
 mod allot;
 mod holdings;
+mod peers;
+mod room;
 mod survey;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
+use prost::Message;
+use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{Instant, sleep_until};
 
 use super::Shared;
 use super::dispatch::Signal;
-use super::scheduler::JobId;
+use super::notes::Note;
 use super::store::{
-    BatchId, Candidate, Checkpoint, Finished, Grant, JobRef, Load, MemoryRoom, Round, RoundOutcome,
-    StoreError,
+    Candidate, Checkpoint, Claim, Finished, Grant, JobRef, Load, Round, RoundOutcome, StoreError,
 };
 use crate::daemon::Probes;
 use allot::{Capacity, allot};
 use holdings::Holdings;
+use room::{Remedy, Room};
 
 /// While a batch's results come in fast, they are stored at most this often.
 const LINGER: Duration = Duration::from_millis(20);
@@ -30,23 +34,12 @@ const LINGER: Duration = Duration::from_millis(20);
 const ROUND_BYTES: usize = 32 << 20;
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(250);
 
-/// What the clerk is told.
-#[derive(Debug)]
-pub(super) enum Note {
-    Finished(JobId, Finished),
-    Checkpoint(JobId, Checkpoint),
-    Released(JobId, JobRef),
-    Submitted,
-    /// Or deleted.
-    Cancelled(BatchId),
-    SlotsFree,
-}
-
 #[derive(Debug)]
 pub(super) struct Clerk {
     shared: Arc<Shared>,
     probes: Probes,
     holdings: Holdings,
+    room: Room,
 
     finished: VecDeque<Finished>,
     checkpoints: FxHashMap<JobRef, Checkpoint>,
@@ -57,13 +50,19 @@ pub(super) struct Clerk {
     /// Whether the store had more of them.
     line_is_longer: bool,
     candidates_are_stale: bool,
+    /// Whether a batch was kept out for want of memory, and has a better chance in the next round.
+    claims_again: bool,
     load: Load,
+    /// As the next round will write it.
+    bulletin: Bytes,
 
     round_due: Instant,
     last_results: Instant,
     last_round: Instant,
     survey_due: Instant,
     rebalance_due: Instant,
+    /// Since when there have been free slots that no job here wants.
+    idle_since: Instant,
     /// Since when the rounds have followed each other without a gap.
     steady_since: Instant,
     reap_due: Instant,
@@ -77,18 +76,22 @@ impl Clerk {
         let now = Instant::now();
         Self {
             holdings: Holdings::new(),
+            room: Room::new(shared.limits.max_active_bytes),
             finished: VecDeque::new(),
             checkpoints: FxHashMap::default(),
             released: Vec::new(),
             candidates: Vec::new(),
             line_is_longer: false,
             candidates_are_stale: true,
+            claims_again: false,
             load: Load::default(),
+            bulletin: shared.dispatcher.bulletin().encode_to_vec().into(),
             round_due: now,
             last_results: now,
             last_round: now,
             survey_due: now,
             rebalance_due: now + shared.faults.lease,
+            idle_since: now,
             steady_since: now,
             reap_due: now,
             store_is_up: None,
@@ -117,7 +120,7 @@ impl Clerk {
             }
             inbox.drain(..).for_each(|note| self.take(note));
             may_claim_more = match self.work().await {
-                Ok(()) => self.candidates_are_stale,
+                Ok(()) => self.candidates_are_stale || std::mem::take(&mut self.claims_again),
                 Err(error) => {
                     self.note_health(Some(&error)).await;
                     tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
@@ -140,7 +143,15 @@ impl Clerk {
                 self.checkpoints.remove(&result.job);
                 self.finished.push_back(result);
             }
-            Note::Checkpoint(id, checkpoint) if self.holdings.is_current(id, checkpoint.job) => {
+            Note::Checkpoint(id, mut checkpoint)
+                if self.holdings.is_current(id, checkpoint.job) =>
+            {
+                // One that has only the summary must not displace a whole one that is not stored yet.
+                if let Some(earlier) = self.checkpoints.remove(&checkpoint.job)
+                    && checkpoint.chunks.is_empty()
+                {
+                    checkpoint.chunks = earlier.chunks;
+                }
                 self.checkpoints.insert(checkpoint.job, checkpoint);
                 self.round_due = self.round_due.min(now + LINGER);
             }
@@ -182,11 +193,15 @@ impl Clerk {
         let dispatcher = &self.shared.dispatcher;
         let (slots, free_slots) = dispatcher.ask(|s, _| (s.slots(), s.free_slots()));
         let peers_have_room = self.shared.peers().idle_slots() > 0;
-        let capacity = Capacity { slots, free_slots, peers_have_room };
+        let cap = &|owner: &_| {
+            let held = || dispatcher.slots_of(owner);
+            self.shared.slot_cap(owner, held).unwrap_or(usize::MAX)
+        };
+        let capacity = Capacity { slots, free_slots, peers_have_room, cap };
         allot(&self.candidates, &self.holdings.standings(dispatcher), capacity)
     }
 
-    async fn round(&mut self, grants: Vec<Grant>) -> Result<(), StoreError> {
+    async fn round(&mut self, mut grants: Vec<Grant>) -> Result<(), StoreError> {
         let (started, lease) = (Instant::now(), self.shared.faults.lease);
         if started > self.last_round + lease / 2 {
             self.steady_since = started;
@@ -199,17 +214,15 @@ impl Clerk {
             bytes += result.chunks.iter().map(|chunk| chunk.len()).sum::<usize>();
             fits
         });
+        let room = self.room.offer(&mut grants, &self.holdings);
         let round = Arc::new(Round {
             load: self.load,
-            bulletin: Default::default(),
             finished: fitting.cloned().collect(),
             checkpoints: self.checkpoints.values().cloned().collect(),
             released: self.released.clone(),
             grants,
-            room: MemoryRoom {
-                held: self.holdings.cost,
-                limit: self.shared.limits.max_active_bytes,
-            },
+            room,
+            bulletin: self.bulletin.clone(),
             reap: is_steady && self.reap_due <= started,
             // A round that seemed to fail may have been committed, and a lazy one may be lost.
             audit: self.store_is_up != Some(true),
@@ -236,7 +249,7 @@ impl Clerk {
     fn settle(&mut self, round: &Round, outcome: RoundOutcome) {
         let shared = self.shared.clone();
         let answered = || round.finished.iter().map(|result| result.job);
-        let held_cost = self.holdings.cost;
+        let (held_cost, was_putting_out) = (self.holdings.cost(), self.holdings.is_putting_out());
         answered().chain(round.released.iter().copied()).for_each(|job| self.holdings.forget(job));
         outcome.stored.into_iter().for_each(|status| shared.metrics.count_result(status));
         let changed = answered().chain(round.checkpoints.iter().map(|checkpoint| checkpoint.job));
@@ -249,20 +262,54 @@ impl Clerk {
             shared.metrics.coordinators_lost.inc_by(outcome.reaped as u64);
         }
         // Batches that were left out for want of memory may fit now.
-        self.candidates_are_stale |= outcome.reaped > 0 || self.holdings.cost < held_cost;
+        self.candidates_are_stale |= outcome.reaped > 0 || self.holdings.cost() != held_cost;
         if let Some(leased) = outcome.held {
             self.released = self.holdings.reconcile(leased);
         }
-        for (grant, (claims, remaining)) in round.grants.iter().zip(outcome.claims) {
+        let has_made_room = was_putting_out && !self.holdings.is_putting_out();
+        self.take_claims(&round.grants, outcome.claims, has_made_room);
+    }
+
+    /// A batch whose next job does not fit in memory shuts out those after it in the round. If the
+    /// round `has_made_room`, its claims came too early to gain by that.
+    fn take_claims(
+        &mut self,
+        grants: &[Grant],
+        claims: Vec<(Vec<Claim>, i64)>,
+        has_made_room: bool,
+    ) {
+        let mut blocker: Option<Candidate> = None;
+        for (grant, (claims, remaining)) in grants.iter().zip(claims) {
             let Some(at) = self.candidates.iter().position(|batch| batch.id == grant.batch) else {
                 continue;
             };
-            let (is_spent, has_claims) = (remaining == 0, !claims.is_empty());
-            self.holdings.admit(&shared, &self.candidates[at], claims);
             self.candidates[at].unclaimed = remaining as usize;
-            if is_spent || !has_claims {
+            let batch = &self.candidates[at];
+            let stays = match &blocker {
+                _ if !claims.is_empty() || remaining == 0 => {
+                    let is_guest = self.room.admit(batch.id);
+                    self.holdings.admit(&self.shared, batch, claims, is_guest);
+                    self.candidates_are_stale |= remaining == 0 && self.line_is_longer;
+                    remaining > 0
+                }
+                _ if batch.is_cancelled => false,
+                _ if has_made_room => true,
+                None => {
+                    blocker = Some(batch.clone());
+                    let remedy = self.room.make_for(batch, &mut self.holdings);
+                    self.claims_again |= remedy == Remedy::ClaimAgain;
+                    remedy != Remedy::None
+                }
+                // Only its own client's jobs, and less urgent ones, must leave it the room.
+                Some(first) => {
+                    let is_free = batch.priority > first.priority
+                        || (batch.priority == first.priority && batch.owner != first.owner);
+                    self.claims_again |= is_free && !self.holdings.is_putting_out();
+                    is_free
+                }
+            };
+            if !stays {
                 self.candidates.remove(at);
-                self.candidates_are_stale |= is_spent && self.line_is_longer;
             }
         }
     }

@@ -1,13 +1,16 @@
 //! The clerk's regular look at the store: coordinators tell each other nothing directly.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use prost::Message;
+use prost::bytes::Bytes;
 use rustc_hash::FxHashSet;
 use tokio::time::Instant;
 
 use super::Clerk;
+use crate::coordinator::bulletin::Overview;
 use crate::coordinator::dispatch::Signal;
-use crate::coordinator::scheduler::Event;
 use crate::coordinator::store::{Load, StoreError};
 use crate::daemon::lock;
 
@@ -15,8 +18,6 @@ use crate::daemon::lock;
 const INTERVAL: Duration = Duration::from_millis(100);
 /// A lone coordinator hears of both at once, and looks only to keep its metrics fresh.
 const LONE_INTERVAL: Duration = Duration::from_millis(500);
-/// A job that has waited this long here goes back to the store, if a peer can start it.
-const STALLED: Duration = Duration::from_millis(500);
 
 impl Clerk {
     pub(super) async fn survey(&mut self) -> Result<(), StoreError> {
@@ -26,17 +27,25 @@ impl Clerk {
         self.candidates_are_stale = true;
         self.holdings.drop_idle_batches();
 
-        let extra_tasks = shared.dispatcher.ask(|scheduler, _| scheduler.extra_tasks()) as u64;
+        let most_per_job = shared.limits.max_job_demand as usize;
+        let extra_tasks = shared.dispatcher.ask(|s, _| s.extra_tasks(most_per_job)) as u64;
         let load = Load { extra_tasks, ..shared.dispatcher.load() };
-        if std::mem::replace(&mut self.load, load) != load && store.is_shared() {
+        let mut bulletin = shared.dispatcher.bulletin();
+        // More than the peers have is no news to them.
+        bulletin.wanted_slots = bulletin.wanted_slots.min(shared.peers().slots.max(1));
+        let said = (load, Bytes::from(bulletin.encode_to_vec()));
+        if (self.load, &self.bulletin) != (load, &said.1) && store.is_shared() {
             self.round_due = now;
         }
+        (self.load, self.bulletin) = said;
         metrics.workers.set(load.workers as i64);
         metrics.slots.set(load.slots as i64);
         metrics.busy_slots.set(load.busy_slots as i64);
 
         let peers = if store.is_shared() { store.peers().await? } else { Load::default() };
-        *lock(&shared.peers) = peers;
+        let bulletins = if peers.coordinators > 0 { store.bulletins().await? } else { Vec::new() };
+        let overview = Arc::new(Overview::decode(bulletins));
+        *lock(&shared.peers) = (peers, overview.clone());
         let (jobs, bytes) = store.totals().await?;
         metrics.unfinished_jobs.set(jobs);
         metrics.queued_bytes.set(bytes);
@@ -47,30 +56,11 @@ impl Clerk {
         if wanted.len() < held.len() {
             self.holdings.end_jobs(|batch| !wanted.contains(&batch), || Signal::Cancel);
         }
-        self.share_jobs(peers);
-        if self.rebalance_due <= now {
-            self.rebalance_due = now + shared.faults.lease;
-            self.share_workers(peers);
+        shared.dispatcher.cap_clients(|owner, held| shared.slot_cap(owner, || held));
+        if store.is_shared() {
+            self.share_jobs(peers);
+            self.share_workers(peers, &overview, bulletin.wanted_slots > 0);
         }
         Ok(())
-    }
-
-    fn share_jobs(&self, peers: Load) {
-        let dispatcher = &self.shared.dispatcher;
-        if self.load.slots == 0 && peers.slots > 0 {
-            dispatcher.release_stalled(STALLED, usize::MAX);
-        } else if self.load.idle_slots() == 0 && peers.idle_slots() > 0 {
-            dispatcher.release_stalled(STALLED, peers.idle_slots() as usize);
-        }
-    }
-
-    /// A connection stays where it is, so a coordinator that has restarted would get no workers.
-    /// Half of the surplus moves at a time, as the others are moving theirs too.
-    fn share_workers(&self, peers: Load) {
-        let fair = (self.load.workers + peers.workers).div_ceil(peers.coordinators + 1);
-        let surplus = self.load.workers.saturating_sub(fair);
-        if surplus > 0 {
-            self.shared.dispatcher.tell(Event::Surplus(surplus.div_ceil(2) as usize));
-        }
     }
 }

@@ -1,25 +1,34 @@
 //! The life of a claimed job: load it, plan it, have workers solve its parts, and check the whole.
 //! Each job is an async task of its own, which hands its outcome to the clerk.
 
+mod checkpoint;
+mod findings;
 mod input;
+mod payloads;
 mod run;
 mod saved;
+mod slices;
+mod tries;
+mod wholes;
 mod work;
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use prost::Message;
 use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 use tokio::sync::mpsc::UnboundedReceiver;
 
-use super::clerk::Note;
-use super::dispatch::{Mailbox, Signal};
-use super::scheduler::JobId;
+use super::dispatch::{Mailbox, Signal, Wait};
+use super::notes::Note;
+use super::owner::Owner;
+use super::scheduler::{JobId, Usage};
 use super::store::{BatchId, Chunk, Claim, Finished, SUSPECT_TAKEOVERS, StoreError};
 use super::{Shared, offload};
 use crate::daemon::{Panic, contain};
 use crate::graph::GraphError;
+use crate::rpc::proof::Malformed;
 use crate::rpc::transport::Backoff;
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{InvalidGap, SolveError, Status, Stop, UnknownEngine};
@@ -55,6 +64,12 @@ enum JobError {
     Panic(#[from] Panic),
     #[error("the worker reported on part {0}, which its task does not have")]
     NoSuchPart(u32),
+    #[error("the worker's report is far larger than its task")]
+    OversizedReport,
+    #[error("the worker finished a slice without an answer")]
+    NoAnswer,
+    #[error("the worker's answer is malformed: {0}")]
+    Answer(#[from] Malformed),
     #[error("its worker was lost")]
     WorkerLost,
     #[error("{0:.1000}")]
@@ -71,7 +86,9 @@ pub(super) struct Ticket {
     pub id: JobId,
     pub claim: Claim,
     pub batch_id: Arc<str>,
+    pub owner: Owner,
     pub priority: i32,
+    pub wait: Option<Wait>,
     /// Cuts the planning short.
     pub stop: Stop,
     pub mailbox: Mailbox,
@@ -171,9 +188,7 @@ impl Job {
         drop(planner);
         match planned {
             Ok(work) => {
-                let earlier =
-                    saved.and_then(|saved| convert::duration_from_wire(saved.result.solve_time));
-                let earlier = earlier.unwrap_or_default() + started.elapsed();
+                let earlier = self.earlier_usage(saved, started.elapsed());
                 Run::new(&mut self, work, earlier).go(&mut trial).await;
             }
             Err(error) => self.end_unplanned(saved, Status::Failed, error.to_string()),
@@ -184,6 +199,18 @@ impl Job {
                 return;
             }
         }
+    }
+
+    /// A job pays for one plan: it is not its fault if it has to be planned again. The stored
+    /// summary is newer than the checkpoint, or as new.
+    fn earlier_usage(&self, saved: Option<Saved>, planning: Duration) -> Usage {
+        let summary = self.ticket.claim.progress.clone().map(pb::JobResult::decode);
+        let last = summary.and_then(Result::ok).or(saved.map(|saved| saved.result));
+        let Some(pb::JobResult { solve_time, slot_time, .. }) = last else {
+            return Usage { spent: planning, slot_time: planning };
+        };
+        let spent = convert::duration_from_wire(solve_time).unwrap_or_default();
+        Usage { spent, slot_time: convert::duration_from_wire(slot_time).unwrap_or(spent) }
     }
 
     fn size(&self) -> usize {
@@ -210,12 +237,19 @@ impl Job {
         let status = convert::status_from_wire(result.status());
         let seconds = convert::duration_from_wire(result.solve_time).map(|time| time.as_secs_f64());
         let (batch, job, key) = (&*self.ticket.batch_id, result.index, &self.key);
+        let client = &self.ticket.owner;
         match status {
-            Status::Failed => tracing::warn!(batch, job, key, error = result.error, "job failed"),
-            _ if seconds >= Some(1.0) => {
-                tracing::info!(batch, job, key, %status, seconds, "job finished")
+            Status::Failed => {
+                tracing::warn!(%client, batch, job, key, error = result.error, "job failed")
             }
-            _ => tracing::debug!(batch, job, key, %status, seconds, "job finished"),
+            _ if seconds >= Some(1.0) => {
+                tracing::info!(%client, batch, job, key, %status, seconds, "job finished")
+            }
+            _ => tracing::debug!(%client, batch, job, key, %status, seconds, "job finished"),
+        }
+        // It has waited until now, if it needed no slot or never got one.
+        if let Some(wait) = self.ticket.wait {
+            self.shared.metrics.job_wait_seconds.observe(wait.seconds());
         }
         if let Some(seconds) = seconds {
             self.shared.metrics.job_solve_seconds.observe(seconds);

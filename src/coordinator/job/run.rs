@@ -3,35 +3,27 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
 
-use prost::Message;
-use rustc_hash::FxHashMap;
 use tokio::sync::SemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
+use super::checkpoint::{HARMLESS, Saves};
+use super::slices::Slices;
+use super::wholes::Wholes;
 use super::{CANCELLED, Job, JobError, Work};
-use crate::coordinator::clerk::Note;
-use crate::coordinator::dispatch::{Opening, Payload, Report, Signal};
+use crate::coordinator::dispatch::{FIRST_TURN, News, Opening, Signal};
 use crate::coordinator::metrics::Setback;
+use crate::coordinator::notes::Note;
 use crate::coordinator::offload;
-use crate::coordinator::scheduler::{Care, Event, Task, TaskId};
-use crate::coordinator::store::Checkpoint;
-use crate::rpc::chunks;
-use crate::rpc::pb::{self, TaskOutcome};
+use crate::coordinator::scheduler::{TaskId, Terms, Usage};
+use crate::daemon::contain;
+use crate::rpc::{convert, pb};
 use crate::solve::Status;
 
-/// Jobs that end sooner than this are never checkpointed.
-const FIRST_CHECKPOINT: Duration = Duration::from_millis(250);
-const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(500);
-/// Checkpoints of a large graph are spaced by so many times what they cost.
-const CHECKPOINT_SPACING: u32 = 20;
-/// A job that has not improved is still saved after this much of its time, so that a restart does
-/// not give that time back.
-const CLOCK_INTERVAL: Duration = Duration::from_secs(5);
+/// How often a job that outlasts its first turn is reviewed and saved.
+const REVIEW_INTERVAL: Duration = Duration::from_millis(500);
+const SIGNALS_AT_ONCE: usize = 64;
 
-/// The first turn of a task that has no share of a time limit, but must not keep its slot.
-const FIRST_TURN: Duration = Duration::from_secs(2);
-
-enum End {
+pub(super) enum End {
     /// Decided, out of time, or beyond the engine.
     Settled,
     Cancelled,
@@ -40,48 +32,75 @@ enum End {
     Abandoned,
 }
 
+/// Why a try came to nothing.
+pub(super) struct Mishap {
+    pub setback: Setback,
+    /// If there is one, the try may count against its task.
+    pub fault: Option<JobError>,
+}
+
+impl Mishap {
+    pub const HARMLESS: Self = Self { setback: Setback::Returned, fault: None };
+
+    pub fn new(setback: Setback, fault: JobError) -> Self {
+        Self { setback, fault: Some(fault) }
+    }
+}
+
 pub(super) struct Run<'a> {
-    job: &'a mut Job,
-    work: Work,
-    /// The parts of each task that is waiting or running.
-    tasks: FxHashMap<TaskId, Vec<usize>>,
-    tasks_made: usize,
-    /// Time spent on planning, and under earlier claims.
-    earlier: Duration,
-    /// By the worker's clock, which leaves out the network and the worker's queue.
-    last_run: Option<Duration>,
-    /// The job's clock at the last checkpoint.
-    saved_at: Duration,
+    pub(super) job: &'a mut Job,
+    pub(super) work: Work,
+    pub(super) wholes: Wholes,
+    pub(super) slices: Slices,
+    pub(super) saves: Saves,
+    /// What the dispatcher has yet to hear.
+    pub(super) news: News,
+    /// The time of the planning, and of earlier claims.
+    earlier: Usage,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(job: &'a mut Job, work: Work, earlier: Duration) -> Self {
-        let (tasks, saved_at) = Default::default();
-        Self { job, work, tasks, tasks_made: 0, earlier, last_run: None, saved_at }
+    pub fn new(job: &'a mut Job, work: Work, earlier: Usage) -> Self {
+        let (wholes, slices, saves, news) = Default::default();
+        Self { job, work, wholes, slices, saves, news, earlier }
     }
 
     /// A suspect job's `trial` is ended here if the job proves harmless, or is taken away.
     pub async fn go(mut self, trial: &mut Option<SemaphorePermit<'_>>) {
         let end = if self.work.is_decided() { End::Settled } else { self.search(trial).await };
-        let spent = self.job.shared.dispatcher.close_job(self.job.ticket.id);
+        let (mut usage, wait) = self.job.shared.dispatcher.close_job(self.job.ticket.id);
+        self.job.ticket.wait = self.job.ticket.wait.or(wait);
         let (undecided, error) = match end {
             End::Settled => (Status::Feasible, String::new()),
             End::Cancelled => (Status::Cancelled, CANCELLED.into()),
+            End::Failed(error @ JobError::Panic(_)) => {
+                return self.job.end_unplanned(None, Status::Failed, error.to_string());
+            }
             End::Failed(error) => (Status::Failed, error.to_string()),
             End::Released => {
-                self.checkpoint(spent, Duration::ZERO);
+                self.checkpoint(usage, true);
                 return self.job.release();
             }
             End::Abandoned => return drop(trial.take()),
         };
-        let only_run = self.last_run.filter(|_| self.tasks_made == 1);
-        let elapsed = self.earlier + only_run.map_or(spent, |ran| ran.min(spent));
+        if let Some(ran) = self.wholes.only_run().filter(|_| !self.slices.has_cut) {
+            usage = Usage { spent: usage.spent.min(ran), slot_time: usage.slot_time.min(ran) };
+        }
         let error = if self.work.is_decided() { String::new() } else { error };
-        let head = pb::JobResult { error, ..self.job.head() };
+        let head = pb::JobResult { error, ..self.timed_head(usage) };
         let work = self.work;
-        match self.job.attempt(move || work.result(head, undecided, elapsed)) {
+        match self.job.attempt(move || work.result(head, undecided)) {
             Ok(result) => self.job.end(result),
             Err(error) => self.job.end_unplanned(None, Status::Failed, error.to_string()),
+        }
+    }
+
+    /// A result with nothing but the job's index, key and times.
+    pub(super) fn timed_head(&self, usage: Usage) -> pb::JobResult {
+        pb::JobResult {
+            solve_time: Some(convert::duration_to_wire(self.earlier.spent + usage.spent)),
+            slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + usage.slot_time)),
+            ..self.job.head()
         }
     }
 
@@ -91,48 +110,113 @@ impl<'a> Run<'a> {
         {
             return end;
         }
-        let (shared, ticket) = (self.job.shared.clone(), &self.job.ticket);
-        let opening = Opening {
-            job: ticket.id,
-            batch: ticket.claim.job.batch,
-            priority: ticket.priority,
-            time_limit: self.work.input.options.time_limit.map(|t| t.saturating_sub(self.earlier)),
-            mailbox: ticket.mailbox.clone(),
-        };
-        let slots = shared.dispatcher.load().slots as usize;
-        let groups = offload(self.job.size(), || self.work.pack(slots));
-        shared.dispatcher.open_job(opening, self.make_tasks(groups, Care::None));
-
-        let mut next_checkpoint = Instant::now() + FIRST_CHECKPOINT;
-        while !self.work.is_decided() && !self.tasks.is_empty() {
-            if let Ok(Some(signal)) =
-                timeout_at(next_checkpoint, self.job.ticket.signals.recv()).await
-                && let Break(end) = self.hear(signal)
+        self.open();
+        let mut next_review = Instant::now() + FIRST_TURN;
+        loop {
+            if let Ok(Some(signal)) = timeout_at(next_review, self.job.ticket.signals.recv()).await
+                && let Break(end) = self.hear_all(signal)
             {
                 return end;
             }
-            let now = Instant::now();
-            if now >= next_checkpoint && !self.work.is_decided() {
+            let is_review = Instant::now() >= next_review;
+            let can_run = !is_review || self.review_wholes();
+            let wanted = match self.attempt(|run| Ok(run.serve_slices())) {
+                Ok(wanted) => wanted,
+                Err(error) => return End::Failed(error),
+            };
+            let is_idle = self.wholes.is_empty() && self.slices.is_empty();
+            if self.work.is_decided() || (is_idle && (wanted == 0 || !can_run)) {
+                return End::Settled;
+            }
+            self.ask_for_slices(wanted);
+            self.tell_dispatcher();
+            if is_review {
+                self.drop_idle_blobs();
                 let id = self.job.ticket.id;
-                let spent = shared.dispatcher.ask(|scheduler, now| scheduler.spent(now, id));
-                // The first cover is news to a watcher, even if no worker has bettered it.
-                let patience =
-                    if self.saved_at.is_zero() { Duration::ZERO } else { CLOCK_INTERVAL };
-                trial.take_if(|_| self.saved_at >= CLOCK_INTERVAL);
-                self.checkpoint(spent, patience);
-                next_checkpoint = now + CHECKPOINT_INTERVAL.max(now.elapsed() * CHECKPOINT_SPACING);
+                let usage =
+                    self.job.shared.dispatcher.ask(|scheduler, now| scheduler.usage(now, id));
+                trial.take_if(|_| self.saves.spent >= HARMLESS);
+                self.checkpoint(usage, false);
+                next_review = Instant::now() + REVIEW_INTERVAL;
             }
         }
-        End::Settled
+    }
+
+    fn open(&mut self) {
+        let shared = self.job.shared.clone();
+        self.queue_first_tries();
+        self.ask_for_slices(self.work.plan.wanted_slots());
+        let (ticket, options) = (&mut self.job.ticket, &self.work.input.options);
+        let terms = Terms {
+            batch: ticket.claim.job.batch,
+            priority: ticket.priority,
+            time_limit: options.time_limit.map(|limit| limit.saturating_sub(self.earlier.spent)),
+            max_slots: options.max_slots.map(Into::into),
+            ..Terms::default()
+        };
+        let opening = Opening {
+            job: ticket.id,
+            stored_as: ticket.claim.job,
+            owner: ticket.owner.clone(),
+            cap: shared.slot_cap(&ticket.owner, || 0),
+            terms,
+            wait: ticket.wait.take(),
+            mailbox: ticket.mailbox.clone(),
+        };
+        shared.dispatcher.open_job(opening, self.take_news());
+    }
+
+    fn take_news(&mut self) -> News {
+        News { progress: Some(self.work.plan.progress()), ..std::mem::take(&mut self.news) }
+    }
+
+    fn tell_dispatcher(&mut self) {
+        let news = self.take_news();
+        let gives_up_slots = !news.ended.is_empty();
+        if self.job.shared.dispatcher.update_job(self.job.ticket.id, news) && gives_up_slots {
+            self.job.shared.note(Note::SlotsFree);
+        }
+    }
+
+    /// Hears `first`, and some of the signals that have come after it.
+    fn hear_all(&mut self, first: Signal) -> ControlFlow<End> {
+        let (mut next, mut heard) = (Some(first), 0);
+        while let Some(signal) = next.take() {
+            self.hear(signal)?;
+            if self.work.is_decided() {
+                return Break(End::Settled);
+            }
+            heard += 1;
+            if heard < SIGNALS_AT_ONCE {
+                next = self.job.ticket.signals.try_recv().ok();
+            }
+        }
+        Continue(())
     }
 
     fn hear(&mut self, signal: Signal) -> ControlFlow<End> {
         match signal {
-            Signal::Report(report) => self.take_report(report),
-            Signal::Lost { task, is_suspect: true } => {
-                self.retry(task, Setback::WorkerLost, Some(JobError::WorkerLost))
+            Signal::Report(report) => {
+                self.news.ended.extend(report.ending.map(|ending| (report.task, ending)));
+                match self.slices.has(report.task) {
+                    true => self.take_slice_report(report),
+                    false => self.take_whole_report(report),
+                }
             }
-            Signal::Lost { task, is_suspect: false } => self.retry(task, Setback::Returned, None),
+            Signal::Grant(grant) => {
+                self.slices.grants.push(grant);
+                Continue(())
+            }
+            Signal::Lost { task, is_suspect: true } => {
+                self.retry(task, Mishap::new(Setback::WorkerLost, JobError::WorkerLost))
+            }
+            Signal::Lost { task, is_suspect: false } => self.retry(task, Mishap::HARMLESS),
+            Signal::Stranded(task) => {
+                self.forget_grant(task);
+                self.release_slice(task, Setback::WorkerSilent);
+                self.strand_whole(task);
+                Continue(())
+            }
             Signal::TimeUp => Break(End::Settled),
             Signal::Cancel => Break(End::Cancelled),
             Signal::Release => Break(End::Released),
@@ -140,116 +224,35 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn take_report(&mut self, report: Report) -> ControlFlow<End> {
-        let Some(parts) = self.tasks.get(&report.task) else { return Continue(()) };
-        let findings = self.job.attempt(|| {
-            let mut findings = pb::Findings::decode(report.findings)?;
-            self.work.absorb(parts, &mut findings).map(|()| findings)
-        });
-        match (findings, report.outcome) {
-            (Err(error), _) => {
-                self.job.shared.dispatcher.expel(report.worker);
-                return self.retry(report.task, Setback::Invalid, Some(error));
-            }
-            (Ok(_), TaskOutcome::Unspecified) => {}
-            (Ok(_), TaskOutcome::Returned) => {
-                return self.retry(report.task, Setback::Returned, None);
-            }
-            (Ok(findings), TaskOutcome::Failed) => {
-                let error = JobError::Worker(findings.error);
-                return self.retry(report.task, Setback::Failed, Some(error));
-            }
-            (Ok(findings), TaskOutcome::Finished) => {
-                self.last_run = Some(report.ran);
-                let parts = self.tasks.remove(&report.task).unwrap_or_default();
-                // A lone part that came back early is beyond its engine. Any other goes round again,
-                // on its own, in case the job has time left.
-                if findings.out_of_time || parts.len() > 1 {
-                    let open = self.work.unsolved(parts).into_iter();
-                    self.queue(open.map(|part| vec![part]).collect());
-                }
-            }
+    fn retry(&mut self, task: TaskId, mishap: Mishap) -> ControlFlow<End> {
+        self.forget_grant(task);
+        match self.slices.has(task) {
+            true => self.retry_slice(task, mishap),
+            false => self.retry_whole(task, mishap),
         }
-        Continue(())
     }
 
-    /// Runs a task again. The try counts against it if there is a `fault`.
-    fn retry(
+    /// As [`Job::attempt`]. After a panic the plan may be half changed, and must prove nothing.
+    pub(super) fn attempt<T>(
         &mut self,
-        task: TaskId,
-        setback: Setback,
-        fault: Option<JobError>,
-    ) -> ControlFlow<End> {
-        let parts = self.work.unsolved(self.tasks.remove(&task).unwrap_or_default());
-        if parts.is_empty() || self.work.is_decided() {
-            return Continue(());
-        }
-        self.job.shared.metrics.count_retry(setback);
-        if let Some(fault) = fault {
-            self.work.count_failed_try(&parts);
-            let tries = self.work.failed_tries(&parts);
-            let (batch, job) = (&*self.job.ticket.batch_id, self.job.ticket.claim.job.index);
-            tracing::warn!(batch, job, tries, cause = %fault, "a task failed");
-            if tries >= self.job.shared.faults.max_tries {
-                return Break(End::Failed(JobError::Tries { tries, last: fault.into() }));
-            }
-        }
-        self.queue(vec![parts]);
-        Continue(())
+        step: impl FnOnce(&mut Self) -> Result<T, JobError>,
+    ) -> Result<T, JobError> {
+        offload(self.job.size(), || contain(|| step(self)))?
     }
 
-    fn queue(&mut self, groups: Vec<Vec<usize>>) {
-        if !groups.is_empty() && !self.work.is_decided() {
-            let tasks = self.make_tasks(groups, Care::OwnSlot);
-            self.job.shared.dispatcher.tell(Event::TasksReady { job: self.job.ticket.id, tasks });
-        }
+    pub(super) fn time_left(&self) -> Option<Duration> {
+        let (dispatcher, id) = (&self.job.shared.dispatcher, self.job.ticket.id);
+        dispatcher.ask(|scheduler, now| scheduler.time_left(now, id))
     }
 
-    fn make_tasks(&mut self, groups: Vec<Vec<usize>>, least_care: Care) -> Vec<Task<Payload>> {
-        let Job { shared, ticket, .. } = &*self.job;
-        // Any part may decide a budget, so without a time limit the tasks take ever longer turns.
-        let takes_turns =
-            self.work.input.options.budget.is_some() && self.tasks.len() + groups.len() > 1;
-        let turn = takes_turns.then(|| FIRST_TURN.max(self.last_run.unwrap_or_default() * 4));
-        let make = |parts: Vec<usize>| {
-            let care = match self.work.failed_tries(&parts) {
-                0 => least_care,
-                tries if tries + 1 < shared.faults.max_tries => Care::OwnSlot,
-                _ => Care::OwnWorker,
-            };
-            let payload =
-                self.work.payload(&ticket.batch_id, ticket.claim.job.index as u64, &parts);
-            let id = shared.dispatcher.new_id();
-            self.tasks.insert(id, parts);
-            Task { id, care, payload: Payload { turn, ..payload } }
-        };
-        self.tasks_made += groups.len();
-        offload(self.job.size(), || groups.into_iter().map(make).collect())
-    }
-
-    /// Saves the job if it has changed, or has run for more than `patience` since it last did.
-    fn checkpoint(&mut self, spent: Duration, patience: Duration) {
-        if !self.work.is_dirty && spent <= self.saved_at + patience {
-            return;
-        }
-        self.saved_at = spent;
-        let checkpoint = self.job.attempt(|| {
-            let result =
-                self.work.result(self.job.head(), Status::Feasible, self.earlier + spent)?;
-            let pb::JobResult { status, size, lower_bound, solve_time, .. } = result;
-            let summary =
-                pb::JobResult { status, size, lower_bound, solve_time, ..self.job.head() };
-            let bytes = self.work.save(result).encode_to_vec();
-            Ok(Checkpoint {
-                job: self.job.ticket.claim.job,
-                summary: summary.encode_to_vec().into(),
-                chunks: chunks::of_bytes(bytes.into()).map(|(chunk, _)| chunk).collect(),
-                is_harmless: spent >= CLOCK_INTERVAL,
-            })
-        });
-        // If the check failed, it fails again at the end, and the job with it.
-        if let Ok(checkpoint) = checkpoint {
-            self.job.shared.note(Note::Checkpoint(self.job.ticket.id, checkpoint));
+    /// Fails the job if so many `tries` in a row are too many.
+    pub(super) fn judge(&self, tries: u32, fault: JobError) -> ControlFlow<End> {
+        let ticket = &self.job.ticket;
+        let (client, batch, job) = (&ticket.owner, &*ticket.batch_id, ticket.claim.job.index);
+        tracing::warn!(%client, batch, job, tries, cause = %fault, "a task failed");
+        match tries < self.job.shared.faults.max_tries {
+            true => Continue(()),
+            false => Break(End::Failed(JobError::Tries { tries, last: fault.into() })),
         }
     }
 }

@@ -1,20 +1,18 @@
 //! The state of a job that is being solved. Nothing here waits, and much of it is slow on a large
 //! graph.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 use std::time::Duration;
 
-use prost::Message;
 use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 
 use super::JobError;
 use super::input::Input;
-use super::saved::{self, Saved, SavedPart};
-use crate::coordinator::dispatch::Payload;
-use crate::graph::members;
-use crate::rpc::{convert, pb};
-use crate::solve::{Part, Plan, SolveError, Stats, Status, Stop, Update};
+use super::saved::Saved;
+use crate::graph::{Cost, Instance};
+use crate::rpc::{convert, parts, pb};
+use crate::solve::{Plan, SavedPart, SolveError, Stats, Status, Stop, Update};
 
 /// The fewest and the most edges at which a task of packed parts is full.
 const PACK_EDGES: (usize, usize) = (64, 2048);
@@ -27,20 +25,17 @@ const LONGEST_NAME: usize = 64;
 #[derive(Debug)]
 pub(super) struct Work {
     pub input: Input,
-    plan: Plan,
-    /// The size of the parts' covers once merged. The plan's best may be the start cover instead.
-    merged_size: usize,
-    /// The parts that a checkpoint must hold.
-    touched: BTreeMap<usize, Touched>,
+    pub plan: Plan,
+    /// The parts of the first split. Only they are ever sent whole.
+    pub first_parts: Range<usize>,
+    /// The first parts whose proofs have begun.
+    pub resumed: Vec<usize>,
+    /// Of each part's whole tasks, how many have failed in a row.
+    failed_tries: FxHashMap<usize, u32>,
+    digests: FxHashMap<usize, Bytes>,
     worker_stats: Stats,
     /// Whether there is anything that the last checkpoint lacks.
     pub is_dirty: bool,
-}
-
-#[derive(Debug, Default)]
-struct Touched {
-    failed_tries: u32,
-    digest: Option<Bytes>,
 }
 
 impl Work {
@@ -51,69 +46,73 @@ impl Work {
                 SolveError::StartCover(fault) => SolveError::StartCover(input.outward_fault(fault)),
                 other => other,
             })?;
-        let (touched, worker_stats) = Default::default();
-        let mut work = Self {
-            input,
-            merged_size: merged_size(&plan),
-            plan,
-            touched,
-            worker_stats,
-            is_dirty: false,
-        };
+        let mut work = Self::of_plan(input, plan);
         let Some(saved) = saved else { return Ok(work) };
-        work.restore_parts(saved);
+        work.restore(work.first_parts.clone(), &saved.parts, &stop);
         if saved.result.size.is_some_and(|size| size < work.plan.progress().size as u64) {
             // The parts are not what they were, but the whole cover still holds.
             let mut options = work.input.options.clone();
             options.start_cover = Some(work.input.inward(&saved.result.cover));
             if let Ok(plan) = Plan::new(&work.input.instance, &options, &stop) {
-                (work.merged_size, work.plan, work.touched) =
-                    (merged_size(&plan), plan, BTreeMap::new());
-                work.restore_parts(saved);
+                work = Self::of_plan(work.input, plan);
+                work.restore(work.first_parts.clone(), &saved.parts, &stop);
             }
         }
         work.record(saved.worker_stats.clone());
         Ok(work)
     }
 
-    fn restore_parts(&mut self, saved: &Saved) {
-        // Of equal parts, the one that got furthest serves for all.
-        let mut parts: Vec<_> = saved.parts.iter().collect();
-        parts.sort_by_key(|part| {
-            (part.lower_bound as i64 - part.cover.len() as i64, part.failed_tries)
-        });
-        let by_digest: FxHashMap<_, _> = parts.into_iter().map(|p| (&p.digest[..], p)).collect();
-        for index in self.unsolved(0..self.plan.parts().len()) {
-            let digest = saved::digest(&self.plan.parts()[index].instance);
-            let Some(part) = by_digest.get(&digest[..]) else { continue };
-            let bound = Update::Bound(part.lower_bound as usize);
-            let restored = self.update(index, Update::Cover(&part.cover));
-            if restored.and_then(|_| self.update(index, bound)).is_ok() {
-                let touched = Touched { failed_tries: part.failed_tries, digest: Some(digest) };
-                self.touched.insert(index, touched);
-            }
-        }
+    fn of_plan(input: Input, plan: Plan) -> Self {
+        let (resumed, failed_tries, digests, worker_stats, is_dirty) = Default::default();
+        let first_parts = 0..plan.parts().len();
+        Self { input, plan, first_parts, resumed, failed_tries, digests, worker_stats, is_dirty }
     }
 
-    fn update(&mut self, index: usize, update: Update<'_>) -> Result<bool, SolveError> {
-        let before = self.plan.parts()[index].cover.len();
-        let is_better = self.plan.update(index, update)?;
-        self.merged_size -= before - self.plan.parts()[index].cover.len();
-        Ok(is_better)
+    /// Takes in what a checkpoint or a first try knows of some first parts, as far as it checks.
+    pub fn restore(
+        &mut self,
+        indices: impl IntoIterator<Item = usize>,
+        saved: &[pb::SavedPart],
+        stop: &Stop,
+    ) {
+        if saved.is_empty() {
+            return;
+        }
+        let by_digest = parts::by_digest(saved);
+        let mut find = |index, instance: &Instance| {
+            let digest = self.digests.entry(index).or_insert_with(|| parts::digest(instance));
+            let part = by_digest.get(&digest[..])?;
+            if self.first_parts.contains(&index) {
+                self.failed_tries
+                    .extend((part.failed_tries > 0).then_some((index, part.failed_tries)));
+                self.resumed.extend(part.proof.as_ref().map(|_| index));
+            }
+            Some(parts::saved_from_wire(part))
+        };
+        self.plan.restore(indices, &mut find, stop);
     }
 
     pub fn is_decided(&self) -> bool {
         self.plan.verdict().is_some()
     }
 
-    pub fn unsolved(&self, parts: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        parts.into_iter().filter(|&index| !self.plan.parts()[index].is_solved()).collect()
+    /// That of a first part's best cover.
+    pub fn cost(&self, index: usize) -> Cost {
+        self.plan.outermost(index).1
     }
 
-    /// Groups the unsolved parts into tasks. The small go first, and leave their time to the large.
-    pub fn pack(&self, slots: usize) -> Vec<Vec<usize>> {
-        let edges = |index: usize| self.plan.parts()[index].instance.graph().edge_count();
-        let mut open = self.unsolved(0..self.plan.parts().len());
+    /// Of some first parts.
+    pub fn unsolved(&self, parts: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        parts.into_iter().filter(|&at| self.plan.parts()[at].lower_bound < self.cost(at)).collect()
+    }
+
+    pub fn edges(&self, index: usize) -> usize {
+        self.plan.parts()[index].instance.graph().edge_count()
+    }
+
+    /// Groups some parts into tasks. The small go first, and leave their time to the large.
+    pub fn pack(&self, mut open: Vec<usize>, slots: usize) -> Vec<Vec<usize>> {
+        let edges = |index| self.edges(index);
         open.sort_by_key(|&index| edges(index));
         let total: usize = open.iter().map(|&index| edges(index)).sum();
         let full = (total / (TASKS_PER_SLOT * slots.max(1))).clamp(PACK_EDGES.0, PACK_EDGES.1);
@@ -131,49 +130,29 @@ impl Work {
         tasks
     }
 
-    pub fn payload(&self, batch_id: &str, job_index: u64, indices: &[usize]) -> Payload {
-        let parts = || indices.iter().map(|&index| &self.plan.parts()[index]);
-        let bound = self.plan.progress().lower_bound;
-        let other_bounds = bound - parts().map(|part| part.lower_bound).sum::<usize>();
-        let other_covers = self.merged_size - parts().map(|part| part.cover.len()).sum::<usize>();
-        let options = &self.input.options;
-        let task = pb::Task {
-            batch_id: batch_id.to_owned(),
-            job_index,
-            engine: options.engine.to_string(),
-            seed: options.seed,
-            budget: options.budget.map(|budget| budget.saturating_sub(other_bounds) as u64),
-            sufficient_size: options
-                .budget
-                .and_then(|k| k.checked_sub(other_covers))
-                .map(|k| k as u64),
-            parts: parts().map(part_to_wire).collect(),
-        };
-        Payload {
-            bytes: task.encode_to_vec().into(),
-            footprint: parts().map(footprint).sum(),
-            turn: None,
-        }
-    }
-
     /// Takes in what a worker says of the task that holds `parts`. Every cover is checked before
-    /// any bound is believed.
-    pub fn absorb(&mut self, parts: &[usize], findings: &mut pb::Findings) -> Result<(), JobError> {
+    /// any bound is believed. Returns whether that was progress, which clears a part's failed tries.
+    pub fn absorb(
+        &mut self,
+        parts: &[usize],
+        findings: &mut pb::Findings,
+    ) -> Result<bool, JobError> {
+        let mut is_progress = false;
         let updates = || findings.updates.iter();
         let covers = updates().filter(|u| u.has_cover).map(|u| (u.part, Update::Cover(&u.cover)));
         let bounds = updates().map(|u| (u.part, Update::Bound(u.lower_bound as usize)));
         for (part, update) in covers.chain(bounds) {
             let index = *parts.get(part as usize).ok_or(JobError::NoSuchPart(part))?;
-            if self.update(index, update)? {
-                self.touched.entry(index).or_default();
-                self.is_dirty = true;
+            if self.plan.update(index, update)? {
+                self.failed_tries.remove(&index);
+                (self.is_dirty, is_progress) = (true, true);
             }
         }
         self.record(findings.stats.take().unwrap_or_default());
-        Ok(())
+        Ok(is_progress)
     }
 
-    fn record(&mut self, stats: pb::Stats) {
+    pub fn record(&mut self, stats: pb::Stats) {
         let mut stats = convert::stats_from_wire(stats);
         let known = &self.worker_stats;
         let mut room = MOST_NAMES.saturating_sub(known.engines.len() + known.rules.len());
@@ -187,25 +166,21 @@ impl Work {
     }
 
     pub fn failed_tries(&self, parts: &[usize]) -> u32 {
-        let tries = parts.iter().filter_map(|index| self.touched.get(index));
-        tries.map(|touched| touched.failed_tries).max().unwrap_or(0)
+        parts.iter().filter_map(|index| self.failed_tries.get(index)).copied().max().unwrap_or(0)
     }
 
     pub fn count_failed_try(&mut self, parts: &[usize]) {
-        for &index in parts {
-            self.touched.entry(index).or_default().failed_tries += 1;
-        }
+        parts.iter().for_each(|&index| *self.failed_tries.entry(index).or_default() += 1);
         self.is_dirty = true;
     }
 
-    /// The merged and checked answer, added to `head`, which has the job's index and key.
+    /// The merged and checked answer, added to `head`, which has the job's index, key and times.
     pub fn result(
         &self,
         head: pb::JobResult,
         undecided: Status,
-        elapsed: Duration,
     ) -> Result<pb::JobResult, JobError> {
-        let solution = self.plan.solution(&self.input.instance, undecided, elapsed)?;
+        let solution = self.plan.solution(&self.input.instance, undecided, Duration::ZERO)?;
         let size = solution.protected_path.is_none().then_some(solution.cover.len() as u64);
         let (cover, cover_labels) = self.input.outward(solution.cover);
         let path = solution.protected_path.map(Vec::from).unwrap_or_default();
@@ -218,8 +193,6 @@ impl Work {
             cover_labels,
             protected_path,
             protected_path_labels,
-            solve_time: Some(convert::duration_to_wire(elapsed)),
-            slot_time: Some(convert::duration_to_wire(solution.slot_time)),
             stats: Some(convert::stats_to_wire(solution.stats)),
             ..head
         })
@@ -227,46 +200,23 @@ impl Work {
 
     pub fn save(&mut self, result: pb::JobResult) -> Saved {
         self.is_dirty = false;
-        let parts = self.touched.iter_mut().map(|(&index, touched)| {
-            let part = &self.plan.parts()[index];
-            SavedPart {
-                digest: touched.digest.get_or_insert_with(|| saved::digest(&part.instance)).clone(),
-                cover: part.cover.clone(),
-                lower_bound: part.lower_bound as u64,
-                failed_tries: touched.failed_tries,
-            }
+        let parts = self.plan.parts().iter().enumerate().filter_map(|(index, part)| {
+            let failed_tries = self.failed_tries.get(&index).copied().unwrap_or(0);
+            let lower_bound = part.lower_bound;
+            let as_planned = || SavedPart { cover: part.cover.clone(), lower_bound, proof: None };
+            let saved = self.plan.save(index).or_else(|| (failed_tries > 0).then(as_planned))?;
+            let digest = self.digests.entry(index).or_insert_with(|| parts::digest(&part.instance));
+            Some(pb::SavedPart { failed_tries, ..parts::saved_to_wire(digest.clone(), saved) })
         });
         let worker_stats = convert::stats_to_wire(self.worker_stats.clone());
         Saved { result, parts: parts.collect(), worker_stats }
     }
 }
 
-fn merged_size(plan: &Plan) -> usize {
-    let gaps = plan.parts().iter().map(|part| part.cover.len() - part.lower_bound);
-    plan.progress().lower_bound + gaps.sum::<usize>()
-}
-
-fn part_to_wire(part: &Part) -> pb::Part {
-    let graph = part.instance.graph();
-    let mut edges = Vec::with_capacity(2 * graph.edge_count());
-    edges.extend(convert::edge_ends(graph));
-    let vertex_count = graph.vertex_count() as u32;
-    pb::Part {
-        graph: Some(pb::Graph { vertex_count, edges, ..Default::default() }),
-        protected_vertices: members(part.instance.protected()),
-        cover: part.cover.clone(),
-        lower_bound: part.lower_bound as u64,
-    }
-}
-
-/// About the bytes that a part takes on a worker: its message, its graph and the engines' arrays.
-fn footprint(part: &Part) -> u64 {
-    let graph = part.instance.graph();
-    128 * graph.vertex_count() as u64 + 48 * graph.edge_count() as u64
-}
-
 #[cfg(test)]
 mod tests {
+    use prost::Message;
+
     use super::*;
     use crate::testing::grid;
 
@@ -284,7 +234,7 @@ mod tests {
         let update = pb::PartUpdate { part: 0, has_cover: true, cover: best.cover, lower_bound };
         work.absorb(&[0], &mut pb::Findings { updates: vec![update], ..Default::default() })
             .unwrap();
-        work.save(work.result(Default::default(), Status::Feasible, Duration::ZERO).unwrap())
+        work.save(work.result(Default::default(), Status::Feasible).unwrap())
     }
 
     #[test]

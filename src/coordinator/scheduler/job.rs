@@ -1,21 +1,33 @@
-//! A job's waiting tasks and its clock.
+//! What a job asks for, and its clock.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{BatchId, Task, TaskId};
+use super::{Capabilities, Task, TaskId, Terms};
 
 /// With less time than this, a task would do little but travel.
 const LEAST_SHARE: Duration = Duration::from_millis(20);
 
 #[derive(Debug)]
 pub struct Job<P> {
-    pub batch: BatchId,
+    pub terms: Terms,
+    /// Its whole tasks, which go before its slices.
     pub waiting: VecDeque<Task<P>>,
-    /// Its tasks on workers.
+    pub wanted_slices: usize,
+    /// Its tasks that have a slot.
     pub out: Vec<TaskId>,
-    limit: Option<Duration>,
-    /// The clock runs while a task is on a worker. This is its reading at `since`.
+    /// Those of them that are slices, and those of these that are not cut yet.
+    pub slices_out: usize,
+    pub uncut: usize,
+    /// Its rank among its batch's jobs, while it could use a slot.
+    pub rank: Option<usize>,
+    /// When it last got a slot, or came to want one.
+    pub unserved_since: Duration,
+    /// How often it has been interrupted to let an equal have a turn.
+    pub turns_yielded: u32,
+    /// What its ended tasks took, added up.
+    pub slot_time: Duration,
+    /// The clock runs while a task has a slot. This is its reading at `since`.
     spent: Duration,
     /// When the clock last started, or a task that had run ended.
     pub since: Duration,
@@ -25,9 +37,47 @@ pub struct Job<P> {
 }
 
 impl<P> Job<P> {
-    pub fn new(batch: BatchId, limit: Option<Duration>, now: Duration) -> Self {
-        let (waiting, out, spent) = Default::default();
-        Self { batch, waiting, out, limit, spent, since: now, round: 0 }
+    pub fn new(terms: Terms, now: Duration) -> Self {
+        Self {
+            terms,
+            waiting: VecDeque::new(),
+            wanted_slices: 0,
+            out: Vec::new(),
+            slices_out: 0,
+            uncut: 0,
+            rank: None,
+            unserved_since: now,
+            turns_yielded: 0,
+            slot_time: Duration::ZERO,
+            spent: Duration::ZERO,
+            since: now,
+            round: 0,
+        }
+    }
+
+    pub fn max_slots(&self) -> usize {
+        self.terms.max_slots.unwrap_or(usize::MAX)
+    }
+
+    /// How many more slots it could use now.
+    pub fn hunger(&self) -> usize {
+        let tasks = self.waiting.len() + self.wanted_slices.saturating_sub(self.uncut);
+        tasks.min(self.max_slots().saturating_sub(self.out.len()))
+    }
+
+    /// Whole tasks go by their job's age alone. Slices go to the job that has the fewest slots.
+    pub fn present_rank(&self, now: Duration) -> Option<usize> {
+        let is_ready = self.hunger() > 0 && self.time_left(now) != Some(Duration::ZERO);
+        is_ready.then_some(if self.waiting.is_empty() { self.out.len() } else { 0 })
+    }
+
+    /// Whether a worker could run its next task.
+    pub fn suits(&self, worker: Capabilities) -> bool {
+        worker.include(self.needs(self.waiting.is_empty()))
+    }
+
+    pub fn needs(&self, for_slice: bool) -> Capabilities {
+        self.terms.needs.and(if for_slice { Capabilities::SLICES } else { Capabilities::NONE })
     }
 
     pub fn spent(&self, now: Duration) -> Duration {
@@ -35,17 +85,17 @@ impl<P> Job<P> {
     }
 
     pub fn time_left(&self, now: Duration) -> Option<Duration> {
-        self.limit.map(|limit| limit.saturating_sub(self.spent(now)))
+        self.terms.time_limit.map(|limit| limit.saturating_sub(self.spent(now)))
     }
 
     /// When the time is up, if the clock is running.
     pub fn deadline(&self) -> Option<Duration> {
-        let limit = self.limit.filter(|_| !self.out.is_empty())?;
+        let limit = self.terms.time_limit.filter(|_| !self.out.is_empty())?;
         Some(self.since + limit.saturating_sub(self.spent))
     }
 
-    /// Takes the next waiting task, with its share of the time. The job can count on the slots
-    /// that it has, and on those that are free.
+    /// Takes the next whole task, with its share of the time. The job can count on the slots that
+    /// it has, and on those that are free.
     pub fn take(
         &mut self,
         now: Duration,
@@ -55,7 +105,8 @@ impl<P> Job<P> {
             self.round = self.waiting.len();
         }
         let task = self.waiting.pop_front()?;
-        let turns = self.round.div_ceil(self.out.len() + free_slots.max(1)) as u32;
+        let slots = (self.out.len() + free_slots.max(1)).min(self.max_slots());
+        let turns = self.round.div_ceil(slots) as u32;
         self.round -= 1;
         Some((task, self.time_left(now).map(|left| (left / turns).max(LEAST_SHARE).min(left))))
     }
@@ -64,14 +115,13 @@ impl<P> Job<P> {
         if self.out.is_empty() {
             self.since = now;
         }
+        self.unserved_since = now;
         self.out.push(task);
     }
 
-    /// If the task only waited on its worker, and no other task ran meanwhile, that time is free.
-    pub fn task_returned(&mut self, now: Duration, task: TaskId, has_run: bool) {
-        if has_run {
-            (self.spent, self.since) = (self.spent(now), now);
-        }
+    /// The time after `worked_until` is free, unless another task ran in it.
+    pub fn task_returned(&mut self, task: TaskId, worked_until: Duration) {
+        (self.spent, self.since) = (self.spent(worked_until), self.since.max(worked_until));
         self.out.retain(|&other| other != task);
     }
 }

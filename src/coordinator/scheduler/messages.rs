@@ -3,11 +3,42 @@
 use std::time::Duration;
 
 pub type WorkerId = u64;
+pub type ClientId = usize;
 /// Older jobs have lower ids.
 pub type JobId = u64;
-/// Each try of a task has its own.
+/// Each try of a task has its own. The scheduler numbers slices itself, from 2^63 up.
 pub type TaskId = u64;
 pub type BatchId = i64;
+
+/// A set of things that a worker understands, or that a job needs. Bit n stands for the value n of
+/// the protocol's `Capability`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Capabilities(pub u32);
+
+impl Capabilities {
+    pub const NONE: Self = Self(0);
+    pub const SLICES: Self = Self(1 << 1);
+
+    pub fn include(self, other: Self) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// What a job may have.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Terms {
+    pub client: ClientId,
+    pub batch: BatchId,
+    pub priority: i32,
+    pub time_limit: Option<Duration>,
+    pub max_slots: Option<usize>,
+    /// What a worker must understand to get any of its tasks.
+    pub needs: Capabilities,
+}
 
 /// What a task's earlier tries mean for this one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,12 +51,13 @@ pub enum Care {
     OwnWorker,
 }
 
-/// One try of a task. The scheduler only passes the payload on.
+/// One try of a task.
 #[derive(Debug)]
 pub struct Task<P> {
     pub id: TaskId,
     pub care: Care,
-    pub payload: P,
+    /// The scheduler only passes it on. A slice has none: its job cuts it once the slot is there.
+    pub payload: Option<P>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,23 +73,33 @@ pub enum Event<P> {
     WorkerJoined {
         worker: WorkerId,
         slots: usize,
+        capabilities: Capabilities,
+        /// A busy worker that says nothing for this long is taken for frozen.
+        patience: Duration,
     },
+    WorkerHeard(WorkerId),
     /// It wants no more tasks.
     WorkerDraining(WorkerId),
+    /// It should move to another coordinator, if it can be emptied soon.
+    WorkerSpared(WorkerId),
     WorkerLeft(WorkerId),
-    /// So many workers should move to other coordinators, if they can be emptied soon.
-    Surplus(usize),
-    JobOpened {
-        job: JobId,
-        batch: BatchId,
-        priority: i32,
-        time_limit: Option<Duration>,
-    },
+    /// The most slots that a client may have here.
+    ClientCapped(ClientId, Option<usize>),
+    JobOpened(JobId, Terms),
     TasksReady {
         job: JobId,
         tasks: Vec<Task<P>>,
     },
+    /// How many more slices the job could cut now, counting those for grants that it has not seen.
+    SlicesWanted(JobId, usize),
+    /// A granted slot has its slice, which would do best on the given worker.
+    SliceCut(TaskId, Option<WorkerId>),
+    /// The task is over, but keeps its slot until [`Event::TaskEnded`]. Its job can first say what
+    /// it wants next, and so keep the slot from a job with a lesser claim.
+    TaskAnswered(TaskId),
     TaskEnded(TaskId, Ending),
+    /// Its job has no more use for it.
+    TaskUnwanted(TaskId),
     JobClosed(JobId),
 }
 
@@ -65,21 +107,20 @@ pub enum Event<P> {
 pub enum Command<P> {
     Start {
         worker: WorkerId,
+        job: JobId,
         task: TaskId,
         payload: P,
         time_limit: Option<Duration>,
         ahead: bool,
     },
+    /// The job has a slot for a slice. It answers with [`Event::SliceCut`], or ends the task.
+    Grant { job: JobId, task: TaskId },
     /// The slot stays taken until the task has ended.
-    Cancel {
-        worker: WorkerId,
-        task: TaskId,
-    },
+    Cancel { worker: WorkerId, task: TaskId },
     /// The task's worker has left.
-    Lost {
-        job: JobId,
-        task: TaskId,
-    },
+    Lost { job: JobId, task: TaskId },
+    /// The task's worker has gone silent, so the job should not wait for it. It may yet report.
+    Stranded { job: JobId, task: TaskId },
     /// The job should settle for what it has.
     TimeUp(JobId),
     /// The worker is empty, and should move.

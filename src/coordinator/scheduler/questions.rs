@@ -2,11 +2,29 @@
 
 use std::time::Duration;
 
-use super::{BatchId, JobId, Placement, Scheduler, TaskId};
+use super::workers::Worker;
+use super::{BatchId, Capabilities, ClientId, JobId, Placement, Scheduler, TaskId, WorkerId};
+
+/// The time that a job has had.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Usage {
+    /// The reading of its clock.
+    pub spent: Duration,
+    pub slot_time: Duration,
+}
 
 impl<P> Scheduler<P> {
     pub fn placement(&self, task: TaskId) -> Option<Placement> {
         self.placements.get(&task).copied()
+    }
+
+    pub fn worker(&self, worker: WorkerId) -> Option<&Worker> {
+        self.workers.get(worker)
+    }
+
+    /// The workers that take tasks, those that are easiest to spare first.
+    pub fn open_workers(&self) -> Vec<(WorkerId, &Worker)> {
+        self.workers.open()
     }
 
     pub fn worker_count(&self) -> usize {
@@ -14,7 +32,12 @@ impl<P> Scheduler<P> {
     }
 
     pub fn slots(&self) -> usize {
-        self.workers.slots
+        self.slots_for(Capabilities::NONE)
+    }
+
+    /// The slots of the workers that understand so much.
+    pub fn slots_for(&self, needs: Capabilities) -> usize {
+        self.workers.slots_for(needs)
     }
 
     pub fn busy_slots(&self) -> usize {
@@ -26,25 +49,73 @@ impl<P> Scheduler<P> {
         self.workers.free_slots
     }
 
-    /// How many of a batch's jobs have a task on a worker.
+    /// How many of a batch's jobs have a slot.
     pub fn running_jobs(&self, batch: BatchId) -> usize {
-        self.queue.get(batch).map_or(0, |batch| batch.running_jobs)
+        self.queue.batch(batch).map_or(0, |batch| batch.running_jobs)
     }
 
-    /// The reading of a job's clock.
-    pub fn spent(&self, now: Duration, job: JobId) -> Duration {
-        self.jobs.get(&job).map_or(Duration::ZERO, |job| job.spent(now))
+    pub fn slots_of_job(&self, job: JobId) -> usize {
+        self.jobs.get(&job).map_or(0, |job| job.out.len())
     }
 
-    /// How many tasks there are beyond one for each job. It visits every job.
-    pub fn extra_tasks(&self) -> usize {
-        self.jobs.values().map(|job| (job.waiting.len() + job.out.len()).saturating_sub(1)).sum()
+    /// A job's tasks that have had their slots since `time`, with their workers.
+    pub fn tasks_since(
+        &self,
+        job: JobId,
+        time: Duration,
+    ) -> impl Iterator<Item = (TaskId, WorkerId)> {
+        let tasks = self.jobs.get(&job).into_iter().flat_map(|job| &job.out);
+        let placed = tasks.map(|&task| (task, &self.placements[&task]));
+        placed.filter(move |(_, at)| at.started <= time).map(|(task, at)| (task, at.worker))
     }
 
-    /// The jobs that have had no task on a worker since `time`. It visits every job.
-    pub fn stalled_since(&self, time: Duration) -> impl Iterator<Item = JobId> {
-        let stalled =
-            self.jobs.iter().filter(move |(_, job)| job.out.is_empty() && job.since < time);
-        stalled.map(|(&id, _)| id)
+    pub fn slots_of_client(&self, client: ClientId) -> usize {
+        self.queue.client(client).map_or(0, |client| client.tasks_out)
+    }
+
+    /// The slots that a job's slices have, and those that they could have for the asking.
+    pub fn slots_in_reach(&self, job: JobId) -> usize {
+        let Some(job) = self.jobs.get(&job) else { return 0 };
+        let client = self.queue.client(job.terms.client).map_or(0, |client| client.room());
+        let more = self.free_slots().min(client);
+        (job.slices_out + more).min(job.max_slots()).min(self.slots_for(job.needs(true))).max(1)
+    }
+
+    pub fn time_left(&self, now: Duration, job: JobId) -> Option<Duration> {
+        self.jobs.get(&job)?.time_left(now)
+    }
+
+    pub fn usage(&self, now: Duration, job: JobId) -> Usage {
+        let Some(job) = self.jobs.get(&job) else { return Usage::default() };
+        let running = job.out.iter().map(|task| now.saturating_sub(self.placements[task].started));
+        Usage { spent: job.spent(now), slot_time: job.slot_time + running.sum::<Duration>() }
+    }
+
+    /// How many slots the jobs could use beyond one each. Slices raise a job's count to no more
+    /// than `most_per_job`. It visits every job.
+    pub fn extra_tasks(&self, most_per_job: usize) -> usize {
+        let counts = self.jobs.values().map(|job| {
+            let whole = job.waiting.len() + job.out.len() - job.slices_out;
+            let all = job.out.len() + job.hunger();
+            all.min(most_per_job.max(whole)).saturating_sub(1)
+        });
+        counts.sum()
+    }
+
+    /// How many more slots the running jobs could use. It visits every job.
+    pub fn hunger(&self) -> usize {
+        let running = self.jobs.values().filter(|job| !job.out.is_empty());
+        let room = |client| self.queue.client(client).map_or(0, |client| client.room());
+        running.map(|job| job.hunger().min(room(job.terms.client))).fold(0, usize::saturating_add)
+    }
+
+    /// The jobs that have had no slot since `time`, each with its client's cap here. It leaves out
+    /// those that wait for their own client's tasks, and visits every job.
+    pub fn stalled_since(&self, time: Duration) -> impl Iterator<Item = (JobId, Option<usize>)> {
+        self.jobs.iter().filter_map(move |(&id, job)| {
+            let client = self.queue.client(job.terms.client)?;
+            let is_held_up = client.room() == 0 && client.tasks_out > 0;
+            (job.out.is_empty() && job.since < time && !is_held_up).then_some((id, client.cap))
+        })
     }
 }

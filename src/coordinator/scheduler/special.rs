@@ -2,45 +2,31 @@
 
 use std::time::Duration;
 
-use super::{Command, Mode, Scheduler};
+use super::{Capabilities, Command, Mode, Scheduler, WorkerId};
 
 /// How long a worker is left to run dry for a move. Its tasks are never interrupted for one.
 const MOVE_PATIENCE: Duration = Duration::from_secs(2);
 
 impl<P> Scheduler<P> {
-    pub(super) fn start_moving(&mut self, now: Duration, count: usize) {
-        self.start_emptying(count, Mode::Moving { until: now + MOVE_PATIENCE });
+    pub(super) fn start_moving(&mut self, now: Duration, worker: WorkerId) {
+        if self.workers.get(worker).is_some_and(|worker| worker.is_open()) {
+            self.start_emptying(worker, Mode::Moving { until: now + MOVE_PATIENCE });
+        }
     }
 
-    fn start_emptying(&mut self, count: usize, mode: Mode) {
-        for worker in self.workers.open().into_iter().take(count) {
-            self.workers.change(worker, |worker| worker.mode = mode);
-            self.emptying.push(worker);
-        }
+    fn start_emptying(&mut self, worker: WorkerId, mode: Mode) {
+        self.workers.change(worker, |worker| worker.mode = mode);
+        self.emptying.push(worker);
     }
 
     pub(super) fn serve_special_cases(&mut self, now: Duration) {
-        self.last_tries.retain(|(job, _)| self.jobs.contains_key(job));
-        let is_reserved = |id| self.workers.get(id).is_some_and(|w| w.mode == Mode::Reserved);
-        let mut reserved = self.emptying.iter().filter(|&&id| is_reserved(id)).count();
-        if reserved < self.last_tries.len() {
-            self.start_emptying(self.last_tries.len() - reserved, Mode::Reserved);
-            reserved = self.last_tries.len();
+        if self.last_tries.is_empty() && self.emptying.is_empty() {
+            return;
         }
+        self.serve_last_tries(now);
         for id in std::mem::take(&mut self.emptying) {
             let Some(worker) = self.workers.get(id) else { continue };
             let mode = match (worker.mode, worker.tasks.is_empty()) {
-                (Mode::Reserved, true) if !self.last_tries.is_empty() => {
-                    let Some((job, task)) = self.last_tries.pop_front() else { continue };
-                    reserved -= 1;
-                    let time_limit = self.jobs.get(&job).and_then(|job| job.time_left(now));
-                    self.start(now, job, id, task, time_limit, false);
-                    Mode::Alone
-                }
-                (Mode::Reserved, _) if reserved > self.last_tries.len() => {
-                    reserved -= 1;
-                    Mode::Open
-                }
                 (Mode::Moving { .. }, true) => {
                     self.commands.push(Command::Move(id));
                     Mode::Closed
@@ -54,5 +40,41 @@ impl<P> Scheduler<P> {
             };
             self.workers.change(id, |worker| worker.mode = mode);
         }
+    }
+
+    /// Pairs each last try with a reserved worker, and starts it once that is empty. It does not
+    /// wait for room under its job's or client's cap, which their other tasks might never leave.
+    fn serve_last_tries(&mut self, now: Duration) {
+        let mut reserved = self.emptying.clone();
+        reserved.retain(|&id| self.workers.get(id).is_some_and(|w| w.mode == Mode::Reserved));
+        reserved.sort_by_key(|&id| self.workers.get(id).map(|worker| worker.tasks.len()));
+        for (id, task) in std::mem::take(&mut self.last_tries) {
+            let Some(job) = self.jobs.get(&id) else { continue };
+            let (needs, time_limit) = (job.needs(task.payload.is_none()), job.time_left(now));
+            let worker = self.reserve(&mut reserved, needs);
+            match worker.filter(|&id| self.workers.get(id).is_some_and(|w| w.tasks.is_empty())) {
+                Some(worker) => {
+                    self.start(now, id, worker, task, time_limit, false);
+                    self.workers.change(worker, |worker| worker.mode = Mode::Alone);
+                }
+                None => self.last_tries.push((id, task)),
+            }
+        }
+        for spare in reserved {
+            self.workers.change(spare, |worker| worker.mode = Mode::Open);
+        }
+    }
+
+    /// Takes a fitting worker out of `reserved`, or reserves a new one.
+    fn reserve(&mut self, reserved: &mut Vec<WorkerId>, needs: Capabilities) -> Option<WorkerId> {
+        let fits = |&id: &WorkerId| {
+            self.workers.get(id).is_some_and(|w| !w.is_silent && w.capabilities.include(needs))
+        };
+        if let Some(at) = reserved.iter().position(fits) {
+            return Some(reserved.remove(at));
+        }
+        let worker = self.workers.open().into_iter().map(|(id, _)| id).find(fits)?;
+        self.start_emptying(worker, Mode::Reserved);
+        Some(worker)
     }
 }

@@ -1,64 +1,76 @@
 //! The attached workers, and which of them has room.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Pace, TaskId, WorkerId};
+use super::queue::replace;
+use super::{Capabilities, Pace, TaskId, WorkerId};
 
 /// The most tasks that a worker holds beyond its slots, for each slot.
 const MOST_AHEAD: usize = 32;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Mode {
+    #[default]
     Open,
     /// Being emptied for a task's last try.
     Reserved,
     /// Running a last try, and nothing else.
     Alone,
     /// Being emptied so that it can move to another coordinator, but no longer than this.
-    Moving {
-        until: Duration,
-    },
+    Moving { until: Duration },
     /// Gets no more tasks.
     Closed,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Worker {
     pub slots: usize,
+    pub capabilities: Capabilities,
     pub tasks: FxHashSet<TaskId>,
     pub mode: Mode,
     /// Its finished tasks. So many are sent ahead, which bounds their wait to about this time.
     pub pace: Pace<8>,
+    /// When it was last heard, or ceased to be idle.
+    pub heard: Duration,
+    pub patience: Duration,
+    /// It has said nothing for longer than `patience`.
+    pub is_silent: bool,
 }
 
 impl Worker {
+    pub fn is_open(&self) -> bool {
+        self.mode == Mode::Open && !self.is_silent
+    }
+
     pub fn busy_slots(&self) -> usize {
         self.tasks.len().min(self.slots)
     }
 
-    fn free_slots(&self) -> usize {
-        if self.mode == Mode::Open { self.slots - self.busy_slots() } else { 0 }
-    }
-
-    fn fullness(&self) -> usize {
-        (self.tasks.len() << 16) / self.slots
+    pub fn free_slots(&self) -> usize {
+        if self.is_open() { self.slots - self.busy_slots() } else { 0 }
     }
 
     pub fn has_room_ahead(&self, now: Duration) -> bool {
         let ahead = self.pace.get(now).min(self.slots * MOST_AHEAD);
-        self.mode == Mode::Open && self.tasks.len() < self.slots + ahead
+        self.is_open() && self.tasks.len() < self.slots + ahead
+    }
+
+    fn place(&self, id: WorkerId) -> Option<(Capabilities, usize, WorkerId)> {
+        let fullness = (self.tasks.len() << 16) / self.slots;
+        (self.free_slots() > 0).then_some((self.capabilities, fullness, id))
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Workers {
     all: FxHashMap<WorkerId, Worker>,
-    /// Those with a free slot, the emptiest first.
-    with_room: BTreeSet<(usize, WorkerId)>,
-    pub slots: usize,
+    /// Those with a free slot: the least capable first, and of those the emptiest.
+    with_room: BTreeSet<(Capabilities, usize, WorkerId)>,
+    slots_by_kind: BTreeMap<Capabilities, usize>,
     pub busy_slots: usize,
     pub free_slots: usize,
 }
@@ -72,47 +84,56 @@ impl Workers {
         self.all.get(&id)
     }
 
-    pub fn add(&mut self, id: WorkerId, slots: usize) {
-        let (tasks, pace) = Default::default();
-        self.insert(id, Worker { slots: slots.max(1), tasks, mode: Mode::Open, pace });
+    pub fn iter(&self) -> impl Iterator<Item = (WorkerId, &Worker)> {
+        self.all.iter().map(|(&id, worker)| (id, worker))
     }
 
-    fn insert(&mut self, id: WorkerId, worker: Worker) {
-        self.slots += worker.slots;
-        self.busy_slots += worker.busy_slots();
+    /// The slots of the workers that understand so much.
+    pub fn slots_for(&self, needs: Capabilities) -> usize {
+        self.slots_by_kind.iter().filter(|(kind, _)| kind.include(needs)).map(|(_, n)| n).sum()
+    }
+
+    /// `worker` has no tasks.
+    pub fn add(&mut self, id: WorkerId, worker: Worker) {
+        *self.slots_by_kind.entry(worker.capabilities).or_default() += worker.slots;
         self.free_slots += worker.free_slots();
-        if worker.free_slots() > 0 {
-            self.with_room.insert((worker.fullness(), id));
-        }
+        self.with_room.extend(worker.place(id));
         self.all.insert(id, worker);
     }
 
     pub fn remove(&mut self, id: WorkerId) -> Option<Worker> {
         let worker = self.all.remove(&id)?;
-        self.slots -= worker.slots;
+        *self.slots_by_kind.entry(worker.capabilities).or_default() -= worker.slots;
         self.busy_slots -= worker.busy_slots();
         self.free_slots -= worker.free_slots();
-        self.with_room.remove(&(worker.fullness(), id));
+        replace(&mut self.with_room, worker.place(id), None);
         Some(worker)
     }
 
     /// Changes a worker, and keeps the index and the sums true.
     pub fn change(&mut self, id: WorkerId, change: impl FnOnce(&mut Worker)) {
-        if let Some(mut worker) = self.remove(id) {
-            change(&mut worker);
-            self.insert(id, worker);
-        }
+        let Some(worker) = self.all.get_mut(&id) else { return };
+        let (place, busy, free) = (worker.place(id), worker.busy_slots(), worker.free_slots());
+        change(worker);
+        self.busy_slots = self.busy_slots - busy + worker.busy_slots();
+        self.free_slots = self.free_slots - free + worker.free_slots();
+        replace(&mut self.with_room, place, worker.place(id));
     }
 
-    pub fn emptiest_with_room(&self) -> Option<WorkerId> {
-        self.with_room.first().map(|&(_, id)| id)
+    /// The first worker with a free slot, passing over the kinds up to `passed`.
+    pub fn next_with_room(&self, passed: Option<Capabilities>) -> Option<(Capabilities, WorkerId)> {
+        let first = match passed {
+            None => self.with_room.first(),
+            Some(kind) => self.with_room.range((kind, usize::MAX, 0)..).next(),
+        };
+        first.map(|&(kind, _, id)| (kind, id))
     }
 
-    /// The open workers, those with the fewest tasks first. It takes a sort, so it is for rare use.
-    pub fn open(&self) -> Vec<WorkerId> {
-        let open = self.all.iter().filter(|(_, worker)| worker.mode == Mode::Open);
-        let mut open: Vec<_> = open.map(|(&id, worker)| (worker.tasks.len(), id)).collect();
-        open.sort_unstable();
-        open.into_iter().map(|(_, id)| id).collect()
+    /// The open workers: those with the fewest tasks first, and of those the latest to come. It
+    /// takes a sort, so it is for rare use.
+    pub fn open(&self) -> Vec<(WorkerId, &Worker)> {
+        let mut open: Vec<_> = self.iter().filter(|(_, worker)| worker.is_open()).collect();
+        open.sort_unstable_by_key(|&(id, worker)| (worker.tasks.len(), Reverse(id)));
+        open
     }
 }

@@ -42,7 +42,6 @@ impl Load {
 pub(in crate::coordinator) struct Candidate {
     pub id: BatchId,
     pub public_id: Arc<str>,
-    #[allow(dead_code, reason = "for the clerk")]
     pub owner: Owner,
     pub priority: i32,
     pub is_cancelled: bool,
@@ -69,7 +68,6 @@ impl Store {
 
     /// Each other living coordinator's [`Store::holder`] and bulletin, which is empty if it writes
     /// none.
-    #[allow(dead_code, reason = "for the clerk")]
     pub async fn bulletins(&self) -> Result<Vec<(i64, Bytes)>> {
         let peers = query(
             "SELECT id, bulletin FROM coordinators

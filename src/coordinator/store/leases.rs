@@ -39,7 +39,6 @@ pub(in crate::coordinator) struct Claim {
     pub has_checkpoint: bool,
     pub is_cancelled: bool,
     /// The summary of its last checkpoint.
-    #[allow(dead_code, reason = "for the clerk")]
     pub progress: Option<Bytes>,
     /// How long ago its batch was acknowledged.
     pub waited: Duration,

@@ -69,7 +69,6 @@ pub(super) struct Store {
 
 impl Store {
     /// This process, as the holder of leases.
-    #[allow(dead_code, reason = "for the clerk")]
     pub fn holder(&self) -> i64 {
         self.holder
     }

@@ -34,11 +34,6 @@ impl Part {
     pub fn cost(&self) -> Cost {
         self.instance.cost_of(&self.cover)
     }
-
-    #[cfg(feature = "server")]
-    pub fn is_solved(&self) -> bool {
-        self.lower_bound >= self.cost()
-    }
 }
 
 /// Where a part stands.

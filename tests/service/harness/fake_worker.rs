@@ -1,11 +1,12 @@
 //! A worker that does only what its test says, right or wrong.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::time::Duration;
 
 use pathcut::{Graph, Instance, Options};
 use prost::Message;
 use tokio::sync::mpsc;
+use tokio::task::AbortHandle;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::Streaming;
 
@@ -17,6 +18,7 @@ pub struct Given {
     pub id: u64,
     pub time_limit: Option<Duration>,
     pub task: pb::Task,
+    pub slice: Option<pb::SliceBlobs>,
 }
 
 impl Given {
@@ -41,12 +43,16 @@ impl Given {
     }
 }
 
-/// It sends no heartbeats. Dropping it is a crash.
+/// Unless it is a slicer, it speaks as the first release did. Dropping it is a crash.
 pub struct FakeWorker {
     outbound: mpsc::UnboundedSender<pb::AttachRequest>,
     inbound: Streaming<pb::AttachResponse>,
     given: VecDeque<Given>,
     cancelled: Vec<u64>,
+    heartbeat: AbortHandle,
+    /// All that it was ever sent.
+    pub blobs: HashMap<u64, Vec<u8>>,
+    offers: VecDeque<pb::Offer>,
 }
 
 impl FakeWorker {
@@ -55,22 +61,55 @@ impl FakeWorker {
     }
 
     pub async fn attach_as(url: &str, name: &str, slots: u32) -> tonic::Result<Self> {
-        let (outbound, requests) = mpsc::unbounded_channel();
-        let hello = Some(pb::Hello { name: name.into(), slots, version: String::new() });
+        Self::greet(url, pb::Hello { name: name.into(), slots, ..Default::default() }).await
+    }
+
+    /// One that says that it understands slices.
+    pub async fn slicer(url: &str, slots: u32) -> Self {
+        let (name, blob_bytes) = (format!("slicer-{}", fastrand::u64(..)), u64::MAX);
+        let capabilities = vec![pb::Capability::Slices.into()];
+        let hello = pb::Hello { name, slots, capabilities, blob_bytes, ..Default::default() };
+        Self::greet(url, hello).await.unwrap()
+    }
+
+    async fn greet(url: &str, hello: pb::Hello) -> tonic::Result<Self> {
+        let ((outbound, requests), hello) = (mpsc::unbounded_channel(), Some(hello));
         outbound.send(pb::AttachRequest { hello, ..Default::default() }).unwrap();
         let mut stub = WorkerServiceClient::new(super::channel(url));
         let inbound = stub.attach(UnboundedReceiverStream::new(requests)).await?.into_inner();
-        Ok(Self { outbound, inbound, given: VecDeque::new(), cancelled: Vec::new() })
+        let weak = outbound.downgrade();
+        let heartbeat = tokio::spawn(async move {
+            while weak.upgrade().is_some_and(|to| to.send(Default::default()).is_ok()) {
+                tokio::time::sleep(Duration::from_millis(200)).await;
+            }
+        });
+        let heartbeat = heartbeat.abort_handle();
+        let (given, cancelled, blobs, offers) = Default::default();
+        Ok(Self { outbound, inbound, given, cancelled, heartbeat, blobs, offers })
+    }
+
+    /// Ends its heartbeats.
+    pub fn freeze(&self) {
+        self.heartbeat.abort();
+    }
+
+    pub fn send(&self, message: pb::AttachRequest) {
+        drop(self.outbound.send(message));
     }
 
     /// Returns false once the session has ended.
     async fn receive(&mut self) -> bool {
         let Ok(Some(message)) = self.inbound.message().await else { return false };
+        for blob in message.blobs {
+            self.blobs.entry(blob.id).or_default().extend(blob.data);
+        }
+        self.offers.extend(message.offers);
         self.cancelled.extend(message.cancelled_tasks);
         self.given.extend(message.assignments.into_iter().map(|assignment| Given {
             id: assignment.task_id,
             time_limit: assignment.time_limit.map(|limit| limit.try_into().unwrap()),
             task: pb::Task::decode(assignment.task).unwrap(),
+            slice: assignment.slice,
         }));
         true
     }
@@ -82,8 +121,41 @@ impl FakeWorker {
         self.given.pop_front().unwrap()
     }
 
+    /// The next cover that is offered, with the task that it is for.
+    pub async fn offer(&mut self) -> (u64, Vec<u32>) {
+        while self.offers.is_empty() {
+            assert!(self.receive().await, "the session ended");
+        }
+        let offer = self.offers.pop_front().unwrap();
+        (offer.task_id, pb::Part::decode(&self.blobs[&offer.cover][..]).unwrap().cover)
+    }
+
+    /// Takes a job's first try, and gets nowhere with it. The job then goes on in slices.
+    pub async fn waste_first_try(&mut self) -> Given {
+        let task = self.task().await;
+        let findings = pb::Findings { out_of_time: true, ..Default::default() };
+        self.report(&task, TaskOutcome::Finished, findings);
+        task
+    }
+
+    pub fn answer(&self, slice: &Given, answer: pb::Answer) {
+        let findings = pb::Findings { answer: Some(answer), ..Default::default() };
+        self.report(slice, TaskOutcome::Finished, findings);
+    }
+
     pub async fn hears_cancel_of(&mut self, task: &Given) {
         while !self.cancelled.contains(&task.id) {
+            assert!(self.receive().await, "the session ended");
+        }
+    }
+
+    /// Waits for the next cancel, and stops that task as a real worker would.
+    pub async fn obey_cancel(&mut self, running: &mut Vec<Given>) -> Given {
+        loop {
+            if let Some(at) = running.iter().position(|task| self.cancelled.contains(&task.id)) {
+                self.finish(&running[at], Vec::new());
+                return running.remove(at);
+            }
             assert!(self.receive().await, "the session ended");
         }
     }
@@ -106,10 +178,7 @@ impl FakeWorker {
             run_time: Some(prost_types::Duration { seconds: 1, nanos: 0 }),
             more: false,
         };
-        drop(
-            self.outbound
-                .send(pb::AttachRequest { reports: vec![first, last], ..Default::default() }),
-        );
+        self.send(pb::AttachRequest { reports: vec![first, last], ..Default::default() });
     }
 
     pub fn finish(&self, task: &Given, updates: Vec<pb::PartUpdate>) {

@@ -1,0 +1,113 @@
+//! What jobs, and the clerk on their account, ask of the dispatcher.
+
+use std::time::Duration;
+
+use super::{Dispatcher, FIRST_TURN, News, OpenJob, Opening, Signal, State, Wait};
+use crate::coordinator::owner::Owner;
+use crate::coordinator::scheduler::{Capabilities, Event, JobId, Stage, TaskId, Terms, Usage};
+
+impl Dispatcher {
+    pub fn open_job(&self, opening: Opening, news: News) {
+        let Opening { job, stored_as, owner, cap, terms, wait, mailbox } = opening;
+        self.step(|state, now| {
+            let next = state.clients.len();
+            let client = *state.clients.entry(owner).or_insert(next);
+            if client == next {
+                state.scheduler.apply(now, Event::ClientCapped(client, cap));
+            }
+            let open = OpenJob { stored_as, mailbox, wait, progress: None, has_blobs: false };
+            state.jobs.insert(job, open);
+            state.scheduler.apply(now, Event::JobOpened(job, Terms { client, ..terms }));
+            state.take_news(now, job, news);
+        });
+    }
+
+    /// Returns whether slots are left free.
+    pub fn update_job(&self, job: JobId, news: News) -> bool {
+        self.step(|state, now| {
+            state.take_news(now, job, news);
+            state.carry_out(now, true);
+            state.scheduler.free_slots() > 0
+        })
+    }
+
+    /// A job's whole tasks that have outlasted a first turn on workers that do not keep to one.
+    pub fn overdue_whole_tasks(&self, job: JobId) -> Vec<TaskId> {
+        self.ask(|scheduler, now| {
+            let old = scheduler.tasks_since(job, now.saturating_sub(FIRST_TURN));
+            let cannot_slice = |worker| {
+                scheduler
+                    .worker(worker)
+                    .is_some_and(|w| !w.capabilities.include(Capabilities::SLICES))
+            };
+            old.filter(|&(_, worker)| cannot_slice(worker)).map(|(task, _)| task).collect()
+        })
+    }
+
+    /// Cancels a job's tasks. Returns the time that it had, and its wait if that has not ended.
+    pub fn close_job(&self, job: JobId) -> (Usage, Option<Wait>) {
+        self.step(|state, now| {
+            let (usage, open) = (state.scheduler.usage(now, job), state.jobs.remove(&job));
+            if open.as_ref().is_some_and(|open| open.has_blobs) {
+                state.workers.values_mut().for_each(|link| link.drop_blobs_of(job));
+            }
+            state.scheduler.apply(now, Event::JobClosed(job));
+            (usage, open.and_then(|open| open.wait))
+        })
+    }
+
+    /// Sets each client's cap on slots here, from the client and the slots that it has here.
+    pub fn cap_clients(&self, cap: impl Fn(&Owner, usize) -> Option<usize>) {
+        self.step(|State { clients, scheduler, .. }, now| {
+            for (owner, &client) in &*clients {
+                let cap = cap(owner, scheduler.slots_of_client(client));
+                scheduler.apply(now, Event::ClientCapped(client, cap));
+            }
+        });
+    }
+
+    /// Releases up to `count` jobs that have had no slot for `time`, and all such jobs whose
+    /// clients have their whole cap elsewhere.
+    pub fn release_stalled(&self, time: Duration, count: usize) {
+        self.step(|state, now| {
+            let stalled = state.scheduler.stalled_since(now.saturating_sub(time));
+            let (shut_out, others): (Vec<_>, Vec<_>) = stalled.partition(|job| job.1 == Some(0));
+            for (job, _) in others.into_iter().take(count).chain(shut_out) {
+                state.signal(job, Signal::Release);
+            }
+        });
+    }
+}
+
+impl State {
+    fn take_news(&mut self, now: Duration, job: JobId, news: News) {
+        let News { ended, tasks, cuts, offers, unwanted, wanted_slices, progress } = news;
+        let Self { scheduler, workers, jobs, .. } = self;
+        if let Some(open) = jobs.get_mut(&job) {
+            open.progress = progress;
+            open.has_blobs |= !cuts.is_empty();
+        }
+        for (task, ending) in ended {
+            scheduler.apply(now, Event::TaskEnded(task, ending));
+        }
+        if !tasks.is_empty() {
+            scheduler.apply(now, Event::TasksReady { job, tasks });
+        }
+        scheduler.apply(now, Event::SlicesWanted(job, wanted_slices));
+        for cut in cuts {
+            scheduler.apply(now, Event::SliceCut(cut.task, cut.preferred));
+            // If its worker has gone since the grant, the job is about to hear of it.
+            let placement = scheduler.placement(cut.task);
+            if let Some(link) = placement.and_then(|placement| workers.get_mut(&placement.worker)) {
+                link.assign_slice(job, cut, scheduler.time_left(now, job));
+            }
+        }
+        for (task, cover) in offers {
+            let placement = scheduler.placement(task).filter(|p| p.stage == Stage::Running);
+            if let Some(link) = placement.and_then(|placement| workers.get_mut(&placement.worker)) {
+                link.offer(job, task, &cover);
+            }
+        }
+        unwanted.into_iter().for_each(|task| scheduler.apply(now, Event::TaskUnwanted(task)));
+    }
+}

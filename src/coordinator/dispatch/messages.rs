@@ -1,0 +1,137 @@
+//! What passes between the dispatcher and the jobs.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use prost::bytes::Bytes;
+use tokio::sync::OwnedSemaphorePermit;
+use tokio::sync::mpsc::UnboundedSender;
+
+use crate::coordinator::owner::Owner;
+use crate::coordinator::scheduler::{Ending, JobId, Task, TaskId, Terms, WorkerId};
+use crate::coordinator::store::JobRef;
+use crate::rpc::pb;
+use crate::solve::Progress;
+
+/// A task, ready for the wire.
+#[derive(Debug)]
+pub struct Payload {
+    pub bytes: Bytes,
+    pub footprint: u64,
+    /// A limit for a task whose job has none.
+    pub turn: Option<Duration>,
+}
+
+/// What a blob holds of a part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum BlobKind {
+    Instance,
+    Cover,
+    Hints,
+}
+
+/// Bytes that a worker is sent only if it lacks this version of them.
+#[derive(Debug, Clone)]
+pub struct Blob {
+    pub part: usize,
+    pub kind: BlobKind,
+    pub version: u64,
+    pub bytes: Bytes,
+}
+
+/// A slice for a slot that was granted.
+#[derive(Debug)]
+pub struct Cut {
+    pub task: TaskId,
+    /// The worker whose cache suits it.
+    pub preferred: Option<WorkerId>,
+    pub payload: Payload,
+    pub instance: Blob,
+    pub cover: Blob,
+    pub hints: Option<Blob>,
+}
+
+/// A job that is ready for workers.
+#[derive(Debug)]
+pub struct Opening {
+    pub job: JobId,
+    pub stored_as: JobRef,
+    pub owner: Owner,
+    /// The client's cap on slots, in case the dispatcher has not met the client before.
+    pub cap: Option<usize>,
+    /// The dispatcher fills in the client.
+    pub terms: Terms,
+    pub wait: Option<Wait>,
+    pub mailbox: Mailbox,
+}
+
+/// The wait of a job that has never had a slot.
+#[derive(Debug, Clone, Copy)]
+pub struct Wait {
+    pub until_claim: Duration,
+    pub claimed: Instant,
+}
+
+impl Wait {
+    pub fn seconds(self) -> f64 {
+        (self.until_claim + self.claimed.elapsed()).as_secs_f64()
+    }
+}
+
+/// All that a job has to say at one moment. It takes effect as one step.
+#[derive(Debug, Default)]
+pub struct News {
+    /// The tasks whose slots it gives up: see [`Report::ending`] and [`Signal::Grant`].
+    pub ended: Vec<(TaskId, Ending)>,
+    pub tasks: Vec<Task<Payload>>,
+    pub cuts: Vec<Cut>,
+    pub offers: Vec<(TaskId, Blob)>,
+    pub unwanted: Vec<TaskId>,
+    pub wanted_slices: usize,
+    pub progress: Option<Progress>,
+}
+
+/// A worker's news of a task, its chunks joined.
+#[derive(Debug)]
+pub struct Report {
+    pub worker: WorkerId,
+    pub task: TaskId,
+    pub findings: Bytes,
+    pub outcome: pb::TaskOutcome,
+    pub ran: Duration,
+    /// If set, the task keeps its slot until the job passes this on in [`News::ended`].
+    pub ending: Option<Ending>,
+    /// Its share of the room for the reports of its session that no job has read yet.
+    pub _room: Arc<OwnedSemaphorePermit>,
+}
+
+/// A slot for a slice.
+#[derive(Debug, Clone, Copy)]
+pub struct Grant {
+    pub task: TaskId,
+    pub worker: WorkerId,
+    /// How many slots the job's slices have, or could have now.
+    pub slots: usize,
+}
+
+/// What a job is told.
+#[derive(Debug)]
+pub enum Signal {
+    Report(Report),
+    /// The job must cut a slice for it, or end it.
+    Grant(Grant),
+    Lost {
+        task: TaskId,
+        is_suspect: bool,
+    },
+    /// The task's worker has gone silent. The task may yet report, or be lost.
+    Stranded(TaskId),
+    TimeUp,
+    Cancel,
+    /// Save the work so far, and let another coordinator go on.
+    Release,
+    /// The job is no longer this coordinator's.
+    Abandon,
+}
+
+pub type Mailbox = UnboundedSender<Signal>;

@@ -1,0 +1,166 @@
+//! Joins the scheduler to the world: it turns commands into messages for workers and jobs.
+
+mod jobs;
+mod link;
+mod messages;
+mod moves;
+mod overview;
+mod workers;
+
+use std::net::SocketAddr;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use prometheus_client::metrics::histogram::Histogram;
+use rustc_hash::FxHashMap;
+
+use super::owner::Owner;
+use super::scheduler::{
+    BatchId, Capabilities, ClientId, Command, Event, JobId, Scheduler, WorkerId,
+};
+use super::store::JobRef;
+use crate::daemon::lock;
+use crate::rpc::{convert, pb};
+use crate::solve::Progress;
+use link::Link;
+pub(super) use messages::*;
+pub(super) use workers::Ends;
+
+/// How long a worker that understands slices keeps a whole task. Most jobs end within it, and so
+/// cost one round trip. What is left goes on in slices.
+pub(super) const FIRST_TURN: Duration = Duration::from_millis(250);
+
+#[derive(Debug)]
+pub(super) struct Dispatcher {
+    state: Mutex<State>,
+    epoch: Instant,
+    next_id: AtomicU64,
+}
+
+#[derive(Debug)]
+struct State {
+    scheduler: Scheduler<Payload>,
+    workers: FxHashMap<WorkerId, Link>,
+    jobs: FxHashMap<JobId, OpenJob>,
+    clients: FxHashMap<Owner, ClientId>,
+    /// When each batch that has had a slot lately was last seen with one.
+    served: FxHashMap<BatchId, Duration>,
+    banned_until: FxHashMap<String, Duration>,
+    moves: moves::Moves,
+    /// Where workers reach this coordinator.
+    address: SocketAddr,
+    waits: Histogram,
+}
+
+#[derive(Debug)]
+struct OpenJob {
+    stored_as: JobRef,
+    mailbox: Mailbox,
+    wait: Option<Wait>,
+    progress: Option<Progress>,
+    has_blobs: bool,
+}
+
+impl Dispatcher {
+    /// `waits` is told how long each job waited for its first slot.
+    pub fn new(address: SocketAddr, waits: Histogram) -> Self {
+        let (scheduler, workers, jobs, clients, served, banned_until, moves) = Default::default();
+        let state = Mutex::new(State {
+            scheduler,
+            workers,
+            jobs,
+            clients,
+            served,
+            banned_until,
+            moves,
+            address,
+            waits,
+        });
+        Self { state, epoch: Instant::now(), next_id: 1.into() }
+    }
+
+    /// An id for a worker, a job or a task.
+    pub fn new_id(&self) -> u64 {
+        self.next_id.fetch_add(1, Relaxed)
+    }
+
+    /// Asks the scheduler something, at the present time.
+    pub fn ask<T>(&self, question: impl FnOnce(&Scheduler<Payload>, Duration) -> T) -> T {
+        question(&lock(&self.state).scheduler, self.epoch.elapsed())
+    }
+
+    /// Makes a change, and carries out what follows from it.
+    fn step<T>(&self, change: impl FnOnce(&mut State, Duration) -> T) -> T {
+        let mut state = lock(&self.state);
+        let now = self.epoch.elapsed();
+        let value = change(&mut state, now);
+        state.carry_out(now, true);
+        value
+    }
+
+    pub fn tick(&self) {
+        self.step(|state, now| state.scheduler.patrol(now));
+    }
+
+    pub fn tell(&self, event: Event<Payload>) {
+        self.step(|state, now| state.scheduler.apply(now, event));
+    }
+}
+
+impl State {
+    /// Tasks that were lost are suspected of it if `is_suspect`.
+    fn carry_out(&mut self, now: Duration, is_suspect: bool) {
+        for command in self.scheduler.decide(now) {
+            match command {
+                Command::Start { worker, job, task, payload, time_limit, ahead } => {
+                    self.note_start(now, job);
+                    let kind = self.scheduler.worker(worker).map(|worker| worker.capabilities);
+                    let first_turn = kind
+                        .filter(|kind| kind.include(Capabilities::SLICES))
+                        .map(|_| convert::duration_to_wire(FIRST_TURN));
+                    let head =
+                        pb::Assignment { task_id: task, ahead, first_turn, ..Default::default() };
+                    if let Some(link) = self.workers.get_mut(&worker) {
+                        link.assign(head, payload, time_limit);
+                    }
+                }
+                Command::Grant { job, task } => {
+                    self.note_start(now, job);
+                    let Some(placement) = self.scheduler.placement(task) else { continue };
+                    let slots = self.scheduler.slots_in_reach(job);
+                    self.signal(
+                        job,
+                        Signal::Grant(Grant { task, worker: placement.worker, slots }),
+                    );
+                }
+                Command::Cancel { worker, task } => {
+                    let cancelled_tasks = vec![task];
+                    self.send(worker, pb::AttachResponse { cancelled_tasks, ..Default::default() });
+                }
+                Command::Move(worker) => self.send_away(now, worker),
+                Command::Lost { job, task } => self.signal(job, Signal::Lost { task, is_suspect }),
+                Command::Stranded { job, task } => self.signal(job, Signal::Stranded(task)),
+                Command::TimeUp(job) => self.signal(job, Signal::TimeUp),
+            }
+        }
+    }
+
+    fn note_start(&mut self, now: Duration, job: JobId) {
+        let Some(job) = self.jobs.get_mut(&job) else { return };
+        if let Some(wait) = job.wait.take() {
+            self.waits.observe(wait.seconds());
+        }
+        self.served.insert(job.stored_as.batch, now);
+    }
+
+    fn send(&self, worker: WorkerId, message: pb::AttachResponse) -> bool {
+        self.workers.get(&worker).is_some_and(|link| link.send(message))
+    }
+
+    fn signal(&self, job: JobId, signal: Signal) {
+        if let Some(job) = self.jobs.get(&job) {
+            drop(job.mailbox.send(signal));
+        }
+    }
+}

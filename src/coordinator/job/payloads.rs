@@ -1,0 +1,95 @@
+//! What workers are sent of a job.
+
+use prost::Message;
+use prost::bytes::Bytes;
+use rustc_hash::FxHashMap;
+
+use super::{Ticket, Work};
+use crate::coordinator::dispatch::{Blob, BlobKind, Payload};
+use crate::graph::Instance;
+use crate::rpc::{parts, pb, proof};
+use crate::solve::{Hints, Plan, Slice};
+
+/// A whole task of some of the job's first parts.
+pub(super) fn of_whole(ticket: &Ticket, work: &Work, indices: &[usize]) -> Payload {
+    let (plan, options) = (&work.plan, &work.input.options);
+    let bounds: usize = indices.iter().map(|&index| plan.parts()[index].lower_bound).sum();
+    let costs: usize = indices.iter().map(|&index| work.cost(index)).sum();
+    let (other_bounds, other_costs) =
+        (plan.progress().lower_bound - bounds, plan.merged_cost() - costs);
+    let part = |&index: &usize| pb::Part {
+        cover: plan.best_cover(index),
+        lower_bound: plan.parts()[index].lower_bound as u64,
+        ..parts::instance_to_wire(&plan.parts()[index].instance)
+    };
+    let task = pb::Task {
+        engine: options.engine.to_string(),
+        seed: options.seed,
+        budget: options.budget.map(|budget| budget.saturating_sub(other_bounds) as u64),
+        sufficient_size: options.budget.and_then(|k| k.checked_sub(other_costs)).map(|k| k as u64),
+        parts: indices.iter().map(part).collect(),
+        ..head(ticket)
+    };
+    let footprint = indices.iter().map(|&index| footprint(&plan.parts()[index].instance)).sum();
+    Payload { bytes: task.encode_to_vec().into(), footprint, turn: None }
+}
+
+pub(super) fn of_slice(ticket: &Ticket, plan: &Plan, slice: &Slice) -> Payload {
+    let part = &plan.parts()[slice.part];
+    let order = Some(proof::order_to_wire(&slice.order));
+    let task = pb::Task { order, lower_bound: part.lower_bound as u64, ..head(ticket) };
+    Payload { bytes: task.encode_to_vec().into(), footprint: footprint(&part.instance), turn: None }
+}
+
+fn head(ticket: &Ticket) -> pb::Task {
+    let (batch_id, job_index) = (ticket.batch_id.to_string(), ticket.claim.job.index as u64);
+    pb::Task { batch_id, job_index, ..Default::default() }
+}
+
+/// About the bytes that a part takes on a worker: its message, its graph and the engines' arrays.
+pub(super) fn footprint(instance: &Instance) -> u64 {
+    let graph = instance.graph();
+    128 * graph.vertex_count() as u64 + 48 * graph.edge_count() as u64
+}
+
+/// The latest blobs of the parts that are being sliced, so that each is encoded once.
+#[derive(Debug, Default)]
+pub(super) struct Blobs(FxHashMap<(usize, BlobKind), Blob>);
+
+impl Blobs {
+    pub fn instance(&mut self, plan: &Plan, part: usize) -> Blob {
+        let encode = || parts::instance_to_wire(&plan.parts()[part].instance).encode_to_vec();
+        self.get(part, BlobKind::Instance, 0, || encode().into())
+    }
+
+    /// A part's cover is only ever replaced by a cheaper one, so its cost is its version.
+    pub fn cover(&mut self, plan: &Plan, index: usize) -> Blob {
+        let part = &plan.parts()[index];
+        self.get(index, BlobKind::Cover, part.cost() as u64, || {
+            pb::Part { cover: part.cover.clone(), ..Default::default() }.encode_to_vec().into()
+        })
+    }
+
+    pub fn hints(&mut self, part: usize, hints: &Hints) -> Blob {
+        self.get(part, BlobKind::Hints, hints.version, || proof::hints_to_wire(hints))
+    }
+
+    pub fn drop_closed(&mut self, plan: &Plan) {
+        self.0.retain(|&(part, _), _| plan.is_open(part));
+    }
+
+    fn get(
+        &mut self,
+        part: usize,
+        kind: BlobKind,
+        version: u64,
+        encode: impl Fn() -> Bytes,
+    ) -> Blob {
+        let new = || Blob { part, kind, version, bytes: encode() };
+        let blob = self.0.entry((part, kind)).or_insert_with(new);
+        if blob.version != version {
+            *blob = new();
+        }
+        blob.clone()
+    }
+}

@@ -1,0 +1,103 @@
+use fastrand::Rng;
+
+use super::*;
+
+/// Whatever happens, no task starts twice, or on a worker that cannot run it;
+/// no slot idles beside a task that it could run; and nothing is left behind.
+#[test]
+fn random_events_keep_the_books_straight() {
+    for seed in 0..300 {
+        let (mut rng, mut bench) = (Rng::with_seed(seed), Bench::default());
+        let (mut jobs, mut ever) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut out = Vec::<TaskId>::new();
+        for _ in 0..400 {
+            bench.now += MS * [0, 1, 2, 150][rng.usize(..4)];
+            act(&mut rng, &mut bench, &mut jobs, &out);
+            let scheduler = &mut bench.scheduler;
+            for command in scheduler.decide(bench.now) {
+                match command {
+                    Command::Start { task, .. } | Command::Grant { task, .. } => {
+                        assert!(ever.insert(task), "seed {seed}");
+                        out.push(task);
+                    }
+                    _ => {}
+                }
+            }
+            out.retain(|task| scheduler.placements.contains_key(task));
+            check(scheduler, seed);
+        }
+        jobs.into_iter().for_each(|job| bench.tell(Event::JobClosed(job)));
+        (0..8).for_each(|worker| bench.tell(Event::WorkerLeft(worker)));
+        bench.starts();
+        let left = &bench.scheduler;
+        assert!((0..6).all(|batch| left.queue.batch(batch).is_none()), "seed {seed}");
+        let counts = [left.slots(), left.busy_slots(), left.deadlines.len(), left.last_tries.len()];
+        assert_eq!((counts, left.placements.len()), ([0; 4], 0), "seed {seed}");
+    }
+}
+
+fn act(rng: &mut Rng, bench: &mut Bench, jobs: &mut Vec<JobId>, out: &[TaskId]) {
+    let (batch, worker) = (rng.i64(0..6), rng.u64(..8));
+    let (job, task) = (rng.choice(jobs.clone()).unwrap_or(0), *rng.choice(out).unwrap_or(&0));
+    let event = match rng.u32(..32) {
+        0..3 if bench.scheduler.workers.get(worker).is_none() => {
+            let kind = if rng.bool() { Capabilities::SLICES } else { Capabilities::NONE };
+            return bench.join(worker, rng.usize(1..4), kind);
+        }
+        3 => Event::WorkerLeft(worker),
+        4 if rng.bool() => Event::WorkerDraining(worker),
+        4 => Event::WorkerSpared(worker),
+        5..9 => {
+            let terms = Terms {
+                priority: batch as i32 / 4,
+                time_limit: rng.bool().then(|| MS * rng.u32(..2000)),
+                max_slots: rng.bool().then(|| rng.usize(1..4)),
+                ..of(batch as usize % 3, batch)
+            };
+            return jobs.push(bench.open(terms, rng.usize(..4), rng.usize(..3)));
+        }
+        9 => {
+            bench.last_id += 1;
+            let (id, payload) = (bench.last_id, rng.bool().then_some(()));
+            Event::TasksReady { job, tasks: vec![Task { id, care: Care::OwnWorker, payload }] }
+        }
+        10..13 => {
+            jobs.retain(|&other| other != job);
+            Event::JobClosed(job)
+        }
+        13 => Event::ClientCapped(rng.usize(..3), rng.bool().then(|| rng.usize(..4))),
+        14 => Event::SlicesWanted(job, rng.usize(..5)),
+        15..19 => Event::SliceCut(task, Some(worker)),
+        19 => Event::TaskAnswered(task),
+        20 => Event::TaskUnwanted(task),
+        21 => Event::WorkerHeard(worker),
+        22..28 => return bench.scheduler.patrol(bench.now),
+        _ => {
+            let endings = [Ending::Finished(MS), Ending::Interrupted, Ending::Unstarted];
+            Event::TaskEnded(task, endings[rng.usize(..3)])
+        }
+    };
+    bench.tell(event);
+}
+
+fn check(scheduler: &Scheduler<()>, seed: u64) {
+    let counted = || scheduler.placements.values().filter(|p| p.stage != Stage::Stranded);
+    for (id, worker) in scheduler.workers.iter() {
+        let here = scheduler.placements.iter().filter(|(_, placement)| placement.worker == id);
+        assert_eq!(here.clone().count(), worker.tasks.len(), "seed {seed}");
+        let can_slice = worker.capabilities == Capabilities::SLICES;
+        assert!(can_slice || here.clone().all(|(_, task)| !task.is_slice), "seed {seed}");
+        let next = scheduler.queue.first(|job| scheduler.jobs[&job].suits(worker.capabilities));
+        assert!(worker.free_slots() == 0 || next.is_none(), "seed {seed}");
+    }
+    for (id, client) in scheduler.queue.clients() {
+        let held = counted().filter(|placement| placement.terms.client == id);
+        assert_eq!(client.tasks_out, held.count(), "seed {seed}");
+    }
+    for (&id, job) in &scheduler.jobs {
+        let own = || counted().filter(|placement| placement.job == id);
+        let uncut = own().filter(|placement| placement.stage == Stage::Granted).count();
+        let counts = (own().count(), own().filter(|placement| placement.is_slice).count(), uncut);
+        assert_eq!((job.out.len(), job.slices_out, job.uncut), counts, "seed {seed}");
+    }
+}

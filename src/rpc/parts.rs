@@ -1,0 +1,67 @@
+//! Parts on the wire, and what is known of them.
+
+use prost::bytes::Bytes;
+use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
+
+use super::{convert, pb, proof};
+use crate::graph::{Cost, Graph, GraphError, Instance, members};
+use crate::solve::SavedPart;
+
+/// A part with nothing but its graph and its protected vertices.
+pub(crate) fn instance_to_wire(instance: &Instance) -> pb::Part {
+    let graph = instance.graph();
+    let mut edges = Vec::with_capacity(2 * graph.edge_count());
+    edges.extend(convert::edge_ends(graph));
+    let vertex_count = graph.vertex_count() as u32;
+    pb::Part {
+        graph: Some(pb::Graph { vertex_count, edges, ..Default::default() }),
+        protected_vertices: members(instance.protected()),
+        ..Default::default()
+    }
+}
+
+pub(crate) fn instance_from_wire(part: &mut pb::Part) -> Result<Instance, GraphError> {
+    let graph = part.graph.take().unwrap_or_default();
+    let edges = graph.edges.as_chunks().0.iter().map(|&[u, v]| (u, v));
+    let mut instance = Instance::from(Graph::from_edges(graph.vertex_count as usize, edges)?);
+    part.protected_vertices.iter().try_for_each(|&v| instance.protect(v))?;
+    Ok(instance)
+}
+
+/// See `SavedPart.digest`. Checkpoints store it, so it must never change.
+pub(crate) fn digest(instance: &Instance) -> Bytes {
+    let graph = instance.graph();
+    let protection = instance.protected().iter().map(|&flag| u32::from(flag));
+    let numbers = [graph.vertex_count() as u32].into_iter().chain(protection);
+    let mut hash = Sha256::new();
+    numbers.chain(convert::edge_ends(graph)).for_each(|number| hash.update(number.to_le_bytes()));
+    hash.finalize().to_vec().into()
+}
+
+pub(crate) fn saved_to_wire(digest: Bytes, saved: SavedPart) -> pb::SavedPart {
+    pb::SavedPart {
+        digest,
+        cover: saved.cover,
+        lower_bound: saved.lower_bound as u64,
+        failed_tries: 0,
+        proof: saved.proof.map(proof::proof_to_wire),
+    }
+}
+
+pub(crate) fn saved_from_wire(saved: &pb::SavedPart) -> SavedPart {
+    SavedPart {
+        cover: saved.cover.clone(),
+        lower_bound: saved.lower_bound as Cost,
+        proof: saved.proof.clone().map(proof::proof_from_wire),
+    }
+}
+
+/// Of equal parts, the one that got furthest serves for all.
+pub(crate) fn by_digest(parts: &[pb::SavedPart]) -> FxHashMap<&[u8], &pb::SavedPart> {
+    let mut parts: Vec<_> = parts.iter().collect();
+    parts.sort_by_key(|part| {
+        (i128::from(part.lower_bound) - part.cover.len() as i128, part.failed_tries)
+    });
+    parts.into_iter().map(|part| (&part.digest[..], part)).collect()
+}

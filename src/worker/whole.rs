@@ -1,0 +1,83 @@
+//! A whole task: some parts of a job, solved from the start.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use super::task::{Bench, Live, TaskError};
+use crate::daemon::lock;
+use crate::graph::Cost;
+use crate::rpc::{convert, parts, pb};
+use crate::solve::{Options, Part, Plan, Update};
+
+/// With a `first_turn` it stops after that long, and hands over the proofs that it has begun.
+pub(super) fn run(
+    live: &Live,
+    task: pb::Task,
+    first_turn: Option<Duration>,
+    bench: Bench<'_>,
+) -> Result<pb::Findings, TaskError> {
+    let parts = task.parts.into_iter().map(part_from_wire).collect::<Result<Vec<_>, _>>()?;
+    let stop = live.stop.child(first_turn);
+    let options = Options {
+        engine: task.engine.parse()?,
+        budget: task.budget.map(|budget| budget as usize),
+        time_limit: stop.time_left(),
+        seed: task.seed,
+        memory_limit: bench.memory,
+        ..Options::default()
+    };
+    let instances: Vec<_> = parts.iter().map(|part| part.instance.clone()).collect();
+    let costs = Mutex::new(Costs::of(&parts));
+    let plan = (bench.solver)(parts, bench.workbench, &options, &stop, &|part, update| {
+        live.note(part, update);
+        // The job's budget is met, and there is no need to wait until the coordinator says so.
+        if let (Update::Cover(cover), Some(sufficient)) = (update, task.sufficient_size)
+            && lock(&costs).lower(part, instances[part].cost_of(cover)) as u64 <= sufficient
+        {
+            stop.cancel();
+        }
+    })?;
+    let hands_over = first_turn.is_some() && plan.verdict().is_none();
+    Ok(pb::Findings {
+        stats: Some(convert::stats_to_wire(plan.stats().clone())),
+        out_of_time: stop.time_left() == Some(Duration::ZERO),
+        saved_parts: if hands_over { open_proofs(&plan) } else { Vec::new() },
+        ..Default::default()
+    })
+}
+
+fn part_from_wire(mut part: pb::Part) -> Result<Part, TaskError> {
+    let instance = parts::instance_from_wire(&mut part)?;
+    instance.check_cover(&part.cover)?;
+    Ok(Part { instance: instance.into(), cover: part.cover, lower_bound: part.lower_bound as Cost })
+}
+
+/// What is known of the open parts, and of all that they were split into.
+fn open_proofs(plan: &Plan) -> Vec<pb::SavedPart> {
+    let saved = plan.parts().iter().enumerate().filter_map(|(index, part)| {
+        let (outermost, cost) = plan.outermost(index);
+        let saved = (plan.parts()[outermost].lower_bound < cost).then(|| plan.save(index))??;
+        Some(parts::saved_to_wire(parts::digest(&part.instance), saved))
+    });
+    saved.collect()
+}
+
+/// The cost of each part's best cover, and their sum.
+struct Costs {
+    parts: Vec<Cost>,
+    sum: Cost,
+}
+
+impl Costs {
+    fn of(parts: &[Part]) -> Self {
+        let parts: Vec<_> = parts.iter().map(Part::cost).collect();
+        Self { sum: parts.iter().sum(), parts }
+    }
+
+    /// Returns the new sum.
+    fn lower(&mut self, part: usize, cost: Cost) -> Cost {
+        self.sum -= self.parts[part].saturating_sub(cost);
+        self.parts[part] = self.parts[part].min(cost);
+        self.sum
+    }
+}

@@ -1,0 +1,56 @@
+//! A worker that freezes costs a job no time.
+
+use std::time::Duration;
+
+use pathcut::{Options, Status};
+
+use crate::harness::*;
+
+on_stores!(sqlite: [
+    a_frozen_workers_task_runs_elsewhere_long_before_the_timeout,
+    so_does_that_of_a_worker_of_the_first_release,
+    a_task_that_freezes_workers_until_they_die_still_fails,
+]);
+
+async fn a_frozen_workers_task_runs_elsewhere_long_before_the_timeout(site: &Site) {
+    let coordinator = site.coordinator("--worker-timeout=1h").await;
+    let frozen = site.worker(&coordinator.url, "").await;
+    frozen.signal("STOP");
+    let client = coordinator.client().await;
+    let mut options = Options::default();
+    options.time_limit = Some(Duration::from_secs(2));
+    let batch = submit(&client, [small_job(0).options(options)]).await;
+    coordinator.metric_reaches("pathcut_task_retries_total{reason=\"worker_silent\"}", 1.0).await;
+    tokio::time::sleep(Duration::from_secs(2)).await;
+    let healthy = site.worker(&coordinator.url, "").await;
+    assert_right(&results(&client, &batch).await[0]);
+
+    drop(healthy);
+    frozen.signal("CONT");
+    assert_right(&client.solve(small_job(0)).await.unwrap());
+}
+
+async fn so_does_that_of_a_worker_of_the_first_release(site: &Site) {
+    let coordinator = site.coordinator("--worker-timeout=8s").await;
+    let mut frozen = FakeWorker::attach(&coordinator.url, 1).await;
+    frozen.freeze();
+    let client = coordinator.client().await;
+    submit(&client, [timed_job(graphs::hard(0), Some(0.5))]).await;
+    let first = frozen.task().await;
+    let second = FakeWorker::attach(&coordinator.url, 1).await.task().await;
+    assert_eq!(second.time_limit, first.time_limit);
+    assert_eq!(coordinator.retries("worker_silent").await, 1.0);
+}
+
+async fn a_task_that_freezes_workers_until_they_die_still_fails(site: &Site) {
+    let coordinator = site.coordinator("--worker-timeout=2s --max-tries=2").await;
+    let client = coordinator.client().await;
+    let batch = submit_small(&client, 1).await;
+    for _ in 0..2 {
+        let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
+        worker.task().await;
+        worker.freeze();
+        worker.is_thrown_out().await;
+    }
+    assert_eq!(results(&client, &batch).await[0].status, Status::Failed);
+}
