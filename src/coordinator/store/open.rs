@@ -137,7 +137,7 @@ async fn prepare(db: &mut Db) -> Result<(), OpenError> {
 }
 
 async fn migrate(db: &mut Db) -> Result<(), OpenError> {
-    for is_additive in [false, true] {
+    for (target, &Step { is_additive, .. }) in (1..).zip(&STEPS) {
         let steps = (1..).zip(&STEPS).filter(|(_, step)| step.is_additive == is_additive);
         let migrations = steps.map(|(version, step)| {
             let sql = if db.is_postgres { step.postgres } else { step.sqlite };
@@ -149,9 +149,9 @@ async fn migrate(db: &mut Db) -> Result<(), OpenError> {
         }
         let connection: &mut (dyn std::any::Any + Send) = &mut *db.backend;
         if let Some(postgres) = connection.downcast_mut::<PgConnection>() {
-            migrator.run_direct(None, postgres, false).await?;
+            migrator.run_direct(Some(target), postgres, false).await?;
         } else if let Some(sqlite) = connection.downcast_mut::<SqliteConnection>() {
-            migrator.run_direct(None, sqlite, false).await?;
+            migrator.run_direct(Some(target), sqlite, false).await?;
         }
     }
     Ok(())

@@ -211,6 +211,8 @@ impl Scribe {
         self.metrics.store_errors.inc();
         let db = self.db.take();
         if let StoreError::Full = error {
+            // Another coordinator may have deleted something.
+            self.has_freed_room |= !self.is_tight();
             self.found_full = Some(Instant::now());
             let Some(mut db) = db else { return };
             // SQLite may have rolled back already, and then says so.
