@@ -12,7 +12,7 @@ image:
 store:
   # The store unless postgres.existingSecret is set. It allows one coordinator.
   sqlite:
-    # Queued graphs may fill half of it; the rest is for results.
+    # Jobs and results may fill three quarters of it; the rest is for SQLite's log.
     size: 10Gi
     # Empty means the cluster's default. Choose block storage: SQLite is not safe on NFS.
     storageClass: ""
@@ -33,12 +33,25 @@ auth:
   #   client-tokens  a line of NAME TOKEN for each client
   #   client-token   one of those tokens, for helm test
   #   worker-token   another token, for the workers
+  #   operator-token a third, if operatorToken is true
   existingSecret: ""
+  # Whether there is a token that may see the workers, the open uploads and every client's usage.
+  operatorToken: false
+
+# What a client may ask for: priority, timeLimit, slots and storedBytes. Unset means no cap.
+caps:
+  # For every client: {priority: 0, timeLimit: 1h, slots: 16, storedBytes: 2Gi}
+  default: {}
+  # Laid over those, by the client's name. "none" lifts a cap: {nightly: {slots: none}}
+  clients: {}
 
 tls:
   # A Secret with tls.crt, tls.key and ca.crt turns TLS on. The certificate must name
   # SERVICE.NAMESPACE.svc, which the workers dial.
   existingSecret: ""
+  # A second such Secret makes TLS mutual. Callers must show a certificate from its ca.crt, and the
+  # workers and helm test show its own.
+  existingClientSecret: ""
 
 # The Service in front of the coordinators, on port 7404.
 service:
@@ -65,6 +78,7 @@ coordinator:
 
 worker:
   # The number of workers without autoscaling, and KEDA's choice while it cannot read its metric.
+  # Only KEDA 2.19 or later falls back on it from zero.
   replicas: 2
   autoscaling:
     # none, hpa (on CPU use) or keda (on the queued work).
@@ -72,6 +86,8 @@ worker:
     # An HPA keeps at least one.
     minReplicas: 0
     maxReplicas: 10
+    # The most slots that one hard job adds to the queued work.
+    slotsPerJob: 16
     # How long the load must stay low before workers are removed.
     scaleDownDelaySeconds: 120
     hpa:

@@ -196,6 +196,10 @@ class Node:
         if source := volume.get("secret"):
             secret = self.secrets[source["secretName"]]
             return {item["path"]: secret[item["key"]] for item in source.get("items", [])} or secret
+        if source := volume.get("configMap"):
+            config = self.release.one("ConfigMap", volume["name"])
+            assert config["metadata"]["name"] == source["name"]
+            return dict(config["data"])
         annotations = manifest["metadata"]["annotations"].items()
         fields = {f"metadata.annotations['{key}']": value for key, value in annotations}
         items = volume["downwardAPI"]["items"]

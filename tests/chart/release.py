@@ -16,6 +16,12 @@ Tree = dict[str, Any]
 
 POSTGRES: Tree = {"store.postgres.existingSecret": "database", "coordinator.replicas": 2}
 TLS: Tree = {"tls.existingSecret": "certificate"}
+MUTUAL_TLS: Tree = TLS | {"tls.existingClientSecret": "client-certificate"}
+CAPS: Tree = {
+    "auth.operatorToken": True,
+    "caps.default": {"priority": 0, "timeLimit": "1h", "slots": 8, "storedBytes": "none"},
+    "caps.clients": {"default": {"priority": 3, "storedBytes": "20Ki", "slots": "none"}},
+}
 HPA: Tree = {"worker.autoscaling.mode": "hpa"}
 KEDA: Tree = {
     "worker.autoscaling.mode": "keda",

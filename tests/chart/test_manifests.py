@@ -35,6 +35,7 @@ PROFILES = {
     "default": {},
     "postgres": chart.POSTGRES,
     "tls": chart.TLS,
+    "caps": chart.CAPS | chart.MUTUAL_TLS,
     "keda": chart.KEDA,
     "hpa": chart.HPA,
     "open": chart.OPEN,
@@ -77,7 +78,8 @@ def test_pods_meet_the_restricted_profile(settings: Tree) -> None:
         }
         assert not [key for key in pod if key.startswith("host")]
         for volume in pod.get("volumes", []):
-            assert set(volume) <= {"name", "secret", "downwardAPI", "persistentVolumeClaim"}
+            kinds = {"secret", "configMap", "downwardAPI", "persistentVolumeClaim"}
+            assert set(volume) <= kinds | {"name"}
         assert pod["enableServiceLinks"] is False
         assert pod["automountServiceAccountToken"] is False
 
@@ -93,6 +95,8 @@ def test_pods_meet_the_restricted_profile(settings: Tree) -> None:
         ({"worker.resources": None}, "a limit or a request for cpu"),
         ({"worker.flags.drain-timeout": "5m"}, "set drainSeconds"),
         ({"worker.autoscaling.mode": "KEDA"}, "/worker/autoscaling/mode"),
+        ({"tls.existingClientSecret": "client"}, "set tls.existingSecret too"),
+        ({"caps.default.slots": 0}, "/caps/default/slots"),
         ({"workers.replicas": 3}, "'workers' not allowed"),
         ({"store.sqlite.size": "plenty"}, "/store/sqlite/size"),
     ],
@@ -124,7 +128,7 @@ def test_flags_are_laid_over_the_charts_own() -> None:
     settings = {"coordinator.flags": flags, "store.sqlite.size": "1.5Ti"}
     args = render(settings).container("coordinator")["args"]
     given = {"--max-edges=10000000", "--log-format=text", "--allow-unauthenticated"}
-    assert given | {"--max-queued-bytes=0.75Ti"} <= set(args)
+    assert given | {"--max-queued-bytes=1.125Ti"} <= set(args)
     assert "--log-format=json" not in args
 
 
@@ -206,5 +210,5 @@ def test_the_notes_name_what_is_rendered() -> None:
 
 
 def test_the_default_image_is_of_this_release() -> None:
-    version = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]["version"]
+    version = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["package"]["version"]
     assert render({}).container("worker")["image"] == f"pathcut:{version}"

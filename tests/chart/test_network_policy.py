@@ -75,4 +75,5 @@ def test_workers_reach_only_dns_and_the_coordinators() -> None:
     api = port(release, "coordinator", "grpc")
     assert allows(release, "worker", "egress", own(release, "coordinator"), api)
     assert allows(release, "worker", "egress", STRANGER, 53)
+    assert allows(release, "worker", "egress", STRANGER, 5353), "OpenShift's DNS"
     assert not allows(release, "worker", "egress", NEIGHBOUR, api)

@@ -10,7 +10,7 @@ import pytest
 from chart.conftest import Install
 from chart.neighbours import Postgres, certificate, write_jobs
 from chart.node import Node, Pod
-from chart.release import OPEN, OWN_TOKENS, POSTGRES, TLS, Tree
+from chart.release import CAPS, MUTUAL_TLS, OPEN, OWN_TOKENS, POSTGRES, TLS, Tree
 from harness.processes import BINARIES, PATIENCE, wait_for
 
 TOKENS = {"client-tokens": "maps one\nci two\n", "client-token": "two\n", "worker-token": "three\n"}
@@ -35,14 +35,15 @@ def statuses(node: Node, batch: str, jobs: str) -> set[str]:
 
 @pytest.mark.parametrize(
     "settings",
-    [{}, OPEN, TLS | OWN_TOKENS, POSTGRES | TLS],
-    ids=["default", "open", "tls", "postgres"],
+    [{}, OPEN, TLS | OWN_TOKENS, POSTGRES | MUTUAL_TLS],
+    ids=["default", "open", "tls", "postgres-mutual-tls"],
 )
 def test_a_release_passes_its_probes_and_solves(
     install: Install, scratch: Path, settings: Tree
 ) -> None:
     node = install(settings)
     node.secrets |= {"tokens": TOKENS, "certificate": certificate(scratch, node.service_address)}
+    node.secrets["client-certificate"] = certificate(scratch, node.service_address)
     with ExitStack() as stack:
         if POSTGRES.items() <= settings.items():
             database = Postgres(scratch)
@@ -71,6 +72,23 @@ def test_the_default_release_refuses_a_wrong_token(install: Install) -> None:
     helm_test = node.start("test").process
     assert helm_test.wait() != 0
     assert "the token is not a client's" in helm_test.output()
+
+
+def test_caps_and_the_operators_token_take_effect(install: Install, scratch: Path) -> None:
+    node = install(CAPS)
+    node.deploy("coordinator")
+    few = write_jobs(scratch / "few.jsonl", count=2, vertices=20)
+    batch = node.call("submit", few, "--quiet", "--priority", "9").strip()
+    assert json.loads(node.call("status", batch, "--json"))["priority"] == 3
+    many = write_jobs(scratch / "many.jsonl", count=100, vertices=20)
+    refused = node.start("test", ["submit", many]).process
+    assert refused.wait() != 0 and "cap of 20480 stored bytes" in refused.output()
+
+    assert "clients" not in json.loads(node.call("status", "--json"))
+    (secret,) = node.secrets.values()
+    secret["client-token"] = secret["operator-token"]
+    (usage,) = json.loads(node.call("status", "--json"))["clients"]
+    assert (usage["name"], usage["unfinished_jobs"]) == ("default", 2)
 
 
 def test_a_worker_is_sized_by_its_resources_and_ready_once_attached(install: Install) -> None:

@@ -16,6 +16,14 @@
     summary: "{{ $labels.pod }} cannot write the store."
     description: Its log gives the cause, such as a full volume or a database that is away.
 
+- alert: PathcutStoreFilling
+  expr: $stored_bytes / $store_capacity_bytes > 0.85
+  for: 10m
+  labels: {severity: warning}
+  annotations:
+    summary: The store is nearly full, and will soon refuse uploads.
+    description: pathcut_client_stored_bytes tells whose batches fill it.
+
 - alert: PathcutStoreSlow
   expr: histogram_quantile(0.9, sum by (le) (rate(pathcut_store_commit_seconds_bucket{$coordinators}[5m]))) > 1
   for: 15m

@@ -49,7 +49,24 @@
   queries:
     99th percentile: histogram_quantile(0.99, sum by (le) (rate(pathcut_store_commit_seconds_bucket{$coordinators}[$__rate_interval])))
 
-- title: Queued input
+- title: The store
   unit: bytes
   queries:
-    in the store: $queued_bytes
+    capacity: $store_capacity_bytes
+    stored: $stored_bytes
+    queued input: $queued_bytes
+
+- title: Stored by each client
+  unit: bytes
+  queries:
+    "{{client}}": max by (client) (pathcut_client_stored_bytes{$coordinators})
+
+- title: Unfinished jobs of each client
+  unit: short
+  queries:
+    "{{client}}": max by (client) (pathcut_client_unfinished_jobs{$coordinators})
+
+- title: Slots of each client
+  unit: short
+  queries:
+    "{{client}}": max by (client) (pathcut_client_slots{$coordinators})

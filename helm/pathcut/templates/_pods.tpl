@@ -82,9 +82,14 @@ The files belong to root and to fsGroup. They are not mounted by subPath, which 
 {{- $_ := set .flags "tls-ca" "/etc/pathcut/tls/ca.crt" }}
 {{- $_ := set .secrets "tls" (list .root.Values.tls.existingSecret "ca.crt") }}
 {{- end }}
+{{- with .root.Values.tls.existingClientSecret }}
+{{- $_ := set $.flags "tls-cert" "/etc/pathcut/client/tls.crt" }}
+{{- $_ := set $.flags "tls-key" "/etc/pathcut/client/tls.key" }}
+{{- $_ := set $.secrets "client" (list . "tls.crt" "tls.key") }}
+{{- end }}
 {{- end }}
 
-{{/* The pod template of either server. Takes root, component, flags, secrets, env and claim. */}}
+{{/* The pod template of either server. Takes root, component, flags, secrets, env, claim and caps. */}}
 {{- define "pathcut.serverPod" -}}
 {{- $root := .root }}
 {{- $values := get $root.Values .component }}
@@ -146,14 +151,22 @@ spec:
       resources:
         {{- toYaml ($values.resources | default dict) | nindent 8 }}
       terminationMessagePolicy: FallbackToLogsOnError
-  {{- if or .secrets .claim }}
+  {{- if or .secrets .claim .caps }}
       volumeMounts:
         {{- include "pathcut.secretMounts" .secrets | indent 8 }}
         {{- if .claim }}
         - {name: data, mountPath: /var/lib/pathcut}
         {{- end }}
+        {{- if .caps }}
+        - {name: caps, mountPath: /etc/pathcut/caps, readOnly: true}
+        {{- end }}
   volumes:
     {{- include "pathcut.secretVolumes" .secrets | indent 4 }}
+    {{- with .caps }}
+    - name: caps
+      configMap:
+        name: {{ quote . }}
+    {{- end }}
     {{- with .claim }}
     - name: data
       persistentVolumeClaim:

@@ -24,7 +24,7 @@ max({{ last . }}{ {{- $series -}} } and pathcut_store_up{ {{- $series -}} } == 1
 {{- define "pathcut.withQueries" -}}
 {{- $root := first . }}
 {{- $text := $root.Files.Get (print "monitoring/" (last .)) }}
-{{- range list "queued_work" "unfinished_jobs" "queued_bytes" }}
+{{- range list "queued_work" "unfinished_jobs" "queued_bytes" "stored_bytes" "store_capacity_bytes" }}
 {{- $text = replace (print "$" .) (include "pathcut.storeWide" (list $root (print "pathcut_" .))) $text }}
 {{- end }}
 {{- range list "coordinator" "worker" }}

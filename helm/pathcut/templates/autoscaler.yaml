@@ -37,7 +37,8 @@ spec:
   maxReplicaCount: {{ $scaling.maxReplicas }}
   pollingInterval: 10
   cooldownPeriod: {{ $scaling.scaleDownDelaySeconds }}
-  # Without this, an outage of Prometheus at zero workers would stall every batch.
+  # Without this, an outage of Prometheus at zero workers would stall every batch. KEDA before
+  # 2.19 falls back only while there is a worker.
   fallback:
     failureThreshold: 6
     replicas: {{ max 1 $scaling.minReplicas .Values.worker.replicas | min $scaling.maxReplicas }}

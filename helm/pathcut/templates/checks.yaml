@@ -17,6 +17,14 @@
 {{- fail "auth.existingSecret is set, but auth.enabled is false, which would let anyone in" }}
 {{- end }}
 
+{{- if and .Values.tls.existingClientSecret (not .Values.tls.existingSecret) }}
+{{- fail "tls.existingClientSecret is set, but TLS is off: set tls.existingSecret too" }}
+{{- end }}
+
+{{- if and .Values.auth.operatorToken (not .Values.auth.enabled) }}
+{{- fail "auth.operatorToken needs auth.enabled" }}
+{{- end }}
+
 {{- range $component := list "coordinator" "worker" }}
 {{- if hasKey ((get $.Values $component).flags | default dict) "drain-timeout" }}
 {{- fail (printf "set drainSeconds in place of %s.flags.drain-timeout, so that the grace period follows" $component) }}

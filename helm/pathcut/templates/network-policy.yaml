@@ -33,9 +33,12 @@ spec:
         {{- end }}
   {{- else }}
   egress:
+    # A policy sees the port of the DNS pods, which on OpenShift is 5353.
     - ports:
         - {port: 53, protocol: UDP}
         - {port: 53, protocol: TCP}
+        - {port: 5353, protocol: UDP}
+        - {port: 5353, protocol: TCP}
     - ports:
         - port: {{ include "pathcut.port.grpc" $ }}
       to:

@@ -11,4 +11,7 @@ data:
   {{- /* Batches belong to the name, so they stay visible when its token changes. */}}
   client-tokens: {{ get $kept "client-tokens" | default (printf "default %s\n" $client | b64enc) | quote }}
   worker-token: {{ get $kept "worker-token" | default (randAlphaNum 40 | b64enc) | quote }}
+  {{- if .Values.auth.operatorToken }}
+  operator-token: {{ get $kept "operator-token" | default (randAlphaNum 40 | b64enc) | quote }}
+  {{- end }}
 {{- end }}
