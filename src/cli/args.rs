@@ -54,7 +54,7 @@ Examples:
 Examples:
   pathcut results BATCH --server http://127.0.0.1:7404 --wait --csv > covers.csv")]
     Results(ResultsArgs),
-    /// Show where a batch stands, or the server and all your batches
+    /// Show where a batch and its jobs stand, or the server and all your batches
     #[command(after_help = "\
 Examples:
   pathcut status --server http://127.0.0.1:7404
@@ -65,6 +65,11 @@ Examples:
 Examples:
   pathcut cancel BATCH --server http://127.0.0.1:7404")]
     Cancel(CancelArgs),
+    /// Stop batches, and remove them with their results
+    #[command(after_help = "\
+Examples:
+  pathcut delete BATCH --server http://127.0.0.1:7404")]
+    Delete(DeleteArgs),
     /// Check that a set of vertices is a cover
     #[command(after_help = "\
 Examples:
@@ -143,6 +148,9 @@ pub(super) struct ResultsArgs {
 pub(super) struct StatusArgs {
     /// The id that submit printed
     pub batch: Option<String>,
+    /// List this many of the batch's jobs, the unfinished first
+    #[arg(long, value_name = "N", default_value_t = 20, requires = "batch")]
+    pub jobs: usize,
     /// Print a line of JSON
     #[arg(long)]
     pub json: bool,
@@ -157,6 +165,15 @@ pub(super) struct CancelArgs {
     /// Print a line of JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub server: ServerFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct DeleteArgs {
+    /// The ids that submit printed
+    #[arg(value_name = "BATCH", required = true)]
+    pub batches: Vec<String>,
     #[command(flatten)]
     pub server: ServerFlags,
 }

@@ -57,6 +57,7 @@ fn run(command: Command) -> Result<Outcome, Failure> {
         Command::Results(args) => remote::results(&args),
         Command::Status(args) => remote::status(&args),
         Command::Cancel(args) => remote::cancel(&args),
+        Command::Delete(args) => remote::delete(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Completions { shell } => {

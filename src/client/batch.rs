@@ -13,7 +13,7 @@ pub struct BatchOptions {
     /// Submitting the same jobs under the same key returns the same batch, and other jobs are
     /// refused. Default: a random key, which makes only this call's own retries safe.
     pub idempotency_key: Option<String>,
-    /// Batches of higher priority get free slots first. Default: 0.
+    /// Batches of higher priority get slots first. Default: 0.
     pub priority: i32,
     /// For people. Default: empty.
     pub name: String,
@@ -23,7 +23,7 @@ pub struct BatchOptions {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BatchState {
-    /// No job of it has been taken up yet.
+    /// No job of it has finished, and none has a slot.
     Queued,
     /// It has unfinished jobs, and the service has no worker.
     WaitingForWorker,
@@ -61,7 +61,7 @@ pub struct Batch {
     pub state: BatchState,
     /// How many jobs it has.
     pub jobs: u64,
-    /// The jobs that are running, or about to.
+    /// The jobs that are running, or next in line.
     pub active: u64,
     /// The jobs that have their result, of whatever status.
     pub finished: u64,

@@ -23,7 +23,7 @@ pub enum ErrorKind {
     Setup,
     /// The service stayed away for longer than the client's patience.
     Unavailable,
-    /// The token is missing or wrong.
+    /// The token is missing or wrong, or the call takes an operator's.
     Unauthenticated,
     /// The batch is unknown, deleted, expired or another client's.
     NotFound,
@@ -38,6 +38,8 @@ pub enum ErrorKind {
     /// The store has lost results and numbered them anew, so those that a watch was told to skip
     /// may be other ones now. Watch from the start, and skip the jobs that you have.
     HistoryChanged,
+    /// The service does not offer this: it is of an earlier release, or a proxy answered for it.
+    Unsupported,
 }
 
 impl Error {
@@ -73,6 +75,7 @@ impl Error {
             Code::ResourceExhausted => ErrorKind::QueueFull,
             Code::AlreadyExists => ErrorKind::Conflict,
             Code::Aborted => ErrorKind::HistoryChanged,
+            Code::Unimplemented => ErrorKind::Unsupported,
             _ => ErrorKind::Other,
         };
         match status.message() {

@@ -17,6 +17,7 @@
 mod batch;
 mod builder;
 mod error;
+mod inspect;
 mod job;
 mod retry;
 mod seen;
@@ -28,6 +29,7 @@ use std::time::Duration;
 pub use batch::{Batch, BatchOptions, BatchState, ServiceStatus};
 pub use builder::ClientBuilder;
 pub use error::{Error, ErrorKind};
+pub use inspect::{ClientUsage, JobState, JobSummary, ServiceDetails, UploadStatus, WorkerStatus};
 pub use job::{Job, JobResult};
 pub use watch::{Event, Watch};
 

@@ -118,6 +118,11 @@ impl Overview {
         !self.opaque_holders.is_empty() || self.bulletins.iter().any(has_it)
     }
 
+    /// The slots that work for a client, on all of them.
+    pub fn slots_of(&self, owner: &Owner) -> usize {
+        self.bulletins.iter().map(|(_, bulletin)| bulletin.slots_of(owner)).sum()
+    }
+
     /// How much of a client's `cap` these peers leave to the coordinator `holder`, where the client
     /// has `held` slots. If together they have passed the cap, those with the higher ids give way.
     pub fn share_of_cap(&self, owner: &Owner, cap: usize, holder: i64, held: usize) -> usize {

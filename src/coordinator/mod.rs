@@ -67,7 +67,6 @@ impl Shared {
     }
 
     /// This coordinator as it is now, and then the others as last seen.
-    #[allow(dead_code, reason = "for the API")]
     fn overview(&self) -> bulletin::Overview {
         let mut overview = bulletin::Overview::clone(&lock(&self.peers).1);
         overview.bulletins.insert(0, (self.store.holder(), self.dispatcher.bulletin()));
@@ -75,7 +74,6 @@ impl Shared {
     }
 
     /// Whether a batch has had a slot in about the last second, as far as can be known.
-    #[allow(dead_code, reason = "for the API")]
     fn has_started(&self, batch: store::BatchId) -> bool {
         self.dispatcher.has_served_lately(batch) || lock(&self.peers).1.may_be_running(batch)
     }

@@ -25,7 +25,7 @@ pub(super) async fn sweep(shared: Arc<Shared>) {
 pub(super) async fn measure_usage(shared: Arc<Shared>) {
     loop {
         if let Ok(usage) = shared.store.usage().await {
-            shared.metrics.usage.set(&usage, shared.store.capacity());
+            shared.metrics.usage.set(&usage, shared.store.capacity(), &shared.overview());
         }
         sleep(USAGE_INTERVAL).await;
     }

@@ -9,6 +9,7 @@ use prometheus_client::metrics::MetricType;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::registry::Registry;
 
+use super::bulletin::Overview;
 use super::store::Usage;
 use crate::daemon::lock;
 
@@ -17,9 +18,10 @@ const NAMED_CLIENTS: usize = 20;
 /// The label of the rest. No client can have it, as a name has no space.
 const THE_REST: &str = "all others";
 
-const BY_CLIENT: [(&str, &str); 2] = [
+const BY_CLIENT: [(&str, &str); 3] = [
     ("client_stored_bytes", "What a client's batches take in the store"),
     ("client_unfinished_jobs", "A client's queued and running jobs"),
+    ("client_slots", "The slots that work for a client"),
 ];
 
 /// The values of [`BY_CLIENT`] for each label. They are replaced as a whole, so that a client that
@@ -45,14 +47,15 @@ impl UsageMetrics {
     }
 
     /// `usage` has the clients that store the most first.
-    pub fn set(&self, usage: &[Usage], capacity: i64) {
+    pub fn set(&self, usage: &[Usage], capacity: i64, overview: &Overview) {
         self.stored_bytes.set(usage.iter().map(|client| client.stored_bytes).sum());
         self.capacity_bytes.set(capacity);
         let mut series = BTreeMap::<_, [i64; BY_CLIENT.len()]>::new();
         for (rank, client) in usage.iter().enumerate() {
             let label = if rank < NAMED_CLIENTS { &client.owner.name } else { THE_REST };
             let sums = series.entry(label.to_owned()).or_default();
-            let values = [client.stored_bytes, client.unfinished_jobs];
+            let slots = overview.slots_of(&client.owner) as i64;
+            let values = [client.stored_bytes, client.unfinished_jobs, slots];
             sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
         }
         *lock(&self.clients.0) = series;

@@ -105,9 +105,19 @@ fn submit_prints_only_the_id_and_results_come_in_order() {
     let facts = ["state", "jobs", "finished", "priority", "name"].map(|field| &status[field]);
     assert_eq!(json!(facts), json!(["finished", 4, 4, -2, "nightly"]));
     folder.run(&server.call("status")).exits(0).says(id).says("4 of 4 jobs finished");
-    for command in ["results", "status", "cancel"] {
+    for command in ["results", "status", "cancel", "delete"] {
         folder.run(&server.call(&format!("{command} unknown"))).exits(1);
     }
+
+    let listed = folder.run(&server.call(&format!("status {id} --jobs 3"))).exits(0);
+    listed.says("and 1 more");
+    let mut jobs = status["job_list"].as_array().unwrap().iter();
+    let job = jobs.find(|job| job["name"] == "g/a.csv").unwrap();
+    let facts = ["state", "status", "size", "lower_bound", "slots"].map(|field| &job[field]);
+    assert_eq!(json!(facts), json!(["finished", "optimal", 1, 1, 0]));
+    folder.run(&server.call("status")).says("client anonymous: 1 batch").says("0 of 1 slot busy");
+    folder.run(&server.call(&format!("delete unknown {id}"))).exits(1).says("unknown: there is no");
+    folder.run(&server.call(&format!("status {id}"))).exits(1);
 }
 
 #[test]

@@ -29,6 +29,7 @@ mod durability;
 mod faults;
 mod full_store;
 mod harness;
+mod inspection;
 mod proxies;
 mod refusals;
 mod scheduling;

@@ -1,5 +1,6 @@
 //! The commands that talk to a coordinator.
 
+mod details;
 mod flags;
 mod status;
 mod upload;
@@ -7,7 +8,7 @@ mod upload;
 use std::sync::Arc;
 
 pub(super) use flags::{BatchFlags, ServerFlags};
-pub(super) use status::{cancel, status};
+pub(super) use status::{cancel, delete, status};
 use upload::Upload;
 
 use super::args::{ResultsArgs, SolveArgs, SubmitArgs};

@@ -1,29 +1,81 @@
-//! `status` and `cancel`.
+//! `status`, `cancel` and `delete`.
 
 use std::time::SystemTime;
 
 use serde_json::json;
 
-use super::with_client;
-use crate::cli::args::{CancelArgs, StatusArgs};
+use super::{details, with_client};
+use crate::cli::args::{CancelArgs, DeleteArgs, StatusArgs};
 use crate::cli::render::{counted, inert};
-use crate::cli::{Failure, Outcome, print};
-use crate::client::{Batch, ServiceStatus};
+use crate::cli::{Failure, Outcome, print, say};
+use crate::client::{Batch, Client, Error, ErrorKind, ServiceStatus};
 
 pub(crate) fn status(args: &StatusArgs) -> Result<Outcome, Failure> {
     let lines = with_client(&args.server, async |client| match &args.batch {
-        Some(id) => Ok(vec![batch_line(&client.batch(id).await?, args.json)]),
-        None => {
-            let (service, batches) = (client.service().await?, client.batches().await?);
-            Ok(if args.json {
-                vec![service_json(&service, &batches).to_string()]
-            } else {
-                let batches = batches.iter().map(|batch| batch_line(batch, false));
-                std::iter::once(service_line(&service)).chain(batches).collect()
-            })
-        }
+        Some(id) => Ok(batch_status(&client, id, args).await?),
+        None => Ok(service_status(&client, args.json).await?),
     })?;
     print_lines(&lines)
+}
+
+async fn batch_status(client: &Client, id: &str, args: &StatusArgs) -> Result<Vec<String>, Error> {
+    let batch = client.batch(id).await?;
+    let jobs = if_offered(client.jobs(id, args.jobs).await)?;
+    if args.json {
+        let mut json = batch_json(&batch);
+        if let Some(jobs) = jobs {
+            json["job_list"] = jobs.iter().map(details::job_json).collect();
+        }
+        return Ok(vec![json.to_string()]);
+    }
+    let (mut lines, jobs) = (vec![batch_line(&batch, false)], jobs.unwrap_or_default());
+    lines.extend(jobs.iter().map(details::job_line));
+    let unlisted = batch.jobs.saturating_sub(jobs.len() as u64);
+    if unlisted > 0 && !jobs.is_empty() {
+        lines.push(format!("  and {unlisted} more: --jobs {} lists all", batch.jobs));
+    }
+    Ok(lines)
+}
+
+async fn service_status(client: &Client, as_json: bool) -> Result<Vec<String>, Error> {
+    let (service, batches) = (client.service().await?, client.batches().await?);
+    let details = if_offered(client.inspect().await)?;
+    if as_json {
+        let mut json = service_json(&service, &batches);
+        details.inspect(|details| details::add_to_json(details, &mut json));
+        return Ok(vec![json.to_string()]);
+    }
+    let mut lines = vec![service_line(&service)];
+    lines.extend(details.iter().flat_map(details::lines));
+    lines.extend(batches.iter().map(|batch| batch_line(batch, false)));
+    Ok(lines)
+}
+
+/// `None` if the coordinator is of an earlier release, or keeps it for operators.
+fn if_offered<T>(answer: Result<T, Error>) -> Result<Option<T>, Error> {
+    match answer {
+        Err(e) if matches!(e.kind(), ErrorKind::Unsupported | ErrorKind::Unauthenticated) => {
+            Ok(None)
+        }
+        answer => answer.map(Some),
+    }
+}
+
+/// A batch that is not found does not keep the others from being deleted.
+pub(crate) fn delete(args: &DeleteArgs) -> Result<Outcome, Failure> {
+    with_client(&args.server, async |client| {
+        let mut found_all = true;
+        for id in &args.batches {
+            match client.delete(id).await {
+                Err(error) if error.kind() == ErrorKind::NotFound => {
+                    say("error", format!("{id}: {error}"));
+                    found_all = false;
+                }
+                outcome => outcome?,
+            }
+        }
+        Ok(Outcome::answered_if(found_all))
+    })
 }
 
 pub(crate) fn cancel(args: &CancelArgs) -> Result<Outcome, Failure> {

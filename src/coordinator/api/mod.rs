@@ -3,8 +3,10 @@
 mod deadline;
 mod inspect;
 mod intake;
+mod jobs;
 mod memory;
 mod messages;
+mod operator;
 mod room;
 mod split;
 mod tag;
@@ -21,6 +23,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
 use super::Shared;
+use super::access::Operator;
 use super::notes::Note;
 use super::owner::Owner;
 use super::store::{BatchId, BatchRow, StoreError};
@@ -153,12 +156,9 @@ impl SolverService for SolverApi {
         let (owner, request) = open(request);
         let after = match request.page_token.as_str() {
             "" => BatchId::MAX,
-            token => token.parse().map_err(|_| Status::invalid_argument("unknown page token"))?,
+            token => token.parse().map_err(|_| unknown_page())?,
         };
-        let size = match request.page_size {
-            0 => DEFAULT_PAGE,
-            size => size.min(LARGEST_PAGE),
-        } as usize;
+        let size = page_size(request.page_size);
         let rows = self.0.store.batches(&owner, after, size as i64 + 1).await?;
         let next_page_token = rows.get(size).map(|_| rows[size - 1].id.to_string());
         let batches = rows.iter().take(size).map(|row| describe(&self.0, row)).collect();
@@ -167,6 +167,16 @@ impl SolverService for SolverApi {
             next_page_token: next_page_token.unwrap_or_default(),
         }
         .into())
+    }
+
+    async fn list_jobs(
+        &self,
+        request: Request<pb::ListJobsRequest>,
+    ) -> Reply<pb::ListJobsResponse> {
+        let (owner, request) = open(request);
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let size = page_size(request.page_size);
+        Ok(jobs::list(&self.0, &batch, &request.page_token, size).await?.into())
     }
 
     async fn cancel_batch(
@@ -210,6 +220,24 @@ impl SolverService for SolverApi {
             unfinished_jobs: unfinished_jobs as u64,
         }))
     }
+
+    async fn inspect_service(
+        &self,
+        request: Request<pb::InspectServiceRequest>,
+    ) -> Reply<pb::InspectServiceResponse> {
+        match request.extensions().get() {
+            Some(Operator) => Ok(operator::inspect(&self.0).await?.into()),
+            None => Err(Status::permission_denied("this takes a token from --operator-tokens")),
+        }
+    }
+}
+
+fn page_size(asked: u32) -> usize {
+    (if asked == 0 { DEFAULT_PAGE } else { asked.min(LARGEST_PAGE) }) as usize
+}
+
+fn unknown_page() -> Status {
+    Status::invalid_argument("unknown page token")
 }
 
 /// A call that is cancelled is dropped wherever it waits. Work that is dropped during a write would
@@ -241,7 +269,9 @@ fn describe(shared: &Shared, row: &BatchRow) -> pb::Batch {
         pb::BatchState::Cancelling
     } else if shared.dispatcher.load().workers + shared.peers().workers == 0 {
         pb::BatchState::WaitingForWorker
-    } else if row.unclaimed == row.job_count {
+    } else if row.unclaimed == row.job_count
+        || row.finished_count == 0 && !shared.has_started(row.id)
+    {
         pb::BatchState::Queued
     } else {
         pb::BatchState::Running

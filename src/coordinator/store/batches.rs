@@ -108,9 +108,11 @@ impl Store {
 
     /// Marks a batch. Its jobs get their results from whichever coordinator holds or claims them.
     pub async fn cancel(&self, batch: BatchId) -> Result<()> {
-        let mark = query("UPDATE batches SET cancelled = 1 WHERE id = $1 AND finished = 0");
-        let mark = mark.bind(batch);
-        self.writer.write(Durability::Flushed, |db| Box::pin(db.run(mark))).await.map(drop)
+        let sql = "UPDATE batches SET cancelled = 1 WHERE id = $1 AND finished = 0";
+        let mark = self
+            .writer
+            .free(Durability::Flushed, move |db| Box::pin(db.run(query(sql).bind(batch))));
+        mark.await.map(drop)
     }
 
     /// Makes a batch vanish at once. Rows that it leaves are found by [`Store::sweep`].

@@ -64,7 +64,6 @@ impl Allowance {
 #[derive(Debug)]
 pub(in crate::coordinator) struct Usage {
     pub owner: Owner,
-    #[allow(dead_code, reason = "for the overview")]
     pub batches: i64,
     pub unfinished_jobs: i64,
     pub stored_bytes: i64,

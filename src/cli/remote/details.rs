@@ -1,0 +1,96 @@
+//! How `status` shows a batch's jobs, and what only an operator sees.
+
+use indicatif::HumanBytes;
+use serde_json::{Value, json};
+
+use crate::cli::render::counted;
+use crate::client::{ClientUsage, JobSummary, ServiceDetails, UploadStatus, WorkerStatus};
+
+pub(super) fn job_line(job: &JobSummary) -> String {
+    let mut parts = vec![job.status.map_or(job.state.to_string(), |status| status.to_string())];
+    parts.extend((job.slots > 0).then(|| counted(job.slots as usize, "slot", "slots")));
+    parts.extend(job.size.map(|size| format!("cover {size}, bound {}", job.lower_bound)));
+    format!("  {} {}: {}", job.index, job.key, parts.join(", "))
+}
+
+pub(super) fn job_json(job: &JobSummary) -> Value {
+    json!({
+        "index": job.index,
+        "name": job.key,
+        "state": job.state.to_string(),
+        "status": job.status.map(|status| status.to_string()),
+        "size": job.size,
+        "lower_bound": job.lower_bound,
+        "slots": job.slots,
+    })
+}
+
+pub(super) fn lines(details: &ServiceDetails) -> Vec<String> {
+    let (stored, capacity) = (HumanBytes(details.stored_bytes), HumanBytes(details.capacity_bytes));
+    let mut lines = vec![format!("store: {stored} of {capacity}")];
+    lines.extend(details.workers.iter().map(worker_line));
+    lines.extend(details.clients.iter().map(client_line));
+    lines.extend(details.uploads.iter().map(upload_line));
+    lines
+}
+
+fn worker_line(worker: &WorkerStatus) -> String {
+    let WorkerStatus { name, version, busy_slots, .. } = worker;
+    let slots = counted(worker.slots as usize, "slot", "slots");
+    let marks = [(worker.draining, ", draining"), (worker.silent, ", silent")];
+    let marks: String = marks.iter().filter(|(is_so, _)| *is_so).map(|(_, mark)| *mark).collect();
+    format!("worker {name} ({version}): {busy_slots} of {slots} busy{marks}")
+}
+
+fn client_line(client: &ClientUsage) -> String {
+    format!(
+        "client {}: {}, {}, {}, {} stored",
+        client.name,
+        counted(client.batches as usize, "batch", "batches"),
+        counted(client.unfinished_jobs as usize, "unfinished job", "unfinished jobs"),
+        counted(client.slots as usize, "slot", "slots"),
+        HumanBytes(client.stored_bytes),
+    )
+}
+
+fn upload_line(upload: &UploadStatus) -> String {
+    let name = if upload.name.is_empty() { String::new() } else { format!(" ({})", upload.name) };
+    let idle =
+        upload.idle.map(|idle| format!(", idle for {} s", idle.as_secs())).unwrap_or_default();
+    format!("upload by {}{name}: {} stored{idle}", upload.client, HumanBytes(upload.stored_bytes))
+}
+
+pub(super) fn add_to_json(details: &ServiceDetails, service: &mut Value) {
+    let worker = |worker: &WorkerStatus| {
+        json!({
+            "name": worker.name,
+            "version": worker.version,
+            "slots": worker.slots,
+            "busy_slots": worker.busy_slots,
+            "draining": worker.draining,
+            "silent": worker.silent,
+        })
+    };
+    let client = |client: &ClientUsage| {
+        json!({
+            "name": client.name,
+            "batches": client.batches,
+            "unfinished_jobs": client.unfinished_jobs,
+            "slots": client.slots,
+            "stored_bytes": client.stored_bytes,
+        })
+    };
+    let upload = |upload: &UploadStatus| {
+        json!({
+            "client": upload.client,
+            "name": upload.name,
+            "stored_bytes": upload.stored_bytes,
+            "idle_seconds": upload.idle.map(|idle| idle.as_secs_f64()),
+        })
+    };
+    service["stored_bytes"] = details.stored_bytes.into();
+    service["capacity_bytes"] = details.capacity_bytes.into();
+    service["worker_list"] = details.workers.iter().map(worker).collect();
+    service["clients"] = details.clients.iter().map(client).collect();
+    service["uploads"] = details.uploads.iter().map(upload).collect();
+}

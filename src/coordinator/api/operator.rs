@@ -1,0 +1,43 @@
+//! What an operator sees of the whole service.
+
+use tonic::Status;
+
+use crate::coordinator::Shared;
+use crate::rpc::{convert, pb};
+
+/// Keeps the response below gRPC's usual limit of 4 MiB.
+const LONGEST_LIST: usize = 2000;
+
+pub(super) async fn inspect(shared: &Shared) -> Result<pb::InspectServiceResponse, Status> {
+    let (usage, uploads) = (shared.store.usage().await?, shared.store.open_uploads().await?);
+    let overview = shared.overview();
+    let workers = overview.bulletins.iter().flat_map(|(_, bulletin)| &bulletin.workers);
+    let workers = workers.map(|worker| pb::WorkerStatus {
+        name: worker.name.clone(),
+        version: worker.version.chars().take(64).collect(),
+        slots: worker.slots,
+        busy_slots: worker.busy_slots,
+        draining: worker.is_draining,
+        silent: worker.is_silent,
+    });
+    let uploads = uploads.into_iter().map(|upload| pb::UploadStatus {
+        client: upload.owner.to_string(),
+        name: upload.name,
+        stored_bytes: upload.stored_bytes as u64,
+        idle_time: upload.idle.map(convert::duration_to_wire),
+    });
+    let clients = usage.iter().map(|client| pb::ClientUsage {
+        name: client.owner.to_string(),
+        batches: client.batches as u64,
+        unfinished_jobs: client.unfinished_jobs as u64,
+        stored_bytes: client.stored_bytes as u64,
+        slots: overview.slots_of(&client.owner) as u64,
+    });
+    Ok(pb::InspectServiceResponse {
+        workers: workers.take(LONGEST_LIST).collect(),
+        uploads: uploads.take(LONGEST_LIST).collect(),
+        clients: clients.take(LONGEST_LIST).collect(),
+        stored_bytes: usage.iter().map(|client| client.stored_bytes as u64).sum(),
+        capacity_bytes: shared.store.capacity() as u64,
+    })
+}

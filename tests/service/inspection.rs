@@ -1,0 +1,106 @@
+//! Seeing a batch's jobs, and as an operator the whole service.
+
+use pathcut::Status;
+use pathcut::client::{BatchOptions, BatchState, Client, ErrorKind, JobState};
+
+use crate::harness::*;
+
+on_stores!(sqlite, postgres: [
+    jobs_show_their_state_cover_bound_and_slots,
+    an_operator_sees_workers_uploads_and_usage,
+]);
+
+/// On PostgreSQL, another than the one that has the workers.
+async fn onlooker(site: &Site, flags: &str) -> Option<Coordinator> {
+    site.postgres.as_ref()?;
+    Some(site.coordinator(flags).await)
+}
+
+async fn jobs_show_their_state_cover_bound_and_slots(site: &Site) {
+    let (coordinator, other) = (site.coordinator("").await, onlooker(site, "").await);
+    let client = other.as_ref().unwrap_or(&coordinator).client().await;
+    let batch = submit_small(&client, 1200).await;
+    let queued = client.jobs(&batch.id, usize::MAX).await.unwrap();
+    assert!(queued.iter().map(|job| job.index).eq(0..1200));
+    assert_eq!((&*queued[1100].key, queued[1100].size), ("job 1100", None));
+    assert!(queued.iter().all(|job| job.state == JobState::Waiting));
+    client.delete(&batch.id).await.unwrap();
+
+    let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
+    let batch = submit_small(&client, 3).await;
+    let done = worker.task().await;
+    worker.solve(&done);
+    let held = worker.task().await;
+    let mut jobs = Vec::new();
+    until("one job is in each state", async || {
+        jobs = client.jobs(&batch.id, 3).await.unwrap();
+        jobs.sort_by_key(|job| job.state as u8);
+        jobs.iter().map(|job| job.state).eq([
+            JobState::Waiting,
+            JobState::Running,
+            JobState::Finished,
+        ]) && jobs[1].index == held.task.job_index
+    })
+    .await;
+    assert_eq!(jobs.iter().map(|job| job.slots).collect::<Vec<_>>(), [0, 1, 0]);
+    assert!(jobs[1].size > Some(jobs[1].lower_bound) && jobs[1].status.is_none());
+    assert_eq!((jobs[2].status, jobs[2].size), (Some(Status::Optimal), Some(jobs[2].lower_bound)));
+    assert_eq!(client.batch(&batch.id).await.unwrap().state, BatchState::Running);
+    assert_eq!(client.jobs(&batch.id, 1).await.unwrap().len(), 1);
+
+    let mut options = BatchOptions::default();
+    options.priority = -1;
+    let starving = client.submit([small_job(0)], &options).await.unwrap();
+    let is_planned = async || client.jobs(&starving.id, 1).await.unwrap()[0].size.is_some();
+    until("it has been taken up", is_planned).await;
+    assert_eq!(client.batch(&starving.id).await.unwrap().state, BatchState::Queued);
+}
+
+async fn an_operator_sees_workers_uploads_and_usage(site: &Site) {
+    site.write("clients", "ann secret-a\nsecret-bare");
+    site.write("operators", "root secret-root");
+    site.write("workers", "secret-worker");
+    let flags = "--client-tokens=clients --operator-tokens=operators --worker-tokens=workers";
+    let (coordinator, other) = (site.coordinator(flags).await, onlooker(site, flags).await);
+    let _worker = site.worker(&coordinator.url, "--token-file=workers").await;
+    let ann = coordinator.client_with("secret-a").await;
+    let batch = submit(&ann, [endless_job(0)]).await;
+    let first = upload_message(&[padded_job(100_000)], false);
+    let _open = OpenUpload::start(coordinator.stub(), "secret-bare", first);
+
+    let looked_at = other.as_ref().unwrap_or(&coordinator);
+    let operator = looked_at.client_with("secret-root").await;
+    let mut details = operator.inspect().await.unwrap();
+    until("all of it shows", async || {
+        details = operator.inspect().await.unwrap();
+        let is_busy = details.workers.iter().any(|worker| worker.busy_slots == 1);
+        is_busy
+            && details.uploads.len() == 1
+            && details.clients.get(1).is_some_and(|c| c.slots == 1)
+    })
+    .await;
+    let (upload, usage) = (&details.uploads[0], &details.clients[1]);
+    assert!(upload.client.starts_with("token-") && upload.stored_bytes > 100_000);
+    assert_eq!((&*usage.name, usage.batches, usage.unfinished_jobs), ("ann", 1, 1));
+    looked_at.metric_reaches("pathcut_client_slots{client=\"ann\"}", 1.0).await;
+
+    assert_eq!(ann.inspect().await.unwrap_err().kind(), ErrorKind::Unauthenticated);
+    assert_eq!(operator.jobs(&batch.id, 1).await.unwrap_err().kind(), ErrorKind::NotFound);
+    assert!(!coordinator.log().contains("secret-"));
+}
+
+#[test]
+fn metrics_name_a_bounded_number_of_clients() {
+    run(Site::sqlite, async |site| {
+        site.write("clients", &(0..23).map(|n| format!("c{n} secret-{n}\n")).collect::<String>());
+        let coordinator = site.coordinator("--client-tokens=clients").await;
+        for number in 0..23 {
+            let client: Client = coordinator.client_with(&format!("secret-{number}")).await;
+            submit_small(&client, 1 + number).await;
+        }
+        coordinator.metric_reaches("pathcut_client_unfinished_jobs{client=\"c22\"}", 23.0).await;
+        let rest =
+            coordinator.metric("pathcut_client_unfinished_jobs{client=\"all others\"}").await;
+        assert_eq!(rest, 1.0 + 2.0 + 3.0);
+    });
+}
