@@ -59,11 +59,9 @@ fn no_job_runs_for_longer_than_the_cap() {
         upload(&idle.stub(), vec![upload_message(chunks.as_flattened(), true)]).await.unwrap();
         let store = format!("sqlite://{}/idle.db", site.folder.path().display());
         let mut database = Site { store, ..Site::sqlite().unwrap() }.database().await;
-        let stored =
-            sqlx::query_scalar::<_, Vec<u8>>("SELECT data FROM inputs ORDER BY item, chunk");
+        let stored = sqlx::query_scalar::<_, Vec<u8>>("SELECT data FROM inputs ORDER BY item");
         let stored = stored.fetch_all(&mut database).await.unwrap();
-        let options =
-            stored.chunks(2).map(|job| pb::Job::decode(&job.concat()[..]).unwrap().options);
+        let options = stored.iter().map(|job| pb::Job::decode(&job[..]).unwrap().options);
         let kept: Vec<_> =
             options.flatten().map(|o| (o.time_limit.unwrap().seconds, o.seed)).collect();
         assert_eq!(kept, [(2, 5), (1, 5), (-1, 5)]);

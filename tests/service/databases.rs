@@ -58,11 +58,11 @@ async fn a_host_that_is_away_is_passed_over(site: &Site) {
     assert_solves(site, &site.store.replace('@', &format!("@127.0.0.1:{},", free_port()))).await;
 }
 
-/// The message takes 3 s, and a transaction may be idle for 2 s.
+/// The message takes 6 s, and a transaction may be idle for 5 s.
 async fn a_large_message_crosses_a_slow_link(site: &Site) {
     let address = format!("127.0.0.1:{}", site.postgres.as_ref().unwrap().port);
     let url = site.store.replace(&address, &slow_link(address.clone(), 2e6).await);
-    let coordinator = site.coordinator(&format!("--store={url} --lease=4s")).await;
-    let message = upload_message(&[padded_job(6_000_000)], true);
+    let coordinator = site.coordinator(&format!("--store={url}")).await;
+    let message = upload_message(&[padded_job(12_000_000)], true);
     assert_eq!(upload(&coordinator.stub(), vec![message]).await.unwrap().job_count, 1);
 }

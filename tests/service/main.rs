@@ -30,6 +30,7 @@ mod faults;
 mod full_store;
 mod harness;
 mod inspection;
+mod messages;
 mod proxies;
 mod refusals;
 mod scheduling;

@@ -1,5 +1,6 @@
 //! Holds an upload to the limits as it arrives, and cuts its jobs into rows for the store.
 
+use std::mem::take;
 use std::time::Duration;
 
 use prost::bytes::Bytes;
@@ -13,6 +14,10 @@ use crate::coordinator::store::Chunk;
 use crate::rpc::wire::fields;
 use crate::rpc::{convert, pb};
 use crate::solve::Options;
+
+/// A job's smaller chunks are joined. Each row costs memory when the job is loaded, and only its
+/// bytes count against `--max-active-bytes`.
+const SMALLEST_ROW: usize = 16 << 10;
 
 /// Why an upload is refused as a whole. What is wrong within one job only fails that job.
 #[derive(Debug, thiserror::Error)]
@@ -42,7 +47,9 @@ pub(super) struct Inspector {
 
 #[derive(Debug, Default)]
 struct Seen {
-    chunks: i64,
+    rows: i64,
+    /// Small chunks that go into the next row. Encoded messages merge by being joined.
+    unstored: Vec<u8>,
     edge_ends: usize,
     labels: usize,
     protected: usize,
@@ -89,7 +96,7 @@ impl Inspector {
         Self { limits, longest_time, whole_jobs: 0, seen: Seen::default() }
     }
 
-    /// The rows that a chunk is stored as. They are made as they are drawn.
+    /// The rows that a chunk completes. They are made as they are drawn.
     pub fn admit(&mut self, data: Bytes) -> Result<impl Iterator<Item = Chunk> + use<>, Refusal> {
         let (job, seen, limits) = (self.whole_jobs, &mut self.seen, &self.limits);
         seen.add(&data).map_err(|cause| Refusal::Malformed { job, cause })?;
@@ -109,18 +116,26 @@ impl Inspector {
         check(seen.longest_label, longest, "bytes in a label", "max-label-bytes")?;
         check(name, longest.max(256), "bytes in a key or an engine's name", "max-label-bytes")?;
 
-        let (first, more) = (seen.chunks, *more);
+        let (first, more) = (seen.rows, *more);
         let asked = options.as_ref().and_then(|options| options.time_limit);
         let cap = self.longest_time.filter(|&cap| !more && is_longer(asked, cap));
-        // A job's key is looked for in its first row.
-        let key =
-            (first == 0 && data.len() > LARGEST_ROW).then(|| wrap(&[tag::KEY], key.clone().into()));
-        let (whole, pieces) = match data.len() > LARGEST_ROW {
-            true => (key, Some(split(&data))),
-            false => (Some(data), None),
+        let unstored = &mut seen.unstored;
+        let (whole, pieces) = if data.len() > LARGEST_ROW {
+            // A job's key is looked for in its first row.
+            if first == 0 {
+                unstored.extend(wrap(&[tag::KEY], key.clone().into()));
+            }
+            ((!unstored.is_empty()).then(|| take(unstored).into()), Some(split(&data)))
+        } else if more && unstored.len() + data.len() < SMALLEST_ROW {
+            unstored.extend_from_slice(&data);
+            (None, None)
+        } else if unstored.is_empty() {
+            (Some(data), None)
+        } else {
+            (Some([&take(unstored), &data[..]].concat().into()), None)
         };
-        seen.chunks += (whole.iter().len() + pieces.as_ref().map_or(0, |p| p.len())) as i64;
-        let last = seen.chunks - 1;
+        seen.rows += (whole.iter().len() + pieces.as_ref().map_or(0, |p| p.len())) as i64;
+        let last = seen.rows - 1;
         if !more {
             (self.whole_jobs, self.seen) = (job + 1, Seen::default());
         }
@@ -136,7 +151,7 @@ impl Inspector {
 
     /// How many jobs there were, if the upload may end here.
     pub fn job_count(&self) -> Result<i64, Refusal> {
-        if self.seen.chunks > 0 {
+        if self.seen.head.more {
             Err(Refusal::CutShort(self.whole_jobs))
         } else {
             Ok(self.whole_jobs)

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll};
 
+use prost::bytes::Bytes;
 use tonic::Status;
 use tonic::body::Body;
 use tonic::codegen::http::{Extensions, HeaderValue, Request, Response};
@@ -91,12 +92,14 @@ async fn take_in(
     let owner = head.extensions.get().cloned().unwrap_or_default();
     let is_upload = head.uri.path().ends_with("/SubmitBatch");
     let mut messages = Messages::new(body, memory, owner, is_gzip, is_upload);
-    let mut plain = Vec::new();
+    let mut plain = Vec::<Bytes>::new();
     if is_upload {
         pack(&mut head.extensions, Some(messages));
     } else if let Some(message) = messages.next().await? {
-        plain = [&[0][..], &(message.bytes.len() as u32).to_be_bytes(), &message.bytes].concat();
+        let prefix = [&[0][..], &(message.bytes.len() as u32).to_be_bytes()].concat();
+        plain = vec![prefix.into(), message.bytes];
         pack::<Held>(&mut head.extensions, message.held);
     }
-    Ok(Request::from_parts(head, plain.into()))
+    let frames = tokio_stream::iter(plain.into_iter().map(Ok::<_, Infallible>));
+    Ok(Request::from_parts(head, axum::body::Body::from_stream(frames)))
 }

@@ -33,11 +33,10 @@ pub(super) struct Input {
 
 impl Input {
     pub fn decode(chunks: Vec<Bytes>) -> Result<Self, JobError> {
-        let mut job = pb::Job::default();
-        chunks.into_iter().try_for_each(|chunk| job.merge(chunk))?;
+        let (mut job, names, name_count) = merge(chunks)?;
         let mut graph = job.graph.ok_or(JobError::NoGraph)?;
         let mut options = options_from_wire(job.options.unwrap_or_default())?;
-        let mut vertex_count = match (graph.vertex_count as usize, graph.labels.len()) {
+        let mut vertex_count = match (graph.vertex_count as usize, name_count) {
             (count, 0) | (0, count) => count,
             (count, labels) if count == labels => count,
             (count, labels) => return Err(JobError::LabelCount { count, labels }),
@@ -56,7 +55,7 @@ impl Input {
         vertex_count = numbers.as_ref().map_or(vertex_count, Vec::len);
 
         let labels = match graph.first_label {
-            _ if !graph.labels.is_empty() => Some(Labels::named(graph.labels)),
+            _ if name_count > 0 => Some(names),
             0 => None,
             first => Some(Labels::numbered_from(first)),
         };
@@ -94,6 +93,18 @@ impl Input {
     fn number(&self, v: Vertex) -> Vertex {
         self.numbers.as_ref().map_or(v, |numbers| numbers[v as usize])
     }
+}
+
+/// The job without its labels, those labels, and their number. They are packed chunk by chunk, as
+/// short ones take many times their size as strings.
+fn merge(chunks: Vec<Bytes>) -> Result<(pb::Job, Labels, usize), prost::DecodeError> {
+    let (mut job, mut outcome, mut count) = (pb::Job::default(), Ok(()), 0);
+    let labels = Labels::named(chunks.into_iter().flat_map(|chunk| {
+        outcome = outcome.clone().and_then(|()| job.merge(chunk));
+        let labels = job.graph.as_mut().map(|graph| std::mem::take(&mut graph.labels));
+        labels.inspect(|labels| count += labels.len()).unwrap_or_default()
+    }));
+    outcome.map(|()| (job, labels, count))
 }
 
 /// Numbers the vertices that occur from 0, in their order, and returns their old numbers.

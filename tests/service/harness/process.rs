@@ -95,13 +95,11 @@ impl Process {
         until(&format!("{series} is {value}"), async || self.metric(series).await == value).await;
     }
 
-    /// The most memory that it has had, in bytes.
-    #[cfg(target_os = "linux")]
-    #[allow(dead_code, reason = "no test uses it yet")]
-    pub fn peak_memory(&self) -> u64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).unwrap();
+    /// The most memory that it has had, in bytes, where the system tells.
+    pub fn peak_memory(&self) -> Option<u64> {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id())).ok()?;
         let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
-        line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() << 10
+        Some(line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() << 10)
     }
 
     pub fn signal(&self, name: &str) {
