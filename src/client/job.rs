@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use prost::bytes::Bytes;
 
+use super::{Error, ErrorKind};
 use crate::graph::{Instance, Labels, Vertex, members};
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{Options, Stats, Status};
 
-/// One instance to solve.
+/// One instance to solve, with its costs if it has any.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Job {
@@ -16,13 +17,14 @@ pub struct Job {
     instance: Instance,
     labels: Labels,
     options: Options,
+    cost_decimals: u32,
 }
 
 impl Job {
     /// A job with the default options. `key` comes back with its result, and need not be unique.
     pub fn new(key: impl Into<String>, instance: impl Into<Instance>) -> Self {
         let (labels, options) = (Labels::numbered_from(0), Options::default());
-        Self { key: key.into(), instance: instance.into(), labels, options }
+        Self { key: key.into(), instance: instance.into(), labels, options, cost_decimals: 0 }
     }
 
     /// Names the vertices in the result. There must be a label for every vertex.
@@ -35,10 +37,20 @@ impl Job {
         Self { options, ..self }
     }
 
+    /// Says how to show the instance's costs: with 2, a cost of 1250 stands for 12.50. It comes back
+    /// as [`JobResult::cost_decimals`], and changes nothing else. At most 1000.
+    pub fn cost_decimals(self, cost_decimals: u32) -> Self {
+        Self { cost_decimals, ..self }
+    }
+
+    pub(super) fn costs(&self) -> Option<&[u64]> {
+        self.instance.costs()
+    }
+
     pub(super) fn chunks(&self) -> impl Iterator<Item = Bytes> + '_ {
         let graph = self.instance.graph();
         let first_label = self.labels.first_number();
-        let head = pb::Job {
+        let mut head = pb::Job {
             key: self.key.clone(),
             graph: Some(pb::Graph {
                 vertex_count: graph.vertex_count() as u32,
@@ -48,11 +60,17 @@ impl Job {
             options: Some(convert::options_to_wire(&self.options)),
             protected_vertices: members(self.instance.protected()),
             start_cover: self.options.start_cover.clone().unwrap_or_default(),
-            more: false,
+            ..Default::default()
         };
+        head.graph_with_costs = self.costs().map(|_| pb::GraphWithCosts {
+            graph: head.graph.take(),
+            costs: Vec::new(),
+            cost_decimals: self.cost_decimals,
+        });
         let named = if first_label.is_some() { 0..0 } else { graph.vertices() };
         let labels = named.map(|v| self.labels.get(v).into_owned());
-        chunks::of_job(head, convert::edge_ends(graph), labels)
+        let costs = self.costs().unwrap_or_default().iter().copied();
+        chunks::of_job(head, convert::edge_ends(graph), labels, costs)
     }
 
     pub(super) fn as_one_chunk(&self) -> Option<Bytes> {
@@ -73,7 +91,11 @@ pub struct JobResult {
     pub status: Status,
     /// The size of the cover, or `None` if there is no cover.
     pub size: Option<usize>,
-    /// No cover is smaller than this.
+    /// The cover's cost, if the job has costs and there is a cover.
+    pub cost: Option<u64>,
+    /// As given to [`Job::cost_decimals`], if the job has costs.
+    pub cost_decimals: u32,
+    /// No cover is smaller than this, or with costs, cheaper.
     pub lower_bound: usize,
     /// The checked cover, in rising order.
     pub cover: Vec<Vertex>,
@@ -102,6 +124,8 @@ impl JobResult {
             key: result.key,
             status,
             size: result.size.map(|size| size as usize),
+            cost: result.cost,
+            cost_decimals: result.cost_decimals,
             lower_bound: result.lower_bound as usize,
             cover_labels: or_numbers(result.cover_labels, &result.cover),
             cover: result.cover,
@@ -113,6 +137,23 @@ impl JobResult {
             stats: convert::stats_from_wire(result.stats.unwrap_or_default()),
         }
     }
+
+    /// Refuses a cover that is not an answer to a job with these costs.
+    pub(super) fn check_cost(&self, costs: &[u64]) -> Result<(), Error> {
+        let sum =
+            self.cover.iter().try_fold(0u64, |sum, &v| sum.checked_add(*costs.get(v as usize)?));
+        match self.cost {
+            _ if self.size.is_none() => Ok(()),
+            None => Err(costs_unsupported()),
+            cost if cost == sum => Ok(()),
+            Some(cost) => Err(Error::protocol(format!("the cover does not cost {cost}"))),
+        }
+    }
+}
+
+pub(super) fn costs_unsupported() -> Error {
+    let cause = "the service does not take costs: a coordinator of it is of an earlier release";
+    Error::new(ErrorKind::Unsupported, cause)
 }
 
 fn or_numbers(labels: Vec<String>, vertices: &[Vertex]) -> Vec<String> {

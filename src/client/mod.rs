@@ -36,6 +36,7 @@ pub use watch::{Event, Watch};
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
 use crate::rpc::transport::Connection;
+use crate::solve::Status;
 use retry::Retry;
 
 type Stub = pb::solver_service_client::SolverServiceClient<Connection>;
@@ -66,6 +67,18 @@ impl Client {
     /// # Errors
     /// As [`Client::submit`]. A job that fails is no error: see [`JobResult::error`].
     pub async fn solve(&self, job: Job) -> Result<JobResult, Error> {
+        let Some(costs) = job.costs().map(<[u64]>::to_vec) else {
+            return self.solve_unchecked(job).await;
+        };
+        let result = self.solve_unchecked(job).await?;
+        if result.status == Status::Failed {
+            // An earlier release says only that it finds no graph.
+            self.require_costs().await?;
+        }
+        result.check_cost(&costs).map(|()| result)
+    }
+
+    async fn solve_unchecked(&self, job: Job) -> Result<JobResult, Error> {
         let Some(chunk) = job.as_one_chunk() else {
             let batch = self.submit([job], &BatchOptions::default()).await?;
             let result = self.watch(&batch.id).next_result().await?;
@@ -147,6 +160,13 @@ impl Client {
         let request = pb::GetServiceRequest {};
         let response = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
         Ok(ServiceStatus::from_wire(response.await?))
+    }
+
+    async fn require_costs(&self) -> Result<(), Error> {
+        let request = pb::GetServiceRequest {};
+        let response = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
+        let takes_costs = response.await?.capabilities().any(|one| one == pb::Capability::Costs);
+        if takes_costs { Ok(()) } else { Err(job::costs_unsupported()) }
     }
 
     async fn call<Q: Clone, R, F>(

@@ -29,6 +29,9 @@ pub(super) struct Bulletin {
     pub running_batches: Vec<BatchId>,
     #[prost(message, repeated, tag = "7")]
     pub clients: Vec<ClientView>,
+    /// The slots of its workers that understand costs.
+    #[prost(uint64, tag = "8")]
+    pub slots_for_costs: u64,
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -63,6 +66,10 @@ pub(super) struct JobView {
     /// Whether it has ever had a slot.
     #[prost(bool, tag = "6")]
     pub has_started: bool,
+    #[prost(uint64, optional, tag = "7")]
+    pub cost: Option<u64>,
+    #[prost(uint32, tag = "8")]
+    pub cost_decimals: u32,
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -110,6 +117,11 @@ impl Overview {
             }
         }
         overview
+    }
+
+    pub fn all_have(&self, capability: i32) -> bool {
+        let has_it = |(_, bulletin): &(_, Bulletin)| bulletin.capabilities.contains(&capability);
+        self.opaque_holders.is_empty() && self.bulletins.iter().all(has_it)
     }
 
     /// Whether a batch has had a slot lately, as far as can be known.

@@ -9,16 +9,22 @@ use super::pb;
 /// below 4 MiB.
 pub(crate) const CHUNK_BYTES: usize = 1 << 20;
 
-/// The most bytes that a number takes, or that a string takes beside its text.
+/// The most bytes that a vertex takes, or that a string takes beside its text.
 const ITEM_BYTES: usize = 5;
+/// The same for a cost within [`crate::MAX_TOTAL_COST`].
+const COST_BYTES: usize = 6;
 
 /// What is left of one chunk.
 struct Room(usize);
 
 impl Room {
     fn numbers(&mut self, source: &mut impl Iterator<Item = u32>) -> Vec<u32> {
-        let taken: Vec<_> = source.take(self.0.div_ceil(ITEM_BYTES)).collect();
-        self.0 = self.0.saturating_sub(taken.len() * ITEM_BYTES);
+        self.items(source, ITEM_BYTES)
+    }
+
+    fn items<T>(&mut self, source: &mut impl Iterator<Item = T>, bytes_each: usize) -> Vec<T> {
+        let taken: Vec<_> = source.take(self.0.div_ceil(bytes_each)).collect();
+        self.0 = self.0.saturating_sub(taken.len() * bytes_each);
         taken
     }
 
@@ -38,19 +44,27 @@ impl Room {
     }
 }
 
-/// The encoded chunks of a job. Edges and labels are drawn as needed, so that a large graph is
-/// never in memory twice; `job` has the other fields.
+/// The encoded chunks of a job. Edges, labels and costs are drawn as needed, so that a large graph
+/// is never in memory twice; `job` has the other fields.
 pub(crate) fn of_job(
     mut job: pb::Job,
     mut edges: impl Iterator<Item = u32>,
     mut labels: impl Iterator<Item = String>,
+    mut costs: impl Iterator<Item = u64>,
 ) -> impl Iterator<Item = Bytes> {
+    let has_costs = job.graph_with_costs.is_some();
     let mut protected = std::mem::take(&mut job.protected_vertices).into_iter();
     let mut start_cover = std::mem::take(&mut job.start_cover).into_iter();
     let mut next = Some(job);
     std::iter::from_fn(move || {
         let (mut chunk, mut room) = (next.take()?, Room(CHUNK_BYTES));
-        let graph = chunk.graph.get_or_insert_default();
+        let graph = if has_costs {
+            let with_costs = chunk.graph_with_costs.get_or_insert_default();
+            with_costs.costs = room.items(&mut costs, COST_BYTES);
+            with_costs.graph.get_or_insert_default()
+        } else {
+            chunk.graph.get_or_insert_default()
+        };
         graph.edges = room.numbers(&mut edges);
         graph.labels = room.strings(&mut labels);
         chunk.protected_vertices = room.numbers(&mut protected);

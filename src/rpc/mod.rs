@@ -14,6 +14,11 @@ pub(crate) mod transport;
 #[cfg(feature = "server")]
 pub(crate) mod wire;
 
+/// What this release's workers and coordinators understand.
+#[cfg(feature = "server")]
+pub(crate) const CAPABILITIES: [i32; 2] =
+    [pb::Capability::Slices as i32, pb::Capability::Costs as i32];
+
 /// The description of `proto/pathcut/v1`, as an encoded `FileDescriptorSet`.
 #[cfg(feature = "server")]
 pub(crate) const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));

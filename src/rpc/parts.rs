@@ -1,14 +1,25 @@
 //! Parts on the wire, and what is known of them.
 
+use std::cmp::Reverse;
+
 use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
 use super::{convert, pb, proof};
-use crate::graph::{Cost, Graph, GraphError, Instance, members};
+use crate::graph::{Cost, CostError, Graph, GraphError, Instance, members};
 use crate::solve::SavedPart;
 
-/// A part with nothing but its graph and its protected vertices.
+/// Why a part is no instance.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum PartError {
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+    #[error(transparent)]
+    Costs(#[from] CostError),
+}
+
+/// A part with nothing but its graph, its protected vertices and its costs.
 pub(crate) fn instance_to_wire(instance: &Instance) -> pb::Part {
     let graph = instance.graph();
     let mut edges = Vec::with_capacity(2 * graph.edge_count());
@@ -17,15 +28,19 @@ pub(crate) fn instance_to_wire(instance: &Instance) -> pb::Part {
     pb::Part {
         graph: Some(pb::Graph { vertex_count, edges, ..Default::default() }),
         protected_vertices: members(instance.protected()),
+        costs: instance.costs().unwrap_or_default().to_vec(),
         ..Default::default()
     }
 }
 
-pub(crate) fn instance_from_wire(part: &mut pb::Part) -> Result<Instance, GraphError> {
+pub(crate) fn instance_from_wire(part: &mut pb::Part) -> Result<Instance, PartError> {
     let graph = part.graph.take().unwrap_or_default();
     let edges = graph.edges.as_chunks().0.iter().map(|&[u, v]| (u, v));
     let mut instance = Instance::from(Graph::from_edges(graph.vertex_count as usize, edges)?);
     part.protected_vertices.iter().try_for_each(|&v| instance.protect(v))?;
+    if !part.costs.is_empty() {
+        instance.set_costs(std::mem::take(&mut part.costs))?;
+    }
     Ok(instance)
 }
 
@@ -36,6 +51,10 @@ pub(crate) fn digest(instance: &Instance) -> Bytes {
     let numbers = [graph.vertex_count() as u32].into_iter().chain(protection);
     let mut hash = Sha256::new();
     numbers.chain(convert::edge_ends(graph)).for_each(|number| hash.update(number.to_le_bytes()));
+    if let Some(costs) = instance.costs() {
+        hash.update(u32::MAX.to_le_bytes());
+        costs.iter().for_each(|cost| hash.update(cost.to_le_bytes()));
+    }
     hash.finalize().to_vec().into()
 }
 
@@ -60,8 +79,6 @@ pub(crate) fn saved_from_wire(saved: &pb::SavedPart) -> SavedPart {
 /// Of equal parts, the one that got furthest serves for all.
 pub(crate) fn by_digest(parts: &[pb::SavedPart]) -> FxHashMap<&[u8], &pb::SavedPart> {
     let mut parts: Vec<_> = parts.iter().collect();
-    parts.sort_by_key(|part| {
-        (i128::from(part.lower_bound) - part.cover.len() as i128, part.failed_tries)
-    });
+    parts.sort_by_key(|part| (part.lower_bound, Reverse(part.cover.len()), part.failed_tries));
     parts.into_iter().map(|part| (&part.digest[..], part)).collect()
 }

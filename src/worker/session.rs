@@ -22,7 +22,7 @@ use crate::daemon::Shutdown;
 use crate::rpc::packed::{self, Packed};
 use crate::rpc::pb::{self, TaskOutcome};
 use crate::rpc::transport::root_cause;
-use crate::rpc::{chunks, convert};
+use crate::rpc::{CAPABILITIES, chunks, convert};
 
 /// How often the running tasks are looked at.
 const TICK: Duration = Duration::from_millis(20);
@@ -79,7 +79,7 @@ impl Worker {
             name: self.name.clone(),
             slots: self.pool.slots as u32,
             version: env!("CARGO_PKG_VERSION").into(),
-            capabilities: vec![pb::Capability::Slices.into()],
+            capabilities: CAPABILITIES.into(),
             blob_bytes: self.pool.budget.for_blobs,
             pulse: Some(convert::duration_to_wire(PULSE + TICK)),
         };

@@ -10,7 +10,8 @@ use prost::bytes::Bytes;
 use super::blobs::SliceBlobs;
 use super::{slice, whole};
 use crate::daemon::{Panic, contain, lock};
-use crate::graph::{CoverError, GraphError};
+use crate::graph::CoverError;
+use crate::rpc::parts::PartError;
 use crate::rpc::pb;
 use crate::rpc::proof::Malformed;
 use crate::solve::{
@@ -46,7 +47,7 @@ pub(super) enum TaskError {
     #[error("the task is malformed: {0}")]
     Decode(#[from] prost::DecodeError),
     #[error("the task is malformed: {0}")]
-    Graph(#[from] GraphError),
+    Part(#[from] PartError),
     #[error("the task is malformed: {0}")]
     Cover(#[from] CoverError),
     #[error("the task is malformed: {0}")]

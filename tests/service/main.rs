@@ -24,6 +24,7 @@ mod bad_workers;
 mod batches;
 mod caps;
 mod coordinators;
+mod costs;
 mod databases;
 mod durability;
 mod faults;

@@ -10,9 +10,6 @@ use crate::harness::*;
 
 on_stores!(sqlite, postgres: [a_store_of_format_1_opens_whole]);
 
-/// The folder of the binaries of a release that writes format 1.
-const FORMAT_1_BINARIES: &str = "PATHCUT_TEST_FORMAT_1_BIN";
-
 fn unzip(name: &str) -> Vec<u8> {
     let path = format!("{}/tests/service/stores/{name}.gz", env!("CARGO_MANIFEST_DIR"));
     let mut bytes = Vec::new();
@@ -126,8 +123,7 @@ fn a_coordinator_of_format_1_runs_and_restarts_beside_this_one() {
 }
 
 async fn mix_releases(site: &Site) {
-    let not_set = || skip(&format!("{FORMAT_1_BINARIES} is not set"));
-    let Some(folder) = std::env::var(FORMAT_1_BINARIES).ok().or_else(not_set) else { return };
+    let Some(folder) = first_release() else { return };
     let address = format!("127.0.0.1:{}", free_port());
     let flags = format!("--listen={address} --store={} --lease=1s --local-workers=1", site.store);
     let start_old = async || {

@@ -2,6 +2,9 @@
 
 mod kept;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use kept::Kept;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
@@ -22,7 +25,7 @@ impl Client {
     ///
     /// # Errors
     /// If the batch is past one of the service's limits, the idempotency key was used for other
-    /// jobs, or the service stays away.
+    /// jobs, a job has costs that the service does not take, or the service stays away.
     pub async fn submit<I>(&self, jobs: I, options: &BatchOptions) -> Result<Batch, Error>
     where
         I: IntoIterator<Item = Job> + Send + 'static,
@@ -34,8 +37,13 @@ impl Client {
             name: options.name.clone(),
         };
         let (sender, fresh) = mpsc::channel(2);
-        tokio::task::spawn_blocking(move || encode(header, jobs, &sender));
-        let mut upload = Upload { fresh, kept: Some(Kept::default()) };
+        let has_costs = Arc::<AtomicBool>::default();
+        let kept = Some(Kept::default());
+        let mut upload = Upload { client: self, fresh, kept, has_costs: has_costs.clone() };
+        tokio::task::spawn_blocking(move || {
+            let note = |job: &Job| _ = has_costs.fetch_or(job.costs().is_some(), Relaxed);
+            encode(header, jobs.into_iter().inspect(note), &sender)
+        });
         let mut retry = Retry::new(self.patience);
         loop {
             let (sender, outgoing) = mpsc::channel(1);
@@ -54,16 +62,19 @@ impl Client {
 }
 
 /// The messages of one batch, over all tries.
-struct Upload {
+struct Upload<'c> {
+    client: &'c Client,
     fresh: mpsc::Receiver<pb::SubmitBatchRequest>,
     /// All that were drawn from `fresh`, unless they are too many.
     kept: Option<Kept>,
+    /// Whether any job so far has costs.
+    has_costs: Arc<AtomicBool>,
 }
 
-impl Upload {
+impl Upload<'_> {
     /// Sends the batch from its start, until its end or until the call is over.
     async fn feed(&mut self, call: mpsc::Sender<pb::SubmitBatchRequest>) -> Result<(), Error> {
-        let mut sent = 0;
+        let (mut sent, mut takes_costs) = (0, false);
         while let Ok(permit) = call.reserve().await {
             let kept = self.kept.as_mut().map_or(Ok(None), |kept| kept.get(sent));
             let lost =
@@ -72,6 +83,11 @@ impl Upload {
                 Some(message) => message,
                 None => self.draw().await?,
             };
+            // An earlier release would take the batch, and then fail those jobs.
+            if !takes_costs && self.has_costs.load(Relaxed) {
+                self.client.require_costs().await?;
+                takes_costs = true;
+            }
             let last = message.last;
             permit.send(message);
             sent += 1;

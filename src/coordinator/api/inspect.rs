@@ -28,11 +28,16 @@ pub(super) enum Refusal {
     Limit { job: i64, limit: u64, what: &'static str, flag: &'static str },
     #[error("job {0} is cut short: its last chunk has `more` set")]
     CutShort(i64),
+    #[error("job {0} has costs, and a coordinator of this service is of an earlier release")]
+    Costs(i64),
 }
 
 impl From<Refusal> for Status {
     fn from(refusal: Refusal) -> Self {
-        Self::invalid_argument(refusal.to_string())
+        match refusal {
+            Refusal::Costs(_) => Self::unimplemented(refusal.to_string()),
+            _ => Self::invalid_argument(refusal.to_string()),
+        }
     }
 }
 
@@ -40,6 +45,7 @@ impl From<Refusal> for Status {
 pub(super) struct Inspector {
     limits: Limits,
     longest_time: Option<Duration>,
+    takes_costs: bool,
     whole_jobs: i64,
     /// Sums over the chunks so far of the next job.
     seen: Seen,
@@ -54,6 +60,7 @@ struct Seen {
     labels: usize,
     protected: usize,
     start_cover: usize,
+    costs: usize,
     longest_label: usize,
     /// Its fields that are not lists.
     head: pb::Job,
@@ -67,9 +74,23 @@ impl Seen {
             let field = field?;
             match (field.tag, field.content) {
                 (tag::GRAPH, Some(graph)) => self.add_graph(graph)?,
+                (tag::GRAPH_WITH_COSTS, Some(graph)) => self.add_graph_with_costs(graph)?,
                 (tag::PROTECTED, _) => self.protected += field.varint_count(),
                 (tag::START_COVER, _) => self.start_cover += field.varint_count(),
                 _ => self.head.merge(field.whole)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add_graph_with_costs(&mut self, with_costs: &[u8]) -> Result<(), DecodeError> {
+        self.head.graph_with_costs.get_or_insert_default();
+        for field in fields(with_costs) {
+            let field = field?;
+            match (field.tag, field.content) {
+                (tag::INNER_GRAPH, Some(graph)) => self.add_graph(graph)?,
+                (tag::COSTS, _) => self.costs += field.varint_count(),
+                _ => self.head.graph_with_costs.get_or_insert_default().merge(field.whole)?,
             }
         }
         Ok(())
@@ -92,21 +113,24 @@ impl Seen {
 }
 
 impl Inspector {
-    pub fn new(limits: Limits, longest_time: Option<Duration>) -> Self {
-        Self { limits, longest_time, whole_jobs: 0, seen: Seen::default() }
+    pub fn new(limits: Limits, longest_time: Option<Duration>, takes_costs: bool) -> Self {
+        Self { limits, longest_time, takes_costs, whole_jobs: 0, seen: Seen::default() }
     }
 
     /// The rows that a chunk completes. They are made as they are drawn.
     pub fn admit(&mut self, data: Bytes) -> Result<impl Iterator<Item = Chunk> + use<>, Refusal> {
         let (job, seen, limits) = (self.whole_jobs, &mut self.seen, &self.limits);
         seen.add(&data).map_err(|cause| Refusal::Malformed { job, cause })?;
-        let pb::Job { key, graph, options, more, .. } = &seen.head;
+        let pb::Job { key, graph, options, more, graph_with_costs, .. } = &seen.head;
+        if graph_with_costs.is_some() && !self.takes_costs {
+            return Err(Refusal::Costs(job));
+        }
 
         let check = |count: usize, limit: u32, what, flag| match count > limit as usize {
             true => Err(Refusal::Limit { job, limit: limit.into(), what, flag }),
             false => Ok(()),
         };
-        let listed = seen.labels.max(seen.protected).max(seen.start_cover);
+        let listed = seen.labels.max(seen.protected).max(seen.start_cover).max(seen.costs);
         let vertices = listed.max(graph.as_ref().map_or(0, |graph| graph.vertex_count) as usize);
         let name = key.len().max(options.as_ref().map_or(0, |options| options.engine.len()));
         let longest = u32::from(limits.max_label_bytes);

@@ -218,6 +218,7 @@ impl SolverService for SolverApi {
             slots: load.slots,
             busy_slots: load.busy_slots,
             unfinished_jobs: unfinished_jobs as u64,
+            capabilities: self.0.capabilities(),
         }))
     }
 

@@ -43,8 +43,13 @@ fn cut_message(message: &Bytes, path: &[u32], stretches: &mut Vec<Stretch>) {
         };
         let (inner, content) = ([path, &[field.tag]].concat(), message.slice_ref(content));
         match inner[..] {
-            [tag::GRAPH] => cut_message(&content, &inner, stretches),
-            [tag::GRAPH, tag::EDGES] | [tag::PROTECTED | tag::START_COVER] => {
+            [tag::GRAPH | tag::GRAPH_WITH_COSTS] | [tag::GRAPH_WITH_COSTS, tag::INNER_GRAPH] => {
+                cut_message(&content, &inner, stretches);
+            }
+            [tag::GRAPH, tag::EDGES]
+            | [tag::GRAPH_WITH_COSTS, tag::INNER_GRAPH, tag::EDGES]
+            | [tag::GRAPH_WITH_COSTS, tag::COSTS]
+            | [tag::PROTECTED | tag::START_COVER] => {
                 cut_varints(content, &inner, stretches);
             }
             _ => continue,
@@ -77,9 +82,12 @@ mod tests {
             (0..600_000u32).map(|v| v.wrapping_mul(2_654_435_761) >> (v % 32)).collect();
         let labels = (0..300_000).map(|v| v.to_string()).collect();
         let graph = pb::Graph { vertex_count: 7, edges: numbers.clone(), labels, first_label: 1 };
+        let costs = numbers.iter().map(|&cost| cost.into()).collect();
+        let with_costs = pb::GraphWithCosts { graph: Some(graph.clone()), costs, cost_decimals: 2 };
         let job = pb::Job {
             key: "key".into(),
             graph: Some(graph),
+            graph_with_costs: Some(with_costs),
             protected_vertices: numbers,
             start_cover: vec![1, 2],
             more: true,

@@ -8,14 +8,21 @@ use crate::coordinator::scheduler::{Capabilities, Event, JobId, Stage, TaskId, T
 
 impl Dispatcher {
     pub fn open_job(&self, opening: Opening, news: News) {
-        let Opening { job, stored_as, owner, cap, terms, wait, mailbox } = opening;
+        let Opening { job, stored_as, owner, cap, terms, wait, mailbox, cost_decimals } = opening;
         self.step(|state, now| {
             let next = state.clients.len();
             let client = *state.clients.entry(owner).or_insert(next);
             if client == next {
                 state.scheduler.apply(now, Event::ClientCapped(client, cap));
             }
-            let open = OpenJob { stored_as, mailbox, wait, progress: None, has_blobs: false };
+            let open = OpenJob {
+                stored_as,
+                mailbox,
+                wait,
+                progress: None,
+                cost_decimals,
+                has_blobs: false,
+            };
             state.jobs.insert(job, open);
             state.scheduler.apply(now, Event::JobOpened(job, Terms { client, ..terms }));
             state.take_news(now, job, news);
@@ -74,6 +81,17 @@ impl Dispatcher {
             let (shut_out, others): (Vec<_>, Vec<_>) = stalled.partition(|job| job.1 == Some(0));
             for (job, _) in others.into_iter().take(count).chain(shut_out) {
                 state.signal(job, Signal::Release);
+            }
+        });
+    }
+
+    /// Releases the jobs that have waited for `time`, and that no worker here understands.
+    pub fn release_unserved(&self, time: Duration) {
+        self.step(|state, now| {
+            for (job, _) in state.scheduler.stalled_since(now.saturating_sub(time)) {
+                if !state.scheduler.has_worker_for(job) {
+                    state.signal(job, Signal::Release);
+                }
             }
         });
     }

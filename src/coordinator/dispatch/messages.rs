@@ -63,6 +63,7 @@ pub struct Opening {
     pub terms: Terms,
     pub wait: Option<Wait>,
     pub mailbox: Mailbox,
+    pub cost_decimals: u32,
 }
 
 /// The wait of a job that has never had a slot.

@@ -59,6 +59,7 @@ struct OpenJob {
     mailbox: Mailbox,
     wait: Option<Wait>,
     progress: Option<Progress>,
+    cost_decimals: u32,
     has_blobs: bool,
 }
 

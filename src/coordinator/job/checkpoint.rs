@@ -45,6 +45,7 @@ impl Run<'_> {
         let summary = pb::JobResult {
             status: pb::JobStatus::Feasible.into(),
             size: Some(progress.size as u64),
+            cost: progress.cost,
             lower_bound: progress.lower_bound as u64,
             ..head.clone()
         };

@@ -6,9 +6,12 @@ use prost::Message;
 use prost::bytes::Bytes;
 
 use super::JobError;
-use crate::graph::{CoverError, Graph, GraphError, Instance, Labels, Vertex};
+use crate::graph::{CostError, CoverError, Graph, GraphError, Instance, Labels, Vertex};
 use crate::rpc::{convert, pb};
 use crate::solve::{Gap, Options};
+
+/// Whoever shows a result may write out so many digits.
+pub(super) const MOST_DECIMALS: u32 = 1000;
 
 /// A job's key alone. The other fields are skipped unread.
 #[derive(Message)]
@@ -25,6 +28,7 @@ pub(super) fn key_of(chunks: &[Bytes]) -> String {
 pub(super) struct Input {
     pub instance: Instance,
     pub options: Options,
+    pub cost_decimals: u32,
     /// `None` if results name no vertices.
     labels: Option<Labels>,
     /// What the client calls each vertex, if most of those that it claimed were left out.
@@ -34,7 +38,15 @@ pub(super) struct Input {
 impl Input {
     pub fn decode(chunks: Vec<Bytes>) -> Result<Self, JobError> {
         let (mut job, names, name_count) = merge(chunks)?;
-        let mut graph = job.graph.ok_or(JobError::NoGraph)?;
+        let (graph, costs, cost_decimals) = match job.graph_with_costs {
+            Some(_) if job.graph.is_some() => return Err(JobError::TwoGraphs),
+            Some(with) => (with.graph, Some(with.costs), with.cost_decimals),
+            None => (job.graph, None, 0),
+        };
+        let mut graph = graph.ok_or(JobError::NoGraph)?;
+        if cost_decimals > MOST_DECIMALS {
+            return Err(JobError::Decimals(cost_decimals));
+        }
         let mut options = options_from_wire(job.options.unwrap_or_default())?;
         let mut vertex_count = match (graph.vertex_count as usize, name_count) {
             (count, 0) | (0, count) => count,
@@ -51,7 +63,8 @@ impl Input {
         }
         // Memory must follow what was sent, and not a count that was merely claimed.
         let mentions: usize = lists.iter().map(|list| list.len()).sum();
-        let numbers = (vertex_count > 2 * mentions + 1024).then(|| renumber(&mut lists));
+        let is_sparse = costs.is_none() && vertex_count > 2 * mentions + 1024;
+        let numbers = is_sparse.then(|| renumber(&mut lists));
         vertex_count = numbers.as_ref().map_or(vertex_count, Vec::len);
 
         let labels = match graph.first_label {
@@ -59,11 +72,17 @@ impl Input {
             0 => None,
             first => Some(Labels::numbered_from(first)),
         };
+        if let Some(costs) = costs.as_ref().map(Vec::len).filter(|&costs| costs != vertex_count) {
+            return Err(named(CostError::Count { costs, vertex_count }, labels.as_ref()));
+        }
         let edges = graph.edges.as_chunks().0.iter().map(|&[u, v]| (u, v));
         let mut instance = Instance::from(Graph::from_edges(vertex_count, edges)?);
         job.protected_vertices.into_iter().try_for_each(|v| instance.protect(v))?;
+        if let Some(costs) = costs {
+            instance.set_costs(costs).map_err(|cause| named(cause, labels.as_ref()))?;
+        }
         options.start_cover = Some(job.start_cover).filter(|cover| !cover.is_empty());
-        Ok(Self { instance, options, labels, numbers })
+        Ok(Self { instance, options, cost_decimals, labels, numbers })
     }
 
     /// The client's numbers for some vertices, and their labels if it gave any.
@@ -101,10 +120,28 @@ fn merge(chunks: Vec<Bytes>) -> Result<(pb::Job, Labels, usize), prost::DecodeEr
     let (mut job, mut outcome, mut count) = (pb::Job::default(), Ok(()), 0);
     let labels = Labels::named(chunks.into_iter().flat_map(|chunk| {
         outcome = outcome.clone().and_then(|()| job.merge(chunk));
-        let labels = job.graph.as_mut().map(|graph| std::mem::take(&mut graph.labels));
+        if let (Some(second), Some(_)) = (&mut job.graph, &job.graph_with_costs) {
+            // The job will fail for having both.
+            second.labels.clear();
+        }
+        let with_costs = job.graph_with_costs.as_mut().and_then(|with| with.graph.as_mut());
+        let labels =
+            with_costs.or(job.graph.as_mut()).map(|graph| std::mem::take(&mut graph.labels));
         labels.inspect(|labels| count += labels.len()).unwrap_or_default()
     }));
     outcome.map(|()| (job, labels, count))
+}
+
+/// The same fault, with its vertex as the client calls it.
+fn named(cause: CostError, labels: Option<&Labels>) -> JobError {
+    let name = |v: Vertex| labels.map_or_else(|| v.to_string(), |labels| labels.get(v).into());
+    match cause {
+        CostError::Count { costs, vertex_count } if costs < vertex_count => {
+            JobError::MissingCost { vertex: name(costs as Vertex), cause }
+        }
+        CostError::Total(v) => JobError::TotalCost(name(v)),
+        other => other.into(),
+    }
 }
 
 /// Numbers the vertices that occur from 0, in their order, and returns their old numbers.

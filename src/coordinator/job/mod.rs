@@ -27,12 +27,12 @@ use super::scheduler::{JobId, Usage};
 use super::store::{BatchId, Chunk, Claim, Finished, SUSPECT_TAKEOVERS, StoreError};
 use super::{Shared, offload};
 use crate::daemon::{Panic, contain};
-use crate::graph::GraphError;
+use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
 use crate::rpc::proof::Malformed;
 use crate::rpc::transport::Backoff;
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{InvalidGap, SolveError, Status, Stop, UnknownEngine};
-use input::Input;
+use input::{Input, MOST_DECIMALS};
 use run::Run;
 pub(super) use saved::Saved;
 use work::Work;
@@ -46,6 +46,16 @@ enum JobError {
     Decode(#[from] prost::DecodeError),
     #[error("the job has no graph")]
     NoGraph,
+    #[error("the job has both a graph and a graph with costs")]
+    TwoGraphs,
+    #[error("vertex {vertex} has no cost: {cause}")]
+    MissingCost { vertex: String, cause: CostError },
+    #[error("at vertex {0}, the costs add up to more than {MAX_TOTAL_COST}")]
+    TotalCost(String),
+    #[error(transparent)]
+    Costs(#[from] CostError),
+    #[error("the costs have {0} decimals, and at most {MOST_DECIMALS} are allowed")]
+    Decimals(u32),
     #[error("the graph has {count} vertices, but {labels} labels")]
     LabelCount { count: usize, labels: usize },
     #[error("the last edge has only one end")]

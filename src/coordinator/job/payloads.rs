@@ -13,10 +13,7 @@ use crate::solve::{Hints, Plan, Slice};
 /// A whole task of some of the job's first parts.
 pub(super) fn of_whole(ticket: &Ticket, work: &Work, indices: &[usize]) -> Payload {
     let (plan, options) = (&work.plan, &work.input.options);
-    let bounds: usize = indices.iter().map(|&index| plan.parts()[index].lower_bound).sum();
-    let costs: usize = indices.iter().map(|&index| work.cost(index)).sum();
-    let (other_bounds, other_costs) =
-        (plan.progress().lower_bound - bounds, plan.merged_cost() - costs);
+    let [budget, sufficient_size] = plan.budget_of(indices).map(|sum| sum.map(|sum| sum as u64));
     let part = |&index: &usize| pb::Part {
         cover: plan.best_cover(index),
         lower_bound: plan.parts()[index].lower_bound as u64,
@@ -25,8 +22,8 @@ pub(super) fn of_whole(ticket: &Ticket, work: &Work, indices: &[usize]) -> Paylo
     let task = pb::Task {
         engine: options.engine.to_string(),
         seed: options.seed,
-        budget: options.budget.map(|budget| budget.saturating_sub(other_bounds) as u64),
-        sufficient_size: options.budget.and_then(|k| k.checked_sub(other_costs)).map(|k| k as u64),
+        budget,
+        sufficient_size,
         parts: indices.iter().map(part).collect(),
         ..head(ticket)
     };

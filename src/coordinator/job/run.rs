@@ -95,11 +95,12 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// A result with nothing but the job's index, key and times.
+    /// A result with nothing but the job's index, key, times and units.
     pub(super) fn timed_head(&self, usage: Usage) -> pb::JobResult {
         pb::JobResult {
             solve_time: Some(convert::duration_to_wire(self.earlier.spent + usage.spent)),
             slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + usage.slot_time)),
+            cost_decimals: self.work.input.cost_decimals,
             ..self.job.head()
         }
     }
@@ -152,6 +153,7 @@ impl<'a> Run<'a> {
             priority: ticket.priority,
             time_limit: options.time_limit.map(|limit| limit.saturating_sub(self.earlier.spent)),
             max_slots: options.max_slots.map(Into::into),
+            needs: self.work.needs,
             ..Terms::default()
         };
         let opening = Opening {
@@ -162,6 +164,7 @@ impl<'a> Run<'a> {
             terms,
             wait: ticket.wait.take(),
             mailbox: ticket.mailbox.clone(),
+            cost_decimals: self.work.input.cost_decimals,
         };
         shared.dispatcher.open_job(opening, self.take_news());
     }

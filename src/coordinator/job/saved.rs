@@ -39,6 +39,13 @@ mod tests {
         let expected = "fb9b9b564ffb8e2beaeecf7a1c7de23cde76a85c2c998b06c0e91b8d5a801e90";
         assert_eq!(hex(&digest(&path)), expected);
 
+        let with_costs = |costs: [u64; 4]| {
+            let mut path = path.clone();
+            path.set_costs(costs.into()).unwrap();
+            hex(&digest(&path))
+        };
+        assert!(![expected, &with_costs([2, 1, 1, 0])].contains(&&*with_costs([1, 2, 1, 0])));
+
         let stored =
             b"\x0a\x02\x20\x01\x12\x0a\x0a\x01d\x12\x01\x02\x18\x01\x20\x03\x1a\x02\x10\x07";
         let Saved { result, parts, worker_stats } = Saved::decode(&stored[..]).unwrap();

@@ -18,7 +18,7 @@ const LEAST_TURN: Duration = Duration::from_secs(2);
 /// A first try of a larger part would hardly get beyond setting up.
 const MOST_EDGES_TO_TRY: usize = 50_000;
 
-/// The slots of the attached workers, and those of them that can run slices.
+/// The slots of the workers that understand the job, and those of them that can run slices.
 #[derive(Debug, Clone, Copy)]
 struct Fleet {
     slots: usize,
@@ -66,14 +66,20 @@ impl Wholes {
 
 impl Run<'_> {
     fn fleet(&self) -> Fleet {
+        let needs = self.work.needs;
         self.job.shared.dispatcher.ask(|scheduler, _| Fleet {
-            slots: scheduler.slots(),
-            slicing: scheduler.slots_for(Capabilities::SLICES),
+            slots: scheduler.slots_for(needs),
+            slicing: scheduler.slots_for(needs.and(Capabilities::SLICES)),
         })
     }
 
     pub(super) fn queue_first_tries(&mut self) {
         let fleet = self.fleet();
+        if fleet.slots == 0 && self.work.needs != Capabilities::NONE {
+            let ticket = &self.job.ticket;
+            let (client, batch, job) = (&ticket.owner, &*ticket.batch_id, ticket.claim.job.index);
+            tracing::warn!(%client, batch, job, "the job waits for a worker that understands costs");
+        }
         let resumed: FxHashSet<_> = std::mem::take(&mut self.work.resumed).into_iter().collect();
         let open = self.work.unsolved(self.work.first_parts.clone()).into_iter();
         // A proof that has begun must not be started again, whoever is attached just now.

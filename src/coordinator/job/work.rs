@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::JobError;
 use super::input::Input;
 use super::saved::Saved;
+use crate::coordinator::scheduler::Capabilities;
 use crate::graph::{Cost, Instance};
 use crate::rpc::{convert, parts, pb};
 use crate::solve::{Plan, SavedPart, SolveError, Stats, Status, Stop, Update};
@@ -26,6 +27,8 @@ const LONGEST_NAME: usize = 64;
 pub(super) struct Work {
     pub input: Input,
     pub plan: Plan,
+    /// What a worker must understand to get any of it.
+    pub needs: Capabilities,
     /// The parts of the first split. Only they are ever sent whole.
     pub first_parts: Range<usize>,
     /// The first parts whose proofs have begun.
@@ -49,7 +52,8 @@ impl Work {
         let mut work = Self::of_plan(input, plan);
         let Some(saved) = saved else { return Ok(work) };
         work.restore(work.first_parts.clone(), &saved.parts, &stop);
-        if saved.result.size.is_some_and(|size| size < work.plan.progress().size as u64) {
+        let best = saved.result.cost.or(saved.result.size);
+        if best.is_some_and(|best| best < work.plan.progress().objective() as u64) {
             // The parts are not what they were, but the whole cover still holds.
             let mut options = work.input.options.clone();
             options.start_cover = Some(work.input.inward(&saved.result.cover));
@@ -65,7 +69,20 @@ impl Work {
     fn of_plan(input: Input, plan: Plan) -> Self {
         let (resumed, failed_tries, digests, worker_stats, is_dirty) = Default::default();
         let first_parts = 0..plan.parts().len();
-        Self { input, plan, first_parts, resumed, failed_tries, digests, worker_stats, is_dirty }
+        // Costs that are all the same do not reach the parts.
+        let has_costs = plan.parts().iter().any(|part| part.instance.costs().is_some());
+        let needs = if has_costs { Capabilities::COSTS } else { Capabilities::NONE };
+        Self {
+            input,
+            plan,
+            needs,
+            first_parts,
+            resumed,
+            failed_tries,
+            digests,
+            worker_stats,
+            is_dirty,
+        }
     }
 
     /// Takes in what a checkpoint or a first try knows of some first parts, as far as it checks.
@@ -188,6 +205,7 @@ impl Work {
         Ok(pb::JobResult {
             status: convert::status_to_wire(solution.status).into(),
             size,
+            cost: solution.cost,
             lower_bound: solution.lower_bound as u64,
             cover,
             cover_labels,
@@ -220,15 +238,22 @@ mod tests {
     use super::*;
     use crate::testing::grid;
 
-    fn work(saved: Option<&Saved>) -> Work {
+    /// With costs, every third vertex is dear.
+    fn work(has_costs: bool, saved: Option<&Saved>) -> Work {
         let edges = convert::edge_ends(&grid(8, 8)).collect();
         let graph = Some(pb::Graph { vertex_count: 64, edges, ..Default::default() });
-        let job = pb::Job { graph, ..Default::default() }.encode_to_vec().into();
+        let mut job = pb::Job { graph, ..Default::default() };
+        job.graph_with_costs = has_costs.then(|| pb::GraphWithCosts {
+            graph: job.graph.take(),
+            costs: (0..64).map(|v| if v % 3 == 0 { 50 } else { 4 + v % 5 }).collect(),
+            cost_decimals: 0,
+        });
+        let job = job.encode_to_vec().into();
         Work::new(Input::decode(vec![job]).unwrap(), saved, &Stop::default()).unwrap()
     }
 
-    fn solved() -> Saved {
-        let mut work = work(None);
+    fn solved(has_costs: bool) -> Saved {
+        let mut work = work(has_costs, None);
         let best = crate::solve(&work.plan.parts()[0].instance, &Default::default()).unwrap();
         let lower_bound = best.lower_bound as u64;
         let update = pb::PartUpdate { part: 0, has_cover: true, cover: best.cover, lower_bound };
@@ -239,18 +264,21 @@ mod tests {
 
     #[test]
     fn a_checkpoint_is_believed_only_for_the_same_part_and_a_valid_cover() {
-        let first = work(None).plan.progress();
-        assert!(work(Some(&solved())).is_decided());
+        for has_costs in [false, true] {
+            let first = work(has_costs, None).plan.progress();
+            let resume = |saved: &Saved| work(has_costs, Some(saved)).plan.progress();
+            assert!(work(has_costs, Some(&solved(has_costs))).is_decided());
 
-        let mut other_parts = solved();
-        other_parts.parts[0].digest = Bytes::from_static(b"of another release");
-        let resumed = work(Some(&other_parts)).plan.progress();
-        assert_eq!(resumed.lower_bound, first.lower_bound);
-        assert_eq!(Some(resumed.size as u64), other_parts.result.size, "the whole cover holds");
+            let mut other_parts = solved(has_costs);
+            other_parts.parts[0].digest = Bytes::from_static(b"of another release");
+            let (resumed, whole) = (resume(&other_parts), other_parts.result);
+            assert_eq!(resumed.lower_bound, first.lower_bound);
+            assert_eq!(resumed.objective() as u64, whole.lower_bound, "the whole cover holds");
 
-        let mut damaged = solved();
-        damaged.parts[0].cover.pop();
-        damaged.result.cover.pop();
-        assert_eq!(work(Some(&damaged)).plan.progress(), first);
+            let mut damaged = solved(has_costs);
+            damaged.parts[0].cover.pop();
+            damaged.result.cover.pop();
+            assert_eq!(resume(&damaged), first);
+        }
     }
 }

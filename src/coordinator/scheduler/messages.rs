@@ -18,6 +18,7 @@ pub struct Capabilities(pub u32);
 impl Capabilities {
     pub const NONE: Self = Self(0);
     pub const SLICES: Self = Self(1 << 1);
+    pub const COSTS: Self = Self(1 << 2);
 
     pub fn include(self, other: Self) -> bool {
         self.0 & other.0 == other.0

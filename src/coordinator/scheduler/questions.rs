@@ -40,6 +40,10 @@ impl<P> Scheduler<P> {
         self.workers.slots_for(needs)
     }
 
+    pub fn has_worker_for(&self, job: JobId) -> bool {
+        self.jobs.get(&job).is_some_and(|job| self.slots_for(job.terms.needs) > 0)
+    }
+
     pub fn busy_slots(&self) -> usize {
         self.workers.busy_slots
     }

@@ -64,10 +64,14 @@ impl FakeWorker {
         Self::greet(url, pb::Hello { name: name.into(), slots, ..Default::default() }).await
     }
 
-    /// One that says that it understands slices.
+    /// One that says that it understands slices, but not costs.
     pub async fn slicer(url: &str, slots: u32) -> Self {
+        Self::stating(url, slots, &[pb::Capability::Slices]).await
+    }
+
+    pub async fn stating(url: &str, slots: u32, capabilities: &[pb::Capability]) -> Self {
         let (name, blob_bytes) = (format!("slicer-{}", fastrand::u64(..)), u64::MAX);
-        let capabilities = vec![pb::Capability::Slices.into()];
+        let capabilities = capabilities.iter().map(|&capability| capability.into()).collect();
         let hello = pb::Hello { name, slots, capabilities, blob_bytes, ..Default::default() };
         Self::greet(url, hello).await.unwrap()
     }

@@ -52,6 +52,12 @@ pub fn skip<T>(cause: &str) -> Option<T> {
     None
 }
 
+/// The folder of the binaries of the first release, which writes stores of format 1.
+pub fn first_release() -> Option<String> {
+    const VARIABLE: &str = "PATHCUT_TEST_FORMAT_1_BIN";
+    std::env::var(VARIABLE).ok().or_else(|| skip(&format!("{VARIABLE} is not set")))
+}
+
 pub fn run(site: fn() -> Option<Site>, test: impl AsyncFnOnce(&Site)) {
     run_for(Duration::ZERO, site, test);
 }
@@ -72,13 +78,15 @@ pub struct Site {
     pub postgres: Option<Arc<Postgres>>,
     /// The store's disk, if that is a small one.
     pub volume: Option<Volume>,
+    /// The folder of another release's servers, to run in place of this build's.
+    pub release: Option<PathBuf>,
 }
 
 impl Site {
     pub fn sqlite() -> Option<Self> {
         let folder = TempDir::new().unwrap();
         let store = format!("sqlite://{}/the store.db", folder.path().display());
-        Some(Self { folder, store, postgres: None, volume: None })
+        Some(Self { folder, store, postgres: None, volume: None, release: None })
     }
 
     pub fn postgres() -> Option<Self> {
@@ -114,6 +122,7 @@ impl Site {
             store: cluster.new_database(),
             postgres: Some(cluster),
             volume: None,
+            release: None,
         }
     }
 
@@ -129,7 +138,9 @@ impl Site {
         if program == COORDINATOR && !flags.contains("--store") {
             arguments.push(format!("--store={}", self.store));
         }
-        Process::start(program, self.folder.path(), &arguments)
+        let name = program.rsplit('/').next().unwrap();
+        let other = self.release.as_ref().map(|folder| folder.join(name).display().to_string());
+        Process::start(other.as_deref().unwrap_or(program), self.folder.path(), &arguments)
     }
 
     /// It has no workers of its own, unless `flags` say so.
