@@ -17,6 +17,7 @@ const TWO_SETS_OF_NUMBERS: f64 = 2.0;
 const TWO_SETS_OF_LIKE_TEXTS: f64 = 2.5;
 const LOOK_ALIKE: f64 = 1.0;
 const PER_AVOIDED: f64 = 0.5;
+const BY_LUCK: f64 = 0.5;
 const MOST_FOR_AVOIDED: f64 = 3.0;
 const LOOPS: f64 = -1.0;
 const MEASURE: f64 = -2.0;
@@ -30,6 +31,9 @@ const SIDE_BY_SIDE: f64 = 0.5;
 const CLEAR_LEAD: f64 = 1.5;
 /// From here on, a pair's values alone make it a network.
 const STRONG: f64 = 3.0;
+
+/// Two attributes of the same few values agree in this share of the rows, and a graph's ends do not.
+const MANY_LOOPS: f64 = 0.2;
 
 /// Pairs are weighed among so many columns, and those that are named as pairs.
 const MOST_COLUMNS: usize = 40;
@@ -63,7 +67,7 @@ pub(super) fn choose(
     if header.width <= 2 {
         return Ok(([0, 1], None));
     }
-    let weighing = Weighing::new(header, rows, sample.delimiter);
+    let weighing = Weighing::new(sample, header, rows);
     let by_repute = |a: &&Reading, b: &&Reading| a.repute().total_cmp(&b.repute());
     let Some(favourite) = weighing.readings.iter().max_by(by_repute) else {
         let cause = "an edge needs two columns: --delimiter or --format may settle it";
@@ -82,7 +86,7 @@ pub(super) fn choose(
 }
 
 impl Weighing {
-    fn new(header: &Header, rows: &[Row], delimiter: u8) -> Self {
+    fn new(sample: &Sample<'_>, header: &Header, rows: &[Row]) -> Self {
         let named_pairs = header.named_pairs();
         let is_paired = |at: &usize| named_pairs.iter().any(|(ends, _)| ends.contains(at));
         let mut values = Values::default();
@@ -115,8 +119,20 @@ impl Weighing {
             }
         }
         let mut weighing =
-            Self { readings, header: header.clone(), has_spaces: delimiter == SPACE };
+            Self { readings, header: header.clone(), has_spaces: sample.delimiter == SPACE };
         weighing.follow_custom(&columns);
+        // Beside a first choice that may well be a graph, only a network or shared labels are worth
+        // a doubt.
+        let is_plausible = |reading: &Reading| {
+            reading.repute() > 0.0 && reading.pair.look_alike && reading.against == 0.0
+        };
+        if weighing.readings.iter().any(is_plausible) {
+            weighing.readings.retain(|Reading { pair, named, is_customary, .. }| {
+                let may_be_network = pair.is_network || !sample.is_whole;
+                let is_rival = may_be_network || pair.sharing == Sharing::Labels;
+                *named > 0.0 || *is_customary || (is_rival && pair.loops < MANY_LOOPS)
+            });
+        }
         weighing
     }
 
@@ -137,7 +153,7 @@ impl Weighing {
         // Labels may look like fractions, as arXiv's do.
         let front = &self.readings[0].pair;
         let are_labels =
-            first.kind == Kind::Fraction && front.sharing != Sharing::None && !front.has_loops;
+            first.kind == Kind::Fraction && front.sharing != Sharing::None && front.loops == 0.0;
         let ((u, a), (v, b)) = match labels.take(2).collect::<Vec<_>>()[..] {
             [one, other] if !are_labels => (one, other),
             _ => (&columns[0], &columns[1]),
@@ -231,8 +247,8 @@ impl Reading {
             _ => TWO_SETS,
         };
         one_set.max(two_sets).max(f64::from(pair.look_alike) * LOOK_ALIKE)
-            + (PER_AVOIDED * pair.avoided).min(MOST_FOR_AVOIDED)
-            + f64::from(pair.has_loops) * LOOPS
+            + (PER_AVOIDED * (pair.avoided - BY_LUCK)).clamp(0.0, MOST_FOR_AVOIDED)
+            + f64::from(pair.loops > 0.0) * LOOPS
             + self.against
     }
 
@@ -246,13 +262,13 @@ impl Reading {
         let needed = CLEAR_LEAD * if overrules_custom && best.named == 0.0 { 2.0 } else { 1.0 };
         let is_strong = self.pair.is_network
             && self.pair.sharing != Sharing::None
-            && !self.pair.has_loops
+            && self.pair.loops == 0.0
             && self.against > MEASURE
             && self.for_values(false) >= STRONG;
         // Neither place nor names alone outweigh such a network.
         let best_is_proven = best.shares_labels() && best.named > self.named;
         best.points() - self.points() < needed
-            || (is_strong && !best.pair.is_network)
+            || (is_strong && !best.pair.is_network && best.named < NAMED_SURE)
             || (is_strong
                 && best.named == 0.0
                 && self.for_values(false) - best.for_values(false) >= STRONG)

@@ -24,7 +24,8 @@ pub(super) struct Pair {
     pub kind: Option<Kind>,
     /// Whether they have numbers of one range, or texts of one shape.
     pub look_alike: bool,
-    pub has_loops: bool,
+    /// The share of the rows that are loops.
+    pub loops: f64,
     /// How many loops and repeated edges unrelated columns would give, where these give none.
     pub avoided: f64,
     /// Whether the edges are more than lone edges and stars.
@@ -61,7 +62,7 @@ impl Pair {
             both_repeat: a.repeats() && b.repeats(),
             kind: Some(a.kind).filter(|&kind| kind == b.kind),
             look_alike,
-            has_loops,
+            loops: (count - edges().count()) as f64 / count.max(1) as f64,
             avoided: f64::from(!has_loops) * count as f64 * loop_rate
                 + f64::from(!has_repeats) * row_pairs * repeat_rate,
             is_network: is_network(&distinct),
