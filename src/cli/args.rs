@@ -37,6 +37,7 @@ Examples:
   pathcut solve roads.csv
   pathcut solve flights.csv --columns origin,arrival --protect hubs.txt
   pathcut solve grid.gr --budget 40 --time-limit 10
+  pathcut solve roads.csv --costs prices.csv
   pathcut solve graphs/ more.g6 --json
   zcat web.txt.gz | pathcut solve - --server http://127.0.0.1:7404
 
@@ -187,6 +188,9 @@ pub(super) struct VerifyArgs {
     /// Also check that the cover has none of the vertices in this file
     #[arg(long, value_name = "FILE")]
     pub protect: Option<PathBuf>,
+    /// Also add up the cover's cost, by this table of labels and costs
+    #[arg(long, value_name = "FILE", conflicts_with = "cost_attribute")]
+    pub costs: Option<PathBuf>,
     #[command(flatten)]
     pub read: ReadFlags,
 }

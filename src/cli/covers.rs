@@ -7,12 +7,13 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::Failure;
 use super::render::{from_cell, path_text};
 use super::sources::is_stdin;
 use crate::format::{
-    Input, LabelTable, ReadOptions, find_vertices, json_label, no_such_vertex, quoted,
+    Decimal, Input, LabelTable, ReadOptions, find_vertices, json_label, no_such_vertex, quoted,
 };
 use crate::graph::{CoverError, Vertex};
 
@@ -36,6 +37,8 @@ struct Cover {
     /// `None` for a result that has no cover.
     labels: Option<Vec<String>>,
     stated_size: Option<usize>,
+    /// Not from CSV, where a spreadsheet may have rounded it.
+    stated_cost: Option<Decimal>,
 }
 
 /// A line and what is wrong with it.
@@ -60,8 +63,8 @@ impl Covers {
     /// The cover of `input`, if it is valid. `repeat` counts the earlier graphs of the same name.
     pub fn checked(&self, input: &Input, repeat: usize) -> Result<Vec<Vertex>, String> {
         let cover = match &self.list {
-            Some(list) => list.entries(input, false)?.iter().map(|entry| entry.vertex).collect(),
-            None => self.result_for(input, repeat)?,
+            Some(table) => table.list(input)?.vertices,
+            None => self.result_for(input, repeat)?.vertices(input)?,
         };
         let label = |v| quoted(&input.labels.get(v));
         input.instance.check_cover(&cover).map_err(|error| match error {
@@ -75,15 +78,25 @@ impl Covers {
         Ok(cover)
     }
 
-    fn result_for(&self, input: &Input, repeat: usize) -> Result<Vec<Vertex>, String> {
+    /// The cost that the result for `input` claims.
+    pub fn stated_cost(&self, input: &Input, repeat: usize) -> Option<Decimal> {
+        self.result_for(input, repeat).ok()?.stated_cost
+    }
+
+    fn result_for(&self, input: &Input, repeat: usize) -> Result<&Cover, String> {
         let by_file = || self.by_file.get(file_of(&input.name)).filter(|places| places.len() == 1);
-        let cover = match self.by_name.get(&input.name).or_else(by_file) {
-            Some(places) => &self.all[places[repeat.min(places.len() - 1)]],
-            None if self.all.len() == 1 => &self.all[0],
-            None => return Err("no result has this graph's name".into()),
-        };
-        let labels = cover.labels.as_ref().ok_or("its result has no cover")?;
-        if let Some(stated) = cover.stated_size.filter(|&stated| stated != labels.len()) {
+        match self.by_name.get(&input.name).or_else(by_file) {
+            Some(places) => Ok(&self.all[places[repeat.min(places.len() - 1)]]),
+            None if self.all.len() == 1 => Ok(&self.all[0]),
+            None => Err("no result has this graph's name".into()),
+        }
+    }
+}
+
+impl Cover {
+    fn vertices(&self, input: &Input) -> Result<Vec<Vertex>, String> {
+        let labels = self.labels.as_ref().ok_or("its result has no cover")?;
+        if let Some(stated) = self.stated_size.filter(|&stated| stated != labels.len()) {
             return Err(format!("its result says {stated} vertices, but lists {}", labels.len()));
         }
         let found = find_vertices(input, labels).into_iter().zip(labels);
@@ -130,11 +143,13 @@ fn parse_json(text: &str) -> Parsed<Vec<Cover>> {
     struct Line {
         name: Option<String>,
         size: Option<usize>,
+        cost: Option<Box<RawValue>>,
         cover: Option<Vec<Value>>,
     }
     let cover = |line: Line| {
         let labels = line.cover.map(|values| values.into_iter().map(json_label).collect());
-        Cover { name: line.name, labels, stated_size: line.size }
+        let stated_cost = line.cost.and_then(|cost| cost.get().parse().ok());
+        Cover { name: line.name, labels, stated_size: line.size, stated_cost }
     };
     let lines = serde_json::Deserializer::from_str(text).into_iter();
     lines.map(|line| line.map(cover).map_err(|error| (error.line(), error.to_string()))).collect()
@@ -158,7 +173,8 @@ fn parse_csv(text: &str, delimiter: u8) -> Option<Vec<Cover>> {
         let (name, stated_size) = (Some(name.into_owned()), size.parse().ok());
         let wants_more = |last: &Cover| last.labels.as_ref().map(Vec::len) < last.stated_size;
         if !covers.last().is_some_and(|last| last.name == name && wants_more(last)) {
-            covers.push(Cover { name, labels: stated_size.map(|_| Vec::new()), stated_size });
+            let labels = stated_size.map(|_| Vec::new());
+            covers.push(Cover { name, labels, stated_size, stated_cost: None });
         }
         if let Some(Cover { labels: Some(labels), stated_size: Some(1..), .. }) = covers.last_mut()
         {
@@ -180,9 +196,12 @@ fn parse_pace(text: &str) -> Parsed<Vec<Cover>> {
     for (at, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()) {
         if let Some(name) = line.strip_prefix("c name ") {
             covers.push(Cover { name: Some(unquoted(name)), ..Cover::default() });
+        } else if let Some(cost) = line.strip_prefix("c cost ") {
+            let open = covers.last_mut().filter(|last| last.labels.is_none());
+            open.into_iter().for_each(|open| open.stated_cost = cost.parse().ok());
         } else if let Some(size) = solution_line(line) {
-            let name = covers.pop_if(|last| last.labels.is_none()).and_then(|last| last.name);
-            covers.push(Cover { name, labels: Some(Vec::new()), stated_size: Some(size) });
+            let head = covers.pop_if(|last| last.labels.is_none()).unwrap_or_default();
+            covers.push(Cover { labels: Some(Vec::new()), stated_size: Some(size), ..head });
         } else if !line.starts_with("c ") {
             let labels = covers.last_mut().and_then(|last| last.labels.as_mut());
             let stray = || (at, "a vertex stands before its \"s\" line".to_owned());

@@ -5,31 +5,36 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use super::flags::ReadFlags;
+use super::jobs::Costs;
 use super::sources::Sources;
 use crate::format::Input;
 
 /// The graphs of a file or a folder, or why each cannot be read.
-pub struct Graphs(Sources);
+pub struct Graphs(Sources, Costs);
 
 #[derive(Parser)]
 #[command(no_binary_name = true)]
 struct Flags {
+    #[arg(long, conflicts_with = "cost_attribute")]
+    costs: Option<PathBuf>,
     #[command(flatten)]
     read: ReadFlags,
 }
 
 impl Graphs {
-    /// Reads nothing yet.
+    /// Reads the table of `--costs`, and no graph yet.
     ///
     /// # Errors
-    /// If `flags` are not the reading flags of `pathcut solve`.
+    /// If `flags` are not the reading flags of `pathcut solve`, or that table cannot be read.
     pub fn new(path: PathBuf, flags: &[String]) -> Result<Self, String> {
         let flags = Flags::try_parse_from(flags).map_err(|error| {
             let text = error.to_string();
             let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
             cause.split_whitespace().collect::<Vec<_>>().join(" ")
         })?;
-        Ok(Self(Sources::new(&[path], flags.read.options())))
+        let read = flags.read.options();
+        let costs = Costs::read(flags.costs.as_deref(), &read).map_err(|why| why.to_string())?;
+        Ok(Self(Sources::new(&[path], read), costs))
     }
 }
 
@@ -37,6 +42,8 @@ impl Iterator for Graphs {
     type Item = Result<Input, String>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.0.next()?.parse().map_err(|record| record.complaint()))
+        let parsed = self.0.next()?.parse();
+        let priced = parsed.and_then(|mut input| self.1.apply(&mut input).map(|()| input));
+        Some(priced.map_err(|record| record.complaint()))
     }
 }

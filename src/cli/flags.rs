@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::render::Style;
-use crate::format::{Format, ReadOptions};
+use crate::format::{Decimal, Format, InvalidDecimal, ReadOptions, may_be_thousands};
 use crate::solve::{Engine, Gap, Options};
 
 const FORMATS: [(&str, Format); 20] = [
@@ -39,9 +39,12 @@ pub(super) struct JobFlags {
     /// The method that solves each component
     #[arg(long, default_value = "auto", value_parser = engine_parser())]
     engine: Engine,
-    /// Ask whether a cover of at most K vertices exists, not for a smallest one
-    #[arg(long, value_name = "K")]
-    budget: Option<usize>,
+    /// Ask whether a cover of at most K vertices, or of that cost, exists, not for a best one
+    #[arg(long, value_name = "K", value_parser = parse_amount)]
+    pub budget: Option<Decimal>,
+    /// Find the cheapest cover, by this table of labels and costs
+    #[arg(long, value_name = "FILE", conflicts_with = "cost_attribute")]
+    pub costs: Option<PathBuf>,
     /// Never cut the vertices in this file, a label on each line
     #[arg(long, value_name = "FILE")]
     pub protect: Option<PathBuf>,
@@ -66,10 +69,11 @@ pub(super) struct JobFlags {
 }
 
 impl JobFlags {
+    /// Without the budget, whose scale depends on the graph.
     pub fn options(&self) -> Options {
         let time_limit = Some(self.time_limit).filter(|limit| !limit.is_zero());
-        let Self { engine, budget, gap, max_slots, seed, .. } = *self;
-        Options { engine, budget, time_limit, gap, max_slots, seed, ..Options::default() }
+        let Self { engine, gap, max_slots, seed, .. } = *self;
+        Options { engine, time_limit, gap, max_slots, seed, ..Options::default() }
     }
 
     pub fn threads(&self) -> usize {
@@ -141,6 +145,12 @@ pub(super) struct ReadFlags {
     /// Read files that have more or fewer edges than they say
     #[arg(long)]
     ignore_counts: bool,
+    /// Take each vertex's cost from this node attribute; "weight" in METIS and DIMACS
+    #[arg(long, value_name = "NAME")]
+    cost_attribute: Option<String>,
+    /// The cost of a vertex that the costs leave out [default: that is an error]
+    #[arg(long, value_name = "COST", value_parser = parse_amount)]
+    default_cost: Option<Decimal>,
     /// Refuse graphs with more vertices [default: 100000000]
     #[arg(long, value_name = "N")]
     max_vertices: Option<u32>,
@@ -166,6 +176,8 @@ impl ReadFlags {
             skip_lines: self.skip_lines.unwrap_or(defaults.skip_lines),
             encoding: self.encoding.clone(),
             ignore_counts: self.ignore_counts,
+            cost_attribute: self.cost_attribute.clone(),
+            default_cost: self.default_cost,
             max_vertices: self.max_vertices.unwrap_or(defaults.max_vertices),
             max_edges: self.max_edges.unwrap_or(defaults.max_edges),
         }
@@ -186,6 +198,13 @@ fn format_parser() -> impl TypedValueParser<Value = Format> {
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected 0 or more seconds, such as 2.5")
+}
+
+fn parse_amount(text: &str) -> Result<Decimal, String> {
+    if may_be_thousands(text, ',') {
+        return Err("it may have thousands or decimals: drop the comma, or write a point".into());
+    }
+    text.parse().map_err(|why: InvalidDecimal| format!("it {why}"))
 }
 
 fn parse_gap(text: &str) -> Result<Gap, &'static str> {

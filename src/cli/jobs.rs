@@ -1,4 +1,4 @@
-//! Applies the command line's options, protected vertices and start covers to each graph.
+//! Applies the command line's options, costs, protected vertices and start covers to each graph.
 
 use std::path::{Path, PathBuf};
 
@@ -7,21 +7,26 @@ use super::covers::{self, Covers};
 use super::flags::JobFlags;
 use super::record::Record;
 use super::sources::{Entry, is_stdin};
-use crate::format::{Input, LabelTable, ReadOptions};
+use crate::format::{CostTable, Decimal, Input, LabelTable, ReadOptions};
 use crate::solve::Options;
 
 pub(super) struct Jobs {
     options: Options,
+    budget: Option<Decimal>,
+    costs: Costs,
     protected: Protected,
     start_covers: Option<Covers>,
 }
 
 impl Jobs {
     pub fn new(flags: &JobFlags, files: &[PathBuf], read: &ReadOptions) -> Result<Self, Failure> {
-        stdin_at_most_once(files.iter().chain(&flags.protect).chain(&flags.start_cover))?;
+        let lists = [&flags.costs, &flags.protect, &flags.start_cover];
+        stdin_at_most_once(files.iter().chain(lists.into_iter().flatten()))?;
         let start_covers = flags.start_cover.as_deref().map(|path| Covers::read(path, read));
         Ok(Self {
             options: flags.options(),
+            budget: flags.budget,
+            costs: Costs::read(flags.costs.as_deref(), read)?,
             protected: Protected::read(flags.protect.as_deref(), read)?,
             start_covers: start_covers.transpose().map_err(as_wrong_call)?,
         })
@@ -29,13 +34,52 @@ impl Jobs {
 
     pub fn prepare(&self, entry: Entry) -> Result<(Input, Options), Box<Record>> {
         let mut input = entry.parse()?;
+        self.costs.apply(&mut input)?;
         self.protected.apply(&mut input)?;
         let mut options = input.options(&self.options);
+        if let (Some(budget), None) = (self.budget, options.budget) {
+            if budget.decimals() > 0 && input.instance.costs().is_none() {
+                let cause =
+                    format!("--budget {budget} is no number of vertices: are costs missing?");
+                return Err(Record::failed_for(&input, cause));
+            }
+            options.budget = Some(input.scaled_budget(budget));
+        }
         if let (Some(covers), None) = (&self.start_covers, &options.start_cover) {
             let failed = |cause| Record::failed_for(&input, format!("--start-cover: {cause}"));
             options.start_cover = Some(covers.checked(&input, 0).map_err(failed)?);
         }
         Ok((input, options))
+    }
+}
+
+/// The table of `--costs`.
+pub(super) struct Costs {
+    table: Option<CostTable>,
+    has_default: bool,
+}
+
+impl Costs {
+    pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, Failure> {
+        let open = |path: &Path| {
+            Ok(CostTable::of(&path.to_string_lossy(), covers::read_table(path, read)?, read)?)
+        };
+        let table = path.map(open).transpose().map_err(as_wrong_call)?;
+        Ok(Self { table, has_default: read.default_cost.is_some() })
+    }
+
+    /// A job's own costs come first.
+    pub fn apply(&self, input: &mut Input) -> Result<(), Box<Record>> {
+        match &self.table {
+            _ if input.instance.costs().is_some() => {}
+            Some(table) => table.apply(input).map_err(|error| Record::failed_for(input, error))?,
+            None if self.has_default => {
+                let note = "--default-cost is unused without --costs or --cost-attribute";
+                input.notes.push(note.into());
+            }
+            None => {}
+        }
+        Ok(())
     }
 }
 
@@ -53,16 +97,13 @@ impl Protected {
         let Some(table) = &self.0 else { return Ok(()) };
         let failed =
             |input: &Input, cause| Record::failed_for(input, format!("--protect: {cause}"));
-        let entries = table.entries(input, false).map_err(|cause| failed(input, cause))?;
-        for entry in &entries {
-            input
-                .instance
-                .protect(entry.vertex)
-                .map_err(|error| failed(input, error.to_string()))?;
+        let list = table.list(input).map_err(|cause| failed(input, cause))?;
+        for &v in &list.vertices {
+            input.instance.protect(v).map_err(|error| failed(input, error.to_string()))?;
         }
-        if entries.is_empty() {
+        if list.vertices.is_empty() {
             input.notes.push("--protect: the file names no vertex, so none is protected".into());
-        } else if entries.iter().any(|entry| entry.value.is_some()) {
+        } else if list.has_other_columns {
             input.notes.push("--protect: every row counts, whatever its other columns say".into());
         }
         Ok(())

@@ -65,8 +65,9 @@ pub(super) fn solve_one(
     meter: &Meter,
 ) -> Result<Solution, Box<Record>> {
     let solved = catch_unwind(AssertUnwindSafe(|| {
-        solve_with(&input.instance, options, stop, |now| {
-            meter.show_search(&input.name, now.size, now.lower_bound);
+        solve_with(&input.instance, options, stop, |now| match now.cost {
+            Some(cost) => meter.show_costs(&input.name, cost, now.lower_bound, input.cost_decimals),
+            None => meter.show_search(&input.name, now.size, now.lower_bound),
         })
     }));
     match solved {

@@ -7,8 +7,9 @@ use std::sync::Mutex;
 use super::flags::OutputFlags;
 use super::progress::Meter;
 use super::record::Record;
-use super::render::{CSV_HEADER, Style, counted, render};
+use super::render::{CSV_HEADER, Style, counted, render, with_last_cell};
 use super::{Failure, Outcome, lock, print, say};
+use crate::format::Decimal;
 use crate::solve::Status;
 
 pub(super) struct Printer {
@@ -25,11 +26,16 @@ struct Queue {
     /// How many results have each status, in the order in which the statuses came up.
     tally: Vec<(Status, usize)>,
     unanswered: bool,
-    has_printed: bool,
+    /// Whether CSV has a column of costs. The first cover settles it.
+    has_cost_column: Option<bool>,
+    /// The rows of CSV that wait for that.
+    held: Vec<u8>,
 }
 
 struct Rendered {
     output: Vec<u8>,
+    has_cover: bool,
+    cost: Option<Decimal>,
     /// For stderr: "note" or "error", and the text.
     remarks: Vec<(&'static str, String)>,
 }
@@ -65,6 +71,9 @@ impl Printer {
         for rendered in std::mem::take(&mut queue.waiting).into_values() {
             self.emit(&rendered, queue)?;
         }
+        if !queue.held.is_empty() {
+            print_csv_header(queue, false)?;
+        }
         let total: usize = queue.tally.iter().map(|(_, count)| count).sum();
         if let Some(elapsed) = elapsed.filter(|_| total > 1) {
             let each: Vec<_> =
@@ -84,17 +93,48 @@ impl Printer {
         let notes = table.iter().chain(record.notes()).filter(|_| !self.quiet);
         let notes = notes.map(|note| ("note", format!("{}: {note}", record.name)));
         let error = (record.status == Status::Failed).then(|| ("error", record.complaint()));
-        Ok(Rendered { output, remarks: notes.chain(error).collect() })
+        let (has_cover, cost) = (record.cover.is_some(), record.cost_as_read());
+        Ok(Rendered { output, has_cover, cost, remarks: notes.chain(error).collect() })
     }
 
     fn emit(&self, rendered: &Rendered, queue: &mut Queue) -> Result<(), Failure> {
-        let is_first = !std::mem::replace(&mut queue.has_printed, true);
-        self.meter.make_room(!rendered.remarks.is_empty(), || {
+        let lacks_column = queue.has_cost_column == Some(false) && rendered.cost.is_some();
+        self.meter.make_room(lacks_column || !rendered.remarks.is_empty(), || {
             rendered.remarks.iter().for_each(|(kind, remark)| say(kind, remark));
-            if is_first && self.style == Style::Csv {
-                print(format!("{}\n", CSV_HEADER.join(",")).as_bytes())?;
+            if lacks_column {
+                say("note", "the first graph had no costs, so CSV has none: --json shows them");
             }
-            print(&rendered.output)
+            if self.style == Style::Csv {
+                print_csv(rendered, queue)
+            } else {
+                print(&rendered.output)
+            }
         })
     }
+}
+
+fn print_csv(rendered: &Rendered, queue: &mut Queue) -> Result<(), Failure> {
+    if queue.has_cost_column.is_none() && rendered.has_cover {
+        print_csv_header(queue, rendered.cost.is_some())?;
+    }
+    match queue.has_cost_column {
+        Some(true) => {
+            let cost = rendered.cost.map(|cost| cost.to_string()).unwrap_or_default();
+            print(&with_last_cell(&rendered.output, &cost))
+        }
+        Some(false) => print(&rendered.output),
+        None => {
+            queue.held.extend(&rendered.output);
+            Ok(())
+        }
+    }
+}
+
+fn print_csv_header(queue: &mut Queue, has_cost_column: bool) -> Result<(), Failure> {
+    queue.has_cost_column = Some(has_cost_column);
+    let (header, held) = (format!("{}\n", CSV_HEADER.join(",")), std::mem::take(&mut queue.held));
+    print(&match has_cost_column {
+        true => [with_last_cell(header.as_bytes(), "cost"), with_last_cell(&held, "")].concat(),
+        false => [header.into_bytes(), held].concat(),
+    })
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::render::{gap, inert};
+use crate::format::Decimal;
 
 const SINGLE: &str = "{spinner} {elapsed} {wide_msg}";
 const UNCOUNTED: &str = "{spinner} {elapsed} {human_pos} done  {wide_msg}";
@@ -60,8 +61,17 @@ impl Meter {
 
     pub fn show_search(&self, name: &str, size: usize, lower_bound: usize) {
         if self.is_shown() {
-            let gap = gap(size, lower_bound);
+            let gap = gap(size as u64, lower_bound as u64);
             self.show_text(&format!("cover {size}, bound {lower_bound}, gap {gap}  {name}"));
+        }
+    }
+
+    /// As `show_search`, for a graph with costs, which are scaled by so many `decimals`.
+    pub fn show_costs(&self, name: &str, cost: u64, lower_bound: usize, decimals: u32) {
+        if self.is_shown() {
+            let gap = gap(cost, lower_bound as u64);
+            let [cost, bound] = [cost, lower_bound as u64].map(|n| Decimal::new(n, decimals));
+            self.show_text(&format!("cost {cost}, bound {bound}, gap {gap}  {name}"));
         }
     }
 

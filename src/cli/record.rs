@@ -3,14 +3,20 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use crate::format::{Input, Report};
+use crate::format::{Decimal, Input, Report};
 use crate::solve::{Solution, Stats, Status};
 
 pub(super) struct Record {
     pub name: String,
     pub status: Status,
     pub cover: Option<Vec<String>>,
+    /// The cover's cost, if the graph has costs. The bound is then about cost.
+    pub cost: Option<u64>,
     pub lower_bound: usize,
+    /// The cost and the bound are those of the file times 10 to this power.
+    pub cost_decimals: u32,
+    /// Unknown for a file that could not be read, and from a server of the first release.
+    pub vertex_count: Option<usize>,
     pub elapsed: Duration,
     pub slot_time: Duration,
     pub protected_path: Option<[String; 4]>,
@@ -48,7 +54,10 @@ impl Record {
             name: input.name.clone(),
             status: solution.status,
             cover: has_cover.then(|| solution.cover.into_iter().map(label).collect()),
+            cost: solution.cost.filter(|_| has_cover),
             lower_bound: solution.lower_bound,
+            cost_decimals: input.cost_decimals,
+            vertex_count: Some(input.instance.graph().vertex_count()),
             elapsed: solution.elapsed,
             slot_time: solution.slot_time,
             protected_path: solution.protected_path.map(|path| path.map(label)),
@@ -63,7 +72,10 @@ impl Record {
             name: name.to_owned(),
             status: Status::Failed,
             cover: None,
+            cost: None,
             lower_bound: 0,
+            cost_decimals: 0,
+            vertex_count: None,
             elapsed: Duration::ZERO,
             slot_time: Duration::ZERO,
             protected_path: None,
@@ -76,8 +88,17 @@ impl Record {
     /// A failure of a graph that was read.
     pub fn failed_for(input: &Input, error: impl Display) -> Box<Self> {
         let mut record = Self::failed(&input.name, error);
+        record.vertex_count = Some(input.instance.graph().vertex_count());
         record.facts = Some(Facts::of(input));
         record
+    }
+
+    pub fn cost_as_read(&self) -> Option<Decimal> {
+        self.cost.map(|cost| Decimal::new(cost, self.cost_decimals))
+    }
+
+    pub fn bound_as_read(&self) -> Decimal {
+        Decimal::new(self.lower_bound as u64, self.cost_decimals)
     }
 
     pub fn is_answer(&self) -> bool {

@@ -6,9 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use serde::Serialize;
+use serde_json::value::RawValue;
 
 use super::record::Record;
-use crate::format::Report;
+use crate::format::{Decimal, Report};
 use crate::solve::Status;
 
 pub(super) const CSV_HEADER: [&str; 7] =
@@ -49,25 +50,29 @@ fn text(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
 
 /// The result in a few words, without the cover.
 pub(super) fn summary(record: &Record) -> String {
-    let Record { status, lower_bound, .. } = *record;
+    let status = record.status;
     if let Some(path) = &record.protected_path {
         return format!("{status}, the path {} is protected", path_text(path));
     }
     let Some(size) = record.cover.as_ref().map(Vec::len) else { return status.to_string() };
-    let cut = match &record.facts {
-        Some(facts) => format!("cut {size} of {}", counted(facts.vertices, "vertex", "vertices")),
+    let cut = match record.vertex_count {
+        Some(vertices) => format!("cut {size} of {}", counted(vertices, "vertex", "vertices")),
         None => format!("cut {}", counted(size, "vertex", "vertices")),
     };
     let bound = match status {
         Status::Optimal => String::new(),
-        _ => format!(", lower bound {lower_bound}, gap {}", gap(size, lower_bound)),
+        _ => {
+            let gap = gap(record.cost.unwrap_or(size as u64), record.lower_bound as u64);
+            format!(", lower bound {}, gap {gap}", record.bound_as_read())
+        }
     };
-    format!("{status}, {cut}{bound} ({:.3} s)", record.elapsed.as_secs_f64())
+    let cost = record.cost_as_read().map(|cost| format!(", cost {cost}")).unwrap_or_default();
+    format!("{status}, {cut}{cost}{bound} ({:.3} s)", record.elapsed.as_secs_f64())
 }
 
 /// The share of a cover that a better one might save.
-pub(super) fn gap(size: usize, lower_bound: usize) -> String {
-    let permille = (1000 * size.saturating_sub(lower_bound)).div_ceil(size.max(1));
+pub(super) fn gap(cover: u64, lower_bound: u64) -> String {
+    let permille = cover.saturating_sub(lower_bound).saturating_mul(1000).div_ceil(cover.max(1));
     format!("{}.{}%", permille / 10, permille % 10)
 }
 
@@ -85,7 +90,9 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         name: &'a str,
         status: String,
         size: Option<usize>,
-        lower_bound: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cost: Option<Box<RawValue>>,
+        lower_bound: Box<RawValue>,
         cover: Option<&'a [String]>,
         seconds: f64,
         slot_seconds: f64,
@@ -110,17 +117,19 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         rules: &'a BTreeMap<String, u64>,
     }
     let crate::solve::Stats { engines, search_nodes, rules, .. } = &record.stats;
+    let exact = |number: Decimal| RawValue::from_string(number.to_string());
     let line = Line {
         name: &record.name,
         status: record.status.to_string(),
         size: record.cover.as_ref().map(Vec::len),
-        lower_bound: record.lower_bound,
+        cost: record.cost_as_read().map(exact).transpose()?,
+        lower_bound: exact(record.bound_as_read())?,
         cover: record.cover.as_deref(),
         seconds: record.elapsed.as_micros() as f64 / 1e6,
         slot_seconds: record.slot_time.as_micros() as f64 / 1e6,
         protected_path: record.protected_path.as_ref(),
         error: record.error.as_deref(),
-        vertices: record.facts.as_ref().map(|facts| facts.vertices),
+        vertices: record.vertex_count,
         edges: record.facts.as_ref().map(|facts| facts.edges),
         table: record.facts.as_ref().and_then(|facts| facts.table.as_ref()),
         notes: record.notes(),
@@ -133,7 +142,7 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
 fn csv(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     let mut writer = csv::WriterBuilder::new().buffer_capacity(1024).from_writer(out);
     let size = record.cover.as_ref().map(|cover| cover.len().to_string()).unwrap_or_default();
-    let (status, bound) = (record.status.to_string(), record.lower_bound.to_string());
+    let (status, bound) = (record.status.to_string(), record.bound_as_read().to_string());
     let seconds = format!("{:.6}", record.elapsed.as_secs_f64());
     let why = record.protected_path.is_some().then(|| summary(record));
     let name = to_cell(&record.name);
@@ -143,6 +152,15 @@ fn csv(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         writer.write_record([&*name, &status, &size, &bound, &seconds, &to_cell(label), &error])?;
     }
     writer.flush()
+}
+
+/// Adds a last cell to each row. No cell holds a line end, as `to_cell` spells them out.
+pub(super) fn with_last_cell(rows: &[u8], cell: &str) -> Vec<u8> {
+    let rows = rows.split_inclusive(|&byte| byte == b'\n');
+    rows.flat_map(|row| [&row[..row.len() - 1], b",", cell.as_bytes(), b"\n"])
+        .flatten()
+        .copied()
+        .collect()
 }
 
 /// An apostrophe keeps a spreadsheet from running a cell. A control character becomes a JSON
@@ -167,7 +185,11 @@ pub(super) fn from_cell(cell: &str) -> Cow<'_, str> {
 
 fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     writeln!(out, "c name {}", word(&record.name))?;
-    writeln!(out, "c status {}\nc lower_bound {}", record.status, record.lower_bound)?;
+    writeln!(out, "c status {}", record.status)?;
+    if let Some(cost) = record.cost_as_read() {
+        writeln!(out, "c cost {cost}")?;
+    }
+    writeln!(out, "c lower_bound {}", record.bound_as_read())?;
     if let Some(error) = &record.error {
         writeln!(out, "c error {}", inert(error))?;
     }
@@ -175,7 +197,7 @@ fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         writeln!(out, "c protected_path {}", path.each_ref().map(|label| word(label)).join(" "))?;
     }
     let Some(cover) = &record.cover else { return Ok(()) };
-    let vertices = record.facts.as_ref().map_or(0, |facts| facts.vertices);
+    let vertices = record.vertex_count.unwrap_or(0);
     writeln!(out, "s 4pvc {vertices} {}", cover.len())?;
     cover.iter().try_for_each(|label| writeln!(out, "{}", word(label)))
 }

@@ -6,30 +6,35 @@ use rustc_hash::FxHashMap;
 
 use super::args::VerifyArgs;
 use super::covers::Covers;
-use super::jobs::{Protected, stdin_at_most_once};
+use super::jobs::{Costs, Protected, stdin_at_most_once};
 use super::render::{counted, inert};
 use super::sources::Sources;
 use super::{Failure, Outcome, print, say, say_notes};
+use crate::format::{Decimal, Input};
 
 pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
-    stdin_at_most_once([&args.graph, &args.cover].into_iter().chain(&args.protect))?;
+    stdin_at_most_once(
+        [&args.graph, &args.cover].into_iter().chain(&args.protect).chain(&args.costs),
+    )?;
     let read = args.read.options();
     let protected = Protected::read(args.protect.as_deref(), &read)?;
+    let costs = Costs::read(args.costs.as_deref(), &read)?;
     let covers = Covers::read(&args.cover, &read)?;
     let mut seen: FxHashMap<String, usize> = FxHashMap::default();
     let mut all_valid = true;
     for entry in Sources::new(slice::from_ref(&args.graph), read) {
-        let input = entry.parse().and_then(|mut input| protected.apply(&mut input).map(|()| input));
+        let input = entry.parse().and_then(|mut input| {
+            costs.apply(&mut input)?;
+            protected.apply(&mut input).map(|()| input)
+        });
         let Ok(input) = input.inspect_err(|failed| say("error", failed.complaint())) else {
             all_valid = false;
             continue;
         };
         say_notes(&input);
         let repeat = seen.entry(input.name.clone()).and_modify(|count| *count += 1).or_default();
-        let verdict = match covers.checked(&input, *repeat) {
-            Ok(cover) => {
-                format!("valid, a cover of {}", counted(cover.len(), "vertex", "vertices"))
-            }
+        let verdict = match describe(&covers, &input, *repeat) {
+            Ok(cover) => format!("valid, {cover}"),
             Err(cause) => {
                 all_valid = false;
                 format!("invalid, {cause}")
@@ -43,4 +48,18 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
         }
     }
     Ok(Outcome::answered_if(all_valid))
+}
+
+/// The size and cost of the cover of `input`, if it is valid and costs what its result says.
+fn describe(covers: &Covers, input: &Input, repeat: usize) -> Result<String, String> {
+    let cover = covers.checked(input, repeat)?;
+    let size = format!("a cover of {}", counted(cover.len(), "vertex", "vertices"));
+    if input.instance.costs().is_none() {
+        return Ok(size);
+    }
+    let cost = Decimal::new(input.instance.cost_of(&cover) as u64, input.cost_decimals);
+    match covers.stated_cost(input, repeat).filter(|&stated| stated != cost) {
+        Some(stated) => Err(format!("its result says cost {stated}, but its cover costs {cost}")),
+        None => Ok(format!("{size}, cost {cost}")),
+    }
 }

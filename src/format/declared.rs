@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::costs::Attribute;
 use super::error::{Fault, Result, quoted};
 use super::labelled::{Key, Labelled};
 use super::{Input, ReadOptions};
@@ -11,12 +12,13 @@ pub(super) struct Declared<'a> {
     nodes: FxHashSet<Key>,
     /// The ends that are not declared so far, each with where it was first met.
     awaited: FxHashMap<Key, u64>,
+    pub costs: Attribute,
 }
 
 impl<'a> Declared<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let (nodes, awaited) = Default::default();
-        Self { graph: Labelled::new(options), nodes, awaited }
+        let (nodes, awaited, costs) = Default::default();
+        Self { graph: Labelled::new(options), nodes, awaited, costs }
     }
 
     pub fn add_node(&mut self, id: &str) -> Result<()> {
@@ -48,7 +50,8 @@ impl<'a> Declared<'a> {
             }
             None => {
                 let note = self.nodes.is_empty().then(|| self.graph.look_alikes()).flatten();
-                Ok(Input { notes: note.into_iter().collect(), ..self.graph.finish()? })
+                let notes = note.into_iter().collect();
+                Ok(Input { notes, cost_attribute: self.costs, ..self.graph.finish()? })
             }
         }
     }

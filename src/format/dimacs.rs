@@ -1,6 +1,7 @@
 //! DIMACS and PACE: comments, a line `p KIND VERTICES EDGES`, and an edge per line. DIMACS begins
 //! each edge with `e`, or `a` if it has a direction; PACE does not.
 
+use super::costs::Attribute;
 use super::error::{Fault, Result, quoted};
 use super::number::{is_whole, plain_pair, whole};
 use super::numbered::Numbered;
@@ -25,15 +26,16 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         }
     };
     let mut ignored = Ignored::default();
+    let mut costs = options.cost_attribute.is_some().then(Attribute::default);
     while let Some((at, line)) = text.next_line()? {
         match plain_pair(line.strip_prefix("e ").unwrap_or(line), b' ') {
             Some((u, v)) => edges.add(u.into(), v.into()),
-            None => read_line(line, &mut edges, &mut ignored),
+            None => read_line(line, &mut edges, costs.as_mut(), &mut ignored),
         }
         .map_err(|fault| fault.at(at))?;
     }
     let listed = edges.added();
-    let mut input = edges.finish();
+    let mut input = Input { cost_attribute: costs.unwrap_or_default(), ..edges.finish() };
     // Some files list both directions of an edge, and count it once.
     let distinct = input.instance.graph().edge_count() as u64;
     if stated != listed && stated != distinct && !options.ignore_counts {
@@ -64,7 +66,12 @@ struct Ignored {
     geometry: bool,
 }
 
-fn read_line(line: &str, edges: &mut Numbered<'_>, ignored: &mut Ignored) -> Result<()> {
+fn read_line(
+    line: &str,
+    edges: &mut Numbered<'_>,
+    costs: Option<&mut Attribute>,
+    ignored: &mut Ignored,
+) -> Result<()> {
     if is_comment(line) {
         return Ok(());
     }
@@ -78,7 +85,13 @@ fn read_line(line: &str, edges: &mut Numbered<'_>, ignored: &mut Ignored) -> Res
         }
         Some("v") if ignored.geometry => return Ok(()),
         Some("n" | "v") => {
-            ignored.weights = true;
+            match costs {
+                Some(costs) => {
+                    let v = edges.vertex(whole(words.next(), "a vertex number")?)?;
+                    costs.add(&v.to_string(), words.next().unwrap_or(""));
+                }
+                None => ignored.weights = true,
+            }
             return Ok(());
         }
         tag => ignored.direction |= tag == Some("a"),

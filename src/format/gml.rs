@@ -71,6 +71,8 @@ struct Parser<'a> {
     key: String,
     /// The open node's id and label, or the open edge's source and target.
     fields: [Option<String>; 2],
+    /// The values that the open node has for the attribute of costs.
+    costs: Vec<String>,
     renaming: Renaming,
     has_graph: bool,
     directed: bool,
@@ -81,7 +83,18 @@ impl<'a> Parser<'a> {
     fn new(options: &'a ReadOptions) -> Self {
         let graph = Declared::new(options);
         let (lists, key, fields, renaming, has_graph, directed, weighted) = Default::default();
-        Self { options, graph, lists, key, fields, renaming, has_graph, directed, weighted }
+        Self {
+            options,
+            graph,
+            lists,
+            key,
+            fields,
+            costs: Vec::new(),
+            renaming,
+            has_graph,
+            directed,
+            weighted,
+        }
     }
 
     /// Returns the start of a string that the line leaves open.
@@ -145,6 +158,9 @@ impl<'a> Parser<'a> {
     }
 
     fn set(&mut self, value: &str) {
+        if self.lists.last() == Some(&List::Node) && self.options.is_cost(&self.key) {
+            self.costs.push(value.into());
+        }
         let field = match (self.lists.last(), self.key.as_str()) {
             (Some(List::Node), "id") | (Some(List::Edge), "source") => 0,
             (Some(List::Node), "label") | (Some(List::Edge), "target") => 1,
@@ -163,6 +179,7 @@ impl<'a> Parser<'a> {
         match (list, std::mem::take(&mut self.fields)) {
             (List::Node, [Some(id), label]) => {
                 self.graph.add_node(&id)?;
+                self.costs.drain(..).for_each(|cost| self.graph.costs.add(&id, &cost));
                 self.renaming.add(&id, label.as_deref());
                 Ok(())
             }

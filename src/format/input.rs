@@ -3,9 +3,12 @@
 use std::num::NonZero;
 use std::time::Duration;
 
+use super::costs::{Attribute, Decimal};
 use super::table::Report;
 use crate::graph::{Graph, Instance, Labels, Vertex};
 use crate::solve::{Engine, Gap, Options};
+
+const WEIGHTS_IGNORED: &str = "weights were ignored";
 
 /// One graph of a file.
 #[derive(Debug, Clone)]
@@ -13,12 +16,16 @@ use crate::solve::{Engine, Gap, Options};
 pub struct Input {
     /// The file as it was given. In a file of several graphs: `FILE:LINE`, or a job's own name.
     pub name: String,
-    /// The graph, and the protected vertices that a JSON job lists.
+    /// The graph, its costs, and the protected vertices that a JSON job lists.
     pub instance: Instance,
     /// What the file calls the vertices. They are ordered by label, numbers first.
     pub labels: Labels,
     /// What was ignored or assumed, in sentences for people.
     pub notes: Vec<String>,
+    /// The instance's costs are those of the file times 10 to this power, and so are a solution's
+    /// cost and bound. [`Decimal::new`] turns them back.
+    pub cost_decimals: u32,
+    pub(super) cost_attribute: Attribute,
     pub(crate) table: Option<Report>,
     pub(super) settings: JobSettings,
 }
@@ -27,7 +34,7 @@ pub struct Input {
 #[derive(Debug, Clone, Default)]
 pub(super) struct JobSettings {
     pub engine: Option<Engine>,
-    pub budget: Option<usize>,
+    pub budget: Option<Decimal>,
     /// Zero lifts the limit.
     pub time_limit: Option<Duration>,
     pub gap: Option<Gap>,
@@ -38,8 +45,9 @@ pub(super) struct JobSettings {
 
 impl Input {
     pub(super) fn new(graph: Graph, labels: Labels) -> Self {
-        let (name, notes, settings) = Default::default();
-        Self { name, instance: graph.into(), labels, notes, table: None, settings }
+        let (name, notes, cost_decimals, cost_attribute, table, settings) = Default::default();
+        let instance = graph.into();
+        Self { name, instance, labels, notes, cost_decimals, cost_attribute, table, settings }
     }
 
     /// For a table, a line for people that says how it was read: its layout, the columns of the
@@ -48,11 +56,13 @@ impl Input {
         self.table.as_ref().map(Report::to_string)
     }
 
-    /// `defaults`, overruled by the options that a JSON job sets for itself.
+    /// `defaults`, overruled by the options that a JSON job sets for itself. The budget is taken in
+    /// the file's units, and returned in the instance's.
     pub fn options(&self, defaults: &Options) -> Options {
         let (own, mut options) = (&self.settings, defaults.clone());
         options.engine = own.engine.unwrap_or(options.engine);
-        options.budget = own.budget.or(options.budget);
+        let budget = own.budget.or(options.budget.map(|whole| Decimal::new(whole as u64, 0)));
+        options.budget = budget.map(|budget| self.scaled_budget(budget));
         options.gap = own.gap.or(options.gap);
         options.max_slots = own.max_slots.or(options.max_slots);
         options.seed = own.seed.unwrap_or(options.seed);
@@ -62,12 +72,24 @@ impl Input {
         options
     }
 
+    /// Every cover costs a whole number of units, so rounding down asks the same question.
+    pub(crate) fn scaled_budget(&self, budget: Decimal) -> usize {
+        budget.to_units(self.cost_decimals).try_into().unwrap_or(usize::MAX)
+    }
+
+    /// Beside costs, "weights were ignored" would seem to speak of them.
+    pub(super) fn note_costs_are_read(&mut self) {
+        for note in self.notes.iter_mut().filter(|note| *note == WEIGHTS_IGNORED) {
+            *note = "weights other than the vertices' costs were ignored".into();
+        }
+    }
+
     pub(super) fn note_ignored(&mut self, direction: bool, weights: bool) {
         if direction {
             self.notes.push("the edges' direction was ignored".into());
         }
         if weights {
-            self.notes.push("weights were ignored".into());
+            self.notes.push(WEIGHTS_IGNORED.into());
         }
     }
 }

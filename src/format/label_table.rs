@@ -1,4 +1,4 @@
-//! The files that name vertices of a graph: covers, lists of labels, and labels with a value each.
+//! The files that name vertices of a graph: covers, lists of labels, and costs.
 //! They are unpacked, decoded and split into cells as graphs are.
 
 use std::io::{self, Read};
@@ -6,10 +6,11 @@ use std::io::{self, Read};
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-use super::error::{Fault, ReadError, Result, quoted};
-use super::number::{is_numeric, is_whole};
+use super::error::{Fault, ReadError, Result};
+use super::number::is_whole;
 use super::parts::Parts;
-use super::table::{Cells, SPACE, declared_delimiter, is_column_name, likely_delimiter};
+use super::table::{Cells, SPACE, declared_delimiter, likely_delimiter};
+use super::workbook::NODE_SHEETS;
 use super::{Input, ReadOptions, spelling};
 use crate::graph::Vertex;
 
@@ -17,20 +18,14 @@ use crate::graph::Vertex;
 pub(crate) struct LabelTable {
     text: String,
     delimiter: u8,
-    rows: Vec<Row>,
+    pub(super) rows: Vec<Row>,
 }
 
 #[derive(Default)]
-struct Row {
+pub(super) struct Row {
     /// The line as one label.
-    whole: String,
-    cells: Vec<String>,
-}
-
-/// A vertex that the table names, and the cell beside it.
-pub(crate) struct Entry<'a> {
-    pub vertex: Vertex,
-    pub value: Option<&'a str>,
+    pub whole: String,
+    pub cells: Vec<String>,
 }
 
 impl LabelTable {
@@ -42,7 +37,7 @@ impl LabelTable {
     ) -> std::result::Result<Self, ReadError> {
         let options = ReadOptions { encoding: options.encoding.clone(), ..ReadOptions::default() };
         let read = || {
-            let (part, others) = Parts::open(name, source?, &options)?;
+            let (part, others) = Parts::open(name, source?, &options, NODE_SHEETS)?;
             if !others.is_empty() {
                 return Err(Fault::unsupported("the archive holds several files"));
             }
@@ -58,15 +53,16 @@ impl LabelTable {
         }
         let declared = declared_delimiter(&text);
         let head = &text[..text.match_indices('\n').nth(64).map_or(text.len(), |(at, _)| at)];
-        let delimiter = delimiter.or(declared).or_else(|| likely_delimiter(head, b"\t;,"));
+        let delimiter = delimiter.or(declared).or_else(|| likely_delimiter(head, b"\t;,|"));
         let (mut cells, mut rows) = (Cells::new(delimiter.unwrap_or(SPACE)), Vec::new());
         let lines = (1..).zip(text.lines()).skip(declared.is_some().into());
-        for (line, whole) in lines.map(|(at, line)| (at, line.trim())).filter(|l| !l.1.is_empty()) {
+        for (line, padded) in lines.filter(|(_, line)| !line.trim().is_empty()) {
+            let whole = padded.trim();
             // Where most lines hold one label, a few may still hold several.
             let own = [b',', b';', b'\t'].into_iter().find(|mark| whole.as_bytes().contains(mark));
             let mut split = own.filter(|_| delimiter.is_none()).map(Cells::new);
             let split = split.as_mut().unwrap_or(&mut cells);
-            if !split.feed(whole).map_err(|fault| fault.at(line))? {
+            if !split.feed(padded).map_err(|fault| fault.at(line))? {
                 *split = Cells::new(delimiter.unwrap_or(SPACE));
                 split.feed(&whole.replace('"', ""))?;
             }
@@ -86,58 +82,20 @@ impl LabelTable {
         self.delimiter
     }
 
-    /// The vertices of `input` that the table names. A row is a label and its value if the table
-    /// has a header or `has_values`, and else any number of labels. A label that the graph lacks
-    /// is an error.
-    pub fn entries(
-        &self,
-        input: &Input,
-        has_values: bool,
-    ) -> std::result::Result<Vec<Entry<'_>>, String> {
-        let labels = self.rows.iter().flat_map(|row| row.cells.iter().chain([&row.whole]));
-        let labels: Vec<_> = labels.map(String::as_str).collect();
-        let found = labels.iter().copied().zip(find_vertices(input, &labels));
-        let found: FxHashMap<_, _> = found.filter_map(|(label, v)| Some((label, v?))).collect();
-        let is_comment = |row: &&Row| row.whole == "#" || row.whole.starts_with("# ");
-        let rows =
-            self.rows.iter().filter(|row| found.contains_key(&*row.whole) || !is_comment(row));
-        let mut rows = rows.peekable();
-        let is_header = |row: &&Row| {
-            let heads_values = has_values && row.cells.last().is_some_and(|cell| !is_numeric(cell));
-            !row.cells.iter().chain([&row.whole]).any(|cell| found.contains_key(&**cell))
-                && (heads_values || row.cells.iter().any(|cell| is_column_name(cell)))
+    /// Without the empty columns at the left of a sheet. A label of a JSON array is a row of one.
+    pub fn into_cells(self) -> Vec<Vec<String>> {
+        let filled = |row: &Row| row.cells.iter().position(|cell| !cell.is_empty());
+        let margin = self.rows.iter().filter_map(filled).min().unwrap_or(0);
+        let cells = |mut row: Row| match row.cells.is_empty() {
+            true => vec![row.whole],
+            false => row.cells.split_off(margin),
         };
-        let header = rows.next_if(is_header).map(|row| &row.cells[..]).unwrap_or_default();
-        // pandas and R put an unnamed index first.
-        let column = header.iter().position(|name| !name.is_empty()).unwrap_or(0);
-        let mut entries = Vec::new();
-        for row in rows {
-            let entry = |label: &str, value| match found.get(label) {
-                Some(&vertex) => Ok(Entry { vertex, value }),
-                None if row.whole.len() > 40 || !header.is_empty() => Err(no_such_vertex(label)),
-                None => Err(no_such_vertex(if has_values { label } else { &row.whole })),
-            };
-            let cell = |at: usize| row.cells.get(at).map(String::as_str);
-            if has_values || header.len() > 1 {
-                entries.push(entry(cell(column).unwrap_or(""), cell(column + 1))?);
-            } else if found.contains_key(&*row.whole) || row.cells.is_empty() {
-                entries.push(entry(&row.whole, None)?);
-            } else {
-                for label in row.cells.iter().filter(|cell| !cell.is_empty()) {
-                    entries.push(entry(label, None)?);
-                }
-            }
-        }
-        Ok(entries)
+        self.rows.into_iter().map(cells).collect()
     }
 }
 
 pub(crate) fn json_label(value: Value) -> String {
     if let Value::String(label) = value { label } else { value.to_string() }
-}
-
-pub(crate) fn no_such_vertex(label: &str) -> String {
-    format!("the graph has no vertex {}", quoted(label))
 }
 
 /// The vertex of each label as it is written, or else the only one that a spreadsheet or an editor

@@ -1,6 +1,7 @@
 //! METIS: a line `VERTICES EDGES [FORMAT [WEIGHTS]]`, then each vertex's neighbours on a line of
 //! its own, numbered from 1.
 
+use super::costs::Attribute;
 use super::error::{Fault, Result, quoted};
 use super::number::{is_numeric, is_whole, whole};
 use super::numbered::Numbered;
@@ -31,6 +32,7 @@ struct Header {
     edges: u64,
     /// How many sizes and weights begin a vertex's line.
     leading: u64,
+    has_sizes: bool,
     edge_weights: bool,
 }
 
@@ -47,7 +49,24 @@ impl Header {
         let has = |place: usize| code.bytes().nth_back(place) == Some(b'1');
         let weights = whole(words.next().or(Some("1")), "the number of vertex weights")?;
         let leading = if has(1) { weights.max(1) } else { 0 }.saturating_add(has(2).into());
-        Ok(Self { vertices, edges, leading, edge_weights: has(0) })
+        Ok(Self { vertices, edges, leading, has_sizes: has(2), edge_weights: has(0) })
+    }
+
+    /// The place on a vertex's line of `size`, of `weight2` and so on, or of its only weight.
+    fn place_of(&self, name: &str) -> Result<Option<usize>> {
+        let sizes = u64::from(self.has_sizes);
+        let weights = self.leading - sizes;
+        let place = match name.strip_prefix("weight").and_then(|nth| nth.parse::<u64>().ok()) {
+            _ if name == "size" => self.has_sizes.then_some(0),
+            Some(nth) => (1..=weights).contains(&nth).then(|| sizes + (nth - 1)),
+            None if weights > 1 => {
+                return Err(Fault::ambiguous(format!(
+                    "each vertex has {weights} weights: --cost-attribute weight1 picks the first"
+                )));
+            }
+            None => (weights == 1).then_some(sizes),
+        };
+        Ok(place.map(|place| place as usize))
     }
 }
 
@@ -61,16 +80,21 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     };
     let edges = options.allow_edges(header.edges).and(Numbered::new(header.vertices, options));
     let mut edges = edges.map_err(|fault| fault.at(header_line))?.counting_from(1);
-    let mut vertex = 0;
+    let cost_place = options.cost_attribute.as_deref().map(|name| header.place_of(name));
+    let cost_place = cost_place.transpose().map_err(|fault| fault.at(header_line))?.flatten();
+    let (mut vertex, mut cost_attribute) = (0, Attribute::default());
     while let Some((at, line)) = text.next_line()? {
         if is_comment(line) || (vertex == header.vertices && line.trim().is_empty()) {
             continue;
         }
         vertex += 1;
         read_list(vertex, line, &header, &mut edges).map_err(|fault| fault.at(at))?;
+        if let Some(cost) = cost_place.and_then(|place| line.split_ascii_whitespace().nth(place)) {
+            cost_attribute.add(&vertex.to_string(), cost);
+        }
     }
     let listed = edges.added();
-    let mut input = edges.finish();
+    let mut input = Input { cost_attribute, ..edges.finish() };
     let graph = input.instance.graph();
     // Editors drop the blank lines of the last vertices, if those have no neighbours.
     let is_missing = |v: u64| !graph.neighbours(v as u32).is_empty();
@@ -87,7 +111,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     if let Some(fault) = fault.filter(|_| !options.ignore_counts) {
         return Err(fault.at(header_line));
     }
-    input.note_ignored(false, header.edge_weights || header.leading > 0);
+    input.note_ignored(false, header.edge_weights || header.leading > cost_place.is_some().into());
     Ok(input)
 }
 

@@ -12,9 +12,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Reader`] takes [`ReadOptions`], streams, and files of several graphs.
+//! [`Reader`] takes [`ReadOptions`], streams, and files of several graphs. Costs come from
+//! [`ReadOptions::cost_attribute`] or a [`CostTable`].
 
 mod archive;
+mod costs;
 mod declared;
 mod decode;
 mod detect;
@@ -31,6 +33,7 @@ mod input;
 mod interner;
 mod json;
 #[cfg(feature = "cli")]
+mod label_list;
 mod label_table;
 mod labelled;
 mod matrix_market;
@@ -55,6 +58,7 @@ mod zstd;
 
 use std::path::Path;
 
+pub use costs::{CostTable, Decimal, InvalidDecimal};
 use error::Fault;
 pub use error::{ErrorKind, ReadError};
 pub use input::Input;
@@ -63,8 +67,10 @@ pub use reader::Reader;
 #[cfg(feature = "cli")]
 pub(crate) use {
     archive::is_no_graph,
+    costs::may_be_thousands,
     error::quoted,
-    label_table::{LabelTable, find_vertices, json_label, no_such_vertex},
+    label_list::no_such_vertex,
+    label_table::{LabelTable, find_vertices, json_label},
     reader::Unparsed,
     table::Report,
 };

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Decimal;
 use super::error::{Fault, Result};
 
 /// The most text held at once: a line, an XML element, a JSON or DOT document, or an archive.
@@ -114,6 +115,11 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// Reads a file that has more or fewer edges than it says. Default: false.
     pub ignore_counts: bool,
+    /// The node attribute that holds each vertex's cost. In METIS and DIMACS, the vertex weight.
+    /// Default: none.
+    pub cost_attribute: Option<String>,
+    /// The cost of a vertex that the stated costs leave out. Default: that is an error.
+    pub default_cost: Option<Decimal>,
     /// The most vertices in a graph. Default: 100 million.
     pub max_vertices: u32,
     /// The most edges in a graph, repeats included. Default: 500 million.
@@ -134,6 +140,8 @@ impl Default for ReadOptions {
             skip_lines: 0,
             encoding: None,
             ignore_counts: false,
+            cost_attribute: None,
+            default_cost: None,
             max_vertices: 100_000_000,
             max_edges: 500_000_000,
         }
@@ -141,6 +149,10 @@ impl Default for ReadOptions {
 }
 
 impl ReadOptions {
+    pub(super) fn is_cost(&self, attribute: &str) -> bool {
+        self.cost_attribute.as_deref() == Some(attribute)
+    }
+
     pub(super) fn allow_vertices(&self, count: u64) -> Result<u32> {
         allow(count, self.max_vertices, "vertices")
     }

@@ -1,6 +1,7 @@
 //! Pajek: `*Vertices N` and their labels, then sections of edges, lists of neighbours or matrices.
 //! A two-mode network numbers both sides in one row, so its sides stay apart.
 
+use super::costs::Attribute;
 use super::error::{Fault, Result, quoted};
 use super::foreign::begins;
 use super::number::{is_whole, plain_pair, value, whole};
@@ -24,12 +25,16 @@ enum Section {
     Lists,
     /// With the number of entries so far.
     Matrix(u64),
-    /// A partition or a vector of a project file, which has a `*Vertices` line of its own.
+    /// The vector that holds the costs, with the number of entries so far.
+    Costs(u64),
+    /// Any other partition or vector of a project file, which has a `*Vertices` line of its own.
     Other,
 }
 
 struct Network<'a> {
+    options: &'a ReadOptions,
     edges: Numbered<'a>,
+    costs: Attribute,
     /// A matrix has so many rows and columns. They differ in a two-mode network.
     sides: (u64, u64),
     first_column: u64,
@@ -55,7 +60,8 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     if !network.has_edge_section {
         return Err(Fault::malformed("there is no *Edges, *Arcs or *Matrix: is it cut short?"));
     }
-    let mut input = network.renaming.apply(network.edges.finish(), options)?;
+    let input = Input { cost_attribute: network.costs, ..network.edges.finish() };
+    let mut input = network.renaming.apply(input, options)?;
     input.note_ignored(network.directed, network.weighted);
     Ok(input)
 }
@@ -69,7 +75,9 @@ impl<'a> Network<'a> {
         let count = whole(words.next(), "the number of vertices")?;
         let first_mode = words.next().and_then(|word| word.parse().ok()).filter(|&n| n < count);
         Ok(Self {
+            options,
             edges: Numbered::new(count, options)?,
+            costs: Attribute::default(),
             sides: first_mode.map_or((count, count), |rows| (rows, count - rows)),
             first_column: first_mode.unwrap_or(0) + 1,
             section: Section::Vertices,
@@ -84,12 +92,16 @@ impl<'a> Network<'a> {
         let mut words = line.split_ascii_whitespace().peekable();
         match self.section {
             _ if is_comment(line) => {}
-            _ if line.starts_with('*') => self.begin_section(words.next().unwrap_or(line))?,
+            _ if line.starts_with('*') => self.begin_section(line)?,
             Section::Vertices => {
                 let (id, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
                 let id = self.edges.vertex(whole(Some(id), "a vertex number")?)?;
-                let label = label(rest.trim_start()).map(html_escape::decode_html_entities);
-                self.renaming.add(&id.to_string(), label.as_deref());
+                let (id, mut fields) = (id.to_string(), fields(rest));
+                self.renaming
+                    .add(&id, fields.next().map(html_escape::decode_html_entities).as_deref());
+                if fields.any(|key| self.options.is_cost(key)) {
+                    self.costs.add(&id, fields.next().unwrap_or(""));
+                }
             }
             Section::Edges => match plain_pair(line, b' ') {
                 Some((u, v)) => self.edges.add(u.into(), v.into())?,
@@ -118,26 +130,44 @@ impl<'a> Network<'a> {
                 }
                 self.section = Section::Matrix(entries);
             }
+            Section::Costs(mut entries) => {
+                for cost in words {
+                    entries += 1;
+                    self.costs.add(&self.edges.vertex(entries)?.to_string(), cost);
+                }
+                self.section = Section::Costs(entries);
+            }
             Section::Other => {}
         }
         Ok(())
     }
 
-    fn begin_section(&mut self, keyword: &str) -> Result<()> {
+    fn begin_section(&mut self, line: &str) -> Result<()> {
         self.end_section()?;
+        let (keyword, name) =
+            line.split_once(|c: char| c.is_ascii_whitespace()).unwrap_or((line, ""));
+        let name = name.trim().trim_matches('"');
         let keyword = keyword.split(':').next().unwrap_or(keyword).to_ascii_lowercase();
         self.section = match &*keyword {
             "*edges" | "*arcs" | "*links" => Section::Edges,
             "*edgeslist" | "*arcslist" => Section::Lists,
             "*matrix" => Section::Matrix(0),
+            "*vector"
+                if self.options.is_cost(name.strip_suffix(".vec").unwrap_or(name))
+                    || self.options.is_cost(name) =>
+            {
+                Section::Costs(0)
+            }
             "*partition" | "*vector" | "*permutation" | "*cluster" => Section::Other,
-            "*vertices" if self.section == Section::Other => Section::Other,
+            "*vertices" if matches!(self.section, Section::Other | Section::Costs(0)) => {
+                self.section
+            }
             "*network" | "*vertices" => {
                 return Err(Fault::unsupported("a second network: give each a file"));
             }
             _ => return Err(Fault::malformed(format!("unknown section {}", quoted(&keyword)))),
         };
-        self.has_edge_section |= self.section != Section::Other;
+        self.has_edge_section |= !matches!(self.section, Section::Other | Section::Costs(_));
         self.directed |= keyword.starts_with("*arcs");
         Ok(())
     }
@@ -154,10 +184,15 @@ impl<'a> Network<'a> {
     }
 }
 
-/// The first word, or what stands in quotes.
-fn label(text: &str) -> Option<&str> {
-    match text.strip_prefix('"') {
-        Some(inside) => inside.split('"').next(),
-        None => text.split_whitespace().next(),
-    }
+/// Each word, or what stands in quotes: a vertex's label, its place, and keys with their values.
+fn fields(mut rest: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let text = Some(rest.trim_start()).filter(|text| !text.is_empty())?;
+        let field;
+        (field, rest) = match text.strip_prefix('"') {
+            Some(inside) => inside.split_once('"').unwrap_or((inside, "")),
+            None => text.split_once(char::is_whitespace).unwrap_or((text, "")),
+        };
+        Some(field)
+    })
 }

@@ -5,10 +5,12 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::costs::Attribute;
 use super::detect::detect;
 use super::error::{Fault, ReadError, Result};
 use super::parts::{Part, Parts};
 use super::text::Text;
+use super::workbook::EDGE_SHEETS;
 use super::{Format, Input, ReadOptions};
 use super::{dimacs, dl, dot, gexf, gml, graph6, graphml, json};
 use super::{matrix_market, metis, pajek, sif, table};
@@ -77,7 +79,8 @@ impl Reader {
         source: impl Read + Send + 'static,
         options: &ReadOptions,
     ) -> std::result::Result<Self, ReadError> {
-        let (first, parts) = Parts::open(name, source, options).map_err(|f| f.in_file(name))?;
+        let (first, parts) =
+            Parts::open(name, source, options, EDGE_SHEETS).map_err(|f| f.in_file(name))?;
         match Opened::of(first) {
             (file, Err(fault)) if parts.is_empty() => Err(fault.in_file(&file.name)),
             (file, text) => Ok(Self { parts, file, text: Some(text), is_first: true }),
@@ -156,7 +159,7 @@ impl Unparsed {
             }
         });
         let name = name.unwrap_or_else(|| file.clone());
-        match parsed {
+        match parsed.and_then(|mut input| Attribute::settle(&mut input, options).map(|()| input)) {
             Ok(mut input) => {
                 input.notes.extend(note.clone());
                 Ok(Input { name, ..input })

@@ -39,13 +39,16 @@ impl Renaming {
             return Ok(input);
         }
         let (mut renamed, mut keys) = (Labelled::new(options), vec![0; count]);
+        let mut labels = vec![""; count];
         for (v, label) in vertices.into_iter().flatten().zip(self.labels.iter()) {
+            labels[v as usize] = label;
             keys[v as usize] = renamed.key(label)?;
             renamed.add_keys(keys[v as usize], keys[v as usize])?;
         }
         graph
             .edges()
             .try_for_each(|(u, v)| renamed.add_keys(keys[u as usize], keys[v as usize]))?;
-        Ok(Input { notes: input.notes, ..renamed.finish()? })
+        let cost_attribute = input.cost_attribute.renamed(&input, |v| labels[v as usize]);
+        Ok(Input { notes: input.notes, cost_attribute, ..renamed.finish()? })
     }
 }

@@ -15,8 +15,10 @@ const INDEX: &str = "xl/workbook.xml";
 /// The size of Excel's grid.
 const MOST_ROWS: usize = 1 << 20;
 const MOST_COLUMNS: usize = 1 << 14;
-/// What the sheet of edges is called, beside a sheet of nodes.
-const EDGE_SHEETS: [&str; 6] = ["edges", "edge", "links", "ties", "connections", "relationships"];
+/// What the sheet of edges is called, and the sheet of nodes beside it.
+pub(super) const EDGE_SHEETS: &[&str] =
+    &["edges", "edge", "links", "ties", "connections", "relationships"];
+pub(super) const NODE_SHEETS: &[&str] = &["costs", "cost", "prices", "nodes", "node", "vertices"];
 
 pub(super) struct Sheet {
     pub name: String,
@@ -27,8 +29,8 @@ pub(super) fn is_one(members: &[Member]) -> bool {
     members.iter().any(|member| member.path == INDEX)
 }
 
-/// The sheet that is `asked` for, else the only one that is filled, else the one named for edges.
-pub(super) fn sheet(members: Vec<Member>, asked: Option<&str>) -> Result<Sheet> {
+/// The sheet that is `asked` for, else the only one that is filled, else the one of a `usual` name.
+pub(super) fn sheet(members: Vec<Member>, asked: Option<&str>, usual: &[&str]) -> Result<Sheet> {
     let mut workbook = Workbook { members };
     let (listed, strings) = (workbook.listed_sheets()?, workbook.shared_strings()?);
     if let Some(asked) = asked.filter(|asked| listed.iter().all(|sheet| sheet.name != *asked)) {
@@ -45,12 +47,12 @@ pub(super) fn sheet(members: Vec<Member>, asked: Option<&str>) -> Result<Sheet> 
             sheets.extend((!writer.csv.is_empty()).then(|| Sheet { name, csv: writer.csv + "\n" }));
         }
     }
-    let has_edges = |sheet: &Sheet| {
+    let is_usual = |sheet: &Sheet| {
         let name = sheet.name.to_lowercase();
-        EDGE_SHEETS.contains(&name.trim_end_matches("list").trim_end_matches([' ', '_']))
+        usual.contains(&name.trim_end_matches("list").trim_end_matches([' ', '_']))
     };
-    if sheets.iter().any(has_edges) {
-        sheets.retain(has_edges);
+    if sheets.iter().any(is_usual) {
+        sheets.retain(is_usual);
     }
     if sheets.len() > 1 {
         let flag = |sheet: &Sheet| format!("--sheet {}", quoted(&sheet.name));

@@ -56,7 +56,7 @@ impl<'a> Element<'a> {
     }
 }
 
-/// Shows `visit` each step, but none from within the elements named in `opaque`.
+/// Shows `visit` each step, but no element from within those named in `opaque`.
 pub(super) fn walk(
     text: &mut Text,
     opaque: &[&str],
@@ -74,7 +74,7 @@ pub(super) fn walk(
             return Err(Fault::limit("an element is past the limit of 1 GiB").at(line));
         }
         let is_shown = opaque_depth.is_none();
-        let mut show = |step: Step<'_>| if is_shown { visit(step) } else { Ok(()) };
+        let shows_text = opaque_depth.is_none_or(|outer| outer + 1 == depth);
         match event.map_err(|error| xml_fault(error).at(line))? {
             Event::Start(start) => {
                 let name = start.local_name();
@@ -83,19 +83,20 @@ pub(super) fn walk(
                     opaque_depth = Some(depth);
                 }
                 depth += 1;
-                show(Step::Open(element)).and(allow_depth(depth))
+                if is_shown { visit(Step::Open(element)) } else { Ok(()) }.and(allow_depth(depth))
             }
             Event::End(end) => {
                 depth = depth.saturating_sub(1);
                 opaque_depth.take_if(|outer| *outer == depth);
-                show(Step::Close(end.local_name().as_ref()))
+                let name = end.local_name();
+                if opaque_depth.is_none() { visit(Step::Close(name.as_ref())) } else { Ok(()) }
             }
-            Event::Text(text) => show(Step::Text(&text)),
-            Event::CData(text) => show(Step::Text(&text)),
-            Event::GeneralRef(name) => {
+            Event::Text(text) if shows_text => visit(Step::Text(&text)),
+            Event::CData(text) if shows_text => visit(Step::Text(&text)),
+            Event::GeneralRef(name) if shows_text => {
                 let reference = format!("&{};", &*name);
                 let character = quick_xml::escape::unescape(&reference);
-                show(Step::Text(character.as_deref().unwrap_or(&reference)))
+                visit(Step::Text(character.as_deref().unwrap_or(&reference)))
             }
             Event::Eof if depth > 0 => {
                 Err(Fault::malformed("an element is not closed: is it cut short?").at(last_line))

@@ -86,6 +86,17 @@ fn solve_on_a_server_prints_what_it_prints_in_process_and_leaves_no_batch() {
 }
 
 #[test]
+fn costs_come_back_from_a_server_in_the_units_of_the_file() {
+    let folder = Folder::with(&[("p.csv", PATH), ("costs", crate::costs::PRICES)]);
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let solved = "\"optimal\",\"size\":2,\"cost\":3.75,\"lower_bound\":3.75,";
+    folder.run(&server.call("solve p.csv --costs costs --json")).exits(0).says(solved);
+    let id = folder.run(&server.call("submit p.csv --costs costs --budget 3.7")).exits(0).stdout;
+    let results = folder.run(&server.call(&format!("results {id} --wait --json"))).exits(0);
+    results.says("over_budget").says("\"lower_bound\":3.75,");
+}
+
+#[test]
 fn submit_prints_only_the_id_and_results_come_in_order() {
     let folder = mixed_folder();
     let server = Coordinator::start(&folder, "--local-workers 1");

@@ -37,11 +37,13 @@ enum Role {
 pub struct Drawing<'a> {
     /// The picture's title.
     pub name: &'a str,
-    /// The graph, and its protected vertices.
+    /// The graph, its protected vertices and its costs.
     pub instance: &'a Instance,
     /// What to call the vertices.
     pub labels: &'a Labels,
-    /// Whether the cover is proven smallest.
+    /// The instance's costs are those to show times 10 to this power.
+    pub cost_decimals: u32,
+    /// Whether the cover is proven smallest, or with costs, cheapest.
     pub is_smallest: bool,
     /// In a graph of more vertices, labels are tooltips only.
     pub label_up_to: usize,
@@ -71,7 +73,7 @@ impl Drawing<'_> {
 }
 
 pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
-    stdin_at_most_once([&args.graph].into_iter().chain(&args.cover))?;
+    stdin_at_most_once([&args.graph].into_iter().chain(&args.cover).chain(&args.job.costs))?;
     let (read, files) = (args.read.options(), slice::from_ref(&args.graph));
     let jobs = Jobs::new(&args.job, files, &read)?;
     let mut sources = Sources::new(files, read.clone());
@@ -88,7 +90,8 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
         None => find_cover(&input, &Options { threads: args.job.threads(), ..options })?,
     };
     let (Input { name, instance, labels, .. }, label_up_to) = (&input, args.label_up_to);
-    let drawing = Drawing { name, instance, labels, is_smallest, label_up_to, seed: options.seed };
+    let (cost_decimals, seed) = (input.cost_decimals, options.seed);
+    let drawing = Drawing { name, instance, labels, cost_decimals, is_smallest, label_up_to, seed };
     let picture = drawing.svg(&cover);
     match args.output.as_deref().filter(|path| !is_stdin(path)) {
         Some(path) => fs::write(path, picture)

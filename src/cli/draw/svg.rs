@@ -6,6 +6,7 @@ use super::layout::Point;
 use super::pack::extent;
 use super::{Drawing, Role};
 use crate::cli::render::{counted, inert};
+use crate::format::Decimal;
 use crate::graph::Vertex;
 
 const CUT: &str = "#d55e00";
@@ -74,6 +75,11 @@ impl Picture<'_> {
         self.roles[v as usize]
     }
 
+    fn cost(&self, vertices: impl Iterator<Item = Vertex>) -> Option<Decimal> {
+        let costs = self.drawing.instance.costs()?;
+        Some(Decimal::new(vertices.map(|v| costs[v as usize]).sum(), self.drawing.cost_decimals))
+    }
+
     fn pixels(&self) -> Vec<[i32; 2]> {
         let unit = self.unit();
         self.points.iter().map(|point| point.map(|value| (value * unit).round() as i32)).collect()
@@ -115,7 +121,9 @@ impl Picture<'_> {
 
     fn vertices(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for (v, at) in self.all().zip(self.pixels()) {
-            let title = format!("<title>{}</title>", escaped(&self.drawing.labels.get(v)));
+            let cost = self.cost([v].into_iter()).map(|cost| format!(", cost {cost}"));
+            let label = escaped(&self.drawing.labels.get(v));
+            let title = format!("<title>{label}{}</title>", cost.unwrap_or_default());
             mark(f, self.role(v), at, self.drawing.instance.is_protected(v), &title)?;
         }
         Ok(())
@@ -146,9 +154,16 @@ impl Picture<'_> {
         // A forest has a tree for each vertex that it has more than edges.
         let stars =
             count(Role::Star) - self.drawing.instance.graph().edges().filter(in_star).count();
-        let cover = if self.drawing.is_smallest { "a smallest cover" } else { "cover" };
+        let (size, all) = (count(Role::Cut), self.roles.len());
+        let cost = self.cost(self.all().filter(|&v| self.role(v) == Role::Cut));
+        let cover = match (cost, self.drawing.is_smallest) {
+            (Some(cost), true) => format!("cheapest: {size} of {all}, cost {cost}"),
+            (Some(cost), false) => format!("cover: {size} of {all}, cost {cost}"),
+            (None, true) => format!("a smallest cover: {size} of {all}"),
+            (None, false) => format!("cover: {size} of {all}"),
+        };
         let entries = [
-            (30, Role::Cut, format!("{cover}: {} of {}", count(Role::Cut), self.roles.len())),
+            (30, Role::Cut, cover),
             (280, Role::Star, counted(stars, "star or lone vertex", "stars and lone vertices")),
             (510, Role::Triangle, counted(count(Role::Triangle) / 3, "triangle", "triangles")),
         ];

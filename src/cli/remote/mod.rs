@@ -150,6 +150,15 @@ async fn follow(
     while let Some(event) = watch.next_event().await? {
         match event {
             Event::Result(result) => print(result)?,
+            Event::Progress(JobResult {
+                key,
+                cost: Some(cost),
+                lower_bound,
+                cost_decimals,
+                ..
+            }) => {
+                meter.show_costs(&key, cost, lower_bound, cost_decimals);
+            }
             Event::Progress(JobResult { key, size: Some(size), lower_bound, .. }) => {
                 meter.show_search(&key, size, lower_bound);
             }
@@ -178,7 +187,10 @@ fn record(result: JobResult, facts: Option<Facts>) -> Record {
         name: result.key,
         status: result.status,
         cover: result.size.map(|_| result.cover_labels),
+        cost: result.cost,
         lower_bound: result.lower_bound,
+        cost_decimals: result.cost_decimals,
+        vertex_count: facts.as_ref().map(|facts| facts.vertices),
         elapsed: result.elapsed,
         slot_time: result.slot_time,
         protected_path: result.protected_path_labels,

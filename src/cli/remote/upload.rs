@@ -55,7 +55,8 @@ impl Upload {
             if this.says_notes && !input.notes.is_empty() {
                 meter.make_room(true, || say_notes(&input));
             }
-            Some(Job::new(input.name, input.instance).labels(input.labels).options(options))
+            let job = Job::new(input.name, input.instance).labels(input.labels);
+            Some(job.cost_decimals(input.cost_decimals).options(options))
         });
         let mut readable = readable.peekable();
         if readable.peek().is_none() {

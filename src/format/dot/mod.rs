@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 use tokens::{Token, Tokens};
 
+use super::costs::Attribute;
 use super::error::{Fault, Result, quoted};
 use super::labelled::{Key, Labelled};
 use super::options::allow_depth;
@@ -27,17 +28,28 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let first_line = text.line();
     let mut parser = Parser::new(text.rest()?, first_line, options);
     parser.read_graph().map_err(|fault| fault.at(parser.tokens.line))?;
-    let mut input = parser.graph.finish()?;
+    let mut cost_attribute = Attribute::default();
+    let mut costs: Vec<_> = parser.costs.iter().collect();
+    costs.sort_unstable();
+    for (&key, cost) in costs {
+        cost.iter().for_each(|cost| cost_attribute.add(&parser.graph.label(key), cost));
+    }
+    let mut input = Input { cost_attribute, ..parser.graph.finish()? };
     input.note_ignored(parser.directed, parser.weighted);
     Ok(input)
 }
 
 struct Parser<'a> {
+    options: &'a ReadOptions,
     tokens: Tokens<'a>,
     ahead: Token<'a>,
     graph: Labelled<'a>,
     /// The vertices of each subgraph that has a name, as a later block may go on with it.
     subgraphs: FxHashMap<Cow<'a, str>, Vec<Key>>,
+    /// If costs are asked for, each vertex so far, with the last that it was given.
+    costs: FxHashMap<Key, Option<Cow<'a, str>>>,
+    /// What `node [...]` gives the vertices that the open block names first.
+    default_cost: Option<Cow<'a, str>>,
     directed: bool,
     weighted: bool,
 }
@@ -45,8 +57,18 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(text: &'a str, first_line: u64, options: &'a ReadOptions) -> Self {
         let (tokens, graph) = (Tokens::new(text, first_line), Labelled::new(options));
-        let (subgraphs, directed, weighted) = Default::default();
-        Self { tokens, ahead: Token::End, graph, subgraphs, directed, weighted }
+        let (subgraphs, costs, default_cost, directed, weighted) = Default::default();
+        Self {
+            options,
+            tokens,
+            ahead: Token::End,
+            graph,
+            subgraphs,
+            costs,
+            default_cost,
+            directed,
+            weighted,
+        }
     }
 
     fn read_graph(&mut self) -> Result<()> {
@@ -78,23 +100,34 @@ impl<'a> Parser<'a> {
     fn block(&mut self, depth: usize) -> Result<Vec<Key>> {
         allow_depth(depth)?;
         self.advance()?;
-        let mut members = Vec::new();
+        let (mut members, outer_default) = (Vec::new(), self.default_cost.clone());
         while !self.take(&Token::Mark('}'))? {
-            if !self.take_keyword(&["graph", "node", "edge"])? && self.ahead != Token::Mark(';') {
-                self.chain(depth, &mut members)?;
+            let first = members.len();
+            if self.take_keyword(&["node"])? {
+                self.default_cost = self.attributes(true)?.or(self.default_cost.take());
+            } else if self.take_keyword(&["graph", "edge"])? || self.ahead == Token::Mark(';') {
+                self.attributes(false)?;
+            } else {
+                let is_of_nodes = self.chain(depth, &mut members)?;
+                if let Some(cost) = self.attributes(is_of_nodes)? {
+                    self.costs.extend(members[first..].iter().map(|&v| (v, Some(cost.clone()))));
+                }
             }
-            self.attributes()?;
             self.take(&Token::Mark(';'))?;
             if depth == 0 {
                 members.clear();
             }
         }
+        self.default_cost = outer_default;
         Ok(members)
     }
 
-    /// Ends with an edge between each two, or one end alone. Its vertices go to `members`.
-    fn chain(&mut self, depth: usize, members: &mut Vec<Key>) -> Result<()> {
+    /// Ends with an edge between each two, or one end alone. Its vertices go to `members`. Returns
+    /// whether it is a statement about nodes.
+    fn chain(&mut self, depth: usize, members: &mut Vec<Key>) -> Result<bool> {
+        let is_subgraph = self.is_keyword(&["subgraph"]) || self.ahead == Token::Mark('{');
         let (mut tails, mut are_joined) = (self.end(depth)?, false);
+        let is_of_nodes = !is_subgraph && self.ahead != Token::Edge;
         loop {
             let goes_on = self.take(&Token::Edge)?;
             let heads = if goes_on { self.end(depth)? } else { Vec::new() };
@@ -106,7 +139,7 @@ impl<'a> Parser<'a> {
             are_joined = !tails.is_empty();
             members.append(&mut std::mem::replace(&mut tails, heads));
             if !goes_on {
-                return Ok(());
+                return Ok(is_of_nodes);
             }
         }
     }
@@ -126,7 +159,11 @@ impl<'a> Parser<'a> {
             while self.take(&Token::Mark(':'))? {
                 self.name()?;
             }
-            vertices.push(self.graph.key(&name)?);
+            let key = self.graph.key(&name)?;
+            if self.options.cost_attribute.is_some() {
+                self.costs.entry(key).or_insert_with(|| self.default_cost.clone());
+            }
+            vertices.push(key);
             if !self.take(&Token::Mark(','))? {
                 return Ok(vertices);
             }
@@ -147,16 +184,28 @@ impl<'a> Parser<'a> {
         Ok(members)
     }
 
-    fn attributes(&mut self) -> Result<()> {
+    /// Returns the cost among them, if they are those of nodes.
+    fn attributes(&mut self, are_of_nodes: bool) -> Result<Option<Cow<'a, str>>> {
+        let mut cost = None;
         while self.take(&Token::Mark('['))? {
             while !self.take(&Token::Mark(']'))? {
                 if matches!(self.ahead, Token::End | Token::Mark('[' | '{' | '}')) {
                     return Err(self.expected("\"]\""));
                 }
-                self.weighted |= self.advance()? == Token::Word("weight");
+                match self.take_name()? {
+                    Some(key) if self.take(&Token::Mark('='))? => {
+                        let value = self.take_name()?;
+                        match are_of_nodes && self.options.is_cost(&key) {
+                            true => cost = value,
+                            false => self.weighted |= key == "weight",
+                        }
+                    }
+                    Some(_) => {}
+                    None => drop(self.advance()?),
+                }
             }
         }
-        Ok(())
+        Ok(cost)
     }
 
     fn advance(&mut self) -> Result<Token<'a>> {

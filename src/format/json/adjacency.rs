@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use super::document::{Document, Fields};
 use super::node_link::EDGE_FIELDS;
+use crate::format::costs::Attribute;
 use crate::format::error::{Fault, Result};
 use crate::format::labelled::Labelled;
 use crate::format::number::{plain, value};
@@ -47,11 +48,16 @@ impl<'a> Document<'a> {
         if !nodes.is_empty() && nodes.len() != all.len() {
             return Err(self.fault(lists.get(), "\"adjacency\" needs a list for each node"));
         }
+        let mut cost_attribute = Attribute::default();
         let vertex = |(at, list): (usize, &'a RawValue)| {
-            let id = nodes.get(at).map(|node| self.id_and_label(node)).transpose()?;
-            Ok((id.and_then(|[id, _]| id).unwrap_or_else(|| at.to_string().into()), list))
+            let Some(node) = nodes.get(at) else { return Ok((at.to_string().into(), list)) };
+            let [id, _] = self.id_and_label(node)?;
+            let id = id.unwrap_or_else(|| at.to_string().into());
+            self.add_cost(&id, node, options, &mut cost_attribute)?;
+            Ok((id, list))
         };
-        self.read_neighbours(all.into_iter().enumerate().map(vertex), options)
+        let input = self.read_neighbours(all.into_iter().enumerate().map(vertex), options)?;
+        Ok(Input { cost_attribute, ..input })
     }
 
     fn read_neighbours<'l>(

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
@@ -17,15 +17,16 @@ pub(super) struct Document<'a> {
     pub first_line: u64,
 }
 
-struct Keys<'a>(Vec<&'a RawValue>);
+/// An object's keys and values, with any that repeat.
+struct Entries<'a>(Vec<(&'a RawValue, &'a RawValue)>);
 
-impl<'a> Deserialize<'a> for Keys<'a> {
+impl<'a> Deserialize<'a> for Entries<'a> {
     fn deserialize<D: Deserializer<'a>>(deserializer: D) -> std::result::Result<Self, D::Error> {
         deserializer.deserialize_map(Self(Vec::new()))
     }
 }
 
-impl<'a> Visitor<'a> for Keys<'a> {
+impl<'a> Visitor<'a> for Entries<'a> {
     type Value = Self;
 
     fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -33,8 +34,8 @@ impl<'a> Visitor<'a> for Keys<'a> {
     }
 
     fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> std::result::Result<Self, A::Error> {
-        while let Some((key, IgnoredAny)) = map.next_entry()? {
-            self.0.push(key);
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
         }
         Ok(self)
     }
@@ -67,9 +68,13 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// The keys of an object, as they were written.
+    /// The keys and values of an object, as they were written.
+    pub fn entries(&self, object: &'a str) -> Result<Vec<(&'a RawValue, &'a RawValue)>> {
+        self.parse::<Entries<'a>>(object).map(|entries| entries.0)
+    }
+
     pub fn keys(&self, object: &'a str) -> Result<Vec<&'a RawValue>> {
-        self.parse::<Keys<'a>>(object).map(|keys| keys.0)
+        Ok(self.entries(object)?.into_iter().map(|(key, _)| key).collect())
     }
 
     pub fn offset(&self, part: &str) -> usize {

@@ -1,12 +1,14 @@
 //! JSON graphs, and jobs: the same object, with options of its own.
 
 mod adjacency;
+mod costs;
 mod document;
 mod node_link;
 mod text;
 
 use std::time::Duration;
 
+pub(super) use costs::cost_rows;
 use document::{Document, Fields};
 use serde_json::value::RawValue;
 
@@ -47,7 +49,14 @@ pub(super) fn read(
     if let Some(own) = fields.remove("name").or_else(|| fields.remove("key")) {
         *name = Some(document.label(own)?.into_owned());
     }
+    let vertices = fields.get("nodes").or(fields.get("vertices")).copied();
     let mut input = document.read_graph(&mut fields, options)?;
+    if let Some(costs) = fields.remove("costs") {
+        let own =
+            fields.remove("default_cost").map(|own| document.decimal("default_cost", own.get()));
+        let default = own.transpose()?.or(options.default_cost);
+        document.read_costs(costs.get(), vertices, default, &mut input)?;
+    }
     document.read_settings(&mut fields, &mut input)?;
     fields.retain(|key, _| !DESCRIPTIONS.contains(&key.as_str()));
     if !fields.is_empty() {
@@ -68,7 +77,7 @@ impl<'a> Document<'a> {
         let start_cover = take("start_cover").map(|list| self.vertices(list, input)).transpose()?;
         let settings = &mut input.settings;
         settings.start_cover = start_cover;
-        settings.budget = take("budget").map(|text| self.parse(text)).transpose()?;
+        settings.budget = take("budget").map(|text| self.decimal("budget", text)).transpose()?;
         settings.seed = take("seed").map(|text| self.parse(text)).transpose()?;
         settings.max_slots = take("max_slots").map(|text| self.parse(text)).transpose()?;
         if let Some(text) = take("gap") {
@@ -90,9 +99,18 @@ impl<'a> Document<'a> {
     fn vertices(&self, list: &'a str, input: &Input) -> Result<Vec<Vertex>> {
         let items: Vec<&RawValue> = self.parse(list)?;
         let labels = items.into_iter().map(|item| self.label(item)).collect::<Result<Vec<_>>>()?;
-        let found = input.labels.find(input.instance.graph().vertex_count(), &labels);
+        self.find(&labels, list, input)
+    }
+
+    /// The vertices of the labels that `list` gives.
+    fn find(&self, labels: &[impl AsRef<str>], list: &str, input: &Input) -> Result<Vec<Vertex>> {
+        let found = input.labels.find(input.instance.graph().vertex_count(), labels);
         let missing =
-            |label| self.fault(list, format!("the vertex {} does not exist", quoted(label)));
-        found.into_iter().zip(&labels).map(|(v, label)| v.ok_or_else(|| missing(label))).collect()
+            |label: &str| self.fault(list, format!("the vertex {} does not exist", quoted(label)));
+        found
+            .into_iter()
+            .zip(labels)
+            .map(|(v, label)| v.ok_or_else(|| missing(label.as_ref())))
+            .collect()
     }
 }

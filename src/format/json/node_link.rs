@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::document::{Document, Fields};
+use crate::format::costs::Attribute;
 use crate::format::declared::Declared;
 use crate::format::error::Result;
 use crate::format::number::{plain, whole};
@@ -107,7 +108,13 @@ impl<'a> Document<'a> {
     ) -> Result<Input> {
         match nodes.as_bytes().first() {
             Some(b'[') => self.read_listed(self.parse(nodes)?, links, options),
-            Some(b'{') => self.read_listed(self.keys(nodes)?, links, options),
+            Some(b'{') => {
+                let mut cost_attribute = Attribute::default();
+                for (id, node) in self.entries(nodes)? {
+                    self.add_cost(&self.label(id)?, node, options, &mut cost_attribute)?;
+                }
+                Ok(Input { cost_attribute, ..self.read_listed(self.keys(nodes)?, links, options)? })
+            }
             _ => self.read_counted(nodes, links, options),
         }
     }
@@ -125,6 +132,7 @@ impl<'a> Document<'a> {
             let id = id.unwrap_or_else(|| index.to_string().into());
             graph.add_node(&id).map_err(|fault| self.locate(fault, node.get()))?;
             renaming.add(&id, label.as_deref());
+            self.add_cost(&id, node, options, &mut graph.costs)?;
             ids.push(id);
         }
         // D3, and NetworkX before version 2, give an end by its place in the list of nodes.

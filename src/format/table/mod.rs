@@ -27,7 +27,6 @@ mod transposed;
 
 pub(super) use names::names_two_ends;
 pub(crate) use report::Report;
-#[cfg(feature = "cli")]
 pub(super) use {
     cells::{Cells, SPACE},
     delimiter::{declared_delimiter, likely_delimiter},

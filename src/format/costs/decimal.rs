@@ -1,0 +1,164 @@
+//! Costs and budgets as people write them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::format::number::is_whole;
+
+const MOST_DECIMALS: u32 = 18;
+/// A number of more digits is the print of a binary fraction, as Excel saves 1.1.
+const MOST_TYPED_DIGITS: usize = 15;
+
+/// An exact number of 0 or more, written with a decimal point or comma.
+///
+/// ```
+/// use pathcut::format::Decimal;
+///
+/// let price: Decimal = "12,50".parse()?;
+/// assert_eq!((price.to_string(), price.to_units(2)), ("12.5".into(), 1250));
+/// # Ok::<(), pathcut::format::InvalidDecimal>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Decimal {
+    units: u64,
+    decimals: u32,
+}
+
+/// Why a text is no [`Decimal`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InvalidDecimal {
+    /// It is below 0.
+    #[error("is negative")]
+    Negative,
+    /// It is not written in digits.
+    #[error("is not a number such as 12 or 0.5")]
+    Unreadable,
+    /// It has more than 18 decimals.
+    #[error("has more than {MOST_DECIMALS} decimals")]
+    TooFine,
+}
+
+impl Decimal {
+    /// `units` divided by 10 to the power of `decimals`.
+    pub fn new(mut units: u64, mut decimals: u32) -> Self {
+        decimals = if units == 0 { 0 } else { decimals };
+        while decimals > 0 && units.is_multiple_of(10) {
+            (units, decimals) = (units / 10, decimals - 1);
+        }
+        Self { units, decimals }
+    }
+
+    /// The number times 10 to the power of `decimals`, rounded down, and at most [`u64::MAX`].
+    pub fn to_units(self, decimals: u32) -> u64 {
+        let power = 10u64.checked_pow(decimals.abs_diff(self.decimals));
+        match decimals >= self.decimals {
+            true => self.units.saturating_mul(power.unwrap_or(u64::MAX)),
+            false => power.map_or(0, |power| self.units / power),
+        }
+    }
+
+    pub(crate) fn decimals(self) -> u32 {
+        self.decimals
+    }
+
+    fn parse(text: &str, is_as_typed: bool) -> Result<Self, InvalidDecimal> {
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+        let digits = [whole, fraction].concat();
+        let exponent = exponent.parse::<i16>().ok().filter(|_| is_whole(&digits));
+        let exponent = i64::from(exponent.ok_or(InvalidDecimal::Unreadable)?);
+        let significant = digits.trim_matches('0');
+        if significant.is_empty() {
+            return Ok(Self::new(0, 0));
+        }
+        if is_as_typed && significant.len() > MOST_TYPED_DIGITS && !fraction.is_empty() {
+            let nearest = text.replace(',', ".").parse().unwrap_or(f64::NAN);
+            return Self::parse(&format!("{nearest:e}"), false);
+        }
+        let zeros = digits.len() - digits.trim_end_matches('0').len();
+        let units = significant.parse().unwrap_or(u64::MAX);
+        match exponent + zeros as i64 - fraction.len() as i64 {
+            shift @ 0.. => Ok(Self::new(Self::new(units, 0).to_units(shift.min(20) as u32), 0)),
+            shift if -shift > MOST_DECIMALS.into() => Err(InvalidDecimal::TooFine),
+            shift => Ok(Self::new(units, -shift as u32)),
+        }
+    }
+}
+
+impl FromStr for Decimal {
+    type Err = InvalidDecimal;
+
+    fn from_str(text: &str) -> Result<Self, InvalidDecimal> {
+        let text = text.trim();
+        let number = Self::parse(text.strip_prefix(['+', '-', '−']).unwrap_or(text), true)?;
+        match text.starts_with(['-', '−']) && number.units > 0 {
+            true => Err(InvalidDecimal::Negative),
+            false => Ok(number),
+        }
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.decimals as usize {
+            0 => write!(f, "{}", self.units),
+            // Only `new` gives these, and zeros without end would help nobody.
+            decimals if decimals > MOST_DECIMALS as usize => {
+                write!(f, "{}e-{decimals}", self.units)
+            }
+            decimals => {
+                let digits = format!("{:01$}", self.units, decimals + 1);
+                let (whole, fraction) = digits.split_at(digits.len() - decimals);
+                write!(f, "{whole}.{fraction}")
+            }
+        }
+    }
+}
+
+/// Whether `mark` may as well set off thousands, as in `1,200`.
+pub(crate) fn may_be_thousands(text: &str, mark: char) -> bool {
+    text.trim().split_once(mark).is_some_and(|(high, low)| {
+        high.len() <= 3
+            && !high.starts_with('0')
+            && low.len() == 3
+            && is_whole(high)
+            && is_whole(low)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_gives_the_exact_number() {
+        for (text, number) in [
+            ("007", "7"),
+            ("1200", "1200"),
+            (" +2,50 ", "2.5"),
+            (".05", "0.05"),
+            ("3.", "3"),
+            ("-0.0", "0"),
+            ("1e-05", "0.00001"),
+            ("1.5E+3", "1500"),
+            ("1.1000000000000001", "1.1"),
+            ("1.100000000000000089e+00", "1.1"),
+            ("0.30000000000000004", "0.30000000000000004"),
+            ("1e300", "18446744073709551615"),
+        ] {
+            assert_eq!(text.parse::<Decimal>().unwrap().to_string(), number, "{text}");
+        }
+        for text in ["", ".", "e5", "1e", "NaN", "inf", "1,2.5", "1 000", "$5", "--1", "1e99999"] {
+            assert_eq!(text.parse::<Decimal>(), Err(InvalidDecimal::Unreadable), "{text}");
+        }
+        assert_eq!("-0.1".parse::<Decimal>(), Err(InvalidDecimal::Negative));
+        assert_eq!("1e-19".parse::<Decimal>(), Err(InvalidDecimal::TooFine));
+    }
+
+    #[test]
+    fn units_round_down_and_saturate() {
+        let units = [0, 1, 3, 40].map(|decimals| Decimal::new(1299, 2).to_units(decimals));
+        assert_eq!(units, [12, 129, 12990, u64::MAX]);
+    }
+}

@@ -1,0 +1,100 @@
+//! Costs in JSON: a node's attribute, a job's `costs`, and a file of them.
+
+use std::borrow::Cow;
+
+use serde_json::value::RawValue;
+
+use super::document::{Document, Fields};
+use crate::format::costs::{Attribute, Decimal, refuse_thousands, scale};
+use crate::format::error::{Result, quoted};
+use crate::format::{Input, ReadOptions};
+
+/// Where Gephi, Cytoscape and the JSON Graph Format keep a node's attributes.
+const WRAPPERS: [&str; 3] = ["attributes", "data", "metadata"];
+
+type Pair<'a> = (Cow<'a, str>, Cow<'a, str>);
+
+/// The label and the cost of each entry, if the text is an object or a list of pairs.
+pub(in crate::format) fn cost_rows(text: &str) -> Option<Result<Vec<Vec<String>>>> {
+    let mut marks = text.bytes().filter(|byte| !byte.is_ascii_whitespace());
+    matches!((marks.next()?, marks.next()?), (b'{', b'"') | (b'[', b'[')).then(|| {
+        let text = super::text::checked(text, 1)?;
+        let pairs = Document { text: &text, first_line: 1 }.cost_pairs(text.trim(), None)?;
+        Ok(pairs.into_iter().map(|(label, cost)| vec![label.into(), cost.into()]).collect())
+    })
+}
+
+impl<'a> Document<'a> {
+    /// Adds the attribute that `options` ask for, if the node has it.
+    pub fn add_cost(
+        &self,
+        id: &str,
+        node: &'a RawValue,
+        options: &ReadOptions,
+        found: &mut Attribute,
+    ) -> Result<()> {
+        let Some(name) = options.cost_attribute.as_deref() else { return Ok(()) };
+        let fields = |value: &'a RawValue| match value.get().starts_with('{') {
+            true => self.parse(value.get()),
+            false => Ok(Fields::new()),
+        };
+        let own = fields(node)?;
+        let mut value = own.get(name).copied();
+        for &inner in WRAPPERS.iter().filter_map(|&wrapper| own.get(wrapper)) {
+            value = value.or(fields(inner)?.remove(name));
+        }
+        value.into_iter().for_each(|value| found.add(id, &self.cost_text(value)));
+        Ok(())
+    }
+
+    /// A job's `costs`. A plain list follows `vertices`, or with none, the numbers from 0.
+    pub fn read_costs(
+        &self,
+        costs: &'a str,
+        vertices: Option<&'a RawValue>,
+        default: Option<Decimal>,
+        input: &mut Input,
+    ) -> Result<()> {
+        let pairs = self.cost_pairs(costs, vertices)?;
+        let labels: Vec<_> = pairs.iter().map(|(label, _)| label).collect();
+        let vertices = self.find(&labels, costs, input)?;
+        let stated: Vec<_> =
+            vertices.into_iter().zip(&pairs).map(|(v, pair)| (v, &*pair.1)).collect();
+        refuse_thousands(input, &stated, ',')
+            .and_then(|()| scale(input, &stated, default))
+            .map_err(|fault| self.locate(fault, costs))
+    }
+
+    /// The field `name`, which is a number of 0 or more.
+    pub fn decimal(&self, name: &str, value: &'a str) -> Result<Decimal> {
+        value.parse().map_err(|why| self.fault(value, format!("{name}: {} {why}", quoted(value))))
+    }
+
+    fn cost_pairs(&self, costs: &'a str, vertices: Option<&'a RawValue>) -> Result<Vec<Pair<'a>>> {
+        let pair = |(label, cost)| Ok((self.label(label)?, self.cost_text(cost)));
+        if costs.starts_with('{') {
+            return self.entries(costs)?.into_iter().map(pair).collect();
+        }
+        let items: Vec<&RawValue> = self.parse(costs)?;
+        if items.iter().all(|item| item.get().starts_with('[')) {
+            return items.into_iter().map(|item| pair(self.parse(item.get())?)).collect();
+        }
+        let listed = vertices.map(RawValue::get).filter(|list| list.starts_with('['));
+        let listed: Option<Vec<&RawValue>> = listed.map(|list| self.parse(list)).transpose()?;
+        if let Some(listed) = listed.as_ref().filter(|listed| listed.len() < items.len()) {
+            let cause = format!("there are {} costs for {} vertices", items.len(), listed.len());
+            return Err(self.fault(costs, cause));
+        }
+        let at_place = |(at, cost): (usize, &'a RawValue)| {
+            let id = listed.as_ref().map(|listed| self.id_and_label(listed[at])).transpose()?;
+            let id = id.and_then(|[id, _]| id).unwrap_or_else(|| at.to_string().into());
+            Ok((id, self.cost_text(cost)))
+        };
+        items.into_iter().enumerate().map(at_place).collect()
+    }
+
+    /// A string without its quotes, and anything else as it was written.
+    fn cost_text(&self, value: &'a RawValue) -> Cow<'a, str> {
+        self.label(value).unwrap_or(value.get().into())
+    }
+}
