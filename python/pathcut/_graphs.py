@@ -16,25 +16,22 @@ Graph: TypeAlias = Any
 Numbered: TypeAlias = tuple[_native.Job, Sequence[Any]]
 
 
-def is_a(value: object, module: str, *classes: str) -> bool:
+def is_a(value: object, module: str, kind: str) -> bool:
     """A library that nobody has imported has made no value."""
-    library = sys.modules.get(module)
-    return any(isinstance(value, getattr(library, name, ())) for name in classes if library)
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], kind, ()))
 
 
 def number(graph: Graph, settings: _native.Settings) -> Numbered:
     """Direction, weights, loops and repeated edges are ignored."""
-    if isinstance(graph, list):
-        return _native.from_edges(graph, settings)
     if is_a(graph, "networkx", "Graph"):
-        return _native.from_adjacency(dict(graph.adjacency()), settings)
+        return _native.from_adjacency(graph.adjacency(), graph.is_directed(), settings)
     if is_a(graph, "numpy", "ndarray"):
         return _from_array(graph, settings)
-    if is_a(graph, "scipy.sparse", "spmatrix", "sparray"):
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(graph):
         return _from_matrix(graph, settings)
     if is_a(graph, "igraph", "Graph"):
         return _from_igraph(graph, settings)
-    if is_a(graph, "rustworkx", "PyGraph", "PyDiGraph"):
+    if is_a(graph, "rustworkx", "PyGraph") or is_a(graph, "rustworkx", "PyDiGraph"):
         return _from_rustworkx(graph, settings)
     if is_a(graph, "pandas", "DataFrame"):
         return _from_table(graph, settings)

@@ -43,19 +43,25 @@ pub fn from_edges<'py>(
     builder.finish(settings)
 }
 
-/// From a dict of each node's neighbours, in the dict's order.
+/// From pairs of a node and its neighbours, in their order.
 #[pyfunction]
 pub fn from_adjacency<'py>(
-    adjacency: &Bound<'py, PyDict>,
+    adjacency: &Bound<'py, PyAny>,
+    is_directed: bool,
     settings: &Settings,
 ) -> PyResult<(Job, Bound<'py, PyList>)> {
     let mut builder = Builder::new(adjacency.py());
-    for node in adjacency.keys() {
-        builder.number(&node)?;
+    let mut lists = Vec::new();
+    for pair in adjacency.try_iter()? {
+        let (node, neighbours): (Bound<'_, PyAny>, Bound<'_, PyAny>) = pair?.extract()?;
+        lists.push((builder.add(&node)?, neighbours));
     }
-    for (u, neighbours) in (0..).zip(adjacency.values()) {
+    for (u, neighbours) in lists {
         for neighbour in neighbours.try_iter()? {
-            builder.push(u, builder.number(&neighbour?)?)?;
+            let v = builder.number(&neighbour?)?;
+            if is_directed || u < v {
+                builder.push(u, v)?;
+            }
         }
     }
     builder.finish(settings)
@@ -144,9 +150,11 @@ impl<'py> Builder<'py> {
     }
 
     fn number(&self, node: &Bound<'py, PyAny>) -> PyResult<Vertex> {
-        if let Some(vertex) = self.vertices.get_item(node)? {
-            return vertex.extract();
-        }
+        self.vertices.get_item(node)?.map_or_else(|| self.add(node), |vertex| vertex.extract())
+    }
+
+    /// Numbers a node that is known to be new.
+    fn add(&self, node: &Bound<'py, PyAny>) -> PyResult<Vertex> {
         let next = Vertex::try_from(self.vertices.len());
         let vertex = next.map_err(|_| input_error(GraphError::TooLarge))?;
         self.vertices.set_item(node, vertex)?;
