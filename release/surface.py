@@ -5,14 +5,18 @@ A release may add facts, and lose none. The protos have their own check, `buf br
 
 import argparse
 import html
+import inspect
 import json
 import re
 import subprocess
 import sys
 import tomllib
 from collections.abc import Iterator
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack, get_args, get_origin, is_typeddict
+
+import pathcut
 
 ROOT = Path(__file__).resolve().parents[1]
 PROMISED = ROOT / "release/promised/surface.txt"
@@ -90,14 +94,14 @@ def flags(help_text: str) -> Iterator[str]:
                 yield from (f"{flag} takes {value}" for value in values.split(", "))
 
 
-def commands(binaries: Path, source: Path) -> Iterator[str]:
+def commands(binaries: Path) -> Iterator[str]:
     pathcut = binaries / "pathcut"
     listed = output(pathcut, "-h").partition("Commands:\n")[2].partition("\n\n")[0]
     subcommands = [["pathcut", name] for name in re.findall(r"^  (?!help)(\w+)", listed, re.M)]
     for name, *words in [*([name] for name in BINARIES), *subcommands]:
         for fact in flags(output(binaries / name, *words, "-h")):
             yield f"flag {' '.join([name, *words])} {fact}"
-    result = json.loads(output(pathcut, "solve", source / "examples/graphs/grid.gr", "--json"))
+    result = json.loads(output(pathcut, "solve", ROOT / "examples/graphs/grid.gr", "--json"))
     for prefix, fields in (("", result), ("stats.", result["stats"])):
         yield from (f"json {prefix}{key}: {type(value).__name__}" for key, value in fields.items())
 
@@ -119,19 +123,48 @@ def chart(schema: dict[str, Any], definitions: dict[str, Any], path: str = "") -
             yield from chart(inner, definitions, f"{path}.{name}".lstrip("."))
 
 
+def parameters(name: str, function: Any) -> Iterator[str]:
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if get_origin(parameter.annotation) is Unpack:
+            (keywords,) = get_args(parameter.annotation)
+            yield from (f"{name} takes {keyword}=" for keyword in keywords.__annotations__)
+        elif parameter.kind is parameter.KEYWORD_ONLY:
+            yield f"{name} takes {parameter.name}="
+        elif parameter.name != "self":
+            yield f"{name} takes {parameter.name} in place {place}"
+
+
+def python(items: dict[str, Any]) -> Iterator[str]:
+    for name, item in items.items():
+        yield (name := f"python {name}")
+        if inspect.isfunction(item):
+            yield from parameters(name, item)
+        elif issubclass(item, Exception):
+            yield from (f"{name} is a {base.__name__}" for base in item.__mro__[1:])
+        elif is_typeddict(item) or is_dataclass(item):
+            yield from (f"{name}.{field}" for field in item.__annotations__)
+        if inspect.isclass(item):
+            for method, function in inspect.getmembers(item, inspect.isfunction):
+                # Callers make clients and jobs, and only receive the rest.
+                is_made = method == "__init__" and name.endswith(("Client", "Job"))
+                if is_made or not method.startswith("_"):
+                    yield f"{name}.{method}"
+                    yield from parameters(f"{name}.{method}", function)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=["check", "record"])
     parser.add_argument("--binaries", type=Path, required=True, help="a folder")
     parser.add_argument("--docs", type=Path, required=True, help="cargo doc's folder of the crate")
-    parser.add_argument("--source", type=Path, default=ROOT, help="what both were built from")
     args = parser.parse_args()
 
-    schema = json.loads((args.source / "helm/pathcut/values.schema.json").read_text())
+    schema = json.loads((ROOT / "helm/pathcut/values.schema.json").read_text())
     facts = {
-        *rust(args.docs, args.source),
-        *commands(args.binaries.resolve(), args.source),
+        *rust(args.docs, ROOT),
+        *commands(args.binaries.resolve()),
         *chart(schema, schema["definitions"]),
+        *python({name: getattr(pathcut, name) for name in pathcut.__all__}),
     }
     promised = set(PROMISED.read_text().splitlines())
     if lost := sorted(promised - facts):

@@ -14,6 +14,10 @@ class ReadOptions(TypedDict, total=False):
     columns: Sequence[str | int] | None
     header: bool | None
     delimiter: str | None
+    two_mode: bool | None
+    missing: Sequence[str | int] | None
+    comments: str | None
+    sheet: str | None
     skip_lines: int | None
     encoding: str | None
     ignore_counts: bool | None

@@ -36,7 +36,9 @@ impl Job {
 
     pub fn of_input(input: Input, defaults: &Options) -> Self {
         let options = input.options(defaults);
+        let reading = input.table_reading();
         let Input { name, notes, instance, labels, .. } = input;
+        let notes = reading.into_iter().chain(notes).collect();
         Self { name, notes, instance: instance.into(), labels: labels.into(), options }
     }
 

@@ -135,6 +135,23 @@ def test_a_files_labels_are_strings(tmp_path: Path) -> None:
     assert pathcut.solve(str(file), columns=("a", "b"), protected=[4]).size == 2
 
 
+def test_a_table_is_read_as_the_keywords_say(tmp_path: Path) -> None:
+    file = tmp_path / "films.csv"
+    file.write_text("!an export\n1,1\n1,2\n2,2\n3,?\n4,?\n4,5\n")
+    reading: pathcut.Options = {"header": False, "comments": "!"}
+    assert pathcut.solve(file, **reading | {"missing": []}).size == 1
+    assert pathcut.solve(file, **reading | {"missing": ["?"]}).size == 0
+    result = pathcut.solve(file, **reading | {"missing": ["?"], "two_mode": True})
+    assert result.size == 1 and "no header" in result.notes[0]
+
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for name, rows in (("all", EDGES), ("few", EDGES[:3])):
+            pd.DataFrame(rows, columns=["from", "to"]).to_excel(book, sheet_name=name, index=False)
+    assert pathcut.solve(tmp_path / "book.xlsx", sheet="all").size == 9
+    with pytest.raises(pathcut.ReadError, match="sheet="):
+        pathcut.solve(tmp_path / "book.xlsx")
+
+
 def test_a_readers_errors_and_notes_speak_of_keywords(tmp_path: Path) -> None:
     file = tmp_path / "short.gr"
     file.write_text("p td 4 5\n1 2\n2 3\n3 4\n")

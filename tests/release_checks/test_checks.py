@@ -3,6 +3,7 @@
 import json
 import subprocess
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -20,6 +21,20 @@ pub struct Private { hidden: u8 }
 pub enum Kind { Plain, Rich { line: u8 } }
 impl Open { pub fn solve(&self, limit: u32) -> bool { true } }
 pub mod inner { pub fn read(path: &str) {} }
+"""
+PACKAGE = """
+import dataclasses, typing
+__all__ = ["Result", "Batch", "InputError", "verify"]
+class Options(typing.TypedDict):
+    seed: int
+@dataclasses.dataclass
+class Result:
+    size: int
+class Batch:
+    def results(self, *, wait=True): ...
+    def _hidden(self): ...
+class InputError(ValueError): ...
+def verify(graph, cover, **options: typing.Unpack[Options]): ...
 """
 
 
@@ -75,6 +90,28 @@ def test_chart_values(old: str, new: str) -> None:
     before, after = (json.loads(schema) for schema in (text, text.replace(old, new)))
     facts = [set(surface.chart(schema, schema["definitions"])) for schema in (before, after)]
     assert facts[0] - facts[1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "breaks"),
+    [
+        ("seed: int", "seed: int\n    gap: float", False),
+        ("*, wait=True", "*, progress=None, wait=True", False),
+        ("_hidden", "_other", False),
+        ("seed: int", "salt: int", True),
+        ("size: int", "count: int", True),
+        ("graph, cover", "cover, graph", True),
+        ("wait=True", "block=True", True),
+        ("(ValueError)", "(Exception)", True),
+    ],
+)
+def test_python_items(old: str, new: str, breaks: bool) -> None:
+    def facts(source: str) -> set[str]:
+        items: dict[str, Any] = {}
+        exec(source, items)
+        return set(surface.python({name: items[name] for name in items["__all__"]}))
+
+    assert bool(facts(PACKAGE) - facts(PACKAGE.replace(old, new))) == breaks
 
 
 def test_the_versions_agree() -> None:
