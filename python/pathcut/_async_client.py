@@ -201,12 +201,8 @@ class AsyncBatch:
                 if is_final:
                     yield self._ledger.result(record)
                 elif progress is not None and record["size"] is not None:
-                    key, size, bound = (
-                        self._ledger.key(record),
-                        record["size"],
-                        record["lower_bound"],
-                    )
-                    progress(Progress(key=key, size=size, lower_bound=bound))
+                    figures = {name: record[name] for name in ("size", "cost", "lower_bound")}
+                    progress(Progress(key=self._ledger.key(record), **figures))
 
     async def status(self) -> BatchStatus:
         """As `Batch.status`."""

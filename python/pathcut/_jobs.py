@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, Unpack
 from . import _native
 from ._errors import InputError
 from ._graphs import Graph, is_a, number
-from ._options import Options, as_keywords, checked, read_flags
+from ._options import Options, as_keywords, checked, cost_flags, errors_with_keywords, read_flags
 from ._problem import Problem
 from ._waiting import Wait
 
@@ -35,7 +35,7 @@ async def one(graph: Graph, options: dict[str, Any], wait: Wait) -> Problem:
         return await _only_graph(graph, options, settings, wait)
     if flags := read_flags(options):
         raise InputError(as_keywords(f"{flags[0].partition('=')[0]} is for files only"))
-    return Problem(*number(graph, settings), 0, options)
+    return Problem(*number(graph, settings), 0, options, graph)
 
 
 async def many(
@@ -52,7 +52,8 @@ async def many(
                     graph, own = graph._graph, options | graph._options
                     settings = _native.Settings(own)
                 if not is_path(graph):
-                    yield Problem(*number(graph, settings), index if key is _NO_KEY else key, own)
+                    key = index if key is _NO_KEY else key
+                    yield Problem(*number(graph, settings), key, own, graph)
                     index += 1
                 elif key is not _NO_KEY:
                     problem = await _only_graph(graph, own, settings, wait)
@@ -96,12 +97,8 @@ async def _only_graph(
 async def _read(
     path: Any, options: dict[str, Any], settings: _native.Settings, wait: Wait
 ) -> AsyncGenerator[Problem, None]:
-    try:
-        files = _native.Files(path, read_flags(options), settings)
+    with errors_with_keywords():
+        files = _native.Files(path, read_flags(options) + cost_flags(options), settings)
         while jobs := await wait(files.read()):
             for job in jobs:
-                job.notes = [as_keywords(note) for note in job.notes]
                 yield Problem(job, None, job.name, options)
-    except InputError as error:
-        error.args = (as_keywords(str(error)),)
-        raise

@@ -11,11 +11,9 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ._problem import Problem
+from ._problem import MOST_LABEL_CHARS, Problem, shown
 from ._results import Result, result_of
 
-# At four bytes each, so many fit a service's default limit.
-_MOST_CHARS = 1024
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _LITERAL_START = re.compile(r"""[-0-9('"]""")
 
@@ -48,11 +46,7 @@ def encode(value: object) -> str | None:
         label = repr(value)
     else:
         return None
-    return label if len(label) <= _MOST_CHARS else None
-
-
-def _shown(value: object) -> str:
-    return str(value).encode(errors="replace").decode()[:_MOST_CHARS]
+    return label if len(label) <= MOST_LABEL_CHARS else None
 
 
 class _Entry(NamedTuple):
@@ -80,15 +74,15 @@ class Ledger:
         if not (is_file and type(problem.key) is str and problem.key == job.name):
             name = encode(problem.key)
             key = (problem.key,) if name is None or is_file else ()
-            job.name = name or _shown(problem.key)
+            job.name = name or shown(problem.key)
         if nodes is not None and not isinstance(nodes, range):
             labels = [encode(node) for node in nodes]
             pairs = zip(labels, nodes, strict=True)
-            job.set_labels([label or _shown(node) for label, node in pairs])
+            job.set_labels([label or shown(node) for label, node in pairs])
             nodes = nodes if None in labels else None
         else:
             nodes = None
-        entry = _Entry(key, nodes, is_file, tuple(job.notes))
+        entry = _Entry(key, nodes, is_file, tuple(problem.notes))
         last = self._entries[-1]
         if key or last.key or nodes or last.nodes or entry != last:
             self._starts.append(self._count)

@@ -31,7 +31,9 @@ def solve(
 
     time_limit: seconds after which to settle for the best cover; 60 unless given, None for no limit
     gap: settle once the bound is within so many percent of the cover
-    budget: ask whether a cover of at most this size exists, not for a smallest one
+    costs: find the cheapest cover. A node attribute's name, a mapping, a list, a function of the
+        node, or the pathlib.Path of a table. `default_cost` is for the nodes that it leaves out
+    budget: ask whether a cover of at most this size, or cost, exists, not for a best one
     protected: nodes that may not be cut
     start_cover: a cover to improve on
     threads: the most threads to use; all cores unless given
@@ -51,9 +53,17 @@ def solve_many(
 def verify(
     graph: Graph, cover: Iterable[Hashable] | Result, **options: Unpack[VerifyOptions]
 ) -> Verdict:
-    """Check that `cover` meets every path on four nodes, and holds none that is `protected`."""
+    """Check that `cover` meets every path on four nodes, and holds none that is `protected`.
+
+    With `costs`, the verdict has the cover's cost, and a `Result` must state the same.
+    """
     problem = run(_jobs.one(graph, checked(options, VerifyOptions.__optional_keys__), blocking))
-    return problem.verdict(_nodes_of(cover))
+    verdict = problem.verdict(_nodes_of(cover))
+    stated = cover.cost if isinstance(cover, Result) else None
+    if None not in (stated, verdict.cost) and stated != verdict.cost:
+        reason = f"the result says cost {stated}, but its cover costs {verdict.cost}"
+        return Verdict(reason=reason, cost=verdict.cost)
+    return verdict
 
 
 def draw(
@@ -75,10 +85,14 @@ def draw(
     if cover is None:
         cover = _solve(problem, progress)
     vertices = problem.checked_cover("cover", _nodes_of(cover))
-    if problem.nodes is not None:
-        problem.job.set_labels([str(node) for node in problem.nodes])
-    is_smallest = isinstance(cover, Result) and cover.status == "optimal"
-    return Drawing(svg=run(blocking(problem.job.draw(vertices, is_smallest, label_up_to))))
+    problem.label_for_people()
+    # A cheapest cover need not be a smallest one, nor the other way round.
+    is_best = (
+        isinstance(cover, Result)
+        and cover.status == "optimal"
+        and cover.cost == problem.job.cost_of(vertices)
+    )
+    return Drawing(svg=run(blocking(problem.job.draw(vertices, is_best, label_up_to))))
 
 
 def _nodes_of(cover: Iterable[Hashable] | Result) -> list[Any]:
@@ -91,9 +105,9 @@ def _nodes_of(cover: Iterable[Hashable] | Result) -> list[Any]:
 
 
 def _solve(problem: Problem, progress: OnProgress | None, index: int = 0) -> Result:
-    def report(size: int, lower_bound: int) -> None:
+    def report(record: dict[str, Any]) -> None:
         if progress is not None:
-            progress(Progress(key=problem.key, size=size, lower_bound=lower_bound))
+            progress(Progress(key=problem.key, **record))
 
     call = problem.job.solve(progress is not None)
     try:

@@ -1,24 +1,57 @@
 """One graph on its way to the solver, and the way back from its vertices to the caller's nodes."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from . import _native
+from . import _costs, _native
 from ._errors import InputError
+from ._graphs import Graph
+from ._options import as_keywords, errors_with_keywords
 from ._results import Result, Verdict, result_of
+
+# At four bytes each, so many fit a service's default limit.
+MOST_LABEL_CHARS = 1024
+
+
+def shown(value: object) -> str:
+    """Its `str`, made fit to be a label."""
+    return str(value).encode(errors="replace").decode()[:MOST_LABEL_CHARS]
 
 
 class Problem:
     def __init__(
-        self, job: _native.Job, nodes: Sequence[Any] | None, key: Any, options: Mapping[str, Any]
+        self,
+        job: _native.Job,
+        nodes: Sequence[Any] | None,
+        key: Any,
+        options: Mapping[str, Any],
+        graph: Graph = None,
     ) -> None:
         """Without `nodes` it is from a file, and the job has its labels."""
         self.job, self.nodes, self.key = job, nodes, key
+        # A JSON job's own costs come first, as on the command line.
+        if (costs := options.get("costs")) is not None and not self.has_costs:
+            self._set_costs(costs, graph)
+        if (budget := options.get("budget")) and budget != int(budget) and not self.has_costs:
+            raise InputError(f"budget: {budget} is no number of nodes: are the costs missing?")
         if (protected := options.get("protected")) is not None:
             job.protect(self.vertices("protected", protected))
         if (start := options.get("start_cover")) is not None:
             job.start_from(self.checked_cover("start_cover", start))
+
+    @property
+    def has_costs(self) -> bool:
+        return self.job.cost_of([]) is not None
+
+    @property
+    def notes(self) -> list[str]:
+        return [as_keywords(note) for note in self.job.notes]
+
+    def label_for_people(self) -> None:
+        if self.nodes is not None and not isinstance(self.nodes, range):
+            self.job.set_labels(list(map(shown, self.nodes)))
 
     def named(self, vertices: list[int]) -> list[Any]:
         if self.nodes is None:
@@ -41,8 +74,9 @@ class Problem:
         found = self._find(cover)
         if None in found:
             return Verdict(reason=f"the graph has no node {cover[found.index(None)]!r}")
-        if not (fault := self.job.fault([vertex for vertex in found if vertex is not None])):
-            return Verdict()
+        vertices = [vertex for vertex in found if vertex is not None]
+        if not (fault := self.job.fault(vertices)):
+            return Verdict(cost=self.job.cost_of(vertices))
         kind, nodes = fault[0], self.named(fault[1])
         if kind == "uncovered":
             path = " - ".join(map(repr, nodes))
@@ -58,8 +92,19 @@ class Problem:
             index=index,
             cover=self.named(record["cover"]),
             protected_path=path and self.named(path),
-            notes=self.job.notes,
+            notes=self.notes,
         )
+
+    def _set_costs(self, costs: Any, graph: Graph) -> None:
+        if (nodes := self.nodes) is None:
+            nodes = self.job.labels_of(list(range(self.job.vertex_count)))
+            costs = _costs.by_label(costs)
+        self.label_for_people()
+        with errors_with_keywords():
+            if isinstance(costs, os.PathLike):
+                self.job.read_costs(costs)
+            else:
+                self.job.set_costs(_costs.texts(costs, graph, nodes))
 
     def _find(self, nodes: Iterable[Any]) -> list[int | None]:
         if self.nodes is None:

@@ -29,7 +29,10 @@ class Result:
     """Its place among the graphs, from 0."""
     status: Status
     size: int | None
-    lower_bound: int
+    cost: float | None
+    """The cover's cost, if there are costs. An int, unless a cost of the graph has decimals."""
+    lower_bound: float
+    """No cover is smaller than this, or with costs, cheaper. An int unless `cost` is a float."""
     cover: list[Any] | None
     """A checked cover, as the graph's own nodes. None if there is none."""
     protected_path: list[Any] | None
@@ -54,11 +57,12 @@ def result_of(record: dict[str, Any], **own: Any) -> Result:
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The best cover's size and the best bound of a graph that is being solved."""
+    """The best cover's size and cost, and the best bound, of a graph that is being solved."""
 
     key: Any
     size: int
-    lower_bound: int
+    cost: float | None
+    lower_bound: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +73,8 @@ class Verdict:
     """Why it is not."""
     path: list[Any] | None = None
     """Four nodes in a row that it misses, if that is the reason."""
+    cost: float | None = None
+    """What the cover costs, if there are costs."""
 
     def __bool__(self) -> bool:
         return self.reason is None

@@ -6,13 +6,14 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use pathcut::{Progress, Stop};
+use pathcut::Stop;
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyTimeoutError;
 use pyo3::prelude::*;
 use tokio::runtime::Handle;
 
 use crate::errors::{ServiceError, SolveError, lock};
+use crate::records::ProgressRecord;
 
 /// How long a signal may go unnoticed.
 const SIGNAL_CHECK: Duration = Duration::from_millis(20);
@@ -37,7 +38,7 @@ struct State {
     is_done: bool,
     outcome: Option<Outcome>,
     /// The newest that the caller has not seen, so a slow callback never holds the solver up.
-    progress: Option<Progress>,
+    progress: Option<ProgressRecord>,
     on_done: Option<Py<PyAny>>,
 }
 
@@ -48,7 +49,7 @@ pub struct Reporter {
 }
 
 impl Reporter {
-    pub fn progress(&self, progress: Progress) {
+    pub fn progress(&self, progress: ProgressRecord) {
         lock(&self.shared.state).progress = Some(progress);
         self.shared.changed.notify_all();
     }
@@ -111,7 +112,7 @@ impl Call {
     }
 
     /// Waits for a moment, and gives the new progress and whether the work is done.
-    fn news(&self) -> (Option<Progress>, bool) {
+    fn news(&self) -> (Option<ProgressRecord>, bool) {
         let is_quiet = |state: &mut State| !state.is_done && state.progress.is_none();
         let state = lock(&self.shared.state);
         let waited = self.shared.changed.wait_timeout_while(state, SIGNAL_CHECK, is_quiet);
@@ -135,7 +136,7 @@ impl Call {
             let (progress, is_done) = py.detach(|| self.news());
             py.check_signals()?;
             if let (Some(callback), Some(now)) = (&on_progress, progress) {
-                callback.call1((now.size, now.lower_bound))?;
+                callback.call1((now,))?;
             }
             if is_done {
                 let outcome = lock(&self.shared.state).outcome.take();

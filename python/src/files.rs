@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use pathcut::Options;
 use pathcut::cli::Graphs;
 use pyo3::prelude::*;
 
@@ -18,7 +17,7 @@ const GROUP_SIZE: usize = 10_000;
 #[pyclass(frozen)]
 pub struct Files {
     graphs: Arc<Mutex<Graphs>>,
-    defaults: Options,
+    settings: Settings,
 }
 
 #[pymethods]
@@ -26,16 +25,16 @@ impl Files {
     #[new]
     fn new(path: PathBuf, flags: Vec<String>, settings: &Settings) -> PyResult<Self> {
         let graphs = Graphs::new(path, &flags).map_err(input_error)?;
-        Ok(Self { graphs: Arc::new(Mutex::new(graphs)), defaults: settings.0.clone() })
+        Ok(Self { graphs: Arc::new(Mutex::new(graphs)), settings: settings.clone() })
     }
 
     /// Answers with the next jobs, or with none at the end.
     fn read(&self) -> PyResult<Call> {
-        let (graphs, defaults) = (self.graphs.clone(), self.defaults.clone());
+        let (graphs, settings) = (self.graphs.clone(), self.settings.clone());
         Call::on_thread(move |_, _| {
             let (mut jobs, mut size) = (Vec::new(), 0);
             for input in &mut *lock(&graphs) {
-                let job = Job::of_input(input.map_err(ReadError::new_err)?, &defaults);
+                let job = Job::of_input(input.map_err(ReadError::new_err)?, &settings);
                 size += 1 + job.size();
                 jobs.push(job);
                 if size >= GROUP_SIZE {

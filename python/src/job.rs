@@ -1,86 +1,119 @@
 //! One graph with its options: to solve, check or draw here, or to send.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use pathcut::cli::Drawing;
-use pathcut::format::Input;
-use pathcut::{CoverError, Graph, Instance, Labels, Options, Vertex, client};
+use pathcut::cli::{self, Drawing};
+use pathcut::format::{CostTable, Input, ReadOptions};
+use pathcut::{CoverError, Graph, Labels, Vertex, client};
 use pyo3::prelude::*;
 
 use crate::call::Call;
-use crate::errors::{SolveError, input_error};
-use crate::records::ResultRecord;
+use crate::errors::{ReadError, SolveError, input_error};
+use crate::records::{Amount, ProgressRecord, ResultRecord};
 use crate::settings::Settings;
 
 #[pyclass]
 pub struct Job {
-    #[pyo3(get, set)]
-    name: String,
-    #[pyo3(get, set)]
-    notes: Vec<String>,
-    instance: Arc<Instance>,
-    labels: Arc<Labels>,
-    options: Options,
+    input: Arc<Input>,
+    settings: Settings,
 }
 
 impl Job {
     pub fn of_graph(graph: Graph, settings: &Settings) -> Self {
-        Self {
-            name: String::new(),
-            notes: Vec::new(),
-            instance: Arc::new(graph.into()),
-            labels: Arc::new(Labels::numbered_from(0)),
-            options: settings.0.clone(),
-        }
+        Self::of_input(cli::input_of(graph), settings)
     }
 
-    pub fn of_input(input: Input, defaults: &Options) -> Self {
-        let options = input.options(defaults);
-        let reading = input.table_reading();
-        let Input { name, notes, instance, labels, .. } = input;
-        let notes = reading.into_iter().chain(notes).collect();
-        Self { name, notes, instance: instance.into(), labels: labels.into(), options }
+    pub fn of_input(input: Input, settings: &Settings) -> Self {
+        Self { input: input.into(), settings: settings.clone() }
     }
 
     pub fn for_service(&self) -> client::Job {
-        let job = client::Job::new(&self.name, Instance::clone(&self.instance));
-        job.labels(Labels::clone(&self.labels)).options(self.options.clone())
+        let Input { name, instance, labels, cost_decimals, .. } = &*self.input;
+        let job = client::Job::new(name, instance.clone()).cost_decimals(*cost_decimals);
+        job.labels(labels.clone()).options(self.settings.options_for(&self.input))
+    }
+
+    fn input_mut(&mut self) -> &mut Input {
+        Arc::make_mut(&mut self.input)
     }
 }
 
 #[pymethods]
 impl Job {
+    #[getter]
+    fn name(&self) -> &str {
+        &self.input.name
+    }
+
+    #[setter]
+    fn set_name(&mut self, name: String) {
+        self.input_mut().name = name;
+    }
+
+    #[getter]
+    fn notes(&self) -> Vec<String> {
+        self.input.table_reading().into_iter().chain(self.input.notes.clone()).collect()
+    }
+
+    #[getter]
+    fn vertex_count(&self) -> usize {
+        self.input.instance.graph().vertex_count()
+    }
+
     /// Vertices and edges together.
     #[getter]
     pub fn size(&self) -> usize {
-        self.instance.graph().vertex_count() + self.instance.graph().edge_count()
+        self.vertex_count() + self.input.instance.graph().edge_count()
     }
 
     fn set_labels(&mut self, labels: Vec<String>) {
-        self.labels = Labels::named(labels).into();
+        self.input_mut().labels = Labels::named(labels);
     }
 
     fn labels_of(&self, vertices: Vec<Vertex>) -> Vec<String> {
-        vertices.into_iter().map(|v| self.labels.get(v).into_owned()).collect()
+        vertices.into_iter().map(|v| self.input.labels.get(v).into_owned()).collect()
     }
 
     fn vertices_of(&self, labels: Vec<String>) -> Vec<Option<Vertex>> {
-        self.labels.find(self.instance.graph().vertex_count(), &labels)
+        self.input.labels.find(self.vertex_count(), &labels)
     }
 
     fn protect(&mut self, vertices: Vec<Vertex>) -> PyResult<()> {
-        let instance = Arc::make_mut(&mut self.instance);
+        let instance = &mut self.input_mut().instance;
         vertices.into_iter().try_for_each(|v| instance.protect(v)).map_err(input_error)
     }
 
     /// A JSON job's own start cover comes first, as on the command line.
     fn start_from(&mut self, cover: Vec<Vertex>) {
-        self.options.start_cover.get_or_insert(cover);
+        self.settings.options.start_cover = Some(cover);
+    }
+
+    /// From each vertex's cost as text, which is empty if it has none.
+    fn set_costs(&mut self, py: Python<'_>, costs: Vec<String>) -> PyResult<()> {
+        let (default, input) = (self.settings.default_cost, self.input_mut());
+        py.detach(|| cli::set_costs(input, &costs, default)).map_err(input_error)
+    }
+
+    /// From a table of labels and costs.
+    fn read_costs(&mut self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let mut options = ReadOptions::default();
+        options.default_cost = self.settings.default_cost;
+        let input = self.input_mut();
+        let applied = py.detach(|| CostTable::open(path, &options)?.apply(input));
+        applied.map_err(|error| ReadError::new_err(error.to_string()))
+    }
+
+    /// None without costs.
+    fn cost_of(&self, vertices: Vec<Vertex>) -> Option<Amount> {
+        let costs = self.input.instance.costs()?;
+        let units = vertices.into_iter().map(|v| costs[v as usize]).sum();
+        Some(Amount::new(units, self.input.cost_decimals))
     }
 
     /// What is wrong with a cover, if anything, and the vertices at fault.
     fn fault(&self, py: Python<'_>, cover: Vec<Vertex>) -> PyResult<Option<(&str, Vec<Vertex>)>> {
-        match py.detach(|| self.instance.check_cover(&cover)) {
+        match py.detach(|| self.input.instance.check_cover(&cover)) {
             Ok(()) => Ok(None),
             Err(CoverError::Uncovered(path)) => Ok(Some(("uncovered", path.into()))),
             Err(CoverError::Repeated(v)) => Ok(Some(("repeated", vec![v]))),
@@ -90,30 +123,34 @@ impl Job {
     }
 
     fn solve(&self, wants_progress: bool) -> PyResult<Call> {
-        let (instance, options) = (self.instance.clone(), self.options.clone());
+        let (input, options) = (self.input.clone(), self.settings.options_for(&self.input));
         Call::on_thread(move |stop, reporter| {
-            let solved = pathcut::solve_with(&instance, &options, stop, |progress| {
+            let solved = pathcut::solve_with(&input.instance, &options, stop, |progress| {
                 if wants_progress {
-                    reporter.progress(progress);
+                    reporter.progress(ProgressRecord::new(progress, input.cost_decimals));
                 }
             });
-            solved.map(ResultRecord::from).map_err(|error| match error {
-                pathcut::SolveError::StartCover(_) => input_error(error),
+            let solution = solved.map_err(|error| match error {
+                pathcut::SolveError::StartCover(_) | pathcut::SolveError::UnequalCosts => {
+                    input_error(error)
+                }
                 _ => SolveError::new_err(error.to_string()),
-            })
+            })?;
+            Ok(ResultRecord::new(solution, input.cost_decimals))
         })
     }
 
     fn check_drawable(&self) -> PyResult<()> {
-        Drawing::check_size(self.instance.graph()).map_err(input_error)
+        Drawing::check_size(self.input.instance.graph()).map_err(input_error)
     }
 
     fn draw(&self, cover: Vec<Vertex>, is_smallest: bool, label_up_to: usize) -> PyResult<Call> {
-        let (instance, labels) = (self.instance.clone(), self.labels.clone());
-        let (name, seed) = (self.name.clone(), self.options.seed);
+        let (input, seed) = (self.input.clone(), self.settings.options_for(&self.input).seed);
         Call::on_thread(move |_, _| {
-            let (name, instance, labels) = (&name, &*instance, &*labels);
-            Ok(Drawing { name, instance, labels, is_smallest, label_up_to, seed }.svg(&cover))
+            let Input { ref name, ref instance, ref labels, cost_decimals, .. } = *input;
+            let drawing =
+                Drawing { name, instance, labels, cost_decimals, is_smallest, label_up_to, seed };
+            Ok(drawing.svg(&cover))
         })
     }
 }

@@ -4,14 +4,50 @@ use std::collections::BTreeMap;
 use std::time::SystemTime;
 
 use pathcut::client::{Batch, JobResult, ServiceStatus};
-use pathcut::{Solution, Stats, Status, Vertex};
+use pathcut::format::Decimal;
+use pathcut::{Progress, Solution, Stats, Status, Vertex};
 use pyo3::prelude::*;
+
+/// A cost or a bound in the caller's units. It has at most 13 digits, so a float prints it exactly.
+#[derive(IntoPyObject)]
+pub enum Amount {
+    Whole(u64),
+    WithDecimals(f64),
+}
+
+impl Amount {
+    pub fn new(units: u64, decimals: u32) -> Self {
+        if decimals == 0 {
+            return Self::Whole(units);
+        }
+        // Parsing rounds once, and a division by a power of ten may round twice.
+        Self::WithDecimals(Decimal::new(units, decimals).to_string().parse().unwrap_or(f64::NAN))
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct ProgressRecord {
+    size: usize,
+    cost: Option<Amount>,
+    lower_bound: Amount,
+}
+
+impl ProgressRecord {
+    pub fn new(progress: Progress, decimals: u32) -> Self {
+        Self {
+            size: progress.size,
+            cost: progress.cost.map(|cost| Amount::new(cost, decimals)),
+            lower_bound: Amount::new(progress.lower_bound as u64, decimals),
+        }
+    }
+}
 
 #[derive(IntoPyObject)]
 pub struct ResultRecord {
     status: String,
     size: Option<usize>,
-    lower_bound: usize,
+    cost: Option<Amount>,
+    lower_bound: Amount,
     cover: Vec<Vertex>,
     protected_path: Option<[Vertex; 4]>,
     seconds: f64,
@@ -37,12 +73,14 @@ struct StatsRecord {
     rules: BTreeMap<String, u64>,
 }
 
-impl From<Solution> for ResultRecord {
-    fn from(solution: Solution) -> Self {
+impl ResultRecord {
+    pub fn new(solution: Solution, decimals: u32) -> Self {
+        let has_cover = solution.status != Status::Infeasible;
         Self {
             status: solution.status.to_string(),
-            size: (solution.status != Status::Infeasible).then_some(solution.cover.len()),
-            lower_bound: solution.lower_bound,
+            size: has_cover.then_some(solution.cover.len()),
+            cost: solution.cost.filter(|_| has_cover).map(|cost| Amount::new(cost, decimals)),
+            lower_bound: Amount::new(solution.lower_bound as u64, decimals),
             cover: solution.cover,
             protected_path: solution.protected_path,
             seconds: solution.elapsed.as_secs_f64(),
@@ -59,7 +97,8 @@ impl From<JobResult> for ResultRecord {
         Self {
             status: result.status.to_string(),
             size: result.size,
-            lower_bound: result.lower_bound,
+            cost: result.cost.map(|cost| Amount::new(cost, result.cost_decimals)),
+            lower_bound: Amount::new(result.lower_bound as u64, result.cost_decimals),
             cover: result.cover,
             protected_path: result.protected_path,
             seconds: result.elapsed.as_secs_f64(),

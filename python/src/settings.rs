@@ -4,9 +4,10 @@ use std::num::NonZero;
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use pathcut::format::{Decimal, Input};
 use pathcut::{Gap, Options};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
 use crate::errors::input_error;
 
@@ -15,14 +16,30 @@ static CORES: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
 
 #[pyclass(frozen)]
-pub struct Settings(pub Options);
+#[derive(Clone)]
+pub struct Settings {
+    pub options: Options,
+    pub default_cost: Option<Decimal>,
+    /// In the caller's units, which only a graph's costs turn into the solver's.
+    budget: Option<Decimal>,
+}
+
+impl Settings {
+    /// A JSON job's own options come first.
+    pub fn options_for(&self, input: &Input) -> Options {
+        let mut options = input.options(&self.options);
+        let units = self.budget.map(|budget| budget.to_units(input.cost_decimals));
+        options.budget = options.budget.or(units.map(|u| u.try_into().unwrap_or(usize::MAX)));
+        options
+    }
+}
 
 #[pymethods]
 impl Settings {
     /// Takes the keywords that it knows, with the command line's defaults.
     #[new]
     fn new(keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let mut options = Options::default();
+        let (mut options, mut budget, mut default_cost) = (Options::default(), None, None);
         options.threads = *CORES;
         for (name, value) in keywords {
             let given = Keyword { name: name.extract()?, value };
@@ -32,7 +49,8 @@ impl Settings {
                 "engine" => {
                     options.engine = given.get::<String>("a name")?.parse().map_err(input_error)?;
                 }
-                "budget" => options.budget = Some(given.get("a whole number from 0")?),
+                "budget" => budget = Some(given.decimal()?),
+                "default_cost" => default_cost = Some(given.decimal()?),
                 "gap" => {
                     let percent = given.get("a percentage")?;
                     options.gap = Some(Gap::from_percent(percent).map_err(input_error)?);
@@ -46,7 +64,7 @@ impl Settings {
                 _ => {}
             }
         }
-        Ok(Self(options))
+        Ok(Self { options, default_cost, budget })
     }
 }
 
@@ -68,6 +86,13 @@ impl<'py> Keyword<'py> {
             seconds @ 0.0.. => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
             _ => Err(self.refusal(EXPECTED)),
         }
+    }
+
+    /// The number as it prints, so 0.1 is a tenth.
+    fn decimal(&self) -> PyResult<Decimal> {
+        let number = self.value.to_string().parse().ok();
+        let number = number.filter(|_| !self.value.is_instance_of::<PyString>());
+        number.ok_or_else(|| self.refusal("a number from 0"))
     }
 
     fn time_limit(&self) -> PyResult<Option<Duration>> {

@@ -1,4 +1,4 @@
-//! Reading files with the command line's flags, for the Python package.
+//! Reading files and costs as the command line does, for the Python package.
 
 use std::path::PathBuf;
 
@@ -7,7 +7,8 @@ use clap::Parser;
 use super::flags::ReadFlags;
 use super::jobs::Costs;
 use super::sources::Sources;
-use crate::format::Input;
+use crate::format::{Decimal, Input, scale_costs};
+use crate::graph::{Graph, Labels};
 
 /// The graphs of a file or a folder, or why each cannot be read.
 pub struct Graphs(Sources, Costs);
@@ -46,4 +47,23 @@ impl Iterator for Graphs {
         let priced = parsed.and_then(|mut input| self.1.apply(&mut input).map(|()| input));
         Some(priced.map_err(|record| record.complaint()))
     }
+}
+
+/// A graph that is from no file.
+pub fn input_of(graph: Graph) -> Input {
+    Input::new(graph, Labels::numbered_from(0))
+}
+
+/// Gives the vertices, in turn, the costs that these texts state. An empty one states none.
+///
+/// # Errors
+/// As for the costs of a file.
+pub fn set_costs(
+    input: &mut Input,
+    costs: &[String],
+    default: Option<Decimal>,
+) -> Result<(), String> {
+    let texts = costs.iter().map(String::as_str);
+    let stated: Vec<_> = input.instance.graph().vertices().zip(texts).collect();
+    scale_costs(input, &stated, default).map_err(|fault| fault.to_string())
 }

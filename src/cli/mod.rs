@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
 pub use draw::Drawing;
-pub use embed::Graphs;
+pub use embed::{Graphs, input_of, set_costs};
 
 use crate::client;
 use crate::format::{Input, ReadError};

@@ -44,7 +44,7 @@ pub(super) struct JobSettings {
 }
 
 impl Input {
-    pub(super) fn new(graph: Graph, labels: Labels) -> Self {
+    pub(crate) fn new(graph: Graph, labels: Labels) -> Self {
         let (name, notes, cost_decimals, cost_attribute, table, settings) = Default::default();
         let instance = graph.into();
         Self { name, instance, labels, notes, cost_decimals, cost_attribute, table, settings }

@@ -32,7 +32,7 @@ def command(*args: Any) -> str:
 def test_every_flag_is_a_keyword(subcommand: str) -> None:
     flags = re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(subcommand, "--help"), re.MULTILINE)
     only_printing = {"help", "quiet", "json", "csv", "pace", "output"}
-    renamed = {"protect": "protected", "no-header": "header"}
+    renamed = {"protect": "protected", "no-header": "header", "cost-attribute": "costs"}
     wanted = {renamed.get(flag, flag).replace("-", "_") for flag in set(flags) - only_printing}
     parameters = {"server", "cover", "label_up_to"}
     keywords = BatchOptions.__optional_keys__ | ServerOptions.__optional_keys__ | parameters
@@ -72,7 +72,8 @@ def test_a_protected_path_leaves_no_cover() -> None:
     ("options", "cause"),
     [
         ({"engine": "magic"}, "unknown engine"),
-        ({"budget": -1}, "budget: expected a whole number from 0, not -1"),
+        ({"budget": -1}, "budget: expected a number from 0, not -1"),
+        ({"budget": 1.5}, "budget: 1.5 is no number of nodes"),
         ({"time_limit": float("nan")}, "time_limit: expected 0 or more seconds"),
         ({"time_limit": "10"}, "time_limit: expected 0 or more seconds, not '10'"),
         ({"gap": 101}, "from 0 to 100"),

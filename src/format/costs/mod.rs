@@ -15,10 +15,10 @@ use super::error::{Fault, Result, quoted};
 use crate::graph::{CostError, MAX_TOTAL_COST, Vertex};
 
 /// The text of a vertex's cost. An empty one states none.
-pub(super) type Stated<'a> = (Vertex, &'a str);
+pub(crate) type Stated<'a> = (Vertex, &'a str);
 
 /// Gives each vertex its cost, counted in the last decimal place that any cost uses.
-pub(super) fn scale(
+pub(crate) fn scale(
     input: &mut Input,
     stated: &[Stated<'_>],
     default: Option<Decimal>,
