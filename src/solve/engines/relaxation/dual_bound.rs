@@ -186,7 +186,9 @@ impl<const LANES: usize> DualBound<LANES> {
                     let term = if link.sign > 0 { price } else { negated };
                     add(&mut self.deficits[link.ends[0] as usize], term);
                 }
-                add(&mut self.refunds[edge as usize], if link.is_odd { price } else { negated });
+if link.edge_sign != 0 {
+ add(&mut self.refunds[edge as usize], if link.edge_sign < 0 { price } else { negated });
+}
             }
         }
         Some(floor)

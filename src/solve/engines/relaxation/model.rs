@@ -31,27 +31,36 @@ pub(super) struct Model {
 ///
 /// Round a cycle, an even number of edges have exactly one end that stays. So for an odd set F of
 /// its edges, some edge is in F and does not, or is outside F and does (Barahona and Mahjoub).
+/// A cycle with no F stands for its rank inequality, which counts the vertices alone.
 pub(super) struct Link {
     pub ends: [Vertex; 2],
     /// The coefficient of the first end's stay: 1 between two edges of F, −1 between two others.
     pub sign: i8,
-    /// Whether the edge is in F. That both ends stay counts −1 if so, and 1 if not.
-    pub is_odd: bool,
+    /// The coefficient of both ends staying: −1 in F, and 1 outside it.
+    pub edge_sign: i8,
 }
 
 pub(super) fn links(cycle: &[u32]) -> impl Iterator<Item = Link> + '_ {
-    let count = cycle.len();
+    let (count, is_rank) = (cycle.len(), odd_count(cycle) == 0);
     (0..count).map(move |at| {
         let (before, own) = (cycle[if at == 0 { count - 1 } else { at - 1 }], cycle[at]);
         let next = cycle[if at + 1 == count { 0 } else { at + 1 }];
         let sign = (before & 1) as i8 + (own & 1) as i8 - 1;
-        Link { ends: [own / 2, next / 2], sign, is_odd: own & 1 == 1 }
+        let [sign, edge_sign] = if is_rank { [1, 0] } else { [sign, 1 - 2 * (own & 1) as i8] };
+        Link { ends: [own / 2, next / 2], sign, edge_sign }
     })
 }
 
-/// The right-hand side of a cycle inequality: (|F| − 1) / 2.
+pub(super) fn odd_count(cycle: &[u32]) -> u32 {
+    cycle.iter().map(|link| link & 1).sum()
+}
+
+/// The right-hand side: (|F| − 1) / 2, or for a rank inequality, what can stay of the cycle.
 pub(super) fn cycle_limit(cycle: &[u32]) -> u32 {
-    cycle.iter().map(|link| link & 1).sum::<u32>() / 2
+    match odd_count(cycle) {
+        0 => cycle.len() as u32 * 3 / 4,
+        odd => odd / 2,
+    }
 }
 
 pub(super) fn sides([a, b, c]: [Vertex; 3]) -> [[Vertex; 2]; 3] {
@@ -111,7 +120,9 @@ impl Model {
                 if link.sign != 0 {
                     at_vertices.push((2 * link.ends[0] + u32::from(link.sign < 0), row));
                 }
-                at_edges.push((2 * edge + u32::from(link.is_odd), row));
+                if link.edge_sign != 0 {
+ at_edges.push((2 * edge + u32::from(link.edge_sign < 0), row));
+}
             }
         }
         let at_vertices = Lists::grouped(2 * self.vertex_count, &at_vertices);

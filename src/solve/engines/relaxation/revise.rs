@@ -70,7 +70,7 @@ fn hash(item: impl std::hash::Hash) -> u64 {
 fn cycle_fingerprint(cycle: &[u32]) -> u64 {
     let edges = links(cycle).map(|link| {
         let [u, v] = link.ends;
-        let mixed = hash((u.min(v), u.max(v), link.is_odd));
+        let mixed = hash((u.min(v), u.max(v), link.edge_sign));
         hash(mixed ^ mixed >> 29)
     });
     edges.fold(0, u64::wrapping_add)

@@ -75,8 +75,8 @@ fn every_cover_satisfies_every_row_that_is_found() {
             model.cycles.iter().flat_map(|c| covers.iter().map(move |k| (c, k)))
         {
             let stays = |v: Vertex| i32::from(cut >> v & 1 == 0);
-            let term = |model::Link { ends: [u, v], sign, is_odd }| {
-                i32::from(sign) * stays(u) + stays(u) * stays(v) * if is_odd { -1 } else { 1 }
+            let term = |model::Link { ends: [u, v], sign, edge_sign }| {
+                i32::from(sign) * stays(u) + stays(u) * stays(v) * i32::from(edge_sign)
             };
             assert!(
                 links(cycle).map(term).sum::<i32>() <= cycle_limit(cycle) as i32,

@@ -2,6 +2,7 @@
 
 mod cliques;
 mod cycles;
+mod rings;
 
 use fastrand::Rng;
 
@@ -55,7 +56,7 @@ impl<const LANES: usize> Relaxation<LANES> {
                         rng,
                         poll,
                     )
-                });
+                }).and_then(|()| rings::separate(&self.skeleton, &solution, effort, &mut found.cycles, poll));
         self.additions = found;
         is_whole
     }
