@@ -1,12 +1,14 @@
 """Reads benchmark graphs and checks covers, sharing no code with pathcut."""
 
 import gzip
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
 import networkx as nx
 
 Graph = dict[str, list[str]]
+Costs = dict[str, int]
 
 
 def read(path: Path) -> Graph:
@@ -17,6 +19,11 @@ def read(path: Path) -> Graph:
     edges = (row[:2] for row in rows if row[1:] and row[0] not in ("c", "p"))
     graph = nx.Graph((u, v) for u, v in edges if u != v and u[0] not in "#%")
     return {v: sorted(graph[v]) for v in sorted(graph)}
+
+
+def costs(graph: Graph, *, vary: bool) -> Costs:
+    """All 1, or from 1 to 100 by a checksum of the label, which any other program can repeat."""
+    return {v: zlib.crc32(v.encode()) % 100 + 1 if vary else 1 for v in graph}
 
 
 def is_cover(graph: Graph, cover: Iterable[str]) -> bool:

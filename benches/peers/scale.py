@@ -7,19 +7,18 @@ from pathlib import Path
 
 import generate
 import networkx as nx
-from runs import build_pathcut, run_with_memory, solve
+from runs import build_pathcut, cost_flags, run_with_memory, solve
 
 REPEATS = 3
 
 
-def at_limit(binary: Path, files: list[Path], seconds: float) -> None:
+def at_limit(binary: Path, files: list[Path], seconds: float, *, costs: bool) -> None:
     print("| graph | cover | bound | gap | seconds | MB |\n| --- |" + " --: |" * 5)
     for file in files:
-        run = run_with_memory(binary, file, "--time-limit", seconds)
-        size = len(run.cover or [])
-        gap = 1 - run.lower_bound / max(size, 1)
-        figures = f"{gap:.1%} | {run.seconds:.2f} | {run.megabytes:.0f}"
-        print(f"| {file.name.split('.')[0]} | {size} | {run.lower_bound} | {figures} |", flush=True)
+        with cost_flags(file, costs=costs) as flags:
+            run = run_with_memory(binary, file, "--time-limit", seconds, *flags)
+        figures = f"{run.lower_bound} | {run.gap:.1%} | {run.seconds:.2f} | {run.megabytes:.0f}"
+        print(f"| {file.name.split('.')[0]} | {run.value} | {figures} |", flush=True)
 
 
 def growth(binary: Path, scratch: Path) -> None:
@@ -52,12 +51,13 @@ def main() -> None:
     parser.add_argument("what", choices=["limit", "growth", "threads"])
     parser.add_argument("files", nargs="*", type=Path, help="the graphs, for `limit`")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit, for `limit`")
+    parser.add_argument("--costs", action="store_true", help="costs from 1 to 100, for `limit`")
     parser.add_argument("--pathcut", type=Path, help="the binary (default: build it)")
     options = parser.parse_args()
     binary = options.pathcut or build_pathcut()
     with tempfile.TemporaryDirectory() as scratch:
         if options.what == "limit":
-            at_limit(binary, options.files, options.seconds)
+            at_limit(binary, options.files, options.seconds, costs=options.costs)
         else:
             {"growth": growth, "threads": threads}[options.what](binary, Path(scratch))
 

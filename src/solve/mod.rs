@@ -2,7 +2,7 @@
 //!
 //! The [`pipeline`] and the coordinator both drive a [`plan`], which keeps a [`proof`] for each
 //! part and hands it out in slices. A [`workbench`] runs a slice on one of the [`engines`].
-//! Imports point down that list, and on to [`reduce`] and the [`basics`].
+//! Imports point down that list, and on to [`reduce`], the [`basics`] and the [`tuning`].
 
 mod basics;
 mod engines;
@@ -14,6 +14,7 @@ mod proof;
 mod reduce;
 mod solution;
 mod stop;
+mod tuning;
 mod workbench;
 
 #[cfg(any(feature = "cli", feature = "server"))]

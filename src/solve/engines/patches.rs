@@ -15,15 +15,7 @@ use crate::solve::engines::relaxation::{BYTES_PER_EDGE, Root};
 use crate::solve::engines::search::Search;
 use crate::solve::engines::treewidth::{Limits, solve_if_narrow};
 use crate::solve::reduce::{Depth, reduce};
-
-/// The edges of a patch in the first pass. Each pass has patches four times as large.
-const FIRST_SIZE: usize = 2000;
-/// With more than one edge in this many between patches, the whole graph's relaxation does better.
-const MOST_CROSSING: usize = 8;
-/// What the tables may take, per vertex and edge of a patch.
-const TABLE_WORK: u64 = 3000;
-/// Rounds of the relaxation for a patch that is too wide for tables.
-const RELAXATION_ROUNDS: usize = 8;
+use crate::solve::tuning::patches::{FIRST_SIZE, MOST_CROSSING, RELAXATION_ROUNDS, TABLE_WORK};
 
 /// The patches of pass number `pass`; none if they would not pay. `None` if no later pass would.
 pub(crate) fn lay(search: &Search<'_>, pass: usize, memory: usize, rng: &mut Rng) -> Option<Lists> {

@@ -3,6 +3,8 @@
 //!
 //! A part that is *narrowed* is reduced and split in its turn, so the parts form a tree.
 
+mod improving;
+mod outcome;
 #[cfg(any(test, feature = "server"))]
 mod saved;
 mod slicing;
@@ -10,19 +12,17 @@ mod split;
 #[cfg(test)]
 mod tests;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-#[cfg(any(test, feature = "server"))]
+#[cfg(feature = "server")]
 pub(crate) use self::saved::{PartProof, SavedPart};
 use self::slicing::Slicer;
 pub(crate) use self::slicing::{Slice, SliceId};
 use self::split::{Pieces, Split};
 use super::basics::bound::packing_bound;
-use super::basics::crossover::crossover;
 use super::basics::greedy::cover_near;
-use super::engines::search::Update;
 use super::proof::{Narrowing, Part, Standing};
-use super::{Engine, Gap, Options, Progress, Solution, SolveError, Stats, Status, Stop};
+use super::{Engine, Gap, Options, SolveError, Stats, Stop};
 use crate::graph::{Cost, Instance, Vertex, flags};
 
 /// From this many vertices and edges, reducing takes long enough to notice.
@@ -106,7 +106,7 @@ impl Plan {
     }
 
     /// Some parts of a job, as they are. The budget is what their bounds may add up to.
-    #[cfg(any(test, feature = "server"))]
+    #[cfg(feature = "server")]
     pub fn of_parts(parts: Vec<Part>, options: &Options) -> Self {
         Self::of_pieces(Pieces::unrelated(parts), options)
     }
@@ -162,83 +162,6 @@ impl Plan {
         }
     }
 
-    /// Checks an update to the part at `index`, and keeps it if it is an improvement.
-    pub fn update(&mut self, index: usize, update: Update<'_>) -> Result<bool, SolveError> {
-        let Standing { mut cost, mut bound, .. } = self.standing(index);
-        let (has_rivals, part) = (self.slicer.has_rivals(index), &mut self.parts[index]);
-        match update {
-            Update::Cover(cover) => {
-                part.instance.check_cover(cover).map_err(SolveError::InvalidCover)?;
-                // Slices that ran side by side may have improved different regions.
-                let cover = if has_rivals {
-                    crossover(&part.instance, &part.cover, cover)
-                } else {
-                    cover.to_vec()
-                };
-                if part.instance.cost_of(&cover) >= cost {
-                    return Ok(false);
-                }
-                cost = part.instance.cost_of(&cover);
-                check_bound(bound, cost)?;
-                part.cover = cover;
-            }
-            Update::Bound(higher) if higher > bound => {
-                check_bound(higher, cost)?;
-                bound = higher;
-            }
-            Update::Bound(_) => return Ok(false),
-        }
-        let size = self.parts[index].cover.len();
-        self.improve(index, (cost, size), bound);
-        self.follow(index, matches!(update, Update::Cover(_)));
-        Ok(true)
-    }
-
-    /// Takes a part's cost and bound where they are better, and passes that up the tree.
-    fn improve(&mut self, index: usize, (cost, size): (Cost, usize), bound: Cost) {
-        let (link, part) = (&mut self.links[index], &mut self.parts[index]);
-        let split = &mut self.splits[link.within];
-        if cost < link.cost {
-            (split.cost, split.size) =
-                (split.cost - link.cost + cost, split.size - link.size + size);
-            (link.cost, link.size) = (cost, size);
-        }
-        split.bound += bound.saturating_sub(part.lower_bound);
-        part.lower_bound = part.lower_bound.max(bound);
-        link.is_touched = true;
-        if let Some((parent, narrowing)) = &split.parent {
-            let (parent, cover) = (*parent, (split.cost, split.size));
-            let bound = split.bound.min(narrowing.below);
-            self.improve(parent, cover, bound);
-        }
-    }
-
-    /// Replaces an open part by the parts of a cube that stands for it, if those are smaller.
-    fn narrow(
-        &mut self,
-        index: usize,
-        narrowing: Narrowing,
-        stop: &Stop,
-    ) -> Result<bool, SolveError> {
-        if !self.is_open(index) || narrowing.below < self.cutoff(index) || stop.has_fired() {
-            return Ok(false);
-        }
-        let Some(pieces) = Pieces::of_cube(&self.parts[index], &narrowing, stop) else {
-            return self.update(index, Update::Bound(narrowing.below));
-        };
-        if pieces.largest() >= self.parts[index].instance.graph().size() {
-            return Ok(false);
-        }
-        let (cost, bound) = pieces.totals();
-        let bound = bound.min(narrowing.below);
-        check_bound(bound.max(self.parts[index].lower_bound), cost.min(self.links[index].cost))?;
-        self.links[index].narrowed = Some(self.splits.len());
-        let size = pieces.size();
-        self.add(pieces, Some((index, narrowing)));
-        self.improve(index, (cost, size), bound);
-        Ok(true)
-    }
-
     /// The best cover of a part, narrowed or not.
     pub fn best_cover(&self, index: usize) -> Vec<Vertex> {
         let narrowed = self.links[index].narrowed.map(|split| &self.splits[split]);
@@ -286,73 +209,6 @@ impl Plan {
         let other_costs =
             self.merged_cost() - indices.iter().map(|&index| self.links[index].cost).sum::<Cost>();
         [Some(budget.saturating_sub(other_bounds)), budget.checked_sub(other_costs)]
-    }
-
-    /// The cost and the size of the best whole cover, in the parts' terms.
-    fn best(&self) -> (Cost, usize) {
-        let start = self.start_cover.as_ref().filter(|start| start.1 < self.merged_cost());
-        start
-            .map_or((self.merged_cost(), self.splits[0].size), |(cover, cost)| (*cost, cover.len()))
-    }
-
-    /// The cover and the bound of the whole instance.
-    pub fn progress(&self) -> Progress {
-        let ((cost, size), factor) = (self.best(), self.cost_factor);
-        let lower_bound = self.splits[0].bound * factor.unwrap_or(1);
-        Progress { size, cost: factor.map(|factor| (factor * cost) as u64), lower_bound }
-    }
-
-    /// The status, once more search cannot change it.
-    pub fn verdict(&self) -> Option<Status> {
-        let (cost, bound) = (self.best().0, self.splits[0].bound);
-        match self.budget {
-            _ if self.protected_path.is_some() => Some(Status::Infeasible),
-            Some(budget) if cost <= budget && self.is_whole_job => Some(Status::WithinBudget),
-            Some(budget) if bound > budget => Some(Status::OverBudget),
-            _ if cost == bound || self.cost_factor == Some(0) => Some(Status::Optimal),
-            _ if self.gap.is_some_and(|gap| gap.is_met(cost, bound)) => Some(Status::Feasible),
-            _ => None,
-        }
-    }
-
-    /// The best whole cover, checked against `instance`, the plan's input.
-    /// Without a verdict the status is `undecided`.
-    pub fn solution(
-        &self,
-        instance: &Instance,
-        undecided: Status,
-        elapsed: Duration,
-    ) -> Result<Solution, SolveError> {
-        let mut cover = match &self.start_cover {
-            Some((start, cost)) if *cost < self.merged_cost() => start.clone(),
-            _ => self.splits[0].merge(|part| self.best_cover(part)),
-        };
-        cover.sort_unstable();
-        let (progress, has_cover) = (self.progress(), self.protected_path.is_none());
-        if has_cover
-            && instance.costs().is_some_and(|costs| cover.iter().any(|&v| costs[v as usize] == 0))
-        {
-            // Vertices that cost nothing were all cut, needed or not.
-            let is_cut = flags(instance.graph().vertex_count(), &cover);
-            cover = cover_near(instance, |v| is_cut[v as usize]);
-        }
-        if has_cover {
-            instance.check_cover(&cover).map_err(SolveError::InvalidCover)?;
-        }
-        let (cost, lower_bound) = (instance.cost_of(&cover), progress.lower_bound);
-        check_bound(lower_bound, cost)?;
-        // The verdict rests on the sums, so the cover must be as good as they say.
-        check_bound(cost, progress.objective())?;
-        Ok(Solution {
-            status: self.verdict().unwrap_or(undecided),
-            cover,
-            cost: progress.cost.filter(|_| has_cover).map(|_| cost as u64),
-            lower_bound,
-            protected_path: self.protected_path,
-            elapsed,
-            slot_time: elapsed,
-            stats: self.stats.clone(),
-        })
     }
 }
 

@@ -1,9 +1,12 @@
 //! Seeded schedules of everything that can happen to a slice, against brute force.
 
 use std::cell::RefCell;
+use std::time::Duration;
 
 use super::*;
+use crate::solve::Status;
 use crate::solve::engines::search::Inbox;
+use crate::solve::engines::search::Update;
 use crate::solve::proof::{Answer, Method};
 use crate::solve::workbench::Workbench;
 use crate::testing::{Rng, brute_force, cost_some, protect_some, random_cubic, random_instance};

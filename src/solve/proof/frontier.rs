@@ -9,9 +9,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::tuning::MOST_FRONTIER_NODES;
 use crate::graph::{Cost, Vertex};
 use crate::solve::basics::cubes::{CLOSED, Node, Tree};
+use crate::solve::tuning::MOST_FRONTIER_NODES;
 
 pub(super) type LeafId = u32;
 const ROOT: u32 = 0;

@@ -4,8 +4,8 @@
 //! itself. So goals rise in steps that each take several times the effort of the last, and jump to
 //! the end once that is in reach.
 
-use super::tuning::{AFFORDABLE_PROOF, LEAST_GROWTH, LONGEST_JUMP};
 use crate::graph::{Cost, Instance};
+use crate::solve::tuning::{AFFORDABLE_PROOF, LEAST_GROWTH, LONGEST_JUMP};
 
 #[derive(Debug)]
 pub(super) struct Levels {

@@ -8,19 +8,22 @@ mod levels;
 mod order;
 mod shares;
 mod tiling;
-pub(crate) mod tuning;
+mod weights;
 
 use std::sync::Arc;
 
 use self::frontier::{Frontier, LeafId};
 use self::levels::Levels;
 pub(crate) use self::order::{Answer, Hints, Method, Narrowing, Order, Prospect};
+#[cfg(any(test, feature = "server"))]
 pub(crate) use self::shares::Account;
 use self::shares::{Grant, Shares};
 use self::tiling::Tiling;
 use super::basics::cubes::Tree;
 use super::{Engine, SolveError};
-use crate::graph::{Cost, Instance, Lists, Vertex};
+#[cfg(any(test, feature = "server"))]
+use crate::graph::Lists;
+use crate::graph::{Cost, Instance, Vertex};
 
 /// One component of a reduced instance, with a valid cover and a proven bound.
 #[derive(Debug, Clone)]
@@ -69,6 +72,7 @@ pub(super) struct Lease {
 }
 
 /// A proof without its leases, for a checkpoint.
+#[cfg(any(test, feature = "server"))]
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Snapshot {
     pub accounts: Vec<Account>,

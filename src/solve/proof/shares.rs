@@ -3,8 +3,9 @@
 
 use super::Part;
 use super::order::{Method, Prospect};
-use super::tuning::{self, Weight};
+use super::weights::weight;
 use crate::solve::Engine;
+use crate::solve::tuning::{self, weights::Weight};
 
 /// What a method has had, and how it fared.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,7 +75,7 @@ impl Shares {
     /// Makes the members those of the engine. Any that there are keep their accounts.
     fn enlist(&mut self) {
         for method in Method::ALL {
-            let Some(weight) = tuning::weight(self.engine, method, &self.part) else {
+            let Some(weight) = weight(self.engine, method, &self.part) else {
                 continue;
             };
             if let Some(member) = self.member(method) {

@@ -1,7 +1,7 @@
 //! Patches that share no vertex, handed out in tiles. Their bounds add up.
 
-use super::tuning::TILES;
 use crate::graph::{Cost, Lists};
+use crate::solve::tuning::TILES;
 
 #[derive(Debug, Default)]
 pub(super) struct Tiling {

@@ -53,27 +53,7 @@ impl Workbench {
         let search =
             Search::new(&part.instance, part.cover.clone(), part.lower_bound, stop, report);
         let search = search.among_others(order.cutoff, inbox);
-        let t0 = std::time::Instant::now();
         let mut answer = Job { search: &search, kit: &kit, order, memory }.run();
-        if super::basics::knob("LOG", 0.0) > 0.0
-            && t0.elapsed().as_secs_f64() > super::basics::knob("LOGMIN", 0.0)
-        {
-            eprintln!(
-                "{:?} n {} m {} effort {} spent {} took {}us {:?} {}..{} goal {} cubes {} narrow {:?}",
-                order.method,
-                part.instance.graph().vertex_count(),
-                part.instance.graph().edge_count(),
-                order.effort / 1000,
-                answer.spent / 1000,
-                t0.elapsed().as_micros(),
-                answer.prospect,
-                search.lower(),
-                search.upper(),
-                order.goal,
-                answer.subtrees.len(),
-                answer.narrowing.as_ref().map(|n| (n.cut.len(), n.kept.len()))
-            );
-        }
         answer.stats = search.take_stats();
         if search.is_solved() || answer.narrowing.is_some() {
             lock(&self.kits).retain(|other| !Arc::ptr_eq(other, &kit));

@@ -12,7 +12,7 @@ mod tests;
 
 use fastrand::Rng;
 
-use self::choice::Chooser;
+use self::choice::choose;
 use self::node::Node;
 use self::symmetry::Symmetry;
 use super::compression;
@@ -22,8 +22,8 @@ use crate::graph::{Cost, Vertex, flags};
 use crate::solve::Stats;
 use crate::solve::basics::cubes::{Fix, Tree};
 use crate::solve::basics::greedy::cover_in_order;
-use crate::solve::basics::knob;
 use crate::solve::basics::poll::Poll;
+use crate::solve::tuning::branching as tuning;
 
 const LANES: usize = 8;
 
@@ -31,7 +31,6 @@ pub(crate) struct Branching {
     relaxation: Relaxation<LANES>,
     /// Where a cube starts whose parent was solved elsewhere.
     root: Point,
-    chooser: Chooser,
     symmetry: Symmetry,
     /// The nodes that the last slices handed back, in case they come here again.
     paused: Vec<Node>,
@@ -71,10 +70,9 @@ impl Branching {
         Some(Self {
             relaxation: root.with_lanes(poll)?,
             root: root.point(0),
-            chooser: Chooser::new(root.marked.demands.len()),
             symmetry: Symmetry::default(),
             paused: Vec::new(),
-            most_points: (memory / root.bytes_per_lane().max(1)).min(512),
+            most_points: (memory / root.bytes_per_lane().max(1)).min(tuning::MOST_POINTS),
             rounds: 0,
         })
     }
@@ -110,10 +108,6 @@ impl Branching {
         {}
         search.record(Stats::of_engine(name, dive.nodes));
 
-        let mut st = Stats::default();
-        st.count_rule("knob steps", poll.steps());
-        st.count_rule("knob nodes", dive.nodes);
-        search.record(st);
         let Dive { lanes, mut waiting, .. } = dive;
         for (lane, node) in lanes.into_iter().enumerate() {
             waiting
@@ -131,16 +125,17 @@ impl Branching {
     fn round(&mut self, dive: &mut Dive<'_>, rng: &mut Rng, poll: &mut Poll<'_>) -> Option<()> {
         self.fill_lanes(dive, poll)?;
         self.relaxation.set_profits();
-        let floors = self.relaxation.solve(knob("ITER", 30.0) as usize, poll)?;
+        let floors = self.relaxation.solve(tuning::ITERATIONS, poll)?;
         self.rounds += 1;
         for (lane, floor) in floors.into_iter().enumerate() {
             if let Some(node) = dive.lanes[lane].take() {
                 dive.lanes[lane] = self.look(dive, node, lane, floor, rng, poll);
             }
         }
-        if self.rounds.is_multiple_of(knob("PERIOD", 5.0) as u64) {
+        if self.rounds.is_multiple_of(tuning::REVISION_PERIOD) {
             let before = poll.steps();
             self.revise(dive, rng, poll)?;
+            // Its steps jump about in memory, and take longer than those of an iteration.
             poll.spend(2 * (poll.steps() - before) as usize);
         }
         poll.spend(6 * self.relaxation.size())
@@ -172,19 +167,17 @@ impl Branching {
 
     /// Cuts off some lanes' solutions, and renews the program.
     fn revise(&mut self, dive: &mut Dive<'_>, rng: &mut Rng, poll: &mut Poll<'_>) -> Option<()> {
-        let cycle_steps = (knob("TCYC", 2.0) * self.relaxation.size() as f64) as u64;
         let effort = Effort {
-            clique_tries: knob("TTRIES", 1.0) as usize,
-            cycle_steps,
-            least_violation: knob("TVIOL", 0.1) as f32,
+            clique_tries: 1,
+            cycle_steps: tuning::CYCLE_ITERATIONS * self.relaxation.size() as u64,
+            least_violation: tuning::LEAST_VIOLATION,
         };
         let mut busy: Vec<usize> = (0..LANES).filter(|&lane| dive.lanes[lane].is_some()).collect();
         rng.shuffle(&mut busy);
-        for &lane in busy.iter().take(knob("TLANES", 2.0) as usize) {
+        for &lane in busy.iter().take(tuning::SEPARATED_LANES) {
             self.relaxation.separate(lane, effort, rng, poll)?;
         }
-        let moves =
-            self.relaxation.revise([knob("TPAT", 3.0) as u8, knob("TCPAT", 6.0) as u8], poll)?;
+        let moves = self.relaxation.revise(tuning::COLUMN_PATIENCE, poll)?;
         let starts =
             dive.waiting.iter_mut().chain(&mut self.paused).flat_map(|node| &mut node.start);
         let mut count = 0;
@@ -211,45 +204,39 @@ impl Branching {
             (scale.inexact(floor), scale.inexact(relaxation.promise(lane).max(floor)));
         node.looks += 1;
         if floor > highest {
-            self.chooser.learn(&node, promise);
             dive.nodes += 1;
             return None;
         }
         node.bound = node.bound.max(scale.round_up(floor));
-        let is_near = promise > scale.inexact(highest) - knob("NEAR", 0.1);
-        let is_rough = promise - value > knob("ROUGH", 1.0) || !node.has_parent();
-        if node.looks < knob("LOOKS", 8.0) as usize && (is_near || is_rough) {
+        let is_near = promise > scale.inexact(highest) - tuning::NEAR;
+        let is_rough = promise - value > tuning::ROUGH || !node.has_parent;
+        if node.looks < tuning::MOST_LOOKS && (is_near || is_rough) {
             return Some(node);
         }
-        self.chooser.learn(&node, promise);
         dive.nodes += 1;
         let stays: Vec<f32> =
             (0..node.states.len() as Vertex).map(|v| relaxation.stay(v, lane)).collect();
-        if knob("RCFIX", 1.0) > 0.0 {
-            for (v, state) in
-                (0..).zip(&mut node.states).filter(|(_, state)| **state == State::Open)
-            {
-                *state = relaxation.implied_state(v, lane, highest);
-            }
+
+        for (v, state) in (0..).zip(&mut node.states).filter(|(_, state)| **state == State::Open) {
+            *state = relaxation.implied_state(v, lane, highest);
         }
         let graph = relaxation.marked.graph();
-        let mut choice = self.chooser.choose(graph, &node.states, &stays, dive.basis.as_deref());
+        let mut choice = choose(graph, &node.states, &stays, dive.basis.as_deref());
         if choice.is_none() && dive.basis.is_some() {
             node.propagate(dive.search.instance, &relaxation.marked).then_some(())?;
             let [cut, kept] = [State::Cut, State::Kept].map(|state| node.vertices(state));
             if compression::solve_disjoint(dive.search, &cut, &kept, dive.goal(), poll) {
                 return None;
             }
-            choice = self.chooser.choose(graph, &node.states, &stays, None);
+            choice = choose(graph, &node.states, &stays, None);
         }
         // With nothing left open, this finds the node's one cover, if it has any.
-        if choice.is_none() || rng.u32(..knob("ROUNDING", 32.0) as u32) == 0 {
+        if choice.is_none() || rng.u32(..tuning::ROUNDING_PERIOD) == 0 {
             round_to_cover(dive.search, &node.states, &stays);
         }
         let vertex = choice?;
         let orbit = self.symmetry.orbit(&relaxation.marked, &mut node, vertex, poll);
-        let [kept, mut cut] = [Fix::keep(vertex), Fix::cut(vertex)]
-            .map(|fix| node.child(fix, promise, stays[vertex as usize]));
+        let [kept, mut cut] = [Fix::keep(vertex), Fix::cut(vertex)].map(|fix| node.child(fix));
         orbit.into_iter().for_each(|twin| cut.cut_by_symmetry(twin));
         cut.start = (dive.waiting.len() < self.most_points).then(|| relaxation.point(lane));
         dive.waiting.push(cut);

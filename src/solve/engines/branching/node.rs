@@ -6,14 +6,6 @@ use crate::solve::basics::marked::Marked;
 use crate::solve::basics::remainder::Remainder;
 use crate::solve::engines::relaxation::{Point, State, root_states};
 
-/// The decision that made a node, and how its parent stood.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Origin {
-    pub fix: Fix,
-    pub value: f64,
-    pub stay: f32,
-}
-
 #[derive(Debug, Default)]
 pub(super) struct Node {
     /// Which of the slice's cubes it lies in.
@@ -27,7 +19,8 @@ pub(super) struct Node {
     pub states: Vec<State>,
     pub goal: Cost,
     pub bound: Cost,
-    pub origin: Option<Origin>,
+    /// Whether it starts from its parent's solution, and not from the root's.
+    pub has_parent: bool,
     pub start: Option<Point>,
     pub looks: usize,
 }
@@ -41,16 +34,12 @@ impl Node {
         (0..).zip(&self.states).filter(|&(_, &own)| own == state).map(|(v, _)| v).collect()
     }
 
-    pub fn has_parent(&self) -> bool {
-        self.origin.is_some()
-    }
-
-    pub fn child(&self, fix: Fix, value: f64, stay: f32) -> Self {
+    pub fn child(&self, fix: Fix) -> Self {
         let mut child = Self {
             fixes: self.fixes.clone(),
             mirrored: self.mirrored.clone(),
             states: self.states.clone(),
-            origin: Some(Origin { fix, value, stay }),
+            has_parent: true,
             start: None,
             looks: 0,
             ..*self

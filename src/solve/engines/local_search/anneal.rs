@@ -6,11 +6,8 @@ use fastrand::Rng;
 use crate::graph::{Cost, Instance, Vertex};
 use crate::solve::basics::poll::Poll;
 use crate::solve::basics::remainder::Remainder;
+use crate::solve::tuning::local_search::{COLD, COLD_WITH_COSTS};
 
-/// The chance of a move that loses one mean cost, at the end of a run. With costs, moves lose any
-/// small part of that, and so a run must end much colder.
-const COLD: f64 = 1e-3;
-const COLD_WITH_COSTS: f64 = 1e-15;
 /// A run cools in this many stages, and draws what a move may lose from a table of this size.
 const COOLING_STAGES: u64 = 16;
 const ALLOWANCES: usize = 1024;
@@ -29,11 +26,7 @@ pub(super) fn anneal(
     poll: &mut Poll<'_>,
 ) -> Vec<Vertex> {
     let remainder = Remainder::without(instance.graph(), &start);
-    let cold = if instance.costs().is_some() {
-        crate::solve::basics::knob("COLD", COLD_WITH_COSTS)
-    } else {
-        COLD
-    };
+    let cold = if instance.costs().is_some() { COLD_WITH_COSTS } else { COLD };
     let [hot, cold] = [hot, cold].map(|chance| instance.mean_cost() / -chance.ln());
     let mut walk =
         Walk { instance, remainder, cover: start.clone(), rng, allowances: [0; ALLOWANCES] };

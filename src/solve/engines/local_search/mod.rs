@@ -13,16 +13,7 @@ use crate::solve::basics::marked::Marked;
 use crate::solve::basics::poll::Poll;
 use crate::solve::basics::remainder::Remainder;
 use crate::solve::engines::treewidth::{Limits, solve_if_narrow};
-
-/// The first chances of a move that loses one mean cost, of which each run draws one. Most graphs want the
-/// first, but on symmetric ones the best covers are like crystals, and form only when it is hotter.
-const HEATS: [f64; 4] = [0.05, 0.05, 0.15, 0.5];
-/// A cut vertex next to more vertices of other pieces than this seldom gets to stay, and is left
-/// out of a run. Each run draws one of these, too.
-const CROWDS: [usize; 4] = [4, 6, 10, 20];
-/// What the tables of one piece may take: work per vertex and edge, and bytes.
-const TABLE_WORK: u64 = 1000;
-const TABLE_MEMORY: usize = 16 << 20;
+use crate::solve::tuning::local_search::{CROWDS, HEATS, TABLE_MEMORY, TABLE_WORK};
 
 /// Spends about `effort` on a better cover, and tells whether it found one.
 pub(crate) fn improve(search: &Search<'_>, effort: u64, rng: &mut Rng) -> bool {
@@ -40,10 +31,6 @@ pub(crate) fn anneal_once(search: &Search<'_>, effort: u64, rng: &mut Rng) -> Ve
     // A run needs time to cool, so it must end before the clock does.
     let time_left = search.stop().time_left().map_or(u64::MAX, |time| time.as_nanos() as u64);
     let (hot, crowd) = (HEATS[rng.usize(..HEATS.len())], CROWDS[rng.usize(..CROWDS.len())]);
-    let (hot, crowd) = (
-        crate::solve::basics::knob("HOT", hot),
-        crate::solve::basics::knob("CROWD", crowd as f64) as usize,
-    );
     let (mut found, rest) = hopeless_and_rest(instance, &search.cover(), crowd);
     let core = Splitter::new(instance).induced(&rest);
     let enough = search.lower().saturating_sub(instance.cost_of(&found));

@@ -13,6 +13,7 @@ mod prices;
 mod primal_dual;
 mod revise;
 mod root;
+mod scale;
 mod separation;
 mod skeleton;
 #[cfg(test)]
@@ -22,13 +23,13 @@ mod warm_start;
 use std::sync::Arc;
 
 use self::dual_bound::DualBound;
-pub(crate) use self::dual_bound::Scale;
 use self::model::Model;
 pub(crate) use self::prices::Prices;
 pub(crate) use self::primal_dual::Point;
 use self::primal_dual::Program;
 use self::revise::Additions;
 pub(crate) use self::root::Root;
+pub(crate) use self::scale::Scale;
 pub(crate) use self::separation::Effort;
 use self::skeleton::Skeleton;
 use crate::graph::Vertex;

@@ -121,8 +121,8 @@ impl Model {
                     at_vertices.push((2 * link.ends[0] + u32::from(link.sign < 0), row));
                 }
                 if link.edge_sign != 0 {
- at_edges.push((2 * edge + u32::from(link.edge_sign < 0), row));
-}
+                    at_edges.push((2 * edge + u32::from(link.edge_sign < 0), row));
+                }
             }
         }
         let at_vertices = Lists::grouped(2 * self.vertex_count, &at_vertices);

@@ -8,8 +8,8 @@
 use multiversion::multiversion;
 
 use super::matrix::{BLOCK, Block, Blocks, Lines, Vector};
-use crate::solve::basics::knob;
 use crate::solve::basics::poll::Poll;
+use crate::solve::tuning::relaxation as tuning;
 
 /// A program as its author numbers it.
 #[derive(Debug, Default)]
@@ -140,10 +140,9 @@ impl<const LANES: usize> Program<LANES> {
         poll.spend(4 * columns.matrix.size())?;
         rows.matrix = Blocks::new(&by_row, &row_order, &columns.places, width as u32);
         poll.spend(4 * rows.matrix.size())?;
-        let balance = (if LANES == 1 { knob("BAL1", 2.5) } else { knob("BAL8", 2.0) }) as f32;
-        let boost = knob("BOOST", 1.0) as f32;
-        columns.set_steps(by_column, height, cancelling.iter().map(|pair| pair.0), boost * balance);
-        rows.set_steps(&by_row, width, cancelling.iter().map(|pair| pair.1), boost / balance);
+        let balance = if LANES == 1 { tuning::ROOT_BALANCE } else { tuning::TREE_BALANCE };
+        columns.set_steps(by_column, height, cancelling.iter().map(|pair| pair.0), balance);
+        rows.set_steps(&by_row, width, cancelling.iter().map(|pair| pair.1), 1.0 / balance);
         let of_rows = |value: &dyn Fn(Option<f32>) -> f32| {
             let mut values: Vec<_> =
                 row_order.iter().map(|&row| value(limits[row as usize])).collect();
@@ -199,13 +198,12 @@ impl<const LANES: usize> Program<LANES> {
     pub fn run(&mut self, iterations: usize, poll: &mut Poll<'_>) {
         self.moving.copy_from_slice(&self.columns.settled);
         self.rows.output[..self.rows.settled.len()].copy_from_slice(&self.rows.settled);
-        let (steps, strength) =
-            (self.size() / if LANES == 1 { 2 } else { 1 }, knob("PULL", 0.4) as f32);
+        let steps = self.size() / if LANES == 1 { 2 } else { 1 };
         for iteration in 1..iterations {
             if poll.spend(steps).is_none() {
                 break;
             }
-            iterate::<LANES, false>(self, strength / (iteration + 1) as f32);
+            iterate::<LANES, false>(self, tuning::ANCHORING / (iteration + 1) as f32);
         }
         iterate::<LANES, true>(self, 0.0);
     }

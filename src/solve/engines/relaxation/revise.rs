@@ -10,8 +10,8 @@ use super::model::{ABSENT, Model, links, sides};
 use super::primal_dual::Point;
 use super::skeleton::Skeleton;
 use crate::graph::{Lists, Vertex};
-use crate::solve::basics::knob;
 use crate::solve::basics::poll::Poll;
+use crate::solve::tuning::relaxation as tuning;
 
 /// What waits for the next revision. Some of it may be in the program already.
 #[derive(Debug, Default)]
@@ -83,18 +83,17 @@ impl<const LANES: usize> Relaxation<LANES> {
         for (row, age) in self.row_ages.iter_mut().enumerate() {
             *age *= u8::from(!is_used(self.program.price(row)));
         }
-        let near = knob(if LANES == 1 { "KEEP" } else { "TKEEP" }, 0.2) as f32;
         for (column, age) in self.column_ages.iter_mut().enumerate() {
-            let margins = self.program.reduced_profit(column).map(|profit| profit + near);
+            let margins =
+                self.program.reduced_profit(column).map(|profit| profit + tuning::NEAR_USE);
             *age *= u8::from(!is_used(&margins) & !is_used(self.program.value(column)));
         }
         let gaining = &mut self.bound.gaining_leaves;
         gaining.sort_unstable_by_key(|&(leaf, gain, centre)| {
             (leaf, Reverse(gain), hash((leaf, centre)))
         });
-        let most = knob("NEWLEAVES", 12.0) as usize;
         for of_leaf in gaining.chunk_by(|a, b| a.0 == b.0) {
-            let best = of_leaf.iter().take(most);
+            let best = of_leaf.iter().take(tuning::NEW_LEAVES);
             self.additions.leaves.extend(best.map(|&(leaf, _, centre)| [leaf, centre]));
         }
         let triangles =
@@ -102,20 +101,16 @@ impl<const LANES: usize> Relaxation<LANES> {
         self.additions.triangles.extend(triangles.map(|best| best.1));
     }
 
-    /// Takes in the additions, and drops what has been idle for more than `patience` revisions.
+    /// Takes in the additions, and drops the rows and columns that have been idle for too long.
     /// The lanes keep their cubes and points. `None`, with nothing changed, if it is over first.
-    pub fn revise(
-        &mut self,
-        [patience, column_patience]: [u8; 2],
-        poll: &mut Poll<'_>,
-    ) -> Option<Renumbering> {
+    pub fn revise(&mut self, column_patience: u8, poll: &mut Poll<'_>) -> Option<Renumbering> {
         let (old, new) = (&self.model, &self.additions);
         let count = old.vertex_count;
         let mut moves = Renumbering {
             rows: (0..count as u32).collect(),
             columns: (0..2 * count as u32).collect(),
         };
-        let is_live_row = |row: usize| self.row_ages[row] <= patience;
+        let is_live_row = |row: usize| self.row_ages[row] <= tuning::PATIENCE;
         let is_live = |column: usize| self.column_ages[column] <= column_patience;
         let mut model = Model { vertex_count: count, ..Model::default() };
         let leaves = (old.leaves.iter().copied(), old.first_leaf_column());

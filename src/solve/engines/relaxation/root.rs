@@ -1,20 +1,21 @@
 //! The relaxation of a whole instance, round by round: first with cliques, then with cycles too.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::model::{LARGEST_CLIQUE, Model};
-use super::primal_dual::Point;
 use super::revise::leaf_limits;
 use super::skeleton::Skeleton;
 use super::{Effort, Prices, Relaxation, State};
 use crate::graph::{Cost, Graph, Vertex};
 use crate::solve::basics::adjacency::Adjacency;
 use crate::solve::basics::bound::disjoint_cliques;
-use crate::solve::basics::knob;
 use crate::solve::basics::marked::Marked;
 use crate::solve::basics::poll::Poll;
+use crate::solve::tuning::relaxation as tuning;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -42,19 +43,15 @@ impl Root {
     pub fn new(marked: &Arc<Marked>, poll: &mut Poll<'_>) -> Option<Self> {
         let (graph, instance) = (marked.graph(), &marked.instance);
         let adjacency = Arc::new(Adjacency::new(graph));
-        let large = disjoint_cliques(instance, &adjacency, LARGEST_CLIQUE, poll)?;
         let mut model = Model {
             vertex_count: graph.vertex_count(),
-            cliques: large.clone(),
+            cliques: disjoint_cliques(instance, &adjacency, LARGEST_CLIQUE, poll)?,
             ..Model::default()
         };
         add_first_cliques(marked, &adjacency, &mut model, poll)?;
         let skeleton = Skeleton::new(graph, &model.cliques, poll)?;
         model.leaf_limits = leaf_limits(&model, &skeleton, |_| false, poll)?;
-        let mut start = Point { values: Vec::new(), prices: vec![0.0; model.vertex_count] };
-        start.prices.resize(model.vertex_count + large.len(), knob("LARGEPRICE", 0.0) as f32);
-        let mut relaxation = Relaxation::new(marked.clone(), adjacency, (model, skeleton), poll)?;
-        relaxation.program.go_to(0, &start);
+        let relaxation = Relaxation::new(marked.clone(), adjacency, (model, skeleton), poll)?;
         Some(Self::at(relaxation, Phase::Cliques))
     }
 
@@ -105,57 +102,29 @@ impl Root {
     /// Runs one round, and returns the bound that it proves. `None` if it is over first.
     pub fn improve(&mut self, cutoff: Cost, poll: &mut Poll<'_>) -> Option<Cost> {
         let rounds = self.floors.len();
-        let before = poll.steps();
-        let t0 = std::time::Instant::now();
         if self.floor.take().is_some() {
-            let cycle_steps = if self.phase == Phase::Cliques {
-                0
-            } else {
-                knob("CYCSTEPS", 30.0) as u64 * self.relaxation.size() as u64
-            };
+            let cycle_iterations = if self.has_cycles() { tuning::CYCLE_ITERATIONS } else { 0 };
+            let is_early = rounds < tuning::EARLY_ROUNDS;
             let effort = Effort {
-                clique_tries: if rounds < 8 { 1 } else { knob("TRIES", 3.0) as usize },
-                cycle_steps,
-                least_violation: knob("VIOL", 0.02) as f32,
+                clique_tries: if is_early { 1 } else { tuning::LATE_CLIQUE_TRIES },
+                cycle_steps: cycle_iterations * self.relaxation.size() as u64,
+                least_violation: tuning::LEAST_VIOLATION,
             };
             self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), poll)?;
-            self.relaxation.revise([knob("PAT", 3.0) as u8, knob("CPAT", 3.0) as u8], poll)?;
+            self.relaxation.revise(tuning::PATIENCE, poll)?;
         }
-        let (t1, mid) = (t0.elapsed(), poll.steps());
-        let iterations = (knob("IT0", 20.0) as usize + knob("IT1", 4.0) as usize * rounds)
-            .min(knob("ITMAX", 150.0) as usize);
+        let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * rounds)
+            .min(tuning::MOST_ITERATIONS);
         let [floor] = self.relaxation.solve(iterations, poll)?;
         self.floor = Some(floor);
         self.floors.push(floor.max(self.floors.last().copied().unwrap_or(0)));
-        let scale = self.relaxation.scale;
-        if knob("LOG", 0.0) > 1.0 {
-            let m = &self.relaxation.model;
-            eprintln!(
-                "round {rounds} {:?} floor {:.2} promise {:.2} cut {cutoff} n {} cliques {} cycles {} limits {} leaves {} tri {} H {} size {} revise {:?}/{} solve {:?}/{}",
-                self.phase,
-                scale.inexact(floor),
-                scale.inexact(self.relaxation.promise(0)),
-                m.vertex_count,
-                m.cliques.len(),
-                m.cycles.len(),
-                m.leaf_limits.len(),
-                m.leaves.len(),
-                m.triangles.len(),
-                self.relaxation.skeleton.edge_count(),
-                self.relaxation.size(),
-                t1,
-                (mid - before) / 1000,
-                t0.elapsed() - t1,
-                (poll.steps() - mid) / 1000
-            );
-        }
         if self.has_stalled(cutoff) {
             self.prices = self.prices();
             self.phase =
                 if self.phase == Phase::Cliques { Phase::Cycles } else { Phase::Converged };
             self.phase_start = self.floors.len();
         }
-        Some(scale.round_up(floor))
+        Some(self.relaxation.scale.round_up(floor))
     }
 
     /// Whether the last third of this phase's rounds has closed too little of the gap.
@@ -166,11 +135,10 @@ impl Root {
             return false;
         };
         let gap = scale.inexact((scale.highest_below(cutoff) - now).max(0));
-        let share =
-            if self.phase == Phase::Cliques { knob("STALL1", 0.05) } else { knob("STALL2", 0.02) };
+        let share = if self.has_cycles() { tuning::CYCLE_STALL } else { tuning::CLIQUE_STALL };
         let enough = 0.01 + share * gap;
-        let is_solved =
-            scale.inexact(self.relaxation.promise(0) - now) < 4.0 * enough || floors.len() > 60;
+        let is_solved = scale.inexact(self.relaxation.promise(0) - now) < 4.0 * enough
+            || floors.len() > tuning::MOST_ROUGH_ROUNDS;
         scale.inexact(now - floors[then]) < enough && is_solved
     }
 
@@ -199,8 +167,8 @@ fn add_first_cliques(
 ) -> Option<()> {
     let graph: &Graph = marked.graph();
     let (mut near, mut clique) = (Vec::new(), Vec::new());
-    let mut seen = rustc_hash::FxHashSet::default();
-    let first = knob("FIRST", 8.0) as usize;
+    let mut seen = FxHashSet::default();
+    let first = tuning::FIRST_NEIGHBOURS;
     for v in graph.vertices() {
         poll.spend(200 + 4 * graph.degree(v))?;
         near.splice(.., graph.neighbours(v).iter().copied());
@@ -218,7 +186,7 @@ fn add_first_cliques(
                 }
             }
             clique.sort_unstable();
-            if seen.insert(std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, &clique)) {
+            if seen.insert(FxBuildHasher.hash_one(&clique)) {
                 model.cliques.push(clique.iter().copied());
             }
             if marked.allows_leaf(u, v) {

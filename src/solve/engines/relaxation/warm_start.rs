@@ -84,10 +84,16 @@ impl Relaxation<1> {
 fn is_sound(model: &Model, graph: &Graph) -> bool {
     let is_vertex = |&v: &u32| (v as usize) < graph.vertex_count();
     let is_rising = |list: &[u32]| list.is_sorted_by(|a, b| a < b);
-    let is_ring = |cycle: &[u32]| (4..16).contains(&cycle.len()) && (0..cycle.len()).all(|at| !cycle[..at].contains(&cycle[at]));
+    let is_ring = |cycle: &[u32]| {
+        (4..16).contains(&cycle.len())
+            && (0..cycle.len()).all(|at| !cycle[..at].contains(&cycle[at]))
+    };
     let columns = model.leaves.as_flattened().iter().chain(model.triangles.as_flattened());
     model.cliques.iter().all(|clique| is_rising(clique) && clique.len() <= LARGEST_CLIQUE)
-        && model.cycles.iter().all(|cycle| odd_count(cycle) % 2 == 1 || odd_count(cycle) == 0 && is_ring(cycle))
+        && model
+            .cycles
+            .iter()
+            .all(|cycle| odd_count(cycle) % 2 == 1 || odd_count(cycle) == 0 && is_ring(cycle))
         && model.cycles.items().iter().all(|link| is_vertex(&(link / 2)))
         && model.cliques.items().iter().chain(columns).all(is_vertex)
         && is_rising(&model.leaf_limits)

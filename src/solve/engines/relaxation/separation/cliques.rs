@@ -4,14 +4,13 @@ use fastrand::Rng;
 
 use super::{Effort, NEGLIGIBLE, Solution};
 use crate::graph::{Lists, Vertex};
-use crate::solve::basics::knob;
 use crate::solve::basics::poll::Poll;
 use crate::solve::engines::relaxation::Relaxation;
 use crate::solve::engines::relaxation::model::LARGEST_CLIQUE;
+use crate::solve::tuning::relaxation as tuning;
 
 pub(super) fn separate<const LANES: usize>(
     relaxation: &Relaxation<LANES>,
-    lane: usize,
     solution: &Solution,
     effort: Effort,
     found: &mut Lists,
@@ -20,11 +19,6 @@ pub(super) fn separate<const LANES: usize>(
 ) -> Option<()> {
     let graph = relaxation.marked.graph();
     let count = graph.vertex_count();
-    let losses = relaxation.bound.losses_staying.iter();
-    let near = if LANES == 1 { knob("LIFT", 0.0) } else { knob("TLIFT", 0.5) };
-    let is_near = |(loss, &stay): (&[i64; LANES], &f32)| {
-        stay > 0.0 || relaxation.scale.inexact(loss[lane]) < near
-    };
     let joining = solution.together.iter().enumerate().filter(|edge| *edge.1 > 0.0);
     let ends =
         joining.flat_map(|(edge, _)| relaxation.skeleton.ends(edge).map(|v| (v, edge as u32)));
@@ -38,14 +32,11 @@ pub(super) fn separate<const LANES: usize>(
         clique: Vec::new(),
         candidates: Vec::new(),
     };
-    let is_near: Vec<bool> = losses.zip(&solution.stays).map(is_near).collect();
     // What each vertex would keep if the new rows were paid for by their members of most degree.
-    // Without that, every neighbour of a hub would add a row to push the same hub down.
     let mut stays = solution.stays.clone();
     let mut seeds: Vec<Vertex> =
         graph.vertices().filter(|&v| stays[v as usize] > NEGLIGIBLE).collect();
     rng.shuffle(&mut seeds);
-    let damping = knob("DAMP", 0.5) as f32;
     for seed in seeds {
         for attempt in 0..effort.clique_tries {
             if stays[seed as usize] <= NEGLIGIBLE {
@@ -53,7 +44,11 @@ pub(super) fn separate<const LANES: usize>(
             }
             grower.candidates.splice(
                 ..,
-                graph.neighbours(seed).iter().copied().filter(|&u| is_near[u as usize]),
+                graph
+                    .neighbours(seed)
+                    .iter()
+                    .copied()
+                    .filter(|&u| solution.stays[u as usize] > 0.0),
             );
             poll.spend(10 + graph.degree(seed))?;
             let is_simple = grower.candidates.len() <= attempt + 1;
@@ -64,7 +59,8 @@ pub(super) fn separate<const LANES: usize>(
                 found.push(grower.clique.iter().copied());
                 let staying = grower.clique.iter().filter(|&&v| stays[v as usize] > NEGLIGIBLE);
                 if let Some(&hub) = staying.max_by_key(|&&v| graph.degree(v)) {
-                    stays[hub as usize] = (stays[hub as usize] - damping * violation).max(0.0);
+                    stays[hub as usize] =
+                        (stays[hub as usize] - tuning::HUB_DAMPING * violation).max(0.0);
                 }
             } else if is_simple {
                 break;

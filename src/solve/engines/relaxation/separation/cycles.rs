@@ -11,9 +11,9 @@ use fastrand::Rng;
 
 use super::{Effort, NEGLIGIBLE, Solution};
 use crate::graph::{Lists, Vertex};
-use crate::solve::basics::knob;
 use crate::solve::basics::poll::Poll;
 use crate::solve::engines::relaxation::skeleton::Skeleton;
+use crate::solve::tuning::relaxation as tuning;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Reached {
@@ -32,8 +32,8 @@ struct Finder<'a> {
     edges_at: Lists,
     /// For each edge, d.
     crossing: Vec<f32>,
-    /// What each edge costs besides: short cycles make sparse rows, and new ones should spread.
-    tolls: Vec<f32>,
+    /// What the search adds to each edge's length.
+    penalties: Vec<f32>,
     reached: Vec<Reached>,
     queue: BinaryHeap<Reverse<(u32, Vertex)>>,
 }
@@ -46,9 +46,6 @@ pub(super) fn separate(
     rng: &mut Rng,
     poll: &mut Poll<'_>,
 ) -> Option<()> {
-    if effort.cycle_steps == 0 {
-        return Some(());
-    }
     let (stays, count) = (&solution.stays, solution.stays.len());
     // The other rows imply the cycles through a vertex that is decided.
     let is_split = |v: &Vertex| (NEGLIGIBLE..1.0 - NEGLIGIBLE).contains(&stays[*v as usize]);
@@ -62,7 +59,7 @@ pub(super) fn separate(
         skeleton,
         edges_at: Lists::grouped(count, &usable),
         crossing: crossing.collect(),
-        tolls: vec![knob("TOLL", 0.02) as f32; skeleton.edge_count()],
+        penalties: vec![tuning::EDGE_PENALTY; skeleton.edge_count()],
         reached: vec![Reached::default(); count],
         queue: BinaryHeap::new(),
     };
@@ -79,8 +76,8 @@ pub(super) fn separate(
         // The row is half of the inequality on d.
         if (1.0 - length) / 2.0 > effort.least_violation {
             found.push(cycle.iter().map(|&(v, _, is_odd)| 2 * v + u32::from(is_odd)));
-            let toll = knob("SPREAD", 0.5) as f32 * (1.0 - length) / cycle.len() as f32;
-            cycle.iter().for_each(|&(_, edge, _)| finder.tolls[edge as usize] += toll);
+            let penalty = tuning::CYCLE_SPREAD * (1.0 - length) / cycle.len() as f32;
+            cycle.iter().for_each(|&(_, edge, _)| finder.penalties[edge as usize] += penalty);
         }
     }
     poll.spend(0)
@@ -107,10 +104,9 @@ impl Finder<'_> {
         self.queue.clear();
         self.queue.push(Reverse((0, root)));
         let (mut shortest, mut closing, mut settled) = (1.0, None, 0);
-        let most = knob("SETTLED", 100.0) as usize;
         while let Some(Reverse((_, v))) = self.queue.pop() {
             let here = self.reached[v as usize];
-            if 2.0 * here.distance >= shortest || settled == most {
+            if 2.0 * here.distance >= shortest || settled == tuning::CYCLE_REACH {
                 break;
             }
             if std::mem::replace(&mut self.reached[v as usize].is_settled, true) {
@@ -123,7 +119,7 @@ impl Finder<'_> {
             {
                 let (u, is_odd) = (self.across(edge, v), self.is_odd(edge));
                 let (there, onward) =
-                    (self.reached[u as usize], here.distance + self.tolls[edge as usize]);
+                    (self.reached[u as usize], here.distance + self.penalties[edge as usize]);
                 let distance = onward + self.length(edge, is_odd);
                 if there.search == search && there.is_settled {
                     let whole =

@@ -44,21 +44,16 @@ impl<const LANES: usize> Relaxation<LANES> {
     ) -> Option<()> {
         let solution = self.solution(lane);
         poll.spend(4 * self.model.column_count())?;
-        let mut found = std::mem::take(&mut self.additions);
-        let is_whole =
-            cliques::separate(self, lane, &solution, effort, &mut found.cliques, rng, poll)
-                .and_then(|()| {
-                    cycles::separate(
-                        &self.skeleton,
-                        &solution,
-                        effort,
-                        &mut found.cycles,
-                        rng,
-                        poll,
-                    )
-                }).and_then(|()| rings::separate(&self.skeleton, &solution, effort, &mut found.cycles, poll));
-        self.additions = found;
-        is_whole
+        let mut cliques = std::mem::take(&mut self.additions.cliques);
+        let is_whole = cliques::separate(self, &solution, effort, &mut cliques, rng, poll);
+        self.additions.cliques = cliques;
+        is_whole?;
+        if effort.cycle_steps > 0 {
+            let (skeleton, found) = (&self.skeleton, &mut self.additions.cycles);
+            cycles::separate(skeleton, &solution, effort, found, rng, poll)?;
+            rings::separate(skeleton, &solution, effort, found, poll)?;
+        }
+        Some(())
     }
 
     fn solution(&self, lane: usize) -> Solution {

@@ -3,62 +3,100 @@
 
 use super::{Effort, Solution};
 use crate::graph::{Lists, Vertex};
-use crate::solve::basics::knob;
 use crate::solve::basics::poll::Poll;
 use crate::solve::engines::relaxation::skeleton::Skeleton;
+use crate::solve::tuning::relaxation::{LEAST_RING_STAY, LONGEST_RING, RING_STEPS};
 
-/// The paths tried from one vertex. In a sparse graph that is all of them.
-const MOST_PATHS: usize = 300;
+const FAR: usize = LONGEST_RING;
 
+/// A depth-first search for the most violated cycle whose least vertex is the path's first.
 struct Finder<'a> {
-    neighbours: Lists,
+    neighbours: &'a Lists,
     stays: &'a [f32],
+    /// The edges from the first vertex to each of those `near` it; [`FAR`] for all others.
+    distances: Vec<usize>,
+    near: Vec<Vertex>,
     path: Vec<Vertex>,
-    paths_left: usize,
-    longest: usize,
-    /// The best cycle through the path's first vertex, and its violation.
-    best: (f32, Vec<Vertex>),
+    steps: usize,
+    best: Vec<Vertex>,
+    violation: f32,
 }
 
-pub(super) fn separate(skeleton: &Skeleton, solution: &Solution, effort: Effort, found: &mut Lists, poll: &mut Poll<'_>) -> Option<()> {
-    let (stays, longest) = (&solution.stays[..], knob("RING", 6.0) as usize);
-    if effort.cycle_steps == 0 || longest == 0 {
-        return Some(());
-    }
+pub(super) fn separate(
+    skeleton: &Skeleton,
+    solution: &Solution,
+    effort: Effort,
+    found: &mut Lists,
+    poll: &mut Poll<'_>,
+) -> Option<()> {
+    let stays = &solution.stays[..];
     let ends = (0..skeleton.edge_count()).map(|edge| skeleton.ends(edge));
-    let usable = ends.filter(|ends| ends.iter().all(|&v| stays[v as usize] > knob("RINGMIN", 0.2) as f32));
+    let usable = ends.filter(|ends| ends.iter().all(|&v| stays[v as usize] > LEAST_RING_STAY));
     let arcs: Vec<_> = usable.flat_map(|[u, v]| [(u, v), (v, u)]).collect();
-    let neighbours = Lists::grouped(stays.len(), &arcs);
-    let mut finder = Finder { neighbours, stays, path: Vec::new(), paths_left: 0, longest, best: Default::default() };
-    for first in 0..stays.len() as Vertex {
-        (finder.paths_left, finder.best.0) = (knob("PATHS", MOST_PATHS as f64) as usize, effort.least_violation);
-        let before = finder.paths_left;
+    let neighbours = &Lists::grouped(stays.len(), &arcs);
+    let mut finder = Finder {
+        neighbours,
+        stays,
+        distances: vec![FAR; stays.len()],
+        near: Vec::new(),
+        path: Vec::new(),
+        steps: 0,
+        best: Vec::new(),
+        violation: 0.0,
+    };
+    for first in (0..stays.len() as Vertex).filter(|&v| neighbours[v as usize].len() > 1) {
+        (finder.steps, finder.violation) = (0, effort.least_violation);
+        finder.measure_from(first);
         finder.extend(first, 0.0);
-        poll.spend(10 + 5 * (before - finder.paths_left))?;
-        if finder.best.0 > effort.least_violation {
-            found.push(finder.best.1.iter().map(|v| 2 * v));
+        if finder.violation > effort.least_violation {
+            found.push(finder.best.iter().map(|v| 2 * v));
         }
+        poll.spend(10 + 3 * finder.steps)?;
     }
     Some(())
 }
 
 impl Finder<'_> {
-    /// Goes on to `v` from a path of which `cut` is cut. Each cycle is found from its least vertex.
+    /// Searches breadth first among the later vertices, as far as a ring reaches.
+    fn measure_from(&mut self, first: Vertex) {
+        self.near.splice(.., [first]).for_each(|v| self.distances[v as usize] = FAR);
+        self.distances[first as usize] = 0;
+        let mut next = 0;
+        while let Some(&v) = self.near.get(next) {
+            let (around, distance) = (&self.neighbours[v as usize], self.distances[v as usize] + 1);
+            if 2 * distance > LONGEST_RING || 2 * self.steps > RING_STEPS {
+                break;
+            }
+            self.steps += around.len();
+            next += 1;
+            for &u in around {
+                if u > first && self.distances[u as usize] == FAR {
+                    self.distances[u as usize] = distance;
+                    self.near.push(u);
+                }
+            }
+        }
+    }
+
+    /// Goes on to `v` from a path of which `cut` is cut.
     fn extend(&mut self, v: Vertex, cut: f32) {
-        let cut = cut + 1.0 - self.stays[v as usize];
-        // Each further four vertices have one cut, and add one to the rank.
-        let best_rank = self.longest.div_ceil(4) as f32;
-        if self.paths_left == 0 || best_rank - cut <= self.best.0 {
+        let (cut, length) = (cut + 1.0 - self.stays[v as usize], self.path.len() + 1);
+        // The next three vertices may raise the rank for free. Each further four have one cut.
+        let best_rank = (length + 3).min(LONGEST_RING).div_ceil(4) as f32;
+        if self.steps > RING_STEPS || best_rank - cut <= self.violation {
             return;
         }
-        self.paths_left -= 1;
         self.path.push(v);
-        for at in self.neighbours.span(v as usize) {
-            let next = self.neighbours.items()[at];
-            let violation = self.path.len().div_ceil(4) as f32 - cut;
-            if next == self.path[0] && self.path.len() > 4 && violation > self.best.0 {
-                self.best = (violation, self.path.clone());
-            } else if next > self.path[0] && self.path.len() < self.longest && !self.path.contains(&next) {
+        let (distance, violation) = (self.distances[v as usize], length.div_ceil(4) as f32 - cut);
+        if distance == 1 && length > 4 && violation > self.violation {
+            self.violation = violation;
+            self.best.clone_from(&self.path);
+        }
+        let around = &self.neighbours[v as usize];
+        self.steps += 2 + around.len();
+        for &next in around {
+            if length + self.distances[next as usize] <= LONGEST_RING && !self.path.contains(&next)
+            {
                 self.extend(next, cut);
             }
         }

@@ -1,0 +1,80 @@
+//! The two methods that run once, before all others.
+
+use fastrand::Rng;
+
+use super::Job;
+use crate::graph::Cost;
+use crate::solve::basics::bound::clique_bound;
+use crate::solve::basics::marked::Marked;
+use crate::solve::basics::poll::Poll;
+use crate::solve::engines::treewidth::{Decomposition, Limits};
+use crate::solve::engines::{compression, local_search};
+use crate::solve::proof::{Answer, Narrowing};
+use crate::solve::reduce::{Depth, reduce};
+use crate::solve::tuning;
+
+impl Job<'_> {
+    /// Tries what finishes an easy part at once: cheap tables, a short compression, and cliques.
+    pub(super) fn glance(&self, poll: &mut Poll<'_>) -> Answer {
+        let (search, size, marked) = (self.search, self.size(), self.kit.marked());
+        let is_over = || search.is_over();
+        if size <= tuning::SMALL_PART {
+            let limits =
+                Limits { work: 1000 * size as u64, memory: self.memory, is_over: &is_over };
+            let decomposition = Decomposition::new(marked, &mut Poll::up_to(limits.work, &is_over));
+            if let Some(cheap) =
+                decomposition.filter(|d| d.estimate() < tuning::CHEAP_TABLES * size as f64)
+            {
+                let _ = self.conclude(cheap.solve(marked, None, limits), 0);
+            }
+        }
+        if !is_over()
+            && search.instance.costs().is_none()
+            && 2 * size > tuning::SMALL_PART
+            && search.cutoff() <= tuning::SMALL_COVER
+        {
+            compression::start(search, 8 * tuning::QUICK_EFFORT * size as u64);
+        }
+        if !is_over() {
+            search.raise_bound(clique_bound(marked, poll).unwrap_or(0));
+        }
+        Answer { spent: poll.steps(), ..self.done() }
+    }
+
+    /// Reduces with a wide fringe, and narrows the part to what is left.
+    pub(super) fn reduce(&self, rng: &mut Rng) -> Answer {
+        let (search, marked) = (self.search, self.kit.marked());
+        if self.size() > tuning::LARGE_PART {
+            local_search::anneal_once(search, tuning::QUICK_EFFORT * self.size() as u64, rng);
+        }
+        let mut answer = Answer { spent: tuning::QUICK_EFFORT * self.size() as u64, ..self.done() };
+        let graph = marked.graph();
+        let in_fringe = graph.vertices().filter(|&v| graph.degree(v) <= Depth::DEEP.fringe_width);
+        if self.size() > tuning::LARGE_PART
+            && (in_fringe.map(|v| graph.degree(v)).sum::<usize>() as f64)
+                < tuning::THIN_FRINGE * graph.edge_count() as f64
+        {
+            return answer;
+        }
+        let share = search.stop().child(search.stop().time_left().map(|time| time / 4));
+        let (rest, lift) =
+            reduce((**marked).clone(), Depth::DEEP, &|| share.has_fired() || search.is_over());
+        search.record(lift.stats());
+        if rest.graph().edge_count() == 0 {
+            search.offer_cover(&lift.apply([]));
+            search.raise_bound(lift.cost());
+        } else if self.is_worth_splitting(&rest) {
+            let [cut, kept] = lift.decisions(&rest);
+            answer.narrowing = Some(Narrowing { cut, kept, below: Cost::MAX });
+        }
+        answer
+    }
+
+    /// Splitting a large part again takes about as long as reducing it did.
+    fn is_worth_splitting(&self, rest: &Marked) -> bool {
+        let (before, after) = (self.kit.marked().graph(), rest.graph());
+        let is_large = before.size() > tuning::LARGE_PART;
+        let kept = after.vertex_count() as f64 / before.vertex_count() as f64;
+        after.size() < before.size() && (!is_large || kept < 1.0 - tuning::WORTH_SPLITTING)
+    }
+}
