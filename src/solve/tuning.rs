@@ -168,7 +168,7 @@ pub(super) mod relaxation {
 pub(super) mod branching {
     /// Iterations between two looks at a node. A child starts from its parent's solution, and most
     /// are decided after one look.
-    pub const ITERATIONS: usize = 30;
+    pub const ITERATIONS: usize = 40;
     /// A node gets up to this many looks while its solution is within `NEAR` mean costs of closing
     /// it, or more than `ROUGH` from its proven floor. A look costs less than two children.
     pub const MOST_LOOKS: usize = 8;
@@ -176,7 +176,7 @@ pub(super) mod branching {
     pub const ROUGH: f64 = 1.0;
     /// The program is revised after this many looks, with cuts for this many lanes. Revising takes
     /// about as long as two looks.
-    pub const REVISION_PERIOD: u64 = 5;
+    pub const REVISION_PERIOD: u64 = 10;
     pub const SEPARATED_LANES: usize = 2;
     /// As at the root, but stricter: a row slows down all lanes, and helps one.
     pub const CYCLE_ITERATIONS: u64 = 2;

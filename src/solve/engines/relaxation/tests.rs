@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::model::{cycle_limit, links};
+use super::model::{cycle_limit, links, odd_count};
 use super::*;
 use crate::graph::Instance;
 use crate::testing::{Rng, all_paths, complete, cycle, random_cubic};
@@ -50,7 +50,7 @@ fn the_bound_is_true_and_nearly_always_tight_on_small_graphs() {
 
 #[test]
 fn every_cover_satisfies_every_row_that_is_found() {
-    let mut cycles = 0;
+    let (mut cycles, mut rings) = (0, 0);
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let marked = match seed % 2 {
@@ -61,7 +61,8 @@ fn every_cover_satisfies_every_row_that_is_found() {
         let mut relaxation = converged(&marked, marked.optimum()).0.relaxation;
         // A point far from the optimum violates many more.
         let mut point = relaxation.point(0);
-        point.values.iter_mut().for_each(|value| *value = 0.6 * rng.f32());
+        let least = [0.0, 0.5][seed as usize / 2 % 2];
+        point.values.iter_mut().for_each(|value| *value = least + 0.5 * rng.f32());
         relaxation.go_to(0, &point);
         let effort = Effort { clique_tries: 3, cycle_steps: 1 << 20, least_violation: 0.0 };
         relaxation.separate(0, effort, rng, &mut endless()).unwrap();
@@ -83,9 +84,10 @@ fn every_cover_satisfies_every_row_that_is_found() {
                 "seed {seed}"
             );
         }
-        cycles += model.cycles.len();
+        cycles += model.cycles.iter().filter(|cycle| odd_count(cycle) > 0).count();
+        rings += model.cycles.iter().filter(|cycle| odd_count(cycle) == 0).count();
     }
-    assert!(cycles > 100, "{cycles}");
+    assert!(cycles > 100 && rings > 100, "{cycles}, {rings}");
 }
 
 #[test]

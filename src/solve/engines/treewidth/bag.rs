@@ -10,7 +10,7 @@ pub(super) struct Bag<W> {
     /// The vertex's neighbours in its scope.
     neighbours: W,
     pub protected: W,
-    /// The slots that can be cut in place of the vertex, at no more cost.
+    /// The slots that can be cut in place of the vertex, at no more cost. None if it is free.
     no_dearer: W,
     /// The demands that the instance itself makes.
     given: Demands<W>,
@@ -57,7 +57,7 @@ impl<W: Word> Bag<W> {
             }
             if marked.instance.is_protected(u) {
                 self.protected = self.protected | slot;
-            } else if marked.instance.cost(u) <= marked.instance.cost(v) {
+            } else if marked.instance.cost(u).max(1) <= marked.instance.cost(v) {
                 self.no_dearer = self.no_dearer | slot;
             }
             self.given = self.given.or(Demands::of(marked.demand(u), slot));

@@ -163,7 +163,8 @@ impl<'a, W: Word> Tables<'a, W> {
         self.bag.open(self.marked, (v, &self.forest.scopes[v as usize]), corners, bit);
         if let Some(costs) = &mut self.front.costs {
             for &u in self.forest.scopes[v as usize].iter().chain([&v]) {
-                costs[usize::from(self.slots[u as usize])] = self.marked.instance.cost(u);
+                // The argument above needs a row that demands more to be strictly cheaper.
+                costs[usize::from(self.slots[u as usize])] = self.marked.instance.cost(u).max(1);
             }
         }
         if let Some(outlook) = &mut self.outlook {
