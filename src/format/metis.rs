@@ -25,6 +25,17 @@ pub(super) fn resembles(head: &str, is_whole_file: bool) -> bool {
         && filled <= header.vertices
         && (!is_whole_file || lines().count() as u64 > header.vertices)
         && lines().all(|line| line.split_ascii_whitespace().all(fits))
+        && (has_weights || !are_weighted_edges(lines().skip(1)))
+}
+
+/// Whether each line has three numbers, and some line names one that does not name it back.
+fn are_weighted_edges<'a>(lines: impl Iterator<Item = &'a str>) -> bool {
+    let numbers = |line: &str| line.split_ascii_whitespace().flat_map(str::parse).collect();
+    let lists: Vec<Vec<usize>> = lines.map(numbers).collect();
+    let is_one_way =
+        |u, v: usize| lists.get(v.wrapping_sub(1)).is_some_and(|list| !list.contains(&u));
+    lists.iter().all(|list| list.len() == 3)
+        && (1..).zip(&lists).any(|(u, list)| list.iter().any(|&v| is_one_way(u, v)))
 }
 
 struct Header {

@@ -113,3 +113,27 @@ fn two_rows_may_have_an_edge_in_each_column() {
     }
     assert_reads("-", "1 2 1 7 946681200\n2 3 1 7 946681200\n", "1-2 2-3");
 }
+
+#[test]
+fn a_matrix_may_mark_no_edge_with_another_number() {
+    for none in ["-1", "9999"] {
+        let entry = |u: usize, v: usize| ["0", "4"].get(u.abs_diff(v)).copied().unwrap_or(none);
+        let row = |u| (0..6).map(|v| entry(u, v)).collect::<Vec<_>>().join(" ") + "\n";
+        let text: String = (0..6).map(row).collect();
+        assert_refuses("f", &text, Ambiguous, &[&format!("--missing {none}")]);
+        let input = read_with("f", &text, |options| options.missing = Some(vec![none.into()]));
+        assert_eq!(shape(&input.unwrap()), "1-2 2-3 3-4 4-5 5-6");
+    }
+}
+
+#[test]
+fn what_pads_or_counts_a_list_is_no_neighbour() {
+    let padded = "name,friend1,friend2,friend3\na,b,NA,NA\nb,a,c,d\nc,b,d,NA\nd,b,c,NA\n";
+    assert_refuses("f", padded, Ambiguous, &["--missing NA"]);
+    let input = read_with("f", padded, |options| options.missing = Some(vec!["NA".into()]));
+    assert_eq!(shape(&input.unwrap()), "a-b b-c b-d c-d");
+    assert_reads("f", "node,links\na,b\nb,a/c/d\nc,b/d\nd,b/c\n", "a-b b-c b-d c-d");
+    let counted = "10 1 11\n11 3 10 12 13\n12 2 11 13\n13 2 11 12\n";
+    assert_refuses("f", counted, Ambiguous, &["counts the neighbours"]);
+    assert_refuses("f", "a pp b\nb pp a c d\nc pp b d\nd pp b c\n", Ambiguous, &["--format sif"]);
+}

@@ -307,3 +307,24 @@ fn options_overrule_what_is_told_by_content() {
     });
     assert_eq!(shape(&input.unwrap()), "b c-東京");
 }
+
+#[test]
+fn a_table_of_vertices_is_no_graph() {
+    let people: String = (0..30).map(|v| format!("p{v},{},{}\n", 20 + v % 9, v % 7)).collect();
+    assert_refuses("f", format!("name,age,floor\n{people}"), Ambiguous, &["--columns"]);
+    assert_refuses("f", "name,lat,lon\nRome,41.9,12.5\nOslo,59.9,10.7\n", Ambiguous, &["values"]);
+    let both = "id,label\n1,a\n2,b\n\nsource,target\n1,2\n";
+    assert_refuses("f", both, Ambiguous, &["table of vertices"]);
+}
+
+#[test]
+fn a_rule_below_the_header_is_no_row() {
+    assert_reads("f", "| from | to |\n|---|:--:|\n| a | b |\n| b | c |\n", "a-b b-c");
+    assert_reads("f", " src | dst\n-----+-----\n 1 | 2\n 2 | 3\n", "1-2 2-3");
+}
+
+#[test]
+fn counts_above_weighted_edges_are_not_metis() {
+    let rows: String = (1..50).map(|v| format!("{v} {} 7\n", v + 1)).collect();
+    assert_eq!(read("f", format!("50 49\n{rows}")).instance.graph().edge_count(), 49);
+}

@@ -26,8 +26,15 @@ pub(super) fn start_of(line: &str) -> Start {
         [b'#' | b'%'] | [b'#' | b'%', b' ' | b'\t' | b'#' | b'%' | b'!', ..] => Start::Comment,
         [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Comment,
         [b'#' | b'%', ..] => Start::Marked,
+        rule @ [b'-' | b'+' | b'|' | b'=', ..] if is_rule(rule) => Start::Comment,
         _ => Start::Row,
     }
+}
+
+/// As Markdown and SQL shells draw one below a header.
+fn is_rule(line: &[u8]) -> bool {
+    line.iter().all(|byte| b"-+|=: ".contains(byte))
+        && line.windows(3).any(|run| run == b"---" || run == b"===")
 }
 
 #[derive(Default)]

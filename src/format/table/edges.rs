@@ -207,9 +207,11 @@ impl Edges {
 
 fn refuse_other_tables(header: &Header, rows: &[Row]) -> Result<()> {
     let names: Vec<_> = header.names.iter().take(2).map(|name| simplified(name)).collect();
+    // A table of edges may follow, under a header of its own.
+    let own_rows = || rows.iter().take_while(|row| !names::names_two_ends(&row.cells));
     let firsts = || rows.iter().map(|row| row.get(0));
     let lists_vertices = matches!(&names[..], [id, label] if id == "id" && (label == "label" || label == "name"))
-        && all_differ(firsts())
+        && all_differ(own_rows().map(|row| row.get(0)))
         && header.named_pairs().is_empty();
     let what = if lists_vertices {
         "a table of vertices"

@@ -35,6 +35,9 @@ const STRONG: f64 = 3.0;
 /// Two attributes of the same few values agree in this share of the rows, and a graph's ends do not.
 const MANY_LOOPS: f64 = 0.2;
 
+/// Fewer edges may be stars by chance.
+const FEWEST_STARS: usize = 8;
+
 /// Pairs are weighed among so many columns, and those that are named as pairs.
 const MOST_COLUMNS: usize = 40;
 
@@ -82,7 +85,14 @@ pub(super) fn choose(
     if may_improve && !(is_clear && is_final) {
         return Ok((favourite.ends, Some(weighing)));
     }
-    if is_clear { Ok((contenders[0].ends, None)) } else { Err(weighing.doubt(&contenders)) }
+    match contenders[..] {
+        [only] if only.lists_vertices(header, rows) => Err(Fault::ambiguous(format!(
+            "this looks like vertices with their values, not an edge per row: if it is one, {} reads it",
+            header.offer(only.ends)
+        ))),
+        [only] => Ok((only.ends, None)),
+        _ => Err(weighing.doubt(&contenders)),
+    }
 }
 
 impl Weighing {
@@ -250,6 +260,17 @@ impl Reading {
             + (PER_AVOIDED * (pair.avoided - BY_LUCK)).clamp(0.0, MOST_FOR_AVOIDED)
             + f64::from(pair.loops > 0.0) * LOOPS
             + self.against
+    }
+
+    /// Whether it wins only for want of a rival: two kinds of value that share nothing, of which
+    /// one is a measure, or which under a header give no network.
+    fn lists_vertices(&self, header: &Header, rows: &[Row]) -> bool {
+        let has_stars =
+            header.line.is_some() && rows.len() >= FEWEST_STARS && !self.pair.is_network;
+        self.pair.kind.is_none()
+            && self.pair.sharing == Sharing::None
+            && self.named == 0.0
+            && (self.against <= MEASURE || (has_stars && self.keys == 1))
     }
 
     fn shares_labels(&self) -> bool {

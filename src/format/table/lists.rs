@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::body::{Body, Table};
 use super::comments::{Start, start_of};
 use super::header::Header;
+use super::missing::is_usual;
 use super::names::Certainty;
 use super::report::Arrangement;
 use super::sample::{Row, Sample, all_differ};
@@ -13,7 +14,7 @@ use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result};
 use crate::format::number::{is_numeric, is_whole};
 
-const SEPARATORS: [char; 4] = [';', '|', ',', ' '];
+const SEPARATORS: [char; 5] = [';', '|', ',', ' ', '/'];
 const BRACKETS: [char; 6] = ['[', ']', '{', '}', '(', ')'];
 
 pub(super) struct Lists {
@@ -65,7 +66,12 @@ impl Lists {
         let names_ends = header.named_pairs().iter().any(|&(_, sure)| sure > Certainty::Possible);
         let found = match in_one_cell(rows, &header, names_ends) {
             None if !names_ends => {
-                in_cells(rows, sample.is_whole).map(|is_sure| (Style::Cells, is_sure))
+                let rows: Vec<_> = rows.iter().map(without_padding).collect();
+                let found = in_cells(&rows, sample.is_whole);
+                if found.is_some() {
+                    refuse_second_cells(&rows)?;
+                }
+                found.map(|is_sure| (Style::Cells, is_sure))
             }
             found => found,
         };
@@ -197,7 +203,8 @@ fn in_one_cell(rows: &[Row], header: &Header, names_ends: bool) -> Option<(Style
         let are_long = long.len() > 1 && 4 * long.len() >= rows.len();
         // "1,5" is a number where commas are decimal.
         let are_lists = is_enclosed || (are_long && !lists().all(is_numeric));
-        let is_numbered = seen.all().all(is_whole);
+        // Numbers apart by slashes may be dates.
+        let is_numbered = seen.all().all(is_whole) && separator != '/';
         let is_sure = match seen.are_vertices(0) || is_numbered {
             true if is_only => true,
             true if seen.heads_differ() && seen.are_vertices(0) => false,
@@ -206,6 +213,36 @@ fn in_one_cell(rows: &[Row], header: &Header, names_ends: bool) -> Option<(Style
         };
         are_lists.then_some((Style::OneCell { columns, separator }, is_sure))
     })
+}
+
+/// R fills short rows up with `NA`.
+fn without_padding(row: &Row) -> Row {
+    let mut row = row.clone();
+    while row.width > 1 && row.cells.len() == row.width && is_usual(row.get(row.width - 1)) {
+        row.cells.pop();
+        row.width -= 1;
+    }
+    row
+}
+
+/// Between a vertex and its neighbours may stand their number, or a relation.
+fn refuse_second_cells(rows: &[Row]) -> Result<()> {
+    let long = || rows.iter().filter(|row| row.width > 1);
+    let seconds: FxHashSet<_> = long().map(|row| row.get(1)).collect();
+    let is_word = |cell: &&str| !is_numeric(cell) && rows.iter().all(|row| row.get(0) != *cell);
+    let cause = if long().count() < 4 {
+        return Ok(());
+    } else if seconds.len() > 1 && long().all(|row| row.get(1).parse() == Ok(row.width - 2)) {
+        "the second cell of each row counts the neighbours after it: remove that column"
+    } else if 3 * seconds.len() <= long().count()
+        && seconds.iter().all(is_word)
+        && long().all(|row| row.width > 2)
+    {
+        "the second cell of each row may be a relation (--format sif) or a neighbour (--format adjlist)"
+    } else {
+        return Ok(());
+    };
+    Err(Fault::ambiguous(cause).at(rows[0].line))
 }
 
 /// Whether the cells after the first may be its neighbours, and if so whether there is no doubt.

@@ -87,6 +87,15 @@ impl Matrix {
             return Ok(None);
         };
 
+        // The rows of a matrix are of one length, or of a triangle's. The last may be cut short.
+        let steps =
+            rows[..rows.len() - 1].windows(2).map(|two| two[0].length.abs_diff(two[1].length));
+        if steps.collect::<FxHashSet<_>>().len() > 1
+            && rows.iter().all(|row| all_differ(row.cells.iter().map(String::as_str)))
+        {
+            return Ok(None);
+        }
+
         let row_names = || rows.iter().map(|row| row.get(0));
         let has_both = matrix.has_header && matrix.has_row_names;
         let headings: FxHashSet<_> = names.iter().map(|name| gist(name)).collect();
@@ -111,6 +120,14 @@ impl Matrix {
             || is_sparse
             || (is_symmetric && is_hollow)
             || (is_large && (is_symmetric || is_hollow));
+        if let Some(none) =
+            grid.stand_in().filter(|_| is_square && is_told && options.missing.is_none())
+        {
+            return Err(Fault::ambiguous(format!(
+                "{none} may stand for no edge (--missing {none}) or be a weight (--missing '')"
+            ))
+            .at(matrix.first_line));
+        }
         let cause = match (is_square, is_told) {
             (_, true) if options.two_mode => return Ok(Some(matrix)),
             (true, true) if is_one_mode => return Ok(Some(matrix)),
@@ -175,7 +192,10 @@ impl Matrix {
             let unread = || {
                 Fault::malformed(format!("expected an entry of the matrix, found {}", quoted(cell)))
             };
-            let entry = entry(cell).ok_or_else(unread)?;
+            let is_missing = table.options.missing.iter().flatten().any(|none| {
+                none == cell || value(none).is_ok_and(|none| Some(none) == entry(cell))
+            });
+            let entry = if is_missing { 0.0 } else { entry(cell).ok_or_else(unread)? };
             if entry != 0.0 {
                 table.options.allow_edges(entries.len() as u64 + 1)?;
                 table.weighted |= entry != 1.0;
@@ -232,6 +252,17 @@ impl Grid {
 
     fn is_symmetric(&self) -> bool {
         (0..self.0.len()).all(|u| (0..u).all(|v| self.get(u, v) == self.get(v, u)))
+    }
+
+    /// A negative or huge entry that fills a third of the places, as -1 or 9999 does for no edge.
+    fn stand_in(&self) -> Option<f64> {
+        let entries = || self.0.iter().flatten().copied();
+        let count = |value: f64| entries().filter(|&entry| entry == value).count();
+        let least = entries().reduce(f64::min).filter(|&least| least < 0.0);
+        let most = entries().reduce(f64::max).filter(|&most| most >= 99.0);
+        // Where zeros stand off the diagonal, they say "no edge" already.
+        let mut extremes = least.into_iter().chain(most).filter(|_| count(0.0) <= self.0.len());
+        extremes.find(|&value| 3 * count(value) >= entries().count())
     }
 
     fn has_zero_diagonal(&self) -> bool {

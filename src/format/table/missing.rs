@@ -6,9 +6,9 @@ use crate::format::error::{Fault, Result, quoted};
 use crate::format::labelled::{Key, Labelled};
 use crate::format::number::is_numeric;
 
-const USUAL: [&str; 18] = [
+const USUAL: [&str; 23] = [
     "NA", "N/A", "n/a", "na", "<NA>", "#N/A", "NULL", "Null", "null", "\\N", "NaN", "nan", "None",
-    "none", "-", "--", "?", ".",
+    "none", "NONE", "n.a.", "N.A.", "nil", "NIL", "-", "--", "?", ".",
 ];
 /// A root's parent, where no other label is negative.
 const NO_PARENT: &str = "-1";

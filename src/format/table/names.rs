@@ -13,12 +13,14 @@ const ROLES: &str = "u/v i/j caller/callee sender/recipient follower/followee fo
 const VERTEX: &str = "id node nodeid vertex name label v protein gene user person column col";
 /// Words for what is measured of an edge.
 const MEASURES: &str = "weight weights cost length distance capacity score value count amount \
-    price rating duration time timestamp date datetime year month day lat lon lng latitude longitude";
+    price rating duration time timestamp date datetime year month day lat lon lng latitude longitude \
+    age height population salary income";
 const INDICES: &str = "index unnamed0 row edge edgeid";
 /// Other words that stand in headers more often than in graphs.
 const USUAL: &str = "type kind relation relationship interaction category group comment note \
     description reason key neighbors neighbours adjacent friends targets links connections \
-    nodes vertices labels names ids cover protect protected x";
+    nodes vertices labels names ids cover protect protected x friend neighbor neighbour partner \
+    contact boss manager supervisor";
 /// Kinds of thing that are each numbered on their own. The first are all people.
 const PEOPLE: &str = "user person customer author actor student employee member patient reviewer";
 const THINGS: &str = "item movie film product book song artist paper group event course club \

@@ -33,6 +33,8 @@ pub(super) struct Row {
     /// Without the empty ones at the end, and only the first of very many.
     pub cells: Vec<String>,
     pub width: usize,
+    /// With the empty cells at the end.
+    pub length: usize,
     pub has_attributes: bool,
     /// Whether the line begins with a comment's mark and no space.
     pub is_marked: bool,
@@ -105,8 +107,9 @@ fn rows(head: &str, first_line: u64, delimiter: u8) -> Result<Vec<Row>> {
 impl Row {
     pub fn new(line: u64, cells: &Cells) -> Self {
         let (width, has_attributes) = (cells.width(), cells.attributes().is_some());
+        let length = cells.len();
         let cells = cells.iter().take(MOST_CELLS).map(String::from).collect();
-        Self { line, cells, width, has_attributes, is_marked: false }
+        Self { line, cells, width, length, has_attributes, is_marked: false }
     }
 
     pub fn get(&self, column: usize) -> &str {
