@@ -7,7 +7,7 @@ use std::io::{Cursor, Write};
 
 use libfuzzer_sys::fuzz_target;
 use pathcut::format::Format::*;
-use pathcut::format::{Format, ReadOptions, Reader};
+use pathcut::format::{Decimal, Format, ReadOptions, Reader};
 
 const FORMATS: [Format; 18] = [
     Edges,
@@ -60,6 +60,8 @@ fuzz_target!(|bytes: &[u8]| {
     options.two_mode = flags & 16 != 0;
     options.missing = (flags & 32 != 0).then(|| vec!["1".into(), "a".into()]);
     options.comments = (flags & 64 != 0).then(String::new);
+    options.cost_attribute = (format & 32 != 0).then(|| "price".into());
+    options.default_cost = (format & 64 != 0).then(|| Decimal::new(15, 1));
     options.max_vertices = 2000;
     let file = if format % 32 == AS_SHEET { workbook(file).unwrap() } else { file.to_vec() };
     let Ok(reader) = Reader::new("file", Cursor::new(file), &options) else { return };

@@ -110,7 +110,7 @@ def layout_forms(graph: Graph) -> Iterator[Form]:
     yield Form("nx-adjlist.tsv", lambda p: nx.write_adjlist(named, p, delimiter="\t"), name)
     yield Form("pd-lists.csv", pd.Series(nx.to_dict_of_lists(graph), name="neighbors").to_csv)
     yield Form("pd-matrix.csv", nx.to_pandas_adjacency(named).to_csv, name)
-    yield Form("pd-bits.csv", nx.to_pandas_adjacency(graph, weight=None, dtype=int).to_csv)
+    yield Form("pd-bits.csv", (nx.to_pandas_adjacency(graph) > 0).astype(int).to_csv)
     yield Form("numpy-matrix.txt", lambda p: np.savetxt(p, nx.to_numpy_array(graph)), from_one)
     yield Form("numpy-rows.txt", lambda p: np.savetxt(p, edges.T, fmt="%d"))
     yield Form("lists.json", write_text(json.dumps([list(graph[v]) for v in graph])))
@@ -169,19 +169,59 @@ def other_forms(graph: Graph) -> Iterator[Form]:
     yield Form("snap.txt", write_text(counts + snap))
 
 
+def price(vertex: int) -> float:
+    return (7 * vertex % 23) / 4
+
+
+def cost_forms(graph: Graph) -> Iterator[tuple[Form, str]]:
+    """Yield files with prices, each with the flag that reads them."""
+    priced = graph.copy()
+    # Whole prices are of another type, for which GraphML gets a second key.
+    prices = {v: int(price(v)) if price(v).is_integer() else price(v) for v in graph}
+    nx.set_node_attributes(priced, prices, "price")
+    texts = graph.copy()
+    nx.set_node_attributes(texts, {v: str(price(v)) for v in graph}, "price")
+    other = igraph.Graph(list(graph.edges))
+    other.vs["price"] = [price(v) for v in graph]
+    for form in (
+        Form("priced.graphml", lambda p: nx.write_graphml(priced, p)),
+        Form("priced.gexf", lambda p: nx.write_gexf(priced, p)),
+        Form("priced.gml", lambda p: nx.write_gml(priced, p)),
+        Form("priced.net", lambda p: nx.write_pajek(texts, p)),
+        Form("priced.dot", lambda p: nx.nx_pydot.write_dot(priced, p)),
+        Form("priced.json", write_text(json.dumps(nx.node_link_data(priced)))),
+        Form("priced-lists.json", write_text(json.dumps(nx.adjacency_data(priced)))),
+        Form("priced.cyjs", write_text(json.dumps(nx.cytoscape_data(priced)))),
+        Form("priced-igraph.graphml", other.write_graphml),
+        Form("priced-igraph.gml", other.write_gml),
+        Form("priced-igraph.dot", other.write_dot),
+    ):
+        yield form, "--cost-attribute"
+    series = pd.Series(prices)
+    table = pd.DataFrame({"cost": series, "vertex": series.index})
+    for form in (
+        Form("series.csv", series.to_csv),
+        Form("series.json", series.to_json),
+        Form("prices.csv", lambda p: table.to_csv(p, sep=";", decimal=",")),
+        Form("prices.xlsx", partial(table.to_excel, startrow=1, startcol=1)),
+    ):
+        yield form, "--costs"
+
+
 def is_cover(graph: Graph, cover: set[int]) -> bool:
     rest = graph.subgraph(set(graph) - cover)
     parts = (rest.subgraph(part) for part in nx.connected_components(rest))
     return all(len(part) < 4 or sum(d > 1 for _, d in part.degree) == 1 for part in parts)
 
 
-def optimum(graph: Graph) -> int:
-    """Find the size of a smallest cover with SciPy's integer solver."""
+def optimum(graph: Graph, cost: Callable[[int], float] = lambda _: 1) -> float:
+    """Find the cost of a cheapest cover with SciPy's integer solver."""
     paths = ({a, b, c, d} for b, c in graph.edges for a in graph[b] for d in graph[c])
     rows = np.array([[v in path for v in graph] for path in paths if len(path) == 4])
     ones = np.ones(len(graph), dtype=int)
     meet_all = scipy.optimize.LinearConstraint(np.unique(rows, axis=0), lb=1)
-    return round(scipy.optimize.milp(ones, constraints=meet_all, integrality=ones).fun or 0)
+    costs = np.array([cost(v) for v in graph])
+    return round(scipy.optimize.milp(costs, constraints=meet_all, integrality=ones).fun or 0, 2)
 
 
 def answer(pathcut: str, graph: Graph, form: Form, path: Path, *, piped: bool) -> str:
@@ -199,12 +239,21 @@ def answer(pathcut: str, graph: Graph, form: Form, path: Path, *, piped: bool) -
     return f"{result['status']}, {len(cover)} of {result['vertices']}, {result['edges']} edges"
 
 
+def cheapest(pathcut: str, folder: str, form: Form, flag: str) -> str:
+    form.write(str(Path(folder, form.file)))
+    words = ["nx.edgelist", flag, form.file] if flag == "--costs" else [form.file, flag, "price"]
+    call = [pathcut, "solve", *words, "--json"]
+    ran = subprocess.run(call, cwd=folder, capture_output=True, timeout=120, check=False)
+    result = json.loads(ran.stdout)
+    return f"{result['status']}, {result.get('cost', result.get('error'))}"
+
+
 def main(pathcut: str) -> int:
     graph: Graph = nx.Graph()
     graph.add_nodes_from(range(34))
     karate = nx.karate_club_graph().edges(data="weight")
     graph.add_weighted_edges_from((u, v, weight / 2) for u, v, weight in karate)
-    expected = f"optimal, {optimum(graph)} of {len(graph)}, {graph.number_of_edges()} edges"
+    expected = f"optimal, {optimum(graph):g} of {len(graph)}, {graph.number_of_edges()} edges"
     writers = [networkx_forms, pandas_forms, layout_forms, matrix_forms]
     writers += [network_forms, packed_forms, other_forms]
     passed = failed = 0
@@ -219,6 +268,13 @@ def main(pathcut: str) -> int:
                 failed += found != expected
                 if found != expected:
                     print(f"{form.file}{', piped' if piped else ''}: {found}")
+        expected = f"optimal, {optimum(graph, price):g}"
+        for form, flag in cost_forms(graph):
+            found = cheapest(pathcut, folder, form, flag)
+            passed += found == expected
+            failed += found != expected
+            if found != expected:
+                print(f"{form.file}: {found}")
     print(f"{passed} passed, {failed} failed")
     return 1 if failed else 0
 
@@ -226,4 +282,4 @@ def main(pathcut: str) -> int:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    sys.exit(main(sys.argv[1]))
+    sys.exit(main(str(Path(sys.argv[1]).resolve())))
