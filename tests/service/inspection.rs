@@ -24,7 +24,11 @@ async fn jobs_show_their_state_cover_bound_and_slots(site: &Site) {
     assert!(queued.iter().map(|job| job.index).eq(0..1200));
     assert_eq!((&*queued[1100].key, queued[1100].size), ("job 1100", None));
     assert!(queued.iter().all(|job| job.state == JobState::Waiting));
-    client.delete(&batch.id).await.unwrap();
+    client.cancel(&batch.id).await.unwrap();
+    results(&client, &batch).await;
+    let cancelled = client.jobs(&batch.id, usize::MAX).await.unwrap();
+    assert_eq!(cancelled.len(), 1200, "the finished fill more than a page too");
+    assert!(cancelled.iter().all(|job| job.status == Some(Status::Cancelled)));
 
     let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
     let batch = submit_small(&client, 3).await;

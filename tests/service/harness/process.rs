@@ -82,17 +82,23 @@ impl Process {
 
     /// The present value of a series, such as `pathcut_jobs_finished_total{status="optimal"}`.
     pub async fn metric(&self, series: &str) -> f64 {
+        self.find_metric(series).await.unwrap_or_else(|| panic!("there is no {series}"))
+    }
+
+    async fn find_metric(&self, series: &str) -> Option<f64> {
         let mut stream = TcpStream::connect(self.address("metrics").await).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
         stream.write_all(b"GET /metrics HTTP/1.0\r\n\r\n").unwrap();
         let mut page = String::new();
         stream.read_to_string(&mut page).unwrap();
         let value = page.lines().find_map(|line| line.strip_prefix(series)?.strip_prefix(' '));
-        value.unwrap_or_else(|| panic!("no {series} in {page}")).parse().unwrap()
+        value.map(|value| value.parse().unwrap())
     }
 
+    /// A client's series are not there from the start.
     pub async fn metric_reaches(&self, series: &str, value: f64) {
-        until(&format!("{series} is {value}"), async || self.metric(series).await == value).await;
+        let is_there = async || self.find_metric(series).await == Some(value);
+        until(&format!("{series} is {value}"), is_there).await;
     }
 
     /// The most memory that it has had, in bytes, where the system tells.
