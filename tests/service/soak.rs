@@ -2,15 +2,26 @@
 //! `PATHCUT_SOAK_SEED` picks other batches and faults.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use pathcut::client::{BatchOptions, Client, ErrorKind};
+use pathcut::{Instance, Status};
+use tokio::sync::watch::{Receiver, channel};
 use tokio::time::sleep;
 
 use crate::harness::*;
 
 const CLIENTS: [&str; 3] = ["ann", "bob", "cat"];
+
+/// The size of the smallest cover of [`proof`].
+static PROVEN: LazyLock<usize> = LazyLock::new(|| optimum(&proof().into()));
+
+/// It takes about a second, and so is proven in slices.
+fn proof() -> pathcut::Graph {
+    graphs::cubic(1, 80)
+}
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect(name))
@@ -21,14 +32,15 @@ fn soak_on(site: fn() -> Option<Site>) {
     run_for(time, site, async |site| soak(site, time, setting("PATHCUT_SOAK_SEED", 1)).await);
 }
 
+/// Without the right to mount a small disk, only that fault is skipped.
 #[test]
 fn sqlite() {
-    soak_on(Site::small_sqlite);
+    soak_on(|| Site::small_sqlite().or_else(Site::sqlite));
 }
 
 #[test]
 fn postgres() {
-    soak_on(Site::small_postgres);
+    soak_on(|| Site::small_postgres().or_else(Site::own_postgres));
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -87,14 +99,15 @@ impl Service<'_> {
 }
 
 /// Submits, checks and deletes batches until `is_over`. Returns how many jobs it has checked.
-async fn work(client: Client, mut rng: Rng, is_over: tokio::sync::watch::Receiver<bool>) -> usize {
+async fn work(client: Client, has_proofs: bool, mut rng: Rng, is_over: Receiver<bool>) -> usize {
     let mut checked = 0;
     while !*is_over.borrow() {
         let mut options = BatchOptions::default();
         (options.idempotency_key, options.priority) = (Some(checked.to_string()), rng.i32(0..2));
         let (small, bulky) = (rng.usize(1..60), rng.usize(..4));
-        let jobs: Vec<_> =
+        let mut jobs: Vec<_> =
             (0..small).map(small_job).chain((0..bulky).map(|_| bulky_job(50))).collect();
+        jobs.extend(has_proofs.then(|| timed_job(proof(), None)));
         let batch = loop {
             match client.submit(jobs.clone(), &options).await {
                 Err(full) if full.kind() == ErrorKind::QueueFull => {
@@ -108,7 +121,11 @@ async fn work(client: Client, mut rng: Rng, is_over: tokio::sync::watch::Receive
         assert!(watched == results(&client, &batch).await, "a result has changed");
         assert_eq!(watched.len(), jobs.len());
         watched[..small].iter().for_each(assert_right);
-        assert!(watched[small..].iter().all(|result| result.size == Some(50)));
+        assert!(watched[small..][..bulky].iter().all(|result| result.size == Some(50)));
+        for proven in &watched[small + bulky..] {
+            assert_eq!((proven.status, proven.cover.len()), (Status::Optimal, *PROVEN));
+            assert_eq!(Instance::from(proof()).check_cover(&proven.cover), Ok(()));
+        }
         client.delete(&batch.id).await.unwrap();
         checked += jobs.len();
     }
@@ -117,6 +134,7 @@ async fn work(client: Client, mut rng: Rng, is_over: tokio::sync::watch::Receive
 
 async fn soak(site: &Site, time: Duration, seed: u64) {
     println!("seed {seed}");
+    LazyLock::force(&PROVEN);
     site.write("clients", &CLIENTS.map(|name| format!("{name} secret-{name}\n")).concat());
     site.write("workers", "secret-worker");
     site.write("caps", "cat slots=1 priority=0");
@@ -129,14 +147,15 @@ async fn soak(site: &Site, time: Duration, seed: u64) {
     }
     service.workers = (0..3).map(|_| service.launch_worker()).collect();
 
-    let (mut rng, (end, is_over)) = (Rng::with_seed(seed), tokio::sync::watch::channel(false));
+    let (mut rng, (end, is_over)) = (Rng::with_seed(seed), channel(false));
     let mut clients = tokio::task::JoinSet::new();
     for (name, coordinator) in CLIENTS.iter().zip(service.coordinators.iter().cycle()) {
         let client = coordinator.client_with(&format!("secret-{name}")).await;
-        clients.spawn(work(client, rng.fork(), is_over.clone()));
+        clients.spawn(work(client, *name == CLIENTS[0], rng.fork(), is_over.clone()));
     }
     use Fault::*;
-    let mut faults = vec![KillWorker, FreezeWorker, KillCoordinator, FreezeCoordinator, FillDisk];
+    let mut faults = vec![KillWorker, FreezeWorker, KillCoordinator, FreezeCoordinator];
+    faults.extend(site.volume.is_some().then_some(FillDisk));
     faults.extend(site.postgres.is_some().then_some(CrashDatabase));
     let (started, mut struck) = (Instant::now(), BTreeMap::<_, usize>::new());
     while started.elapsed() < time {
