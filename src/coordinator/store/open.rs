@@ -185,6 +185,8 @@ mod tests {
     fn released_migrations_never_change() {
         let hash = |sql| hex(&Sha256::digest(sql)[..8]);
         let hashes = STEPS.map(|step| [hash(step.sqlite), hash(step.postgres)]);
-        assert_eq!(hashes[0], ["f8f75b8222bdda2b", "677390590b844af1"]);
+        let released =
+            [["f8f75b8222bdda2b", "677390590b844af1"], ["3386fa39c705f958", "b41e84de635f118e"]];
+        assert_eq!(hashes[..released.len()], released);
     }
 }
