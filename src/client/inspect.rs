@@ -43,7 +43,11 @@ pub struct JobSummary {
     pub status: Option<Status>,
     /// The size of its best cover, if it has one yet.
     pub size: Option<usize>,
-    /// The bound that is proven so far.
+    /// That cover's cost, if the job has costs.
+    pub cost: Option<u64>,
+    /// As [`JobResult::cost_decimals`](super::JobResult::cost_decimals).
+    pub cost_decimals: u32,
+    /// The bound that is proven so far: on the size, or with costs, on the cost.
     pub lower_bound: usize,
     /// The slots that work on it.
     pub slots: u32,
@@ -178,6 +182,8 @@ fn summary(job: pb::JobSummary) -> JobSummary {
         state,
         status: (state == JobState::Finished).then(|| convert::status_from_wire(result.status())),
         size: result.size.map(|size| size as usize),
+        cost: result.cost,
+        cost_decimals: result.cost_decimals,
         lower_bound: result.lower_bound as usize,
         slots: job.slots,
         key: result.key,

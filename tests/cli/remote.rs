@@ -94,6 +94,9 @@ fn costs_come_back_from_a_server_in_the_units_of_the_file() {
     let id = folder.run(&server.call("submit p.csv --costs costs --budget 3.7")).exits(0).stdout;
     let results = folder.run(&server.call(&format!("results {id} --wait --json"))).exits(0);
     results.says("over_budget").says("\"lower_bound\":3.75,");
+    folder.run(&server.call(&format!("status {id}"))).says("cover 2, cost 3.75, bound 3.75");
+    let status = folder.run(&server.call(&format!("status {id} --json")));
+    status.says("\"cost\":3.75,").says("\"lower_bound\":3.75,");
 }
 
 #[test]

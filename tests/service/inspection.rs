@@ -1,7 +1,7 @@
 //! Seeing a batch's jobs, and as an operator the whole service.
 
-use pathcut::Status;
-use pathcut::client::{BatchOptions, BatchState, Client, ErrorKind, JobState};
+use pathcut::client::{BatchOptions, BatchState, Client, ErrorKind, Job, JobState};
+use pathcut::{Instance, Status};
 
 use crate::harness::*;
 
@@ -58,6 +58,21 @@ async fn jobs_show_their_state_cover_bound_and_slots(site: &Site) {
     let is_planned = async || client.jobs(&starving.id, 1).await.unwrap()[0].size.is_some();
     until("it has been taken up", is_planned).await;
     assert_eq!(client.batch(&starving.id).await.unwrap().state, BatchState::Queued);
+}
+
+#[test]
+fn a_running_job_shows_its_cost() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("--local-workers=1").await;
+        let client = coordinator.client().await;
+        let mut instance = Instance::from(graphs::hard(0));
+        instance.set_costs(vec![25; instance.graph().vertex_count()]).unwrap();
+        let batch = submit(&client, [Job::new("priced", instance).cost_decimals(1)]).await;
+        let listed = async || client.jobs(&batch.id, 1).await.unwrap().remove(0);
+        until("it has a cover", async || listed().await.size.is_some()).await;
+        let job = listed().await;
+        assert_eq!((job.cost, job.cost_decimals), (job.size.map(|size| 25 * size as u64), 1));
+    });
 }
 
 async fn an_operator_sees_workers_uploads_and_usage(site: &Site) {

@@ -1,28 +1,44 @@
 //! How `status` shows a batch's jobs, and what only an operator sees.
 
 use indicatif::HumanBytes;
-use serde_json::{Value, json};
+use serde_json::{Number, Value, json};
 
 use crate::cli::render::counted;
 use crate::client::{ClientUsage, JobSummary, ServiceDetails, UploadStatus, WorkerStatus};
+use crate::format::Decimal;
+
+/// Its cost and its bound, in the units in which the costs were read.
+fn cost_and_bound(job: &JobSummary) -> (Option<Decimal>, Decimal) {
+    let as_read = |units| Decimal::new(units, job.cost_decimals);
+    (job.cost.map(as_read), as_read(job.lower_bound as u64))
+}
 
 pub(super) fn job_line(job: &JobSummary) -> String {
     let mut parts = vec![job.status.map_or(job.state.to_string(), |status| status.to_string())];
     parts.extend((job.slots > 0).then(|| counted(job.slots as usize, "slot", "slots")));
-    parts.extend(job.size.map(|size| format!("cover {size}, bound {}", job.lower_bound)));
+    let (cost, bound) = cost_and_bound(job);
+    parts.extend(job.size.map(|size| format!("cover {size}")));
+    parts.extend(cost.map(|cost| format!("cost {cost}")));
+    parts.extend(job.size.map(|_| format!("bound {bound}")));
     format!("  {} {}: {}", job.index, job.key, parts.join(", "))
 }
 
 pub(super) fn job_json(job: &JobSummary) -> Value {
-    json!({
+    let (cost, bound) = cost_and_bound(job);
+    let number = |decimal: Decimal| decimal.to_string().parse::<Number>().ok();
+    let mut json = json!({
         "index": job.index,
         "name": job.key,
         "state": job.state.to_string(),
         "status": job.status.map(|status| status.to_string()),
         "size": job.size,
-        "lower_bound": job.lower_bound,
+        "lower_bound": number(bound),
         "slots": job.slots,
-    })
+    });
+    if let Some(cost) = cost {
+        json["cost"] = number(cost).into();
+    }
+    json
 }
 
 pub(super) fn lines(details: &ServiceDetails) -> Vec<String> {

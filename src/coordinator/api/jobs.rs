@@ -97,6 +97,7 @@ fn unfinished(row: &UnfinishedJob, view: Option<&JobView>, overview: &Overview) 
     }
     if let Some(view) = view {
         (result.size, result.lower_bound) = (Some(view.size), view.lower_bound);
+        (result.cost, result.cost_decimals) = (view.cost, view.cost_decimals);
     }
     // A coordinator of the first release does not say which of its jobs have a slot.
     let presumed = u32::from(overview.opaque_holders.contains(&row.holder));
