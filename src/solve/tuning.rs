@@ -30,6 +30,8 @@ pub(super) mod weights {
     pub const RELAX: Weight = steady(16.0);
     /// The last improvements come from long runs, but a proof should not wait for them.
     pub const ANNEAL: Weight = Weight { full: 8.0, least: 1.0, doubts: 0 };
+    /// A large part has had one run before it was reduced, and its bound lags far more.
+    pub const ANNEAL_LARGE: Weight = Weight { doubts: 2, ..ANNEAL };
     /// Within reach, tables beat everything else. Each try starts afresh, so others are wasted.
     pub const TABULATE: Weight = Weight { full: 32.0, least: 0.5, doubts: 2 };
     /// Real graphs that are large and have three edges per vertex are far too wide for tables.
@@ -119,6 +121,9 @@ pub(super) mod relaxation {
     pub const NEAR_USE: f32 = 0.2;
     /// Idle rows and columns go after this many revisions. Sooner, the program cycles.
     pub const PATIENCE: u8 = 3;
+    /// A graph with at most this many edges per vertex keeps all its cliques. They are few, and
+    /// the next node of a search would miss them.
+    pub const SPARSE_EDGES: usize = 3;
 
     /// Iterations in the first round, how many each adds, and the most. Early rounds lack so many
     /// rows that solving them well is wasted.
@@ -180,8 +185,10 @@ pub(super) mod branching {
     pub const SEPARATED_LANES: usize = 2;
     /// As at the root, but stricter: a row slows down all lanes, and helps one.
     pub const CYCLE_ITERATIONS: u64 = 2;
-    pub const LEAST_VIOLATION: f32 = 0.1;
+    pub const LEAST_VIOLATION: f32 = 0.15;
+    /// Other rows than cliques go as soon as no lane has used them since the last revision.
     /// Columns wait longer than at the root, as the search comes back to them.
+    pub const ROW_PATIENCE: u8 = 0;
     pub const COLUMN_PATIENCE: u8 = 6;
     /// One node in this many is rounded to a cover. Local search nearly always has a better one.
     pub const ROUNDING_PERIOD: u32 = 32;

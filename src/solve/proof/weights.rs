@@ -22,6 +22,7 @@ pub(super) fn weight(engine: Engine, method: Method, part: &Part) -> Option<weig
         (E::Auto | E::Compression, M::Branch) => weights::BRANCH,
         (E::Auto | E::Compression, M::Windows) => weights::WINDOWS,
         (E::Auto | E::Treewidth | E::Compression, M::Relax) => weights::RELAX,
+        (E::Auto, M::Anneal) if graph.size() > tuning::LARGE_PART => weights::ANNEAL_LARGE,
         (_, M::Anneal) => weights::ANNEAL,
         (E::Auto, M::Glance | M::Reduce) => weights::OPENING,
         (E::Auto, M::Tabulate) if is_wide => weights::TABULATE_WIDE,

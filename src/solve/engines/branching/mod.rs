@@ -16,7 +16,7 @@ use self::choice::choose;
 use self::node::Node;
 use self::symmetry::Symmetry;
 use super::compression;
-use super::relaxation::{Effort, Point, Relaxation, State};
+use super::relaxation::{Effort, Patience, Point, Relaxation, State};
 use super::search::Search;
 use crate::graph::{Cost, Vertex, flags};
 use crate::solve::Stats;
@@ -177,7 +177,8 @@ impl Branching {
         for &lane in busy.iter().take(tuning::SEPARATED_LANES) {
             self.relaxation.separate(lane, effort, rng, poll)?;
         }
-        let moves = self.relaxation.revise(tuning::COLUMN_PATIENCE, poll)?;
+        let patience = Patience { rows: tuning::ROW_PATIENCE, columns: tuning::COLUMN_PATIENCE };
+        let moves = self.relaxation.revise(patience, poll)?;
         let starts =
             dive.waiting.iter_mut().chain(&mut self.paused).flat_map(|node| &mut node.start);
         let mut count = 0;

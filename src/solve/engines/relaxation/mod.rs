@@ -28,6 +28,7 @@ pub(crate) use self::prices::Prices;
 pub(crate) use self::primal_dual::Point;
 use self::primal_dual::Program;
 use self::revise::Additions;
+pub(crate) use self::revise::Patience;
 pub(crate) use self::root::Root;
 pub(crate) use self::scale::Scale;
 pub(crate) use self::separation::Effort;

@@ -22,6 +22,13 @@ pub(super) struct Additions {
     pub triangles: Vec<[Vertex; 3]>,
 }
 
+/// For how many revisions columns, and other rows than cliques, may be idle.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Patience {
+    pub rows: u8,
+    pub columns: u8,
+}
+
 /// For each row and column after a revision, its number before, or [`ABSENT`].
 #[derive(Debug, Default)]
 pub(crate) struct Renumbering {
@@ -103,15 +110,20 @@ impl<const LANES: usize> Relaxation<LANES> {
 
     /// Takes in the additions, and drops the rows and columns that have been idle for too long.
     /// The lanes keep their cubes and points. `None`, with nothing changed, if it is over first.
-    pub fn revise(&mut self, column_patience: u8, poll: &mut Poll<'_>) -> Option<Renumbering> {
+    pub fn revise(&mut self, patience: Patience, poll: &mut Poll<'_>) -> Option<Renumbering> {
         let (old, new) = (&self.model, &self.additions);
         let count = old.vertex_count;
         let mut moves = Renumbering {
             rows: (0..count as u32).collect(),
             columns: (0..2 * count as u32).collect(),
         };
-        let is_live_row = |row: usize| self.row_ages[row] <= tuning::PATIENCE;
-        let is_live = |column: usize| self.column_ages[column] <= column_patience;
+        let is_sparse = self.marked.graph().edge_count() <= tuning::SPARSE_EDGES * count;
+        let for_cliques = if is_sparse { u8::MAX } else { tuning::PATIENCE };
+        let is_live_row = |row: usize| {
+            self.row_ages[row]
+                <= if row < old.first_cycle_row() { for_cliques } else { patience.rows }
+        };
+        let is_live = |column: usize| self.column_ages[column] <= patience.columns;
         let mut model = Model { vertex_count: count, ..Model::default() };
         let leaves = (old.leaves.iter().copied(), old.first_leaf_column());
         model.leaves =

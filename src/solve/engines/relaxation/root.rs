@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::model::{LARGEST_CLIQUE, Model};
 use super::revise::leaf_limits;
 use super::skeleton::Skeleton;
-use super::{Effort, Prices, Relaxation, State};
+use super::{Effort, Patience, Prices, Relaxation, State};
 use crate::graph::{Cost, Graph, Vertex};
 use crate::solve::basics::adjacency::Adjacency;
 use crate::solve::basics::bound::disjoint_cliques;
@@ -111,7 +111,8 @@ impl Root {
                 least_violation: tuning::LEAST_VIOLATION,
             };
             self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), poll)?;
-            self.relaxation.revise(tuning::PATIENCE, poll)?;
+            self.relaxation
+                .revise(Patience { rows: tuning::PATIENCE, columns: tuning::PATIENCE }, poll)?;
         }
         let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * rounds)
             .min(tuning::MOST_ITERATIONS);

@@ -66,7 +66,7 @@ fn every_cover_satisfies_every_row_that_is_found() {
         relaxation.go_to(0, &point);
         let effort = Effort { clique_tries: 3, cycle_steps: 1 << 20, least_violation: 0.0 };
         relaxation.separate(0, effort, rng, &mut endless()).unwrap();
-        relaxation.revise(9, &mut endless()).unwrap();
+        relaxation.revise(Patience { rows: 9, columns: 9 }, &mut endless()).unwrap();
         let model = relaxation.model;
         for clique in model.cliques.iter() {
             let mut pairs = clique.iter().flat_map(|&u| clique.iter().map(move |&v| (u, v)));
