@@ -61,7 +61,7 @@ fn assert_little_memory(coordinator: &Coordinator) {
 }
 
 #[test]
-#[ignore = "it takes minutes, and a gigabyte of disk"]
+#[ignore = "it takes minutes"]
 fn eight_million_empty_jobs_are_stored_in_little_memory() {
     run_for(std::time::Duration::from_secs(3600), Site::sqlite, async |site| {
         let coordinator = site.coordinator("").await;
