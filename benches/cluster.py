@@ -61,7 +61,9 @@ class Cluster:
 
     def start_coordinator(self) -> None:
         self.log.write_text("")
-        self.coordinator = self.start("coordinator", f"--listen={self.address}", "--local-workers=0")
+        self.coordinator = self.start(
+            "coordinator", f"--listen={self.address}", "--local-workers=0"
+        )
         self.await_log("listening", 1)
 
     def start_worker(self) -> "subprocess.Popen[bytes]":
@@ -184,7 +186,9 @@ def main() -> None:
     parser.add_argument("--only", default=",".join(SCENARIOS), help="default: %(default)s")
     parser.add_argument("--repeat", type=int, default=1)
     parser.add_argument("--time-limit", type=float, default=300)
-    parser.add_argument("--binaries", type=Path, default=Path(__file__).parents[1] / "target/release")
+    parser.add_argument(
+        "--binaries", type=Path, default=Path(__file__).parents[1] / "target/release"
+    )
     args = parser.parse_args()
     asked = args.only.split(",")
     if unknown := set(asked) - set(SCENARIOS):

@@ -1,27 +1,30 @@
 //! The service under load, as real processes on this machine. It reads Linux's `/proc`.
 //!
 //! ```text
-//! cargo bench --bench load -- [throughput] [scaling] [latency] [turns] [memory] [large]
-//!                            [postgres] [JOBS]
+//! cargo bench --bench load -- [throughput] [scaling] [latency] [turns] [urgency] [memory]
+//!                            [large] [postgres] [JOBS] [against=FOLDER]
 //! ```
 //!
 //! With no scenario named it runs all. `postgres` needs `PATHCUT_TEST_POSTGRES_BIN`, as the tests
-//! do. The store is made in `TMPDIR`, which should be on a real disk.
+//! do. The store is made in `TMPDIR`, which should be on a real disk. `against` runs the servers
+//! in FOLDER too, on the same graphs, in the order theirs, ours, ours, theirs.
 #![allow(clippy::unwrap_used, reason = "a benchmark may panic")]
 
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../tests/service/harness/mod.rs"]
 mod harness;
 
-use std::sync::Arc;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use harness::{Process, Site, graphs, optimum, results, submit, timed_job};
 use pathcut::client::{Batch, BatchOptions, Client, Job};
 use pathcut::{Instance, Status};
 
-const SCENARIOS: [&str; 6] = ["throughput", "scaling", "latency", "turns", "memory", "large"];
+const SCENARIOS: [&str; 7] =
+    ["throughput", "scaling", "latency", "turns", "urgency", "memory", "large"];
 
 /// Instances, each with the size of its smallest cover.
 type Pool = Arc<Vec<(Instance, usize)>>;
@@ -31,18 +34,29 @@ async fn main() {
     let words: Vec<_> = std::env::args().skip(1).collect();
     let has = |word: &str| words.iter().any(|given| given == word);
     let jobs = words.iter().find_map(|word| word.parse().ok()).unwrap_or(100_000);
+    let other = words.iter().find_map(|word| word.strip_prefix("against="));
+    let other = other.map(|folder| PathBuf::from(folder).canonicalize().unwrap());
     for scenario in
         SCENARIOS.into_iter().filter(|name| has(name) || !SCENARIOS.into_iter().any(has))
     {
-        let site = if has("postgres") { Site::postgres() } else { Site::sqlite() };
-        let site = &site.expect("PATHCUT_TEST_POSTGRES_BIN is not set");
-        match scenario {
-            "throughput" => throughput(site, jobs).await,
-            "scaling" => scaling(site).await,
-            "latency" => latency(site).await,
-            "turns" => turns(site, jobs).await,
-            "memory" => memory(site, jobs).await,
-            _ => large(site).await,
+        // The first release would never answer the urgent job.
+        let sides = match other.clone().filter(|_| scenario != "urgency") {
+            Some(other) => vec![Some(other.clone()), None, None, Some(other)],
+            None => vec![None],
+        };
+        for release in sides {
+            print!("{}", if release.is_some() { "theirs: " } else { "" });
+            let site = if has("postgres") { Site::postgres() } else { Site::sqlite() };
+            let site = &Site { release, ..site.expect("PATHCUT_TEST_POSTGRES_BIN is not set") };
+            match scenario {
+                "throughput" => throughput(site, jobs).await,
+                "scaling" => scaling(site).await,
+                "latency" => latency(site).await,
+                "turns" => turns(site, jobs).await,
+                "urgency" => urgency(site).await,
+                "memory" => memory(site, jobs).await,
+                _ => large(site).await,
+            }
         }
     }
 }
@@ -66,9 +80,10 @@ fn pool(count: usize, least: Duration, most: Duration) -> Pool {
     pool.into()
 }
 
-fn millisecond_pool() -> Pool {
-    pool(200, Duration::from_micros(750), Duration::from_micros(1300))
-}
+static MILLISECOND_POOL: LazyLock<Pool> =
+    LazyLock::new(|| pool(200, Duration::from_micros(750), Duration::from_micros(1300)));
+static LONGER_POOL: LazyLock<Pool> =
+    LazyLock::new(|| pool(8, Duration::from_millis(55), Duration::from_millis(90)));
 
 async fn submit_from(client: &Client, pool: &Pool, count: usize) -> Batch {
     let pool = pool.clone();
@@ -102,7 +117,8 @@ fn in_process_rate(pool: &Pool, count: usize, threads: usize) -> f64 {
 }
 
 async fn throughput(site: &Site, jobs: usize) {
-    let (pool, cores) = (millisecond_pool(), std::thread::available_parallelism().unwrap().get());
+    let (pool, cores) =
+        (MILLISECOND_POOL.clone(), std::thread::available_parallelism().unwrap().get());
     // A sample, as the graphs repeat.
     let local = in_process_rate(&pool, jobs / 10, cores);
     let coordinator = site.coordinator("").await;
@@ -124,7 +140,7 @@ async fn throughput(site: &Site, jobs: usize) {
 async fn scaling(site: &Site) {
     const JOBS: usize = 24;
     const ROUNDS: usize = 4;
-    let pool = pool(8, Duration::from_millis(55), Duration::from_millis(90));
+    let pool = LONGER_POOL.clone();
     let coordinator = site.coordinator("").await;
     let client = coordinator.client().await;
     let _first = site.worker(&coordinator.url, "").await;
@@ -186,7 +202,7 @@ async fn turns(site: &Site, jobs: usize) {
         small().await;
         cancelling = cancelling.max(started.elapsed());
     }
-    let long = submit_from(&client, &millisecond_pool(), jobs).await;
+    let long = submit_from(&client, &MILLISECOND_POOL, jobs).await;
     let mut watch = client.watch(&long.id);
     for _ in 0..10 {
         harness::take(&mut watch, jobs / 500).await;
@@ -200,8 +216,25 @@ async fn turns(site: &Site, jobs: usize) {
     );
 }
 
+/// How soon an urgent job is answered on one slot that an endless job has.
+async fn urgency(site: &Site) {
+    let coordinator = site.coordinator("").await;
+    let _worker = site.worker(&coordinator.url, "").await;
+    let client = coordinator.client().await;
+    submit(&client, [harness::endless_job(0)]).await;
+    let (mut options, mut worst) = (BatchOptions::default(), Duration::ZERO);
+    options.priority = 1;
+    for _ in 0..10 {
+        tokio::time::sleep(Duration::from_secs(1)).await;
+        let (job, started) = (Job::new("urgent", graphs::cubic(0, 20)), Instant::now());
+        results(&client, &client.submit([job], &options).await.unwrap()).await;
+        worst = worst.max(started.elapsed());
+    }
+    println!("urgency: at worst of 10, an urgent job is answered after {worst:.0?}");
+}
+
 async fn memory(site: &Site, jobs: usize) {
-    let pool = millisecond_pool();
+    let pool = MILLISECOND_POOL.clone();
     let mut peaks = Vec::new();
     for count in [jobs / 10, jobs] {
         let coordinator = site.coordinator("").await;
