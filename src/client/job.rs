@@ -89,6 +89,9 @@ pub struct JobResult {
     pub key: String,
     /// How it ended.
     pub status: Status,
+    /// That of the job's graph. `None` if the job ended before it was planned, and from a server of
+    /// the first release.
+    pub vertex_count: Option<usize>,
     /// The size of the cover, or `None` if there is no cover.
     pub size: Option<usize>,
     /// The cover's cost, if the job has costs and there is a cover.
@@ -123,6 +126,7 @@ impl JobResult {
             index: result.index,
             key: result.key,
             status,
+            vertex_count: result.vertex_count.map(|count| count as usize),
             size: result.size.map(|size| size as usize),
             cost: result.cost,
             cost_decimals: result.cost_decimals,

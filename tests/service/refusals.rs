@@ -27,6 +27,7 @@ fn a_claimed_size_allocates_nothing() {
         let response = coordinator.stub().solve(request).await.unwrap().into_inner();
         let result = pb::JobResult::decode(response.result).unwrap();
         assert_eq!((result.cover, result.cover_labels), (vec![far], vec!["4294967296".into()]));
+        assert_eq!(result.vertex_count, Some(u32::MAX));
     });
 }
 

@@ -190,7 +190,7 @@ fn record(result: JobResult, facts: Option<Facts>) -> Record {
         cost: result.cost,
         lower_bound: result.lower_bound,
         cost_decimals: result.cost_decimals,
-        vertex_count: facts.as_ref().map(|facts| facts.vertices),
+        vertex_count: facts.as_ref().map(|facts| facts.vertices).or(result.vertex_count),
         elapsed: result.elapsed,
         slot_time: result.slot_time,
         protected_path: result.protected_path_labels,

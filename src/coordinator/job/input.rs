@@ -29,6 +29,8 @@ pub(super) struct Input {
     pub instance: Instance,
     pub options: Options,
     pub cost_decimals: u32,
+    /// As the client counts them.
+    pub vertex_count: u32,
     /// `None` if results name no vertices.
     labels: Option<Labels>,
     /// What the client calls each vertex, if most of those that it claimed were left out.
@@ -48,7 +50,7 @@ impl Input {
             return Err(JobError::Decimals(cost_decimals));
         }
         let mut options = options_from_wire(job.options.unwrap_or_default())?;
-        let mut vertex_count = match (graph.vertex_count as usize, name_count) {
+        let vertex_count = match (graph.vertex_count as usize, name_count) {
             (count, 0) | (0, count) => count,
             (count, labels) if count == labels => count,
             (count, labels) => return Err(JobError::LabelCount { count, labels }),
@@ -65,7 +67,6 @@ impl Input {
         let mentions: usize = lists.iter().map(|list| list.len()).sum();
         let is_sparse = costs.is_none() && vertex_count > 2 * mentions + 1024;
         let numbers = is_sparse.then(|| renumber(&mut lists));
-        vertex_count = numbers.as_ref().map_or(vertex_count, Vec::len);
 
         let labels = match graph.first_label {
             _ if name_count > 0 => Some(names),
@@ -76,13 +77,15 @@ impl Input {
             return Err(named(CostError::Count { costs, vertex_count }, labels.as_ref()));
         }
         let edges = graph.edges.as_chunks().0.iter().map(|&[u, v]| (u, v));
-        let mut instance = Instance::from(Graph::from_edges(vertex_count, edges)?);
+        let kept = numbers.as_ref().map_or(vertex_count, Vec::len);
+        let mut instance = Instance::from(Graph::from_edges(kept, edges)?);
         job.protected_vertices.into_iter().try_for_each(|v| instance.protect(v))?;
         if let Some(costs) = costs {
             instance.set_costs(costs).map_err(|cause| named(cause, labels.as_ref()))?;
         }
         options.start_cover = Some(job.start_cover).filter(|cover| !cover.is_empty());
-        Ok(Self { instance, options, cost_decimals, labels, numbers })
+        let vertex_count = vertex_count as u32;
+        Ok(Self { instance, options, cost_decimals, vertex_count, labels, numbers })
     }
 
     /// The client's numbers for some vertices, and their labels if it gave any.

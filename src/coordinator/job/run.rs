@@ -95,12 +95,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// A result with nothing but the job's index, key, times and units.
+    /// A result with the job's times and what its input tells, but no answer.
     pub(super) fn timed_head(&self, usage: Usage) -> pb::JobResult {
         pb::JobResult {
             solve_time: Some(convert::duration_to_wire(self.earlier.spent + usage.spent)),
             slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + usage.slot_time)),
             cost_decimals: self.work.input.cost_decimals,
+            vertex_count: Some(self.work.input.vertex_count),
             ..self.job.head()
         }
     }
