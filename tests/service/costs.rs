@@ -27,10 +27,13 @@ fn with_costs(graph: Graph, seed: u64, most: u64) -> Instance {
 
 /// It needs a worker, and no smallest cover of it is a cheapest one.
 fn priced() -> Instance {
-    let instance = with_costs(graphs::cubic(0, 60), 0, 100);
-    let cheapest = pathcut::solve(&instance, &Options::default()).unwrap();
-    assert!(cheapest.cover.len() > optimum(&instance.graph().clone().into()));
-    instance
+    with_costs(graphs::cubic(0, 60), 0, 100)
+}
+
+#[test]
+fn the_costs_of_these_tests_change_the_answer() {
+    let cheapest = pathcut::solve(&priced(), &Options::default()).unwrap();
+    assert!(cheapest.cover.len() > optimum(&priced().graph().clone().into()));
 }
 
 fn least_cost(instance: &Instance) -> u64 {

@@ -90,7 +90,7 @@ async fn the_first_release_finds_no_graph_in_what_the_client_sends() {
 
 async fn start_first_coordinator(site: &Site, folder: &str) -> (Process, String) {
     let address = format!("127.0.0.1:{}", free_port());
-    let flags = format!("--listen={address} --store={} --lease=1s --local-workers=1", site.store);
+    let flags = format!("--listen={address} --lease=1s --local-workers=1");
     let old = site.launch(&format!("{folder}/pathcut-coordinator"), &flags);
     old.logged("listening").await;
     (old, format!("http://{address}"))

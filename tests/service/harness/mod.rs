@@ -135,10 +135,10 @@ impl Site {
     /// Starts a server, and does not wait for it. `flags` are split at spaces.
     pub fn launch(&self, program: &str, flags: &str) -> Process {
         let mut arguments: Vec<_> = flags.split_whitespace().map(str::to_owned).collect();
-        if program == COORDINATOR && !flags.contains("--store") {
+        let name = program.rsplit('/').next().unwrap();
+        if name == "pathcut-coordinator" && !flags.contains("--store") {
             arguments.push(format!("--store={}", self.store));
         }
-        let name = program.rsplit('/').next().unwrap();
         let other = self.release.as_ref().map(|folder| folder.join(name).display().to_string());
         Process::start(other.as_deref().unwrap_or(program), self.folder.path(), &arguments)
     }
