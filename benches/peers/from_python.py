@@ -33,7 +33,7 @@ def run_package(file: Path, seconds: float) -> Run:
     result, took = timed(solve)
     if took < 1:
         took = statistics.median([took, *(timed(solve)[1] for _ in range(4))])
-    return Run(result.cover, result.lower_bound, took)
+    return Run(result.cover, int(result.lower_bound), took)
 
 
 def beside_rc2(args: argparse.Namespace) -> None:
