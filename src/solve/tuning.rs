@@ -31,7 +31,7 @@ pub(super) mod weights {
     /// The last improvements come from long runs, but a proof should not wait for them.
     pub const ANNEAL: Weight = Weight { full: 8.0, least: 1.0, doubts: 0 };
     /// A large part has had one run before it was reduced, and its bound lags far more.
-    pub const ANNEAL_LARGE: Weight = Weight { doubts: 2, ..ANNEAL };
+    pub const ANNEAL_LARGE: Weight = Weight { full: 2.0, ..ANNEAL };
     /// Within reach, tables beat everything else. Each try starts afresh, so others are wasted.
     pub const TABULATE: Weight = Weight { full: 32.0, least: 0.5, doubts: 2 };
     /// Real graphs that are large and have three edges per vertex are far too wide for tables.
@@ -82,7 +82,8 @@ pub const TILES: usize = 16;
 
 // When a method is tried.
 
-/// Compression is the best engine for a graph in bitsets whose first cover leaves no more than this.
+/// Compression is the best engine for a graph in bitsets whose first cover takes most vertices, and
+/// leaves no more than this.
 pub const FEW_STAYING: usize = 22;
 /// The most vertices that compression holds in bitsets.
 pub const DENSE_PART: usize = 256;
@@ -98,6 +99,10 @@ pub const QUICK_EFFORT: u64 = 200;
 /// and up to the size below, finding that out does too.
 pub const CHEAP_TABLES: f64 = 100.0;
 pub const SMALL_PART: usize = 2000;
+/// The work that they get, per unit of size. Giving up wastes all of it, so it is generous.
+pub const CHEAP_TABLE_WORK: u64 = 3000;
+/// A part of this size is not reduced again: its wide fringe is most of its tables.
+pub const TINY_PART: usize = 200;
 /// Tables have a good prospect if their estimate is within this factor of their effort. Pruning
 /// and better decompositions make up about that much.
 pub const WITHIN_REACH: f64 = 100.0;

@@ -9,8 +9,8 @@ pub(super) fn weight(engine: Engine, method: Method, part: &Part) -> Option<weig
     use {Engine as E, Method as M};
     let graph = part.instance.graph();
     let (vertices, edges) = (graph.vertex_count(), graph.edge_count());
-    let few_stay =
-        vertices <= tuning::DENSE_PART && part.cover.len() + tuning::FEW_STAYING >= vertices;
+    let few_stay = vertices <= tuning::DENSE_PART
+        && vertices - part.cover.len() <= tuning::FEW_STAYING.min(vertices / 2);
     let is_wide = graph.size() > tuning::LARGE_PART && edges > 3 * vertices;
     Some(match (engine, method) {
         // The paper's rules need equal costs.
@@ -24,6 +24,7 @@ pub(super) fn weight(engine: Engine, method: Method, part: &Part) -> Option<weig
         (E::Auto | E::Treewidth | E::Compression, M::Relax) => weights::RELAX,
         (E::Auto, M::Anneal) if graph.size() > tuning::LARGE_PART => weights::ANNEAL_LARGE,
         (_, M::Anneal) => weights::ANNEAL,
+        (E::Auto, M::Reduce) if graph.size() <= tuning::TINY_PART => return None,
         (E::Auto, M::Glance | M::Reduce) => weights::OPENING,
         (E::Auto, M::Tabulate) if is_wide => weights::TABULATE_WIDE,
         (E::Auto, M::Tabulate) => weights::TABULATE,

@@ -19,8 +19,11 @@ impl Job<'_> {
         let (search, size, marked) = (self.search, self.size(), self.kit.marked());
         let is_over = || search.is_over();
         if size <= tuning::SMALL_PART {
-            let limits =
-                Limits { work: 1000 * size as u64, memory: self.memory, is_over: &is_over };
+            let limits = Limits {
+                work: tuning::CHEAP_TABLE_WORK * size as u64,
+                memory: self.memory,
+                is_over: &is_over,
+            };
             let decomposition = Decomposition::new(marked, &mut Poll::up_to(limits.work, &is_over));
             if let Some(cheap) =
                 decomposition.filter(|d| d.estimate() < tuning::CHEAP_TABLES * size as f64)
