@@ -9,7 +9,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "local")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "client")]

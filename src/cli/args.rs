@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use super::flags::{JobFlags, OutputFlags, ReadFlags};
-use super::remote::{BatchFlags, ServerFlags};
+#[cfg(feature = "cli")]
+use super::remote::{
+    BatchFlags, CancelArgs, DeleteArgs, ResultsArgs, ServerFlags, StatusArgs, SubmitArgs,
+};
 
 /// Finds the fewest vertices that meet every path on four vertices
 #[derive(Parser)]
@@ -49,27 +52,32 @@ Examples:
   export PATHCUT_SERVER=http://127.0.0.1:7404
   batch=$(pathcut submit graphs/ --time-limit 600)
   pathcut results \"$batch\" --wait --json")]
+    #[cfg(feature = "cli")]
     Submit(SubmitArgs),
     /// Print the results of a batch
     #[command(after_help = "\
 Examples:
   pathcut results BATCH --server http://127.0.0.1:7404 --wait --csv > covers.csv")]
+    #[cfg(feature = "cli")]
     Results(ResultsArgs),
     /// Show where a batch and its jobs stand, or the server and all your batches
     #[command(after_help = "\
 Examples:
   pathcut status --server http://127.0.0.1:7404
   pathcut status BATCH --server http://127.0.0.1:7404 --json")]
+    #[cfg(feature = "cli")]
     Status(StatusArgs),
     /// Stop a batch; its unfinished jobs keep their best covers
     #[command(after_help = "\
 Examples:
   pathcut cancel BATCH --server http://127.0.0.1:7404")]
+    #[cfg(feature = "cli")]
     Cancel(CancelArgs),
     /// Stop batches, and remove them with their results
     #[command(after_help = "\
 Examples:
   pathcut delete BATCH --server http://127.0.0.1:7404")]
+    #[cfg(feature = "cli")]
     Delete(DeleteArgs),
     /// Check that a set of vertices is a cover
     #[command(after_help = "\
@@ -106,77 +114,11 @@ pub(super) struct SolveArgs {
     #[command(flatten)]
     pub read: ReadFlags,
     #[command(flatten)]
+    #[cfg(feature = "cli")]
     pub server: ServerFlags,
     #[command(flatten)]
+    #[cfg(feature = "cli")]
     pub batch: BatchFlags,
-}
-
-#[derive(clap::Args)]
-pub(super) struct SubmitArgs {
-    /// Graph files, folders of them, or - for standard input
-    #[arg(required = true, value_name = "FILE")]
-    pub files: Vec<PathBuf>,
-    /// Show no progress and no notes
-    #[arg(short, long)]
-    pub quiet: bool,
-    /// Taken as solve takes it; the output is the id alone either way
-    #[arg(long = "json", hide = true)]
-    _json: bool,
-    #[command(flatten)]
-    pub job: JobFlags,
-    #[command(flatten)]
-    pub read: ReadFlags,
-    #[command(flatten)]
-    pub server: ServerFlags,
-    #[command(flatten)]
-    pub batch: BatchFlags,
-}
-
-#[derive(clap::Args)]
-pub(super) struct ResultsArgs {
-    /// The id that submit printed
-    pub batch: String,
-    /// Wait until every job has its result
-    #[arg(long)]
-    pub wait: bool,
-    #[command(flatten)]
-    pub output: OutputFlags,
-    #[command(flatten)]
-    pub server: ServerFlags,
-}
-
-#[derive(clap::Args)]
-pub(super) struct StatusArgs {
-    /// The id that submit printed
-    pub batch: Option<String>,
-    /// List this many of the batch's jobs, the unfinished first
-    #[arg(long, value_name = "N", default_value_t = 20, requires = "batch")]
-    pub jobs: usize,
-    /// Print a line of JSON
-    #[arg(long)]
-    pub json: bool,
-    #[command(flatten)]
-    pub server: ServerFlags,
-}
-
-#[derive(clap::Args)]
-pub(super) struct CancelArgs {
-    /// The id that submit printed
-    pub batch: String,
-    /// Print a line of JSON
-    #[arg(long)]
-    pub json: bool,
-    #[command(flatten)]
-    pub server: ServerFlags,
-}
-
-#[derive(clap::Args)]
-pub(super) struct DeleteArgs {
-    /// The ids that submit printed
-    #[arg(value_name = "BATCH", required = true)]
-    pub batches: Vec<String>,
-    #[command(flatten)]
-    pub server: ServerFlags,
 }
 
 #[derive(clap::Args)]

@@ -11,6 +11,7 @@ mod local;
 mod printer;
 mod progress;
 mod record;
+#[cfg(feature = "cli")]
 mod remote;
 mod render;
 mod sources;
@@ -26,6 +27,7 @@ use clap::{CommandFactory, Parser};
 pub use draw::Drawing;
 pub use embed::{Graphs, input_of, set_costs};
 
+#[cfg(feature = "cli")]
 use crate::client;
 use crate::format::{Input, ReadError};
 use crate::solve::lock;
@@ -51,12 +53,18 @@ pub fn run_command(args: Vec<OsString>) -> u8 {
 
 fn run(command: Command) -> Result<Outcome, Failure> {
     match command {
+        #[cfg(feature = "cli")]
         Command::Solve(args) if args.server.url().is_some() => remote::solve(&args),
         Command::Solve(args) => local::solve(&args),
+        #[cfg(feature = "cli")]
         Command::Submit(args) => remote::submit(&args),
+        #[cfg(feature = "cli")]
         Command::Results(args) => remote::results(&args),
+        #[cfg(feature = "cli")]
         Command::Status(args) => remote::status(&args),
+        #[cfg(feature = "cli")]
         Command::Cancel(args) => remote::cancel(&args),
+        #[cfg(feature = "cli")]
         Command::Delete(args) => remote::delete(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Draw(args) => draw::run(&args),
@@ -91,6 +99,7 @@ enum Failure {
     NoAnswer(String),
     #[error(transparent)]
     Read(#[from] ReadError),
+    #[cfg(feature = "cli")]
     #[error(transparent)]
     Client(#[from] client::Error),
     #[error("cannot write the output: {0}")]
@@ -100,6 +109,7 @@ enum Failure {
 impl Failure {
     fn is_wrong_call(&self) -> bool {
         match self {
+            #[cfg(feature = "cli")]
             Self::Client(error) => error.kind() == client::ErrorKind::Setup,
             other => matches!(other, Self::WrongCall(_)),
         }

@@ -48,6 +48,7 @@ impl Meter {
     }
 
     /// Counts the results of a batch on a server, of which `done` have come.
+    #[cfg(feature = "cli")]
     pub fn restart_count(&self, total: u64, done: u64) {
         if let Some(bar) = self.bar.as_ref().filter(|_| total > 1) {
             bar.set_position(done);

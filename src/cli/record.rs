@@ -28,6 +28,8 @@ pub(super) struct Record {
 
 /// What reading a graph showed.
 pub(super) struct Facts {
+    /// A server of the first release does not tell it.
+    #[cfg(feature = "cli")]
     pub vertices: usize,
     pub edges: usize,
     pub notes: Vec<String>,
@@ -38,6 +40,7 @@ impl Facts {
     pub fn of(input: &Input) -> Self {
         let graph = input.instance.graph();
         Self {
+            #[cfg(feature = "cli")]
             vertices: graph.vertex_count(),
             edges: graph.edge_count(),
             notes: input.notes.clone(),

@@ -32,7 +32,7 @@ mod graphml;
 mod input;
 mod interner;
 mod json;
-#[cfg(feature = "cli")]
+#[cfg(feature = "local")]
 mod label_list;
 mod label_table;
 mod labelled;
@@ -64,7 +64,7 @@ pub use error::{ErrorKind, ReadError};
 pub use input::Input;
 pub use options::{Format, ReadOptions};
 pub use reader::Reader;
-#[cfg(feature = "cli")]
+#[cfg(feature = "local")]
 pub(crate) use {
     archive::is_no_graph,
     costs::{may_be_thousands, scale as scale_costs},

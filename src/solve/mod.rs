@@ -17,7 +17,7 @@ mod stop;
 mod tuning;
 mod workbench;
 
-#[cfg(any(feature = "cli", feature = "server"))]
+#[cfg(any(feature = "local", feature = "server"))]
 pub(crate) use engines::search::lock;
 pub use gap::{Gap, InvalidGap};
 pub use options::{Engine, Options, UnknownEngine};

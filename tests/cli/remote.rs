@@ -86,6 +86,15 @@ fn solve_on_a_server_prints_what_it_prints_in_process_and_leaves_no_batch() {
 }
 
 #[test]
+fn results_in_pace_form_have_the_vertex_count() {
+    let folder = mixed_folder();
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let batch = folder.run(&server.call("submit g/d.gr")).exits(0).out;
+    let ran = folder.run(&server.call(&format!("results {} --wait --pace", batch.trim()))).exits(0);
+    assert!(ran.out.lines().any(|line| line == "s 4pvc 7 1"), "{}", ran.out);
+}
+
+#[test]
 fn costs_come_back_from_a_server_in_the_units_of_the_file() {
     let folder = Folder::with(&[("p.csv", PATH), ("costs", crate::costs::PRICES)]);
     let server = Coordinator::start(&folder, "--local-workers 1");

@@ -1,5 +1,6 @@
 //! The commands that talk to a coordinator.
 
+mod args;
 mod details;
 mod flags;
 mod status;
@@ -11,7 +12,7 @@ pub(super) use flags::{BatchFlags, ServerFlags};
 pub(super) use status::{cancel, delete, status};
 use upload::Upload;
 
-use super::args::{ResultsArgs, SolveArgs, SubmitArgs};
+use super::args::SolveArgs;
 use super::jobs::Jobs;
 use super::printer::Printer;
 use super::progress::Meter;
@@ -19,6 +20,7 @@ use super::record::{Facts, Record};
 use super::sources::Sources;
 use super::{Failure, Outcome, print, say};
 use crate::client::{Batch, BatchState, Client, Event, JobResult, Watch};
+pub(super) use args::{CancelArgs, DeleteArgs, ResultsArgs, StatusArgs, SubmitArgs};
 
 /// Connects, and runs `command` on a runtime that lasts as long.
 fn with_client<T>(

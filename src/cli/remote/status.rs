@@ -4,8 +4,8 @@ use std::time::SystemTime;
 
 use serde_json::json;
 
+use super::args::{CancelArgs, DeleteArgs, StatusArgs};
 use super::{details, with_client};
-use crate::cli::args::{CancelArgs, DeleteArgs, StatusArgs};
 use crate::cli::render::{counted, inert};
 use crate::cli::{Failure, Outcome, print, say};
 use crate::client::{Batch, Client, Error, ErrorKind, ServiceStatus};
