@@ -89,9 +89,9 @@ fn solve_on_a_server_prints_what_it_prints_in_process_and_leaves_no_batch() {
 fn results_in_pace_form_have_the_vertex_count() {
     let folder = mixed_folder();
     let server = Coordinator::start(&folder, "--local-workers 1");
-    let batch = folder.run(&server.call("submit g/d.gr")).exits(0).out;
+    let batch = folder.run(&server.call("submit g/d.gr")).exits(0).stdout;
     let ran = folder.run(&server.call(&format!("results {} --wait --pace", batch.trim()))).exits(0);
-    assert!(ran.out.lines().any(|line| line == "s 4pvc 7 1"), "{}", ran.out);
+    assert!(ran.stdout.lines().any(|line| line == "s 4pvc 7 1"), "{}", ran.stdout);
 }
 
 #[test]
