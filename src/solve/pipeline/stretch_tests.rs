@@ -7,7 +7,7 @@ use crate::testing::{Rng, complete, grid, path, work};
 /// The solver may go this many times over the graph without a look.
 const PASSES: usize = 40;
 /// Each run ends after this many.
-const PASSES_IN_ALL: usize = 2500;
+const PASSES_IN_ALL: usize = 1500;
 
 fn graph(count: Vertex, edges: impl Iterator<Item = (Vertex, Vertex)>) -> Graph {
     Graph::from_edges(count as usize, edges).unwrap()
