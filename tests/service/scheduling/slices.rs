@@ -165,6 +165,8 @@ async fn a_restart_keeps_the_proof_and_the_clock(site: &Site) {
     coordinator.kill();
     drop(worker);
     coordinator.restart(site).await;
+    // Until then the dead one seems to want workers, and a fake that is lent does not come back.
+    coordinator.metric_reaches("pathcut_coordinators_lost_total", 1.0).await;
 
     let mut slicer = FakeWorker::slicer(&coordinator.url, 1).await;
     loop {
