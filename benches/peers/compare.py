@@ -49,8 +49,8 @@ def summary(results: Results, seconds: float) -> list[str]:
         ratio = mean / means["pathcut"]
         lines.append(f"| {solver} | {proven} of {len(runs)} | {mean:.4f} | {ratio:.1f} |")
     best = [
-        min((run.seconds for run in runs if run.proven), default=None)
-        for runs in zip(*peers, strict=True)
+        min((runs[index].seconds for runs in peers if runs[index].proven), default=None)
+        for index in range(len(own))
     ]
     leads = [peer / run.seconds for peer, run in zip(best, own, strict=True) if peer and run.proven]
     if leads:
