@@ -1,13 +1,31 @@
 """Two ways to wait for native work, so that what waits is written once, as coroutines."""
 
+import os
+import threading
 from collections.abc import AsyncGenerator, Awaitable, Callable, Generator
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 from . import _native
 
 T = TypeVar("T")
 Wait: TypeAlias = Callable[[_native.Call], Awaitable[Any]]
+
+
+@cache
+def _callbacks(process_id: int) -> _native.Callbacks:
+    """One thread wakes every event loop. A forked child has to start its own."""
+    due = _native.Callbacks()
+
+    def run_each() -> None:
+        while True:
+            # The loop may be closed by now, and then nobody waits.
+            with suppress(RuntimeError):
+                due.take()()
+
+    threading.Thread(target=run_each, name=f"pathcut-{process_id}", daemon=True).start()
+    return due
 
 
 async def in_event_loop(call: _native.Call) -> Any:
@@ -17,7 +35,7 @@ async def in_event_loop(call: _native.Call) -> Any:
 
     loop, done = asyncio.get_running_loop(), asyncio.Event()
     try:
-        if call.when_done(lambda: loop.call_soon_threadsafe(done.set)):
+        if call.when_done(_callbacks(os.getpid()), lambda: loop.call_soon_threadsafe(done.set)):
             await done.wait()
         else:
             await asyncio.sleep(0)

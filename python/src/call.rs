@@ -2,6 +2,7 @@
 //! between two steps of its own, so a caller that waits here can always be interrupted.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -39,7 +40,7 @@ struct State {
     outcome: Option<Outcome>,
     /// The newest that the caller has not seen, so a slow callback never holds the solver up.
     progress: Option<ProgressRecord>,
-    on_done: Option<Py<PyAny>>,
+    on_done: Option<(Sender<Py<PyAny>>, Py<PyAny>)>,
 }
 
 /// The work's side of a call. Dropped without an answer, it leaves an error.
@@ -61,21 +62,37 @@ impl Reporter {
 
 impl Drop for Reporter {
     fn drop(&mut self) {
-        // A runtime that is shutting down drops its calls unanswered, and starts nothing more.
-        let runtime = Handle::try_current().ok().filter(|_| self.outcome.is_some());
         let mut state = lock(&self.shared.state);
         (state.is_done, state.outcome) = (true, self.outcome.take());
         let on_done = state.on_done.take();
         drop(state);
         self.shared.changed.notify_all();
-        let Some(on_done) = on_done else { return };
-        // It fails only if the event loop is closed, and then nobody waits.
-        let wake = move || Python::try_attach(|py| drop(on_done.call0(py))).unwrap_or(());
-        match runtime {
-            // The connection's thread must answer pings, however long another holds the GIL.
-            Some(runtime) => drop(runtime.spawn_blocking(wake)),
-            None => wake(),
+        if let Some((due, callback)) = on_done {
+            // It fails only if nobody takes callbacks any more.
+            drop(due.send(callback));
         }
+    }
+}
+
+/// The callbacks of finished calls, for a thread of Python's own to run. An interpreter that exits
+/// kills any other thread that is running its code, and under Rust's frames that is an abort.
+#[pyclass(frozen)]
+pub struct Callbacks {
+    sender: Sender<Py<PyAny>>,
+    receiver: Mutex<Receiver<Py<PyAny>>>,
+}
+
+#[pymethods]
+impl Callbacks {
+    #[new]
+    fn new() -> Self {
+        let (sender, receiver) = channel();
+        Self { sender, receiver: Mutex::new(receiver) }
+    }
+
+    /// Waits without the GIL for the next one that is due.
+    fn take(&self, py: Python<'_>) -> Py<PyAny> {
+        py.detach(|| lock(&self.receiver).recv().expect("a sender lives as long as the receiver"))
     }
 }
 
@@ -148,11 +165,11 @@ impl Call {
         }
     }
 
-    /// Has some thread call `callback` when the work is done. Returns false if it is done already.
-    fn when_done(&self, callback: Py<PyAny>) -> bool {
+    /// Adds `callback` to `due` when the work is done. Returns false if it is done already.
+    fn when_done(&self, due: &Callbacks, callback: Py<PyAny>) -> bool {
         let mut state = lock(&self.shared.state);
         if !state.is_done {
-            state.on_done = Some(callback);
+            state.on_done = Some((due.sender.clone(), callback));
         }
         !state.is_done
     }

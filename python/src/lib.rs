@@ -22,7 +22,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        call::Call,
+        call::{Call, Callbacks},
         client::Connection,
         edges::{from_adjacency, from_array, from_edges},
         files::Files,

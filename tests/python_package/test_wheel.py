@@ -50,6 +50,29 @@ print({name.split(".")[0] for name in sys.modules.keys() - before} - sys.stdlib_
     assert run(sys.executable, "-c", program, cwd=tmp_path) == "{'pathcut'}\n"
 
 
+def test_python_may_exit_while_a_loop_is_being_woken(service: Service, tmp_path: Path) -> None:
+    program = f"""
+import asyncio, sys, time, pathcut
+
+class Loop(asyncio.SelectorEventLoop):
+    def call_soon_threadsafe(self, *args, **context):
+        super().call_soon_threadsafe(*args, **context)
+        time.sleep(0.2)
+
+class SlowExit:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.6)
+
+async def main():
+    async with pathcut.AsyncClient("{service.url}") as client:
+        print((await client.solve([(1, 2), (2, 3), (3, 4)])).size)
+
+sys.slow_exit = SlowExit()
+Loop().run_until_complete(main())
+"""
+    assert run(sys.executable, "-c", program, cwd=tmp_path) == "1\n"
+
+
 @pytest.mark.parametrize("service", [["--local-workers=0"]], indirect=True)
 def test_it_solves_alone_and_through_servers_across_a_cut(
     scripts: Path, service: Service, tmp_path: Path
