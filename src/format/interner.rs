@@ -10,9 +10,12 @@ use rustc_hash::FxBuildHasher;
 
 use crate::graph::Names;
 
-const BUCKETS: usize = 256;
+/// Filling more than this at once misses the cache too.
+const BUCKETS: usize = 128;
+const SLOTS_PER_LINE: usize = 8;
 /// Up to so many names fit in the cache as they are.
 const MOST_CACHED: usize = 1 << 15;
+const READ_AHEAD: usize = 256;
 const MOST_QUEUED_BYTES: usize = 64 << 20;
 /// What the queue holds for a name, besides its text.
 const QUEUED_OVERHEAD: usize = 13;
@@ -58,14 +61,14 @@ impl Interner {
         self.names.len() > MOST_CACHED
     }
 
-    /// Returns whether it is time to `drain`.
+    /// Returns whether it is time to `drain`. At least one name must have been interned.
     #[inline]
     pub fn queue(&mut self, name: &str) -> bool {
         if self.buckets.is_empty() {
             self.buckets.resize(BUCKETS, Bucket::default());
         }
         let hash = hash(name);
-        let bucket = hash.to_be_bytes()[0];
+        let bucket = (hash >> (u32::BITS - BUCKETS.ilog2())) as u8;
         self.queue.push(bucket);
         let bucket = &mut self.buckets[usize::from(bucket)];
         bucket.names.push(name);
@@ -78,9 +81,18 @@ impl Interner {
     pub fn drain(&mut self) -> Vec<u32> {
         // The table fills from one end, so it cannot wait to grow until it is full on average.
         self.reserve(self.queue.len());
-        let mut buckets = std::mem::take(&mut self.buckets);
-        for Bucket { names, values } in &mut buckets {
-            names.iter().zip(values).for_each(|(name, value)| *value = self.insert(name, *value));
+        let (mut buckets, mut guesses) = (std::mem::take(&mut self.buckets), Vec::new());
+        for (bucket, Bucket { names, values }) in buckets.iter_mut().enumerate() {
+            self.read_slots_ahead(bucket);
+            let mut names = names.iter();
+            for values in values.chunks_mut(READ_AHEAD) {
+                self.guess(values, &mut guesses);
+                self.names.read_ahead(&guesses);
+                for ((value, &guess), name) in values.iter_mut().zip(&guesses).zip(&mut names) {
+                    let is_right = self.names.get(guess) == name;
+                    *value = if is_right { guess } else { self.insert(name, *value) };
+                }
+            }
         }
         let mut indices: Vec<_> = buckets.iter().map(|bucket| bucket.values.iter()).collect();
         let in_order = self.queue.drain(..).filter_map(|at| indices[usize::from(at)].next());
@@ -96,6 +108,20 @@ impl Interner {
     /// Frees the table. No name is found afterwards.
     pub fn close(&mut self) {
         *self = Self { names: std::mem::take(&mut self.names), ..Self::default() };
+    }
+
+    /// Brings a bucket's part of the table into the cache, at the speed of reading in order.
+    fn read_slots_ahead(&self, bucket: usize) {
+        let length = self.slots.len() / BUCKETS;
+        let lines = self.slots[bucket * length..][..length].iter().step_by(SLOTS_PER_LINE);
+        std::hint::black_box(lines.fold(0, |seen, slot| seen | slot.number));
+    }
+
+    /// For each hash, the first name that has it, or else the very first name.
+    fn guess(&self, hashes: &[u32], indices: &mut Vec<u32>) {
+        let alike = |&hash: &u32| self.slots[self.probe(hash, |slot| slot.hash == hash)].number;
+        indices.clear();
+        indices.extend(hashes.iter().map(|hash| alike(hash).saturating_sub(1)));
     }
 
     #[inline]
@@ -148,6 +174,7 @@ mod tests {
     #[test]
     fn queued_names_get_the_indices_that_find_gives() {
         let (mut interner, mut rng) = (Interner::default(), fastrand::Rng::with_seed(1));
+        interner.intern("first");
         for _ in 0..3 {
             let names: Vec<_> = (0..20_000).map(|_| format!("n{}", rng.u32(..30_000))).collect();
             names.iter().for_each(|name| _ = interner.queue(name));

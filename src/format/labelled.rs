@@ -231,10 +231,13 @@ impl<'a> Labelled<'a> {
                 ranks[index as usize] = rank;
             }
             let number_ranks = Ranks::new(&numbers);
-            self.renumber(|key| match key.checked_sub(NAMED) {
-                Some(index) => ranks[index as usize],
-                None => number_ranks.of(key),
-            });
+            match numbers.is_empty() {
+                true => self.renumber(|key| ranks[(key - NAMED) as usize]),
+                false => self.renumber(|key| match key.checked_sub(NAMED) {
+                    Some(index) => ranks[index as usize],
+                    None => number_ranks.of(key),
+                }),
+            }
             self.labels(&numbers, &names)
         };
         Ok(Input::new(Graph::from_valid_edges(count as usize, &self.edges), labels))
@@ -243,10 +246,9 @@ impl<'a> Labelled<'a> {
     fn labels(&self, numbers: &[Key], names: &[u32]) -> Labels {
         let mut labels = Names::default();
         numbers.iter().for_each(|number| labels.push(&number.to_string()));
-        // Finding many names before copying any lets their cache misses overlap.
         for indices in names.chunks(256) {
-            let found: Vec<_> = indices.iter().map(|&at| self.interner.names.get(at)).collect();
-            found.into_iter().for_each(|name| labels.push(name));
+            self.interner.names.read_ahead(indices);
+            indices.iter().for_each(|&at| labels.push(self.interner.names.get(at)));
         }
         labels.into()
     }
@@ -264,7 +266,8 @@ impl<'a> Labelled<'a> {
     /// The numeric labels, in rising order.
     fn numbers(&self) -> Vec<Key> {
         let used = || self.ends().filter(|&key| key < NAMED);
-        let words = used().max().map_or(0, |most| most as usize / 64 + 1);
+        let Some(most) = used().max() else { return Vec::new() };
+        let words = most as usize / 64 + 1;
         if words > 4 * self.edges.len() {
             let mut numbers: Vec<Key> = used().collect();
             numbers.sort_unstable();

@@ -4,13 +4,13 @@ use super::number::is_whole;
 use crate::graph::Names;
 
 /// So many bytes of a name stand beside its index, and decide most comparisons without a look at it.
-const KEY_BYTES: usize = 20;
+const KEY_BYTES: usize = 16;
 /// Fewer names than this are compared whole.
 const FEW: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Entry {
-    key: (u64, u64, u32),
+    key: [u8; KEY_BYTES],
     index: u32,
 }
 
@@ -27,7 +27,7 @@ pub(super) fn sorted(names: &Names, indices: impl Iterator<Item = u32>) -> Vec<u
 
 /// The keys of `entries` hold their names' bytes up to `done`.
 fn sort(names: &Names, entries: &mut [Entry], done: usize) {
-    entries.sort_unstable_by_key(|entry| entry.key);
+    entries.sort_unstable_by_key(|entry| u128::from_be_bytes(entry.key));
     for tied in entries.chunk_by_mut(|a, b| a.key == b.key).filter(|tied| tied.len() > 1) {
         let rest = |entry: &Entry| names.get(entry.index).as_bytes().get(done..).unwrap_or(&[]);
         if tied.len() < FEW || tied.iter().all(|entry| rest(entry).is_empty()) {
@@ -39,12 +39,11 @@ fn sort(names: &Names, entries: &mut [Entry], done: usize) {
     }
 }
 
-fn key(class: u8, bytes: &[u8]) -> (u64, u64, u32) {
+fn key(class: u8, bytes: &[u8]) -> [u8; KEY_BYTES] {
     let (mut key, length) = ([class; KEY_BYTES], bytes.len().min(KEY_BYTES - 1));
     key[1..].fill(0);
     key[1..=length].copy_from_slice(&bytes[..length]);
-    let word = |at: usize| u64::from_be_bytes(std::array::from_fn(|byte| key[at + byte]));
-    (word(0), word(8), word(12) as u32)
+    key
 }
 
 #[cfg(test)]

@@ -108,6 +108,16 @@ impl Names {
         &self.text[start..self.ends[index as usize]]
     }
 
+    /// Brings these names into the cache, in less time than getting one after another would.
+    #[cfg(feature = "formats")]
+    pub fn read_ahead(&self, indices: &[u32]) {
+        let ends = |&index: &u32| [index.saturating_sub(1), index].map(|at| self.ends[at as usize]);
+        std::hint::black_box(indices.iter().map(ends).fold(0, |seen, [a, b]| seen | a | b));
+        let byte = |at: usize| self.text.as_bytes().get(at).copied().unwrap_or(0);
+        let bytes = indices.iter().map(ends).map(|[start, end]| byte(start) | byte(end));
+        std::hint::black_box(bytes.fold(0, |seen, byte| seen | byte));
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.len() as u32).map(|index| self.get(index))
     }

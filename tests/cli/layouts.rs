@@ -36,6 +36,9 @@ fn a_matrix_may_have_labels_above_beside_or_nowhere() {
     }
     assert_reads("-", &matrix("", "").replace('1', "2.5").replace(',', " "), NUMBERS);
     assert_reads("-", &matrix(",a,b,c,d,e", "abcde").replace('0', ""), NAMES);
+    assert_reads("f.csv", &format!("5,5{}", matrix("", "")), NUMBERS);
+    assert_reads("f.csv", &ROWS.map(|row| format!("[{row}]\n")).concat(), NUMBERS);
+    assert_reads("-", "0\n1 0\n1 1 0\n0 0 1 0\n0 0 0 0 0\n", NUMBERS);
     assert_reads("-", ",c,a,b\na,0,0,2\nb,1,2,0\nc,0,0,1\n", "a-b b-c");
 }
 

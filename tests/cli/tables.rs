@@ -285,7 +285,7 @@ fn what_was_ignored_is_noted() {
 
 #[test]
 fn a_table_that_is_cut_short_says_so() {
-    assert_refuses("f", "1 2\n2 3\n3", Malformed, &["f:3:", "cut short"]);
+    assert_refuses("f", "1 2\n2 3\n3", Malformed, &["f:3:", "cut short", "--format adjlist"]);
     assert_refuses("f", "from,to\na,b\nb,\"c\nd,e\n", Malformed, &["f:3:", "quote"]);
     let snap = "# Nodes: 4 Edges: 3\n1\t2\n";
     assert_refuses("f", snap, Counts, &["f:1:", "3 edges", "--ignore-counts"]);
@@ -314,13 +314,17 @@ fn a_table_of_vertices_is_no_graph() {
     assert_refuses("f", format!("name,age,floor\n{people}"), Ambiguous, &["--columns"]);
     assert_refuses("f", "name,lat,lon\nRome,41.9,12.5\nOslo,59.9,10.7\n", Ambiguous, &["values"]);
     let both = "id,label\n1,a\n2,b\n\nsource,target\n1,2\n";
-    assert_refuses("f", both, Ambiguous, &["table of vertices"]);
+    assert_refuses("f", both, Ambiguous, &["table of vertices", "--skip-lines 4"]);
+    assert_eq!(shape(&read_with("f", both, |options| options.skip_lines = 4).unwrap()), "1-2");
+    let city = |v: usize| ["Rome", "Oslo", "Lima"][v % 3];
+    let people: String = (0..30).map(|v| format!("p{v},{},{}\n", 20 + v % 9, city(v))).collect();
+    assert_refuses("f", format!("name,age,city\n{people}"), Ambiguous, &["--columns 1,3"]);
 }
 
 #[test]
 fn a_rule_below_the_header_is_no_row() {
     assert_reads("f", "| from | to |\n|---|:--:|\n| a | b |\n| b | c |\n", "a-b b-c");
-    assert_reads("f", " src | dst\n-----+-----\n 1 | 2\n 2 | 3\n", "1-2 2-3");
+    assert_reads("f", " src | dst\n-----+-----\n 1 | 2\n 2 | 3\n(2 rows)\n", "1-2 2-3");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Cells such as `NA`, which stand for no vertex and would make a hub of every gap.
 
-use super::body::Table;
-use super::column::Shape;
+use super::collector::Collector;
+use super::ends::column::Shape;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::labelled::{Key, Labelled};
 use crate::format::number::is_numeric;
@@ -18,7 +18,7 @@ pub(super) fn is_usual(cell: &str) -> bool {
 }
 
 /// Takes such labels out of the graph, and returns how many edges that broke.
-pub(super) fn settle(table: &mut Table<'_>) -> Result<u64> {
+pub(super) fn settle(table: &mut Collector<'_>) -> Result<u64> {
     let graph = &table.graph;
     let keys: Vec<_> = match &table.options.missing {
         Some(asked) => asked.iter().filter_map(|label| graph.find(label)).collect(),

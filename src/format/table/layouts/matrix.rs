@@ -2,19 +2,20 @@
 
 use rustc_hash::FxHashSet;
 
-use super::body::{Body, Table};
-use super::missing::is_usual;
-use super::names::{self, Certainty, is_series, named_pairs};
-use super::report::Arrangement;
-use super::sample::{Row, Sample, all_differ, count_up};
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::{is_numeric, value};
+use crate::format::table::collector::Collector;
+use crate::format::table::header::names::{self, Certainty, is_series, named_pairs};
+use crate::format::table::missing::is_usual;
+use crate::format::table::report::Arrangement;
+use crate::format::table::rows::body::Body;
+use crate::format::table::rows::sample::{Row, Sample, all_differ, count_up};
 
 /// A smaller square of numbers is often an edge list with weights.
 const FEWEST_BY_SHAPE: usize = 5;
 
-pub(super) struct Matrix {
+pub(crate) struct Matrix {
     has_header: bool,
     has_row_names: bool,
     /// Of the header, if there is one.
@@ -25,6 +26,8 @@ pub(super) struct Matrix {
 
 /// What an entry says: 0 for no edge. `None` if the cell is no entry.
 fn entry(cell: &str) -> Option<f64> {
+    // Programs print each row as a list.
+    let cell = cell.trim_matches(['[', ']']);
     match cell {
         "0" | "" | "false" | "False" | "FALSE" => Some(0.0),
         "1" | "x" | "X" | "true" | "True" | "TRUE" => Some(1.0),
@@ -33,10 +36,22 @@ fn entry(cell: &str) -> Option<f64> {
     }
 }
 
+/// The rows below the titles and a line of sizes. The tip of a triangle is no title.
+fn own_rows<'s>(sample: &'s Sample<'_>) -> &'s [Row] {
+    let is_triangle = sample.rows.iter().zip(1..).all(|(row, width)| row.width == width);
+    let has_sizes = |top: &Row, next: &Row| {
+        next.width > 3 && top.width == 2 && top.cells.iter().all(|c| c.parse() == Ok(next.width))
+    };
+    match sample.below_titles() {
+        rows if is_triangle || rows.is_empty() => &sample.rows,
+        [top, rest @ ..] if rest.first().is_some_and(|next| has_sizes(top, next)) => rest,
+        rows => rows,
+    }
+}
+
 impl Matrix {
     pub fn of(sample: &Sample<'_>, options: &ReadOptions) -> Self {
-        let rows =
-            Some(sample.below_titles()).filter(|rows| !rows.is_empty()).unwrap_or(&sample.rows);
+        let rows = own_rows(sample);
         let width = rows.iter().map(|row| row.width).max().unwrap_or(0);
         let top = || rows[0].cells.iter().map(String::as_str);
         let side = |from: usize| rows[from..].iter().map(|row| row.get(0));
@@ -72,11 +87,11 @@ impl Matrix {
     }
 
     pub fn recognise(sample: &Sample<'_>, options: &ReadOptions) -> Result<Option<Self>> {
-        if sample.below_titles().iter().all(|row| row.width < 3) {
+        if own_rows(sample).iter().all(|row| row.width < 3) {
             return Ok(None);
         }
         let matrix = Self::of(sample, options);
-        let (header, rows) = sample.below_titles().split_at(matrix.has_header.into());
+        let (header, rows) = own_rows(sample).split_at(matrix.has_header.into());
         let names = header
             .first()
             .map_or(&[][..], |row| &row.cells[row.width.saturating_sub(matrix.size).min(1)..]);
@@ -148,7 +163,7 @@ impl Matrix {
         Err(Fault::ambiguous(cause).at(matrix.first_line))
     }
 
-    pub fn read(self, body: &mut Body<'_>, table: &mut Table<'_>) -> Result<()> {
+    pub fn read(self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
         body.report.layout = Arrangement::AdjacencyMatrix;
         body.skip_to(self.first_line, self.has_header.then_some(self.first_line))?;
         let (mut rows, mut columns, mut entries) = (Vec::new(), Vec::new(), Vec::new());
@@ -176,7 +191,7 @@ impl Matrix {
         body: &Body<'_>,
         row: u32,
         entries: &mut Vec<(u32, u32)>,
-        table: &mut Table<'_>,
+        table: &mut Collector<'_>,
     ) -> Result<()> {
         table.options.allow_vertices(u64::from(row) + 1)?;
         let from = usize::from(self.has_row_names);

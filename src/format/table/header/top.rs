@@ -2,21 +2,21 @@
 //!
 //! A row is dropped only on evidence, and never if its cells come back as vertices.
 
-use super::column::{Shape, is_date};
-use super::missing::is_usual;
 use super::names::{self, Certainty, named_pairs, simplified};
-use super::sample::Row;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::{is_numeric, is_whole};
+use crate::format::table::ends::column::{Shape, is_date};
+use crate::format::table::missing::is_usual;
+use crate::format::table::rows::sample::Row;
 
-pub(super) const HEADER_FLAGS: &str = "--header or --no-header settles it";
+pub(crate) const HEADER_FLAGS: &str = "--header or --no-header settles it";
 /// A header is looked for this far down.
-pub(super) const MOST_TITLE_ROWS: usize = 20;
+pub(crate) const MOST_TITLE_ROWS: usize = 20;
 
 /// Why a row was taken for the header.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Basis {
+pub(crate) enum Basis {
     /// A flag, the names of two ends, or words above numbers.
     Evidence,
     /// Only that it is unlike the rows below.
@@ -27,7 +27,7 @@ pub(super) enum Basis {
 /// The index of the first row of edges, and why the row above it is a header.
 type Top = (usize, Option<Basis>);
 
-pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Top> {
+pub(crate) fn find(rows: &[Row], options: &ReadOptions) -> Result<Top> {
     let titles = rows.iter().take_while(|row| row.filled() < 2).count();
     if titles == rows.len() {
         return Ok((0, None));
@@ -49,7 +49,7 @@ pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Top> {
 }
 
 /// Whether the row has the names of `--columns`.
-pub(super) fn is_asked_for(row: &Row, options: &ReadOptions) -> bool {
+pub(crate) fn is_asked_for(row: &Row, options: &ReadOptions) -> bool {
     let mut names = options.columns.iter().flatten().filter(|name| !is_whole(name)).peekable();
     let has = |name: &String| row.cells.iter().any(|cell| simplified(cell) == simplified(name));
     names.peek().is_some() && names.all(has)
@@ -148,7 +148,7 @@ fn unlike_the_rest(rows: &[Row]) -> Option<Basis> {
     (cells().all(is_new) && cells().filter(stands_out).count() >= 2).then_some(Basis::Looks)
 }
 
-pub(super) fn is_figure(cell: &str) -> bool {
+pub(crate) fn is_figure(cell: &str) -> bool {
     is_numeric(cell) || is_date(cell)
 }
 

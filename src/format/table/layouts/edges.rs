@@ -1,20 +1,22 @@
 //! A table with an edge in each row.
 
-use super::body::{Body, Table};
-use super::cells::{Cells, SPACE};
-use super::ends::{self, Weighing};
-use super::first_row::FirstRow;
-use super::header::Header;
-use super::missing::is_usual;
-use super::names::{self, simplified};
-use super::report::Skip;
-use super::sample::{Row, Sample, all_differ};
-use super::top::Basis;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::{is_numeric, is_whole, plain_pair, weighted_pair};
+use crate::format::table::collector::Collector;
+use crate::format::table::ends::{self, Weighing};
+use crate::format::table::header::Header;
+use crate::format::table::header::first_row::FirstRow;
+use crate::format::table::header::names::{self, simplified};
+use crate::format::table::header::top::Basis;
+use crate::format::table::missing::is_usual;
+use crate::format::table::report::Skip;
+use crate::format::table::rows::body::Body;
+use crate::format::table::rows::cells::{Cells, SPACE, bare_cells};
+use crate::format::table::rows::comments::{Start, start_of};
+use crate::format::table::rows::sample::{Row, Sample, all_differ};
 
-pub(super) struct Edges {
+pub(crate) struct Edges {
     header: Header,
     first_row: FirstRow,
     body_line: u64,
@@ -25,6 +27,8 @@ pub(super) struct Edges {
     numeric: bool,
     /// Whether so many are that a name stands out, as in a row of units or totals.
     mostly_numeric: bool,
+    /// Whether the first rows have edges and nothing else, so that they are adjacency lists too.
+    is_plain: bool,
     directed: bool,
     /// The other columns that hold anything.
     ignored: Vec<usize>,
@@ -63,6 +67,7 @@ impl Edges {
             body_line: sample.line_of(header.body),
             numeric: numeric_rows == rows.len(),
             mostly_numeric: 2 * numeric_rows > rows.len(),
+            is_plain: sample.rows.iter().map(|row| row.width).max() == Some(2),
             directed: ignored.iter().any(says_directed),
             remarks: Default::default(),
             header,
@@ -73,27 +78,19 @@ impl Edges {
         })
     }
 
-    pub fn read(mut self, body: &mut Body<'_>, table: &mut Table<'_>) -> Result<()> {
+    pub fn read(mut self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
         body.skip_to(self.body_line, self.header.line)?;
         let names = self
             .header
             .line
             .map(|_| self.ends.map(|end| self.header.name(end).unwrap_or("").to_owned()));
         (body.report.columns, body.report.names) = (Some(self.ends.map(|end| end + 1)), names);
-        let (delimiter, shape) = (body.delimiter, (self.ends, self.header.width));
-        let mut is_last_short = false;
-        while body.next_row_after(|line| {
-            let ends = match shape {
-                ([0, 1], 2) => plain_pair(line, delimiter),
-                ([0, 1], 3) => weighted_pair(line, delimiter),
-                _ => None,
-            };
-            ends.map_or(Ok(false), |(u, v)| table.graph.add_keys(u, v).map(|()| true))
-        })? {
+        let (delimiter, mut is_last_short) = (body.delimiter, false);
+        while body.next_row_after(|line| self.add_plain(line, delimiter, table))? {
             self.add(body, table).map_err(|fault| fault.at(body.line))?;
             let lacks_an_end = || self.ends.iter().any(|&end| body.cells.get(end).is_empty());
-            is_last_short =
-                body.text.ended_mid_line() && (body.cells.len() < shape.1 || lacks_an_end());
+            is_last_short = body.text.ended_mid_line()
+                && (body.cells.len() < self.header.width || lacks_an_end());
         }
         table.notes.extend(self.remarks.iter_mut().filter_map(Option::take));
         table.notes.extend(
@@ -109,8 +106,32 @@ impl Edges {
         self.first_row.settle(self.ends, body, table)
     }
 
+    /// Adds a line that is plainly an edge, without splitting it into cells. Tells whether it was.
     #[inline]
-    fn add(&mut self, body: &mut Body<'_>, table: &mut Table<'_>) -> Result<()> {
+    fn add_plain(&self, line: &str, delimiter: u8, table: &mut Collector<'_>) -> Result<bool> {
+        let numbers = match (self.ends, self.header.width) {
+            ([0, 1], 2) => plain_pair(line, delimiter),
+            ([0, 1], 3) => weighted_pair(line, delimiter),
+            _ => None,
+        };
+        if let Some((u, v)) = numbers {
+            return table.graph.add_keys(u, v).map(|()| true);
+        }
+        if self.mostly_numeric || table.options.comments.is_some() || start_of(line) != Start::Row {
+            return Ok(false);
+        }
+        match bare_cells(line, delimiter, self.ends, self.header.width) {
+            Some([u, v])
+                if !u.is_empty() && !v.is_empty() && self.header.name(self.ends[0]) != Some(u) =>
+            {
+                table.graph.queue_edge(u, v).map(|()| true)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
         let (cells, at) = (&body.cells, body.line);
         let [u, v] = [cells.get(self.ends[0]), cells.get(self.ends[1])];
         if body.report.names.as_ref().is_some_and(|names| *names == [u, v] && !is_whole(u))
@@ -148,8 +169,10 @@ impl Edges {
         let Self { ends, numeric, header: Header { width, .. }, .. } = *self;
         let (needed, found) = (ends[0].max(ends[1]) + 1, cells.width());
         if cells.len() < needed {
+            let lone =
+                if self.is_plain { " --format adjlist reads it as a lone vertex" } else { "" };
             return Err(Fault::malformed(format!(
-                "expected the two ends of an edge, found only {}: is the row cut short?",
+                "expected the two ends of an edge, found only {}: is the row cut short?{lone}",
                 quoted(&cells.iter().collect::<Vec<_>>().join(" "))
             )));
         }
@@ -176,7 +199,7 @@ impl Edges {
         )))
     }
 
-    fn note_ignored(&self, table: &mut Table<'_>) {
+    fn note_ignored(&self, table: &mut Collector<'_>) {
         let is_weight = |&at: &usize| self.header.name(at).is_some_and(names::is_measure);
         table.directed |= self.directed;
         table.weighted |= self.ignored.iter().any(is_weight);
@@ -191,7 +214,7 @@ impl Edges {
     }
 
     /// User 1 is not movie 1.
-    fn refuse_two_modes(&self, table: &Table<'_>) -> Result<()> {
+    fn refuse_two_modes(&self, table: &Collector<'_>) -> Result<()> {
         let [u, v] = self.ends.map(|end| self.header.name(end).unwrap_or(""));
         let is_open = self.numeric && !table.two_mode && table.options.columns.is_none();
         if !is_open || !names::name_two_kinds([u, v]) || table.graph.sides().shared == 0 {
@@ -214,6 +237,12 @@ fn refuse_other_tables(header: &Header, rows: &[Row]) -> Result<()> {
         && all_differ(own_rows().map(|row| row.get(0)))
         && header.named_pairs().is_empty();
     let what = if lists_vertices {
+        if let Some(next) = rows.get(own_rows().count()) {
+            return Err(Fault::ambiguous(format!(
+                "a table of vertices stands above the edges: --skip-lines {} reads those",
+                next.line - 1
+            )));
+        }
         "a table of vertices"
     } else if firsts().any(|cell| cell.starts_with('(') && !cell.contains(')')) {
         "tuples that were split at their commas"

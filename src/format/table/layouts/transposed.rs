@@ -3,17 +3,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::body::{Body, Table};
-use super::names::names_two_ends;
-use super::report::Arrangement;
-use super::sample::{Row, Sample, count_up};
 use crate::format::error::Result;
 use crate::format::number::{is_numeric, is_whole};
+use crate::format::table::collector::Collector;
+use crate::format::table::header::names::names_two_ends;
+use crate::format::table::report::Arrangement;
+use crate::format::table::rows::body::Body;
+use crate::format::table::rows::sample::{Row, Sample, count_up};
 
 /// Fewer cells in a row are more likely two ends, a weight and a time.
 const FEWEST_EDGES: usize = 5;
 
-pub(super) struct Transposed {
+pub(crate) struct Transposed {
     header_line: Option<u64>,
     first_line: u64,
     has_row_names: bool,
@@ -52,7 +53,7 @@ impl Transposed {
         })
     }
 
-    pub fn read(self, body: &mut Body<'_>, table: &mut Table<'_>) -> Result<()> {
+    pub fn read(self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
         body.report.layout = Arrangement::EdgePerColumn;
         body.skip_to(self.first_line, self.header_line)?;
         body.next_row()?;

@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::missing::is_usual;
-use super::sample::{Row, count_up};
 use crate::format::number::{is_numeric, is_whole};
+use crate::format::table::missing::is_usual;
+use crate::format::table::rows::sample::{Row, count_up};
 
 /// Equal values have equal ids, in all columns of a table.
-pub(super) type Id = u32;
+pub(crate) type Id = u32;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Empty,
     Whole,
     Fraction,
@@ -26,7 +26,7 @@ enum Value<'a> {
 
 /// The distinct values of a table.
 #[derive(Default)]
-pub(super) struct Values<'a> {
+pub(crate) struct Values<'a> {
     ids: FxHashMap<Value<'a>, Id>,
     by_id: Vec<Value<'a>>,
 }
@@ -49,7 +49,7 @@ impl<'a> Values<'a> {
     }
 }
 
-pub(super) struct Column {
+pub(crate) struct Column {
     /// `None` where a row has no value.
     pub cells: Vec<Option<Id>>,
     pub counts: FxHashMap<Id, u32>,
@@ -116,13 +116,13 @@ impl Column {
 
 /// Whether values come several times, as the labels of a mode do, and are more than a handful of
 /// categories.
-pub(super) fn repeat(distinct: usize, cells: usize) -> bool {
+pub(crate) fn repeat(distinct: usize, cells: usize) -> bool {
     distinct > 1 && 10 * distinct <= 9 * cells && distinct.min(10).pow(2) >= cells.min(1000) / 10
 }
 
 /// Which of capitals, small letters, digits and other characters a text has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Shape(u8);
+pub(crate) struct Shape(u8);
 
 impl Shape {
     pub fn of(text: &str) -> Self {
@@ -147,7 +147,7 @@ fn whole_number(cell: &str) -> Option<i64> {
 }
 
 /// Whether the cell is a date or a time of day, in digits.
-pub(super) fn is_date(cell: &str) -> bool {
+pub(crate) fn is_date(cell: &str) -> bool {
     let in_date = |byte: u8| byte.is_ascii_digit() || b"-/:.+ TZAPMUC".contains(&byte);
     if !cell.starts_with(|c: char| c.is_ascii_digit()) || !cell.bytes().all(in_date) {
         return false;

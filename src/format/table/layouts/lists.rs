@@ -3,21 +3,22 @@
 
 use rustc_hash::FxHashSet;
 
-use super::body::{Body, Table};
-use super::comments::{Start, start_of};
-use super::header::Header;
-use super::missing::is_usual;
-use super::names::Certainty;
-use super::report::Arrangement;
-use super::sample::{Row, Sample, all_differ};
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result};
 use crate::format::number::{is_numeric, is_whole};
+use crate::format::table::collector::Collector;
+use crate::format::table::header::Header;
+use crate::format::table::header::names::Certainty;
+use crate::format::table::missing::is_usual;
+use crate::format::table::report::Arrangement;
+use crate::format::table::rows::body::Body;
+use crate::format::table::rows::comments::{Start, start_of};
+use crate::format::table::rows::sample::{Row, Sample, all_differ};
 
 const SEPARATORS: [char; 5] = [';', '|', ',', ' ', '/'];
 const BRACKETS: [char; 6] = ['[', ']', '{', '}', '(', ')'];
 
-pub(super) struct Lists {
+pub(crate) struct Lists {
     style: Style,
     header_line: Option<u64>,
     first_line: u64,
@@ -123,7 +124,7 @@ impl Lists {
         })
     }
 
-    pub fn read(self, body: &mut Body<'_>, table: &mut Table<'_>) -> Result<()> {
+    pub fn read(self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
         body.report.layout = Arrangement::AdjacencyList;
         body.skip_to(self.first_line, self.header_line)?;
         let mut add = |u: &str, neighbours: &mut dyn Iterator<Item = &str>| {

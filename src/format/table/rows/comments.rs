@@ -7,11 +7,11 @@ use super::sample::Row;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 
-pub(super) const MARKS: [char; 2] = ['#', '%'];
+pub(crate) const MARKS: [char; 2] = ['#', '%'];
 
 /// What a line's first characters make it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Start {
+pub(crate) enum Start {
     Row,
     Blank,
     Comment,
@@ -20,15 +20,21 @@ pub(super) enum Start {
 }
 
 #[inline]
-pub(super) fn start_of(line: &str) -> Start {
+pub(crate) fn start_of(line: &str) -> Start {
     match line.trim_ascii_start().as_bytes() {
         [] => Start::Blank,
         [b'#' | b'%'] | [b'#' | b'%', b' ' | b'\t' | b'#' | b'%' | b'!', ..] => Start::Comment,
         [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Comment,
         [b'#' | b'%', ..] => Start::Marked,
         rule @ [b'-' | b'+' | b'|' | b'=', ..] if is_rule(rule) => Start::Comment,
+        [b'(', count @ .., b' ', b'r', b'o', b'w', b's', b')'] if is_count(count) => Start::Comment,
         _ => Start::Row,
     }
+}
+
+/// As SQL shells print one below a table.
+fn is_count(text: &[u8]) -> bool {
+    text.iter().all(u8::is_ascii_digit)
 }
 
 /// As Markdown and SQL shells draw one below a header.
@@ -38,7 +44,7 @@ fn is_rule(line: &[u8]) -> bool {
 }
 
 #[derive(Default)]
-pub(super) struct Comments {
+pub(crate) struct Comments {
     /// The marks that `--comments` gives.
     pub asked: Option<String>,
     /// Whether marked lines are rows, if they have several cells.
@@ -120,7 +126,7 @@ fn marks_are_labels(rows: &[Row], delimiter: u8) -> Result<bool> {
     }
 }
 
-pub(super) fn doubt(start: &str) -> Fault {
+pub(crate) fn doubt(start: &str) -> Fault {
     Fault::ambiguous(format!(
         "{} may be a label (--comments '') or begin a comment (--comments '#%')",
         quoted(start)

@@ -1,17 +1,22 @@
-//! The names of a table's columns.
+//! The names of a table's columns. `top` finds their row in the sample, `first_row` holds that
+//! against the whole graph, and `names` knows what columns are usually called.
 
-use super::cells::{Cells, SPACE};
-use super::comments::MARKS;
-use super::names::{self, Certainty, named_pairs, simplified};
-use super::sample::{FEW_ROWS, Row, Sample, all_differ, count_up};
-use super::top::{self, Basis, MOST_TITLE_ROWS, is_asked_for, is_figure};
+pub(super) mod first_row;
+pub(super) mod names;
+pub(super) mod top;
+
+use self::names::{Certainty, named_pairs, simplified};
+use self::top::{Basis, MOST_TITLE_ROWS, is_asked_for, is_figure};
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::{is_numeric, is_whole};
+use crate::format::table::rows::cells::{Cells, SPACE};
+use crate::format::table::rows::comments::MARKS;
+use crate::format::table::rows::sample::{FEW_ROWS, Row, Sample, all_differ, count_up};
 
 /// What the top of a table says of its columns.
 #[derive(Clone)]
-pub(super) struct Header {
+pub(crate) struct Header {
     /// `None` if the columns have no names.
     pub line: Option<u64>,
     pub names: Vec<String>,

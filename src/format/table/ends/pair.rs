@@ -7,7 +7,7 @@ use crate::format::labelled::Sides;
 
 /// Whether two columns draw on one set of labels.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Sharing {
+pub(crate) enum Sharing {
     None,
     /// They have numbers in common, as any two columns of small numbers would. With the share of
     /// all their values that both have.
@@ -17,7 +17,7 @@ pub(super) enum Sharing {
 }
 
 #[derive(Clone)]
-pub(super) struct Pair {
+pub(crate) struct Pair {
     pub sharing: Sharing,
     pub both_repeat: bool,
     /// `None` if their kinds differ.

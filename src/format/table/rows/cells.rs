@@ -183,6 +183,32 @@ impl Quoted {
     }
 }
 
+/// The fast path: two cells of a line that has `width` of them, and neither quotes nor attributes.
+#[inline]
+pub(crate) fn bare_cells(
+    line: &str,
+    delimiter: u8,
+    columns: [usize; 2],
+    width: usize,
+) -> Option<[&str; 2]> {
+    let (bytes, mut cells, mut start) = (line.as_bytes(), [""; 2], 0);
+    if delimiter == SPACE || line.trim_ascii_end().ends_with('}') {
+        return None;
+    }
+    for column in 0..width {
+        let mark = memchr::memchr2(delimiter, b'"', bytes.get(start..)?);
+        let end = mark.map_or(line.len(), |offset| start + offset);
+        if bytes.get(end) == Some(&b'"') {
+            return None;
+        }
+        if let Some(side) = columns.iter().position(|&wanted| wanted == column) {
+            cells[side] = trim(&line[start..end]);
+        }
+        start = end + 1;
+    }
+    (start > line.len()).then_some(cells)
+}
+
 /// Also drops the padding of fixed-width exports, and the marks that joined files keep.
 #[inline]
 fn trim(cell: &str) -> &str {
@@ -193,7 +219,7 @@ fn trim(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{feff}'))
 }
 
-pub(super) fn without_attributes(line: &str, delimiter: u8) -> (&str, Option<bool>) {
+pub(crate) fn without_attributes(line: &str, delimiter: u8) -> (&str, Option<bool>) {
     let line_end = line.trim_ascii_end();
     if !line_end.ends_with('}') {
         return (line, None);

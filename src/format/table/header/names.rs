@@ -28,7 +28,7 @@ const THINGS: &str = "item movie film product book song artist paper group event
 
 /// How sure it is that two names are those of an edge's ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Certainty {
+pub(crate) enum Certainty {
     /// As `Interactor A` and `Interactor B`, or `lat_from` and `lat_to`.
     Possible,
     /// As `u` and `v`, or `node1` and `node2`.
@@ -42,7 +42,7 @@ fn lists(list: &str, word: &str) -> bool {
 }
 
 /// A name in lower case, without spaces and punctuation.
-pub(super) fn simplified(name: &str) -> String {
+pub(crate) fn simplified(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -59,7 +59,7 @@ fn words(name: &str) -> Vec<String> {
 }
 
 /// Each two columns that are named as a pair, the surest first.
-pub(super) fn named_pairs(cells: &[impl AsRef<str>]) -> Vec<([usize; 2], Certainty)> {
+pub(crate) fn named_pairs(cells: &[impl AsRef<str>]) -> Vec<([usize; 2], Certainty)> {
     let names: Vec<_> = cells.iter().take(256).map(|cell| simplified(cell.as_ref())).collect();
     let places: FxHashMap<_, _> =
         names.iter().map(String::as_str).zip(0..names.len()).rev().collect();
@@ -93,22 +93,24 @@ pub(crate) fn names_two_ends(cells: &[impl AsRef<str>]) -> bool {
 }
 
 /// Whether the names are only numbers with a stem, as `V1,V2,V3`.
-pub(super) fn is_series(names: &[String]) -> bool {
+pub(crate) fn is_series(names: &[String]) -> bool {
     let stem = |name: &str| name.trim_end_matches(char::is_numeric).len();
     let start = names.first().map_or("", |first| &first[..stem(first)]);
-    super::sample::count_up(names.iter().map(|name| name.strip_prefix(start).unwrap_or("")))
+    crate::format::table::rows::sample::count_up(
+        names.iter().map(|name| name.strip_prefix(start).unwrap_or("")),
+    )
 }
 
 /// Whether the two words that begin so may also bound a span of time.
-pub(super) fn may_open_a_span(name: &str) -> bool {
+pub(crate) fn may_open_a_span(name: &str) -> bool {
     ["start", "end", "from", "to"].iter().any(|word| simplified(name) == *word)
 }
 
-pub(super) fn is_index(name: &str) -> bool {
+pub(crate) fn is_index(name: &str) -> bool {
     simplified(name).is_empty() || lists(INDICES, &simplified(name))
 }
 
-pub(super) fn is_measure(name: &str) -> bool {
+pub(crate) fn is_measure(name: &str) -> bool {
     let words = words(name);
     words.iter().any(|word| lists(MEASURES, word))
         && !words.last().is_some_and(|last| lists(VERTEX, last))
@@ -123,7 +125,7 @@ pub(crate) fn is_column_name(cell: &str) -> bool {
 }
 
 /// Whether the names are those of two kinds of thing, as `userId` and `movieId`.
-pub(super) fn name_two_kinds(names: [&str; 2]) -> bool {
+pub(crate) fn name_two_kinds(names: [&str; 2]) -> bool {
     let kind = |name: &str| {
         let nouns = words(name).into_iter().map(|word| word.trim_end_matches("id").to_owned());
         let mut nouns = nouns.filter(|noun| lists(PEOPLE, noun) || lists(THINGS, noun));

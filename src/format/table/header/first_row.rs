@@ -1,16 +1,17 @@
 //! The first rows cannot always show whether the very first is an edge. The whole graph may.
 
-use super::body::{Body, Table};
-use super::header::Header;
-use super::report::Skip;
-use super::sample::{Row, Sample};
+use super::Header;
 use super::top::{Basis, HEADER_FLAGS};
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::labelled::NO_VERTEX;
 use crate::format::number::{is_numeric, is_whole, plain};
+use crate::format::table::collector::Collector;
+use crate::format::table::report::Skip;
+use crate::format::table::rows::body::Body;
+use crate::format::table::rows::sample::{Row, Sample};
 
-pub(super) enum FirstRow {
+pub(crate) enum FirstRow {
     Settled,
     /// A header of words that must not be vertices.
     Header(Row),
@@ -77,7 +78,7 @@ impl FirstRow {
         self,
         ends: [usize; 2],
         body: &mut Body<'_>,
-        table: &mut Table<'_>,
+        table: &mut Collector<'_>,
     ) -> Result<()> {
         let graph = &table.graph;
         let vertex = |row: &Row| {
@@ -142,7 +143,7 @@ fn counts_rows(number: u32, rows: usize) -> bool {
 }
 
 /// Whether the row is `n m`, `m n`, `n m k` or `n n m` for these edges.
-fn counts_graph(row: &Row, table: &Table<'_>) -> bool {
+fn counts_graph(row: &Row, table: &Collector<'_>) -> bool {
     let (graph, edges) = (&table.graph, table.graph.edges());
     let numbers: Vec<_> = row.cells.iter().filter_map(|cell| plain(cell)).collect();
     let ends = || edges.iter().flat_map(|&(u, v)| [u, v]).filter(|&end| end != NO_VERTEX);
@@ -160,7 +161,12 @@ fn counts_graph(row: &Row, table: &Table<'_>) -> bool {
 }
 
 /// Adds a row that was held back.
-fn restore(row: &Row, ends: [usize; 2], body: &mut Body<'_>, table: &mut Table<'_>) -> Result<()> {
+fn restore(
+    row: &Row,
+    ends: [usize; 2],
+    body: &mut Body<'_>,
+    table: &mut Collector<'_>,
+) -> Result<()> {
     body.report.rows += 1;
     let added = table.graph.queue_edge(row.get(ends[0]), row.get(ends[1]));
     added.and_then(|()| table.graph.flush()).map_err(|fault| fault.at(row.line))

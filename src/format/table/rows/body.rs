@@ -1,26 +1,23 @@
-//! Streams a table's rows, and collects its graph, whatever its layout.
+//! Streams all of a table's rows, and counts those that it skips.
 
 use super::cells::Cells;
-use super::comments::{self, Comments, MARKS, Start, start_of};
-use super::missing;
-use super::report::{Arrangement, Report, Skip};
-use crate::format::error::{Fault, Result, quoted};
-use crate::format::labelled::Labelled;
+use super::comments::{Comments, Start, start_of};
+use crate::format::error::{Fault, Result};
+use crate::format::table::report::{Report, Skip};
 use crate::format::text::Text;
-use crate::format::{Input, ReadOptions};
 
-pub(super) struct Body<'a> {
+pub(crate) struct Body<'a> {
     pub text: &'a mut Text,
     pub delimiter: u8,
-    comments: Comments,
+    pub comments: Comments,
     /// The row at hand, and the line on which it begins.
     pub cells: Cells,
     pub line: u64,
     pub report: Report,
     /// The first marked line that was taken for a comment, with its first cell, and the first
     /// that was taken for a row.
-    marked_comment: Option<(u64, String)>,
-    marked_row: Option<u64>,
+    pub marked_comment: Option<(u64, String)>,
+    pub marked_row: Option<u64>,
 }
 
 impl<'a> Body<'a> {
@@ -104,70 +101,5 @@ impl<'a> Body<'a> {
     pub fn take_back(&mut self, why: Skip, count: u64) {
         self.report.rows -= count;
         self.report.skip(why, count);
-    }
-}
-
-pub(super) struct Table<'a> {
-    pub options: &'a ReadOptions,
-    pub graph: Labelled<'a>,
-    pub two_mode: bool,
-    pub directed: bool,
-    pub weighted: bool,
-    pub notes: Vec<String>,
-}
-
-impl<'a> Table<'a> {
-    pub fn new(options: &'a ReadOptions, comments: &Comments) -> Self {
-        let (two_mode, directed) = (options.two_mode || comments.two_mode, comments.directed);
-        let graph = Labelled::new(options);
-        Self { options, graph, two_mode, directed, weighted: false, notes: Vec::new() }
-    }
-
-    pub fn finish(mut self, mut body: Body<'_>) -> Result<Input> {
-        self.graph.flush()?;
-        let rows = self.graph.edges().len() as u64;
-        match body.comments.stated_edges {
-            // SNAP may list both directions of an edge that it counts once.
-            Some((line, stated)) if rows < stated && !self.options.ignore_counts => {
-                return Err(Fault::counts("edges", stated, rows).at(line));
-            }
-            _ if rows == 0 => self.notes.push("the table has no edges".into()),
-            _ => {}
-        }
-        self.check_marks(&body)?;
-        let broken = missing::settle(&mut self)?;
-        if body.report.layout == Arrangement::EdgePerRow {
-            body.take_back(Skip::MissingEnd, broken);
-        }
-        let mut report = Report { two_mode: self.two_mode, ..body.report };
-        report.skip(Skip::Title, self.options.skip_lines);
-        if self.two_mode && self.graph.sides().shared > 0 {
-            let names =
-                report.names.as_ref().filter(|[u, v]| u != v && !(u.clone() + v).contains(':'));
-            let [u, v] = names.map_or(["left", "right"], |[u, v]| [u, v]);
-            self.graph = self.graph.prefixed([u, v])?;
-            let [u, v] = [u, v].map(|prefix| quoted(&format!("{prefix}:")));
-            self.notes.push(format!("labels begin with {u} or {v}, as the two modes share some"));
-        }
-        let mut input = self.graph.finish_as_typed()?;
-        input.notes.splice(..0, self.notes);
-        input.note_ignored(self.directed, self.weighted);
-        Ok(Input { table: Some(report), ..input })
-    }
-
-    /// Labels that begin with a mark may have come only after the first rows.
-    fn check_marks(&mut self, body: &Body<'_>) -> Result<()> {
-        if let Some((line, start)) = &body.marked_comment {
-            if self.graph.names().iter().any(|name| name.starts_with(MARKS) && name.len() > 1) {
-                return Err(comments::doubt(start).at(*line));
-            }
-            self.notes.push(format!("line {line} was skipped as a comment (--comments overrules)"));
-        }
-        if let Some(line) = body.marked_row {
-            let note =
-                format!("line {line} was read as an edge, not a comment (--comments overrules)");
-            self.notes.push(note);
-        }
-        Ok(())
     }
 }

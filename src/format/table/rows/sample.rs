@@ -9,13 +9,13 @@ use crate::format::text::Text;
 use crate::format::{Format, ReadOptions};
 
 /// So many rows show the delimiter and the header, which is all that two columns leave open.
-pub(super) const FEW_ROWS: usize = 64;
+pub(crate) const FEW_ROWS: usize = 64;
 /// Wider tables have their columns weighed on so many rows, or on as many as fill so many bytes.
 const MOST_ROWS: usize = 1000;
 const MOST_BYTES: usize = 256 << 10;
 const MOST_CELLS: usize = 1024;
 
-pub(super) struct Sample<'a> {
+pub(crate) struct Sample<'a> {
     /// The lines, with those that are no rows.
     pub head: &'a str,
     pub first_line: u64,
@@ -28,7 +28,7 @@ pub(super) struct Sample<'a> {
 }
 
 #[derive(Clone)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub line: u64,
     /// Without the empty ones at the end, and only the first of very many.
     pub cells: Vec<String>,
@@ -125,13 +125,13 @@ impl Row {
     }
 }
 
-pub(super) fn all_differ<'c>(cells: impl IntoIterator<Item = &'c str>) -> bool {
+pub(crate) fn all_differ<'c>(cells: impl IntoIterator<Item = &'c str>) -> bool {
     let mut seen = rustc_hash::FxHashSet::default();
     cells.into_iter().all(|cell| !cell.is_empty() && seen.insert(cell))
 }
 
 /// Whether there are a few cells, and they count up from 0 or 1.
-pub(super) fn count_up<'c>(cells: impl Iterator<Item = &'c str> + Clone) -> bool {
+pub(crate) fn count_up<'c>(cells: impl Iterator<Item = &'c str> + Clone) -> bool {
     let from = |first: usize| (first..).zip(cells.clone()).all(|(at, cell)| cell.parse() == Ok(at));
     cells.clone().count() >= 3 && (from(0) || from(1))
 }

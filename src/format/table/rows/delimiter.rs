@@ -2,13 +2,13 @@
 
 use super::cells::{SPACE, without_attributes};
 use super::comments::{Start, start_of};
-use super::names::names_two_ends;
-use super::top::MOST_TITLE_ROWS;
 use crate::format::error::{Fault, Result};
 use crate::format::number::is_whole;
+use crate::format::table::header::names::names_two_ends;
+use crate::format::table::header::top::MOST_TITLE_ROWS;
 use crate::format::{Format, ReadOptions};
 
-pub(super) fn choose(head: &str, format: Option<Format>, options: &ReadOptions) -> Result<u8> {
+pub(crate) fn choose(head: &str, format: Option<Format>, options: &ReadOptions) -> Result<u8> {
     let delimiter =
         options.delimiter.or(declared_delimiter(head)).unwrap_or_else(|| match format {
             Some(Format::Edges) => SPACE,
