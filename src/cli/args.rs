@@ -6,9 +6,7 @@ use clap::{Parser, Subcommand};
 
 use super::flags::{JobFlags, OutputFlags, ReadFlags};
 #[cfg(feature = "cli")]
-use super::remote::{
-    BatchFlags, CancelArgs, DeleteArgs, ResultsArgs, ServerFlags, StatusArgs, SubmitArgs,
-};
+use super::remote::{BatchFlags, RemoteCommand, ServerFlags};
 
 /// Finds the fewest vertices that meet every path on four vertices
 #[derive(Parser)]
@@ -46,39 +44,9 @@ Examples:
 
 Ctrl-C prints the best cover so far.")]
     Solve(SolveArgs),
-    /// Send graphs to a server as a batch, and print its id
-    #[command(after_help = "\
-Examples:
-  export PATHCUT_SERVER=http://127.0.0.1:7404
-  batch=$(pathcut submit graphs/ --time-limit 600)
-  pathcut results \"$batch\" --wait --json")]
+    #[command(flatten)]
     #[cfg(feature = "cli")]
-    Submit(SubmitArgs),
-    /// Print the results of a batch
-    #[command(after_help = "\
-Examples:
-  pathcut results BATCH --server http://127.0.0.1:7404 --wait --csv > covers.csv")]
-    #[cfg(feature = "cli")]
-    Results(ResultsArgs),
-    /// Show where a batch and its jobs stand, or the server and all your batches
-    #[command(after_help = "\
-Examples:
-  pathcut status --server http://127.0.0.1:7404
-  pathcut status BATCH --server http://127.0.0.1:7404 --json")]
-    #[cfg(feature = "cli")]
-    Status(StatusArgs),
-    /// Stop a batch; its unfinished jobs keep their best covers
-    #[command(after_help = "\
-Examples:
-  pathcut cancel BATCH --server http://127.0.0.1:7404")]
-    #[cfg(feature = "cli")]
-    Cancel(CancelArgs),
-    /// Stop batches, and remove them with their results
-    #[command(after_help = "\
-Examples:
-  pathcut delete BATCH --server http://127.0.0.1:7404")]
-    #[cfg(feature = "cli")]
-    Delete(DeleteArgs),
+    Remote(RemoteCommand),
     /// Check that a set of vertices is a cover
     #[command(after_help = "\
 Examples:

@@ -57,15 +57,7 @@ fn run(command: Command) -> Result<Outcome, Failure> {
         Command::Solve(args) if args.server.url().is_some() => remote::solve(&args),
         Command::Solve(args) => local::solve(&args),
         #[cfg(feature = "cli")]
-        Command::Submit(args) => remote::submit(&args),
-        #[cfg(feature = "cli")]
-        Command::Results(args) => remote::results(&args),
-        #[cfg(feature = "cli")]
-        Command::Status(args) => remote::status(&args),
-        #[cfg(feature = "cli")]
-        Command::Cancel(args) => remote::cancel(&args),
-        #[cfg(feature = "cli")]
-        Command::Delete(args) => remote::delete(&args),
+        Command::Remote(command) => remote::run(&command),
         Command::Verify(args) => verify::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Completions { shell } => {

@@ -1,9 +1,42 @@
-//! The arguments of the subcommands that call a service.
+//! The subcommands that call a service, and their help.
 
 use std::path::PathBuf;
 
 use super::{BatchFlags, ServerFlags};
 use crate::cli::flags::{JobFlags, OutputFlags, ReadFlags};
+
+#[derive(clap::Subcommand)]
+#[command(defer = true)]
+pub(in crate::cli) enum RemoteCommand {
+    /// Send graphs to a server as a batch, and print its id
+    #[command(after_help = "\
+Examples:
+  export PATHCUT_SERVER=http://127.0.0.1:7404
+  batch=$(pathcut submit graphs/ --time-limit 600)
+  pathcut results \"$batch\" --wait --json")]
+    Submit(Box<SubmitArgs>),
+    /// Print the results of a batch
+    #[command(after_help = "\
+Examples:
+  pathcut results BATCH --server http://127.0.0.1:7404 --wait --csv > covers.csv")]
+    Results(ResultsArgs),
+    /// Show where a batch and its jobs stand, or the server and all your batches
+    #[command(after_help = "\
+Examples:
+  pathcut status --server http://127.0.0.1:7404
+  pathcut status BATCH --server http://127.0.0.1:7404 --json")]
+    Status(StatusArgs),
+    /// Stop a batch; its unfinished jobs keep their best covers
+    #[command(after_help = "\
+Examples:
+  pathcut cancel BATCH --server http://127.0.0.1:7404")]
+    Cancel(CancelArgs),
+    /// Stop batches, and remove them with their results
+    #[command(after_help = "\
+Examples:
+  pathcut delete BATCH --server http://127.0.0.1:7404")]
+    Delete(DeleteArgs),
+}
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct SubmitArgs {

@@ -8,8 +8,9 @@ mod upload;
 
 use std::sync::Arc;
 
+pub(super) use args::RemoteCommand;
+use args::{ResultsArgs, SubmitArgs};
 pub(super) use flags::{BatchFlags, ServerFlags};
-pub(super) use status::{cancel, delete, status};
 use upload::Upload;
 
 use super::args::SolveArgs;
@@ -20,7 +21,16 @@ use super::record::{Facts, Record};
 use super::sources::Sources;
 use super::{Failure, Outcome, print, say};
 use crate::client::{Batch, BatchState, Client, Event, JobResult, Watch};
-pub(super) use args::{CancelArgs, DeleteArgs, ResultsArgs, StatusArgs, SubmitArgs};
+
+pub(super) fn run(command: &RemoteCommand) -> Result<Outcome, Failure> {
+    match command {
+        RemoteCommand::Submit(args) => submit(args),
+        RemoteCommand::Results(args) => results(args),
+        RemoteCommand::Status(args) => status::status(args),
+        RemoteCommand::Cancel(args) => status::cancel(args),
+        RemoteCommand::Delete(args) => status::delete(args),
+    }
+}
 
 /// Connects, and runs `command` on a runtime that lasts as long.
 fn with_client<T>(
@@ -99,7 +109,7 @@ async fn forget(client: &Client, batch: &Batch) {
     let _ = tokio::time::timeout(patience, client.delete(&batch.id)).await;
 }
 
-pub(super) fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
+fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
     let read = args.read.options();
     let jobs = Jobs::new(&args.job, &args.files, &read)?;
     with_client(&args.server, async |client| {
@@ -118,7 +128,7 @@ pub(super) fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
     })
 }
 
-pub(super) fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
+fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
     with_client(&args.server, async |client| {
         let printer = Printer::new(&args.output);
         printer.meter.start();
