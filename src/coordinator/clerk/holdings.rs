@@ -40,7 +40,8 @@ struct HeldBatch {
     owner: Owner,
     priority: i32,
     active: usize,
-    pace: Pace<250>,
+    /// As many jobs are kept waiting as ended in about this many milliseconds: a few rounds' worth.
+    pace: Pace<100>,
 }
 
 #[derive(Debug)]
