@@ -6,8 +6,7 @@
 //!
 //! For one bound after another, it records the tree with which branch and bound proves it, until
 //! the graph is solved or has had SECONDS. Each tree that took over a second is replayed through
-//! the real plan, frontier and scheduler in simulated time. Copies of the last, joined into one
-//! tree, stand in for proofs that are too long to record.
+//! the real plan, frontier and scheduler in simulated time.
 
 #[allow(dead_code, unused_imports, reason = "the library uses the rest")]
 #[path = "../../src/graph/mod.rs"]
@@ -38,7 +37,6 @@ use root::Root;
 
 const SLOTS: [usize; 4] = [16, 64, 256, 1000];
 const SHORTEST_TREE: Duration = Duration::from_secs(1);
-const MOST_DOUBLINGS: u32 = 6;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut words = std::env::args().skip(1).filter(|word| word != "--bench");
@@ -64,7 +62,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn replay_each_goal(mut root: Root, deadline: Instant) {
-    let (mut goal, mut last) = (root.part.lower_bound + 1, None);
+    let (mut goal, mut set_up) = (root.part.lower_bound + 1, None);
     while goal <= root.part.cost() {
         let tree = match Recording::make(&root, goal, 1, deadline) {
             Ok(tree) => tree,
@@ -75,23 +73,15 @@ fn replay_each_goal(mut root: Root, deadline: Instant) {
             }
         };
         if tree.time >= SHORTEST_TREE {
-            let set_up = last.map_or_else(|| measure_set_up(&root, &tree), |(_, set_up)| set_up);
-            report(&format!("bound {goal}"), &root, &tree, set_up);
-            last = Some((tree, set_up));
+            let set_up = *set_up.get_or_insert_with(|| measure_set_up(&root, &tree));
+            report(&root, &tree, set_up);
         }
         goal += 1;
     }
-    let Some((mut tree, set_up)) = last else { return };
-    for doublings in 1..=MOST_DOUBLINGS {
-        tree = tree.doubled();
-        if doublings % 2 == 0 {
-            report(&format!("{} copies of it", 1 << doublings), &root, &tree, set_up);
-        }
-    }
 }
 
-fn report(name: &str, root: &Root, tree: &Recording, set_up: SetUp) {
-    println!("  {name}: {:.1?} on one slot, {} steps", tree.time, tree.steps());
+fn report(root: &Root, tree: &Recording, set_up: SetUp) {
+    println!("  bound {}: {:.1?} on one slot, {} steps", tree.goal, tree.time, tree.steps());
     for slots in SLOTS {
         println!("    {slots} slots: {}", cluster::replay(root, tree, set_up, slots));
     }

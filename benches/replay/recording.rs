@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::graph::{Cost, Vertex};
 use crate::root::{MEMORY, Root};
+use crate::solve::tuning::branching::slice_effort;
 use crate::solve::{Answer, Inbox, Method, Node, Order, Stop, Tree, Update, Workbench};
 
 /// The effort of a recorded slice: about 4 ms.
@@ -105,21 +106,6 @@ impl Recording {
         Ok(tree)
     }
 
-    /// Two copies of it below one more split, which costs what its first step did.
-    pub fn doubled(&self) -> Self {
-        let (top, count) = (self.entries[0], self.entries.len());
-        let moved = |by: usize| {
-            self.entries.iter().map(move |&Entry { split, step }| Entry {
-                split: split.map(|(vertex, below)| (vertex, below.map(|at| at + by))),
-                step,
-            })
-        };
-        let split = top.split.map(|(vertex, _)| (vertex, [1, 1 + count]));
-        let entries = [Entry { split, ..top }].into_iter().chain(moved(1)).chain(moved(1 + count));
-        let time = 2 * self.time + top.step.map_or(Duration::ZERO, |step| step.time);
-        Self { time, entries: entries.collect(), ..*self }
-    }
-
     pub fn steps(&self) -> usize {
         self.entries.iter().filter(|entry| entry.step.is_some()).count()
     }
@@ -166,7 +152,9 @@ impl Recording {
         waiting.sort_unstable();
         let (mut taken, mut spent) = (FxHashSet::default(), 0);
         let (mut time, mut useful) = (Duration::ZERO, Duration::ZERO);
-        while !waiting.is_empty() && (spent < order.effort || taken.is_empty()) {
+        while !waiting.is_empty()
+            && (spent < slice_effort(order.effort, waiting.len()) || taken.is_empty())
+        {
             let (mut sum, mut latency, mut below) = (Duration::ZERO, Duration::ZERO, Vec::new());
             while sum <= latency.mul_f64(0.99)
                 && let Some(at) = waiting.pop()

@@ -14,7 +14,7 @@ mod proof;
 mod reduce;
 mod solution;
 mod stop;
-mod tuning;
+pub(crate) mod tuning;
 mod workbench;
 
 #[cfg(any(feature = "local", feature = "server"))]

@@ -3,6 +3,8 @@
 //!
 //! Effort is counted, and its unit is about a nanosecond. A part's size is its vertices and edges.
 
+use std::time::Duration;
+
 const MILLISECOND: u64 = 1_000_000;
 
 /// How the methods share a part's effort.
@@ -34,7 +36,7 @@ pub(super) mod weights {
     pub const ANNEAL_LARGE: Weight = Weight { full: 2.0, ..ANNEAL };
     /// Within reach, tables beat everything else. Each try starts afresh, so others are wasted.
     pub const TABULATE: Weight = Weight { full: 32.0, least: 0.5, doubts: 2 };
-    /// Real graphs that are large and have three edges per vertex are far too wide for tables.
+    /// Real graphs that are large and have `WIDE_EDGES` are far too wide for tables.
     pub const TABULATE_WIDE: Weight = Weight { doubts: 6, ..TABULATE };
     /// Never nothing, which gives `auto` the paper's bound of O*(2.619^k).
     pub const COMPRESS: Weight = Weight { full: 32.0, least: 0.25, doubts: 5 };
@@ -47,6 +49,17 @@ pub(super) mod weights {
     /// What the SAT solver proves, the others nearly always prove sooner.
     pub const MAXSAT: Weight = steady(0.25);
 }
+
+// Taking a graph apart.
+
+/// From this size, reducing takes long enough to notice.
+pub const HUGE_GRAPH: usize = 300_000;
+/// How many times longer than a greedy cover it takes to reduce a graph and set its parts up, and
+/// to do only the second.
+pub const SPLIT_OVER_GREEDY: u32 = 12;
+pub const PARTS_OVER_GREEDY: u32 = 7;
+/// After a stop, a first bound gets this long: enough for a million edges.
+pub const BOUND_GRACE: Duration = Duration::from_millis(70);
 
 // Slices and the frontier.
 
@@ -68,7 +81,12 @@ pub const MAXSAT_DELAY: u64 = 1000 * MILLISECOND;
 pub const MAXSAT_EDGES: usize = 20_000;
 
 /// A slice starts with this many cubes, about what one hands back, and gets more if they are easy.
-pub const CUBES_PER_SLICE: usize = 128;
+pub const CUBES_PER_SLICE: usize = 256;
+/// The nodes that branching solves at once. Sixteen numbers fill a cache line, and take half as long
+/// again as eight. The tiny trees of the unit tests would leave most lanes empty.
+pub const LANES: usize = if cfg!(test) { 4 } else { 16 };
+/// The most cubes that a slice leaves for each other slot. A cube that moves loses its solution.
+pub const SPARE_CUBES: usize = 8;
 /// Past this, finished subtrees are merged and later searched again. It is about 100 kB saved.
 pub const MOST_FRONTIER_NODES: usize = 1 << 15;
 /// Goals that grow less than this in effort would repeat more than they add.
@@ -77,6 +95,8 @@ pub const LEAST_GROWTH: f64 = 2.0;
 /// the default time limit. Further off, the estimate is too poor.
 pub const LONGEST_JUMP: f64 = 3.0;
 pub const AFFORDABLE_PROOF: f64 = 30e9;
+/// What a step is taken to multiply the effort by, until two have been measured.
+pub const USUAL_GROWTH: f64 = 5.0;
 /// A pass of patches has at most this many slices, each of which reads the whole graph once.
 pub const TILES: usize = 16;
 
@@ -95,6 +115,10 @@ pub const SMALL_COVER: usize = 12;
 pub const LARGE_PART: usize = 50_000;
 /// The effort of those two, per unit of size.
 pub const QUICK_EFFORT: u64 = 200;
+/// With more edges per vertex than this, a large part is wide: only the relaxation bounds it well.
+pub const WIDE_EDGES: usize = 3;
+/// There the relaxation runs this far ahead, per unit of size and of weight: some eight rounds.
+pub const RELAXATION_HEAD_START: f64 = 60.0;
 /// Tables with this many estimated rows per unit of size take less than preparing anything else,
 /// and up to the size below, finding that out does too.
 pub const CHEAP_TABLES: f64 = 100.0;
@@ -175,7 +199,7 @@ pub(super) mod relaxation {
     pub const MOST_ROUGH_ROUNDS: usize = 60;
 }
 
-pub(super) mod branching {
+pub(crate) mod branching {
     /// Iterations between two looks at a node. A child starts from its parent's solution, and most
     /// are decided after one look.
     pub const ITERATIONS: usize = 40;
@@ -184,9 +208,12 @@ pub(super) mod branching {
     pub const MOST_LOOKS: usize = 8;
     pub const NEAR: f64 = 0.1;
     pub const ROUGH: f64 = 1.0;
+    /// A cube that starts from the root's solution gets at least this many before it is split.
+    /// More shrink the tree by less than they cost.
+    pub const FIRST_LOOKS: usize = 3;
     /// The program is revised after this many looks, with cuts for this many lanes. Revising takes
     /// about as long as two looks.
-    pub const REVISION_PERIOD: u64 = 10;
+    pub const REVISION_PERIOD: u64 = 6;
     pub const SEPARATED_LANES: usize = 2;
     /// As at the root, but stricter: a row slows down all lanes, and helps one.
     pub const CYCLE_ITERATIONS: u64 = 2;
@@ -199,6 +226,12 @@ pub(super) mod branching {
     pub const ROUNDING_PERIOD: u32 = 32;
     /// The most waiting nodes that keep their parent's solution: more than a deep dive has.
     pub const MOST_POINTS: usize = 512;
+
+    /// The effort at which a slice ends while it has so many open nodes. With lanes to spare that
+    /// is soon, to fetch more cubes.
+    pub fn slice_effort(granted: u64, open: usize) -> u64 {
+        if 8 * open < 7 * super::LANES { granted.min(super::SHORT_SLICE) } else { granted }
+    }
 
     /// What a neighbour that stays by `stay` adds to the case for branching on a vertex. Keeping
     /// the vertex forces most on those that stay a little more than half.

@@ -17,8 +17,8 @@ const MOST_SCANNED: usize = 256;
 
 /// Lets vertices stay, those of low degree first. Whenever one completes a path, the least cost
 /// that is left on the path is counted and taken off its vertices, unless they are protected.
-/// Those with none left are used up.
-pub(crate) fn packing_bound(instance: &Instance) -> Cost {
+/// Those with none left are used up. If it is over first, the paths so far count.
+pub(crate) fn packing_bound(instance: &Instance, poll: &mut Poll<'_>) -> Cost {
     let mut order = instance.graph().by_degree();
     order.sort_by_key(|&v| !instance.is_protected(v));
     let mut remainder = Remainder::empty(instance.graph());
@@ -26,6 +26,9 @@ pub(crate) fn packing_bound(instance: &Instance) -> Cost {
     let mut left: Vec<u64> = instance.costs().unwrap_or_default().to_vec();
     let mut bound = 0;
     for v in order {
+        if poll.spend(1 + instance.graph().degree(v)).is_none() {
+            break;
+        }
         for _ in 0..MOST_PATHS {
             let path = (!remainder.try_add(v)).then(|| path_through(instance, &remainder, v));
             let Some([a, b, c]) = path.flatten() else { break };
@@ -105,7 +108,8 @@ pub(crate) fn disjoint_cliques(
 }
 
 /// A bound for dense graphs: of each of some disjoint cliques at most three vertices stay, and
-/// fewer if they bear demands or have protected neighbours. The rest of the graph adds its packing. `None` if it is over first.
+/// fewer if they bear demands or have protected neighbours. The rest of the graph adds its
+/// packing. `None` if it is over first.
 pub(crate) fn clique_bound(marked: &Marked, poll: &mut Poll<'_>) -> Option<Cost> {
     let instance = &marked.instance;
     let cliques = disjoint_cliques(instance, &Adjacency::new(marked.graph()), usize::MAX, poll)?;
@@ -114,7 +118,8 @@ pub(crate) fn clique_bound(marked: &Marked, poll: &mut Poll<'_>) -> Option<Cost>
     let in_clique = flags(marked.demands.len(), cliques.items());
     let rest: Vec<Vertex> = marked.graph().vertices().filter(|&v| !in_clique[v as usize]).collect();
     poll.spend(4 * marked.graph().size())?;
-    Some(bound + packing_bound(&marked.induced(&mut Splitter::new(instance), &rest).spelled_out()))
+    let rest = marked.induced(&mut Splitter::new(instance), &rest).spelled_out();
+    Some(bound + packing_bound(&rest, poll))
 }
 
 /// The most that can stay of a clique without protected vertices: a triangle; a leaf and its
@@ -154,7 +159,10 @@ mod tests {
             let rng = &mut Rng::with_seed(seed);
             let instance = random_instance(rng, 14);
             let instance = cost_some(rng, instance);
-            let (bound, optimum) = (packing_bound(&instance), brute_force(&instance).unwrap());
+            let (bound, optimum) = (
+                packing_bound(&instance, &mut Poll::new(&|| false)),
+                brute_force(&instance).unwrap(),
+            );
             assert!(bound <= optimum && optimum <= 4 * bound, "seed {seed}");
         }
     }
@@ -166,7 +174,9 @@ mod tests {
             let marked = Marked::random(&mut Rng::with_seed(seed), 14);
             let bound = clique_bound(&marked, &mut Poll::new(&|| false)).unwrap();
             assert!(bound <= marked.optimum(), "seed {seed}");
-            better += usize::from(bound > packing_bound(&marked.spelled_out()));
+            better += usize::from(
+                bound > packing_bound(&marked.spelled_out(), &mut Poll::new(&|| false)),
+            );
         }
         assert!(better > 50, "{better}");
     }

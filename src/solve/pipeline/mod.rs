@@ -46,7 +46,7 @@ pub fn solve_with(
         // Winding a huge graph up takes a good part of what taking it apart did.
         let planned = started.elapsed();
         let stop =
-            job_stop.child(job_stop.time_left().map(|time| time.saturating_sub(planned / 2)));
+            job_stop.child(job_stop.time_left().map(|time| time.saturating_sub(planned / 4)));
         let (workbench, listener) =
             (Workbench::new(options.memory_limit), |plan: &Plan, _| on_progress(plan.progress()));
         worked = threads::run(&mut plan, &workbench, options, &stop, &listener)?;

@@ -3,6 +3,7 @@
 //!
 //! A part that is *narrowed* is reduced and split in its turn, so the parts form a tree.
 
+mod first_pieces;
 mod improving;
 mod outcome;
 #[cfg(any(test, feature = "server"))]
@@ -12,23 +13,15 @@ mod split;
 #[cfg(test)]
 mod tests;
 
-use std::time::Instant;
-
+use self::first_pieces::first_pieces;
 #[cfg(feature = "server")]
 pub(crate) use self::saved::{PartProof, SavedPart};
 use self::slicing::Slicer;
 pub(crate) use self::slicing::{Slice, SliceId};
 use self::split::{Pieces, Split};
-use super::basics::bound::packing_bound;
-use super::basics::greedy::cover_near;
 use super::proof::{Narrowing, Part, Standing};
 use super::{Engine, Gap, Options, SolveError, Stats, Stop};
 use crate::graph::{Cost, Instance, Vertex, flags};
-
-/// From this many vertices and edges, reducing takes long enough to notice.
-const HUGE: usize = 300_000;
-/// About how many times longer it takes than a greedy cover.
-const SPLIT_OVER_GREEDY: u32 = 12;
 
 /// The parts of one job, each with its best cover and bound. The same instance and options give
 /// the same first parts within one release, unless the stop signal cuts the reductions short.
@@ -96,8 +89,7 @@ impl Plan {
         }
         let start = options.start_cover.as_deref().unwrap_or_default();
         let hinted = flags(instance.graph().vertex_count(), start);
-        let pieces = in_a_hurry(instance, &hinted, options.budget, stop)
-            .unwrap_or_else(|| Pieces::of(instance, &hinted, stop));
+        let pieces = first_pieces(instance, &hinted, options.budget, stop);
         let mut plan = Self::of_pieces(pieces, options);
         plan.start_cover =
             options.start_cover.clone().map(|cover| (cover, instance.cost_of(start)));
@@ -210,30 +202,6 @@ impl Plan {
             self.merged_cost() - indices.iter().map(|&index| self.links[index].cost).sum::<Cost>();
         [Some(budget.saturating_sub(other_bounds)), budget.checked_sub(other_costs)]
     }
-}
-
-/// A huge graph as one part, if its greedy cover meets the budget or leaves no time to reduce.
-fn in_a_hurry(
-    instance: &Instance,
-    hinted: &[bool],
-    budget: Option<Cost>,
-    stop: &Stop,
-) -> Option<Pieces> {
-    if instance.graph().size() < HUGE {
-        return None;
-    }
-    let started = Instant::now();
-    let cover = cover_near(instance, |v| hinted[v as usize]);
-    let lower_bound = if budget.is_some_and(|budget| instance.cost_of(&cover) <= budget) {
-        usize::from(instance.costs().is_none() && !cover.is_empty())
-    } else if stop.time_left().is_some_and(|time| time < SPLIT_OVER_GREEDY * started.elapsed())
-        || stop.has_fired()
-    {
-        packing_bound(instance)
-    } else {
-        return None;
-    };
-    Some(Pieces::whole(Part { instance: instance.clone().into(), cover, lower_bound }))
 }
 
 fn check_bound(lower_bound: Cost, size: Cost) -> Result<(), SolveError> {

@@ -1,15 +1,31 @@
 //! One instance or cube, reduced and split into parts, with the way back.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::graph::{Cost, Instance, Splitter, Vertex, flags};
 use crate::solve::basics::bound::packing_bound;
 use crate::solve::basics::greedy::cover_near;
 use crate::solve::basics::marked::Marked;
+use crate::solve::basics::poll::Poll;
 use crate::solve::proof::{Narrowing, Part};
 use crate::solve::reduce::{Depth, Lift, reduce};
+use crate::solve::tuning::BOUND_GRACE;
 use crate::solve::{Stats, Stop};
+
+/// Of an instance that has a cover.
+pub(super) fn reduced(instance: &Instance, stop: &Stop) -> (Marked, Lift) {
+    reduce(Marked::absorbing(instance), Depth::QUICK, &|| stop.has_fired())
+}
+
+/// An answer needs a bound, so this goes on for a moment after `stop`.
+pub(super) fn first_bound(instance: &Instance, stop: &Stop) -> Cost {
+    let stopped = OnceCell::new();
+    let is_over = || stop.has_fired() && stopped.get_or_init(Instant::now).elapsed() > BOUND_GRACE;
+    packing_bound(instance, &mut Poll::new(&is_over))
+}
 
 /// Parts that have no place in a plan yet.
 pub(super) struct Pieces {
@@ -36,15 +52,14 @@ impl Pieces {
         Self { parts: vec![part], origins, lift }
     }
 
-    /// The parts of an instance that has a cover. Their first covers follow the `hinted` vertices.
-    pub fn of(instance: &Instance, hinted: &[bool], stop: &Stop) -> Self {
-        let (rest, lift) = reduce(Marked::absorbing(instance), Depth::QUICK, &|| stop.has_fired());
+    /// The parts of a reduced instance. Their first covers follow the input's `hinted` vertices.
+    pub fn of((rest, lift): (Marked, Lift), hinted: &[bool], stop: &Stop) -> Self {
         let origins = rest.graph().components(|_| true);
         let mut splitter = Splitter::new(&rest.instance);
         let part = |origin: &Vec<Vertex>| {
             let instance = Arc::new(rest.induced(&mut splitter, origin).spelled_out());
             let cover = cover_near(&instance, |v| hinted[lift.origin(origin[v as usize]) as usize]);
-            Part { lower_bound: packing_bound(&instance), instance, cover }
+            Part { lower_bound: first_bound(&instance, stop), instance, cover }
         };
         Self { parts: origins.iter().map(part).collect(), origins, lift }
     }
@@ -61,7 +76,7 @@ impl Pieces {
         }
         instance.protected_path().is_none().then(|| {
             let hinted: Vec<bool> = rest.iter().map(|&v| in_cover[v as usize]).collect();
-            let mut pieces = Self::of(&instance, &hinted, stop);
+            let mut pieces = Self::of(reduced(&instance, stop), &hinted, stop);
             pieces.lift.embed(&part.instance, &rest, &cube.cut);
             pieces
         })

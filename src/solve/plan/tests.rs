@@ -183,8 +183,8 @@ fn withstand_faults(engine: Engine, methods: fn(Method) -> bool, seeds: u64) -> 
 
 #[test]
 fn branching_withstands_lost_late_and_repeated_reports() {
-    let seen = withstand_faults(Engine::Auto, |method| method == Method::Branch, 150);
-    assert!(seen.splits > 150 && seen.restarts > 40 && seen.ignored > 40, "{seen:?}");
+    let seen = withstand_faults(Engine::Auto, |method| method == Method::Branch, 300);
+    assert!(seen.splits > 400 && seen.restarts > 100 && seen.ignored > 100, "{seen:?}");
 }
 
 #[test]
@@ -195,15 +195,15 @@ fn compression_withstands_them() {
 
 #[test]
 fn compression_with_the_relaxation_withstands_them() {
-    let seen = withstand_faults(Engine::Compression, |method| method == Method::Branch, 90);
-    assert!(seen.splits > 70, "{seen:?}");
+    let seen = withstand_faults(Engine::Compression, |method| method == Method::Branch, 200);
+    assert!(seen.splits > 200, "{seen:?}");
 }
 
 #[test]
 fn narrowed_parts_withstand_them() {
     let methods = |method| matches!(method, Method::Relax | Method::Branch | Method::Compress);
-    let by_reduced_costs = withstand_faults(Engine::Auto, methods, 300);
-    assert!(by_reduced_costs.narrowings > 20, "{by_reduced_costs:?}");
+    let by_reduced_costs = withstand_faults(Engine::Auto, methods, 600);
+    assert!(by_reduced_costs.narrowings > 50, "{by_reduced_costs:?}");
     let seen = withstand_faults(
         Engine::Auto,
         |method| !matches!(method, Method::Anneal | Method::Windows),

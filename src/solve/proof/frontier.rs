@@ -1,8 +1,9 @@
 //! The open cubes of one proof. They are the leaves of a tree, so they always hold every cover,
 //! and the least of their bounds is a bound.
 //!
-//! A leaf is *due* while its bound is below the goal. Due leaves are leased deepest first, which
-//! keeps the tree small.
+//! A leaf is *due* while its bound is below the goal. Due leaves are leased newest first, and of
+//! those the deepest. That keeps the tree small, and a slot that reports gets its own cubes back,
+//! whose solutions it still has.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,6 +27,8 @@ enum Kind {
 struct Entry {
     parent: u32,
     depth: u32,
+    /// The number of the answer that made it.
+    origin: u64,
     kind: Kind,
 }
 
@@ -34,21 +37,35 @@ pub(super) struct Frontier {
     entries: Vec<Entry>,
     vacant: Vec<u32>,
     /// The leaves that are not leased are in one of these two.
-    due: BTreeSet<(Reverse<u32>, LeafId)>,
+    due: BTreeSet<(Reverse<(u64, u32)>, LeafId)>,
     later: BTreeSet<(Cost, LeafId)>,
     /// How many leaves have each bound.
     bounds: BTreeMap<Cost, usize>,
     goal: Cost,
     cutoff: Cost,
+    answers: u64,
 }
 
 impl Frontier {
     /// Nothing is due until [`Frontier::aim`].
     pub fn new(tree: &Tree) -> Self {
-        let root = Entry { parent: ROOT, depth: 0, kind: Kind::Leaf { bound: 0, is_leased: true } };
+        let root = Entry {
+            parent: ROOT,
+            depth: 0,
+            origin: 0,
+            kind: Kind::Leaf { bound: 0, is_leased: true },
+        };
         let (vacant, due, later, bounds) = Default::default();
-        let mut frontier =
-            Self { entries: vec![root], vacant, due, later, bounds, goal: 0, cutoff: CLOSED };
+        let mut frontier = Self {
+            entries: vec![root],
+            vacant,
+            due,
+            later,
+            bounds,
+            goal: 0,
+            cutoff: CLOSED,
+            answers: 0,
+        };
         frontier.graft(ROOT, tree, 0);
         frontier
     }
@@ -126,9 +143,11 @@ impl Frontier {
     /// Replaces each leased leaf by its subtree, and tells whether that changed anything.
     pub fn replace(&mut self, leaves: &[LeafId], subtrees: &[Tree]) -> bool {
         let mut is_changed = false;
+        self.answers += 1;
         for (&leaf, subtree) in leaves.iter().zip(subtrees) {
             let bound = self.uncount(leaf);
             is_changed |= !matches!(subtree.nodes(), &[Node::Leaf(new)] if new <= bound);
+            self.entries[leaf as usize].origin = self.answers;
             self.graft(leaf, subtree, bound);
         }
         is_changed
@@ -156,7 +175,12 @@ impl Frontier {
 
     fn allocate(&mut self, parent: u32) -> u32 {
         let depth = self.entries[parent as usize].depth + 1;
-        let entry = Entry { parent, depth, kind: Kind::Leaf { bound: 0, is_leased: true } };
+        let entry = Entry {
+            parent,
+            depth,
+            origin: self.answers,
+            kind: Kind::Leaf { bound: 0, is_leased: true },
+        };
         let at = self.vacant.pop().unwrap_or(self.entries.len() as u32);
         self.entries.resize(self.entries.len().max(at as usize + 1), entry);
         self.entries[at as usize] = entry;
@@ -195,7 +219,7 @@ impl Frontier {
         let (bound, entry) = (self.bound_of(leaf), &mut self.entries[leaf as usize]);
         entry.kind = Kind::Leaf { bound, is_leased: false };
         if bound < self.goal {
-            self.due.insert((Reverse(entry.depth), leaf));
+            self.due.insert((Reverse((entry.origin, entry.depth)), leaf));
         } else {
             self.later.insert((bound, leaf));
         }

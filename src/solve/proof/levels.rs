@@ -5,7 +5,7 @@
 //! the end once that is in reach.
 
 use crate::graph::{Cost, Instance};
-use crate::solve::tuning::{AFFORDABLE_PROOF, LEAST_GROWTH, LONGEST_JUMP};
+use crate::solve::tuning::{AFFORDABLE_PROOF, LEAST_GROWTH, LONGEST_JUMP, USUAL_GROWTH};
 
 #[derive(Debug)]
 pub(super) struct Levels {
@@ -39,10 +39,8 @@ impl Levels {
         }
         let (spent, before) = (self.spent as f64, self.spent_before as f64);
         self.spent_before = std::mem::take(&mut self.spent);
-        if before == 0.0 {
-            return self.step;
-        }
-        let (growth, steps) = (spent / before, gap as f64 / self.step as f64);
+        let growth = if before > 0.0 { spent / before } else { USUAL_GROWTH };
+        let steps = gap as f64 / self.step as f64;
         if steps <= LONGEST_JUMP && spent * growth.max(LEAST_GROWTH).powf(steps) <= AFFORDABLE_PROOF
         {
             return gap;

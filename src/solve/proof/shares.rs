@@ -3,7 +3,7 @@
 
 use super::Part;
 use super::order::{Method, Prospect};
-use super::weights::weight;
+use super::weights::{first_clock, weight};
 use crate::solve::Engine;
 use crate::solve::tuning::{self, weights::Weight};
 
@@ -85,7 +85,7 @@ impl Shares {
             let account = Account {
                 method,
                 spent: 0,
-                clock: 0.0,
+                clock: first_clock(self.engine, method, &self.part),
                 rounds: 0,
                 doubts: weight.doubts,
                 is_done: false,
@@ -166,11 +166,7 @@ impl Shares {
             method,
             effort: self.effort(member, now, slots, is_scarce).max(member.least_effort),
             round: member.account.rounds,
-            // Half is left for the slots that come back empty-handed.
-            cubes: member.cubes.min(match (stock.unwrap_or(0), slots) {
-                (stock, 0 | 1) => stock,
-                (stock, _) => stock.div_ceil(1 + slots.saturating_sub(member.running).max(1)),
-            }),
+            cubes: member.cubes.min(share_of(stock.unwrap_or(0), method, slots, member.running)),
             weight: member.weight(),
         };
         // A member saves nothing up while it waits.
@@ -257,6 +253,18 @@ impl Shares {
             self.member(account.method).into_iter().for_each(|member| member.account = *account);
             self.hand_over();
         }
+    }
+}
+
+/// Some of a stock is left for the slots that come back empty-handed. Branching works on several
+/// cubes in the time of one, so it takes at least those.
+fn share_of(stock: usize, method: Method, slots: usize, running: usize) -> usize {
+    let others = if slots > 1 { slots.saturating_sub(running).max(1) } else { 0 };
+    let even = stock.div_ceil(1 + others);
+    let beyond_spares = stock.saturating_sub(tuning::SPARE_CUBES.saturating_mul(others));
+    match method {
+        Method::Branch => even.max(beyond_spares).max(tuning::LANES).min(stock),
+        _ => even,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Branch and bound on the relaxation: a vertex that stays in part is kept, or cut. It suits
 //! graphs that are too wide for tables but have a small gap.
 //!
-//! Eight nodes are solved at once, one in each vector lane. They share the program's rows and
+//! Sixteen nodes are solved at once, one in each vector lane. They share the program's rows and
 //! columns, which follow the search from one region of the tree to the next.
 
 mod choice;
@@ -23,9 +23,7 @@ use crate::solve::Stats;
 use crate::solve::basics::cubes::{Fix, Tree};
 use crate::solve::basics::greedy::cover_in_order;
 use crate::solve::basics::poll::Poll;
-use crate::solve::tuning::branching as tuning;
-
-const LANES: usize = 8;
+use crate::solve::tuning::{LANES, branching as tuning};
 
 pub(crate) struct Branching {
     relaxation: Relaxation<LANES>,
@@ -101,11 +99,15 @@ impl Branching {
             dive.waiting.push(Node { cube: depths.len(), looks: 0, goal, ..node });
             depths.push(fixes.len());
         });
-        dive.waiting.sort_by_key(|node| node.fixes.len());
-        // A slice that decides no node would be for nothing.
-        while (poll.steps() < effort || dive.nodes == 0)
-            && self.round(&mut dive, rng, poll).is_some()
-        {}
+        // A cube from elsewhere starts from the root's solution, and takes many looks.
+        dive.waiting.sort_by_key(|node| (node.start.is_some(), node.fixes.len()));
+        while self.round(&mut dive, rng, poll).is_some() {
+            let open = dive.lanes.iter().flatten().count() + dive.waiting.len();
+            // A slice that decides no node would be for nothing.
+            if poll.steps() >= tuning::slice_effort(effort, open) && dive.nodes > 0 {
+                break;
+            }
+        }
         search.record(Stats::of_engine(name, dive.nodes));
 
         let Dive { lanes, mut waiting, .. } = dive;
@@ -210,7 +212,8 @@ impl Branching {
         }
         node.bound = node.bound.max(scale.round_up(floor));
         let is_near = promise > scale.inexact(highest) - tuning::NEAR;
-        let is_rough = promise - value > tuning::ROUGH || !node.has_parent;
+        let is_new_here = !node.has_parent && node.looks < tuning::FIRST_LOOKS;
+        let is_rough = promise - value > tuning::ROUGH || is_new_here;
         if node.looks < tuning::MOST_LOOKS && (is_near || is_rough) {
             return Some(node);
         }

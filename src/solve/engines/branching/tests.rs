@@ -79,7 +79,7 @@ fn circulant(rng: &mut Rng) -> Graph {
 
 #[test]
 fn orbits_keep_the_optimum_of_symmetric_graphs() {
-    for seed in 0..40 {
+    for seed in 0..100 {
         let rng = &mut Rng::with_seed(seed);
         let graph = circulant(rng);
         check_every_split(

@@ -4,7 +4,7 @@
 //! Its [`model`] is far too large to hold, so rows and columns come and go. [`primal_dual`] solves
 //! the present ones roughly, [`dual_bound`] makes a proof of the prices and names the columns that
 //! are missing, [`separation`] finds the rows that are violated, and [`revise`] starts the next
-//! round. [`root`] does that for a whole instance, and branch and bound for eight cubes at once.
+//! round. [`root`] does that for a whole instance, and branch and bound for many cubes at once.
 
 mod dual_bound;
 mod matrix;

@@ -247,7 +247,7 @@ fn each<const LANES: usize>(entry: impl Fn(usize, usize) -> f32) -> Block<LANES>
 }
 
 /// One iteration. The last of a run settles, and leaves the reduced profits in `moving`.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn iterate<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
     move_columns::<LANES, IS_LAST>(program, pull);
     move_rows::<LANES, IS_LAST>(program, pull);

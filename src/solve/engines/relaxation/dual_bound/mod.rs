@@ -75,7 +75,7 @@ impl<const LANES: usize> DualBound<LANES> {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn prove<const LANES: usize>(
     bound: &mut DualBound<LANES>,
     relaxation: &Relaxation<LANES>,

@@ -1,0 +1,38 @@
+//! Takes a job's graph apart. A huge one stays whole if there is no time for that, or no need.
+
+use std::time::Instant;
+
+use super::split::{Pieces, first_bound, reduced};
+use crate::graph::{Cost, Instance};
+use crate::solve::Stop;
+use crate::solve::basics::greedy::cover_near;
+use crate::solve::proof::Part;
+use crate::solve::tuning::{HUGE_GRAPH, PARTS_OVER_GREEDY, SPLIT_OVER_GREEDY};
+
+pub(super) fn first_pieces(
+    instance: &Instance,
+    hinted: &[bool],
+    budget: Option<Cost>,
+    stop: &Stop,
+) -> Pieces {
+    if instance.graph().size() < HUGE_GRAPH {
+        return Pieces::of(reduced(instance, stop), hinted, stop);
+    }
+    let started = Instant::now();
+    let cover = cover_near(instance, |v| hinted[v as usize]);
+    let (greedy_time, time_left) = (started.elapsed(), stop.time_left());
+    let is_within_budget = budget.is_some_and(|budget| instance.cost_of(&cover) <= budget);
+    let has_time = time_left.is_none_or(|time| time >= SPLIT_OVER_GREEDY * greedy_time);
+    if !is_within_budget && has_time && !stop.has_fired() {
+        let time = time_left.map(|time| time.saturating_sub(PARTS_OVER_GREEDY * greedy_time));
+        let rest = reduced(instance, &stop.child(time));
+        if !stop.has_fired() {
+            return Pieces::of(rest, hinted, stop);
+        }
+    }
+    let lower_bound = match is_within_budget {
+        true => usize::from(instance.costs().is_none() && !cover.is_empty()),
+        false => first_bound(instance, stop),
+    };
+    Pieces::whole(Part { instance: instance.clone().into(), cover, lower_bound })
+}
