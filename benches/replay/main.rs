@@ -87,11 +87,13 @@ fn report(root: &Root, tree: &Recording, set_up: SetUp) {
     }
 }
 
-/// Searches the same tree again, with every cube moved between slices.
+/// Searches the same tree again, with every cube moved between slices. The two are compared in
+/// counted effort, which does not drift as time does.
 fn measure_set_up(root: &Root, tree: &Recording) -> SetUp {
     let moving = Recording::make(root, tree.goal, 2, Instant::now() + 10 * tree.time);
     let moving = moving.unwrap_or_else(|_| panic!("the second search went another way"));
-    let per_cube = moving.time.saturating_sub(tree.time) / moving.steps() as u32;
+    let extra = moving.effort().saturating_sub(tree.effort()) as f64 / tree.effort() as f64;
+    let per_cube = tree.time.mul_f64(extra) / moving.steps() as u32;
     println!("  set-up: {:.2?} for a slot, {per_cube:.2?} for a cube that moves", tree.warm_up);
     SetUp { per_slot: tree.warm_up, per_cube }
 }

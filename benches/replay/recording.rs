@@ -110,6 +110,10 @@ impl Recording {
         self.entries.iter().filter(|entry| entry.step.is_some()).count()
     }
 
+    pub fn effort(&self) -> u64 {
+        self.entries.iter().filter_map(|entry| entry.step).map(|step| step.effort).sum()
+    }
+
     /// Adds a slice's steps, if it split or closed any cube.
     fn note(&mut self, cubes: &Tree, subtrees: &[Tree], effort: u64, time: Duration) -> bool {
         let mut changed: Vec<_> = self.find(cubes).into_iter().zip(subtrees).collect();

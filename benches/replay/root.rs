@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use crate::graph::{Cost, Instance};
 use crate::solve::{
     Account, Hints, Inbox, Method, Options, Part, PartProof, Plan, SavedPart, Snapshot, SolveError,
-    Stop, Workbench,
+    Stop, Tree, Workbench,
 };
 
 pub const MEMORY: usize = 1 << 30;
@@ -49,11 +49,13 @@ impl Root {
             Account { method, spent, clock: 0.0, rounds: 0, doubts: 0, is_done }
         };
         let (accounts, hints) = (Method::ALL.map(account).into(), self.hints.clone());
+        // A goal is restored only with a frontier.
+        let branching = Some(Tree::leaf(0));
         let saved = SavedPart {
             cover: self.part.cover.clone(),
             lower_bound: self.part.lower_bound,
             proof: Some(PartProof::Open(
-                Snapshot { accounts, hints, goal, ..Default::default() }.into(),
+                Snapshot { accounts, hints, branching, goal, ..Default::default() }.into(),
             )),
         };
         plan.restore([0], &mut |_, _| Some(saved.clone()), &Stop::default());

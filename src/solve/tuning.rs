@@ -72,6 +72,9 @@ pub const LONGEST_SLICE: u64 = 200 * MILLISECOND;
 pub const SLICE_PER_SIZE: u64 = 300;
 /// A slice while other slots have no cubes: ten round trips, and enough for dozens of splits.
 pub const SHORT_SLICE: u64 = 5 * MILLISECOND;
+/// Branching on several slots gives a slice at most one part in this many of a slot's effort so
+/// far. Longer ones hold the last cubes while the other slots idle; shorter ones gain nothing.
+pub const SLICES_PER_SLOT: u64 = 8;
 /// A part gets one more slot for each such effort that it has resisted, so that easy parts cost
 /// no threads and no messages.
 pub const EFFORT_PER_SLOT: u64 = 2 * MILLISECOND;
@@ -210,7 +213,7 @@ pub(crate) mod branching {
     pub const ROUGH: f64 = 1.0;
     /// A cube that starts from the root's solution gets at least this many before it is split.
     /// More shrink the tree by less than they cost.
-    pub const FIRST_LOOKS: usize = 3;
+    pub const FIRST_LOOKS: usize = 5;
     /// The program is revised after this many looks, with cuts for this many lanes. Revising takes
     /// about as long as two looks.
     pub const REVISION_PERIOD: u64 = 6;

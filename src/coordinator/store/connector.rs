@@ -40,8 +40,9 @@ impl Connector {
                 let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
                 let backend = Box::new(options.disable_statement_logging().connect().await?);
                 let mut db = Db { backend, is_postgres: false };
+                // The cache is small, as writes append and each commit empties the readers' caches.
                 let preamble = "PRAGMA busy_timeout = 2000; PRAGMA journal_size_limit = 8388608; \
-                                PRAGMA temp_store = MEMORY";
+                                PRAGMA temp_store = MEMORY; PRAGMA cache_size = -384";
                 db.script(preamble).await.map(|()| db)
             }
             Location::Postgres { hosts, connect_timeout } => {

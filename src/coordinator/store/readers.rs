@@ -40,7 +40,7 @@ impl Readers {
         let epoch = self.connector.epoch();
         let mut db = match self.reuse(epoch).await {
             Some(db) => db,
-            None => self.connect().await?,
+            None => self.connector.connect().await?,
         };
         let records = db.all(statement).await?;
         lock(&self.idle).push(Idle { db, since: Instant::now(), epoch });
@@ -54,15 +54,6 @@ impl Readers {
 
     pub async fn one<T: Record>(&self, statement: Statement) -> Result<T> {
         Ok(self.optional(statement).await?.ok_or(sqlx::Error::RowNotFound)?)
-    }
-
-    async fn connect(&self) -> Result<Db> {
-        let mut db = self.connector.connect().await?;
-        if !db.is_postgres {
-            // Every commit empties a reader's cache, so 256 KiB of it is enough.
-            db.script("PRAGMA cache_size = -256").await?;
-        }
-        Ok(db)
     }
 
     /// Readers follow the writer: one of an earlier epoch may be on a server that was replaced.

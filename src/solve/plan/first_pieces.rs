@@ -36,3 +36,24 @@ pub(super) fn first_pieces(
     };
     Pieces::whole(Part { instance: instance.clone().into(), cover, lower_bound })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{path, work};
+
+    #[test]
+    fn a_huge_graph_stays_whole_if_a_stop_comes_before_it_is_reduced() {
+        let (count, mut wholes) = (HUGE_GRAPH, Vec::new());
+        let (instance, hinted) = (Instance::from(path(count as u32)), vec![false; count]);
+        for passes in [0, 3, 6, 1000] {
+            work::longest_stretch(passes * instance.graph().size(), || {
+                let pieces = first_pieces(&instance, &hinted, None, &Stop::default());
+                let (cost, bound) = pieces.totals();
+                assert!((1..=count / 4).contains(&bound) && cost >= count / 4, "{passes}");
+                wholes.push(pieces.largest() == instance.graph().size());
+            });
+        }
+        assert_eq!(wholes, [true, true, true, false]);
+    }
+}

@@ -194,6 +194,10 @@ impl Shares {
             _ if is_filler || is_scarce => first.min(longest).max(doubled.min(tuning::SHORT_SLICE)),
             Method::Anneal => first.max(doubled / slots.max(1) as u64),
             Method::Tabulate | Method::Windows => first.max(doubled),
+            Method::Branch if slots > 1 => {
+                let per_slot = account.spent / slots as u64 / tuning::SLICES_PER_SLOT;
+                first.max(doubled).min(longest).min(per_slot.max(2 * tuning::SHORT_SLICE))
+            }
             _ => first.max(doubled).min(longest),
         }
     }

@@ -96,7 +96,7 @@ impl Branching {
                 self.paused.iter().position(|node| node.fixes == fixes && node.goal >= goal);
             let node =
                 known.map_or_else(|| Node::of_cube(fixes, bound), |at| self.paused.remove(at));
-            dive.waiting.push(Node { cube: depths.len(), looks: 0, goal, ..node });
+            dive.waiting.push(Node { cube: depths.len(), goal, ..node });
             depths.push(fixes.len());
         });
         // A cube from elsewhere starts from the root's solution, and takes many looks.
