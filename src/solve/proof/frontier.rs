@@ -83,6 +83,11 @@ impl Frontier {
         self.due.len()
     }
 
+    /// How many are due or leased.
+    pub fn below_goal(&self) -> usize {
+        self.bounds.range(..self.goal).map(|(_, count)| count).sum()
+    }
+
     /// Makes the leaves below `goal` due. Those that reach `cutoff` will never be needed.
     pub fn aim(&mut self, goal: Cost, cutoff: Cost) {
         let has_fallen = goal < self.goal;

@@ -20,6 +20,7 @@ pub(crate) use self::shares::Account;
 use self::shares::{Grant, Shares};
 use self::tiling::Tiling;
 use super::basics::cubes::Tree;
+use super::tuning::LANES;
 use super::{Engine, SolveError};
 #[cfg(any(test, feature = "server"))]
 use crate::graph::Lists;
@@ -69,6 +70,8 @@ pub(super) struct Lease {
     leaves: Vec<LeafId>,
     restarts: u64,
     tile: Option<usize>,
+    /// The job's, at that time.
+    slots: usize,
 }
 
 /// A proof without its leases, for a checkpoint.
@@ -154,7 +157,8 @@ impl Proof {
         let grant = self.shares.grant(|method| stocks[method as usize], slots)?;
         let mut order = Order::new(grant.method, grant.effort, cutoff);
         order.seed = seed.wrapping_add(grant.round.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let mut lease = Lease { grant, leaves: Vec::new(), restarts: self.restarts, tile: None };
+        let mut lease =
+            Lease { grant, leaves: Vec::new(), restarts: self.restarts, tile: None, slots };
         match grant.method {
             Method::Branch => {
                 (order.cubes, lease.leaves) = self.branching.lease(grant.cubes);
@@ -214,7 +218,8 @@ impl Proof {
     pub fn settle(&mut self, lease: Lease, answer: Answer, cost: Cost) -> bool {
         let is_further = match lease.grant.method {
             Method::Branch => {
-                self.levels.charge(answer.spent);
+                let is_wide = self.branching.below_goal() >= LANES * lease.slots;
+                self.levels.charge(answer.spent, is_wide);
                 self.branching.replace(&lease.leaves, &answer.subtrees)
             }
             Method::Compress if !self.wants(&lease) => true,
