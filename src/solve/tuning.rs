@@ -118,6 +118,9 @@ pub const SMALL_COVER: usize = 12;
 pub const LARGE_PART: usize = 50_000;
 /// The effort of those two, per unit of size.
 pub const QUICK_EFFORT: u64 = 200;
+/// Beyond this size, and below the second per vertex, cliques take seconds to find and are too few.
+pub const VAST_PART: usize = 4_000_000;
+pub const SPARSE_SIZE: usize = 16;
 /// With more edges per vertex than this, a large part is wide: only the relaxation bounds it well.
 pub const WIDE_EDGES: usize = 3;
 /// There the relaxation runs this far ahead, per unit of size and of weight: some eight rounds.
@@ -216,7 +219,7 @@ pub(crate) mod branching {
     pub const FIRST_LOOKS: usize = 5;
     /// The program is revised after this many looks, with cuts for this many lanes. Revising takes
     /// about as long as two looks.
-    pub const REVISION_PERIOD: u64 = 6;
+    pub const REVISION_PERIOD: u64 = 8;
     pub const SEPARATED_LANES: usize = 2;
     /// As at the root, but stricter: a row slows down all lanes, and helps one.
     pub const CYCLE_ITERATIONS: u64 = 2;

@@ -224,6 +224,11 @@ impl Shares {
             Prospect::Poor => member.account.doubts = member.account.doubts.saturating_add(1),
             Prospect::Done => member.account.is_done = true,
         }
+        // Branching starts now, and would waste its time on a cover that is not the best. The runs
+        // of local search that failed so far were very short.
+        if grant.method == Method::Relax && matches!(prospect, Prospect::Done) {
+            self.member(Method::Anneal).into_iter().for_each(|member| member.account.doubts = 0);
+        }
         self.hand_over();
     }
 

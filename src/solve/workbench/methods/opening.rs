@@ -16,9 +16,10 @@ use crate::solve::tuning;
 impl Job<'_> {
     /// Tries what finishes an easy part at once: cheap tables, a short compression, and cliques.
     pub(super) fn glance(&self, poll: &mut Poll<'_>) -> Answer {
-        let (search, size, marked) = (self.search, self.size(), self.kit.marked());
+        let (search, size) = (self.search, self.size());
         let is_over = || search.is_over();
         if size <= tuning::SMALL_PART {
+            let marked = self.kit.marked();
             let limits = Limits {
                 work: tuning::CHEAP_TABLE_WORK * size as u64,
                 memory: self.memory,
@@ -38,8 +39,10 @@ impl Job<'_> {
         {
             compression::start(search, 8 * tuning::QUICK_EFFORT * size as u64);
         }
-        if !is_over() {
-            search.raise_bound(clique_bound(marked, poll).unwrap_or(0));
+        let vertices = search.instance.graph().vertex_count();
+        let is_vast_and_sparse = size > tuning::VAST_PART && size < tuning::SPARSE_SIZE * vertices;
+        if !is_over() && !is_vast_and_sparse {
+            search.raise_bound(clique_bound(self.kit.marked(), poll).unwrap_or(0));
         }
         Answer { spent: poll.steps(), ..self.done() }
     }
