@@ -8,7 +8,7 @@ use prost::Message;
 
 use crate::harness::*;
 
-on_stores!(sqlite, postgres: [a_store_of_format_1_opens_whole]);
+on_stores!(sqlite, postgres: [a_store_of_format_1_opens_whole, a_store_of_format_2_opens_whole]);
 
 fn unzip(name: &str) -> Vec<u8> {
     let path = format!("{}/tests/service/stores/{name}.gz", env!("CARGO_MANIFEST_DIR"));
@@ -51,10 +51,18 @@ fn instance_of(job: &pb::Job) -> Instance {
 }
 
 async fn a_store_of_format_1_opens_whole(site: &Site) {
-    restore(site, "format1");
+    opens_whole(site, "format1").await;
+}
+
+async fn a_store_of_format_2_opens_whole(site: &Site) {
+    opens_whole(site, "format2").await;
+}
+
+async fn opens_whole(site: &Site, format: &str) {
+    restore(site, format);
     // A second copy, as reading SQLite's files would tidy them up.
     let copy = site.postgres.is_none().then(|| Site::sqlite().unwrap());
-    copy.iter().for_each(|copy| restore(copy, "format1"));
+    copy.iter().for_each(|copy| restore(copy, format));
     let original = copy.as_ref().unwrap_or(site);
     let inputs: Vec<(_, pb::Job)> = stored(original, "inputs").await;
     let earlier: Vec<(_, pb::JobResult)> = stored(original, "results").await;
@@ -105,14 +113,14 @@ async fn a_store_of_format_1_opens_whole(site: &Site) {
     }
     assert_eq!(checked, 12);
     assert_sums_are_true(site).await;
-    // This is the table by which the release that wrote it would refuse it.
+    // This is the table by which the first release would refuse it.
     assert_eq!(site.number("SELECT MAX(version) FROM _sqlx_migrations").await, 1);
 
     if site.postgres.is_none() {
         let bulk = submit_bulk(&ann, 4).await.unwrap();
         ann.delete(&bulk.id).await.unwrap();
         let has_shrunk = async || site.number("SELECT * FROM pragma_page_count").await < 256;
-        until("a file from before incremental vacuum has shrunk too", has_shrunk).await;
+        until("the file has shrunk, even if it predates incremental vacuum", has_shrunk).await;
         assert_eq!(ann.batch(&batches[1].id).await.unwrap().state, BatchState::Finished);
     }
 }
