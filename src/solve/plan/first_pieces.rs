@@ -46,7 +46,7 @@ mod tests {
     fn a_huge_graph_stays_whole_if_a_stop_comes_before_it_is_reduced() {
         let (count, mut wholes) = (HUGE_GRAPH, Vec::new());
         let (instance, hinted) = (Instance::from(path(count as u32)), vec![false; count]);
-        for passes in [0, 3, 6, 1000] {
+        for passes in (0..8).chain([1000]) {
             work::longest_stretch(passes * instance.graph().size(), || {
                 let pieces = first_pieces(&instance, &hinted, None, &Stop::default());
                 let (cost, bound) = pieces.totals();
@@ -54,6 +54,7 @@ mod tests {
                 wholes.push(pieces.largest() == instance.graph().size());
             });
         }
-        assert_eq!(wholes, [true, true, true, false]);
+        wholes.dedup();
+        assert_eq!(wholes, [true, false]);
     }
 }
