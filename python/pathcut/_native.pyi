@@ -7,6 +7,7 @@ from typing import Any, Self, TypeAlias, final
 __all__ = [
     "VERSION",
     "Call",
+    "Callbacks",
     "Connection",
     "Files",
     "Job",
