@@ -137,6 +137,19 @@ fn what_pads_or_counts_a_list_is_no_neighbour() {
     assert_eq!(shape(&input.unwrap()), "a-b b-c b-d c-d");
     assert_reads("f", "node,links\na,b\nb,a/c/d\nc,b/d\nd,b/c\n", "a-b b-c b-d c-d");
     let counted = "10 1 11\n11 3 10 12 13\n12 2 11 13\n13 2 11 12\n";
-    assert_refuses("f", counted, Ambiguous, &["counts the neighbours"]);
+    assert_reads("f", counted, "10-11 11-12 11-13 12-13");
     assert_refuses("f", "a pp b\nb pp a c d\nc pp b d\nd pp b c\n", Ambiguous, &["--format sif"]);
+}
+
+#[test]
+fn a_list_that_lacks_its_count_or_its_weights_is_cut_short() {
+    let counted: fn(u32) -> String = |v| format!("{v} 2 {} {}\n", v + 1, v + 2);
+    let weighted: fn(u32) -> String = |v| format!("{v}\t{},7\t{},7\n", v + 1, v + 2);
+    for (first, row, last) in
+        [("1 1 2\n2 3 3 4 5\n", counted, "9 2 4"), ("1\t2,7\n2\t3,7\t4,7\t5,7\n", weighted, "9\t4")]
+    {
+        let rows: String = (3..2000).map(row).collect();
+        assert_eq!(read("f", format!("{first}{rows}")).instance.graph().vertex_count(), 2001);
+        assert_refuses("f", format!("{first}{rows}{last}"), Malformed, &["f:2000:", "cut short"]);
+    }
 }

@@ -13,6 +13,7 @@ mod limits;
 mod networks;
 mod numbered;
 mod properties;
+mod random_lists;
 mod random_tables;
 #[cfg(feature = "server")]
 mod remote;

@@ -60,7 +60,7 @@ fn word(rng: &mut Rng) -> String {
 }
 
 /// Uniform, with hubs, or a tree with a few more edges.
-fn random_edges(rng: &mut Rng, count: usize) -> Vec<[usize; 2]> {
+pub fn random_edges(rng: &mut Rng, count: usize) -> Vec<[usize; 2]> {
     let (kind, mut edges) = (rng.u8(..3), BTreeSet::new());
     if kind == 2 {
         edges.extend((1..count).map(|v| [rng.usize(..v), v]));

@@ -184,6 +184,12 @@ fn two_ends_and_a_weight_need_no_flag_whatever_the_graph() {
 }
 
 #[test]
+fn a_star_with_small_weights_is_no_column_of_categories() {
+    assert_reads("f", "1 2 4\n1 3 1\n1 4 3\n", "1-2 1-3 1-4");
+    assert_refuses("f", "1 2 4\n1 3 1\n1 4 3\n1 2 3\n1 4 1\n", Ambiguous, &["--columns 2,3"]);
+}
+
+#[test]
 fn the_whole_table_confirms_what_its_first_rows_leave_open() {
     let mut rng = fastrand::Rng::with_seed(4);
     let mut row =
@@ -316,6 +322,9 @@ fn a_table_of_vertices_is_no_graph() {
     let both = "id,label\n1,a\n2,b\n\nsource,target\n1,2\n";
     assert_refuses("f", both, Ambiguous, &["table of vertices", "--skip-lines 4"]);
     assert_eq!(shape(&read_with("f", both, |options| options.skip_lines = 4).unwrap()), "1-2");
+    let labels: String = (3..500).map(|v| format!("{v},v{v}\n")).collect();
+    let long = both.replace("\n\n", &format!("\n{labels}"));
+    assert_refuses("f", long, Ambiguous, &["table of vertices", "--skip-lines 500"]);
     let city = |v: usize| ["Rome", "Oslo", "Lima"][v % 3];
     let people: String = (0..30).map(|v| format!("p{v},{},{}\n", 20 + v % 9, city(v))).collect();
     assert_refuses("f", format!("name,age,city\n{people}"), Ambiguous, &["--columns 1,3"]);

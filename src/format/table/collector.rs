@@ -60,7 +60,7 @@ impl<'a> Collector<'a> {
     fn check_marks(&mut self, body: &Body<'_>) -> Result<()> {
         if let Some((line, start)) = &body.marked_comment {
             if self.graph.names().iter().any(|name| name.starts_with(MARKS) && name.len() > 1) {
-                return Err(comments::doubt(start).at(*line));
+                return Err(comments::marked_line(start).at(*line));
             }
             self.notes.push(format!("line {line} was skipped as a comment (--comments overrules)"));
         }

@@ -1,8 +1,9 @@
 //! Cells such as `NA`, which stand for no vertex and would make a hub of every gap.
 
 use super::collector::Collector;
+use super::doubt::doubt;
 use super::ends::column::Shape;
-use crate::format::error::{Fault, Result, quoted};
+use crate::format::error::{Result, quoted};
 use crate::format::labelled::{Key, Labelled};
 use crate::format::number::is_numeric;
 
@@ -56,11 +57,9 @@ fn told_by_content(graph: &Labelled<'_>, notes: &mut Vec<String>) -> Result<Vec<
         doubtful.iter().map(|&label| label.into()).chain(none.iter().map(|&k| graph.label(k)));
     let list = all.collect::<Vec<_>>().join(",");
     let is_word = list.chars().all(|c| c.is_alphanumeric() || "-,/.".contains(c));
-    Err(Fault::ambiguous(format!(
-        "{} may stand for no vertex (--missing {}) or be a label (--missing '')",
-        quoted(doubtful[0]),
-        if is_word { list } else { format!("'{list}'") }
-    )))
+    let flags = if is_word { format!("--missing {list}") } else { format!("--missing '{list}'") };
+    let readings = [("stand for no vertex", &*flags), ("be a label", "--missing ''")];
+    Err(doubt(&quoted(doubtful[0]), &readings))
 }
 
 /// Whether it is spelled as the other labels are, as Namibia among countries, and is used as they

@@ -8,10 +8,12 @@
 //! | Which two columns hold the ends? | `ends` |
 //! | Which cells stand for no vertex? | `missing` |
 //!
-//! The first rows answer them. The layout then streams all rows into the `collector`, what the
-//! first rows left open is held against the whole graph, and the `report` says what was done.
+//! The first rows answer them, or leave a `doubt`. The layout then streams all rows into the
+//! `collector`, what the first rows left open is held against the whole graph, and the `report`
+//! says what was done.
 
 mod collector;
+mod doubt;
 mod ends;
 mod header;
 mod layouts;
@@ -21,7 +23,6 @@ mod rows;
 
 use self::collector::Collector;
 pub(super) use self::header::names::{is_column_name, names_two_ends};
-use self::layouts::Layout;
 pub(crate) use self::report::Report;
 use self::rows::body::Body;
 pub(super) use self::rows::cells::{Cells, SPACE};
@@ -38,7 +39,7 @@ pub(super) fn read(
     options: &ReadOptions,
 ) -> Result<Input> {
     let sample = Sample::take(text, format, options)?;
-    let layout = Layout::of(&sample, format, options)?;
+    let layout = layouts::choose(&sample, format, options)?;
     let mut table = Collector::new(options, &sample.comments);
     let (delimiter, comments) = (sample.delimiter, sample.comments);
     let mut body = Body::new(text, delimiter, comments);

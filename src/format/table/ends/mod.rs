@@ -84,10 +84,11 @@ impl Weighing {
             Self { readings, header: header.clone(), has_spaces: sample.delimiter == SPACE };
         weighing.follow_custom(&columns);
         // Beside a first choice that may well be a graph, only a network or shared labels are worth
-        // a doubt.
-        if weighing.readings.iter().any(Reading::is_plausible) {
+        // a doubt. A category would repeat some vertex, so a clean star is `u v weight`.
+        if let Some(first) = weighing.readings.iter().find(|reading| reading.is_plausible()) {
+            let is_star = sample.is_whole && first.ends == [0, 1] && first.pair.is_one_star;
             weighing.readings.retain(|reading| {
-                let may_be_network = reading.pair.is_network || !sample.is_whole;
+                let may_be_network = (reading.pair.is_network && !is_star) || !sample.is_whole;
                 let is_rival = may_be_network || reading.shares_labels();
                 reading.repute() > 0.0 || (is_rival && reading.pair.loops < MANY_LOOPS)
             });

@@ -30,6 +30,8 @@ pub(crate) struct Pair {
     pub avoided: f64,
     /// Whether the edges are more than lone edges and stars.
     pub is_network: bool,
+    /// Whether they are one star, which has no loop and no row twice.
+    pub is_one_star: bool,
     /// The edges, row by row.
     rows: Vec<Option<[Id; 2]>>,
 }
@@ -66,6 +68,7 @@ impl Pair {
             avoided: f64::from(!has_loops) * count as f64 * loop_rate
                 + f64::from(!has_repeats) * row_pairs * repeat_rate,
             is_network: is_network(&distinct),
+            is_one_star: !has_loops && is_one_star(&rows),
             rows,
         }
     }
@@ -138,4 +141,12 @@ fn is_network(edges: &FxHashSet<[Id; 2]>) -> bool {
     let mut degrees = FxHashMap::<Id, u32>::default();
     edges.iter().flatten().for_each(|&end| *degrees.entry(end).or_default() += 1);
     edges.iter().any(|ends| ends.iter().all(|end| degrees[end] > 1))
+}
+
+fn is_one_star(rows: &[Option<[Id; 2]>]) -> bool {
+    let edges = || rows.iter().flatten();
+    let hub = edges().next().map(|&[hub, _]| hub);
+    let is_hub = |end: &Id| Some(*end) == hub;
+    edges().all(|ends| ends.iter().any(is_hub))
+        && edges().collect::<FxHashSet<_>>().len() == rows.len()
 }

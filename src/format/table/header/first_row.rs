@@ -1,15 +1,17 @@
 //! The first rows cannot always show whether the very first is an edge. The whole graph may.
 
 use super::Header;
-use super::top::{Basis, HEADER_FLAGS};
+use super::top::{Basis, header_or_edge};
 use crate::format::ReadOptions;
-use crate::format::error::{Fault, Result, quoted};
+use crate::format::error::Result;
 use crate::format::labelled::NO_VERTEX;
 use crate::format::number::{is_numeric, is_whole, plain};
 use crate::format::table::collector::Collector;
 use crate::format::table::report::Skip;
 use crate::format::table::rows::body::Body;
 use crate::format::table::rows::sample::{Row, Sample};
+
+const HEADER_FLAGS: &str = "--header or --no-header settles it";
 
 pub(crate) enum FirstRow {
     Settled,
@@ -81,20 +83,17 @@ impl FirstRow {
         table: &mut Collector<'_>,
     ) -> Result<()> {
         let graph = &table.graph;
-        let vertex = |row: &Row| {
+        let has_vertex = |row: &Row| {
             let mut names = ends.iter().map(|&end| row.get(end));
-            names.find(|name| !is_whole(name) && graph.find(name).is_some()).map(quoted)
+            names.any(|name| !is_whole(name) && graph.find(name).is_some())
         };
         let recurs =
             |ends: &dyn Fn(u32, u32) -> bool| graph.edges().iter().skip(1).any(|e| ends(e.0, e.1));
         match (self, graph.edges().first()) {
-            (Self::Header(row), _) => match vertex(&row) {
-                Some(name) => {
-                    return Err(doubt(&row, &format!("{name} names a column and a vertex alike")));
-                }
-                None => return Ok(()),
-            },
-            (Self::Looks(row), _) if vertex(&row).is_some() => {
+            (Self::Header(row), _) if has_vertex(&row) => {
+                return Err(header_or_edge(&row, ends, "name the columns"));
+            }
+            (Self::Looks(row), _) if has_vertex(&row) => {
                 (body.report.header_line, body.report.names) = (None, None);
                 return restore(&row, ends, body, table);
             }
@@ -105,11 +104,7 @@ impl FirstRow {
                     return restore(&row, ends, body, table);
                 }
                 true if is_like_an_edge => {
-                    let counts = quoted(&row.cells.join(" "));
-                    return Err(Fault::ambiguous(format!(
-                        "{counts} may count the vertices and edges (--header) or be an edge (--no-header)"
-                    ))
-                    .at(row.line));
+                    return Err(header_or_edge(&row, [0, 1], "count the vertices and edges"));
                 }
                 true => {}
             },
@@ -131,10 +126,6 @@ impl FirstRow {
         }
         Ok(())
     }
-}
-
-fn doubt(row: &Row, why: &str) -> Fault {
-    Fault::ambiguous(format!("{why}: {HEADER_FLAGS}")).at(row.line)
 }
 
 /// A file may list both directions of an edge that it counts once.

@@ -6,11 +6,11 @@ use super::names::{self, Certainty, named_pairs, simplified};
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::{is_numeric, is_whole};
+use crate::format::table::doubt::doubt;
 use crate::format::table::ends::column::{Shape, is_date};
 use crate::format::table::missing::is_usual;
 use crate::format::table::rows::sample::Row;
 
-pub(crate) const HEADER_FLAGS: &str = "--header or --no-header settles it";
 /// A header is looked for this far down.
 pub(crate) const MOST_TITLE_ROWS: usize = 20;
 
@@ -76,7 +76,7 @@ fn naming_ends(rows: &[Row], options: &ReadOptions) -> Result<Option<usize>> {
         _ if below_edges => Ok(None),
         _ if options.header.is_some() => Ok(Some(at)),
         Certainty::Sure if !recurs || (at == 0 && heads_figures(row, &rows[1..])) => Ok(Some(at)),
-        Certainty::Sure => Err(doubt(row, ends, "names columns and vertices alike")),
+        Certainty::Sure => Err(header_or_edge(row, ends, "name the columns")),
         _ => Ok((!recurs && !rows.get(at + 1).is_some_and(is_like)).then_some(at)),
     }
 }
@@ -88,10 +88,12 @@ fn above_numbers(rows: &[Row], titles: usize) -> Result<Option<Top>> {
     let is_word = |cell: &str| !cell.is_empty() && !is_numeric(cell) && !is_usual(cell);
     let has_word = |row: &Row| ends.iter().any(|&end| is_word(row.get(end)));
     let body = rows.iter().rposition(has_word).map_or(0, |last| last + 1);
-    if body <= titles || body == rows.len() || body > MOST_TITLE_ROWS {
+    let first_edge = rows[body..].iter().find(|row| row.filled() > 1);
+    let Some(&Row { width, .. }) = first_edge.filter(|_| titles < body && body <= MOST_TITLE_ROWS)
+    else {
         return Ok(None);
-    }
-    let (above, width) = (&rows[titles..body], rows[body].width);
+    };
+    let above = &rows[titles..body];
     let could_be_edge = |row: &Row| row.width == width && row.filled() > 1;
     let is_edge = |row: &Row| {
         let word_recurs = |&end: &usize| is_word(row.get(end)) && recurs_in(rows, row, end, ends);
@@ -107,7 +109,7 @@ fn above_numbers(rows: &[Row], titles: usize) -> Result<Option<Top>> {
     match mixed.next() {
         // Several such rows, or one below an edge, are names among numbered vertices.
         Some(_) if mixed.next().is_some() => Ok(None),
-        Some(row) => Err(doubt(row, ends, "may be a title or an edge")),
+        Some(row) => Err(header_or_edge(row, ends, "be a title")),
         None => Ok(Some((body, names_columns.then_some(Basis::Evidence)))),
     }
 }
@@ -133,7 +135,8 @@ fn unlike_the_rest(rows: &[Row]) -> Option<Basis> {
     let paired: Vec<_> = named_pairs(&first.cells).into_iter().flat_map(|(ends, _)| ends).collect();
     let stands_out = |&(column, cell): &(usize, &String)| {
         let shape = |row: &Row| Shape::of(row.get(column));
-        let is_uniform = below.len() > 3 && below.iter().all(|row| shape(row) == shape(&below[0]));
+        let is_like_first = |row: &Row| column < row.width && shape(row) == shape(&below[0]);
+        let is_uniform = below.len() > 3 && below.iter().all(is_like_first);
         names::is_column_name(cell)
             || (first.width > 2
                 && paired.contains(&column)
@@ -173,7 +176,9 @@ fn recurs_in(rows: &[Row], row: &Row, column: usize, ends: [usize; 2]) -> bool {
     !cell.is_empty() && others.any(|other| ends.iter().any(|&end| other.get(end) == cell))
 }
 
-fn doubt(row: &Row, ends: [usize; 2], why: &str) -> Fault {
+/// The doubt about a row at the top, which as a header would do what `reading` says.
+pub(super) fn header_or_edge(row: &Row, ends: [usize; 2], reading: &str) -> Fault {
     let [u, v] = ends.map(|end| quoted(row.get(end)));
-    Fault::ambiguous(format!("the row of {u} and {v} {why}: {HEADER_FLAGS}")).at(row.line)
+    let readings = [(reading, "--header"), ("be an edge", "--no-header")];
+    doubt(&format!("the row of {u} and {v}"), &readings).at(row.line)
 }

@@ -1,9 +1,11 @@
 //! A table with an edge in each row.
 
+use super::Layout;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::{is_numeric, is_whole, plain_pair, weighted_pair};
 use crate::format::table::collector::Collector;
+use crate::format::table::doubt::doubt;
 use crate::format::table::ends::{self, Weighing};
 use crate::format::table::header::Header;
 use crate::format::table::header::first_row::FirstRow;
@@ -12,11 +14,11 @@ use crate::format::table::header::top::Basis;
 use crate::format::table::missing::is_usual;
 use crate::format::table::report::Skip;
 use crate::format::table::rows::body::Body;
-use crate::format::table::rows::cells::{Cells, SPACE, bare_cells};
+use crate::format::table::rows::cells::{Cells, SPACE, plain_ends};
 use crate::format::table::rows::comments::{Start, start_of};
-use crate::format::table::rows::sample::{Row, Sample, all_differ};
+use crate::format::table::rows::sample::{Row, Sample};
 
-pub(crate) struct Edges {
+pub(super) struct Edges {
     header: Header,
     first_row: FirstRow,
     body_line: u64,
@@ -36,49 +38,8 @@ pub(crate) struct Edges {
     remarks: [Option<String>; 3],
 }
 
-impl Edges {
-    pub fn of(sample: &Sample<'_>, options: &ReadOptions) -> Result<Self> {
-        let mut header = Header::find(sample, options)?;
-        let first_row = FirstRow::of(sample, &header, options);
-        if let FirstRow::Counts { is_like_an_edge, .. } = first_row {
-            header.body += 1;
-            if !is_like_an_edge {
-                header.width = sample.rows[header.body].width.max(2);
-            }
-        }
-        let rows = &sample.rows[header.body..];
-        let chosen = match &options.columns {
-            Some(asked) => header.asked_for(asked, header.width).map(|ends| (ends, None)),
-            None if sample.comments.is_konect => Ok(([0, 1], None)),
-            None => refuse_other_tables(&header, rows)
-                .and_then(|()| ends::choose(sample, &header, rows)),
-        };
-        let top_line = header.line.unwrap_or(sample.rows[0].line);
-        let (ends, unconfirmed) = chosen.map_err(|fault| fault.at(top_line))?;
-        let cells = |at: usize| rows.iter().map(move |row| row.get(at)).filter(|c| !c.is_empty());
-        let others = (0..header.width.min(256)).filter(|at| !ends.contains(at));
-        let ignored: Vec<_> = others.filter(|&at| cells(at).next().is_some()).collect();
-        let says_directed = |&at: &usize| {
-            header.name(at).is_some_and(|name| simplified(name) == "type")
-                && cells(at).any(|cell| cell.eq_ignore_ascii_case("directed"))
-        };
-        let numeric_rows = rows.iter().filter(|row| row.is_numeric_in(ends)).count();
-        Ok(Self {
-            body_line: sample.line_of(header.body),
-            numeric: numeric_rows == rows.len(),
-            mostly_numeric: 2 * numeric_rows > rows.len(),
-            is_plain: sample.rows.iter().map(|row| row.width).max() == Some(2),
-            directed: ignored.iter().any(says_directed),
-            remarks: Default::default(),
-            header,
-            first_row,
-            ends,
-            unconfirmed,
-            ignored,
-        })
-    }
-
-    pub fn read(mut self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
+impl Layout for Edges {
+    fn read(mut self: Box<Self>, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
         body.skip_to(self.body_line, self.header.line)?;
         let names = self
             .header
@@ -105,6 +66,52 @@ impl Edges {
         }
         self.first_row.settle(self.ends, body, table)
     }
+}
+
+impl Edges {
+    pub fn of(sample: &Sample<'_>, mut header: Header, options: &ReadOptions) -> Result<Self> {
+        let first_row = FirstRow::of(sample, &header, options);
+        if let FirstRow::Counts { is_like_an_edge, .. } = first_row {
+            header.body += 1;
+            if !is_like_an_edge {
+                header.width = sample.rows[header.body].width.max(2);
+            }
+        }
+        let rows = &sample.rows[header.body..];
+        let chosen = match &options.columns {
+            Some(asked) => header.asked_for(asked, header.width).map(|ends| (ends, None)),
+            None if sample.comments.is_konect => Ok(([0, 1], None)),
+            None => refuse_split_tuples(rows).and_then(|()| ends::choose(sample, &header, rows)),
+        };
+        let top_line = header.line.unwrap_or(sample.rows[0].line);
+        let (ends, unconfirmed) = chosen.map_err(|fault| fault.at(top_line))?;
+        let cells = |at: usize| rows.iter().map(move |row| row.get(at)).filter(|c| !c.is_empty());
+        let others = (0..header.width.min(256)).filter(|at| !ends.contains(at));
+        let ignored: Vec<_> = others.filter(|&at| cells(at).next().is_some()).collect();
+        let says_directed = |&at: &usize| {
+            header.name(at).is_some_and(|name| simplified(name) == "type")
+                && cells(at).any(|cell| cell.eq_ignore_ascii_case("directed"))
+        };
+        let numeric_rows = rows.iter().filter(|row| row.is_numeric_in(ends)).count();
+        Ok(Self {
+            body_line: sample.line_of(header.body),
+            numeric: numeric_rows == rows.len(),
+            mostly_numeric: 2 * numeric_rows > rows.len(),
+            is_plain: sample.rows.iter().map(|row| row.width).max() == Some(2),
+            directed: ignored.iter().any(says_directed),
+            remarks: Default::default(),
+            header,
+            first_row,
+            ends,
+            unconfirmed,
+            ignored,
+        })
+    }
+
+    /// What picks this reading.
+    pub fn flags(&self) -> String {
+        format!("--columns {},{}", self.ends[0] + 1, self.ends[1] + 1)
+    }
 
     /// Adds a line that is plainly an edge, without splitting it into cells. Tells whether it was.
     #[inline]
@@ -120,7 +127,7 @@ impl Edges {
         if self.mostly_numeric || table.options.comments.is_some() || start_of(line) != Start::Row {
             return Ok(false);
         }
-        match bare_cells(line, delimiter, self.ends, self.header.width) {
+        match plain_ends(line, delimiter, self.ends, self.header.width) {
             Some([u, v])
                 if !u.is_empty() && !v.is_empty() && self.header.name(self.ends[0]) != Some(u) =>
             {
@@ -220,36 +227,19 @@ impl Edges {
         if !is_open || !names::name_two_kinds([u, v]) || table.graph.sides().shared == 0 {
             return Ok(());
         }
-        Err(Fault::ambiguous(format!(
-            "{} and {} share numbers, and may be two kinds of vertex (--two-mode) or one (--columns {},{})",
-            quoted(u), quoted(v), self.ends[0] + 1, self.ends[1] + 1
-        ))
-        .at(self.header.line.unwrap_or(self.body_line)))
+        let subject = format!("{} and {} share numbers, and", quoted(u), quoted(v));
+        let readings = [("be two kinds of vertex", "--two-mode"), ("one", &self.flags())];
+        Err(doubt(&subject, &readings).at(self.header.line.unwrap_or(self.body_line)))
     }
 }
 
-fn refuse_other_tables(header: &Header, rows: &[Row]) -> Result<()> {
-    let names: Vec<_> = header.names.iter().take(2).map(|name| simplified(name)).collect();
-    // A table of edges may follow, under a header of its own.
-    let own_rows = || rows.iter().take_while(|row| !names::names_two_ends(&row.cells));
-    let firsts = || rows.iter().map(|row| row.get(0));
-    let lists_vertices = matches!(&names[..], [id, label] if id == "id" && (label == "label" || label == "name"))
-        && all_differ(own_rows().map(|row| row.get(0)))
-        && header.named_pairs().is_empty();
-    let what = if lists_vertices {
-        if let Some(next) = rows.get(own_rows().count()) {
-            return Err(Fault::ambiguous(format!(
-                "a table of vertices stands above the edges: --skip-lines {} reads those",
-                next.line - 1
-            )));
-        }
-        "a table of vertices"
-    } else if firsts().any(|cell| cell.starts_with('(') && !cell.contains(')')) {
-        "tuples that were split at their commas"
-    } else {
-        return Ok(());
-    };
-    Err(Fault::ambiguous(format!(
-        "this looks like {what}, not an edge per row: if it is one, --columns names the ends"
-    )))
+fn refuse_split_tuples(rows: &[Row]) -> Result<()> {
+    let is_split = |cell: &&str| cell.starts_with('(') && !cell.contains(')');
+    rows.iter().map(|row| row.get(0)).find(is_split).map_or(Ok(()), |cell| {
+        Err(Fault::ambiguous(format!(
+            "{} looks like a tuple that was split at its commas, and needs quotes: if it is a whole \
+             label, --columns names the ends",
+            quoted(cell)
+        )))
+    })
 }

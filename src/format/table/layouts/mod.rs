@@ -1,56 +1,70 @@
-//! The ways in which a table can hold a graph, each with its reader.
+//! The ways in which a table can hold a graph. Each makes a [`Claim`] on the first rows, and the
+//! one that wins reads them all.
 
 mod edges;
 mod lists;
 mod matrix;
 mod transposed;
+mod vertices;
 
 use self::edges::Edges;
 use self::lists::Lists;
 use self::matrix::Matrix;
-use self::transposed::Transposed;
 use super::collector::Collector;
+use super::doubt::doubt;
+use super::header::Header;
 use super::rows::body::Body;
 use super::rows::sample::Sample;
 use crate::format::error::Result;
 use crate::format::{Format, ReadOptions};
 
-pub(super) enum Layout {
-    Edges(Box<Edges>),
-    Lists(Lists),
-    Matrix(Matrix),
-    Transposed(Transposed),
+pub(super) trait Layout {
+    /// Streams all rows into `table`.
+    fn read(self: Box<Self>, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()>;
 }
 
-impl Layout {
-    /// Any rows could be edges, so the other layouts are asked first. Each takes the table if the
-    /// evidence for it is clear, refuses it if edges are as likely, and passes otherwise.
-    pub fn of(sample: &Sample<'_>, format: Option<Format>, options: &ReadOptions) -> Result<Self> {
-        match format {
-            Some(Format::AdjacencyMatrix) => return Ok(Self::Matrix(Matrix::of(sample, options))),
-            Some(Format::AdjacencyList) => return Lists::of(sample, options).map(Self::Lists),
-            _ => {}
-        }
-        if options.columns.is_none() && !sample.comments.is_konect {
-            if let Some(matrix) = Matrix::recognise(sample, options)? {
-                return Ok(Self::Matrix(matrix));
-            }
-            if let Some(transposed) = Transposed::recognise(sample) {
-                return Ok(Self::Transposed(transposed));
-            }
-            if let Some(lists) = Lists::recognise(sample, options)? {
-                return Ok(Self::Lists(lists));
-            }
-        }
-        Edges::of(sample, options).map(|edges| Self::Edges(Box::new(edges)))
-    }
+/// What the first rows say for a layout.
+enum Claim {
+    None,
+    /// They fit it, but no better than they fit edges. With what a row would be, and the flags.
+    Possible(&'static str, String),
+    Clear(Box<dyn Layout>),
+}
 
-    pub fn read(self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
-        match self {
-            Self::Edges(edges) => edges.read(body, table),
-            Self::Lists(lists) => lists.read(body, table),
-            Self::Matrix(matrix) => matrix.read(body, table),
-            Self::Transposed(transposed) => transposed.read(body, table),
+/// Any rows could be edges, so edges win only where no other layout has a claim.
+pub(super) fn choose(
+    sample: &Sample<'_>,
+    format: Option<Format>,
+    options: &ReadOptions,
+) -> Result<Box<dyn Layout>> {
+    let header = Header::find(sample, options);
+    let edges = |header: Result<Header>| Edges::of(sample, header?, options);
+    match format {
+        Some(Format::AdjacencyMatrix) => return Ok(Box::new(Matrix::of(sample, options))),
+        Some(Format::AdjacencyList) => return Ok(Box::new(Lists::of(sample, header, options)?)),
+        _ if options.columns.is_some() || sample.comments.is_konect => {
+            return Ok(Box::new(edges(header)?));
+        }
+        _ => {}
+    }
+    let claims = [
+        matrix::claim(sample, options),
+        Ok(transposed::claim(sample)),
+        lists::claim(sample, header.as_ref().ok()),
+        Ok(vertices::claim(sample, header.as_ref().ok())),
+    ];
+    let mut readings = Vec::new();
+    for claim in claims {
+        match claim? {
+            Claim::None => {}
+            Claim::Possible(reading, flags) => readings.push((reading, flags)),
+            Claim::Clear(layout) => return Ok(layout),
         }
     }
+    if readings.is_empty() {
+        return Ok(Box::new(edges(header)?));
+    }
+    let flags = edges(header).map_or("--columns names the ends".into(), |edges| edges.flags());
+    readings.push(("hold one edge", flags));
+    Err(doubt("a row", &readings).at(sample.below_titles().first().unwrap_or(&sample.rows[0]).line))
 }

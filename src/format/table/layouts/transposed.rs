@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::{Claim, Layout};
 use crate::format::error::Result;
 use crate::format::number::{is_numeric, is_whole};
 use crate::format::table::collector::Collector;
@@ -14,14 +15,18 @@ use crate::format::table::rows::sample::{Row, Sample, count_up};
 /// Fewer cells in a row are more likely two ends, a weight and a time.
 const FEWEST_EDGES: usize = 5;
 
-pub(crate) struct Transposed {
+struct Transposed {
     header_line: Option<u64>,
     first_line: u64,
     has_row_names: bool,
 }
 
+pub(super) fn claim(sample: &Sample<'_>) -> Claim {
+    Transposed::recognise(sample).map_or(Claim::None, |layout| Claim::Clear(Box::new(layout)))
+}
+
 impl Transposed {
-    pub fn recognise(sample: &Sample<'_>) -> Option<Self> {
+    fn recognise(sample: &Sample<'_>) -> Option<Self> {
         let rows = sample.below_titles();
         let numbers_columns =
             |row: &Row| count_up(row.cells.iter().map(String::as_str).skip_while(|c| c.is_empty()));
@@ -52,8 +57,10 @@ impl Transposed {
             has_row_names,
         })
     }
+}
 
-    pub fn read(self, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
+impl Layout for Transposed {
+    fn read(self: Box<Self>, body: &mut Body<'_>, table: &mut Collector<'_>) -> Result<()> {
         body.report.layout = Arrangement::EdgePerColumn;
         body.skip_to(self.first_line, self.header_line)?;
         body.next_row()?;

@@ -44,7 +44,7 @@ impl Cells {
         }
         if self.delimiter == SPACE {
             self.split_words(line);
-        } else if self.is_open() || !self.split_plain(line) {
+        } else if self.is_open() || !split_plain(line, self.delimiter, |cell| self.push(cell)) {
             self.text.clear();
             self.spans.clear();
             return self.split_quoted(line);
@@ -84,30 +84,6 @@ impl Cells {
     fn push(&mut self, cell: &str) {
         self.spans.push((self.text.len(), self.text.len() + cell.len()));
         self.text.push_str(cell);
-    }
-
-    /// Gives up at a quote that does more than enclose a cell of this line.
-    #[inline]
-    fn split_plain(&mut self, line: &str) -> bool {
-        let (bytes, mut start) = (line.as_bytes(), 0);
-        let mut marks = memchr::memchr2_iter(self.delimiter, b'"', bytes);
-        loop {
-            let mut end = marks.next().unwrap_or(line.len());
-            let mut cell = start..end;
-            if bytes.get(end) == Some(&b'"') {
-                let closing = marks.find(|&at| bytes[at] == b'"').filter(|_| end == start);
-                let Some(closing) = closing else { return false };
-                (cell, end) = (start + 1..closing, marks.next().unwrap_or(line.len()));
-                if end != closing + 1 || bytes.get(end) == Some(&b'"') {
-                    return false;
-                }
-            }
-            self.push(trim(&line[cell]));
-            if end == line.len() {
-                return true;
-            }
-            start = end + 1;
-        }
     }
 
     /// A word in quotes may hold spaces, and so may a tuple, as NetworkX names a grid's vertices.
@@ -183,30 +159,50 @@ impl Quoted {
     }
 }
 
-/// The fast path: two cells of a line that has `width` of them, and neither quotes nor attributes.
+/// Gives each cell to `take`, but gives up at a quote that does more than enclose one.
 #[inline]
-pub(crate) fn bare_cells(
+fn split_plain<'a>(line: &'a str, delimiter: u8, mut take: impl FnMut(&'a str)) -> bool {
+    let (bytes, mut start) = (line.as_bytes(), 0);
+    let mut marks = memchr::memchr2_iter(delimiter, b'"', bytes);
+    loop {
+        let mut end = marks.next().unwrap_or(line.len());
+        let mut cell = start..end;
+        if bytes.get(end) == Some(&b'"') {
+            let closing = marks.find(|&at| bytes[at] == b'"').filter(|_| end == start);
+            let Some(closing) = closing else { return false };
+            (cell, end) = (start + 1..closing, marks.next().unwrap_or(line.len()));
+            if end != closing + 1 || bytes.get(end) == Some(&b'"') {
+                return false;
+            }
+        }
+        take(trim(&line[cell]));
+        if end == line.len() {
+            return true;
+        }
+        start = end + 1;
+    }
+}
+
+/// The fast path, which copies nothing: two cells of a plain line that has `width` of them.
+#[inline]
+pub(crate) fn plain_ends(
     line: &str,
     delimiter: u8,
     columns: [usize; 2],
     width: usize,
 ) -> Option<[&str; 2]> {
-    let (bytes, mut cells, mut start) = (line.as_bytes(), [""; 2], 0);
-    if delimiter == SPACE || line.trim_ascii_end().ends_with('}') {
-        return None;
-    }
-    for column in 0..width {
-        let mark = memchr::memchr2(delimiter, b'"', bytes.get(start..)?);
-        let end = mark.map_or(line.len(), |offset| start + offset);
-        if bytes.get(end) == Some(&b'"') {
-            return None;
-        }
-        if let Some(side) = columns.iter().position(|&wanted| wanted == column) {
-            cells[side] = trim(&line[start..end]);
-        }
-        start = end + 1;
-    }
-    (start > line.len()).then_some(cells)
+    let (mut ends, mut column) = ([""; 2], 0);
+    let may_be_plain = delimiter != SPACE && !line.trim_ascii_end().ends_with('}');
+    let is_plain = may_be_plain
+        && split_plain(line, delimiter, |cell| {
+            columns
+                .iter()
+                .position(|&end| end == column)
+                .into_iter()
+                .for_each(|side| ends[side] = cell);
+            column += 1;
+        });
+    (is_plain && column == width).then_some(ends)
 }
 
 /// Also drops the padding of fixed-width exports, and the marks that joined files keep.

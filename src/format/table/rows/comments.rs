@@ -6,6 +6,8 @@ use super::cells::SPACE;
 use super::sample::Row;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
+use crate::format::number::is_whole;
+use crate::format::table::doubt::doubt;
 
 pub(crate) const MARKS: [char; 2] = ['#', '%'];
 
@@ -27,14 +29,14 @@ pub(crate) fn start_of(line: &str) -> Start {
         [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Comment,
         [b'#' | b'%', ..] => Start::Marked,
         rule @ [b'-' | b'+' | b'|' | b'=', ..] if is_rule(rule) => Start::Comment,
-        [b'(', count @ .., b' ', b'r', b'o', b'w', b's', b')'] if is_count(count) => Start::Comment,
+        [b'(', ..] if is_row_count(line) => Start::Comment,
         _ => Start::Row,
     }
 }
 
 /// As SQL shells print one below a table.
-fn is_count(text: &[u8]) -> bool {
-    text.iter().all(u8::is_ascii_digit)
+fn is_row_count(line: &str) -> bool {
+    line.trim_ascii_start()[1..].strip_suffix(" rows)").is_some_and(is_whole)
 }
 
 /// As Markdown and SQL shells draw one below a header.
@@ -121,14 +123,15 @@ fn marks_are_labels(rows: &[Row], delimiter: u8) -> Result<bool> {
         return Ok(false);
     }
     match marked().find(|row| labels.contains(row.get(1))) {
-        Some(row) if delimiter == SPACE => Err(doubt(row.get(0)).at(row.line)),
+        Some(row) if delimiter == SPACE => Err(marked_line(row.get(0)).at(row.line)),
         _ => Ok(delimiter != SPACE),
     }
 }
 
-pub(crate) fn doubt(start: &str) -> Fault {
-    Fault::ambiguous(format!(
-        "{} may be a label (--comments '') or begin a comment (--comments '#%')",
-        quoted(start)
-    ))
+/// The doubt about a line that begins with `start`.
+pub(crate) fn marked_line(start: &str) -> Fault {
+    doubt(
+        &quoted(start),
+        &[("be a label", "--comments ''"), ("begin a comment", "--comments '#%'")],
+    )
 }

@@ -1,5 +1,7 @@
 //! Tells what stands between a table's cells.
 
+use rustc_hash::FxHashSet;
+
 use super::cells::{SPACE, without_attributes};
 use super::comments::{Start, start_of};
 use crate::format::error::{Fault, Result};
@@ -46,13 +48,25 @@ pub(crate) fn likely_delimiter(head: &str, candidates: &[u8]) -> Option<u8> {
     if let Some(&delimiter) = present.iter().find(|&&delimiter| gives_header(delimiter)) {
         return Some(delimiter);
     }
-    let best = present.into_iter().rev().max_by_key(|&delimiter| count(delimiter))?;
+    let best = present.iter().copied().rev().max_by_key(|&delimiter| count(delimiter))?;
+    let best = present.into_iter().find(|&other| opens_lists(&lines, other, best)).unwrap_or(best);
     // In "1 2 0,5" the comma is a decimal one, and "1 2" may be mixed with "2<tab>3".
     let two_numbers = |line: &&str| line.split_ascii_whitespace().take(2).all(is_whole);
     let spaced = lines.iter().all(two_numbers) && (best != b'\t' || count(best) < lines.len());
     let lone_words =
         lines.iter().filter(|line| !has_bare(line, best) && !line.trim().contains(' '));
     (!spaced && 2 * count(best) + lone_words.count() >= lines.len()).then_some(best)
+}
+
+/// Whether each line is as `1,2;5;7`: one `delimiter`, and then a list whose length varies.
+fn opens_lists(lines: &[&str], delimiter: u8, separator: u8) -> bool {
+    let [delimiter, separator] = [delimiter, separator].map(char::from);
+    let length = |line: &&str| {
+        let (vertex, list) = line.split_once(delimiter)?;
+        let is_plain = !vertex.contains([separator, '"']) && !list.contains(delimiter);
+        is_plain.then(|| list.matches(separator).count())
+    };
+    lines.iter().map(length).collect::<Option<FxHashSet<_>>>().is_some_and(|all| all.len() > 2)
 }
 
 /// Whether the line has the delimiter outside quotes, tuples and attributes.
