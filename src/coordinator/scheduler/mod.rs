@@ -132,10 +132,12 @@ impl<P> Scheduler<P> {
 
     fn next_ahead(&self, now: Duration, worker: WorkerId) -> Option<JobId> {
         let worker = self.workers.get(worker).filter(|worker| worker.has_room_ahead(now))?;
-        let id = self.queue.first_quick()?;
-        let job = self.jobs.get(&id).filter(|job| job.suits(worker.capabilities))?;
-        let has_time = job.time_left(now).is_none_or(|left| left >= LEAST_TIME_AHEAD);
-        (has_time && job.waiting.front()?.care == Care::None).then_some(id)
+        self.queue.first_quick(|id| {
+            let job = &self.jobs[&id];
+            job.suits(worker.capabilities)
+                && job.time_left(now).is_none_or(|left| left >= LEAST_TIME_AHEAD)
+                && job.waiting.front().is_some_and(|task| task.care == Care::None)
+        })
     }
 
     fn start_next(&mut self, now: Duration, id: JobId, worker: WorkerId, ahead: bool) {

@@ -170,16 +170,17 @@ impl Queue {
         best.map(|(_, job)| job)
     }
 
-    /// The job to send ahead of a free slot. There is none while a slower or a new batch is first
-    /// for any client: the workers' queues then run dry, and it gets a slot in its turn.
-    pub fn first_quick(&self) -> Option<JobId> {
+    /// The job to send ahead of a free slot, of those that `may_wait` for one. There is none while a
+    /// slower or a new batch is first for any client, or the next free slot is for a job that may not
+    /// wait: the workers' queues then run dry, and it gets a slot in its turn.
+    pub fn first_quick(&self, may_wait: impl Fn(JobId) -> bool) -> Option<JobId> {
         let priority = self.line.first()?.0;
         let mut best: Option<(Duration, JobId)> = None;
         for &(_, _, used, client) in self.line.iter().take_while(|place| place.0 == priority) {
             let batch = &self.batches[&self.clients[&client].line.first()?.3];
             let &(_, job) = batch.ready_jobs.first().filter(|_| batch.is_quick())?;
             // Tasks that wait in a worker's queue hold no slot, so only time tells a fair share.
-            best = best.into_iter().chain([(used, job)]).min();
+            best = Some(best.into_iter().chain(may_wait(job).then_some((used, job))).min()?);
         }
         best.map(|(_, job)| job)
     }
