@@ -6,8 +6,11 @@ use super::Vertex;
 const BLOCK: usize = 1 << 15;
 
 /// Where each vertex's list starts, and the lists, without loops or repeats.
-pub(super) fn adjacency_lists(count: usize, edges: &[(Vertex, Vertex)]) -> (Vec<u32>, Vec<Vertex>) {
-    let arcs = || edges.iter().filter(|(u, v)| u != v).flat_map(|&(u, v)| [(u, v), (v, u)]);
+pub(super) fn adjacency_lists(
+    count: usize,
+    edges: impl Iterator<Item = (Vertex, Vertex)> + Clone,
+) -> (Vec<u32>, Vec<Vertex>) {
+    let arcs = || edges.clone().filter(|(u, v)| u != v).flat_map(|(u, v)| [(u, v), (v, u)]);
     let mut block_ends = vec![0; count.div_ceil(BLOCK)];
     arcs().for_each(|(from, _)| block_ends[from as usize / BLOCK] += 1);
     let total = to_starts(&mut block_ends);

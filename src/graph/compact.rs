@@ -42,18 +42,33 @@ impl Graph {
         edges: impl IntoIterator<Item = (Vertex, Vertex)>,
     ) -> Result<Self, GraphError> {
         let edges: Vec<_> = edges.into_iter().collect();
+        Self::checked(vertex_count, edges.iter().copied())
+    }
+
+    /// As [`Graph::from_edges`], from the two ends of one edge after another, without copying them.
+    #[cfg(feature = "server")]
+    pub(crate) fn from_ends(vertex_count: usize, ends: &[Vertex]) -> Result<Self, GraphError> {
+        Self::checked(vertex_count, ends.as_chunks().0.iter().map(|&[u, v]| (u, v)))
+    }
+
+    fn checked(
+        vertex_count: usize,
+        edges: impl ExactSizeIterator<Item = (Vertex, Vertex)> + Clone,
+    ) -> Result<Self, GraphError> {
         if vertex_count > MOST_ITEMS || edges.len() > MOST_ITEMS {
             return Err(GraphError::TooLarge);
         }
-        match edges.iter().map(|&(u, v)| u.max(v)).find(|&v| v as usize >= vertex_count) {
-            Some(vertex) => Err(GraphError::NoSuchVertex { vertex, vertex_count }),
-            None => Ok(Self::from_valid_edges(vertex_count, &edges)),
+        let mut larger_ends = edges.clone().map(|(u, v)| u.max(v));
+        if let Some(vertex) = larger_ends.find(|&v| v as usize >= vertex_count) {
+            return Err(GraphError::NoSuchVertex { vertex, vertex_count });
         }
+        let (offsets, neighbours) = adjacency_lists(vertex_count, edges);
+        Ok(Self { offsets, neighbours })
     }
 
     /// As [`Graph::from_edges`], for edges known to be in range.
     pub(crate) fn from_valid_edges(vertex_count: usize, edges: &[(Vertex, Vertex)]) -> Self {
-        let (offsets, neighbours) = adjacency_lists(vertex_count, edges);
+        let (offsets, neighbours) = adjacency_lists(vertex_count, edges.iter().copied());
         Self { offsets, neighbours }
     }
 

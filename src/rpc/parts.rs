@@ -35,8 +35,7 @@ pub(crate) fn instance_to_wire(instance: &Instance) -> pb::Part {
 
 pub(crate) fn instance_from_wire(part: &mut pb::Part) -> Result<Instance, PartError> {
     let graph = part.graph.take().unwrap_or_default();
-    let edges = graph.edges.as_chunks().0.iter().map(|&[u, v]| (u, v));
-    let mut instance = Instance::from(Graph::from_edges(graph.vertex_count as usize, edges)?);
+    let mut instance = Instance::from(Graph::from_ends(graph.vertex_count as usize, &graph.edges)?);
     part.protected_vertices.iter().try_for_each(|&v| instance.protect(v))?;
     if !part.costs.is_empty() {
         instance.set_costs(std::mem::take(&mut part.costs))?;

@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex};
 
-use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 
 use crate::daemon::lock;
@@ -14,7 +13,7 @@ pub(super) struct Blob(Mutex<Content>);
 
 #[derive(Debug, Default)]
 struct Content {
-    chunks: Vec<Bytes>,
+    bytes: Vec<u8>,
     decoded: Option<Arc<dyn Any + Send + Sync>>,
 }
 
@@ -28,8 +27,8 @@ impl Blob {
         if let Some(value) = content.decoded.clone().and_then(|value| value.downcast().ok()) {
             return Ok(value);
         }
-        let value = Arc::new(decode(&content.chunks.concat())?);
-        *content = Content { chunks: Vec::new(), decoded: Some(value.clone()) };
+        let value = Arc::new(decode(&content.bytes)?);
+        *content = Content { bytes: Vec::new(), decoded: Some(value.clone()) };
         Ok(value)
     }
 }
@@ -46,7 +45,7 @@ pub(super) struct SliceBlobs {
 #[derive(Debug)]
 pub(super) struct Blobs {
     whole: FxHashMap<u64, Arc<Blob>>,
-    arriving: Vec<Bytes>,
+    arriving: Vec<u8>,
     arriving_bytes: u64,
     /// A larger one is not kept: its task can never fit in memory.
     most_bytes: u64,
@@ -60,9 +59,11 @@ impl Blobs {
     pub fn receive(&mut self, chunk: pb::Blob) {
         self.arriving_bytes += chunk.data.len() as u64;
         let fits = self.arriving_bytes <= self.most_bytes;
-        self.arriving.extend(fits.then_some(chunk.data));
+        if fits {
+            self.arriving.extend_from_slice(&chunk.data);
+        }
         if !chunk.more {
-            let content = Content { chunks: std::mem::take(&mut self.arriving), decoded: None };
+            let content = Content { bytes: std::mem::take(&mut self.arriving), decoded: None };
             self.whole.extend(fits.then(|| (chunk.id, Arc::new(Blob(content.into())))));
             self.arriving_bytes = 0;
         }

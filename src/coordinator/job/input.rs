@@ -76,9 +76,8 @@ impl Input {
         if let Some(costs) = costs.as_ref().map(Vec::len).filter(|&costs| costs != vertex_count) {
             return Err(named(CostError::Count { costs, vertex_count }, labels.as_ref()));
         }
-        let edges = graph.edges.as_chunks().0.iter().map(|&[u, v]| (u, v));
         let kept = numbers.as_ref().map_or(vertex_count, Vec::len);
-        let mut instance = Instance::from(Graph::from_edges(kept, edges)?);
+        let mut instance = Instance::from(Graph::from_ends(kept, &graph.edges)?);
         job.protected_vertices.into_iter().try_for_each(|v| instance.protect(v))?;
         if let Some(costs) = costs {
             instance.set_costs(costs).map_err(|cause| named(cause, labels.as_ref()))?;
