@@ -58,7 +58,7 @@ pub const HUGE_GRAPH: usize = 300_000;
 /// to do only the second.
 pub const SPLIT_OVER_GREEDY: u32 = 12;
 pub const PARTS_OVER_GREEDY: u32 = 7;
-/// After a stop, a first bound gets this long: enough for a million edges.
+/// After a stop, the first bounds get this long in all: enough for a million edges.
 pub const BOUND_GRACE: Duration = Duration::from_millis(70);
 
 // Slices and the frontier.
@@ -70,11 +70,14 @@ pub const FIRST_EFFORT: f64 = 60.0;
 pub const LONGEST_SLICE: u64 = 200 * MILLISECOND;
 /// On a large part a slice may be longer, by this much per unit of size, as setting up is too.
 pub const SLICE_PER_SIZE: u64 = 300;
-/// A slice while other slots have no cubes: ten round trips, and enough for dozens of splits.
+/// A slice while its lanes or other slots lack cubes: ten round trips, and dozens of splits.
 pub const SHORT_SLICE: u64 = 5 * MILLISECOND;
 /// Branching on several slots gives a slice at most one part in this many of a slot's effort so
 /// far. Longer ones hold the last cubes while the other slots idle; shorter ones gain nothing.
 pub const SLICES_PER_SLOT: u64 = 8;
+/// Beyond so many slots, the methods in doubt get more of them too, as a proof may well be out of
+/// reach.
+pub const MOST_DILUTION: usize = 4;
 /// A part gets one more slot for each such effort that it has resisted, so that easy parts cost
 /// no threads and no messages.
 pub const EFFORT_PER_SLOT: u64 = 2 * MILLISECOND;
@@ -144,6 +147,9 @@ pub const WIDEST_GAP: f64 = 12.0;
 /// not split again unless the second share of its vertices goes. Either would gain less than it takes.
 pub const THIN_FRINGE: f64 = 0.2;
 pub const WORTH_SPLITTING: f64 = 0.05;
+/// On a vast part only vertices of this degree count as its fringe. Reducing takes two more copies
+/// of it, and seldom removes any others.
+pub const VAST_FRINGE_WIDTH: usize = 5;
 
 pub(super) mod relaxation {
     /// Each vertex starts with cliques and leaves at this many neighbours. With all of them, the
@@ -214,7 +220,7 @@ pub(crate) mod branching {
     pub const MOST_LOOKS: usize = 8;
     pub const NEAR: f64 = 0.1;
     pub const ROUGH: f64 = 1.0;
-    /// A cube that starts from the root's solution gets at least this many before it is split.
+    /// A cube without its parent's solution gets at least this many before it is split.
     /// More shrink the tree by less than they cost.
     pub const FIRST_LOOKS: usize = 5;
     /// The program is revised after this many looks, with cuts for this many lanes. Revising takes
@@ -257,10 +263,14 @@ pub(super) mod local_search {
     /// A cut vertex next to more vertices of other pieces than this seldom gets to stay, and is
     /// left out of a run. Each run draws one of these, too.
     pub const CROWDS: [usize; 4] = [4, 6, 10, 20];
+    /// Leaving them out takes a copy of the graph. For a huge one, they must have one edge in this many.
+    pub const WORTH_A_COPY: usize = 4;
     /// What the tables may take to merge two covers on one piece: work per unit of size, and bytes.
     /// Nearly all such pieces are narrow, and the others are far too wide.
     pub const TABLE_WORK: u64 = 1000;
     pub const TABLE_MEMORY: usize = 16 << 20;
+    /// Decomposing a piece of more vertices would take more bytes than that.
+    pub const LARGEST_PIECE: usize = TABLE_MEMORY / 100;
 }
 
 pub(super) mod patches {

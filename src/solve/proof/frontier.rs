@@ -1,15 +1,12 @@
 //! The open cubes of one proof. They are the leaves of a tree, so they always hold every cover,
 //! and the least of their bounds is a bound.
 //!
-//! A leaf is *due* while its bound is below the goal. Due leaves are leased newest first, and of
-//! those the deepest. That keeps the tree small, and a slot that reports gets its own cubes back,
-//! whose solutions it still has.
+//! A leaf is *due* while its bound is below the goal. The [`Stock`] hands those out deepest first,
+//! which keeps the tree small.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
+use super::stock::Stock;
 use crate::graph::{Cost, Vertex};
 use crate::solve::basics::cubes::{CLOSED, Node, Tree};
 use crate::solve::tuning::MOST_FRONTIER_NODES;
@@ -27,46 +24,38 @@ enum Kind {
 struct Entry {
     parent: u32,
     depth: u32,
-    /// The number of the answer that made it.
-    origin: u64,
+    /// The number of the last lease that took it, or a leaf below it.
+    lease: u64,
     kind: Kind,
+}
+
+impl Entry {
+    fn leased_leaf(parent: u32, depth: u32) -> Self {
+        Self { parent, depth, lease: 0, kind: Kind::Leaf { bound: 0, is_leased: true } }
+    }
 }
 
 #[derive(Debug)]
 pub(super) struct Frontier {
     entries: Vec<Entry>,
     vacant: Vec<u32>,
-    /// The leaves that are not leased are in one of these two.
-    due: BTreeSet<(Reverse<(u64, u32)>, LeafId)>,
-    later: BTreeSet<(Cost, LeafId)>,
+    /// The due leaves that are not leased.
+    due: Stock,
     /// How many leaves have each bound.
     bounds: BTreeMap<Cost, usize>,
     goal: Cost,
     cutoff: Cost,
-    answers: u64,
+    leases: u64,
 }
 
 impl Frontier {
     /// Nothing is due until [`Frontier::aim`].
     pub fn new(tree: &Tree) -> Self {
-        let root = Entry {
-            parent: ROOT,
-            depth: 0,
-            origin: 0,
-            kind: Kind::Leaf { bound: 0, is_leased: true },
-        };
-        let (vacant, due, later, bounds) = Default::default();
-        let mut frontier = Self {
-            entries: vec![root],
-            vacant,
-            due,
-            later,
-            bounds,
-            goal: 0,
-            cutoff: CLOSED,
-            answers: 0,
-        };
-        frontier.graft(ROOT, tree, 0);
+        let (vacant, due, bounds) = Default::default();
+        let entries = vec![Entry::leased_leaf(ROOT, 0)];
+        let mut frontier =
+            Self { entries, vacant, due, bounds, goal: 0, cutoff: CLOSED, leases: 0 };
+        frontier.graft(ROOT, tree, 0, &mut Vec::new());
         frontier
     }
 
@@ -90,30 +79,33 @@ impl Frontier {
 
     /// Makes the leaves below `goal` due. Those that reach `cutoff` will never be needed.
     pub fn aim(&mut self, goal: Cost, cutoff: Cost) {
-        let has_fallen = goal < self.goal;
-        (self.goal, self.cutoff) = (goal, cutoff);
-        if has_fallen {
-            std::mem::take(&mut self.due).into_iter().for_each(|(_, leaf)| self.shelve(leaf));
+        self.cutoff = cutoff;
+        if std::mem::replace(&mut self.goal, goal) != goal {
+            // In the tree's order, so that a slice gets cubes of one region.
+            let (_, mut leaves) = self.extract(|_| true);
+            leaves.retain(|&leaf| {
+                let kind = self.entries[leaf as usize].kind;
+                matches!(kind, Kind::Leaf { bound, is_leased: false } if bound < goal)
+            });
+            self.due = Stock::of(leaves);
         }
-        let reached = self.later.split_off(&(goal, 0));
-        std::mem::replace(&mut self.later, reached)
-            .into_iter()
-            .for_each(|(_, leaf)| self.shelve(leaf));
     }
 
     /// Takes up to `most` due leaves. Returns a tree in which only those are open, and the leaves
     /// in its order.
     pub fn lease(&mut self, most: usize) -> (Tree, Vec<LeafId>) {
-        let mut on_the_way = FxHashSet::default();
-        for (_, mut at) in std::iter::from_fn(|| self.due.pop_first()).take(most) {
+        self.leases += 1;
+        for mut at in self.due.take(most) {
             if let Kind::Leaf { is_leased, .. } = &mut self.entries[at as usize].kind {
                 *is_leased = true;
             }
-            while on_the_way.insert(at) {
+            while std::mem::replace(&mut self.entries[at as usize].lease, self.leases)
+                != self.leases
+            {
                 at = self.entries[at as usize].parent;
             }
         }
-        self.extract(|at| on_the_way.contains(&at))
+        self.extract(|entry| entry.lease == self.leases)
     }
 
     /// All of it, with the leased leaves as they were.
@@ -122,11 +114,12 @@ impl Frontier {
         self.extract(|_| true).0
     }
 
-    fn extract(&self, is_chosen: impl Fn(u32) -> bool) -> (Tree, Vec<LeafId>) {
+    fn extract(&self, is_chosen: impl Fn(&Entry) -> bool) -> (Tree, Vec<LeafId>) {
         let (mut nodes, mut leaves, mut stack) = (Vec::new(), Vec::new(), vec![ROOT]);
         while let Some(at) = stack.pop() {
-            nodes.push(match self.entries[at as usize].kind {
-                _ if !is_chosen(at) => Node::Leaf(CLOSED),
+            let entry = &self.entries[at as usize];
+            nodes.push(match entry.kind {
+                _ if !is_chosen(entry) => Node::Leaf(CLOSED),
                 Kind::Leaf { bound, .. } => {
                     leaves.push(at);
                     Node::Leaf(bound)
@@ -142,63 +135,61 @@ impl Frontier {
 
     /// Opens leased leaves again, as they were.
     pub fn release(&mut self, leaves: &[LeafId]) {
-        leaves.iter().for_each(|&leaf| self.shelve(leaf));
+        let mut due = Vec::new();
+        leaves.iter().for_each(|&leaf| self.shelve(leaf, self.bound_of(leaf), &mut due));
+        self.due.add_unclaimed(due);
     }
 
     /// Replaces each leased leaf by its subtree, and tells whether that changed anything.
     pub fn replace(&mut self, leaves: &[LeafId], subtrees: &[Tree]) -> bool {
-        let mut is_changed = false;
-        self.answers += 1;
+        let (mut is_changed, mut due) = (false, Vec::new());
         for (&leaf, subtree) in leaves.iter().zip(subtrees) {
             let bound = self.uncount(leaf);
             is_changed |= !matches!(subtree.nodes(), &[Node::Leaf(new)] if new <= bound);
-            self.entries[leaf as usize].origin = self.answers;
-            self.graft(leaf, subtree, bound);
+            self.graft(leaf, subtree, bound, &mut due);
         }
+        due.sort_by_key(|&leaf| self.entries[leaf as usize].depth);
+        self.due.hand_back(due);
         is_changed
     }
 
-    fn graft(&mut self, at: u32, tree: &Tree, least: Cost) {
-        let (mut stack, mut leaves) = (vec![at], Vec::new());
+    fn graft(&mut self, at: u32, tree: &Tree, least: Cost, due: &mut Vec<LeafId>) {
+        // The new entries count as leased until their turn, so that none is merged away before it.
+        let (mut next, mut kept_sides) = (Some(at), Vec::new());
         for &node in tree.nodes() {
-            let Some(at) = stack.pop() else { break };
-            self.entries[at as usize].kind = match node {
+            let Some(at) = next.take().or_else(|| kept_sides.pop()) else { break };
+            match node {
                 Node::Leaf(bound) => {
-                    leaves.push(at);
-                    Kind::Leaf { bound: bound.max(least), is_leased: true }
+                    let (leaf, bound) = self.merge_upward(at, bound.max(least));
+                    *self.bounds.entry(bound).or_default() += 1;
+                    self.shelve(leaf, bound, due);
                 }
                 Node::Split(vertex) => {
                     let children = [(); 2].map(|()| self.allocate(at));
-                    stack.extend(children.into_iter().rev());
-                    Kind::Split { vertex, children }
+                    self.entries[at as usize].kind = Kind::Split { vertex, children };
+                    next = Some(children[0]);
+                    kept_sides.push(children[1]);
                 }
-            };
+            }
         }
-        // The new leaves count as leased until their turn, so that none is merged away before it.
-        leaves.into_iter().for_each(|leaf| self.merge_upward(leaf));
     }
 
     fn allocate(&mut self, parent: u32) -> u32 {
-        let depth = self.entries[parent as usize].depth + 1;
-        let entry = Entry {
-            parent,
-            depth,
-            origin: self.answers,
-            kind: Kind::Leaf { bound: 0, is_leased: true },
-        };
+        let entry = Entry::leased_leaf(parent, self.entries[parent as usize].depth + 1);
         let at = self.vacant.pop().unwrap_or(self.entries.len() as u32);
         self.entries.resize(self.entries.len().max(at as usize + 1), entry);
         self.entries[at as usize] = entry;
         at
     }
 
-    /// Shelves a new leaf, as one with its sibling if neither will be needed again. In a large
+    /// Makes a new leaf one with its sibling if neither will be needed again. In a large
     /// tree it is enough that neither is needed for the present goal.
-    fn merge_upward(&mut self, mut leaf: LeafId) {
+    fn merge_upward(&mut self, mut leaf: LeafId, mut own: Cost) -> (LeafId, Cost) {
         let is_large = self.entries.len() - self.vacant.len() > MOST_FRONTIER_NODES;
         let enough = if is_large && self.goal > 0 { self.goal } else { self.cutoff };
-        while leaf != ROOT {
-            let (parent, own) = (self.entries[leaf as usize].parent, self.bound_of(leaf));
+        let enough = enough.max(self.goal);
+        while leaf != ROOT && own >= enough {
+            let parent = self.entries[leaf as usize].parent;
             let Kind::Split { children: [a, b], .. } = self.entries[parent as usize].kind else {
                 break;
             };
@@ -206,28 +197,19 @@ impl Frontier {
             let Kind::Leaf { bound, is_leased: false } = self.entries[sibling as usize].kind else {
                 break;
             };
-            if own.min(bound) < enough.max(self.goal) {
+            if bound < enough {
                 break;
             }
-            self.later.remove(&(bound, sibling));
             self.uncount(sibling);
             self.vacant.extend([a, b]);
-            self.entries[parent as usize].kind =
-                Kind::Leaf { bound: own.min(bound), is_leased: true };
-            leaf = parent;
+            (leaf, own) = (parent, own.min(bound));
         }
-        *self.bounds.entry(self.bound_of(leaf)).or_default() += 1;
-        self.shelve(leaf);
+        (leaf, own)
     }
 
-    fn shelve(&mut self, leaf: LeafId) {
-        let (bound, entry) = (self.bound_of(leaf), &mut self.entries[leaf as usize]);
-        entry.kind = Kind::Leaf { bound, is_leased: false };
-        if bound < self.goal {
-            self.due.insert((Reverse((entry.origin, entry.depth)), leaf));
-        } else {
-            self.later.insert((bound, leaf));
-        }
+    fn shelve(&mut self, leaf: LeafId, bound: Cost, due: &mut Vec<LeafId>) {
+        self.entries[leaf as usize].kind = Kind::Leaf { bound, is_leased: false };
+        due.extend((bound < self.goal).then_some(leaf));
     }
 
     fn uncount(&mut self, leaf: LeafId) -> Cost {

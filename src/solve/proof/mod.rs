@@ -7,6 +7,7 @@ mod frontier;
 mod levels;
 mod order;
 mod shares;
+mod stock;
 mod tiling;
 mod weights;
 

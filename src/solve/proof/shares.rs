@@ -167,7 +167,7 @@ impl Shares {
             effort: self.effort(member, now, slots, is_scarce).max(member.least_effort),
             round: member.account.rounds,
             cubes: member.cubes.min(share_of(stock.unwrap_or(0), method, slots, member.running)),
-            weight: member.weight(),
+            weight: member.weight() / self.dilution(member, slots),
         };
         // A member saves nothing up while it waits.
         let active: Vec<Method> = self.active().map(|member| member.account.method).collect();
@@ -179,6 +179,19 @@ impl Shares {
         member.account.rounds += 1;
         member.charge(grant, 0, grant.effort);
         Some(grant)
+    }
+
+    /// While a proof goes well, further slots are for that proof. The methods that are in doubt go
+    /// on as fast as they would on one slot, but for local search: a better cover shortens the proof.
+    fn dilution(&self, member: &Member, slots: usize) -> f64 {
+        let spreads =
+            |account: &Account| matches!(account.method, Method::Branch | Method::Compress);
+        let goes_well = |Member { account, .. }: &Member| {
+            spreads(account) && account.rounds > 0 && account.doubts == 0
+        };
+        let is_in_doubt = member.account.doubts > 0 && member.account.method != Method::Anneal;
+        let is_diluted = is_in_doubt && self.active().any(goes_well);
+        if is_diluted { slots.clamp(1, tuning::MOST_DILUTION) as f64 } else { 1.0 }
     }
 
     /// Slices double, within the member's share of all that has been spent.

@@ -16,7 +16,7 @@ use self::choice::choose;
 use self::node::Node;
 use self::symmetry::Symmetry;
 use super::compression;
-use super::relaxation::{Effort, Patience, Point, Relaxation, State};
+use super::relaxation::{Effort, Patience, Relaxation, State};
 use super::search::Search;
 use crate::graph::{Cost, Vertex, flags};
 use crate::solve::Stats;
@@ -27,8 +27,8 @@ use crate::solve::tuning::{LANES, branching as tuning};
 
 pub(crate) struct Branching {
     relaxation: Relaxation<LANES>,
-    /// Where a cube starts whose parent was solved elsewhere.
-    root: Point,
+    /// The cube that each lane has a good solution of.
+    solved: [Vec<Fix>; LANES],
     symmetry: Symmetry,
     /// The nodes that the last slices handed back, in case they come here again.
     paused: Vec<Node>,
@@ -65,9 +65,11 @@ impl Branching {
 
     /// `None` if it is over first.
     pub fn new(root: &Relaxation<1>, memory: usize, poll: &mut Poll<'_>) -> Option<Self> {
+        let (mut relaxation, start) = (root.with_lanes(poll)?, root.point(0));
+        (0..LANES).for_each(|lane| relaxation.go_to(lane, &start));
         Some(Self {
-            relaxation: root.with_lanes(poll)?,
-            root: root.point(0),
+            relaxation,
+            solved: Default::default(),
             symmetry: Symmetry::default(),
             paused: Vec::new(),
             most_points: (memory / root.bytes_per_lane().max(1)).min(tuning::MOST_POINTS),
@@ -99,7 +101,7 @@ impl Branching {
             dive.waiting.push(Node { cube: depths.len(), goal, ..node });
             depths.push(fixes.len());
         });
-        // A cube from elsewhere starts from the root's solution, and takes many looks.
+        // A cube from elsewhere has no solution to start from, and takes many looks.
         dive.waiting.sort_by_key(|node| (node.start.is_some(), node.fixes.len()));
         while self.round(&mut dive, rng, poll).is_some() {
             let open = dive.lanes.iter().flatten().count() + dive.waiting.len();
@@ -148,23 +150,36 @@ impl Branching {
         for lane in 0..LANES {
             while dive.lanes[lane].as_ref().is_none_or(|node| node.looks == 0) {
                 poll.spend(2 * marked.graph().size())?;
-                let own = dive.lanes[lane].take();
-                let is_own = own.is_some();
-                let Some(mut node) = own.or_else(|| dive.waiting.pop()) else { break };
+                let Some(mut node) = dive.lanes[lane].take().or_else(|| dive.waiting.pop()) else {
+                    break;
+                };
                 if node.bound >= dive.goal() || !node.propagate(dive.search.instance, &marked) {
                     dive.nodes += 1;
                     continue;
                 }
-                let start = node.start.take();
-                self.relaxation.confine(lane, &node.states);
-                if !is_own {
-                    self.relaxation.go_to(lane, start.as_ref().unwrap_or(&self.root));
-                }
+                self.load(lane, &mut node);
                 dive.lanes[lane] = Some(node);
                 break;
             }
         }
         dive.lanes.iter().any(Option::is_some).then_some(())
+    }
+
+    /// A cube from elsewhere starts from the solution of its nearest relative in the lanes. The
+    /// root's would be a worse start, as the rows have changed since.
+    fn load(&mut self, lane: usize, node: &mut Node) {
+        self.relaxation.confine(lane, &node.states);
+        if let Some(start) = node.start.take() {
+            self.relaxation.go_to(lane, &start);
+        } else if !node.has_parent {
+            let kinship = |&other: &usize| {
+                let fixes = self.solved[other].iter().zip(&node.fixes);
+                (fixes.take_while(|(a, b)| a == b).count(), other == lane)
+            };
+            let nearest = (0..LANES).max_by_key(kinship).unwrap_or(lane);
+            self.relaxation.go_to(lane, &self.relaxation.point(nearest));
+        }
+        self.solved[lane] = if node.has_parent { node.fixes.clone() } else { Vec::new() };
     }
 
     /// Cuts off some lanes' solutions, and renews the program.
@@ -184,7 +199,7 @@ impl Branching {
         let starts =
             dive.waiting.iter_mut().chain(&mut self.paused).flat_map(|node| &mut node.start);
         let mut count = 0;
-        for point in starts.chain([&mut self.root]) {
+        for point in starts {
             *point = moves.apply(point);
             count += 1;
         }

@@ -19,7 +19,7 @@ pub(super) struct Node {
     pub states: Vec<State>,
     pub goal: Cost,
     pub bound: Cost,
-    /// Whether it starts from its parent's solution, and not from the root's.
+    /// Whether it starts from its parent's solution, and not from any other's.
     pub has_parent: bool,
     pub start: Option<Point>,
     pub looks: usize,
