@@ -48,6 +48,15 @@ impl<'a> Remainder<'a> {
         self.steps.take()
     }
 
+    /// Brings what moving these vertices will read into the cache. Those reads do not wait for each
+    /// other, so their misses overlap.
+    pub fn read_ahead(&self, vertices: &[Vertex]) {
+        let degrees = vertices.iter().map(|&v| self.degree(v) + self.graph.degree(v) as u32);
+        std::hint::black_box(degrees.fold(0, u32::wrapping_add));
+        let around = vertices.iter().flat_map(|&v| self.graph.neighbours(v));
+        std::hint::black_box(around.filter(|&&u| self.contains(u)).count());
+    }
+
     pub fn contains(&self, v: Vertex) -> bool {
         self.cell(v).stays
     }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::split::{Pieces, first_bound, reduced};
+use super::split::{FirstBounds, Pieces, reduced};
 use crate::graph::{Cost, Instance};
 use crate::solve::Stop;
 use crate::solve::basics::greedy::cover_near;
@@ -32,7 +32,7 @@ pub(super) fn first_pieces(
     }
     let lower_bound = match is_within_budget {
         true => usize::from(instance.costs().is_none() && !cover.is_empty()),
-        false => first_bound(instance, stop),
+        false => FirstBounds::until(stop).of(instance),
     };
     Pieces::whole(Part { instance: instance.clone().into(), cover, lower_bound })
 }

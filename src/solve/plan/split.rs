@@ -20,11 +20,23 @@ pub(super) fn reduced(instance: &Instance, stop: &Stop) -> (Marked, Lift) {
     reduce(Marked::absorbing(instance), Depth::QUICK, &|| stop.has_fired())
 }
 
-/// An answer needs a bound, so this goes on for a moment after `stop`.
-pub(super) fn first_bound(instance: &Instance, stop: &Stop) -> Cost {
-    let stopped = OnceCell::new();
-    let is_over = || stop.has_fired() && stopped.get_or_init(Instant::now).elapsed() > BOUND_GRACE;
-    packing_bound(instance, &mut Poll::new(&is_over))
+/// An answer needs a bound, so the first ones go on for a moment after a stop.
+pub(super) struct FirstBounds<'a> {
+    stop: &'a Stop,
+    stopped: OnceCell<Instant>,
+}
+
+impl<'a> FirstBounds<'a> {
+    pub fn until(stop: &'a Stop) -> Self {
+        Self { stop, stopped: OnceCell::new() }
+    }
+
+    pub fn of(&self, instance: &Instance) -> Cost {
+        let is_over = || {
+            self.stop.has_fired() && self.stopped.get_or_init(Instant::now).elapsed() > BOUND_GRACE
+        };
+        packing_bound(instance, &mut Poll::new(&is_over))
+    }
 }
 
 /// Parts that have no place in a plan yet.
@@ -55,11 +67,11 @@ impl Pieces {
     /// The parts of a reduced instance. Their first covers follow the input's `hinted` vertices.
     pub fn of((rest, lift): (Marked, Lift), hinted: &[bool], stop: &Stop) -> Self {
         let origins = rest.graph().components(|_| true);
-        let mut splitter = Splitter::new(&rest.instance);
+        let (mut splitter, bounds) = (Splitter::new(&rest.instance), FirstBounds::until(stop));
         let part = |origin: &Vec<Vertex>| {
             let instance = Arc::new(rest.induced(&mut splitter, origin).spelled_out());
             let cover = cover_near(&instance, |v| hinted[lift.origin(origin[v as usize]) as usize]);
-            Part { lower_bound: first_bound(&instance, stop), instance, cover }
+            Part { lower_bound: bounds.of(&instance), instance, cover }
         };
         Self { parts: origins.iter().map(part).collect(), origins, lift }
     }

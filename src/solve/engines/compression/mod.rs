@@ -39,6 +39,9 @@ use crate::graph::{Cost, Vertex};
 use crate::solve::basics::cubes::Tree;
 use crate::solve::basics::poll::Poll;
 
+/// An upper estimate of the memory that a whole graph takes, for each vertex and edge.
+pub(crate) const BYTES_PER_SIZE: usize = 40;
+
 /// What one unit of the meter takes, in units of effort.
 const METER_EFFORT: u64 = 10;
 

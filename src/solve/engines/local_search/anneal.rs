@@ -1,27 +1,32 @@
 //! Simulated annealing over covers. A cut vertex asks to stay: for free if it fits, or in exchange
 //! for the vertices that are in its way, if those do not cost much more.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 
 use crate::graph::{Cost, Instance, Vertex};
 use crate::solve::basics::poll::Poll;
 use crate::solve::basics::remainder::Remainder;
+use crate::solve::tuning::HUGE_GRAPH;
 use crate::solve::tuning::local_search::{COLD, COLD_WITH_COSTS};
 
 /// A run cools in this many stages, and draws what a move may lose from a table of this size.
-const COOLING_STAGES: u64 = 16;
+const COOLING_STAGES: f64 = 16.0;
 const ALLOWANCES: usize = 1024;
 /// A move evicts at most this many vertices.
 const MOST_EVICTED: usize = 16;
 /// What an attempt takes, in units of effort, besides two for each neighbour that it looks at.
 const ATTEMPT_STEPS: usize = 60;
+/// On a graph that is too large for the cache, so many attempts are fetched at once.
+const READ_AHEAD: usize = 32;
 
 /// The cheapest cover met in about `effort` from `start`. `hot` is the first chance of a move that
 /// loses one mean cost. It ends early on reaching `enough`.
 pub(super) fn anneal(
     instance: &Instance,
     start: Vec<Vertex>,
-    Schedule { effort, hot, enough }: Schedule,
+    Schedule { effort, time, hot, enough }: Schedule,
     rng: &mut Rng,
     poll: &mut Poll<'_>,
 ) -> Vec<Vertex> {
@@ -31,14 +36,25 @@ pub(super) fn anneal(
     let mut walk =
         Walk { instance, remainder, cover: start.clone(), rng, allowances: [0; ALLOWANCES] };
     let (mut least, mut best, mut is_over) = (instance.cost_of(&start), start, false);
-    let mut next_cooling = 0;
-    while poll.steps() < effort && least > enough && !is_over {
-        if poll.steps() >= next_cooling {
-            next_cooling += effort / COOLING_STAGES;
-            walk.heat_to(hot * (cold / hot).powf(poll.steps() as f64 / effort as f64));
+    let (started, is_huge) = (Instant::now(), instance.graph().size() > HUGE_GRAPH);
+    let mut next_cooling = 0.0;
+    while least > enough && !is_over {
+        let by_effort = poll.steps() as f64 / effort.max(1) as f64;
+        // Only on a huge graph can effort take many times longer than it is counted for.
+        let by_time = if is_huge { started.elapsed().div_duration_f64(time) } else { 0.0 };
+        let progress = by_effort.max(by_time);
+        if progress >= 1.0 {
+            break;
+        }
+        if progress >= next_cooling {
+            next_cooling += 1.0 / COOLING_STAGES;
+            walk.heat_to(hot * (cold / hot).powf(progress));
         }
         // Going down the list, so that it can shrink and grow at its end.
         is_over = !(0..walk.cover.len()).rev().all(|index| {
+            if is_huge && (index + 1).is_multiple_of(READ_AHEAD) {
+                walk.remainder.read_ahead(&walk.cover[index + 1 - READ_AHEAD..=index]);
+            }
             walk.attempt(index);
             poll.spend(ATTEMPT_STEPS + 2 * walk.remainder.take_steps()).is_some()
         });
@@ -53,6 +69,8 @@ pub(super) fn anneal(
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Schedule {
     pub effort: u64,
+    /// It has cooled after this long, however little of its effort that is.
+    pub time: Duration,
     pub hot: f64,
     pub enough: Cost,
 }

@@ -2,6 +2,8 @@
 
 mod anneal;
 
+use std::time::Duration;
+
 use fastrand::Rng;
 
 use self::anneal::{Schedule, anneal};
@@ -13,7 +15,10 @@ use crate::solve::basics::marked::Marked;
 use crate::solve::basics::poll::Poll;
 use crate::solve::basics::remainder::Remainder;
 use crate::solve::engines::treewidth::{Limits, solve_if_narrow};
-use crate::solve::tuning::local_search::{CROWDS, HEATS, TABLE_MEMORY, TABLE_WORK};
+use crate::solve::tuning::HUGE_GRAPH;
+use crate::solve::tuning::local_search::{
+    CROWDS, HEATS, LARGEST_PIECE, TABLE_MEMORY, TABLE_WORK, WORTH_A_COPY,
+};
 
 /// Spends about `effort` on a better cover, and tells whether it found one.
 pub(crate) fn improve(search: &Search<'_>, effort: u64, rng: &mut Rng) -> bool {
@@ -29,14 +34,16 @@ pub(crate) fn improve(search: &Search<'_>, effort: u64, rng: &mut Rng) -> bool {
 pub(crate) fn anneal_once(search: &Search<'_>, effort: u64, rng: &mut Rng) -> Vec<Vertex> {
     let instance = search.instance;
     // A run needs time to cool, so it must end before the clock does.
-    let time_left = search.stop().time_left().map_or(u64::MAX, |time| time.as_nanos() as u64);
+    let time_left = search.stop().time_left().unwrap_or(Duration::MAX);
+    let effort = effort.min(u64::try_from(time_left.as_nanos() / 3).unwrap_or(u64::MAX));
     let (hot, crowd) = (HEATS[rng.usize(..HEATS.len())], CROWDS[rng.usize(..CROWDS.len())]);
     let (mut found, rest) = hopeless_and_rest(instance, &search.cover(), crowd);
-    let core = Splitter::new(instance).induced(&rest);
+    let smaller = (!found.is_empty()).then(|| Splitter::new(instance).induced(&rest));
+    let core = smaller.as_ref().unwrap_or(instance);
     let enough = search.lower().saturating_sub(instance.cost_of(&found));
-    let (schedule, is_over) =
-        (Schedule { effort: effort.min(time_left / 3), hot, enough }, || search.is_over());
-    let cover = anneal(&core, greedy_cover(&core), schedule, rng, &mut Poll::new(&is_over));
+    let schedule = Schedule { effort, time: time_left / 5 * 4, hot, enough };
+    let is_over = || search.is_over();
+    let cover = anneal(core, greedy_cover(core), schedule, rng, &mut Poll::new(&is_over));
     found.extend(cover.iter().map(|&v| rest[v as usize]));
     search.offer_cover(&found);
     search.record(Stats::of_engine("local search", 0));
@@ -54,7 +61,13 @@ fn hopeless_and_rest(
         let mut busy = remainder.around(v).filter(|&u| remainder.degree(u) > 0);
         !remainder.contains(v) && remainder.degree(v) as usize > crowd && busy.nth(crowd).is_some()
     };
-    instance.graph().vertices().partition(is_hopeless)
+    let graph = instance.graph();
+    let (hopeless, rest): (Vec<_>, _) = graph.vertices().partition(is_hopeless);
+    let their_edges: usize = hopeless.iter().map(|&v| graph.degree(v)).sum();
+    match graph.size() > HUGE_GRAPH && their_edges * WORTH_A_COPY < graph.edge_count() {
+        true => (Vec::new(), graph.vertices().collect()),
+        false => (hopeless, rest),
+    }
 }
 
 /// A cover no larger than either: what both cut holds the pieces apart.
@@ -81,7 +94,8 @@ pub(crate) fn recombine(
             .map(cut_by)
             .min_by_key(|cover: &Vec<_>| instance.cost_of(cover))
             .unwrap_or_default();
-        let exact = (instance.cost_of(&best) > 1 && !is_over()).then(|| {
+        let is_worth_it = instance.cost_of(&best) > 1 && piece.len() <= LARGEST_PIECE;
+        let exact = (is_worth_it && !is_over()).then(|| {
             let marked = Marked::plain(splitter.induced(&piece));
             let work = TABLE_WORK * marked.graph().size() as u64;
             solve_if_narrow(marked, Limits { work, memory: TABLE_MEMORY, is_over })
@@ -111,7 +125,7 @@ mod tests {
             let cover = anneal(
                 &instance,
                 start,
-                Schedule { effort: 150_000, hot: HEATS[0], enough: 0 },
+                Schedule { effort: 150_000, time: Duration::MAX, hot: HEATS[0], enough: 0 },
                 rng,
                 &mut Poll::new(&|| false),
             );

@@ -28,6 +28,8 @@ use crate::solve::reduce::{Depth, reduce};
 pub(crate) const WORK_EFFORT: u64 = 2;
 /// What one row of a decomposition's estimate takes.
 pub(crate) const ROW_EFFORT: f64 = 300.0;
+/// The memory that decomposing a wide graph takes, for each vertex and edge.
+pub(crate) const BYTES_PER_SIZE: usize = 80;
 /// A scope and its vertex have to fit the widest word.
 const WIDEST: usize = 127;
 /// Up to this width, a first decomposition is worth trying as it is.

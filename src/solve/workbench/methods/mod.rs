@@ -10,7 +10,7 @@ use super::kit::Kit;
 use crate::solve::basics::poll::Poll;
 use crate::solve::engines::maxsat::{self, CoreSearch};
 use crate::solve::engines::search::{Search, lock};
-use crate::solve::engines::{compression, local_search, patches};
+use crate::solve::engines::{compression, local_search, patches, treewidth};
 use crate::solve::proof::{Answer, Method, Order, Prospect};
 use crate::solve::tuning;
 
@@ -37,7 +37,9 @@ impl Job<'_> {
             Method::Anneal => {
                 self.whole_effort(good_if(local_search::improve(search, order.effort, rng)))
             }
+            Method::Tabulate if self.is_too_vast(treewidth::BYTES_PER_SIZE) => self.done(),
             Method::Tabulate => self.tabulate(rng, poll),
+            Method::Compress if self.is_too_vast(compression::BYTES_PER_SIZE) => self.done(),
             Method::Compress => self.compress(),
             Method::Windows => self.whole_effort(good_if(compression::improve_windows(
                 search,
@@ -70,6 +72,11 @@ impl Job<'_> {
 
     fn size(&self) -> usize {
         self.search.instance.graph().size()
+    }
+
+    /// Whether an engine's own form of the graph would pass the memory limit, by enough to matter.
+    fn is_too_vast(&self, bytes_per_size: usize) -> bool {
+        self.size() > tuning::VAST_PART && self.size() * bytes_per_size > self.memory
     }
 
     fn compress(&self) -> Answer {

@@ -49,22 +49,18 @@ impl Job<'_> {
 
     /// Reduces with a wide fringe, and narrows the part to what is left.
     pub(super) fn reduce(&self, rng: &mut Rng) -> Answer {
-        let (search, marked) = (self.search, self.kit.marked());
+        let search = self.search;
         if self.size() > tuning::LARGE_PART {
             local_search::anneal_once(search, tuning::QUICK_EFFORT * self.size() as u64, rng);
         }
         let mut answer = Answer { spent: tuning::QUICK_EFFORT * self.size() as u64, ..self.done() };
-        let graph = marked.graph();
-        let in_fringe = graph.vertices().filter(|&v| graph.degree(v) <= Depth::DEEP.fringe_width);
-        if self.size() > tuning::LARGE_PART
-            && (in_fringe.map(|v| graph.degree(v)).sum::<usize>() as f64)
-                < tuning::THIN_FRINGE * graph.edge_count() as f64
-        {
+        if search.is_over() || self.has_thin_fringe() {
             return answer;
         }
         let share = search.stop().child(search.stop().time_left().map(|time| time / 4));
-        let (rest, lift) =
-            reduce((**marked).clone(), Depth::DEEP, &|| share.has_fired() || search.is_over());
+        let (rest, lift) = reduce(Marked::absorbing(search.instance), Depth::DEEP, &|| {
+            share.has_fired() || search.is_over()
+        });
         search.record(lift.stats());
         if rest.graph().edge_count() == 0 {
             search.offer_cover(&lift.apply([]));
@@ -74,6 +70,15 @@ impl Job<'_> {
             answer.narrowing = Some(Narrowing { cut, kept, below: Cost::MAX });
         }
         answer
+    }
+
+    fn has_thin_fringe(&self) -> bool {
+        let graph = self.search.instance.graph();
+        let is_vast = graph.size() > tuning::VAST_PART;
+        let widest = if is_vast { tuning::VAST_FRINGE_WIDTH } else { Depth::DEEP.fringe_width };
+        let degrees = graph.vertices().map(|v| graph.degree(v)).filter(|&degree| degree <= widest);
+        graph.size() > tuning::LARGE_PART
+            && (degrees.sum::<usize>() as f64) < tuning::THIN_FRINGE * graph.edge_count() as f64
     }
 
     /// Splitting a large part again takes about as long as reducing it did.
