@@ -103,6 +103,9 @@ fn lists_in_doubt_are_refused_with_flags_that_read_them() {
     let people = "name,age,knows\na,30,b;c\nb,41,a;c\nc,25,a;b;d\nd,19,c\ne,50,\n";
     assert_refuses("f", people, Ambiguous, &["--format adjlist --columns 1,3"]);
     assert_eq!(as_lists(people, Some(["1", "3"])), NAMES);
+    let terms = "a,GO:1;GO:2\nb,GO:2\nc,GO:1;GO:3\nd,GO:3\n";
+    assert_refuses("f", terms, Ambiguous, &["--format adjlist"]);
+    assert_eq!(as_lists(terms, None), "GO:1-a GO:1-c GO:2-a GO:2-b GO:3-c GO:3-d");
 }
 
 #[test]

@@ -29,7 +29,7 @@ impl Extras {
 
     /// Fails if the pieces do not have these extras.
     pub fn neighbours(self, mut pieces: Vec<&str>) -> Result<Vec<&str>> {
-        let count = (self.has_count && !pieces.is_empty()).then(|| pieces.remove(0));
+        let count = self.has_count.then(|| if pieces.is_empty() { "" } else { pieces.remove(0) });
         let neighbours = match self.weights {
             Weights::None => Some(pieces),
             Weights::Attached(mark) => {

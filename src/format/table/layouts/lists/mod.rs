@@ -58,10 +58,9 @@ impl Lists {
         let rows = sample.rows.len();
         let is_number = is_numeric(sample.rows[rows - 1].get(0));
         let is_vertex = |&(at, row): &(usize, &Row)| {
-            let may_count_rows =
-                at == 0 && (!sample.is_whole || row.get(0).parse() == Ok(rows - 1));
-            let is_count = may_count_rows && row.get(0).parse().is_ok_and(|n: usize| n >= rows - 1);
-            row.width == 1 && is_numeric(row.get(0)) == is_number && !is_count
+            let counts_rows = at == 0 && row.get(0).parse() == Ok(rows - 1);
+            let is_title = is_numeric(row.get(0)) != is_number || counts_rows || extras.has_count;
+            row.width == 1 && !is_title
         };
         let above = sample.rows[..header.body].iter().enumerate().rev();
         let first_line = sample.line_of(header.body - above.take_while(is_vertex).count());

@@ -63,16 +63,17 @@ impl<'a> Seen<'a> {
 
     fn is_better_than(&self, plain: &Self) -> bool {
         let is_ragged = self.lengths().len() > 1;
-        let gains = self.share_of_heads(0) > plain.share_of_heads(0) + 0.2;
-        self.neighbours().filter(|list| !list.is_empty()).count() >= FEWEST_WITH_EXTRAS
-            && match self.extras {
-                Extras { has_count: true, .. } => is_ragged,
-                Extras { weights: Weights::Between, .. } => {
-                    let mends = self.is_simple() && !plain.is_simple();
-                    (self.is_mutual() && !plain.is_mutual()) || (is_ragged && (gains || mends))
-                }
-                _ => gains || is_ragged,
+        let has_more_heads = self.share_of_heads(0) > plain.share_of_heads(0) + 0.2;
+        let is_telling = match self.extras {
+            Extras { has_count: true, .. } => is_ragged,
+            // Else `GO:0005` would be the vertex `GO`.
+            Extras { weights: Weights::Attached(_), .. } => {
+                has_more_heads || (is_ragged && self.is_numbered())
             }
+            _ => is_ragged && (has_more_heads || (self.is_simple() && !plain.is_simple())),
+        };
+        self.neighbours().filter(|list| !list.is_empty()).count() >= FEWEST_WITH_EXTRAS
+            && (is_telling || (self.is_mutual() && !plain.is_mutual()))
     }
 
     pub fn heads(&self) -> impl Iterator<Item = &'a str> {
