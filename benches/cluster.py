@@ -5,10 +5,12 @@
 
 Each graph should be connected, and take one slot 5 to 30 s. The machine needs two idle cores.
 Every run has a new coordinator on SQLite and new one-slot workers, all on loopback. A time runs
-from the start of `pathcut solve` to its end, and is the median of the repeats.
+from the start of `pathcut solve` to its end, and is the median of the repeats. Each repeat has a
+seed of its own, as a proof is much longer if local search is slow to find the best cover.
 """
 
 import argparse
+import itertools
 import json
 import signal
 import socket
@@ -18,7 +20,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 REPLACE_EVERY = 2.0
@@ -31,6 +33,7 @@ class Settings:
     binaries: Path
     engine: str
     time_limit: float
+    seed: int = 0
 
 
 @dataclass
@@ -102,6 +105,7 @@ def solve(
     """Proves a graph, and calls `disturb` at intervals meanwhile."""
     command = [str(settings.binaries / "pathcut"), "solve", graph, "--json", "--quiet", flag]
     command += [f"--engine={settings.engine}", f"--time-limit={settings.time_limit}"]
+    command += [f"--seed={settings.seed}"]
     started = time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as client:
         while True:
@@ -120,13 +124,13 @@ def solve(
 def with_replaced_worker(settings: Settings, graph: str, how: signal.Signals) -> Run:
     with running_cluster(settings, 1) as cluster:
 
-        def replace() -> None:
+        def replace_worker() -> None:
             old = cluster.processes[-1]
             old.send_signal(how)
             old.wait()
             cluster.start_worker()
 
-        return solve(settings, graph, f"--server={cluster.url}", replace, REPLACE_EVERY)
+        return solve(settings, graph, f"--server={cluster.url}", replace_worker, REPLACE_EVERY)
 
 
 def with_killed_coordinator(settings: Settings, graph: str, after: float) -> Run:
@@ -203,8 +207,8 @@ def main() -> None:
     for graph in args.graphs:
         runs: dict[str, list[Run]] = {scenario: [] for scenario in scenarios}
         # In turns, so that a machine whose speed drifts favours none.
-        for scenario in scenarios * args.repeat:
-            runs[scenario].append(measure(settings, graph, scenario, runs))
+        for seed, scenario in itertools.product(range(args.repeat), scenarios):
+            runs[scenario].append(measure(replace(settings, seed=seed), graph, scenario, runs))
         if len({run.size for of_one in runs.values() for run in of_one}) > 1:
             raise SystemExit(f"{graph} has several optimal sizes: {runs}")
         # An outage is no search that was lost.
