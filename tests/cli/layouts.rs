@@ -54,6 +54,14 @@ fn a_matrix_that_is_not_square_has_two_modes_or_is_cut_short() {
 }
 
 #[test]
+fn a_matrix_with_stray_cells_is_no_list_of_edges() {
+    let text = matrix("who,a,b,c,d,e", "abcde");
+    assert_refuses("f", text.replace("d,0", "d,#REF!"), Malformed, &["f:5:", "\"#REF!\""]);
+    let reversed = text.lines().map(|row| row.rsplit(',').collect::<Vec<_>>().join(",") + "\n");
+    assert_refuses("f", reversed.collect::<String>(), Malformed, &["matrix", "column 6"]);
+}
+
+#[test]
 fn a_matrix_may_be_longer_than_the_rows_that_decide() {
     let size: usize = 1100;
     let row = |u: usize| {
@@ -77,6 +85,7 @@ fn adjacency_lists_come_in_many_styles() {
         "e\na b c\nb c\nc d\nd\n",
         "node,neighbours\na,b,c\nb,a,c\nc,a,b,d\nd,c,,\ne,,,\n",
         "node,friends\na,b;c\nb,a;c\nc,a;b;d\nd,c\ne,\n",
+        "friends,node\nb;c,a\na;c,b\na;b;d,c\nc,d\n,e\n",
         "a\tb, c\nb\ta, c\nc\ta, b, d\nd\tc\ne\n",
         "a,\"['b', 'c']\"\nb,['c']\nc,['d']\nd,[]\ne,[]\n",
         "a: b, c\nb: c\nc: d\nd:\ne:\n",
@@ -85,6 +94,7 @@ fn adjacency_lists_come_in_many_styles() {
         assert_reads("-", text, NAMES);
     }
     assert_reads("f.adjlist", "#nx.py\n# GMT Mon\n# \n1 2 3\n2 3\n3 4\n5\n", NUMBERS);
+    assert_reads("-", "a b,b\nc d,d\ne f,f\n", "a b-b c d-d e f-f");
     assert_reads("-", "1 2 4\n2 1 3\n3 2 4\n4 1 3\n", "1-2 1-4 2-3 3-4");
 }
 

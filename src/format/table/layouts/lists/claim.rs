@@ -41,15 +41,19 @@ pub(crate) fn claim(sample: &Sample<'_>, header: Option<&Header>) -> Result<Clai
     // pandas writes an index before the vertices.
     let first = usize::from(header.width > 2 && header.name(0) == Some(""));
     let is_only = header.width == first + 2;
-    for column in (first + 1..header.width.min(40)).filter(|_| is_only || !names_ends) {
-        let columns = [first, column];
+    let later = (first + 1..header.width.min(40)).filter(|_| is_only || !names_ends);
+    for columns in later.map(|column| [first, column]).chain(is_only.then_some([first + 1, first]))
+    {
+        let [vertices, column] = columns;
         let Some(separator) = separator(rows, columns) else { continue };
         let seen = Seen::in_one_cell(rows, columns, separator);
         let fit = ListColumn { rows, column, separator, is_only, names_ends }.fit(&seen);
-        if fit != Fit::None {
+        // Labels with spaces are common, so lists that come first must show that they are lists.
+        let are_proven = || seen.heads_differ() && seen.is_simple() && seen.are_vertices(1);
+        if fit != Fit::None && (vertices < column || are_proven()) {
             let flags = match header.width {
-                ..=2 => FLAG.into(),
-                _ => format!("{FLAG} --columns {},{}", first + 1, column + 1),
+                ..=2 if vertices == 0 => FLAG.into(),
+                _ => format!("{FLAG} --columns {},{}", vertices + 1, column + 1),
             };
             return Ok(claim(fit, Style::OneCell { columns, separator }, seen, flags));
         }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Matrix;
 use super::frame::{Frame, own_rows};
-use super::grid::{FEWEST_BY_SHAPE, Grid};
+use super::grid::{FEWEST_BY_SHAPE, Grid, entry};
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result};
 use crate::format::number::is_numeric;
@@ -24,12 +24,18 @@ pub(crate) fn claim(sample: &Sample<'_>, options: &ReadOptions) -> Result<Claim>
     }
     let frame = Frame::of(rows, sample.is_whole, options);
     let Frame { rows, size, first_line, .. } = frame;
+    if rows.len() < 3 || size < 3 {
+        return Ok(Claim::None);
+    }
     let has_same_names = has_same_names(&frame);
-    let grid = Grid::of(rows, frame.has_row_names.into()).filter(|_| rows.len() > 2 && size > 2);
     let is_ruled_out = are_ragged_lists(rows)
         || !all_differ(frame.row_names())
         || (names_ends(&frame) && !has_same_names);
-    let Some(grid) = grid.filter(|_| !is_ruled_out) else { return Ok(Claim::None) };
+    let grid = match Grid::of(rows, frame.has_row_names.into()) {
+        Some(grid) if !is_ruled_out => grid,
+        Some(_) => return Ok(Claim::None),
+        None => return with_stray_cells(&frame),
+    };
 
     let (is_symmetric, is_hollow) = (grid.is_symmetric(), grid.has_zero_diagonal());
     let (is_sparse, is_large) = (grid.is_sparse(size), size >= FEWEST_BY_SHAPE);
@@ -65,6 +71,31 @@ pub(crate) fn claim(sample: &Sample<'_>, options: &ReadOptions) -> Result<Claim>
         )),
         (false, true, _) if is_large => Ok(Claim::Possible("belong to a matrix", FLAG.into())),
         _ => Ok(Claim::None),
+    }
+}
+
+/// A table of entries whose header names its rows is a matrix, even if some cells are no entries.
+/// Its reader then says which.
+fn with_stray_cells(frame: &Frame<'_>) -> Result<Claim> {
+    let headings: FxHashSet<_> = frame.header.iter().flat_map(|row| &row.cells).collect();
+    let is_heading = |cell: &String| entry(cell).is_none() && headings.contains(cell);
+    let names_rows = |&column: &usize| {
+        frame.rows.iter().all(|row| row.cells.get(column).is_some_and(is_heading))
+            && all_differ(frame.rows.iter().map(|row| row.get(column)))
+    };
+    let cells = || frame.rows.iter().flat_map(|row| &row.cells);
+    let has_entries = |_: &usize| {
+        let words = cells().filter(|cell| entry(cell).is_none()).count();
+        2 * words < cells().count() && words <= 3 * frame.rows.len()
+    };
+    match (0..=frame.size).find(names_rows).filter(has_entries) {
+        None => Ok(Claim::None),
+        Some(0) => Ok(Claim::Clear(Box::new(Matrix::within(frame)))),
+        Some(column) => Err(Fault::malformed(format!(
+            "this looks like a matrix, whose labels belong in its first column and not in column {}",
+            column + 1
+        ))
+        .at(frame.first_line)),
     }
 }
 
