@@ -47,6 +47,25 @@ fn only_quick_tasks_go_ahead_and_a_newcomer_stops_them() {
 }
 
 #[test]
+fn a_job_with_little_time_neither_goes_ahead_nor_starves_behind_those_that_do() {
+    let mut bench = Bench::with_workers(&[2]);
+    bench.open(of(0, 1), 1000, 0);
+    for _ in 0..1000 {
+        bench.open(Terms { time_limit: Some(SECOND / 2), ..of(1, 2) }, 1, 0);
+    }
+    let mut started = bench.starts();
+    for next in 0..500 {
+        let more = bench.finish(started[next], MS);
+        started.extend(more);
+    }
+    let (hurried, patient): (Vec<Started>, Vec<_>) =
+        started.iter().partition(|start| start.batch == 2);
+    assert!(patient.iter().any(|start| start.ahead));
+    assert!(hurried.iter().all(|start| !start.ahead));
+    assert!((200..300).contains(&hurried.len()), "{} of {}", hurried.len(), started.len());
+}
+
+#[test]
 fn tasks_share_the_time_limit_and_the_clock_stops_between_them() {
     let mut bench = Bench::with_workers(&[1]);
     let job = bench.job(1, 0, Some(60 * SECOND), 3);
