@@ -7,7 +7,8 @@
 //!
 //! With no scenario named it runs all. `postgres` needs `PATHCUT_TEST_POSTGRES_BIN`, as the tests
 //! do. The store is made in `TMPDIR`, which should be on a real disk. `against` runs the servers
-//! in FOLDER too, on the same graphs, in the order theirs, ours, ours, theirs.
+//! in FOLDER too, on the same graphs, in the order theirs, ours, ours, theirs. For `latency` the two
+//! take turns call by call.
 #![allow(clippy::unwrap_used, reason = "a benchmark may panic")]
 
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
@@ -36,22 +37,29 @@ async fn main() {
     let jobs = words.iter().find_map(|word| word.parse().ok()).unwrap_or(100_000);
     let other = words.iter().find_map(|word| word.strip_prefix("against="));
     let other = other.map(|folder| PathBuf::from(folder).canonicalize().unwrap());
+    let site_of = |release| {
+        let site = if has("postgres") { Site::postgres() } else { Site::sqlite() };
+        Site { release, ..site.expect("PATHCUT_TEST_POSTGRES_BIN is not set") }
+    };
     for scenario in
         SCENARIOS.into_iter().filter(|name| has(name) || !SCENARIOS.into_iter().any(has))
     {
+        if scenario == "latency" {
+            let sides = other.clone().map(Some).into_iter().chain([None]);
+            latency(&sides.map(site_of).collect::<Vec<_>>()).await;
+            continue;
+        }
         // The first release would never answer the urgent job.
         let sides = match other.clone().filter(|_| scenario != "urgency") {
             Some(other) => vec![Some(other.clone()), None, None, Some(other)],
             None => vec![None],
         };
         for release in sides {
-            print!("{}", if release.is_some() { "theirs: " } else { "" });
-            let site = if has("postgres") { Site::postgres() } else { Site::sqlite() };
-            let site = &Site { release, ..site.expect("PATHCUT_TEST_POSTGRES_BIN is not set") };
+            let site = &site_of(release);
+            print!("{}", whose(site));
             match scenario {
                 "throughput" => throughput(site, jobs).await,
                 "scaling" => scaling(site).await,
-                "latency" => latency(site).await,
                 "turns" => turns(site, jobs).await,
                 "urgency" => urgency(site).await,
                 "memory" => memory(site, jobs).await,
@@ -59,6 +67,10 @@ async fn main() {
             }
         }
     }
+}
+
+fn whose(site: &Site) -> &'static str {
+    if site.release.is_some() { "theirs: " } else { "" }
 }
 
 /// Random cubic graphs that each take between `least` and `most` to solve on this machine.
@@ -160,30 +172,40 @@ async fn scaling(site: &Site) {
     );
 }
 
-async fn latency(site: &Site) {
-    const CALLS: usize = 200;
-    let coordinator = site.coordinator("").await;
-    let worker = site.worker(&coordinator.url, "").await;
-    let client = coordinator.client().await;
+async fn latency(sites: &[Site]) {
+    const CALLS: usize = 500;
+    let mut services = Vec::new();
+    for site in sites {
+        let coordinator = site.coordinator("").await;
+        let worker = site.worker(&coordinator.url, "").await;
+        services.push((coordinator.client().await, worker, coordinator));
+    }
     let job = || Job::new("tiny", graphs::cubic(0, 20));
     for as_batch in [false, true] {
-        let mut times = Vec::new();
+        let mut times = vec![Vec::new(); sites.len()];
         for _ in 0..CALLS {
-            tokio::time::sleep(Duration::from_millis(5)).await;
-            let started = Instant::now();
-            match as_batch {
-                true => drop(results(&client, &submit(&client, [job()]).await).await),
-                false => drop(client.solve(job()).await.unwrap()),
+            for ((client, ..), times) in services.iter().zip(&mut times) {
+                tokio::time::sleep(Duration::from_millis(5)).await;
+                let started = Instant::now();
+                match as_batch {
+                    true => drop(results(client, &submit(client, [job()]).await).await),
+                    false => drop(client.solve(job()).await.unwrap()),
+                }
+                times.push(started.elapsed().as_secs_f64() * 1000.0);
             }
-            times.push(started.elapsed().as_secs_f64() * 1000.0);
         }
-        times.sort_by(f64::total_cmp);
         let way = if as_batch { "SubmitBatch and WatchBatch" } else { "Solve" };
-        let (median, slow) = (times[CALLS / 2], times[CALLS * 99 / 100]);
-        println!("latency: {way}: median {median:.1} ms, 99th percentile {slow:.1} ms");
+        for (site, mut times) in sites.iter().zip(times) {
+            times.sort_by(f64::total_cmp);
+            let (median, slow) = (times[CALLS / 2], times[CALLS * 99 / 100]);
+            let side = whose(site);
+            println!("{side}latency: {way}: median {median:.2} ms, 99th percentile {slow:.1} ms");
+        }
     }
-    let tasks = worker.metric("pathcut_worker_tasks_total{outcome=\"finished\"}").await;
-    assert!(tasks >= 2.0 * CALLS as f64, "the job must be one that needs a worker");
+    for (_, worker, _) in &services {
+        let tasks = worker.metric("pathcut_worker_tasks_total{outcome=\"finished\"}").await;
+        assert!(tasks >= 2.0 * CALLS as f64, "the job must be one that needs a worker");
+    }
 }
 
 /// How soon a small job is answered on one slot that something else has.
