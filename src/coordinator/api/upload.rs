@@ -16,7 +16,7 @@ use crate::coordinator::access::hex;
 use crate::coordinator::notes::Note;
 use crate::coordinator::owner::Owner;
 use crate::coordinator::store::{
-    Append, Appended, BatchRow, Chunk, Draft, NewBatch, Seal, StoreError, UPLOAD_LIFE,
+    Append, Appended, BatchRow, Candidate, Chunk, Draft, NewBatch, Seal, StoreError, UPLOAD_LIFE,
 };
 use crate::coordinator::{Shared, offload};
 use crate::rpc::chunks::CHUNK_BYTES;
@@ -180,7 +180,7 @@ impl Upload {
         let digest = self.digest.take().map(|digest| hex(&digest.finalize())).unwrap_or_default();
         if let Some(batch) = self.append(Some(Seal { job_count, digest: digest.clone() })).await? {
             self.shared.metrics.jobs_submitted.inc_by(job_count as u64);
-            self.shared.note(Note::Submitted);
+            self.shared.note(Note::Submitted(Candidate::new(&batch, self.batch.owner.clone())));
             return Ok((batch, false));
         }
         match self.earlier {

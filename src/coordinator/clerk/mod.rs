@@ -164,7 +164,11 @@ impl Clerk {
                 self.holdings.end_jobs(|batch| batch == cancelled, || Signal::Cancel);
                 self.candidates_are_stale = true;
             }
-            Note::Submitted => self.candidates_are_stale = true,
+            // With nothing else to do, its place in line is known without asking the store.
+            Note::Submitted(batch) if self.candidates.is_empty() && self.holdings.is_empty() => {
+                self.candidates.extend((batch.unclaimed > 0).then_some(batch));
+            }
+            Note::Submitted(_) => self.candidates_are_stale = true,
             Note::SlotsFree | Note::Finished(..) | Note::Checkpoint(..) | Note::Released(..) => {}
         }
     }

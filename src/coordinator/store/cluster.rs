@@ -7,7 +7,7 @@ use prost::bytes::Bytes;
 use sqlx::{AssertSqlSafe, query};
 
 use super::db::Db;
-use super::{BatchId, Result, Store, leases, millis};
+use super::{BatchId, BatchRow, Result, Store, leases, millis};
 use crate::coordinator::owner::Owner;
 
 /// The workers and work of one coordinator, or the sum of several.
@@ -46,6 +46,19 @@ pub(in crate::coordinator) struct Candidate {
     pub priority: i32,
     pub is_cancelled: bool,
     pub unclaimed: usize,
+}
+
+impl Candidate {
+    pub fn new(batch: &BatchRow, owner: Owner) -> Self {
+        Self {
+            id: batch.id,
+            public_id: batch.public_id.as_str().into(),
+            owner,
+            priority: batch.priority as i32,
+            is_cancelled: batch.cancelled,
+            unclaimed: batch.unclaimed as usize,
+        }
+    }
 }
 
 impl Store {

@@ -1,10 +1,12 @@
 //! Making connections, to whichever of the store's hosts can be written.
 
+use std::ffi::c_int;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
+use libsqlite3_sys::{SQLITE_DBCONFIG_ENABLE_QPSG, sqlite3_db_config};
 use sqlx::postgres::PgConnectOptions;
-use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::sqlite::{LockedSqliteHandle, SqliteConnectOptions};
 use sqlx::{AssertSqlSafe, ConnectOptions, query};
 use url::Url;
 
@@ -38,7 +40,8 @@ impl Connector {
         match &self.location {
             Location::Sqlite(path) => {
                 let options = SqliteConnectOptions::new().filename(path).create_if_missing(true);
-                let backend = Box::new(options.disable_statement_logging().connect().await?);
+                let mut backend = Box::new(options.disable_statement_logging().connect().await?);
+                keep_plans(&mut backend.lock_handle().await?);
                 let mut db = Db { backend, is_postgres: false };
                 // The cache is small, as writes append and each commit empties the readers' caches.
                 let preamble = "PRAGMA busy_timeout = 2000; PRAGMA journal_size_limit = 8388608; \
@@ -85,4 +88,15 @@ impl Connector {
         );
         db.script(AssertSqlSafe(preamble)).await.map(|()| db)
     }
+}
+
+/// Turns on SQLite's query planner stability guarantee, for which there is no pragma. Without it,
+/// many statements are compiled anew for each value of their parameters, with all their triggers.
+#[allow(unsafe_code)]
+fn keep_plans(connection: &mut LockedSqliteHandle<'_>) {
+    let (on, no_reply): (c_int, *mut c_int) = (1, std::ptr::null_mut());
+    let handle = connection.as_raw_handle().as_ptr();
+    // SAFETY: the handle is open and locked, and this option takes an int and a pointer to one,
+    // which may be null.
+    unsafe { sqlite3_db_config(handle, SQLITE_DBCONFIG_ENABLE_QPSG, on, no_reply) };
 }

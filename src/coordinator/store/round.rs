@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use prost::bytes::Bytes;
 use rustc_hash::FxHashSet;
@@ -74,7 +75,18 @@ pub(in crate::coordinator) struct RoundOutcome {
 pub(super) struct Committed {
     /// See [`Connector::epoch`](super::Connector::epoch).
     epoch: u64,
+    renewed: Instant,
+    load: Load,
     bulletin: Bytes,
+}
+
+impl Committed {
+    /// Whether `round` can do without renewing the leases, which saves a short job a round trip.
+    /// Claims on a shared store never can: nobody would free those of one that is struck off.
+    fn spares_renewal(&self, round: &Round, lease: Duration, is_shared: bool) -> bool {
+        let is_fresh = self.renewed.elapsed() < lease / 50 && self.load == round.load;
+        is_fresh && (round.grants.is_empty() || !is_shared)
+    }
 }
 
 impl Store {
@@ -95,9 +107,18 @@ impl Store {
         let connector = self.connector.clone();
         let last = lock(&self.last_round).take();
         let work = async move |db: &mut Db| {
-            let was_listed = cluster::renew(db, holder, settings.lease, round.load).await?;
             let epoch = connector.epoch();
-            let last = last.filter(|last| was_listed && last.epoch == epoch);
+            let mut last = last.filter(|last| last.epoch == epoch);
+            let is_enough = |last: &&Committed| last.spares_renewal(&round, settings.lease, shared);
+            let renewed = match last.as_ref().filter(is_enough) {
+                Some(last) => last.renewed,
+                None => {
+                    let started = Instant::now();
+                    let was_listed = cluster::renew(db, holder, settings.lease, round.load).await?;
+                    last = last.filter(|_| was_listed);
+                    started
+                }
+            };
             if shared && last.as_ref().is_none_or(|last| last.bulletin != round.bulletin) {
                 cluster::post(db, holder, &round.bulletin).await?;
             }
@@ -124,7 +145,8 @@ impl Store {
             for &grant in &round.grants {
                 outcome.claims.push(leases::claim(db, holder, grant, &mut room).await?);
             }
-            Ok((outcome, Committed { epoch, bulletin: round.bulletin.clone() }))
+            let (load, bulletin) = (round.load, round.bulletin.clone());
+            Ok((outcome, Committed { epoch, renewed, load, bulletin }))
         };
         let write =
             self.writer.write(durability, move |db| Box::pin(async move { work(db).await }));

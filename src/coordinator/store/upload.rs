@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use sqlx::query;
 
-use super::batches::add_to_totals;
 use super::db::Db;
-use super::usage::{Allowance, BATCH_FOOTPRINT, footprint};
+use super::usage::{Allowance, BATCH_FOOTPRINT, Growth, footprint};
 use super::{BatchId, BatchRow, Chunk, Durability, Result, Shortage, Store, chunks, millis};
 use crate::coordinator::owner::Owner;
 
@@ -91,14 +90,12 @@ async fn append(
     }
     let first = if draft.is_none() { BATCH_FOOTPRINT } else { 0 };
     let growth = first + chunks.iter().map(footprint).sum::<i64>();
-    if growth > 0
-        && let Some(shortage) = allowance.shortage(db, &batch.owner, growth).await?
-    {
-        return Ok(Appended::NoRoom(shortage));
-    }
     let bytes: i64 = chunks.iter().map(|chunk| chunk.data.len() as i64).sum();
     let jobs = seal.as_ref().map_or(0, |seal| seal.job_count);
-    add_to_totals(db, bytes, jobs).await?;
+    let step = Growth { footprint: growth, input_bytes: bytes, jobs };
+    if let Some(shortage) = allowance.admit(db, &batch.owner, step).await? {
+        return Ok(Appended::NoRoom(shortage));
+    }
     let Draft { id, stored_bytes } = match draft {
         Some(draft) => *draft,
         None => Draft { id: create(db, batch).await?, stored_bytes: 0 },

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use sqlx::query;
 
+use super::batches::add_to_totals;
 use super::db::Db;
 use super::{Chunk, Result, Store};
 use crate::coordinator::owner::Owner;
@@ -46,8 +47,35 @@ pub(super) struct Allowance {
     client: i64,
 }
 
+/// What a step of an upload adds.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Growth {
+    pub footprint: i64,
+    pub input_bytes: i64,
+    pub jobs: i64,
+}
+
 impl Allowance {
-    pub async fn shortage(self, db: &mut Db, owner: &Owner, more: i64) -> Result<Option<Shortage>> {
+    /// Adds a step to the totals, unless it does not fit.
+    pub async fn admit(self, db: &mut Db, owner: &Owner, step: Growth) -> Result<Option<Shortage>> {
+        // One round trip will do while the whole store is within both limits.
+        let add = query(
+            "UPDATE totals SET queued_bytes = queued_bytes + $1,
+             unfinished_jobs = unfinished_jobs + $2
+             WHERE id = 1 AND (SELECT COALESCE(SUM(stored_bytes), 0) FROM clients) <= $3",
+        );
+        let most = self.total.1.min(self.client) - step.footprint;
+        if db.run(add.bind(step.input_bytes).bind(step.jobs).bind(most)).await? > 0 {
+            return Ok(None);
+        }
+        let shortage = self.shortage(db, owner, step.footprint).await?;
+        if shortage.is_some() && step.footprint > 0 {
+            return Ok(shortage);
+        }
+        add_to_totals(db, step.input_bytes, step.jobs).await.map(|()| None)
+    }
+
+    async fn shortage(self, db: &mut Db, owner: &Owner, more: i64) -> Result<Option<Shortage>> {
         let sums = query(
             "SELECT CAST(COALESCE(SUM(stored_bytes), 0) AS BIGINT),
              COALESCE(MAX(CASE WHEN owner = $1 THEN stored_bytes END), 0) FROM clients",
