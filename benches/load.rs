@@ -210,31 +210,36 @@ async fn latency(sites: &[Site]) {
 
 /// How soon a small job is answered on one slot that something else has.
 async fn turns(site: &Site, jobs: usize) {
+    const TRIES: usize = 40;
     let coordinator = site.coordinator("").await;
     let worker = site.worker(&coordinator.url, "").await;
     let client = coordinator.client().await;
     let small = async || drop(client.solve(Job::new("small", graphs::cubic(0, 20))).await.unwrap());
-    let (mut behind, mut cancelling) = (Duration::ZERO, Duration::ZERO);
-    for seed in 0..10 {
+    let (mut behind, mut cancelling) = (Vec::new(), Vec::new());
+    for seed in 0..TRIES as u64 {
         let endless = submit(&client, [harness::endless_job(seed)]).await;
         worker.metric_reaches("pathcut_worker_busy_slots", 1.0).await;
-        tokio::time::sleep(Duration::from_millis(seed * 100)).await;
+        tokio::time::sleep(Duration::from_millis(seed % 10 * 100)).await;
         let started = Instant::now();
         client.cancel(&endless.id).await.unwrap();
         small().await;
-        cancelling = cancelling.max(started.elapsed());
+        cancelling.push(started.elapsed());
     }
     let long = submit_from(&client, &MILLISECOND_POOL, jobs).await;
     let mut watch = client.watch(&long.id);
-    for _ in 0..10 {
+    for _ in 0..TRIES {
         harness::take(&mut watch, jobs / 500).await;
         let started = Instant::now();
         small().await;
-        behind = behind.max(started.elapsed());
+        behind.push(started.elapsed());
     }
+    let [behind, cancelling] = [behind, cancelling].map(|mut times| {
+        times.sort();
+        format!("{:.1?} (at worst {:.1?})", times[TRIES / 2], times[TRIES - 1])
+    });
     println!(
-        "turns: at worst of 10, a small job is answered {behind:.0?} after it is sent behind {jobs} \
-         others, and {cancelling:.0?} after the job that has the only slot is cancelled"
+        "turns: in the median of {TRIES}, a small job is answered {behind} after it is sent behind \
+         {jobs} others, and {cancelling} after the job that has the only slot is cancelled"
     );
 }
 
