@@ -11,6 +11,7 @@ on_stores!(postgres: [
     one_of_two_is_lost,
     any_of_them_answers_for_any_batch,
     one_that_was_taken_for_dead_changes_nothing,
+    one_that_is_struck_off_claims_nothing_until_it_is_listed_again,
     a_waiting_job_goes_where_a_slot_is_free,
     workers_spread_again_after_a_restart,
     a_clients_cap_holds_over_all_of_them,
@@ -79,6 +80,20 @@ async fn one_that_was_taken_for_dead_changes_nothing(site: &Site) {
 
     second.solve(&fresh);
     assert_answered(&client, &batch, client.watch(&batch.id), Vec::new()).await;
+}
+
+async fn one_that_is_struck_off_claims_nothing_until_it_is_listed_again(site: &Site) {
+    // With so long a lease, most rounds do not renew it.
+    let coordinator = site.coordinator("--lease=50s --local-workers=1").await;
+    let client = coordinator.client().await;
+    let change = async |sql| sqlx::query(sql).execute(&mut site.database().await).await.unwrap();
+    change("ALTER TABLE leases ADD FOREIGN KEY (holder) REFERENCES coordinators").await;
+    for _ in 0..3 {
+        change("DELETE FROM coordinators").await;
+        let batch = submit_small(&client, 1).await;
+        assert_eq!(results(&client, &batch).await[0].status, Status::Optimal);
+    }
+    assert_eq!(coordinator.metric("pathcut_store_errors_total").await, 0.0);
 }
 
 async fn a_waiting_job_goes_where_a_slot_is_free(site: &Site) {

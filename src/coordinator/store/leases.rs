@@ -69,7 +69,8 @@ impl MemoryRoom {
     }
 }
 
-/// Claims jobs that others have left first, then new ones. Also returns how many remain.
+/// Claims jobs that others have left first, then new ones. Also returns how many remain. A holder
+/// that is struck off finds none, as nobody would free them if it died.
 pub(super) async fn claim(
     db: &mut Db,
     holder: i64,
@@ -78,10 +79,11 @@ pub(super) async fn claim(
 ) -> Result<(Vec<Claim>, i64)> {
     let state = query(
         "SELECT next_job, job_count, unclaimed, cancelled, (SELECT now FROM clock) - created
-         FROM batches WHERE id = $1 AND unclaimed > 0",
+         FROM batches WHERE id = $1 AND unclaimed > 0
+         AND EXISTS (SELECT 1 FROM coordinators WHERE id = $2)",
     );
     let Some((next_job, job_count, unclaimed, cancelled, age)) =
-        db.optional::<(i64, i64, i64, i64, i64)>(state.bind(batch)).await?
+        db.optional::<(i64, i64, i64, i64, i64)>(state.bind(batch).bind(holder)).await?
     else {
         return Ok((Vec::new(), 0));
     };

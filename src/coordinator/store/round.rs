@@ -82,10 +82,8 @@ pub(super) struct Committed {
 
 impl Committed {
     /// Whether `round` can do without renewing the leases, which saves a short job a round trip.
-    /// Claims on a shared store never can: nobody would free those of one that is struck off.
-    fn spares_renewal(&self, round: &Round, lease: Duration, is_shared: bool) -> bool {
-        let is_fresh = self.renewed.elapsed() < lease / 50 && self.load == round.load;
-        is_fresh && (round.grants.is_empty() || !is_shared)
+    fn spares_renewal(&self, round: &Round, lease: Duration) -> bool {
+        self.renewed.elapsed() < lease / 50 && self.load == round.load
     }
 }
 
@@ -109,7 +107,7 @@ impl Store {
         let work = async move |db: &mut Db| {
             let epoch = connector.epoch();
             let mut last = last.filter(|last| last.epoch == epoch);
-            let is_enough = |last: &&Committed| last.spares_renewal(&round, settings.lease, shared);
+            let is_enough = |last: &&Committed| last.spares_renewal(&round, settings.lease);
             let renewed = match last.as_ref().filter(is_enough) {
                 Some(last) => last.renewed,
                 None => {
