@@ -11,3 +11,7 @@ lint:
 breaking:
   use:
     - FILE
+  # Coordinators and workers are upgraded together, so what passes between them may change.
+  ignore:
+    - proto/pathcut/v1/proof.proto
+    - proto/pathcut/v1/worker.proto
