@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, Unpack
 from . import _native
 from ._errors import InputError
 from ._graphs import Graph, is_a, number
-from ._options import Options, as_keywords, checked, cost_flags, errors_with_keywords, read_flags
+from ._options import Options, checked, errors_with_keywords, refuse_file_options, settings_of
 from ._problem import Problem
 from ._waiting import Wait
 
@@ -30,11 +30,10 @@ def is_path(graph: Graph) -> bool:
 
 
 async def one(graph: Graph, options: dict[str, Any], wait: Wait) -> Problem:
-    settings = _native.Settings(options)
+    settings = settings_of(options)
     if is_path(graph):
         return await _only_graph(graph, options, settings, wait)
-    if flags := read_flags(options):
-        raise InputError(as_keywords(f"{flags[0].partition('=')[0]} is for files only"))
+    refuse_file_options(options)
     return Problem(*number(graph, settings), 0, options, graph)
 
 
@@ -42,7 +41,7 @@ async def many(
     graphs: Graphs | AsyncIterable[Graph], options: dict[str, Any], wait: Wait
 ) -> AsyncGenerator[Problem, None]:
     """Takes each graph only when its turn has come."""
-    shared, index = _native.Settings(options), 0
+    shared, index = settings_of(options), 0
     async with aclosing(_items(graphs)) as items:
         async for item in items:
             key, graph = item if isinstance(item, tuple) and len(item) == 2 else (_NO_KEY, item)
@@ -50,7 +49,7 @@ async def many(
             try:
                 if isinstance(graph, Job):
                     graph, own = graph._graph, options | graph._options
-                    settings = _native.Settings(own)
+                    settings = settings_of(own)
                 if not is_path(graph):
                     key = index if key is _NO_KEY else key
                     yield Problem(*number(graph, settings), key, own, graph)
@@ -98,7 +97,7 @@ async def _read(
     path: Any, options: dict[str, Any], settings: _native.Settings, wait: Wait
 ) -> AsyncGenerator[Problem, None]:
     with errors_with_keywords():
-        files = _native.Files(path, read_flags(options) + cost_flags(options), settings)
+        files = _native.Files(path, settings)
         while jobs := await wait(files.read()):
             for job in jobs:
                 yield Problem(job, None, job.name, options)

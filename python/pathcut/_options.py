@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, Literal, TypedDict
 
-from . import _costs
+from . import _costs, _native
 from ._errors import InputError
 
 _SPELLINGS = {
@@ -19,8 +19,14 @@ _SPELLINGS = {
 }
 
 
-class ReadOptions(TypedDict, total=False):
-    """What a file leaves open. The command line's parser checks the values."""
+class CostTableOptions(TypedDict, total=False):
+    """How to read a table of costs, which a graph in memory may have too."""
+
+    encoding: str | None
+
+
+class ReadOptions(CostTableOptions, total=False):
+    """How to read a graph's file. Each keyword has its arm in python/src/settings.rs."""
 
     format: str | None
     columns: Sequence[str | int] | None
@@ -31,7 +37,6 @@ class ReadOptions(TypedDict, total=False):
     comments: str | None
     sheet: str | None
     skip_lines: int | None
-    encoding: str | None
     ignore_counts: bool | None
     max_vertices: int | None
     max_edges: int | None
@@ -75,36 +80,19 @@ def checked(
     return taken
 
 
-def read_flags(options: Mapping[str, Any]) -> list[str]:
-    flags = []
+def settings_of(options: dict[str, Any]) -> _native.Settings:
+    with errors_with_keywords():
+        return _native.Settings(options)
+
+
+def refuse_file_options(options: Mapping[str, Any]) -> None:
+    """A graph in memory would ignore them."""
+    unused = ReadOptions.__optional_keys__
+    if isinstance(options.get("costs"), os.PathLike):
+        unused -= CostTableOptions.__optional_keys__
     for name, value in options.items():
-        if name not in ReadOptions.__optional_keys__ or value is None:
-            continue
-        flag = name.replace("_", "-")
-        if value is True:
-            flags.append(f"--{flag}")
-        elif value is False:
-            flags += ["--no-header"] if name == "header" else []
-        elif isinstance(value, Iterable) and not isinstance(value, str):
-            flags.append(f"--{flag}={','.join(map(str, value))}")
-        else:
-            flags.append(f"--{flag}={value}")
-    return flags
-
-
-def cost_flags(options: Mapping[str, Any]) -> list[str]:
-    """For the costs that only a file's reader can find."""
-    costs, default = options.get("costs"), options.get("default_cost")
-    if isinstance(costs, os.PathLike):
-        flags = [f"--costs={os.fspath(costs)}"]
-    elif isinstance(costs, str):
-        flags = [f"--cost-attribute={costs}"]
-    elif costs is None:
-        # A JSON job's own costs may need the default.
-        flags = []
-    else:
-        return []
-    return flags if default is None else [*flags, f"--default-cost={default}"]
+        if name in unused and value is not None and value is not False:
+            raise InputError(f"{name}= is for files only")
 
 
 @contextmanager

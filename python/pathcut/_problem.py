@@ -102,7 +102,7 @@ class Problem:
         self.label_for_people()
         with errors_with_keywords():
             if isinstance(costs, os.PathLike):
-                self.job.read_costs(costs)
+                self.job.apply_cost_table()
             else:
                 self.job.set_costs(_costs.texts(costs, graph, nodes))
 

@@ -12,8 +12,8 @@ use tokio::sync::OnceCell;
 use crate::call::{Answer, Call};
 use crate::errors::{ServiceError, client_error, lock};
 use crate::job::Job;
+use crate::keyword::Keyword;
 use crate::records::{BatchRecord, ResultRecord, ServiceRecord};
-use crate::settings::Keyword;
 use crate::upload::Upload;
 use crate::watch::Watch;
 

@@ -19,6 +19,10 @@ pub fn input_error(cause: impl ToString) -> PyErr {
     InputError::new_err(cause.to_string())
 }
 
+pub fn read_error(cause: impl ToString) -> PyErr {
+    ReadError::new_err(cause.to_string())
+}
+
 pub fn client_error(error: client::Error) -> PyErr {
     let message = error.to_string();
     match error.kind() {

@@ -7,7 +7,7 @@ use pathcut::cli::Graphs;
 use pyo3::prelude::*;
 
 use crate::call::Call;
-use crate::errors::{ReadError, input_error, lock};
+use crate::errors::{lock, read_error};
 use crate::job::Job;
 use crate::settings::Settings;
 
@@ -23,9 +23,9 @@ pub struct Files {
 #[pymethods]
 impl Files {
     #[new]
-    fn new(path: PathBuf, flags: Vec<String>, settings: &Settings) -> PyResult<Self> {
-        let graphs = Graphs::new(path, &flags).map_err(input_error)?;
-        Ok(Self { graphs: Arc::new(Mutex::new(graphs)), settings: settings.clone() })
+    fn new(path: PathBuf, settings: &Settings) -> Self {
+        let graphs = Graphs::new(path, settings.read.clone(), settings.costs.clone());
+        Self { graphs: Arc::new(Mutex::new(graphs)), settings: settings.clone() }
     }
 
     /// Answers with the next jobs, or with none at the end.
@@ -34,7 +34,7 @@ impl Files {
         Call::on_thread(move |_, _| {
             let (mut jobs, mut size) = (Vec::new(), 0);
             for input in &mut *lock(&graphs) {
-                let job = Job::of_input(input.map_err(ReadError::new_err)?, &settings);
+                let job = Job::of_input(input.map_err(read_error)?, &settings);
                 size += 1 + job.size();
                 jobs.push(job);
                 if size >= GROUP_SIZE {

@@ -1,15 +1,14 @@
 //! One graph with its options: to solve, check or draw here, or to send.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use pathcut::cli::{self, Drawing};
-use pathcut::format::{CostTable, Input, ReadOptions};
+use pathcut::format::Input;
 use pathcut::{CoverError, Graph, Labels, Vertex, client};
 use pyo3::prelude::*;
 
 use crate::call::Call;
-use crate::errors::{ReadError, SolveError, input_error};
+use crate::errors::{SolveError, input_error, read_error};
 use crate::records::{Amount, ProgressRecord, ResultRecord};
 use crate::settings::Settings;
 
@@ -91,17 +90,15 @@ impl Job {
 
     /// From each vertex's cost as text, which is empty if it has none.
     fn set_costs(&mut self, py: Python<'_>, costs: Vec<String>) -> PyResult<()> {
-        let (default, input) = (self.settings.default_cost, self.input_mut());
+        let (default, input) = (self.settings.read.default_cost, self.input_mut());
         py.detach(|| cli::set_costs(input, &costs, default)).map_err(input_error)
     }
 
-    /// From a table of labels and costs.
-    fn read_costs(&mut self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        let mut options = ReadOptions::default();
-        options.default_cost = self.settings.default_cost;
+    /// From the table that the settings have read.
+    fn apply_cost_table(&mut self, py: Python<'_>) -> PyResult<()> {
+        let Some(costs) = self.settings.costs.clone() else { return Ok(()) };
         let input = self.input_mut();
-        let applied = py.detach(|| CostTable::open(path, &options)?.apply(input));
-        applied.map_err(|error| ReadError::new_err(error.to_string()))
+        py.detach(|| costs.apply(input)).map_err(read_error)
     }
 
     /// None without costs.

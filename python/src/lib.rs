@@ -9,6 +9,7 @@ mod edges;
 mod errors;
 mod files;
 mod job;
+mod keyword;
 mod records;
 mod settings;
 mod upload;

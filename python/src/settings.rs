@@ -1,25 +1,32 @@
-//! The solver's options, from keywords.
+//! The solver's and the readers' options, from keywords.
+//!
+//! A new keyword is one arm of [`Settings::set`], and one line of `_options.py`.
 
 use std::num::NonZero;
-use std::sync::LazyLock;
-use std::time::Duration;
+use std::path::PathBuf;
+use std::sync::{Arc, LazyLock};
 
-use pathcut::format::{Decimal, Input};
+use pathcut::cli::{Costs, flags};
+use pathcut::format::{Decimal, Input, ReadOptions};
 use pathcut::{Gap, Options};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::errors::input_error;
+use crate::errors::{input_error, read_error};
+use crate::keyword::Keyword;
 
 /// Asking takes as long as a small solve, since it reads the container's limits.
 static CORES: LazyLock<usize> =
     LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
 
 #[pyclass(frozen)]
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Settings {
     pub options: Options,
-    pub default_cost: Option<Decimal>,
+    pub read: ReadOptions,
+    /// `None` if the costs are Python's objects, such as a dict.
+    pub costs: Option<Arc<Costs>>,
     /// In the caller's units, which only a graph's costs turn into the solver's.
     budget: Option<Decimal>,
 }
@@ -32,75 +39,75 @@ impl Settings {
         options.budget = options.budget.or(units.map(|u| u.try_into().unwrap_or(usize::MAX)));
         options
     }
+
+    fn set(&mut self, given: &Keyword<'_>) -> PyResult<()> {
+        let Self { options, read, budget, .. } = self;
+        match given.name.as_str() {
+            "time_limit" => options.time_limit = given.time_limit()?,
+            _ if given.value.is_none() => {}
+            "engine" => options.engine = given.parsed(str::parse)?,
+            "budget" => *budget = Some(given.decimal()?),
+            "gap" => {
+                let percent = given.get("a percentage")?;
+                options.gap = Some(Gap::from_percent(percent).map_err(input_error)?);
+            }
+            "max_slots" => options.max_slots = Some(given.get("a whole number from 1")?),
+            "threads" => {
+                let threads: NonZero<u16> = given.get("a whole number from 1 to 65535")?;
+                options.threads = threads.get().into();
+            }
+            "seed" => options.seed = given.count()?,
+
+            "format" => read.format = Some(given.parsed(flags::parse_format)?),
+            "columns" => read.columns = Some(given.two_columns()?),
+            "header" => read.header = Some(given.switch()?),
+            "delimiter" => read.delimiter = Some(given.parsed(flags::parse_delimiter)?),
+            "two_mode" => read.two_mode = given.switch()?,
+            "missing" => read.missing = Some(given.texts()?),
+            "comments" => read.comments = Some(given.text()?),
+            "sheet" => read.sheet = Some(given.text()?),
+            "skip_lines" => read.skip_lines = given.count()?,
+            "encoding" => read.encoding = Some(given.parsed(flags::parse_encoding)?),
+            "ignore_counts" => read.ignore_counts = given.switch()?,
+            "default_cost" => read.default_cost = Some(given.decimal()?),
+            "max_vertices" => read.max_vertices = given.count()?,
+            "max_edges" => read.max_edges = given.count()?,
+
+            // These depend on the other keywords, or on the graph.
+            "costs" | "protected" | "start_cover" => {}
+            unknown => return Err(PyTypeError::new_err(format!("unknown option {unknown:?}"))),
+        }
+        Ok(())
+    }
+
+    /// An attribute's name and a table's path are for the readers.
+    fn set_costs(&mut self, py: Python<'_>, costs: Option<Bound<'_, PyAny>>) -> PyResult<()> {
+        let mut table = None;
+        match costs.filter(|costs| !costs.is_none()) {
+            Some(name) if name.is_instance_of::<PyString>() => {
+                self.read.cost_attribute = Some(name.extract()?);
+            }
+            Some(path) if path.hasattr("__fspath__")? => table = Some(path.extract::<PathBuf>()?),
+            Some(_) => return Ok(()),
+            None => {}
+        }
+        let costs = py.detach(|| Costs::read(table.as_deref(), &self.read));
+        self.costs = Some(Arc::new(costs.map_err(read_error)?));
+        Ok(())
+    }
 }
 
 #[pymethods]
 impl Settings {
-    /// Takes the keywords that it knows, with the command line's defaults.
+    /// What is not given has the command line's default. A table of costs is read now.
     #[new]
     fn new(keywords: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let (mut options, mut budget, mut default_cost) = (Options::default(), None, None);
-        options.threads = *CORES;
+        let mut settings = Self::default();
+        settings.options.threads = *CORES;
         for (name, value) in keywords {
-            let given = Keyword { name: name.extract()?, value };
-            match given.name.as_str() {
-                "time_limit" => options.time_limit = given.time_limit()?,
-                _ if given.value.is_none() => {}
-                "engine" => {
-                    options.engine = given.get::<String>("a name")?.parse().map_err(input_error)?;
-                }
-                "budget" => budget = Some(given.decimal()?),
-                "default_cost" => default_cost = Some(given.decimal()?),
-                "gap" => {
-                    let percent = given.get("a percentage")?;
-                    options.gap = Some(Gap::from_percent(percent).map_err(input_error)?);
-                }
-                "max_slots" => options.max_slots = Some(given.get("a whole number from 1")?),
-                "threads" => {
-                    let threads: NonZero<u16> = given.get("a whole number from 1 to 65535")?;
-                    options.threads = threads.get().into();
-                }
-                "seed" => options.seed = given.get("a whole number from 0")?,
-                _ => {}
-            }
+            settings.set(&Keyword { name: name.extract()?, value })?;
         }
-        Ok(Self { options, default_cost, budget })
-    }
-}
-
-/// An argument, which names itself in its errors.
-pub struct Keyword<'py> {
-    pub name: String,
-    pub value: Bound<'py, PyAny>,
-}
-
-impl<'py> Keyword<'py> {
-    pub fn get<T: FromPyObjectOwned<'py>>(&self, expected: &str) -> PyResult<T> {
-        self.value.extract().map_err(|_| self.refusal(expected))
-    }
-
-    /// Infinity is as good as for ever.
-    pub fn seconds(&self) -> PyResult<Duration> {
-        const EXPECTED: &str = "0 or more seconds";
-        match self.get::<f64>(EXPECTED)? {
-            seconds @ 0.0.. => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-            _ => Err(self.refusal(EXPECTED)),
-        }
-    }
-
-    /// The number as it prints, so 0.1 is a tenth.
-    fn decimal(&self) -> PyResult<Decimal> {
-        let number = self.value.to_string().parse().ok();
-        let number = number.filter(|_| !self.value.is_instance_of::<PyString>());
-        number.ok_or_else(|| self.refusal("a number from 0"))
-    }
-
-    fn time_limit(&self) -> PyResult<Option<Duration>> {
-        let limit = if self.value.is_none() { Duration::ZERO } else { self.seconds()? };
-        Ok(Some(limit).filter(|limit| ![Duration::ZERO, Duration::MAX].contains(limit)))
-    }
-
-    fn refusal(&self, expected: &str) -> PyErr {
-        input_error(format!("{}: expected {expected}, not {:?}", self.name, self.value))
+        settings.set_costs(keywords.py(), keywords.get_item("costs")?)?;
+        Ok(settings)
     }
 }

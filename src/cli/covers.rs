@@ -13,7 +13,8 @@ use super::Failure;
 use super::render::{from_cell, path_text};
 use super::sources::is_stdin;
 use crate::format::{
-    Decimal, Input, LabelTable, ReadOptions, find_vertices, json_label, no_such_vertex, quoted,
+    Decimal, Input, LabelTable, ReadError, ReadOptions, find_vertices, json_label, no_such_vertex,
+    quoted,
 };
 use crate::graph::{CoverError, Vertex};
 
@@ -104,12 +105,12 @@ impl Cover {
     }
 }
 
-pub(super) fn read_table(path: &Path, read: &ReadOptions) -> Result<LabelTable, Failure> {
+pub(super) fn read_table(path: &Path, read: &ReadOptions) -> Result<LabelTable, ReadError> {
     let name = path.to_string_lossy();
-    Ok(match is_stdin(path) {
+    match is_stdin(path) {
         true => LabelTable::read(&name, Ok(io::stdin()), read),
         false => LabelTable::read(&name, File::open(path), read),
-    }?)
+    }
 }
 
 fn file_of(name: &str) -> &str {

@@ -1,4 +1,4 @@
-//! The groups of flags that subcommands share.
+//! The groups of flags that subcommands share. The public parsers also read Python's keywords.
 
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -189,10 +189,16 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(FORMATS.map(|(name, _)| name)).try_map(|asked| {
-        let known = FORMATS.into_iter().find(|(name, _)| *name == asked);
-        known.map(|(_, format)| format).ok_or("unknown format")
-    })
+    PossibleValuesParser::new(FORMATS.map(|(name, _)| name)).try_map(|name| parse_format(&name))
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("expected one of {}", FORMATS.map(|(name, _)| name).join(", "))]
+pub struct UnknownFormat;
+
+pub fn parse_format(asked: &str) -> Result<Format, UnknownFormat> {
+    let known = FORMATS.into_iter().find(|(name, _)| *name == asked);
+    known.map(|(_, format)| format).ok_or(UnknownFormat)
 }
 
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
@@ -220,7 +226,7 @@ fn parse_columns(text: &str) -> Result<[String; 2], &'static str> {
     }
 }
 
-fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
+pub fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
     match text.as_bytes() {
         b"tab" | b"\\t" => Ok(b'\t'),
         b"space" => Ok(b' '),
@@ -229,7 +235,7 @@ fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
     }
 }
 
-fn parse_encoding(label: &str) -> Result<String, &'static str> {
+pub fn parse_encoding(label: &str) -> Result<String, &'static str> {
     let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
     known.map(|_| label.into()).ok_or("expected an encoding such as utf-8, windows-1251 or gbk")
 }

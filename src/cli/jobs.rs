@@ -7,7 +7,7 @@ use super::covers::{self, Covers};
 use super::flags::JobFlags;
 use super::record::Record;
 use super::sources::{Entry, is_stdin};
-use crate::format::{CostTable, Decimal, Input, LabelTable, ReadOptions};
+use crate::format::{CostTable, Decimal, Input, LabelTable, ReadError, ReadOptions};
 use crate::solve::Options;
 
 pub(super) struct Jobs {
@@ -26,7 +26,7 @@ impl Jobs {
         Ok(Self {
             options: flags.options(),
             budget: flags.budget,
-            costs: Costs::read(flags.costs.as_deref(), read)?,
+            costs: Costs::read(flags.costs.as_deref(), read).map_err(as_wrong_call)?,
             protected: Protected::read(flags.protect.as_deref(), read)?,
             start_covers: start_covers.transpose().map_err(as_wrong_call)?,
         })
@@ -34,7 +34,7 @@ impl Jobs {
 
     pub fn prepare(&self, entry: Entry) -> Result<(Input, Options), Box<Record>> {
         let mut input = entry.parse()?;
-        self.costs.apply(&mut input)?;
+        self.costs.apply(&mut input).map_err(|error| Record::failed_for(&input, error))?;
         self.protected.apply(&mut input)?;
         let mut options = input.options(&self.options);
         if let (Some(budget), None) = (self.budget, options.budget) {
@@ -54,25 +54,25 @@ impl Jobs {
 }
 
 /// The table of `--costs`.
-pub(super) struct Costs {
+pub struct Costs {
     table: Option<CostTable>,
     has_default: bool,
 }
 
 impl Costs {
-    pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, Failure> {
+    pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, ReadError> {
         let open = |path: &Path| {
-            Ok(CostTable::of(&path.to_string_lossy(), covers::read_table(path, read)?, read)?)
+            CostTable::of(&path.to_string_lossy(), covers::read_table(path, read)?, read)
         };
-        let table = path.map(open).transpose().map_err(as_wrong_call)?;
+        let table = path.map(open).transpose()?;
         Ok(Self { table, has_default: read.default_cost.is_some() })
     }
 
     /// A job's own costs come first.
-    pub fn apply(&self, input: &mut Input) -> Result<(), Box<Record>> {
+    pub fn apply(&self, input: &mut Input) -> Result<(), ReadError> {
         match &self.table {
             _ if input.instance.costs().is_some() => {}
-            Some(table) => table.apply(input).map_err(|error| Record::failed_for(input, error))?,
+            Some(table) => table.apply(input)?,
             None if self.has_default => {
                 let note = "--default-cost is unused without --costs or --cost-attribute";
                 input.notes.push(note.into());
@@ -119,6 +119,6 @@ pub(super) fn stdin_at_most_once<'a>(
     }
 }
 
-fn as_wrong_call(failure: Failure) -> Failure {
-    Failure::WrongCall(failure.to_string())
+pub(super) fn as_wrong_call(cause: impl ToString) -> Failure {
+    Failure::WrongCall(cause.to_string())
 }

@@ -4,7 +4,7 @@ mod args;
 mod covers;
 mod draw;
 mod embed;
-mod flags;
+pub mod flags;
 mod interrupt;
 mod jobs;
 mod local;
@@ -24,8 +24,9 @@ use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
-pub use draw::Drawing;
-pub use embed::{Graphs, input_of, set_costs};
+pub use draw::{Drawing, TooLargeToDraw};
+pub use embed::{Graphs, LoadError, input_of, set_costs};
+pub use jobs::Costs;
 
 #[cfg(feature = "cli")]
 use crate::client;

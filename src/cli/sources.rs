@@ -14,11 +14,29 @@ pub(super) struct Sources {
 }
 
 /// A graph that is still to be parsed, or why it cannot be.
-pub(super) struct Entry(Result<Unparsed, Box<Record>>);
+pub(super) struct Entry(Result<Unparsed, SourceError>);
+
+/// Why a path gave no graph.
+#[derive(Debug, thiserror::Error)]
+pub enum SourceError {
+    #[error(transparent)]
+    File(#[from] ReadError),
+    #[error("{name}: {cause}")]
+    Folder { name: String, cause: io::Error },
+}
+
+impl From<SourceError> for Box<Record> {
+    fn from(error: SourceError) -> Self {
+        match &error {
+            SourceError::File(cause) => Record::failed(cause.name(), &error),
+            SourceError::Folder { name, .. } => Record::failed(name, &error),
+        }
+    }
+}
 
 impl Entry {
-    pub fn parse(self) -> Result<Input, Box<Record>> {
-        self.0?.parse().map_err(unreadable)
+    pub fn parse(self) -> Result<Input, SourceError> {
+        Ok(self.0?.parse()?)
     }
 }
 
@@ -28,14 +46,13 @@ impl Sources {
         Self { paths, reader: None, options }
     }
 
-    fn open(&mut self, path: &Path, is_file: bool) -> Result<(), Box<Record>> {
+    fn open(&mut self, path: &Path, is_file: bool) -> Result<(), SourceError> {
         self.reader = if is_stdin(path) {
-            Some(Reader::new("-", io::stdin(), &self.options).map_err(unreadable)?)
+            Some(Reader::new("-", io::stdin(), &self.options)?)
         } else if is_file || !path.is_dir() {
-            Some(Reader::open(path, &self.options).map_err(unreadable)?)
+            Some(Reader::open(path, &self.options)?)
         } else {
-            let name = path.to_string_lossy();
-            let failed = |error| Record::failed(&name, format!("{name}: {error}"));
+            let failed = |cause| SourceError::Folder { name: path.to_string_lossy().into(), cause };
             self.paths.extend(list(path).map_err(failed)?.into_iter().rev());
             None
         };
@@ -53,8 +70,8 @@ impl Iterator for Sources {
             }
             self.reader = None;
             let (path, is_file) = self.paths.pop()?;
-            if let Err(record) = self.open(&path, is_file) {
-                return Some(Entry(Err(record)));
+            if let Err(error) = self.open(&path, is_file) {
+                return Some(Entry(Err(error)));
             }
         }
     }
@@ -67,10 +84,6 @@ impl Iterator for Sources {
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
-}
-
-fn unreadable(error: ReadError) -> Box<Record> {
-    Record::failed(error.name(), &error)
 }
 
 /// A folder's files and folders by name. Links to folders are left out, as they may form a ring.

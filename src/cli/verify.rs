@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::args::VerifyArgs;
 use super::covers::Covers;
-use super::jobs::{Costs, Protected, stdin_at_most_once};
+use super::jobs::{Costs, Protected, as_wrong_call, stdin_at_most_once};
+use super::record::Record;
 use super::render::{counted, inert};
 use super::sources::Sources;
 use super::{Failure, Outcome, print, say, say_notes};
@@ -18,13 +19,13 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
     )?;
     let read = args.read.options();
     let protected = Protected::read(args.protect.as_deref(), &read)?;
-    let costs = Costs::read(args.costs.as_deref(), &read)?;
+    let costs = Costs::read(args.costs.as_deref(), &read).map_err(as_wrong_call)?;
     let covers = Covers::read(&args.cover, &read)?;
     let mut seen: FxHashMap<String, usize> = FxHashMap::default();
     let mut all_valid = true;
     for entry in Sources::new(slice::from_ref(&args.graph), read) {
-        let input = entry.parse().and_then(|mut input| {
-            costs.apply(&mut input)?;
+        let input = entry.parse().map_err(Box::from).and_then(|mut input| {
+            costs.apply(&mut input).map_err(|error| Record::failed_for(&input, error))?;
             protected.apply(&mut input).map(|()| input)
         });
         let Ok(input) = input.inspect_err(|failed| say("error", failed.complaint())) else {

@@ -41,6 +41,12 @@ def test_every_flag_is_a_keyword(subcommand: str) -> None:
         assert pathcut.Options.__optional_keys__ <= wanted
 
 
+def test_every_keyword_reaches_the_native_module() -> None:
+    for name in pathcut.Options.__optional_keys__ - {"costs", "protected", "start_cover"}:
+        with pytest.raises(pathcut.InputError, match=f"^{name}: expected"):
+            pathcut.solve(GRID, **{name: object()})  # type: ignore[arg-type]
+
+
 def test_a_result_is_the_command_lines() -> None:
     line = json.loads(command("solve", GRID, "--json", "--threads=1", "--seed=7"))
     result = pathcut.solve(GRID, threads=1, seed=7)

@@ -24,6 +24,11 @@ use crate::solve::{Options, Status};
 const MOST_VERTICES: usize = 20_000;
 const MOST_EDGES: usize = 200_000;
 
+/// A graph that would take too long to lay out.
+#[derive(Debug, thiserror::Error)]
+#[error("a drawing has a limit of {MOST_VERTICES} vertices and {MOST_EDGES} edges")]
+pub struct TooLargeToDraw;
+
 /// What becomes of a vertex.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -53,11 +58,9 @@ pub struct Drawing<'a> {
 
 impl Drawing<'_> {
     /// Refuses a graph that is too large to lay out.
-    pub fn check_size(graph: &Graph) -> Result<(), String> {
+    pub fn check_size(graph: &Graph) -> Result<(), TooLargeToDraw> {
         if graph.vertex_count() > MOST_VERTICES || graph.edge_count() > MOST_EDGES {
-            return Err(format!(
-                "a drawing has a limit of {MOST_VERTICES} vertices and {MOST_EDGES} edges"
-            ));
+            return Err(TooLargeToDraw);
         }
         Ok(())
     }
@@ -84,7 +87,7 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
     let (input, options) = jobs.prepare(entry).map_err(no_answer)?;
     say_notes(&input);
     let invalid = |cause| Failure::NoAnswer(format!("{}: {cause}", input.name));
-    Drawing::check_size(input.instance.graph()).map_err(invalid)?;
+    Drawing::check_size(input.instance.graph()).map_err(|error| invalid(error.to_string()))?;
     let (cover, is_smallest) = match &args.cover {
         Some(path) => (Covers::read(path, &read)?.checked(&input, 0).map_err(invalid)?, false),
         None => find_cover(&input, &Options { threads: args.job.threads(), ..options })?,
