@@ -38,6 +38,7 @@ class ReadOptions(CostTableOptions, total=False):
     sheet: str | None
     skip_lines: int | None
     ignore_counts: bool | None
+    label_attribute: str | None
     max_vertices: int | None
     max_edges: int | None
 

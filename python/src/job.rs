@@ -138,7 +138,7 @@ impl Job {
     }
 
     fn check_drawable(&self) -> PyResult<()> {
-        Drawing::check_size(self.input.instance.graph()).map_err(input_error)
+        Drawing::check_size(&self.input).map_err(input_error)
     }
 
     fn draw(&self, cover: Vec<Vertex>, is_smallest: bool, label_up_to: usize) -> PyResult<Call> {

@@ -69,6 +69,7 @@ impl Settings {
             "skip_lines" => read.skip_lines = given.count()?,
             "encoding" => read.encoding = Some(given.parsed(flags::parse_encoding)?),
             "ignore_counts" => read.ignore_counts = given.switch()?,
+            "label_attribute" => read.label_attribute = Some(given.text()?),
             "default_cost" => read.default_cost = Some(given.decimal()?),
             "max_vertices" => read.max_vertices = given.count()?,
             "max_edges" => read.max_edges = given.count()?,

@@ -62,9 +62,12 @@ impl Covers {
     }
 
     /// The cover of `input`, if it is valid. `repeat` counts the earlier graphs of the same name.
-    pub fn checked(&self, input: &Input, repeat: usize) -> Result<Vec<Vertex>, String> {
+    pub fn checked(&self, input: &mut Input, repeat: usize) -> Result<Vec<Vertex>, String> {
         let cover = match &self.list {
-            Some(table) => table.list(input)?.vertices,
+            Some(table) => {
+                input.expect_labels(&[table.text()]).map_err(|cause| cause.to_string())?;
+                table.list(input)?.vertices
+            }
             None => self.result_for(input, repeat)?.vertices(input)?,
         };
         let label = |v| quoted(&input.labels.get(v));
@@ -95,11 +98,12 @@ impl Covers {
 }
 
 impl Cover {
-    fn vertices(&self, input: &Input) -> Result<Vec<Vertex>, String> {
+    fn vertices(&self, input: &mut Input) -> Result<Vec<Vertex>, String> {
         let labels = self.labels.as_ref().ok_or("its result has no cover")?;
         if let Some(stated) = self.stated_size.filter(|&stated| stated != labels.len()) {
             return Err(format!("its result says {stated} vertices, but lists {}", labels.len()));
         }
+        input.include(labels).map_err(|cause| cause.to_string())?;
         let found = find_vertices(input, labels).into_iter().zip(labels);
         found.map(|(v, label)| v.ok_or_else(|| no_such_vertex(label))).collect()
     }

@@ -10,7 +10,7 @@ use super::render::Style;
 use crate::format::{Decimal, Format, InvalidDecimal, ReadOptions, may_be_thousands};
 use crate::solve::{Engine, Gap, Options};
 
-const FORMATS: [(&str, Format); 20] = [
+const FORMATS: [(&str, Format); 24] = [
     ("edges", Format::Edges),
     ("csv", Format::Csv),
     ("tsv", Format::Tsv),
@@ -31,6 +31,10 @@ const FORMATS: [(&str, Format); 20] = [
     ("jsonl", Format::JsonLines),
     ("graph6", Format::Graph6),
     ("sparse6", Format::Sparse6),
+    ("geojson", Format::GeoJson),
+    ("epanet", Format::Epanet),
+    ("matpower", Format::Matpower),
+    ("tntp", Format::Tntp),
 ];
 
 #[derive(clap::Args)]
@@ -145,6 +149,9 @@ pub(super) struct ReadFlags {
     /// Read files that have more or fewer edges than they say
     #[arg(long)]
     ignore_counts: bool,
+    /// Call each vertex by this node attribute, or by its "id" [default: its label, else its id]
+    #[arg(long, value_name = "NAME")]
+    label_attribute: Option<String>,
     /// Take each vertex's cost from this node attribute; "weight" in METIS and DIMACS
     #[arg(long, value_name = "NAME")]
     cost_attribute: Option<String>,
@@ -176,6 +183,7 @@ impl ReadFlags {
             skip_lines: self.skip_lines.unwrap_or(defaults.skip_lines),
             encoding: self.encoding.clone(),
             ignore_counts: self.ignore_counts,
+            label_attribute: self.label_attribute.clone(),
             cost_attribute: self.cost_attribute.clone(),
             default_cost: self.default_cost,
             max_vertices: self.max_vertices.unwrap_or(defaults.max_vertices),

@@ -46,8 +46,9 @@ impl Jobs {
             options.budget = Some(input.scaled_budget(budget));
         }
         if let (Some(covers), None) = (&self.start_covers, &options.start_cover) {
+            let cover = covers.checked(&mut input, 0);
             let failed = |cause| Record::failed_for(&input, format!("--start-cover: {cause}"));
-            options.start_cover = Some(covers.checked(&input, 0).map_err(failed)?);
+            options.start_cover = Some(cover.map_err(failed)?);
         }
         Ok((input, options))
     }
@@ -97,6 +98,7 @@ impl Protected {
         let Some(table) = &self.0 else { return Ok(()) };
         let failed =
             |input: &Input, cause| Record::failed_for(input, format!("--protect: {cause}"));
+        input.expect_labels(&[table.text()]).map_err(|cause| failed(input, cause.to_string()))?;
         let list = table.list(input).map_err(|cause| failed(input, cause))?;
         for &v in &list.vertices {
             input.instance.protect(v).map_err(|error| failed(input, error.to_string()))?;

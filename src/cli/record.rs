@@ -41,7 +41,7 @@ impl Facts {
         let graph = input.instance.graph();
         Self {
             #[cfg(feature = "cli")]
-            vertices: graph.vertex_count(),
+            vertices: input.vertex_count(),
             edges: graph.edge_count(),
             notes: input.notes.clone(),
             table: input.table.clone(),
@@ -60,7 +60,7 @@ impl Record {
             cost: solution.cost.filter(|_| has_cover),
             lower_bound: solution.lower_bound,
             cost_decimals: input.cost_decimals,
-            vertex_count: Some(input.instance.graph().vertex_count()),
+            vertex_count: Some(input.vertex_count()),
             elapsed: solution.elapsed,
             slot_time: solution.slot_time,
             protected_path: solution.protected_path.map(|path| path.map(label)),
@@ -91,7 +91,7 @@ impl Record {
     /// A failure of a graph that was read.
     pub fn failed_for(input: &Input, error: impl Display) -> Box<Self> {
         let mut record = Self::failed(&input.name, error);
-        record.vertex_count = Some(input.instance.graph().vertex_count());
+        record.vertex_count = Some(input.vertex_count());
         record.facts = Some(Facts::of(input));
         record
     }

@@ -28,13 +28,13 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
             costs.apply(&mut input).map_err(|error| Record::failed_for(&input, error))?;
             protected.apply(&mut input).map(|()| input)
         });
-        let Ok(input) = input.inspect_err(|failed| say("error", failed.complaint())) else {
+        let Ok(mut input) = input.inspect_err(|failed| say("error", failed.complaint())) else {
             all_valid = false;
             continue;
         };
         say_notes(&input);
         let repeat = seen.entry(input.name.clone()).and_modify(|count| *count += 1).or_default();
-        let verdict = match describe(&covers, &input, *repeat) {
+        let verdict = match describe(&covers, &mut input, *repeat) {
             Ok(cover) => format!("valid, {cover}"),
             Err(cause) => {
                 all_valid = false;
@@ -52,7 +52,7 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
 }
 
 /// The size and cost of the cover of `input`, if it is valid and costs what its result says.
-fn describe(covers: &Covers, input: &Input, repeat: usize) -> Result<String, String> {
+fn describe(covers: &Covers, input: &mut Input, repeat: usize) -> Result<String, String> {
     let cover = covers.checked(input, repeat)?;
     let size = format!("a cover of {}", counted(cover.len(), "vertex", "vertices"));
     if input.instance.costs().is_none() {

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, Read};
 use rawzip::{CompressionMethod, ZipArchive};
 
 use super::error::{Fault, Result, quoted};
+use super::foreign::refuse_members;
 use super::options::MOST_BUFFERED_BYTES;
 use super::unpack::{Allowance, Bytes, damaged};
 
@@ -37,6 +38,7 @@ pub(super) fn members(bytes: &mut Bytes, allowance: &Allowance) -> Result<Option
         return Ok(None);
     }
     let mut members = held.members;
+    refuse_members(members.iter().map(|member| file_of(&member.path)))?;
     // KONECT packs a network, `out.NAME`, with tables about it.
     let kind = |member: &Member| file_of(&member.path).split('.').next().unwrap_or("").to_owned();
     if members.iter().any(|member| kind(member) == "out") {

@@ -2,26 +2,35 @@
 
 use super::error::Result;
 use super::foreign::{self, begins};
+use super::infrastructure::{epanet, matpower, tntp};
 use super::text::{Text, is_filled};
-use super::{Format, dimacs, dl, dot, gml, graph6, matrix_market, metis, pajek, sif};
+use super::{
+    Format, ReadOptions, dimacs, dl, dot, gml, graph6, json, matrix_market, metis, pajek, sif,
+};
 
 const HEAD_LINES: usize = 32;
-/// The root element is looked for this far into an XML file.
-const XML_HEAD_BYTES: usize = 16 << 10;
+/// It begins each feature of a GeoJSON text sequence.
+const RECORD_MARK: u8 = 0x1e;
+/// Long comments may stand above an XML root, a DOT graph or a section of EPANET.
+const LONG_HEAD_BYTES: usize = 16 << 10;
 
 /// The format, or `None` for a table whose delimiter is still to be told.
-pub(super) fn detect(name: &str, text: &mut Text) -> Result<Option<Format>> {
-    let extension = extension(name);
-    let by_name = by_extension(&extension);
+pub(super) fn detect(name: &str, text: &mut Text, options: &ReadOptions) -> Result<Option<Format>> {
+    let file = file_name(name);
+    let extension = file.rsplit_once('.').map_or("", |(_, extension)| extension);
+    let by_name = by_extension(extension);
     let start = text.peek_start()?;
     foreign::refuse_stand_in(start)?;
-    if ["<?xml", "<graphml", "<!--", "<!DOCTYPE", "<gexf"].iter().any(|tag| begins(start, tag)) {
-        return xml_kind(text.peek_bytes(XML_HEAD_BYTES)?, by_name).map(Some);
+    let tags = ["<?xml", "<graphml", "<!--", "<!DOCTYPE", "<gexf", "<osm ", "<net "];
+    if tags.iter().any(|tag| begins(start, tag)) {
+        return xml_kind(text.peek_bytes(LONG_HEAD_BYTES)?, by_name).map(Some);
     }
     let mut marks = start.bytes().filter(|byte| !byte.is_ascii_whitespace());
     match (marks.next(), marks.next(), by_name) {
         // A brace also begins the graph6 lines of 60 vertices.
-        (.., Some(Format::Graph6 | Format::Sparse6 | Format::JsonLines)) => return Ok(by_name),
+        (.., Some(Format::Graph6 | Format::Sparse6)) => return Ok(by_name),
+        (.., Some(Format::JsonLines)) => return json_lines_kind(text).map(Some),
+        (Some(RECORD_MARK), Some(b'{'), _) => return Ok(Some(Format::GeoJson)),
         (Some(b'{'), Some(b'"') | None, _) => return json_kind(text, by_name).map(Some),
         _ => {}
     }
@@ -44,16 +53,27 @@ pub(super) fn detect(name: &str, text: &mut Text) -> Result<Option<Format>> {
             .any(|word| ["edge", "edges", "col", "sp"].contains(&word));
         return Ok(Some(if is_dimacs { Format::Dimacs } else { Format::Pace }));
     }
-    foreign::refuse_text(&extension, text)?;
+    // Naming its columns says that the file is a table.
+    if options.columns.is_none() {
+        foreign::refuse_gtfs(&file, text.peek(1, is_filled)?)?;
+    }
+    foreign::refuse_text(extension, text)?;
+    let long_head = text.peek_bytes(LONG_HEAD_BYTES)?;
+    // DOT comes before GML, as its statement `graph [...]` is how GML begins.
+    if dot::resembles(long_head) {
+        return Ok(Some(Format::Dot));
+    }
+    if epanet::resembles(long_head) {
+        return Ok(Some(Format::Epanet));
+    }
     let head = text.peek(HEAD_LINES, |line| !metis::is_comment(line))?;
-    let is_content = |line: &&str| is_filled(line) && !metis::is_comment(line);
-    let first = head.lines().find(is_content).unwrap_or("").trim();
     let is_whole_file = head.lines().filter(|line| !metis::is_comment(line)).count() < HEAD_LINES;
-    let is_table = ["csv", "tsv", "tab", "edges", "edgelist", "el"].contains(&&*extension);
+    let is_table = ["csv", "tsv", "tab", "edges", "edgelist", "el"].contains(&extension);
     Ok(match by_name {
         _ if gml::resembles(head) => Some(Format::Gml),
-        _ if pajek::is_banner(first) => Some(Format::Pajek),
-        _ if dot::resembles(head) => Some(Format::Dot),
+        _ if pajek::resembles(head) => Some(Format::Pajek),
+        _ if tntp::resembles(head) => Some(Format::Tntp),
+        _ if matpower::resembles(head) => Some(Format::Matpower),
         _ if dl::resembles(head) => Some(Format::Dl),
         Some(Format::Sif) if !sif::resembles(head) => None,
         Some(_) => by_name,
@@ -63,12 +83,11 @@ pub(super) fn detect(name: &str, text: &mut Text) -> Result<Option<Format>> {
     })
 }
 
-/// In lower case, and without a packer's.
-fn extension(name: &str) -> String {
+/// In lower case, and without a packer's extension.
+fn file_name(name: &str) -> String {
     let name = name.rsplit(['/', '\\']).next().unwrap_or(name).to_ascii_lowercase();
     let mut packers = [".gz", ".bz2", ".xz", ".zst"].into_iter();
-    let unpacked = packers.find_map(|packer| name.strip_suffix(packer)).unwrap_or(&name);
-    unpacked.rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
+    packers.find_map(|packer| name.strip_suffix(packer)).unwrap_or(&name).to_owned()
 }
 
 fn by_extension(extension: &str) -> Option<Format> {
@@ -79,7 +98,7 @@ fn by_extension(extension: &str) -> Option<Format> {
         "mtx" | "mm" => Format::MatrixMarket,
         "graphml" | "xml" => Format::GraphMl,
         "gml" => Format::Gml,
-        "json" | "cyjs" => Format::Json,
+        "json" | "cyjs" | "geojson" => Format::Json,
         "jsonl" | "ndjson" => Format::JsonLines,
         "g6" | "graph6" => Format::Graph6,
         "s6" | "sparse6" => Format::Sparse6,
@@ -87,6 +106,7 @@ fn by_extension(extension: &str) -> Option<Format> {
         "gexf" => Format::Gexf,
         "dot" | "gv" => Format::Dot,
         "sif" => Format::Sif,
+        "tntp" => Format::Tntp,
         _ => return None,
     })
 }
@@ -110,7 +130,13 @@ fn json_kind(text: &mut Text, by_name: Option<Format>) -> Result<Format> {
         Some(line) => !goes_on && line.starts_with('{'),
         None => is_closed && by_name != Some(Format::Json),
     };
-    Ok(if is_lines { Format::JsonLines } else { Format::Json })
+    if is_lines { json_lines_kind(text) } else { Ok(Format::Json) }
+}
+
+/// The lines are jobs, or the features of one map.
+fn json_lines_kind(text: &mut Text) -> Result<Format> {
+    let is_map = json::is_feature(text.peek(1, is_filled)?);
+    Ok(if is_map { Format::GeoJson } else { Format::JsonLines })
 }
 
 fn xml_kind(head: &str, by_name: Option<Format>) -> Result<Format> {

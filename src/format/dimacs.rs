@@ -87,8 +87,8 @@ fn read_line(
         Some("n" | "v") => {
             match costs {
                 Some(costs) => {
-                    let v = edges.vertex(whole(words.next(), "a vertex number")?)?;
-                    costs.add(&v.to_string(), words.next().unwrap_or(""));
+                    let id = edges.name(whole(words.next(), "a vertex number")?)?;
+                    costs.add(&id, words.next().unwrap_or(""));
                 }
                 None => ignored.weights = true,
             }

@@ -108,11 +108,16 @@ impl Fault {
         self
     }
 
+    /// For a reader that has put another measure of place where the line belongs.
+    pub fn map_line(self, line_of: impl FnOnce(u64) -> u64) -> Self {
+        Self { line: self.line.map(line_of), ..self }
+    }
+
     /// Adds that the format was a guess, if a wrong guess would explain the fault.
     pub fn if_read_as(mut self, format: Format) -> Self {
         let may_be_wrong = match format {
             Format::Metis => self.kind != ErrorKind::Io,
-            Format::Json | Format::GraphMl | Format::Gexf => false,
+            Format::Json | Format::GeoJson | Format::GraphMl | Format::Gexf => false,
             _ => self.kind == ErrorKind::Malformed && self.line <= Some(1),
         };
         if may_be_wrong {

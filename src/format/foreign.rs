@@ -6,7 +6,7 @@ use super::error::{Fault, Result, quoted};
 use super::number::is_whole;
 use super::text::{Text, is_filled};
 
-const MAGIC_NUMBERS: [(&[u8], &str); 12] = [
+const MAGIC_NUMBERS: [(&[u8], &str); 14] = [
     (b"\xd0\xcf\x11\xe0", "an .xls or encrypted workbook: save it as .xlsx or CSV"),
     (b"7z\xbc\xaf", "a 7z archive: unpack it first"),
     (b"Rar!\x1a", "a RAR archive: unpack it first"),
@@ -19,7 +19,37 @@ const MAGIC_NUMBERS: [(&[u8], &str); 12] = [
     (b"\x89HDF", "an HDF5 file: export an edge list"),
     (b"MATLAB 5", "a MATLAB file: export an edge list"),
     (b"%PDF-", "a PDF document"),
+    (b"\0\0\x27\x0a\0", SHAPEFILE),
+    (b"\x0a\x09OSMHeader", OSM),
 ];
+
+const SHAPEFILE: &str = "a shapefile: \"ogr2ogr -f GeoJSON lines.geojson lines.shp\" converts it";
+const OSM: &str = "OpenStreetMap data: in Python, \
+    osmnx.save_graphml(osmnx.graph_from_xml(\"map.osm\"), \"map.graphml\") converts its XML, \
+    which \"osmium cat map.osm.pbf -o map.osm\" makes of PBF";
+const GTFS: &str = "a GTFS timetable: sort stop_times.txt by trip_id and stop_sequence, \
+    and save each stop_id beside the next of its trip as CSV";
+const SUMO: &str = "a SUMO network: in Python, save e.getFromNode().getID() and \
+    e.getToNode().getID() as CSV for each e in sumolib.net.readNet(\"city.net.xml\").getEdges()";
+const OPENDSS: &str = "an OpenDSS circuit: compile it in OpenDSSDirect.py, and save \
+    CktElement.BusNames() as CSV for each of PDElements, without the phases after the first dot";
+const PSSE: &str = "a PSS/E case: in MATPOWER, psse2mpc('case.raw', 'case.m') converts it";
+const PANDAPOWER: &str = "pandapower's JSON: in Python, networkx.write_edgelist(\
+    pandapower.topology.create_nxgraph(pandapower.from_json(\"net.json\")), \"net.edges\", \
+    data=False) converts it";
+
+/// The files of a GTFS feed that list no edges, each with a column that it must have.
+const GTFS_FILES: [(&str, &str); 8] = [
+    ("stop_times.txt", "stop_sequence"),
+    ("stops.txt", "stop_lat"),
+    ("trips.txt", "service_id"),
+    ("routes.txt", "route_type"),
+    ("agency.txt", "agency_timezone"),
+    ("shapes.txt", "shape_pt_lat"),
+    ("calendar.txt", "service_id"),
+    ("calendar_dates.txt", "service_id"),
+];
+const DSS_COMMANDS: [&str; 4] = ["new circuit.", "new object=", "new line.", "new linecode."];
 
 /// How the first line of a file begins, in lower case.
 const BANNERS: [(&str, &str); 9] = [
@@ -63,25 +93,54 @@ const HTTP_ERRORS: [&str; 10] = [
     "service unavailable",
     "gateway timeout",
 ];
+const HEAD_LINES: usize = 8;
 const MOST_TGF_VERTICES: usize = 100_000;
 
+fn refuse(what: Option<&str>) -> Result<()> {
+    what.map_or(Ok(()), |what| Err(Fault::unsupported(format!("this is {what}"))))
+}
+
 pub(super) fn refuse_binary(start: &[u8]) -> Result<()> {
-    match MAGIC_NUMBERS.iter().find(|(magic, _)| start.starts_with(magic)) {
-        Some((_, what)) => Err(Fault::unsupported(format!("this is {what}"))),
-        None => Ok(()),
-    }
+    // OSM's magic number follows four bytes of length.
+    let start = start.strip_prefix(b"\0\0\0").and_then(|rest| rest.get(1..)).unwrap_or(start);
+    refuse(MAGIC_NUMBERS.iter().find(|(magic, _)| start.starts_with(magic)).map(|known| known.1))
 }
 
 /// `start` is how the file begins, or its root element.
 pub(super) fn refuse_stand_in(start: &str) -> Result<()> {
-    match STAND_INS.iter().find(|(banner, _)| begins(start, banner)) {
-        Some((_, what)) => Err(Fault::unsupported(format!("this is {what}"))),
-        None => Ok(()),
-    }
+    refuse(STAND_INS.iter().find(|(banner, _)| begins(start, banner)).map(|known| known.1))
+}
+
+pub(super) fn refuse_root(element: &str) -> Result<()> {
+    refuse(match element {
+        "osm" | "osmChange" => Some(OSM),
+        "net" => Some(SUMO),
+        _ => None,
+    })
+}
+
+/// `field` gives the text of the outermost object's field.
+pub(super) fn refuse_json<'a>(field: impl Fn(&str) -> Option<&'a str>) -> Result<()> {
+    let is_pandapower = field("_class") == Some("\"pandapowerNet\"")
+        || ["bus", "line", "trafo", "ext_grid"].iter().all(|key| field(key).is_some());
+    refuse(is_pandapower.then_some(PANDAPOWER).or(field("osm3s").map(|_| OSM)))
+}
+
+/// `names` are those of an archive's files.
+pub(super) fn refuse_members<'a>(mut names: impl Iterator<Item = &'a str>) -> Result<()> {
+    refuse(names.find_map(|name| match &*name.to_ascii_lowercase() {
+        "stop_times.txt" => Some(GTFS),
+        name => name.ends_with(".shp").then_some(SHAPEFILE),
+    }))
+}
+
+pub(super) fn refuse_gtfs(file: &str, header: &str) -> Result<()> {
+    let is_known = GTFS_FILES.iter().any(|&(name, column)| name == file && header.contains(column));
+    refuse(is_known.then_some(GTFS))
 }
 
 pub(super) fn refuse_text(extension: &str, text: &mut Text) -> Result<()> {
-    let head = text.peek(4, is_content)?;
+    let head = text.peek(HEAD_LINES, is_content)?;
     let lines: Vec<_> = head.lines().filter(|line| is_content(line)).map(str::trim).collect();
     let first = lines.first().copied().unwrap_or("");
     refuse_stand_in(first)?;
@@ -89,6 +148,9 @@ pub(super) fn refuse_text(extension: &str, text: &mut Text) -> Result<()> {
         let cause = format!("this is a server's error page, not a graph: {}", quoted(first));
         return Err(Fault::unsupported(cause));
     }
+    let is_command = |line: &&str| DSS_COMMANDS.iter().any(|command| begins(line, command));
+    refuse((extension == "dss" || lines.iter().any(is_command)).then_some(OPENDSS))?;
+    refuse(is_psse(extension, &lines).then_some(PSSE))?;
     let by_banner = BANNERS.iter().find(|(banner, _)| begins(first, banner));
     let named = by_banner.or_else(|| EXTENSIONS.iter().find(|(known, _)| *known == extension));
     let is_keyed =
@@ -108,6 +170,17 @@ fn is_content(line: &str) -> bool {
 
 pub(super) fn begins(text: &str, start: &str) -> bool {
     text.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start))
+}
+
+/// The first line holds the case's settings, and the buses below have names in single quotes.
+fn is_psse(extension: &str, lines: &[&str]) -> bool {
+    let first = lines.first().copied().unwrap_or("");
+    let has_names = lines.iter().any(|line| line.matches('\'').count() > 1);
+    first.starts_with("@!IC")
+        || (has_names && extension == "raw")
+        || first.split_once('/').is_some_and(|(settings, remark)| {
+            settings.starts_with("0,") && remark.trim_start().starts_with("PSS")
+        })
 }
 
 /// As `404: Not Found`.

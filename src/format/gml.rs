@@ -1,10 +1,8 @@
-//! GML: nested lists of keys and values. A vertex's label is its `label` if every node has one of
-//! its own, and else its `id`.
+//! GML: nested lists of keys and values.
 
 use super::declared::Declared;
 use super::error::{Fault, Result, quoted};
 use super::options::allow_depth;
-use super::renaming::Renaming;
 use super::text::Text;
 use super::{Input, ReadOptions};
 
@@ -64,16 +62,14 @@ enum List {
 }
 
 struct Parser<'a> {
-    options: &'a ReadOptions,
     graph: Declared<'a>,
     lists: Vec<List>,
     /// The key that waits for its value.
     key: String,
     /// The open node's id and label, or the open edge's source and target.
     fields: [Option<String>; 2],
-    /// The values that the open node has for the attribute of costs.
-    costs: Vec<String>,
-    renaming: Renaming,
+    /// The open node's attributes that are wanted, as its id may come after them.
+    attributes: Vec<(String, String)>,
     has_graph: bool,
     directed: bool,
     weighted: bool,
@@ -82,19 +78,8 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn new(options: &'a ReadOptions) -> Self {
         let graph = Declared::new(options);
-        let (lists, key, fields, renaming, has_graph, directed, weighted) = Default::default();
-        Self {
-            options,
-            graph,
-            lists,
-            key,
-            fields,
-            costs: Vec::new(),
-            renaming,
-            has_graph,
-            directed,
-            weighted,
-        }
+        let (lists, key, fields, attributes, has_graph, directed, weighted) = Default::default();
+        Self { graph, lists, key, fields, attributes, has_graph, directed, weighted }
     }
 
     /// Returns the start of a string that the line leaves open.
@@ -158,8 +143,9 @@ impl<'a> Parser<'a> {
     }
 
     fn set(&mut self, value: &str) {
-        if self.lists.last() == Some(&List::Node) && self.options.is_cost(&self.key) {
-            self.costs.push(value.into());
+        let decoded = || html_escape::decode_html_entities(value).into_owned();
+        if self.lists.last() == Some(&List::Node) && self.graph.attributes.wants(&self.key) {
+            self.attributes.push((self.key.clone(), decoded()));
         }
         let field = match (self.lists.last(), self.key.as_str()) {
             (Some(List::Node), "id") | (Some(List::Edge), "source") => 0,
@@ -168,7 +154,7 @@ impl<'a> Parser<'a> {
             (Some(List::Edge), "weight" | "value") => return self.weighted = true,
             _ => return,
         };
-        self.fields[field] = Some(html_escape::decode_html_entities(value).into_owned());
+        self.fields[field] = Some(decoded());
     }
 
     fn close(&mut self, at: u64) -> Result<()> {
@@ -179,8 +165,12 @@ impl<'a> Parser<'a> {
         match (list, std::mem::take(&mut self.fields)) {
             (List::Node, [Some(id), label]) => {
                 self.graph.add_node(&id)?;
-                self.costs.drain(..).for_each(|cost| self.graph.costs.add(&id, &cost));
-                self.renaming.add(&id, label.as_deref());
+                for (key, value) in self.attributes.drain(..) {
+                    self.graph.attributes.add(&id, &key, &value);
+                }
+                if let Some(label) = label {
+                    self.graph.attributes.add_own_label(&id, &label);
+                }
                 Ok(())
             }
             (List::Node, _) => Err(Fault::malformed("a node has no id")),
@@ -193,7 +183,7 @@ impl<'a> Parser<'a> {
         if !self.has_graph {
             return Err(Fault::malformed("there is no \"graph [\""));
         }
-        let mut input = self.renaming.apply(self.graph.finish(|line| line)?, self.options)?;
+        let mut input = self.graph.finish(Some(""))?;
         input.note_ignored(self.directed, self.weighted);
         Ok(input)
     }

@@ -4,6 +4,8 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use super::costs::{Attribute, Decimal};
+use super::error::{Fault, Result};
+use super::omitted::Omitted;
 use super::table::Report;
 use crate::graph::{Graph, Instance, Labels, Vertex};
 use crate::solve::{Engine, Gap, Options};
@@ -16,7 +18,8 @@ const WEIGHTS_IGNORED: &str = "weights were ignored";
 pub struct Input {
     /// The file as it was given. In a file of several graphs: `FILE:LINE`, or a job's own name.
     pub name: String,
-    /// The graph, its costs, and the protected vertices that a JSON job lists.
+    /// The graph, its costs, and the protected vertices that a JSON job lists. It may leave out
+    /// vertices that have no edge: see [`Input::include`].
     pub instance: Instance,
     /// What the file calls the vertices. They are ordered by label, numbers first.
     pub labels: Labels,
@@ -26,6 +29,10 @@ pub struct Input {
     /// cost and bound. [`Decimal::new`] turns them back.
     pub cost_decimals: u32,
     pub(super) cost_attribute: Attribute,
+    pub(super) label_doubt: Option<String>,
+    /// Whether the labels are from [`ReadOptions::label_attribute`](super::ReadOptions).
+    pub(super) has_asked_labels: bool,
+    pub(crate) omitted: Omitted,
     pub(crate) table: Option<Report>,
     pub(super) settings: JobSettings,
 }
@@ -45,9 +52,33 @@ pub(super) struct JobSettings {
 
 impl Input {
     pub(crate) fn new(graph: Graph, labels: Labels) -> Self {
-        let (name, notes, cost_decimals, cost_attribute, table, settings) = Default::default();
-        let instance = graph.into();
-        Self { name, instance, labels, notes, cost_decimals, cost_attribute, table, settings }
+        Self {
+            name: String::new(),
+            instance: graph.into(),
+            labels,
+            notes: Vec::new(),
+            cost_decimals: 0,
+            cost_attribute: Attribute::default(),
+            label_doubt: None,
+            has_asked_labels: false,
+            omitted: Omitted::default(),
+            table: None,
+            settings: JobSettings::default(),
+        }
+    }
+
+    /// Why a label from another file may mean either of two vertices, as where igraph's names are
+    /// numbers other than its ids. Costs and lists of vertices are then refused with this cause.
+    pub fn label_doubt(&self) -> Option<&str> {
+        self.label_doubt.as_deref()
+    }
+
+    /// Makes ready to look up the labels in `texts`, which are from another file.
+    pub(crate) fn expect_labels(&mut self, texts: &[impl AsRef<str>]) -> Result<()> {
+        match self.label_doubt() {
+            Some(cause) => Err(Fault::ambiguous(cause)),
+            None => self.try_include(texts),
+        }
     }
 
     /// For a table, a line for people that says how it was read: its layout, the columns of the

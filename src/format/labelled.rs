@@ -74,6 +74,11 @@ impl<'a> Labelled<'a> {
         Ok(())
     }
 
+    pub fn add_labels(&mut self, u: &str, v: &str) -> Result<()> {
+        let (u, v) = (self.key(u)?, self.key(v)?);
+        self.add_keys(u, v)
+    }
+
     #[inline]
     pub fn allow_more_edges(&self, count: u64) -> Result<()> {
         self.options.allow_edges(self.edges.len() as u64 + count).map(drop)

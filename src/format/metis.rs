@@ -101,16 +101,16 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         vertex += 1;
         read_list(vertex, line, &header, &mut edges).map_err(|fault| fault.at(at))?;
         if let Some(cost) = cost_place.and_then(|place| line.split_ascii_whitespace().nth(place)) {
-            cost_attribute.add(&vertex.to_string(), cost);
+            cost_attribute.add(&edges.name(vertex)?, cost);
         }
     }
     let listed = edges.added();
-    let mut input = Input { cost_attribute, ..edges.finish() };
-    let graph = input.instance.graph();
     // Editors drop the blank lines of the last vertices, if those have no neighbours.
-    let is_missing = |v: u64| !graph.neighbours(v as u32).is_empty();
-    let distinct = graph.edge_count() as u64;
-    let fault = if (vertex..header.vertices).any(is_missing) {
+    let lacks_lines =
+        vertex < header.vertices && edges.edges().iter().any(|&(_, v)| u64::from(v) > vertex);
+    let mut input = Input { cost_attribute, ..edges.finish() };
+    let distinct = input.instance.graph().edge_count() as u64;
+    let fault = if lacks_lines {
         Some(Fault::counts("vertices", header.vertices, vertex))
     } else if distinct != header.edges && listed != 2 * header.edges {
         Some(Fault::counts("edges", header.edges, distinct))

@@ -1,6 +1,6 @@
 //! Reads graph files as people have them: tables in text or .xlsx, PACE, DIMACS, METIS, Matrix
-//! Market, GraphML, GEXF, GML, DOT, Pajek, SIF, UCINET DL, JSON, graph6 and sparse6, each also
-//! compressed or in an archive.
+//! Market, GraphML, GEXF, GML, DOT, Pajek, SIF, UCINET DL, JSON, graph6, sparse6, GeoJSON,
+//! EPANET, MATPOWER and TNTP, each also compressed or in an archive.
 //!
 //! ```
 //! let input = pathcut::format::read("examples/graphs/south-america.csv")?;
@@ -16,6 +16,7 @@
 //! [`ReadOptions::cost_attribute`] or a [`CostTable`].
 
 mod archive;
+mod attributes;
 mod costs;
 mod declared;
 mod decode;
@@ -25,10 +26,9 @@ mod dl;
 mod dot;
 mod error;
 mod foreign;
-mod gexf;
 mod gml;
 mod graph6;
-mod graphml;
+mod infrastructure;
 mod input;
 mod interner;
 mod json;
@@ -41,20 +41,20 @@ mod metis;
 mod name_order;
 mod number;
 mod numbered;
+mod omitted;
 mod options;
 mod pajek;
 mod parts;
 mod ranks;
 mod reader;
-mod renaming;
 mod sif;
 mod spelling;
 mod table;
 mod text;
 mod unpack;
+mod words;
 mod workbook;
 mod xml;
-mod zstd;
 
 use std::path::Path;
 

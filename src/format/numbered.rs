@@ -4,10 +4,15 @@ use super::error::{Fault, Result};
 use super::{Input, ReadOptions};
 use crate::graph::{Graph, Labels, Vertex};
 
+/// Up to so many vertices that the file never names are kept in the instance.
+const MOST_UNNAMED: usize = 1 << 15;
+
 pub(super) struct Numbered<'a> {
     options: &'a ReadOptions,
     vertex_count: u32,
     edges: Vec<(Vertex, Vertex)>,
+    /// The vertices that have a cost or a label.
+    named: Vec<Vertex>,
     /// Whether the file counts from 0 or from 1, once a vertex 0 or a vertex n has shown it.
     first: Option<u32>,
 }
@@ -16,7 +21,7 @@ impl<'a> Numbered<'a> {
     /// Allocates nothing on the claimed count.
     pub fn new(vertex_count: u64, options: &'a ReadOptions) -> Result<Self> {
         let vertex_count = options.allow_vertices(vertex_count)?;
-        Ok(Self { options, vertex_count, edges: Vec::new(), first: None })
+        Ok(Self { options, vertex_count, edges: Vec::new(), named: Vec::new(), first: None })
     }
 
     /// For a format that settles where the numbers start.
@@ -32,9 +37,16 @@ impl<'a> Numbered<'a> {
         Ok(())
     }
 
+    /// The id of a vertex that gets a cost or a label.
+    pub fn name(&mut self, number: u64) -> Result<String> {
+        let vertex = self.vertex(number)?;
+        self.named.push(vertex);
+        Ok(vertex.to_string())
+    }
+
     /// Fails if the graph has no vertex of this number.
     #[inline]
-    pub fn vertex(&mut self, number: u64) -> Result<Vertex> {
+    fn vertex(&mut self, number: u64) -> Result<Vertex> {
         let count = u64::from(self.vertex_count);
         if number == 0 || number >= count {
             let first = u32::from(number > 0);
@@ -54,8 +66,16 @@ impl<'a> Numbered<'a> {
         self.edges.len() as u64
     }
 
+    /// The edges so far, in the file's numbers.
+    pub fn edges(&self) -> &[(Vertex, Vertex)] {
+        &self.edges
+    }
+
     pub fn finish(mut self) -> Input {
         let first = self.first.unwrap_or(1);
+        if self.vertex_count as usize > MOST_UNNAMED + 2 * self.edges.len() + self.named.len() {
+            return Input::sparse(first..first + self.vertex_count, &mut self.edges, self.named);
+        }
         for (u, v) in &mut self.edges {
             (*u, *v) = (*u - first, *v - first);
         }

@@ -55,6 +55,14 @@ pub enum Format {
     Sif,
     /// UCINET's DL.
     Dl,
+    /// The lines of a GeoJSON map.
+    GeoJson,
+    /// EPANET's `.inp` files of water networks.
+    Epanet,
+    /// MATPOWER's cases of power grids.
+    Matpower,
+    /// The TNTP files of road networks.
+    Tntp,
 }
 
 impl fmt::Display for Format {
@@ -80,6 +88,10 @@ impl fmt::Display for Format {
             Self::Dot => "DOT",
             Self::Sif => "SIF",
             Self::Dl => "UCINET DL",
+            Self::GeoJson => "GeoJSON",
+            Self::Epanet => "EPANET",
+            Self::Matpower => "MATPOWER",
+            Self::Tntp => "TNTP",
         })
     }
 }
@@ -115,6 +127,9 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// Reads a file that has more or fewer edges than it says. Default: false.
     pub ignore_counts: bool,
+    /// The node attribute that holds each vertex's label, or `id` for the ids that the edges use.
+    /// Default: the format's own labels, else igraph's `name`, else the ids.
+    pub label_attribute: Option<String>,
     /// The node attribute that holds each vertex's cost. In METIS and DIMACS, the vertex weight.
     /// Default: none.
     pub cost_attribute: Option<String>,
@@ -140,6 +155,7 @@ impl Default for ReadOptions {
             skip_lines: 0,
             encoding: None,
             ignore_counts: false,
+            label_attribute: None,
             cost_attribute: None,
             default_cost: None,
             max_vertices: 100_000_000,

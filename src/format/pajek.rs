@@ -1,17 +1,23 @@
 //! Pajek: `*Vertices N` and their labels, then sections of edges, lists of neighbours or matrices.
 //! A two-mode network numbers both sides in one row, so its sides stay apart.
 
-use super::costs::Attribute;
+use super::attributes::Attributes;
 use super::error::{Fault, Result, quoted};
 use super::foreign::begins;
 use super::number::{is_whole, plain_pair, value, whole};
 use super::numbered::Numbered;
-use super::renaming::Renaming;
 use super::text::Text;
+use super::words::words;
 use super::{Input, ReadOptions};
 
-pub(super) fn is_banner(line: &str) -> bool {
-    ["*vertices", "*network"].iter().any(|banner| begins(line, banner))
+/// A title may stand above the first section.
+pub(super) fn resembles(head: &str) -> bool {
+    let counts_vertices = |line: &str| {
+        begins(line, "*vertices") && line.split_whitespace().nth(1).is_some_and(is_whole)
+    };
+    let mut lines = head.lines().map(str::trim).filter(|line| !is_comment(line));
+    lines.clone().any(counts_vertices)
+        || lines.next().is_some_and(|line| begins(line, "*vertices") || begins(line, "*network"))
 }
 
 fn is_comment(line: &str) -> bool {
@@ -34,12 +40,11 @@ enum Section {
 struct Network<'a> {
     options: &'a ReadOptions,
     edges: Numbered<'a>,
-    costs: Attribute,
+    attributes: Attributes<'a>,
     /// A matrix has so many rows and columns. They differ in a two-mode network.
     sides: (u64, u64),
     first_column: u64,
     section: Section,
-    renaming: Renaming,
     has_edge_section: bool,
     directed: bool,
     weighted: bool,
@@ -48,7 +53,7 @@ struct Network<'a> {
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut network = loop {
         match text.next_line()?.map(|(at, line)| (at, line.trim())) {
-            Some((_, line)) if is_comment(line) || begins(line, "*network") => {}
+            Some((_, line)) if !begins(line, "*vertices") => {}
             Some((at, line)) => break Network::new(line, options).map_err(|fault| fault.at(at))?,
             None => return Err(Fault::malformed("there is no line \"*Vertices N\"")),
         }
@@ -60,28 +65,24 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     if !network.has_edge_section {
         return Err(Fault::malformed("there is no *Edges, *Arcs or *Matrix: is it cut short?"));
     }
-    let input = Input { cost_attribute: network.costs, ..network.edges.finish() };
-    let mut input = network.renaming.apply(input, options)?;
+    let mut input = network.edges.finish();
+    network.attributes.apply(&mut input, None)?;
     input.note_ignored(network.directed, network.weighted);
     Ok(input)
 }
 
 impl<'a> Network<'a> {
     fn new(line: &str, options: &'a ReadOptions) -> Result<Self> {
-        if !begins(line, "*vertices") {
-            return Err(Fault::malformed(format!("expected *Vertices, found {}", quoted(line))));
-        }
         let mut words = line.split_whitespace().skip(1);
         let count = whole(words.next(), "the number of vertices")?;
         let first_mode = words.next().and_then(|word| word.parse().ok()).filter(|&n| n < count);
         Ok(Self {
             options,
             edges: Numbered::new(count, options)?,
-            costs: Attribute::default(),
+            attributes: Attributes::new(options),
             sides: first_mode.map_or((count, count), |rows| (rows, count - rows)),
             first_column: first_mode.unwrap_or(0) + 1,
             section: Section::Vertices,
-            renaming: Renaming::default(),
             has_edge_section: false,
             directed: false,
             weighted: false,
@@ -93,16 +94,7 @@ impl<'a> Network<'a> {
         match self.section {
             _ if is_comment(line) => {}
             _ if line.starts_with('*') => self.begin_section(line)?,
-            Section::Vertices => {
-                let (id, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-                let id = self.edges.vertex(whole(Some(id), "a vertex number")?)?;
-                let (id, mut fields) = (id.to_string(), fields(rest));
-                self.renaming
-                    .add(&id, fields.next().map(html_escape::decode_html_entities).as_deref());
-                if fields.any(|key| self.options.is_cost(key)) {
-                    self.costs.add(&id, fields.next().unwrap_or(""));
-                }
-            }
+            Section::Vertices => self.take_vertex(line)?,
             Section::Edges => match plain_pair(line, b' ') {
                 Some((u, v)) => self.edges.add(u.into(), v.into())?,
                 None => {
@@ -133,11 +125,24 @@ impl<'a> Network<'a> {
             Section::Costs(mut entries) => {
                 for cost in words {
                     entries += 1;
-                    self.costs.add(&self.edges.vertex(entries)?.to_string(), cost);
+                    self.attributes.add_cost(&self.edges.name(entries)?, cost);
                 }
                 self.section = Section::Costs(entries);
             }
             Section::Other => {}
+        }
+        Ok(())
+    }
+
+    /// A vertex's number, its label, its place, and keys with their values.
+    fn take_vertex(&mut self, line: &str) -> Result<()> {
+        let mut fields = words(line, char::is_whitespace);
+        let id = self.edges.name(whole(fields.next(), "a vertex number")?)?;
+        if let Some(label) = fields.next() {
+            self.attributes.add_own_label(&id, &html_escape::decode_html_entities(label));
+        }
+        while let Some(key) = fields.find(|key| self.attributes.wants(key)) {
+            self.attributes.add(&id, key, fields.next().unwrap_or(""));
         }
         Ok(())
     }
@@ -182,17 +187,4 @@ impl<'a> Network<'a> {
             _ => Ok(()),
         }
     }
-}
-
-/// Each word, or what stands in quotes: a vertex's label, its place, and keys with their values.
-fn fields(mut rest: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let text = Some(rest.trim_start()).filter(|text| !text.is_empty())?;
-        let field;
-        (field, rest) = match text.strip_prefix('"') {
-            Some(inside) => inside.split_once('"').unwrap_or((inside, "")),
-            None => text.split_once(char::is_whitespace).unwrap_or((text, "")),
-        };
-        Some(field)
-    })
 }

@@ -5,15 +5,17 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::attributes::ID;
 use super::costs::Attribute;
 use super::detect::detect;
 use super::error::{Fault, ReadError, Result};
+use super::infrastructure::{epanet, matpower, tntp};
 use super::parts::{Part, Parts};
 use super::text::Text;
 use super::workbook::EDGE_SHEETS;
 use super::{Format, Input, ReadOptions};
-use super::{dimacs, dl, dot, gexf, gml, graph6, graphml, json};
-use super::{matrix_market, metis, pajek, sif, table};
+use super::{dimacs, dl, dot, gml, graph6, json};
+use super::{matrix_market, metis, pajek, sif, table, xml};
 
 /// The graphs of a file, read one at a time. A bad line of a batch, or a bad member of an archive,
 /// is one error among them.
@@ -124,7 +126,7 @@ impl Opened {
             if text.peek_start()?.is_empty() {
                 return Err(Fault::malformed("the file is empty"));
             }
-            format = if format.is_some() { format } else { detect(&path, &mut text)? };
+            format = if format.is_some() { format } else { detect(&path, &mut text, &options)? };
             Ok(text)
         });
         (Arc::new(Self { name, format, options, note }), text)
@@ -159,7 +161,7 @@ impl Unparsed {
             }
         });
         let name = name.unwrap_or_else(|| file.clone());
-        match parsed.and_then(|mut input| Attribute::settle(&mut input, options).map(|()| input)) {
+        match parsed.and_then(|input| with_attributes(input, options)) {
             Ok(mut input) => {
                 input.notes.extend(note.clone());
                 Ok(Input { name, ..input })
@@ -169,20 +171,33 @@ impl Unparsed {
     }
 }
 
+/// Holds what the reader found against the attributes that were asked for.
+fn with_attributes(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    match options.label_attribute.as_deref() {
+        Some(asked) if asked != ID && !input.has_asked_labels => {
+            Err(Fault::malformed(format!("--label-attribute {asked}: no vertex has it")))
+        }
+        _ => Attribute::settle(&mut input, options).map(|()| input),
+    }
+}
+
 fn parse_whole(text: &mut Text, format: Option<Format>, options: &ReadOptions) -> Result<Input> {
     let first_line = text.line();
     let parsed = match format {
         Some(Format::Pace | Format::Dimacs) => dimacs::read(text, options),
         Some(Format::Metis) => metis::read(text, options),
         Some(Format::MatrixMarket) => matrix_market::read(text, options),
-        Some(Format::GraphMl) => graphml::read(text, options),
-        Some(Format::Gexf) => gexf::read(text, options),
+        Some(format @ (Format::GraphMl | Format::Gexf)) => xml::read(text, format, options),
         Some(Format::Gml) => gml::read(text, options),
         Some(Format::Dot) => dot::read(text, options),
         Some(Format::Pajek) => pajek::read(text, options),
         Some(Format::Sif) => sif::read(text, options),
         Some(Format::Dl) => dl::read(text, options),
         Some(Format::Json) => json::read(text.rest()?, first_line, &mut None, options),
+        Some(Format::GeoJson) => json::read_geojson(text.rest()?, first_line, options),
+        Some(Format::Epanet) => epanet::read(text, options),
+        Some(Format::Matpower) => matpower::read(text, options),
+        Some(Format::Tntp) => tntp::read(text, options),
         _ => table::read(text, format, options),
     };
     let mut input = parsed.map_err(|fault| match format {

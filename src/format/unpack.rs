@@ -5,8 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+
 use super::error::{Fault, Result};
-use super::zstd::Frames;
 
 pub(super) type Bytes = Box<dyn BufRead + Send>;
 
@@ -45,15 +47,17 @@ impl Allowance {
 
     fn unpack_once(&self, mut bytes: Bytes) -> Result<Bytes> {
         let (packer, decoder): (_, Box<dyn Read + Send>) = match bytes.fill_buf()? {
-            [0x1f, 0x8b, ..] => ("gzip", Box::new(flate2::bufread::MultiGzDecoder::new(bytes))),
+            [0x1f, 0x8b, ..] => {
+                ("gzip", Streams::boxed(bytes, GzDecoder::new, GzDecoder::into_inner))
+            }
             [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
-                ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)))
+                ("bzip2", Streams::boxed(bytes, BzDecoder::new, BzDecoder::into_inner))
             }
             [0xfd, b'7', b'z', b'X', ..] => {
                 ("xz", Box::new(lzma_rust2::XzReader::new_mem_limit(bytes, true, MOST_XZ_KIB)))
             }
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                ("zstd", Box::new(Frames::new(bytes)))
+                ("zstd", Box::new(zstd::Decoder::with_buffer(bytes)?))
             }
             _ => return Ok(bytes),
         };
@@ -82,6 +86,36 @@ pub(super) fn damaged(packer: &str, error: &io::Error) -> Fault {
     Fault::within(error).unwrap_or_else(|| {
         Fault::malformed(format!("the {packer} data is cut short or damaged: {error}"))
     })
+}
+
+/// One packed stream after another. Zeros may follow each, as bsdtar pads what it writes to a pipe.
+struct Streams<D> {
+    decoder: Option<D>,
+    open: fn(Bytes) -> D,
+    close: fn(D) -> Bytes,
+}
+
+impl<D: Read + Send + 'static> Streams<D> {
+    fn boxed(bytes: Bytes, open: fn(Bytes) -> D, close: fn(D) -> Bytes) -> Box<dyn Read + Send> {
+        Box::new(Self { decoder: Some(open(bytes)), open, close })
+    }
+}
+
+impl<D: Read> Read for Streams<D> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.decoder {
+            let count = decoder.read(buffer)?;
+            let Some(ended) = self.decoder.take_if(|_| count == 0 && !buffer.is_empty()) else {
+                return Ok(count);
+            };
+            let mut bytes = (self.close)(ended);
+            while bytes.fill_buf()?.first() == Some(&0) {
+                bytes.consume(1);
+            }
+            self.decoder = (!bytes.fill_buf()?.is_empty()).then(|| (self.open)(bytes));
+        }
+        Ok(0)
+    }
 }
 
 struct Guarded<R> {

@@ -58,8 +58,9 @@ pub struct Drawing<'a> {
 
 impl Drawing<'_> {
     /// Refuses a graph that is too large to lay out.
-    pub fn check_size(graph: &Graph) -> Result<(), TooLargeToDraw> {
-        if graph.vertex_count() > MOST_VERTICES || graph.edge_count() > MOST_EDGES {
+    pub fn check_size(input: &Input) -> Result<(), TooLargeToDraw> {
+        if input.vertex_count() > MOST_VERTICES || input.instance.graph().edge_count() > MOST_EDGES
+        {
             return Err(TooLargeToDraw);
         }
         Ok(())
@@ -84,12 +85,13 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
         let several = format!("{} holds several graphs, and draw takes one", args.graph.display());
         return Err(Failure::WrongCall(several));
     };
-    let (input, options) = jobs.prepare(entry).map_err(no_answer)?;
+    let (mut input, options) = jobs.prepare(entry).map_err(no_answer)?;
     say_notes(&input);
-    let invalid = |cause| Failure::NoAnswer(format!("{}: {cause}", input.name));
-    Drawing::check_size(input.instance.graph()).map_err(|error| invalid(error.to_string()))?;
+    let name = input.name.clone();
+    let invalid = |cause| Failure::NoAnswer(format!("{name}: {cause}"));
+    Drawing::check_size(&input).map_err(|error| invalid(error.to_string()))?;
     let (cover, is_smallest) = match &args.cover {
-        Some(path) => (Covers::read(path, &read)?.checked(&input, 0).map_err(invalid)?, false),
+        Some(path) => (Covers::read(path, &read)?.checked(&mut input, 0).map_err(invalid)?, false),
         None => find_cover(&input, &Options { threads: args.job.threads(), ..options })?,
     };
     let (Input { name, instance, labels, .. }, label_up_to) = (&input, args.label_up_to);

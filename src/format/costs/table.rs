@@ -83,6 +83,7 @@ impl CostTable {
     }
 
     fn try_apply(&self, input: &mut Input) -> Result<()> {
+        input.expect_labels(&self.rows.iter().flatten().collect::<Vec<_>>())?;
         let labelled = [&self.spaced_rows, &self.rows].map(|rows| Labelled::of(rows, input));
         let [spaced, plain] = labelled;
         let Labelled { mut rows, column } =

@@ -1,9 +1,14 @@
 //! All that a DL file says before `DATA:`.
 
-use super::words;
+use super::{is_gap, words};
+use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::whole;
 use crate::format::text::Text;
+use crate::graph::Names;
+
+/// A line with more words before its colon lists labels.
+const MOST_SETTINGS: usize = 64;
 
 #[derive(Default, Clone, Copy, PartialEq)]
 pub(super) enum Layout {
@@ -19,7 +24,7 @@ pub(super) enum Layout {
 #[derive(Default)]
 pub(super) struct Side {
     pub count: u64,
-    pub labels: Vec<String>,
+    pub labels: Names,
     /// Whether the data has labels in place of numbers.
     pub is_embedded: bool,
 }
@@ -28,21 +33,43 @@ pub(super) struct Side {
 pub(super) struct Header {
     pub layout: Layout,
     pub sides: [Side; 2],
+    /// Whether the rows and the columns are counted apart, or the format ends in 2.
     pub is_two_mode: bool,
+    pub has_two_mode_format: bool,
     pub lacks_diagonal: bool,
     /// What follows `DATA:` on its line.
     pub first_data: String,
 }
 
+impl Side {
+    fn list(&mut self, labels: &str) -> Result<()> {
+        for label in words(labels) {
+            self.allow(self.labels.len() as u64)?;
+            self.labels.push(label);
+        }
+        Ok(())
+    }
+
+    /// Fails if there is no vertex at this place, counted from 0.
+    pub fn allow(&self, place: u64) -> Result<()> {
+        match self.count {
+            0 => Err(Fault::malformed("the header gives no N, or no NR and NC")),
+            count if place < count => Ok(()),
+            count => Err(Fault::malformed(format!("there are more than {count} vertices"))),
+        }
+    }
+}
+
 impl Header {
-    pub fn read(text: &mut Text) -> Result<Self> {
+    pub fn read(text: &mut Text, options: &ReadOptions) -> Result<Self> {
         let mut header = Self::default();
         // The sides whose labels are being listed.
         let mut listing: &[usize] = &[];
         while let Some((at, line)) = text.next_line()? {
             let (before, after) = line.split_once(':').unwrap_or((line, ""));
-            let settings = before.replace('=', " ").to_ascii_lowercase();
-            let settings: Vec<_> = words(&settings).collect();
+            let settings = crate::format::words::words(before, |c| is_gap(c) || c == '=');
+            let settings: Vec<_> = settings.take(MOST_SETTINGS).map(str::to_lowercase).collect();
+            let settings: Vec<_> = settings.iter().map(String::as_str).collect();
             let is_heading = match settings[..] {
                 [.., "labels" | "data"] => line.contains(':') || settings.len() <= 2,
                 [.., "labels", "embedded"] => true,
@@ -50,14 +77,18 @@ impl Header {
             };
             if is_heading {
                 listing = header.set(&settings).map_err(|fault| fault.at(at))?;
+                let count = header.sides[0].count.max(header.sides[1].count);
+                options.allow_vertices(count).map_err(|fault| fault.at(at))?;
                 if settings.last() == Some(&"data") {
                     header.first_data = after.into();
                     return Ok(header);
                 }
             }
-            for side in listing.iter().filter(|&&side| side < 2) {
-                let labels = words(if is_heading { after } else { line }).map(String::from);
-                header.sides[*side].labels.extend(labels);
+            for &side in listing {
+                if let Some(side) = header.sides.get_mut(side) {
+                    side.list(if is_heading { after } else { line })
+                        .map_err(|fault| fault.at(at))?;
+                }
             }
         }
         Err(Fault::malformed("there is no line \"DATA:\": is it cut short?"))
@@ -112,7 +143,8 @@ impl Header {
                         return Err(Fault::unsupported(cause));
                     }
                 };
-                self.is_two_mode |= value.ends_with('2');
+                self.has_two_mode_format = value.ends_with('2');
+                self.is_two_mode |= self.has_two_mode_format;
             }
             _ => return Err(Fault::malformed(format!("unknown setting {}", quoted(key)))),
         }

@@ -3,20 +3,20 @@
 
 mod header;
 
-use header::{Header, Layout};
-use rustc_hash::FxHashMap;
+use header::{Header, Layout, Side};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::attributes::Attributes;
 use super::error::{Fault, Result, quoted};
 use super::foreign::begins;
 use super::number::{value, whole};
 use super::numbered::Numbered;
-use super::renaming::Renaming;
 use super::text::Text;
 use super::{Input, ReadOptions};
 
 /// Whether the text begins with `DL` and a setting.
 pub(super) fn resembles(head: &str) -> bool {
-    let mut words = head.split(|c: char| c.is_whitespace() || c == ',').filter(|w| !w.is_empty());
+    let mut words = words(head);
     let is_setting = |word: &str| {
         let key = word.split('=').next().unwrap_or(word).to_ascii_lowercase();
         ["n", "nr", "nc", "nm", "format"].contains(&&*key)
@@ -26,20 +26,16 @@ pub(super) fn resembles(head: &str) -> bool {
         && (head.contains('=') || head.lines().any(|line| begins(line.trim(), "data:")))
 }
 
-/// Words stand apart by spaces or commas, or in quotes.
-fn words(mut line: &str) -> impl Iterator<Item = &str> {
-    let is_gap = |c: char| c.is_whitespace() || c == ',';
-    std::iter::from_fn(move || {
-        let rest = Some(line.trim_start_matches(is_gap)).filter(|rest| !rest.is_empty())?;
-        let in_quotes = rest.strip_prefix('"').and_then(|inside| inside.split_once('"'));
-        let word;
-        (word, line) = in_quotes.or_else(|| rest.split_once(is_gap)).unwrap_or((rest, ""));
-        Some(word)
-    })
+fn is_gap(c: char) -> bool {
+    c.is_whitespace() || c == ','
+}
+
+fn words(line: &str) -> impl Iterator<Item = &str> {
+    super::words::words(line, is_gap)
 }
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let mut header = Header::read(text)?;
+    let mut header = Header::read(text, options)?;
     let first_data = std::mem::take(&mut header.first_data);
     let mut data = Data::new(header, options)?;
     data.take(&first_data).map_err(|fault| fault.at(text.line() - 1))?;
@@ -54,7 +50,6 @@ struct Data<'a> {
     edges: Numbered<'a>,
     /// For each mode, its labels in lower case, as DL ignores case, and their places from 0.
     places: [FxHashMap<String, u64>; 2],
-    renaming: Renaming,
     /// In a matrix: the places of the embedded column labels, the row being read with its place,
     /// and the next column.
     columns: Vec<u64>,
@@ -66,21 +61,18 @@ struct Data<'a> {
 impl<'a> Data<'a> {
     fn new(mut header: Header, options: &'a ReadOptions) -> Result<Self> {
         let [rows, columns] = header.sides.each_ref().map(|side| side.count);
-        if rows == 0 || columns == 0 {
-            return Err(Fault::malformed("the header gives no N, or no NR and NC"));
-        }
-        let labels = header.sides.each_mut().map(|side| std::mem::take(&mut side.labels));
-        // UCINET also writes NR and NC for a square matrix of one mode.
-        header.is_two_mode &= labels[0].is_empty() || labels[0] != labels[1] || rows != columns;
-        let count = if header.is_two_mode { rows.saturating_add(columns) } else { rows };
+        header.sides.iter().try_for_each(|side| side.allow(0))?;
+        let count = if header.is_two_mode { rows + columns } else { rows };
         let edges = Numbered::new(count, options)?.counting_from(1);
-        let (places, renaming, columns, row, column, weighted) = Default::default();
-        let mut data = Self { header, edges, places, renaming, columns, row, column, weighted };
-        for (side, labels) in labels.iter().enumerate() {
-            for (place, label) in (0..).zip(labels) {
-                data.name(side, place, label)?;
-            }
+        if !header.is_two_mode && header.sides[0].labels.len() == 0 {
+            header.sides[0].labels = std::mem::take(&mut header.sides[1].labels);
         }
+        let places = header
+            .sides
+            .each_ref()
+            .map(|side| side.labels.iter().map(str::to_lowercase).zip(0..).collect());
+        let (columns, row, column, weighted) = Default::default();
+        let mut data = Self { header, edges, places, columns, row, column, weighted };
         data.column = data.entries_of(0).start;
         data.skip_empty_rows();
         Ok(data)
@@ -91,31 +83,24 @@ impl<'a> Data<'a> {
     }
 
     fn vertex(&self, side: usize, place: u64) -> Result<u64> {
-        let count = self.header.sides[side].count;
-        if place >= count {
-            return Err(Fault::malformed(format!("there are more than {count} vertices")));
-        }
+        self.header.sides[side].allow(place)?;
         Ok(1 + place + self.mode(side) as u64 * self.header.sides[0].count)
     }
 
-    fn name(&mut self, side: usize, place: u64, label: &str) -> Result<u64> {
-        let (vertex, mode) = (self.vertex(side, place)?, self.mode(side));
-        if self.places[mode].insert(label.to_lowercase(), place) != Some(place) {
-            self.renaming.add(&vertex.to_string(), Some(label));
-        }
-        Ok(place)
-    }
-
     fn place(&mut self, side: usize, word: &str) -> Result<u64> {
-        let places = &self.places[self.mode(side)];
         if !self.header.sides[side].is_embedded {
             let number = whole(Some(word), "a vertex number")?.checked_sub(1);
             return number.ok_or_else(|| Fault::malformed("vertices are numbered from 1"));
         }
-        match places.get(&word.to_lowercase()) {
-            Some(&place) => Ok(place),
-            None => self.name(side, places.len() as u64, word),
+        let mode = self.mode(side);
+        let side = &mut self.header.sides[mode];
+        let next = side.labels.len() as u64;
+        let place = *self.places[mode].entry(word.to_lowercase()).or_insert(next);
+        if place == next {
+            side.allow(place)?;
+            side.labels.push(word);
         }
+        Ok(place)
     }
 
     fn add(&mut self, row: u64, column: u64, weight: f64) -> Result<()> {
@@ -183,22 +168,60 @@ impl<'a> Data<'a> {
         }
     }
 
-    fn finish(mut self, options: &ReadOptions) -> Result<Input> {
+    fn finish(mut self, options: &'a ReadOptions) -> Result<Input> {
         let (layout, rows) = (self.header.layout, self.header.sides[0].count);
         if !matches!(layout, Layout::EdgeList | Layout::NodeList) && self.row.0 < rows {
             let cause = format!("the matrix has {} of {rows} rows: is it cut short?", self.row.0);
             return Err(Fault::malformed(cause));
         }
-        // Embedded labels do not name the vertices that have no edge.
+        if self.header.is_two_mode && !self.header.has_two_mode_format && !options.two_mode {
+            self.join_modes(options)?;
+        }
+        let mut attributes = Attributes::new(options);
         for side in 0..1 + self.mode(1) {
-            let (named, all) = (self.places[side].len() as u64, &self.header.sides[side]);
-            for place in (named..all.count).take_while(|_| all.is_embedded && named > 0) {
-                let vertex = self.vertex(side, place)?.to_string();
-                self.renaming.add(&vertex, Some(&format!("#{vertex}")));
+            for (place, label) in (0..).zip(self.header.sides[side].labels.iter()) {
+                attributes.add_own_label(&self.edges.name(self.vertex(side, place)?)?, label);
             }
         }
-        let mut input = self.renaming.apply(self.edges.finish(), options)?;
+        let mut input = self.edges.finish();
+        // Embedded labels do not name the vertices that have no edge.
+        for v in input.instance.graph().vertices() {
+            let id = input.labels.get(v);
+            let place = whole(Some(&id), "a vertex number")? - 1;
+            let (side, place) = place.checked_sub(rows).map_or((0, place), |place| (1, place));
+            let Side { labels, is_embedded, .. } = &self.header.sides[side];
+            if *is_embedded && (1..=place).contains(&(labels.len() as u64)) {
+                attributes.add_own_label(&id, &format!("#{id}"));
+            }
+        }
+        attributes.apply(&mut input, None)?;
         input.note_ignored(false, self.weighted);
         Ok(input)
+    }
+
+    /// UCINET also writes NR and NC for one mode, which has the same labels on both sides.
+    fn join_modes(&mut self, options: &'a ReadOptions) -> Result<()> {
+        let [rows, columns] = &self.header.sides;
+        let count = rows.count;
+        let row_of = |label: &str| self.places[0].get(&label.to_lowercase()).copied();
+        let places: Option<Vec<_>> = columns.labels.iter().map(row_of).collect();
+        let Some(places) = places.filter(|_| columns.count == count) else { return Ok(()) };
+        let arcs = self.edges.edges().iter().map(|&(u, v)| (u64::from(u), u64::from(v) - count));
+        if places.len() as u64 == count {
+            let mut edges = Numbered::new(count, options)?.counting_from(1);
+            for (u, v) in arcs {
+                edges.add(u, places[v as usize - 1] + 1)?;
+            }
+            (self.edges, self.header.is_two_mode) = (edges, false);
+        } else if places.is_empty() {
+            let arcs: FxHashSet<_> = arcs.collect();
+            if !arcs.is_empty() && arcs.iter().all(|&(u, v)| arcs.contains(&(v, u))) {
+                return Err(Fault::ambiguous(format!(
+                    "a symmetric matrix with NR and NC may have one mode or two: \
+                     --two-mode reads two, and N={count} in their place gives one"
+                )));
+            }
+        }
+        Ok(())
     }
 }

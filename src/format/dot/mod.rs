@@ -1,19 +1,23 @@
-//! DOT, the language of Graphviz. A vertex's label is its name. An edge to a subgraph is an edge to
-//! each vertex in it.
+//! DOT, the language of Graphviz. An edge to a subgraph is an edge to each vertex in it.
 
+mod subgraphs;
 mod tokens;
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
+use subgraphs::{End, Scope, Subgraphs};
 use tokens::{Token, Tokens};
 
-use super::costs::Attribute;
+use super::attributes::{Attributes, allow_shared_cost};
 use super::error::{Fault, Result, quoted};
 use super::labelled::{Key, Labelled};
 use super::options::allow_depth;
 use super::text::Text;
 use super::{Input, ReadOptions};
+
+/// Edges to subgraphs multiply. A file may have this many edges beyond one for each of its bytes.
+const MOST_MULTIPLIED_EDGES: u64 = 10_000_000;
 
 /// Whether the text opens a graph, as `strict digraph G {` does.
 pub(super) fn resembles(head: &str) -> bool {
@@ -28,13 +32,15 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let first_line = text.line();
     let mut parser = Parser::new(text.rest()?, first_line, options);
     parser.read_graph().map_err(|fault| fault.at(parser.tokens.line))?;
-    let mut cost_attribute = Attribute::default();
     let mut costs: Vec<_> = parser.costs.iter().collect();
     costs.sort_unstable();
     for (&key, cost) in costs {
-        cost.iter().for_each(|cost| cost_attribute.add(&parser.graph.label(key), cost));
+        if let Some(cost) = cost {
+            parser.attributes.add_cost(&parser.graph.label(key), cost);
+        }
     }
-    let mut input = Input { cost_attribute, ..parser.graph.finish()? };
+    let mut input = parser.graph.finish()?;
+    parser.attributes.apply(&mut input, Some(""))?;
     input.note_ignored(parser.directed, parser.weighted);
     Ok(input)
 }
@@ -44,8 +50,9 @@ struct Parser<'a> {
     tokens: Tokens<'a>,
     ahead: Token<'a>,
     graph: Labelled<'a>,
-    /// The vertices of each subgraph that has a name, as a later block may go on with it.
-    subgraphs: FxHashMap<Cow<'a, str>, Vec<Key>>,
+    edges_left: u64,
+    subgraphs: Subgraphs<'a>,
+    attributes: Attributes<'a>,
     /// If costs are asked for, each vertex so far, with the last that it was given.
     costs: FxHashMap<Key, Option<Cow<'a, str>>>,
     /// What `node [...]` gives the vertices that the open block names first.
@@ -56,24 +63,24 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, first_line: u64, options: &'a ReadOptions) -> Self {
-        let (tokens, graph) = (Tokens::new(text, first_line), Labelled::new(options));
-        let (subgraphs, costs, default_cost, directed, weighted) = Default::default();
         Self {
             options,
-            tokens,
+            tokens: Tokens::new(text, first_line),
             ahead: Token::End,
-            graph,
-            subgraphs,
-            costs,
-            default_cost,
-            directed,
-            weighted,
+            graph: Labelled::new(options),
+            edges_left: MOST_MULTIPLIED_EDGES + text.len() as u64,
+            subgraphs: Subgraphs::default(),
+            attributes: Attributes::new(options),
+            costs: FxHashMap::default(),
+            default_cost: None,
+            directed: false,
+            weighted: false,
         }
     }
 
     fn read_graph(&mut self) -> Result<()> {
         self.open_graph()?;
-        self.block(0)?;
+        self.block(0, 0)?;
         self.take(&Token::Mark(';'))?;
         match self.ahead {
             Token::End => Ok(()),
@@ -96,64 +103,97 @@ impl<'a> Parser<'a> {
         if self.ahead == Token::Mark('{') { Ok(()) } else { Err(self.expected("\"{\"")) }
     }
 
-    /// The statements in braces. Returns the vertices that they name, except in the outermost.
-    fn block(&mut self, depth: usize) -> Result<Vec<Key>> {
+    /// The statements in braces.
+    fn block(&mut self, scope: Scope, depth: usize) -> Result<()> {
         allow_depth(depth)?;
         self.advance()?;
-        let (mut members, outer_default) = (Vec::new(), self.default_cost.clone());
+        let outer_default = self.default_cost.clone();
+        if let Some(own @ Some(_)) = self.subgraphs.default_cost(scope) {
+            self.default_cost.clone_from(own);
+        }
         while !self.take(&Token::Mark('}'))? {
-            let first = members.len();
             if self.take_keyword(&["node"])? {
-                self.default_cost = self.attributes(true)?.or(self.default_cost.take());
-            } else if self.take_keyword(&["graph", "edge"])? || self.ahead == Token::Mark(';') {
-                self.attributes(false)?;
-            } else {
-                let is_of_nodes = self.chain(depth, &mut members)?;
-                if let Some(cost) = self.attributes(is_of_nodes)? {
-                    self.costs.extend(members[first..].iter().map(|&v| (v, Some(cost.clone()))));
+                if let Some(cost) = self.attribute_lists(Some(&[]))? {
+                    if let Some(own) = self.subgraphs.default_cost(scope) {
+                        *own = Some(cost.clone());
+                    }
+                    self.default_cost = Some(cost);
                 }
+            } else if self.take_keyword(&["graph", "edge"])? || self.ahead == Token::Mark(';') {
+                self.attribute_lists(None)?;
+            } else {
+                self.statement(scope, depth)?;
             }
             self.take(&Token::Mark(';'))?;
             if depth == 0 {
-                members.clear();
+                self.subgraphs.forget_mentions();
             }
         }
         self.default_cost = outer_default;
-        Ok(members)
+        Ok(())
     }
 
-    /// Ends with an edge between each two, or one end alone. Its vertices go to `members`. Returns
-    /// whether it is a statement about nodes.
-    fn chain(&mut self, depth: usize, members: &mut Vec<Key>) -> Result<bool> {
-        let is_subgraph = self.is_keyword(&["subgraph"]) || self.ahead == Token::Mark('{');
-        let (mut tails, mut are_joined) = (self.end(depth)?, false);
-        let is_of_nodes = !is_subgraph && self.ahead != Token::Edge;
+    /// Ends with an edge between each two, or one end alone, and their attributes.
+    fn statement(&mut self, scope: Scope, depth: usize) -> Result<()> {
+        let mut tail = self.end(scope, depth)?;
+        let nodes = match tail {
+            End::Nodes(_) if self.ahead != Token::Edge => Some(self.subgraphs.members(&tail)),
+            _ => None,
+        };
+        let mut is_joined = false;
         loop {
-            let goes_on = self.take(&Token::Edge)?;
-            let heads = if goes_on { self.end(depth)? } else { Vec::new() };
-            self.graph.allow_more_edges(tails.len() as u64 * heads.len() as u64)?;
-            for &u in &tails {
-                let lone = (heads.is_empty() && !are_joined).then_some(&u);
-                heads.iter().chain(lone).try_for_each(|&v| self.graph.add_keys(u, v))?;
+            let head = self.take(&Token::Edge)?.then(|| self.end(scope, depth)).transpose()?;
+            let joins = head.as_ref().map_or(Ok(false), |head| self.join(&tail, head))?;
+            if let (End::Nodes(lone), false) = (tail, is_joined || joins) {
+                self.subgraphs.mentions[lone]
+                    .iter()
+                    .try_for_each(|&v| self.graph.add_keys(v, v))?;
             }
-            are_joined = !tails.is_empty();
-            members.append(&mut std::mem::replace(&mut tails, heads));
-            if !goes_on {
-                return Ok(is_of_nodes);
-            }
+            let Some(head) = head else { break };
+            (tail, is_joined) = (head, joins);
         }
+        if let Some(cost) = self.attribute_lists(nodes.as_deref())? {
+            self.costs.extend(nodes.into_iter().flatten().map(|v| (v, Some(cost.clone()))));
+        }
+        Ok(())
     }
 
-    /// The vertices at one end of an edge. A setting such as `rankdir=LR` has none.
-    fn end(&mut self, depth: usize) -> Result<Vec<Key>> {
-        if self.take_keyword(&["subgraph"])? || self.ahead == Token::Mark('{') {
-            return self.subgraph(depth + 1);
+    /// Returns whether there was any edge.
+    fn join(&mut self, tail: &End, head: &End) -> Result<bool> {
+        if self.subgraphs.is_empty(tail) || self.subgraphs.is_empty(head) {
+            return Ok(false);
         }
-        let mut vertices = Vec::new();
+        let (tails, heads) = (self.subgraphs.members(tail), self.subgraphs.members(head));
+        let count = tails.len() as u64 * heads.len() as u64;
+        self.graph.allow_more_edges(count)?;
+        self.edges_left = self.edges_left.checked_sub(count).ok_or_else(|| {
+            Fault::limit(format!(
+                "edges between subgraphs multiply past the limit of {MOST_MULTIPLIED_EDGES}, \
+                 repeats included: list the edges one by one"
+            ))
+        })?;
+        for &u in &tails {
+            heads.iter().try_for_each(|&v| self.graph.add_keys(u, v))?;
+        }
+        Ok(true)
+    }
+
+    /// A subgraph, or vertices apart by commas. A setting such as `rankdir=LR` has none.
+    fn end(&mut self, parent: Scope, depth: usize) -> Result<End> {
+        let start = self.subgraphs.mentions.len();
+        if self.take_keyword(&["subgraph"])? || self.ahead == Token::Mark('{') {
+            let name = self.take_name()?;
+            let scope = self.subgraphs.open(parent, name);
+            if self.ahead == Token::Mark('{') {
+                self.block(scope, depth + 1)?;
+            }
+            return Ok(self.subgraphs.close(scope, start));
+        }
         loop {
             let name = self.name()?;
             if self.take(&Token::Mark('='))? {
-                return self.name().map(|_| vertices);
+                self.name()?;
+                break;
             }
             // A port says where on its vertex an edge is drawn.
             while self.take(&Token::Mark(':'))? {
@@ -163,45 +203,36 @@ impl<'a> Parser<'a> {
             if self.options.cost_attribute.is_some() {
                 self.costs.entry(key).or_insert_with(|| self.default_cost.clone());
             }
-            vertices.push(key);
+            self.subgraphs.mentions.push(key);
             if !self.take(&Token::Mark(','))? {
-                return Ok(vertices);
+                break;
             }
         }
+        Ok(End::Nodes(start..self.subgraphs.mentions.len()))
     }
 
-    fn subgraph(&mut self, depth: usize) -> Result<Vec<Key>> {
-        let name = self.take_name()?;
-        let mut members = match self.ahead {
-            Token::Mark('{') => self.block(depth)?,
-            _ => Vec::new(),
-        };
-        let earlier = name.map(|name| self.subgraphs.entry(name).or_default());
-        members.extend(earlier.as_deref().into_iter().flatten());
-        members.sort_unstable();
-        members.dedup();
-        earlier.into_iter().for_each(|earlier| earlier.clone_from(&members));
-        Ok(members)
-    }
-
-    /// Returns the cost among them, if they are those of nodes.
-    fn attributes(&mut self, are_of_nodes: bool) -> Result<Option<Cow<'a, str>>> {
+    /// Returns the cost among the attributes, if they are those of `nodes`.
+    fn attribute_lists(&mut self, nodes: Option<&[Key]>) -> Result<Option<Cow<'a, str>>> {
         let mut cost = None;
         while self.take(&Token::Mark('['))? {
             while !self.take(&Token::Mark(']'))? {
                 if matches!(self.ahead, Token::End | Token::Mark('[' | '{' | '}')) {
                     return Err(self.expected("\"]\""));
                 }
-                match self.take_name()? {
-                    Some(key) if self.take(&Token::Mark('='))? => {
-                        let value = self.take_name()?;
-                        match are_of_nodes && self.options.is_cost(&key) {
-                            true => cost = value,
-                            false => self.weighted |= key == "weight",
-                        }
+                let Some(key) = self.take_name()? else {
+                    self.advance()?;
+                    continue;
+                };
+                let value = if self.take(&Token::Mark('='))? { self.take_name()? } else { None };
+                match (nodes, value) {
+                    (Some(_), Some(value)) if self.options.is_cost(&key) => {
+                        allow_shared_cost(&value)?;
+                        cost = Some(value);
                     }
-                    Some(_) => {}
-                    None => drop(self.advance()?),
+                    (Some(&[v]), Some(value)) if self.attributes.wants(&key) => {
+                        self.attributes.add(&self.graph.label(v), &key, &value);
+                    }
+                    _ => self.weighted |= key == "weight",
                 }
             }
         }

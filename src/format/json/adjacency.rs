@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use super::document::{Document, Fields};
 use super::node_link::EDGE_FIELDS;
-use crate::format::costs::Attribute;
+use crate::format::attributes::Attributes;
 use crate::format::error::{Fault, Result};
 use crate::format::labelled::Labelled;
 use crate::format::number::{plain, value};
@@ -30,7 +30,7 @@ impl<'a> Document<'a> {
     }
 
     pub fn read_map(&self, fields: &Fields<'a>, options: &ReadOptions) -> Result<Input> {
-        self.read_neighbours(fields.iter().map(|(u, &list)| Ok((Cow::from(&**u), list))), options)
+        self.read_neighbours(fields.iter().map(|(u, &list)| (&**u, list)), options)
     }
 
     /// The field `adjacency`: a map, or a list for each of `nodes`, as NetworkX writes it.
@@ -48,28 +48,28 @@ impl<'a> Document<'a> {
         if !nodes.is_empty() && nodes.len() != all.len() {
             return Err(self.fault(lists.get(), "\"adjacency\" needs a list for each node"));
         }
-        let mut cost_attribute = Attribute::default();
-        let vertex = |(at, list): (usize, &'a RawValue)| {
-            let Some(node) = nodes.get(at) else { return Ok((at.to_string().into(), list)) };
-            let [id, _] = self.id_and_label(node)?;
-            let id = id.unwrap_or_else(|| at.to_string().into());
-            self.add_cost(&id, node, options, &mut cost_attribute)?;
-            Ok((id, list))
+        let mut attributes = Attributes::new(options);
+        let id = |at: usize| match nodes.get(at) {
+            Some(node) => self.take_node(node, at, options, &mut attributes),
+            None => Ok(at.to_string().into()),
         };
-        let input = self.read_neighbours(all.into_iter().enumerate().map(vertex), options)?;
-        Ok(Input { cost_attribute, ..input })
+        let ids = (0..all.len()).map(id).collect::<Result<Vec<_>>>()?;
+        let mut input = match as_lists(&all).as_ref().and_then(Matrix::of) {
+            Some(matrix) => matrix.read(|at| ids[at].clone(), options)?,
+            None => self.read_neighbours(ids.iter().map(|id| &**id).zip(all), options)?,
+        };
+        attributes.apply(&mut input, None).map(|()| input)
     }
 
     fn read_neighbours<'l>(
         &self,
-        lists: impl Iterator<Item = Result<(Cow<'l, str>, &'a RawValue)>>,
+        lists: impl Iterator<Item = (&'l str, &'a RawValue)>,
         options: &ReadOptions,
     ) -> Result<Input> {
         let mut graph = Labelled::new(options);
-        for entry in lists {
-            let (u, list) = entry?;
+        for (u, list) in lists {
             let mut add = || {
-                let u = graph.key(&u)?;
+                let u = graph.key(u)?;
                 graph.add_keys(u, u)?;
                 self.neighbours(list)?
                     .iter()
@@ -86,7 +86,7 @@ impl<'a> Document<'a> {
         let label = |item: &'a RawValue| match item.get().starts_with('[') {
             // Either a tuple, or a neighbour and a weight.
             true => None,
-            false => self.id_and_label(item).ok().and_then(|[id, _]| id),
+            false => self.names(item).ok().and_then(|names| names.id),
         };
         let expected = || self.fault(text, "expected a list of neighbours, as strings or numbers");
         items.into_iter().map(|item| label(item).ok_or_else(expected)).collect()
@@ -94,21 +94,25 @@ impl<'a> Document<'a> {
 
     pub fn read_bare_list(&self, options: &ReadOptions) -> Result<Input> {
         let items: Vec<&RawValue> = self.parse(self.text)?;
-        let lists = items.iter().map(|item| serde_json::from_str(item.get()).ok());
-        let Some(lists) = lists.collect::<Option<Lists<'_>>>() else {
+        let Some(lists) = as_lists(&items) else {
             return self.read_elements(items, options);
         };
         let fit_edges = lists.iter().all(|list| matches!(list.len(), 2 | 3));
-        let (mut input, layout) = if let Some(matrix) = read_matrix(&lists, options) {
-            (matrix?, "an adjacency matrix")
+        let (mut input, layout) = if let Some(matrix) = Matrix::of(&lists) {
+            (matrix.read(|at| at.to_string().into(), options)?, "an adjacency matrix")
         } else if let [tails, heads] = &lists[..]
             && tails.len() == heads.len()
-            && !fit_edges
+            && tails.len() != 2
         {
+            if fit_edges {
+                return Err(Fault::ambiguous(
+                    "two lists of three may be two edges with weights, or the ends of three: \
+                     write {\"edges\": [[u, v], ...]}",
+                ));
+            }
             let mut graph = Labelled::new(options);
             for (u, v) in tails.iter().zip(heads) {
-                let ends = [graph.key(&self.label(u)?)?, graph.key(&self.label(v)?)?];
-                graph.add_keys(ends[0], ends[1])?;
+                graph.add_labels(&self.label(u)?, &self.label(v)?)?;
             }
             (graph.finish()?, "the first ends and the second ends of the edges")
         } else if let Some(first) = first_vertex(&lists, fit_edges) {
@@ -128,6 +132,10 @@ impl<'a> Document<'a> {
         input.notes.push(format!("the lists were read as {layout}"));
         Ok(input)
     }
+}
+
+fn as_lists<'a>(items: &[&'a RawValue]) -> Option<Lists<'a>> {
+    items.iter().map(|item| serde_json::from_str(item.get()).ok()).collect()
 }
 
 /// From each list's place to each number in it, if that is another list's place.
@@ -158,23 +166,43 @@ fn first_vertex(lists: &Lists<'_>, fit_edges: bool) -> Option<u32> {
     [0, 1].into_iter().find(is_mutual).or_else(|| one_way().filter(|_| !fit_edges && is_ragged))
 }
 
-fn read_matrix(lists: &Lists<'_>, options: &ReadOptions) -> Option<Result<Input>> {
-    let size = lists.len();
-    let row = |list: &Vec<&RawValue>| {
-        let entries = list.iter().map(|entry| value(entry.get()).ok());
-        (list.len() == size).then(|| entries.collect::<Option<Vec<_>>>())?
-    };
-    let rows: Vec<_> = lists.iter().map(row).collect::<Option<_>>()?;
-    let places = || (0..size).flat_map(|u| (0..size).map(move |v| (u, v)));
-    let are_bits = rows.iter().flatten().all(|&entry| entry == 0.0 || entry == 1.0);
-    let is_hollow = (0..size).all(|v| rows[v][v] == 0.0);
-    let is_symmetric = places().all(|(u, v)| rows[u][v] == rows[v][u]);
-    (size > 2 && (are_bits || (size > 3 && (is_hollow || is_symmetric)))).then(|| {
-        let mut graph = Numbered::new(size as u64, options)?.counting_from(0);
-        let mut edges = places().filter(|&(u, v)| rows[u][v] != 0.0);
-        edges.try_for_each(|(u, v)| graph.add(u as u64, v as u64))?;
-        let mut input = graph.finish();
-        input.note_ignored(!is_symmetric, !are_bits);
+struct Matrix {
+    rows: Vec<Vec<f64>>,
+    are_bits: bool,
+    is_symmetric: bool,
+}
+
+impl Matrix {
+    /// A square of numbers that is all 0 and 1, or symmetric, or 0 on its diagonal, or half 0. Rows
+    /// of three may be edges with weights, so there it takes more.
+    fn of(lists: &Lists<'_>) -> Option<Self> {
+        let size = lists.len();
+        let row = |list: &Vec<&RawValue>| {
+            let entries = list.iter().map(|entry| value(entry.get()).ok());
+            (list.len() == size).then(|| entries.collect::<Option<Vec<_>>>())?
+        };
+        let rows: Vec<_> = lists.iter().map(row).collect::<Option<_>>()?;
+        let are_bits = rows.iter().flatten().all(|&entry| entry == 0.0 || entry == 1.0);
+        let zeros = rows.iter().flatten().filter(|&&entry| entry == 0.0).count();
+        let is_hollow = (0..size).all(|v| rows[v][v] == 0.0);
+        let is_symmetric = (0..size).all(|u| (0..u).all(|v| rows[u][v] == rows[v][u]));
+        let fits = match size {
+            0..3 => false,
+            3 => are_bits || (is_hollow && is_symmetric),
+            _ => are_bits || is_hollow || is_symmetric || 2 * zeros >= size * size,
+        };
+        fits.then_some(Self { rows, are_bits, is_symmetric })
+    }
+
+    fn read<'l>(&self, id: impl Fn(usize) -> Cow<'l, str>, options: &ReadOptions) -> Result<Input> {
+        let mut graph = Labelled::new(options);
+        let keys = (0..self.rows.len()).map(|at| graph.key(&id(at))).collect::<Result<Vec<_>>>()?;
+        for (&u, row) in keys.iter().zip(&self.rows) {
+            let mut ends = keys.iter().zip(row).filter(|&(&v, &entry)| entry != 0.0 || u == v);
+            ends.try_for_each(|(&v, _)| graph.add_keys(u, v))?;
+        }
+        let mut input = graph.finish()?;
+        input.note_ignored(!self.is_symmetric, !self.are_bits);
         Ok(input)
-    })
+    }
 }

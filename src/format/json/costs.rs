@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use serde_json::value::RawValue;
 
-use super::document::{Document, Fields};
-use crate::format::costs::{Attribute, Decimal, refuse_thousands, scale};
+use super::document::Document;
+use crate::format::attributes::Attributes;
+use crate::format::costs::{Decimal, refuse_thousands, scale};
 use crate::format::error::{Result, quoted};
 use crate::format::{Input, ReadOptions};
 
@@ -18,32 +19,37 @@ type Pair<'a> = (Cow<'a, str>, Cow<'a, str>);
 pub(in crate::format) fn cost_rows(text: &str) -> Option<Result<Vec<Vec<String>>>> {
     let mut marks = text.bytes().filter(|byte| !byte.is_ascii_whitespace());
     matches!((marks.next()?, marks.next()?), (b'{', b'"') | (b'[', b'[')).then(|| {
-        let text = super::text::checked(text, 1)?;
-        let pairs = Document { text: &text, first_line: 1 }.cost_pairs(text.trim(), None)?;
-        Ok(pairs.into_iter().map(|(label, cost)| vec![label.into(), cost.into()]).collect())
+        Document::read(text, 1, |document| {
+            let pairs = document.cost_pairs(document.text.trim(), None)?;
+            Ok(pairs.into_iter().map(|(label, cost)| vec![label.into(), cost.into()]).collect())
+        })
     })
 }
 
 impl<'a> Document<'a> {
-    /// Adds the attribute that `options` ask for, if the node has it.
-    pub fn add_cost(
+    /// Adds the attributes that `options` ask for, if the node has them.
+    pub fn add_attributes(
         &self,
         id: &str,
         node: &'a RawValue,
         options: &ReadOptions,
-        found: &mut Attribute,
+        found: &mut Attributes<'_>,
     ) -> Result<()> {
-        let Some(name) = options.cost_attribute.as_deref() else { return Ok(()) };
-        let fields = |value: &'a RawValue| match value.get().starts_with('{') {
-            true => self.parse(value.get()),
-            false => Ok(Fields::new()),
-        };
-        let own = fields(node)?;
-        let mut value = own.get(name).copied();
-        for &inner in WRAPPERS.iter().filter_map(|&wrapper| own.get(wrapper)) {
-            value = value.or(fields(inner)?.remove(name));
+        let label = options.label_attribute.as_deref().filter(|label| !options.is_cost(label));
+        for name in options.cost_attribute.as_deref().into_iter().chain(label) {
+            let own = self.fields(node)?;
+            let mut value = own.get(name).copied();
+            for &inner in WRAPPERS.iter().filter_map(|&wrapper| own.get(wrapper)) {
+                value = value.or(self.fields(inner)?.remove(name));
+            }
+            if let Some(value) = value {
+                found.add(
+                    id,
+                    name,
+                    &if value.get() == "null" { "".into() } else { self.cost_text(value) },
+                );
+            }
         }
-        value.into_iter().for_each(|value| found.add(id, &self.cost_text(value)));
         Ok(())
     }
 
@@ -86,8 +92,8 @@ impl<'a> Document<'a> {
             return Err(self.fault(costs, cause));
         }
         let at_place = |(at, cost): (usize, &'a RawValue)| {
-            let id = listed.as_ref().map(|listed| self.id_and_label(listed[at])).transpose()?;
-            let id = id.and_then(|[id, _]| id).unwrap_or_else(|| at.to_string().into());
+            let id = listed.as_ref().map(|listed| self.names(listed[at])).transpose()?;
+            let id = id.and_then(|names| names.id).unwrap_or_else(|| at.to_string().into());
             Ok((id, self.cost_text(cost)))
         };
         items.into_iter().enumerate().map(at_place).collect()

@@ -1,20 +1,23 @@
 //! Values stay raw slices of the text, so a label comes back as it was written and a fault knows
-//! its line.
+//! its place. That is an offset until [`Document::read`] returns: many faults are only tried and
+//! dropped, and counting lines for each would take quadratic time.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use memchr::memchr_iter;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use crate::format::error::{Fault, Result};
 
+const MOST_TUPLE_BYTES: usize = 64 << 10;
+
 pub(super) type Fields<'a> = BTreeMap<String, &'a RawValue>;
 
 pub(super) struct Document<'a> {
     pub text: &'a str,
-    pub first_line: u64,
 }
 
 /// An object's keys and values, with any that repeat.
@@ -41,6 +44,21 @@ impl<'a> Visitor<'a> for Entries<'a> {
     }
 }
 
+impl Document<'_> {
+    /// What `read` makes of `text`, which begins on `first_line`.
+    pub fn read<T>(
+        text: &str,
+        first_line: u64,
+        read: impl FnOnce(&Document<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let text = super::text::checked(text.trim_end(), first_line)?;
+        let line_of = |offset: u64| {
+            first_line + memchr_iter(b'\n', &text.as_bytes()[..offset as usize]).count() as u64
+        };
+        read(&Document { text: &text }).map_err(|fault| fault.map_line(line_of))
+    }
+}
+
 impl<'a> Document<'a> {
     pub fn label(&self, value: &'a RawValue) -> Result<Cow<'a, str>> {
         let text = value.get();
@@ -48,6 +66,9 @@ impl<'a> Document<'a> {
             Some(b'"') if !text.contains('\\') => Ok(text[1..text.len() - 1].into()),
             Some(b'"') => self.parse::<String>(text).map(Cow::Owned),
             // A tuple, which is indented differently in nodes and in edges.
+            Some(b'[') if text.len() > MOST_TUPLE_BYTES => {
+                Err(self.locate(Fault::limit("a tuple is past the limit of 64 KiB"), text))
+            }
             Some(b'[') => Ok(self.parse::<serde_json::Value>(text)?.to_string().into()),
             Some(b'{' | b'n') => Err(self.fault(text, "a vertex must be a string or a number")),
             _ => Ok(text.into()),
@@ -55,17 +76,23 @@ impl<'a> Document<'a> {
     }
 
     pub fn parse<T: Deserialize<'a>>(&self, part: &'a str) -> Result<T> {
-        serde_json::from_str(part).map_err(|error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            let cause = match error.is_eof() {
-                true => format!("{cause}: is it cut short?"),
-                false if error.is_syntax() => format!("{cause} in column {}", error.column()),
-                false => cause.chars().take(200).collect(),
-            };
-            let line = self.line_at(self.offset(part)) + (error.line() as u64).saturating_sub(1);
-            Fault::malformed(cause).at(line)
-        })
+        serde_json::from_str(part).map_err(|error| self.syntax_fault(part, &error))
+    }
+
+    pub fn syntax_fault(&self, part: &str, error: &serde_json::Error) -> Fault {
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let cause = match error.is_eof() {
+            true => format!("{cause}: is it cut short?"),
+            false if error.is_syntax() => format!("{cause} in column {}", error.column()),
+            false => cause.chars().take(200).collect(),
+        };
+        self.fault(part.split('\n').nth(error.line().saturating_sub(1)).unwrap_or(part), cause)
+    }
+
+    /// Anything but an object has none.
+    pub fn fields(&self, value: &'a RawValue) -> Result<Fields<'a>> {
+        if value.get().starts_with('{') { self.parse(value.get()) } else { Ok(Fields::new()) }
     }
 
     /// The keys and values of an object, as they were written.
@@ -77,16 +104,13 @@ impl<'a> Document<'a> {
         Ok(self.entries(object)?.into_iter().map(|(key, _)| key).collect())
     }
 
-    pub fn offset(&self, part: &str) -> usize {
-        part.as_ptr().addr() - self.text.as_ptr().addr()
-    }
-
-    pub fn line_at(&self, offset: usize) -> u64 {
-        self.first_line + memchr::memchr_iter(b'\n', &self.text.as_bytes()[..offset]).count() as u64
+    pub fn offset(&self, part: &str) -> u64 {
+        // A default such as `[]` is no part of the text.
+        part.as_ptr().addr().saturating_sub(self.text.as_ptr().addr()).min(self.text.len()) as u64
     }
 
     pub fn locate(&self, fault: Fault, part: &str) -> Fault {
-        fault.at(self.line_at(self.offset(part)))
+        fault.at(self.offset(part))
     }
 
     pub fn fault(&self, part: &str, cause: impl ToString) -> Fault {

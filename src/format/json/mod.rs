@@ -3,6 +3,7 @@
 mod adjacency;
 mod costs;
 mod document;
+mod geo;
 mod node_link;
 mod text;
 
@@ -10,10 +11,11 @@ use std::time::Duration;
 
 pub(super) use costs::cost_rows;
 use document::{Document, Fields};
+pub(super) use geo::is_feature;
 use serde_json::value::RawValue;
 
 use super::error::{Result, quoted};
-use super::{Input, ReadOptions};
+use super::{Input, ReadOptions, foreign};
 use crate::graph::Vertex;
 
 /// What NetworkX, Gephi and Cytoscape write beside the graph.
@@ -36,12 +38,26 @@ pub(super) fn read(
     name: &mut Option<String>,
     options: &ReadOptions,
 ) -> Result<Input> {
-    let text = text::checked(text.trim_end(), first_line)?;
-    let document = Document { text: &text, first_line };
-    if text.trim_start().starts_with('[') {
+    Document::read(text, first_line, |document| read_job(document, name, options))
+}
+
+pub(super) fn read_geojson(text: &str, first_line: u64, options: &ReadOptions) -> Result<Input> {
+    Document::read(text, first_line, |document| document.read_geojson(options))
+}
+
+fn read_job(
+    document: &Document<'_>,
+    name: &mut Option<String>,
+    options: &ReadOptions,
+) -> Result<Input> {
+    if document.text.trim_start().starts_with('[') {
         return document.read_bare_list(options);
     }
     let mut fields: Fields<'_> = document.parse(document.text)?;
+    if geo::has_geojson_type(&fields) {
+        return document.read_geojson(options);
+    }
+    foreign::refuse_json(|key| fields.get(key).map(|value| value.get()))?;
     if document.is_map(&fields) {
         return document.read_map(&fields, options);
     }
@@ -96,14 +112,20 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
-    fn vertices(&self, list: &'a str, input: &Input) -> Result<Vec<Vertex>> {
+    fn vertices(&self, list: &'a str, input: &mut Input) -> Result<Vec<Vertex>> {
         let items: Vec<&RawValue> = self.parse(list)?;
         let labels = items.into_iter().map(|item| self.label(item)).collect::<Result<Vec<_>>>()?;
         self.find(&labels, list, input)
     }
 
     /// The vertices of the labels that `list` gives.
-    fn find(&self, labels: &[impl AsRef<str>], list: &str, input: &Input) -> Result<Vec<Vertex>> {
+    fn find(
+        &self,
+        labels: &[impl AsRef<str>],
+        list: &str,
+        input: &mut Input,
+    ) -> Result<Vec<Vertex>> {
+        input.try_include(labels)?;
         let found = input.labels.find(input.instance.graph().vertex_count(), labels);
         let missing =
             |label: &str| self.fault(list, format!("the vertex {} does not exist", quoted(label)));

@@ -7,12 +7,11 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::document::{Document, Fields};
-use crate::format::costs::Attribute;
+use crate::format::attributes::Attributes;
 use crate::format::declared::Declared;
 use crate::format::error::Result;
 use crate::format::number::{plain, whole};
 use crate::format::numbered::Numbered;
-use crate::format::renaming::Renaming;
 use crate::format::{Input, ReadOptions};
 
 /// The fields of which one holds the edges.
@@ -35,6 +34,15 @@ struct Node<'a> {
     attributes: Option<&'a RawValue>,
     #[serde(borrow)]
     data: Option<&'a RawValue>,
+}
+
+/// What a node is called.
+pub(super) struct Names<'a> {
+    pub id: Option<Cow<'a, str>>,
+    /// Only Gephi and Cytoscape give one: their ids are not those that their users see.
+    label: Option<Cow<'a, str>>,
+    /// A `name` beside the `id`.
+    name: Option<Cow<'a, str>>,
 }
 
 #[derive(Deserialize)]
@@ -97,7 +105,7 @@ impl<'a> Document<'a> {
             element.get().contains("\"data\"") && self.link_ends(element).is_err()
         };
         let nodes = elements.extract_if(.., is_node).collect();
-        self.read_listed(nodes, elements, options)
+        self.read_listed(nodes, elements, Declared::new(options), options)
     }
 
     fn read_links(
@@ -106,14 +114,14 @@ impl<'a> Document<'a> {
         links: Vec<&'a RawValue>,
         options: &ReadOptions,
     ) -> Result<Input> {
+        let mut graph = Declared::new(options);
         match nodes.as_bytes().first() {
-            Some(b'[') => self.read_listed(self.parse(nodes)?, links, options),
+            Some(b'[') => self.read_listed(self.parse(nodes)?, links, graph, options),
             Some(b'{') => {
-                let mut cost_attribute = Attribute::default();
                 for (id, node) in self.entries(nodes)? {
-                    self.add_cost(&self.label(id)?, node, options, &mut cost_attribute)?;
+                    self.add_attributes(&self.label(id)?, node, options, &mut graph.attributes)?;
                 }
-                Ok(Input { cost_attribute, ..self.read_listed(self.keys(nodes)?, links, options)? })
+                self.read_listed(self.keys(nodes)?, links, graph, options)
             }
             _ => self.read_counted(nodes, links, options),
         }
@@ -123,16 +131,13 @@ impl<'a> Document<'a> {
         &self,
         nodes: Vec<&'a RawValue>,
         links: Vec<&'a RawValue>,
+        mut graph: Declared<'_>,
         options: &ReadOptions,
     ) -> Result<Input> {
-        let (mut graph, mut renaming) = (Declared::new(options), Renaming::default());
         let mut ids = Vec::new();
-        for (index, node) in nodes.iter().enumerate() {
-            let [id, label] = self.id_and_label(node)?;
-            let id = id.unwrap_or_else(|| index.to_string().into());
+        for (place, node) in nodes.iter().enumerate() {
+            let id = self.take_node(node, place, options, &mut graph.attributes)?;
             graph.add_node(&id).map_err(|fault| self.locate(fault, node.get()))?;
-            renaming.add(&id, label.as_deref());
-            self.add_cost(&id, node, options, &mut graph.costs)?;
             ids.push(id);
         }
         // D3, and NetworkX before version 2, give an end by its place in the list of nodes.
@@ -144,10 +149,9 @@ impl<'a> Document<'a> {
             _ => self.label(end),
         };
         let weighted = self.for_each_link(links, |[u, v]| {
-            graph.add_edge(&label(u)?, &label(v)?, self.offset(u.get()) as u64)
+            graph.add_edge(&label(u)?, &label(v)?, self.offset(u.get()))
         })?;
-        let input = graph.finish(|offset| self.line_at(offset as usize))?;
-        let mut input = renaming.apply(input, options)?;
+        let mut input = graph.finish(None)?;
         let note = "the edges give their ends by their places in the list of nodes, from 0";
         input.notes.extend(only_places_fit.then(|| note.into()));
         input.note_ignored(false, weighted);
@@ -192,8 +196,26 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// Only Gephi and Cytoscape give a label: their ids are not those that their users see.
-    pub fn id_and_label(&self, node: &'a RawValue) -> Result<[Option<Cow<'a, str>>; 2]> {
+    /// Returns the node's id, which is its place if it has none.
+    pub fn take_node(
+        &self,
+        node: &'a RawValue,
+        place: usize,
+        options: &ReadOptions,
+        attributes: &mut Attributes<'_>,
+    ) -> Result<Cow<'a, str>> {
+        let Names { id, label, name } = self.names(node)?;
+        let id = id.unwrap_or_else(|| place.to_string().into());
+        if let Some(label) = label {
+            attributes.add_own_label(&id, &label);
+        }
+        if let Some(name) = name.filter(|_| !options.is_cost("name")) {
+            attributes.add(&id, "name", &name);
+        }
+        self.add_attributes(&id, node, options, attributes).map(|()| id)
+    }
+
+    pub fn names(&self, node: &'a RawValue) -> Result<Names<'a>> {
         let object = |value: Option<&'a RawValue>| match value.map(RawValue::get) {
             Some(text) if text.starts_with('{') => self.parse::<Node<'a>>(text),
             _ => Ok(Node::default()),
@@ -205,10 +227,11 @@ impl<'a> Document<'a> {
             (None, Some(key)) => [Some(key), object(own.attributes)?.label],
             (None, None) => object(own.data).map(|data| [data.id, data.name.or(data.label)])?,
         };
-        Ok([
-            id.map(|id| self.label(id)).transpose()?,
-            label.and_then(|label| self.label(label).ok()),
-        ])
+        Ok(Names {
+            id: id.map(|id| self.label(id)).transpose()?,
+            label: label.and_then(|label| self.label(label).ok()),
+            name: own.id.and(own.name).and_then(|name| self.label(name).ok()),
+        })
     }
 
     /// The two ends, and whether there is a weight as well.

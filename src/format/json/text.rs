@@ -6,7 +6,8 @@ use crate::format::error::Result;
 use crate::format::options::allow_depth;
 
 /// Refuses endless nesting, which the parser skips over unchecked in raw values. Turns the `NaN`
-/// and `Infinity` that Python writes into `null`.
+/// and `Infinity` that Python writes into `null`, and drops the marks between the records of a
+/// sequence.
 pub(super) fn checked(text: &str, first_line: u64) -> Result<Cow<'_, str>> {
     let (mut depth, mut line, mut in_string, mut escaped) = (0usize, first_line, false, false);
     let (mut mended, mut copied) = (String::new(), 0);
@@ -22,6 +23,10 @@ pub(super) fn checked(text: &str, first_line: u64) -> Result<Cow<'_, str>> {
                 allow_depth(depth).map_err(|fault| fault.at(line))?;
             }
             b']' | b'}' => depth = depth.saturating_sub(1),
+            0x1e => {
+                mended.push_str(&text[copied..at]);
+                copied = at + 1;
+            }
             b'N' | b'I' | b'-' if at >= copied => {
                 let mut words = ["NaN", "Infinity", "-Infinity"].into_iter();
                 if let Some(word) = words.find(|word| text[at..].starts_with(word)) {

@@ -1,12 +1,16 @@
 //! Walks an XML document as it streams by. No entity of a DTD is ever expanded.
 
+mod graph;
+mod keys;
+
 use std::borrow::Cow;
 use std::io::Read;
 
+pub(super) use graph::read;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result};
 use super::options::{MOST_BUFFERED_BYTES, allow_depth};
 use super::text::Text;
 
@@ -45,14 +49,6 @@ impl<'a> Element<'a> {
 
     pub fn has(&self, key: &str, value: &str) -> Result<bool> {
         Ok(self.get(key)?.is_some_and(|found| found.eq_ignore_ascii_case(value)))
-    }
-
-    pub fn require_root(&self, root: &str) -> Result<()> {
-        if self.depth > 0 || self.name == root {
-            return Ok(());
-        }
-        let cause = format!("the root element is {}, not \"{root}\"", quoted(self.name));
-        Err(Fault::unsupported(cause))
     }
 }
 

@@ -1,0 +1,172 @@
+//! MATPOWER's cases: MATLAB code that sets the matrices `bus`, `branch` and perhaps `dcline`. As in
+//! MATPOWER, a line is left out if its status is 0 or one of its buses is of the isolated type.
+
+use rustc_hash::FxHashSet;
+
+use crate::format::declared::Declared;
+use crate::format::error::{Fault, Result, quoted};
+use crate::format::text::Text;
+use crate::format::words::words;
+use crate::format::{Input, ReadOptions};
+
+const ISOLATED: u64 = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+struct Matrix {
+    name: &'static str,
+    /// The columns that are read, from 1: a bus and its type, or two buses and a status.
+    columns: &'static [usize],
+}
+
+const BUS: Matrix = Matrix { name: "bus", columns: &[1, 2] };
+const BRANCH: Matrix = Matrix { name: "branch", columns: &[1, 2, 11] };
+const DC_LINE: Matrix = Matrix { name: "dcline", columns: &[1, 2, 3] };
+/// What MATPOWER's constants call those columns.
+const COLUMN_NAMES: [&str; 5] = ["BUS_I", "BUS_TYPE", "F_BUS", "T_BUS", "BR_STATUS"];
+
+pub(in crate::format) fn resembles(head: &str) -> bool {
+    let mut targets = head.lines().filter_map(|line| Some(line.split_once('=')?.0.trim()));
+    targets.any(|target| match target.strip_prefix("function") {
+        Some(results) => results.trim() == "mpc" || results.contains("baseMVA"),
+        None => target.ends_with(".baseMVA") || target == "mpc.bus",
+    })
+}
+
+struct Case<'a> {
+    options: &'a ReadOptions,
+    graph: Declared<'a>,
+    seen: Vec<Matrix>,
+    /// The matrix that is not closed yet, and the length of its rows.
+    open: Option<(Matrix, Option<usize>)>,
+    isolated: FxHashSet<u64>,
+    /// The two buses, the status, and the line of the file.
+    lines: Vec<[u64; 4]>,
+}
+
+pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
+    let (seen, open, isolated, lines) = Default::default();
+    let mut case = Case { options, graph: Declared::new(options), seen, open, isolated, lines };
+    let (mut code, mut comment_depth) = (String::new(), 0usize);
+    while let Some((at, line)) = text.next_line()? {
+        match line.trim() {
+            "%{" => comment_depth += 1,
+            "%}" => comment_depth = comment_depth.saturating_sub(1),
+            _ if comment_depth > 0 => {}
+            line => {
+                let line = line.split(['%', '#']).next().unwrap_or(line);
+                let continued = line.split_once("...").map(|(before, _)| before);
+                code.extend([" ", continued.unwrap_or(line)]);
+                if continued.is_none() {
+                    let taken = code.split(';').try_for_each(|part| case.take(part, at));
+                    taken.map_err(|fault| fault.at(at))?;
+                    code.clear();
+                }
+            }
+        }
+    }
+    case.finish()
+}
+
+impl Case<'_> {
+    /// A statement, or a row of the open matrix.
+    fn take(&mut self, code: &str, line: u64) -> Result<()> {
+        let rest = if self.open.is_some() { Some(code) } else { self.statement(code)? };
+        let Some(rest) = rest else { return Ok(()) };
+        let (row, after) = rest.split_once(']').unzip();
+        self.add_row(row.unwrap_or(rest), line)?;
+        self.open.take_if(|_| after.is_some());
+        Ok(())
+    }
+
+    /// If the statement opens a matrix, returns what follows the bracket.
+    fn statement<'c>(&mut self, code: &'c str) -> Result<Option<&'c str>> {
+        let Some((target, value)) = code.split_once('=') else { return Ok(None) };
+        let (variable, indices) = target.split_once('(').unzip();
+        let path = variable.unwrap_or(target).trim();
+        let name = path.split_once('.').map_or(path, |(_, field)| field);
+        let known = [BUS, BRANCH, DC_LINE].into_iter().find(|matrix| matrix.name == name);
+        let Some(matrix) = known.filter(|_| value.trim() != name) else { return Ok(None) };
+        match (indices, value.trim_start().strip_prefix('[')) {
+            (None, Some(rows)) if !self.seen.contains(&matrix) => {
+                self.seen.push(matrix);
+                self.open = Some((matrix, None));
+                Ok(Some(rows))
+            }
+            (Some(indices), _) if !matrix.is_rewired_at(indices) => Ok(None),
+            _ => Err(Fault::unsupported(format!(
+                "code sets {}, and code is not run: in MATPOWER, \
+                 savecase('plain.m', loadcase('FILE')) writes the case out",
+                quoted(path)
+            ))),
+        }
+    }
+
+    fn add_row(&mut self, row: &str, line: u64) -> Result<()> {
+        let entries = || words(row, |c| c.is_whitespace() || c == ',');
+        let found = entries().count();
+        let Some((matrix, length)) = self.open.as_mut().filter(|_| found > 0) else {
+            return Ok(());
+        };
+        let expected = *length.get_or_insert(found.max(matrix.columns[matrix.columns.len() - 1]));
+        if found != expected {
+            let cause = format!("a row of {} has {found} entries, not {expected}", matrix.name);
+            return Err(Fault::malformed(cause));
+        }
+        let mut numbers = [0, 0, 0, line];
+        for (number, column) in numbers.iter_mut().zip(matrix.columns) {
+            *number = whole_entry(entries().nth(column - 1).unwrap_or(""))?;
+        }
+        if *matrix != BUS {
+            self.lines.push(numbers);
+            return self.options.allow_edges(self.lines.len() as u64).map(drop);
+        }
+        let [bus, kind, ..] = numbers;
+        self.isolated.extend((kind == ISOLATED).then_some(bus));
+        self.graph.add_node(&bus.to_string())
+    }
+
+    fn finish(mut self) -> Result<Input> {
+        if let Some((Matrix { name, .. }, _)) = self.open {
+            return Err(Fault::malformed(format!("{name} is not closed: is it cut short?")));
+        }
+        if !self.seen.contains(&BUS) || !self.seen.contains(&BRANCH) {
+            return Err(Fault::malformed("there is no matrix bus or branch: is it cut short?"));
+        }
+        let mut unused = 0;
+        for &[u, v, status, line] in &self.lines {
+            if status == 0 || self.isolated.contains(&u) || self.isolated.contains(&v) {
+                unused += 1;
+            } else {
+                self.graph.add_edge(&u.to_string(), &v.to_string(), line)?;
+            }
+        }
+        let mut input = self.graph.finish(None)?;
+        if unused > 0 {
+            input.notes.push(format!("lines that are out of service were left out ({unused})"));
+        }
+        Ok(input)
+    }
+}
+
+impl Matrix {
+    /// Whether `ROWS, COLUMNS)` may be a column that is read. Many cases convert their units so.
+    fn is_rewired_at(self, indices: &str) -> bool {
+        let indices = indices.trim_end().trim_end_matches(')').trim_end();
+        let before_columns = if indices.ends_with(']') { '[' } else { ',' };
+        let Some((_, columns)) = indices.rsplit_once(before_columns) else { return true };
+        words(columns, |c| c.is_whitespace() || ",]".contains(c)).any(|word| match word.parse() {
+            Ok(column) => self.columns.contains(&column),
+            Err(_) => {
+                COLUMN_NAMES.contains(&word)
+                    || !word.chars().all(|c| c.is_ascii_uppercase() || c == '_')
+            }
+        })
+    }
+}
+
+/// MATLAB may write 7 as `7.0` or `7e+00`.
+fn whole_entry(word: &str) -> Result<u64> {
+    let number = word.parse::<f64>().ok().filter(|number| *number >= 0.0 && number.fract() == 0.0);
+    let expected = || Fault::malformed(format!("expected a whole number, found {}", quoted(word)));
+    number.map(|number| number as u64).ok_or_else(expected)
+}

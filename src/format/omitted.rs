@@ -1,0 +1,94 @@
+//! The vertices that a file counts and never names. Where they far outnumber the others, the
+//! instance leaves them out, so that memory follows what the file holds.
+//!
+//! One of them is kept as the instance's last vertex. Whatever gives costs treats it as it would
+//! all the others: it gets the default cost, or is reported as having none.
+
+use std::iter::repeat;
+use std::ops::Range;
+
+use super::Input;
+use super::error::{Fault, ReadError, Result};
+use crate::graph::{Graph, Instance, Labels, Vertex};
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Omitted {
+    pub count: usize,
+    /// The numbers of all vertices, left out or not. Empty if they go by other labels.
+    pub numbers: Range<u32>,
+}
+
+impl Input {
+    /// The graph on `numbers`, of which only the ends of `edges` and `named` are kept.
+    pub(super) fn sparse(numbers: Range<u32>, edges: &mut [(u32, u32)], named: Vec<u32>) -> Self {
+        let mut kept = named;
+        kept.extend(edges.iter().flat_map(|&(u, v)| [u, v]));
+        kept.sort_unstable();
+        kept.dedup();
+        let vertex = |number| kept.partition_point(|&other| other < number) as Vertex;
+        for (u, v) in edges.iter_mut() {
+            (*u, *v) = (vertex(*u), vertex(*v));
+        }
+        kept.extend(first_missing(&numbers, &kept));
+        let labels = Labels::named(kept.iter().map(u32::to_string));
+        let omitted = Omitted { count: numbers.len() - kept.len(), numbers };
+        Self { omitted, ..Self::new(Graph::from_valid_edges(kept.len(), edges), labels) }
+    }
+
+    /// How many vertices the file has. [`Input::instance`] may have fewer: see [`Input::include`].
+    pub fn vertex_count(&self) -> usize {
+        self.instance.graph().vertex_count() + self.omitted.count
+    }
+
+    /// Adds the vertices that were left out and whose numbers occur in `texts`. Call it before you
+    /// look up labels. It does nothing unless the file counts over 32,768 vertices that it never
+    /// names. The instance's vertices keep their indices, and its best covers stay the same.
+    ///
+    /// # Errors
+    /// If their default costs bring the total past [`MAX_TOTAL_COST`](crate::MAX_TOTAL_COST).
+    pub fn include(&mut self, texts: &[impl AsRef<str>]) -> std::result::Result<(), ReadError> {
+        self.try_include(texts).map_err(|fault| fault.in_file(&self.name))
+    }
+
+    pub(super) fn try_include(&mut self, texts: &[impl AsRef<str>]) -> Result<()> {
+        if self.omitted.count == 0 || self.omitted.numbers.is_empty() {
+            return Ok(());
+        }
+        let mut numbers = self.vertex_numbers();
+        let mut kept = numbers.clone();
+        kept.sort_unstable();
+        let words =
+            texts.iter().flat_map(|text| text.as_ref().split(|c: char| !c.is_ascii_digit()));
+        let mut added: Vec<u32> = words.filter_map(|word| word.parse().ok()).collect();
+        added.retain(|number| {
+            self.omitted.numbers.contains(number) && kept.binary_search(number).is_err()
+        });
+        added.sort_unstable();
+        added.dedup();
+        kept.extend(&added);
+        kept.sort_unstable();
+        added.extend(first_missing(&self.omitted.numbers, &kept));
+        numbers.extend(&added);
+
+        let (old, count) = (&self.instance, numbers.len());
+        let protected = old.protected().iter().copied().chain(repeat(false)).take(count).collect();
+        let mut instance = Instance::with_flags(old.graph().extended(count, &[]), protected);
+        if let Some(costs @ [.., default]) = old.costs() {
+            let costs = costs.iter().chain(repeat(default)).take(count).copied().collect();
+            instance.set_costs(costs).map_err(|error| Fault::limit(error.to_string()))?;
+        }
+        self.instance = instance;
+        self.labels = Labels::named(numbers.iter().map(u32::to_string));
+        self.omitted.count -= added.len();
+        Ok(())
+    }
+
+    /// The file's number for each vertex of the instance.
+    pub(crate) fn vertex_numbers(&self) -> Vec<u32> {
+        self.instance.graph().vertices().filter_map(|v| self.labels.get(v).parse().ok()).collect()
+    }
+}
+
+fn first_missing(numbers: &Range<u32>, sorted: &[u32]) -> Option<u32> {
+    numbers.clone().find(|number| sorted.binary_search(number).is_err())
+}

@@ -1,0 +1,14 @@
+//! Splits a line into words.
+
+/// Each word, or what stands in double quotes.
+pub(super) fn words(mut line: &str, is_gap: fn(char) -> bool) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let rest = Some(line.trim_start_matches(is_gap)).filter(|rest| !rest.is_empty())?;
+        let word;
+        (word, line) = match rest.strip_prefix('"') {
+            Some(inside) => inside.split_once('"').unwrap_or((inside, "")),
+            None => rest.split_once(is_gap).unwrap_or((rest, "")),
+        };
+        Some(word)
+    })
+}
