@@ -104,8 +104,8 @@ impl World {
             match happening {
                 Happening::Joins(worker) => {
                     self.workers.insert(worker, Worker::default());
-                    let (capabilities, patience) = Default::default();
-                    self.tell(Event::WorkerJoined { worker, slots: SLOTS, capabilities, patience });
+                    let patience = Duration::ZERO;
+                    self.tell(Event::WorkerJoined { worker, slots: SLOTS, patience });
                 }
                 Happening::Arrives(id, task) => {
                     self.workers.get_mut(&id).into_iter().for_each(|w| w.queue.push_back(task));

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::recording::{Played, Recording};
 use crate::root::Root;
-use crate::scheduler::{Capabilities, Command, Ending, Event, JobId, Scheduler, TaskId, Terms};
+use crate::scheduler::{Command, Ending, Event, JobId, Scheduler, TaskId, Terms};
 use crate::solve::{Answer, Method, Plan, Prospect, Slice, SliceId, Stop};
 
 const ROUND_TRIP: Duration = Duration::from_micros(500);
@@ -94,8 +94,7 @@ pub fn replay(root: &Root, tree: &Recording, set_up: SetUp, slots: usize) -> Out
         outcome: Outcome { slots: slots as u32, ..Outcome::default() },
     };
     for worker in 0..slots as u64 {
-        let (capabilities, patience) = (Capabilities::SLICES, Duration::ZERO);
-        let event = Event::WorkerJoined { worker, slots: 1, capabilities, patience };
+        let event = Event::WorkerJoined { worker, slots: 1, patience: Duration::ZERO };
         cluster.scheduler.apply(Duration::ZERO, event);
     }
     cluster.tell(Event::JobOpened(JOB, Terms::default()));

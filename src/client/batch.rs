@@ -123,6 +123,10 @@ pub struct ServiceStatus {
     pub busy_slots: u64,
     /// The jobs that are queued or running.
     pub unfinished_jobs: u64,
+    /// The workers that are being refused for being of an older release than the coordinators.
+    pub older_workers: u64,
+    /// The workers that are being refused for being of a newer release.
+    pub newer_workers: u64,
 }
 
 impl ServiceStatus {
@@ -134,6 +138,8 @@ impl ServiceStatus {
             slots: service.slots,
             busy_slots: service.busy_slots,
             unfinished_jobs: service.unfinished_jobs,
+            older_workers: service.older_workers,
+            newer_workers: service.newer_workers,
         }
     }
 }

@@ -1,5 +1,4 @@
-//! What a coordinator is doing, as it tells the others through its row in the store. Releases that
-//! run side by side read each other's: add fields, and change none.
+//! What a coordinator is doing, as it tells the others through its row in the store.
 
 use std::net::SocketAddr;
 
@@ -10,9 +9,6 @@ use super::store::BatchId;
 
 #[derive(Clone, PartialEq, Message)]
 pub(super) struct Bulletin {
-    /// What it understands, as values of `Capability`. Never empty, so that no bulletin is.
-    #[prost(int32, repeated, tag = "1")]
-    pub capabilities: Vec<i32>,
     /// Where workers reach it, if it knows.
     #[prost(string, tag = "2")]
     pub address: String,
@@ -29,9 +25,18 @@ pub(super) struct Bulletin {
     pub running_batches: Vec<BatchId>,
     #[prost(message, repeated, tag = "7")]
     pub clients: Vec<ClientView>,
-    /// The slots of its workers that understand costs.
-    #[prost(uint64, tag = "8")]
-    pub slots_for_costs: u64,
+    #[prost(message, repeated, tag = "9")]
+    pub refused_workers: Vec<RefusedWorker>,
+}
+
+/// A worker that was lately turned away for its protocol.
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct RefusedWorker {
+    #[prost(string, tag = "1")]
+    pub name: String,
+    /// Than the coordinator. If not, it is newer.
+    #[prost(bool, tag = "2")]
+    pub is_older: bool,
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -101,33 +106,30 @@ impl Bulletin {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Overview {
     pub bulletins: Vec<(i64, Bulletin)>,
-    /// Those that publish none, as the first release did.
-    pub opaque_holders: Vec<i64>,
 }
 
 impl Overview {
     pub fn decode(rows: Vec<(i64, impl AsRef<[u8]>)>) -> Self {
-        let mut overview = Self::default();
-        for (holder, bytes) in rows {
-            match Bulletin::decode(bytes.as_ref()) {
-                Ok(bulletin) if !bytes.as_ref().is_empty() => {
-                    overview.bulletins.push((holder, bulletin));
-                }
-                _ => overview.opaque_holders.push(holder),
-            }
+        let decode = |bytes: &[u8]| Bulletin::decode(bytes).unwrap_or_default();
+        Self {
+            bulletins: rows
+                .iter()
+                .map(|(holder, bytes)| (*holder, decode(bytes.as_ref())))
+                .collect(),
         }
-        overview
     }
 
-    pub fn all_have(&self, capability: i32) -> bool {
-        let has_it = |(_, bulletin): &(_, Bulletin)| bulletin.capabilities.contains(&capability);
-        self.opaque_holders.is_empty() && self.bulletins.iter().all(has_it)
+    /// How many workers were lately refused for being older than the coordinators, or else newer.
+    pub fn refused_workers(&self, are_older: bool) -> usize {
+        let all = self.bulletins.iter().flat_map(|(_, bulletin)| &bulletin.refused_workers);
+        let names = all.filter(|worker| worker.is_older == are_older).map(|worker| &worker.name);
+        names.collect::<rustc_hash::FxHashSet<_>>().len()
     }
 
     /// Whether a batch has had a slot lately, as far as can be known.
     pub fn may_be_running(&self, batch: BatchId) -> bool {
         let has_it = |(_, bulletin): &(_, Bulletin)| bulletin.running_batches.contains(&batch);
-        !self.opaque_holders.is_empty() || self.bulletins.iter().any(has_it)
+        self.bulletins.iter().any(has_it)
     }
 
     /// The slots that work for a client, on all of them.
@@ -157,7 +159,7 @@ mod tests {
         let seeing = |peer, slots| {
             let clients = vec![ClientView { owner: owner.key.to_string(), slots }];
             let bulletins = vec![(peer, Bulletin { clients, ..Default::default() })];
-            Overview { bulletins, opaque_holders: Vec::new() }
+            Overview { bulletins }
         };
         assert_eq!(seeing(2, 1).share_of_cap(&owner, 4, 1, 0), 3);
         assert_eq!(seeing(2, 3).share_of_cap(&owner, 4, 1, 3), 3);

@@ -15,7 +15,9 @@ pub(super) async fn keep_attached(shared: Arc<Shared>, worker: Worker, access: A
     loop {
         let (outbound, requests) = worker.greeting();
         let mut ending = match session::begin(&shared, Ends::default(), requests.map(Ok)).await {
-            Ok(responses) => worker.serve(responses.map(Ok), outbound, &shared.shutdown).await,
+            Ok(responses) => {
+                worker.serve(responses.map(Ok), outbound, &shared.shutdown, async || ()).await
+            }
             Err(status) => Ending::Broken(root_cause(&status)),
         };
         while let Ending::Moved(Some(address)) = ending

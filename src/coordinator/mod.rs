@@ -84,12 +84,6 @@ impl Shared {
         Some(lock(&self.peers).1.share_of_cap(owner, cap, self.store.holder(), held))
     }
 
-    /// What all living coordinators understand, as values of `Capability`.
-    fn capabilities(&self) -> Vec<i32> {
-        let peers = lock(&self.peers).1.clone();
-        crate::rpc::CAPABILITIES.into_iter().filter(|&one| peers.all_have(one)).collect()
-    }
-
     fn check_open(&self) -> Result<(), tonic::Status> {
         match self.shutdown.has_begun() {
             true => Err(tonic::Status::unavailable("the coordinator is shutting down")),

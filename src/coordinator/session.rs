@@ -17,7 +17,7 @@ use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::packed::{self, Packed};
 use crate::rpc::pb::worker_service_server::WorkerService;
 use crate::rpc::transport::root_cause;
-use crate::rpc::{convert, pb};
+use crate::rpc::{PROTOCOL, convert, pb};
 
 const MOST_SLOTS: u32 = u16::MAX as u32;
 const LONGEST_NAME: usize = 256;
@@ -81,19 +81,19 @@ pub(super) async fn begin(
     let Some(mut hello) = first.and_then(|message| message.hello) else {
         return Err(Status::invalid_argument("the first message must have a hello"));
     };
+    hello.version.truncate(hello.version.floor_char_boundary(LONGEST_NAME));
+    if hello.protocol != PROTOCOL {
+        return Err(refuse(shared, &hello));
+    }
     if !(1..=MOST_SLOTS).contains(&hello.slots) || hello.name.len() > LONGEST_NAME {
         return Err(Status::invalid_argument(format!(
             "a worker has 1 to {MOST_SLOTS} slots, and a name of at most {LONGEST_NAME} bytes"
         )));
     }
-    hello.version.truncate(hello.version.floor_char_boundary(LONGEST_NAME));
-    hello.capabilities.sort_unstable();
-    hello.capabilities.dedup();
-    hello.capabilities.retain(|&capability| pb::Capability::try_from(capability).is_ok());
-    hello.capabilities.shrink_to_fit();
     shared.check_open()?;
     let (outbound, responses) = packed::channel();
-    let welcome = Some(pb::Welcome { timeout: Some(convert::duration_to_wire(timeout)) });
+    let welcome =
+        Some(pb::Welcome { timeout: Some(convert::duration_to_wire(timeout)), protocol: PROTOCOL });
     drop(outbound.send(pb::AttachResponse { welcome, ..Default::default() }));
     let pulse = convert::duration_from_wire(hello.pulse).unwrap_or(timeout).min(timeout / 4);
     let Some(worker) = shared.dispatcher.attach(hello.clone(), ends, pulse + LATENESS, outbound)
@@ -116,6 +116,21 @@ pub(super) async fn begin(
         tracing::info!(worker = hello.name, %cause, "worker left");
     });
     Ok(responses)
+}
+
+/// Turns away a worker of another protocol.
+fn refuse(shared: &Shared, hello: &pb::Hello) -> Status {
+    let is_older = hello.protocol < PROTOCOL;
+    let (age, side) = if is_older { ("an older", "worker") } else { ("a newer", "coordinator") };
+    let cause = format!(
+        "the worker is of {age} release than the coordinator, which is {}: upgrade the {side}",
+        env!("CARGO_PKG_VERSION")
+    );
+    let name = &hello.name[..hello.name.floor_char_boundary(LONGEST_NAME)];
+    if shared.dispatcher.note_refusal(name, is_older) {
+        tracing::warn!(worker = name, version = hello.version, cause, "worker refused");
+    }
+    Status::failed_precondition(cause)
 }
 
 struct Session {
@@ -202,7 +217,7 @@ impl Session {
         let reports = reports.into_iter().map(|report| Report {
             worker: self.worker,
             task: report.task_id,
-            // An outcome from a later release still ends the task.
+            // An unknown outcome still ends the task.
             outcome: report.outcome.try_into().unwrap_or(pb::TaskOutcome::Failed),
             findings: report.findings,
             ran: convert::duration_from_wire(report.run_time).unwrap_or_default(),

@@ -14,10 +14,9 @@ pub(crate) mod transport;
 #[cfg(feature = "server")]
 pub(crate) mod wire;
 
-/// What this release's workers and coordinators understand.
+/// `Hello.protocol`. Raise it with each change to what workers and coordinators send each other.
 #[cfg(feature = "server")]
-pub(crate) const CAPABILITIES: [i32; 2] =
-    [pb::Capability::Slices as i32, pb::Capability::Costs as i32];
+pub(crate) const PROTOCOL: u32 = 1;
 
 /// The description of `proto/pathcut/v1`, as an encoded `FileDescriptorSet`.
 #[cfg(feature = "server")]

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::{Ending, Worker};
+use super::session::{Ending, OLDER_COORDINATOR, Worker};
 use crate::daemon::{Probes, Shutdown};
 use crate::rpc::pb::worker_service_client::WorkerServiceClient;
 use crate::rpc::transport::{
@@ -89,10 +89,13 @@ impl Worker {
         };
         let inbound = match response {
             Ok(Ok(response)) => response.into_inner(),
+            // A coordinator that knows no protocol numbers finds no slots in the hello.
+            Ok(Err(status)) if status.code() == tonic::Code::InvalidArgument => {
+                return Ending::Broken(OLDER_COORDINATOR.into());
+            }
             Ok(Err(status)) => return Ending::Broken(root_cause(&status)),
             Err(_) => return Ending::Broken("the coordinator does not answer".into()),
         };
-        attached().await;
-        self.serve(inbound, outbound, shutdown).await
+        self.serve(inbound, outbound, shutdown, attached).await
     }
 }

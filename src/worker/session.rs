@@ -1,5 +1,6 @@
 //! The worker's side of a session.
 
+use std::cmp::Ordering;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -22,7 +23,7 @@ use crate::daemon::Shutdown;
 use crate::rpc::packed::{self, Packed};
 use crate::rpc::pb::{self, TaskOutcome};
 use crate::rpc::transport::root_cause;
-use crate::rpc::{CAPABILITIES, chunks, convert};
+use crate::rpc::{PROTOCOL, chunks, convert};
 
 /// How often the running tasks are looked at.
 const TICK: Duration = Duration::from_millis(20);
@@ -32,8 +33,13 @@ const PULSE: Duration = Duration::from_millis(200);
 const AHEAD_PATIENCE: Duration = Duration::from_millis(40);
 /// Any other task waits only for memory, and at most this long.
 const MEMORY_PATIENCE: Duration = Duration::from_secs(5);
-/// Until the coordinator names its own.
-const FIRST_TIMEOUT: Duration = Duration::from_secs(10);
+/// The longest wait for the first message.
+const WELCOME_TIMEOUT: Duration = Duration::from_secs(10);
+
+pub(super) const OLDER_COORDINATOR: &str =
+    "the coordinator is of an older release than this worker: upgrade the coordinator";
+const NEWER_COORDINATOR: &str =
+    "the coordinator is of a newer release than this worker: upgrade the worker";
 
 /// How a session ended.
 #[derive(Debug, PartialEq, Eq)]
@@ -79,7 +85,7 @@ impl Worker {
             name: self.name.clone(),
             slots: self.pool.slots as u32,
             version: env!("CARGO_PKG_VERSION").into(),
-            capabilities: CAPABILITIES.into(),
+            protocol: PROTOCOL,
             blob_bytes: self.pool.budget.for_blobs,
             pulse: Some(convert::duration_to_wire(PULSE + TICK)),
         };
@@ -87,17 +93,45 @@ impl Worker {
         (outbound, requests)
     }
 
-    /// Runs one session. When it ends, so do its tasks.
+    /// Runs one session, if the coordinator has this protocol. When it ends, so do its tasks.
     pub async fn serve(
         &self,
         mut inbound: impl Stream<Item = Result<pb::AttachResponse, tonic::Status>> + Unpin,
         outbound: UnboundedSender<pb::AttachRequest>,
         shutdown: &Shutdown,
+        attached: impl AsyncFnOnce(),
+    ) -> Ending {
+        let first = tokio::select! {
+            first = tokio::time::timeout(WELCOME_TIMEOUT, inbound.next()) => first.ok().flatten(),
+            () = shutdown.begun() => return Ending::Drained,
+        };
+        let first = match first {
+            Some(Ok(first)) => first,
+            Some(Err(status)) => return Ending::Broken(root_cause(&status)),
+            None => return Ending::Broken("the coordinator does not answer".into()),
+        };
+        let welcome = first.welcome.unwrap_or_default();
+        match welcome.protocol.cmp(&PROTOCOL) {
+            Ordering::Less => return Ending::Broken(OLDER_COORDINATOR.into()),
+            Ordering::Greater => return Ending::Broken(NEWER_COORDINATOR.into()),
+            Ordering::Equal => attached().await,
+        }
+        let timeout = convert::duration_from_wire(welcome.timeout).unwrap_or(WELCOME_TIMEOUT);
+        self.run(tokio_stream::once(Ok(first)).chain(inbound), outbound, timeout, shutdown).await
+    }
+
+    async fn run(
+        &self,
+        mut inbound: impl Stream<Item = Result<pb::AttachResponse, tonic::Status>> + Unpin,
+        outbound: UnboundedSender<pb::AttachRequest>,
+        timeout: Duration,
+        shutdown: &Shutdown,
     ) -> Ending {
         let mut session = Session::new(&self.pool, outbound);
         let outbox = session.outbox.clone();
-        let (mut timeout, mut last_heard) = (FIRST_TIMEOUT, Instant::now());
-        let (mut tick, mut heartbeat) = (interval(TICK), interval(timeout / 4));
+        let mut last_heard = Instant::now();
+        let (mut tick, mut heartbeat) = (interval(TICK), interval((timeout / 4).max(TICK)));
+        heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
         tick.set_missed_tick_behavior(MissedTickBehavior::Delay);
         let mut must_drain = std::pin::pin!(shutdown.begun());
         while !(session.is_draining && session.tasks.is_empty()) {
@@ -112,11 +146,6 @@ impl Worker {
                         None => return Ending::Broken("the coordinator ended the session".into()),
                     };
                     last_heard = Instant::now();
-                    if let Some(welcome) = &message.welcome {
-                        timeout = convert::duration_from_wire(welcome.timeout).unwrap_or(timeout);
-                        heartbeat = interval((timeout / 4).max(TICK));
-                        heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
-                    }
                     session.receive(message);
                 }
                 () = outbox.is_due.notified() => session.report_ended(),
@@ -209,9 +238,7 @@ impl<'a> Session<'a> {
         // A blob is missing only if it was too large to keep.
         let kind = match assignment.slice {
             Some(blobs) => self.blobs.of_slice(blobs).map(Kind::Slice),
-            None => {
-                Some(Kind::Whole { first_turn: convert::duration_from_wire(assignment.first_turn) })
-            }
+            None => Some(Kind::Whole),
         };
         match kind.filter(|_| fits) {
             _ if assignment.more => self.arriving = Some((live, bytes)),

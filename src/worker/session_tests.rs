@@ -6,6 +6,8 @@ use tokio_stream::wrappers::UnboundedReceiverStream;
 use super::*;
 use crate::solve::{Options, Part, Plan, SolveError, Stats, Stop, Update, Workbench};
 
+const HOUR: Duration = Duration::from_secs(3600);
+
 /// What the stand-in solver does, by the task's seed.
 const QUICK: u64 = 0;
 const PANICS: u64 = 1;
@@ -25,7 +27,7 @@ fn stand_in(
         PANICS => panic!("a bug"),
         ENDLESS => {
             report(0, Update::Bound(1));
-            while !stop.has_fired() {
+            while !stop.is_cancelled() {
                 std::thread::sleep(Duration::from_millis(1));
             }
             report(0, Update::Cover(&[1]));
@@ -47,18 +49,29 @@ struct Peer {
     from_worker: Packed<pb::AttachRequest>,
     reports: std::collections::VecDeque<pb::Report>,
     sigterm: Arc<tokio::sync::Notify>,
+    session: tokio::task::JoinHandle<Ending>,
 }
 
 impl Peer {
     fn new(slots: usize) -> Self {
+        Self::speaking(PROTOCOL, slots)
+    }
+
+    fn speaking(protocol: u32, slots: usize) -> Self {
         let worker = Worker::with_solver(slots, 4000, &mut Registry::default(), stand_in).unwrap();
         let (to_worker, inbound) = mpsc::unbounded_channel();
         let (outbound, from_worker) = worker.greeting();
         let sigterm = Arc::new(tokio::sync::Notify::new());
         let shutdown = Shutdown::after(sigterm.clone().notified_owned());
         let inbound = UnboundedReceiverStream::new(inbound);
-        tokio::spawn(async move { worker.serve(inbound, outbound, &shutdown).await });
-        Self { to_worker, from_worker, reports: Default::default(), sigterm }
+        let welcome =
+            Some(pb::Welcome { protocol, timeout: Some(convert::duration_to_wire(HOUR)) });
+        to_worker.send(Ok(pb::AttachResponse { welcome, ..Default::default() })).unwrap();
+        let session =
+            tokio::spawn(
+                async move { worker.serve(inbound, outbound, &shutdown, async || ()).await },
+            );
+        Self { to_worker, from_worker, reports: Default::default(), sigterm, session }
     }
 
     fn assign(&self, task_id: u64, seed: u64, footprint: u64, ahead: bool) {
@@ -78,6 +91,19 @@ impl Peer {
         }
         let report = self.reports.pop_front().unwrap();
         (report.task_id, report.outcome(), pb::Findings::decode(report.findings).unwrap())
+    }
+}
+
+#[tokio::test]
+async fn a_coordinator_of_another_protocol_or_none_gets_no_task_run() {
+    for (protocol, advice) in [(0, "upgrade the coordinator"), (PROTOCOL + 1, "upgrade the worker")]
+    {
+        let peer = Peer::speaking(protocol, 1);
+        peer.assign(1, QUICK, 0, false);
+        let ending = peer.session.await.unwrap();
+        assert!(matches!(&ending, Ending::Broken(cause) if cause.ends_with(advice)), "{ending:?}");
+        let sent: Vec<_> = peer.from_worker.collect().await;
+        assert!(sent.iter().all(|message| message.reports.is_empty()));
     }
 }
 

@@ -38,7 +38,7 @@ pub(super) struct Bench<'a> {
 
 #[derive(Debug)]
 pub(super) enum Kind {
-    Whole { first_turn: Option<Duration> },
+    Whole,
     Slice(SliceBlobs),
 }
 
@@ -119,7 +119,7 @@ pub(super) fn run(live: &Live, bytes: Vec<Bytes>, kind: Kind, bench: Bench<'_>) 
         let (batch, job) = (&task.batch_id, task.job_index);
         tracing::debug!(batch, job, task = live.id, parts = task.parts.len(), "task started");
         match kind {
-            Kind::Whole { first_turn } => whole::run(live, task, first_turn, bench),
+            Kind::Whole => whole::run(live, task, bench),
             Kind::Slice(blobs) => slice::run(live, task, &blobs, bench),
         }
     });

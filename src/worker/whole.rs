@@ -9,15 +9,17 @@ use crate::graph::Cost;
 use crate::rpc::{convert, parts, pb};
 use crate::solve::{Options, Part, Plan, Update};
 
-/// With a `first_turn` it stops after that long, and hands over the proofs that it has begun.
+/// Most jobs end within this, and so cost one round trip. What is left goes on in slices.
+const FIRST_TURN: Duration = Duration::from_millis(250);
+
+/// Hands over the proofs that it has begun and not finished.
 pub(super) fn run(
     live: &Live,
     task: pb::Task,
-    first_turn: Option<Duration>,
     bench: Bench<'_>,
 ) -> Result<pb::Findings, TaskError> {
     let parts = task.parts.into_iter().map(part_from_wire).collect::<Result<Vec<_>, _>>()?;
-    let stop = live.stop.child(first_turn);
+    let stop = live.stop.child(Some(FIRST_TURN));
     let options = Options {
         engine: task.engine.parse()?,
         budget: task.budget.map(|budget| budget as usize),
@@ -37,11 +39,9 @@ pub(super) fn run(
             stop.cancel();
         }
     })?;
-    let hands_over = first_turn.is_some() && plan.verdict().is_none();
     Ok(pb::Findings {
         stats: Some(convert::stats_to_wire(plan.stats().clone())),
-        out_of_time: stop.time_left() == Some(Duration::ZERO),
-        saved_parts: if hands_over { open_proofs(&plan) } else { Vec::new() },
+        saved_parts: if plan.verdict().is_none() { open_proofs(&plan) } else { Vec::new() },
         ..Default::default()
     })
 }

@@ -59,7 +59,8 @@ async fn any_of_them_answers_for_any_batch(site: &Site) {
 }
 
 async fn one_that_was_taken_for_dead_changes_nothing(site: &Site) {
-    let [frozen, other] = pair(site).await;
+    let flags = "--lease=1s --max-tries=1";
+    let (frozen, other) = tokio::join!(site.coordinator(flags), site.coordinator(flags));
     let mut first = FakeWorker::attach(&frozen.url, 1).await;
     let client = other.client().await;
     let batch = submit_small(&client, 1).await;
@@ -68,8 +69,8 @@ async fn one_that_was_taken_for_dead_changes_nothing(site: &Site) {
     let mut second = FakeWorker::attach(&other.url, 1).await;
     let fresh = second.task().await;
 
-    // Without the fence, this would store a result that is merely feasible.
-    first.finish(&stale, Vec::new());
+    // Without the fence, this would store a failure.
+    first.report(&stale, pb::TaskOutcome::Failed, Default::default());
     frozen.signal("CONT");
     until("it is listed again", async || site.count_rows("coordinators").await == 2).await;
     let probe = submit_small(&frozen.client().await, 1).await;

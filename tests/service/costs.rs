@@ -1,10 +1,7 @@
-//! Jobs with costs: on their way through the service, and beside a release that knows none.
-
-mod first_release;
+//! Jobs with costs, on their way through the service.
 
 use pathcut::client::{BatchOptions, ErrorKind, Job, JobResult};
 use pathcut::{Engine, Graph, Instance, Labels, MAX_TOTAL_COST, Options, Status};
-use prost::Message;
 
 use crate::harness::*;
 
@@ -173,14 +170,12 @@ async fn other_costs_are_other_content(site: &Site) {
 async fn slices_and_checkpoints_keep_the_costs(site: &Site) {
     let mut coordinator = site.coordinator("").await;
     let client = coordinator.client().await;
-    let capabilities = [pb::Capability::Slices, pb::Capability::Costs];
-    let mut slicer = FakeWorker::stating(&coordinator.url, 1, &capabilities).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     let instance = priced();
     let batch = submit(&client, [Job::new("", instance.clone()).cost_decimals(1)]).await;
     let part = slicer.waste_first_try().await.task.parts.remove(0);
     let slice = slicer.task().await;
-    let blob = pb::Part::decode(&slicer.blobs[&slice.slice.unwrap().instance][..]).unwrap();
-    assert!(!part.costs.is_empty() && blob.costs == part.costs);
+    assert!(!part.costs.is_empty() && slice.task.parts[0].costs == part.costs);
 
     // A bound that only the checkpoint can bring through the restart.
     let (before, lower_bound) = (progress(&client, &batch, |_| true).await, part.lower_bound + 1);
@@ -197,7 +192,7 @@ async fn slices_and_checkpoints_keep_the_costs(site: &Site) {
     assert_eq!((summary.cost, summary.cost_decimals, saved.cost_decimals), (saved.cost, 1, 1));
 
     coordinator.restart(site).await;
-    let mut slicer = FakeWorker::stating(&coordinator.url, 1, &capabilities).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     assert_eq!(slicer.task().await.task.lower_bound, lower_bound);
     drop(slicer);
     let _worker = site.worker(&coordinator.url, "--slots=2").await;

@@ -58,15 +58,14 @@ async fn a_hard_component_starves_no_other(site: &Site) {
     let batch = submit(&client, [timed_job(three_components(), Some(900.0))]).await;
     let hard = worker.task().await;
     assert_eq!(hard.time_limit.unwrap().as_secs_f64().round(), 300.0);
-    let out_of_time = pb::Findings { out_of_time: true, ..Default::default() };
-    worker.report(&hard, pb::TaskOutcome::Finished, out_of_time);
+    worker.finish(&hard, Vec::new());
     for _ in 0..2 {
         let other = worker.task().await;
         assert_ne!(other.task.parts, hard.task.parts);
         worker.solve(&other);
     }
     let again = worker.task().await;
-    assert_eq!(again.task.parts, hard.task.parts);
+    assert_eq!(again.task.parts[0].graph, hard.task.parts[0].graph);
     assert!(again.time_limit > Some(Duration::from_secs(700)), "it gets what the others left");
     worker.solve(&again);
     assert_eq!(results(&client, &batch).await[0].status, Status::Optimal);

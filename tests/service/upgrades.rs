@@ -1,14 +1,32 @@
-//! Stores that earlier releases wrote (see `stores/write`), and those releases beside this one.
+//! Stores that earlier releases wrote (see `stores/write`), and other releases beside this one.
 
 use std::io::Read;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use pathcut::client::BatchState;
 use pathcut::{Graph, Instance, Status};
 use prost::Message;
+use tonic::transport::server::TcpIncoming;
 
+use crate::harness::pb::worker_service_server::{WorkerService, WorkerServiceServer};
 use crate::harness::*;
 
-on_stores!(sqlite, postgres: [a_store_of_format_1_opens_whole, a_store_of_format_2_opens_whole]);
+on_stores!(sqlite, postgres: [
+    a_store_of_format_1_opens_whole,
+    a_store_of_format_2_opens_whole,
+    a_worker_of_another_release_is_refused_and_jobs_wait,
+]);
+
+mod beside_older {
+    use super::*;
+
+    on_stores!(sqlite: [a_worker_is_never_attached_to_an_older_coordinator_and_keeps_trying]);
+    on_stores!(postgres: [an_older_coordinator_keeps_its_store_until_its_lease_ends]);
+}
+
+/// Releases 0.1 and 0.2 refuse a store in which this is above 1.
+const FORMAT: &str = "SELECT MAX(version) FROM _sqlx_migrations";
 
 fn unzip(name: &str) -> Vec<u8> {
     let path = format!("{}/tests/service/stores/{name}.gz", env!("CARGO_MANIFEST_DIR"));
@@ -113,8 +131,7 @@ async fn opens_whole(site: &Site, format: &str) {
     }
     assert_eq!(checked, 12);
     assert_sums_are_true(site).await;
-    // This is the table by which the first release would refuse it.
-    assert_eq!(site.number("SELECT MAX(version) FROM _sqlx_migrations").await, 1);
+    assert_eq!(site.number(FORMAT).await, 2);
 
     if site.postgres.is_none() {
         let bulk = submit_bulk(&ann, 4).await.unwrap();
@@ -125,37 +142,87 @@ async fn opens_whole(site: &Site, format: &str) {
     }
 }
 
-#[test]
-fn a_coordinator_of_format_1_runs_and_restarts_beside_this_one() {
-    run(Site::postgres, mix_releases);
+/// A 0.2 coordinator shows in the store as its row, which it keeps renewing.
+async fn an_older_coordinator_keeps_its_store_until_its_lease_ends(site: &Site) {
+    restore(site, "format2");
+    let postgres = site.postgres.as_ref().unwrap();
+    let change = |sql| postgres.psql(site.store_name(), sql);
+    change("INSERT INTO coordinators VALUES (2, 9000000000000000, 0, 0, 0, 0)");
+    let newer = site.launch(COORDINATOR, "--listen=127.0.0.1:0 --local-workers=0");
+    newer.logged("a coordinator of an older release is using the store: stop or upgrade it").await;
+    assert!(!is_healthy(&newer, "readiness").await);
+    assert_eq!(site.number(FORMAT).await, 1, "the older one could still restart");
+
+    change("UPDATE coordinators SET expires = 1");
+    until("it is ready", async || is_healthy(&newer, "readiness").await).await;
+    assert_eq!((site.number(FORMAT).await, site.count_rows("inputs").await), (2, 8));
 }
 
-async fn mix_releases(site: &Site) {
-    let Some(folder) = first_release() else { return };
-    let address = format!("127.0.0.1:{}", free_port());
-    let flags = format!("--listen={address} --store={} --lease=1s --local-workers=1", site.store);
-    let start_old = async || {
-        let old = site.launch(&format!("{folder}/pathcut-coordinator"), &flags);
-        old.logged("listening").await;
-        old
-    };
-    let mut old = start_old().await;
-    let by_old = connect(&format!("http://{address}")).await;
-    let first = submit_small(&by_old, 300).await;
-    let new = site.coordinator("--lease=1s --local-workers=1").await;
-    let by_new = new.client().await;
-    let second = submit_small(&by_new, 300).await;
-    old.kill();
-    let _old = start_old().await;
-    let bulk = submit_bulk(&by_old, 2).await.unwrap();
-    for (client, batch) in [(&by_new, &first), (&by_old, &second)] {
-        results(client, batch).await.iter().for_each(assert_right);
+async fn a_worker_of_another_release_is_refused_and_jobs_wait(site: &Site) {
+    let coordinator = site.coordinator("--max-tries=1").await;
+    let other = if site.postgres.is_some() { Some(site.coordinator("").await) } else { None };
+    let asked = other.as_ref().unwrap_or(&coordinator);
+    let client = asked.client().await;
+    let batch = submit_small(&client, 3).await;
+    for (protocol, advice) in [(0, "upgrade the worker"), (PROTOCOL + 1, "upgrade the coordinator")]
+    {
+        let name = format!("speaks-{protocol}");
+        let hello = pb::Hello { name, protocol, ..Default::default() };
+        until("status says why the jobs wait", async || {
+            let refusal = FakeWorker::greet(&coordinator.url, hello.clone()).await.err().unwrap();
+            assert_eq!(refusal.code(), tonic::Code::FailedPrecondition);
+            assert!(refusal.message().ends_with(advice), "{refusal}");
+            [&[][..], &[&*batch.id]].iter().all(|batch| status(asked, batch).contains(advice))
+        })
+        .await;
     }
-    results(&by_old, &bulk).await;
-    assert_sums_are_true(site).await;
-    for batch in [first, second, bulk] {
-        by_old.delete(&batch.id).await.unwrap();
+    assert_eq!(client.batch(&batch.id).await.unwrap().state, BatchState::WaitingForWorker);
+    let _worker = site.worker(&coordinator.url, "").await;
+    results(&client, &batch).await.iter().for_each(assert_right);
+}
+
+/// What `pathcut status` prints.
+fn status(coordinator: &Coordinator, arguments: &[&str]) -> String {
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_pathcut"));
+    command.args(["status", "--server", &coordinator.url]).args(arguments);
+    String::from_utf8(command.output().unwrap().stdout).unwrap()
+}
+
+/// Reads a hello as 0.1 and 0.2 do, and counts those that it reads.
+#[derive(Clone, Default)]
+struct OlderCoordinator(Arc<AtomicUsize>);
+
+#[tonic::async_trait]
+impl WorkerService for OlderCoordinator {
+    type AttachStream = tokio_stream::Pending<tonic::Result<pb::AttachResponse>>;
+
+    async fn attach(
+        &self,
+        request: tonic::Request<tonic::Streaming<pb::AttachRequest>>,
+    ) -> tonic::Result<tonic::Response<Self::AttachStream>> {
+        #[derive(Message)]
+        struct OlderHello {
+            #[prost(uint32, tag = "2")]
+            slots: u32,
+        }
+        let hello = request.into_inner().message().await?.unwrap().hello.unwrap();
+        self.0.fetch_add(1, Relaxed);
+        match OlderHello::decode(&hello.encode_to_vec()[..]).unwrap().slots {
+            0 => Err(tonic::Status::invalid_argument("a worker has 1 to 65535 slots")),
+            _ => Ok(tonic::Response::new(tokio_stream::pending())),
+        }
     }
-    new.metric_reaches("pathcut_stored_bytes", 0.0).await;
-    assert_sums_are_true(site).await;
+}
+
+/// Had it been attached, each of its departures would count against the jobs that it was sent.
+async fn a_worker_is_never_attached_to_an_older_coordinator_and_keeps_trying(site: &Site) {
+    let (older, incoming) =
+        (OlderCoordinator::default(), TcpIncoming::bind(([127, 0, 0, 1], 0).into()).unwrap());
+    let flags = format!("--coordinator=http://{}", incoming.local_addr().unwrap());
+    let service = WorkerServiceServer::new(older.clone());
+    tokio::spawn(tonic::transport::Server::builder().serve_with_incoming(service, incoming));
+    let worker = site.launch(WORKER, &flags);
+    worker.logged("upgrade the coordinator").await;
+    until("it has tried again", async || older.0.load(Relaxed) > 2).await;
+    assert!(!is_healthy(&worker, "readiness").await);
 }

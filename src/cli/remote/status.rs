@@ -8,7 +8,7 @@ use super::args::{CancelArgs, DeleteArgs, StatusArgs};
 use super::{details, with_client};
 use crate::cli::render::{counted, inert};
 use crate::cli::{Failure, Outcome, print, say};
-use crate::client::{Batch, Client, Error, ErrorKind, ServiceStatus};
+use crate::client::{Batch, BatchState, Client, Error, ErrorKind, ServiceStatus};
 
 pub(crate) fn status(args: &StatusArgs) -> Result<Outcome, Failure> {
     let lines = with_client(&args.server, async |client| match &args.batch {
@@ -29,6 +29,9 @@ async fn batch_status(client: &Client, id: &str, args: &StatusArgs) -> Result<Ve
         return Ok(vec![json.to_string()]);
     }
     let (mut lines, jobs) = (vec![batch_line(&batch, false)], jobs.unwrap_or_default());
+    if batch.state == BatchState::WaitingForWorker {
+        lines.extend(refusal_lines(&client.service().await?));
+    }
     lines.extend(jobs.iter().map(details::job_line));
     let unlisted = batch.jobs.saturating_sub(jobs.len() as u64);
     if unlisted > 0 && !jobs.is_empty() {
@@ -46,6 +49,7 @@ async fn service_status(client: &Client, as_json: bool) -> Result<Vec<String>, E
         return Ok(vec![json.to_string()]);
     }
     let mut lines = vec![service_line(&service)];
+    lines.extend(refusal_lines(&service));
     lines.extend(details.iter().flat_map(details::lines));
     lines.extend(batches.iter().map(|batch| batch_line(batch, false)));
     Ok(lines)
@@ -100,6 +104,18 @@ fn service_line(service: &ServiceStatus) -> String {
     )
 }
 
+/// Why workers that are running get no jobs.
+fn refusal_lines(service: &ServiceStatus) -> Vec<String> {
+    let causes = [
+        (service.older_workers, "an older release: upgrade the workers"),
+        (service.newer_workers, "a newer release: upgrade the coordinators"),
+    ];
+    let line = |(count, cause)| {
+        format!("refusing {} of {cause}", counted(count as usize, "worker", "workers"))
+    };
+    causes.into_iter().filter(|&(count, _)| count > 0).map(line).collect()
+}
+
 fn batch_line(batch: &Batch, as_json: bool) -> String {
     if as_json {
         return batch_json(batch).to_string();
@@ -132,6 +148,8 @@ fn service_json(service: &ServiceStatus, batches: &[Batch]) -> serde_json::Value
         "slots": service.slots,
         "busy_slots": service.busy_slots,
         "unfinished_jobs": service.unfinished_jobs,
+        "older_workers": service.older_workers,
+        "newer_workers": service.newer_workers,
         "batches": batches.iter().map(batch_json).collect::<Vec<_>>(),
     })
 }

@@ -28,16 +28,11 @@ pub(super) enum Refusal {
     Limit { job: i64, limit: u64, what: &'static str, flag: &'static str },
     #[error("job {0} is cut short: its last chunk has `more` set")]
     CutShort(i64),
-    #[error("job {0} has costs, and a coordinator of this service is of an earlier release")]
-    Costs(i64),
 }
 
 impl From<Refusal> for Status {
     fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Costs(_) => Self::unimplemented(refusal.to_string()),
-            _ => Self::invalid_argument(refusal.to_string()),
-        }
+        Self::invalid_argument(refusal.to_string())
     }
 }
 
@@ -45,7 +40,6 @@ impl From<Refusal> for Status {
 pub(super) struct Inspector {
     limits: Limits,
     longest_time: Option<Duration>,
-    takes_costs: bool,
     whole_jobs: i64,
     /// Sums over the chunks so far of the next job.
     seen: Seen,
@@ -84,7 +78,6 @@ impl Seen {
     }
 
     fn add_graph_with_costs(&mut self, with_costs: &[u8]) -> Result<(), DecodeError> {
-        self.head.graph_with_costs.get_or_insert_default();
         for field in fields(with_costs) {
             let field = field?;
             match (field.tag, field.content) {
@@ -113,18 +106,15 @@ impl Seen {
 }
 
 impl Inspector {
-    pub fn new(limits: Limits, longest_time: Option<Duration>, takes_costs: bool) -> Self {
-        Self { limits, longest_time, takes_costs, whole_jobs: 0, seen: Seen::default() }
+    pub fn new(limits: Limits, longest_time: Option<Duration>) -> Self {
+        Self { limits, longest_time, whole_jobs: 0, seen: Seen::default() }
     }
 
     /// The rows that a chunk completes. They are made as they are drawn.
     pub fn admit(&mut self, data: Bytes) -> Result<impl Iterator<Item = Chunk> + use<>, Refusal> {
         let (job, seen, limits) = (self.whole_jobs, &mut self.seen, &self.limits);
         seen.add(&data).map_err(|cause| Refusal::Malformed { job, cause })?;
-        let pb::Job { key, graph, options, more, graph_with_costs, .. } = &seen.head;
-        if graph_with_costs.is_some() && !self.takes_costs {
-            return Err(Refusal::Costs(job));
-        }
+        let pb::Job { key, graph, options, more, .. } = &seen.head;
 
         let check = |count: usize, limit: u32, what, flag| match count > limit as usize {
             true => Err(Refusal::Limit { job, limit: limit.into(), what, flag }),
@@ -192,8 +182,7 @@ fn is_longer(asked: Option<prost_types::Duration>, cap: Duration) -> bool {
     limit.is_some_and(|limit| limit.is_zero() || limit > cap)
 }
 
-/// Put at the end of a job, it overrules the job's own time limit, for coordinators of any release.
-/// So its zeros must be written too.
+/// Put at the end of a job, it overrules the job's own time limit. So its zeros must be written too.
 fn time_limit_field(limit: Duration) -> Bytes {
     let prost_types::Duration { seconds, nanos } = convert::duration_to_wire(limit);
     let mut content = Vec::new();

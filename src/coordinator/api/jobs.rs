@@ -4,7 +4,7 @@ use prost::Message;
 use tonic::Status;
 
 use super::{tag, unknown_page};
-use crate::coordinator::bulletin::{JobView, Overview};
+use crate::coordinator::bulletin::JobView;
 use crate::coordinator::store::{BatchRow, UnfinishedJob};
 use crate::coordinator::{Shared, offload};
 use crate::rpc::chunks::CHUNK_BYTES;
@@ -63,7 +63,7 @@ pub(super) async fn list(
             let bulletins = overview.bulletins.iter().filter(|(holder, _)| *holder == row.holder);
             let mut views = bulletins.flat_map(|(_, bulletin)| &bulletin.jobs);
             let view = views.find(|view| (view.batch, view.index) == (batch.id, row.index));
-            page.push(unfinished(&row, view, &overview));
+            page.push(unfinished(&row, view));
         }
     }
     // To the store's own end, as jobs may have finished since `batch` was read.
@@ -89,7 +89,7 @@ pub(super) async fn list(
     Ok(pb::ListJobsResponse { jobs: page.jobs, next_page_token })
 }
 
-fn unfinished(row: &UnfinishedJob, view: Option<&JobView>, overview: &Overview) -> pb::JobSummary {
+fn unfinished(row: &UnfinishedJob, view: Option<&JobView>) -> pb::JobSummary {
     let saved = pb::JobResult::decode(&row.progress[..]).unwrap_or_default();
     let mut result = pb::JobResult { index: row.index as u64, status: 0, ..saved };
     if let Some(key) = fields(&row.head).flatten().find(|field| field.tag == tag::KEY) {
@@ -99,9 +99,7 @@ fn unfinished(row: &UnfinishedJob, view: Option<&JobView>, overview: &Overview) 
         (result.size, result.lower_bound) = (Some(view.size), view.lower_bound);
         (result.cost, result.cost_decimals) = (view.cost, view.cost_decimals);
     }
-    // A coordinator of the first release does not say which of its jobs have a slot.
-    let presumed = u32::from(overview.opaque_holders.contains(&row.holder));
-    let slots = view.map_or(presumed, |view| view.slots);
+    let slots = view.map_or(0, |view| view.slots);
     let state = if slots > 0 { JobState::Running } else { JobState::Waiting };
     pb::JobSummary { state: state.into(), slots, result: Some(result) }
 }

@@ -211,6 +211,7 @@ impl SolverService for SolverApi {
     ) -> Reply<pb::GetServiceResponse> {
         let (unfinished_jobs, _) = self.0.store.totals().await?;
         let load = self.0.dispatcher.load().plus(self.0.peers());
+        let overview = self.0.overview();
         Ok(Response::new(pb::GetServiceResponse {
             version: env!("CARGO_PKG_VERSION").into(),
             coordinators: load.coordinators,
@@ -218,7 +219,9 @@ impl SolverService for SolverApi {
             slots: load.slots,
             busy_slots: load.busy_slots,
             unfinished_jobs: unfinished_jobs as u64,
-            capabilities: self.0.capabilities(),
+            capabilities: [pb::Capability::Slices, pb::Capability::Costs].map(Into::into).into(),
+            older_workers: overview.refused_workers(true) as u64,
+            newer_workers: overview.refused_workers(false) as u64,
         }))
     }
 

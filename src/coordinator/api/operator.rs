@@ -24,7 +24,7 @@ pub(super) async fn inspect(shared: &Shared) -> Result<pb::InspectServiceRespons
         client: upload.owner.to_string(),
         name: upload.name,
         stored_bytes: upload.stored_bytes as u64,
-        idle_time: upload.idle.map(convert::duration_to_wire),
+        idle_time: Some(convert::duration_to_wire(upload.idle)),
     });
     let clients = usage.iter().map(|client| pb::ClientUsage {
         name: client.owner.to_string(),

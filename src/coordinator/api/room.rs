@@ -28,12 +28,12 @@ pub(super) async fn make(
     let may_give_way = |other: &OpenUpload| {
         other.public_id != step.batch.public_id
             && (shortage.limit != Limit::Client || other.owner == step.batch.owner)
-            && other.idle.is_some_and(|idle| other.stored_bytes > own_bytes || idle >= LONG_STALLED)
+            && (other.stored_bytes > own_bytes || other.idle >= LONG_STALLED)
     };
     let mut others = shared.store.open_uploads().await?;
     others.retain(may_give_way);
     if others.iter().map(|other| other.stored_bytes).sum::<i64>() >= shortage.excess {
-        if let Some(stalled) = others.iter().find(|other| other.idle >= Some(STALLED)) {
+        if let Some(stalled) = others.iter().find(|other| other.idle >= STALLED) {
             let OpenUpload { owner, name, stored_bytes, .. } = stalled;
             tracing::warn!(client = %owner, name, stored_bytes, "removing a stalled upload");
             return Ok(shared.store.evict(&stalled.public_id).await?);

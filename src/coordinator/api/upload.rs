@@ -136,13 +136,11 @@ impl Upload {
         let pb::BatchHeader { idempotency_key, priority, name } = header;
         let public_id = uuid::Uuid::new_v4().to_string();
         let caps = shared.caps.of(&owner);
-        // Any coordinator may claim any job.
-        let takes_costs = shared.capabilities().contains(&pb::Capability::Costs.into());
         let priority = caps.priority.map_or(priority, |cap| priority.min(cap));
         Ok(Self {
             shared: shared.clone(),
             batch: Arc::new(NewBatch { public_id, owner, name, priority, idempotency_key }),
-            inspector: Inspector::new(shared.limits, caps.time_limit, takes_costs),
+            inspector: Inspector::new(shared.limits, caps.time_limit),
             digest,
             buffer: Vec::new(),
             buffered_bytes: 0,

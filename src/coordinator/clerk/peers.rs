@@ -14,16 +14,13 @@ const STALLED: Duration = Duration::from_millis(500);
 const IDLE: Duration = Duration::from_millis(150);
 
 impl Clerk {
-    pub(super) fn share_jobs(&self, peers: Load, overview: &Overview) {
+    pub(super) fn share_jobs(&self, peers: Load) {
         let count = match (self.load.slots, self.load.idle_slots()) {
             (0, _) if peers.slots > 0 => usize::MAX,
             (_, 0) => peers.idle_slots() as usize,
             _ => 0,
         };
         self.shared.dispatcher.release_stalled(STALLED, count);
-        if overview.bulletins.iter().any(|(_, peer)| peer.slots_for_costs > 0) {
-            self.shared.dispatcher.release_unserved(STALLED);
-        }
     }
 
     /// A job's tasks all run on the workers of the coordinator that holds it, so workers go to

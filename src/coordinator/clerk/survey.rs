@@ -58,7 +58,7 @@ impl Clerk {
         }
         shared.dispatcher.cap_clients(|owner, held| shared.slot_cap(owner, || held));
         if store.is_shared() {
-            self.share_jobs(peers, &overview);
+            self.share_jobs(peers);
             self.share_workers(peers, &overview, bulletin.wanted_slots > 0);
         }
         Ok(())

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::{Dispatcher, FIRST_TURN, News, OpenJob, Opening, Signal, State, Wait};
+use super::{Dispatcher, News, OpenJob, Opening, Signal, State, Wait};
 use crate::coordinator::owner::Owner;
-use crate::coordinator::scheduler::{Capabilities, Event, JobId, Stage, TaskId, Terms, Usage};
+use crate::coordinator::scheduler::{Event, JobId, Stage, Terms, Usage};
 
 impl Dispatcher {
     pub fn open_job(&self, opening: Opening, news: News) {
@@ -38,19 +38,6 @@ impl Dispatcher {
         })
     }
 
-    /// A job's whole tasks that have outlasted a first turn on workers that do not keep to one.
-    pub fn overdue_whole_tasks(&self, job: JobId) -> Vec<TaskId> {
-        self.ask(|scheduler, now| {
-            let old = scheduler.tasks_since(job, now.saturating_sub(FIRST_TURN));
-            let cannot_slice = |worker| {
-                scheduler
-                    .worker(worker)
-                    .is_some_and(|w| !w.capabilities.include(Capabilities::SLICES))
-            };
-            old.filter(|&(_, worker)| cannot_slice(worker)).map(|(task, _)| task).collect()
-        })
-    }
-
     /// Cancels a job's tasks. Returns the time that it had, and its wait if that has not ended.
     pub fn close_job(&self, job: JobId) -> (Usage, Option<Wait>) {
         self.step(|state, now| {
@@ -81,17 +68,6 @@ impl Dispatcher {
             let (shut_out, others): (Vec<_>, Vec<_>) = stalled.partition(|job| job.1 == Some(0));
             for (job, _) in others.into_iter().take(count).chain(shut_out) {
                 state.signal(job, Signal::Release);
-            }
-        });
-    }
-
-    /// Releases the jobs that have waited for `time`, and that no worker here understands.
-    pub fn release_unserved(&self, time: Duration) {
-        self.step(|state, now| {
-            for (job, _) in state.scheduler.stalled_since(now.saturating_sub(time)) {
-                if !state.scheduler.has_worker_for(job) {
-                    state.signal(job, Signal::Release);
-                }
             }
         });
     }

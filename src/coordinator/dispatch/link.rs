@@ -57,7 +57,7 @@ impl Link {
     /// Sends a task in chunks, each with the fields of `head`.
     pub fn assign(&mut self, head: pb::Assignment, payload: Payload, time_limit: Option<Duration>) {
         self.largest_footprint = self.largest_footprint.max(payload.footprint);
-        let time_limit = time_limit.or(payload.turn).map(convert::duration_to_wire);
+        let time_limit = time_limit.map(convert::duration_to_wire);
         let head = pb::Assignment { time_limit, footprint: payload.footprint, ..head };
         for (task, more) in chunks::of_bytes(payload.bytes) {
             let assignments = vec![pb::Assignment { task, more, ..head.clone() }];
@@ -130,7 +130,7 @@ mod tests {
             Link::new(pb::Hello { blob_bytes: 25, ..Default::default() }, true, outbound);
         let mut assign = |part, cover_version| {
             let blob = |kind, version| Blob { part, kind, version, bytes: vec![0; 10].into() };
-            let payload = Payload { bytes: Default::default(), footprint: 0, turn: None };
+            let payload = Payload { bytes: Default::default(), footprint: 0 };
             let (instance, cover) =
                 (blob(BlobKind::Instance, 0), blob(BlobKind::Cover, cover_version));
             let cut = Cut { task: 0, preferred: None, payload, instance, cover, hints: None };

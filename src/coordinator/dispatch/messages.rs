@@ -18,8 +18,6 @@ use crate::solve::Progress;
 pub struct Payload {
     pub bytes: Bytes,
     pub footprint: u64,
-    /// A limit for a task whose job has none.
-    pub turn: Option<Duration>,
 }
 
 /// What a blob holds of a part.

@@ -5,6 +5,7 @@ mod link;
 mod messages;
 mod moves;
 mod overview;
+mod refusals;
 mod workers;
 
 use std::net::SocketAddr;
@@ -16,20 +17,14 @@ use prometheus_client::metrics::histogram::Histogram;
 use rustc_hash::FxHashMap;
 
 use super::owner::Owner;
-use super::scheduler::{
-    BatchId, Capabilities, ClientId, Command, Event, JobId, Scheduler, WorkerId,
-};
+use super::scheduler::{BatchId, ClientId, Command, Event, JobId, Scheduler, WorkerId};
 use super::store::JobRef;
 use crate::daemon::lock;
-use crate::rpc::{convert, pb};
+use crate::rpc::pb;
 use crate::solve::Progress;
 use link::Link;
 pub(super) use messages::*;
 pub(super) use workers::Ends;
-
-/// How long a worker that understands slices keeps a whole task. Most jobs end within it, and so
-/// cost one round trip. What is left goes on in slices.
-pub(super) const FIRST_TURN: Duration = Duration::from_millis(250);
 
 #[derive(Debug)]
 pub(super) struct Dispatcher {
@@ -48,6 +43,7 @@ struct State {
     served: FxHashMap<BatchId, Duration>,
     banned_until: FxHashMap<String, Duration>,
     moves: moves::Moves,
+    refusals: refusals::Refusals,
     /// Where workers reach this coordinator.
     address: SocketAddr,
     waits: Histogram,
@@ -75,6 +71,7 @@ impl Dispatcher {
             served,
             banned_until,
             moves,
+            refusals: Default::default(),
             address,
             waits,
         });
@@ -116,12 +113,7 @@ impl State {
             match command {
                 Command::Start { worker, job, task, payload, time_limit, ahead } => {
                     self.note_start(now, job);
-                    let kind = self.scheduler.worker(worker).map(|worker| worker.capabilities);
-                    let first_turn = kind
-                        .filter(|kind| kind.include(Capabilities::SLICES))
-                        .map(|_| convert::duration_to_wire(FIRST_TURN));
-                    let head =
-                        pb::Assignment { task_id: task, ahead, first_turn, ..Default::default() };
+                    let head = pb::Assignment { task_id: task, ahead, ..Default::default() };
                     if let Some(link) = self.workers.get_mut(&worker) {
                         link.assign(head, payload, time_limit);
                     }

@@ -5,10 +5,9 @@ use std::time::Duration;
 use super::{Dispatcher, State};
 use crate::coordinator::bulletin::{Bulletin, ClientView, JobView, WorkerView};
 use crate::coordinator::owner::Owner;
-use crate::coordinator::scheduler::{Capabilities, Mode};
+use crate::coordinator::scheduler::Mode;
 use crate::coordinator::store::{BatchId, Load};
 use crate::daemon::lock;
-use crate::rpc::CAPABILITIES;
 
 /// A batch counts as running for this long after it has had a slot.
 const LATELY: Duration = Duration::from_secs(1);
@@ -54,14 +53,13 @@ impl Dispatcher {
         });
         let address = Some(state.address).filter(|address| !address.ip().is_unspecified());
         Bulletin {
-            capabilities: CAPABILITIES.into(),
             address: address.map(|address| address.to_string()).unwrap_or_default(),
             wanted_slots: state.scheduler.hunger() as u64,
             workers: state.worker_views(),
             jobs: state.job_views(),
             running_batches,
             clients: clients.collect(),
-            slots_for_costs: state.scheduler.slots_for(Capabilities::COSTS) as u64,
+            refused_workers: state.refusals.recent(now),
         }
     }
 }

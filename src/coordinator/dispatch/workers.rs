@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::sync::mpsc::UnboundedSender;
 
 use super::{Dispatcher, Link, Report, Signal, State};
-use crate::coordinator::scheduler::{Capabilities, Ending, Event, Stage, WorkerId};
+use crate::coordinator::scheduler::{Ending, Event, Stage, WorkerId};
 use crate::daemon::lock;
 use crate::rpc::pb::{self, TaskOutcome};
 
@@ -33,8 +33,6 @@ impl Dispatcher {
         outbound: UnboundedSender<pb::AttachResponse>,
     ) -> Option<WorkerId> {
         let (worker, slots) = (self.new_id(), hello.slots as usize);
-        let known = hello.capabilities().map(|capability| Capabilities(1 << capability as u32));
-        let capabilities = known.fold(Capabilities::NONE, Capabilities::and);
         let is_near = ends.worker.is_none_or(|end| end.ip().to_canonical().is_loopback());
         self.step(|state, now| {
             state.banned_until.retain(|_, until| *until > now);
@@ -47,11 +45,14 @@ impl Dispatcher {
                 state.address = own;
             }
             state.workers.insert(worker, Link::new(hello, is_near, outbound));
-            state
-                .scheduler
-                .apply(now, Event::WorkerJoined { worker, slots, capabilities, patience });
+            state.scheduler.apply(now, Event::WorkerJoined { worker, slots, patience });
             Some(worker)
         })
+    }
+
+    /// Notes a worker of another protocol. Returns false if it was refused a moment ago too.
+    pub fn note_refusal(&self, name: &str, is_older: bool) -> bool {
+        lock(&self.state).refusals.note(self.epoch.elapsed(), name, is_older)
     }
 
     /// Ends a session. If `is_crash`, any of the worker's tasks may have caused it.

@@ -28,14 +28,14 @@ pub(super) fn of_whole(ticket: &Ticket, work: &Work, indices: &[usize]) -> Paylo
         ..head(ticket)
     };
     let footprint = indices.iter().map(|&index| footprint(&plan.parts()[index].instance)).sum();
-    Payload { bytes: task.encode_to_vec().into(), footprint, turn: None }
+    Payload { bytes: task.encode_to_vec().into(), footprint }
 }
 
 pub(super) fn of_slice(ticket: &Ticket, plan: &Plan, slice: &Slice) -> Payload {
     let part = &plan.parts()[slice.part];
     let order = Some(proof::order_to_wire(&slice.order));
     let task = pb::Task { order, lower_bound: part.lower_bound as u64, ..head(ticket) };
-    Payload { bytes: task.encode_to_vec().into(), footprint: footprint(&part.instance), turn: None }
+    Payload { bytes: task.encode_to_vec().into(), footprint: footprint(&part.instance) }
 }
 
 fn head(ticket: &Ticket) -> pb::Task {

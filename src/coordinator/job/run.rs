@@ -10,7 +10,7 @@ use super::checkpoint::{HARMLESS, Saves};
 use super::slices::Slices;
 use super::wholes::Wholes;
 use super::{CANCELLED, Job, JobError, Work};
-use crate::coordinator::dispatch::{FIRST_TURN, News, Opening, Signal};
+use crate::coordinator::dispatch::{News, Opening, Signal};
 use crate::coordinator::metrics::Setback;
 use crate::coordinator::notes::Note;
 use crate::coordinator::offload;
@@ -21,6 +21,7 @@ use crate::solve::Status;
 
 /// How often a job that outlasts its first turn is reviewed and saved.
 const REVIEW_INTERVAL: Duration = Duration::from_millis(500);
+const FIRST_REVIEW: Duration = Duration::from_millis(250);
 const SIGNALS_AT_ONCE: usize = 64;
 
 pub(super) enum End {
@@ -113,7 +114,7 @@ impl<'a> Run<'a> {
             return end;
         }
         self.open();
-        let mut next_review = Instant::now() + FIRST_TURN;
+        let mut next_review = Instant::now() + FIRST_REVIEW;
         loop {
             if let Ok(Some(signal)) = timeout_at(next_review, self.job.ticket.signals.recv()).await
                 && let Break(end) = self.hear_all(signal)
@@ -121,13 +122,12 @@ impl<'a> Run<'a> {
                 return end;
             }
             let is_review = Instant::now() >= next_review;
-            let can_run = !is_review || self.review_wholes();
             let wanted = match self.attempt(|run| Ok(run.serve_slices())) {
                 Ok(wanted) => wanted,
                 Err(error) => return End::Failed(error),
             };
             let is_idle = self.wholes.is_empty() && self.slices.is_empty();
-            if self.work.is_decided() || (is_idle && (wanted == 0 || !can_run)) {
+            if self.work.is_decided() || (is_idle && wanted == 0) {
                 return End::Settled;
             }
             self.ask_for_slices(wanted);
@@ -154,7 +154,6 @@ impl<'a> Run<'a> {
             priority: ticket.priority,
             time_limit: options.time_limit.map(|limit| limit.saturating_sub(self.earlier.spent)),
             max_slots: options.max_slots.map(Into::into),
-            needs: self.work.needs,
             ..Terms::default()
         };
         let opening = Opening {

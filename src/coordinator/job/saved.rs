@@ -33,7 +33,7 @@ mod tests {
     use crate::rpc::parts::digest;
 
     #[test]
-    fn reads_what_the_first_release_stored() {
+    fn reads_what_release_0_1_stored() {
         let mut path = Instance::from(crate::testing::path(4));
         path.protect(3).unwrap();
         let expected = "fb9b9b564ffb8e2beaeecf7a1c7de23cde76a85c2c998b06c0e91b8d5a801e90";

@@ -1,4 +1,4 @@
-//! A job's whole tasks: the first try of its parts, and every try on a worker without slices.
+//! A job's whole tasks: the first try of its parts.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
@@ -7,30 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::run::{End, Mishap, Run};
 use super::{Job, JobError, findings, payloads};
-use crate::coordinator::dispatch::{Payload, Report};
+use crate::coordinator::dispatch::Report;
 use crate::coordinator::metrics::Setback;
 use crate::coordinator::offload;
-use crate::coordinator::scheduler::{Capabilities, Care, Task, TaskId};
+use crate::coordinator::scheduler::{Care, Task, TaskId};
 use crate::rpc::pb::{self, TaskOutcome};
 
-/// The shortest turn of a task that has no share of a time limit, but must not keep its slot.
-const LEAST_TURN: Duration = Duration::from_secs(2);
 /// A first try of a larger part would hardly get beyond setting up.
 const MOST_EDGES_TO_TRY: usize = 50_000;
-
-/// The slots of the workers that understand the job, and those of them that can run slices.
-#[derive(Debug, Clone, Copy)]
-struct Fleet {
-    slots: usize,
-    slicing: usize,
-}
-
-impl Fleet {
-    /// Whether no whole task need stand in for slices.
-    fn leaves_slices_alone(self) -> bool {
-        self.slots == 0 || self.slicing > 0
-    }
-}
 
 #[derive(Debug)]
 struct Whole {
@@ -45,9 +29,8 @@ pub(super) struct Wholes {
     live: FxHashMap<TaskId, Whole>,
     /// Those that were replaced when their workers went silent.
     stranded: FxHashMap<TaskId, Whole>,
-    /// The first parts that are being sliced, and those that a whole task has given up on.
+    /// The first parts that are being sliced.
     sliced: FxHashSet<usize>,
-    beyond_engine: FxHashSet<usize>,
     made: usize,
     /// By the worker's clock, which leaves out the network and the worker's queue.
     last_run: Option<Duration>,
@@ -65,30 +48,15 @@ impl Wholes {
 }
 
 impl Run<'_> {
-    fn fleet(&self) -> Fleet {
-        let needs = self.work.needs;
-        self.job.shared.dispatcher.ask(|scheduler, _| Fleet {
-            slots: scheduler.slots_for(needs),
-            slicing: scheduler.slots_for(needs.and(Capabilities::SLICES)),
-        })
-    }
-
     pub(super) fn queue_first_tries(&mut self) {
-        let fleet = self.fleet();
-        if fleet.slots == 0 && self.work.needs != Capabilities::NONE {
-            let ticket = &self.job.ticket;
-            let (client, batch, job) = (&ticket.owner, &*ticket.batch_id, ticket.claim.job.index);
-            tracing::warn!(%client, batch, job, "the job waits for a worker that understands costs");
-        }
+        let slots = self.job.shared.dispatcher.ask(|scheduler, _| scheduler.slots());
         let resumed: FxHashSet<_> = std::mem::take(&mut self.work.resumed).into_iter().collect();
         let open = self.work.unsolved(self.work.first_parts.clone()).into_iter();
-        // A proof that has begun must not be started again, whoever is attached just now.
-        let (sliced, whole): (Vec<_>, Vec<_>) = open.partition(|part| {
-            resumed.contains(part)
-                || (fleet.slicing > 0 && self.work.edges(*part) > MOST_EDGES_TO_TRY)
-        });
+        // A proof that has begun must not be started again.
+        let (sliced, whole): (Vec<_>, Vec<_>) = open
+            .partition(|part| resumed.contains(part) || self.work.edges(*part) > MOST_EDGES_TO_TRY);
         self.slice(&sliced);
-        let groups = offload(self.job.size(), || self.work.pack(whole, fleet.slots));
+        let groups = offload(self.job.size(), || self.work.pack(whole, slots));
         self.queue(groups, Care::None);
     }
 
@@ -98,31 +66,6 @@ impl Run<'_> {
                 self.work.plan.start_slicing(part);
             }
         }
-    }
-
-    /// Follows the workers that come and go. Slices join a long task on a worker without them, and
-    /// whole tasks stand in while there are only such workers. Returns whether any work can run.
-    pub(super) fn review_wholes(&mut self) -> bool {
-        let (fleet, dispatcher) = (self.fleet(), &self.job.shared.dispatcher);
-        let overdue = dispatcher.overdue_whole_tasks(self.job.ticket.id);
-        for task in overdue {
-            let parts = self.wholes.live.get(&task).map(|whole| whole.parts.iter().copied());
-            match parts.map(|parts| self.work.unsolved(parts)) {
-                Some(open) if open.is_empty() => self.news.unwanted.push(task),
-                Some(open) if fleet.slicing > 0 => self.slice(&open),
-                _ => {}
-            }
-        }
-        if fleet.leaves_slices_alone() {
-            return true;
-        }
-        let mut idle = &self.wholes.sliced - &self.wholes.beyond_engine;
-        self.wholes.live.values().flat_map(|whole| &whole.parts).for_each(|part| {
-            idle.remove(part);
-        });
-        let open = self.work.unsolved(idle).into_iter();
-        self.queue(open.map(|part| vec![part]).collect(), Care::OwnSlot);
-        !self.wholes.is_empty()
     }
 
     pub(super) fn take_whole_report(&mut self, report: Report) -> ControlFlow<End> {
@@ -138,21 +81,10 @@ impl Run<'_> {
             (Ok(Some(findings)), TaskOutcome::Failed) => {
                 Mishap::new(Setback::Failed, JobError::Worker(findings.error))
             }
-            (Ok(Some(findings)), TaskOutcome::Finished) => {
+            (Ok(Some(_)), TaskOutcome::Finished) => {
                 self.wholes.last_run = Some(ran);
                 let parts = self.wholes.live.remove(&task).map(|whole| whole.parts);
-                let parts = parts.unwrap_or_default();
-                // A lone part that came back early is beyond its engine. Any other goes on, in
-                // slices or else on its own, in case the job has time left.
-                let goes_on = findings.out_of_time || parts.len() > 1;
-                match self.work.unsolved(parts) {
-                    open if open.is_empty() => {}
-                    open if !goes_on => self.wholes.beyond_engine.extend(open),
-                    open if self.fleet().slicing > 0 => self.slice(&open),
-                    open => {
-                        self.queue(open.into_iter().map(|part| vec![part]).collect(), Care::OwnSlot)
-                    }
-                }
+                self.slice(&self.work.unsolved(parts.unwrap_or_default()));
                 return Continue(());
             }
         };
@@ -213,17 +145,10 @@ impl Run<'_> {
     }
 
     fn queue(&mut self, mut groups: Vec<Vec<usize>>, least_care: Care) {
-        if !self.wholes.sliced.is_empty() && self.fleet().leaves_slices_alone() {
-            let sliced = &self.wholes.sliced;
-            groups.iter_mut().for_each(|parts| parts.retain(|part| !sliced.contains(part)));
-        }
+        let sliced = &self.wholes.sliced;
+        groups.iter_mut().for_each(|parts| parts.retain(|part| !sliced.contains(part)));
         groups.retain(|parts| !parts.is_empty() && !self.work.is_decided());
         let Job { shared, ticket, .. } = &*self.job;
-        // Any part may decide a budget, so without a time limit the tasks take ever longer turns.
-        let takes_turns =
-            self.work.input.options.budget.is_some() && self.wholes.live.len() + groups.len() > 1;
-        let turn =
-            takes_turns.then(|| LEAST_TURN.max(self.wholes.last_run.unwrap_or_default() * 4));
         self.wholes.made += groups.len();
         let make = |parts: Vec<usize>| {
             let care = match self.work.failed_tries(&parts) {
@@ -234,7 +159,7 @@ impl Run<'_> {
             let payload = payloads::of_whole(ticket, &self.work, &parts);
             let (id, footprint) = (shared.dispatcher.new_id(), payload.footprint);
             self.wholes.live.insert(id, Whole { parts, footprint, has_progressed: false });
-            Task { id, care, payload: Some(Payload { turn, ..payload }) }
+            Task { id, care, payload: Some(payload) }
         };
         offload(self.job.size(), || self.news.tasks.extend(groups.into_iter().map(make)));
     }

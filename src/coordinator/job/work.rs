@@ -10,7 +10,6 @@ use rustc_hash::FxHashMap;
 use super::JobError;
 use super::input::Input;
 use super::saved::Saved;
-use crate::coordinator::scheduler::Capabilities;
 use crate::graph::{Cost, Instance};
 use crate::rpc::{convert, parts, pb};
 use crate::solve::{Plan, SavedPart, SolveError, Stats, Status, Stop, Update};
@@ -27,8 +26,6 @@ const LONGEST_NAME: usize = 64;
 pub(super) struct Work {
     pub input: Input,
     pub plan: Plan,
-    /// What a worker must understand to get any of it.
-    pub needs: Capabilities,
     /// The parts of the first split. Only they are ever sent whole.
     pub first_parts: Range<usize>,
     /// The first parts whose proofs have begun.
@@ -69,20 +66,7 @@ impl Work {
     fn of_plan(input: Input, plan: Plan) -> Self {
         let (resumed, failed_tries, digests, worker_stats, is_dirty) = Default::default();
         let first_parts = 0..plan.parts().len();
-        // Costs that are all the same do not reach the parts.
-        let has_costs = plan.parts().iter().any(|part| part.instance.costs().is_some());
-        let needs = if has_costs { Capabilities::COSTS } else { Capabilities::NONE };
-        Self {
-            input,
-            plan,
-            needs,
-            first_parts,
-            resumed,
-            failed_tries,
-            digests,
-            worker_stats,
-            is_dirty,
-        }
+        Self { input, plan, first_parts, resumed, failed_tries, digests, worker_stats, is_dirty }
     }
 
     /// Takes in what a checkpoint or a first try knows of some first parts, as far as it checks.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{Capabilities, Task, TaskId, Terms};
+use super::{Task, TaskId, Terms};
 
 /// With less time than this, a task would do little but travel.
 const LEAST_SHARE: Duration = Duration::from_millis(20);
@@ -69,15 +69,6 @@ impl<P> Job<P> {
     pub fn present_rank(&self, now: Duration) -> Option<usize> {
         let is_ready = self.hunger() > 0 && self.time_left(now) != Some(Duration::ZERO);
         is_ready.then_some(if self.waiting.is_empty() { self.out.len() } else { 0 })
-    }
-
-    /// Whether a worker could run its next task.
-    pub fn suits(&self, worker: Capabilities) -> bool {
-        worker.include(self.needs(self.waiting.is_empty()))
-    }
-
-    pub fn needs(&self, for_slice: bool) -> Capabilities {
-        self.terms.needs.and(if for_slice { Capabilities::SLICES } else { Capabilities::NONE })
     }
 
     pub fn spent(&self, now: Duration) -> Duration {

@@ -10,25 +10,6 @@ pub type JobId = u64;
 pub type TaskId = u64;
 pub type BatchId = i64;
 
-/// A set of things that a worker understands, or that a job needs. Bit n stands for the value n of
-/// the protocol's `Capability`.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Capabilities(pub u32);
-
-impl Capabilities {
-    pub const NONE: Self = Self(0);
-    pub const SLICES: Self = Self(1 << 1);
-    pub const COSTS: Self = Self(1 << 2);
-
-    pub fn include(self, other: Self) -> bool {
-        self.0 & other.0 == other.0
-    }
-
-    pub fn and(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
 /// What a job may have.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Terms {
@@ -37,8 +18,6 @@ pub struct Terms {
     pub priority: i32,
     pub time_limit: Option<Duration>,
     pub max_slots: Option<usize>,
-    /// What a worker must understand to get any of its tasks.
-    pub needs: Capabilities,
 }
 
 /// What a task's earlier tries mean for this one.
@@ -74,7 +53,6 @@ pub enum Event<P> {
     WorkerJoined {
         worker: WorkerId,
         slots: usize,
-        capabilities: Capabilities,
         /// A busy worker that says nothing for this long is taken for frozen.
         patience: Duration,
     },

@@ -19,8 +19,7 @@ use rustc_hash::FxHashMap;
 
 use job::Job;
 pub use messages::{
-    BatchId, Capabilities, Care, ClientId, Command, Ending, Event, JobId, Task, TaskId, Terms,
-    WorkerId,
+    BatchId, Care, ClientId, Command, Ending, Event, JobId, Task, TaskId, Terms, WorkerId,
 };
 pub use pace::Pace;
 pub use placement::{Placement, Stage};
@@ -74,10 +73,9 @@ impl<P> Scheduler<P> {
     /// Takes note of an event. `now` counts from any fixed moment.
     pub fn apply(&mut self, now: Duration, event: Event<P>) {
         match event {
-            Event::WorkerJoined { worker, slots, capabilities, patience } => {
+            Event::WorkerJoined { worker, slots, patience } => {
                 let slots = slots.max(1);
-                self.workers
-                    .add(worker, Worker { slots, capabilities, patience, ..Worker::default() });
+                self.workers.add(worker, Worker { slots, patience, ..Worker::default() });
             }
             Event::WorkerHeard(worker) => self.hear(now, worker),
             Event::WorkerDraining(worker) => self.workers.change(worker, |w| w.mode = Mode::Closed),
@@ -115,12 +113,10 @@ impl<P> Scheduler<P> {
     /// What to do now. Call it after each group of events, and after each [`Scheduler::patrol`].
     pub fn decide(&mut self, now: Duration) -> Vec<Command<P>> {
         self.serve_special_cases(now);
-        let mut passed = None;
-        while let Some((kind, worker)) = self.workers.next_with_room(passed) {
-            match self.queue.first(|job| self.jobs[&job].suits(kind)) {
-                Some(job) => self.start_next(now, job, worker, false),
-                None => passed = Some(kind),
-            }
+        while let Some(worker) = self.workers.emptiest()
+            && let Some(job) = self.queue.first()
+        {
+            self.start_next(now, job, worker, false);
         }
         while let Some(worker) = self.lively.pop() {
             while let Some(job) = self.next_ahead(now, worker) {
@@ -131,11 +127,10 @@ impl<P> Scheduler<P> {
     }
 
     fn next_ahead(&self, now: Duration, worker: WorkerId) -> Option<JobId> {
-        let worker = self.workers.get(worker).filter(|worker| worker.has_room_ahead(now))?;
+        self.workers.get(worker).filter(|worker| worker.has_room_ahead(now))?;
         self.queue.first_quick(|id| {
             let job = &self.jobs[&id];
-            job.suits(worker.capabilities)
-                && job.time_left(now).is_none_or(|left| left >= LEAST_TIME_AHEAD)
+            job.time_left(now).is_none_or(|left| left >= LEAST_TIME_AHEAD)
                 && job.waiting.front().is_some_and(|task| task.care == Care::None)
         })
     }

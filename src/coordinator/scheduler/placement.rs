@@ -71,10 +71,9 @@ impl<P> Scheduler<P> {
         let placement = self.placements.get_mut(&task);
         let Some(placement) = placement.filter(|p| p.stage == Stage::Granted) else { return };
         let (granted, job) = (placement.worker, placement.job);
-        let kind = self.workers.get(granted).filter(|w| w.is_open()).map(|w| w.capabilities);
-        let is_as_good = |&id: &WorkerId| {
-            self.workers.get(id).is_some_and(|w| w.free_slots() > 0 && Some(w.capabilities) == kind)
-        };
+        let is_open = self.workers.get(granted).is_some_and(|worker| worker.is_open());
+        let is_as_good =
+            |&id: &WorkerId| is_open && self.workers.get(id).is_some_and(|w| w.free_slots() > 0);
         let worker = preferred.filter(is_as_good).unwrap_or(granted);
         (placement.stage, placement.worker) = (Stage::Running, worker);
         if worker != granted {

@@ -148,10 +148,7 @@ impl<P> Scheduler<P> {
         let [their_slots, our_slots] =
             [theirs.client, ours.client].map(|client| self.slots_after_shifts(client, shifts));
         let is_capped = our_client.cap.is_some_and(|cap| our_slots >= cap);
-        if !waiter.suits(self.workers.get(task.worker)?.capabilities)
-            || theirs.priority > ours.priority
-            || (is_capped && theirs.client != ours.client)
-        {
+        if theirs.priority > ours.priority || (is_capped && theirs.client != ours.client) {
             return None;
         }
         if theirs.priority < ours.priority {

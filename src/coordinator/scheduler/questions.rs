@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::workers::Worker;
-use super::{BatchId, Capabilities, ClientId, JobId, Placement, Scheduler, TaskId, WorkerId};
+use super::{BatchId, ClientId, JobId, Placement, Scheduler, TaskId, WorkerId};
 
 /// The time that a job has had.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -32,16 +32,7 @@ impl<P> Scheduler<P> {
     }
 
     pub fn slots(&self) -> usize {
-        self.slots_for(Capabilities::NONE)
-    }
-
-    /// The slots of the workers that understand so much.
-    pub fn slots_for(&self, needs: Capabilities) -> usize {
-        self.workers.slots_for(needs)
-    }
-
-    pub fn has_worker_for(&self, job: JobId) -> bool {
-        self.jobs.get(&job).is_some_and(|job| self.slots_for(job.terms.needs) > 0)
+        self.workers.slots
     }
 
     pub fn busy_slots(&self) -> usize {
@@ -62,17 +53,6 @@ impl<P> Scheduler<P> {
         self.jobs.get(&job).map_or(0, |job| job.out.len())
     }
 
-    /// A job's tasks that have had their slots since `time`, with their workers.
-    pub fn tasks_since(
-        &self,
-        job: JobId,
-        time: Duration,
-    ) -> impl Iterator<Item = (TaskId, WorkerId)> {
-        let tasks = self.jobs.get(&job).into_iter().flat_map(|job| &job.out);
-        let placed = tasks.map(|&task| (task, &self.placements[&task]));
-        placed.filter(move |(_, at)| at.started <= time).map(|(task, at)| (task, at.worker))
-    }
-
     pub fn slots_of_client(&self, client: ClientId) -> usize {
         self.queue.client(client).map_or(0, |client| client.tasks_out)
     }
@@ -82,7 +62,7 @@ impl<P> Scheduler<P> {
         let Some(job) = self.jobs.get(&job) else { return 0 };
         let client = self.queue.client(job.terms.client).map_or(0, |client| client.room());
         let more = self.free_slots().min(client);
-        (job.slices_out + more).min(job.max_slots()).min(self.slots_for(job.needs(true))).max(1)
+        (job.slices_out + more).min(job.max_slots()).min(self.slots()).max(1)
     }
 
     pub fn time_left(&self, now: Duration, job: JobId) -> Option<Duration> {

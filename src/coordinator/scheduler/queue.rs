@@ -156,18 +156,10 @@ impl Queue {
         batches.flat_map(|batch| batch.ready_jobs.iter().map(|&(_, job)| (batch.priority, job)))
     }
 
-    /// The job whose turn it is, of those that `suits` a worker.
-    pub fn first(&self, suits: impl Fn(JobId) -> bool) -> Option<JobId> {
-        let mut best: Option<(i32, JobId)> = None;
-        for &(Reverse(highest), _, _, client) in &self.line {
-            let beats_best = |priority| best.is_none_or(|(best, _)| priority > best);
-            if !beats_best(highest) {
-                break;
-            }
-            let found = self.line_of(client).find(|&(_, job)| suits(job));
-            best = found.filter(|&(priority, _)| beats_best(priority)).or(best);
-        }
-        best.map(|(_, job)| job)
+    /// The job whose turn it is.
+    pub fn first(&self) -> Option<JobId> {
+        let &(.., client) = self.line.first()?;
+        self.line_of(client).next().map(|(_, job)| job)
     }
 
     /// The job to send ahead of a free slot, of those that `may_wait` for one. There is none while a

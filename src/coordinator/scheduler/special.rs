@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Capabilities, Command, Mode, Scheduler, WorkerId};
+use super::{Command, Mode, Scheduler, WorkerId};
 
 /// How long a worker is left to run dry for a move. Its tasks are never interrupted for one.
 const MOVE_PATIENCE: Duration = Duration::from_secs(2);
@@ -50,8 +50,8 @@ impl<P> Scheduler<P> {
         reserved.sort_by_key(|&id| self.workers.get(id).map(|worker| worker.tasks.len()));
         for (id, task) in std::mem::take(&mut self.last_tries) {
             let Some(job) = self.jobs.get(&id) else { continue };
-            let (needs, time_limit) = (job.needs(task.payload.is_none()), job.time_left(now));
-            let worker = self.reserve(&mut reserved, needs);
+            let time_limit = job.time_left(now);
+            let worker = self.reserve(&mut reserved);
             match worker.filter(|&id| self.workers.get(id).is_some_and(|w| w.tasks.is_empty())) {
                 Some(worker) => {
                     self.start(now, id, worker, task, time_limit, false);
@@ -65,15 +65,13 @@ impl<P> Scheduler<P> {
         }
     }
 
-    /// Takes a fitting worker out of `reserved`, or reserves a new one.
-    fn reserve(&mut self, reserved: &mut Vec<WorkerId>, needs: Capabilities) -> Option<WorkerId> {
-        let fits = |&id: &WorkerId| {
-            self.workers.get(id).is_some_and(|w| !w.is_silent && w.capabilities.include(needs))
-        };
-        if let Some(at) = reserved.iter().position(fits) {
+    /// Takes a worker out of `reserved`, or reserves a new one.
+    fn reserve(&mut self, reserved: &mut Vec<WorkerId>) -> Option<WorkerId> {
+        let is_heard = |&id: &WorkerId| self.workers.get(id).is_some_and(|w| !w.is_silent);
+        if let Some(at) = reserved.iter().position(is_heard) {
             return Some(reserved.remove(at));
         }
-        let worker = self.workers.open().into_iter().map(|(id, _)| id).find(fits)?;
+        let &(worker, _) = self.workers.open().first()?;
         self.start_emptying(worker, Mode::Reserved);
         Some(worker)
     }

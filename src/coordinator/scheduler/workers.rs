@@ -1,13 +1,13 @@
 //! The attached workers, and which of them has room.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::queue::replace;
-use super::{Capabilities, Pace, TaskId, WorkerId};
+use super::{Pace, TaskId, WorkerId};
 
 /// The most tasks that a worker holds beyond its slots, for each slot.
 const MOST_AHEAD: usize = 32;
@@ -29,7 +29,6 @@ pub enum Mode {
 #[derive(Debug, Default)]
 pub struct Worker {
     pub slots: usize,
-    pub capabilities: Capabilities,
     pub tasks: FxHashSet<TaskId>,
     pub mode: Mode,
     /// Its finished tasks. So many are sent ahead, which bounds their wait to about this time.
@@ -59,18 +58,18 @@ impl Worker {
         self.is_open() && self.tasks.len() < self.slots + ahead
     }
 
-    fn place(&self, id: WorkerId) -> Option<(Capabilities, usize, WorkerId)> {
+    fn place(&self, id: WorkerId) -> Option<(usize, WorkerId)> {
         let fullness = (self.tasks.len() << 16) / self.slots;
-        (self.free_slots() > 0).then_some((self.capabilities, fullness, id))
+        (self.free_slots() > 0).then_some((fullness, id))
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Workers {
     all: FxHashMap<WorkerId, Worker>,
-    /// Those with a free slot: the least capable first, and of those the emptiest.
-    with_room: BTreeSet<(Capabilities, usize, WorkerId)>,
-    slots_by_kind: BTreeMap<Capabilities, usize>,
+    /// Those with a free slot, the emptiest first.
+    with_room: BTreeSet<(usize, WorkerId)>,
+    pub slots: usize,
     pub busy_slots: usize,
     pub free_slots: usize,
 }
@@ -88,14 +87,9 @@ impl Workers {
         self.all.iter().map(|(&id, worker)| (id, worker))
     }
 
-    /// The slots of the workers that understand so much.
-    pub fn slots_for(&self, needs: Capabilities) -> usize {
-        self.slots_by_kind.iter().filter(|(kind, _)| kind.include(needs)).map(|(_, n)| n).sum()
-    }
-
     /// `worker` has no tasks.
     pub fn add(&mut self, id: WorkerId, worker: Worker) {
-        *self.slots_by_kind.entry(worker.capabilities).or_default() += worker.slots;
+        self.slots += worker.slots;
         self.free_slots += worker.free_slots();
         self.with_room.extend(worker.place(id));
         self.all.insert(id, worker);
@@ -103,7 +97,7 @@ impl Workers {
 
     pub fn remove(&mut self, id: WorkerId) -> Option<Worker> {
         let worker = self.all.remove(&id)?;
-        *self.slots_by_kind.entry(worker.capabilities).or_default() -= worker.slots;
+        self.slots -= worker.slots;
         self.busy_slots -= worker.busy_slots();
         self.free_slots -= worker.free_slots();
         replace(&mut self.with_room, worker.place(id), None);
@@ -120,13 +114,9 @@ impl Workers {
         replace(&mut self.with_room, place, worker.place(id));
     }
 
-    /// The first worker with a free slot, passing over the kinds up to `passed`.
-    pub fn next_with_room(&self, passed: Option<Capabilities>) -> Option<(Capabilities, WorkerId)> {
-        let first = match passed {
-            None => self.with_room.first(),
-            Some(kind) => self.with_room.range((kind, usize::MAX, 0)..).next(),
-        };
-        first.map(|&(kind, _, id)| (kind, id))
+    /// Of those with a free slot.
+    pub fn emptiest(&self) -> Option<WorkerId> {
+        self.with_room.first().map(|&(_, id)| id)
     }
 
     /// The open workers: those with the fewest tasks first, and of those the latest to come. It

@@ -5,7 +5,7 @@ use sqlx::any::AnyRow;
 use sqlx::{AssertSqlSafe, FromRow, Row, query};
 
 use super::chunks::groups;
-use super::db::{Db, Statement};
+use super::db::Db;
 use super::{BatchId, Durability, Result, Store};
 use crate::coordinator::owner::Owner;
 
@@ -55,19 +55,10 @@ impl FromRow<'_, AnyRow> for BatchRow {
     }
 }
 
-impl BatchRow {
-    /// `sql` with its `*` spelled out, so that it outlives a later release's new columns.
-    pub(super) fn statement(sql: &'static str) -> Statement {
-        let columns = "id, public_id, name, digest, priority, cancelled, job_count, unclaimed, \
-             finished_count, failed_count, cancelled_count, revision, created, finished, expires";
-        query(AssertSqlSafe(sql.replacen('*', columns, 1)))
-    }
-}
-
 impl Store {
     pub async fn batch(&self, owner: &Owner, public_id: &str) -> Result<Option<BatchRow>> {
         let sql = "SELECT * FROM batches WHERE public_id = $1 AND owner = $2 AND stage = 1";
-        self.readers.optional(BatchRow::statement(sql).bind(public_id).bind(&*owner.key)).await
+        self.readers.optional(query(sql).bind(public_id).bind(&*owner.key)).await
     }
 
     /// The owner's batches that are older than the one called `after`, newest first.
@@ -79,7 +70,7 @@ impl Store {
     ) -> Result<Vec<BatchRow>> {
         let sql = "SELECT * FROM batches WHERE owner = $1 AND id < $2 AND stage = 1
                    ORDER BY id DESC LIMIT $3";
-        self.readers.all(BatchRow::statement(sql).bind(&*owner.key).bind(after).bind(count)).await
+        self.readers.all(query(sql).bind(&*owner.key).bind(after).bind(count)).await
     }
 
     /// Those of `batches` that are neither cancelled nor removed.

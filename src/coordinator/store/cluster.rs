@@ -79,8 +79,7 @@ impl Store {
         Ok(loads.fold(Load::default(), Load::plus))
     }
 
-    /// Each other living coordinator's [`Store::holder`] and bulletin, which is empty if it writes
-    /// none.
+    /// Each other living coordinator's [`Store::holder`] and bulletin.
     pub async fn bulletins(&self) -> Result<Vec<(i64, Bytes)>> {
         let peers = query(
             "SELECT id, bulletin FROM coordinators

@@ -9,35 +9,29 @@ use sqlx::migrate::{MigrateError, Migration, MigrationType, Migrator};
 use sqlx::{PgConnection, SqlSafeStr, SqliteConnection, query};
 
 use super::db::Db;
+use super::writer::begin;
 use super::{
     Connector, Location, Readers, Store, StoreError, StoreSettings, Volume, Writer, tablespace,
 };
 use crate::coordinator::metrics::Metrics;
 
-/// One step from a format to the next. The store's format version is their number.
+/// One step from a format to the next. The store's format version is their number. Coordinators of
+/// one format share a store, so a change to what they tell each other takes a new step too.
 struct Step {
     sqlite: &'static str,
     postgres: &'static str,
-    /// Whether the releases before it can still use the store.
-    is_additive: bool,
 }
 
 const STEPS: [Step; 2] = [
     Step {
         sqlite: include_str!("../../../migrations/sqlite/0001_batches.sql"),
         postgres: include_str!("../../../migrations/postgres/0001_batches.sql"),
-        is_additive: false,
     },
     Step {
         sqlite: include_str!("../../../migrations/sqlite/0002_usage.sql"),
         postgres: include_str!("../../../migrations/postgres/0002_usage.sql"),
-        is_additive: true,
     },
 ];
-
-/// Every release refuses a store with a step that it does not know in sqlx's own table. Additive
-/// steps are recorded here instead, so that an older coordinator can restart beside a newer one.
-const ADDITIVE_STEPS: &str = "additive_migrations";
 
 /// How long a coordinator that is being replaced gets to let go of its file.
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
@@ -54,6 +48,8 @@ pub(in crate::coordinator) enum OpenError {
         known = STEPS.len()
     )]
     Newer(i64),
+    #[error("a coordinator of an older release is using the store: stop or upgrade it")]
+    OlderCoordinator,
     #[error("cannot open the store: {0}")]
     Store(#[from] StoreError),
     #[error("cannot migrate the store: {0}")]
@@ -61,9 +57,12 @@ pub(in crate::coordinator) enum OpenError {
 }
 
 impl OpenError {
-    /// Whether the database may only be starting.
+    /// Whether the database may only be starting, or an older coordinator about to leave.
     pub fn may_pass(&self) -> bool {
-        matches!(self, Self::Store(error) if error.may_pass())
+        match self {
+            Self::Store(error) => error.may_pass(),
+            other => matches!(other, Self::OlderCoordinator),
+        }
     }
 }
 
@@ -137,24 +136,49 @@ async fn prepare(db: &mut Db) -> Result<(), OpenError> {
 }
 
 async fn migrate(db: &mut Db) -> Result<(), OpenError> {
-    for (target, &Step { is_additive, .. }) in (1..).zip(&STEPS) {
-        let steps = (1..).zip(&STEPS).filter(|(_, step)| step.is_additive == is_additive);
-        let migrations = steps.map(|(version, step)| {
-            let sql = if db.is_postgres { step.postgres } else { step.sqlite };
-            Migration::new(version, "".into(), MigrationType::Simple, sql.into_sql_str(), false)
-        });
-        let mut migrator = Migrator::with_migrations(migrations.collect());
-        if is_additive {
-            migrator.set_ignore_missing(true).dangerous_set_table_name(ADDITIVE_STEPS);
-        }
-        let connection: &mut (dyn std::any::Any + Send) = &mut *db.backend;
-        if let Some(postgres) = connection.downcast_mut::<PgConnection>() {
-            migrator.run_direct(Some(target), postgres, false).await?;
-        } else if let Some(sqlite) = connection.downcast_mut::<SqliteConnection>() {
-            migrator.run_direct(Some(target), sqlite, false).await?;
-        }
+    let format = query("SELECT COALESCE(MAX(version), 0) FROM _sqlx_migrations");
+    if has_table(db, "_sqlx_migrations").await?
+        && (1..STEPS.len() as i64).contains(&db.one::<(i64,)>(format).await?.0)
+    {
+        take_over(db).await?;
+    }
+    let migrations = (1..).zip(&STEPS).map(|(version, step)| {
+        let sql = if db.is_postgres { step.postgres } else { step.sqlite };
+        Migration::new(version, "".into(), MigrationType::Simple, sql.into_sql_str(), false)
+    });
+    let migrator = Migrator::with_migrations(migrations.collect());
+    let connection: &mut (dyn std::any::Any + Send) = &mut *db.backend;
+    if let Some(postgres) = connection.downcast_mut::<PgConnection>() {
+        migrator.run_direct(None, postgres, false).await?;
+    } else if let Some(sqlite) = connection.downcast_mut::<SqliteConnection>() {
+        migrator.run_direct(None, sqlite, false).await?;
     }
     Ok(())
+}
+
+/// Takes a store over from an older release, unless one of its coordinators is alive. On SQLite the
+/// file's lock has shown that none is.
+async fn take_over(db: &mut Db) -> Result<(), OpenError> {
+    db.script(begin(db.is_postgres, true)).await?;
+    let living = query("SELECT COUNT(*) FROM coordinators WHERE expires > (SELECT now FROM clock)");
+    if db.is_postgres && db.one::<(i64,)>(living).await?.0 > 0 {
+        return Err(OpenError::OlderCoordinator);
+    }
+    // Release 0.2 recorded the second step in a table of its own. With that step in sqlx's table,
+    // it is not run again, and both 0.1 and 0.2 refuse the store.
+    if has_table(db, "additive_migrations").await? {
+        db.script("INSERT INTO _sqlx_migrations SELECT * FROM additive_migrations").await?;
+        db.script("DROP TABLE additive_migrations").await?;
+    }
+    Ok(db.script("COMMIT").await?)
+}
+
+async fn has_table(db: &mut Db, name: &'static str) -> Result<bool, StoreError> {
+    let count = query(match db.is_postgres {
+        true => "SELECT COUNT(*) FROM pg_class WHERE relname = $1 AND pg_table_is_visible(oid)",
+        false => "SELECT COUNT(*) FROM sqlite_schema WHERE name = $1",
+    });
+    Ok(db.one::<(i64,)>(count.bind(name)).await?.0 > 0)
 }
 
 async fn lock_beside(path: &Path) -> Result<File, OpenError> {

@@ -112,7 +112,7 @@ async fn append(
         db.run(extend.bind(id).bind(bytes).bind(millis(UPLOAD_LIFE)).bind(growth)).await?;
         return Ok(Appended::Open(Draft { id, stored_bytes: stored_bytes + growth }));
     };
-    let acknowledge = BatchRow::statement(
+    let acknowledge = query(
         "UPDATE batches SET stage = 1, queued_bytes = queued_bytes + $2, job_count = $3,
          unclaimed = $3, idempotency_key = $4, digest = $5,
          created = (SELECT now FROM clock), turn = (SELECT now FROM clock),
@@ -129,7 +129,7 @@ async fn holder_of_key(db: &mut Db, batch: &NewBatch) -> Result<Option<BatchRow>
         return Ok(None);
     }
     // The last condition lets the database use its partial index.
-    let find = BatchRow::statement(
+    let find = query(
         "SELECT * FROM batches WHERE owner = $1 AND idempotency_key = $2 AND idempotency_key <> ''",
     );
     db.optional(find.bind(&*batch.owner.key).bind(&batch.idempotency_key)).await

@@ -104,8 +104,8 @@ pub(in crate::coordinator) struct OpenUpload {
     pub owner: Owner,
     pub name: String,
     pub stored_bytes: i64,
-    /// How long ago it last added something. Unknown if a coordinator of format 1 has it.
-    pub idle: Option<Duration>,
+    /// How long ago it last added something.
+    pub idle: Duration,
 }
 
 impl Store {
@@ -143,8 +143,7 @@ impl Store {
         let rows: Vec<(_, String, String, _, _, i64, i64)> = self.readers.all(query(sql)).await?;
         let uploads = rows.into_iter().map(|row| {
             let (public_id, key, client, name, stored_bytes, appended, now) = row;
-            let idle =
-                (appended > 0).then(|| Duration::from_millis((now - appended).max(0) as u64));
+            let idle = Duration::from_millis((now - appended).max(0) as u64);
             OpenUpload { public_id, owner: Owner::new(&key, &client), name, stored_bytes, idle }
         });
         Ok(uploads.collect())

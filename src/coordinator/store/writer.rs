@@ -253,7 +253,7 @@ impl Scribe {
 }
 
 /// Begins a transaction and takes the write lock. PostgreSQL's lock is "pathcut" as a number.
-fn begin(is_postgres: bool, flush: bool) -> &'static str {
+pub(super) fn begin(is_postgres: bool, flush: bool) -> &'static str {
     match (is_postgres, flush) {
         (false, true) => "PRAGMA synchronous = FULL; BEGIN IMMEDIATE",
         (false, false) => "PRAGMA synchronous = NORMAL; BEGIN IMMEDIATE",

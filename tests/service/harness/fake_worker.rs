@@ -12,7 +12,10 @@ use tonic::Streaming;
 
 use super::pb::{self, TaskOutcome, worker_service_client::WorkerServiceClient};
 
-/// A task, as it arrived.
+/// `Hello.protocol` of this release.
+pub const PROTOCOL: u32 = 1;
+
+/// A task, as it arrived. A slice's part is put together from its blobs, and is in `task.parts`.
 #[derive(Debug)]
 pub struct Given {
     pub id: u64,
@@ -43,7 +46,7 @@ impl Given {
     }
 }
 
-/// Unless it is a slicer, it speaks as the first release did. Dropping it is a crash.
+/// Dropping it is a crash.
 pub struct FakeWorker {
     outbound: mpsc::UnboundedSender<pb::AttachRequest>,
     inbound: Streaming<pb::AttachResponse>,
@@ -61,22 +64,12 @@ impl FakeWorker {
     }
 
     pub async fn attach_as(url: &str, name: &str, slots: u32) -> tonic::Result<Self> {
-        Self::greet(url, pb::Hello { name: name.into(), slots, ..Default::default() }).await
+        let (name, blob_bytes, protocol) = (name.into(), u64::MAX, PROTOCOL);
+        Self::greet(url, pb::Hello { name, slots, blob_bytes, protocol, ..Default::default() })
+            .await
     }
 
-    /// One that says that it understands slices, but not costs.
-    pub async fn slicer(url: &str, slots: u32) -> Self {
-        Self::stating(url, slots, &[pb::Capability::Slices]).await
-    }
-
-    pub async fn stating(url: &str, slots: u32, capabilities: &[pb::Capability]) -> Self {
-        let (name, blob_bytes) = (format!("slicer-{}", fastrand::u64(..)), u64::MAX);
-        let capabilities = capabilities.iter().map(|&capability| capability.into()).collect();
-        let hello = pb::Hello { name, slots, capabilities, blob_bytes, ..Default::default() };
-        Self::greet(url, hello).await.unwrap()
-    }
-
-    async fn greet(url: &str, hello: pb::Hello) -> tonic::Result<Self> {
+    pub async fn greet(url: &str, hello: pb::Hello) -> tonic::Result<Self> {
         let ((outbound, requests), hello) = (mpsc::unbounded_channel(), Some(hello));
         outbound.send(pb::AttachRequest { hello, ..Default::default() }).unwrap();
         let mut stub = WorkerServiceClient::new(super::channel(url));
@@ -109,13 +102,20 @@ impl FakeWorker {
         }
         self.offers.extend(message.offers);
         self.cancelled.extend(message.cancelled_tasks);
-        self.given.extend(message.assignments.into_iter().map(|assignment| Given {
-            id: assignment.task_id,
-            time_limit: assignment.time_limit.map(|limit| limit.try_into().unwrap()),
-            task: pb::Task::decode(assignment.task).unwrap(),
-            slice: assignment.slice,
-        }));
+        for assignment in message.assignments {
+            let (mut task, slice) = (pb::Task::decode(assignment.task).unwrap(), assignment.slice);
+            if let Some(pb::SliceBlobs { instance, cover, .. }) = slice {
+                let (cover, lower_bound) = (self.part(cover).cover, task.lower_bound);
+                task.parts.push(pb::Part { cover, lower_bound, ..self.part(instance) });
+            }
+            let time_limit = assignment.time_limit.map(|limit| limit.try_into().unwrap());
+            self.given.push_back(Given { id: assignment.task_id, time_limit, task, slice });
+        }
         true
+    }
+
+    fn part(&self, blob: u64) -> pb::Part {
+        pb::Part::decode(&self.blobs[&blob][..]).unwrap()
     }
 
     pub async fn task(&mut self) -> Given {
@@ -131,14 +131,13 @@ impl FakeWorker {
             assert!(self.receive().await, "the session ended");
         }
         let offer = self.offers.pop_front().unwrap();
-        (offer.task_id, pb::Part::decode(&self.blobs[&offer.cover][..]).unwrap().cover)
+        (offer.task_id, self.part(offer.cover).cover)
     }
 
     /// Takes a job's first try, and gets nowhere with it. The job then goes on in slices.
     pub async fn waste_first_try(&mut self) -> Given {
         let task = self.task().await;
-        let findings = pb::Findings { out_of_time: true, ..Default::default() };
-        self.report(&task, TaskOutcome::Finished, findings);
+        self.finish(&task, Vec::new());
         task
     }
 
@@ -185,8 +184,11 @@ impl FakeWorker {
         self.send(pb::AttachRequest { reports: vec![first, last], ..Default::default() });
     }
 
+    /// Ends a task with these covers and bounds. A slice is handed back, as it has no answer.
     pub fn finish(&self, task: &Given, updates: Vec<pb::PartUpdate>) {
-        self.report(task, TaskOutcome::Finished, pb::Findings { updates, ..Default::default() });
+        let outcome =
+            if task.slice.is_some() { TaskOutcome::Returned } else { TaskOutcome::Finished };
+        self.report(task, outcome, pb::Findings { updates, ..Default::default() });
     }
 
     pub fn solve(&self, task: &Given) {

@@ -33,7 +33,7 @@ use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 pub use bulk::*;
 pub use certificates::write_certificates;
-pub use fake_worker::FakeWorker;
+pub use fake_worker::{FakeWorker, PROTOCOL};
 pub use neighbour::Neighbour;
 use postgres::Postgres;
 pub use process::{COORDINATOR, PATIENCE, Process, WORKER, free_port, until};
@@ -50,12 +50,6 @@ pub fn skip<T>(cause: &str) -> Option<T> {
     let name = std::thread::current().name().unwrap_or_default().to_owned();
     std::io::stderr().write_all(format!("SKIPPED {name}: {cause}\n").as_bytes()).unwrap();
     None
-}
-
-/// The folder of the binaries of the first release, which writes stores of format 1.
-pub fn first_release() -> Option<String> {
-    const VARIABLE: &str = "PATHCUT_TEST_FORMAT_1_BIN";
-    std::env::var(VARIABLE).ok().or_else(|| skip(&format!("{VARIABLE} is not set")))
 }
 
 pub fn run(site: fn() -> Option<Site>, test: impl AsyncFnOnce(&Site)) {

@@ -8,7 +8,6 @@ use crate::harness::*;
 
 on_stores!(sqlite: [
     a_frozen_workers_task_runs_elsewhere_long_before_the_timeout,
-    so_does_that_of_a_worker_of_the_first_release,
     a_task_that_freezes_workers_until_they_die_still_fails,
 ]);
 
@@ -28,18 +27,6 @@ async fn a_frozen_workers_task_runs_elsewhere_long_before_the_timeout(site: &Sit
     drop(healthy);
     frozen.signal("CONT");
     assert_right(&client.solve(small_job(0)).await.unwrap());
-}
-
-async fn so_does_that_of_a_worker_of_the_first_release(site: &Site) {
-    let coordinator = site.coordinator("--worker-timeout=8s").await;
-    let mut frozen = FakeWorker::attach(&coordinator.url, 1).await;
-    frozen.freeze();
-    let client = coordinator.client().await;
-    submit(&client, [timed_job(graphs::hard(0), Some(0.5))]).await;
-    let first = frozen.task().await;
-    let second = FakeWorker::attach(&coordinator.url, 1).await.task().await;
-    assert_eq!(second.time_limit, first.time_limit);
-    assert_eq!(coordinator.retries("worker_silent").await, 1.0);
 }
 
 async fn a_task_that_freezes_workers_until_they_die_still_fails(site: &Site) {

@@ -9,7 +9,7 @@ use crate::harness::*;
 
 on_stores!(sqlite: [
     an_endless_job_yields_to_urgency_and_to_another_client,
-    so_does_a_whole_task_on_a_worker_of_the_first_release,
+    a_task_that_lasts_is_stopped_for_them,
     nineteen_batches_get_no_more_than_one,
     a_clients_cap_leaves_the_other_slots_to_others,
     memory_goes_to_the_more_urgent_job,
@@ -46,7 +46,7 @@ async fn an_endless_job_yields_to_urgency_and_to_another_client(site: &Site) {
     assert!(after.size <= before.size && after.lower_bound >= before.lower_bound);
 }
 
-async fn so_does_a_whole_task_on_a_worker_of_the_first_release(site: &Site) {
+async fn a_task_that_lasts_is_stopped_for_them(site: &Site) {
     let (coordinator, [ann, bob]) = shared_service(site, "--max-tries=1").await;
     let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
     let endless = submit(&ann, [endless_job(0)]).await;

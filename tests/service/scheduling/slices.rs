@@ -19,7 +19,6 @@ on_stores!(sqlite: [
     a_method_that_keeps_failing_is_given_up,
     an_answer_that_does_not_fit_its_order_is_rejected,
     a_better_cover_reaches_the_running_slices,
-    workers_of_the_first_release_work_beside_the_others,
 ]);
 on_stores!(postgres: [a_restart_keeps_the_proof_and_the_clock]);
 
@@ -108,17 +107,14 @@ async fn small_proofs_in_slices_agree_with_the_library(site: &Site) {
         }));
         expected.push((status, size));
     }
-    let mut slicer = FakeWorker::slicer(&coordinator.url, 64).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 64).await;
     let batch = submit(&client, jobs).await;
     // Until every job that is not decided at once has come to its slices.
     let mut sliced = 0;
     while sliced + client.batch(&batch.id).await.unwrap().finished < batch.jobs {
         match tokio::time::timeout(Duration::from_millis(100), slicer.task()).await {
             Ok(task) if task.slice.is_some() => sliced += 1,
-            Ok(task) => {
-                let findings = pb::Findings { out_of_time: true, ..Default::default() };
-                slicer.report(&task, pb::TaskOutcome::Finished, findings);
-            }
+            Ok(task) => slicer.finish(&task, Vec::new()),
             Err(_) => {}
         }
     }
@@ -168,7 +164,7 @@ async fn a_restart_keeps_the_proof_and_the_clock(site: &Site) {
     // Until then the dead one seems to want workers, and a fake that is lent does not come back.
     coordinator.metric_reaches("pathcut_coordinators_lost_total", 1.0).await;
 
-    let mut slicer = FakeWorker::slicer(&coordinator.url, 1).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     loop {
         let slice = slicer.task().await;
         assert!(slice.time_limit.unwrap() <= Duration::from_secs(600) - later.elapsed);
@@ -184,7 +180,7 @@ async fn a_restart_keeps_the_proof_and_the_clock(site: &Site) {
 async fn deaths_between_progress_fail_no_job(site: &Site) {
     let coordinator = site.coordinator("--max-tries=2").await;
     let client = coordinator.client().await;
-    let mut slicer = FakeWorker::slicer(&coordinator.url, 1).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     let batch = submit(&client, [job_with(graphs::hard(0), |o| o.engine = Engine::Maxsat)]).await;
     slicer.waste_first_try().await;
     for _ in 0..3 {
@@ -195,7 +191,7 @@ async fn deaths_between_progress_fail_no_job(site: &Site) {
         slicer.report(&slice, pb::TaskOutcome::Finished, findings);
         slicer.task().await;
         drop(slicer);
-        slicer = FakeWorker::slicer(&coordinator.url, 1).await;
+        slicer = FakeWorker::attach(&coordinator.url, 1).await;
     }
     slicer.task().await;
     assert_eq!(coordinator.retries("worker_lost").await, 3.0);
@@ -205,7 +201,7 @@ async fn deaths_between_progress_fail_no_job(site: &Site) {
 async fn a_job_whose_slices_kill_workers_fails(site: &Site) {
     let coordinator = site.coordinator("--max-tries=3").await;
     let client = coordinator.client().await;
-    let mut slicer = FakeWorker::slicer(&coordinator.url, 4).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 4).await;
     let batch = submit(&client, [simple_job()]).await;
     slicer.waste_first_try().await;
     let first = slicer.task().await;
@@ -218,7 +214,7 @@ async fn a_job_whose_slices_kill_workers_fails(site: &Site) {
         coordinator.metric_reaches("pathcut_busy_slots", slices.into()).await;
         drop(slicer);
         coordinator.metric_reaches("pathcut_workers", 0.0).await;
-        slicer = FakeWorker::slicer(&coordinator.url, 4).await;
+        slicer = FakeWorker::attach(&coordinator.url, 4).await;
     }
     let answer = results(&client, &batch).await.remove(0);
     assert!(answer.error.unwrap().contains("failed 3 times") && answer.size.is_some());
@@ -227,7 +223,7 @@ async fn a_job_whose_slices_kill_workers_fails(site: &Site) {
 async fn a_method_that_keeps_failing_is_given_up(site: &Site) {
     let coordinator = site.coordinator("--max-tries=99").await;
     let client = coordinator.client().await;
-    let mut slicer = FakeWorker::slicer(&coordinator.url, 1).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     submit(&client, [simple_job()]).await;
     slicer.waste_first_try().await;
     let mut failures = 0;
@@ -257,7 +253,7 @@ async fn an_answer_that_does_not_fit_its_order_is_rejected(site: &Site) {
         Some(pb::Answer { basis: vec![u32::MAX], ..long_try() }),
     ];
     for (number, answer) in lies.into_iter().enumerate() {
-        let mut liar = FakeWorker::slicer(&coordinator.url, 1).await;
+        let mut liar = FakeWorker::attach(&coordinator.url, 1).await;
         if number == 0 {
             liar.waste_first_try().await;
         }
@@ -277,7 +273,7 @@ async fn an_answer_that_does_not_fit_its_order_is_rejected(site: &Site) {
 
 async fn a_better_cover_reaches_the_running_slices(site: &Site) {
     let coordinator = site.coordinator("").await;
-    let mut slicer = FakeWorker::slicer(&coordinator.url, 2).await;
+    let mut slicer = FakeWorker::attach(&coordinator.url, 2).await;
     submit(&coordinator.client().await, [simple_job()]).await;
     let best =
         pb::PartUpdate { lower_bound: 0, ..slicer.waste_first_try().await.solved().remove(0) };
@@ -294,30 +290,4 @@ async fn a_better_cover_reaches_the_running_slices(site: &Site) {
     );
     let offers = [slicer.offer().await, slicer.offer().await];
     assert!(offers.iter().any(|(task, cover)| (*task, cover.len()) == (other.id, size)));
-}
-
-async fn workers_of_the_first_release_work_beside_the_others(site: &Site) {
-    let coordinator = site.coordinator("").await;
-    let client = coordinator.client().await;
-    let mut old = FakeWorker::attach(&coordinator.url, 2).await;
-
-    // Slices overtake a whole task that lasts.
-    let batch = submit_small(&client, 1).await;
-    let whole = old.task().await;
-    let mut new = site.worker(&coordinator.url, "").await;
-    assert_right(&results(&client, &batch).await[0]);
-    old.obey_cancel(&mut vec![whole]).await;
-
-    // Whole tasks stand in once the slices have no worker, from the best cover and bound.
-    let batch = submit(&client, [endless_job(0)]).await;
-    let first = old.task().await;
-    let findings = pb::Findings { out_of_time: true, ..Default::default() };
-    old.report(&first, pb::TaskOutcome::Finished, findings);
-    let better = progress(&client, &batch, |now| now.size < Some(first.size())).await;
-    new.signal("TERM");
-    new.exit().await;
-    let again = old.task().await;
-    assert_eq!((again.slice, &again.task.parts[0].graph), (None, &first.task.parts[0].graph));
-    assert!(Some(again.size()) <= better.size);
-    assert!(old.blobs.is_empty());
 }

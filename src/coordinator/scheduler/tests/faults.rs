@@ -17,7 +17,7 @@ fn a_frozen_workers_task_is_given_up_and_costs_its_job_no_time() {
 
     bench.task(job, Care::OwnSlot);
     assert!(bench.starts().is_empty(), "its other slot is not to be trusted");
-    bench.join(1, 1, Capabilities::NONE);
+    bench.join(1, 1);
     assert_eq!(bench.starts()[0].time_limit, Some(800 * MS));
     bench.tell(Event::WorkerLeft(0));
     bench.starts();
@@ -53,8 +53,7 @@ fn a_pause_of_the_coordinator_blames_no_worker() {
 #[test]
 fn an_overdue_job_waits_to_learn_whether_its_worker_lives() {
     let mut bench = Bench::default();
-    let (capabilities, patience) = (Capabilities::NONE, 6 * SECOND);
-    bench.tell(Event::WorkerJoined { worker: 0, slots: 1, capabilities, patience });
+    bench.tell(Event::WorkerJoined { worker: 0, slots: 1, patience: 6 * SECOND });
     let job = bench.job(1, 0, Some(SECOND), 1);
     bench.starts();
     bench.frozen.push(0);

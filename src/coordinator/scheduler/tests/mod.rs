@@ -34,7 +34,7 @@ struct Bench {
 impl Bench {
     fn with_workers(slots: &[usize]) -> Self {
         let mut bench = Self::default();
-        (0..).zip(slots).for_each(|(id, &slots)| bench.join(id, slots, Capabilities::SLICES));
+        (0..).zip(slots).for_each(|(id, &slots)| bench.join(id, slots));
         bench
     }
 
@@ -42,8 +42,8 @@ impl Bench {
         self.scheduler.apply(self.now, event);
     }
 
-    fn join(&mut self, worker: WorkerId, slots: usize, capabilities: Capabilities) {
-        self.tell(Event::WorkerJoined { worker, slots, capabilities, patience: SECOND });
+    fn join(&mut self, worker: WorkerId, slots: usize) {
+        self.tell(Event::WorkerJoined { worker, slots, patience: SECOND });
     }
 
     fn open(&mut self, terms: Terms, tasks: usize, slices: usize) -> JobId {

@@ -2,8 +2,8 @@ use fastrand::Rng;
 
 use super::*;
 
-/// Whatever happens, no task starts twice, or on a worker that cannot run it;
-/// no slot idles beside a task that it could run; and nothing is left behind.
+/// Whatever happens, no task starts twice, no slot idles beside a task that it could run,
+/// and nothing is left behind.
 #[test]
 fn random_events_keep_the_books_straight() {
     for seed in 0..300 {
@@ -41,8 +41,7 @@ fn act(rng: &mut Rng, bench: &mut Bench, jobs: &mut Vec<JobId>, out: &[TaskId]) 
     let (job, task) = (rng.choice(jobs.clone()).unwrap_or(0), *rng.choice(out).unwrap_or(&0));
     let event = match rng.u32(..32) {
         0..3 if bench.scheduler.workers.get(worker).is_none() => {
-            let kind = if rng.bool() { Capabilities::SLICES } else { Capabilities::NONE };
-            return bench.join(worker, rng.usize(1..4), kind);
+            return bench.join(worker, rng.usize(1..4));
         }
         3 => Event::WorkerLeft(worker),
         4 if rng.bool() => Event::WorkerDraining(worker),
@@ -84,10 +83,8 @@ fn check(scheduler: &Scheduler<()>, seed: u64) {
     let counted = || scheduler.placements.values().filter(|p| p.stage != Stage::Stranded);
     for (id, worker) in scheduler.workers.iter() {
         let here = scheduler.placements.iter().filter(|(_, placement)| placement.worker == id);
-        assert_eq!(here.clone().count(), worker.tasks.len(), "seed {seed}");
-        let can_slice = worker.capabilities == Capabilities::SLICES;
-        assert!(can_slice || here.clone().all(|(_, task)| !task.is_slice), "seed {seed}");
-        let next = scheduler.queue.first(|job| scheduler.jobs[&job].suits(worker.capabilities));
+        assert_eq!(here.count(), worker.tasks.len(), "seed {seed}");
+        let next = scheduler.queue.first();
         assert!(worker.free_slots() == 0 || next.is_none(), "seed {seed}");
     }
     for (id, client) in scheduler.queue.clients() {

@@ -51,17 +51,3 @@ fn a_slice_goes_to_the_worker_that_suits_it_if_that_has_room() {
     });
     assert!(grants.eq([2, 1]));
 }
-
-#[test]
-fn work_goes_only_to_workers_that_understand_it_and_holds_up_no_other() {
-    let mut bench = Bench::default();
-    bench.join(0, 2, Capabilities::NONE);
-    bench.open(Terms { priority: 9, ..of(0, 1) }, 0, 99);
-    bench.open(Terms { priority: 9, needs: Capabilities(4), ..of(0, 2) }, 1, 0);
-    bench.open(of(0, 3), 1, 0);
-    bench.open(Terms { priority: 1, ..of(1, 4) }, 1, 0);
-    assert_eq!(batches(&bench.starts()), [4, 3]);
-    assert!(bench.pass(SECOND).is_empty() && bench.orders.is_empty(), "nothing yields in vain");
-    bench.join(1, 1, Capabilities::SLICES);
-    assert_eq!(batches(&bench.starts()), [1]);
-}

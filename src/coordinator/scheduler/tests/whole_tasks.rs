@@ -80,7 +80,7 @@ fn tasks_share_the_time_limit_and_the_clock_stops_between_them() {
     bench.now += 5 * SECOND;
     bench.tell(Event::WorkerLeft(0));
     bench.now += 3600 * SECOND;
-    bench.join(1, 1, Capabilities::NONE);
+    bench.join(1, 1);
     let fourth = bench.starts()[0];
     assert_eq!(fourth.time_limit, Some(25 * SECOND));
     bench.finish(fourth, 25 * SECOND);
