@@ -5,7 +5,7 @@
 //!                            [large] [postgres] [JOBS] [against=FOLDER]
 //! ```
 //!
-//! With no scenario named it runs all. `postgres` needs `PATHCUT_TEST_POSTGRES_BIN`, as the tests
+//! With no scenario named it runs all. `postgres` starts a cluster of its own, as the tests
 //! do. The store is made in `TMPDIR`, which should be on a real disk. `against` runs the servers
 //! in FOLDER too, on the same graphs, in the order theirs, ours, ours, theirs. For `latency` the two
 //! take turns call by call.
@@ -39,7 +39,7 @@ async fn main() {
     let other = other.map(|folder| PathBuf::from(folder).canonicalize().unwrap());
     let site_of = |release| {
         let site = if has("postgres") { Site::postgres() } else { Site::sqlite() };
-        Site { release, ..site.expect("PATHCUT_TEST_POSTGRES_BIN is not set") }
+        Site { release, ..site }
     };
     for scenario in
         SCENARIOS.into_iter().filter(|name| has(name) || !SCENARIOS.into_iter().any(has))
@@ -49,8 +49,7 @@ async fn main() {
             latency(&sides.map(site_of).collect::<Vec<_>>()).await;
             continue;
         }
-        // The first release would never answer the urgent job.
-        let sides = match other.clone().filter(|_| scenario != "urgency") {
+        let sides = match other.clone() {
             Some(other) => vec![Some(other.clone()), None, None, Some(other)],
             None => vec![None],
         };

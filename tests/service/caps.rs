@@ -58,7 +58,7 @@ fn no_job_runs_for_longer_than_the_cap() {
         });
         upload(&idle.stub(), vec![upload_message(chunks.as_flattened(), true)]).await.unwrap();
         let store = format!("sqlite://{}/idle.db", site.folder.path().display());
-        let mut database = Site { store, ..Site::sqlite().unwrap() }.database().await;
+        let mut database = Site { store, ..Site::sqlite() }.database().await;
         let stored = sqlx::query_scalar::<_, Vec<u8>>("SELECT data FROM inputs ORDER BY item");
         let stored = stored.fetch_all(&mut database).await.unwrap();
         let options = stored.iter().map(|job| pb::Job::decode(&job[..]).unwrap().options);

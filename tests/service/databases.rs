@@ -4,7 +4,6 @@ use crate::harness::*;
 
 on_stores!(own_postgres: [a_certificate_that_fails_ends_the_start]);
 on_stores!(postgres: [
-    stock_pgbouncer_will_do,
     a_host_that_is_away_is_passed_over,
     a_large_message_crosses_a_slow_link,
 ]);
@@ -45,13 +44,17 @@ async fn a_certificate_that_fails_ends_the_start(site: &Site) {
     }
 }
 
-async fn stock_pgbouncer_will_do(site: &Site) {
-    let port = site.postgres.as_ref().unwrap().port;
-    let Some(pool) = Neighbour::pgbouncer(port).await else { return };
-    let url = site.store.replace(&format!(":{port}/"), &format!(":{}/", pool.port));
-    // The second is given the connections that the first had.
-    assert_solves(site, &url).await;
-    assert_solves(site, &url).await;
+#[test]
+#[ignore = "needs PostgreSQL and PgBouncer"]
+fn stock_pgbouncer_will_do() {
+    run(Site::postgres, async |site| {
+        let port = site.postgres.as_ref().unwrap().port;
+        let pool = Neighbour::pgbouncer(port).await;
+        let url = site.store.replace(&format!(":{port}/"), &format!(":{}/", pool.port));
+        // The second is given the connections that the first had.
+        assert_solves(site, &url).await;
+        assert_solves(site, &url).await;
+    });
 }
 
 async fn a_host_that_is_away_is_passed_over(site: &Site) {

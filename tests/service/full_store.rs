@@ -113,6 +113,7 @@ async fn deleting_works_on_a_disk_that_another_has_filled(site: &Site) {
 }
 
 #[test]
+#[ignore = "needs root"]
 fn results_are_refused_in_time_and_the_file_shrinks() {
     run(Site::small_sqlite, async |site| {
         let coordinator = site.coordinator("--local-workers=1").await;
@@ -135,6 +136,7 @@ fn results_are_refused_in_time_and_the_file_shrinks() {
 }
 
 #[test]
+#[ignore = "needs root"]
 fn batches_expire_on_a_full_disk() {
     run(Site::small_sqlite, async |site| {
         let coordinator = site.coordinator("--local-workers=1 --result-ttl=3s").await;
@@ -151,6 +153,7 @@ fn batches_expire_on_a_full_disk() {
 }
 
 #[test]
+#[ignore = "needs root"]
 fn results_wait_for_room() {
     run(Site::small_sqlite, async |site| {
         let (volume, coordinator) = (site.volume.as_ref().unwrap(), site.coordinator("").await);

@@ -1,17 +1,24 @@
 //! The service, as real processes on loopback.
 //!
-//! The tests in modules called `postgres` run only if `PATHCUT_TEST_POSTGRES_BIN` names the folder
-//! of `initdb` and `postgres`. They start clusters of their own. Those that need nginx, PgBouncer
-//! or the right to mount a small disk are skipped without.
+//! A test that needs more than Rust, such as PostgreSQL, nginx or root, has
+//! `#[ignore = "needs ..."]`, and panics if that is missing. It never returns early. CI runs those
+//! too, with `--include-ignored`.
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "the harness is test code too")]
 
 /// Makes tests of async functions that take a [`harness::Site`], for each of the given stores.
 macro_rules! on_stores {
     ($($store:ident),+: $tests:tt) => { $(on_stores!(@ $store $tests);)+ };
-    (@ $store:ident [$($test:ident),+ $(,)?]) => {
+    (@ sqlite $tests:tt) => { on_stores!(@ sqlite, cfg(test), $tests); };
+    (@ small_sqlite $tests:tt) => { on_stores!(@ small_sqlite, ignore = "needs root", $tests); };
+    (@ small_postgres $tests:tt) => {
+        on_stores!(@ small_postgres, ignore = "needs PostgreSQL and root", $tests);
+    };
+    (@ $store:ident $tests:tt) => { on_stores!(@ $store, ignore = "needs PostgreSQL", $tests); };
+    (@ $store:ident, $attribute:meta, [$($test:ident),+ $(,)?]) => {
         mod $store {
             $(#[test]
+            #[$attribute]
             fn $test() {
                 crate::harness::run(crate::harness::Site::$store, super::$test);
             })+

@@ -15,12 +15,13 @@ fn documented(address: &str) -> String {
 }
 
 #[test]
+#[ignore = "needs nginx"]
 fn what_the_defaults_refuse_fails_at_once_with_the_cause() {
     run(Site::sqlite, async |site| {
         let coordinator = site.coordinator("").await;
         // The default is 60 s.
         let location = format!("grpc_pass {}; grpc_read_timeout 1s;", coordinator.address);
-        let Some(nginx) = Neighbour::nginx(&location).await else { return };
+        let nginx = Neighbour::nginx(&location).await;
         let client = connect(&nginx.url()).await;
         let refusal = submit_bulk(&client, 3).await.unwrap_err();
         assert_eq!(refusal.kind(), ErrorKind::Invalid, "{refusal}");
@@ -39,12 +40,13 @@ fn what_the_defaults_refuse_fails_at_once_with_the_cause() {
 }
 
 #[test]
+#[ignore = "needs nginx"]
 fn a_worker_whose_stream_is_cut_names_the_likely_cause() {
     run(Site::sqlite, async |site| {
         let coordinator = site.coordinator("").await;
         // The default is 1 MB.
         let location = format!("grpc_pass {}; client_max_body_size 1k;", coordinator.address);
-        let Some(nginx) = Neighbour::nginx(&location).await else { return };
+        let nginx = Neighbour::nginx(&location).await;
         let worker = site.worker(&nginx.url(), "").await;
         submit_small(&coordinator.client().await, 100).await;
         worker.logged("client_max_body_size").await;
@@ -52,10 +54,11 @@ fn a_worker_whose_stream_is_cut_names_the_likely_cause() {
 }
 
 #[test]
+#[ignore = "needs nginx"]
 fn the_documented_settings_carry_uploads_workers_and_long_calls() {
     run(Site::sqlite, async |site| {
         let coordinator = site.coordinator("").await;
-        let Some(nginx) = Neighbour::nginx(&documented(&coordinator.address)).await else { return };
+        let nginx = Neighbour::nginx(&documented(&coordinator.address)).await;
         let (client, _worker) = (connect(&nginx.url()).await, site.worker(&nginx.url(), "").await);
         assert_eq!(results(&client, &submit_bulk(&client, 3).await.unwrap()).await.len(), 75);
         results(&client, &submit_small(&client, 50).await).await.iter().for_each(assert_right);

@@ -27,20 +27,27 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect(name))
 }
 
-fn soak_on(site: fn() -> Option<Site>) {
+fn soak_on(site: fn() -> Site) {
     let time = Duration::from_secs(setting("PATHCUT_SOAK_SECONDS", 10));
     run_for(time, site, async |site| soak(site, time, setting("PATHCUT_SOAK_SEED", 1)).await);
 }
 
-/// Without the right to mount a small disk, only that fault is skipped.
+/// With every fault but a full disk.
 #[test]
 fn sqlite() {
-    soak_on(|| Site::small_sqlite().or_else(Site::sqlite));
+    soak_on(Site::sqlite);
 }
 
 #[test]
-fn postgres() {
-    soak_on(|| Site::small_postgres().or_else(Site::own_postgres));
+#[ignore = "needs root"]
+fn small_sqlite() {
+    soak_on(Site::small_sqlite);
+}
+
+#[test]
+#[ignore = "needs PostgreSQL and root"]
+fn small_postgres() {
+    soak_on(Site::small_postgres);
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,21 +7,20 @@ use pathcut::client::Client;
 use crate::harness::*;
 
 /// Writes `NAME.pem` and `NAME.key` as plain `openssl req -x509` does.
-fn self_signed(site: &Site, name: &str, more: &str) -> Option<()> {
+fn self_signed(site: &Site, name: &str, more: &str) {
     let flags = format!(
         "req -x509 -newkey rsa:2048 -nodes -subj /CN={name} -out {name}.pem -keyout {name}.key {more}"
     );
     let mut openssl = Command::new("openssl");
     openssl.args(flags.split_whitespace()).current_dir(site.folder.path()).stderr(Stdio::null());
-    let status = openssl.status().ok().or_else(|| skip("openssl is not installed"))?;
-    assert!(status.success());
-    Some(())
+    assert!(openssl.status().expect("openssl is not installed").success());
 }
 
 #[test]
+#[ignore = "needs openssl"]
 fn a_certificate_from_plain_openssl_is_its_own_authority() {
     run(Site::sqlite, async |site| {
-        let Some(()) = self_signed(site, "plain", "") else { return };
+        self_signed(site, "plain", "");
         self_signed(site, "elsewhere", "-addext subjectAltName=DNS:elsewhere.invalid");
         self_signed(site, "ann", "");
         let file = |name: &str| site.folder.path().join(name);

@@ -18,7 +18,6 @@ pub mod pb {
     include!(concat!(env!("OUT_DIR"), "/pathcut.v1.rs"));
 }
 
-use std::io::Write;
 use std::ops::{Deref, DerefMut};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -44,21 +43,13 @@ pub use workload::*;
 
 pub type Stub = pb::solver_service_client::SolverServiceClient<Channel>;
 
-/// Says that the running test cannot be run here.
-pub fn skip<T>(cause: &str) -> Option<T> {
-    // Not `eprintln!`, whose output a passing test would hide.
-    let name = std::thread::current().name().unwrap_or_default().to_owned();
-    std::io::stderr().write_all(format!("SKIPPED {name}: {cause}\n").as_bytes()).unwrap();
-    None
-}
-
-pub fn run(site: fn() -> Option<Site>, test: impl AsyncFnOnce(&Site)) {
+pub fn run(site: fn() -> Site, test: impl AsyncFnOnce(&Site)) {
     run_for(Duration::ZERO, site, test);
 }
 
 /// For a test that is meant to take this long.
-pub fn run_for(time: Duration, site: fn() -> Option<Site>, test: impl AsyncFnOnce(&Site)) {
-    let Some(site) = site() else { return };
+pub fn run_for(time: Duration, site: fn() -> Site, test: impl AsyncFnOnce(&Site)) {
+    let site = site();
     let runtime =
         tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build();
     let bounded = async { tokio::time::timeout(time + 2 * PATIENCE, test(&site)).await };
@@ -77,32 +68,32 @@ pub struct Site {
 }
 
 impl Site {
-    pub fn sqlite() -> Option<Self> {
+    pub fn sqlite() -> Self {
         let folder = TempDir::new().unwrap();
         let store = format!("sqlite://{}/the store.db", folder.path().display());
-        Some(Self { folder, store, postgres: None, volume: None, release: None })
+        Self { folder, store, postgres: None, volume: None, release: None }
     }
 
-    pub fn postgres() -> Option<Self> {
-        Postgres::shared().map(Self::on)
+    pub fn postgres() -> Self {
+        Self::on(Postgres::shared())
     }
 
     /// For a test that stops the cluster.
-    pub fn own_postgres() -> Option<Self> {
-        Postgres::private().map(Self::on)
+    pub fn own_postgres() -> Self {
+        Self::on(Postgres::private())
     }
 
-    pub fn small_sqlite() -> Option<Self> {
-        let volume = Volume::mount(24 * MIB)?;
+    pub fn small_sqlite() -> Self {
+        let volume = Volume::mount(24 * MIB);
         let store = format!("sqlite://{}/store.db", volume.path().display());
-        Some(Self { store, volume: Some(volume), ..Self::sqlite()? })
+        Self { store, volume: Some(volume), ..Self::sqlite() }
     }
 
     /// Its tables are on the small disk, with 24 MiB to spare. Its log is not.
-    pub fn small_postgres() -> Option<Self> {
-        let (cluster, volume) = (Postgres::private()?, Volume::mount(40 * MIB)?);
+    pub fn small_postgres() -> Self {
+        let (cluster, volume) = (Postgres::private(), Volume::mount(40 * MIB));
         cluster.move_to(volume.path());
-        Some(Self { volume: Some(volume), ..Self::on(cluster) })
+        Self { volume: Some(volume), ..Self::on(cluster) }
     }
 
     /// The name of its database on PostgreSQL, or of its file.

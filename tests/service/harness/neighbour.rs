@@ -19,7 +19,7 @@ pub struct Neighbour {
 
 impl Neighbour {
     /// `location` is what stands in the location that passes gRPC on.
-    pub async fn nginx(location: &str) -> Option<Self> {
+    pub async fn nginx(location: &str) -> Self {
         let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"];
         let folders = folders.map(|name| format!("{name}_temp_path .;")).concat();
         let settings = |port| {
@@ -33,7 +33,7 @@ impl Neighbour {
     }
 
     /// With its stock settings, but for where it listens and whom it lets in.
-    pub async fn pgbouncer(postgres_port: u16) -> Option<Self> {
+    pub async fn pgbouncer(postgres_port: u16) -> Self {
         let settings = |port| {
             format!(
                 "[databases]\n* = host=127.0.0.1 port={postgres_port} user=postgres\n[pgbouncer]\n\
@@ -43,11 +43,11 @@ impl Neighbour {
         Self::start("pgbouncer", &[], settings).await
     }
 
-    async fn start(name: &str, flags: &[&str], settings: impl Fn(u16) -> String) -> Option<Self> {
+    async fn start(name: &str, flags: &[&str], settings: impl Fn(u16) -> String) -> Self {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let folders = std::env::split_paths(&path).chain([PathBuf::from("/usr/sbin")]);
         let found = folders.map(|folder| folder.join(name)).find(|program| program.exists());
-        let program = found.or_else(|| super::skip(&format!("{name} is not installed")))?;
+        let program = found.unwrap_or_else(|| panic!("{name} is not installed"));
 
         let (folder, port, user) = (TempDir::new().unwrap(), free_port(), unprivileged_user());
         std::os::unix::fs::chown(folder.path(), user, None).unwrap();
@@ -64,7 +64,7 @@ impl Neighbour {
             std::net::TcpStream::connect(("127.0.0.1", port)).is_ok()
         })
         .await;
-        Some(neighbour)
+        neighbour
     }
 
     pub fn url(&self) -> String {

@@ -12,7 +12,13 @@ use tempfile::TempDir;
 
 use super::process::{PATIENCE, free_port, signal};
 
-const VARIABLE: &str = "PATHCUT_TEST_POSTGRES_BIN";
+/// The folder of `initdb` and `postgres`: the one that is named, or else Debian's newest.
+fn programs() -> PathBuf {
+    let named = std::env::var_os("PATHCUT_TEST_POSTGRES_BIN").map(PathBuf::from);
+    let installed = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
+    let folder = named.or(installed.map(|version| version.path().join("bin")).max());
+    folder.expect("install PostgreSQL, or name its programs' folder in PATHCUT_TEST_POSTGRES_BIN")
+}
 
 /// PostgreSQL and PgBouncer refuse to run as root, so root runs them as the user `postgres`.
 pub fn unprivileged_user() -> Option<u32> {
@@ -34,17 +40,16 @@ pub struct Postgres {
 
 impl Postgres {
     /// The cluster that the running tests share, each with a database of its own.
-    pub fn shared() -> Option<Arc<Self>> {
+    pub fn shared() -> Arc<Self> {
         static SHARED: Mutex<Weak<Postgres>> = Mutex::new(Weak::new());
         let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
-        shared
-            .upgrade()
-            .or_else(|| Self::create("fsync=on"))
-            .inspect(|cluster| *shared = Arc::downgrade(cluster))
+        let cluster = shared.upgrade().unwrap_or_else(|| Self::create("fsync=on"));
+        *shared = Arc::downgrade(&cluster);
+        cluster
     }
 
     /// One to crash. Recovery would flush every file, which matters only if the machine crashes.
-    pub fn private() -> Option<Arc<Self>> {
+    pub fn private() -> Arc<Self> {
         Self::create("fsync=off")
     }
 
@@ -54,10 +59,8 @@ impl Postgres {
         Self { programs, folder, port: free_port(), setting, user, server: Mutex::default() }
     }
 
-    fn create(setting: &'static str) -> Option<Arc<Self>> {
-        let programs = std::env::var_os(VARIABLE).filter(|path| !path.is_empty());
-        let programs = programs.or_else(|| super::skip(&format!("{VARIABLE} is not set")))?;
-        let cluster = Self::without_data(programs.into(), setting);
+    fn create(setting: &'static str) -> Arc<Self> {
+        let cluster = Self::without_data(programs(), setting);
         let mut initdb = cluster.command("initdb");
         initdb.args([
             "-D",
@@ -73,7 +76,7 @@ impl Postgres {
         ]);
         assert!(initdb.status().unwrap().success(), "initdb failed");
         cluster.start();
-        Some(Arc::new(cluster))
+        Arc::new(cluster)
     }
 
     fn command(&self, program: &str) -> Command {

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use tempfile::TempDir;
 
@@ -11,15 +11,12 @@ pub const MIB: u64 = 1 << 20;
 pub struct Volume(TempDir);
 
 impl Volume {
-    /// `None` without the right to mount one.
-    pub fn mount(bytes: u64) -> Option<Self> {
+    pub fn mount(bytes: u64) -> Self {
         let (folder, options) = (TempDir::new().unwrap(), format!("size={bytes},mode=777"));
         let mut mount = Command::new("mount");
         mount.args(["-t", "tmpfs", "-o", &options, "pathcut-test"]).arg(folder.path());
-        match mount.stderr(Stdio::null()).status() {
-            Ok(status) if status.success() => Some(Self(folder)),
-            _ => super::skip("only root can mount a tmpfs"),
-        }
+        assert!(mount.status().unwrap().success(), "only root can mount a tmpfs");
+        Self(folder)
     }
 
     pub fn path(&self) -> &Path {
