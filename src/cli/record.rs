@@ -15,7 +15,7 @@ pub(super) struct Record {
     pub lower_bound: usize,
     /// The cost and the bound are those of the file times 10 to this power.
     pub cost_decimals: u32,
-    /// Unknown for a file that could not be read, and from a server of the first release.
+    /// Unknown for a file that could not be read, and where a server's result does not tell it.
     pub vertex_count: Option<usize>,
     pub elapsed: Duration,
     pub slot_time: Duration,
@@ -28,7 +28,7 @@ pub(super) struct Record {
 
 /// What reading a graph showed.
 pub(super) struct Facts {
-    /// A server of the first release does not tell it.
+    /// The file's own count. A server knows only the vertices that it was sent.
     #[cfg(feature = "cli")]
     pub vertices: usize,
     pub edges: usize,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Client, Error, ErrorKind, Stub};
+use super::{Client, Error, ErrorKind, Patience, Stub};
 use crate::rpc::transport::{Credentials, MESSAGE_BYTES, Token};
 
 /// Long enough for a coordinator that was started a moment ago, and short for a mistyped URL.
@@ -61,9 +61,9 @@ impl ClientBuilder {
         let connection = self.credentials.connection(&self.url);
         let connection = connection.map_err(|error| Error::new(ErrorKind::Setup, error))?;
         let stub = Stub::new(connection).max_decoding_message_size(MESSAGE_BYTES);
-        let client = Client { stub, patience: self.patience.min(FIRST_PATIENCE) };
+        let client = Client { stub, patience: Patience::new(self.patience.min(FIRST_PATIENCE)) };
         match client.service().await {
-            Ok(_) => Ok(Client { patience: self.patience, ..client }),
+            Ok(_) => Ok(Client { patience: Patience::new(self.patience), ..client }),
             Err(error) => Err(Error::new(error.kind(), format!("{}: {error}", self.url))),
         }
     }

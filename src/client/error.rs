@@ -38,7 +38,7 @@ pub enum ErrorKind {
     /// The store has lost results and numbered them anew, so those that a watch was told to skip
     /// may be other ones now. Watch from the start, and skip the jobs that you have.
     HistoryChanged,
-    /// The service does not offer this: it is of an earlier release, or a proxy answered for it.
+    /// What answered does not offer this call, as when a proxy does not pass gRPC on.
     Unsupported,
 }
 

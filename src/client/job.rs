@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use prost::bytes::Bytes;
 
-use super::{Error, ErrorKind};
+use super::Error;
 use crate::graph::{Instance, Labels, Vertex, members};
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{Options, Stats, Status};
@@ -62,6 +62,7 @@ impl Job {
             start_cover: self.options.start_cover.clone().unwrap_or_default(),
             ..Default::default()
         };
+        // A service that ignored the costs would then find no graph, and so give no answer.
         head.graph_with_costs = self.costs().map(|_| pb::GraphWithCosts {
             graph: head.graph.take(),
             costs: Vec::new(),
@@ -89,8 +90,8 @@ pub struct JobResult {
     pub key: String,
     /// How it ended.
     pub status: Status,
-    /// That of the job's graph. `None` if the job ended before it was planned, and from a server of
-    /// the first release.
+    /// That of the job's graph. `None` if the job ended before it was planned, and in a result that
+    /// version 0.1 stored.
     pub vertex_count: Option<usize>,
     /// The size of the cover, or `None` if there is no cover.
     pub size: Option<usize>,
@@ -112,7 +113,7 @@ pub struct JobResult {
     pub error: Option<String>,
     /// Solving time, without the time in the queue.
     pub elapsed: Duration,
-    /// The time that slots worked on it, added up. Zero from a server of the first release.
+    /// The time that slots worked on it, added up. Zero in a result that version 0.1 stored.
     pub slot_time: Duration,
     /// What the solver did.
     pub stats: Stats,
@@ -148,18 +149,45 @@ impl JobResult {
             self.cover.iter().try_fold(0u64, |sum, &v| sum.checked_add(*costs.get(v as usize)?));
         match self.cost {
             _ if self.size.is_none() => Ok(()),
-            None => Err(costs_unsupported()),
+            None => Err(Error::protocol("the job has costs, and its cover has none")),
             cost if cost == sum => Ok(()),
             Some(cost) => Err(Error::protocol(format!("the cover does not cost {cost}"))),
         }
     }
 }
 
-pub(super) fn costs_unsupported() -> Error {
-    let cause = "the service does not take costs: a coordinator of it is of an earlier release";
-    Error::new(ErrorKind::Unsupported, cause)
-}
-
 fn or_numbers(labels: Vec<String>, vertices: &[Vertex]) -> Vec<String> {
     if labels.is_empty() { vertices.iter().map(Vertex::to_string).collect() } else { labels }
+}
+
+#[cfg(test)]
+mod tests {
+    use prost::Message;
+
+    use super::*;
+    use crate::graph::Graph;
+
+    #[test]
+    fn no_chunk_of_a_job_with_costs_has_a_graph_without_them() {
+        let count = 300_000;
+        let path = Graph::from_edges(count, (1..count as Vertex).map(|v| (v - 1, v))).unwrap();
+        let mut instance = Instance::from(path);
+        instance.set_costs((0..count as u64).collect()).unwrap();
+        let chunks: Vec<_> =
+            Job::new("", instance).chunks().map(|chunk| pb::Job::decode(chunk).unwrap()).collect();
+        assert!(chunks.len() > 1);
+        assert!(chunks.iter().all(|job| job.graph.is_none() && job.graph_with_costs.is_some()));
+    }
+
+    #[test]
+    fn a_cover_must_state_its_true_cost() {
+        let check = |cost| {
+            let result =
+                pb::JobResult { size: Some(2), cover: vec![0, 2], cost, ..Default::default() };
+            JobResult::from_wire(result).check_cost(&[5, 1, 7])
+        };
+        assert_eq!(check(Some(12)), Ok(()));
+        assert!(check(Some(2)).is_err());
+        assert!(check(None).is_err());
+    }
 }

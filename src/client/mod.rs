@@ -19,12 +19,12 @@ mod builder;
 mod error;
 mod inspect;
 mod job;
-mod retry;
+mod patience;
 mod seen;
 mod submit;
 mod watch;
 
-use std::time::Duration;
+use backon::Retryable;
 
 pub use batch::{Batch, BatchOptions, BatchState, ServiceStatus};
 pub use builder::ClientBuilder;
@@ -35,9 +35,8 @@ pub use watch::{Event, Watch};
 
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
-use crate::rpc::transport::Connection;
-use crate::solve::Status;
-use retry::Retry;
+use crate::rpc::transport::{BACKOFF, Connection};
+use patience::Patience;
 
 type Stub = pb::solver_service_client::SolverServiceClient<Connection>;
 
@@ -45,7 +44,7 @@ type Stub = pb::solver_service_client::SolverServiceClient<Connection>;
 #[derive(Debug, Clone)]
 pub struct Client {
     stub: Stub,
-    patience: Duration,
+    patience: Patience,
 }
 
 impl Client {
@@ -67,15 +66,12 @@ impl Client {
     /// # Errors
     /// As [`Client::submit`]. A job that fails is no error: see [`JobResult::error`].
     pub async fn solve(&self, job: Job) -> Result<JobResult, Error> {
-        let Some(costs) = job.costs().map(<[u64]>::to_vec) else {
-            return self.solve_unchecked(job).await;
-        };
+        let costs = job.costs().map(<[u64]>::to_vec);
         let result = self.solve_unchecked(job).await?;
-        if result.status == Status::Failed {
-            // An earlier release says only that it finds no graph.
-            self.require_costs().await?;
+        if let Some(costs) = costs {
+            result.check_cost(&costs)?;
         }
-        result.check_cost(&costs).map(|()| result)
+        Ok(result)
     }
 
     async fn solve_unchecked(&self, job: Job) -> Result<JobResult, Error> {
@@ -162,13 +158,6 @@ impl Client {
         Ok(ServiceStatus::from_wire(response.await?))
     }
 
-    async fn require_costs(&self) -> Result<(), Error> {
-        let request = pb::GetServiceRequest {};
-        let response = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
-        let takes_costs = response.await?.capabilities().any(|one| one == pb::Capability::Costs);
-        if takes_costs { Ok(()) } else { Err(job::costs_unsupported()) }
-    }
-
     async fn call<Q: Clone, R, F>(
         &self,
         request: Q,
@@ -177,12 +166,11 @@ impl Client {
     where
         F: Future<Output = Result<tonic::Response<R>, tonic::Status>>,
     {
-        let mut retry = Retry::new(self.patience);
-        loop {
-            match send(self.stub.clone(), request.clone()).await {
-                Ok(response) => return Ok(response.into_inner()),
-                Err(status) => retry.after(Error::from_status(&status)).await?,
-            }
-        }
+        let mut patience = self.patience;
+        let response = (|| send(self.stub.clone(), request.clone()))
+            .retry(BACKOFF)
+            .when(|status| patience.allows_retry(&Error::from_status(status)))
+            .await;
+        response.map(tonic::Response::into_inner).map_err(|status| Error::from_status(&status))
     }
 }

@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 
+use backon::BackoffBuilder;
 use tonic::Streaming;
 
 use super::seen::Seen;
-use super::{Batch, Client, Error, ErrorKind, JobResult, Retry};
+use super::{Batch, Client, Error, ErrorKind, JobResult, Patience};
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
+use crate::rpc::transport::BACKOFF;
 
 /// What a [`Watch`] hears.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -31,7 +33,7 @@ pub struct Watch {
     /// Its cursor counts the results received, some of which may still be in `events`.
     request: pb::WatchBatchRequest,
     call: Option<Call>,
-    retry: Retry,
+    patience: Patience,
     events: VecDeque<Event>,
     returned: u64,
     /// The results before the first that this watch received. It does not know their jobs.
@@ -39,8 +41,6 @@ pub struct Watch {
     seen: Seen,
     /// The last history whose first results were just those received or skipped.
     history: String,
-    /// How many jobs it had when it last found, at the end, that some were missing.
-    had_at_end: Option<u64>,
     job_count: Option<u64>,
     ended: bool,
 }
@@ -57,13 +57,12 @@ impl Watch {
         Self {
             request: pb::WatchBatchRequest { batch_id: batch_id.to_owned(), ..Default::default() },
             call: None,
-            retry: Retry::new(client.patience),
+            patience: client.patience,
             events: VecDeque::new(),
             returned: 0,
             skipped: 0,
             seen: Seen::default(),
             history: String::new(),
-            had_at_end: None,
             job_count: None,
             ended: false,
             client,
@@ -130,25 +129,28 @@ impl Watch {
     /// # Errors
     /// As [`Watch::next_result`].
     pub async fn next_event(&mut self) -> Result<Option<Event>, Error> {
+        let mut pauses = BACKOFF.build();
         while self.events.is_empty() && !self.ended {
-            if let Err(error) = self.receive().await {
-                self.call = None;
-                // A coordinator of the first release says only that the cursor is past the results.
-                let has_changed = error.kind() == ErrorKind::HistoryChanged
-                    || error.kind() == ErrorKind::Invalid && self.request.cursor > self.skipped;
-                if has_changed
-                    && self.skipped == 0
-                    && (self.request.cursor > 0 || !self.request.history.is_empty())
-                {
-                    (self.request.cursor, self.request.history) = Default::default();
-                } else {
-                    self.retry.after(error).await?;
-                }
+            let Err(error) = self.receive().await else { continue };
+            self.call = None;
+            if error.kind() == ErrorKind::HistoryChanged && self.can_start_over() {
+                (self.request.cursor, self.request.history) = (0, String::new());
+            } else if self.patience.allows_retry(&error)
+                && let Some(pause) = pauses.next()
+            {
+                tokio::time::sleep(pause).await;
+            } else {
+                return Err(error);
             }
         }
         let event = self.events.pop_front();
         self.returned += u64::from(matches!(event, Some(Event::Result(_))));
         Ok(event)
+    }
+
+    /// Whether it is past the start, and knows every job that it would hear of again.
+    fn can_start_over(&self) -> bool {
+        self.skipped == 0 && (self.request.cursor > 0 || !self.request.history.is_empty())
     }
 
     async fn receive(&mut self) -> Result<(), Error> {
@@ -165,7 +167,7 @@ impl Watch {
         else {
             return self.end();
         };
-        self.retry = Retry::new(self.client.patience);
+        self.patience = self.client.patience;
         if let Some(batch) = response.batch {
             self.job_count = Some(batch.job_count);
             self.events.push_back(Event::Batch(Batch::from_wire(batch)));
@@ -198,15 +200,10 @@ impl Watch {
         let is_whole = |&count: &u64| self.request.no_wait || self.request.cursor >= count;
         let count = self.job_count.filter(is_whole);
         let count = count.ok_or_else(|| Error::unavailable("the watch broke off"))?;
-        let had = self.skipped + self.seen.count();
-        self.ended = had >= count.min(self.request.cursor);
-        match self.ended {
-            true => Ok(()),
-            false if self.had_at_end.replace(had) == Some(had) => {
-                Err(Error::protocol("some jobs have no result"))
-            }
-            // A coordinator of the first release does not say so itself.
-            false => Err(Error::new(ErrorKind::HistoryChanged, "the results were numbered anew")),
+        if self.skipped + self.seen.count() < count.min(self.request.cursor) {
+            return Err(Error::protocol("some jobs have no result"));
         }
+        self.ended = true;
+        Ok(())
     }
 }

@@ -3,6 +3,9 @@
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
+use bytesize::ByteSize;
+use fundu::DurationParser;
+
 /// Why a flag's value cannot be read.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum UnitError {
@@ -14,33 +17,29 @@ pub(crate) enum UnitError {
     Address,
 }
 
-fn split(text: &str) -> Option<(f64, &str)> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    Some((number.trim().parse().ok().filter(|&number| number > 0.0)?, unit))
-}
+/// A bare number is seconds.
+const TIMES: DurationParser = DurationParser::builder()
+    .default_time_units()
+    .allow_time_unit_delimiter()
+    .disable_infinity()
+    .build();
+/// Timers tick in milliseconds.
+const SHORTEST: Duration = Duration::from_millis(1);
+/// A century is as good as for ever, and cannot overflow a clock.
+const LONGEST: Duration = Duration::from_secs(36_525 * 86_400);
 
-/// A bare number is seconds. A century is as good as for ever, and cannot overflow a clock.
 pub(crate) fn duration(text: &str) -> Result<Duration, UnitError> {
-    let (number, unit) = split(text).ok_or(UnitError::Duration)?;
-    let seconds = match unit {
-        "ms" => 0.001,
-        "" | "s" => 1.0,
-        "m" => 60.0,
-        "h" => 3600.0,
-        "d" => 86_400.0,
-        _ => return Err(UnitError::Duration),
-    };
-    Ok(Duration::from_secs_f64((number * seconds).clamp(0.001, 36_525.0 * 86_400.0)))
+    match TIMES.parse(text).map(Duration::try_from) {
+        Ok(Ok(time)) if !time.is_zero() => Ok(time.clamp(SHORTEST, LONGEST)),
+        _ => Err(UnitError::Duration),
+    }
 }
 
-/// Takes Kubernetes' spellings too: 512Mi, 2G.
 pub(crate) fn bytes(text: &str) -> Result<u64, UnitError> {
-    let (number, unit) = split(text).ok_or(UnitError::Bytes)?;
-    let unit = unit.to_ascii_lowercase();
-    let unit = unit.strip_suffix('b').unwrap_or(&unit);
-    let (prefix, base) = unit.strip_suffix('i').map_or((unit, 1000f64), |prefix| (prefix, 1024.0));
-    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix);
-    Ok((number * base.powi(power.ok_or(UnitError::Bytes)? as i32)).ceil() as u64)
+    match text.parse() {
+        Ok(ByteSize(bytes @ 1..)) => Ok(bytes),
+        _ => Err(UnitError::Bytes),
+    }
 }
 
 pub(crate) fn address(text: &str) -> Result<SocketAddr, UnitError> {
@@ -52,15 +51,41 @@ mod tests {
     use super::*;
 
     #[test]
-    fn reads_the_usual_spellings() {
-        assert_eq!(duration("1.5"), Ok(Duration::from_millis(1500)));
-        assert_eq!(duration("250ms"), Ok(Duration::from_millis(250)));
-        assert_eq!(duration("7d"), Ok(Duration::from_secs(604_800)));
-        assert_eq!(bytes("536870912"), Ok(512 << 20));
-        assert_eq!(bytes("512Mi"), Ok(512 << 20));
-        assert_eq!(bytes("2 GiB"), Ok(2 << 30));
-        assert_eq!(bytes("3kB"), Ok(3000));
-        for wrong in ["", "0", "-1", "nan", "inf", "1e3", "5 parsecs"] {
+    fn reads_times() {
+        for (text, millis) in [
+            ("1.5", 1500),
+            ("500ms", 500),
+            ("30s", 30_000),
+            ("30 s", 30_000),
+            (".5m", 30_000),
+            ("12h", 43_200_000),
+            ("7d", 604_800_000),
+        ] {
+            assert_eq!(duration(text), Ok(Duration::from_millis(millis)), "{text}");
+        }
+        assert_eq!(duration("0.01ms"), Ok(SHORTEST));
+        assert_eq!(duration("99999999999999999999999d"), Ok(LONGEST));
+    }
+
+    #[test]
+    fn reads_sizes_also_as_kubernetes_writes_them() {
+        for (text, size) in [
+            ("536870912", 512 << 20),
+            ("512Mi", 512 << 20),
+            ("2GiB", 2 << 30),
+            ("2 GiB", 2 << 30),
+            ("2G", 2_000_000_000),
+            ("500MB", 500_000_000),
+            ("1.5MB", 1_500_000),
+            ("3kB", 3000),
+        ] {
+            assert_eq!(bytes(text), Ok(size), "{text}");
+        }
+    }
+
+    #[test]
+    fn refuses_what_is_no_amount_above_zero() {
+        for wrong in ["", "0", "0m", "-1", "nan", "inf", "1,5", "5 parsecs"] {
             assert_eq!(duration(wrong), Err(UnitError::Duration), "{wrong}");
             assert_eq!(bytes(wrong), Err(UnitError::Bytes), "{wrong}");
         }

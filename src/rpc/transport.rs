@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use backon::ExponentialBuilder;
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
@@ -23,6 +24,14 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const STREAM_WINDOW: u32 = 2 << 20;
 /// Far above a stream's window, so that unread watches do not stall the connection's other calls.
 const CONNECTION_WINDOW: u32 = 1 << 30;
+
+/// The pauses between tries. They double up to 3 s with their jitter, which keeps callers from
+/// coming back all at once.
+pub(crate) const BACKOFF: ExponentialBuilder = ExponentialBuilder::new()
+    .with_min_delay(Duration::from_millis(25))
+    .with_max_delay(Duration::from_millis(1500))
+    .with_jitter()
+    .without_max_times();
 
 /// A channel that sends the token with every call.
 pub(crate) type Connection = InterceptedService<Proxied, Bearer>;

@@ -20,15 +20,13 @@ pub(crate) fn status(args: &StatusArgs) -> Result<Outcome, Failure> {
 
 async fn batch_status(client: &Client, id: &str, args: &StatusArgs) -> Result<Vec<String>, Error> {
     let batch = client.batch(id).await?;
-    let jobs = if_offered(client.jobs(id, args.jobs).await)?;
+    let jobs = client.jobs(id, args.jobs).await?;
     if args.json {
         let mut json = batch_json(&batch);
-        if let Some(jobs) = jobs {
-            json["job_list"] = jobs.iter().map(details::job_json).collect();
-        }
+        json["job_list"] = jobs.iter().map(details::job_json).collect();
         return Ok(vec![json.to_string()]);
     }
-    let (mut lines, jobs) = (vec![batch_line(&batch, false)], jobs.unwrap_or_default());
+    let mut lines = vec![batch_line(&batch, false)];
     if batch.state == BatchState::WaitingForWorker {
         lines.extend(refusal_lines(&client.service().await?));
     }
@@ -42,7 +40,11 @@ async fn batch_status(client: &Client, id: &str, args: &StatusArgs) -> Result<Ve
 
 async fn service_status(client: &Client, as_json: bool) -> Result<Vec<String>, Error> {
     let (service, batches) = (client.service().await?, client.batches().await?);
-    let details = if_offered(client.inspect().await)?;
+    let details = match client.inspect().await {
+        // They are only for operators.
+        Err(error) if error.kind() == ErrorKind::Unauthenticated => None,
+        details => Some(details?),
+    };
     if as_json {
         let mut json = service_json(&service, &batches);
         details.inspect(|details| details::add_to_json(details, &mut json));
@@ -53,16 +55,6 @@ async fn service_status(client: &Client, as_json: bool) -> Result<Vec<String>, E
     lines.extend(details.iter().flat_map(details::lines));
     lines.extend(batches.iter().map(|batch| batch_line(batch, false)));
     Ok(lines)
-}
-
-/// `None` if the coordinator is of an earlier release, or keeps it for operators.
-fn if_offered<T>(answer: Result<T, Error>) -> Result<Option<T>, Error> {
-    match answer {
-        Err(e) if matches!(e.kind(), ErrorKind::Unsupported | ErrorKind::Unauthenticated) => {
-            Ok(None)
-        }
-        answer => answer.map(Some),
-    }
 }
 
 /// A batch that is not found does not keep the others from being deleted.

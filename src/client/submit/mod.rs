@@ -2,16 +2,15 @@
 
 mod kept;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-
+use backon::RetryableWithContext;
 use kept::Kept;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
-use super::{Batch, BatchOptions, Client, Error, ErrorKind, Job, Retry};
+use super::{Batch, BatchOptions, Client, Error, ErrorKind, Job, Stub};
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::pb;
+use crate::rpc::transport::BACKOFF;
 
 /// How many messages, of about 1 MiB each, are kept so that a broken upload can start over.
 const KEPT_MESSAGES: usize = 128;
@@ -25,7 +24,7 @@ impl Client {
     ///
     /// # Errors
     /// If the batch is past one of the service's limits, the idempotency key was used for other
-    /// jobs, a job has costs that the service does not take, or the service stays away.
+    /// jobs, or the service stays away.
     pub async fn submit<I>(&self, jobs: I, options: &BatchOptions) -> Result<Batch, Error>
     where
         I: IntoIterator<Item = Job> + Send + 'static,
@@ -37,44 +36,49 @@ impl Client {
             name: options.name.clone(),
         };
         let (sender, fresh) = mpsc::channel(2);
-        let has_costs = Arc::<AtomicBool>::default();
-        let kept = Some(Kept::default());
-        let mut upload = Upload { client: self, fresh, kept, has_costs: has_costs.clone() };
-        tokio::task::spawn_blocking(move || {
-            let note = |job: &Job| _ = has_costs.fetch_or(job.costs().is_some(), Relaxed);
-            encode(header, jobs.into_iter().inspect(note), &sender)
-        });
-        let mut retry = Retry::new(self.patience);
-        loop {
-            let (sender, outgoing) = mpsc::channel(1);
-            let mut stub = self.stub.clone();
-            let response = tokio::select! {
-                response = stub.submit_batch(ReceiverStream::new(outgoing)) => response,
-                Err(error) = upload.feed(sender) => return Err(error),
-            };
-            match response {
-                Ok(response) => return Batch::required(response.into_inner().batch),
-                Err(status) if upload.kept.is_none() => return Err(Error::from_status(&status)),
-                Err(status) => retry.after(Error::from_status(&status)).await?,
-            }
-        }
+        tokio::task::spawn_blocking(move || encode(header, jobs, &sender));
+        let upload = Upload { stub: self.stub.clone(), fresh, kept: Some(Kept::default()) };
+        let mut patience = self.patience;
+        let (_, outcome) = Upload::attempt
+            .retry(BACKOFF)
+            .context(upload)
+            .when(|failure| failure.can_start_over && patience.allows_retry(&failure.error))
+            .await;
+        outcome.map_err(|failure| failure.error)
     }
 }
 
 /// The messages of one batch, over all tries.
-struct Upload<'c> {
-    client: &'c Client,
+struct Upload {
+    stub: Stub,
     fresh: mpsc::Receiver<pb::SubmitBatchRequest>,
     /// All that were drawn from `fresh`, unless they are too many.
     kept: Option<Kept>,
-    /// Whether any job so far has costs.
-    has_costs: Arc<AtomicBool>,
 }
 
-impl Upload<'_> {
+struct FailedAttempt {
+    error: Error,
+    can_start_over: bool,
+}
+
+impl Upload {
+    async fn attempt(mut self) -> (Self, Result<Batch, FailedAttempt>) {
+        let (sender, outgoing) = mpsc::channel(1);
+        let mut stub = self.stub.clone();
+        let outcome = tokio::select! {
+            response = stub.submit_batch(ReceiverStream::new(outgoing)) => match response {
+                Ok(response) => Batch::required(response.into_inner().batch),
+                Err(status) => Err(Error::from_status(&status)),
+            },
+            Err(error) = self.feed(sender) => Err(error),
+        };
+        let can_start_over = self.kept.is_some();
+        (self, outcome.map_err(|error| FailedAttempt { error, can_start_over }))
+    }
+
     /// Sends the batch from its start, until its end or until the call is over.
     async fn feed(&mut self, call: mpsc::Sender<pb::SubmitBatchRequest>) -> Result<(), Error> {
-        let (mut sent, mut takes_costs) = (0, false);
+        let mut sent = 0;
         while let Ok(permit) = call.reserve().await {
             let kept = self.kept.as_mut().map_or(Ok(None), |kept| kept.get(sent));
             let lost =
@@ -83,11 +87,6 @@ impl Upload<'_> {
                 Some(message) => message,
                 None => self.draw().await?,
             };
-            // An earlier release would take the batch, and then fail those jobs.
-            if !takes_costs && self.has_costs.load(Relaxed) {
-                self.client.require_costs().await?;
-                takes_costs = true;
-            }
             let last = message.last;
             permit.send(message);
             sent += 1;
