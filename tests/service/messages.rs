@@ -15,13 +15,14 @@ use crate::harness::*;
 async fn raw_call(address: String, method: &str, timeout: &str, body: Bytes) -> Status {
     let socket = tokio::net::TcpStream::connect(&address).await.unwrap();
     let (mut caller, connection) = h2::client::handshake(socket).await.unwrap();
-    tokio::spawn(connection);
     let request =
         http::Request::post(format!("http://{address}/pathcut.v1.SolverService/{method}"))
             .header("content-type", "application/grpc")
             .header("grpc-timeout", timeout);
     let (response, mut outgoing) = caller.send_request(request.body(()).unwrap(), false).unwrap();
     outgoing.send_data(body, false).unwrap();
+    // Only now, or the server could answer and reset the stream before it has a body to send.
+    tokio::spawn(connection);
     let (head, mut incoming) = response.await.unwrap().into_parts();
     if let Some(status) = Status::from_header_map(&head.headers) {
         return status;
@@ -209,12 +210,15 @@ fn an_expired_deadline_is_called_that() {
             ("SubmitBatch", upload_message(&[], false).encode_to_vec()),
             ("WatchBatch", watch.encode_to_vec()),
         ];
+        let mut ends = JoinSet::new();
         for (method, message) in calls {
-            for timeout in ["1n", "20m", "30500u"].repeat(7) {
-                let address = coordinator.address.clone();
-                let status = raw_call(address, method, timeout, framed(&message)).await;
-                assert_eq!(status.code(), Code::DeadlineExceeded, "{method}, {timeout}");
+            for timeout in ["1n", "1S", "1000m", "1000500u"].repeat(5) {
+                let call = raw_call(coordinator.address.clone(), method, timeout, framed(&message));
+                ends.spawn(async move { (call.await.code(), method, timeout) });
             }
+        }
+        for (code, method, timeout) in ends.join_all().await {
+            assert_eq!(code, Code::DeadlineExceeded, "{method}, {timeout}");
         }
         until("the jobs of Solve are gone", async || site.count_rows("batches").await == 1).await;
     });

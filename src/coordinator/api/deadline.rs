@@ -37,6 +37,10 @@ where
     fn call(&mut self, mut request: Request<Body>) -> Self::Future {
         let deadline = timeout(request.headers()).and_then(|time| Instant::now().checked_add(time));
         let Some(deadline) = deadline else { return Box::pin(self.0.call(request)) };
+        // Its timer would wait for the next tick, and tonic's can then come first.
+        if deadline <= Instant::now() {
+            return Box::pin(std::future::ready(Ok(exceeded().into_http())));
+        }
         request.extensions_mut().insert(Deadline(deadline));
         let response = timeout_at(deadline, self.0.call(request));
         Box::pin(async move { response.await.unwrap_or_else(|_| Ok(exceeded().into_http())) })
