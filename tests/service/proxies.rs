@@ -1,7 +1,5 @@
 //! Behind real nginx.
 
-use std::time::Duration;
-
 use pathcut::Status;
 use pathcut::client::ErrorKind;
 
@@ -32,7 +30,8 @@ fn what_the_defaults_refuse_fails_at_once_with_the_cause() {
         // A watch that is cut for its silence resumes.
         let batch = submit_small(&client, 2).await;
         let (answers, _worker) = tokio::join!(results(&client, &batch), async {
-            tokio::time::sleep(Duration::from_millis(2500)).await;
+            let is_cut = |line: &str| line.contains("timed out") && line.contains("WatchBatch");
+            until("the watch is cut", async || nginx.log().lines().any(is_cut)).await;
             site.worker(&coordinator.url, "").await
         });
         answers.iter().for_each(assert_right);

@@ -1,7 +1,5 @@
 //! The ways in which gRPC services are known to fail.
 
-use std::time::Duration;
-
 use pathcut::client::{BatchOptions, Job};
 use pathcut::{Instance, Labels, Status};
 use prost::Message;
@@ -107,12 +105,16 @@ fn solving_starves_neither_heartbeats_nor_probes() {
     run(Site::sqlite, async |site| {
         let coordinator = site.coordinator("--worker-timeout=2s --local-workers=2").await;
         let worker = site.worker(&coordinator.url, "--slots=2").await;
-        submit(&coordinator.client().await, (0..4).map(endless_job)).await;
-        coordinator.metric_reaches("pathcut_busy_slots", 4.0).await;
-        tokio::time::sleep(Duration::from_secs(3)).await;
-        assert!(
-            is_healthy(&coordinator, "readiness").await && is_healthy(&worker, "readiness").await
-        );
+        let client = coordinator.client().await;
+        submit(&client, (0..3).map(endless_job)).await;
+        // It keeps the last slot busy for longer than a worker may be silent.
+        let timed = submit(&client, [timed_job(graphs::hard(3), Some(3.0))]).await;
+        until("its time is up", async || {
+            assert!(is_healthy(&worker, "readiness").await);
+            assert!(is_healthy(&coordinator, "readiness").await);
+            client.batch(&timed.id).await.unwrap().finished == 1
+        })
+        .await;
         assert_eq!(coordinator.retries("worker_lost").await, 0.0);
     });
 }

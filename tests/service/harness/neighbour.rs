@@ -67,6 +67,10 @@ impl Neighbour {
         neighbour
     }
 
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.folder.path().join("log")).unwrap()
+    }
+
     pub fn url(&self) -> String {
         format!("http://127.0.0.1:{}", self.port)
     }
@@ -77,7 +81,7 @@ impl Drop for Neighbour {
         drop(self.child.kill());
         drop(self.child.wait());
         if std::thread::panicking() {
-            eprintln!("{}", std::fs::read_to_string(self.folder.path().join("log")).unwrap());
+            eprintln!("{}", self.log());
         }
     }
 }
