@@ -14,7 +14,7 @@ import yaml
 
 from chart.node import IS_ROOT, Node, fetch
 from chart.release import NAMESPACE, Tree, selects
-from harness.processes import PATIENCE, Process, free_port, running, wait_for
+from harness.processes import PATIENCE, Process, free_port, required, running, wait_for
 
 
 class Postgres:
@@ -28,8 +28,9 @@ class Postgres:
         self.url = f"postgres://pathcut@127.0.0.1:{self._port}/postgres"
         self._folder.mkdir()
         self._folder.chmod(0o777)
+        initdb = required(self._bin / "initdb")
         create = ["--no-sync", "--auth=trust", "--username=pathcut", str(self._folder / "data")]
-        subprocess.run([self._bin / "initdb", *create], check=True, timeout=PATIENCE, **self._user)
+        subprocess.run([initdb, *create], check=True, timeout=PATIENCE, **self._user)
 
     @contextmanager
     def up(self) -> Iterator[Process]:
@@ -41,6 +42,7 @@ class Postgres:
 
 def certificate(folder: Path, address: str) -> dict[str, str]:
     """The content of a TLS Secret, from a new authority."""
+    required("openssl")
     new = "openssl req -x509 -days 2 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256"
     for flags in (
         "-subj /CN=authority -keyout ca.key -out ca.crt",
@@ -87,7 +89,7 @@ class Prometheus:
         config = self._folder / "prometheus.yaml"
         config.write_text(yaml.dump({"global": {"scrape_interval": "1s"}, "scrape_configs": [job]}))
         command = [
-            "prometheus",
+            required("prometheus"),
             f"--config.file={config}",
             f"--storage.tsdb.path={self._folder / 'series'}",
             f"--web.listen-address={self._address}",

@@ -11,7 +11,7 @@ import yaml
 from chart.conftest import Install
 from chart.neighbours import Postgres, Prometheus, write_jobs
 from chart.release import KEDA, MONITORING, POSTGRES, Release, render
-from harness.processes import PATIENCE, wait_for
+from harness.processes import PATIENCE, required, wait_for
 
 BACKLOG = 25
 
@@ -35,7 +35,7 @@ def panel_queries(release: Release) -> list[str]:
 def test_promtool_accepts_the_alerts(tmp_path: Path) -> None:
     rules = tmp_path / "rules.yaml"
     rules.write_text(yaml.dump(render(MONITORING).one("PrometheusRule")["spec"]))
-    subprocess.run(["promtool", "check", "rules", str(rules)], check=True, timeout=PATIENCE)
+    subprocess.run([required("promtool"), "check", "rules", rules], check=True, timeout=PATIENCE)
 
 
 def test_the_queries_follow_a_backlog_on_two_coordinators(install: Install, scratch: Path) -> None:

@@ -1,15 +1,19 @@
 """Finds the binaries, and runs servers for the length of a test."""
 
 import os
+import random
 import re
+import shutil
 import signal
 import socket
 import subprocess
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
+
+import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 BINARIES = Path(os.environ.get("PATHCUT_TEST_BINARIES", ROOT / "target/debug")).resolve()
@@ -28,9 +32,17 @@ def wait_for(what: str, look: Callable[[], T | None]) -> T:
     return found
 
 
+def required(program: str | Path) -> str:
+    """Find a program, or skip the test. In CI a skipped test fails the run."""
+    return shutil.which(program) or pytest.skip(f"needs {program}")
+
+
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return int(listener.getsockname()[1])
+    """A port below those that the system hands out, so that no connection takes it meanwhile."""
+    while True:
+        port = random.SystemRandom().randrange(10_000, 30_000)
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 class Process:
