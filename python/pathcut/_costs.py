@@ -4,11 +4,12 @@ import os
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from numbers import Integral
 from typing import Any, TypeAlias, cast
 
+from . import _native
+from ._arrays import as_array, has_array_protocol
 from ._errors import InputError
-from ._graphs import Graph, is_a
+from ._graphs import Graph, in_node_order, is_a
 
 Costs: TypeAlias = str | os.PathLike[str] | Mapping[Any, Any] | Iterable[Any] | Callable[[Any], Any]
 """An attribute's name, a table's path, costs by node, a list of them, or a function of the node."""
@@ -24,6 +25,10 @@ def reusable(costs: Any) -> Any:
         return _by_node(
             zip(costs.index, (None if na else cost for cost, na in values), strict=True)
         )
+    if has_array_protocol(costs):
+        costs = as_array(costs)
+        if costs.ndim != 1:
+            raise InputError(f"costs: expected one column, not the shape {costs.shape}")
     if isinstance(costs, Iterable) and not isinstance(costs, bytes):
         items = list(costs)
         if items and all(isinstance(item, tuple | list) and len(item) == 2 for item in items):
@@ -63,10 +68,11 @@ def texts(costs: Any, graph: Graph, nodes: Sequence[Any]) -> list[str]:
     elif isinstance(costs, Mapping):
         values, absence = [_entry(costs, node) for node in nodes], "no key is a node of the graph"
     elif isinstance(costs, list):
-        values, absence = _listed(costs, graph, nodes), "the list holds no cost"
+        values = in_node_order("costs", "costs", costs, graph, nodes)
+        absence = "the list holds no cost"
     else:
         values, absence = list(map(costs, nodes)), "the function gives no node a cost"
-    found = ["" if value is None else str(value) for value in values]
+    found = ["" if _native.is_missing(value) else str(value) for value in values]
     found = ["" if text.lower() == "nan" else text for text in found]
     for node, text in zip(nodes, found, strict=True):
         # A comma may set off thousands or decimals.
@@ -97,20 +103,3 @@ def _attribute(graph: Graph, name: str) -> list[Any]:
         f"costs: {name!r} names an attribute, and the nodes of a {type(graph).__name__} have none: "
         "pass a mapping, or a table's pathlib.Path"
     )
-
-
-def _listed(costs: list[Any], graph: Graph, nodes: Sequence[Any]) -> list[Any]:
-    """Refuses where the order of the nodes and their numbers would read the list differently."""
-    is_networkx = is_a(graph, "networkx", "Graph")
-    is_in_order = isinstance(nodes, range) or (is_networkx and nodes == list(range(len(nodes))))
-    if is_in_order or is_a(graph, "igraph", "Graph"):
-        if len(costs) != len(nodes):
-            raise InputError(f"costs: there are {len(costs)} costs for {len(nodes)} nodes")
-        return costs
-    if is_networkx:
-        raise InputError("costs: a list needs the nodes 0, 1, 2... in that order: pass a mapping")
-    # Edges leave out the nodes that have none, so the list may be longer.
-    for node in nodes:
-        if not (isinstance(node, Integral) and 0 <= int(node) < len(costs)):
-            raise InputError(f"costs: the node {node!r} is no index of the list: pass a mapping")
-    return [costs[node] for node in nodes]

@@ -2,11 +2,14 @@
 
 import sys
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import chain
+from numbers import Integral
 from typing import Any, TypeAlias
 
 from . import _native
+from ._arrays import as_array, has_array_protocol, has_buffer, matrix_edges
+from ._edges import by_field_names, number_edges, refuse_false_nodes
 from ._errors import InputError
 
 Graph: TypeAlias = Any
@@ -24,9 +27,9 @@ def is_a(value: object, module: str, kind: str) -> bool:
 def number(graph: Graph, settings: _native.Settings) -> Numbered:
     """Direction, weights, loops and repeated edges are ignored."""
     if is_a(graph, "networkx", "Graph"):
-        return _native.from_adjacency(graph.adjacency(), graph.is_directed(), settings)
-    if is_a(graph, "numpy", "ndarray"):
-        return _from_array(graph, settings)
+        job, nodes = _native.from_adjacency(graph.adjacency(), graph.is_directed(), settings)
+        refuse_false_nodes(nodes)
+        return job, nodes
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(graph):
         return _from_matrix(graph, settings)
     if is_a(graph, "igraph", "Graph"):
@@ -35,7 +38,11 @@ def number(graph: Graph, settings: _native.Settings) -> Numbered:
         return _from_rustworkx(graph, settings)
     if is_a(graph, "pandas", "DataFrame"):
         return _from_table(graph, settings)
-    if isinstance(graph, dict):
+    if not isinstance(graph, bytes) and (has_array_protocol(graph) or has_buffer(graph)):
+        _refuse_wide_table(graph)
+        return _from_array(as_array(graph), settings)
+    # NetworkX's view of the edges is a set as well as a mapping.
+    if isinstance(graph, Mapping) and not isinstance(graph, Set):
         raise InputError(
             "a dict may hold edges or neighbours: pass list(edges), or networkx.Graph(neighbours)"
         )
@@ -44,7 +51,30 @@ def number(graph: Graph, settings: _native.Settings) -> Numbered:
             "expected a graph of NetworkX, igraph or rustworkx, a sparse matrix, an array, edges "
             f"or a path, not {type(graph).__name__}"
         )
-    return _native.from_edges(graph, settings)
+    return number_edges(graph, settings)
+
+
+def in_node_order(
+    option: str, noun: str, items: list[Any], graph: Graph, nodes: Sequence[Any]
+) -> list[Any]:
+    """Each node's item, from a list in which the item at place `i` is that of the node `i`.
+
+    It refuses where the order of the nodes and their numbers would read the list differently.
+    """
+    is_networkx = is_a(graph, "networkx", "Graph")
+    is_in_order = isinstance(nodes, range) or (is_networkx and nodes == list(range(len(nodes))))
+    if is_in_order or is_a(graph, "igraph", "Graph"):
+        if len(items) != len(nodes):
+            raise InputError(f"{option}: there are {len(items)} {noun} for {len(nodes)} nodes")
+        return items
+    advice = f"pass a mapping from nodes to {noun}"
+    if is_networkx:
+        raise InputError(f"{option}: a list needs the nodes 0, 1, 2... in that order: {advice}")
+    # Edges leave out the nodes that have none, so the list may be longer.
+    for node in nodes:
+        if not (isinstance(node, Integral) and 0 <= int(node) < len(items)):
+            raise InputError(f"{option}: the node {node!r} is no index of the list: {advice}")
+    return [items[node] for node in nodes]
 
 
 def _job(ends: Iterable[int], vertex_count: int, settings: _native.Settings) -> _native.Job:
@@ -75,36 +105,41 @@ def _from_rustworkx(graph: Any, settings: _native.Settings) -> Numbered:
 def _from_matrix(matrix: Any, settings: _native.Settings) -> Numbered:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"an adjacency matrix is square, and this one has shape {matrix.shape}")
-    ends = sys.modules["numpy"].column_stack(matrix.nonzero()).astype("int64", copy=False)
-    return _native.from_array(ends, matrix.shape[0], settings)[0], range(matrix.shape[0])
+    count = matrix.shape[0]
+    return _native.from_array(matrix_edges(matrix), count, settings)[0], range(count)
 
 
 def _from_array(rows: Any, settings: _native.Settings) -> Numbered:
     numpy = sys.modules["numpy"]
     kind, shape = rows.dtype.kind, rows.shape
-    if rows.size == 0 or (rows.ndim == 1 and kind in "OV") or is_a(rows, "numpy.ma", "MaskedArray"):
-        return _native.from_edges(rows.tolist(), settings)
+    if rows.size == 0 or (rows.ndim == 1 and kind in "OV"):
+        return number_edges(by_field_names(rows.tolist(), rows.dtype.names or ()), settings)
     if rows.ndim != 2 or shape[1] != 2:
         # Three edges with their weights are square too.
         is_square = rows.ndim == 2 and shape[0] == shape[1] and kind in "biuf"
-        if is_square and (shape[0] != 3 or (rows == rows.T).all()):
+        if is_square and (shape[0] != 3 or numpy.array_equal(rows, rows.T, equal_nan=True)):
             return _from_matrix(rows, settings)
         raise InputError(
             f"an array has a row of two ends for each edge, or is an adjacency matrix, and this "
             f"one has shape {shape}: pass array.T or array[:, :2]"
         )
+    if kind == "b" and shape[0] > 2:
+        raise InputError(f"an adjacency matrix is square, and this one has shape {shape}")
     if kind == "f" and (abs(rows) < 2**53).all() and (rows == rows.round()).all():
         kind = "i"
-    if kind not in "iu":
-        return _native.from_edges(rows.tolist(), settings)
+    if kind not in "iu" or is_a(rows, "numpy.ma", "MaskedArray"):
+        return number_edges(rows.tolist(), settings)
     ends = numpy.require(rows, f"{kind}8", "CAE").view("int64")
     job, nodes = _native.from_array(ends, None, settings)
     return job, memoryview(nodes).cast("q" if kind == "i" else "Q")
 
 
 def _from_table(table: Any, settings: _native.Settings) -> Numbered:
-    if table.shape[1] != 2:
+    _refuse_wide_table(table)
+    return number_edges(table.itertuples(index=False, name=None), settings)
+
+
+def _refuse_wide_table(table: Any) -> None:
+    """As an array, a table with as many rows as columns would pass for a matrix."""
+    if hasattr(table, "columns") and len(table.columns) != 2:
         raise InputError('a table of edges has two columns: pass table[["source", "target"]]')
-    if table.isna().any(axis=None):
-        raise InputError(f"edge {table.isna().any(axis=1).argmax()} lacks an end")
-    return _native.from_edges(table.itertuples(index=False, name=None), settings)

@@ -1,5 +1,6 @@
 """Solving, checking and drawing in this process."""
 
+import os
 from collections.abc import Callable, Generator, Hashable, Iterable
 from contextlib import closing, suppress
 from typing import Any, TypeAlias, Unpack
@@ -7,15 +8,16 @@ from typing import Any, TypeAlias, Unpack
 from . import _jobs
 from ._errors import InputError
 from ._graphs import Graph
-from ._options import Options, VerifyOptions, checked, collection
+from ._options import Options, VerifyOptions, checked
 from ._problem import Problem
 from ._results import Drawing, Progress, Result, Verdict
+from ._selections import Selection, selection
 from ._waiting import blocking, iterate, run
 
 OnProgress: TypeAlias = Callable[[Progress], object]
 
 # Seconds that Ctrl-C waits for the best cover. Only a huge graph takes longer to stop.
-_WIND_UP = 0.25
+_STOP_TIMEOUT = 0.25
 
 
 def solve(
@@ -34,7 +36,7 @@ def solve(
     costs: find the cheapest cover. A node attribute's name, a mapping, a list, a function of the
         node, or the pathlib.Path of a table. `default_cost` is for the nodes that it leaves out
     budget: ask whether a cover of at most this size, or cost, exists, not for a best one
-    protected: nodes that may not be cut
+    protected: nodes that may not be chosen for the cover, or a mask of them
     start_cover: a cover to improve on
     threads: the most threads to use; all cores unless given
     """
@@ -58,7 +60,7 @@ def verify(
     With `costs`, the verdict has the cover's cost, and a `Result` must state the same.
     """
     problem = run(_jobs.one(graph, checked(options, VerifyOptions.__optional_keys__), blocking))
-    verdict = problem.verdict(_nodes_of(cover))
+    verdict = problem.verdict(problem.picked("cover", _nodes_of(cover)))
     stated = cover.cost if isinstance(cover, Result) else None
     if None not in (stated, verdict.cost) and stated != verdict.cost:
         reason = f"the result says cost {stated}, but its cover costs {verdict.cost}"
@@ -92,12 +94,16 @@ def draw(
         and cover.status == "optimal"
         and cover.cost == problem.job.cost_of(vertices)
     )
-    return Drawing(svg=run(blocking(problem.job.draw(vertices, is_best, label_up_to))))
+    svg = run(blocking(problem.job.draw(vertices, is_best, label_up_to)))
+    costs = options.get("costs")
+    files = [graph] if _jobs.is_path(graph) else []
+    files += [costs] if isinstance(costs, os.PathLike) else []
+    return Drawing(svg=svg, _inputs=tuple(map(os.path.abspath, files)))
 
 
-def _nodes_of(cover: Iterable[Hashable] | Result) -> list[Any]:
+def _nodes_of(cover: Iterable[Hashable] | Result) -> Selection:
     if not isinstance(cover, Result):
-        return collection("cover", cover)
+        return selection("cover", cover)
     if cover.cover is None:
         why = f"the path {cover.protected_path} is protected" if cover.protected_path else None
         raise InputError(f"there is no cover: {why or cover.error}")
@@ -116,7 +122,7 @@ def _solve(problem: Problem, progress: OnProgress | None, index: int = 0) -> Res
         call.cancel()
         best = None
         with suppress(Exception):
-            best = problem.result(call.wait(timeout=_WIND_UP), index)
+            best = problem.result(call.wait(timeout=_STOP_TIMEOUT), index)
         vars(interrupt)["result"] = best
         raise
     finally:

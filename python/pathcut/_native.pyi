@@ -1,6 +1,6 @@
 """The types of python/src, whose comments describe it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
 from typing import Any, Self, TypeAlias, final
 
@@ -17,7 +17,9 @@ __all__ = [
     "from_adjacency",
     "from_array",
     "from_edges",
+    "is_missing",
     "run_command",
+    "save_svg",
 ]
 
 _Path: TypeAlias = str | PathLike[str]
@@ -25,6 +27,8 @@ _Path: TypeAlias = str | PathLike[str]
 VERSION: str
 
 def run_command(args: list[str]) -> int: ...
+def save_svg(path: _Path, svg: str, inputs: Sequence[_Path]) -> None: ...
+def is_missing(value: object) -> bool: ...
 def from_edges(edges: Iterable[Any], settings: Settings) -> tuple[Job, list[Any]]: ...
 def from_adjacency(
     adjacency: Iterable[Any], is_directed: bool, settings: Settings
@@ -63,6 +67,7 @@ class Job:
     def vertex_count(self) -> int: ...
     @property
     def size(self) -> int: ...
+    def max_degree(self, vertices: list[int]) -> int: ...
     def set_labels(self, labels: list[str]) -> None: ...
     def labels_of(self, vertices: list[int]) -> list[str]: ...
     def vertices_of(self, labels: list[str]) -> list[int | None]: ...

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypedDict
 
 from . import _costs, _native
 from ._errors import InputError
+from ._selections import selection
 
 _SPELLINGS = {
     "header": "header=True",
@@ -62,20 +63,13 @@ class Options(VerifyOptions, total=False):
     seed: int | None
 
 
-def collection(name: str, nodes: Any) -> list[Any]:
-    """The nodes as a list, which unlike an iterator serves every graph of a batch."""
-    if isinstance(nodes, str | bytes) or not isinstance(nodes, Iterable):
-        raise InputError(f"{name}: expected a collection of nodes, not {nodes!r}")
-    return list(nodes)
-
-
 def checked(
     options: Mapping[str, Any], known: frozenset[str] = Options.__optional_keys__
 ) -> dict[str, Any]:
     for name in options.keys() - known:
         raise TypeError(f"unknown option {name!r}: the options are {', '.join(sorted(known))}")
     lists = (name for name in ("protected", "start_cover") if options.get(name) is not None)
-    taken = {**options, **{name: collection(name, options[name]) for name in lists}}
+    taken = {**options, **{name: selection(name, options[name]) for name in lists}}
     if options.get("costs") is not None:
         taken["costs"] = _costs.reusable(options["costs"])
     return taken

@@ -3,13 +3,15 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 from . import _costs, _native
 from ._errors import InputError
-from ._graphs import Graph
+from ._graphs import Graph, in_node_order
 from ._options import as_keywords, errors_with_keywords
 from ._results import Result, Verdict, result_of
+from ._selections import Mask, Selection, is_bool
 
 # At four bytes each, so many fit a service's default limit.
 MOST_LABEL_CHARS = 1024
@@ -30,14 +32,14 @@ class Problem:
         graph: Graph = None,
     ) -> None:
         """Without `nodes` it is from a file, and the job has its labels."""
-        self.job, self.nodes, self.key = job, nodes, key
+        self.job, self.nodes, self.key, self._graph = job, nodes, key, graph
         # A JSON job's own costs come first, as on the command line.
         if (costs := options.get("costs")) is not None and not self.has_costs:
-            self._set_costs(costs, graph)
+            self._set_costs(costs)
         if (budget := options.get("budget")) and budget != int(budget) and not self.has_costs:
             raise InputError(f"budget: {budget} is no number of nodes: are the costs missing?")
         if (protected := options.get("protected")) is not None:
-            job.protect(self.vertices("protected", protected))
+            job.protect(self.vertices("protected", self.picked("protected", protected)))
         if (start := options.get("start_cover")) is not None:
             job.start_from(self.checked_cover("start_cover", start))
 
@@ -58,6 +60,20 @@ class Problem:
             return self.job.labels_of(vertices)
         return list(map(self.nodes.__getitem__, vertices))
 
+    def picked(self, option: str, selection: Selection) -> list[Any]:
+        """The nodes that a list names, or that a mask marks."""
+        if not isinstance(selection, Mask):
+            return selection
+        if selection.nodes is not None:
+            # A table's index that is not the nodes shows in any row, and not only a marked one.
+            self.vertices(option, selection.nodes)
+            return list(compress(selection.nodes, selection.flags))
+        if self.nodes is not None and any(map(is_bool, self.nodes)):
+            return selection.flags
+        nodes = self._all_nodes()
+        flags = in_node_order(option, "flags", selection.flags, self._graph, nodes)
+        return list(compress(nodes, flags))
+
     def vertices(self, option: str, nodes: list[Any]) -> list[int]:
         """A typing error must not leave a node unprotected, so an unknown one is an error."""
         found = self._find(nodes)
@@ -65,7 +81,8 @@ class Problem:
             raise InputError(f"{option}: the graph has no node {nodes[found.index(None)]!r}")
         return [vertex for vertex in found if vertex is not None]
 
-    def checked_cover(self, option: str, cover: list[Any]) -> list[int]:
+    def checked_cover(self, option: str, selection: Selection) -> list[int]:
+        cover = self.picked(option, selection)
         if not (verdict := self.verdict(cover)):
             raise InputError(f"{option}: {verdict.reason}")
         return self.vertices(option, cover)
@@ -95,16 +112,18 @@ class Problem:
             notes=self.notes,
         )
 
-    def _set_costs(self, costs: Any, graph: Graph) -> None:
-        if (nodes := self.nodes) is None:
-            nodes = self.job.labels_of(list(range(self.job.vertex_count)))
+    def _all_nodes(self) -> Sequence[Any]:
+        return self.named(list(range(self.job.vertex_count))) if self.nodes is None else self.nodes
+
+    def _set_costs(self, costs: Any) -> None:
+        if self.nodes is None:
             costs = _costs.by_label(costs)
         self.label_for_people()
         with errors_with_keywords():
             if isinstance(costs, os.PathLike):
                 self.job.apply_cost_table()
             else:
-                self.job.set_costs(_costs.texts(costs, graph, nodes))
+                self.job.set_costs(_costs.texts(costs, self._graph, self._all_nodes()))
 
     def _find(self, nodes: Iterable[Any]) -> list[int | None]:
         if self.nodes is None:
@@ -113,9 +132,12 @@ class Problem:
 
     def _vertex(self, node: Any) -> int | None:
         try:
-            return self._vertices.get(node)
+            vertex = self._vertices.get(node)
         except TypeError:
             return None
+        if vertex is not None and is_bool(node) and not is_bool(self._all_nodes()[vertex]):
+            return None
+        return vertex
 
     @cached_property
     def _vertices(self) -> dict[Any, int]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
+from . import _native
+
 Status: TypeAlias = Literal[
     "optimal", "feasible", "within_budget", "over_budget", "infeasible", "cancelled", "failed"
 ]
@@ -85,10 +87,11 @@ class Drawing:
     """A picture of a graph and its cover. A notebook shows it."""
 
     svg: str = field(repr=False)
+    _inputs: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        with open(path, "w", encoding="utf-8") as file:
-            file.write(self.svg)
+        """Write an .svg file, whole or not at all. It never replaces a file that was drawn."""
+        _native.save_svg(path, self.svg, self._inputs)
 
     def _repr_svg_(self) -> str:
         return self.svg

@@ -4,7 +4,7 @@ use pathcut::{Graph, GraphError, Vertex};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyDict, PyFloat, PyList, PyString, PyTuple};
+use pyo3::types::{PyByteArray, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 use rustc_hash::FxHashMap;
 
 use crate::errors::input_error;
@@ -28,7 +28,7 @@ pub fn from_edges<'py>(
             input_error(format!("edge {place} {cause}: {shown}"))
         };
         let ends = ends_of(&edge)?.ok_or_else(|| refusal("is not a pair of nodes"))?;
-        if ends.iter().any(is_missing) {
+        if ends.iter().any(|end| is_missing(end) || is_infinite(end)) {
             return Err(refusal("lacks an end"));
         }
         let number = |end| match builder.number(end) {
@@ -134,9 +134,20 @@ fn ends_of<'py>(edge: &Bound<'py, PyAny>) -> PyResult<Option<[Bound<'py, PyAny>;
     Ok(if is_edge { Some([items.get_item(0)?, items.get_item(1)?]) } else { None })
 }
 
-/// Taken for a node, an empty cell would join all the rows that have one.
-fn is_missing(end: &Bound<'_, PyAny>) -> bool {
-    end.is_none() || end.cast::<PyFloat>().is_ok_and(|number| number.value().is_nan())
+/// Whether it is `None`, or does not equal itself, as NaN and pandas' NaT and NA.
+/// Taken for a node, such a cell would join all the rows that have one.
+#[pyfunction]
+pub fn is_missing(value: &Bound<'_, PyAny>) -> bool {
+    if value.is_exact_instance_of::<PyInt>() || value.is_exact_instance_of::<PyString>() {
+        return false;
+    }
+    // The truth of NA is a TypeError, and that of an array is another error.
+    let is_na = |error: PyErr| error.is_instance_of::<PyTypeError>(value.py());
+    value.is_none() || value.ne(value).unwrap_or_else(is_na)
+}
+
+fn is_infinite(end: &Bound<'_, PyAny>) -> bool {
+    end.cast::<PyFloat>().is_ok_and(|number| number.value().is_infinite())
 }
 
 struct Builder<'py> {

@@ -1,13 +1,14 @@
-//! The graphs of a file or a folder, as the command line reads them.
+//! Reads graphs and saves pictures, as the command line does.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use pathcut::cli::Graphs;
+use pathcut::cli::{Graphs, SaveError, SvgFile};
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
 use crate::call::Call;
-use crate::errors::{lock, read_error};
+use crate::errors::{input_error, lock, read_error};
 use crate::job::Job;
 use crate::settings::Settings;
 
@@ -44,4 +45,16 @@ impl Files {
             Ok(jobs)
         })
     }
+}
+
+#[pyfunction]
+pub fn save_svg(py: Python<'_>, path: PathBuf, svg: &str, inputs: Vec<PathBuf>) -> PyResult<()> {
+    py.detach(|| SvgFile::new(&path, &inputs)?.write(svg)).map_err(|error| match error {
+        // With its number, Python picks the subclass, as `open` does.
+        SaveError::Io { path, cause } => match cause.raw_os_error() {
+            Some(number) => PyOSError::new_err((number, cause.to_string(), path.into_os_string())),
+            None => cause.into(),
+        },
+        refused => input_error(refused),
+    })
 }

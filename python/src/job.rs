@@ -66,6 +66,11 @@ impl Job {
         self.vertex_count() + self.input.instance.graph().edge_count()
     }
 
+    fn max_degree(&self, vertices: Vec<Vertex>) -> usize {
+        let graph = self.input.instance.graph();
+        vertices.into_iter().map(|v| graph.neighbours(v).len()).max().unwrap_or(0)
+    }
+
     fn set_labels(&mut self, labels: Vec<String>) {
         self.input_mut().labels = Labels::named(labels);
     }
@@ -129,7 +134,7 @@ impl Job {
             });
             let solution = solved.map_err(|error| match error {
                 pathcut::SolveError::StartCover(_) | pathcut::SolveError::UnequalCosts => {
-                    input_error(error)
+                    input_error(error.with_labels(&input.labels))
                 }
                 _ => SolveError::new_err(error.to_string()),
             })?;

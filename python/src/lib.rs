@@ -25,8 +25,8 @@ mod _native {
     use crate::{
         call::{Call, Callbacks},
         client::Connection,
-        edges::{from_adjacency, from_array, from_edges},
-        files::Files,
+        edges::{from_adjacency, from_array, from_edges, is_missing},
+        files::{Files, save_svg},
         job::Job,
         settings::Settings,
         upload::Upload,

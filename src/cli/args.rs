@@ -7,6 +7,8 @@ use clap::{Parser, Subcommand};
 use super::flags::{JobFlags, OutputFlags, ReadFlags};
 #[cfg(feature = "cli")]
 use super::remote::{BatchFlags, RemoteCommand, ServerFlags};
+use super::sources::may_state_costs;
+use crate::format::ReadOptions;
 
 /// Finds the fewest vertices that meet every path on four vertices
 #[derive(Parser)]
@@ -42,7 +44,7 @@ Examples:
   pathcut solve graphs/ more.g6 --json
   zcat web.txt.gz | pathcut solve - --server http://127.0.0.1:7404
 
-Ctrl-C prints the best cover so far.")]
+Ctrl-C, SIGTERM and SIGHUP print the best cover so far.")]
     Solve(SolveArgs),
     #[command(flatten)]
     #[cfg(feature = "cli")]
@@ -89,6 +91,14 @@ pub(super) struct SolveArgs {
     pub batch: BatchFlags,
 }
 
+impl SolveArgs {
+    /// Whether any result may have a cost. It may take a pass over the files.
+    pub fn may_have_costs(&self, read: &ReadOptions) -> bool {
+        let are_asked_for = self.job.costs.is_some() || read.cost_attribute.is_some();
+        are_asked_for || may_state_costs(&self.files, read)
+    }
+}
+
 #[derive(clap::Args)]
 pub(super) struct VerifyArgs {
     /// A graph file, a folder of them, or - for standard input
@@ -109,7 +119,7 @@ pub(super) struct VerifyArgs {
 pub(super) struct DrawArgs {
     /// A graph file, or - for standard input
     pub graph: PathBuf,
-    /// Where to write the picture [default: standard output]
+    /// The SVG file to write [default: standard output]
     #[arg(short, long, value_name = "FILE.svg")]
     pub output: Option<PathBuf>,
     /// Draw this cover, in any form that verify reads, and solve nothing

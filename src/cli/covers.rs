@@ -10,13 +10,12 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::Failure;
-use super::render::{from_cell, path_text};
+use super::csv_output::from_cell;
 use super::sources::is_stdin;
 use crate::format::{
     Decimal, Input, LabelTable, ReadError, ReadOptions, find_vertices, json_label, no_such_vertex,
-    quoted,
 };
-use crate::graph::{CoverError, Vertex};
+use crate::graph::Vertex;
 
 /// The header of CSV is looked for this far down.
 const MOST_TITLE_ROWS: usize = 20;
@@ -70,15 +69,7 @@ impl Covers {
             }
             None => self.result_for(input, repeat)?.vertices(input)?,
         };
-        let label = |v| quoted(&input.labels.get(v));
-        input.instance.check_cover(&cover).map_err(|error| match error {
-            CoverError::Uncovered(path) => {
-                format!("the path {} is not covered", path_text(&path.map(|v| input.labels.get(v))))
-            }
-            CoverError::Repeated(v) => format!("the vertex {} is listed twice", label(v)),
-            CoverError::Protected(v) => format!("the vertex {} is protected", label(v)),
-            other => other.to_string(),
-        })?;
+        input.instance.check_cover(&cover).map_err(|error| error.with_labels(&input.labels))?;
         Ok(cover)
     }
 

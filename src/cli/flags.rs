@@ -49,7 +49,7 @@ pub(super) struct JobFlags {
     /// Find the cheapest cover, by this table of labels and costs
     #[arg(long, value_name = "FILE", conflicts_with = "cost_attribute")]
     pub costs: Option<PathBuf>,
-    /// Never cut the vertices in this file, a label on each line
+    /// Never choose the vertices in this file for the cover; a label on each line
     #[arg(long, value_name = "FILE")]
     pub protect: Option<PathBuf>,
     /// Start from the cover in this file, in any form that verify reads
@@ -78,6 +78,11 @@ impl JobFlags {
         let time_limit = Some(self.time_limit).filter(|limit| !limit.is_zero());
         let Self { engine, gap, max_slots, seed, .. } = *self;
         Options { engine, time_limit, gap, max_slots, seed, ..Options::default() }
+    }
+
+    /// The files that these flags name.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.costs, &self.protect, &self.start_cover].into_iter().flatten()
     }
 
     pub fn threads(&self) -> usize {

@@ -20,8 +20,7 @@ pub(super) struct Jobs {
 
 impl Jobs {
     pub fn new(flags: &JobFlags, files: &[PathBuf], read: &ReadOptions) -> Result<Self, Failure> {
-        let lists = [&flags.costs, &flags.protect, &flags.start_cover];
-        stdin_at_most_once(files.iter().chain(lists.into_iter().flatten()))?;
+        stdin_at_most_once(files.iter().chain(flags.files()))?;
         let start_covers = flags.start_cover.as_deref().map(|path| Covers::read(path, read));
         Ok(Self {
             options: flags.options(),

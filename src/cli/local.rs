@@ -1,60 +1,62 @@
 //! `solve` in this process. One graph on one thread starts no other.
 
 use std::iter::Enumerate;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::PathBuf;
-use std::sync::{Mutex, OnceLock};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, RwLock};
 use std::thread;
 
 use super::args::SolveArgs;
-use super::interrupt::Interrupt;
 use super::jobs::Jobs;
 use super::printer::Printer;
 use super::progress::Meter;
 use super::record::Record;
-use super::sources::{Entry, Sources, is_stdin};
-use super::{Failure, Outcome, lock, say};
+use super::sources::{Entry, Sources, can_read_twice};
+use super::{Failure, Outcome, interrupt, lock, say};
 use crate::format::{Input, ReadOptions};
 use crate::solve::{Options, Solution, Stop, solve_with};
 
 /// As much as the main thread has, so that a graph fares the same on any thread.
 const STACK_BYTES: usize = 8 << 20;
 
+/// A graph that is ready to solve, or why it is not.
+type Prepared = Result<(Input, Options), Box<Record>>;
+
 pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
     let read = args.read.options();
     let jobs = Jobs::new(&args.job, &args.files, &read)?;
     let threads = args.job.threads();
     let mut sources = Sources::new(&args.files, read.clone()).enumerate();
-    // A worker for each of the first graphs. If there are too few, each gets more threads.
-    let firsts: Vec<_> = sources.by_ref().take(threads).collect();
-    let workers = firsts.len();
-    let printer = Printer::new(&args.output);
+    let mut firsts: Vec<_> = sources.by_ref().take(threads).collect();
+    let is_alone = firsts.len() == 1 && is_exhausted(&sources);
+    let printer = Printer::new(&args.output, || is_alone || args.may_have_costs(&read));
     printer.meter.start();
-    count_in_background(&args.files, read, &printer.meter);
-    let (sources, interrupt) = (Mutex::new(sources), Interrupt::catch());
-    let run = Run { jobs, sources, printer, interrupt, failure: OnceLock::new() };
-    thread::scope(|scope| {
-        for (place, entry) in firsts.into_iter().rev() {
-            let (run, share) = (&run, (threads + workers - 1 - place) / workers);
-            let work = move || run.work((place, entry), share);
-            if place == 0 {
-                work();
-            } else if let Err(error) = worker_thread().spawn_scoped(scope, work) {
-                run.fail(Failure::NoAnswer(format!("cannot start {threads} threads: {error}")));
-            }
-        }
-    });
-    let outcome = run.printer.finish();
-    match run.failure.into_inner() {
-        Some(failure) => Err(failure),
-        None if run.interrupt.stop.is_cancelled() => {
-            if lock(&run.sources).size_hint().1 != Some(0) {
-                say("interrupted", "graphs that were not started have no result");
-            }
-            outcome.map(|_| Outcome::Unanswered)
-        }
-        None => outcome,
+    if let Some((place, entry)) = firsts.pop_if(|_| is_alone) {
+        let job = jobs.prepare(entry);
+        let printed = printer.push(place, &answer(job, threads, &printer.meter));
+        return printed.and(printer.finish());
     }
+    count_in_background(&args.files, read, &printer.meter);
+    let pool = Pool {
+        jobs,
+        sources: Mutex::new(sources),
+        printer,
+        unanswered: firsts.len().into(),
+        answering: RwLock::default(),
+        failure: Mutex::default(),
+    };
+    Arc::new(pool).run(firsts, threads)
+}
+
+fn answer(job: Prepared, threads: usize, meter: &Meter) -> Record {
+    let solved = job.and_then(|(input, options)| {
+        let options = Options { threads, ..options };
+        let solution = solve_one(&input, &options, interrupt::catch(), meter)?;
+        Ok(Record::solved(&input, &options, solution))
+    });
+    solved.unwrap_or_else(|failed| *failed)
 }
 
 /// Solves one graph, and shows its progress. A panic fails only this graph.
@@ -71,56 +73,115 @@ pub(super) fn solve_one(
         })
     }));
     match solved {
-        Ok(solved) => solved.map_err(|error| Record::failed_for(input, error)),
+        Ok(solved) => {
+            solved.map_err(|error| Record::failed_for(input, error.with_labels(&input.labels)))
+        }
         Err(_) => Err(Record::failed_for(input, "the solver panicked, which is a bug")),
     }
 }
 
-struct Run {
+/// The threads that read, solve and print many graphs.
+struct Pool {
     jobs: Jobs,
     sources: Mutex<Enumerate<Sources>>,
     printer: Printer,
-    interrupt: &'static Interrupt,
-    failure: OnceLock<Failure>,
+    /// How many of the graphs that were taken from `sources` have no result yet.
+    unanswered: AtomicUsize,
+    /// Shared by the threads that are solving or printing. One that is reading is not waited for
+    /// after a signal, since its input may never end.
+    answering: RwLock<()>,
+    failure: Mutex<Option<Failure>>,
 }
 
-impl Run {
+impl Pool {
+    /// Starts a worker for each of the first graphs. If they are too few, each gets more threads.
+    fn run(
+        self: Arc<Self>,
+        firsts: Vec<(usize, Entry)>,
+        threads: usize,
+    ) -> Result<Outcome, Failure> {
+        let (stop, count) = (interrupt::catch(), firsts.len());
+        // Nothing is sent: the channel closes when the last worker ends.
+        let (alive, all_ended) = mpsc::channel::<()>();
+        let mut workers = Vec::new();
+        for (place, entry) in firsts {
+            let (pool, alive) = (Arc::clone(&self), alive.clone());
+            let work = move || {
+                pool.work((place, entry), (threads + count - 1 - place) / count);
+                drop(alive);
+            };
+            match thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
+                Ok(worker) => workers.push(worker),
+                Err(error) => {
+                    self.fail(Failure::NoAnswer(format!(
+                        "cannot start {threads} threads: {error}"
+                    )));
+                }
+            }
+        }
+        drop(alive);
+        while all_ended.recv_timeout(interrupt::POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            if stop.is_cancelled() {
+                drop(self.answering.write());
+                return self.finish();
+            }
+        }
+        let outcome = self.finish();
+        for worker in workers {
+            worker.join().unwrap_or_else(|panic| resume_unwind(panic));
+        }
+        outcome
+    }
+
     fn work(&self, first: (usize, Entry), threads: usize) {
-        let stop = &self.interrupt.stop;
-        let next = || if stop.is_cancelled() { None } else { lock(&self.sources).next() };
+        let stop = interrupt::catch();
+        let next = || if stop.is_cancelled() { None } else { self.take() };
         for (place, entry) in std::iter::once(first).chain(std::iter::from_fn(next)) {
             let job = self.jobs.prepare(entry);
-            let printed = self.interrupt.during(|| {
-                let record = job.and_then(|(input, options)| {
-                    let options = Options { threads, ..options };
-                    let solution = solve_one(&input, &options, stop, &self.printer.meter)?;
-                    Ok(Record::solved(&input, solution))
-                });
-                self.printer.push(place, &record.unwrap_or_else(|failed| *failed))
-            });
+            let _answering = self.answering.read();
+            if stop.is_cancelled() {
+                return;
+            }
+            let printed = self.printer.push(place, &answer(job, threads, &self.printer.meter));
+            self.unanswered.fetch_sub(1, SeqCst);
             printed.unwrap_or_else(|failure| self.fail(failure));
         }
     }
 
+    fn take(&self) -> Option<(usize, Entry)> {
+        let mut sources = lock(&self.sources);
+        sources.next().inspect(|_| _ = self.unanswered.fetch_add(1, SeqCst))
+    }
+
     fn fail(&self, failure: Failure) {
-        self.failure.get_or_init(|| failure);
-        self.interrupt.stop.cancel();
+        lock(&self.failure).get_or_insert(failure);
+        interrupt::catch().cancel();
+    }
+
+    fn finish(&self) -> Result<Outcome, Failure> {
+        let outcome = self.printer.finish();
+        if let Some(failure) = lock(&self.failure).take() {
+            return Err(failure);
+        }
+        let has_read_all = self.sources.try_lock().is_ok_and(|sources| is_exhausted(&sources));
+        if has_read_all && self.unanswered.load(SeqCst) == 0 {
+            return outcome;
+        }
+        say("interrupted", "graphs that were not started have no result");
+        outcome.map(|_| Outcome::Unanswered)
     }
 }
 
-fn worker_thread() -> thread::Builder {
-    thread::Builder::new().stack_size(STACK_BYTES)
+fn is_exhausted(sources: &Enumerate<Sources>) -> bool {
+    sources.size_hint().1 == Some(0)
 }
 
-/// The bar needs a total, and only a pass over the files gives one. A pipe allows no second pass.
+/// The bar needs a total, and only a pass over the files gives one.
 fn count_in_background(files: &[PathBuf], read: ReadOptions, meter: &Meter) {
     if !meter.is_shown() {
         return;
     }
-    if files
-        .iter()
-        .any(|path| is_stdin(path) || (path.exists() && !path.is_file() && !path.is_dir()))
-    {
+    if !can_read_twice(files) {
         return meter.show_batch(None);
     }
     let (sources, meter) = (Sources::new(files, read), meter.clone());

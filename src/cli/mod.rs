@@ -2,6 +2,7 @@
 
 mod args;
 mod covers;
+mod csv_output;
 mod draw;
 mod embed;
 pub mod flags;
@@ -24,7 +25,7 @@ use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
-pub use draw::{Drawing, TooLargeToDraw};
+pub use draw::{Drawing, SaveError, SvgFile, TooLargeToDraw};
 pub use embed::{Graphs, LoadError, input_of, set_costs};
 pub use jobs::Costs;
 
@@ -90,11 +91,16 @@ enum Failure {
     WrongCall(String),
     #[error("{0}")]
     NoAnswer(String),
+    #[cfg(feature = "cli")]
+    #[error("interrupted")]
+    Interrupted,
     #[error(transparent)]
     Read(#[from] ReadError),
     #[cfg(feature = "cli")]
     #[error(transparent)]
     Client(#[from] client::Error),
+    #[error(transparent)]
+    Save(#[from] SaveError),
     #[error("cannot write the output: {0}")]
     Output(io::Error),
 }
@@ -104,6 +110,7 @@ impl Failure {
         match self {
             #[cfg(feature = "cli")]
             Self::Client(error) => error.kind() == client::ErrorKind::Setup,
+            Self::Save(error) => !matches!(error, SaveError::Io { .. }),
             other => matches!(other, Self::WrongCall(_)),
         }
     }
@@ -126,8 +133,7 @@ fn say(kind: &str, message: impl Display) {
 
 fn say_notes(input: &Input) {
     let table = input.table_reading();
-    table
-        .iter()
-        .chain(&input.notes)
-        .for_each(|note| say("note", format!("{}: {note}", input.name)));
+    for note in table.iter().chain(&input.notes) {
+        say("note", format!("{}: {note}", input.name));
+    }
 }

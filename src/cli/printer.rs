@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::Mutex;
 
+use super::csv_output::CsvTable;
 use super::flags::OutputFlags;
 use super::progress::Meter;
 use super::record::Record;
-use super::render::{CSV_HEADER, Style, counted, render, with_last_cell};
+use super::render::{Style, counted, render};
 use super::{Failure, Outcome, lock, print, say};
 use crate::format::Decimal;
 use crate::solve::Status;
@@ -24,26 +25,25 @@ struct Queue {
     next: usize,
     waiting: BTreeMap<usize, Rendered>,
     /// How many results have each status, in the order in which the statuses came up.
-    tally: Vec<(Status, usize)>,
+    tally: Vec<(String, usize)>,
     unanswered: bool,
-    /// Whether CSV has a column of costs. The first cover settles it.
-    has_cost_column: Option<bool>,
-    /// The rows of CSV that wait for that.
-    held: Vec<u8>,
+    csv: Option<CsvTable>,
 }
 
 struct Rendered {
     output: Vec<u8>,
-    has_cover: bool,
     cost: Option<Decimal>,
     /// For stderr: "note" or "error", and the text.
     remarks: Vec<(&'static str, String)>,
 }
 
 impl Printer {
-    pub fn new(flags: &OutputFlags) -> Self {
+    /// `may_have_costs` is asked only for CSV, whose header depends on it.
+    pub fn new(flags: &OutputFlags, may_have_costs: impl FnOnce() -> bool) -> Self {
         let meter = Meter::on_terminal(flags.quiet);
-        Self { style: flags.style(), quiet: flags.quiet, meter, queue: Mutex::default() }
+        let csv = (flags.style() == Style::Csv).then(|| CsvTable::new(may_have_costs()));
+        let queue = Mutex::new(Queue { csv, ..Queue::default() });
+        Self { style: flags.style(), quiet: flags.quiet, meter, queue }
     }
 
     /// Takes the result at `place`, counted from 0, and prints all that are now due.
@@ -52,9 +52,11 @@ impl Printer {
         self.meter.count_one();
         let queue = &mut *lock(&self.queue);
         queue.unanswered |= !record.is_answer();
-        match queue.tally.iter_mut().find(|(status, _)| *status == record.status) {
+        let is_undecided = record.undecided_budget().is_some();
+        let status = if is_undecided { "undecided".into() } else { record.status.to_string() };
+        match queue.tally.iter_mut().find(|(counted, _)| *counted == status) {
             Some((_, count)) => *count += 1,
-            None => queue.tally.push((record.status, 1)),
+            None => queue.tally.push((status, 1)),
         }
         queue.waiting.insert(place, rendered);
         while let Some(due) = queue.waiting.remove(&queue.next) {
@@ -71,8 +73,8 @@ impl Printer {
         for rendered in std::mem::take(&mut queue.waiting).into_values() {
             self.emit(&rendered, queue)?;
         }
-        if !queue.held.is_empty() {
-            print_csv_header(queue, false)?;
+        if let Some(table) = &mut queue.csv {
+            print(&table.finish())?;
         }
         let total: usize = queue.tally.iter().map(|(_, count)| count).sum();
         if let Some(elapsed) = elapsed.filter(|_| total > 1) {
@@ -93,48 +95,18 @@ impl Printer {
         let notes = table.iter().chain(record.notes()).filter(|_| !self.quiet);
         let notes = notes.map(|note| ("note", format!("{}: {note}", record.name)));
         let error = (record.status == Status::Failed).then(|| ("error", record.complaint()));
-        let (has_cover, cost) = (record.cover.is_some(), record.cost_as_read());
-        Ok(Rendered { output, has_cover, cost, remarks: notes.chain(error).collect() })
+        Ok(Rendered { output, cost: record.cost_as_read(), remarks: notes.chain(error).collect() })
     }
 
     fn emit(&self, rendered: &Rendered, queue: &mut Queue) -> Result<(), Failure> {
-        let lacks_column = queue.has_cost_column == Some(false) && rendered.cost.is_some();
-        self.meter.make_room(lacks_column || !rendered.remarks.is_empty(), || {
-            rendered.remarks.iter().for_each(|(kind, remark)| say(kind, remark));
-            if lacks_column {
-                say("note", "the first graph had no costs, so CSV has none: --json shows them");
+        self.meter.make_room(!rendered.remarks.is_empty(), || {
+            for (kind, remark) in &rendered.remarks {
+                say(kind, remark);
             }
-            if self.style == Style::Csv {
-                print_csv(rendered, queue)
-            } else {
-                print(&rendered.output)
+            match &mut queue.csv {
+                Some(table) => print(&table.push(&rendered.output, rendered.cost)),
+                None => print(&rendered.output),
             }
         })
     }
-}
-
-fn print_csv(rendered: &Rendered, queue: &mut Queue) -> Result<(), Failure> {
-    if queue.has_cost_column.is_none() && rendered.has_cover {
-        print_csv_header(queue, rendered.cost.is_some())?;
-    }
-    match queue.has_cost_column {
-        Some(true) => {
-            let cost = rendered.cost.map(|cost| cost.to_string()).unwrap_or_default();
-            print(&with_last_cell(&rendered.output, &cost))
-        }
-        Some(false) => print(&rendered.output),
-        None => {
-            queue.held.extend(&rendered.output);
-            Ok(())
-        }
-    }
-}
-
-fn print_csv_header(queue: &mut Queue, has_cost_column: bool) -> Result<(), Failure> {
-    queue.has_cost_column = Some(has_cost_column);
-    let (header, held) = (format!("{}\n", CSV_HEADER.join(",")), std::mem::take(&mut queue.held));
-    print(&match has_cost_column {
-        true => [with_last_cell(header.as_bytes(), "cost"), with_last_cell(&held, "")].concat(),
-        false => [header.into_bytes(), held].concat(),
-    })
 }

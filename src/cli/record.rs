@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use crate::format::{Decimal, Input, Report};
-use crate::solve::{Solution, Stats, Status};
+use crate::solve::{Options, Solution, Stats, Status};
 
 pub(super) struct Record {
     pub name: String,
@@ -13,7 +13,9 @@ pub(super) struct Record {
     /// The cover's cost, if the graph has costs. The bound is then about cost.
     pub cost: Option<u64>,
     pub lower_bound: usize,
-    /// The cost and the bound are those of the file times 10 to this power.
+    /// What `--budget` or the job asked for.
+    pub budget: Option<usize>,
+    /// The cost, the bound and the budget are those of the file times 10 to this power.
     pub cost_decimals: u32,
     /// Unknown for a file that could not be read, and where a server's result does not tell it.
     pub vertex_count: Option<usize>,
@@ -50,7 +52,7 @@ impl Facts {
 }
 
 impl Record {
-    pub fn solved(input: &Input, solution: Solution) -> Self {
+    pub fn solved(input: &Input, options: &Options, solution: Solution) -> Self {
         let label = |v| input.labels.get(v).into_owned();
         let has_cover = solution.status != Status::Infeasible;
         Self {
@@ -59,6 +61,7 @@ impl Record {
             cover: has_cover.then(|| solution.cover.into_iter().map(label).collect()),
             cost: solution.cost.filter(|_| has_cover),
             lower_bound: solution.lower_bound,
+            budget: options.budget,
             cost_decimals: input.cost_decimals,
             vertex_count: Some(input.vertex_count()),
             elapsed: solution.elapsed,
@@ -77,6 +80,7 @@ impl Record {
             cover: None,
             cost: None,
             lower_bound: 0,
+            budget: None,
             cost_decimals: 0,
             vertex_count: None,
             elapsed: Duration::ZERO,
@@ -102,6 +106,12 @@ impl Record {
 
     pub fn bound_as_read(&self) -> Decimal {
         Decimal::new(self.lower_bound as u64, self.cost_decimals)
+    }
+
+    /// The budget, if the search ended before it was known whether that is enough.
+    pub fn undecided_budget(&self) -> Option<Decimal> {
+        let budget = self.budget.filter(|_| self.status == Status::Feasible)?;
+        Some(Decimal::new(budget as u64, self.cost_decimals))
     }
 
     pub fn is_answer(&self) -> bool {

@@ -8,12 +8,11 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::value::RawValue;
 
+use super::csv_output;
 use super::record::Record;
 use crate::format::{Decimal, Report};
 use crate::solve::Status;
 
-pub(super) const CSV_HEADER: [&str; 7] =
-    ["name", "status", "size", "lower_bound", "seconds", "vertex", "error"];
 /// A longer cover would scroll its summary off the screen, so the summary follows it.
 const MOST_LABELS_BELOW_SUMMARY: usize = 200;
 
@@ -29,7 +28,7 @@ pub(super) fn render(record: &Record, style: Style, out: &mut Vec<u8>) -> io::Re
     match style {
         Style::Text => text(record, out),
         Style::Json => json(record, out),
-        Style::Csv => csv(record, out),
+        Style::Csv => csv_output::write_rows(record, out),
         Style::Pace => pace(record, out),
     }
 }
@@ -67,7 +66,12 @@ pub(super) fn summary(record: &Record) -> String {
         }
     };
     let cost = record.cost_as_read().map(|cost| format!(", cost {cost}")).unwrap_or_default();
-    format!("{status}, {cut}{cost}{bound} ({:.3} s)", record.elapsed.as_secs_f64())
+    // As the answer to a budget, "feasible" would read as yes.
+    let verdict = match record.undecided_budget() {
+        Some(budget) => format!("undecided whether {budget} is enough"),
+        None => status.to_string(),
+    };
+    format!("{verdict}, {cut}{cost}{bound} ({:.3} s)", record.elapsed.as_secs_f64())
 }
 
 /// The share of a cover that a better one might save.
@@ -80,7 +84,7 @@ pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
-pub(super) fn path_text(path: &[impl AsRef<str>; 4]) -> String {
+fn path_text(path: &[impl AsRef<str>; 4]) -> String {
     path.each_ref().map(|label| listed(label.as_ref())).join(" - ")
 }
 
@@ -138,51 +142,6 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     writeln!(out, "{}", inert_json(serde_json::to_string(&line)?))
 }
 
-/// A row per vertex of the cover, or one row if it has none.
-fn csv(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
-    let mut writer = csv::WriterBuilder::new().buffer_capacity(1024).from_writer(out);
-    let size = record.cover.as_ref().map(|cover| cover.len().to_string()).unwrap_or_default();
-    let (status, bound) = (record.status.to_string(), record.bound_as_read().to_string());
-    let seconds = format!("{:.6}", record.elapsed.as_secs_f64());
-    let why = record.protected_path.is_some().then(|| summary(record));
-    let name = to_cell(&record.name);
-    let error = to_cell(record.error.as_deref().or(why.as_deref()).unwrap_or(""));
-    let blank = [String::new()];
-    for label in record.cover.as_deref().filter(|cover| !cover.is_empty()).unwrap_or(&blank) {
-        writer.write_record([&*name, &status, &size, &bound, &seconds, &to_cell(label), &error])?;
-    }
-    writer.flush()
-}
-
-/// Adds a last cell to each row. No cell holds a line end, as `to_cell` spells them out.
-pub(super) fn with_last_cell(rows: &[u8], cell: &str) -> Vec<u8> {
-    let rows = rows.split_inclusive(|&byte| byte == b'\n');
-    rows.flat_map(|row| [&row[..row.len() - 1], b",", cell.as_bytes(), b"\n"])
-        .flatten()
-        .copied()
-        .collect()
-}
-
-/// An apostrophe keeps a spreadsheet from running a cell. A control character becomes a JSON
-/// escape, in a JSON string after the apostrophe.
-fn to_cell(text: &str) -> Cow<'_, str> {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '\'']);
-    if text.contains(steers) {
-        format!("'{}", json_string(text)).into()
-    } else if is_formula && text.parse::<i64>().ok().is_none_or(|_| text.starts_with('+')) {
-        format!("'{text}").into()
-    } else {
-        text.into()
-    }
-}
-
-pub(super) fn from_cell(cell: &str) -> Cow<'_, str> {
-    match cell.strip_prefix('\'') {
-        Some(guarded) => serde_json::from_str(guarded).map_or(guarded.into(), Cow::Owned),
-        None => cell.into(),
-    }
-}
-
 fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     writeln!(out, "c name {}", word(&record.name))?;
     writeln!(out, "c status {}", record.status)?;
@@ -217,12 +176,12 @@ fn quoted_if(label: &str, breaks: impl Fn(char) -> bool) -> Cow<'_, str> {
     if is_plain { label.into() } else { json_string(label).into() }
 }
 
-fn json_string(text: &str) -> String {
+pub(super) fn json_string(text: &str) -> String {
     inert_json(serde_json::Value::from(text).to_string())
 }
 
 /// Whether a character would steer a terminal, or turn the text after it round.
-fn steers(c: char) -> bool {
+pub(super) fn steers(c: char) -> bool {
     c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

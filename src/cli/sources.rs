@@ -35,6 +35,10 @@ impl From<SourceError> for Box<Record> {
 }
 
 impl Entry {
+    fn may_state_costs(&self) -> bool {
+        self.0.as_ref().is_ok_and(Unparsed::may_state_costs)
+    }
+
     pub fn parse(self) -> Result<Input, SourceError> {
         Ok(self.0?.parse()?)
     }
@@ -84,6 +88,17 @@ impl Iterator for Sources {
 
 pub(super) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// A pipe allows no second pass.
+pub(super) fn can_read_twice(paths: &[PathBuf]) -> bool {
+    paths.iter().all(|path| !is_stdin(path) && (path.is_file() || path.is_dir() || !path.exists()))
+}
+
+/// Whether any of the graphs may bring costs of its own. It takes a pass over the files.
+pub(super) fn may_state_costs(paths: &[PathBuf], options: &ReadOptions) -> bool {
+    !can_read_twice(paths)
+        || Sources::new(paths, options.clone()).any(|entry| entry.may_state_costs())
 }
 
 /// A folder's files and folders by name. Links to folders are left out, as they may form a ring.

@@ -68,7 +68,6 @@ pub use reader::Reader;
 pub(crate) use {
     archive::is_no_graph,
     costs::{may_be_thousands, scale as scale_costs},
-    error::quoted,
     label_list::no_such_vertex,
     label_table::{LabelTable, find_vertices, json_label},
     reader::Unparsed,

@@ -146,6 +146,17 @@ impl Iterator for Reader {
 }
 
 impl Unparsed {
+    /// Whether it may be a JSON job with `costs`. Other graphs have costs only if asked for.
+    #[cfg(feature = "local")]
+    pub(crate) fn may_state_costs(&self) -> bool {
+        match (&self.content, self.file.format) {
+            (Ok(Content::Line { text, .. }), Some(Format::JsonLines)) => {
+                text.contains("costs") || text.contains("\\u00")
+            }
+            (_, format) => format == Some(Format::Json),
+        }
+    }
+
     pub(crate) fn parse(self) -> std::result::Result<Input, ReadError> {
         let Opened { name: file, format, options, note } = &*self.file;
         let mut name = None;

@@ -1,6 +1,6 @@
 //! The cover checker. It takes linear time, and never lists a graph's 4-paths.
 
-use super::{Graph, Instance, Vertex};
+use super::{Graph, Instance, Labels, Vertex};
 
 /// Why a set of vertices is not a cover.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -18,6 +18,28 @@ pub enum CoverError {
     /// The set misses this path.
     #[error("the path {0:?} is not covered")]
     Uncovered([Vertex; 4]),
+}
+
+impl CoverError {
+    /// The fault in words, with each vertex called by its label.
+    ///
+    /// # Panics
+    /// If `labels` are not those of the graph that was checked.
+    pub fn with_labels(&self, labels: &Labels) -> String {
+        let quoted = |v: Vertex| format!("{:?}", labels.get(v));
+        let in_path = |v: Vertex| match labels.get(v) {
+            word if !word.is_empty() && word.chars().all(char::is_alphanumeric) => word.into(),
+            _ => quoted(v),
+        };
+        match *self {
+            Self::NoSuchVertex(_) => self.to_string(),
+            Self::Repeated(v) => format!("the vertex {} is listed twice", quoted(v)),
+            Self::Protected(v) => format!("the vertex {} is protected", quoted(v)),
+            Self::Uncovered(path) => {
+                format!("the path {} is not covered", path.map(in_path).join(" - "))
+            }
+        }
+    }
 }
 
 impl Instance {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::time::Duration;
 
-use crate::graph::{CoverError, Vertex};
+use crate::graph::{CoverError, Labels, Vertex};
 
 /// How a job ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -138,4 +138,16 @@ pub enum SolveError {
     /// A slice of the search was answered with something that does not fit it. This is a bug.
     #[error("the answer to a slice of the search does not fit it")]
     InvalidAnswer,
+}
+
+impl SolveError {
+    /// The error in words, with the vertices of a start cover called by their `labels`.
+    pub fn with_labels(&self, labels: &Labels) -> String {
+        match self {
+            Self::StartCover(fault) => {
+                format!("the cover to start from is invalid: {}", fault.with_labels(labels))
+            }
+            other => other.to_string(),
+        }
+    }
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use crate::support::{Folder, PATH};
 
-const AWKWARD: [&str; 10] = [
+const AWKWARD: [&str; 16] = [
     "=1+1",
     "@x",
     "'a",
@@ -15,7 +15,22 @@ const AWKWARD: [&str; 10] = [
     "a,\"b\"\nc",
     " é ",
     "",
+    "b;=1+1;",
+    "b; @x",
+    "b;\"-1+1\";",
+    "\t;+1",
+    "＝1+1",
+    "Doe; Jane",
 ];
+
+pub const COSTS_COME_LATER: &str = r#"{"edges":[[1,2],[2,3],[3,4]]}
+{"edges":[[1,2],[2,3],[3,4]],"costs":{"1":9,"2":2.5,"3":9,"4":9}}
+{"edges":[]}
+"#;
+
+pub fn last_cells(csv: &str) -> Vec<&str> {
+    csv.lines().map(|row| row.rsplit(',').next().unwrap()).collect()
+}
 
 /// For each awkward label, a job whose only smallest cover is that vertex.
 fn awkward_jobs() -> String {
@@ -45,6 +60,31 @@ fn a_label_stays_text() {
     let rows = csv::Reader::from_reader(csv.as_bytes()).into_records();
     let cells: Vec<_> = rows.take(4).map(|row| row.unwrap()[5].to_owned()).collect();
     assert_eq!(cells, ["'=1+1", "'@x", "''a", "-5"]);
+}
+
+#[test]
+fn no_cell_is_a_formula_wherever_a_spreadsheet_splits() {
+    let csv = Folder::with(&[]).pipe(&awkward_jobs(), "solve - --csv").exits(0).stdout;
+    for cell in csv.split([';', '\t', '\n']) {
+        let cell = cell.trim_start_matches([' ', '"']);
+        assert!(!cell.starts_with(['=', '+', '-', '@', '＝']), "{cell}");
+    }
+    assert!(csv.contains(",Doe; Jane,"), "{csv}");
+}
+
+#[test]
+fn csv_has_a_column_of_costs_if_any_graph_has_them() {
+    let folder = Folder::with(&[("jobs.jsonl", COSTS_COME_LATER), ("p.csv", PATH)]);
+    for ran in
+        [folder.run("solve jobs.jsonl --csv"), folder.pipe(COSTS_COME_LATER, "solve - --csv")]
+    {
+        assert_eq!(last_cells(&ran.exits(0).stdout), ["cost", "", "2.5", ""]);
+    }
+    let after_a_table = folder.run("solve p.csv jobs.jsonl --csv").stdout;
+    assert_eq!(last_cells(&after_a_table), ["cost", "", "", "2.5", ""]);
+    for ran in [folder.run("solve p.csv p.csv --csv"), folder.pipe(PATH, "solve p.csv - --csv")] {
+        assert_eq!(last_cells(&ran.exits(0).stdout), ["error", "", ""]);
+    }
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! `pathcut draw`.
 
 use std::collections::BTreeSet;
+use std::fs;
 
 use quick_xml::events::Event;
 
-use crate::support::{Folder, PATH};
+use crate::support::{Folder, PATH, Ran};
 
 /// The names of the elements, which also shows that the picture is well-formed.
 fn elements(svg: &str) -> BTreeSet<String> {
@@ -30,7 +31,7 @@ fn cut(svg: &str) -> Vec<&str> {
 fn marks_the_cover_and_counts_what_remains() {
     let folder = Folder::with(&[("g.csv", &format!("{PATH}a,c\nlone,\n")), ("cover", "c\ne\n")]);
     folder.run("draw g.csv -o g.svg").exits(0);
-    let svg = std::fs::read_to_string(folder.path("g.svg")).unwrap();
+    let svg = fs::read_to_string(folder.path("g.svg")).unwrap();
     assert_eq!(cut(&svg), ["d"]);
     assert!(svg.contains(">2 stars and lone vertices<") && svg.contains(">1 triangle<"), "{svg}");
     assert_eq!(cut(&folder.run("draw g.csv --cover cover").exits(0).stdout), ["c", "e"]);
@@ -64,4 +65,70 @@ fn refuses_what_it_cannot_draw() {
     folder.pipe("Ch\nCh\n", "draw -").exits(2).says("several graphs");
     folder.pipe("p td 20001 0\n", "draw -").exits(1).says("limit of 20000 vertices");
     assert!(elements(&folder.pipe("p td 0 0\n", "draw -").exits(0).stdout).contains("svg"));
+}
+
+#[cfg(unix)]
+#[test]
+fn never_replaces_an_input() {
+    let lists = [("list.svg", "d\n"), ("costs.svg", "d,1\n")];
+    let folder = Folder::with(&[("g.csv", PATH), ("g", PATH), lists[0], lists[1]]);
+    std::os::unix::fs::symlink("g.csv", folder.path("link.svg")).unwrap();
+    fs::hard_link(folder.path("g.csv"), folder.path("twin.svg")).unwrap();
+    for call in [
+        "g.csv -o g.csv",
+        "g -o ./g",
+        "g.csv -o link.svg",
+        "g.csv -o twin.svg",
+        "g.csv --cover list.svg -o list.svg",
+        "g.csv --protect list.svg -o list.svg",
+        "g.csv --start-cover list.svg -o list.svg",
+        "g.csv --costs costs.svg -o costs.svg",
+    ] {
+        folder.run(&format!("draw {call}")).exits(2).says("would replace this input");
+    }
+    let mut redirected = folder.command("draw - -o g");
+    let child = redirected.stdin(fs::File::open(folder.path("g")).unwrap()).spawn().unwrap();
+    Ran::of(child).exits(2).says("would replace this input");
+    for (name, text) in [("g.csv", PATH), ("g", PATH), lists[0], lists[1]] {
+        assert_eq!(fs::read_to_string(folder.path(name)).unwrap(), text);
+    }
+}
+
+#[test]
+fn refuses_an_extension_that_it_cannot_write() {
+    let folder = Folder::with(&[("g.csv", PATH)]);
+    for name in ["x.png", "x.pdf", "x.svgz", "x.svg.gz"] {
+        folder.run(&format!("draw g.csv -o {name}")).exits(2).says("only be written as SVG");
+        assert!(!folder.path(name).exists());
+    }
+    folder.run("draw g.csv -o X.SVG").exits(0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_failed_write_leaves_the_earlier_picture() {
+    let folder = Folder::with(&[("g.csv", PATH), ("g.svg", "earlier")]);
+    // As on a full disk, a write fails after its first bytes.
+    let script = "trap '' XFSZ; ulimit -f 1; \"$0\" draw g.csv -o g.svg";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_pathcut")]).current_dir(folder.path(""));
+    assert_eq!(shell.output().unwrap().status.code(), Some(1));
+    assert_eq!(fs::read_to_string(folder.path("g.svg")).unwrap(), "earlier");
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn links_permissions_and_pipes_stay_what_they_are() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let folder = Folder::with(&[("g.csv", PATH), ("private.svg", "earlier")]);
+    fs::set_permissions(folder.path("private.svg"), fs::Permissions::from_mode(0o640)).unwrap();
+    symlink("private.svg", folder.path("link.svg")).unwrap();
+    folder.run("draw g.csv -o link.svg").exits(0);
+    folder.run("draw g.csv -o new.svg").exits(0);
+    let mode = |name| fs::metadata(folder.path(name)).unwrap().permissions().mode() & 0o777;
+    assert_eq!((mode("private.svg"), mode("new.svg")), (0o640, mode("g.csv")));
+    assert_eq!(cut(&fs::read_to_string(folder.path("private.svg")).unwrap()), ["d"]);
+    assert_eq!(cut(&folder.run("draw g.csv -o /dev/stdout").exits(0).stdout), ["d"]);
 }

@@ -17,6 +17,8 @@ mod random_lists;
 mod random_tables;
 #[cfg(feature = "server")]
 mod remote;
+#[cfg(target_os = "linux")]
+mod signals;
 mod solve;
 mod support;
 mod tables;

@@ -3,11 +3,10 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::thread;
-use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, PATH, Ran, hard_graph};
+use crate::support::{Folder, PATH, Ran, hard_graph, wait_until};
 
 struct Coordinator {
     child: Child,
@@ -44,14 +43,6 @@ impl Drop for Coordinator {
     fn drop(&mut self) {
         let _ = self.child.kill();
         let _ = self.child.wait();
-    }
-}
-
-fn wait_until(mut holds: impl FnMut() -> bool) {
-    let started = Instant::now();
-    while !holds() {
-        assert!(started.elapsed() < Duration::from_secs(120), "waited in vain");
-        thread::sleep(Duration::from_millis(50));
     }
 }
 
@@ -169,15 +160,49 @@ fn waiting_for_results_outlasts_a_restart_of_the_coordinator() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_cancels_the_batch_and_prints_its_best_cover() {
+fn a_signal_stops_the_batch_and_prints_its_best_cover() {
     let folder = Folder::with(&[("hard", &hard_graph())]);
     let server = Coordinator::start(&folder, "--local-workers 1");
-    let child = folder.command(&server.call("solve hard --json --time-limit 0")).spawn().unwrap();
-    wait_until(|| folder.run(&server.call("status --json")).column("busy_slots") == json!([1]));
-    crate::support::interrupt(&child);
-    let ran = Ran::of(child).exits(1);
-    assert_eq!(ran.column("status"), json!(["cancelled"]));
-    folder.pipe(&ran.stdout, "verify hard -").exits(0);
+    let status = || folder.run(&server.call("status --json")).lines().remove(0);
+    for signal in crate::support::STOP_SIGNALS {
+        wait_until(|| status()["busy_slots"] == 0);
+        let call = server.call("solve hard --json --time-limit 0");
+        let child = folder.command(&call).spawn().unwrap();
+        wait_until(|| status()["busy_slots"] == 1);
+        crate::support::send(&child, signal);
+        let ran = Ran::of(child).exits(1);
+        assert_eq!(ran.column("status"), json!(["cancelled"]), "{signal}");
+        folder.pipe(&ran.stdout, "verify hard -").exits(0);
+        assert_eq!(status()["batches"], json!([]));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_during_the_upload_leaves_no_batch() {
+    let folder = Folder::with(&[("p.csv", PATH)]);
+    let server = Coordinator::start(&folder, "--local-workers 0");
+    for command in ["solve", "submit"] {
+        nix::unistd::mkfifo(&folder.path(command), nix::sys::stat::Mode::S_IRWXU).unwrap();
+        let call = server.call(&format!("{command} p.csv {command}"));
+        let child = folder.command(&call).spawn().unwrap();
+        // The upload opens it after the first graph, and then waits for ever.
+        let _silent = std::fs::File::create(folder.path(command)).unwrap();
+        crate::support::send(&child, nix::sys::signal::Signal::SIGTERM);
+        Ran::of(child).exits(1).says("interrupted");
+        assert_eq!(folder.run(&server.call("status --json")).column("batches"), json!([[]]));
+    }
+}
+
+#[test]
+fn csv_keeps_the_costs_of_a_later_job() {
+    let folder = Folder::with(&[("jobs.jsonl", crate::covers::COSTS_COME_LATER)]);
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let id = folder.run(&server.call("submit jobs.jsonl")).exits(0).stdout;
+    for call in ["solve jobs.jsonl --csv", &format!("results {id} --wait --csv")] {
+        let csv = folder.run(&server.call(call)).exits(0).stdout;
+        assert_eq!(crate::covers::last_cells(&csv), ["cost", "", "2.5", ""]);
+    }
 }
 
 #[test]

@@ -2,9 +2,24 @@
 
 use std::io::{BufRead, BufReader};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::{Folder, PATH, Ran, hard_graph};
+
+pub const WRONG_START_COVERS: &str = r#"
+{"edges":[[10,20],[20,30],[30,"new york"],["new york","x"]],"start_cover":["x"]}
+{"edges":[["a","b"]],"start_cover":["b","b"]}
+{"edges":[[7,9]],"start_cover":[9],"protected":[9]}
+"#;
+
+pub fn start_cover_errors() -> Value {
+    let faults = [
+        "the path 10 - 20 - 30 - \"new york\" is not covered",
+        "the vertex \"b\" is listed twice",
+        "the vertex \"9\" is protected",
+    ];
+    json!(faults.map(|fault| format!("the cover to start from is invalid: {fault}")))
+}
 
 #[test]
 fn json_has_the_promised_fields_and_a_pipe_gets_nothing_else() {
@@ -61,6 +76,25 @@ fn a_time_limit_gives_a_valid_cover_and_a_bound() {
     let ran = folder.run("solve hard --json --time-limit 0.05").exits(0);
     assert_eq!(ran.column("status"), json!(["feasible"]));
     folder.pipe(&ran.stdout, "verify hard -").exits(0);
+}
+
+#[test]
+fn a_budget_that_is_not_decided_says_so() {
+    let folder = Folder::with(&[("hard", &hard_graph())]);
+    let call = "solve hard --budget 500 --time-limit 0.01";
+    let text = folder.run(call).exits(0).says("hard: undecided whether 500 is enough, cut ").stdout;
+    assert!(!text.contains("feasible"));
+    assert_eq!(folder.run(&format!("{call} --json")).column("status"), json!(["feasible"]));
+    folder.run("solve hard --time-limit 0.01").says("hard: feasible, cut ");
+}
+
+#[test]
+fn a_jobs_wrong_start_cover_is_named_by_its_labels() {
+    let folder = Folder::with(&[("jobs.jsonl", WRONG_START_COVERS)]);
+    assert_eq!(
+        folder.run("solve jobs.jsonl --json").exits(1).column("error"),
+        start_cover_errors()
+    );
 }
 
 #[test]
@@ -154,20 +188,4 @@ fn a_closed_pipe_ends_it_quietly() {
     let mut child = folder.command("solve many.g6 --json").spawn().unwrap();
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
     assert_eq!(Ran::of(child).exits(0).stderr, "");
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_prints_the_best_cover_so_far() {
-    let folder = Folder::with(&[("hard", &hard_graph())]);
-    // Until the solve has begun there is no cover, and Ctrl-C just ends the process.
-    let interrupted = (0..7).find_map(|doublings| {
-        let child = folder.command("solve hard --json --time-limit 100").spawn().unwrap();
-        std::thread::sleep(std::time::Duration::from_millis(250 << doublings));
-        crate::support::interrupt(&child);
-        Some(Ran::of(child)).filter(|ran| ran.code.is_some())
-    });
-    let ran = interrupted.unwrap().exits(1);
-    assert_eq!(ran.column("status"), json!(["cancelled"]));
-    folder.pipe(&ran.stdout, "verify hard -").exits(0);
 }

@@ -4,9 +4,12 @@ use std::fs;
 use std::io::{Cursor, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+#[cfg(unix)]
+use nix::sys::signal::Signal;
 use pathcut::format::{ErrorKind, Input, ReadError, ReadOptions, Reader};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -165,9 +168,21 @@ impl Ran {
 }
 
 #[cfg(unix)]
-pub fn interrupt(child: &Child) {
-    use nix::sys::signal::{Signal, kill};
-    kill(nix::unistd::Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+pub const STOP_SIGNALS: [Signal; 3] = [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP];
+
+#[cfg(unix)]
+pub fn send(child: &Child, signal: Signal) {
+    nix::sys::signal::kill(nix::unistd::Pid::from_raw(child.id() as i32), signal).unwrap();
+}
+
+/// The deadline only guards against a hang.
+#[track_caller]
+pub fn wait_until(mut holds: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(started.elapsed() < Duration::from_secs(120), "waited in vain");
+        std::thread::sleep(Duration::from_millis(50));
+    }
 }
 
 /// The flags that a refusal offers, one list for each reading.

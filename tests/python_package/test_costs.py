@@ -132,6 +132,12 @@ def test_wrong_costs_are_named(graph: Any, costs: Any, cause: str) -> None:
         pathcut.solve(graph, costs=costs)
 
 
+def test_a_table_of_costs_has_its_encoding_for_a_graph_in_memory(tmp_path: Path) -> None:
+    (tmp_path / "prices.csv").write_text("node,cost\nд,1\n", encoding="cp1251")
+    graph, table = nx.path_graph("абвд"), tmp_path / "prices.csv"
+    assert pathcut.solve(graph, costs=table, default_cost=2, encoding="cp1251").cover == ["д"]
+
+
 def test_compression_takes_only_equal_costs() -> None:
     assert pathcut.solve(PATH, costs=[1.5] * 7, engine="compression").cost == 1.5
     with pytest.raises(pathcut.InputError, match="needs equal costs"):

@@ -126,13 +126,12 @@ def test_a_callbacks_error_stops_the_solver(hard: "nx.Graph[Any]") -> None:
 def test_ctrl_c_from_another_thread_stops_it_and_keeps_the_best_cover() -> None:
     # Only a solve that has released the GIL lets the other thread send the signal.
     program = """
-import os, signal, threading, time, networkx as nx, pathcut, pathcut._local
-pathcut._local._WIND_UP = 100
+import os, signal, threading, networkx as nx, pathcut, pathcut._local
+pathcut._local._STOP_TIMEOUT = 100
 signal.signal(signal.SIGINT, signal.default_int_handler)
 graph, started = nx.random_regular_graph(5, 400, seed=0), threading.Event()
 def interrupt():
     started.wait()
-    time.sleep(0.2)
     os.kill(os.getpid(), signal.SIGINT)
 threading.Thread(target=interrupt).start()
 try:
@@ -164,6 +163,25 @@ def test_verify_names_the_fault() -> None:
 def test_draw_makes_the_command_lines_picture(tmp_path: Path) -> None:
     pathcut.draw(GRID, threads=1).save(tmp_path / "grid.svg")
     assert (tmp_path / "grid.svg").read_text() == command("draw", GRID, "--threads=1")
+
+
+def test_a_picture_is_saved_only_as_svg_and_over_no_input(tmp_path: Path) -> None:
+    graph = tmp_path / "grid"
+    graph.write_text(GRID.read_text())
+    drawing = pathcut.draw(graph)
+    with pytest.raises(pathcut.InputError, match="would replace this input"):
+        drawing.save(graph)
+    with pytest.raises(pathcut.InputError, match="only be written as SVG"):
+        drawing.save(tmp_path / "grid.png")
+    with pytest.raises(FileNotFoundError):
+        drawing.save(tmp_path / "nowhere/grid.svg")
+    assert list(tmp_path.iterdir()) == [graph] and graph.read_text() == GRID.read_text()
+
+
+def test_a_jobs_wrong_start_cover_is_named_by_its_labels(tmp_path: Path) -> None:
+    (tmp_path / "job.json").write_text('{"edges": [["a", "b"]], "start_cover": ["b", "b"]}')
+    with pytest.raises(pathcut.InputError, match='the vertex "b" is listed twice'):
+        pathcut.solve(tmp_path / "job.json")
 
 
 def test_a_notebook_shows_the_given_cover() -> None:

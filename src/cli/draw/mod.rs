@@ -1,22 +1,24 @@
 //! `draw`: a picture of a graph, its cover, and the stars and triangles that remain.
 
+mod file;
 mod layout;
 mod pack;
 mod pieces;
 mod svg;
 
-use std::{fs, slice};
+use std::slice;
+
+pub use file::{SaveError, SvgFile};
 
 use super::args::DrawArgs;
 use super::covers::Covers;
-use super::interrupt::Interrupt;
 use super::jobs::{Jobs, stdin_at_most_once};
 use super::local::solve_one;
 use super::progress::Meter;
 use super::record::Record;
 use super::render::summary;
 use super::sources::{Sources, is_stdin};
-use super::{Failure, Outcome, print, say, say_notes};
+use super::{Failure, Outcome, interrupt, print, say, say_notes};
 use crate::format::Input;
 use crate::graph::{Graph, Instance, Labels, Vertex, flags};
 use crate::solve::{Options, Status};
@@ -77,7 +79,10 @@ impl Drawing<'_> {
 }
 
 pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
-    stdin_at_most_once([&args.graph].into_iter().chain(&args.cover).chain(&args.job.costs))?;
+    let inputs = || [&args.graph].into_iter().chain(&args.cover).chain(args.job.files());
+    stdin_at_most_once(inputs())?;
+    let output = args.output.as_deref().filter(|path| !is_stdin(path));
+    let output = output.map(|path| SvgFile::new(path, inputs())).transpose()?;
     let (read, files) = (args.read.options(), slice::from_ref(&args.graph));
     let jobs = Jobs::new(&args.job, files, &read)?;
     let mut sources = Sources::new(files, read.clone());
@@ -98,23 +103,26 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
     let (cost_decimals, seed) = (input.cost_decimals, options.seed);
     let drawing = Drawing { name, instance, labels, cost_decimals, is_smallest, label_up_to, seed };
     let picture = drawing.svg(&cover);
-    match args.output.as_deref().filter(|path| !is_stdin(path)) {
-        Some(path) => fs::write(path, picture)
-            .map_err(|error| Failure::NoAnswer(format!("{}: {error}", path.display())))?,
+    match output {
+        Some(file) => {
+            // A signal must not leave half a temporary file.
+            interrupt::catch();
+            file.write(&picture)?;
+        }
         None => print(picture.as_bytes())?,
     }
     Ok(Outcome::Answered)
 }
 
-/// The best cover within the limits, or before Ctrl-C, and whether it is proven smallest.
+/// The best cover within the limits, or before a signal, and whether it is proven smallest.
 fn find_cover(input: &Input, options: &Options) -> Result<(Vec<Vertex>, bool), Failure> {
-    let (meter, interrupt) = (Meter::on_terminal(false), Interrupt::catch());
+    let meter = Meter::on_terminal(false);
     meter.start();
-    let solved = interrupt.during(|| solve_one(input, options, &interrupt.stop, &meter));
+    let solved = solve_one(input, options, interrupt::catch(), &meter);
     meter.finish();
     let solution = solved.map_err(no_answer)?;
     let (cover, status) = (solution.cover.clone(), solution.status);
-    let summary = summary(&Record::solved(input, solution));
+    let summary = summary(&Record::solved(input, options, solution));
     if status == Status::Infeasible {
         return Err(Failure::NoAnswer(format!("{}: {summary}", input.name)));
     }

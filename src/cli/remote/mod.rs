@@ -7,6 +7,7 @@ mod status;
 mod upload;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(super) use args::RemoteCommand;
 use args::{ResultsArgs, SubmitArgs};
@@ -19,8 +20,12 @@ use super::printer::Printer;
 use super::progress::Meter;
 use super::record::{Facts, Record};
 use super::sources::Sources;
-use super::{Failure, Outcome, print, say};
+use super::{Failure, Outcome, interrupt, print, say};
 use crate::client::{Batch, BatchState, Client, Event, JobResult, Watch};
+
+/// How long a command that got a signal waits for the server to confirm a step. Slurm and
+/// Kubernetes kill it after 30 seconds.
+const PATIENCE_AFTER_SIGNAL: Duration = Duration::from_secs(20);
 
 pub(super) fn run(command: &RemoteCommand) -> Result<Outcome, Failure> {
     match command {
@@ -53,13 +58,16 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
     let read = args.read.options();
     let jobs = Jobs::new(&args.job, &args.files, &read)?;
     with_client(&args.server, async |client| {
-        let printer = Arc::new(Printer::new(&args.output));
+        let printer = Arc::new(Printer::new(&args.output, || args.may_have_costs(&read)));
         let (upload, sources) = (Upload::default(), Sources::new(&args.files, read));
         let for_failures = Arc::clone(&printer);
         // If the output is closed, the next result finds that out too.
         let on_failure = move |place, record: &Record| drop(for_failures.push(place, record));
         let sent = upload.send(&client, sources, jobs, &args.batch, &printer.meter, on_failure);
-        let Some(batch) = sent.await? else { return printer.finish() };
+        let batch = match sent.await {
+            Ok(Some(batch)) => batch,
+            unsent => return unsent.and(printer.finish()),
+        };
         let mut places = upload.into_places();
         let mut print = |result: JobResult| {
             let sent = places.get_mut(result.index as usize).and_then(Option::take);
@@ -81,31 +89,40 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
     })
 }
 
-/// Follows the batch to its end. Ctrl-C cancels it, so that each job gives its best cover.
+/// Follows the batch to its end. A signal cancels it, so that each job gives its best cover.
 async fn follow_or_cancel(
     client: &Client,
     batch: &Batch,
     meter: &Meter,
     print: &mut impl FnMut(JobResult) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
+    // A task of its own cancels even while this one is stuck in printing.
+    let mut cancelling = tokio::spawn(cancel_on_signal(client.clone(), batch.id.clone()));
     let mut watch = watch(client, &batch.id, meter);
-    tokio::select! {
-        followed = follow(&mut watch, meter, print) => return followed.map(drop),
-        Ok(()) = tokio::signal::ctrl_c() => {}
-    }
-    let cancelled = async {
-        client.cancel(&batch.id).await?;
-        follow(&mut watch, meter, print).await.map(drop)
+    let followed = tokio::select! {
+        followed = follow(&mut watch, meter, print) => followed,
+        Ok(Err(unconfirmed)) = &mut cancelling => return Err(unconfirmed),
     };
-    tokio::select! {
-        followed = cancelled => followed,
-        Ok(()) = tokio::signal::ctrl_c() => Err(Failure::NoAnswer("interrupted".into())),
+    // After a hang-up, printing may fail before the batch is cancelled.
+    if followed.is_err() && interrupt::catch().is_cancelled() && !cancelling.is_finished() {
+        cancelling.await.unwrap_or(Ok(()))?;
+    }
+    followed.map(drop)
+}
+
+async fn cancel_on_signal(client: Client, id: String) -> Result<(), Failure> {
+    interrupt::signalled().await;
+    match tokio::time::timeout(PATIENCE_AFTER_SIGNAL, client.cancel(&id)).await {
+        Ok(Ok(_)) => Ok(()),
+        _ => Err(Failure::NoAnswer(format!(
+            "the server did not confirm that the batch has stopped: run \"pathcut cancel {id}\""
+        ))),
     }
 }
 
 /// Nobody else knows the batch's id. If this fails, the batch expires in time.
 async fn forget(client: &Client, batch: &Batch) {
-    let patience = std::time::Duration::from_secs(2);
+    let patience = Duration::from_secs(2);
     let _ = tokio::time::timeout(patience, client.delete(&batch.id)).await;
 }
 
@@ -130,12 +147,15 @@ fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
 
 fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
     with_client(&args.server, async |client| {
-        let printer = Printer::new(&args.output);
+        let printer = Printer::new(&args.output, || true);
         printer.meter.start();
         let mut watch = watch(&client, &args.batch, &printer.meter).wait(args.wait);
         let mut print =
             |result: JobResult| printer.push(result.index as usize, &record(result, None));
-        let followed = follow(&mut watch, &printer.meter, &mut print).await;
+        let followed = tokio::select! {
+            followed = follow(&mut watch, &printer.meter, &mut print) => followed,
+            () = interrupt::signalled() => Err(Failure::Interrupted),
+        };
         let outcome = printer.finish();
         match followed?.filter(|batch| watch.cursor() < batch.jobs) {
             Some(Batch { jobs, state, .. }) => Err(Failure::NoAnswer(format!(
@@ -201,6 +221,7 @@ fn record(result: JobResult, facts: Option<Facts>) -> Record {
         cover: result.size.map(|_| result.cover_labels),
         cost: result.cost,
         lower_bound: result.lower_bound,
+        budget: None,
         cost_decimals: result.cost_decimals,
         vertex_count: facts.as_ref().map(|facts| facts.vertices).or(result.vertex_count),
         elapsed: result.elapsed,

@@ -1,13 +1,14 @@
 //! Sends a command line's graphs as one batch, reading each as the upload gets to it.
 
+use std::pin::pin;
 use std::sync::{Arc, Mutex};
 
-use super::BatchFlags;
+use super::{BatchFlags, PATIENCE_AFTER_SIGNAL};
 use crate::cli::jobs::Jobs;
 use crate::cli::progress::Meter;
 use crate::cli::record::{Facts, Record};
 use crate::cli::sources::Sources;
-use crate::cli::{Failure, lock, say_notes};
+use crate::cli::{Failure, interrupt, lock, say_notes};
 use crate::client::{Batch, Client, Job};
 
 #[derive(Default, Clone)]
@@ -21,6 +22,8 @@ struct Log {
     /// For each job of the batch: its place among the graphs, some of which were not sent.
     places: Vec<Option<(usize, Facts)>>,
     has_failures: bool,
+    /// Whether the last graph has been read. Until then, the server cannot have a batch.
+    is_complete: bool,
 }
 
 impl Upload {
@@ -62,7 +65,33 @@ impl Upload {
         if readable.peek().is_none() {
             return Ok(None);
         }
-        Ok(Some(client.submit(readable, &batch.options()).await?))
+        self.submit(client, readable, batch).await.map(Some)
+    }
+
+    /// A signal leaves no batch, or else one that is returned, so that none runs unknown.
+    async fn submit(
+        &self,
+        client: &Client,
+        jobs: impl Iterator<Item = Job> + Send + 'static,
+        batch: &BatchFlags,
+    ) -> Result<Batch, Failure> {
+        let (log, options) = (Arc::clone(&self.log), batch.options());
+        let note_end = std::iter::from_fn(move || {
+            lock(&log).is_complete = true;
+            None
+        });
+        let mut stored = pin!(client.submit(jobs.chain(note_end), &options));
+        tokio::select! {
+            biased;
+            () = interrupt::signalled() => {}
+            batch = &mut stored => return Ok(batch?),
+        }
+        if !lock(&self.log).is_complete {
+            return Err(Failure::Interrupted);
+        }
+        let unconfirmed = "interrupted: \"pathcut status\" shows whether the server has the batch";
+        let stored = tokio::time::timeout(PATIENCE_AFTER_SIGNAL, stored).await;
+        Ok(stored.map_err(|_| Failure::NoAnswer(unconfirmed.into()))??)
     }
 
     pub fn sent_all(&self) -> bool {
