@@ -39,7 +39,7 @@ where
         let Some(deadline) = deadline else { return Box::pin(self.0.call(request)) };
         // Its timer would wait for the next tick, and tonic's can then come first.
         if deadline <= Instant::now() {
-            return Box::pin(std::future::ready(Ok(exceeded().into_http())));
+            return Box::pin(async { Ok(exceeded().into_http()) });
         }
         request.extensions_mut().insert(Deadline(deadline));
         let response = timeout_at(deadline, self.0.call(request));
