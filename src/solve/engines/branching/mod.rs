@@ -94,11 +94,11 @@ impl Branching {
             Dive { search, goal, basis, lanes: Default::default(), waiting: Vec::new(), nodes: 0 };
         let mut depths = Vec::new();
         cubes.for_each_cube(|fixes, bound| {
-            let known =
-                self.paused.iter().position(|node| node.fixes == fixes && node.goal >= goal);
+            let holds = |node: &Node| node.fixes == fixes && node.goal >= dive.goal();
+            let known = self.paused.iter().position(holds);
             let node =
                 known.map_or_else(|| Node::of_cube(fixes, bound), |at| self.paused.remove(at));
-            dive.waiting.push(Node { cube: depths.len(), goal, ..node });
+            dive.waiting.push(Node { cube: depths.len(), ..node });
             depths.push(fixes.len());
         });
         // A cube from elsewhere has no solution to start from, and takes many looks.
@@ -236,6 +236,7 @@ impl Branching {
         let stays: Vec<f32> =
             (0..node.states.len() as Vertex).map(|v| relaxation.stay(v, lane)).collect();
 
+        node.goal = dive.goal();
         for (v, state) in (0..).zip(&mut node.states).filter(|(_, state)| **state == State::Open) {
             *state = relaxation.implied_state(v, lane, highest);
         }

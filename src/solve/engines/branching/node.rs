@@ -17,6 +17,8 @@ pub(super) struct Node {
     pub may_be_symmetric: bool,
     /// The fixes and what they imply for covers cheaper than `goal`. Empty until it is loaded.
     pub states: Vec<State>,
+    /// The lowest goal that vertices were fixed against, here or above. A better cover lowers that
+    /// in mid-slice, and the next slice may not know the cover.
     pub goal: Cost,
     pub bound: Cost,
     /// Whether it starts from its parent's solution, and not from any other's.
@@ -27,7 +29,8 @@ pub(super) struct Node {
 
 impl Node {
     pub fn of_cube(fixes: &[Fix], bound: Cost) -> Self {
-        Self { fixes: fixes.to_vec(), bound, may_be_symmetric: true, ..Self::default() }
+        let (fixes, goal) = (fixes.to_vec(), Cost::MAX);
+        Self { fixes, goal, bound, may_be_symmetric: true, ..Self::default() }
     }
 
     pub fn vertices(&self, state: State) -> Vec<Vertex> {

@@ -2,9 +2,11 @@ use std::sync::Arc;
 
 use super::*;
 use crate::graph::{Graph, Instance};
+use crate::solve::basics::cubes::CLOSED;
 use crate::solve::basics::greedy::greedy_cover;
 use crate::solve::basics::marked::Marked;
 use crate::solve::engines::relaxation::Root;
+use crate::solve::engines::search::Inbox;
 use crate::testing::{brute_force, cycle, protect_some, random_cubic};
 
 /// The cost of the cheapest cover in a cube, by brute force.
@@ -31,7 +33,7 @@ fn check_every_split(marked: Marked, seed: u64) -> usize {
     let (mut open, mut best, mut count) = (vec![Vec::new()], Search::unaided(&instance).upper(), 0);
     while let Some(cube) = open.pop() {
         let (search, goal) = (Search::unaided(&instance), optimum + rng.usize(1..3));
-        let cubes = Tree::around(vec![(cube.clone(), 0)], crate::solve::basics::cubes::CLOSED);
+        let cubes = Tree::around(vec![(cube.clone(), 0)], CLOSED);
         let (subtrees, _) = branching.advance(
             &search,
             Assignment { cubes: &cubes, goal, effort: 1 << rng.u32(..17), basis: &basis },
@@ -67,6 +69,34 @@ fn closes_the_gaps_of_cubic_graphs() {
         check_every_split(Marked::plain(protect_some(rng, graph)), seed)
     });
     assert!(cubes.sum::<usize>() > 100, "the relaxation alone decided these");
+}
+
+/// A slice gets a best cover on its way, and fixes vertices against it. Its cubes then come back
+/// for a job that lacks the cover.
+#[test]
+fn a_paused_node_holds_only_below_the_goal_that_it_was_fixed_against() {
+    let mut checked = 0;
+    for seed in 0..80 {
+        let (rng, poll) = (&mut Rng::with_seed(seed), &mut Poll::new(&|| false));
+        let mut instance = Instance::from(random_cubic(rng, 20));
+        instance.set_costs((0..20).map(|_| rng.u64(2..=3)).collect()).unwrap();
+        let best = crate::solve(&instance, &Default::default()).unwrap().cover;
+        let root = Root::new(&Arc::new(Marked::plain(instance.clone())), poll).unwrap();
+        let mut branching = Branching::new(&root.relaxation, 1 << 30, poll).unwrap();
+        let mut advance = |cube: &[Fix], inbox: &Inbox, effort| {
+            let search = Search::unaided(&instance).among_others(Cost::MAX, inbox);
+            let (cubes, goal) = (&Tree::around(vec![(cube.to_vec(), 0)], CLOSED), search.upper());
+            branching.advance(&search, Assignment { cubes, goal, effort, basis: &[] }, rng).0
+        };
+        let inbox = Inbox::default();
+        inbox.offer(best);
+        advance(&[], &inbox, 1)[0].for_each_cube(|cube, _| {
+            let bound = advance(cube, &Inbox::default(), u64::MAX)[0].bound();
+            assert!(cube_optimum(&instance, cube).is_none_or(|own| bound <= own), "seed {seed}");
+            checked += usize::from(!cube.is_empty());
+        });
+    }
+    assert!(checked > 40, "{checked}");
 }
 
 /// Each vertex of a ring is joined to those at some random distances.
