@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias, TypedDict, Unpack
 from . import _jobs, _native
 from ._errors import Error, InputError, SolveError, UnavailableError
 from ._graphs import Graph
-from ._labels import Ledger
+from ._labels import BatchLabels
 from ._local import OnProgress
 from ._options import Options, checked
 from ._problem import Problem
@@ -83,7 +83,7 @@ class AsyncClient:
     async def close(self) -> None:
         try:
             for batch_id in list(self._private):
-                await self._forget(batch_id)
+                await self._discard(batch_id)
         finally:
             self._connection.close()
 
@@ -122,7 +122,7 @@ class AsyncClient:
 
     def batch(self, id: str) -> "AsyncBatch":
         """As `Client.batch`."""
-        return AsyncBatch(self, id, Ledger())
+        return AsyncBatch(self, id, BatchLabels())
 
     async def batches(self) -> list[BatchStatus]:
         """As `Client.batches`."""
@@ -135,8 +135,8 @@ class AsyncClient:
     async def _submit(
         self, problems: AsyncGenerator[Problem, None], header: dict[str, Any]
     ) -> "AsyncBatch | None":
-        ledger = Ledger()
-        async with aclosing(problems), aclosing(_groups(problems, ledger)) as groups:
+        labels = BatchLabels()
+        async with aclosing(problems), aclosing(_groups(problems, labels)) as groups:
             group: list[_native.Job] = await anext(groups, [])
             if not group:
                 return None
@@ -145,7 +145,7 @@ class AsyncClient:
                 # The empty group ends the batch. A refusal ends this early, and `stored` says why.
                 while await self._wait(upload.send(group)) and group:
                     group = await anext(groups, [])
-                return AsyncBatch(self, await self._wait(stored), ledger)
+                return AsyncBatch(self, await self._wait(stored), labels)
             finally:
                 stored.cancel()
 
@@ -169,21 +169,21 @@ class AsyncClient:
             error.add_note(f"client.batch({batch.id!r}) fetches the results later")
             raise
         finally:
-            await self._forget(batch.id)
+            await self._discard(batch.id)
 
-    async def _forget(self, batch_id: str) -> None:
+    async def _discard(self, batch_id: str) -> None:
         if batch_id in self._private:
             with suppress(Error):
-                await self._wait(self._connection.forget(batch_id))
+                await self._wait(self._connection.discard(batch_id))
             self._private.discard(batch_id)
 
 
 class AsyncBatch:
     """As `Batch`, for asyncio."""
 
-    def __init__(self, client: AsyncClient, id: str, ledger: Ledger) -> None:
+    def __init__(self, client: AsyncClient, id: str, labels: BatchLabels) -> None:
         self.id = id
-        self._connection, self._wait, self._ledger = client._connection, client._wait, ledger
+        self._connection, self._wait, self._labels = client._connection, client._wait, labels
 
     def __repr__(self) -> str:
         return f"<pathcut.AsyncBatch {self.id}>"
@@ -199,10 +199,10 @@ class AsyncBatch:
         while records := await self._wait(watch.read()):
             for is_final, record in records:
                 if is_final:
-                    yield self._ledger.result(record)
+                    yield self._labels.result(record)
                 elif progress is not None and record["size"] is not None:
                     figures = {name: record[name] for name in ("size", "cost", "lower_bound")}
-                    progress(Progress(key=self._ledger.key(record), **figures))
+                    progress(Progress(key=self._labels.key(record), **figures))
 
     async def status(self) -> BatchStatus:
         """As `Batch.status`."""
@@ -229,11 +229,11 @@ async def _just(problem: Problem) -> AsyncGenerator[Problem, None]:
 
 
 async def _groups(
-    problems: AsyncIterable[Problem], ledger: Ledger
+    problems: AsyncIterable[Problem], labels: BatchLabels
 ) -> AsyncGenerator[list[_native.Job], None]:
     group, size = [], 0
     async for problem in problems:
-        ledger.label(problem)
+        labels.label(problem)
         group.append(problem.job)
         size += 1 + problem.job.size
         if size >= _GROUP_SIZE:

@@ -58,7 +58,7 @@ class _Entry(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-class Ledger:
+class BatchLabels:
     """Labels a batch's jobs, and reads their results. An empty one reads any batch's."""
 
     def __init__(self) -> None:

@@ -129,7 +129,7 @@ impl Call {
     }
 
     /// Waits for a moment, and gives the new progress and whether the work is done.
-    fn news(&self) -> (Option<ProgressRecord>, bool) {
+    fn poll(&self) -> (Option<ProgressRecord>, bool) {
         let is_quiet = |state: &mut State| !state.is_done && state.progress.is_none();
         let state = lock(&self.shared.state);
         let waited = self.shared.changed.wait_timeout_while(state, SIGNAL_CHECK, is_quiet);
@@ -150,7 +150,7 @@ impl Call {
     ) -> PyResult<Py<PyAny>> {
         let started = Instant::now();
         loop {
-            let (progress, is_done) = py.detach(|| self.news());
+            let (progress, is_done) = py.detach(|| self.poll());
             py.check_signals()?;
             if let (Some(callback), Some(now)) = (&on_progress, progress) {
                 callback.call1((now,))?;

@@ -18,7 +18,7 @@ use crate::upload::Upload;
 use crate::watch::Watch;
 
 /// How long to try to delete a batch that nobody wants. If that fails, it expires in time.
-const FORGET_PATIENCE: Duration = Duration::from_secs(2);
+const DISCARD_PATIENCE: Duration = Duration::from_secs(2);
 
 #[pyclass(frozen)]
 #[derive(Clone)]
@@ -133,9 +133,9 @@ impl Connection {
     }
 
     /// Deletes a batch if that can be done soon.
-    fn forget(&self, id: String) -> PyResult<Call> {
+    fn discard(&self, id: String) -> PyResult<Call> {
         self.call(|client| async move {
-            Ok(tokio::time::timeout(FORGET_PATIENCE, client.delete(&id)).await.is_ok())
+            Ok(tokio::time::timeout(DISCARD_PATIENCE, client.delete(&id)).await.is_ok())
         })
     }
 

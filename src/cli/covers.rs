@@ -193,8 +193,9 @@ fn parse_pace(text: &str) -> Parsed<Vec<Cover>> {
         if let Some(name) = line.strip_prefix("c name ") {
             covers.push(Cover { name: Some(unquoted(name)), ..Cover::default() });
         } else if let Some(cost) = line.strip_prefix("c cost ") {
-            let open = covers.last_mut().filter(|last| last.labels.is_none());
-            open.into_iter().for_each(|open| open.stated_cost = cost.parse().ok());
+            if let Some(open) = covers.last_mut().filter(|last| last.labels.is_none()) {
+                open.stated_cost = cost.parse().ok();
+            }
         } else if let Some(size) = solution_line(line) {
             let head = covers.pop_if(|last| last.labels.is_none()).unwrap_or_default();
             covers.push(Cover { labels: Some(Vec::new()), stated_size: Some(size), ..head });

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io;
 
 use super::record::Record;
-use super::render::{json_string, steers, summary};
+use super::render::{is_control, json_string, summary};
 use crate::format::Decimal;
 
 const HEADER: &[u8] = b"name,status,size,lower_bound,seconds,vertex,error\n";
@@ -91,7 +91,7 @@ fn with_last_cell(rows: &[u8], cell: &str) -> Vec<u8> {
 /// A text with a formula after a semicolon, or with a control character, therefore becomes a JSON
 /// string that spells these out.
 fn to_cell(text: &str) -> Cow<'_, str> {
-    if text.contains(steers) || text.split(';').skip(1).any(is_formula) {
+    if text.contains(is_control) || text.split(';').skip(1).any(is_formula) {
         format!("'{}", json_string(text).replace(';', "\\u003b")).into()
     } else if text.trim_start().starts_with(|c| c == '\'' || FORMULA_STARTS.contains(&c)) {
         format!("'{text}").into()

@@ -11,7 +11,7 @@ use std::thread;
 use super::args::SolveArgs;
 use super::jobs::Jobs;
 use super::printer::Printer;
-use super::progress::Meter;
+use super::progress::ProgressLine;
 use super::record::Record;
 use super::sources::{Entry, Sources, can_read_twice};
 use super::{Failure, Outcome, interrupt, lock, say};
@@ -32,13 +32,13 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
     let mut firsts: Vec<_> = sources.by_ref().take(threads).collect();
     let is_alone = firsts.len() == 1 && is_exhausted(&sources);
     let printer = Printer::new(&args.output, || is_alone || args.may_have_costs(&read));
-    printer.meter.start();
+    printer.progress.start();
     if let Some((place, entry)) = firsts.pop_if(|_| is_alone) {
         let job = jobs.prepare(entry);
-        let printed = printer.push(place, &answer(job, threads, &printer.meter));
+        let printed = printer.push(place, &answer(job, threads, &printer.progress));
         return printed.and(printer.finish());
     }
-    count_in_background(&args.files, read, &printer.meter);
+    count_in_background(&args.files, read, &printer.progress);
     let pool = Pool {
         jobs,
         sources: Mutex::new(sources),
@@ -50,10 +50,10 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
     Arc::new(pool).run(firsts, threads)
 }
 
-fn answer(job: Prepared, threads: usize, meter: &Meter) -> Record {
+fn answer(job: Prepared, threads: usize, progress: &ProgressLine) -> Record {
     let solved = job.and_then(|(input, options)| {
         let options = Options { threads, ..options };
-        let solution = solve_one(&input, &options, interrupt::catch(), meter)?;
+        let solution = solve_one(&input, &options, interrupt::catch(), progress)?;
         Ok(Record::solved(&input, &options, solution))
     });
     solved.unwrap_or_else(|failed| *failed)
@@ -64,12 +64,14 @@ pub(super) fn solve_one(
     input: &Input,
     options: &Options,
     stop: &Stop,
-    meter: &Meter,
+    progress: &ProgressLine,
 ) -> Result<Solution, Box<Record>> {
     let solved = catch_unwind(AssertUnwindSafe(|| {
         solve_with(&input.instance, options, stop, |now| match now.cost {
-            Some(cost) => meter.show_costs(&input.name, cost, now.lower_bound, input.cost_decimals),
-            None => meter.show_search(&input.name, now.size, now.lower_bound),
+            Some(cost) => {
+                progress.show_costs(&input.name, cost, now.lower_bound, input.cost_decimals)
+            }
+            None => progress.show_search(&input.name, now.size, now.lower_bound),
         })
     }));
     match solved {
@@ -142,7 +144,7 @@ impl Pool {
             if stop.is_cancelled() {
                 return;
             }
-            let printed = self.printer.push(place, &answer(job, threads, &self.printer.meter));
+            let printed = self.printer.push(place, &answer(job, threads, &self.printer.progress));
             self.unanswered.fetch_sub(1, SeqCst);
             printed.unwrap_or_else(|failure| self.fail(failure));
         }
@@ -177,17 +179,17 @@ fn is_exhausted(sources: &Enumerate<Sources>) -> bool {
 }
 
 /// The bar needs a total, and only a pass over the files gives one.
-fn count_in_background(files: &[PathBuf], read: ReadOptions, meter: &Meter) {
-    if !meter.is_shown() {
+fn count_in_background(files: &[PathBuf], read: ReadOptions, progress: &ProgressLine) {
+    if !progress.is_shown() {
         return;
     }
     if !can_read_twice(files) {
-        return meter.show_batch(None);
+        return progress.show_batch(None);
     }
-    let (sources, meter) = (Sources::new(files, read), meter.clone());
+    let (sources, progress) = (Sources::new(files, read), progress.clone());
     let _ = thread::Builder::new().spawn(move || {
         if let total @ 2.. = sources.count() {
-            meter.show_batch(Some(total as u64));
+            progress.show_batch(Some(total as u64));
         }
     });
 }

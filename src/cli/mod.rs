@@ -127,7 +127,7 @@ fn print(bytes: &[u8]) -> Result<(), Failure> {
 
 /// Writes a line to stderr. Unlike `eprintln!`, it does not panic if that is closed.
 fn say(kind: &str, message: impl Display) {
-    let line = format!("{kind}: {}\n", render::inert(&message.to_string()));
+    let line = format!("{kind}: {}\n", render::escape_controls(&message.to_string()));
     let _ = io::stderr().write_all(line.as_bytes());
 }
 

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use super::csv_output::CsvTable;
 use super::flags::OutputFlags;
-use super::progress::Meter;
+use super::progress::ProgressLine;
 use super::record::Record;
 use super::render::{Style, counted, render};
 use super::{Failure, Outcome, lock, print, say};
@@ -16,7 +16,7 @@ use crate::solve::Status;
 pub(super) struct Printer {
     style: Style,
     quiet: bool,
-    pub meter: Meter,
+    pub progress: ProgressLine,
     queue: Mutex<Queue>,
 }
 
@@ -34,22 +34,22 @@ struct Rendered {
     output: Vec<u8>,
     cost: Option<Decimal>,
     /// For stderr: "note" or "error", and the text.
-    remarks: Vec<(&'static str, String)>,
+    diagnostics: Vec<(&'static str, String)>,
 }
 
 impl Printer {
     /// `may_have_costs` is asked only for CSV, whose header depends on it.
     pub fn new(flags: &OutputFlags, may_have_costs: impl FnOnce() -> bool) -> Self {
-        let meter = Meter::on_terminal(flags.quiet);
+        let progress = ProgressLine::on_terminal(flags.quiet);
         let csv = (flags.style() == Style::Csv).then(|| CsvTable::new(may_have_costs()));
         let queue = Mutex::new(Queue { csv, ..Queue::default() });
-        Self { style: flags.style(), quiet: flags.quiet, meter, queue }
+        Self { style: flags.style(), quiet: flags.quiet, progress, queue }
     }
 
     /// Takes the result at `place`, counted from 0, and prints all that are now due.
     pub fn push(&self, place: usize, record: &Record) -> Result<(), Failure> {
         let rendered = self.render(record).map_err(Failure::Output)?;
-        self.meter.count_one();
+        self.progress.count_one();
         let queue = &mut *lock(&self.queue);
         queue.unanswered |= !record.is_answer();
         let is_undecided = record.undecided_budget().is_some();
@@ -69,7 +69,7 @@ impl Printer {
     /// Prints the results that wait behind a gap, and on a terminal the totals of a batch.
     pub fn finish(&self) -> Result<Outcome, Failure> {
         let queue = &mut *lock(&self.queue);
-        let elapsed = self.meter.finish();
+        let elapsed = self.progress.finish();
         for rendered in std::mem::take(&mut queue.waiting).into_values() {
             self.emit(&rendered, queue)?;
         }
@@ -90,18 +90,22 @@ impl Printer {
         let mut output = Vec::new();
         render(record, self.style, &mut output)?;
         // JSON has a field for how a table was read.
-        let table = record.facts.as_ref().and_then(|facts| facts.table.as_ref());
+        let table = record.read_info.as_ref().and_then(|info| info.table.as_ref());
         let table = table.filter(|_| self.style != Style::Json).map(ToString::to_string);
         let notes = table.iter().chain(record.notes()).filter(|_| !self.quiet);
         let notes = notes.map(|note| ("note", format!("{}: {note}", record.name)));
-        let error = (record.status == Status::Failed).then(|| ("error", record.complaint()));
-        Ok(Rendered { output, cost: record.cost_as_read(), remarks: notes.chain(error).collect() })
+        let error = (record.status == Status::Failed).then(|| ("error", record.error_message()));
+        Ok(Rendered {
+            output,
+            cost: record.cost_as_read(),
+            diagnostics: notes.chain(error).collect(),
+        })
     }
 
     fn emit(&self, rendered: &Rendered, queue: &mut Queue) -> Result<(), Failure> {
-        self.meter.make_room(!rendered.remarks.is_empty(), || {
-            for (kind, remark) in &rendered.remarks {
-                say(kind, remark);
+        self.progress.suspend(!rendered.diagnostics.is_empty(), || {
+            for (kind, text) in &rendered.diagnostics {
+                say(kind, text);
             }
             match &mut queue.csv {
                 Some(table) => print(&table.push(&rendered.output, rendered.cost)),

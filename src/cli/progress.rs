@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::render::{gap, inert};
+use super::render::{escape_controls, gap};
 use crate::format::Decimal;
 
 const SINGLE: &str = "{spinner} {elapsed} {wide_msg}";
@@ -14,13 +14,13 @@ const COUNTED: &str = "{spinner} {elapsed} [{bar:20}] {human_pos}/{human_len}  {
 
 /// When it is hidden, it starts no thread and does nothing.
 #[derive(Clone)]
-pub(super) struct Meter {
+pub(super) struct ProgressLine {
     bar: Option<ProgressBar>,
     /// Whether results go to the screen too.
     shares_screen: bool,
 }
 
-impl Meter {
+impl ProgressLine {
     pub fn on_terminal(quiet: bool) -> Self {
         let shown = !quiet && io::stderr().is_terminal() && !is_piped();
         let bar = shown.then(|| {
@@ -32,7 +32,9 @@ impl Meter {
 
     /// Starts the clock's ticking, which would garble what someone types as input before.
     pub fn start(&self) {
-        self.bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_millis(100)));
+        if let Some(bar) = &self.bar {
+            bar.enable_steady_tick(Duration::from_millis(100));
+        }
     }
 
     pub fn is_shown(&self) -> bool {
@@ -42,7 +44,9 @@ impl Meter {
     /// Counts results from now on, out of `total` if that is known.
     pub fn show_batch(&self, total: Option<u64>) {
         if let Some(bar) = &self.bar {
-            total.into_iter().for_each(|total| bar.set_length(total));
+            if let Some(total) = total {
+                bar.set_length(total);
+            }
             bar.set_style(style(if total.is_some() { COUNTED } else { UNCOUNTED }));
         }
     }
@@ -57,7 +61,9 @@ impl Meter {
     }
 
     pub fn count_one(&self) {
-        self.bar.iter().for_each(|bar| bar.inc(1));
+        if let Some(bar) = &self.bar {
+            bar.inc(1);
+        }
     }
 
     pub fn show_search(&self, name: &str, size: usize, lower_bound: usize) {
@@ -77,11 +83,13 @@ impl Meter {
     }
 
     pub fn show_text(&self, text: &str) {
-        self.bar.iter().for_each(|bar| bar.set_message(inert(text).into_owned()));
+        if let Some(bar) = &self.bar {
+            bar.set_message(escape_controls(text).into_owned());
+        }
     }
 
     /// Takes the line off the screen while `print` runs, if the two would meet there.
-    pub fn make_room<T>(&self, uses_stderr: bool, print: impl FnOnce() -> T) -> T {
+    pub fn suspend<T>(&self, uses_stderr: bool, print: impl FnOnce() -> T) -> T {
         match &self.bar {
             Some(bar) if uses_stderr || self.shares_screen => bar.suspend(print),
             _ => print(),

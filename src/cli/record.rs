@@ -25,11 +25,11 @@ pub(super) struct Record {
     pub error: Option<String>,
     pub stats: Stats,
     /// Unknown for a file that could not be read, and for a batch that was sent earlier.
-    pub facts: Option<Facts>,
+    pub read_info: Option<ReadInfo>,
 }
 
 /// What reading a graph showed.
-pub(super) struct Facts {
+pub(super) struct ReadInfo {
     /// The file's own count. A server knows only the vertices that it was sent.
     #[cfg(feature = "cli")]
     pub vertices: usize,
@@ -38,7 +38,7 @@ pub(super) struct Facts {
     pub table: Option<Report>,
 }
 
-impl Facts {
+impl ReadInfo {
     pub fn of(input: &Input) -> Self {
         let graph = input.instance.graph();
         Self {
@@ -69,7 +69,7 @@ impl Record {
             protected_path: solution.protected_path.map(|path| path.map(label)),
             error: (solution.status == Status::Cancelled).then(|| "interrupted".into()),
             stats: solution.stats,
-            facts: Some(Facts::of(input)),
+            read_info: Some(ReadInfo::of(input)),
         }
     }
 
@@ -88,7 +88,7 @@ impl Record {
             protected_path: None,
             error: Some(error.to_string()),
             stats: Stats::default(),
-            facts: None,
+            read_info: None,
         })
     }
 
@@ -96,7 +96,7 @@ impl Record {
     pub fn failed_for(input: &Input, error: impl Display) -> Box<Self> {
         let mut record = Self::failed(&input.name, error);
         record.vertex_count = Some(input.vertex_count());
-        record.facts = Some(Facts::of(input));
+        record.read_info = Some(ReadInfo::of(input));
         record
     }
 
@@ -119,11 +119,11 @@ impl Record {
     }
 
     pub fn notes(&self) -> &[String] {
-        self.facts.as_ref().map_or(&[], |facts| &facts.notes)
+        self.read_info.as_ref().map_or(&[], |info| &info.notes)
     }
 
     /// The cause of a failure, with the graph's name unless the cause has it.
-    pub fn complaint(&self) -> String {
+    pub fn error_message(&self) -> String {
         match self.error.as_deref().unwrap_or("failed") {
             error if error.starts_with(&format!("{}:", self.name)) => error.to_owned(),
             error => format!("{}: {error}", self.name),

@@ -1,5 +1,5 @@
 //! Writes a result as text, JSON, CSV or a PACE solution. In each, a label stays text: it cannot
-//! steer a terminal, or become a spreadsheet's formula.
+//! control a terminal.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,7 +37,7 @@ fn text(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     if record.status == Status::Failed && record.cover.is_none() {
         return Ok(());
     }
-    let summary = format!("{}: {}\n", inert(&record.name), summary(record));
+    let summary = format!("{}: {}\n", escape_controls(&record.name), summary(record));
     let labels: Vec<_> = record.cover.iter().flatten().map(|label| listed(label)).collect();
     let cover =
         if labels.is_empty() { String::new() } else { format!("  {}\n", labels.join(", ")) };
@@ -134,12 +134,12 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         protected_path: record.protected_path.as_ref(),
         error: record.error.as_deref(),
         vertices: record.vertex_count,
-        edges: record.facts.as_ref().map(|facts| facts.edges),
-        table: record.facts.as_ref().and_then(|facts| facts.table.as_ref()),
+        edges: record.read_info.as_ref().map(|info| info.edges),
+        table: record.read_info.as_ref().and_then(|info| info.table.as_ref()),
         notes: record.notes(),
         stats: Stats { engines, search_nodes: *search_nodes, rules },
     };
-    writeln!(out, "{}", inert_json(serde_json::to_string(&line)?))
+    writeln!(out, "{}", escape_controls_in_json(serde_json::to_string(&line)?))
 }
 
 fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
@@ -150,7 +150,7 @@ fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     }
     writeln!(out, "c lower_bound {}", record.bound_as_read())?;
     if let Some(error) = &record.error {
-        writeln!(out, "c error {}", inert(error))?;
+        writeln!(out, "c error {}", escape_controls(error))?;
     }
     if let Some(path) = &record.protected_path {
         writeln!(out, "c protected_path {}", path.each_ref().map(|label| word(label)).join(" "))?;
@@ -172,29 +172,29 @@ fn listed(label: &str) -> Cow<'_, str> {
 }
 
 fn quoted_if(label: &str, breaks: impl Fn(char) -> bool) -> Cow<'_, str> {
-    let is_plain = !label.is_empty() && !label.contains(|c| c == '"' || steers(c) || breaks(c));
+    let is_plain = !label.is_empty() && !label.contains(|c| c == '"' || is_control(c) || breaks(c));
     if is_plain { label.into() } else { json_string(label).into() }
 }
 
 pub(super) fn json_string(text: &str) -> String {
-    inert_json(serde_json::Value::from(text).to_string())
+    escape_controls_in_json(serde_json::Value::from(text).to_string())
 }
 
-/// Whether a character would steer a terminal, or turn the text after it round.
-pub(super) fn steers(c: char) -> bool {
+/// Whether a character would control a terminal, or reverse the text after it.
+pub(super) fn is_control(c: char) -> bool {
     c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// The text with such characters spelled out, as JSON spells them.
-pub(super) fn inert(text: &str) -> Cow<'_, str> {
-    if !text.contains(steers) {
+pub(super) fn escape_controls(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_control) {
         return text.into();
     }
-    let spelled = |c| if steers(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    let spelled = |c| if is_control(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
     text.chars().map(spelled).collect()
 }
 
-fn inert_json(json: String) -> String {
+fn escape_controls_in_json(json: String) -> String {
     let is_plain = json.is_ascii() && !json.contains('\x7f');
-    if is_plain { json } else { inert(&json).into_owned() }
+    if is_plain { json } else { escape_controls(&json).into_owned() }
 }

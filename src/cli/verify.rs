@@ -8,7 +8,7 @@ use super::args::VerifyArgs;
 use super::covers::Covers;
 use super::jobs::{Costs, Protected, as_wrong_call, stdin_at_most_once};
 use super::record::Record;
-use super::render::{counted, inert};
+use super::render::{counted, escape_controls};
 use super::sources::Sources;
 use super::{Failure, Outcome, print, say, say_notes};
 use crate::format::{Decimal, Input};
@@ -28,7 +28,7 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
             costs.apply(&mut input).map_err(|error| Record::failed_for(&input, error))?;
             protected.apply(&mut input).map(|()| input)
         });
-        let Ok(mut input) = input.inspect_err(|failed| say("error", failed.complaint())) else {
+        let Ok(mut input) = input.inspect_err(|failed| say("error", failed.error_message())) else {
             all_valid = false;
             continue;
         };
@@ -41,7 +41,7 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
                 format!("invalid, {cause}")
             }
         };
-        let printed = print(format!("{}: {verdict}\n", inert(&input.name)).as_bytes());
+        let printed = print(format!("{}: {verdict}\n", escape_controls(&input.name)).as_bytes());
         match printed {
             // The exit status is the verdict, so it must not depend on whether anyone reads on.
             Err(failure) if failure.is_closed_pipe() => {}

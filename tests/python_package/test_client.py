@@ -126,7 +126,7 @@ def test_a_generator_is_not_held_and_its_upload_survives_a_cut(
 
     batch = client.submit(graphs())
     assert [(found.id, found.jobs) for found in client.batches()] == [(batch.id, 12_000)]
-    assert len(batch._inner._ledger._entries) == 1
+    assert len(batch._inner._labels._entries) == 1
 
 
 @NO_WORKER

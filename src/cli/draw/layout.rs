@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::{Role, pieces};
+use super::{Role, discs};
 use crate::graph::{Graph, Vertex};
 
 pub(super) type Point = [f32; 2];
@@ -34,7 +34,7 @@ pub(super) fn place(graph: &Graph, roles: &[Role], rng: &mut Rng) -> Vec<Point> 
     let layouts = (0..tries).map(|_| descend(graph.vertex_count(), &mut springs, rng));
     let best = layouts.min_by(|a, b| a.1.total_cmp(&b.1));
     let mut points = best.map(|(points, _)| points).unwrap_or_default();
-    pieces::separate(graph, roles, &mut points);
+    discs::separate(graph, roles, &mut points);
     lay_flat(&mut points);
     points
 }

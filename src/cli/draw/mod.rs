@@ -1,9 +1,9 @@
 //! `draw`: a picture of a graph, its cover, and the stars and triangles that remain.
 
+mod discs;
 mod file;
 mod layout;
 mod pack;
-mod pieces;
 mod svg;
 
 use std::slice;
@@ -14,7 +14,7 @@ use super::args::DrawArgs;
 use super::covers::Covers;
 use super::jobs::{Jobs, stdin_at_most_once};
 use super::local::solve_one;
-use super::progress::Meter;
+use super::progress::ProgressLine;
 use super::record::Record;
 use super::render::summary;
 use super::sources::{Sources, is_stdin};
@@ -116,24 +116,24 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
 
 /// The best cover within the limits, or before a signal, and whether it is proven smallest.
 fn find_cover(input: &Input, options: &Options) -> Result<(Vec<Vertex>, bool), Failure> {
-    let meter = Meter::on_terminal(false);
-    meter.start();
-    let solved = solve_one(input, options, interrupt::catch(), &meter);
-    meter.finish();
+    let progress = ProgressLine::on_terminal(false);
+    progress.start();
+    let solved = solve_one(input, options, interrupt::catch(), &progress);
+    progress.finish();
     let solution = solved.map_err(no_answer)?;
     let (cover, status) = (solution.cover.clone(), solution.status);
     let summary = summary(&Record::solved(input, options, solution));
     if status == Status::Infeasible {
         return Err(Failure::NoAnswer(format!("{}: {summary}", input.name)));
     }
-    if meter.is_shown() || status != Status::Optimal {
+    if progress.is_shown() || status != Status::Optimal {
         say("note", format!("{}: {summary}", input.name));
     }
     Ok((cover, status == Status::Optimal))
 }
 
 fn no_answer(record: Box<Record>) -> Failure {
-    Failure::NoAnswer(record.complaint())
+    Failure::NoAnswer(record.error_message())
 }
 
 fn roles(graph: &Graph, cover: &[Vertex]) -> Vec<Role> {

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::layout::Point;
 use super::pack::extent;
 use super::{Drawing, Role};
-use crate::cli::render::{counted, inert};
+use crate::cli::render::{counted, escape_controls};
 use crate::format::Decimal;
 use crate::graph::Vertex;
 
@@ -205,5 +205,5 @@ fn mark(
 
 /// A label as XML text. Two characters are barred from XML even when they are escaped.
 fn escaped(label: &str) -> String {
-    quick_xml::escape::escape(inert(label)).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+    quick_xml::escape::escape(escape_controls(label)).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

@@ -17,8 +17,8 @@ use upload::Upload;
 use super::args::SolveArgs;
 use super::jobs::Jobs;
 use super::printer::Printer;
-use super::progress::Meter;
-use super::record::{Facts, Record};
+use super::progress::ProgressLine;
+use super::record::{ReadInfo, Record};
 use super::sources::Sources;
 use super::{Failure, Outcome, interrupt, print, say};
 use crate::client::{Batch, BatchState, Client, Event, JobResult, Watch};
@@ -63,7 +63,7 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
         let for_failures = Arc::clone(&printer);
         // If the output is closed, the next result finds that out too.
         let on_failure = move |place, record: &Record| drop(for_failures.push(place, record));
-        let sent = upload.send(&client, sources, jobs, &args.batch, &printer.meter, on_failure);
+        let sent = upload.send(&client, sources, jobs, &args.batch, &printer.progress, on_failure);
         let batch = match sent.await {
             Ok(Some(batch)) => batch,
             unsent => return unsent.and(printer.finish()),
@@ -72,10 +72,10 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
         let mut print = |result: JobResult| {
             let sent = places.get_mut(result.index as usize).and_then(Option::take);
             let stray = || Failure::NoAnswer("the server answered a job that was not sent".into());
-            let (place, facts) = sent.ok_or_else(stray)?;
-            printer.push(place, &record(result, Some(facts)))
+            let (place, read_info) = sent.ok_or_else(stray)?;
+            printer.push(place, &record(result, Some(read_info)))
         };
-        let followed = follow_or_cancel(&client, &batch, &printer.meter, &mut print).await;
+        let followed = follow_or_cancel(&client, &batch, &printer.progress, &mut print).await;
         let outcome = printer.finish();
         match &followed {
             Err(Failure::Client(_)) => {
@@ -83,7 +83,7 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
             }
             // With a key, the same call is meant to find the same batch again.
             _ if args.batch.is_keyed() => {}
-            _ => forget(&client, &batch).await,
+            _ => discard(&client, &batch).await,
         }
         followed.and(outcome)
     })
@@ -93,14 +93,14 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
 async fn follow_or_cancel(
     client: &Client,
     batch: &Batch,
-    meter: &Meter,
+    progress: &ProgressLine,
     print: &mut impl FnMut(JobResult) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     // A task of its own cancels even while this one is stuck in printing.
     let mut cancelling = tokio::spawn(cancel_on_signal(client.clone(), batch.id.clone()));
-    let mut watch = watch(client, &batch.id, meter);
+    let mut watch = watch(client, &batch.id, progress);
     let followed = tokio::select! {
-        followed = follow(&mut watch, meter, print) => followed,
+        followed = follow(&mut watch, progress, print) => followed,
         Ok(Err(unconfirmed)) = &mut cancelling => return Err(unconfirmed),
     };
     // After a hang-up, printing may fail before the batch is cancelled.
@@ -121,7 +121,7 @@ async fn cancel_on_signal(client: Client, id: String) -> Result<(), Failure> {
 }
 
 /// Nobody else knows the batch's id. If this fails, the batch expires in time.
-async fn forget(client: &Client, batch: &Batch) {
+async fn discard(client: &Client, batch: &Batch) {
     let patience = Duration::from_secs(2);
     let _ = tokio::time::timeout(patience, client.delete(&batch.id)).await;
 }
@@ -130,17 +130,17 @@ fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
     let read = args.read.options();
     let jobs = Jobs::new(&args.job, &args.files, &read)?;
     with_client(&args.server, async |client| {
-        let (meter, upload) = (Meter::on_terminal(args.quiet), Upload::default());
-        let for_failures = meter.clone();
+        let (progress, upload) = (ProgressLine::on_terminal(args.quiet), Upload::default());
+        let for_failures = progress.clone();
         let on_failure = move |_, record: &Record| {
-            for_failures.make_room(true, || say("error", record.complaint()));
+            for_failures.suspend(true, || say("error", record.error_message()));
         };
         let upload = if args.quiet { upload } else { upload.with_notes() };
         let sources = Sources::new(&args.files, read);
-        let sent = upload.send(&client, sources, jobs, &args.batch, &meter, on_failure).await;
-        meter.finish();
+        let sent = upload.send(&client, sources, jobs, &args.batch, &progress, on_failure).await;
+        progress.finish();
         let batch = sent?.ok_or_else(|| Failure::NoAnswer("no graph could be read".into()))?;
-        print(format!("{}\n", super::render::inert(&batch.id)).as_bytes())?;
+        print(format!("{}\n", super::render::escape_controls(&batch.id)).as_bytes())?;
         Ok(Outcome::answered_if(upload.sent_all()))
     })
 }
@@ -148,12 +148,12 @@ fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
 fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
     with_client(&args.server, async |client| {
         let printer = Printer::new(&args.output, || true);
-        printer.meter.start();
-        let mut watch = watch(&client, &args.batch, &printer.meter).wait(args.wait);
+        printer.progress.start();
+        let mut watch = watch(&client, &args.batch, &printer.progress).wait(args.wait);
         let mut print =
             |result: JobResult| printer.push(result.index as usize, &record(result, None));
         let followed = tokio::select! {
-            followed = follow(&mut watch, &printer.meter, &mut print) => followed,
+            followed = follow(&mut watch, &printer.progress, &mut print) => followed,
             () = interrupt::signalled() => Err(Failure::Interrupted),
         };
         let outcome = printer.finish();
@@ -167,15 +167,15 @@ fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
     })
 }
 
-fn watch(client: &Client, batch_id: &str, meter: &Meter) -> Watch {
+fn watch(client: &Client, batch_id: &str, progress: &ProgressLine) -> Watch {
     let watch = client.watch(batch_id);
-    if meter.is_shown() { watch.with_progress() } else { watch }
+    if progress.is_shown() { watch.with_progress() } else { watch }
 }
 
 /// Hands each result to `print`, and returns the batch as it was last heard of.
 async fn follow(
     watch: &mut Watch,
-    meter: &Meter,
+    progress: &ProgressLine,
     print: &mut impl FnMut(JobResult) -> Result<(), Failure>,
 ) -> Result<Option<Batch>, Failure> {
     let mut last: Option<Batch> = None;
@@ -189,18 +189,18 @@ async fn follow(
                 cost_decimals,
                 ..
             }) => {
-                meter.show_costs(&key, cost, lower_bound, cost_decimals);
+                progress.show_costs(&key, cost, lower_bound, cost_decimals);
             }
             Event::Progress(JobResult { key, size: Some(size), lower_bound, .. }) => {
-                meter.show_search(&key, size, lower_bound);
+                progress.show_search(&key, size, lower_bound);
             }
             Event::Progress(_) => {}
             Event::Batch(batch) => {
                 if last.is_none() {
-                    meter.restart_count(batch.jobs, watch.cursor());
+                    progress.restart_count(batch.jobs, watch.cursor());
                 }
                 if last.as_ref().is_none_or(|last| last.state != batch.state) {
-                    meter.show_text(match batch.state {
+                    progress.show_text(match batch.state {
                         BatchState::Queued => "queued",
                         BatchState::WaitingForWorker => "waiting: the server has no worker",
                         BatchState::Cancelling => "cancelling",
@@ -214,7 +214,7 @@ async fn follow(
     Ok(last)
 }
 
-fn record(result: JobResult, facts: Option<Facts>) -> Record {
+fn record(result: JobResult, read_info: Option<ReadInfo>) -> Record {
     Record {
         name: result.key,
         status: result.status,
@@ -223,12 +223,12 @@ fn record(result: JobResult, facts: Option<Facts>) -> Record {
         lower_bound: result.lower_bound,
         budget: None,
         cost_decimals: result.cost_decimals,
-        vertex_count: facts.as_ref().map(|facts| facts.vertices).or(result.vertex_count),
+        vertex_count: read_info.as_ref().map(|info| info.vertices).or(result.vertex_count),
         elapsed: result.elapsed,
         slot_time: result.slot_time,
         protected_path: result.protected_path_labels,
         error: result.error,
         stats: result.stats,
-        facts,
+        read_info,
     }
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::args::{CancelArgs, DeleteArgs, StatusArgs};
 use super::{details, with_client};
-use crate::cli::render::{counted, inert};
+use crate::cli::render::{counted, escape_controls};
 use crate::cli::{Failure, Outcome, print, say};
 use crate::client::{Batch, BatchState, Client, Error, ErrorKind, ServiceStatus};
 
@@ -80,7 +80,7 @@ pub(crate) fn cancel(args: &CancelArgs) -> Result<Outcome, Failure> {
 }
 
 fn print_lines(lines: &[String]) -> Result<Outcome, Failure> {
-    let text: String = lines.iter().map(|line| format!("{}\n", inert(line))).collect();
+    let text: String = lines.iter().map(|line| format!("{}\n", escape_controls(line))).collect();
     print(text.as_bytes()).map(|()| Outcome::Answered)
 }
 

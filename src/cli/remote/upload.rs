@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use super::{BatchFlags, PATIENCE_AFTER_SIGNAL};
 use crate::cli::jobs::Jobs;
-use crate::cli::progress::Meter;
-use crate::cli::record::{Facts, Record};
+use crate::cli::progress::ProgressLine;
+use crate::cli::record::{ReadInfo, Record};
 use crate::cli::sources::Sources;
 use crate::cli::{Failure, interrupt, lock, say_notes};
 use crate::client::{Batch, Client, Job};
@@ -20,7 +20,7 @@ pub(super) struct Upload {
 #[derive(Default)]
 struct Log {
     /// For each job of the batch: its place among the graphs, some of which were not sent.
-    places: Vec<Option<(usize, Facts)>>,
+    places: Vec<Option<(usize, ReadInfo)>>,
     has_failures: bool,
     /// Whether the last graph has been read. Until then, the server cannot have a batch.
     is_complete: bool,
@@ -39,24 +39,24 @@ impl Upload {
         sources: Sources,
         jobs: Jobs,
         batch: &BatchFlags,
-        meter: &Meter,
+        progress: &ProgressLine,
         on_failure: impl Fn(usize, &Record) + Send + 'static,
     ) -> Result<Option<Batch>, Failure> {
-        let (this, meter) = (self.clone(), meter.clone());
+        let (this, progress) = (self.clone(), progress.clone());
         let readable = sources.enumerate().filter_map(move |(place, entry)| {
             if place == 0 {
-                meter.start();
+                progress.start();
             }
             let prepared = jobs.prepare(entry).inspect_err(|record| on_failure(place, record));
             let mut log = lock(&this.log);
             log.has_failures |= prepared.is_err();
             let (input, options) = prepared.ok()?;
-            log.places.push(Some((place, Facts::of(&input))));
-            if meter.is_shown() {
-                meter.show_text(&format!("sending graph {}: {}", place + 1, input.name));
+            log.places.push(Some((place, ReadInfo::of(&input))));
+            if progress.is_shown() {
+                progress.show_text(&format!("sending graph {}: {}", place + 1, input.name));
             }
             if this.says_notes && !input.notes.is_empty() {
-                meter.make_room(true, || say_notes(&input));
+                progress.suspend(true, || say_notes(&input));
             }
             let job = Job::new(input.name, input.instance).labels(input.labels);
             Some(job.cost_decimals(input.cost_decimals).options(options))
@@ -98,7 +98,7 @@ impl Upload {
         !lock(&self.log).has_failures
     }
 
-    pub fn into_places(self) -> Vec<Option<(usize, Facts)>> {
+    pub fn into_places(self) -> Vec<Option<(usize, ReadInfo)>> {
         std::mem::take(&mut lock(&self.log).places)
     }
 }

@@ -8,7 +8,7 @@ use super::Role;
 use super::layout::{Point, apart, shift};
 use crate::graph::{Graph, Vertex};
 
-/// Around each piece, in units of the shortest edge.
+/// Around each disc, in units of the shortest edge.
 const MARGIN: f32 = 0.45;
 /// More leaves than this fill a disc, as a ring of them would be huge.
 const MOST_IN_A_RING: usize = 16;
@@ -19,7 +19,7 @@ const MOST_DENSITY: f32 = 0.8;
 const MOST_ENLARGEMENT: f32 = 2.0;
 
 /// A star, a triangle, or a vertex that is cut or alone.
-struct Piece {
+struct Disc {
     centre: Point,
     radius: f32,
     /// Each vertex, and its offset from the centre.
@@ -29,30 +29,30 @@ struct Piece {
 pub(super) fn separate(graph: &Graph, roles: &[Role], points: &mut [Point]) {
     let stays = |v: Vertex| roles[v as usize] != Role::Cut;
     let staying = |v: Vertex| graph.neighbours(v).iter().filter(|&&u| stays(u)).count();
-    let mut pieces = Vec::new();
+    let mut discs = Vec::new();
     for mut vertices in graph.components(stays) {
         let is_hub = |&v: &Vertex| roles[v as usize] == Role::Star && staying(v) > 1;
         let hub = vertices.iter().position(is_hub).map(|at| vertices.swap_remove(at));
-        pieces.push(Piece::regular(hub, &vertices, points));
+        discs.push(Disc::regular(hub, &vertices, points));
     }
     for v in graph.vertices().filter(|&v| !stays(v) || staying(v) == 0) {
         let members = vec![(v, [0.0; 2])];
-        pieces.push(Piece { centre: points[v as usize], radius: MARGIN, members });
+        discs.push(Disc { centre: points[v as usize], radius: MARGIN, members });
     }
-    enlarge(&mut pieces);
+    enlarge(&mut discs);
     for _ in 0..400 {
-        if !push_apart(&mut pieces) {
+        if !push_apart(&mut discs) {
             break;
         }
     }
-    for Piece { centre, members, .. } in pieces {
+    for Disc { centre, members, .. } in discs {
         for (v, offset) in members {
             points[v as usize] = [centre[0] + offset[0], centre[1] + offset[1]];
         }
     }
 }
 
-impl Piece {
+impl Disc {
     /// Spaces `ring` evenly around `hub`, or around nothing, in the order that it has in `points`.
     fn regular(hub: Option<Vertex>, ring: &[Vertex], points: &[Point]) -> Self {
         let count = ring.len() as f32;
@@ -91,41 +91,41 @@ fn cell(point: Point, side: f32) -> [i32; 2] {
 }
 
 /// Moves all centres apart alike, until the discs fit in all but the most crowded places.
-fn enlarge(pieces: &mut [Piece]) {
+fn enlarge(discs: &mut [Disc]) {
     const SIDE: f32 = 6.0;
     let mut covered: FxHashMap<[i32; 2], f32> = FxHashMap::default();
-    for piece in &*pieces {
-        let area = (PI * piece.radius.powi(2)).min(SIDE * SIDE);
-        *covered.entry(cell(piece.centre, SIDE)).or_default() += area / (SIDE * SIDE);
+    for disc in &*discs {
+        let area = (PI * disc.radius.powi(2)).min(SIDE * SIDE);
+        *covered.entry(cell(disc.centre, SIDE)).or_default() += area / (SIDE * SIDE);
     }
-    let mut densities: Vec<f32> = pieces.iter().map(|p| covered[&cell(p.centre, SIDE)]).collect();
+    let mut densities: Vec<f32> = discs.iter().map(|p| covered[&cell(p.centre, SIDE)]).collect();
     densities.sort_by(f32::total_cmp);
     let crowded = densities.get(densities.len() * 3 / 4).copied().unwrap_or(0.0);
     let factor = (crowded / MOST_DENSITY).sqrt().clamp(1.0, MOST_ENLARGEMENT);
-    pieces.iter_mut().for_each(|piece| piece.centre = piece.centre.map(|value| value * factor));
+    discs.iter_mut().for_each(|disc| disc.centre = disc.centre.map(|value| value * factor));
 }
 
 /// One round of pushing overlapping discs apart, the smaller further. Returns whether any did.
-fn push_apart(pieces: &mut [Piece]) -> bool {
+fn push_apart(discs: &mut [Disc]) -> bool {
     let mut grid: FxHashMap<[i32; 2], Vec<usize>> = FxHashMap::default();
     let mut moved = false;
-    for a in 0..pieces.len() {
-        let Piece { centre, radius, .. } = pieces[a];
+    for a in 0..discs.len() {
+        let Disc { centre, radius, .. } = discs[a];
         let [from, to] =
             [-radius, radius].map(|reach| cell(centre.map(|value| value + reach), 2.0));
         for key in (from[0]..=to[0]).flat_map(|x| (from[1]..=to[1]).map(move |y| [x, y])) {
             let here = grid.entry(key).or_default();
             for &b in here.iter().rev().take(32) {
-                let (offset, distance) = apart(pieces[a].centre, pieces[b].centre);
-                let needed = radius + pieces[b].radius;
+                let (offset, distance) = apart(discs[a].centre, discs[b].centre);
+                let needed = radius + discs[b].radius;
                 if distance < 0.97 * needed {
                     // Two discs in one place part in a direction of their own.
                     let any = [(a as f32).cos() * distance, (a as f32).sin() * distance];
                     let offset = if distance < 0.01 { any } else { offset };
                     let push = (needed - distance) / (distance * needed);
-                    let other = pieces[b].radius;
-                    shift(&mut pieces[a].centre, offset, push * other);
-                    shift(&mut pieces[b].centre, offset, -push * radius);
+                    let other = discs[b].radius;
+                    shift(&mut discs[a].centre, offset, push * other);
+                    shift(&mut discs[b].centre, offset, -push * radius);
                     moved = true;
                 }
             }
