@@ -79,7 +79,7 @@ async fn a_store_of_format_2_opens_whole(site: &Site) {
 async fn opens_whole(site: &Site, format: &str) {
     restore(site, format);
     // A second copy, as reading SQLite's files would tidy them up.
-    let copy = site.postgres.is_none().then(|| Site::sqlite());
+    let copy = site.postgres.is_none().then(Site::sqlite);
     copy.iter().for_each(|copy| restore(copy, format));
     let original = copy.as_ref().unwrap_or(site);
     let inputs: Vec<(_, pb::Job)> = stored(original, "inputs").await;
