@@ -106,13 +106,16 @@ def test_wrong_values_are_refused_with_the_reason(settings: Tree, reason: str) -
         render(settings)
 
 
-def test_the_store_decides_how_coordinators_are_replaced() -> None:
+@pytest.mark.parametrize("settings", [{}, chart.POSTGRES], ids=["sqlite", "postgres"])
+def test_old_coordinators_stop_before_new_ones_start(settings):
+    deployment = render(settings).one("Deployment", "coordinator")
+    assert deployment["spec"]["strategy"] == {"type": "Recreate"}
+
+
+def test_only_sqlite_has_a_claim_which_is_kept() -> None:
     sqlite, postgres = render({}), render(chart.POSTGRES)
-    assert sqlite.one("Deployment", "coordinator")["spec"]["strategy"] == {"type": "Recreate"}
     claim = sqlite.one("PersistentVolumeClaim")
     assert claim["metadata"]["annotations"] == {"helm.sh/resource-policy": "keep"}
-    strategy = postgres.one("Deployment", "coordinator")["spec"]["strategy"]
-    assert strategy["rollingUpdate"]["maxUnavailable"] == 0
     assert not postgres.all("PersistentVolumeClaim")
 
 

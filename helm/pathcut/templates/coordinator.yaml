@@ -59,13 +59,9 @@ metadata:
 spec:
   replicas: {{ .Values.coordinator.replicas }}
   strategy:
-    {{- if $postgres.existingSecret }}
-    type: RollingUpdate
-    rollingUpdate: {maxSurge: 1, maxUnavailable: 0}
-    {{- else }}
-    # The old pod must let go of the file before the new one can start.
+    # A new pod is not ready while one of an older release uses the store, or while any has SQLite's
+    # file. A rolling update would wait for it for ever.
     type: Recreate
-    {{- end }}
   selector:
     matchLabels:
       {{- include "pathcut.selector" (list . "coordinator") | nindent 6 }}
