@@ -1,10 +1,11 @@
 """Lists what callers can rely on, a fact on each line, and compares that with the last release.
 
-A release may add facts, and lose none. The protos have their own check, `buf breaking`.
+A release promises the facts that its manual shows. A later one may lose such a fact only if its
+changelog names it as a break. The protos have their own check, `buf breaking`.
 """
 
 import argparse
-import html
+import importlib
 import inspect
 import json
 import re
@@ -16,66 +17,18 @@ from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any, Unpack, get_args, get_origin, is_typeddict
 
-import pathcut
+from packaging.version import Version
 
 ROOT = Path(__file__).resolve().parents[1]
-PROMISED = ROOT / "release/promised/surface.txt"
+PROMISED = ROOT / "release/promised"
 BINARIES = ("pathcut", "pathcut-coordinator", "pathcut-worker")
-# rustdoc shows these too, but stable code cannot name them.
-UNSTABLE_TRAITS = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq) for")
+MANUAL = ("README.md", "docs/*.md", "helm/pathcut/values.*", "examples/*.rs")
 
 
-def plain(markup: str) -> str:
-    """A declaration on one line, without what no caller depends on."""
-    text = re.sub(r"<summary.*?</summary>", "", markup).replace("<div", " <div")
-    text = " ".join(html.unescape(re.sub(r"<[^>]*>", "", text)).split())
-    text = re.sub(r",? \)", ")", text.replace("( ", "(")).replace("]pub", "] pub")
-    if re.match(r"pub (\w+ )*fn ", text):
-        text = re.sub(r"(?<=[( ])[a-z_]\w*: ", "", text)
-    return text.removesuffix(" ⓘ").rstrip(",")
-
-
-def members(body: str) -> Iterator[str]:
-    """The fields or variants between a declaration's braces."""
-    depth = start = 0
-    for mark in re.finditer(r"->|[<({\[\]})>,]|$", body):
-        depth += (mark[0] in tuple("<({[")) - (mark[0] in tuple(">)}]"))
-        if depth == 0 and mark[0] in (",", ""):
-            member, start = body[start : mark.start()].strip(), mark.end()
-            if member and not member.startswith("/*"):
-                yield member
-
-
-def rust_item(page: str) -> Iterator[str]:
-    """From rustdoc's page of an item, since its JSON needs a nightly compiler."""
-    (declared,) = map(plain, re.findall(r'<pre class="rust item-decl">(.*?)</pre>', page, re.S))
-    head, _, body = declared.partition(" { ")
-    # Callers can spell out all members of any other, so even one more would break them.
-    if head.startswith("#[non_exhaustive]") or "/* private fields */" in body:
-        yield head.removeprefix("#[non_exhaustive] ")
-        yield from members(body.removesuffix("}"))
-    else:
-        yield declared
-    parts = re.split(r'<h2 id="([\w-]+)" class="section-header"', page)
-    sections = dict(zip(parts[1::2], parts[2::2], strict=True))
-
-    def headers(section: str, level: int) -> list[str]:
-        pattern = rf'<h{level} class="code-header">(.*?)</h{level}>'
-        return [plain(found) for found in re.findall(pattern, sections.get(section, ""), re.S)]
-
-    yield from headers("implementations", 4)
-    yield from (line for line in headers("trait-implementations", 4) if line.startswith("type "))
-    for line in headers("trait-implementations", 3) + headers("synthetic-implementations", 3):
-        if " !" not in line and not UNSTABLE_TRAITS.search(line):
-            yield line
-
-
-def rust(docs: Path, source: Path) -> Iterator[str]:
-    for feature in tomllib.loads((source / "Cargo.toml").read_text())["features"]:
-        yield f"rust feature {feature}"
-    listing = (docs / "all.html").read_text()
-    for file, name in re.findall(r'<li><a href="([\w/.]+\.html)">([\w:]+)</a>', listing):
-        yield from (f"rust {name}: {fact}" for fact in rust_item((docs / file).read_text()))
+def rust(manifest: str, program: str) -> Iterator[str]:
+    """The compiler checks that the program builds. This notices an item that is taken out of it."""
+    yield from (f"rust feature {feature}" for feature in tomllib.loads(manifest)["features"])
+    yield from (f"rust item {path}" for path in re.findall(r"\bpathcut(?:::\w+)+", program))
 
 
 def output(*command: str | Path) -> str:
@@ -152,26 +105,74 @@ def python(items: dict[str, Any]) -> Iterator[str]:
                     yield from parameters(f"{name}.{method}", function)
 
 
+def subjects(fact: str) -> set[str]:
+    """The names by which the manual and the changelog speak of a fact."""
+    kind, item, *rest = fact.split()
+    if kind == "rust":
+        return {rest[0].rpartition("::")[2]}
+    if kind == "flag":
+        found = {next(word for word in rest if word.startswith("--"))}
+    else:
+        found = {re.findall(r"\w+", item.removesuffix(".__init__"))[-1]}
+    # A flag's possible value, or a function's parameter.
+    if "takes" in rest:
+        found.add(rest[rest.index("takes") + 1].removesuffix("="))
+    return found
+
+
+def names(text: str) -> set[str]:
+    """A flag also stands for its keyword in Python: `--skip-lines` for `skip_lines`."""
+    options = re.findall(r"--\w[\w-]*", text)
+    keywords = (option.removeprefix("--").replace("-", "_") for option in options)
+    return {*options, *keywords, *re.findall(r"\w+", text)}
+
+
+def shown(facts: set[str], root: Path) -> set[str]:
+    manual = names("\n".join(page.read_text() for glob in MANUAL for page in root.glob(glob)))
+    return {fact for fact in facts if subjects(fact) <= manual}
+
+
+def announced(changelog: str, released: str) -> set[str]:
+    """The names in code spans under "Breaking", in the versions since the last release."""
+    _, *parts = re.split(r"^## (\S+).*", changelog, flags=re.M)
+    found: set[str] = set()
+    for version, text in zip(parts[::2], parts[1::2], strict=True):
+        if Version(version) > Version(released):
+            breaking = text.partition("### Breaking")[2].partition("\n### ")[0]
+            found |= names(" ".join(re.findall(r"`([^`]+)`", breaking)))
+    return found
+
+
+def broken(promised: set[str], facts: set[str], excused: set[str]) -> list[str]:
+    return sorted(fact for fact in promised - facts if not subjects(fact) & excused)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=["check", "record"])
     parser.add_argument("--binaries", type=Path, required=True, help="a folder")
-    parser.add_argument("--docs", type=Path, required=True, help="cargo doc's folder of the crate")
     args = parser.parse_args()
 
-    schema = json.loads((ROOT / "helm/pathcut/values.schema.json").read_text())
+    def read(path: str | Path) -> str:
+        return (ROOT / path).read_text()
+
+    schema = json.loads(read("helm/pathcut/values.schema.json"))
+    package = importlib.import_module("pathcut")
     facts = {
-        *rust(args.docs, ROOT),
+        *rust(read("Cargo.toml"), read("tests/manual.rs")),
         *commands(args.binaries.resolve()),
         *chart(schema, schema["definitions"]),
-        *python({name: getattr(pathcut, name) for name in pathcut.__all__}),
+        *python({name: getattr(package, name) for name in package.__all__}),
     }
-    promised = set(PROMISED.read_text().splitlines())
-    if lost := sorted(promised - facts):
-        sys.exit("\n  ".join(["The last release promised what this build lacks:", *lost]))
+    promised = set(read(PROMISED / "surface.txt").splitlines())
+    excused = announced(read("CHANGELOG.md"), read(PROMISED / "version").strip())
+    if lost := broken(promised, facts, excused):
+        heading = "The last release promised these. Keep them, or name them in CHANGELOG.md:"
+        sys.exit("\n  ".join([heading, *lost]))
     if args.action == "record":
-        PROMISED.write_text("".join(f"{fact}\n" for fact in sorted(facts)))
-    print(f"All {len(promised)} promises are kept, and {len(facts - promised)} facts are new.")
+        lines = (f"{fact}\n" for fact in sorted(shown(facts, ROOT)))
+        (PROMISED / "surface.txt").write_text("".join(lines))
+    print(f"{len(promised & facts)} promises are kept, and {len(promised - facts)} are withdrawn.")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""Checks that a release's files state one version, and prints it.
+"""Checks that the sources state one version, later than the last release's, and prints it.
 
-Without a folder of them, it checks the sources.
+Given the folder of a release's files, it checks those too.
 """
 
 import re
@@ -13,6 +13,7 @@ import zipfile
 from pathlib import Path
 
 import yaml
+from packaging.version import Version
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -25,7 +26,16 @@ def of_chart(text: str) -> dict[str, str]:
 def of_sources(root: Path) -> dict[str, str]:
     manifest = tomllib.loads((root / "Cargo.toml").read_text())
     chart = of_chart((root / "helm/pathcut/Chart.yaml").read_text())
-    return {"Cargo.toml": manifest["workspace"]["package"]["version"], **chart}
+
+    def first(pattern: str, file: str) -> dict[str, str]:
+        return {file: re.findall(pattern, (root / file).read_text(), re.MULTILINE)[0]}
+
+    return {
+        "Cargo.toml": manifest["workspace"]["package"]["version"],
+        **chart,
+        **first(r"^## (\S+)", "CHANGELOG.md"),
+        **first(r"^VERSION=(\S+)", "docs/kubernetes.md"),
+    }
 
 
 def of_files(folder: Path) -> dict[str, str]:
@@ -62,12 +72,21 @@ def of_files(folder: Path) -> dict[str, str]:
 
 def agreed(versions: dict[str, str]) -> str:
     """Python spells 1.0.0-rc.1 as 1.0.0rc1."""
-    if len({re.sub(r"-(rc)\.?", r"\1", version) for version in versions.values()}) > 1:
+    if len({Version(version) for version in versions.values()}) > 1:
         lines = (f"{version} in {place}" for place, version in versions.items())
         sys.exit("\n  ".join(["The versions differ:", *lines]))
     return next(iter(versions.values()))
 
 
+def check_is_new(version: str, released: str) -> None:
+    """`released` may have fewer parts: 0.2 stands for every 0.2.x."""
+    if Version(version) <= Version(released) or version.startswith(f"{released}."):
+        sys.exit(f"The version is {version}, and the last release was {released}: raise it.")
+
+
 if __name__ == "__main__":
     built = of_files(Path(sys.argv[1])) if sys.argv[1:] else {}
-    print(agreed(of_sources(ROOT) | {f"{name}, as built": found for name, found in built.items()}))
+    stated = of_sources(ROOT) | {f"{name}, as built": found for name, found in built.items()}
+    version = agreed(stated)
+    check_is_new(version, (ROOT / "release/promised/version").read_text().strip())
+    print(version)

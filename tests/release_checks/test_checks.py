@@ -1,26 +1,23 @@
 """The checks in release/ notice what would break a caller, and nothing else."""
 
 import json
-import subprocess
-from pathlib import Path
 from typing import Any
 
 import pytest
 
 import surface
 import versions
-from harness.processes import BINARIES, PATIENCE, ROOT
+from harness.processes import BINARIES, ROOT
 
-CRATE = """
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct Open { pub size: Option<(u8, u8)>, pub seed: u64 }
-pub struct Closed { pub all: u8 }
-pub struct Private { hidden: u8 }
-#[non_exhaustive]
-pub enum Kind { Plain, Rich { line: u8 } }
-impl Open { pub fn solve(&self, limit: u32) -> bool { true } }
-pub mod inner { pub fn read(path: &str) {} }
+CHANGELOG = """
+## 0.3.0
+### New
+- `--salt`
+### Breaking
+- `--seed N` and `Client.jobs` are gone, as is the column size.
+## 0.2
+### Breaking
+- `--gap`
 """
 PACKAGE = """
 import dataclasses, typing
@@ -38,38 +35,42 @@ def verify(graph, cover, **options: typing.Unpack[Options]): ...
 """
 
 
-def rust_facts(source: str, folder: Path) -> set[str]:
-    (folder / "Cargo.toml").write_text("[features]")
-    (folder / "lib.rs").write_text(source)
-    rustdoc = ["rustdoc", "--edition=2024", "--crate-name=sample", "--cap-lints=allow", "lib.rs"]
-    subprocess.run(rustdoc, cwd=folder, check=True, timeout=PATIENCE)
-    return set(surface.rust(folder / "doc/sample", folder))
+def test_rust_items_and_features():
+    def facts(features, program):
+        return set(surface.rust(f"[features]\n{features} = []", program))
 
-
-@pytest.fixture(scope="module")
-def released(tmp_path_factory: pytest.TempPathFactory) -> set[str]:
-    return rust_facts(CRATE, tmp_path_factory.mktemp("released"))
+    released = facts("client", "pathcut::solve(pathcut::format::read(file))")
+    assert released <= facts("client", "pathcut::format::read(path); pathcut::solve(graph)")
+    assert released - facts("remote", "pathcut::solve(pathcut::read(file))") == {
+        "rust feature client",
+        "rust item pathcut::format::read",
+    }
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "breaks"),
+    ("fact", "is_excused"),
     [
-        ("pub seed: u64", "pub seed: u64, pub gap: u8", False),
-        ("Plain,", "Plain, Other,", False),
-        ("limit: u32", "renamed: u32", False),
-        ("hidden: u8", "hidden: u8, pub shown: u8", False),
-        ("pub seed: u64", "pub seed: u32", True),
-        ("pub all: u8", "pub all: u8, pub more: u8", True),
-        ("line: u8", "line: u8, column: u8", True),
-        ("Plain,", "", True),
-        ("limit: u32", "limit: u32, more: u8", True),
-        ("#[derive(Clone)]", "", True),
-        ("hidden: u8", "hidden: std::rc::Rc<u8>", True),
-        ("pub mod inner", "pub mod moved", True),
+        ("flag pathcut solve --seed VALUE", True),
+        ("python Client.jobs", True),
+        ("python solve takes seed=", True),
+        ("python Client.jobs takes most=", True),
+        ("python Client.solve takes gap=", False),
+        ("flag pathcut solve --salt VALUE", False),
+        ("flag pathcut solve --gap VALUE", False),
+        ("json size: int", False),
     ],
 )
-def test_rust_items(released: set[str], tmp_path: Path, old: str, new: str, breaks: bool) -> None:
-    assert bool(released - rust_facts(CRATE.replace(old, new), tmp_path)) == breaks
+def test_only_a_new_breaking_entry_excuses_a_lost_fact(fact, is_excused):
+    excused = surface.announced(CHANGELOG, released="0.2")
+    assert surface.broken({fact}, set(), excused) == ([] if is_excused else [fact])
+
+
+def test_only_what_the_manual_shows_is_promised(tmp_path):
+    (tmp_path / "README.md").write_text("Run `pathcut solve --engine maxsat`, and read `size`.")
+    engine = "flag pathcut solve --engine VALUE"
+    kept = {engine, f"{engine} takes maxsat", "json size: int"}
+    others = {f"{engine} takes secret", "flag pathcut solve --seed VALUE", "python Client.jobs"}
+    assert surface.shown(kept | others, tmp_path) == kept
 
 
 @pytest.mark.parametrize(
@@ -119,3 +120,18 @@ def test_the_versions_agree() -> None:
     assert f"pathcut {versions.agreed(stated)}\n" == surface.output(BINARIES / "pathcut", "-V")
     with pytest.raises(SystemExit, match=r"9\.9\.9 in the wheel"):
         versions.agreed(stated | {"the wheel": "9.9.9"})
+
+
+@pytest.mark.parametrize(
+    ("released", "refused", "accepted"),
+    [
+        ("0.2", ["0.1.0", "0.2.0", "0.2.7"], ["0.3.0", "0.20.0", "1.0.0"]),
+        ("0.3.0", ["0.2.9", "0.3.0-rc.1", "0.3.0"], ["0.3.1", "0.4.0-rc.1"]),
+    ],
+)
+def test_the_version_must_be_later_than_the_last_release(released, refused, accepted):
+    for version in accepted:
+        versions.check_is_new(version, released)
+    for version in refused:
+        with pytest.raises(SystemExit, match="raise it"):
+            versions.check_is_new(version, released)
