@@ -9,7 +9,7 @@ use libfuzzer_sys::fuzz_target;
 use pathcut::format::Format::*;
 use pathcut::format::{Decimal, Format, ReadOptions, Reader};
 
-const FORMATS: [Format; 18] = [
+const FORMATS: [Format; 22] = [
     Edges,
     Csv,
     Tsv,
@@ -28,6 +28,10 @@ const FORMATS: [Format; 18] = [
     Json,
     JsonLines,
     Graph6,
+    GeoJson,
+    Epanet,
+    Matpower,
+    Tntp,
 ];
 const AS_SHEET: u8 = 31;
 
@@ -62,6 +66,7 @@ fuzz_target!(|bytes: &[u8]| {
     options.comments = (flags & 64 != 0).then(String::new);
     options.cost_attribute = (format & 32 != 0).then(|| "price".into());
     options.default_cost = (format & 64 != 0).then(|| Decimal::new(15, 1));
+    options.label_attribute = (format & 128 != 0).then(|| "name".into());
     options.max_vertices = 2000;
     let file = if format % 32 == AS_SHEET { workbook(file).unwrap() } else { file.to_vec() };
     let Ok(reader) = Reader::new("file", Cursor::new(file), &options) else { return };

@@ -106,6 +106,7 @@ fn by_extension(extension: &str) -> Option<Format> {
         "gexf" => Format::Gexf,
         "dot" | "gv" => Format::Dot,
         "sif" => Format::Sif,
+        "m" => Format::Matpower,
         "tntp" => Format::Tntp,
         _ => return None,
     })

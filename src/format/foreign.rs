@@ -31,8 +31,8 @@ const GTFS: &str = "a GTFS timetable: sort stop_times.txt by trip_id and stop_se
     and save each stop_id beside the next of its trip as CSV";
 const SUMO: &str = "a SUMO network: in Python, save e.getFromNode().getID() and \
     e.getToNode().getID() as CSV for each e in sumolib.net.readNet(\"city.net.xml\").getEdges()";
-const OPENDSS: &str = "an OpenDSS circuit: compile it in OpenDSSDirect.py, and save \
-    CktElement.BusNames() as CSV for each of PDElements, without the phases after the first dot";
+const OPENDSS: &str = "an OpenDSS circuit: in OpenDSSDirect.py, make each of PDElements.AllNames() \
+    active, and save its CktElement.BusNames() as CSV, each cut at its first dot";
 const PSSE: &str = "a PSS/E case: in MATPOWER, psse2mpc('case.raw', 'case.m') converts it";
 const PANDAPOWER: &str = "pandapower's JSON: in Python, networkx.write_edgelist(\
     pandapower.topology.create_nxgraph(pandapower.from_json(\"net.json\")), \"net.edges\", \

@@ -85,6 +85,21 @@ fn each_packer_is_told_by_content_and_must_be_whole() {
 }
 
 #[test]
+fn zeros_may_follow_a_packed_stream_and_nothing_else_may() {
+    for packed in [&gzip(b"1 2\n2 3\n")[..], PACKED[0].1, PACKED[1].1] {
+        assert_eq!(shape(&read("f", [packed, &[0; 100_000]].concat())), "1-2 2-3");
+        assert_refuses("f", [packed, b"\0\0\0\x003 4\n"].concat(), Malformed, &["damaged"]);
+    }
+}
+
+#[test]
+fn a_zip_of_a_timetable_or_a_shapefile_is_named() {
+    let feed = zip(&[("feed/stop_times.txt", b"trip_id,stop_id\n"), ("feed/x.txt", b"1 2\n")]);
+    assert_refuses("f", feed, Unsupported, &["GTFS"]);
+    assert_refuses("f", zip(&[("a.prj", b"GEOGCS"), ("a.shp", b"")]), Unsupported, &["ogr2ogr"]);
+}
+
+#[test]
 fn the_members_of_an_archive_share_the_limit_on_unpacking() {
     // Each member is harmless alone.
     let members = ["a", "b", "c"].map(|path| (path, PACKED[2].2.repeat(12)));

@@ -132,6 +132,9 @@ fn a_bare_list_of_lists_is_read_by_its_shape() {
     assert_notes("-", "[[2],[1,3],[2,4],[3,5],[4]]", "1-2 2-3 3-4 4-5", "neighbours");
     assert_notes("-", "[[0,1,2,3],[1,2,3,4]]", path, "first ends");
     assert_notes("-", "[[0,1,0],[1,0,1],[0,1,0]]", "0-1 1-2", "matrix");
+    assert_reads("-", "[[1,2,0,0],[0,0,1,0],[0,0,0,3],[0,0,0,0]]", "0-1 1-2 2-3");
+    assert_reads("-", r#"{"nodes":["a","b","c"],"adjacency":[[0,0,1],[0,0,0],[1,0,0]]}"#, "a-c b");
+    assert_refuses("f", "[[0,1,2],[1,2,3]]", Ambiguous, &["two edges with weights"]);
     let ring = "[[1,3],[0,2],[1,3],[0,2]]";
     assert_refuses("f", ring, Ambiguous, &["{\"adjacency\": ...}"]);
     assert_reads("-", &format!("{{\"adjacency\": {ring}}}"), "0-1 0-3 1-2 2-3");

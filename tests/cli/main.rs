@@ -7,9 +7,13 @@ mod costs;
 mod covers;
 mod documents;
 mod draw;
+mod infrastructure;
 mod inputs;
+mod labels;
 mod layouts;
 mod limits;
+#[cfg(target_os = "linux")]
+mod memory;
 mod networks;
 mod numbered;
 mod properties;
@@ -17,6 +21,7 @@ mod random_lists;
 mod random_tables;
 #[cfg(feature = "server")]
 mod remote;
+mod samples;
 #[cfg(target_os = "linux")]
 mod signals;
 mod solve;

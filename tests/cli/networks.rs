@@ -1,8 +1,8 @@
 //! The formats of network tools: Pajek, DOT, SIF and UCINET's DL.
 
-use pathcut::format::ErrorKind::{Malformed, Unsupported};
+use pathcut::format::ErrorKind::{Ambiguous, Malformed, Unsupported};
 
-use crate::support::{assert_notes, assert_reads, assert_refuses};
+use crate::support::{assert_notes, assert_reads, assert_refuses, read_with, shape};
 
 const NAMES: &str = "a-b a-c c-d d e";
 const NUMBERS: &str = "1-2 1-3 3-4 5";
@@ -42,6 +42,39 @@ fn dot() {
     assert_refuses("f", "graph {\na -- b\n", Malformed, &["f:3:", "cut short"]);
     assert_refuses("f", "graph {\na -- ;\n}", Malformed, &["f:2:", "expected a name"]);
     assert_refuses("f", "graph { a } graph { b }", Unsupported, &["second"]);
+}
+
+#[test]
+fn dot_may_begin_as_gml_does() {
+    let licence = format!("/*{}*/\n", "\n * Free to use.".repeat(50));
+    for start in ["graph {\n", "strict digraph G\n{\n", &format!("{licence}graph \"a b\" {{\n")] {
+        let body = "\tgraph [bb=\"0,0,54,108\",\n\t\trankdir=LR\n\t];\n\tnode [label=\"\\N\"];\n\
+            \ta\t[height=0.5,\n\t\tpos=\"27,90\"];\n\ta -- b\t[pos=\"27,71 \\\n27,60\"];\n}\n";
+        assert_reads("-", &format!("{start}{body}"), "a-b");
+    }
+}
+
+/// Graphviz 2.42 gives the same edges and prices.
+#[test]
+fn a_subgraph_is_known_by_its_parent_and_its_name() {
+    let text = "graph { subgraph t { subgraph s { a } } subgraph s { b } subgraph s {} -- c
+        subgraph t { subgraph s { e } } subgraph t {} -- d }";
+    assert_reads("-", text, "a-d b-c d-e");
+    let text = "graph { node [p=1]; subgraph s { node [p=5] a } subgraph t { b }
+        node [p=2]; subgraph s { c } subgraph t { d } e }";
+    let input = read_with("-", text, |options| options.cost_attribute = Some("p".into())).unwrap();
+    assert_eq!(input.instance.costs().unwrap(), [5, 1, 5, 2, 2]);
+}
+
+#[test]
+fn a_square_of_dl_has_one_mode_if_its_sides_have_the_same_labels() {
+    let embedded = "dl nr=3 nc=3\nlabels embedded\ndata:\n c a b\na 0 0 1\nb 0 1 0\nc 0 0 0\n";
+    assert_reads("-", embedded, "a-b c");
+    let listed = "dl nr=2 nc=2\nrow labels:\na b\ncol labels:\nb a\ndata:\n1 0\n0 0\n";
+    assert_reads("-", listed, "a-b");
+    let bare = "dl nr=2 nc=2\ndata:\n0 1\n1 0\n";
+    assert_refuses("f", bare, Ambiguous, &["--two-mode", "N=2"]);
+    assert_eq!(shape(&read_with("f", bare, |options| options.two_mode = true).unwrap()), "1-4 2-3");
 }
 
 #[test]

@@ -21,6 +21,8 @@ struct Matrix {
 const BUS: Matrix = Matrix { name: "bus", columns: &[1, 2] };
 const BRANCH: Matrix = Matrix { name: "branch", columns: &[1, 2, 11] };
 const DC_LINE: Matrix = Matrix { name: "dcline", columns: &[1, 2, 3] };
+/// The links of three-phase grids, of DC grids, and of PowerModels.
+const EXTENSIONS: [&str; 3] = ["line3p", "branchdc", "switch"];
 /// What MATPOWER's constants call those columns.
 const COLUMN_NAMES: [&str; 5] = ["BUS_I", "BUS_TYPE", "F_BUS", "T_BUS", "BR_STATUS"];
 
@@ -84,6 +86,10 @@ impl Case<'_> {
         let (variable, indices) = target.split_once('(').unzip();
         let path = variable.unwrap_or(target).trim();
         let name = path.split_once('.').map_or(path, |(_, field)| field);
+        if EXTENSIONS.contains(&name) && indices.is_none() {
+            let cause = format!("{} has lines of another kind, which are not read", quoted(path));
+            return Err(Fault::unsupported(cause));
+        }
         let known = [BUS, BRANCH, DC_LINE].into_iter().find(|matrix| matrix.name == name);
         let Some(matrix) = known.filter(|_| value.trim() != name) else { return Ok(None) };
         match (indices, value.trim_start().strip_prefix('[')) {
