@@ -60,7 +60,7 @@ def verify(
     With `costs`, the verdict has the cover's cost, and a `Result` must state the same.
     """
     problem = run(_jobs.one(graph, checked(options, VerifyOptions.__optional_keys__), blocking))
-    verdict = problem.verdict(problem.picked("cover", _nodes_of(cover)))
+    verdict = problem.verdict(problem.picked("cover", _nodes_of(cover, problem)))
     stated = cover.cost if isinstance(cover, Result) else None
     if None not in (stated, verdict.cost) and stated != verdict.cost:
         reason = f"the result says cost {stated}, but its cover costs {verdict.cost}"
@@ -86,7 +86,7 @@ def draw(
     problem.job.check_drawable()
     if cover is None:
         cover = _solve(problem, progress)
-    vertices = problem.checked_cover("cover", _nodes_of(cover))
+    vertices = problem.checked_cover("cover", _nodes_of(cover, problem))
     problem.label_for_people()
     # A cheapest cover need not be a smallest one, nor the other way round.
     is_best = (
@@ -101,8 +101,9 @@ def draw(
     return Drawing(svg=svg, _inputs=tuple(map(os.path.abspath, files)))
 
 
-def _nodes_of(cover: Iterable[Hashable] | Result) -> Selection:
+def _nodes_of(cover: Iterable[Hashable] | Result, problem: Problem) -> Selection:
     if not isinstance(cover, Result):
+        problem.refuse_doubtful_labels()
         return selection("cover", cover)
     if cover.cover is None:
         why = f"the path {cover.protected_path} is protected" if cover.protected_path else None

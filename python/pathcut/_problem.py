@@ -38,6 +38,8 @@ class Problem:
             self._set_costs(costs)
         if (budget := options.get("budget")) and budget != int(budget) and not self.has_costs:
             raise InputError(f"budget: {budget} is no number of nodes: are the costs missing?")
+        if options.get("protected") is not None or options.get("start_cover") is not None:
+            self.refuse_doubtful_labels()
         if (protected := options.get("protected")) is not None:
             job.protect(self.vertices("protected", self.picked("protected", protected)))
         if (start := options.get("start_cover")) is not None:
@@ -73,6 +75,11 @@ class Problem:
         nodes = self._all_nodes()
         flags = in_node_order(option, "flags", selection.flags, self._graph, nodes)
         return list(compress(nodes, flags))
+
+    def refuse_doubtful_labels(self) -> None:
+        """In a file where one vertex's name is another's id, a label may mean either."""
+        if cause := self.job.label_doubt:
+            raise InputError(as_keywords(cause))
 
     def vertices(self, option: str, nodes: list[Any]) -> list[int]:
         """A typing error must not leave a node unprotected, so an unknown one is an error."""
@@ -117,7 +124,11 @@ class Problem:
 
     def _set_costs(self, costs: Any) -> None:
         if self.nodes is None:
+            self.refuse_doubtful_labels()
             costs = _costs.by_label(costs)
+            if isinstance(costs, Mapping):
+                # Makes part of the job any vertex that the file only counts.
+                self._find(costs)
         self.label_for_people()
         with errors_with_keywords():
             if isinstance(costs, os.PathLike):

@@ -79,8 +79,17 @@ impl Job {
         vertices.into_iter().map(|v| self.input.labels.get(v).into_owned()).collect()
     }
 
-    fn vertices_of(&self, labels: Vec<String>) -> Vec<Option<Vertex>> {
-        self.input.labels.find(self.vertex_count(), &labels)
+    /// A vertex that the file only counts becomes part of the job here.
+    fn vertices_of(&mut self, labels: Vec<String>) -> PyResult<Vec<Option<Vertex>>> {
+        if self.input.vertex_count() > self.vertex_count() {
+            self.input_mut().include(&labels).map_err(read_error)?;
+        }
+        Ok(self.input.labels.find(self.vertex_count(), &labels))
+    }
+
+    #[getter]
+    fn label_doubt(&self) -> Option<&str> {
+        self.input.label_doubt()
     }
 
     fn protect(&mut self, vertices: Vec<Vertex>) -> PyResult<()> {

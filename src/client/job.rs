@@ -18,13 +18,29 @@ pub struct Job {
     labels: Labels,
     options: Options,
     cost_decimals: u32,
+    spread: Option<Spread>,
+}
+
+/// The instance is the part with edges of a far larger graph.
+#[derive(Debug, Clone)]
+struct Spread {
+    vertex_count: u32,
+    /// Where each of the instance's vertices is in it.
+    places: Vec<Vertex>,
 }
 
 impl Job {
     /// A job with the default options. `key` comes back with its result, and need not be unique.
     pub fn new(key: impl Into<String>, instance: impl Into<Instance>) -> Self {
         let (labels, options) = (Labels::numbered_from(0), Options::default());
-        Self { key: key.into(), instance: instance.into(), labels, options, cost_decimals: 0 }
+        Self {
+            key: key.into(),
+            instance: instance.into(),
+            labels,
+            options,
+            cost_decimals: 0,
+            spread: None,
+        }
     }
 
     /// Names the vertices in the result. There must be a label for every vertex.
@@ -43,6 +59,15 @@ impl Job {
         Self { cost_decimals, ..self }
     }
 
+    /// Sends the graph on all of `all`, in which the instance's vertices have these `numbers`. The
+    /// service leaves the others out too, and counts them. It is not for a job with costs.
+    #[cfg(feature = "cli")]
+    pub(crate) fn spread_over(self, all: std::ops::Range<u32>, numbers: &[u32]) -> Self {
+        let places = numbers.iter().map(|number| number - all.start).collect();
+        let spread = Some(Spread { vertex_count: all.end - all.start, places });
+        Self { labels: Labels::numbered_from(all.start), spread, ..self }
+    }
+
     pub(super) fn costs(&self) -> Option<&[u64]> {
         self.instance.costs()
     }
@@ -50,16 +75,19 @@ impl Job {
     pub(super) fn chunks(&self) -> impl Iterator<Item = Bytes> + '_ {
         let graph = self.instance.graph();
         let first_label = self.labels.first_number();
+        let spread = self.spread.as_ref();
+        let place = move |v: Vertex| spread.map_or(v, |spread| spread.places[v as usize]);
+        let places = |vertices: Vec<Vertex>| vertices.into_iter().map(place).collect();
         let mut head = pb::Job {
             key: self.key.clone(),
             graph: Some(pb::Graph {
-                vertex_count: graph.vertex_count() as u32,
+                vertex_count: spread.map_or(graph.vertex_count() as u32, |all| all.vertex_count),
                 first_label: first_label.unwrap_or(0),
                 ..Default::default()
             }),
             options: Some(convert::options_to_wire(&self.options)),
-            protected_vertices: members(self.instance.protected()),
-            start_cover: self.options.start_cover.clone().unwrap_or_default(),
+            protected_vertices: places(members(self.instance.protected())),
+            start_cover: places(self.options.start_cover.clone().unwrap_or_default()),
             ..Default::default()
         };
         // A service that ignored the costs would then find no graph, and so give no answer.
@@ -71,7 +99,7 @@ impl Job {
         let named = if first_label.is_some() { 0..0 } else { graph.vertices() };
         let labels = named.map(|v| self.labels.get(v).into_owned());
         let costs = self.costs().unwrap_or_default().iter().copied();
-        chunks::of_job(head, convert::edge_ends(graph), labels, costs)
+        chunks::of_job(head, convert::edge_ends(graph).map(place), labels, costs)
     }
 
     pub(super) fn as_one_chunk(&self) -> Option<Bytes> {

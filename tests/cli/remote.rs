@@ -86,6 +86,19 @@ fn results_in_pace_form_have_the_vertex_count() {
 }
 
 #[test]
+fn vertices_that_are_only_counted_keep_their_numbers_on_a_server() {
+    let graph = "p td 100000000 4\n9 80\n80 700\n700 6000\n6000 5\n";
+    let costs = "vertex,cost\n700,1\n";
+    let folder = Folder::with(&[("g.gr", graph), ("protect", "4\n80\n700\n"), ("costs", costs)]);
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let batch = folder.run(&server.call("submit g.gr --protect protect")).exits(0).stdout;
+    let ran = folder.run(&server.call(&format!("results {} --wait --pace", batch.trim()))).exits(0);
+    ran.says("s 4pvc 100000000 1\n6000\n");
+    let ran = folder.run(&server.call("solve g.gr --costs costs --default-cost 2 --pace")).exits(0);
+    ran.says("s 4pvc 100000000 1\n700\n");
+}
+
+#[test]
 fn costs_come_back_from_a_server_in_the_units_of_the_file() {
     let folder = Folder::with(&[("p.csv", PATH), ("costs", crate::costs::PRICES)]);
     let server = Coordinator::start(&folder, "--local-workers 1");

@@ -10,6 +10,7 @@ use crate::cli::record::{ReadInfo, Record};
 use crate::cli::sources::Sources;
 use crate::cli::{Failure, interrupt, lock, say_notes};
 use crate::client::{Batch, Client, Job};
+use crate::format::Input;
 
 #[derive(Default, Clone)]
 pub(super) struct Upload {
@@ -58,8 +59,7 @@ impl Upload {
             if this.says_notes && !input.notes.is_empty() {
                 progress.suspend(true, || say_notes(&input));
             }
-            let job = Job::new(input.name, input.instance).labels(input.labels);
-            Some(job.cost_decimals(input.cost_decimals).options(options))
+            Some(job_of(input).options(options))
         });
         let mut readable = readable.peekable();
         if readable.peek().is_none() {
@@ -100,5 +100,17 @@ impl Upload {
 
     pub fn into_places(self) -> Vec<Option<(usize, ReadInfo)>> {
         std::mem::take(&mut lock(&self.log).places)
+    }
+}
+
+fn job_of(input: Input) -> Job {
+    // Costs or labels would have to be sent for all the vertices that were left out.
+    let all = input.omitted.numbers.clone();
+    let is_spread = !all.is_empty() && input.instance.costs().is_none();
+    let numbers = is_spread.then(|| input.vertex_numbers());
+    let job = Job::new(input.name, input.instance).cost_decimals(input.cost_decimals);
+    match numbers {
+        Some(numbers) => job.spread_over(all, &numbers),
+        None => job.labels(input.labels),
     }
 }
