@@ -61,6 +61,10 @@ impl<'a> Attributes<'a> {
 
     pub fn add_own_label(&mut self, id: &str, label: &str) {
         self.own.add(id, label);
+        // An attribute `label` is then these very labels, or no rival to them.
+        if self.options.label_attribute.is_none() {
+            self.others.retain(|(key, _)| *key != LABEL);
+        }
     }
 
     /// Labels the vertices of `input`, which go by their ids so far, and leaves their costs in it.
@@ -87,7 +91,7 @@ impl<'a> Attributes<'a> {
         if own.is_none() && !self.own.is_empty() {
             input.notes.push("vertices go by their ids, as labels are missing or repeated".into());
         }
-        let others = self.others.iter().filter(|(key, _)| *key == NAME || self.own.is_empty());
+        let others = self.others.iter();
         let others = others.filter_map(|(key, column)| Some((*key, column.by_vertex(input).ok()?)));
         let mut others: Vec<_> = others.collect();
         let (key, labels) = match (own, others.first()) {

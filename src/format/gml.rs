@@ -165,11 +165,11 @@ impl<'a> Parser<'a> {
         match (list, std::mem::take(&mut self.fields)) {
             (List::Node, [Some(id), label]) => {
                 self.graph.add_node(&id)?;
-                for (key, value) in self.attributes.drain(..) {
-                    self.graph.attributes.add(&id, &key, &value);
-                }
                 if let Some(label) = label {
                     self.graph.attributes.add_own_label(&id, &label);
+                }
+                for (key, value) in self.attributes.drain(..) {
+                    self.graph.attributes.add(&id, &key, &value);
                 }
                 Ok(())
             }

@@ -261,3 +261,24 @@ def test_every_missing_cost_takes_the_default():
     for gap in (None, pd.NA, np.float32("nan")):
         costs = dict.fromkeys(PATH, 9) | {3: gap}
         assert pathcut.solve(PATH, costs=costs, default_cost=2).cost == 2
+
+
+def test_names_that_are_the_ids_of_others_need_a_keyword(tmp_path):
+    graph = igraph.Graph([(0, 1), (1, 2), (2, 3)], vertex_attrs={"name": ["3", "2", "0", "1"]})
+    path = tmp_path / "path.gml"
+    graph.write_gml(str(path))
+    costs = {0: 1, 1: 5, 2: 5, 3: 5}
+    for options in ({"costs": costs}, {"protected": [0]}, {"start_cover": [0]}):
+        with pytest.raises(pathcut.InputError, match="label_attribute"):
+            pathcut.solve(path, **options)
+    with pytest.raises(pathcut.InputError, match="label_attribute"):
+        pathcut.verify(path, [0])
+    assert pathcut.verify(path, pathcut.solve(path))
+    assert pathcut.solve(path, costs=costs, label_attribute="name").cover == ["0"]
+
+
+def test_a_vertex_that_a_file_only_counts_may_be_named(tmp_path):
+    path = tmp_path / "sparse.gr"
+    path.write_text("p tw 100000000 3\n1 2\n2 3\n3 4\n")
+    assert pathcut.solve(path, protected=[1, 2, 3, 70]).cover == ["4"]
+    assert pathcut.verify(path, [2, 70, 80], costs={70: 5}, default_cost=1).cost == 7

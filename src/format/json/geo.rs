@@ -147,7 +147,12 @@ impl<'a> Map<'a, '_> {
         let fields = properties.map(|value| self.document.fields(value)).transpose()?;
         let end = |key| fields.as_ref()?.get(key).copied().filter(|end| end.get() != "null");
         let [Some(u), Some(v)] = self.keys.map(end) else { return Ok(None) };
-        Ok(Some([self.document.label(u)?, self.document.label(v)?]))
+        // GeoPandas writes 7 as 7.0 in a column that has a gap.
+        let name = |end: &'a RawValue| match end.get().strip_suffix(".0") {
+            Some(whole) => Ok(whole.into()),
+            None => self.document.label(end),
+        };
+        Ok(Some([name(u)?, name(v)?]))
     }
 
     fn point(&self, position: &'a str) -> Result<Point> {
