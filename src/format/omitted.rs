@@ -4,12 +4,11 @@
 //! One of them is kept as the instance's last vertex. Whatever gives costs treats it as it would
 //! all the others: it gets the default cost, or is reported as having none.
 
-use std::iter::repeat;
 use std::ops::Range;
 
 use super::Input;
 use super::error::{Fault, ReadError, Result};
-use crate::graph::{Graph, Instance, Labels, Vertex};
+use crate::graph::{Graph, Labels, Vertex};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Omitted {
@@ -70,14 +69,9 @@ impl Input {
         added.extend(first_missing(&self.omitted.numbers, &kept));
         numbers.extend(&added);
 
-        let (old, count) = (&self.instance, numbers.len());
-        let protected = old.protected().iter().copied().chain(repeat(false)).take(count).collect();
-        let mut instance = Instance::with_flags(old.graph().extended(count, &[]), protected);
-        if let Some(costs @ [.., default]) = old.costs() {
-            let costs = costs.iter().chain(repeat(default)).take(count).copied().collect();
-            instance.set_costs(costs).map_err(|error| Fault::limit(error.to_string()))?;
-        }
-        self.instance = instance;
+        self.instance
+            .add_lone_vertices(added.len())
+            .map_err(|why| Fault::limit(why.to_string()))?;
         self.labels = Labels::named(numbers.iter().map(u32::to_string));
         self.omitted.count -= added.len();
         Ok(())

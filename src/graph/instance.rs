@@ -73,6 +73,18 @@ impl Instance {
         self.costs.as_ref().map(|costs| &costs.each[..])
     }
 
+    /// Adds vertices that have no edge, each at the cost of the last vertex so far.
+    #[cfg(feature = "formats")]
+    pub(crate) fn add_lone_vertices(&mut self, count: usize) -> Result<(), CostError> {
+        let total = self.protected.len() + count;
+        if let Some(costs @ [.., last]) = self.costs() {
+            self.costs = Some(Costs::checked([costs, &vec![*last; count]].concat(), total)?);
+        }
+        self.graph = self.graph.extended(total, &[]);
+        self.protected.resize(total, false);
+        Ok(())
+    }
+
     /// 1 without costs.
     #[inline]
     pub(crate) fn cost(&self, v: Vertex) -> Cost {

@@ -38,9 +38,17 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut header = Header::read(text, options)?;
     let first_data = std::mem::take(&mut header.first_data);
     let mut data = Data::new(header, options)?;
-    data.take(&first_data).map_err(|fault| fault.at(text.line() - 1))?;
-    while let Some((at, line)) = text.next_line()? {
-        data.take(line).map_err(|fault| fault.at(at))?;
+    let mut line = text.line() - 1;
+    if matches!(data.header.layout, Layout::EdgeList | Layout::NodeList) {
+        data.take_list(&first_data).map_err(|fault| fault.at(line))?;
+        while let Some((at, list)) = text.next_line()? {
+            data.take_list(list).map_err(|fault| fault.at(at))?;
+        }
+    } else {
+        // A matrix may break its lines anywhere.
+        let lines = (line..).zip([&*first_data].into_iter().chain(text.rest()?.lines()));
+        let entries = lines.inspect(|&(at, _)| line = at).flat_map(|(_, text)| words(text));
+        data.take_matrix(entries).map_err(|fault| fault.at(line))?;
     }
     data.finish(options)
 }
@@ -50,11 +58,6 @@ struct Data<'a> {
     edges: Numbered<'a>,
     /// For each mode, its labels in lower case, as DL ignores case, and their places from 0.
     places: [FxHashMap<String, u64>; 2],
-    /// In a matrix: the places of the embedded column labels, the row being read with its place,
-    /// and the next column.
-    columns: Vec<u64>,
-    row: (u64, Option<u64>),
-    column: u64,
     weighted: bool,
 }
 
@@ -71,11 +74,7 @@ impl<'a> Data<'a> {
             .sides
             .each_ref()
             .map(|side| side.labels.iter().map(str::to_lowercase).zip(0..).collect());
-        let (columns, row, column, weighted) = Default::default();
-        let mut data = Self { header, edges, places, columns, row, column, weighted };
-        data.column = data.entries_of(0).start;
-        data.skip_empty_rows();
-        Ok(data)
+        Ok(Self { header, edges, places, weighted: false })
     }
 
     fn mode(&self, side: usize) -> usize {
@@ -109,11 +108,8 @@ impl<'a> Data<'a> {
         if weight == 0.0 { Ok(()) } else { self.edges.add(u, v) }
     }
 
-    fn take(&mut self, line: &str) -> Result<()> {
+    fn take_list(&mut self, line: &str) -> Result<()> {
         let mut words = words(line);
-        if !matches!(self.header.layout, Layout::EdgeList | Layout::NodeList) {
-            return words.try_for_each(|word| self.take_entry(word));
-        }
         let Some(first) = words.next() else { return Ok(()) };
         let row = self.place(0, first)?;
         while let Some(word) = words.next() {
@@ -127,53 +123,31 @@ impl<'a> Data<'a> {
         Ok(())
     }
 
-    /// A matrix may break its lines anywhere.
-    fn take_entry(&mut self, word: &str) -> Result<()> {
-        let [rows, columns] = &self.header.sides;
-        if columns.is_embedded && (self.columns.len() as u64) < columns.count {
-            return self.place(1, word).map(|place| self.columns.push(place));
-        }
-        if self.row.0 == rows.count {
-            return Err(Fault::malformed(format!("{} follows the matrix", quoted(word))));
-        }
-        if rows.is_embedded && self.row.1.is_none() {
-            self.row.1 = Some(self.place(0, word)?);
-        } else {
-            let column = self.columns.get(self.column as usize).copied().unwrap_or(self.column);
-            self.add(self.row.1.unwrap_or(self.row.0), column, value(word)?)?;
-            self.column += 1;
-        }
-        self.skip_empty_rows();
-        Ok(())
-    }
-
-    /// Moves on to the next entry that the file holds, or to the label before it.
-    fn skip_empty_rows(&mut self) {
-        let rows = &self.header.sides[0];
-        while self.row.0 < rows.count && (self.row.1.is_some() || !rows.is_embedded) {
-            self.column += u64::from(self.header.lacks_diagonal && self.column == self.row.0);
-            if self.column < self.entries_of(self.row.0).end {
-                break;
+    fn take_matrix<'w>(&mut self, mut words: impl Iterator<Item = &'w str>) -> Result<()> {
+        let cut_short = || Fault::malformed("the matrix ends early: is it cut short?");
+        let mut next = || words.next().ok_or_else(cut_short);
+        let [rows, columns] = self.header.sides.each_ref().map(|side| side.count);
+        let labelled = if self.header.sides[1].is_embedded { columns } else { 0 };
+        let places = (0..labelled).map(|_| self.place(1, next()?)).collect::<Result<Vec<_>>>()?;
+        for row in 0..rows {
+            let u = if self.header.sides[0].is_embedded { self.place(0, next()?)? } else { row };
+            let entries = match self.header.layout {
+                Layout::UpperHalf => row..columns,
+                Layout::LowerHalf => 0..row + 1,
+                _ => 0..columns,
+            };
+            let absent = self.header.lacks_diagonal.then_some(row);
+            for column in entries.filter(|&column| Some(column) != absent) {
+                let v = places.get(column as usize).copied().unwrap_or(column);
+                self.add(u, v, value(next()?)?)?;
             }
-            self.row = (self.row.0 + 1, None);
-            self.column = self.entries_of(self.row.0).start;
         }
-    }
-
-    fn entries_of(&self, row: u64) -> std::ops::Range<u64> {
-        match self.header.layout {
-            Layout::UpperHalf => row..self.header.sides[1].count,
-            Layout::LowerHalf => 0..row + 1,
-            _ => 0..self.header.sides[1].count,
-        }
+        let extra = |word| Fault::malformed(format!("{} follows the matrix", quoted(word)));
+        words.next().map(extra).map_or(Ok(()), Err)
     }
 
     fn finish(mut self, options: &'a ReadOptions) -> Result<Input> {
-        let (layout, rows) = (self.header.layout, self.header.sides[0].count);
-        if !matches!(layout, Layout::EdgeList | Layout::NodeList) && self.row.0 < rows {
-            let cause = format!("the matrix has {} of {rows} rows: is it cut short?", self.row.0);
-            return Err(Fault::malformed(cause));
-        }
+        let rows = self.header.sides[0].count;
         if self.header.is_two_mode && !self.header.has_two_mode_format && !options.two_mode {
             self.join_modes(options)?;
         }
