@@ -36,7 +36,7 @@ impl<'a> Attributes<'a> {
         let keys = match options.label_attribute.as_deref() {
             Some(ID) => vec![],
             Some(asked) => vec![asked],
-            None => vec![NAME, LABEL],
+            None => [NAME, LABEL].into_iter().filter(|key| !options.is_cost(key)).collect(),
         };
         let others = keys.into_iter().map(|key| (key, Column::default())).collect();
         Self { options, costs: Attribute::default(), own: Column::default(), others }
@@ -77,7 +77,7 @@ impl<'a> Attributes<'a> {
                 let other = &self.others[0].1;
                 let column = if asked == LABEL && other.is_empty() { &self.own } else { other };
                 let fault = |gap| Fault::malformed(format!("--label-attribute {asked}: {gap}"));
-                let labels = column.by_vertex(input).map_err(fault)?;
+                let labels = column.labels(input).map_err(fault)?;
                 input.has_asked_labels = true;
                 relabel(input, &labels, self.options)
             }
@@ -87,28 +87,31 @@ impl<'a> Attributes<'a> {
 
     /// The format's own labels come first, then igraph's names, then the ids.
     fn apply_convention(&self, input: &mut Input, igraph_prefix: Option<&str>) -> Result<()> {
-        let own = self.own.by_vertex(input).ok();
+        let own = self.own.labels(input).ok();
         if own.is_none() && !self.own.is_empty() {
             input.notes.push("vertices go by their ids, as labels are missing or repeated".into());
         }
-        let others = self.others.iter();
-        let others = others.filter_map(|(key, column)| Some((*key, column.by_vertex(input).ok()?)));
-        let mut others: Vec<_> = others.collect();
-        let (key, labels) = match (own, others.first()) {
-            (Some(own), _) => (LABEL, Some(own)),
-            (None, Some((NAME, names)))
-                if igraph_prefix.is_some_and(|prefix| has_made_up_ids(input, prefix))
-                    && clash(input, None, names).is_none() =>
-            {
-                let note =
-                    "vertices go by their attribute \"name\" (--label-attribute id overrules)";
-                input.notes.push(note.into());
-                (NAME, Some(others.remove(0).1))
-            }
-            _ => (ID, None),
+        let names = self.others.first().filter(|(key, _)| *key == NAME);
+        let names = names.and_then(|(_, column)| column.labels(input).ok());
+        let are_igraphs = |names: &Vec<&str>| {
+            igraph_prefix.is_some_and(|prefix| has_made_up_ids(input, prefix))
+                && clash(input, None, names).is_none()
         };
-        input.label_doubt = others.iter().find_map(|(rival, values)| {
-            let shared = quoted(clash(input, labels.as_deref(), values)?);
+        let (key, labels) = match (own, names.filter(are_igraphs)) {
+            (Some(own), _) => (LABEL, Some(own)),
+            (None, Some(names)) => (NAME, Some(names)),
+            (None, None) => (ID, None),
+        };
+        if key == NAME {
+            let note = "vertices go by their attribute \"name\" (--label-attribute id overrules)";
+            input.notes.push(note.into());
+        }
+        let mut rivals = self.others.iter().filter(|(rival, of)| *rival != key && !of.is_empty());
+        input.label_doubt = rivals.find_map(|(rival, column)| {
+            // A `label` that repeats is a class or a caption, and no file is keyed by it.
+            let values =
+                if *rival == NAME { column.values(input) } else { column.labels(input).ok()? };
+            let shared = quoted(clash(input, labels.as_deref(), &values)?);
             Some(format!(
                 "{shared} is the {key} of one vertex and the {rival} of another: \
                  --label-attribute {key} or --label-attribute {rival} says which is meant"
@@ -128,12 +131,9 @@ impl Column {
         self.ids.len() == 0
     }
 
-    /// The last value of each vertex, or why they are no labels.
-    fn by_vertex(&self, input: &Input) -> std::result::Result<Vec<&str>, String> {
+    /// The last value of each vertex, which is empty if it has none.
+    fn values(&self, input: &Input) -> Vec<&str> {
         let count = input.instance.graph().vertex_count();
-        if self.is_empty() && count > 0 {
-            return Err("no vertex has it".into());
-        }
         let vertices = input.labels.find(count, &self.ids.iter().collect::<Vec<_>>());
         let mut labels = vec![""; count];
         for (v, value) in vertices.into_iter().zip(self.values.iter()) {
@@ -141,6 +141,15 @@ impl Column {
                 labels[v as usize] = value;
             }
         }
+        labels
+    }
+
+    /// The values, or why they are no labels.
+    fn labels(&self, input: &Input) -> std::result::Result<Vec<&str>, String> {
+        if self.is_empty() && input.vertex_count() > 0 {
+            return Err("no vertex has it".into());
+        }
+        let labels = self.values(input);
         let mut seen = FxHashSet::default();
         match (0..).zip(&labels).find(|(_, label)| label.is_empty() || !seen.insert(**label)) {
             Some((v, &"")) => Err(format!("the vertex {} lacks it", quoted(&input.labels.get(v)))),
