@@ -136,7 +136,10 @@ pub(super) fn refuse_members<'a>(mut names: impl Iterator<Item = &'a str>) -> Re
 
 pub(super) fn refuse_gtfs(file: &str, header: &str) -> Result<()> {
     let is_known = GTFS_FILES.iter().any(|&(name, column)| name == file && header.contains(column));
-    refuse(is_known.then_some(GTFS))
+    let has =
+        |column: &&str| header.split(',').any(|cell| cell.trim().trim_matches('"') == *column);
+    let has_stop_times = ["trip_id", "arrival_time", "stop_id", "stop_sequence"].iter().all(has);
+    refuse((is_known || has_stop_times).then_some(GTFS))
 }
 
 pub(super) fn refuse_text(extension: &str, text: &mut Text) -> Result<()> {

@@ -135,11 +135,17 @@ impl<'a> Labelled<'a> {
 
     pub fn sides(&self) -> Sides {
         let names = self.interner.names.len();
-        let place =
-            |key: Key| key.checked_sub(NAMED).map_or(names + key as usize, |at| at as usize);
+        let most = self.ends().filter(|&key| key < NO_VERTEX).max().unwrap_or(0) as usize;
+        // A few large numbers must not take a bit for each number below them.
+        let sparse = (most / 64 > 4 * self.edges.len()).then(|| self.numbers());
+        let place = |key: Key| match (key.checked_sub(NAMED), &sparse) {
+            (Some(at), _) => at as usize,
+            (None, Some(numbers)) => names + numbers.partition_point(|&other| other < key),
+            (None, None) => names + key as usize,
+        };
         let ends = || self.edges.iter().flat_map(|&(u, v)| [(0, u), (1, v)]);
         let ends = || ends().filter(|&(_, key)| key != NO_VERTEX).map(|(at, key)| (at, place(key)));
-        let words = ends().map(|(_, place)| place / 64 + 1).max().unwrap_or(0);
+        let words = (names + sparse.as_ref().map_or(most, Vec::len)) / 64 + 1;
         let mut seen = [vec![0u64; words], vec![0u64; words]];
         let mut sides = Sides { labels: [0; 2], shared: 0 };
         for (side, place) in ends() {

@@ -50,6 +50,17 @@ impl Sample {
         let json = serde_json::json!({"nodes": names, "links": links.collect::<Vec<_>>()});
         let csv = rows(&|u, v| format!("{};{};1,5", cell(u), cell(v)));
         let banner = "%%MatrixMarket matrix coordinate pattern symmetric";
+        let pipes = rows(&|u, v| format!(" P{u}.{v}\tJ{u}\tJ{v}\t10 ;"));
+        let junctions = nodes(&|v| format!(" J{v}\t0"));
+        let buses = nodes(&|v| format!("\t{}\t1;", v + 1));
+        let branches = rows(&|u, v| format!("\t{} {} 0 0 0 0 0 0 0 0 1;", u + 1, v + 1));
+        let features = edges.iter().map(|&(u, v)| {
+            let geometry =
+                serde_json::json!({"type": "LineString", "coordinates": [[u, 0], [v, 0]]});
+            serde_json::json!({"type": "Feature", "properties": null, "geometry": geometry})
+        });
+        let map =
+            serde_json::json!({"type": "FeatureCollection", "features": Vec::from_iter(features)});
         let files = [
             ("f.txt", rows(&|u, v| format!("{} {}", sparse[u], sparse[v])), sparse.clone(), false),
             ("f.csv", format!("Source;Target;Weight\n{csv}"), names.clone(), false),
@@ -73,6 +84,20 @@ impl Sample {
             ("-", format!("graph [\n{gml}]\n"), names.clone(), true),
             ("-", format!("{json:#}\n"), names.clone(), true),
             ("-", format!("{json}\n"), names.clone(), false),
+            ("-", format!("{map:#}\n"), (0..*count).map(|v| format!("{v} 0")).collect(), true),
+            (
+                "-",
+                format!("[JUNCTIONS]\n{junctions}[PIPES]\n{pipes}[END]\n"),
+                (0..*count).map(|v| format!("J{v}")).collect(),
+                false,
+            ),
+            (
+                "-",
+                format!("mpc.bus = [\n{buses}];\nmpc.branch = [\n{branches}];\n"),
+                numbers(1),
+                true,
+            ),
+            ("-", format!("<NUMBER OF LINKS> {size}\n{from_one}"), numbers(1), true),
             ("-", self.graph6(), numbers(0), false),
             ("-", self.sparse6(), numbers(0), false),
         ];
