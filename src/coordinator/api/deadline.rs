@@ -12,15 +12,15 @@ use tonic::codegen::{BoxFuture, Service};
 
 /// A call's deadline, among its extensions. A response that streams must keep it by itself.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Deadline(pub Instant);
+pub struct Deadline(pub Instant);
 
-pub(super) fn exceeded() -> Status {
+pub fn exceeded() -> Status {
     Status::deadline_exceeded("the call's deadline has passed")
 }
 
 /// tonic's timer is outside of this one, is set after it and is polled after it.
 #[derive(Debug, Clone)]
-pub(in crate::coordinator) struct KeepDeadlines<S>(pub S);
+pub struct KeepDeadlines<S>(pub S);
 
 impl<S> Service<Request<Body>> for KeepDeadlines<S>
 where

@@ -3,18 +3,25 @@
 use std::time::Duration;
 
 use super::{Dispatcher, News, OpenJob, Opening, Signal, State, Wait};
-use crate::coordinator::owner::Owner;
-use crate::coordinator::scheduler::{Event, JobId, Stage, Terms, Usage};
+use crate::coordinator::model::Owner;
+use crate::coordinator::scheduler::{ClientId, Event, JobId, Stage, Usage};
 
 impl Dispatcher {
-    pub fn open_job(&self, opening: Opening, news: News) {
-        let Opening { job, stored_as, owner, cap, terms, wait, mailbox, cost_decimals } = opening;
+    /// A client's number in the scheduler. If the client is new, `cap` is its cap on slots.
+    pub fn client_id(&self, owner: &Owner, cap: Option<usize>) -> ClientId {
         self.step(|state, now| {
             let next = state.clients.len();
-            let client = *state.clients.entry(owner).or_insert(next);
+            let client = *state.clients.entry(owner.clone()).or_insert(next);
             if client == next {
                 state.scheduler.apply(now, Event::ClientCapped(client, cap));
             }
+            client
+        })
+    }
+
+    pub fn open_job(&self, opening: Opening, news: News) {
+        let Opening { job, stored_as, terms, wait, mailbox, cost_decimals } = opening;
+        self.step(|state, now| {
             let open = OpenJob {
                 stored_as,
                 mailbox,
@@ -24,7 +31,7 @@ impl Dispatcher {
                 has_blobs: false,
             };
             state.jobs.insert(job, open);
-            state.scheduler.apply(now, Event::JobOpened(job, Terms { client, ..terms }));
+            state.scheduler.apply(now, Event::JobOpened(job, terms));
             state.take_news(now, job, news);
         });
     }

@@ -7,11 +7,15 @@ use prost::bytes::Bytes;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::sync::mpsc::UnboundedSender;
 
-use crate::coordinator::owner::Owner;
+use crate::coordinator::model::JobRef;
 use crate::coordinator::scheduler::{Ending, JobId, Task, TaskId, Terms, WorkerId};
-use crate::coordinator::store::JobRef;
 use crate::rpc::pb;
 use crate::solve::Progress;
+
+/// The most bytes of a report on a task with this footprint: a cover, hints and open cubes.
+pub fn room_for_report(footprint: u64) -> u64 {
+    2 * footprint + (32 << 20)
+}
 
 /// A task, ready for the wire.
 #[derive(Debug)]
@@ -54,10 +58,6 @@ pub struct Cut {
 pub struct Opening {
     pub job: JobId,
     pub stored_as: JobRef,
-    pub owner: Owner,
-    /// The client's cap on slots, in case the dispatcher has not met the client before.
-    pub cap: Option<usize>,
-    /// The dispatcher fills in the client.
     pub terms: Terms,
     pub wait: Option<Wait>,
     pub mailbox: Mailbox,

@@ -4,21 +4,19 @@ mod jobs;
 mod link;
 mod messages;
 mod moves;
-mod overview;
 mod refusals;
+mod status;
 mod workers;
 
 use std::net::SocketAddr;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use prometheus_client::metrics::histogram::Histogram;
 use rustc_hash::FxHashMap;
 
-use super::owner::Owner;
-use super::scheduler::{BatchId, ClientId, Command, Event, JobId, Scheduler, WorkerId};
-use super::store::JobRef;
+use super::model::{BatchId, Ids, JobRef, Owner};
+use super::scheduler::{ClientId, Command, Event, JobId, Scheduler, WorkerId};
 use crate::daemon::lock;
 use crate::rpc::pb;
 use crate::solve::Progress;
@@ -30,7 +28,7 @@ pub(super) use workers::Ends;
 pub(super) struct Dispatcher {
     state: Mutex<State>,
     epoch: Instant,
-    next_id: AtomicU64,
+    pub ids: Ids,
 }
 
 #[derive(Debug)]
@@ -62,25 +60,19 @@ struct OpenJob {
 impl Dispatcher {
     /// `waits` is told how long each job waited for its first slot.
     pub fn new(address: SocketAddr, waits: Histogram) -> Self {
-        let (scheduler, workers, jobs, clients, served, banned_until, moves) = Default::default();
         let state = Mutex::new(State {
-            scheduler,
-            workers,
-            jobs,
-            clients,
-            served,
-            banned_until,
-            moves,
+            scheduler: Scheduler::default(),
+            workers: FxHashMap::default(),
+            jobs: FxHashMap::default(),
+            clients: FxHashMap::default(),
+            served: FxHashMap::default(),
+            banned_until: FxHashMap::default(),
+            moves: Default::default(),
             refusals: Default::default(),
             address,
             waits,
         });
-        Self { state, epoch: Instant::now(), next_id: 1.into() }
-    }
-
-    /// An id for a worker, a job or a task.
-    pub fn new_id(&self) -> u64 {
-        self.next_id.fetch_add(1, Relaxed)
+        Self { state, epoch: Instant::now(), ids: Ids::default() }
     }
 
     /// Asks the scheduler something, at the present time.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use crate::coordinator::bulletin::RefusedWorker;
+use crate::coordinator::model::RefusedWorker;
 
 /// A refused worker tries again at least every 3 s, so one that has not for this long is gone.
 const MEMORY: Duration = Duration::from_secs(10);

@@ -32,7 +32,7 @@ impl Dispatcher {
         patience: Duration,
         outbound: UnboundedSender<pb::AttachResponse>,
     ) -> Option<WorkerId> {
-        let (worker, slots) = (self.new_id(), hello.slots as usize);
+        let (worker, slots) = (self.ids.next(), hello.slots as usize);
         let is_near = ends.worker.is_none_or(|end| end.ip().to_canonical().is_loopback());
         self.step(|state, now| {
             state.banned_until.retain(|_, until| *until > now);

@@ -5,8 +5,8 @@ use std::time::Duration;
 use prost::Message;
 use tokio::time::Instant;
 
+use super::StoreRequest;
 use super::run::Run;
-use crate::coordinator::notes::Note;
 use crate::coordinator::scheduler::Usage;
 use crate::coordinator::store::Checkpoint;
 use crate::rpc::{chunks, pb};
@@ -66,6 +66,6 @@ impl Run<'_> {
             chunks,
             is_harmless: usage.spent >= HARMLESS,
         };
-        self.job.shared.note(Note::Checkpoint(self.job.ticket.id, checkpoint));
+        self.job.context.request(StoreRequest::Checkpoint(self.job.ticket.id, checkpoint));
     }
 }

@@ -12,7 +12,7 @@ use prost_types::{DescriptorProto, FileDescriptorSet};
 use rustc_hash::FxHashMap;
 
 use super::JobError;
-use crate::coordinator::session::room_for_report;
+use crate::coordinator::dispatch::room_for_report;
 use crate::rpc::{DESCRIPTORS, pb, wire};
 
 /// A shorter report cannot take much memory, whatever it holds.

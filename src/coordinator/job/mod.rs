@@ -20,12 +20,11 @@ use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 use tokio::sync::mpsc::UnboundedReceiver;
 
+use super::context::{Context, StoreRequest, is_slow, offload};
 use super::dispatch::{Mailbox, Signal, Wait};
-use super::notes::Note;
-use super::owner::Owner;
-use super::scheduler::{JobId, Usage};
-use super::store::{BatchId, Chunk, Claim, Finished, SUSPECT_TAKEOVERS, StoreError};
-use super::{Shared, offload};
+use super::model::BatchId;
+use super::scheduler::{ClientId, JobId, Usage};
+use super::store::{Candidate, Chunk, Claim, Finished, SUSPECT_TAKEOVERS, StoreError};
 use crate::daemon::{Panic, contain};
 use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
 use crate::rpc::proof::Malformed;
@@ -95,9 +94,8 @@ enum JobError {
 pub(super) struct Ticket {
     pub id: JobId,
     pub claim: Claim,
-    pub batch_id: Arc<str>,
-    pub owner: Owner,
-    pub priority: i32,
+    pub batch: Candidate,
+    pub client: ClientId,
     pub wait: Option<Wait>,
     /// Cuts the planning short.
     pub stop: Stop,
@@ -106,10 +104,10 @@ pub(super) struct Ticket {
 }
 
 /// Loads some jobs of one batch together, and starts each.
-pub(super) async fn start(shared: Arc<Shared>, batch: BatchId, tickets: Vec<Ticket>) {
+pub(super) async fn start(context: Arc<Context>, batch: BatchId, tickets: Vec<Ticket>) {
     let mut backoff = Backoff::default();
     let (mut inputs, mut checkpoints) = loop {
-        match load(&shared, batch, &tickets).await {
+        match load(&context, batch, &tickets).await {
             Ok(loaded) => break loaded,
             Err(error) => tracing::warn!(%error, "cannot load claimed jobs"),
         }
@@ -124,7 +122,7 @@ pub(super) async fn start(shared: Arc<Shared>, batch: BatchId, tickets: Vec<Tick
         let input = inputs.remove(&index).unwrap_or_default();
         let checkpoint = checkpoints.remove(&index).unwrap_or_default();
         let key = input::key_of(&input);
-        let job = Job { shared: shared.clone(), ticket, key };
+        let job = Job { context: context.clone(), ticket, key };
         tokio::spawn(job.live(input, checkpoint));
     }
 }
@@ -132,7 +130,7 @@ pub(super) async fn start(shared: Arc<Shared>, batch: BatchId, tickets: Vec<Tick
 type ByJob = FxHashMap<i64, Vec<Bytes>>;
 
 async fn load(
-    shared: &Shared,
+    context: &Context,
     batch: BatchId,
     tickets: &[Ticket],
 ) -> Result<(ByJob, ByJob), StoreError> {
@@ -144,20 +142,20 @@ async fn load(
         chunks.into_iter().for_each(|chunk| jobs.entry(chunk.item).or_default().push(chunk.data));
         jobs
     };
-    let inputs = by_job(shared.store.inputs(batch, &all).await?);
-    Ok((inputs, by_job(shared.store.checkpoints(batch, &resumed).await?)))
+    let inputs = by_job(context.store.inputs(batch, &all).await?);
+    Ok((inputs, by_job(context.store.checkpoints(batch, &resumed).await?)))
 }
 
 #[derive(Debug)]
 struct Job {
-    shared: Arc<Shared>,
+    context: Arc<Context>,
     ticket: Ticket,
     key: String,
 }
 
 impl Job {
     async fn live(mut self, input: Vec<Bytes>, checkpoint: Vec<Bytes>) {
-        let shared = self.shared.clone();
+        let context = self.context.clone();
         let Claim { job, takeovers, is_cancelled, .. } = self.ticket.claim;
         if input.is_empty() {
             // Since the claim, its batch was deleted or another coordinator has answered it.
@@ -168,7 +166,7 @@ impl Job {
         if is_cancelled {
             return self.end_unplanned(saved, Status::Cancelled, CANCELLED.into());
         }
-        if takeovers >= SUSPECT_TAKEOVERS + i64::from(shared.faults.max_tries) {
+        if takeovers >= SUSPECT_TAKEOVERS + i64::from(context.faults.max_tries) {
             return self.end_unplanned(
                 saved,
                 Status::Failed,
@@ -179,19 +177,19 @@ impl Job {
         let mut trial = None;
         if takeovers >= SUSPECT_TAKEOVERS {
             tokio::select! {
-                permit = shared.trials.acquire() => trial = permit.ok(),
+                permit = context.trials.acquire() => trial = permit.ok(),
                 signal = self.ticket.signals.recv() => return match signal {
                     Some(Signal::Cancel) => self.end_unplanned(saved, Status::Cancelled, CANCELLED.into()),
                     _ => self.release(),
                 },
             }
-            if shared.store.note_trial(job).await.is_err() {
+            if context.store.note_trial(job).await.is_err() {
                 return self.release();
             }
         }
 
-        let is_slow = super::is_slow(self.size());
-        let planner = if is_slow { shared.planners.acquire().await.ok() } else { None };
+        let is_slow = is_slow(self.size());
+        let planner = if is_slow { context.planners.acquire().await.ok() } else { None };
         let started = Instant::now();
         let planned =
             self.attempt(|| Work::new(Input::decode(input)?, saved.as_ref(), &self.ticket.stop));
@@ -246,8 +244,8 @@ impl Job {
     fn end(&self, result: pb::JobResult) {
         let status = convert::status_from_wire(result.status());
         let seconds = convert::duration_from_wire(result.solve_time).map(|time| time.as_secs_f64());
-        let (batch, job, key) = (&*self.ticket.batch_id, result.index, &self.key);
-        let client = &self.ticket.owner;
+        let (batch, job, key) = (&*self.ticket.batch.public_id, result.index, &self.key);
+        let client = &self.ticket.batch.owner;
         match status {
             Status::Failed => {
                 tracing::warn!(%client, batch, job, key, error = result.error, "job failed")
@@ -259,17 +257,17 @@ impl Job {
         }
         // It has waited until now, if it needed no slot or never got one.
         if let Some(wait) = self.ticket.wait {
-            self.shared.metrics.job_wait_seconds.observe(wait.seconds());
+            self.context.metrics.job_wait_seconds.observe(wait.seconds());
         }
         if let Some(seconds) = seconds {
-            self.shared.metrics.job_solve_seconds.observe(seconds);
+            self.context.metrics.job_solve_seconds.observe(seconds);
         }
         let chunks = offload(self.size(), || chunks::of_result(result));
         let finished = Finished { job: self.ticket.claim.job, status, chunks };
-        self.shared.note(Note::Finished(self.ticket.id, finished));
+        self.context.request(StoreRequest::Finished(self.ticket.id, finished));
     }
 
     fn release(&self) {
-        self.shared.note(Note::Released(self.ticket.id, self.ticket.claim.job));
+        self.context.request(StoreRequest::Released(self.ticket.id, self.ticket.claim.job));
     }
 }

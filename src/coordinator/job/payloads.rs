@@ -39,7 +39,7 @@ pub(super) fn of_slice(ticket: &Ticket, plan: &Plan, slice: &Slice) -> Payload {
 }
 
 fn head(ticket: &Ticket) -> pb::Task {
-    let (batch_id, job_index) = (ticket.batch_id.to_string(), ticket.claim.job.index as u64);
+    let (batch_id, job_index) = (ticket.batch.public_id.to_string(), ticket.claim.job.index as u64);
     pb::Task { batch_id, job_index, ..Default::default() }
 }
 

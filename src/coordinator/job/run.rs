@@ -6,15 +6,15 @@ use std::time::Duration;
 use tokio::sync::SemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
+use super::StoreRequest;
 use super::checkpoint::{HARMLESS, Saves};
+use super::offload;
 use super::slices::Slices;
 use super::wholes::Wholes;
 use super::{CANCELLED, Job, JobError, Work};
 use crate::coordinator::dispatch::{News, Opening, Signal};
-use crate::coordinator::metrics::Setback;
-use crate::coordinator::notes::Note;
-use crate::coordinator::offload;
 use crate::coordinator::scheduler::{TaskId, Terms, Usage};
+use crate::coordinator::telemetry::Setback;
 use crate::daemon::contain;
 use crate::rpc::{convert, pb};
 use crate::solve::Status;
@@ -69,7 +69,7 @@ impl<'a> Run<'a> {
     /// A suspect job's `trial` is ended here if the job proves harmless, or is taken away.
     pub async fn go(mut self, trial: &mut Option<SemaphorePermit<'_>>) {
         let end = if self.work.is_decided() { End::Settled } else { self.search(trial).await };
-        let (mut usage, wait) = self.job.shared.dispatcher.close_job(self.job.ticket.id);
+        let (mut usage, wait) = self.job.context.dispatcher.close_job(self.job.ticket.id);
         self.job.ticket.wait = self.job.ticket.wait.or(wait);
         let (undecided, error) = match end {
             End::Settled => (Status::Feasible, String::new()),
@@ -136,7 +136,7 @@ impl<'a> Run<'a> {
                 self.drop_idle_blobs();
                 let id = self.job.ticket.id;
                 let usage =
-                    self.job.shared.dispatcher.ask(|scheduler, now| scheduler.usage(now, id));
+                    self.job.context.dispatcher.ask(|scheduler, now| scheduler.usage(now, id));
                 trial.take_if(|_| self.saves.spent >= HARMLESS);
                 self.checkpoint(usage, false);
                 next_review = Instant::now() + REVIEW_INTERVAL;
@@ -145,28 +145,26 @@ impl<'a> Run<'a> {
     }
 
     fn open(&mut self) {
-        let shared = self.job.shared.clone();
+        let context = self.job.context.clone();
         self.queue_first_tries();
         self.ask_for_slices(self.work.plan.wanted_slots());
         let (ticket, options) = (&mut self.job.ticket, &self.work.input.options);
         let terms = Terms {
             batch: ticket.claim.job.batch,
-            priority: ticket.priority,
+            priority: ticket.batch.priority,
             time_limit: options.time_limit.map(|limit| limit.saturating_sub(self.earlier.spent)),
             max_slots: options.max_slots.map(Into::into),
-            ..Terms::default()
+            client: ticket.client,
         };
         let opening = Opening {
             job: ticket.id,
             stored_as: ticket.claim.job,
-            owner: ticket.owner.clone(),
-            cap: shared.slot_cap(&ticket.owner, || 0),
             terms,
             wait: ticket.wait.take(),
             mailbox: ticket.mailbox.clone(),
             cost_decimals: self.work.input.cost_decimals,
         };
-        shared.dispatcher.open_job(opening, self.take_news());
+        context.dispatcher.open_job(opening, self.take_news());
     }
 
     fn take_news(&mut self) -> News {
@@ -176,8 +174,8 @@ impl<'a> Run<'a> {
     fn tell_dispatcher(&mut self) {
         let news = self.take_news();
         let gives_up_slots = !news.ended.is_empty();
-        if self.job.shared.dispatcher.update_job(self.job.ticket.id, news) && gives_up_slots {
-            self.job.shared.note(Note::SlotsFree);
+        if self.job.context.dispatcher.update_job(self.job.ticket.id, news) && gives_up_slots {
+            self.job.context.request(StoreRequest::SlotsFree);
         }
     }
 
@@ -244,16 +242,17 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn time_left(&self) -> Option<Duration> {
-        let (dispatcher, id) = (&self.job.shared.dispatcher, self.job.ticket.id);
+        let (dispatcher, id) = (&self.job.context.dispatcher, self.job.ticket.id);
         dispatcher.ask(|scheduler, now| scheduler.time_left(now, id))
     }
 
     /// Fails the job if so many `tries` in a row are too many.
     pub(super) fn judge(&self, tries: u32, fault: JobError) -> ControlFlow<End> {
         let ticket = &self.job.ticket;
-        let (client, batch, job) = (&ticket.owner, &*ticket.batch_id, ticket.claim.job.index);
+        let (client, batch, job) =
+            (&ticket.batch.owner, &*ticket.batch.public_id, ticket.claim.job.index);
         tracing::warn!(%client, batch, job, tries, cause = %fault, "a task failed");
-        match tries < self.job.shared.faults.max_tries {
+        match tries < self.job.context.faults.max_tries {
             true => Continue(()),
             false => Break(End::Failed(JobError::Tries { tries, last: fault.into() })),
         }

@@ -6,7 +6,7 @@ use prost::bytes::Bytes;
 use crate::rpc::pb;
 
 #[derive(Clone, Message)]
-pub(in crate::coordinator) struct Saved {
+pub struct Saved {
     /// The result that the job would have had.
     #[prost(message, required, tag = "1")]
     pub result: pb::JobResult,
@@ -28,12 +28,12 @@ impl Saved {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::coordinator::access::hex;
     use crate::graph::Instance;
     use crate::rpc::parts::digest;
 
     #[test]
     fn reads_what_release_0_1_stored() {
+        let hex = |digest: &Bytes| format!("{digest:x}");
         let mut path = Instance::from(crate::testing::path(4));
         path.protect(3).unwrap();
         let expected = "fb9b9b564ffb8e2beaeecf7a1c7de23cde76a85c2c998b06c0e91b8d5a801e90";

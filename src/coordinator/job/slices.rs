@@ -10,8 +10,8 @@ use super::run::{End, Mishap, Run};
 use super::tries::{Tries, Try};
 use super::{JobError, findings};
 use crate::coordinator::dispatch::{Cut, Grant, Report};
-use crate::coordinator::metrics::Setback;
 use crate::coordinator::scheduler::{Care, Ending, Task, TaskId, WorkerId};
+use crate::coordinator::telemetry::Setback;
 use crate::rpc::pb::{self, TaskOutcome};
 use crate::rpc::proof;
 use crate::solve::{Answer, Method, Prospect, Slice, SliceId};
@@ -94,11 +94,11 @@ impl Run<'_> {
 
     /// Tells the scheduler of `wanted` slices. On its last try, a job runs one at a time.
     pub(super) fn ask_for_slices(&mut self, wanted: usize) {
-        let (failed, shared) = (self.slices.tries.failed, &self.job.shared);
-        let is_last = failed > 0 && failed + 1 >= shared.faults.max_tries;
+        let (failed, context) = (self.slices.tries.failed, &self.job.context);
+        let is_last = failed > 0 && failed + 1 >= context.faults.max_tries;
         self.news.wanted_slices = if is_last { 0 } else { wanted };
         if is_last && wanted > 0 && self.slices.last_try.is_none() {
-            let id = *self.slices.last_try.insert(shared.dispatcher.new_id());
+            let id = *self.slices.last_try.insert(context.dispatcher.ids.next());
             self.news.tasks.push(Task { id, care: Care::OwnWorker, payload: None });
         }
     }
@@ -133,8 +133,8 @@ impl Run<'_> {
                 return Some(slice);
             }
             let (ticket, order) = (&self.job.ticket, slice.order);
-            let (batch, job) = (&*ticket.batch_id, ticket.claim.job.index);
-            tracing::warn!(client = %ticket.owner, batch, job, method = ?order.method, "given up");
+            let (batch, job) = (&*ticket.batch.public_id, ticket.claim.job.index);
+            tracing::warn!(client = %ticket.batch.owner, batch, job, method = ?order.method, "given up");
             let (subtrees, hints) = (order.cubes.untouched(), order.hints);
             let answer = Answer { prospect: Prospect::Done, subtrees, hints, ..Answer::default() };
             self.work.plan.settle(slice.id, answer, &ticket.stop).ok()?;
@@ -175,7 +175,7 @@ impl Run<'_> {
             Ok(Some(mishap)) => mishap,
             Err(error @ JobError::Panic(_)) => return Break(End::Failed(error)),
             Err(error) => {
-                self.job.shared.dispatcher.expel(worker);
+                self.job.context.dispatcher.expel(worker);
                 Mishap::new(Setback::Invalid, error)
             }
         };
@@ -244,7 +244,7 @@ impl Run<'_> {
     pub(super) fn release_slice(&mut self, task: TaskId, setback: Setback) {
         let Some(slice) = self.slices.live.remove(&task) else { return };
         self.work.plan.release(slice.id);
-        self.job.shared.metrics.count_retry(setback);
+        self.job.context.metrics.count_retry(setback);
         self.slices.last_try.take_if(|last| *last == task);
         self.slices.stranded.insert(task, slice);
     }

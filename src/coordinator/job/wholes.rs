@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::offload;
 use super::run::{End, Mishap, Run};
 use super::{Job, JobError, findings, payloads};
 use crate::coordinator::dispatch::Report;
-use crate::coordinator::metrics::Setback;
-use crate::coordinator::offload;
 use crate::coordinator::scheduler::{Care, Task, TaskId};
+use crate::coordinator::telemetry::Setback;
 use crate::rpc::pb::{self, TaskOutcome};
 
 /// A first try of a larger part would hardly get beyond setting up.
@@ -49,7 +49,7 @@ impl Wholes {
 
 impl Run<'_> {
     pub(super) fn queue_first_tries(&mut self) {
-        let slots = self.job.shared.dispatcher.ask(|scheduler, _| scheduler.slots());
+        let slots = self.job.context.dispatcher.ask(|scheduler, _| scheduler.slots());
         let resumed: FxHashSet<_> = std::mem::take(&mut self.work.resumed).into_iter().collect();
         let open = self.work.unsolved(self.work.first_parts.clone()).into_iter();
         // A proof that has begun must not be started again.
@@ -73,7 +73,7 @@ impl Run<'_> {
         let mishap = match (self.attempt(|run| run.absorb_whole(report)), outcome) {
             (Err(error @ JobError::Panic(_)), _) => return Break(End::Failed(error)),
             (Err(error), _) => {
-                self.job.shared.dispatcher.expel(worker);
+                self.job.context.dispatcher.expel(worker);
                 Mishap::new(Setback::Invalid, error)
             }
             (Ok(None), _) | (_, TaskOutcome::Unspecified) => return Continue(()),
@@ -122,7 +122,7 @@ impl Run<'_> {
             return Continue(());
         }
         if was_live {
-            self.job.shared.metrics.count_retry(mishap.setback);
+            self.job.context.metrics.count_retry(mishap.setback);
         }
         if let Some(fault) = mishap.fault {
             if !has_progressed {
@@ -139,7 +139,7 @@ impl Run<'_> {
     /// Runs a task again at once. Whether that try counts shows when its worker returns or dies.
     pub(super) fn strand_whole(&mut self, task: TaskId) {
         let Some(whole) = self.wholes.live.remove(&task) else { return };
-        self.job.shared.metrics.count_retry(Setback::WorkerSilent);
+        self.job.context.metrics.count_retry(Setback::WorkerSilent);
         self.queue(vec![self.work.unsolved(whole.parts.iter().copied())], Care::OwnSlot);
         self.wholes.stranded.insert(task, whole);
     }
@@ -148,16 +148,16 @@ impl Run<'_> {
         let sliced = &self.wholes.sliced;
         groups.iter_mut().for_each(|parts| parts.retain(|part| !sliced.contains(part)));
         groups.retain(|parts| !parts.is_empty() && !self.work.is_decided());
-        let Job { shared, ticket, .. } = &*self.job;
+        let Job { context, ticket, .. } = &*self.job;
         self.wholes.made += groups.len();
         let make = |parts: Vec<usize>| {
             let care = match self.work.failed_tries(&parts) {
                 0 => least_care,
-                tries if tries + 1 < shared.faults.max_tries => Care::OwnSlot,
+                tries if tries + 1 < context.faults.max_tries => Care::OwnSlot,
                 _ => Care::OwnWorker,
             };
             let payload = payloads::of_whole(ticket, &self.work, &parts);
-            let (id, footprint) = (shared.dispatcher.new_id(), payload.footprint);
+            let (id, footprint) = (context.dispatcher.ids.next(), payload.footprint);
             self.wholes.live.insert(id, Whole { parts, footprint, has_progressed: false });
             Task { id, care, payload: Some(payload) }
         };

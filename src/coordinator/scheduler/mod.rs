@@ -1,15 +1,15 @@
 //! Decides which task runs where, and for how long. Events and the time go in, and commands come
 //! out. It uses nothing else of the crate, so that the simulations can run it as it is.
 
+mod emptying;
 mod job;
 mod messages;
 mod pace;
-mod patrol;
 mod placement;
 mod preempt;
-mod questions;
+mod queries;
 mod queue;
-mod special;
+mod tick;
 mod workers;
 
 use std::collections::BTreeSet;
@@ -23,7 +23,7 @@ pub use messages::{
 };
 pub use pace::Pace;
 pub use placement::{Placement, Stage};
-pub use questions::Usage;
+pub use queries::Usage;
 use queue::{Queue, replace};
 pub use workers::Mode;
 use workers::{Worker, Workers};

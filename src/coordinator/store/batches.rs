@@ -6,8 +6,8 @@ use sqlx::{AssertSqlSafe, FromRow, Row, query};
 
 use super::chunks::groups;
 use super::db::Db;
-use super::{BatchId, Durability, Result, Store};
-use crate::coordinator::owner::Owner;
+use super::{Durability, Result, Store};
+use crate::coordinator::model::{BatchId, Owner};
 
 /// How many chunks one transaction removes, so that other writes get their turns, and the room
 /// that is kept for deleting is enough.
@@ -15,7 +15,7 @@ const PURGE_ROWS: i64 = 256;
 
 /// An acknowledged batch. Times are milliseconds since 1970, or 0.
 #[derive(Debug, Clone)]
-pub(in crate::coordinator) struct BatchRow {
+pub struct BatchRow {
     pub id: BatchId,
     pub public_id: String,
     pub name: String,

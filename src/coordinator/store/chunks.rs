@@ -6,7 +6,8 @@ use sqlx::query::Query;
 use sqlx::{AssertSqlSafe, FromRow, Row, query};
 
 use super::db::{Db, Statement};
-use super::{BatchId, Result, Store};
+use super::{Result, Store};
+use crate::coordinator::model::BatchId;
 use crate::rpc::chunks::CHUNK_BYTES;
 
 const MOST_ROWS: usize = 64;
@@ -15,7 +16,7 @@ const SLOWEST_LINK: usize = 256;
 
 /// One row of `inputs`, `checkpoints` or `results`.
 #[derive(Debug, Clone)]
-pub(in crate::coordinator) struct Chunk {
+pub struct Chunk {
     pub item: i64,
     pub number: i64,
     pub more: bool,
@@ -48,7 +49,7 @@ impl FromRow<'_, AnyRow> for Chunk {
 /// One chunk of a result, as it was once written. While it is in the store, so are all the chunks
 /// that were before it then. A failover or a restored backup can put another in its place.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::coordinator) struct Mark {
+pub struct Mark {
     pub item: i64,
     pub number: i64,
     pub stamp: i64,

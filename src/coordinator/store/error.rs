@@ -10,7 +10,7 @@ const NOT_YET: [&str; 2] = ["57P03", "53300"];
 
 /// A write that ends so may or may not have been committed.
 #[derive(Debug, Clone, thiserror::Error)]
-pub(in crate::coordinator) enum StoreError {
+pub enum StoreError {
     #[error("{0}")]
     Sql(Arc<sqlx::Error>),
     #[error("the store did not answer in time")]

@@ -10,29 +10,23 @@ use sqlx::query;
 
 use super::chunks::{for_items, groups, values};
 use super::db::Db;
-use super::{BatchId, Durability, Result, Store};
+use super::{Durability, Result, Store};
+use crate::coordinator::model::{BatchId, JobRef};
 
 /// After so many takeovers in a row, a job is suspected of killing its coordinators. From then on
 /// only [`Store::note_trial`] counts against it.
-pub(in crate::coordinator) const SUSPECT_TAKEOVERS: i64 = 3;
-
-/// A job's place in the store.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::coordinator) struct JobRef {
-    pub batch: BatchId,
-    pub index: i64,
-}
+pub const SUSPECT_TAKEOVERS: i64 = 3;
 
 /// A wish for some jobs of a batch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::coordinator) struct Grant {
+pub struct Grant {
     pub batch: BatchId,
     pub count: usize,
 }
 
 /// A job that this coordinator now holds.
 #[derive(Debug, Clone)]
-pub(in crate::coordinator) struct Claim {
+pub struct Claim {
     pub job: JobRef,
     pub input_bytes: u64,
     pub takeovers: i64,
@@ -46,7 +40,7 @@ pub(in crate::coordinator) struct Claim {
 
 /// How much more input a coordinator may take into memory.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::coordinator) struct MemoryRoom {
+pub struct MemoryRoom {
     pub held: u64,
     pub limit: u64,
 }

@@ -43,7 +43,7 @@ const TLS_SETTINGS: [(&str, &str); 4] = [
 
 /// What is wrong with a URL. No message repeats it, as it may hold a password.
 #[derive(Debug, thiserror::Error)]
-pub(in crate::coordinator) enum UrlError {
+pub enum UrlError {
     #[error("the store must be sqlite://FILE or postgres://USER:PASSWORD@HOST/DATABASE")]
     Form,
     #[error("the store's URL has the unknown setting {0:?}")]
@@ -56,7 +56,7 @@ pub(in crate::coordinator) enum UrlError {
 
 /// Where a store is.
 #[derive(Clone)]
-pub(in crate::coordinator) enum Location {
+pub enum Location {
     Sqlite(PathBuf),
     /// A URL for each host, in sqlx's terms.
     Postgres {

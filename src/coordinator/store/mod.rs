@@ -5,14 +5,14 @@
 
 mod batches;
 mod chunks;
-mod cluster;
 mod connector;
+mod coordinators;
 mod db;
 mod error;
-mod jobs;
 mod leases;
 mod location;
 mod open;
+mod queue;
 mod readers;
 mod round;
 mod tablespace;
@@ -26,22 +26,18 @@ use std::time::Duration;
 
 pub(super) use batches::BatchRow;
 pub(super) use chunks::{Chunk, Mark};
-pub(super) use cluster::{Candidate, Load};
 use connector::Connector;
 pub(super) use error::StoreError;
-pub(super) use jobs::UnfinishedJob;
-pub(super) use leases::{Claim, Grant, JobRef, MemoryRoom, SUSPECT_TAKEOVERS};
+pub(super) use leases::{Claim, Grant, MemoryRoom, SUSPECT_TAKEOVERS};
 pub(super) use location::{Location, UrlError};
 pub(super) use open::OpenError;
+pub(super) use queue::{Candidate, UnfinishedJob};
 use readers::Readers;
 pub(super) use round::{Checkpoint, Finished, Round, RoundOutcome};
 pub(super) use upload::{Append, Appended, Draft, NewBatch, Seal, UPLOAD_LIFE};
-pub(super) use usage::{Limit, OpenUpload, Shortage, Usage};
+pub(super) use usage::{Limit, OpenUpload, Shortage};
 use volume::Volume;
 use writer::{Durability, Writer};
-
-/// A batch's number in the store. Clients know it by another, random id.
-pub(super) type BatchId = i64;
 
 type Result<T> = std::result::Result<T, StoreError>;
 

@@ -13,7 +13,7 @@ use super::writer::begin;
 use super::{
     Connector, Location, Readers, Store, StoreError, StoreSettings, Volume, Writer, tablespace,
 };
-use crate::coordinator::metrics::Metrics;
+use crate::coordinator::telemetry::Metrics;
 
 /// One step from a format to the next. The store's format version is their number. Coordinators of
 /// one format share a store, so a change to what they tell each other takes a new step too.
@@ -38,7 +38,7 @@ const LOCK_PATIENCE: Duration = Duration::from_secs(2);
 
 /// Why a store cannot be used.
 #[derive(Debug, thiserror::Error)]
-pub(in crate::coordinator) enum OpenError {
+pub enum OpenError {
     #[error("cannot open the store {path}: {cause}")]
     File { path: PathBuf, cause: std::io::Error },
     #[error("another coordinator is using {0}: several coordinators need PostgreSQL")]
@@ -202,12 +202,11 @@ mod tests {
     use sha2::{Digest, Sha256};
 
     use super::*;
-    use crate::coordinator::access::hex;
 
     /// A store refuses a migration whose text differs from the one that it ran.
     #[test]
     fn released_migrations_never_change() {
-        let hash = |sql| hex(&Sha256::digest(sql)[..8]);
+        let hash = |sql| format!("{:.16x}", Sha256::digest(sql));
         let hashes = STEPS.map(|step| [hash(step.sqlite), hash(step.postgres)]);
         let released =
             [["f8f75b8222bdda2b", "677390590b844af1"], ["3386fa39c705f958", "b41e84de635f118e"]];

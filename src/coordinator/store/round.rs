@@ -13,15 +13,16 @@ use super::batches::add_to_totals;
 use super::chunks::{self, for_items, groups};
 use super::db::Db;
 use super::{
-    BatchId, Chunk, Claim, Durability, Grant, JobRef, Load, MemoryRoom, Result, Store, StoreError,
-    StoreSettings, cluster, leases, millis,
+    Chunk, Claim, Durability, Grant, MemoryRoom, Result, Store, StoreError, StoreSettings,
+    coordinators, leases, millis,
 };
+use crate::coordinator::model::{BatchId, JobRef, Load};
 use crate::daemon::lock;
 use crate::solve::Status;
 
 /// A job's result.
 #[derive(Debug, Clone)]
-pub(in crate::coordinator) struct Finished {
+pub struct Finished {
     pub job: JobRef,
     pub status: Status,
     pub chunks: Vec<Bytes>,
@@ -29,7 +30,7 @@ pub(in crate::coordinator) struct Finished {
 
 /// A running job's state.
 #[derive(Debug, Clone)]
-pub(in crate::coordinator) struct Checkpoint {
+pub struct Checkpoint {
     pub job: JobRef,
     /// For watchers: the result so far, without its cover.
     pub summary: Bytes,
@@ -40,10 +41,10 @@ pub(in crate::coordinator) struct Checkpoint {
 }
 
 #[derive(Debug)]
-pub(in crate::coordinator) struct Round {
+pub struct Round {
     pub load: Load,
-    /// For the other coordinators: see [`Store::bulletins`].
-    pub bulletin: Bytes,
+    /// The encoded `PeerStatus`, for the other coordinators.
+    pub status: Bytes,
     pub finished: Vec<Finished>,
     pub checkpoints: Vec<Checkpoint>,
     pub released: Vec<JobRef>,
@@ -56,7 +57,7 @@ pub(in crate::coordinator) struct Round {
 }
 
 #[derive(Debug, Default)]
-pub(in crate::coordinator) struct RoundOutcome {
+pub struct RoundOutcome {
     /// The statuses of the results that were stored. The others had lost their lease.
     pub stored: Vec<Status>,
     /// The public ids of the batches that are now finished.
@@ -77,7 +78,7 @@ pub(super) struct Committed {
     epoch: u64,
     renewed: Instant,
     load: Load,
-    bulletin: Bytes,
+    status: Bytes,
 }
 
 impl Committed {
@@ -112,13 +113,14 @@ impl Store {
                 Some(last) => last.renewed,
                 None => {
                     let started = Instant::now();
-                    let was_listed = cluster::renew(db, holder, settings.lease, round.load).await?;
+                    let was_listed =
+                        coordinators::renew(db, holder, settings.lease, round.load).await?;
                     last = last.filter(|_| was_listed);
                     started
                 }
             };
-            if shared && last.as_ref().is_none_or(|last| last.bulletin != round.bulletin) {
-                cluster::post(db, holder, &round.bulletin).await?;
+            if shared && last.as_ref().is_none_or(|last| last.status != round.status) {
+                coordinators::post(db, holder, &round.status).await?;
             }
             let mut outcome = RoundOutcome::default();
             if with_checkpoints {
@@ -134,7 +136,7 @@ impl Store {
                 leases::release(db, holder, batch, &items).await?;
             }
             if round.reap {
-                outcome.reaped = cluster::reap(db, holder, shared).await?;
+                outcome.reaped = coordinators::reap(db, holder, shared).await?;
             }
             if round.audit || last.is_none() {
                 outcome.held = Some(leases::held_by(db, holder).await?);
@@ -143,8 +145,8 @@ impl Store {
             for &grant in &round.grants {
                 outcome.claims.push(leases::claim(db, holder, grant, &mut room).await?);
             }
-            let (load, bulletin) = (round.load, round.bulletin.clone());
-            Ok((outcome, Committed { epoch, renewed, load, bulletin }))
+            let (load, status) = (round.load, round.status.clone());
+            Ok((outcome, Committed { epoch, renewed, load, status }))
         };
         let write =
             self.writer.write(durability, move |db| Box::pin(async move { work(db).await }));

@@ -7,15 +7,15 @@ use sqlx::query;
 
 use super::db::Db;
 use super::usage::{Allowance, BATCH_FOOTPRINT, Growth, footprint};
-use super::{BatchId, BatchRow, Chunk, Durability, Result, Shortage, Store, chunks, millis};
-use crate::coordinator::owner::Owner;
+use super::{BatchRow, Chunk, Durability, Result, Shortage, Store, chunks, millis};
+use crate::coordinator::model::{BatchId, Owner};
 
 /// An upload that is not appended to for this long counts as abandoned, and is removed.
-pub(in crate::coordinator) const UPLOAD_LIFE: Duration = Duration::from_secs(120);
+pub const UPLOAD_LIFE: Duration = Duration::from_secs(120);
 
 /// What is known of a batch from its first message.
 #[derive(Debug)]
-pub(in crate::coordinator) struct NewBatch {
+pub struct NewBatch {
     pub public_id: String,
     pub owner: Owner,
     pub name: String,
@@ -26,21 +26,21 @@ pub(in crate::coordinator) struct NewBatch {
 
 /// What is known of a batch at its end.
 #[derive(Debug)]
-pub(in crate::coordinator) struct Seal {
+pub struct Seal {
     pub job_count: i64,
     pub digest: String,
 }
 
 /// What is in the store of an upload so far.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::coordinator) struct Draft {
+pub struct Draft {
     pub id: BatchId,
     pub stored_bytes: i64,
 }
 
 /// One step of an upload. A small batch needs only one.
 #[derive(Debug)]
-pub(in crate::coordinator) struct Append {
+pub struct Append {
     pub batch: Arc<NewBatch>,
     /// From the last step's [`Appended::Open`].
     pub draft: Option<Draft>,
@@ -52,7 +52,7 @@ pub(in crate::coordinator) struct Append {
 
 /// What became of an [`Append`].
 #[derive(Debug)]
-pub(in crate::coordinator) enum Appended {
+pub enum Appended {
     Open(Draft),
     Sealed(BatchRow),
     /// Nothing was stored: this batch has the idempotency key.

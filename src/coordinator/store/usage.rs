@@ -7,7 +7,7 @@ use sqlx::query;
 use super::batches::add_to_totals;
 use super::db::Db;
 use super::{Chunk, Result, Store};
-use crate::coordinator::owner::Owner;
+use crate::coordinator::model::{ClientUsage, Owner};
 
 /// What a batch's own row counts for.
 pub(super) const BATCH_FOOTPRINT: i64 = 1024;
@@ -25,7 +25,7 @@ pub(super) fn footprint(chunk: &Chunk) -> i64 {
 
 /// What bounds the bytes that are stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::coordinator) enum Limit {
+pub enum Limit {
     Queue,
     Disk,
     Client,
@@ -33,7 +33,7 @@ pub(in crate::coordinator) enum Limit {
 
 /// Why a step of an upload did not fit.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::coordinator) struct Shortage {
+pub struct Shortage {
     pub limit: Limit,
     pub allowed: i64,
     /// By how much the step would have passed that.
@@ -88,18 +88,9 @@ impl Allowance {
     }
 }
 
-/// The sums over one client's batches.
-#[derive(Debug)]
-pub(in crate::coordinator) struct Usage {
-    pub owner: Owner,
-    pub batches: i64,
-    pub unfinished_jobs: i64,
-    pub stored_bytes: i64,
-}
-
 /// A batch that is not yet whole.
 #[derive(Debug)]
-pub(in crate::coordinator) struct OpenUpload {
+pub struct OpenUpload {
     pub public_id: String,
     pub owner: Owner,
     pub name: String,
@@ -125,12 +116,12 @@ impl Store {
     }
 
     /// Every client that has a batch, those that store the most first.
-    pub async fn usage(&self) -> Result<Vec<Usage>> {
+    pub async fn usage(&self) -> Result<Vec<ClientUsage>> {
         let sql = "SELECT owner, name, batches, unfinished_jobs, stored_bytes FROM clients
                    ORDER BY stored_bytes DESC, owner";
         let rows: Vec<(String, String, _, _, _)> = self.readers.all(query(sql)).await?;
         let usage = rows.into_iter().map(|(key, name, batches, unfinished_jobs, stored_bytes)| {
-            Usage { owner: Owner::new(&key, &name), batches, unfinished_jobs, stored_bytes }
+            ClientUsage { owner: Owner::new(&key, &name), batches, unfinished_jobs, stored_bytes }
         });
         Ok(usage.collect())
     }

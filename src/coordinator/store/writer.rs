@@ -10,7 +10,7 @@ use tokio::time::{Instant, sleep_until};
 use super::db::Db;
 use super::volume::empty_log;
 use super::{Connector, Result, StoreError, Volume, tablespace};
-use crate::coordinator::metrics::Metrics;
+use crate::coordinator::telemetry::Metrics;
 
 const MOST_PER_GROUP: usize = 64;
 const RECLAIM_INTERVAL: Duration = Duration::from_secs(1);

@@ -1,8 +1,8 @@
 mod faults;
+mod initial_tasks;
 mod random;
 mod sharing;
 mod slices;
-mod whole_tasks;
 
 use super::*;
 

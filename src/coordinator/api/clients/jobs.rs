@@ -1,0 +1,119 @@
+//! Lists a batch's jobs, from the store and from what the coordinators say they are running.
+
+use prost::Message;
+use tonic::Status;
+
+use super::batches::unknown_page;
+use super::tag;
+use crate::coordinator::context::{Context, offload};
+use crate::coordinator::model::JobView;
+use crate::coordinator::store::{BatchRow, UnfinishedJob};
+use crate::rpc::chunks::CHUNK_BYTES;
+use crate::rpc::pb::{self, JobState};
+use crate::rpc::wire::fields;
+
+/// Where a page starts.
+#[derive(Debug, Clone, Copy)]
+enum Place {
+    /// At the unfinished job of this index, or the next.
+    Unfinished(i64),
+    /// At the result of this number.
+    Finished(i64),
+}
+
+/// A page, which is full at so many jobs or at one message's worth of them.
+struct Page {
+    jobs: Vec<pb::JobSummary>,
+    size: usize,
+    bytes: usize,
+}
+
+impl Page {
+    fn is_full(&self) -> bool {
+        self.jobs.len() >= self.size || self.bytes >= CHUNK_BYTES
+    }
+
+    fn push(&mut self, job: pb::JobSummary) {
+        self.bytes += job.encoded_len();
+        self.jobs.push(job);
+    }
+}
+
+pub async fn list(
+    context: &Context,
+    batch: &BatchRow,
+    token: &str,
+    size: usize,
+) -> Result<pb::ListJobsResponse, Status> {
+    let mut place = match token.split_at_checked(1).map(|(kind, at)| (kind, at.parse())) {
+        None if token.is_empty() => Place::Unfinished(0),
+        Some(("u", Ok(index))) => Place::Unfinished(index),
+        Some(("f", Ok(number))) => Place::Finished(number),
+        _ => return Err(unknown_page()),
+    };
+    let mut page = Page { jobs: Vec::new(), size, bytes: 0 };
+    if let Place::Unfinished(from) = place {
+        let rows = context.store.unfinished_jobs(batch.id, from, size as i64 + 1).await?;
+        let coordinators = context.coordinators();
+        place = Place::Finished(0);
+        for row in rows {
+            if page.is_full() {
+                place = Place::Unfinished(row.index);
+                break;
+            }
+            let holder = coordinators.0.iter().filter(|peer| peer.holder == row.holder);
+            let mut views = holder.flat_map(|peer| &peer.status.jobs);
+            let view = views.find(|view| (view.batch, view.index) == (batch.id, row.index));
+            page.push(unfinished(&row, view));
+        }
+    }
+    // To the store's own end, as jobs may have finished since `batch` was read.
+    while let Place::Finished(from) = place {
+        let chunks = context.store.results(batch.id, from, 0).await?;
+        if chunks.is_empty() {
+            return Ok(pb::ListJobsResponse { jobs: page.jobs, next_page_token: String::new() });
+        }
+        if page.is_full() {
+            break;
+        }
+        for (chunk, _) in chunks.into_iter().filter(|(chunk, _)| chunk.number == 0) {
+            if !page.is_full() {
+                page.push(offload(chunk.data.len(), || finished(&chunk.data)));
+                place = Place::Finished(chunk.item + 1);
+            }
+        }
+    }
+    let next_page_token = match place {
+        Place::Unfinished(index) => format!("u{index}"),
+        Place::Finished(number) => format!("f{number}"),
+    };
+    Ok(pb::ListJobsResponse { jobs: page.jobs, next_page_token })
+}
+
+fn unfinished(row: &UnfinishedJob, view: Option<&JobView>) -> pb::JobSummary {
+    let saved = pb::JobResult::decode(&row.progress[..]).unwrap_or_default();
+    let mut result = pb::JobResult { index: row.index as u64, status: 0, ..saved };
+    if let Some(key) = fields(&row.head).flatten().find(|field| field.tag == tag::KEY) {
+        result.key = String::from_utf8_lossy(key.content.unwrap_or_default()).into();
+    }
+    if let Some(view) = view {
+        (result.size, result.lower_bound) = (Some(view.size), view.lower_bound);
+        (result.cost, result.cost_decimals) = (view.cost, view.cost_decimals);
+    }
+    let slots = view.map_or(0, |view| view.slots);
+    let state = if slots > 0 { JobState::Running } else { JobState::Waiting };
+    pb::JobSummary { state: state.into(), slots, result: Some(result) }
+}
+
+fn finished(first_chunk: &[u8]) -> pb::JobSummary {
+    let result = pb::JobResult {
+        cover: Vec::new(),
+        cover_labels: Vec::new(),
+        protected_path: Vec::new(),
+        protected_path_labels: Vec::new(),
+        stats: None,
+        more: false,
+        ..pb::JobResult::decode(first_chunk).unwrap_or_default()
+    };
+    pb::JobSummary { state: JobState::Finished.into(), slots: 0, result: Some(result) }
+}

@@ -1,0 +1,114 @@
+//! The memory for clients' large messages, over all calls together.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tonic::Status;
+
+use crate::coordinator::model::Owner;
+use crate::daemon::lock;
+
+/// What HTTP/2 lets a call send ahead of what has been read.
+pub const STREAM_WINDOW: u32 = 1 << 20;
+/// Far above all that may wait unread, which would otherwise stall the calls that it waits for.
+pub const CONNECTION_WINDOW: u32 = 1 << 30;
+
+/// Memory comes in thirds, of which one client may have two. A third for messages is at least this,
+/// and holds the largest.
+const MESSAGES_THIRD: usize = 16 << 20;
+/// The same for what waits unread.
+const BACKLOG_THIRD: usize = 32 << 20;
+const KIB: usize = 1 << 10;
+
+/// Permits of one KiB each.
+#[derive(Debug)]
+struct Pools {
+    messages: Arc<Semaphore>,
+    backlog: Arc<Semaphore>,
+}
+
+/// A share of the memory, until it is dropped.
+#[derive(Debug)]
+pub struct Held {
+    permits: [OwnedSemaphorePermit; 2],
+    _client: Arc<Pools>,
+}
+
+impl Held {
+    pub fn shrink_to(&mut self, bytes: usize) {
+        for permit in &mut self.permits {
+            drop(permit.split(permit.num_permits().saturating_sub(kib(bytes) as usize)));
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Memory {
+    /// The largest message.
+    pub largest: usize,
+    all: Pools,
+    clients: Mutex<HashMap<Owner, Weak<Pools>>>,
+    /// Rises while calls find no room.
+    demand: AtomicU64,
+}
+
+impl Memory {
+    pub fn new(largest: u64) -> Self {
+        let largest = largest.min(u32::MAX.into()) as usize;
+        Self { largest, all: pools(largest, 3), clients: Mutex::default(), demand: 0.into() }
+    }
+
+    pub fn demand(&self) -> u64 {
+        self.demand.load(Relaxed)
+    }
+
+    /// Room for what a call may send while it is not being read. To wait for that would take it.
+    pub fn for_backlog(&self, owner: &Owner, bytes: usize) -> Result<Held, Status> {
+        let client = self.pools_of(owner);
+        let take = |pools: &Pools| pools.backlog.clone().try_acquire_many_owned(kib(bytes));
+        let (Ok(own), Ok(common)) = (take(&client), take(&self.all)) else {
+            self.demand.fetch_add(1, Relaxed);
+            return Err(Status::unavailable("too many large uploads are under way"));
+        };
+        Ok(Held { permits: [own, common], _client: client })
+    }
+
+    /// Waits for room for a message.
+    pub async fn for_message(&self, owner: &Owner, bytes: usize) -> Result<Held, Status> {
+        let client = self.pools_of(owner);
+        let permits = [self.wait(&client, bytes).await?, self.wait(&self.all, bytes).await?];
+        Ok(Held { permits, _client: client })
+    }
+
+    async fn wait(&self, pools: &Pools, bytes: usize) -> Result<OwnedSemaphorePermit, Status> {
+        let mut permit = std::pin::pin!(pools.messages.clone().acquire_many_owned(kib(bytes)));
+        loop {
+            match tokio::time::timeout(Duration::from_millis(500), &mut permit).await {
+                Ok(permit) => return permit.map_err(|error| Status::internal(error.to_string())),
+                Err(_) => drop(self.demand.fetch_add(1, Relaxed)),
+            }
+        }
+    }
+
+    fn pools_of(&self, owner: &Owner) -> Arc<Pools> {
+        let mut clients = lock(&self.clients);
+        clients.get(owner).and_then(Weak::upgrade).unwrap_or_else(|| {
+            clients.retain(|_, pools| pools.strong_count() > 0);
+            let pools = Arc::new(pools(self.largest, 2));
+            clients.insert(owner.clone(), Arc::downgrade(&pools));
+            pools
+        })
+    }
+}
+
+fn pools(largest: usize, thirds: usize) -> Pools {
+    let pool = |third| Arc::new(Semaphore::new(thirds * kib(third) as usize));
+    Pools { messages: pool(largest.max(MESSAGES_THIRD)), backlog: pool(BACKLOG_THIRD) }
+}
+
+fn kib(bytes: usize) -> u32 {
+    bytes.div_ceil(KIB) as u32
+}

@@ -1,0 +1,18 @@
+//! The clients' service.
+
+mod batches;
+mod bounded;
+mod eviction;
+mod inspect;
+mod jobs;
+mod memory;
+mod reader;
+mod service;
+mod split;
+mod tag;
+mod upload;
+mod validate;
+mod watch;
+
+pub use bounded::Intake;
+pub use memory::{CONNECTION_WINDOW, STREAM_WINDOW};

@@ -1,0 +1,224 @@
+//! The calls of `SolverService`.
+
+use std::sync::Arc;
+
+use prost::Message;
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Request, Response, Status, Streaming};
+
+use super::batches::{Discard, describe, find, no_such_batch, unknown_page};
+use super::memory::Held;
+use super::reader::unpack;
+use super::upload::{self, Upload};
+use super::watch::Follower;
+use super::{inspect, jobs};
+use crate::coordinator::api::access::Operator;
+use crate::coordinator::api::deadline::{self, Deadline};
+use crate::coordinator::context::{Context, StoreRequest};
+use crate::coordinator::model::{BatchId, Owner};
+use crate::rpc::chunks::ResultJoiner;
+use crate::rpc::pb::{self, solver_service_server::SolverService};
+
+const DEFAULT_PAGE: u32 = 100;
+const LARGEST_PAGE: u32 = 1000;
+
+type Reply<T> = Result<Response<T>, Status>;
+
+#[derive(Debug)]
+pub struct SolverApi(pub Arc<Context>);
+
+#[tonic::async_trait]
+impl SolverService for SolverApi {
+    type WatchBatchStream = ReceiverStream<Result<pb::WatchBatchResponse, Status>>;
+
+    /// A batch of one, so that any coordinator's workers can run it.
+    async fn solve(&self, request: Request<pb::SolveRequest>) -> Reply<pb::SolveResponse> {
+        let held: Option<Held> = unpack(&request);
+        let (owner, pb::SolveRequest { job, priority }) = open(request);
+        let header = pb::BatchHeader { priority, name: "solve".into(), ..Default::default() };
+        let mut upload = Upload::new(&self.0, owner.clone(), header)?;
+        upload.add([job].into_iter()).await?;
+        let context = self.0.clone();
+        let sealing = to_the_end(async move {
+            let (batch, _) = upload.seal().await?;
+            drop(held);
+            Ok((Discard::new(context, batch.id, &batch.public_id), batch))
+        });
+        let (_discard, batch) = sealing.await?;
+
+        let mut follower = Follower::new(self.0.clone(), owner, batch, &Default::default()).await?;
+        let mut joiner = ResultJoiner::default();
+        while let Some(response) = follower.next().await? {
+            for chunk in response.results {
+                if let Some(result) =
+                    joiner.push(chunk).map_err(|e| Status::data_loss(e.to_string()))?
+                {
+                    return Ok(pb::SolveResponse { result: result.encode_to_vec().into() }.into());
+                }
+            }
+        }
+        Err(no_such_batch())
+    }
+
+    async fn submit_batch(
+        &self,
+        request: Request<Streaming<pb::SubmitBatchRequest>>,
+    ) -> Reply<pb::SubmitBatchResponse> {
+        let messages = unpack(&request);
+        let messages = messages.ok_or_else(|| Status::internal("the upload was not taken in"))?;
+        let (owner, _) = open(request);
+        let (batch, replayed) =
+            to_the_end(upload::receive(self.0.clone(), owner.clone(), messages))
+                .await
+                .inspect_err(|status| {
+                    tracing::info!(client = %owner, cause = status.message(), "upload refused");
+                })?;
+        let (id, jobs) = (&batch.public_id, batch.job_count);
+        tracing::info!(client = %owner, batch = id, jobs, replayed, "batch accepted");
+        Ok(pb::SubmitBatchResponse { batch: Some(describe(&self.0, &batch)), replayed }.into())
+    }
+
+    async fn watch_batch(
+        &self,
+        request: Request<pb::WatchBatchRequest>,
+    ) -> Reply<Self::WatchBatchStream> {
+        let deadline = request.extensions().get::<Deadline>().map(|deadline| deadline.0);
+        let (owner, request) = open(request);
+        self.0.check_open()?;
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let mut follower = Follower::new(self.0.clone(), owner, batch, &request).await?;
+        // The next page is read only once this one is taken, so a slow watcher costs one page.
+        let (sender, responses) = mpsc::channel(1);
+        tokio::spawn(async move {
+            while let Ok(permit) = sender.reserve().await {
+                let next = tokio::select! {
+                    next = follower.next() => next,
+                    () = sleep_until(deadline.unwrap_or_else(Instant::now)), if deadline.is_some() => {
+                        Err(deadline::exceeded())
+                    }
+                    () = sender.closed() => return,
+                };
+                match next {
+                    Ok(Some(response)) => permit.send(Ok(response)),
+                    Ok(None) => return,
+                    Err(status) => return permit.send(Err(status)),
+                }
+            }
+        });
+        Ok(ReceiverStream::new(responses).into())
+    }
+
+    async fn get_batch(
+        &self,
+        request: Request<pb::GetBatchRequest>,
+    ) -> Reply<pb::GetBatchResponse> {
+        let (owner, request) = open(request);
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        Ok(pb::GetBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
+    }
+
+    async fn list_batches(
+        &self,
+        request: Request<pb::ListBatchesRequest>,
+    ) -> Reply<pb::ListBatchesResponse> {
+        let (owner, request) = open(request);
+        let after = match request.page_token.as_str() {
+            "" => BatchId::MAX,
+            token => token.parse().map_err(|_| unknown_page())?,
+        };
+        let size = page_size(request.page_size);
+        let rows = self.0.store.batches(&owner, after, size as i64 + 1).await?;
+        let next_page_token = rows.get(size).map(|_| rows[size - 1].id.to_string());
+        let batches = rows.iter().take(size).map(|row| describe(&self.0, row)).collect();
+        Ok(pb::ListBatchesResponse {
+            batches,
+            next_page_token: next_page_token.unwrap_or_default(),
+        }
+        .into())
+    }
+
+    async fn list_jobs(
+        &self,
+        request: Request<pb::ListJobsRequest>,
+    ) -> Reply<pb::ListJobsResponse> {
+        let (owner, request) = open(request);
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let size = page_size(request.page_size);
+        Ok(jobs::list(&self.0, &batch, &request.page_token, size).await?.into())
+    }
+
+    async fn cancel_batch(
+        &self,
+        request: Request<pb::CancelBatchRequest>,
+    ) -> Reply<pb::CancelBatchResponse> {
+        let (owner, request) = open(request);
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        self.0.store.cancel(batch.id).await?;
+        self.0.request(StoreRequest::Cancelled(batch.id));
+        tracing::info!(client = %owner, batch = batch.public_id, "batch cancelled");
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        Ok(pb::CancelBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
+    }
+
+    async fn delete_batch(
+        &self,
+        request: Request<pb::DeleteBatchRequest>,
+    ) -> Reply<pb::DeleteBatchResponse> {
+        let (owner, request) = open(request);
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        self.0.store.delete(&batch.public_id).await?;
+        self.0.request(StoreRequest::Cancelled(batch.id));
+        self.0.watchers.wake([batch.id]);
+        tracing::info!(client = %owner, batch = batch.public_id, "batch deleted");
+        Ok(pb::DeleteBatchResponse {}.into())
+    }
+
+    async fn get_service(
+        &self,
+        _: Request<pb::GetServiceRequest>,
+    ) -> Reply<pb::GetServiceResponse> {
+        let (unfinished_jobs, _) = self.0.store.totals().await?;
+        let (load, refused) = (self.0.load(), self.0.refused_workers());
+        let older_workers = refused.iter().filter(|worker| worker.is_older).count() as u64;
+        Ok(Response::new(pb::GetServiceResponse {
+            version: env!("CARGO_PKG_VERSION").into(),
+            coordinators: load.coordinators,
+            workers: load.workers,
+            slots: load.slots,
+            busy_slots: load.busy_slots,
+            unfinished_jobs: unfinished_jobs as u64,
+            capabilities: [pb::Capability::Slices, pb::Capability::Costs].map(Into::into).into(),
+            older_workers,
+            newer_workers: refused.len() as u64 - older_workers,
+        }))
+    }
+
+    async fn inspect_service(
+        &self,
+        request: Request<pb::InspectServiceRequest>,
+    ) -> Reply<pb::InspectServiceResponse> {
+        match request.extensions().get() {
+            Some(Operator) => Ok(inspect::inspect(&self.0).await?.into()),
+            None => Err(Status::permission_denied("this takes a token from --operator-tokens")),
+        }
+    }
+}
+
+fn page_size(asked: u32) -> usize {
+    (if asked == 0 { DEFAULT_PAGE } else { asked.min(LARGEST_PAGE) }) as usize
+}
+
+/// A call that is cancelled is dropped wherever it waits. Work that is dropped during a write would
+/// not learn what it had stored, and could not remove it.
+async fn to_the_end<T: Send + 'static>(
+    work: impl Future<Output = Result<T, Status>> + Send + 'static,
+) -> Result<T, Status> {
+    tokio::spawn(work).await.map_err(|error| Status::internal(error.to_string()))?
+}
+
+fn open<T>(request: Request<T>) -> (Owner, T) {
+    let (_, mut extensions, message) = request.into_parts();
+    (extensions.remove().unwrap_or_default(), message)
+}

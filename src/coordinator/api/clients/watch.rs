@@ -1,0 +1,212 @@
+//! Follows a batch. A watch reads only the store, so any coordinator can serve or resume it, and
+//! nothing is buffered for one that is slow.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use prost::bytes::Bytes;
+use tokio::sync::watch;
+use tonic::Status;
+
+use super::batches::{describe, find};
+use crate::coordinator::context::{Context, offload};
+use crate::coordinator::job::Saved;
+use crate::coordinator::model::Owner;
+use crate::coordinator::store::{BatchRow, Mark};
+use crate::rpc::{chunks, pb};
+
+/// What other coordinators store is found by looking, less and less often while there is nothing.
+const SHORTEST_POLL: Duration = Duration::from_millis(25);
+const LONGEST_POLL: Duration = Duration::from_millis(500);
+
+#[derive(Debug)]
+pub struct Follower {
+    context: Arc<Context>,
+    owner: Owner,
+    batch: BatchRow,
+    detail: pb::ProgressDetail,
+    changed: watch::Receiver<()>,
+    /// The next chunk to send: which result, and which chunk of it.
+    place: (i64, i64),
+    /// Vouches for all that the client has so far.
+    mark: Option<Mark>,
+    /// The watch ends at this result.
+    end: i64,
+    /// The last checkpoint that was told.
+    revision: i64,
+    described: Option<pb::Batch>,
+    /// Jobs whose better covers are still to be read.
+    improved: VecDeque<i64>,
+    /// The chunks of one such cover that are still to be sent.
+    cover: VecDeque<Bytes>,
+}
+
+impl Follower {
+    pub async fn new(
+        context: Arc<Context>,
+        owner: Owner,
+        batch: BatchRow,
+        request: &pb::WatchBatchRequest,
+    ) -> Result<Self, Status> {
+        let mut mark = parse_history(&request.history)?;
+        check_history(&context, &owner, &batch, mark).await?;
+        if request.cursor > batch.finished_count as u64 {
+            let count = batch.finished_count;
+            return Err(Status::invalid_argument(format!(
+                "the cursor is past all {count} results"
+            )));
+        }
+        let last_skipped = request.cursor as i64 - 1;
+        if mark.map_or(-1, |mark| mark.item) < last_skipped {
+            mark = context.store.mark(batch.id, last_skipped, 0).await?;
+        }
+        let changed = context.watchers.subscribe(batch.id);
+        Ok(Self {
+            place: (request.cursor as i64, 0),
+            mark,
+            end: if request.no_wait { batch.finished_count } else { batch.job_count },
+            detail: request.progress(),
+            revision: 0,
+            described: None,
+            improved: VecDeque::new(),
+            cover: VecDeque::new(),
+            context,
+            owner,
+            batch,
+            changed,
+        })
+    }
+
+    /// Waits for something to tell. `None` after the last result.
+    pub async fn next(&mut self) -> Result<Option<pb::WatchBatchResponse>, Status> {
+        let mut poll = SHORTEST_POLL;
+        loop {
+            self.context.check_open()?;
+            let response = self.read().await?;
+            if response.batch.is_some() || response.results.len() + response.progress.len() > 0 {
+                return Ok(Some(response));
+            }
+            if self.place.0 >= self.end {
+                return Ok(None);
+            }
+            tokio::select! {
+                _ = self.changed.changed() => {}
+                () = tokio::time::sleep(poll) => poll = (poll * 2).min(LONGEST_POLL),
+                () = self.context.shutdown.begun() => {}
+            }
+            self.batch = find(&self.context, &self.owner, &self.batch.public_id).await?;
+            if self.batch.finished_count < self.place.0 {
+                return Err(history_changed());
+            }
+            self.revision = self.revision.min(self.batch.revision);
+        }
+    }
+
+    /// What there is to send, as far as `self.batch` tells. A job's progress is never sent after
+    /// its result, which removes the progress from the store.
+    async fn read(&mut self) -> Result<pb::WatchBatchResponse, Status> {
+        let mut response = pb::WatchBatchResponse::default();
+        response.progress.extend(self.next_cover_chunk().await?);
+        if response.progress.is_empty() {
+            if self.place.0 < self.batch.finished_count.min(self.end) {
+                response.results = self.next_results().await?;
+            } else if self.revision < self.batch.revision && self.place.0 < self.end {
+                response.progress = self.next_progress().await?;
+            }
+        }
+        response.cursor = self.place.0 as u64;
+        if let Some(Mark { item, number, stamp }) = self.mark {
+            response.history = format!("{item}.{number}.{stamp}");
+        }
+        let described = Some(describe(&self.context, &self.batch));
+        if self.described != described {
+            self.described.clone_from(&described);
+            response.batch = described;
+        }
+        Ok(response)
+    }
+
+    async fn next_results(&mut self) -> Result<Vec<Bytes>, Status> {
+        let page = self.context.store.results(self.batch.id, self.place.0, self.place.1).await?;
+        // After the page was read, so that a failover between the two is noticed too.
+        check_history(&self.context, &self.owner, &self.batch, self.mark).await?;
+        let (mut results, end) = (Vec::new(), self.batch.finished_count.min(self.end));
+        for (chunk, mark) in page.into_iter().take_while(|(chunk, _)| chunk.item < end) {
+            if (chunk.item, chunk.number) != self.place {
+                break;
+            }
+            self.place =
+                if chunk.more { (chunk.item, chunk.number + 1) } else { (chunk.item + 1, 0) };
+            self.mark = Some(mark);
+            results.push(chunk.data);
+        }
+        if results.is_empty() {
+            return Err(cause_of_gap(&self.context, &self.owner, &self.batch).await);
+        }
+        Ok(results)
+    }
+
+    async fn next_progress(&mut self) -> Result<Vec<Bytes>, Status> {
+        if self.detail == pb::ProgressDetail::Unspecified {
+            return Ok(Vec::new());
+        }
+        let rows = self.context.store.progress(self.batch.id, self.revision).await?;
+        self.revision = rows.last().map_or(self.batch.revision, |&(_, revision, _)| revision);
+        if self.detail == pb::ProgressDetail::Sizes {
+            return Ok(rows.into_iter().map(|(_, _, summary)| summary).collect());
+        }
+        self.improved.extend(rows.into_iter().map(|(job, ..)| job));
+        Ok(self.next_cover_chunk().await?.into_iter().collect())
+    }
+
+    async fn next_cover_chunk(&mut self) -> Result<Option<Bytes>, Status> {
+        while self.cover.is_empty()
+            && let Some(job) = self.improved.pop_front()
+        {
+            let stored = self.context.store.checkpoints(self.batch.id, &[job]).await?;
+            let stored: Vec<_> = stored.into_iter().map(|chunk| chunk.data).collect();
+            self.cover = offload(stored.iter().map(Bytes::len).sum(), || {
+                let saved = Saved::from_chunks(&stored);
+                saved.map(|saved| chunks::of_result(saved.result)).unwrap_or_default().into()
+            });
+        }
+        Ok(self.cover.pop_front())
+    }
+}
+
+fn parse_history(history: &str) -> Result<Option<Mark>, Status> {
+    match history.splitn(3, '.').map(str::parse).collect::<Vec<_>>()[..] {
+        _ if history.is_empty() => Ok(None),
+        [Ok(item), Ok(number), Ok(stamp)] => Ok(Some(Mark { item, number, stamp })),
+        _ => Err(Status::invalid_argument("the history is not one that a watch gave")),
+    }
+}
+
+async fn check_history(
+    context: &Context,
+    owner: &Owner,
+    batch: &BatchRow,
+    mark: Option<Mark>,
+) -> Result<(), Status> {
+    match mark {
+        Some(Mark { item, number, .. })
+            if context.store.mark(batch.id, item, number).await? != mark =>
+        {
+            Err(cause_of_gap(context, owner, batch).await)
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Why a result that was in the store is not: the batch is being removed, or else it was undone.
+async fn cause_of_gap(context: &Context, owner: &Owner, batch: &BatchRow) -> Status {
+    find(context, owner, &batch.public_id).await.map_or_else(|status| status, |_| history_changed())
+}
+
+fn history_changed() -> Status {
+    Status::aborted(
+        "the store has lost results that were sent, and numbers them anew: watch from cursor 0, \
+         and skip the jobs that you have",
+    )
+}

@@ -1,0 +1,104 @@
+//! What this coordinator is doing, for its peers and for people.
+
+use std::time::Duration;
+
+use super::{Dispatcher, State};
+use crate::coordinator::model::{
+    BatchId, ClientView, JobView, Load, Owner, PeerStatus, RefusedWorker, WorkerView,
+};
+use crate::coordinator::scheduler::Mode;
+use crate::daemon::lock;
+
+/// A batch counts as running for this long after it has had a slot.
+const LATELY: Duration = Duration::from_secs(1);
+/// How many jobs are listed beyond one for each slot.
+const SPARE_JOBS: usize = 64;
+
+impl Dispatcher {
+    /// `extra_tasks` is left at 0, as it is slow to count.
+    pub fn load(&self) -> Load {
+        self.ask(|scheduler, _| Load {
+            coordinators: 1,
+            workers: scheduler.worker_count() as u64,
+            slots: scheduler.slots() as u64,
+            busy_slots: scheduler.busy_slots() as u64,
+            extra_tasks: 0,
+        })
+    }
+
+    pub fn slots_of(&self, owner: &Owner) -> usize {
+        let state = lock(&self.state);
+        state.clients.get(owner).map_or(0, |&client| state.scheduler.slots_of_client(client))
+    }
+
+    pub fn has_served_lately(&self, batch: BatchId) -> bool {
+        lock(&self.state).served.contains_key(&batch)
+    }
+
+    pub fn refused_workers(&self) -> Vec<RefusedWorker> {
+        lock(&self.state).refusals.recent(self.epoch.elapsed())
+    }
+
+    /// It visits every job and every worker.
+    pub fn status(&self) -> PeerStatus {
+        let (mut state, now) = (lock(&self.state), self.epoch.elapsed());
+        let State { scheduler, served, .. } = &mut *state;
+        served.retain(|&batch, last| {
+            if scheduler.running_jobs(batch) > 0 {
+                *last = now;
+            }
+            now < *last + LATELY
+        });
+        let mut running_batches: Vec<_> = served.keys().copied().collect();
+        running_batches.sort_unstable();
+        let clients = state.clients.iter().filter_map(|(owner, &client)| {
+            let slots = state.scheduler.slots_of_client(client) as u32;
+            (slots > 0).then(|| ClientView { owner: owner.key.to_string(), slots })
+        });
+        let address = Some(state.address).filter(|address| !address.ip().is_unspecified());
+        PeerStatus {
+            address: address.map(|address| address.to_string()).unwrap_or_default(),
+            wanted_slots: state.scheduler.hunger() as u64,
+            workers: state.worker_views(),
+            jobs: state.job_views(),
+            running_batches,
+            clients: clients.collect(),
+            refused_workers: state.refusals.recent(now),
+        }
+    }
+}
+
+impl State {
+    fn worker_views(&self) -> Vec<WorkerView> {
+        let views = self.workers.iter().filter_map(|(&id, link)| {
+            let worker = self.scheduler.worker(id)?;
+            Some(WorkerView {
+                name: link.hello.name.clone(),
+                version: link.hello.version.clone(),
+                slots: link.hello.slots,
+                busy_slots: worker.busy_slots() as u32,
+                is_draining: worker.mode == Mode::Closed,
+                is_silent: worker.is_silent,
+            })
+        });
+        views.collect()
+    }
+
+    /// The running jobs, and then the waiting ones; of both, the oldest.
+    fn job_views(&self) -> Vec<JobView> {
+        let mut jobs: Vec<_> = self.jobs.iter().collect();
+        jobs.sort_by_cached_key(|&(&id, _)| (self.scheduler.slots_of_job(id) == 0, id));
+        jobs.truncate(self.scheduler.slots() + SPARE_JOBS);
+        let views = jobs.into_iter().map(|(&id, job)| JobView {
+            batch: job.stored_as.batch,
+            index: job.stored_as.index,
+            slots: self.scheduler.slots_of_job(id) as u32,
+            size: job.progress.map_or(0, |progress| progress.size as u64),
+            lower_bound: job.progress.map_or(0, |progress| progress.lower_bound as u64),
+            has_started: job.wait.is_none(),
+            cost: job.progress.and_then(|progress| progress.cost),
+            cost_decimals: job.cost_decimals,
+        });
+        views.collect()
+    }
+}

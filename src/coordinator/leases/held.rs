@@ -1,0 +1,227 @@
+//! The jobs that this coordinator holds leases on, from their claim until their result is stored.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+use std::time::Instant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use tokio::sync::mpsc;
+
+use super::admission::{Standing, Standings};
+use crate::coordinator::context::Context;
+use crate::coordinator::dispatch::{Dispatcher, Mailbox, Signal, Wait};
+use crate::coordinator::job::{self, Ticket};
+use crate::coordinator::model::{BatchId, JobRef, Owner};
+use crate::coordinator::scheduler::{ClientId, JobId, Pace};
+use crate::coordinator::store::{Candidate, Claim, MemoryRoom};
+use crate::solve::Stop;
+
+#[derive(Debug)]
+struct Held {
+    id: JobId,
+    cost: u64,
+    /// Whether that is counted against the reserve.
+    is_guest: bool,
+    has_ended: bool,
+    mailbox: Mailbox,
+    stop: Stop,
+}
+
+impl Held {
+    /// Every signal from the clerk ends the job.
+    fn end(&self, signal: Signal) {
+        drop(self.mailbox.send(signal));
+        self.stop.cancel();
+    }
+}
+
+#[derive(Debug)]
+struct HeldBatch {
+    owner: Owner,
+    priority: i32,
+    active: usize,
+    /// As many jobs are kept waiting as ended in about this many milliseconds: a few rounds' worth.
+    pace: Pace<100>,
+}
+
+#[derive(Debug)]
+pub(super) struct Holdings {
+    jobs: FxHashMap<JobRef, Held>,
+    batches: FxHashMap<BatchId, HeldBatch>,
+    /// The sums of [`MemoryRoom::cost`]: of the ordinary jobs, and of those in the reserve.
+    costs: [u64; 2],
+    /// The job that is giving up its memory.
+    leaving: Option<JobRef>,
+    epoch: Instant,
+}
+
+impl Holdings {
+    pub fn new() -> Self {
+        Self {
+            jobs: FxHashMap::default(),
+            batches: FxHashMap::default(),
+            costs: [0; 2],
+            leaving: None,
+            epoch: Instant::now(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.jobs.is_empty()
+    }
+
+    /// What the ordinary jobs count for in memory, and those in the reserve.
+    pub fn cost(&self) -> (u64, u64) {
+        self.costs.into()
+    }
+
+    pub fn is_putting_out(&self) -> bool {
+        self.leaving.is_some()
+    }
+
+    pub fn put_out(&mut self, job: JobRef) {
+        if let Some(held) = self.jobs.get(&job) {
+            held.end(Signal::Release);
+            self.leaving = Some(job);
+        }
+    }
+
+    /// The job that should first give its memory to `batch`: one of lower priority, or of a client
+    /// that holds far more. The largest goes, so that few have to.
+    pub fn outranked_by(&self, batch: &Candidate, equals_too: bool) -> Option<(JobRef, Owner)> {
+        let counted = self.jobs.iter().filter(|(_, held)| held.cost > 0 && !held.has_ended);
+        let counted: Vec<_> =
+            counted.map(|(&job, held)| (job, held.cost, &self.batches[&job.batch])).collect();
+        let mut costs = FxHashMap::<&Owner, u64>::default();
+        counted.iter().for_each(|(_, cost, of)| *costs.entry(&of.owner).or_default() += cost);
+        let ours = costs.get(&batch.owner).copied().unwrap_or(0);
+        let outranked = counted.iter().filter(|&&(_, cost, of)| {
+            let has_more = ours == 0 || costs[&of.owner] >= ours + 2 * cost;
+            of.priority < batch.priority
+                || (of.priority == batch.priority && equals_too && has_more)
+        });
+        let first = outranked.min_by_key(|&&(job, cost, of)| (of.priority, Reverse(cost), job));
+        first.map(|&(job, _, of)| (job, of.owner.clone()))
+    }
+
+    /// Starts the jobs that were claimed of one batch.
+    pub fn admit(
+        &mut self,
+        context: &Arc<Context>,
+        batch: &Candidate,
+        client: ClientId,
+        claims: Vec<Claim>,
+        is_guest: bool,
+    ) {
+        let claimed = Instant::now();
+        let mut tickets = Vec::with_capacity(claims.len());
+        for claim in claims {
+            self.forget(claim.job);
+            let (id, stop) = (context.dispatcher.ids.next(), Stop::default());
+            let (mailbox, signals) = mpsc::unbounded_channel();
+            let cost = MemoryRoom::cost(claim.input_bytes);
+            self.costs[usize::from(is_guest)] += cost;
+            let held = Held {
+                id,
+                cost,
+                is_guest,
+                has_ended: false,
+                mailbox: mailbox.clone(),
+                stop: stop.clone(),
+            };
+            self.jobs.insert(claim.job, held);
+            // Only a job that has had a slot is ever checkpointed.
+            let wait =
+                (!claim.has_checkpoint).then_some(Wait { until_claim: claim.waited, claimed });
+            tickets.push(Ticket {
+                id,
+                claim,
+                batch: batch.clone(),
+                client,
+                wait,
+                stop,
+                mailbox,
+                signals,
+            });
+        }
+        if !tickets.is_empty() {
+            let (owner, priority, pace) = (batch.owner.clone(), batch.priority, Pace::default());
+            let new = HeldBatch { owner, priority, active: 0, pace };
+            self.batches.entry(batch.id).or_insert(new).active += tickets.len();
+            tokio::spawn(job::start(context.clone(), batch.id, tickets));
+        }
+    }
+
+    /// Whether word from the task `id` is about the present claim on `job`, and not an earlier one.
+    pub fn is_current(&self, id: JobId, job: JobRef) -> bool {
+        self.jobs.get(&job).is_some_and(|held| held.id == id)
+    }
+
+    /// Notes that a job has ended. Returns whether it was the last of its batch here.
+    pub fn mark_ended(&mut self, job: JobRef, has_result: bool) -> bool {
+        let held = self.jobs.get_mut(&job).filter(|held| !held.has_ended);
+        let Some((held, batch)) = held.zip(self.batches.get_mut(&job.batch)) else { return false };
+        held.has_ended = true;
+        batch.active -= 1;
+        if has_result {
+            batch.pace.record(self.epoch.elapsed());
+        }
+        batch.active == 0
+    }
+
+    /// Drops a job whose lease is gone.
+    pub fn forget(&mut self, job: JobRef) {
+        self.mark_ended(job, false);
+        if let Some(held) = self.jobs.remove(&job) {
+            held.end(Signal::Abandon);
+            self.costs[usize::from(held.is_guest)] -= held.cost;
+            self.leaving.take_if(|leaving| *leaving == job);
+        }
+    }
+
+    /// Drops the jobs that are not in `leased`, and returns those of `leased` that are not here.
+    pub fn reconcile(&mut self, leased: Vec<JobRef>) -> Vec<JobRef> {
+        let mut leased: FxHashSet<_> = leased.into_iter().collect();
+        let lost: Vec<_> = self.jobs.keys().copied().filter(|job| !leased.remove(job)).collect();
+        if !lost.is_empty() {
+            tracing::warn!(jobs = lost.len(), "dropping jobs whose leases are lost");
+        }
+        lost.into_iter().for_each(|job| self.forget(job));
+        leased.into_iter().collect()
+    }
+
+    pub fn end_jobs(&self, of: impl Fn(BatchId) -> bool, signal: fn() -> Signal) {
+        let chosen = self.jobs.iter().filter(|(job, _)| of(job.batch));
+        chosen.for_each(|(_, held)| held.end(signal()));
+    }
+
+    pub fn active_batches(&self) -> Vec<BatchId> {
+        self.batches.iter().filter(|(_, batch)| batch.active > 0).map(|(&id, _)| id).collect()
+    }
+
+    pub fn standings(&mut self, dispatcher: &Dispatcher) -> Standings {
+        let now = self.epoch.elapsed();
+        dispatcher.ask(|scheduler, _| {
+            let standing = |(&id, batch): (&BatchId, &HeldBatch)| {
+                let HeldBatch { priority, active, pace, .. } = *batch;
+                let waiting = active.saturating_sub(scheduler.running_jobs(id));
+                (
+                    id,
+                    Standing {
+                        owner: batch.owner.clone(),
+                        priority,
+                        active,
+                        waiting,
+                        pace: pace.get(now),
+                    },
+                )
+            };
+            self.batches.iter().map(standing).collect()
+        })
+    }
+
+    pub fn drop_idle_batches(&mut self) {
+        let now = self.epoch.elapsed();
+        self.batches.retain(|_, batch| batch.active > 0 || batch.pace.get(now) > 0);
+    }
+}

@@ -1,0 +1,346 @@
+//! The clerk: the one task that claims jobs from the store, and writes their checkpoints and
+//! results back. What piles up during one round goes into the next.
+
+mod admission;
+mod held;
+mod memory;
+mod poll;
+mod rebalance;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::Duration;
+
+use prost::Message;
+use prost::bytes::Bytes;
+use rustc_hash::FxHashMap;
+use tokio::sync::mpsc::UnboundedReceiver;
+use tokio::time::{Instant, sleep_until};
+
+use super::context::{Context, StoreRequest};
+use super::dispatch::Signal;
+use super::model::{JobRef, Load};
+use super::store::{
+    Candidate, Checkpoint, Claim, Finished, Grant, Round, RoundOutcome, StoreError,
+};
+use crate::daemon::Probes;
+use admission::{Capacity, allot};
+use held::Holdings;
+use memory::{Remedy, Room};
+
+/// While a batch's results come in fast, they are stored at most this often.
+const LINGER: Duration = Duration::from_millis(20);
+/// About the most bytes of results in one round.
+const ROUND_BYTES: usize = 32 << 20;
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(250);
+
+#[derive(Debug)]
+pub struct Clerk {
+    context: Arc<Context>,
+    probes: Probes,
+    holdings: Holdings,
+    room: Room,
+
+    finished: VecDeque<Finished>,
+    checkpoints: FxHashMap<JobRef, Checkpoint>,
+    released: Vec<JobRef>,
+
+    /// The first batches in line, as last seen.
+    candidates: Vec<Candidate>,
+    /// Whether the store had more of them.
+    line_is_longer: bool,
+    candidates_are_stale: bool,
+    /// Whether a batch was kept out for want of memory, and has a better chance in the next round.
+    claims_again: bool,
+    load: Load,
+    /// As the next round will write it.
+    status: Bytes,
+
+    round_due: Instant,
+    last_results: Instant,
+    last_round: Instant,
+    survey_due: Instant,
+    rebalance_due: Instant,
+    /// Since when there have been free slots that no job here wants.
+    idle_since: Instant,
+    /// Since when the rounds have followed each other without a gap.
+    steady_since: Instant,
+    reap_due: Instant,
+    /// `None` before the first round.
+    store_is_up: Option<bool>,
+    is_closing: bool,
+}
+
+impl Clerk {
+    pub fn new(context: Arc<Context>, probes: Probes) -> Self {
+        let now = Instant::now();
+        Self {
+            holdings: Holdings::new(),
+            room: Room::new(context.limits.max_active_bytes),
+            finished: VecDeque::new(),
+            checkpoints: FxHashMap::default(),
+            released: Vec::new(),
+            candidates: Vec::new(),
+            line_is_longer: false,
+            candidates_are_stale: true,
+            claims_again: false,
+            load: Load::default(),
+            status: context.dispatcher.status().encode_to_vec().into(),
+            round_due: now,
+            last_results: now,
+            last_round: now,
+            survey_due: now,
+            rebalance_due: now + context.faults.lease,
+            idle_since: now,
+            steady_since: now,
+            reap_due: now,
+            store_is_up: None,
+            is_closing: false,
+            context,
+            probes,
+        }
+    }
+
+    /// Runs until the coordinator shuts down and all that it held is back in the store.
+    pub async fn run(mut self, mut notes: UnboundedReceiver<StoreRequest>) {
+        let (mut inbox, shutdown) = (Vec::new(), self.context.shutdown.clone());
+        let mut must_close = std::pin::pin!(shutdown.begun());
+        let mut may_claim_more = false;
+        while !(self.is_closing && self.holdings.is_empty()) {
+            let due =
+                if may_claim_more { Instant::now() } else { self.round_due.min(self.survey_due) };
+            tokio::select! {
+                _ = notes.recv_many(&mut inbox, usize::MAX) => {}
+                () = sleep_until(due) => {}
+                () = &mut must_close, if !self.is_closing => {
+                    self.is_closing = true;
+                    self.probes.set_ready(false).await;
+                    self.holdings.end_jobs(|_| true, || Signal::Release);
+                }
+            }
+            inbox.drain(..).for_each(|note| self.take(note));
+            may_claim_more = match self.work().await {
+                Ok(()) => self.candidates_are_stale || std::mem::take(&mut self.claims_again),
+                Err(error) => {
+                    self.note_health(Some(&error)).await;
+                    tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
+                    true
+                }
+            };
+        }
+        if let Err(error) = self.context.store.leave().await {
+            tracing::warn!(%error, "cannot sign off from the store");
+        }
+    }
+
+    fn take(&mut self, note: StoreRequest) {
+        let now = Instant::now();
+        match note {
+            StoreRequest::Finished(id, result) if self.holdings.is_current(id, result.job) => {
+                let was_last = self.holdings.mark_ended(result.job, true);
+                let due = if was_last { now } else { self.last_results + LINGER };
+                self.round_due = self.round_due.min(due);
+                self.checkpoints.remove(&result.job);
+                self.finished.push_back(result);
+            }
+            StoreRequest::Checkpoint(id, mut checkpoint)
+                if self.holdings.is_current(id, checkpoint.job) =>
+            {
+                // One that has only the summary must not displace a whole one that is not stored yet.
+                if let Some(earlier) = self.checkpoints.remove(&checkpoint.job)
+                    && checkpoint.chunks.is_empty()
+                {
+                    checkpoint.chunks = earlier.chunks;
+                }
+                self.checkpoints.insert(checkpoint.job, checkpoint);
+                self.round_due = self.round_due.min(now + LINGER);
+            }
+            StoreRequest::Released(id, job) if self.holdings.is_current(id, job) => {
+                self.holdings.mark_ended(job, false);
+                self.released.push(job);
+                self.round_due = now;
+            }
+            StoreRequest::Cancelled(cancelled) => {
+                self.holdings.end_jobs(|batch| batch == cancelled, || Signal::Cancel);
+                self.candidates_are_stale = true;
+            }
+            // With nothing else to do, its place in line is known without asking the store.
+            StoreRequest::Submitted(batch)
+                if self.candidates.is_empty() && self.holdings.is_empty() =>
+            {
+                self.candidates.extend((batch.unclaimed > 0).then_some(batch));
+            }
+            StoreRequest::Submitted(_) => self.candidates_are_stale = true,
+            StoreRequest::SlotsFree
+            | StoreRequest::Finished(..)
+            | StoreRequest::Checkpoint(..)
+            | StoreRequest::Released(..) => {}
+        }
+    }
+
+    async fn work(&mut self) -> Result<(), StoreError> {
+        if self.survey_due <= Instant::now() {
+            self.survey().await?;
+        }
+        if self.candidates_are_stale {
+            let count = self.context.dispatcher.load().slots as usize + 4 * admission::SPARE_SEATS;
+            self.candidates = self.context.store.candidates(count).await?;
+            (self.line_is_longer, self.candidates_are_stale) =
+                (self.candidates.len() >= count, false);
+        }
+        let grants = self.wishes();
+        if !grants.is_empty() || self.round_due <= Instant::now() {
+            self.round(grants).await?;
+        }
+        Ok(())
+    }
+
+    fn wishes(&mut self) -> Vec<Grant> {
+        if self.is_closing || self.candidates.is_empty() {
+            return Vec::new();
+        }
+        let dispatcher = &self.context.dispatcher;
+        let (slots, free_slots) = dispatcher.ask(|s, _| (s.slots(), s.free_slots()));
+        let peers_have_room = self.context.peers().load().idle_slots() > 0;
+        let cap = &|owner: &_| {
+            let held = || dispatcher.slots_of(owner);
+            self.context.slot_cap(owner, held).unwrap_or(usize::MAX)
+        };
+        let capacity = Capacity { slots, free_slots, peers_have_room, cap };
+        allot(&self.candidates, &self.holdings.standings(dispatcher), capacity)
+    }
+
+    async fn round(&mut self, mut grants: Vec<Grant>) -> Result<(), StoreError> {
+        let (started, lease) = (Instant::now(), self.context.faults.lease);
+        if started > self.last_round + lease / 2 {
+            self.steady_since = started;
+        }
+        // After the store was away, all leases have run out, and the others need time to renew.
+        let is_steady = !self.context.store.is_shared() || started > self.steady_since + lease / 2;
+        let mut bytes = 0;
+        let fitting = self.finished.iter().take_while(|result| {
+            let fits = bytes < ROUND_BYTES;
+            bytes += result.chunks.iter().map(|chunk| chunk.len()).sum::<usize>();
+            fits
+        });
+        let room = self.room.offer(&mut grants, &self.holdings);
+        let round = Arc::new(Round {
+            load: self.load,
+            finished: fitting.cloned().collect(),
+            checkpoints: self.checkpoints.values().cloned().collect(),
+            released: self.released.clone(),
+            grants,
+            room,
+            status: self.status.clone(),
+            reap: is_steady && self.reap_due <= started,
+            // A round that seemed to fail may have been committed, and a lazy one may be lost.
+            audit: self.store_is_up != Some(true),
+        });
+        let outcome = self.context.store.round(round.clone()).await?;
+        self.finished.drain(..round.finished.len());
+        self.checkpoints.clear();
+        self.released.clear();
+        self.settle(&round, outcome);
+
+        let is_behind = !self.finished.is_empty() || !self.released.is_empty();
+        self.round_due = if is_behind { started } else { started + lease / 5 };
+        self.last_round = started;
+        if round.reap {
+            self.reap_due = started + lease / 10;
+        }
+        if !round.finished.is_empty() {
+            self.last_results = started;
+        }
+        self.note_health(None).await;
+        Ok(())
+    }
+
+    fn settle(&mut self, round: &Round, outcome: RoundOutcome) {
+        let context = self.context.clone();
+        let answered = || round.finished.iter().map(|result| result.job);
+        let (held_cost, was_putting_out) = (self.holdings.cost(), self.holdings.is_putting_out());
+        answered().chain(round.released.iter().copied()).for_each(|job| self.holdings.forget(job));
+        outcome.stored.into_iter().for_each(|status| context.metrics.count_result(status));
+        let changed = answered().chain(round.checkpoints.iter().map(|checkpoint| checkpoint.job));
+        context.watchers.wake(changed.map(|job| job.batch));
+        for batch in outcome.completed {
+            tracing::debug!(batch, "batch finished");
+        }
+        if outcome.reaped > 0 {
+            tracing::warn!(coordinators = outcome.reaped, "took over from lost coordinators");
+            context.metrics.coordinators_lost.inc_by(outcome.reaped as u64);
+        }
+        // Batches that were left out for want of memory may fit now.
+        self.candidates_are_stale |= outcome.reaped > 0 || self.holdings.cost() != held_cost;
+        if let Some(leased) = outcome.held {
+            self.released = self.holdings.reconcile(leased);
+        }
+        let has_made_room = was_putting_out && !self.holdings.is_putting_out();
+        self.take_claims(&round.grants, outcome.claims, has_made_room);
+    }
+
+    /// A batch whose next job does not fit in memory shuts out those after it in the round. If the
+    /// round `has_made_room`, its claims came too early to gain by that.
+    fn take_claims(
+        &mut self,
+        grants: &[Grant],
+        claims: Vec<(Vec<Claim>, i64)>,
+        has_made_room: bool,
+    ) {
+        let mut blocker: Option<Candidate> = None;
+        for (grant, (claims, remaining)) in grants.iter().zip(claims) {
+            let Some(at) = self.candidates.iter().position(|batch| batch.id == grant.batch) else {
+                continue;
+            };
+            self.candidates[at].unclaimed = remaining as usize;
+            let batch = &self.candidates[at];
+            let stays = match &blocker {
+                _ if !claims.is_empty() || remaining == 0 => {
+                    let is_guest = self.room.admit(batch.id);
+                    let cap = self.context.slot_cap(&batch.owner, || 0);
+                    let client = self.context.dispatcher.client_id(&batch.owner, cap);
+                    self.holdings.admit(&self.context, batch, client, claims, is_guest);
+                    self.candidates_are_stale |= remaining == 0 && self.line_is_longer;
+                    remaining > 0
+                }
+                _ if batch.is_cancelled => false,
+                _ if has_made_room => true,
+                None => {
+                    blocker = Some(batch.clone());
+                    let remedy = self.room.make_for(batch, &mut self.holdings);
+                    self.claims_again |= remedy == Remedy::ClaimAgain;
+                    remedy != Remedy::None
+                }
+                // Only its own client's jobs, and less urgent ones, must leave it the room.
+                Some(first) => {
+                    let is_free = batch.priority > first.priority
+                        || (batch.priority == first.priority && batch.owner != first.owner);
+                    self.claims_again |= is_free && !self.holdings.is_putting_out();
+                    is_free
+                }
+            };
+            if !stays {
+                self.candidates.remove(at);
+            }
+        }
+    }
+
+    async fn note_health(&mut self, error: Option<&StoreError>) {
+        let is_up = error.is_none();
+        if !is_up {
+            self.round_due = Instant::now();
+        }
+        // Clients must still reach a full store, or they could not delete from it.
+        let is_reachable = matches!(error, None | Some(StoreError::Full));
+        if !is_up || self.store_is_up != Some(true) {
+            self.probes.set_ready(is_reachable && !self.is_closing).await;
+        }
+        match (self.store_is_up.replace(is_up), error) {
+            (before, _) if before == Some(is_up) => return,
+            (_, Some(error)) => tracing::error!(%error, "the store cannot be used"),
+            (Some(_), None) => tracing::info!("the store is back"),
+            (None, None) => {}
+        }
+        self.context.metrics.store_up.set(is_up.into());
+    }
+}

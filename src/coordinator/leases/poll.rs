@@ -1,0 +1,66 @@
+//! The clerk's regular look at the store: coordinators tell each other nothing directly.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use prost::Message;
+use prost::bytes::Bytes;
+use rustc_hash::FxHashSet;
+use tokio::time::Instant;
+
+use super::Clerk;
+use crate::coordinator::dispatch::Signal;
+use crate::coordinator::model::{Coordinators, Load};
+use crate::coordinator::store::StoreError;
+use crate::daemon::lock;
+
+/// This bounds how late a coordinator hears of a batch or a cancel that went to another.
+const INTERVAL: Duration = Duration::from_millis(100);
+/// A lone coordinator hears of both at once, and looks only to keep its metrics fresh.
+const LONE_INTERVAL: Duration = Duration::from_millis(500);
+
+impl Clerk {
+    pub(super) async fn survey(&mut self) -> Result<(), StoreError> {
+        let context = self.context.clone();
+        let (store, metrics, now) = (&context.store, &context.metrics, Instant::now());
+        self.survey_due = now + if store.is_shared() { INTERVAL } else { LONE_INTERVAL };
+        self.candidates_are_stale = true;
+        self.holdings.drop_idle_batches();
+        context.watchers.prune();
+
+        let most_per_job = context.limits.max_job_demand as usize;
+        let extra_tasks = context.dispatcher.ask(|s, _| s.extra_tasks(most_per_job)) as u64;
+        let load = Load { extra_tasks, ..context.dispatcher.load() };
+        let mut status = context.dispatcher.status();
+        // More than the peers have is no news to them.
+        status.wanted_slots = status.wanted_slots.min(self.context.peers().load().slots.max(1));
+        let encoded = Bytes::from(status.encode_to_vec());
+        if (self.load, &self.status) != (load, &encoded) && store.is_shared() {
+            self.round_due = now;
+        }
+        (self.load, self.status) = (load, encoded);
+        metrics.workers.set(load.workers as i64);
+        metrics.slots.set(load.slots as i64);
+        metrics.busy_slots.set(load.busy_slots as i64);
+
+        let peers = if store.is_shared() { store.peers().await? } else { Coordinators::default() };
+        let peers = Arc::new(peers);
+        *lock(&context.peers) = peers.clone();
+        let (jobs, bytes) = store.totals().await?;
+        metrics.unfinished_jobs.set(jobs);
+        metrics.queued_bytes.set(bytes);
+        metrics.queued_work.set(jobs + (load.extra_tasks + peers.load().extra_tasks) as i64);
+
+        let held = self.holdings.active_batches();
+        let wanted: FxHashSet<_> = store.still_wanted(&held).await?.into_iter().collect();
+        if wanted.len() < held.len() {
+            self.holdings.end_jobs(|batch| !wanted.contains(&batch), || Signal::Cancel);
+        }
+        context.dispatcher.cap_clients(|owner, held| self.context.slot_cap(owner, || held));
+        if store.is_shared() {
+            self.share_jobs(peers.load());
+            self.share_workers(&peers, status.wanted_slots > 0);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! The coordinator's flags.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::coordinator::api::AccessFlags;
+use crate::coordinator::model::{Caps, FaultFlags, Limits};
+use crate::daemon::{DaemonFlags, units};
+
+/// Takes batches of graphs over gRPC, stores them, and shares them out among workers.
+///
+/// With no flags it is a whole service: it listens on loopback, keeps its state in ./pathcut.db,
+/// and solves on this machine's cores.
+#[derive(clap::Parser)]
+#[command(name = "pathcut-coordinator", version)]
+pub(super) struct Flags {
+    /// Where to serve clients and workers
+    #[arg(long, env = "PATHCUT_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:7404")]
+    #[arg(value_parser = units::address)]
+    pub listen: SocketAddr,
+
+    /// sqlite://FILE or postgres://USER:PASSWORD@HOST/DATABASE [default: sqlite://pathcut.db]
+    #[arg(long, env = "PATHCUT_STORE", value_name = "URL", hide_env_values = true)]
+    pub store: Option<String>,
+
+    /// A file with the store's URL, which keeps its password out of the process list
+    #[arg(long, env = "PATHCUT_STORE_FILE", value_name = "FILE", conflicts_with = "store")]
+    pub store_file: Option<PathBuf>,
+
+    /// How many tasks to run at once in this process [default: the number of cores]
+    #[arg(long, env = "PATHCUT_LOCAL_WORKERS", value_name = "N")]
+    pub local_workers: Option<u16>,
+
+    /// The memory for the tasks in this process [default: half the machine's or container's]
+    #[arg(long, env = "PATHCUT_LOCAL_MEMORY", value_name = "SIZE", value_parser = units::bytes)]
+    pub local_memory: Option<u64>,
+
+    /// How long a finished batch is kept
+    #[arg(long, env = "PATHCUT_RESULT_TTL", value_name = "TIME", default_value = "7d")]
+    #[arg(value_parser = units::duration)]
+    pub result_ttl: Duration,
+
+    #[command(flatten)]
+    pub faults: FaultFlags,
+
+    #[command(flatten)]
+    pub limits: Limits,
+
+    #[command(flatten)]
+    pub caps: Caps,
+
+    /// A file with the caps of single clients: on each line NAME, then any of priority=N,
+    /// time-limit=TIME, slots=N and stored-bytes=SIZE
+    #[arg(long, env = "PATHCUT_CLIENT_CAPS", value_name = "FILE")]
+    #[arg(help_heading = "Caps on each client")]
+    pub client_caps: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub access: AccessFlags,
+
+    #[command(flatten)]
+    pub daemon: DaemonFlags,
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+    use crate::coordinator::api::{Access, AccessError};
+
+    #[test]
+    fn listening_beyond_loopback_takes_authentication_or_a_flag() {
+        let check = |flags: &str| {
+            let flags = Flags::parse_from(["coordinator"].into_iter().chain(flags.split(' ')));
+            Access::new(flags.access, flags.listen).map(drop)
+        };
+        assert!(check("--listen=127.0.0.1:1").is_ok() && check("--listen=[::1]:1").is_ok());
+        assert!(matches!(check("--listen=0.0.0.0:1"), Err(AccessError::Exposed(_))));
+        assert!(matches!(
+            check("--listen=[::]:1 --tls-cert=a --tls-key=b"),
+            Err(AccessError::Exposed(_))
+        ));
+        assert!(check("--listen=0.0.0.0:1 --allow-unauthenticated").is_ok());
+        assert!(check("--listen=0.0.0.0:1 --tls-cert=a --tls-key=b --tls-client-ca=c").is_ok());
+    }
+}

@@ -1,0 +1,198 @@
+//! Starts the coordinator's parts, and stops them in order.
+
+mod background;
+mod flags;
+mod listener;
+mod local_worker;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::Parser;
+use prometheus_client::registry::Registry;
+use tokio::sync::{Semaphore, mpsc};
+use tokio::time::timeout;
+use tonic::codec::CompressionEncoding::Gzip;
+use tonic::service::Routes;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::Server;
+use tower::layer::layer_fn;
+
+use super::api::workers::{self, WorkerApi};
+use super::api::{Access, AccessError, CONNECTION_WINDOW, Intake, KeepDeadlines, STREAM_WINDOW};
+use super::context::Context;
+use super::dispatch::Dispatcher;
+use super::leases::Clerk;
+use super::model::{CapTable, CapsError};
+use super::store::{Location, OpenError, Store, StoreSettings, UrlError};
+use super::telemetry::Metrics;
+use crate::daemon::{self, ListenError, Probes, Shutdown};
+use crate::rpc::DESCRIPTORS;
+use crate::rpc::pb::solver_service_server;
+use crate::rpc::pb::worker_service_server::{self, WorkerServiceServer};
+use crate::rpc::transport::{self, Backoff, SetupError};
+use crate::worker::{Worker, machine_memory};
+use flags::Flags;
+use listener::{Tls, TlsError};
+
+const SERVICES: &[&str] =
+    &[solver_service_server::SERVICE_NAME, worker_service_server::SERVICE_NAME];
+/// Once the work is saved, how long open calls get to end. A watcher that reads nothing never does.
+const LAST_CALLS: Duration = Duration::from_secs(1);
+
+#[derive(Debug, thiserror::Error)]
+enum ServerError {
+    #[error(transparent)]
+    Access(#[from] AccessError),
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    #[error(transparent)]
+    Listen(#[from] ListenError),
+    #[error(transparent)]
+    Store(#[from] OpenError),
+    #[error(transparent)]
+    Url(#[from] UrlError),
+    #[error(transparent)]
+    Caps(#[from] CapsError),
+    #[error(transparent)]
+    Tls(#[from] TlsError),
+    #[error("cannot describe the API: {0}")]
+    Reflection(#[from] tonic_reflection::server::Error),
+    #[error("cannot start: {0}")]
+    System(#[from] std::io::Error),
+    #[error("the coordinator's {0} has stopped")]
+    Stopped(&'static str),
+}
+
+/// All of `pathcut-coordinator`.
+pub fn main() -> ExitCode {
+    let flags = Flags::parse();
+    flags.daemon.start_logging();
+    daemon::run(tokio::runtime::Builder::new_multi_thread(), serve(flags))
+}
+
+async fn serve(flags: Flags) -> Result<(), ServerError> {
+    let shutdown = Shutdown::on_signal()?;
+    let access = Access::new(flags.access.clone(), flags.listen)?;
+    let tls = Tls::new(&flags.access)?;
+    let caps = CapTable::new(flags.caps, flags.client_caps.clone())?;
+    let (listener, address) = daemon::listen(flags.listen).await?;
+    let probes = Probes::start(flags.daemon.health_listen, SERVICES).await?;
+    let mut registry = Registry::with_prefix("pathcut");
+    let metrics = Arc::new(Metrics::new(&mut registry));
+    daemon::serve_metrics(flags.daemon.metrics_listen, registry).await?;
+    let store = tokio::select! {
+        store = open_store(&flags, &metrics) => store?,
+        () = shutdown.begun() => return Ok(()),
+    };
+
+    let (requests, inbox) = mpsc::unbounded_channel();
+    let context = Arc::new(Context {
+        limits: flags.limits,
+        faults: flags.faults,
+        caps,
+        store,
+        dispatcher: Dispatcher::new(address, metrics.job_wait_seconds.clone()),
+        watchers: Default::default(),
+        metrics,
+        requests,
+        peers: Default::default(),
+        planners: Semaphore::new(daemon::cores().max(4)),
+        trials: Semaphore::new(1),
+        shutdown: shutdown.clone(),
+    });
+    let slots = flags.local_workers.map_or_else(daemon::cores, usize::from);
+    if slots > 0 {
+        let memory = flags.local_memory.unwrap_or_else(|| machine_memory(2 * slots) / 2);
+        let worker = Worker::start(slots, memory, &mut Registry::default())?;
+        tokio::spawn(local_worker::keep_attached(context.clone(), worker, flags.access.clone()));
+    }
+    let mut clerk = tokio::spawn(Clerk::new(context.clone(), probes.clone()).run(inbox));
+    tokio::spawn(background::tick(context.clone()));
+    tokio::spawn(background::sweep(context.clone()));
+    tokio::spawn(background::measure_usage(context.clone()));
+    let (for_tokens, for_caps) = (access.clone(), context.clone());
+    tokio::spawn(background::follow("tokens", move || for_tokens.reload()));
+    tokio::spawn(background::follow("caps", move || for_caps.caps.reload()));
+
+    let router = transport_settings(flags.faults.worker_timeout)
+        .layer(layer_fn(KeepDeadlines))
+        .add_routes(routes(&context, access, &probes)?);
+    let (incoming, closing) = (daemon::incoming(listener), shutdown.clone());
+    let closing = async move { closing.begun().await };
+    let mut server = match tls {
+        Some(tls) => {
+            let incoming = tls.clone().accept(incoming);
+            tokio::spawn(background::follow("certificates", move || tls.reload()));
+            tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing))
+        }
+        None => tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing)),
+    };
+    tracing::info!(%address, "listening");
+
+    tokio::select! {
+        biased;
+        () = shutdown.begun() => {}
+        _ = &mut clerk => return Err(ServerError::Stopped("clerk")),
+        _ = &mut server => return Err(ServerError::Stopped("server")),
+    }
+    if timeout(flags.daemon.drain_timeout, clerk).await.is_err() {
+        tracing::warn!("some jobs were not handed back in time: they go on from their checkpoints");
+    }
+    context.dispatcher.detach_all();
+    drop(timeout(LAST_CALLS, server).await);
+    Ok(())
+}
+
+fn transport_settings(worker_timeout: Duration) -> Server {
+    Server::builder()
+        .http2_keepalive_interval(Some(transport::KEEPALIVE_INTERVAL))
+        .http2_keepalive_timeout(Some(transport::KEEPALIVE_TIMEOUT.max(worker_timeout)))
+        .initial_stream_window_size(STREAM_WINDOW)
+        .initial_connection_window_size(CONNECTION_WINDOW)
+}
+
+fn routes(
+    context: &Arc<Context>,
+    access: Arc<Access>,
+    probes: &Probes,
+) -> Result<Routes, ServerError> {
+    let solver = Intake::new(context.clone());
+    let workers = WorkerServiceServer::new(WorkerApi(context.clone()))
+        .max_decoding_message_size(workers::MESSAGE_BYTES);
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let for_workers = access.clone();
+    Ok(Routes::new(InterceptedService::new(solver, move |call| access.admit_client(call)))
+        .add_service(InterceptedService::new(workers, move |call| for_workers.admit_worker(call)))
+        .add_service(probes.service())
+        .add_service(reflection().build_v1()?.accept_compressed(Gzip))
+        .add_service(reflection().build_v1alpha()?.accept_compressed(Gzip)))
+}
+
+/// Waits for a database that is not up yet, but not for one that refuses.
+async fn open_store(flags: &Flags, metrics: &Arc<Metrics>) -> Result<Store, ServerError> {
+    let url = match (&flags.store_file, &flags.store) {
+        (Some(path), _) => transport::read(path)?,
+        (None, Some(url)) => url.clone(),
+        (None, None) => "sqlite://pathcut.db".into(),
+    };
+    let location: Location = url.trim().parse()?;
+    let settings = StoreSettings {
+        lease: flags.faults.lease,
+        result_ttl: flags.result_ttl,
+        max_queued_bytes: flags.limits.max_queued_bytes,
+    };
+    let mut backoff = Backoff::default();
+    loop {
+        match Store::open(&location, settings, metrics.clone()).await {
+            Err(error) if error.may_pass() => tracing::warn!(%error, "waiting for the store"),
+            opened => return Ok(opened?),
+        }
+        backoff.pause().await;
+    }
+}

@@ -1,0 +1,118 @@
+//! The coordinator's Prometheus metrics. Their names are a promise: see `docs/operations.md`.
+
+mod usage;
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::Gauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::{Metric, Registry};
+
+use crate::solve::Status;
+use usage::UsageMetrics;
+
+const STATUSES: [Status; 7] = [
+    Status::Optimal,
+    Status::Feasible,
+    Status::WithinBudget,
+    Status::OverBudget,
+    Status::Infeasible,
+    Status::Cancelled,
+    Status::Failed,
+];
+
+/// Why a task had to be run again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Setback {
+    WorkerLost,
+    WorkerSilent,
+    Failed,
+    Invalid,
+    /// Through no fault of the task, so the try does not count.
+    Returned,
+}
+
+const SETBACKS: [(Setback, &str); 5] = [
+    (Setback::WorkerLost, "worker_lost"),
+    (Setback::WorkerSilent, "worker_silent"),
+    (Setback::Failed, "failed"),
+    (Setback::Invalid, "invalid"),
+    (Setback::Returned, "returned"),
+];
+
+#[derive(Debug)]
+pub struct Metrics {
+    pub queued_work: Gauge,
+    pub unfinished_jobs: Gauge,
+    pub queued_bytes: Gauge,
+    pub workers: Gauge,
+    pub slots: Gauge,
+    pub busy_slots: Gauge,
+    pub jobs_submitted: Counter,
+    pub job_wait_seconds: Histogram,
+    pub job_solve_seconds: Histogram,
+    pub coordinators_lost: Counter,
+    pub store_up: Gauge,
+    pub store_errors: Counter,
+    pub store_commit_seconds: Histogram,
+    pub usage: UsageMetrics,
+    jobs_finished: Vec<(Status, Counter)>,
+    task_retries: Vec<(Setback, Counter)>,
+}
+
+impl Metrics {
+    pub fn new(registry: &mut Registry) -> Self {
+        fn add<M: Metric + Clone>(registry: &mut Registry, metric: M, name: &str, help: &str) -> M {
+            registry.register(name, help, metric.clone());
+            metric
+        }
+        let gauge = |r: &mut _, name, help| add(r, Gauge::default(), name, help);
+        let counter = |r: &mut _, name, help| add(r, Counter::default(), name, help);
+        let seconds = |r: &mut _, name, help| {
+            add(r, Histogram::new(exponential_buckets(0.001, 4.0, 14)), name, help)
+        };
+        // Every label is there from the start, so that a rate over it is never missing.
+        let family = |r: &mut _, name, help| {
+            add(r, Family::<[(&str, String); 1], Counter>::default(), name, help)
+        };
+        let r = registry;
+        let finished = family(r, "jobs_finished", "Results stored");
+        let retries = family(r, "task_retries", "Tries of tasks that came to nothing");
+        Self {
+            queued_work: gauge(r, "queued_work", "Slots that the whole service could use now"),
+            unfinished_jobs: gauge(r, "unfinished_jobs", "Queued and running jobs in the store"),
+            queued_bytes: gauge(r, "queued_bytes", "The input of the unfinished jobs in the store"),
+            workers: gauge(r, "workers", "Workers attached to this coordinator"),
+            slots: gauge(r, "slots", "The slots of those workers"),
+            busy_slots: gauge(r, "busy_slots", "Those of the slots that have a task"),
+            jobs_submitted: counter(r, "jobs_submitted", "Jobs acknowledged"),
+            job_wait_seconds: seconds(r, "job_wait_seconds", "How long jobs waited for a slot"),
+            job_solve_seconds: seconds(r, "job_solve_seconds", "The solving time of jobs"),
+            coordinators_lost: counter(r, "coordinators_lost", "Coordinators taken over from"),
+            store_up: gauge(r, "store_up", "Whether the store can be written"),
+            store_errors: counter(r, "store_errors", "Transactions that failed"),
+            store_commit_seconds: seconds(r, "store_commit_seconds", "How long transactions took"),
+            usage: UsageMetrics::new(r),
+            jobs_finished: STATUSES
+                .map(|key| (key, finished.get_or_create_owned(&[("status", key.to_string())])))
+                .into(),
+            task_retries: SETBACKS
+                .map(|(key, name)| (key, retries.get_or_create_owned(&[("reason", name.into())])))
+                .into(),
+        }
+    }
+
+    pub fn count_result(&self, status: Status) {
+        count(&self.jobs_finished, status);
+    }
+
+    pub fn count_retry(&self, setback: Setback) {
+        count(&self.task_retries, setback);
+    }
+}
+
+fn count<K: PartialEq>(counters: &[(K, Counter)], key: K) {
+    if let Some((_, counter)) = counters.iter().find(|(known, _)| *known == key) {
+        counter.inc();
+    }
+}
