@@ -10,7 +10,9 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use scheduler::{Care, Command, Ending, Event, JobId, Scheduler, Task, TaskId, Terms, WorkerId};
+use scheduler::{
+    Command, Ending, Event, Isolation, JobId, JobSpec, Scheduler, Task, TaskId, WorkerId,
+};
 
 const WORKERS: usize = 1000;
 const SLOTS: usize = 4;
@@ -19,11 +21,11 @@ const BATCHES: i64 = 50;
 const CLIENTS: usize = 3;
 /// One way.
 const NETWORK: Duration = Duration::from_micros(250);
-/// Of the tries, one in so many fails, and one in so many kills its worker.
+/// Of the attempts, one in so many fails, and one in so many kills its worker.
 const FAILING: u32 = 100;
 const CRASHING: u32 = 10_000;
 const RESTART: Duration = Duration::from_secs(1);
-const MAX_TRIES: u32 = 4;
+const MAX_ATTEMPTS: u32 = 4;
 
 fn main() {
     for mean in [1, 50, 1000].map(Duration::from_millis) {
@@ -45,9 +47,9 @@ fn main() {
     }
 }
 
-/// One try of a task.
+/// One attempt of a task.
 #[derive(Debug, Clone, Copy)]
-struct Try {
+struct Attempt {
     job: JobId,
     length: Duration,
     failures: u32,
@@ -56,7 +58,7 @@ struct Try {
 enum Happening {
     Joins(WorkerId),
     Arrives(WorkerId, TaskId),
-    Ends(WorkerId, TaskId),
+    Endpoints(WorkerId, TaskId),
     Reported(TaskId),
 }
 
@@ -75,7 +77,7 @@ struct World {
     future: BTreeMap<(Duration, u64), Happening>,
     last_id: u64,
     workers: FxHashMap<WorkerId, Worker>,
-    tries: FxHashMap<TaskId, Try>,
+    attempts: FxHashMap<TaskId, Attempt>,
     /// How many tasks each open job has left.
     jobs: FxHashMap<JobId, usize>,
     made: usize,
@@ -112,13 +114,13 @@ impl World {
                     self.fill_slots(id);
                     continue;
                 }
-                Happening::Ends(worker, task) => self.end(worker, task),
+                Happening::Endpoints(worker, task) => self.end(worker, task),
                 Happening::Reported(task) => self.take_report(task),
             }
             self.feed();
             self.obey();
         }
-        assert!(self.tries.is_empty() && self.jobs.is_empty());
+        assert!(self.attempts.is_empty() && self.jobs.is_empty());
     }
 
     fn new_id(&mut self) -> u64 {
@@ -144,34 +146,34 @@ impl World {
 
     /// Stands in for the store: it keeps the scheduler supplied with jobs of one to seven tasks.
     fn feed(&mut self) {
-        while self.made < TASKS && self.tries.len() < 8 * WORKERS * SLOTS {
+        while self.made < TASKS && self.attempts.len() < 8 * WORKERS * SLOTS {
             let (job, batch) = (self.new_id(), self.rng.i64(0..BATCHES));
             let count = self.rng.usize(1..8).min(TASKS - self.made);
             let time_limit = Some(Duration::from_secs(3600));
             let (client, priority) = (batch as usize % CLIENTS, (batch % 10 / 9) as i32);
-            let terms = Terms { client, batch, priority, time_limit, ..Terms::default() };
-            self.tell(Event::JobOpened(job, terms));
+            let spec = JobSpec { client, batch, priority, time_limit, ..JobSpec::default() };
+            self.tell(Event::JobOpened(job, spec));
             self.jobs.insert(job, count);
             for _ in 0..count {
                 let length = self.mean.mul_f64(-(1.0 - self.rng.f64()).ln());
-                self.queue(Try { job, length, failures: 0 });
+                self.queue(Attempt { job, length, failures: 0 });
             }
             self.made += count;
             (self.fed_at, self.busy_when_fed) = (self.now, self.busy);
         }
     }
 
-    fn queue(&mut self, next: Try) {
-        let care = match next.failures {
-            0 => Care::None,
-            failures if failures + 1 < MAX_TRIES => Care::OwnSlot,
-            _ => Care::OwnWorker,
+    fn queue(&mut self, next: Attempt) {
+        let isolation = match next.failures {
+            0 => Isolation::None,
+            failures if failures + 1 < MAX_ATTEMPTS => Isolation::OwnSlot,
+            _ => Isolation::OwnWorker,
         };
         let id = self.new_id();
-        self.tries.insert(id, next);
+        self.attempts.insert(id, next);
         self.tell(Event::TasksReady {
             job: next.job,
-            tasks: vec![Task { id, care, payload: Some(()) }],
+            tasks: vec![Task { id, isolation, payload: Some(()) }],
         });
     }
 
@@ -200,7 +202,7 @@ impl World {
         {
             worker.running += 1;
             self.running += 1;
-            self.after(self.tries[&task].length, Happening::Ends(id, task));
+            self.after(self.attempts[&task].length, Happening::Endpoints(id, task));
         }
     }
 
@@ -220,7 +222,7 @@ impl World {
     }
 
     fn take_report(&mut self, task: TaskId) {
-        let Some(&Try { length, .. }) = self.tries.get(&task) else { return };
+        let Some(&Attempt { length, .. }) = self.attempts.get(&task) else { return };
         let succeeded = self.rng.u32(..FAILING) > 0;
         self.failures += u64::from(!succeeded);
         let ending = if succeeded { Ending::Finished(length) } else { Ending::Interrupted };
@@ -229,9 +231,9 @@ impl World {
     }
 
     fn settle(&mut self, task: TaskId, succeeded: bool) {
-        let ended = self.tries.remove(&task).expect("a task ended twice");
-        if !succeeded && ended.failures + 1 < MAX_TRIES {
-            return self.queue(Try { failures: ended.failures + 1, ..ended });
+        let ended = self.attempts.remove(&task).expect("a task ended twice");
+        if !succeeded && ended.failures + 1 < MAX_ATTEMPTS {
+            return self.queue(Attempt { failures: ended.failures + 1, ..ended });
         }
         self.settled += 1;
         let left = self.jobs.get_mut(&ended.job).expect("its job is open");

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::recording::{Played, Recording};
 use crate::root::Root;
-use crate::scheduler::{Command, Ending, Event, JobId, Scheduler, TaskId, Terms};
+use crate::scheduler::{Command, Ending, Event, JobId, JobSpec, Scheduler, TaskId};
 use crate::solve::{Answer, Method, Plan, Prospect, Slice, SliceId, Stop};
 
 const ROUND_TRIP: Duration = Duration::from_micros(500);
@@ -97,7 +97,7 @@ pub fn replay(root: &Root, tree: &Recording, set_up: SetUp, slots: usize) -> Out
         let event = Event::WorkerJoined { worker, slots: 1, patience: Duration::ZERO };
         cluster.scheduler.apply(Duration::ZERO, event);
     }
-    cluster.tell(Event::JobOpened(JOB, Terms::default()));
+    cluster.tell(Event::JobOpened(JOB, JobSpec::default()));
     while cluster.plan.verdict().is_none() {
         cluster.fill_slots();
         cluster.take_report();
@@ -138,7 +138,7 @@ impl Cluster<'_> {
     }
 
     fn start(&mut self, task: TaskId, Slice { id, order, .. }: Slice) {
-        self.tell(Event::SliceCut(task, None));
+        self.tell(Event::SliceAssigned(task, None));
         let worker = self.scheduler.placement(task).expect("it has a slot").worker as usize;
         let is_branching = order.method == Method::Branch;
         let (answer, ran) = if is_branching {

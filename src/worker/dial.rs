@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 
-use super::session::{Ending, OLDER_COORDINATOR, Worker};
+use super::session::{OLDER_COORDINATOR, SessionEnd, Worker};
 use crate::daemon::{Probes, Shutdown};
 use crate::rpc::pb::worker_service_client::WorkerServiceClient;
 use crate::rpc::transport::{
@@ -49,12 +49,12 @@ impl Worker {
                 shunned.retain(|_, at| at.elapsed() < SHUNNED);
                 shunned.extend(detour.take().filter(|_| !was_attached).zip(Some(Instant::now())));
                 match ending {
-                    Ending::Drained => return,
-                    Ending::Moved(address) => {
+                    SessionEnd::Drained => return,
+                    SessionEnd::Moved(address) => {
                         tracing::info!(coordinator, "asked to move");
                         detour = address.filter(|address| !shunned.contains_key(address));
                     }
-                    Ending::Broken(cause) => tracing::warn!(coordinator, cause, "not attached"),
+                    SessionEnd::Broken(cause) => tracing::warn!(coordinator, cause, "not attached"),
                 }
                 if detour.is_none() {
                     break;
@@ -76,25 +76,25 @@ impl Worker {
         connection: Result<Connection, SetupError>,
         shutdown: &Shutdown,
         attached: impl AsyncFnOnce(),
-    ) -> Ending {
+    ) -> SessionEnd {
         let mut stub = match connection {
             Ok(connection) => WorkerServiceClient::new(connection),
-            Err(error) => return Ending::Broken(error.to_string()),
+            Err(error) => return SessionEnd::Broken(error.to_string()),
         }
         .max_decoding_message_size(MESSAGE_BYTES);
         let (outbound, requests) = self.greeting();
         let response = tokio::select! {
             response = tokio::time::timeout(ATTACH_TIMEOUT, stub.attach(requests)) => response,
-            () = shutdown.begun() => return Ending::Drained,
+            () = shutdown.begun() => return SessionEnd::Drained,
         };
         let inbound = match response {
             Ok(Ok(response)) => response.into_inner(),
             // A coordinator that knows no protocol numbers finds no slots in the hello.
             Ok(Err(status)) if status.code() == tonic::Code::InvalidArgument => {
-                return Ending::Broken(OLDER_COORDINATOR.into());
+                return SessionEnd::Broken(OLDER_COORDINATOR.into());
             }
-            Ok(Err(status)) => return Ending::Broken(root_cause(&status)),
-            Err(_) => return Ending::Broken("the coordinator does not answer".into()),
+            Ok(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
+            Err(_) => return SessionEnd::Broken("the coordinator does not answer".into()),
         };
         self.serve(inbound, outbound, shutdown, attached).await
     }

@@ -2,13 +2,14 @@
 
 mod blobs;
 mod dial;
+mod initial;
 mod memory;
 mod metrics;
 mod pool;
+mod run;
 mod session;
 mod slice;
 mod task;
-mod whole;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -19,7 +20,7 @@ use prometheus_client::registry::Registry;
 use crate::daemon::{self, DaemonFlags, ListenError, Probes, Shutdown, units};
 use crate::rpc::transport::{Credentials, SetupError, Token};
 pub(crate) use memory::machine_memory;
-pub(crate) use session::{Ending, Worker};
+pub(crate) use session::{SessionEnd, Worker};
 
 /// Runs tasks for a pathcut coordinator.
 #[derive(Debug, Parser)]

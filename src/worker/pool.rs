@@ -9,7 +9,8 @@ use tokio::sync::Notify;
 
 use super::memory::MemoryBudget;
 use super::metrics::Metrics;
-use super::task::{self, Bench, Ended, Kind, Live, Solver};
+use super::run::run;
+use super::task::{FinalReport, Kind, Resources, Solver, TaskHandle};
 use crate::daemon::lock;
 use crate::solve::Workbench;
 
@@ -20,7 +21,7 @@ const GROUP_TIME: Duration = Duration::from_millis(4);
 /// A task that has no thread yet.
 #[derive(Debug)]
 pub(super) struct Queued {
-    pub live: Arc<Live>,
+    pub handle: Arc<TaskHandle>,
     pub bytes: Vec<Bytes>,
     pub kind: Kind,
     pub footprint: u64,
@@ -32,16 +33,16 @@ pub(super) struct Queued {
 /// Where a session's tasks go when they end.
 #[derive(Debug, Default)]
 pub(super) struct Outbox {
-    ended: Mutex<Vec<Ended>>,
+    ended: Mutex<Vec<FinalReport>>,
     pub is_due: Notify,
 }
 
 impl Outbox {
-    pub fn take(&self) -> Vec<Ended> {
+    pub fn take(&self) -> Vec<FinalReport> {
         std::mem::take(&mut lock(&self.ended))
     }
 
-    fn put(&self, task: Ended, is_urgent: bool) {
+    fn put(&self, task: FinalReport, is_urgent: bool) {
         let mut ended = lock(&self.ended);
         ended.push(task);
         if is_urgent || ended.iter().map(|task| task.ran).sum::<Duration>() >= GROUP_TIME {
@@ -100,7 +101,7 @@ impl Pool {
         let mut ids = Vec::new();
         lock(&self.state).queue.retain(|task| {
             let goes = which(task);
-            ids.extend(goes.then_some(task.live.id));
+            ids.extend(goes.then_some(task.handle.id));
             !goes
         });
         if !ids.is_empty() {
@@ -112,11 +113,11 @@ impl Pool {
 
     fn work(&self, solver: Solver) {
         loop {
-            let (Queued { live, bytes, kind, footprint, outbox, .. }, memory) = self.next();
+            let (Queued { handle, bytes, kind, footprint, outbox, .. }, memory) = self.next();
             self.metrics.busy_slots.inc();
             let for_engines = usize::try_from(memory - footprint).unwrap_or(usize::MAX);
-            let bench = Bench { workbench: &self.workbench, memory: for_engines, solver };
-            let ended = task::run(&live, bytes, kind, bench);
+            let resources = Resources { workbench: &self.workbench, memory: for_engines, solver };
+            let ended = run(&handle, bytes, kind, resources);
             self.metrics.busy_slots.dec();
             self.metrics.task_seconds.observe(ended.ran.as_secs_f64());
             let mut state = lock(&self.state);

@@ -18,7 +18,7 @@ use super::memory::MemoryBudget;
 use super::metrics::Metrics;
 use super::pool::{Outbox, Pool, Queued};
 use super::slice::offered_cover;
-use super::task::{Ended, Kind, Live, Solver};
+use super::task::{FinalReport, Kind, Solver, TaskHandle};
 use crate::daemon::Shutdown;
 use crate::rpc::packed::{self, Packed};
 use crate::rpc::pb::{self, TaskOutcome};
@@ -28,7 +28,7 @@ use crate::rpc::{PROTOCOL, chunks, convert};
 /// How often the running tasks are looked at.
 const TICK: Duration = Duration::from_millis(20);
 /// While there are tasks, the coordinator hears something this often, so that it soon knows of a freeze.
-const PULSE: Duration = Duration::from_millis(200);
+const BUSY_HEARTBEAT: Duration = Duration::from_millis(200);
 /// A task that was sent ahead is returned after waiting this long: the slots have met slow tasks.
 const AHEAD_PATIENCE: Duration = Duration::from_millis(40);
 /// Any other task waits only for memory, and at most this long.
@@ -43,7 +43,7 @@ const NEWER_COORDINATOR: &str =
 
 /// How a session ended.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
+pub(crate) enum SessionEnd {
     Drained,
     /// To this address first, if there is one.
     Moved(Option<SocketAddr>),
@@ -87,7 +87,7 @@ impl Worker {
             version: env!("CARGO_PKG_VERSION").into(),
             protocol: PROTOCOL,
             blob_bytes: self.pool.budget.for_blobs,
-            pulse: Some(convert::duration_to_wire(PULSE + TICK)),
+            heartbeat: Some(convert::duration_to_wire(BUSY_HEARTBEAT + TICK)),
         };
         drop(outbound.send(pb::AttachRequest { hello: Some(hello), ..Default::default() }));
         (outbound, requests)
@@ -100,20 +100,20 @@ impl Worker {
         outbound: UnboundedSender<pb::AttachRequest>,
         shutdown: &Shutdown,
         attached: impl AsyncFnOnce(),
-    ) -> Ending {
+    ) -> SessionEnd {
         let first = tokio::select! {
             first = tokio::time::timeout(WELCOME_TIMEOUT, inbound.next()) => first.ok().flatten(),
-            () = shutdown.begun() => return Ending::Drained,
+            () = shutdown.begun() => return SessionEnd::Drained,
         };
         let first = match first {
             Some(Ok(first)) => first,
-            Some(Err(status)) => return Ending::Broken(root_cause(&status)),
-            None => return Ending::Broken("the coordinator does not answer".into()),
+            Some(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
+            None => return SessionEnd::Broken("the coordinator does not answer".into()),
         };
         let welcome = first.welcome.unwrap_or_default();
         match welcome.protocol.cmp(&PROTOCOL) {
-            Ordering::Less => return Ending::Broken(OLDER_COORDINATOR.into()),
-            Ordering::Greater => return Ending::Broken(NEWER_COORDINATOR.into()),
+            Ordering::Less => return SessionEnd::Broken(OLDER_COORDINATOR.into()),
+            Ordering::Greater => return SessionEnd::Broken(NEWER_COORDINATOR.into()),
             Ordering::Equal => attached().await,
         }
         let timeout = convert::duration_from_wire(welcome.timeout).unwrap_or(WELCOME_TIMEOUT);
@@ -126,7 +126,7 @@ impl Worker {
         outbound: UnboundedSender<pb::AttachRequest>,
         timeout: Duration,
         shutdown: &Shutdown,
-    ) -> Ending {
+    ) -> SessionEnd {
         let mut session = Session::new(&self.pool, outbound);
         let outbox = session.outbox.clone();
         let mut last_heard = Instant::now();
@@ -139,11 +139,11 @@ impl Worker {
                 message = inbound.next() => {
                     let message = match message {
                         Some(Ok(message)) if message.r#move => {
-                            return Ending::Moved(message.move_to.parse().ok());
+                            return SessionEnd::Moved(message.move_to.parse().ok());
                         }
                         Some(Ok(message)) => message,
-                        Some(Err(status)) => return Ending::Broken(root_cause(&status)),
-                        None => return Ending::Broken("the coordinator ended the session".into()),
+                        Some(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
+                        None => return SessionEnd::Broken("the coordinator ended the session".into()),
                     };
                     last_heard = Instant::now();
                     session.receive(message);
@@ -152,7 +152,7 @@ impl Worker {
                 _ = tick.tick(), if !session.tasks.is_empty() => session.tick(),
                 _ = heartbeat.tick() => {
                     if last_heard.elapsed() > timeout {
-                        return Ending::Broken("the coordinator has gone silent".into());
+                        return SessionEnd::Broken("the coordinator has gone silent".into());
                     }
                     session.send(pb::AttachRequest::default());
                 }
@@ -162,7 +162,7 @@ impl Worker {
         // The coordinator ends its half once it has read ours to the end.
         drop(session);
         while let Some(Ok(_)) = inbound.next().await {}
-        Ending::Drained
+        SessionEnd::Drained
     }
 }
 
@@ -170,16 +170,16 @@ struct Session<'a> {
     pool: &'a Pool,
     outbound: UnboundedSender<pb::AttachRequest>,
     outbox: Arc<Outbox>,
-    tasks: FxHashMap<u64, Held>,
+    tasks: FxHashMap<u64, AcceptedTask>,
     /// A task whose later chunks are still to come.
-    arriving: Option<(Arc<Live>, Vec<Bytes>)>,
+    arriving: Option<(Arc<TaskHandle>, Vec<Bytes>)>,
     blobs: Blobs,
     is_draining: bool,
-    last_pulse: Instant,
+    last_heartbeat: Instant,
 }
 
-struct Held {
-    live: Arc<Live>,
+struct AcceptedTask {
+    handle: Arc<TaskHandle>,
     footprint: u64,
     next_report: Instant,
 }
@@ -196,7 +196,7 @@ impl<'a> Session<'a> {
             arriving: None,
             blobs: Blobs::new(pool.budget.total),
             is_draining: false,
-            last_pulse: Instant::now(),
+            last_heartbeat: Instant::now(),
         }
     }
 
@@ -214,57 +214,60 @@ impl<'a> Session<'a> {
             if let Some(task) = self.tasks.get(&offer.task_id)
                 && let Some(cover) = self.blobs.get(offer.cover).as_deref().and_then(offered_cover)
             {
-                task.live.inbox.offer(cover);
+                task.handle.inbox.offer(cover);
             }
         }
         message.dropped_blobs.into_iter().for_each(|id| self.blobs.remove(id));
         for id in &message.cancelled_tasks {
             if let Some(task) = self.tasks.get(id) {
-                task.live.stop.cancel();
+                task.handle.stop.cancel();
             }
         }
         if !message.cancelled_tasks.is_empty() {
-            self.hand_back(|task| task.live.stop.is_cancelled());
+            self.hand_back(|task| task.handle.stop.is_cancelled());
         }
     }
 
     fn accept(&mut self, assignment: pb::Assignment) {
         let pb::Assignment { task_id: id, footprint, ahead, .. } = assignment;
         let time_limit = convert::duration_from_wire(assignment.time_limit);
-        let (live, mut bytes) =
-            self.arriving.take().unwrap_or_else(|| (Live::new(id, time_limit).into(), Vec::new()));
+        let (handle, mut bytes) = self
+            .arriving
+            .take()
+            .unwrap_or_else(|| (TaskHandle::new(id, time_limit).into(), Vec::new()));
         let fits = self.pool.budget.can_ever_hold(footprint);
         bytes.extend(fits.then_some(assignment.task));
         // A blob is missing only if it was too large to keep.
         let kind = match assignment.slice {
             Some(blobs) => self.blobs.of_slice(blobs).map(Kind::Slice),
-            None => Some(Kind::Whole),
+            None => Some(Kind::Initial),
         };
         match kind.filter(|_| fits) {
-            _ if assignment.more => self.arriving = Some((live, bytes)),
+            _ if assignment.more => self.arriving = Some((handle, bytes)),
             _ if self.is_draining => {
-                self.end(Ended::unstarted(id, TaskOutcome::Returned, "".into()))
+                self.end(FinalReport::unstarted(id, TaskOutcome::Returned, "".into()))
             }
             None => {
                 let (need, have) = (footprint.div_ceil(1 << 20), self.pool.budget.total >> 20);
                 let error = format!(
                     "a component needs about {need} MiB, and the worker's --memory leaves {have}"
                 );
-                self.end(Ended::unstarted(id, TaskOutcome::Failed, error));
+                self.end(FinalReport::unstarted(id, TaskOutcome::Failed, error));
             }
             Some(kind) => {
-                let next_report = live.received + TICK;
-                self.tasks.insert(id, Held { live: live.clone(), footprint, next_report });
+                let next_report = handle.received + TICK;
+                self.tasks
+                    .insert(id, AcceptedTask { handle: handle.clone(), footprint, next_report });
                 let outbox = self.outbox.clone();
                 let overdue = Instant::now() + patience(ahead, time_limit);
-                self.pool.push(Queued { live, bytes, kind, footprint, overdue, outbox });
+                self.pool.push(Queued { handle, bytes, kind, footprint, overdue, outbox });
             }
         }
     }
 
     fn hand_back(&mut self, which: impl Fn(&Queued) -> bool) {
         for id in self.pool.withdraw(which) {
-            self.end(Ended::unstarted(id, TaskOutcome::Returned, String::new()));
+            self.end(FinalReport::unstarted(id, TaskOutcome::Returned, String::new()));
         }
     }
 
@@ -274,7 +277,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn end(&mut self, Ended { id, mut outcome, ran, findings }: Ended) {
+    fn end(&mut self, FinalReport { id, mut outcome, ran, findings }: FinalReport) {
         self.tasks.remove(&id);
         if self.is_draining && outcome == TaskOutcome::Finished {
             outcome = TaskOutcome::Returned;
@@ -297,22 +300,22 @@ impl<'a> Session<'a> {
     fn tick(&mut self) {
         self.report_ended();
         let now = Instant::now();
-        if now >= self.last_pulse + PULSE {
-            self.last_pulse = now;
+        if now >= self.last_heartbeat + BUSY_HEARTBEAT {
+            self.last_heartbeat = now;
             self.send(pb::AttachRequest::default());
         }
         self.hand_back(|task| now > task.overdue);
-        let mut news = Vec::new();
+        let mut reports = Vec::new();
         for (&id, task) in self.tasks.iter_mut().filter(|(_, task)| task.next_report <= now) {
-            let updates = task.live.take_updates();
+            let updates = task.handle.take_updates();
             if !updates.is_empty() {
                 // The coordinator checks every cover, so old and large tasks report less often.
-                let for_age = ((now - task.live.received) / 10).min(Duration::from_millis(500));
+                let for_age = ((now - task.handle.received) / 10).min(Duration::from_millis(500));
                 task.next_report = now + for_age + Duration::from_nanos(task.footprint * 4);
-                news.push((id, pb::Findings { updates, ..Default::default() }));
+                reports.push((id, pb::Findings { updates, ..Default::default() }));
             }
         }
-        for (id, findings) in news {
+        for (id, findings) in reports {
             self.report(id, findings.encode_to_vec().into(), TaskOutcome::Unspecified, None);
         }
     }
@@ -322,7 +325,7 @@ impl<'a> Session<'a> {
         self.is_draining = true;
         self.send(pb::AttachRequest { draining: true, ..Default::default() });
         self.hand_back(|_| true);
-        self.tasks.values().for_each(|task| task.live.stop.cancel());
+        self.tasks.values().for_each(|task| task.handle.stop.cancel());
     }
 }
 
@@ -336,7 +339,7 @@ impl Drop for Session<'_> {
     fn drop(&mut self) {
         self.pool.metrics.attached.set(0);
         self.pool.withdraw(|_| true);
-        self.tasks.values().for_each(|task| task.live.stop.cancel());
+        self.tasks.values().for_each(|task| task.handle.stop.cancel());
     }
 }
 

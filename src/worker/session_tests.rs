@@ -49,7 +49,7 @@ struct Peer {
     from_worker: Packed<pb::AttachRequest>,
     reports: std::collections::VecDeque<pb::Report>,
     sigterm: Arc<tokio::sync::Notify>,
-    session: tokio::task::JoinHandle<Ending>,
+    session: tokio::task::JoinHandle<SessionEnd>,
 }
 
 impl Peer {
@@ -101,7 +101,10 @@ async fn a_coordinator_of_another_protocol_or_none_gets_no_task_run() {
         let peer = Peer::speaking(protocol, 1);
         peer.assign(1, QUICK, 0, false);
         let ending = peer.session.await.unwrap();
-        assert!(matches!(&ending, Ending::Broken(cause) if cause.ends_with(advice)), "{ending:?}");
+        assert!(
+            matches!(&ending, SessionEnd::Broken(cause) if cause.ends_with(advice)),
+            "{ending:?}"
+        );
         let sent: Vec<_> = peer.from_worker.collect().await;
         assert!(sent.iter().all(|message| message.reports.is_empty()));
     }

@@ -1,20 +1,20 @@
-//! One slice of a part's proof.
+//! One slice of a part's search.
 
 use std::sync::Arc;
 
 use prost::Message;
 
 use super::blobs::{Blob, SliceBlobs};
-use super::task::{Bench, Live, TaskError};
+use super::task::{Resources, TaskError, TaskHandle};
 use crate::graph::{Cost, Vertex};
 use crate::rpc::{parts, pb, proof};
 use crate::solve::{Part, Update};
 
 pub(super) fn run(
-    live: &Live,
+    handle: &TaskHandle,
     task: pb::Task,
     blobs: &SliceBlobs,
-    bench: Bench<'_>,
+    resources: Resources<'_>,
 ) -> Result<pb::Findings, TaskError> {
     let instance = blobs.instance.decoded(|bytes| {
         Ok::<_, TaskError>(parts::instance_from_wire(&mut pb::Part::decode(bytes)?)?)
@@ -35,8 +35,15 @@ pub(super) fn run(
         return Err(TaskError::UnfitOrder);
     }
     let part = Part { instance, cover: cover.to_vec(), lower_bound: task.lower_bound as Cost };
-    let report = |update: Update<'_>| live.note(0, update);
-    let answer = bench.workbench.run(&part, &order, bench.memory, &live.inbox, &live.stop, &report);
+    let report = |update: Update<'_>| handle.note(0, update);
+    let answer = resources.workbench.run(
+        &part,
+        &order,
+        resources.memory,
+        &handle.inbox,
+        &handle.stop,
+        &report,
+    );
     Ok(pb::Findings { answer: Some(proof::answer_to_wire(answer)), ..Default::default() })
 }
 

@@ -1,4 +1,4 @@
-//! One task, from its bytes to its findings.
+//! What a task is made of, and how it can end.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -8,8 +8,7 @@ use prost::Message;
 use prost::bytes::Bytes;
 
 use super::blobs::SliceBlobs;
-use super::{slice, whole};
-use crate::daemon::{Panic, contain, lock};
+use crate::daemon::{Panic, lock};
 use crate::graph::CoverError;
 use crate::rpc::parts::PartError;
 use crate::rpc::pb;
@@ -29,7 +28,7 @@ pub(super) type Solver = fn(
 
 /// What a task runs with.
 #[derive(Clone, Copy)]
-pub(super) struct Bench<'a> {
+pub(super) struct Resources<'a> {
     pub workbench: &'a Workbench,
     /// For the engines.
     pub memory: usize,
@@ -38,7 +37,7 @@ pub(super) struct Bench<'a> {
 
 #[derive(Debug)]
 pub(super) enum Kind {
-    Whole,
+    Initial,
     Slice(SliceBlobs),
 }
 
@@ -64,7 +63,7 @@ pub(super) enum TaskError {
 
 /// What a task's thread and its session share.
 #[derive(Debug)]
-pub(super) struct Live {
+pub(super) struct TaskHandle {
     pub id: u64,
     pub received: Instant,
     /// It carries the task's time limit, which counts from when the task began to arrive.
@@ -74,7 +73,7 @@ pub(super) struct Live {
     unreported: Mutex<BTreeMap<usize, pb::PartUpdate>>,
 }
 
-impl Live {
+impl TaskHandle {
     pub fn new(id: u64, time_limit: Option<Duration>) -> Self {
         let stop = Stop::default().child(time_limit);
         let (inbox, unreported) = Default::default();
@@ -96,47 +95,18 @@ impl Live {
     }
 }
 
-/// The last word on a task.
+/// What is reported when a task ends.
 #[derive(Debug)]
-pub(super) struct Ended {
+pub(super) struct FinalReport {
     pub id: u64,
     pub outcome: pb::TaskOutcome,
     pub ran: Duration,
     pub findings: Bytes,
 }
 
-impl Ended {
+impl FinalReport {
     pub fn unstarted(id: u64, outcome: pb::TaskOutcome, error: String) -> Self {
         let findings = pb::Findings { error, ..Default::default() }.encode_to_vec().into();
         Self { id, outcome, ran: Duration::ZERO, findings }
     }
-}
-
-pub(super) fn run(live: &Live, bytes: Vec<Bytes>, kind: Kind, bench: Bench<'_>) -> Ended {
-    let started = Instant::now();
-    let solved = contain(|| {
-        let task = decode(bytes)?;
-        let (batch, job) = (&task.batch_id, task.job_index);
-        tracing::debug!(batch, job, task = live.id, parts = task.parts.len(), "task started");
-        match kind {
-            Kind::Whole => whole::run(live, task, bench),
-            Kind::Slice(blobs) => slice::run(live, task, &blobs, bench),
-        }
-    });
-    let (outcome, findings) = match solved.unwrap_or_else(|panic| Err(panic.into())) {
-        Ok(findings) => (pb::TaskOutcome::Finished, findings),
-        Err(error) => {
-            tracing::warn!(task = live.id, %error, "a task failed");
-            (
-                pb::TaskOutcome::Failed,
-                pb::Findings { error: error.to_string(), ..Default::default() },
-            )
-        }
-    };
-    let findings = pb::Findings { updates: live.take_updates(), ..findings }.encode_to_vec().into();
-    Ended { id: live.id, outcome, ran: started.elapsed(), findings }
-}
-
-fn decode(chunks: Vec<Bytes>) -> Result<pb::Task, prost::DecodeError> {
-    pb::Task::decode(&chunks.concat()[..])
 }

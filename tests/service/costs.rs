@@ -173,7 +173,7 @@ async fn slices_and_checkpoints_keep_the_costs(site: &Site) {
     let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     let instance = priced();
     let batch = submit(&client, [Job::new("", instance.clone()).cost_decimals(1)]).await;
-    let part = slicer.waste_first_try().await.task.parts.remove(0);
+    let part = slicer.waste_initial_task().await.task.parts.remove(0);
     let slice = slicer.task().await;
     assert!(!part.costs.is_empty() && slice.task.parts[0].costs == part.costs);
 

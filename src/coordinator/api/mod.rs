@@ -6,5 +6,5 @@ mod deadline;
 pub mod workers;
 
 pub use access::{Access, AccessError, AccessFlags};
-pub use clients::{CONNECTION_WINDOW, Intake, STREAM_WINDOW};
+pub use clients::{BoundedService, CONNECTION_WINDOW, STREAM_WINDOW};
 pub use deadline::KeepDeadlines;

@@ -10,7 +10,7 @@ use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::coordinator::context::{Context, StoreRequest};
-use crate::coordinator::dispatch::{Ends, Report, room_for_report};
+use crate::coordinator::dispatch::{Endpoints, Report, max_report_bytes};
 use crate::coordinator::scheduler::{Event, WorkerId};
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::packed::{self, Packed};
@@ -26,14 +26,14 @@ const LATENESS: Duration = Duration::from_millis(800);
 const UNREAD_BYTES: u32 = 32 << 20;
 /// A worker fills a message until it passes one chunk, so none reaches two and a bit.
 pub const MESSAGE_BYTES: usize = 2 * CHUNK_BYTES + (64 << 10);
-/// More than a message has room for, unless they are empty.
+/// More than a message can hold, unless they are empty.
 const MOST_REPORTS: usize = 1 << 17;
 /// What a report takes in memory beside its findings.
 const REPORT_BYTES: usize = 256;
 
 /// Why a session ended.
 #[derive(Debug, thiserror::Error)]
-enum End {
+enum Disconnect {
     #[error("it closed the session")]
     Closed,
     #[error("the coordinator closed the session")]
@@ -59,7 +59,7 @@ impl WorkerService for WorkerApi {
         &self,
         request: Request<Streaming<pb::AttachRequest>>,
     ) -> Result<Response<Self::AttachStream>, Status> {
-        let ends = Ends { own: request.local_addr(), worker: request.remote_addr() };
+        let ends = Endpoints { own: request.local_addr(), worker: request.remote_addr() };
         let responses = begin(&self.0, ends, request.into_inner()).await?;
         Ok(Response::new(Box::pin(responses.map(Ok))))
     }
@@ -67,7 +67,7 @@ impl WorkerService for WorkerApi {
 
 pub async fn begin(
     context: &Arc<Context>,
-    ends: Ends,
+    ends: Endpoints,
     mut inbound: impl Stream<Item = Result<pb::AttachRequest, Status>> + Unpin + Send + 'static,
 ) -> Result<Packed<pb::AttachResponse>, Status> {
     let timeout = context.faults.worker_timeout;
@@ -89,8 +89,10 @@ pub async fn begin(
     let welcome =
         Some(pb::Welcome { timeout: Some(convert::duration_to_wire(timeout)), protocol: PROTOCOL });
     drop(outbound.send(pb::AttachResponse { welcome, ..Default::default() }));
-    let pulse = convert::duration_from_wire(hello.pulse).unwrap_or(timeout).min(timeout / 4);
-    let Some(worker) = context.dispatcher.attach(hello.clone(), ends, pulse + LATENESS, outbound)
+    let heartbeat =
+        convert::duration_from_wire(hello.heartbeat).unwrap_or(timeout).min(timeout / 4);
+    let Some(worker) =
+        context.dispatcher.attach(hello.clone(), ends, heartbeat + LATENESS, outbound)
     else {
         return Err(Status::unavailable("this worker sent a wrong answer a moment ago"));
     };
@@ -102,8 +104,8 @@ pub async fn begin(
     );
     context.request(StoreRequest::SlotsFree);
 
-    let (context, room) = (context.clone(), Semaphore::new(UNREAD_BYTES as usize).into());
-    let mut session = Session { context, worker, joined: Vec::new(), room, is_draining: false };
+    let (context, unread) = (context.clone(), Semaphore::new(UNREAD_BYTES as usize).into());
+    let mut session = Session { context, worker, joined: Vec::new(), unread, is_draining: false };
     tokio::spawn(async move {
         let cause = session.run(inbound).await;
         session.context.dispatcher.detach(worker, !session.is_draining);
@@ -133,7 +135,7 @@ struct Session {
     /// The chunks so far of a long report.
     joined: Vec<u8>,
     /// See [`UNREAD_BYTES`].
-    room: Arc<Semaphore>,
+    unread: Arc<Semaphore>,
     is_draining: bool,
 }
 
@@ -142,7 +144,7 @@ impl Session {
     async fn run(
         &mut self,
         mut inbound: impl Stream<Item = Result<pb::AttachRequest, Status>> + Unpin,
-    ) -> End {
+    ) -> Disconnect {
         let timeout = self.context.faults.worker_timeout;
         let mut heartbeat = tokio::time::interval(timeout / 4);
         heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -153,8 +155,8 @@ impl Session {
                     (last_heard, silent_beats) = (Instant::now(), 0);
                     let handled = match message {
                         Some(Ok(message)) => self.receive(message).await,
-                        Some(Err(status)) => Err(End::Broken(root_cause(&status))),
-                        None => Err(End::Closed),
+                        Some(Err(status)) => Err(Disconnect::Broken(root_cause(&status))),
+                        None => Err(Disconnect::Closed),
                     };
                     if let Err(end) = handled {
                         return end;
@@ -164,23 +166,23 @@ impl Session {
                     // Beats are counted too, so that a pause of this process blames no worker.
                     silent_beats += 1;
                     if silent_beats > 2 && last_heard.elapsed() > timeout {
-                        return End::Silent;
+                        return Disconnect::Silent;
                     }
                     if !self.context.dispatcher.send_heartbeat(self.worker) {
-                        return End::Dismissed;
+                        return Disconnect::Dismissed;
                     }
                 }
             }
         }
     }
 
-    async fn receive(&mut self, message: pb::AttachRequest) -> Result<(), End> {
+    async fn receive(&mut self, message: pb::AttachRequest) -> Result<(), Disconnect> {
         if message.draining {
             self.is_draining = true;
             self.context.dispatcher.tell(Event::WorkerDraining(self.worker));
         }
         if message.reports.len() > MOST_REPORTS {
-            return Err(End::TooManyReports);
+            return Err(Disconnect::TooManyReports);
         }
         let reports =
             message.reports.into_iter().filter_map(|report| self.join(report).transpose());
@@ -189,12 +191,12 @@ impl Session {
     }
 
     /// Returns the whole report, once this is its last chunk.
-    fn join(&mut self, mut report: pb::Report) -> Result<Option<pb::Report>, End> {
+    fn join(&mut self, mut report: pb::Report) -> Result<Option<pb::Report>, Disconnect> {
         if report.more || !self.joined.is_empty() {
             self.joined.extend_from_slice(&report.findings);
             let footprint = self.context.dispatcher.largest_footprint(self.worker);
-            if self.joined.len() as u64 > room_for_report(footprint) {
-                return Err(End::Oversized);
+            if self.joined.len() as u64 > max_report_bytes(footprint) {
+                return Err(Disconnect::Oversized);
             }
             if report.more {
                 return Ok(None);
@@ -204,10 +206,11 @@ impl Session {
         Ok(Some(report))
     }
 
-    async fn deliver(&self, reports: Vec<pb::Report>) -> Result<(), End> {
+    async fn deliver(&self, reports: Vec<pb::Report>) -> Result<(), Disconnect> {
         let bytes: usize = reports.iter().map(|report| report.findings.len() + REPORT_BYTES).sum();
-        let room = self.room.clone().acquire_many_owned(bytes.min(UNREAD_BYTES as usize) as u32);
-        let room = Arc::new(room.await.map_err(|_| End::Dismissed)?);
+        let permit =
+            self.unread.clone().acquire_many_owned(bytes.min(UNREAD_BYTES as usize) as u32);
+        let permit = Arc::new(permit.await.map_err(|_| Disconnect::Dismissed)?);
         let reports = reports.into_iter().map(|report| Report {
             worker: self.worker,
             task: report.task_id,
@@ -216,7 +219,7 @@ impl Session {
             findings: report.findings,
             ran: convert::duration_from_wire(report.run_time).unwrap_or_default(),
             ending: None,
-            _room: room.clone(),
+            _permit: permit.clone(),
         });
         if self.context.dispatcher.deliver(self.worker, reports.collect()) {
             self.context.request(StoreRequest::SlotsFree);

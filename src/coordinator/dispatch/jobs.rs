@@ -1,10 +1,10 @@
-//! What jobs, and the clerk on their account, ask of the dispatcher.
+//! What jobs, and the lease manager on their account, ask of the dispatcher.
 
 use std::time::Duration;
 
-use super::{Dispatcher, News, OpenJob, Opening, Signal, State, Wait};
+use super::{Dispatcher, JobEvent, JobUpdate, NewJob, OpenJob, State, Wait};
 use crate::coordinator::model::Owner;
-use crate::coordinator::scheduler::{ClientId, Event, JobId, Stage, Usage};
+use crate::coordinator::scheduler::{ClientId, Event, JobId, Stage, TimeUsed};
 
 impl Dispatcher {
     /// A client's number in the scheduler. If the client is new, `cap` is its cap on slots.
@@ -19,8 +19,8 @@ impl Dispatcher {
         })
     }
 
-    pub fn open_job(&self, opening: Opening, news: News) {
-        let Opening { job, stored_as, terms, wait, mailbox, cost_decimals } = opening;
+    pub fn open_job(&self, new_job: NewJob, update: JobUpdate) {
+        let NewJob { job, stored_as, spec, wait, mailbox, cost_decimals } = new_job;
         self.step(|state, now| {
             let open = OpenJob {
                 stored_as,
@@ -31,22 +31,22 @@ impl Dispatcher {
                 has_blobs: false,
             };
             state.jobs.insert(job, open);
-            state.scheduler.apply(now, Event::JobOpened(job, terms));
-            state.take_news(now, job, news);
+            state.scheduler.apply(now, Event::JobOpened(job, spec));
+            state.apply_update(now, job, update);
         });
     }
 
     /// Returns whether slots are left free.
-    pub fn update_job(&self, job: JobId, news: News) -> bool {
+    pub fn update_job(&self, job: JobId, update: JobUpdate) -> bool {
         self.step(|state, now| {
-            state.take_news(now, job, news);
+            state.apply_update(now, job, update);
             state.carry_out(now, true);
             state.scheduler.free_slots() > 0
         })
     }
 
     /// Cancels a job's tasks. Returns the time that it had, and its wait if that has not ended.
-    pub fn close_job(&self, job: JobId) -> (Usage, Option<Wait>) {
+    pub fn close_job(&self, job: JobId) -> (TimeUsed, Option<Wait>) {
         self.step(|state, now| {
             let (usage, open) = (state.scheduler.usage(now, job), state.jobs.remove(&job));
             if open.as_ref().is_some_and(|open| open.has_blobs) {
@@ -74,19 +74,19 @@ impl Dispatcher {
             let stalled = state.scheduler.stalled_since(now.saturating_sub(time));
             let (shut_out, others): (Vec<_>, Vec<_>) = stalled.partition(|job| job.1 == Some(0));
             for (job, _) in others.into_iter().take(count).chain(shut_out) {
-                state.signal(job, Signal::Release);
+                state.notify(job, JobEvent::Release);
             }
         });
     }
 }
 
 impl State {
-    fn take_news(&mut self, now: Duration, job: JobId, news: News) {
-        let News { ended, tasks, cuts, offers, unwanted, wanted_slices, progress } = news;
+    fn apply_update(&mut self, now: Duration, job: JobId, update: JobUpdate) {
+        let JobUpdate { ended, tasks, slices, offers, unwanted, wanted_slices, progress } = update;
         let Self { scheduler, workers, jobs, .. } = self;
         if let Some(open) = jobs.get_mut(&job) {
             open.progress = progress;
-            open.has_blobs |= !cuts.is_empty();
+            open.has_blobs |= !slices.is_empty();
         }
         for (task, ending) in ended {
             scheduler.apply(now, Event::TaskEnded(task, ending));
@@ -95,12 +95,12 @@ impl State {
             scheduler.apply(now, Event::TasksReady { job, tasks });
         }
         scheduler.apply(now, Event::SlicesWanted(job, wanted_slices));
-        for cut in cuts {
-            scheduler.apply(now, Event::SliceCut(cut.task, cut.preferred));
+        for slice in slices {
+            scheduler.apply(now, Event::SliceAssigned(slice.task, slice.preferred));
             // If its worker has gone since the grant, the job is about to hear of it.
-            let placement = scheduler.placement(cut.task);
+            let placement = scheduler.placement(slice.task);
             if let Some(link) = placement.and_then(|placement| workers.get_mut(&placement.worker)) {
-                link.assign_slice(job, cut, scheduler.time_left(now, job));
+                link.assign_slice(job, slice, scheduler.time_left(now, job));
             }
         }
         for (task, cover) in offers {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::{Blob, BlobKind, Cut, Payload};
+use super::{Blob, BlobKind, Payload, SliceAssignment};
 use crate::coordinator::scheduler::{JobId, TaskId};
 use crate::rpc::{chunks, convert, pb};
 
@@ -15,7 +15,7 @@ const MOST_BLOBS: usize = 1024;
 type BlobKey = (JobId, usize, BlobKind);
 
 #[derive(Debug)]
-struct Held {
+struct SentBlob {
     /// What the worker calls it.
     id: u64,
     version: u64,
@@ -33,7 +33,7 @@ pub(super) struct Link {
     pub destination: Option<SocketAddr>,
     pub largest_footprint: u64,
     outbound: UnboundedSender<pb::AttachResponse>,
-    blobs: FxHashMap<BlobKey, Held>,
+    blobs: FxHashMap<BlobKey, SentBlob>,
     blob_bytes: u64,
     /// Counts the uses of blobs, and so gives new ones their ids.
     uses: u64,
@@ -65,18 +65,23 @@ impl Link {
         }
     }
 
-    pub fn assign_slice(&mut self, job: JobId, cut: Cut, time_limit: Option<Duration>) {
+    pub fn assign_slice(
+        &mut self,
+        job: JobId,
+        slice: SliceAssignment,
+        time_limit: Option<Duration>,
+    ) {
         let earlier_uses = self.uses;
-        let slice = Some(pb::SliceBlobs {
-            instance: self.supply(job, &cut.instance),
-            cover: self.supply(job, &cut.cover),
-            hints: cut.hints.map_or(0, |hints| self.supply(job, &hints)),
+        let blobs = Some(pb::SliceBlobs {
+            instance: self.supply(job, &slice.instance),
+            cover: self.supply(job, &slice.cover),
+            hints: slice.hints.map_or(0, |hints| self.supply(job, &hints)),
         });
-        let head = pb::Assignment { task_id: cut.task, slice, ..Default::default() };
-        self.assign(head, cut.payload, time_limit);
+        let head = pb::Assignment { task_id: slice.task, slice: blobs, ..Default::default() };
+        self.assign(head, slice.payload, time_limit);
         while (self.blob_bytes > self.hello.blob_bytes || self.blobs.len() > MOST_BLOBS)
-            && let Some((&key, held)) = self.blobs.iter().min_by_key(|(_, held)| held.last_use)
-            && held.last_use <= earlier_uses
+            && let Some((&key, sent)) = self.blobs.iter().min_by_key(|(_, sent)| sent.last_use)
+            && sent.last_use <= earlier_uses
         {
             self.drop_blob(key);
         }
@@ -96,9 +101,9 @@ impl Link {
     fn supply(&mut self, job: JobId, blob: &Blob) -> u64 {
         let key = (job, blob.part, blob.kind);
         self.uses += 1;
-        if let Some(held) = self.blobs.get_mut(&key).filter(|held| held.version == blob.version) {
-            held.last_use = self.uses;
-            return held.id;
+        if let Some(sent) = self.blobs.get_mut(&key).filter(|sent| sent.version == blob.version) {
+            sent.last_use = self.uses;
+            return sent.id;
         }
         self.drop_blob(key);
         let (id, bytes) = (self.uses, blob.bytes.len() as u64);
@@ -107,12 +112,12 @@ impl Link {
             self.send(pb::AttachResponse { blobs, ..Default::default() });
         }
         self.blob_bytes += bytes;
-        self.blobs.insert(key, Held { id, version: blob.version, bytes, last_use: id });
+        self.blobs.insert(key, SentBlob { id, version: blob.version, bytes, last_use: id });
         id
     }
 
     fn drop_blob(&mut self, key: BlobKey) {
-        if let Some(Held { id, bytes, .. }) = self.blobs.remove(&key) {
+        if let Some(SentBlob { id, bytes, .. }) = self.blobs.remove(&key) {
             self.blob_bytes -= bytes;
             self.send(pb::AttachResponse { dropped_blobs: vec![id], ..Default::default() });
         }
@@ -133,8 +138,9 @@ mod tests {
             let payload = Payload { bytes: Default::default(), footprint: 0 };
             let (instance, cover) =
                 (blob(BlobKind::Instance, 0), blob(BlobKind::Cover, cover_version));
-            let cut = Cut { task: 0, preferred: None, payload, instance, cover, hints: None };
-            link.assign_slice(7, cut, None);
+            let slice =
+                SliceAssignment { task: 0, preferred: None, payload, instance, cover, hints: None };
+            link.assign_slice(7, slice, None);
             let messages: Vec<_> = std::iter::from_fn(|| sent.try_recv().ok()).collect();
             let dropped: Vec<_> = messages.iter().flat_map(|m| m.dropped_blobs.clone()).collect();
             (messages.iter().map(|message| message.blobs.len()).sum::<usize>(), dropped)

@@ -8,12 +8,12 @@ use tokio::sync::OwnedSemaphorePermit;
 use tokio::sync::mpsc::UnboundedSender;
 
 use crate::coordinator::model::JobRef;
-use crate::coordinator::scheduler::{Ending, JobId, Task, TaskId, Terms, WorkerId};
+use crate::coordinator::scheduler::{Ending, JobId, JobSpec, Task, TaskId, WorkerId};
 use crate::rpc::pb;
 use crate::solve::Progress;
 
 /// The most bytes of a report on a task with this footprint: a cover, hints and open cubes.
-pub fn room_for_report(footprint: u64) -> u64 {
+pub fn max_report_bytes(footprint: u64) -> u64 {
     2 * footprint + (32 << 20)
 }
 
@@ -43,7 +43,7 @@ pub struct Blob {
 
 /// A slice for a slot that was granted.
 #[derive(Debug)]
-pub struct Cut {
+pub struct SliceAssignment {
     pub task: TaskId,
     /// The worker whose cache suits it.
     pub preferred: Option<WorkerId>,
@@ -55,10 +55,10 @@ pub struct Cut {
 
 /// A job that is ready for workers.
 #[derive(Debug)]
-pub struct Opening {
+pub struct NewJob {
     pub job: JobId,
     pub stored_as: JobRef,
-    pub terms: Terms,
+    pub spec: JobSpec,
     pub wait: Option<Wait>,
     pub mailbox: Mailbox,
     pub cost_decimals: u32,
@@ -79,18 +79,18 @@ impl Wait {
 
 /// All that a job has to say at one moment. It takes effect as one step.
 #[derive(Debug, Default)]
-pub struct News {
-    /// The tasks whose slots it gives up: see [`Report::ending`] and [`Signal::Grant`].
+pub struct JobUpdate {
+    /// The tasks whose slots it gives up: see [`Report::ending`] and [`JobEvent::Grant`].
     pub ended: Vec<(TaskId, Ending)>,
     pub tasks: Vec<Task<Payload>>,
-    pub cuts: Vec<Cut>,
+    pub slices: Vec<SliceAssignment>,
     pub offers: Vec<(TaskId, Blob)>,
     pub unwanted: Vec<TaskId>,
     pub wanted_slices: usize,
     pub progress: Option<Progress>,
 }
 
-/// A worker's news of a task, its chunks joined.
+/// A worker's report on a task, its chunks joined.
 #[derive(Debug)]
 pub struct Report {
     pub worker: WorkerId,
@@ -98,10 +98,10 @@ pub struct Report {
     pub findings: Bytes,
     pub outcome: pb::TaskOutcome,
     pub ran: Duration,
-    /// If set, the task keeps its slot until the job passes this on in [`News::ended`].
+    /// If set, the task keeps its slot until the job passes this on in [`JobUpdate::ended`].
     pub ending: Option<Ending>,
-    /// Its share of the room for the reports of its session that no job has read yet.
-    pub _room: Arc<OwnedSemaphorePermit>,
+    /// Its share of the memory for the reports of its session that no job has read yet.
+    pub _permit: Arc<OwnedSemaphorePermit>,
 }
 
 /// A slot for a slice.
@@ -115,9 +115,9 @@ pub struct Grant {
 
 /// What a job is told.
 #[derive(Debug)]
-pub enum Signal {
+pub enum JobEvent {
     Report(Report),
-    /// The job must cut a slice for it, or end it.
+    /// The job must assign it a slice, or end it.
     Grant(Grant),
     Lost {
         task: TaskId,
@@ -133,4 +133,4 @@ pub enum Signal {
     Abandon,
 }
 
-pub type Mailbox = UnboundedSender<Signal>;
+pub type Mailbox = UnboundedSender<JobEvent>;

@@ -22,7 +22,7 @@ use crate::rpc::pb;
 use crate::solve::Progress;
 use link::Link;
 pub(super) use messages::*;
-pub(super) use workers::Ends;
+pub(super) use workers::Endpoints;
 
 #[derive(Debug)]
 pub(super) struct Dispatcher {
@@ -90,7 +90,7 @@ impl Dispatcher {
     }
 
     pub fn tick(&self) {
-        self.step(|state, now| state.scheduler.patrol(now));
+        self.step(|state, now| state.scheduler.tick(now));
     }
 
     pub fn tell(&self, event: Event<Payload>) {
@@ -114,9 +114,9 @@ impl State {
                     self.note_start(now, job);
                     let Some(placement) = self.scheduler.placement(task) else { continue };
                     let slots = self.scheduler.slots_in_reach(job);
-                    self.signal(
+                    self.notify(
                         job,
-                        Signal::Grant(Grant { task, worker: placement.worker, slots }),
+                        JobEvent::Grant(Grant { task, worker: placement.worker, slots }),
                     );
                 }
                 Command::Cancel { worker, task } => {
@@ -124,9 +124,11 @@ impl State {
                     self.send(worker, pb::AttachResponse { cancelled_tasks, ..Default::default() });
                 }
                 Command::Move(worker) => self.send_away(now, worker),
-                Command::Lost { job, task } => self.signal(job, Signal::Lost { task, is_suspect }),
-                Command::Stranded { job, task } => self.signal(job, Signal::Stranded(task)),
-                Command::TimeUp(job) => self.signal(job, Signal::TimeUp),
+                Command::Lost { job, task } => {
+                    self.notify(job, JobEvent::Lost { task, is_suspect })
+                }
+                Command::Stranded { job, task } => self.notify(job, JobEvent::Stranded(task)),
+                Command::TimeUp(job) => self.notify(job, JobEvent::TimeUp),
             }
         }
     }
@@ -143,9 +145,9 @@ impl State {
         self.workers.get(&worker).is_some_and(|link| link.send(message))
     }
 
-    fn signal(&self, job: JobId, signal: Signal) {
+    fn notify(&self, job: JobId, event: JobEvent) {
         if let Some(job) = self.jobs.get(&job) {
-            drop(job.mailbox.send(signal));
+            drop(job.mailbox.send(event));
         }
     }
 }

@@ -58,7 +58,7 @@ impl Dispatcher {
         let address = Some(state.address).filter(|address| !address.ip().is_unspecified());
         PeerStatus {
             address: address.map(|address| address.to_string()).unwrap_or_default(),
-            wanted_slots: state.scheduler.hunger() as u64,
+            wanted_slots: state.scheduler.demand() as u64,
             workers: state.worker_views(),
             jobs: state.job_views(),
             running_batches,

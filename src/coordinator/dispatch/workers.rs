@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use tokio::sync::mpsc::UnboundedSender;
 
-use super::{Dispatcher, Link, Report, Signal, State};
+use super::{Dispatcher, JobEvent, Link, Report, State};
 use crate::coordinator::scheduler::{Ending, Event, Stage, WorkerId};
 use crate::daemon::lock;
 use crate::rpc::pb::{self, TaskOutcome};
@@ -18,7 +18,7 @@ const LONG_TASK: Duration = Duration::from_millis(50);
 
 /// The two ends of a worker's connection. A worker in this process has none.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Ends {
+pub struct Endpoints {
     pub own: Option<SocketAddr>,
     pub worker: Option<SocketAddr>,
 }
@@ -28,7 +28,7 @@ impl Dispatcher {
     pub fn attach(
         &self,
         hello: pb::Hello,
-        ends: Ends,
+        ends: Endpoints,
         patience: Duration,
         outbound: UnboundedSender<pb::AttachResponse>,
     ) -> Option<WorkerId> {
@@ -118,7 +118,9 @@ impl State {
             report.outcome = TaskOutcome::Returned;
         }
         let ending = match report.outcome {
-            TaskOutcome::Unspecified => return self.signal(placement.job, Signal::Report(report)),
+            TaskOutcome::Unspecified => {
+                return self.notify(placement.job, JobEvent::Report(report));
+            }
             TaskOutcome::Finished => Ending::Finished(ran),
             _ if ran.is_zero() => Ending::Unstarted,
             _ => Ending::Interrupted,
@@ -128,7 +130,7 @@ impl State {
             Some(_) => Event::TaskAnswered(task),
             None => Event::TaskEnded(task, ending),
         };
-        self.signal(placement.job, Signal::Report(report));
+        self.notify(placement.job, JobEvent::Report(report));
         self.scheduler.apply(now, event);
     }
 }

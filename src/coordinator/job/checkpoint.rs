@@ -7,7 +7,7 @@ use tokio::time::Instant;
 
 use super::StoreRequest;
 use super::run::Run;
-use crate::coordinator::scheduler::Usage;
+use crate::coordinator::scheduler::TimeUsed;
 use crate::coordinator::store::Checkpoint;
 use crate::rpc::{chunks, pb};
 use crate::solve::Status;
@@ -29,7 +29,7 @@ pub(super) struct Saves {
 
 impl Run<'_> {
     /// Saves what has changed. The `last` checkpoint leaves out nothing, whatever that costs.
-    pub(super) fn checkpoint(&mut self, usage: Usage, is_last: bool) {
+    pub(super) fn checkpoint(&mut self, usage: TimeUsed, is_last: bool) {
         let (started, has_run) = (Instant::now(), usage.spent > self.saves.spent);
         let is_whole = match self.saves.next_whole {
             // The first cover is news to a watcher, even if no worker has bettered it.

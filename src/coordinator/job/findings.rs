@@ -12,7 +12,7 @@ use prost_types::{DescriptorProto, FileDescriptorSet};
 use rustc_hash::FxHashMap;
 
 use super::JobError;
-use crate::coordinator::dispatch::room_for_report;
+use crate::coordinator::dispatch::max_report_bytes;
 use crate::rpc::{DESCRIPTORS, pb, wire};
 
 /// A shorter report cannot take much memory, whatever it holds.
@@ -41,7 +41,7 @@ static MESSAGES: LazyLock<FxHashMap<String, DescriptorProto>> = LazyLock::new(||
 /// `footprint` is that of the task.
 pub(super) fn decode(bytes: Bytes, footprint: u64) -> Result<pb::Findings, JobError> {
     if bytes.len() > LIGHT_BYTES
-        && weight(&bytes, ".pathcut.v1.Findings", 0)? as u64 > room_for_report(footprint)
+        && weight(&bytes, ".pathcut.v1.Findings", 0)? as u64 > max_report_bytes(footprint)
     {
         return Err(JobError::OversizedReport);
     }

@@ -1,5 +1,5 @@
 //! The life of a claimed job: load it, plan it, have workers solve its parts, and check the whole.
-//! Each job is an async task of its own, which hands its outcome to the clerk.
+//! Each job is an async task of its own, which hands its outcome to the lease manager.
 
 mod checkpoint;
 mod findings;
@@ -21,9 +21,9 @@ use rustc_hash::FxHashMap;
 use tokio::sync::mpsc::UnboundedReceiver;
 
 use super::context::{Context, StoreRequest, is_slow, offload};
-use super::dispatch::{Mailbox, Signal, Wait};
+use super::dispatch::{JobEvent, Mailbox, Wait};
 use super::model::BatchId;
-use super::scheduler::{ClientId, JobId, Usage};
+use super::scheduler::{ClientId, JobId, TimeUsed};
 use super::store::{Candidate, Chunk, Claim, Finished, SUSPECT_TAKEOVERS, StoreError};
 use crate::daemon::{Panic, contain};
 use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
@@ -100,7 +100,7 @@ pub(super) struct Ticket {
     /// Cuts the planning short.
     pub stop: Stop,
     pub mailbox: Mailbox,
-    pub signals: UnboundedReceiver<Signal>,
+    pub events: UnboundedReceiver<JobEvent>,
 }
 
 /// Loads some jobs of one batch together, and starts each.
@@ -178,8 +178,8 @@ impl Job {
         if takeovers >= SUSPECT_TAKEOVERS {
             tokio::select! {
                 permit = context.trials.acquire() => trial = permit.ok(),
-                signal = self.ticket.signals.recv() => return match signal {
-                    Some(Signal::Cancel) => self.end_unplanned(saved, Status::Cancelled, CANCELLED.into()),
+                event = self.ticket.events.recv() => return match event {
+                    Some(JobEvent::Cancel) => self.end_unplanned(saved, Status::Cancelled, CANCELLED.into()),
                     _ => self.release(),
                 },
             }
@@ -203,7 +203,7 @@ impl Job {
         }
         // A trial lasts until the result is stored, or the next suspect could undo this one.
         while trial.is_some() {
-            if let Some(Signal::Abandon) | None = self.ticket.signals.recv().await {
+            if let Some(JobEvent::Abandon) | None = self.ticket.events.recv().await {
                 return;
             }
         }
@@ -211,14 +211,14 @@ impl Job {
 
     /// A job pays for one plan: it is not its fault if it has to be planned again. The stored
     /// summary is newer than the checkpoint, or as new.
-    fn earlier_usage(&self, saved: Option<Saved>, planning: Duration) -> Usage {
+    fn earlier_usage(&self, saved: Option<Saved>, planning: Duration) -> TimeUsed {
         let summary = self.ticket.claim.progress.clone().map(pb::JobResult::decode);
         let last = summary.and_then(Result::ok).or(saved.map(|saved| saved.result));
         let Some(pb::JobResult { solve_time, slot_time, .. }) = last else {
-            return Usage { spent: planning, slot_time: planning };
+            return TimeUsed { spent: planning, slot_time: planning };
         };
         let spent = convert::duration_from_wire(solve_time).unwrap_or_default();
-        Usage { spent, slot_time: convert::duration_from_wire(slot_time).unwrap_or(spent) }
+        TimeUsed { spent, slot_time: convert::duration_from_wire(slot_time).unwrap_or(spent) }
     }
 
     fn size(&self) -> usize {

@@ -10,7 +10,7 @@ use crate::graph::Instance;
 use crate::rpc::{parts, pb, proof};
 use crate::solve::{Hints, Plan, Slice};
 
-/// A whole task of some of the job's first parts.
+/// An initial task of some of the job's first parts.
 pub(super) fn of_whole(ticket: &Ticket, work: &Work, indices: &[usize]) -> Payload {
     let (plan, options) = (&work.plan, &work.input.options);
     let [budget, sufficient_size] = plan.budget_of(indices).map(|sum| sum.map(|sum| sum as u64));

@@ -12,9 +12,9 @@ use super::offload;
 use super::slices::Slices;
 use super::wholes::Wholes;
 use super::{CANCELLED, Job, JobError, Work};
-use crate::coordinator::dispatch::{News, Opening, Signal};
-use crate::coordinator::scheduler::{TaskId, Terms, Usage};
-use crate::coordinator::telemetry::Setback;
+use crate::coordinator::dispatch::{JobEvent, JobUpdate, NewJob};
+use crate::coordinator::scheduler::{JobSpec, TaskId, TimeUsed};
+use crate::coordinator::telemetry::RetryReason;
 use crate::daemon::contain;
 use crate::rpc::{convert, pb};
 use crate::solve::Status;
@@ -35,16 +35,16 @@ pub(super) enum End {
 
 /// Why a try came to nothing.
 pub(super) struct Mishap {
-    pub setback: Setback,
+    pub reason: RetryReason,
     /// If there is one, the try may count against its task.
     pub fault: Option<JobError>,
 }
 
 impl Mishap {
-    pub const HARMLESS: Self = Self { setback: Setback::Returned, fault: None };
+    pub const HARMLESS: Self = Self { reason: RetryReason::Returned, fault: None };
 
-    pub fn new(setback: Setback, fault: JobError) -> Self {
-        Self { setback, fault: Some(fault) }
+    pub fn new(reason: RetryReason, fault: JobError) -> Self {
+        Self { reason, fault: Some(fault) }
     }
 }
 
@@ -55,13 +55,13 @@ pub(super) struct Run<'a> {
     pub(super) slices: Slices,
     pub(super) saves: Saves,
     /// What the dispatcher has yet to hear.
-    pub(super) news: News,
+    pub(super) news: JobUpdate,
     /// The time of the planning, and of earlier claims.
-    earlier: Usage,
+    earlier: TimeUsed,
 }
 
 impl<'a> Run<'a> {
-    pub fn new(job: &'a mut Job, work: Work, earlier: Usage) -> Self {
+    pub fn new(job: &'a mut Job, work: Work, earlier: TimeUsed) -> Self {
         let (wholes, slices, saves, news) = Default::default();
         Self { job, work, wholes, slices, saves, news, earlier }
     }
@@ -85,7 +85,7 @@ impl<'a> Run<'a> {
             End::Abandoned => return drop(trial.take()),
         };
         if let Some(ran) = self.wholes.only_run().filter(|_| !self.slices.has_cut) {
-            usage = Usage { spent: usage.spent.min(ran), slot_time: usage.slot_time.min(ran) };
+            usage = TimeUsed { spent: usage.spent.min(ran), slot_time: usage.slot_time.min(ran) };
         }
         let error = if self.work.is_decided() { String::new() } else { error };
         let head = pb::JobResult { error, ..self.timed_head(usage) };
@@ -97,7 +97,7 @@ impl<'a> Run<'a> {
     }
 
     /// A result with the job's times and what its input tells, but no answer.
-    pub(super) fn timed_head(&self, usage: Usage) -> pb::JobResult {
+    pub(super) fn timed_head(&self, usage: TimeUsed) -> pb::JobResult {
         pb::JobResult {
             solve_time: Some(convert::duration_to_wire(self.earlier.spent + usage.spent)),
             slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + usage.slot_time)),
@@ -108,16 +108,16 @@ impl<'a> Run<'a> {
     }
 
     async fn search(&mut self, trial: &mut Option<SemaphorePermit<'_>>) -> End {
-        if let Ok(signal) = self.job.ticket.signals.try_recv()
-            && let Break(end) = self.hear(signal)
+        if let Ok(event) = self.job.ticket.events.try_recv()
+            && let Break(end) = self.hear(event)
         {
             return end;
         }
         self.open();
         let mut next_review = Instant::now() + FIRST_REVIEW;
         loop {
-            if let Ok(Some(signal)) = timeout_at(next_review, self.job.ticket.signals.recv()).await
-                && let Break(end) = self.hear_all(signal)
+            if let Ok(Some(event)) = timeout_at(next_review, self.job.ticket.events.recv()).await
+                && let Break(end) = self.hear_all(event)
             {
                 return end;
             }
@@ -149,79 +149,79 @@ impl<'a> Run<'a> {
         self.queue_first_tries();
         self.ask_for_slices(self.work.plan.wanted_slots());
         let (ticket, options) = (&mut self.job.ticket, &self.work.input.options);
-        let terms = Terms {
+        let spec = JobSpec {
             batch: ticket.claim.job.batch,
             priority: ticket.batch.priority,
             time_limit: options.time_limit.map(|limit| limit.saturating_sub(self.earlier.spent)),
             max_slots: options.max_slots.map(Into::into),
             client: ticket.client,
         };
-        let opening = Opening {
+        let new_job = NewJob {
             job: ticket.id,
             stored_as: ticket.claim.job,
-            terms,
+            spec,
             wait: ticket.wait.take(),
             mailbox: ticket.mailbox.clone(),
             cost_decimals: self.work.input.cost_decimals,
         };
-        context.dispatcher.open_job(opening, self.take_news());
+        context.dispatcher.open_job(new_job, self.apply_update());
     }
 
-    fn take_news(&mut self) -> News {
-        News { progress: Some(self.work.plan.progress()), ..std::mem::take(&mut self.news) }
+    fn apply_update(&mut self) -> JobUpdate {
+        JobUpdate { progress: Some(self.work.plan.progress()), ..std::mem::take(&mut self.news) }
     }
 
     fn tell_dispatcher(&mut self) {
-        let news = self.take_news();
+        let news = self.apply_update();
         let gives_up_slots = !news.ended.is_empty();
         if self.job.context.dispatcher.update_job(self.job.ticket.id, news) && gives_up_slots {
             self.job.context.request(StoreRequest::SlotsFree);
         }
     }
 
-    /// Hears `first`, and some of the signals that have come after it.
-    fn hear_all(&mut self, first: Signal) -> ControlFlow<End> {
+    /// Hears `first`, and some of the events that have come after it.
+    fn hear_all(&mut self, first: JobEvent) -> ControlFlow<End> {
         let (mut next, mut heard) = (Some(first), 0);
-        while let Some(signal) = next.take() {
-            self.hear(signal)?;
+        while let Some(event) = next.take() {
+            self.hear(event)?;
             if self.work.is_decided() {
                 return Break(End::Settled);
             }
             heard += 1;
             if heard < SIGNALS_AT_ONCE {
-                next = self.job.ticket.signals.try_recv().ok();
+                next = self.job.ticket.events.try_recv().ok();
             }
         }
         Continue(())
     }
 
-    fn hear(&mut self, signal: Signal) -> ControlFlow<End> {
-        match signal {
-            Signal::Report(report) => {
+    fn hear(&mut self, event: JobEvent) -> ControlFlow<End> {
+        match event {
+            JobEvent::Report(report) => {
                 self.news.ended.extend(report.ending.map(|ending| (report.task, ending)));
                 match self.slices.has(report.task) {
                     true => self.take_slice_report(report),
                     false => self.take_whole_report(report),
                 }
             }
-            Signal::Grant(grant) => {
+            JobEvent::Grant(grant) => {
                 self.slices.grants.push(grant);
                 Continue(())
             }
-            Signal::Lost { task, is_suspect: true } => {
-                self.retry(task, Mishap::new(Setback::WorkerLost, JobError::WorkerLost))
+            JobEvent::Lost { task, is_suspect: true } => {
+                self.retry(task, Mishap::new(RetryReason::WorkerLost, JobError::WorkerLost))
             }
-            Signal::Lost { task, is_suspect: false } => self.retry(task, Mishap::HARMLESS),
-            Signal::Stranded(task) => {
+            JobEvent::Lost { task, is_suspect: false } => self.retry(task, Mishap::HARMLESS),
+            JobEvent::Stranded(task) => {
                 self.forget_grant(task);
-                self.release_slice(task, Setback::WorkerSilent);
+                self.release_slice(task, RetryReason::WorkerSilent);
                 self.strand_whole(task);
                 Continue(())
             }
-            Signal::TimeUp => Break(End::Settled),
-            Signal::Cancel => Break(End::Cancelled),
-            Signal::Release => Break(End::Released),
-            Signal::Abandon => Break(End::Abandoned),
+            JobEvent::TimeUp => Break(End::Settled),
+            JobEvent::Cancel => Break(End::Cancelled),
+            JobEvent::Release => Break(End::Released),
+            JobEvent::Abandon => Break(End::Abandoned),
         }
     }
 

@@ -9,9 +9,9 @@ use super::payloads::{self, Blobs};
 use super::run::{End, Mishap, Run};
 use super::tries::{Tries, Try};
 use super::{JobError, findings};
-use crate::coordinator::dispatch::{Cut, Grant, Report};
-use crate::coordinator::scheduler::{Care, Ending, Task, TaskId, WorkerId};
-use crate::coordinator::telemetry::Setback;
+use crate::coordinator::dispatch::{Grant, Report, SliceAssignment};
+use crate::coordinator::scheduler::{Ending, Isolation, Task, TaskId, WorkerId};
+use crate::coordinator::telemetry::RetryReason;
 use crate::rpc::pb::{self, TaskOutcome};
 use crate::rpc::proof;
 use crate::solve::{Answer, Method, Prospect, Slice, SliceId};
@@ -92,14 +92,14 @@ impl Run<'_> {
         self.work.plan.wanted_slots()
     }
 
-    /// Tells the scheduler of `wanted` slices. On its last try, a job runs one at a time.
+    /// Tells the scheduler of `wanted` slices. On its last attempt, a job runs one at a time.
     pub(super) fn ask_for_slices(&mut self, wanted: usize) {
         let (failed, context) = (self.slices.tries.failed, &self.job.context);
         let is_last = failed > 0 && failed + 1 >= context.faults.max_tries;
         self.news.wanted_slices = if is_last { 0 } else { wanted };
         if is_last && wanted > 0 && self.slices.last_try.is_none() {
             let id = *self.slices.last_try.insert(context.dispatcher.ids.next());
-            self.news.tasks.push(Task { id, care: Care::OwnWorker, payload: None });
+            self.news.tasks.push(Task { id, isolation: Isolation::OwnWorker, payload: None });
         }
     }
 
@@ -143,7 +143,7 @@ impl Run<'_> {
 
     fn cut(&mut self, task: TaskId, slice: &Slice, preferred: Option<WorkerId>) {
         let (plan, slices, Slice { id, part, order }) = (&self.work.plan, &mut self.slices, slice);
-        let cut = Cut {
+        let cut = SliceAssignment {
             task,
             preferred,
             payload: payloads::of_slice(&self.job.ticket, plan, slice),
@@ -163,7 +163,7 @@ impl Run<'_> {
         };
         slices.live.insert(task, running);
         slices.has_cut = true;
-        self.news.cuts.push(cut);
+        self.news.slices.push(cut);
     }
 
     pub(super) fn take_slice_report(&mut self, report: Report) -> ControlFlow<End> {
@@ -176,7 +176,7 @@ impl Run<'_> {
             Err(error @ JobError::Panic(_)) => return Break(End::Failed(error)),
             Err(error) => {
                 self.job.context.dispatcher.expel(worker);
-                Mishap::new(Setback::Invalid, error)
+                Mishap::new(RetryReason::Invalid, error)
             }
         };
         self.retry_slice(task, mishap)
@@ -193,7 +193,10 @@ impl Run<'_> {
         let answer = match (report.outcome, findings.answer) {
             (TaskOutcome::Unspecified, _) => return Ok(None),
             (TaskOutcome::Failed, _) => {
-                return Ok(Some(Mishap::new(Setback::Failed, JobError::Worker(findings.error))));
+                return Ok(Some(Mishap::new(
+                    RetryReason::Failed,
+                    JobError::Worker(findings.error),
+                )));
             }
             (_, Some(answer)) if self.slices.live.contains_key(&report.task) => answer,
             (TaskOutcome::Finished, None) => return Err(JobError::NoAnswer),
@@ -226,7 +229,7 @@ impl Run<'_> {
 
     /// Opens a slice's cubes again, and counts a fault against the job and the slice's method.
     pub(super) fn retry_slice(&mut self, task: TaskId, mishap: Mishap) -> ControlFlow<End> {
-        self.release_slice(task, mishap.setback);
+        self.release_slice(task, mishap.reason);
         let slices = &mut self.slices;
         let (Some(slice), Some(fault)) = (slices.stranded.remove(&task), mishap.fault) else {
             return Continue(());
@@ -241,10 +244,10 @@ impl Run<'_> {
     }
 
     /// Opens a slice's cubes again. Whether the try counts shows when its worker returns or dies.
-    pub(super) fn release_slice(&mut self, task: TaskId, setback: Setback) {
+    pub(super) fn release_slice(&mut self, task: TaskId, reason: RetryReason) {
         let Some(slice) = self.slices.live.remove(&task) else { return };
         self.work.plan.release(slice.id);
-        self.job.context.metrics.count_retry(setback);
+        self.job.context.metrics.count_retry(reason);
         self.slices.last_try.take_if(|last| *last == task);
         self.slices.stranded.insert(task, slice);
     }

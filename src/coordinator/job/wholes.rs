@@ -1,4 +1,4 @@
-//! A job's whole tasks: the first try of its parts.
+//! A job's initial tasks: the first try of its parts.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
@@ -9,8 +9,8 @@ use super::offload;
 use super::run::{End, Mishap, Run};
 use super::{Job, JobError, findings, payloads};
 use crate::coordinator::dispatch::Report;
-use crate::coordinator::scheduler::{Care, Task, TaskId};
-use crate::coordinator::telemetry::Setback;
+use crate::coordinator::scheduler::{Isolation, Task, TaskId};
+use crate::coordinator::telemetry::RetryReason;
 use crate::rpc::pb::{self, TaskOutcome};
 
 /// A first try of a larger part would hardly get beyond setting up.
@@ -57,7 +57,7 @@ impl Run<'_> {
             .partition(|part| resumed.contains(part) || self.work.edges(*part) > MOST_EDGES_TO_TRY);
         self.slice(&sliced);
         let groups = offload(self.job.size(), || self.work.pack(whole, slots));
-        self.queue(groups, Care::None);
+        self.queue(groups, Isolation::None);
     }
 
     fn slice(&mut self, parts: &[usize]) {
@@ -74,12 +74,12 @@ impl Run<'_> {
             (Err(error @ JobError::Panic(_)), _) => return Break(End::Failed(error)),
             (Err(error), _) => {
                 self.job.context.dispatcher.expel(worker);
-                Mishap::new(Setback::Invalid, error)
+                Mishap::new(RetryReason::Invalid, error)
             }
             (Ok(None), _) | (_, TaskOutcome::Unspecified) => return Continue(()),
             (Ok(_), TaskOutcome::Returned) => Mishap::HARMLESS,
             (Ok(Some(findings)), TaskOutcome::Failed) => {
-                Mishap::new(Setback::Failed, JobError::Worker(findings.error))
+                Mishap::new(RetryReason::Failed, JobError::Worker(findings.error))
             }
             (Ok(Some(_)), TaskOutcome::Finished) => {
                 self.wholes.last_run = Some(ran);
@@ -122,7 +122,7 @@ impl Run<'_> {
             return Continue(());
         }
         if was_live {
-            self.job.context.metrics.count_retry(mishap.setback);
+            self.job.context.metrics.count_retry(mishap.reason);
         }
         if let Some(fault) = mishap.fault {
             if !has_progressed {
@@ -131,7 +131,7 @@ impl Run<'_> {
             self.judge(self.work.failed_tries(&parts), fault)?;
         }
         if was_live {
-            self.queue(vec![parts], Care::OwnSlot);
+            self.queue(vec![parts], Isolation::OwnSlot);
         }
         Continue(())
     }
@@ -139,27 +139,27 @@ impl Run<'_> {
     /// Runs a task again at once. Whether that try counts shows when its worker returns or dies.
     pub(super) fn strand_whole(&mut self, task: TaskId) {
         let Some(whole) = self.wholes.live.remove(&task) else { return };
-        self.job.context.metrics.count_retry(Setback::WorkerSilent);
-        self.queue(vec![self.work.unsolved(whole.parts.iter().copied())], Care::OwnSlot);
+        self.job.context.metrics.count_retry(RetryReason::WorkerSilent);
+        self.queue(vec![self.work.unsolved(whole.parts.iter().copied())], Isolation::OwnSlot);
         self.wholes.stranded.insert(task, whole);
     }
 
-    fn queue(&mut self, mut groups: Vec<Vec<usize>>, least_care: Care) {
+    fn queue(&mut self, mut groups: Vec<Vec<usize>>, least_care: Isolation) {
         let sliced = &self.wholes.sliced;
         groups.iter_mut().for_each(|parts| parts.retain(|part| !sliced.contains(part)));
         groups.retain(|parts| !parts.is_empty() && !self.work.is_decided());
         let Job { context, ticket, .. } = &*self.job;
         self.wholes.made += groups.len();
         let make = |parts: Vec<usize>| {
-            let care = match self.work.failed_tries(&parts) {
+            let isolation = match self.work.failed_tries(&parts) {
                 0 => least_care,
-                tries if tries + 1 < context.faults.max_tries => Care::OwnSlot,
-                _ => Care::OwnWorker,
+                tries if tries + 1 < context.faults.max_tries => Isolation::OwnSlot,
+                _ => Isolation::OwnWorker,
             };
             let payload = payloads::of_whole(ticket, &self.work, &parts);
             let (id, footprint) = (context.dispatcher.ids.next(), payload.footprint);
             self.wholes.live.insert(id, Whole { parts, footprint, has_progressed: false });
-            Task { id, care, payload: Some(payload) }
+            Task { id, isolation, payload: Some(payload) }
         };
         offload(self.job.size(), || self.news.tasks.extend(groups.into_iter().map(make)));
     }

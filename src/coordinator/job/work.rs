@@ -30,7 +30,7 @@ pub(super) struct Work {
     pub first_parts: Range<usize>,
     /// The first parts whose proofs have begun.
     pub resumed: Vec<usize>,
-    /// Of each part's whole tasks, how many have failed in a row.
+    /// Of each part's initial tasks, how many have failed in a row.
     failed_tries: FxHashMap<usize, u32>,
     digests: FxHashMap<usize, Bytes>,
     worker_stats: Stats,

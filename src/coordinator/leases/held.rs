@@ -7,30 +7,30 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tokio::sync::mpsc;
 
-use super::admission::{Standing, Standings};
+use super::admission::{BatchLoad, BatchLoads};
 use crate::coordinator::context::Context;
-use crate::coordinator::dispatch::{Dispatcher, Mailbox, Signal, Wait};
+use crate::coordinator::dispatch::{Dispatcher, JobEvent, Mailbox, Wait};
 use crate::coordinator::job::{self, Ticket};
 use crate::coordinator::model::{BatchId, JobRef, Owner};
 use crate::coordinator::scheduler::{ClientId, JobId, Pace};
-use crate::coordinator::store::{Candidate, Claim, MemoryRoom};
+use crate::coordinator::store::{Candidate, Claim, InputBudget};
 use crate::solve::Stop;
 
 #[derive(Debug)]
-struct Held {
+struct HeldLease {
     id: JobId,
     cost: u64,
     /// Whether that is counted against the reserve.
-    is_guest: bool,
+    is_in_reserve: bool,
     has_ended: bool,
     mailbox: Mailbox,
     stop: Stop,
 }
 
-impl Held {
-    /// Every signal from the clerk ends the job.
-    fn end(&self, signal: Signal) {
-        drop(self.mailbox.send(signal));
+impl HeldLease {
+    /// Every event from the lease manager ends the job.
+    fn end(&self, event: JobEvent) {
+        drop(self.mailbox.send(event));
         self.stop.cancel();
     }
 }
@@ -45,23 +45,23 @@ struct HeldBatch {
 }
 
 #[derive(Debug)]
-pub(super) struct Holdings {
-    jobs: FxHashMap<JobRef, Held>,
+pub(super) struct HeldLeases {
+    jobs: FxHashMap<JobRef, HeldLease>,
     batches: FxHashMap<BatchId, HeldBatch>,
-    /// The sums of [`MemoryRoom::cost`]: of the ordinary jobs, and of those in the reserve.
+    /// The sums of [`InputBudget::cost`]: of the ordinary jobs, and of those in the reserve.
     costs: [u64; 2],
     /// The job that is giving up its memory.
-    leaving: Option<JobRef>,
+    evicting: Option<JobRef>,
     epoch: Instant,
 }
 
-impl Holdings {
+impl HeldLeases {
     pub fn new() -> Self {
         Self {
             jobs: FxHashMap::default(),
             batches: FxHashMap::default(),
             costs: [0; 2],
-            leaving: None,
+            evicting: None,
             epoch: Instant::now(),
         }
     }
@@ -75,14 +75,14 @@ impl Holdings {
         self.costs.into()
     }
 
-    pub fn is_putting_out(&self) -> bool {
-        self.leaving.is_some()
+    pub fn is_evicting(&self) -> bool {
+        self.evicting.is_some()
     }
 
-    pub fn put_out(&mut self, job: JobRef) {
+    pub fn evict(&mut self, job: JobRef) {
         if let Some(held) = self.jobs.get(&job) {
-            held.end(Signal::Release);
-            self.leaving = Some(job);
+            held.end(JobEvent::Release);
+            self.evicting = Some(job);
         }
     }
 
@@ -111,20 +111,20 @@ impl Holdings {
         batch: &Candidate,
         client: ClientId,
         claims: Vec<Claim>,
-        is_guest: bool,
+        is_in_reserve: bool,
     ) {
         let claimed = Instant::now();
         let mut tickets = Vec::with_capacity(claims.len());
         for claim in claims {
             self.forget(claim.job);
             let (id, stop) = (context.dispatcher.ids.next(), Stop::default());
-            let (mailbox, signals) = mpsc::unbounded_channel();
-            let cost = MemoryRoom::cost(claim.input_bytes);
-            self.costs[usize::from(is_guest)] += cost;
-            let held = Held {
+            let (mailbox, events) = mpsc::unbounded_channel();
+            let cost = InputBudget::cost(claim.input_bytes);
+            self.costs[usize::from(is_in_reserve)] += cost;
+            let held = HeldLease {
                 id,
                 cost,
-                is_guest,
+                is_in_reserve,
                 has_ended: false,
                 mailbox: mailbox.clone(),
                 stop: stop.clone(),
@@ -141,7 +141,7 @@ impl Holdings {
                 wait,
                 stop,
                 mailbox,
-                signals,
+                events,
             });
         }
         if !tickets.is_empty() {
@@ -173,9 +173,9 @@ impl Holdings {
     pub fn forget(&mut self, job: JobRef) {
         self.mark_ended(job, false);
         if let Some(held) = self.jobs.remove(&job) {
-            held.end(Signal::Abandon);
-            self.costs[usize::from(held.is_guest)] -= held.cost;
-            self.leaving.take_if(|leaving| *leaving == job);
+            held.end(JobEvent::Abandon);
+            self.costs[usize::from(held.is_in_reserve)] -= held.cost;
+            self.evicting.take_if(|evicting| *evicting == job);
         }
     }
 
@@ -190,24 +190,24 @@ impl Holdings {
         leased.into_iter().collect()
     }
 
-    pub fn end_jobs(&self, of: impl Fn(BatchId) -> bool, signal: fn() -> Signal) {
+    pub fn end_jobs(&self, of: impl Fn(BatchId) -> bool, event: fn() -> JobEvent) {
         let chosen = self.jobs.iter().filter(|(job, _)| of(job.batch));
-        chosen.for_each(|(_, held)| held.end(signal()));
+        chosen.for_each(|(_, held)| held.end(event()));
     }
 
     pub fn active_batches(&self) -> Vec<BatchId> {
         self.batches.iter().filter(|(_, batch)| batch.active > 0).map(|(&id, _)| id).collect()
     }
 
-    pub fn standings(&mut self, dispatcher: &Dispatcher) -> Standings {
+    pub fn batch_loads(&mut self, dispatcher: &Dispatcher) -> BatchLoads {
         let now = self.epoch.elapsed();
         dispatcher.ask(|scheduler, _| {
-            let standing = |(&id, batch): (&BatchId, &HeldBatch)| {
+            let batch_load = |(&id, batch): (&BatchId, &HeldBatch)| {
                 let HeldBatch { priority, active, pace, .. } = *batch;
                 let waiting = active.saturating_sub(scheduler.running_jobs(id));
                 (
                     id,
-                    Standing {
+                    BatchLoad {
                         owner: batch.owner.clone(),
                         priority,
                         active,
@@ -216,7 +216,7 @@ impl Holdings {
                     },
                 )
             };
-            self.batches.iter().map(standing).collect()
+            self.batches.iter().map(batch_load).collect()
         })
     }
 

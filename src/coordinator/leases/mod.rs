@@ -1,5 +1,5 @@
-//! The clerk: the one task that claims jobs from the store, and writes their checkpoints and
-//! results back. What piles up during one round goes into the next.
+//! The lease manager: the one task that claims jobs from the store, and writes their checkpoints
+//! and results back. What piles up during one round goes into the next.
 
 mod admission;
 mod held;
@@ -18,15 +18,15 @@ use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{Instant, sleep_until};
 
 use super::context::{Context, StoreRequest};
-use super::dispatch::Signal;
+use super::dispatch::JobEvent;
 use super::model::{JobRef, Load};
 use super::store::{
-    Candidate, Checkpoint, Claim, Finished, Grant, Round, RoundOutcome, StoreError,
+    Candidate, Checkpoint, Claim, ClaimRequest, Finished, Round, RoundOutcome, StoreError,
 };
 use crate::daemon::Probes;
-use admission::{Capacity, allot};
-use held::Holdings;
-use memory::{Remedy, Room};
+use admission::{Capacity, admit};
+use held::HeldLeases;
+use memory::{MemoryAdmission, Remedy};
 
 /// While a batch's results come in fast, they are stored at most this often.
 const LINGER: Duration = Duration::from_millis(20);
@@ -35,11 +35,11 @@ const ROUND_BYTES: usize = 32 << 20;
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(250);
 
 #[derive(Debug)]
-pub struct Clerk {
+pub struct LeaseManager {
     context: Arc<Context>,
     probes: Probes,
-    holdings: Holdings,
-    room: Room,
+    held: HeldLeases,
+    memory: MemoryAdmission,
 
     finished: VecDeque<Finished>,
     checkpoints: FxHashMap<JobRef, Checkpoint>,
@@ -48,7 +48,7 @@ pub struct Clerk {
     /// The first batches in line, as last seen.
     candidates: Vec<Candidate>,
     /// Whether the store had more of them.
-    line_is_longer: bool,
+    has_more_candidates: bool,
     candidates_are_stale: bool,
     /// Whether a batch was kept out for want of memory, and has a better chance in the next round.
     claims_again: bool,
@@ -59,7 +59,7 @@ pub struct Clerk {
     round_due: Instant,
     last_results: Instant,
     last_round: Instant,
-    survey_due: Instant,
+    poll_due: Instant,
     rebalance_due: Instant,
     /// Since when there have been free slots that no job here wants.
     idle_since: Instant,
@@ -71,17 +71,17 @@ pub struct Clerk {
     is_closing: bool,
 }
 
-impl Clerk {
+impl LeaseManager {
     pub fn new(context: Arc<Context>, probes: Probes) -> Self {
         let now = Instant::now();
         Self {
-            holdings: Holdings::new(),
-            room: Room::new(context.limits.max_active_bytes),
+            held: HeldLeases::new(),
+            memory: MemoryAdmission::new(context.limits.max_active_bytes),
             finished: VecDeque::new(),
             checkpoints: FxHashMap::default(),
             released: Vec::new(),
             candidates: Vec::new(),
-            line_is_longer: false,
+            has_more_candidates: false,
             candidates_are_stale: true,
             claims_again: false,
             load: Load::default(),
@@ -89,7 +89,7 @@ impl Clerk {
             round_due: now,
             last_results: now,
             last_round: now,
-            survey_due: now,
+            poll_due: now,
             rebalance_due: now + context.faults.lease,
             idle_since: now,
             steady_since: now,
@@ -102,23 +102,23 @@ impl Clerk {
     }
 
     /// Runs until the coordinator shuts down and all that it held is back in the store.
-    pub async fn run(mut self, mut notes: UnboundedReceiver<StoreRequest>) {
+    pub async fn run(mut self, mut requests: UnboundedReceiver<StoreRequest>) {
         let (mut inbox, shutdown) = (Vec::new(), self.context.shutdown.clone());
         let mut must_close = std::pin::pin!(shutdown.begun());
         let mut may_claim_more = false;
-        while !(self.is_closing && self.holdings.is_empty()) {
+        while !(self.is_closing && self.held.is_empty()) {
             let due =
-                if may_claim_more { Instant::now() } else { self.round_due.min(self.survey_due) };
+                if may_claim_more { Instant::now() } else { self.round_due.min(self.poll_due) };
             tokio::select! {
-                _ = notes.recv_many(&mut inbox, usize::MAX) => {}
+                _ = requests.recv_many(&mut inbox, usize::MAX) => {}
                 () = sleep_until(due) => {}
                 () = &mut must_close, if !self.is_closing => {
                     self.is_closing = true;
                     self.probes.set_ready(false).await;
-                    self.holdings.end_jobs(|_| true, || Signal::Release);
+                    self.held.end_jobs(|_| true, || JobEvent::Release);
                 }
             }
-            inbox.drain(..).for_each(|note| self.take(note));
+            inbox.drain(..).for_each(|request| self.take(request));
             may_claim_more = match self.work().await {
                 Ok(()) => self.candidates_are_stale || std::mem::take(&mut self.claims_again),
                 Err(error) => {
@@ -133,20 +133,20 @@ impl Clerk {
         }
     }
 
-    fn take(&mut self, note: StoreRequest) {
+    fn take(&mut self, request: StoreRequest) {
         let now = Instant::now();
-        match note {
-            StoreRequest::Finished(id, result) if self.holdings.is_current(id, result.job) => {
-                let was_last = self.holdings.mark_ended(result.job, true);
+        match request {
+            StoreRequest::Finished(id, result) if self.held.is_current(id, result.job) => {
+                let was_last = self.held.mark_ended(result.job, true);
                 let due = if was_last { now } else { self.last_results + LINGER };
                 self.round_due = self.round_due.min(due);
                 self.checkpoints.remove(&result.job);
                 self.finished.push_back(result);
             }
             StoreRequest::Checkpoint(id, mut checkpoint)
-                if self.holdings.is_current(id, checkpoint.job) =>
+                if self.held.is_current(id, checkpoint.job) =>
             {
-                // One that has only the summary must not displace a whole one that is not stored yet.
+                // One that has only the summary must not displace a full one that is not stored yet.
                 if let Some(earlier) = self.checkpoints.remove(&checkpoint.job)
                     && checkpoint.chunks.is_empty()
                 {
@@ -155,18 +155,18 @@ impl Clerk {
                 self.checkpoints.insert(checkpoint.job, checkpoint);
                 self.round_due = self.round_due.min(now + LINGER);
             }
-            StoreRequest::Released(id, job) if self.holdings.is_current(id, job) => {
-                self.holdings.mark_ended(job, false);
+            StoreRequest::Released(id, job) if self.held.is_current(id, job) => {
+                self.held.mark_ended(job, false);
                 self.released.push(job);
                 self.round_due = now;
             }
             StoreRequest::Cancelled(cancelled) => {
-                self.holdings.end_jobs(|batch| batch == cancelled, || Signal::Cancel);
+                self.held.end_jobs(|batch| batch == cancelled, || JobEvent::Cancel);
                 self.candidates_are_stale = true;
             }
             // With nothing else to do, its place in line is known without asking the store.
             StoreRequest::Submitted(batch)
-                if self.candidates.is_empty() && self.holdings.is_empty() =>
+                if self.candidates.is_empty() && self.held.is_empty() =>
             {
                 self.candidates.extend((batch.unclaimed > 0).then_some(batch));
             }
@@ -179,38 +179,39 @@ impl Clerk {
     }
 
     async fn work(&mut self) -> Result<(), StoreError> {
-        if self.survey_due <= Instant::now() {
-            self.survey().await?;
+        if self.poll_due <= Instant::now() {
+            self.poll().await?;
         }
         if self.candidates_are_stale {
-            let count = self.context.dispatcher.load().slots as usize + 4 * admission::SPARE_SEATS;
+            let count =
+                self.context.dispatcher.load().slots as usize + 4 * admission::SPARE_PREFETCHES;
             self.candidates = self.context.store.candidates(count).await?;
-            (self.line_is_longer, self.candidates_are_stale) =
+            (self.has_more_candidates, self.candidates_are_stale) =
                 (self.candidates.len() >= count, false);
         }
-        let grants = self.wishes();
-        if !grants.is_empty() || self.round_due <= Instant::now() {
-            self.round(grants).await?;
+        let claim_requests = self.claim_requests();
+        if !claim_requests.is_empty() || self.round_due <= Instant::now() {
+            self.round(claim_requests).await?;
         }
         Ok(())
     }
 
-    fn wishes(&mut self) -> Vec<Grant> {
+    fn claim_requests(&mut self) -> Vec<ClaimRequest> {
         if self.is_closing || self.candidates.is_empty() {
             return Vec::new();
         }
         let dispatcher = &self.context.dispatcher;
         let (slots, free_slots) = dispatcher.ask(|s, _| (s.slots(), s.free_slots()));
-        let peers_have_room = self.context.peers().load().idle_slots() > 0;
+        let peers_have_free_slots = self.context.peers().load().idle_slots() > 0;
         let cap = &|owner: &_| {
             let held = || dispatcher.slots_of(owner);
             self.context.slot_cap(owner, held).unwrap_or(usize::MAX)
         };
-        let capacity = Capacity { slots, free_slots, peers_have_room, cap };
-        allot(&self.candidates, &self.holdings.standings(dispatcher), capacity)
+        let capacity = Capacity { slots, free_slots, peers_have_free_slots, cap };
+        admit(&self.candidates, &self.held.batch_loads(dispatcher), capacity)
     }
 
-    async fn round(&mut self, mut grants: Vec<Grant>) -> Result<(), StoreError> {
+    async fn round(&mut self, mut claim_requests: Vec<ClaimRequest>) -> Result<(), StoreError> {
         let (started, lease) = (Instant::now(), self.context.faults.lease);
         if started > self.last_round + lease / 2 {
             self.steady_since = started;
@@ -223,14 +224,14 @@ impl Clerk {
             bytes += result.chunks.iter().map(|chunk| chunk.len()).sum::<usize>();
             fits
         });
-        let room = self.room.offer(&mut grants, &self.holdings);
+        let budget = self.memory.budget_for(&mut claim_requests, &self.held);
         let round = Arc::new(Round {
             load: self.load,
             finished: fitting.cloned().collect(),
             checkpoints: self.checkpoints.values().cloned().collect(),
             released: self.released.clone(),
-            grants,
-            room,
+            claim_requests,
+            budget,
             status: self.status.clone(),
             reap: is_steady && self.reap_due <= started,
             // A round that seemed to fail may have been committed, and a lazy one may be lost.
@@ -258,8 +259,8 @@ impl Clerk {
     fn settle(&mut self, round: &Round, outcome: RoundOutcome) {
         let context = self.context.clone();
         let answered = || round.finished.iter().map(|result| result.job);
-        let (held_cost, was_putting_out) = (self.holdings.cost(), self.holdings.is_putting_out());
-        answered().chain(round.released.iter().copied()).for_each(|job| self.holdings.forget(job));
+        let (held_cost, was_evicting) = (self.held.cost(), self.held.is_evicting());
+        answered().chain(round.released.iter().copied()).for_each(|job| self.held.forget(job));
         outcome.stored.into_iter().for_each(|status| context.metrics.count_result(status));
         let changed = answered().chain(round.checkpoints.iter().map(|checkpoint| checkpoint.job));
         context.watchers.wake(changed.map(|job| job.batch));
@@ -271,51 +272,52 @@ impl Clerk {
             context.metrics.coordinators_lost.inc_by(outcome.reaped as u64);
         }
         // Batches that were left out for want of memory may fit now.
-        self.candidates_are_stale |= outcome.reaped > 0 || self.holdings.cost() != held_cost;
+        self.candidates_are_stale |= outcome.reaped > 0 || self.held.cost() != held_cost;
         if let Some(leased) = outcome.held {
-            self.released = self.holdings.reconcile(leased);
+            self.released = self.held.reconcile(leased);
         }
-        let has_made_room = was_putting_out && !self.holdings.is_putting_out();
-        self.take_claims(&round.grants, outcome.claims, has_made_room);
+        let has_evicted = was_evicting && !self.held.is_evicting();
+        self.take_claims(&round.claim_requests, outcome.claims, has_evicted);
     }
 
     /// A batch whose next job does not fit in memory shuts out those after it in the round. If the
-    /// round `has_made_room`, its claims came too early to gain by that.
+    /// round `has_evicted`, its claims came too early to gain by that.
     fn take_claims(
         &mut self,
-        grants: &[Grant],
+        claim_requests: &[ClaimRequest],
         claims: Vec<(Vec<Claim>, i64)>,
-        has_made_room: bool,
+        has_evicted: bool,
     ) {
         let mut blocker: Option<Candidate> = None;
-        for (grant, (claims, remaining)) in grants.iter().zip(claims) {
-            let Some(at) = self.candidates.iter().position(|batch| batch.id == grant.batch) else {
+        for (request, (claims, remaining)) in claim_requests.iter().zip(claims) {
+            let Some(at) = self.candidates.iter().position(|batch| batch.id == request.batch)
+            else {
                 continue;
             };
             self.candidates[at].unclaimed = remaining as usize;
             let batch = &self.candidates[at];
             let stays = match &blocker {
                 _ if !claims.is_empty() || remaining == 0 => {
-                    let is_guest = self.room.admit(batch.id);
+                    let is_in_reserve = self.memory.admit(batch.id);
                     let cap = self.context.slot_cap(&batch.owner, || 0);
                     let client = self.context.dispatcher.client_id(&batch.owner, cap);
-                    self.holdings.admit(&self.context, batch, client, claims, is_guest);
-                    self.candidates_are_stale |= remaining == 0 && self.line_is_longer;
+                    self.held.admit(&self.context, batch, client, claims, is_in_reserve);
+                    self.candidates_are_stale |= remaining == 0 && self.has_more_candidates;
                     remaining > 0
                 }
                 _ if batch.is_cancelled => false,
-                _ if has_made_room => true,
+                _ if has_evicted => true,
                 None => {
                     blocker = Some(batch.clone());
-                    let remedy = self.room.make_for(batch, &mut self.holdings);
+                    let remedy = self.memory.free_memory_for(batch, &mut self.held);
                     self.claims_again |= remedy == Remedy::ClaimAgain;
                     remedy != Remedy::None
                 }
-                // Only its own client's jobs, and less urgent ones, must leave it the room.
+                // Only its own client's jobs, and less urgent ones, must leave it the memory.
                 Some(first) => {
                     let is_free = batch.priority > first.priority
                         || (batch.priority == first.priority && batch.owner != first.owner);
-                    self.claims_again |= is_free && !self.holdings.is_putting_out();
+                    self.claims_again |= is_free && !self.held.is_evicting();
                     is_free
                 }
             };

@@ -1,4 +1,4 @@
-//! The clerk's regular look at the store: coordinators tell each other nothing directly.
+//! The lease manager's regular look at the store: coordinators tell each other nothing directly.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,8 +8,8 @@ use prost::bytes::Bytes;
 use rustc_hash::FxHashSet;
 use tokio::time::Instant;
 
-use super::Clerk;
-use crate::coordinator::dispatch::Signal;
+use super::LeaseManager;
+use crate::coordinator::dispatch::JobEvent;
 use crate::coordinator::model::{Coordinators, Load};
 use crate::coordinator::store::StoreError;
 use crate::daemon::lock;
@@ -19,20 +19,20 @@ const INTERVAL: Duration = Duration::from_millis(100);
 /// A lone coordinator hears of both at once, and looks only to keep its metrics fresh.
 const LONE_INTERVAL: Duration = Duration::from_millis(500);
 
-impl Clerk {
-    pub(super) async fn survey(&mut self) -> Result<(), StoreError> {
+impl LeaseManager {
+    pub(super) async fn poll(&mut self) -> Result<(), StoreError> {
         let context = self.context.clone();
         let (store, metrics, now) = (&context.store, &context.metrics, Instant::now());
-        self.survey_due = now + if store.is_shared() { INTERVAL } else { LONE_INTERVAL };
+        self.poll_due = now + if store.is_shared() { INTERVAL } else { LONE_INTERVAL };
         self.candidates_are_stale = true;
-        self.holdings.drop_idle_batches();
+        self.held.drop_idle_batches();
         context.watchers.prune();
 
         let most_per_job = context.limits.max_job_demand as usize;
         let extra_tasks = context.dispatcher.ask(|s, _| s.extra_tasks(most_per_job)) as u64;
         let load = Load { extra_tasks, ..context.dispatcher.load() };
         let mut status = context.dispatcher.status();
-        // More than the peers have is no news to them.
+        // More than the peers have makes no difference to them.
         status.wanted_slots = status.wanted_slots.min(self.context.peers().load().slots.max(1));
         let encoded = Bytes::from(status.encode_to_vec());
         if (self.load, &self.status) != (load, &encoded) && store.is_shared() {
@@ -51,10 +51,10 @@ impl Clerk {
         metrics.queued_bytes.set(bytes);
         metrics.queued_work.set(jobs + (load.extra_tasks + peers.load().extra_tasks) as i64);
 
-        let held = self.holdings.active_batches();
+        let held = self.held.active_batches();
         let wanted: FxHashSet<_> = store.still_wanted(&held).await?.into_iter().collect();
         if wanted.len() < held.len() {
-            self.holdings.end_jobs(|batch| !wanted.contains(&batch), || Signal::Cancel);
+            self.held.end_jobs(|batch| !wanted.contains(&batch), || JobEvent::Cancel);
         }
         context.dispatcher.cap_clients(|owner, held| self.context.slot_cap(owner, || held));
         if store.is_shared() {

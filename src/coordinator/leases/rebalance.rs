@@ -4,15 +4,15 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use super::Clerk;
+use super::LeaseManager;
 use crate::coordinator::model::{Coordinators, Load};
 
 /// A job that has waited this long here goes back to the store, if a peer can start it.
 const STALLED: Duration = Duration::from_millis(500);
-/// Slots are lent once there have been free ones at every survey for this long.
+/// Slots are lent once there have been free ones at every poll for this long.
 const IDLE: Duration = Duration::from_millis(150);
 
-impl Clerk {
+impl LeaseManager {
     pub(super) fn share_jobs(&self, peers: Load) {
         let count = match (self.load.slots, self.load.idle_slots()) {
             (0, _) if peers.slots > 0 => usize::MAX,
@@ -24,11 +24,11 @@ impl Clerk {
 
     /// A job's tasks all run on the workers of the coordinator that holds it, so workers go to
     /// where the jobs want them.
-    pub(super) fn share_workers(&mut self, peers: &Coordinators, is_hungry: bool) {
+    pub(super) fn share_workers(&mut self, peers: &Coordinators, has_demand: bool) {
         let (dispatcher, now) = (&self.context.dispatcher, Instant::now());
-        let hungry = || peers.0.iter().filter(|peer| peer.status.wanted_slots > 0);
-        let neediest = hungry().min_by_key(|peer| peer.load.slots).map(|peer| &peer.status);
-        if is_hungry || self.load.idle_slots() == 0 {
+        let in_demand = || peers.0.iter().filter(|peer| peer.status.wanted_slots > 0);
+        let neediest = in_demand().min_by_key(|peer| peer.load.slots).map(|peer| &peer.status);
+        if has_demand || self.load.idle_slots() == 0 {
             self.idle_since = now;
         }
         if let Some(peer) = neediest.filter(|_| self.idle_since + IDLE <= now) {
@@ -40,10 +40,12 @@ impl Clerk {
         self.rebalance_due = now + self.context.faults.lease;
         // A connection stays where it is, so a coordinator that has restarted would get no workers.
         // While jobs want more slots, only their coordinators share the workers.
-        let (workers, coordinators) = match (is_hungry, neediest) {
+        let (workers, coordinators) = match (has_demand, neediest) {
             (false, None) => (peers.load().workers, peers.load().coordinators),
             (false, Some(_)) => return,
-            (true, _) => (hungry().map(|peer| peer.load.workers).sum(), hungry().count() as u64),
+            (true, _) => {
+                (in_demand().map(|peer| peer.load.workers).sum(), in_demand().count() as u64)
+            }
         };
         let fair = (self.load.workers + workers).div_ceil(coordinators + 1);
         // Half of the surplus moves at a time, as the others are moving theirs too.

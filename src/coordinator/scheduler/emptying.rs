@@ -1,4 +1,4 @@
-//! The two reasons to empty a worker: a task's last try, and a move to another coordinator.
+//! The two reasons to empty a worker: a task's last attempt, and a move to another coordinator.
 
 use std::time::Duration;
 
@@ -19,11 +19,11 @@ impl<P> Scheduler<P> {
         self.emptying.push(worker);
     }
 
-    pub(super) fn serve_special_cases(&mut self, now: Duration) {
-        if self.last_tries.is_empty() && self.emptying.is_empty() {
+    pub(super) fn serve_emptying(&mut self, now: Duration) {
+        if self.last_attempts.is_empty() && self.emptying.is_empty() {
             return;
         }
-        self.serve_last_tries(now);
+        self.serve_last_attempts(now);
         for id in std::mem::take(&mut self.emptying) {
             let Some(worker) = self.workers.get(id) else { continue };
             let mode = match (worker.mode, worker.tasks.is_empty()) {
@@ -42,13 +42,13 @@ impl<P> Scheduler<P> {
         }
     }
 
-    /// Pairs each last try with a reserved worker, and starts it once that is empty. It does not
-    /// wait for room under its job's or client's cap, which their other tasks might never leave.
-    fn serve_last_tries(&mut self, now: Duration) {
+    /// Pairs each last attempt with a reserved worker, and starts it once that is empty. It does not
+    /// wait for a slot under its job's or client's cap, which their other tasks might never leave.
+    fn serve_last_attempts(&mut self, now: Duration) {
         let mut reserved = self.emptying.clone();
         reserved.retain(|&id| self.workers.get(id).is_some_and(|w| w.mode == Mode::Reserved));
         reserved.sort_by_key(|&id| self.workers.get(id).map(|worker| worker.tasks.len()));
-        for (id, task) in std::mem::take(&mut self.last_tries) {
+        for (id, task) in std::mem::take(&mut self.last_attempts) {
             let Some(job) = self.jobs.get(&id) else { continue };
             let time_limit = job.time_left(now);
             let worker = self.reserve(&mut reserved);
@@ -57,7 +57,7 @@ impl<P> Scheduler<P> {
                     self.start(now, id, worker, task, time_limit, false);
                     self.workers.change(worker, |worker| worker.mode = Mode::Alone);
                 }
-                None => self.last_tries.push((id, task)),
+                None => self.last_attempts.push((id, task)),
             }
         }
         for spare in reserved {

@@ -3,22 +3,22 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::{Task, TaskId, Terms};
+use super::{JobSpec, Task, TaskId};
 
 /// With less time than this, a task would do little but travel.
 const LEAST_SHARE: Duration = Duration::from_millis(20);
 
 #[derive(Debug)]
-pub struct Job<P> {
-    pub terms: Terms,
-    /// Its whole tasks, which go before its slices.
+pub struct ScheduledJob<P> {
+    pub spec: JobSpec,
+    /// Its initial tasks, which go before its slices.
     pub waiting: VecDeque<Task<P>>,
     pub wanted_slices: usize,
     /// Its tasks that have a slot.
     pub out: Vec<TaskId>,
-    /// Those of them that are slices, and those of these that are not cut yet.
+    /// Those of them that are slices, and those of these that have no work assigned yet.
     pub slices_out: usize,
-    pub uncut: usize,
+    pub unassigned: usize,
     /// Its rank among its batch's jobs, while it could use a slot.
     pub rank: Option<usize>,
     /// When it last got a slot, or came to want one.
@@ -36,15 +36,15 @@ pub struct Job<P> {
     round: usize,
 }
 
-impl<P> Job<P> {
-    pub fn new(terms: Terms, now: Duration) -> Self {
+impl<P> ScheduledJob<P> {
+    pub fn new(spec: JobSpec, now: Duration) -> Self {
         Self {
-            terms,
+            spec,
             waiting: VecDeque::new(),
             wanted_slices: 0,
             out: Vec::new(),
             slices_out: 0,
-            uncut: 0,
+            unassigned: 0,
             rank: None,
             unserved_since: now,
             turns_yielded: 0,
@@ -56,18 +56,18 @@ impl<P> Job<P> {
     }
 
     pub fn max_slots(&self) -> usize {
-        self.terms.max_slots.unwrap_or(usize::MAX)
+        self.spec.max_slots.unwrap_or(usize::MAX)
     }
 
     /// How many more slots it could use now.
-    pub fn hunger(&self) -> usize {
-        let tasks = self.waiting.len() + self.wanted_slices.saturating_sub(self.uncut);
+    pub fn demand(&self) -> usize {
+        let tasks = self.waiting.len() + self.wanted_slices.saturating_sub(self.unassigned);
         tasks.min(self.max_slots().saturating_sub(self.out.len()))
     }
 
-    /// Whole tasks go by their job's age alone. Slices go to the job that has the fewest slots.
+    /// Initial tasks go by their job's age alone. Slices go to the job that has the fewest slots.
     pub fn present_rank(&self, now: Duration) -> Option<usize> {
-        let is_ready = self.hunger() > 0 && self.time_left(now) != Some(Duration::ZERO);
+        let is_ready = self.demand() > 0 && self.time_left(now) != Some(Duration::ZERO);
         is_ready.then_some(if self.waiting.is_empty() { self.out.len() } else { 0 })
     }
 
@@ -76,16 +76,16 @@ impl<P> Job<P> {
     }
 
     pub fn time_left(&self, now: Duration) -> Option<Duration> {
-        self.terms.time_limit.map(|limit| limit.saturating_sub(self.spent(now)))
+        self.spec.time_limit.map(|limit| limit.saturating_sub(self.spent(now)))
     }
 
     /// When the time is up, if the clock is running.
     pub fn deadline(&self) -> Option<Duration> {
-        let limit = self.terms.time_limit.filter(|_| !self.out.is_empty())?;
+        let limit = self.spec.time_limit.filter(|_| !self.out.is_empty())?;
         Some(self.since + limit.saturating_sub(self.spent))
     }
 
-    /// Takes the next whole task, with its share of the time. The job can count on the slots that
+    /// Takes the next initial task, with its share of the time. The job can count on the slots that
     /// it has, and on those that are free.
     pub fn take(
         &mut self,

@@ -6,13 +6,13 @@ pub type WorkerId = u64;
 pub type ClientId = usize;
 /// Older jobs have lower ids.
 pub type JobId = u64;
-/// Each try of a task has its own. The scheduler numbers slices itself, from 2^63 up.
+/// Each attempt of a task has its own. The scheduler numbers slices itself, from 2^63 up.
 pub type TaskId = u64;
 pub type BatchId = i64;
 
 /// What a job may have.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Terms {
+pub struct JobSpec {
     pub client: ClientId,
     pub batch: BatchId,
     pub priority: i32,
@@ -20,23 +20,23 @@ pub struct Terms {
     pub max_slots: Option<usize>,
 }
 
-/// What a task's earlier tries mean for this one.
+/// What a task's earlier attempts mean for this one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Care {
+pub enum Isolation {
     /// It may be sent ahead of a free slot.
     None,
     /// It waits for a free slot.
     OwnSlot,
-    /// Its last try. It gets a worker to itself, so that no other task's fault can fail it.
+    /// Its last attempt. It gets a worker to itself, so that no other task's fault can fail it.
     OwnWorker,
 }
 
-/// One try of a task.
+/// One attempt of a task.
 #[derive(Debug)]
 pub struct Task<P> {
     pub id: TaskId,
-    pub care: Care,
-    /// The scheduler only passes it on. A slice has none: its job cuts it once the slot is there.
+    pub isolation: Isolation,
+    /// The scheduler only passes it on. A slice has none: its job makes it once the slot is there.
     pub payload: Option<P>,
 }
 
@@ -64,15 +64,15 @@ pub enum Event<P> {
     WorkerLeft(WorkerId),
     /// The most slots that a client may have here.
     ClientCapped(ClientId, Option<usize>),
-    JobOpened(JobId, Terms),
+    JobOpened(JobId, JobSpec),
     TasksReady {
         job: JobId,
         tasks: Vec<Task<P>>,
     },
-    /// How many more slices the job could cut now, counting those for grants that it has not seen.
+    /// How many more slices the job could start now, counting those for grants that it has not seen.
     SlicesWanted(JobId, usize),
     /// A granted slot has its slice, which would do best on the given worker.
-    SliceCut(TaskId, Option<WorkerId>),
+    SliceAssigned(TaskId, Option<WorkerId>),
     /// The task is over, but keeps its slot until [`Event::TaskEnded`]. Its job can first say what
     /// it wants next, and so keep the slot from a job with a lesser claim.
     TaskAnswered(TaskId),
@@ -92,7 +92,7 @@ pub enum Command<P> {
         time_limit: Option<Duration>,
         ahead: bool,
     },
-    /// The job has a slot for a slice. It answers with [`Event::SliceCut`], or ends the task.
+    /// The job has a slot for a slice. It answers with [`Event::SliceAssigned`], or ends the task.
     Grant { job: JobId, task: TaskId },
     /// The slot stays taken until the task has ended.
     Cancel { worker: WorkerId, task: TaskId },

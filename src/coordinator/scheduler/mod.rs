@@ -17,13 +17,13 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use job::Job;
+use job::ScheduledJob;
 pub use messages::{
-    BatchId, Care, ClientId, Command, Ending, Event, JobId, Task, TaskId, Terms, WorkerId,
+    BatchId, ClientId, Command, Ending, Event, Isolation, JobId, JobSpec, Task, TaskId, WorkerId,
 };
 pub use pace::Pace;
 pub use placement::{Placement, Stage};
-pub use queries::Usage;
+pub use queries::TimeUsed;
 use queue::{Queue, replace};
 pub use workers::Mode;
 use workers::{Worker, Workers};
@@ -35,17 +35,17 @@ const LEAST_TIME_AHEAD: Duration = Duration::from_secs(1);
 pub struct Scheduler<P> {
     workers: Workers,
     queue: Queue,
-    jobs: FxHashMap<JobId, Job<P>>,
+    jobs: FxHashMap<JobId, ScheduledJob<P>>,
     placements: FxHashMap<TaskId, Placement>,
     deadlines: BTreeSet<(Duration, JobId)>,
-    last_tries: Vec<(JobId, Task<P>)>,
+    last_attempts: Vec<(JobId, Task<P>)>,
     /// The workers that are reserved or moving.
     emptying: Vec<WorkerId>,
-    /// The workers that have just finished a whole task. Only they are sent tasks ahead.
-    lively: Vec<WorkerId>,
+    /// The workers that have just finished an initial task. Only they are sent tasks ahead.
+    just_finished: Vec<WorkerId>,
     last_slice: TaskId,
-    last_patrol: Duration,
-    /// Since when the patrols have followed each other without a gap.
+    last_tick: Duration,
+    /// Since when the ticks have followed each other without a gap.
     awake_since: Duration,
     commands: Vec<Command<P>>,
 }
@@ -58,11 +58,11 @@ impl<P> Default for Scheduler<P> {
             jobs: FxHashMap::default(),
             placements: FxHashMap::default(),
             deadlines: BTreeSet::new(),
-            last_tries: Vec::new(),
+            last_attempts: Vec::new(),
             emptying: Vec::new(),
-            lively: Vec::new(),
+            just_finished: Vec::new(),
             last_slice: 1 << 63,
-            last_patrol: Duration::ZERO,
+            last_tick: Duration::ZERO,
             awake_since: Duration::ZERO,
             commands: Vec::new(),
         }
@@ -89,20 +89,20 @@ impl<P> Scheduler<P> {
                 }
             }
             Event::ClientCapped(client, cap) => self.queue.set_cap(client, cap),
-            Event::JobOpened(job, terms) => {
-                self.queue.open_job(now, &terms);
-                self.jobs.insert(job, Job::new(terms, now));
+            Event::JobOpened(job, spec) => {
+                self.queue.open_job(now, &spec);
+                self.jobs.insert(job, ScheduledJob::new(spec, now));
             }
             Event::TasksReady { job: id, tasks } => {
                 let (last, plain): (Vec<_>, Vec<_>) =
-                    tasks.into_iter().partition(|task| task.care == Care::OwnWorker);
-                self.last_tries.extend(last.into_iter().map(|task| (id, task)));
+                    tasks.into_iter().partition(|task| task.isolation == Isolation::OwnWorker);
+                self.last_attempts.extend(last.into_iter().map(|task| (id, task)));
                 self.change_job(now, id, |job| job.waiting.extend(plain));
             }
             Event::SlicesWanted(job, count) => {
                 self.change_job(now, job, |job| job.wanted_slices = count);
             }
-            Event::SliceCut(task, preferred) => self.note_cut(now, task, preferred),
+            Event::SliceAssigned(task, preferred) => self.note_assigned(now, task, preferred),
             Event::TaskAnswered(task) => self.note_answer(now, task),
             Event::TaskEnded(task, ending) => self.end(now, task, ending),
             Event::TaskUnwanted(task) => self.cancel(task),
@@ -110,15 +110,15 @@ impl<P> Scheduler<P> {
         }
     }
 
-    /// What to do now. Call it after each group of events, and after each [`Scheduler::patrol`].
+    /// What to do now. Call it after each group of events, and after each [`Scheduler::tick`].
     pub fn decide(&mut self, now: Duration) -> Vec<Command<P>> {
-        self.serve_special_cases(now);
+        self.serve_emptying(now);
         while let Some(worker) = self.workers.emptiest()
             && let Some(job) = self.queue.first()
         {
             self.start_next(now, job, worker, false);
         }
-        while let Some(worker) = self.lively.pop() {
+        while let Some(worker) = self.just_finished.pop() {
             while let Some(job) = self.next_ahead(now, worker) {
                 self.start_next(now, job, worker, true);
             }
@@ -127,11 +127,11 @@ impl<P> Scheduler<P> {
     }
 
     fn next_ahead(&self, now: Duration, worker: WorkerId) -> Option<JobId> {
-        self.workers.get(worker).filter(|worker| worker.has_room_ahead(now))?;
+        self.workers.get(worker).filter(|worker| worker.takes_more_ahead(now))?;
         self.queue.first_quick(|id| {
             let job = &self.jobs[&id];
             job.time_left(now).is_none_or(|left| left >= LEAST_TIME_AHEAD)
-                && job.waiting.front().is_some_and(|task| task.care == Care::None)
+                && job.waiting.front().is_some_and(|task| task.isolation == Isolation::None)
         })
     }
 
@@ -143,13 +143,13 @@ impl<P> Scheduler<P> {
         }
         let (task, time_limit) = job.take(now, self.workers.free_slots).unwrap_or_else(|| {
             self.last_slice += 1;
-            (Task { id: self.last_slice, care: Care::OwnSlot, payload: None }, None)
+            (Task { id: self.last_slice, isolation: Isolation::OwnSlot, payload: None }, None)
         });
         self.start(now, id, worker, task, time_limit, ahead);
     }
 
     /// Changes a job, and keeps its deadline and its place in its batch true.
-    fn change_job(&mut self, now: Duration, id: JobId, change: impl FnOnce(&mut Job<P>)) {
+    fn change_job(&mut self, now: Duration, id: JobId, change: impl FnOnce(&mut ScheduledJob<P>)) {
         let Some(job) = self.jobs.get_mut(&id) else { return };
         let (deadline, was_running, rank) = (job.deadline(), !job.out.is_empty(), job.rank);
         change(job);
@@ -164,7 +164,7 @@ impl<P> Scheduler<P> {
             job.unserved_since = now;
         }
         if (rank, was_running) != (job.rank, is_running) {
-            self.queue.change(job.terms.batch, |batch, _| {
+            self.queue.change(job.spec.batch, |batch, _| {
                 batch.running_jobs += usize::from(is_running);
                 batch.running_jobs -= usize::from(was_running);
                 let keyed = |rank: Option<usize>| rank.map(|rank| (rank, id));
@@ -176,7 +176,7 @@ impl<P> Scheduler<P> {
     fn close(&mut self, now: Duration, id: JobId) {
         let Some(job) = self.jobs.remove(&id) else { return };
         job.deadline().map(|deadline| self.deadlines.remove(&(deadline, id)));
-        self.queue.change(job.terms.batch, |batch, _| {
+        self.queue.change(job.spec.batch, |batch, _| {
             batch.open_jobs -= 1;
             batch.running_jobs -= usize::from(!job.out.is_empty());
             job.rank.map(|rank| batch.ready_jobs.remove(&(rank, id)));

@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use super::workers::Mode;
-use super::{Command, Ending, JobId, Scheduler, Task, TaskId, Terms, WorkerId};
+use super::{Command, Ending, JobId, JobSpec, Scheduler, Task, TaskId, WorkerId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
-    /// The slot is the job's, which has yet to cut a slice for it.
+    /// The slot is the job's, which has yet to assign it a slice.
     Granted,
     Running,
     /// It was asked to stop, so that the slot can go to this job, or for its client's cap.
@@ -25,7 +25,7 @@ pub struct Placement {
     pub job: JobId,
     pub is_slice: bool,
     pub stage: Stage,
-    pub(super) terms: Terms,
+    pub(super) spec: JobSpec,
     pub(super) started: Duration,
 }
 
@@ -46,13 +46,13 @@ impl<P> Scheduler<P> {
         time_limit: Option<Duration>,
         ahead: bool,
     ) {
-        let Some(terms) = self.jobs.get(&job).map(|job| job.terms) else { return };
+        let Some(spec) = self.jobs.get(&job).map(|job| job.spec) else { return };
         let is_slice = payload.is_none();
-        self.queue.take_slot(terms.batch);
+        self.queue.take_slot(spec.batch);
         self.change_job(now, job, |job| {
             job.task_left(now, task);
             job.slices_out += usize::from(is_slice);
-            job.uncut += usize::from(is_slice);
+            job.unassigned += usize::from(is_slice);
         });
         self.occupy(now, worker, task);
         let (stage, command) = match payload {
@@ -62,12 +62,17 @@ impl<P> Scheduler<P> {
             None => (Stage::Granted, Command::Grant { job, task }),
         };
         self.placements
-            .insert(task, Placement { worker, job, is_slice, stage, terms, started: now });
+            .insert(task, Placement { worker, job, is_slice, stage, spec, started: now });
         self.commands.push(command);
     }
 
     /// The slice takes a free slot of the `preferred` worker, if there is one, in place of its own.
-    pub(super) fn note_cut(&mut self, now: Duration, task: TaskId, preferred: Option<WorkerId>) {
+    pub(super) fn note_assigned(
+        &mut self,
+        now: Duration,
+        task: TaskId,
+        preferred: Option<WorkerId>,
+    ) {
         let placement = self.placements.get_mut(&task);
         let Some(placement) = placement.filter(|p| p.stage == Stage::Granted) else { return };
         let (granted, job) = (placement.worker, placement.job);
@@ -80,7 +85,7 @@ impl<P> Scheduler<P> {
             self.vacate(granted, task);
             self.occupy(now, worker, task);
         }
-        self.change_job(now, job, |job| job.uncut -= 1);
+        self.change_job(now, job, |job| job.unassigned -= 1);
     }
 
     pub(super) fn note_answer(&mut self, now: Duration, task: TaskId) {
@@ -100,7 +105,7 @@ impl<P> Scheduler<P> {
 
     pub(super) fn end(&mut self, now: Duration, task: TaskId, ending: Ending) {
         let Some(placement) = self.placements.remove(&task) else { return };
-        let Placement { worker, started, terms, .. } = placement;
+        let Placement { worker, started, spec, .. } = placement;
         self.vacate(worker, task);
         if placement.stage == Stage::Stranded {
             return;
@@ -114,10 +119,10 @@ impl<P> Scheduler<P> {
         if let Ending::Finished(ran) = ending
             && !placement.is_slice
         {
-            self.queue.change(terms.batch, |batch, _| batch.record_run(ran));
+            self.queue.change(spec.batch, |batch, _| batch.record_run(ran));
             self.workers.change(worker, |worker| worker.pace.record(now));
-            if self.lively.last() != Some(&worker) {
-                self.lively.push(worker);
+            if self.just_finished.last() != Some(&worker) {
+                self.just_finished.push(worker);
             }
         }
         self.charge(now, task, placement, worked_until, slot_time);
@@ -132,7 +137,7 @@ impl<P> Scheduler<P> {
         worked_until: Duration,
         slot_time: Duration,
     ) {
-        self.queue.change(placement.terms.batch, |batch, client| {
+        self.queue.change(placement.spec.batch, |batch, client| {
             batch.tasks_out -= 1;
             client.tasks_out -= 1;
             client.used += slot_time;
@@ -141,7 +146,7 @@ impl<P> Scheduler<P> {
             job.task_returned(task, worked_until);
             job.slot_time += slot_time;
             job.slices_out -= usize::from(placement.is_slice);
-            job.uncut -= usize::from(placement.stage == Stage::Granted);
+            job.unassigned -= usize::from(placement.stage == Stage::Granted);
         });
     }
 

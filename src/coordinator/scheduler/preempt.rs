@@ -10,7 +10,7 @@ use super::{ClientId, JobId, Scheduler, TaskId};
 
 /// A task is left alone for this long, and a job waits this long for a slot to come free.
 pub(super) const QUANTUM: Duration = Duration::from_millis(300);
-/// Bounds the work of one patrol.
+/// Bounds the work of one tick.
 const MOST_AT_ONCE: usize = 64;
 
 /// Why a task must yield, from the weakest reason to the strongest.
@@ -51,7 +51,7 @@ impl<P> Scheduler<P> {
         for (&task, placement) in &self.placements {
             let is_open = self.workers.get(placement.worker).is_some_and(|worker| worker.is_open());
             match placement.stage {
-                Stage::Yielding(heir) => self.note_shift(&mut shifts, placement, heir),
+                Stage::Yielding(preemptor) => self.note_shift(&mut shifts, placement, preemptor),
                 Stage::Running if is_open && placement.started + QUANTUM <= now => tasks.push(task),
                 _ => {}
             }
@@ -68,7 +68,7 @@ impl<P> Scheduler<P> {
 
         let mut chosen = Vec::new();
         tasks.retain(|&task| {
-            let client = self.placements[&task].terms.client;
+            let client = self.placements[&task].spec.client;
             let cap = self.queue.client(client).and_then(|client| client.cap);
             let is_over = cap.is_some_and(|cap| self.slots_after_shifts(client, &shifts) > cap);
             if is_over {
@@ -79,51 +79,52 @@ impl<P> Scheduler<P> {
         });
         for (.., client) in clients {
             let has_waited = |job: &JobId| self.jobs[job].unserved_since + QUANTUM <= now;
-            'line: for heir in self.queue.line_of(client).map(|(_, job)| job).take_while(has_waited)
+            'line: for preemptor in
+                self.queue.line_of(client).map(|(_, job)| job).take_while(has_waited)
             {
-                while shifts.of_job(heir) < self.jobs[&heir].hunger() as isize {
-                    let victim = self.weakest(now, &tasks, heir, &shifts);
+                while shifts.of_job(preemptor) < self.jobs[&preemptor].demand() as isize {
+                    let victim = self.weakest(now, &tasks, preemptor, &shifts);
                     let Some((at, reason)) = victim.filter(|_| chosen.len() < MOST_AT_ONCE) else {
                         break 'line;
                     };
                     let task = tasks.swap_remove(at);
-                    self.note_shift(&mut shifts, &self.placements[&task], Some(heir));
-                    chosen.push((task, Some(heir), reason));
+                    self.note_shift(&mut shifts, &self.placements[&task], Some(preemptor));
+                    chosen.push((task, Some(preemptor), reason));
                 }
             }
         }
-        for (task, heir, reason) in chosen {
+        for (task, preemptor, reason) in chosen {
             self.cancel(task);
             let Some(placement) = self.placements.get_mut(&task) else { continue };
-            placement.stage = Stage::Yielding(heir);
+            placement.stage = Stage::Yielding(preemptor);
             if let Some(job) = self.jobs.get_mut(&placement.job) {
                 job.turns_yielded += u32::from(reason == Reason::Turn);
             }
         }
     }
 
-    fn note_shift(&self, shifts: &mut Shifts, from: &Placement, heir: Option<JobId>) {
-        shifts.add(from.terms.client, from.job, -1);
-        if let Some(heir) = heir
-            && let Some(job) = self.jobs.get(&heir)
+    fn note_shift(&self, shifts: &mut Shifts, from: &Placement, preemptor: Option<JobId>) {
+        shifts.add(from.spec.client, from.job, -1);
+        if let Some(preemptor) = preemptor
+            && let Some(job) = self.jobs.get(&preemptor)
         {
-            shifts.add(job.terms.client, heir, 1);
+            shifts.add(job.spec.client, preemptor, 1);
         }
     }
 
-    /// Of the tasks that must yield to `heir`, the least urgent one that loses the least by it.
+    /// Of the tasks that must yield to `preemptor`, the least urgent one that loses the least by it.
     fn weakest(
         &self,
         now: Duration,
         tasks: &[TaskId],
-        heir: JobId,
+        preemptor: JobId,
         shifts: &Shifts,
     ) -> Option<(usize, Reason)> {
         let ranked = tasks.iter().enumerate().filter_map(|(at, task)| {
             let task = &self.placements[task];
-            let reason = self.reason_to_yield(now, task, heir, shifts)?;
-            let held = self.slots_after_shifts(task.terms.client, shifts);
-            Some((Reverse(task.terms.priority), reason, held, task.is_slice, task.started, at))
+            let reason = self.reason_to_yield(now, task, preemptor, shifts)?;
+            let held = self.slots_after_shifts(task.spec.client, shifts);
+            Some((Reverse(task.spec.priority), reason, held, task.is_slice, task.started, at))
         });
         ranked.max().map(|(_, reason, .., at)| (at, reason))
     }
@@ -133,16 +134,16 @@ impl<P> Scheduler<P> {
         held.saturating_add_signed(shifts.of_clients.get(&id).copied().unwrap_or(0))
     }
 
-    /// Each reason is one for which the queue gives the freed slot to `heir`, and not back.
+    /// Each reason is one for which the queue gives the freed slot to `preemptor`, and not back.
     fn reason_to_yield(
         &self,
         now: Duration,
         task: &Placement,
-        heir: JobId,
+        preemptor: JobId,
         shifts: &Shifts,
     ) -> Option<Reason> {
-        let (holder, waiter) = (self.jobs.get(&task.job)?, &self.jobs[&heir]);
-        let (theirs, ours) = (holder.terms, waiter.terms);
+        let (holder, waiter) = (self.jobs.get(&task.job)?, &self.jobs[&preemptor]);
+        let (theirs, ours) = (holder.spec, waiter.spec);
         let (their_client, our_client) =
             (self.queue.client(theirs.client)?, self.queue.client(ours.client)?);
         let [their_slots, our_slots] =
@@ -159,7 +160,7 @@ impl<P> Scheduler<P> {
                 .map(|batch| self.queue.batch(batch).map_or(0, |batch| batch.tasks_out));
             let is_spare = task.is_slice
                 && holder.out.len() as isize + shifts.of_job(task.job) > 1
-                && waiter.out.len() as isize + shifts.of_job(heir) == 0
+                && waiter.out.len() as isize + shifts.of_job(preemptor) == 0
                 && (theirs.batch == ours.batch || their_batch > our_batch + 1);
             return is_spare.then_some(Reason::SpareSlot);
         }

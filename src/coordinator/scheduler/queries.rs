@@ -7,7 +7,7 @@ use super::{BatchId, ClientId, JobId, Placement, Scheduler, TaskId, WorkerId};
 
 /// The time that a job has had.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Usage {
+pub struct TimeUsed {
     /// The reading of its clock.
     pub spent: Duration,
     pub slot_time: Duration,
@@ -60,7 +60,8 @@ impl<P> Scheduler<P> {
     /// The slots that a job's slices have, and those that they could have for the asking.
     pub fn slots_in_reach(&self, job: JobId) -> usize {
         let Some(job) = self.jobs.get(&job) else { return 0 };
-        let client = self.queue.client(job.terms.client).map_or(0, |client| client.room());
+        let client =
+            self.queue.client(job.spec.client).map_or(0, |client| client.slots_under_cap());
         let more = self.free_slots().min(client);
         (job.slices_out + more).min(job.max_slots()).min(self.slots()).max(1)
     }
@@ -69,36 +70,39 @@ impl<P> Scheduler<P> {
         self.jobs.get(&job)?.time_left(now)
     }
 
-    pub fn usage(&self, now: Duration, job: JobId) -> Usage {
-        let Some(job) = self.jobs.get(&job) else { return Usage::default() };
+    pub fn usage(&self, now: Duration, job: JobId) -> TimeUsed {
+        let Some(job) = self.jobs.get(&job) else { return TimeUsed::default() };
         let running = job.out.iter().map(|task| now.saturating_sub(self.placements[task].started));
-        Usage { spent: job.spent(now), slot_time: job.slot_time + running.sum::<Duration>() }
+        TimeUsed { spent: job.spent(now), slot_time: job.slot_time + running.sum::<Duration>() }
     }
 
     /// How many slots the jobs could use beyond one each. Slices raise a job's count to no more
     /// than `most_per_job`. It visits every job.
     pub fn extra_tasks(&self, most_per_job: usize) -> usize {
         let counts = self.jobs.values().map(|job| {
-            let whole = job.waiting.len() + job.out.len() - job.slices_out;
-            let all = job.out.len() + job.hunger();
-            all.min(most_per_job.max(whole)).saturating_sub(1)
+            let initial = job.waiting.len() + job.out.len() - job.slices_out;
+            let all = job.out.len() + job.demand();
+            all.min(most_per_job.max(initial)).saturating_sub(1)
         });
         counts.sum()
     }
 
     /// How many more slots the running jobs could use. It visits every job.
-    pub fn hunger(&self) -> usize {
+    pub fn demand(&self) -> usize {
         let running = self.jobs.values().filter(|job| !job.out.is_empty());
-        let room = |client| self.queue.client(client).map_or(0, |client| client.room());
-        running.map(|job| job.hunger().min(room(job.terms.client))).fold(0, usize::saturating_add)
+        let under_cap =
+            |client| self.queue.client(client).map_or(0, |client| client.slots_under_cap());
+        running
+            .map(|job| job.demand().min(under_cap(job.spec.client)))
+            .fold(0, usize::saturating_add)
     }
 
     /// The jobs that have had no slot since `time`, each with its client's cap here. It leaves out
     /// those that wait for their own client's tasks, and visits every job.
     pub fn stalled_since(&self, time: Duration) -> impl Iterator<Item = (JobId, Option<usize>)> {
         self.jobs.iter().filter_map(move |(&id, job)| {
-            let client = self.queue.client(job.terms.client)?;
-            let is_held_up = client.room() == 0 && client.tasks_out > 0;
+            let client = self.queue.client(job.spec.client)?;
+            let is_held_up = client.slots_under_cap() == 0 && client.tasks_out > 0;
             (job.out.is_empty() && job.since < time && !is_held_up).then_some((id, client.cap))
         })
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::{BatchId, ClientId, JobId, Terms};
+use super::{BatchId, ClientId, JobId, JobSpec};
 
 /// Tasks this short are worth sending ahead of a free slot.
 const QUICK: Duration = Duration::from_millis(5);
@@ -34,12 +34,12 @@ pub struct Client {
 
 impl Client {
     /// How many more slots its cap allows.
-    pub fn room(&self) -> usize {
+    pub fn slots_under_cap(&self) -> usize {
         self.cap.map_or(usize::MAX, |cap| cap.saturating_sub(self.tasks_out))
     }
 
     fn place(&self, id: ClientId) -> Option<ClientPlace> {
-        let &(priority, ..) = self.line.first().filter(|_| self.room() > 0)?;
+        let &(priority, ..) = self.line.first().filter(|_| self.slots_under_cap() > 0)?;
         Some((priority, self.tasks_out, self.used, id))
     }
 }
@@ -105,9 +105,9 @@ impl Queue {
         replace(&mut self.line, before, client.place(id));
     }
 
-    pub fn open_job(&mut self, now: Duration, terms: &Terms) {
-        let Terms { client, priority, .. } = *terms;
-        self.batches.entry(terms.batch).or_insert_with(|| {
+    pub fn open_job(&mut self, now: Duration, spec: &JobSpec) {
+        let JobSpec { client, priority, .. } = *spec;
+        self.batches.entry(spec.batch).or_insert_with(|| {
             let owner = self.clients.entry(client).or_default();
             if owner.batches == 0 {
                 let least = self.level.saturating_sub(MOST_CREDIT);
@@ -120,7 +120,7 @@ impl Queue {
             let last_served = self.starts.saturating_sub(1);
             Batch { client, priority, last_served, ..Batch::default() }
         });
-        self.change(terms.batch, |batch, _| batch.open_jobs += 1);
+        self.change(spec.batch, |batch, _| batch.open_jobs += 1);
     }
 
     pub fn take_slot(&mut self, id: BatchId) {

@@ -7,13 +7,13 @@ use super::{Command, Ending, JobId, Scheduler, WorkerId};
 
 /// How long after a job's time limit its tasks may take to report.
 pub(super) const GRACE: Duration = Duration::from_secs(2);
-/// After a longer pause between patrols, it is this process that was away.
+/// After a longer pause between ticks, it is this process that was away.
 const LONGEST_PAUSE: Duration = Duration::from_millis(600);
 
 impl<P> Scheduler<P> {
     /// Call it about ten times a second. It visits every worker and every running task.
-    pub fn patrol(&mut self, now: Duration) {
-        if std::mem::replace(&mut self.last_patrol, now) + LONGEST_PAUSE < now {
+    pub fn tick(&mut self, now: Duration) {
+        if std::mem::replace(&mut self.last_tick, now) + LONGEST_PAUSE < now {
             self.awake_since = now;
         }
         let silent = self.workers.iter().filter(|(_, worker)| {

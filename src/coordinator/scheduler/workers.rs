@@ -1,4 +1,4 @@
-//! The attached workers, and which of them has room.
+//! The attached workers, and which of them have a free slot.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -16,9 +16,9 @@ const MOST_AHEAD: usize = 32;
 pub enum Mode {
     #[default]
     Open,
-    /// Being emptied for a task's last try.
+    /// Being emptied for a task's last attempt.
     Reserved,
-    /// Running a last try, and nothing else.
+    /// Running a last attempt, and nothing else.
     Alone,
     /// Being emptied so that it can move to another coordinator, but no longer than this.
     Moving { until: Duration },
@@ -53,7 +53,7 @@ impl Worker {
         if self.is_open() { self.slots - self.busy_slots() } else { 0 }
     }
 
-    pub fn has_room_ahead(&self, now: Duration) -> bool {
+    pub fn takes_more_ahead(&self, now: Duration) -> bool {
         let ahead = self.pace.get(now).min(self.slots * MOST_AHEAD);
         self.is_open() && self.tasks.len() < self.slots + ahead
     }
@@ -68,7 +68,7 @@ impl Worker {
 pub struct Workers {
     all: FxHashMap<WorkerId, Worker>,
     /// Those with a free slot, the emptiest first.
-    with_room: BTreeSet<(usize, WorkerId)>,
+    with_free_slot: BTreeSet<(usize, WorkerId)>,
     pub slots: usize,
     pub busy_slots: usize,
     pub free_slots: usize,
@@ -91,7 +91,7 @@ impl Workers {
     pub fn add(&mut self, id: WorkerId, worker: Worker) {
         self.slots += worker.slots;
         self.free_slots += worker.free_slots();
-        self.with_room.extend(worker.place(id));
+        self.with_free_slot.extend(worker.place(id));
         self.all.insert(id, worker);
     }
 
@@ -100,7 +100,7 @@ impl Workers {
         self.slots -= worker.slots;
         self.busy_slots -= worker.busy_slots();
         self.free_slots -= worker.free_slots();
-        replace(&mut self.with_room, worker.place(id), None);
+        replace(&mut self.with_free_slot, worker.place(id), None);
         Some(worker)
     }
 
@@ -111,12 +111,12 @@ impl Workers {
         change(worker);
         self.busy_slots = self.busy_slots - busy + worker.busy_slots();
         self.free_slots = self.free_slots - free + worker.free_slots();
-        replace(&mut self.with_room, place, worker.place(id));
+        replace(&mut self.with_free_slot, place, worker.place(id));
     }
 
     /// Of those with a free slot.
     pub fn emptiest(&self) -> Option<WorkerId> {
-        self.with_room.first().map(|&(_, id)| id)
+        self.with_free_slot.first().map(|&(_, id)| id)
     }
 
     /// The open workers: those with the fewest tasks first, and of those the latest to come. It

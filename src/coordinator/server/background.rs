@@ -24,7 +24,7 @@ pub(super) async fn tick(context: Arc<Context>) {
 pub(super) async fn sweep(context: Arc<Context>) {
     loop {
         sleep(SWEEP_INTERVAL).await;
-        // The clerk reports a store that fails.
+        // The lease manager reports a store that fails.
         while context.store.sweep().await.unwrap_or(false) {}
     }
 }

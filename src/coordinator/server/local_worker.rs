@@ -7,26 +7,27 @@ use tokio_stream::StreamExt;
 
 use crate::coordinator::api::{AccessFlags, workers};
 use crate::coordinator::context::Context;
-use crate::coordinator::dispatch::Ends;
+use crate::coordinator::dispatch::Endpoints;
 use crate::rpc::transport::{Credentials, Token, read, root_cause};
-use crate::worker::{Ending, Worker};
+use crate::worker::{SessionEnd, Worker};
 
 pub(super) async fn keep_attached(context: Arc<Context>, worker: Worker, access: AccessFlags) {
     loop {
         let (outbound, requests) = worker.greeting();
-        let mut ending = match workers::begin(&context, Ends::default(), requests.map(Ok)).await {
-            Ok(responses) => {
-                worker.serve(responses.map(Ok), outbound, &context.shutdown, async || ()).await
-            }
-            Err(status) => Ending::Broken(root_cause(&status)),
-        };
-        while let Ending::Moved(Some(address)) = ending
+        let mut ending =
+            match workers::begin(&context, Endpoints::default(), requests.map(Ok)).await {
+                Ok(responses) => {
+                    worker.serve(responses.map(Ok), outbound, &context.shutdown, async || ()).await
+                }
+                Err(status) => SessionEnd::Broken(root_cause(&status)),
+            };
+        while let SessionEnd::Moved(Some(address)) = ending
             && let Some(credentials) = credentials_for_peers(&access)
         {
             let connection = credentials.connection(&format!("http://{address}"));
             ending = worker.dial(connection, &context.shutdown, async || ()).await;
         }
-        if ending == Ending::Drained {
+        if ending == SessionEnd::Drained {
             return;
         }
         tokio::time::sleep(Duration::from_millis(50)).await;

@@ -20,10 +20,12 @@ use tonic::transport::Server;
 use tower::layer::layer_fn;
 
 use super::api::workers::{self, WorkerApi};
-use super::api::{Access, AccessError, CONNECTION_WINDOW, Intake, KeepDeadlines, STREAM_WINDOW};
+use super::api::{
+    Access, AccessError, BoundedService, CONNECTION_WINDOW, KeepDeadlines, STREAM_WINDOW,
+};
 use super::context::Context;
 use super::dispatch::Dispatcher;
-use super::leases::Clerk;
+use super::leases::LeaseManager;
 use super::model::{CapTable, CapsError};
 use super::store::{Location, OpenError, Store, StoreSettings, UrlError};
 use super::telemetry::Metrics;
@@ -108,7 +110,7 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
         let worker = Worker::start(slots, memory, &mut Registry::default())?;
         tokio::spawn(local_worker::keep_attached(context.clone(), worker, flags.access.clone()));
     }
-    let mut clerk = tokio::spawn(Clerk::new(context.clone(), probes.clone()).run(inbox));
+    let mut leases = tokio::spawn(LeaseManager::new(context.clone(), probes.clone()).run(inbox));
     tokio::spawn(background::tick(context.clone()));
     tokio::spawn(background::sweep(context.clone()));
     tokio::spawn(background::measure_usage(context.clone()));
@@ -134,10 +136,10 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     tokio::select! {
         biased;
         () = shutdown.begun() => {}
-        _ = &mut clerk => return Err(ServerError::Stopped("clerk")),
+        _ = &mut leases => return Err(ServerError::Stopped("lease manager")),
         _ = &mut server => return Err(ServerError::Stopped("server")),
     }
-    if timeout(flags.daemon.drain_timeout, clerk).await.is_err() {
+    if timeout(flags.daemon.drain_timeout, leases).await.is_err() {
         tracing::warn!("some jobs were not handed back in time: they go on from their checkpoints");
     }
     context.dispatcher.detach_all();
@@ -158,7 +160,7 @@ fn routes(
     access: Arc<Access>,
     probes: &Probes,
 ) -> Result<Routes, ServerError> {
-    let solver = Intake::new(context.clone());
+    let solver = BoundedService::new(context.clone());
     let workers = WorkerServiceServer::new(WorkerApi(context.clone()))
         .max_decoding_message_size(workers::MESSAGE_BYTES);
     let reflection = || {

@@ -9,7 +9,7 @@ use super::db::Db;
 use super::{Durability, Result, Store};
 use crate::coordinator::model::{BatchId, Owner};
 
-/// How many chunks one transaction removes, so that other writes get their turns, and the room
+/// How many chunks one transaction removes, so that other writes get their turns, and the space
 /// that is kept for deleting is enough.
 const PURGE_ROWS: i64 = 256;
 

@@ -17,9 +17,9 @@ use crate::coordinator::model::{BatchId, JobRef};
 /// only [`Store::note_trial`] counts against it.
 pub const SUSPECT_TAKEOVERS: i64 = 3;
 
-/// A wish for some jobs of a batch.
+/// A request for some jobs of a batch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Grant {
+pub struct ClaimRequest {
     pub batch: BatchId,
     pub count: usize,
 }
@@ -40,12 +40,12 @@ pub struct Claim {
 
 /// How much more input a coordinator may take into memory.
 #[derive(Debug, Clone, Copy)]
-pub struct MemoryRoom {
+pub struct InputBudget {
     pub held: u64,
     pub limit: u64,
 }
 
-impl MemoryRoom {
+impl InputBudget {
     /// What a job counts for. Small jobs are free, so that large ones never hold them up.
     pub fn cost(input_bytes: u64) -> u64 {
         if input_bytes > 64 << 10 { input_bytes } else { 0 }
@@ -54,7 +54,7 @@ impl MemoryRoom {
     fn admit(&mut self, input_bytes: u64) -> bool {
         let cost = Self::cost(input_bytes);
         if cost > 0 && self.held > 0 && self.held + cost > self.limit {
-            // Lesser jobs must not take the room that this one is waiting for.
+            // Lesser jobs must not take the memory that this one is waiting for.
             self.limit = 0;
             return false;
         }
@@ -68,8 +68,8 @@ impl MemoryRoom {
 pub(super) async fn claim(
     db: &mut Db,
     holder: i64,
-    Grant { batch, count }: Grant,
-    room: &mut MemoryRoom,
+    ClaimRequest { batch, count }: ClaimRequest,
+    budget: &mut InputBudget,
 ) -> Result<(Vec<Claim>, i64)> {
     let state = query(
         "SELECT next_job, job_count, unclaimed, cancelled, (SELECT now FROM clock) - created
@@ -82,8 +82,8 @@ pub(super) async fn claim(
         return Ok((Vec::new(), 0));
     };
     // Cancelled jobs are answered at once, so they need not wait for those that run.
-    let mut passing = MemoryRoom { held: 0, limit: 32 << 20 };
-    let room = if cancelled != 0 { &mut passing } else { room };
+    let mut passing = InputBudget { held: 0, limit: 32 << 20 };
+    let budget = if cancelled != 0 { &mut passing } else { budget };
     let plain = |index, bytes: i64| Claim {
         job: JobRef { batch, index },
         input_bytes: bytes as u64,
@@ -103,7 +103,7 @@ pub(super) async fn claim(
         let orphans: Vec<(_, i64, _, i64, Option<Vec<u8>>)> =
             db.all(orphans.bind(batch).bind(count as i64)).await?;
         for (index, bytes, takeovers, revision, progress) in orphans {
-            if room.admit(bytes as u64) {
+            if budget.admit(bytes as u64) {
                 claims.push(Claim {
                     takeovers,
                     has_checkpoint: revision > 0,
@@ -125,7 +125,7 @@ pub(super) async fn claim(
     );
     let end = next_job + (count - claims.len()) as i64;
     let mut fresh: Vec<(i64, i64)> = db.all(sizes.bind(batch).bind(next_job).bind(end)).await?;
-    fresh.truncate(fresh.iter().take_while(|(_, bytes)| room.admit(*bytes as u64)).count());
+    fresh.truncate(fresh.iter().take_while(|(_, bytes)| budget.admit(*bytes as u64)).count());
     for group in groups(&fresh) {
         let head = "INSERT INTO leases (batch, item, holder, input_bytes)";
         let mut insert = values(head, &[batch], group.len(), 3);

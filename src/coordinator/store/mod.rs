@@ -28,7 +28,7 @@ pub(super) use batches::BatchRow;
 pub(super) use chunks::{Chunk, Mark};
 use connector::Connector;
 pub(super) use error::StoreError;
-pub(super) use leases::{Claim, Grant, MemoryRoom, SUSPECT_TAKEOVERS};
+pub(super) use leases::{Claim, ClaimRequest, InputBudget, SUSPECT_TAKEOVERS};
 pub(super) use location::{Location, UrlError};
 pub(super) use open::OpenError;
 pub(super) use queue::{Candidate, UnfinishedJob};

@@ -96,7 +96,7 @@ impl Store {
         let mut db = connector.connect().await?;
         let prepared = prepare(&mut db).await;
         volume.iter().for_each(Volume::restore_ballast);
-        // SQLite's last connection takes the log's index with it, for which a full disk has no room.
+        // SQLite's last connection takes the log's index with it, for which a full disk has no space.
         let mut kept = Some(db);
         if let Some(db) = kept.take_if(|db| db.is_postgres || prepared.is_err()) {
             drop(db.backend.close().await);

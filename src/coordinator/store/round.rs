@@ -13,7 +13,7 @@ use super::batches::add_to_totals;
 use super::chunks::{self, for_items, groups};
 use super::db::Db;
 use super::{
-    Chunk, Claim, Durability, Grant, MemoryRoom, Result, Store, StoreError, StoreSettings,
+    Chunk, Claim, ClaimRequest, Durability, InputBudget, Result, Store, StoreError, StoreSettings,
     coordinators, leases, millis,
 };
 use crate::coordinator::model::{BatchId, JobRef, Load};
@@ -48,8 +48,8 @@ pub struct Round {
     pub finished: Vec<Finished>,
     pub checkpoints: Vec<Checkpoint>,
     pub released: Vec<JobRef>,
-    pub grants: Vec<Grant>,
-    pub room: MemoryRoom,
+    pub claim_requests: Vec<ClaimRequest>,
+    pub budget: InputBudget,
     /// Whether to free the jobs of lost coordinators.
     pub reap: bool,
     /// Whether to ask for [`RoundOutcome::held`].
@@ -67,7 +67,7 @@ pub struct RoundOutcome {
     /// What this coordinator held before the claims, if it asked, had been struck off, or the
     /// store may have gone back in time.
     pub held: Option<Vec<JobRef>>,
-    /// For each grant, its jobs and how many the batch has left.
+    /// For each request, its jobs and how many the batch has left.
     pub claims: Vec<(Vec<Claim>, i64)>,
 }
 
@@ -91,7 +91,7 @@ impl Committed {
 impl Store {
     pub async fn round(&self, round: Arc<Round>) -> Result<RoundOutcome> {
         match self.try_round(round.clone(), true).await {
-            // Results free the room of their inputs, so they must not wait for checkpoints.
+            // Results free the space of their inputs, so they must not wait for checkpoints.
             Err(StoreError::Full) if !round.checkpoints.is_empty() => {
                 self.try_round(round, false).await
             }
@@ -141,9 +141,9 @@ impl Store {
             if round.audit || last.is_none() {
                 outcome.held = Some(leases::held_by(db, holder).await?);
             }
-            let mut room = round.room;
-            for &grant in &round.grants {
-                outcome.claims.push(leases::claim(db, holder, grant, &mut room).await?);
+            let mut budget = round.budget;
+            for &request in &round.claim_requests {
+                outcome.claims.push(leases::claim(db, holder, request, &mut budget).await?);
             }
             let (load, status) = (round.load, round.status.clone());
             Ok((outcome, Committed { epoch, renewed, load, status }))

@@ -58,7 +58,7 @@ pub enum Appended {
     /// Nothing was stored: this batch has the idempotency key.
     KeyTaken(BatchRow),
     /// Nothing was stored.
-    NoRoom(Shortage),
+    NoSpace(Shortage),
     /// Nothing was stored: the upload had been removed, or a crash took some of its steps.
     Abandoned,
 }
@@ -94,7 +94,7 @@ async fn append(
     let jobs = seal.as_ref().map_or(0, |seal| seal.job_count);
     let step = Growth { footprint: growth, input_bytes: bytes, jobs };
     if let Some(shortage) = allowance.admit(db, &batch.owner, step).await? {
-        return Ok(Appended::NoRoom(shortage));
+        return Ok(Appended::NoSpace(shortage));
     }
     let Draft { id, stored_bytes } = match draft {
         Some(draft) => *draft,

@@ -12,7 +12,7 @@ use crate::coordinator::model::{ClientUsage, Owner};
 /// What a batch's own row counts for.
 pub(super) const BATCH_FOOTPRINT: i64 = 1024;
 
-/// The room that a chunk of input counts for. The migrations compute the same.
+/// The space that a chunk of input counts for. The migrations compute the same.
 ///
 /// A row has a header and an index entry of about 64 bytes each. Small rows share pages of 4 KiB
 /// without crossing them, and a large one leaves up to half a page unused. A job also keeps 256

@@ -2,8 +2,8 @@
 //!
 //! SQLite commits to a log, and later copies the log's pages into the file. If the file cannot grow
 //! to take them, the log can never be emptied, and then not even a delete can be written. So a
-//! transaction that adds pages is committed only while the disk has room for them twice, and a
-//! *ballast* file keeps some room for deleting, whoever else fills the disk.
+//! transaction that adds pages is committed only while the disk has space for them twice, and a
+//! *ballast* file keeps some space for deleting, whoever else fills the disk.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -50,7 +50,7 @@ impl Volume {
         Self { file: file.into(), log: log.into(), ballast: file.with_added_extension("ballast") }
     }
 
-    /// How much the store may hold, so that there is room to write its results.
+    /// How much the store may hold, so that there is space to write its results.
     pub fn capacity(&self) -> u64 {
         let ours: u64 =
             [&self.file, &self.log, &self.ballast].map(|path| length(path)).iter().sum();
@@ -62,7 +62,7 @@ impl Volume {
         self.free() < TIGHT
     }
 
-    /// Sees to it that there is room to empty the log and to delete, and gives up no more of the
+    /// Sees to it that there is space to empty the log and to delete, and gives up no more of the
     /// ballast than that takes: another program may seize it. Returns whether it gave up any.
     pub fn lend_ballast(&self) -> bool {
         let lacking = (length(&self.log) + STEP).saturating_sub(self.free());
@@ -71,12 +71,12 @@ impl Volume {
         lacking > 0 && ballast().and_then(|file| file.set_len(kept)).is_ok()
     }
 
-    /// Makes the ballast whole, or as large as there is room for.
+    /// Makes the ballast whole, or as large as there is space for.
     pub fn restore_ballast(&self) {
         let missing = BALLAST.saturating_sub(length(&self.ballast));
         if missing > 0 && self.free() > 0 {
             tokio::task::block_in_place(|| {
-                // Random, or a file system that compresses would keep no room for it.
+                // Random, or a file system that compresses would keep no space for it.
                 let mut filling = vec![0; missing.min(self.free()) as usize];
                 fastrand::fill(&mut filling);
                 let file = std::fs::File::options().create(true).append(true).open(&self.ballast);
@@ -85,8 +85,8 @@ impl Volume {
         }
     }
 
-    /// Refuses to commit pages that the file would have no room for.
-    pub async fn check_room(&self, db: &mut Db) -> Result<()> {
+    /// Refuses to commit pages that the file would have no space for.
+    pub async fn check_space(&self, db: &mut Db) -> Result<()> {
         if self.free() >= AMPLE {
             return Ok(());
         }

@@ -14,7 +14,7 @@ use crate::coordinator::telemetry::Metrics;
 
 const MOST_PER_GROUP: usize = 64;
 const RECLAIM_INTERVAL: Duration = Duration::from_secs(1);
-/// How long a disk that was found full is taken to be short of room.
+/// How long a disk that was found full is taken to be short of space.
 const FULL_MEMORY: Duration = Duration::from_secs(60);
 
 /// Whether a write must be on disk before it is answered.
@@ -32,7 +32,7 @@ type Work = Box<dyn for<'c> FnOnce(&'c mut Db) -> Running<'c, Answer> + Send>;
 
 struct Write {
     durability: Durability,
-    frees_room: bool,
+    frees_space: bool,
     work: Work,
     verdict: oneshot::Sender<Result<()>>,
 }
@@ -49,16 +49,16 @@ impl Writer {
         metrics: Arc<Metrics>,
     ) -> Self {
         let (sender, queue) = mpsc::unbounded_channel();
-        let scribe = Scribe {
+        let task = WriterTask {
             connector,
             volume,
             metrics,
             db,
             found_full: None,
-            has_freed_room: false,
+            has_freed_space: false,
             is_shrinking: false,
         };
-        tokio::spawn(scribe.serve(queue));
+        tokio::spawn(task.serve(queue));
         Self(sender)
     }
 
@@ -91,7 +91,7 @@ impl Writer {
     async fn enqueue<T: Send + 'static>(
         &self,
         durability: Durability,
-        frees_room: bool,
+        frees_space: bool,
         work: impl for<'c> FnOnce(&'c mut Db) -> Running<'c, T> + Send + 'static,
     ) -> Result<T> {
         let (answer, value) = oneshot::channel();
@@ -102,7 +102,7 @@ impl Writer {
                 Ok(Box::new(move || drop(answer.send(value))) as Answer)
             })
         });
-        let write = Write { durability, frees_room, work, verdict };
+        let write = Write { durability, frees_space, work, verdict };
         self.0.send(write).map_err(|_| StoreError::Timeout)?;
         committed.await.map_err(|_| StoreError::Timeout)??;
         value.await.map_err(|_| StoreError::Timeout)
@@ -110,18 +110,18 @@ impl Writer {
 }
 
 /// The task that writes.
-struct Scribe {
+struct WriterTask {
     connector: Arc<Connector>,
     volume: Option<Volume>,
     metrics: Arc<Metrics>,
     db: Option<Db>,
     found_full: Option<Instant>,
-    /// Since room was last reclaimed.
-    has_freed_room: bool,
+    /// Since space was last reclaimed.
+    has_freed_space: bool,
     is_shrinking: bool,
 }
 
-impl Scribe {
+impl WriterTask {
     async fn serve(mut self, mut queue: mpsc::UnboundedReceiver<Write>) {
         let (mut waiting, mut reclaim_due) = (Vec::new(), Instant::now());
         loop {
@@ -134,7 +134,7 @@ impl Scribe {
                 }
             }
             while !waiting.is_empty() {
-                // A write that finds no room must not take a delete with it.
+                // A write that finds no space must not take a delete with it.
                 let is_tight = self.is_tight();
                 let count = if is_tight { 1 } else { waiting.len() };
                 self.commit(waiting.drain(..count).collect(), is_tight).await;
@@ -149,18 +149,18 @@ impl Scribe {
 
     async fn commit(&mut self, group: Vec<Write>, is_tight: bool) {
         let flush = group.iter().any(|write| write.durability == Durability::Flushed);
-        let frees_room = group.iter().all(|write| write.frees_room);
+        let frees_space = group.iter().all(|write| write.frees_space);
         let (works, verdicts): (Vec<_>, Vec<_>) =
             group.into_iter().map(|write| (write.work, write.verdict)).unzip();
         let started = Instant::now();
         let has_ballast = is_tight
-            && (frees_room || self.db.is_none())
+            && (frees_space || self.db.is_none())
             && self.volume.as_ref().is_some_and(Volume::lend_ballast);
-        let outcome = self.transact(flush, frees_room, has_ballast, works).await;
-        self.has_freed_room |= frees_room;
+        let outcome = self.transact(flush, frees_space, has_ballast, works).await;
+        self.has_freed_space |= frees_space;
         match &outcome {
             Ok(()) => self.metrics.store_commit_seconds.observe(started.elapsed().as_secs_f64()),
-            Err(error) => self.recover(error, frees_room).await,
+            Err(error) => self.recover(error, frees_space).await,
         }
         if let Some(volume) = self.volume.as_ref().filter(|_| is_tight || outcome.is_err()) {
             if let Some(db) = self.db.as_mut().filter(|_| has_ballast || volume.has_long_log()) {
@@ -176,7 +176,7 @@ impl Scribe {
     async fn transact(
         &mut self,
         flush: bool,
-        frees_room: bool,
+        frees_space: bool,
         has_ballast: bool,
         works: Vec<Work>,
     ) -> Result<()> {
@@ -197,8 +197,8 @@ impl Scribe {
         for work in works {
             answers.push(work(db).await?);
         }
-        if let Some(volume) = self.volume.as_ref().filter(|_| !frees_room) {
-            volume.check_room(db).await?;
+        if let Some(volume) = self.volume.as_ref().filter(|_| !frees_space) {
+            volume.check_space(db).await?;
         }
         db.script("COMMIT").await?;
         answers.into_iter().for_each(|answer| answer());
@@ -206,27 +206,27 @@ impl Scribe {
     }
 
     /// Dropping the connection rolls back whatever it had begun. But on a full disk, a new one
-    /// might find no room to open.
-    async fn recover(&mut self, error: &StoreError, frees_room: bool) {
+    /// might find no space to open.
+    async fn recover(&mut self, error: &StoreError, frees_space: bool) {
         self.metrics.store_errors.inc();
         let db = self.db.take();
         if let StoreError::Full = error {
             // Another coordinator may have deleted something.
-            self.has_freed_room |= !self.is_tight();
+            self.has_freed_space |= !self.is_tight();
             self.found_full = Some(Instant::now());
             let Some(mut db) = db else { return };
             // SQLite may have rolled back already, and then says so.
             if db.script("ROLLBACK").await.is_err() && db.is_postgres {
                 return;
             }
-            if frees_room && db.is_postgres {
+            if frees_space && db.is_postgres {
                 drop(tablespace::lend_ballast(&mut db).await);
             }
             self.db = Some(db);
         }
     }
 
-    /// Makes the room of deleted rows usable again. What fails here is tried again later.
+    /// Makes the space of deleted rows usable again. What fails here is tried again later.
     async fn reclaim(&mut self) {
         let is_tight = self.is_tight();
         let has_begun = std::mem::take(&mut self.is_shrinking);
@@ -238,15 +238,15 @@ impl Scribe {
                 outcome.map(|has_more| self.is_shrinking = has_more)
             }
             None if is_tight => {
-                let has_work = std::mem::take(&mut self.has_freed_room);
+                let has_work = std::mem::take(&mut self.has_freed_space);
                 let outcome = if has_work { tablespace::vacuum(db).await } else { Ok(()) };
-                self.has_freed_room = outcome.is_err();
+                self.has_freed_space = outcome.is_err();
                 outcome.and(tablespace::restore_ballast(db).await)
             }
             None => Ok(()),
         };
         if let Err(error) = outcome {
-            tracing::debug!(%error, "cannot reclaim room");
+            tracing::debug!(%error, "cannot reclaim space");
             self.db.take_if(|_| !matches!(error, StoreError::Full));
         }
     }

@@ -23,21 +23,21 @@ const STATUSES: [Status; 7] = [
 
 /// Why a task had to be run again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Setback {
+pub enum RetryReason {
     WorkerLost,
     WorkerSilent,
     Failed,
     Invalid,
-    /// Through no fault of the task, so the try does not count.
+    /// Through no fault of the task, so the attempt does not count.
     Returned,
 }
 
-const SETBACKS: [(Setback, &str); 5] = [
-    (Setback::WorkerLost, "worker_lost"),
-    (Setback::WorkerSilent, "worker_silent"),
-    (Setback::Failed, "failed"),
-    (Setback::Invalid, "invalid"),
-    (Setback::Returned, "returned"),
+const RETRY_REASONS: [(RetryReason, &str); 5] = [
+    (RetryReason::WorkerLost, "worker_lost"),
+    (RetryReason::WorkerSilent, "worker_silent"),
+    (RetryReason::Failed, "failed"),
+    (RetryReason::Invalid, "invalid"),
+    (RetryReason::Returned, "returned"),
 ];
 
 #[derive(Debug)]
@@ -57,7 +57,7 @@ pub struct Metrics {
     pub store_commit_seconds: Histogram,
     pub usage: UsageMetrics,
     jobs_finished: Vec<(Status, Counter)>,
-    task_retries: Vec<(Setback, Counter)>,
+    task_retries: Vec<(RetryReason, Counter)>,
 }
 
 impl Metrics {
@@ -77,7 +77,7 @@ impl Metrics {
         };
         let r = registry;
         let finished = family(r, "jobs_finished", "Results stored");
-        let retries = family(r, "task_retries", "Tries of tasks that came to nothing");
+        let retries = family(r, "task_retries", "Attempts at tasks that came to nothing");
         Self {
             queued_work: gauge(r, "queued_work", "Slots that the whole service could use now"),
             unfinished_jobs: gauge(r, "unfinished_jobs", "Queued and running jobs in the store"),
@@ -96,7 +96,7 @@ impl Metrics {
             jobs_finished: STATUSES
                 .map(|key| (key, finished.get_or_create_owned(&[("status", key.to_string())])))
                 .into(),
-            task_retries: SETBACKS
+            task_retries: RETRY_REASONS
                 .map(|(key, name)| (key, retries.get_or_create_owned(&[("reason", name.into())])))
                 .into(),
         }
@@ -106,8 +106,8 @@ impl Metrics {
         count(&self.jobs_finished, status);
     }
 
-    pub fn count_retry(&self, setback: Setback) {
-        count(&self.task_retries, setback);
+    pub fn count_retry(&self, reason: RetryReason) {
+        count(&self.task_retries, reason);
     }
 }
 

@@ -134,8 +134,8 @@ impl FakeWorker {
         (offer.task_id, self.part(offer.cover).cover)
     }
 
-    /// Takes a job's first try, and gets nowhere with it. The job then goes on in slices.
-    pub async fn waste_first_try(&mut self) -> Given {
+    /// Takes a job's initial task, and gets nowhere with it. The job then goes on in slices.
+    pub async fn waste_initial_task(&mut self) -> Given {
         let task = self.task().await;
         self.finish(&task, Vec::new());
         task

@@ -24,7 +24,7 @@ on_stores!(postgres: [a_restart_keeps_the_proof_and_the_clock]);
 
 const FINISHED: &str = "pathcut_worker_tasks_total{outcome=\"finished\"}";
 
-/// A connected instance that takes several first turns here, and the size of its smallest cover.
+/// A connected instance that takes several initial tasks' time here, and the size of its smallest cover.
 static LONG: LazyLock<(Instance, usize)> = LazyLock::new(|| {
     let timed = (0..).map(|step| {
         let (instance, started) = (graphs::cubic(1, 80 + 6 * step).into(), Instant::now());
@@ -182,7 +182,7 @@ async fn deaths_between_progress_fail_no_job(site: &Site) {
     let client = coordinator.client().await;
     let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     let batch = submit(&client, [job_with(graphs::hard(0), |o| o.engine = Engine::Maxsat)]).await;
-    slicer.waste_first_try().await;
+    slicer.waste_initial_task().await;
     for _ in 0..3 {
         let slice = slicer.task().await;
         let lower_bound = slice.task.lower_bound + 1;
@@ -203,7 +203,7 @@ async fn a_job_whose_slices_kill_workers_fails(site: &Site) {
     let client = coordinator.client().await;
     let mut slicer = FakeWorker::attach(&coordinator.url, 4).await;
     let batch = submit(&client, [simple_job()]).await;
-    slicer.waste_first_try().await;
+    slicer.waste_initial_task().await;
     let first = slicer.task().await;
     slicer.answer(&first, long_try());
     // However many slices a worker takes with it, that is one try. The last runs alone.
@@ -225,7 +225,7 @@ async fn a_method_that_keeps_failing_is_given_up(site: &Site) {
     let client = coordinator.client().await;
     let mut slicer = FakeWorker::attach(&coordinator.url, 1).await;
     submit(&client, [simple_job()]).await;
-    slicer.waste_first_try().await;
+    slicer.waste_initial_task().await;
     let mut failures = 0;
     // The engine hands over to `auto`, which begins with a glance.
     loop {
@@ -255,7 +255,7 @@ async fn an_answer_that_does_not_fit_its_order_is_rejected(site: &Site) {
     for (number, answer) in lies.into_iter().enumerate() {
         let mut liar = FakeWorker::attach(&coordinator.url, 1).await;
         if number == 0 {
-            liar.waste_first_try().await;
+            liar.waste_initial_task().await;
         }
         let slice = liar.task().await;
         liar.report(
@@ -276,7 +276,7 @@ async fn a_better_cover_reaches_the_running_slices(site: &Site) {
     let mut slicer = FakeWorker::attach(&coordinator.url, 2).await;
     submit(&coordinator.client().await, [simple_job()]).await;
     let best =
-        pb::PartUpdate { lower_bound: 0, ..slicer.waste_first_try().await.solved().remove(0) };
+        pb::PartUpdate { lower_bound: 0, ..slicer.waste_initial_task().await.solved().remove(0) };
     let first = slicer.task().await;
     slicer.answer(&first, long_try());
     let (finder, other) = (slicer.task().await, slicer.task().await);

@@ -58,12 +58,12 @@ pub fn describe(context: &Context, row: &BatchRow) -> pb::Batch {
 
 /// Removes a batch when the call that made it ends, in whatever way.
 #[derive(Debug)]
-pub struct Discard {
+pub struct DiscardGuard {
     context: Arc<Context>,
     batch: Option<(BatchId, String)>,
 }
 
-impl Discard {
+impl DiscardGuard {
     pub fn new(context: Arc<Context>, batch: BatchId, public_id: &str) -> Self {
         Self { context, batch: Some((batch, public_id.to_owned())) }
     }
@@ -73,7 +73,7 @@ impl Discard {
     }
 }
 
-impl Drop for Discard {
+impl Drop for DiscardGuard {
     fn drop(&mut self) {
         let Some((batch, public_id)) = self.batch.take() else { return };
         let context = self.context.clone();

@@ -1,4 +1,4 @@
-//! Stands before the generated service, and has every request read as [`Messages`].
+//! Stands before the generated service, and reads every request through a [`MessageReader`].
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -11,31 +11,31 @@ use tonic::codegen::http::{HeaderValue, Request, Response};
 use tonic::codegen::{BoxFuture, Service};
 use tonic::server::NamedService;
 
-use super::memory::{Held, Memory};
-use super::reader::{Messages, pack};
+use super::memory::{MessageMemory, Reservation};
+use super::reader::{MessageReader, pack};
 use super::service::SolverApi;
 use crate::coordinator::context::Context;
 use crate::rpc::pb::solver_service_server::{SERVICE_NAME, SolverServiceServer};
 
 #[derive(Clone)]
-pub struct Intake {
+pub struct BoundedService {
     service: SolverServiceServer<SolverApi>,
-    memory: Arc<Memory>,
+    memory: Arc<MessageMemory>,
 }
 
-impl Intake {
+impl BoundedService {
     pub fn new(context: Arc<Context>) -> Self {
-        let memory = Arc::new(Memory::new(context.limits.max_message_bytes));
+        let memory = Arc::new(MessageMemory::new(context.limits.max_message_bytes));
         let service = SolverServiceServer::new(SolverApi(context));
         Self { service: service.max_decoding_message_size(memory.largest), memory }
     }
 }
 
-impl NamedService for Intake {
+impl NamedService for BoundedService {
     const NAME: &str = SERVICE_NAME;
 }
 
-impl Service<Request<Body>> for Intake {
+impl Service<Request<Body>> for BoundedService {
     type Response = Response<Body>;
     type Error = Infallible;
     type Future = BoxFuture<Response<Body>, Infallible>;
@@ -47,7 +47,7 @@ impl Service<Request<Body>> for Intake {
     fn call(&mut self, request: Request<Body>) -> Self::Future {
         let Self { mut service, memory } = self.clone();
         Box::pin(async move {
-            let mut response = match take_in(request, memory).await {
+            let mut response = match read_request(request, memory).await {
                 Ok(request) => service.call(request).await?,
                 Err(status) => status.into_http(),
             };
@@ -58,9 +58,9 @@ impl Service<Request<Body>> for Intake {
     }
 }
 
-async fn take_in(
+async fn read_request(
     request: Request<Body>,
-    memory: Arc<Memory>,
+    memory: Arc<MessageMemory>,
 ) -> Result<Request<axum::body::Body>, Status> {
     let (mut head, body) = request.into_parts();
     let is_gzip = match head.headers.remove("grpc-encoding") {
@@ -72,14 +72,14 @@ async fn take_in(
     };
     let owner = head.extensions.get().cloned().unwrap_or_default();
     let is_upload = head.uri.path().ends_with("/SubmitBatch");
-    let mut messages = Messages::new(body, memory, owner, is_gzip, is_upload);
+    let mut messages = MessageReader::new(body, memory, owner, is_gzip, is_upload);
     let mut plain = Vec::<Bytes>::new();
     if is_upload {
         pack(&mut head.extensions, Some(messages));
     } else if let Some(message) = messages.next().await? {
         let prefix = [&[0][..], &(message.bytes.len() as u32).to_be_bytes()].concat();
         plain = vec![prefix.into(), message.bytes];
-        pack::<Held>(&mut head.extensions, message.held);
+        pack::<Reservation>(&mut head.extensions, message.reservation);
     }
     let frames = tokio_stream::iter(plain.into_iter().map(Ok::<_, Infallible>));
     Ok(Request::from_parts(head, axum::body::Body::from_stream(frames)))

@@ -1,4 +1,4 @@
-//! Making room in a store that is full, before an upload is refused.
+//! Frees space in a store that is full, before an upload is refused.
 
 use std::time::Duration;
 
@@ -15,7 +15,7 @@ const LONG_STALLED: Duration = Duration::from_secs(60);
 const POLL: Duration = Duration::from_millis(200);
 
 /// Returns once `step` is worth another try, or else its refusal. It was first refused `since`.
-pub async fn make(
+pub async fn free_space(
     context: &Context,
     step: &Append,
     shortage: Shortage,

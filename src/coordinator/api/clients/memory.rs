@@ -32,12 +32,12 @@ struct Pools {
 
 /// A share of the memory, until it is dropped.
 #[derive(Debug)]
-pub struct Held {
+pub struct Reservation {
     permits: [OwnedSemaphorePermit; 2],
     _client: Arc<Pools>,
 }
 
-impl Held {
+impl Reservation {
     pub fn shrink_to(&mut self, bytes: usize) {
         for permit in &mut self.permits {
             drop(permit.split(permit.num_permits().saturating_sub(kib(bytes) as usize)));
@@ -46,16 +46,16 @@ impl Held {
 }
 
 #[derive(Debug)]
-pub struct Memory {
+pub struct MessageMemory {
     /// The largest message.
     pub largest: usize,
     all: Pools,
     clients: Mutex<HashMap<Owner, Weak<Pools>>>,
-    /// Rises while calls find no room.
+    /// Rises while calls find no memory.
     demand: AtomicU64,
 }
 
-impl Memory {
+impl MessageMemory {
     pub fn new(largest: u64) -> Self {
         let largest = largest.min(u32::MAX.into()) as usize;
         Self { largest, all: pools(largest, 3), clients: Mutex::default(), demand: 0.into() }
@@ -65,22 +65,22 @@ impl Memory {
         self.demand.load(Relaxed)
     }
 
-    /// Room for what a call may send while it is not being read. To wait for that would take it.
-    pub fn for_backlog(&self, owner: &Owner, bytes: usize) -> Result<Held, Status> {
+    /// Memory for what a call may send while it is not being read. To wait for that would take it.
+    pub fn for_backlog(&self, owner: &Owner, bytes: usize) -> Result<Reservation, Status> {
         let client = self.pools_of(owner);
         let take = |pools: &Pools| pools.backlog.clone().try_acquire_many_owned(kib(bytes));
         let (Ok(own), Ok(common)) = (take(&client), take(&self.all)) else {
             self.demand.fetch_add(1, Relaxed);
             return Err(Status::unavailable("too many large uploads are under way"));
         };
-        Ok(Held { permits: [own, common], _client: client })
+        Ok(Reservation { permits: [own, common], _client: client })
     }
 
-    /// Waits for room for a message.
-    pub async fn for_message(&self, owner: &Owner, bytes: usize) -> Result<Held, Status> {
+    /// Waits for memory for a message.
+    pub async fn for_message(&self, owner: &Owner, bytes: usize) -> Result<Reservation, Status> {
         let client = self.pools_of(owner);
         let permits = [self.wait(&client, bytes).await?, self.wait(&self.all, bytes).await?];
-        Ok(Held { permits, _client: client })
+        Ok(Reservation { permits, _client: client })
     }
 
     async fn wait(&self, pools: &Pools, bytes: usize) -> Result<OwnedSemaphorePermit, Status> {

@@ -14,5 +14,5 @@ mod upload;
 mod validate;
 mod watch;
 
-pub use bounded::Intake;
+pub use bounded::BoundedService;
 pub use memory::{CONNECTION_WINDOW, STREAM_WINDOW};

@@ -1,5 +1,5 @@
-//! Reads a call's gRPC messages, within the [`Memory`] for all calls. tonic's own reader takes in
-//! whatever is sent, and keeps the room of a stream's largest message for as long as it is open.
+//! Reads a call's gRPC messages, within the [`MessageMemory`] for all calls. tonic's own reader
+//! takes in whatever is sent, and keeps the memory of a stream's largest message while it is open.
 
 use std::io::Read;
 use std::pin::Pin;
@@ -13,7 +13,7 @@ use tonic::body::Body;
 use tonic::codegen::Body as _;
 use tonic::codegen::http::Extensions;
 
-use super::memory::{Held, Memory, STREAM_WINDOW};
+use super::memory::{MessageMemory, Reservation, STREAM_WINDOW};
 use crate::coordinator::context::offload;
 use crate::coordinator::model::Owner;
 use crate::daemon::lock;
@@ -33,27 +33,27 @@ const SLOWEST: f64 = 128e3;
 pub struct Received {
     pub bytes: Bytes,
     /// Its memory, unless it is small.
-    pub held: Option<Held>,
+    pub reservation: Option<Reservation>,
 }
 
 #[derive(Debug)]
-pub struct Messages {
+pub struct MessageReader {
     body: Body,
     /// The rest of the body's last frame.
     unread: Bytes,
-    memory: Arc<Memory>,
+    memory: Arc<MessageMemory>,
     owner: Owner,
     is_gzip: bool,
     is_stream: bool,
     /// The bytes of the messages so far.
     total: usize,
-    backlog: Option<Held>,
+    backlog: Option<Reservation>,
 }
 
-impl Messages {
+impl MessageReader {
     pub fn new(
         body: Body,
-        memory: Arc<Memory>,
+        memory: Arc<MessageMemory>,
         owner: Owner,
         is_gzip: bool,
         is_stream: bool,
@@ -93,8 +93,8 @@ impl Messages {
         }
         self.count(length)?;
         // What a zipped message will need is known only once it is unzipped.
-        let mut held = match length > SMALL {
-            true => Some(self.hold(if is_zipped { largest } else { length }).await?),
+        let mut reservation = match length > SMALL {
+            true => Some(self.reserve(if is_zipped { largest } else { length }).await?),
             false => None,
         };
         let Some(mut bytes) = self.content(length).await? else { return Ok(None) };
@@ -102,17 +102,17 @@ impl Messages {
             let mut unzipped = unzip(&bytes, SMALL.min(largest))?;
             if unzipped.is_none() {
                 self.count(SMALL)?;
-                if held.is_none() {
-                    held = Some(self.hold(largest).await?);
+                if reservation.is_none() {
+                    reservation = Some(self.reserve(largest).await?);
                 }
                 unzipped = offload(largest, || unzip(&bytes, largest))?;
             }
             bytes = unzipped.ok_or_else(|| too_large(largest))?;
-            if let Some(held) = &mut held {
-                held.shrink_to(bytes.len());
+            if let Some(reservation) = &mut reservation {
+                reservation.shrink_to(bytes.len());
             }
         }
-        Ok(Some(Received { bytes: bytes.into(), held }))
+        Ok(Some(Received { bytes: bytes.into(), reservation }))
     }
 
     /// A call that has sent more than a little may have to wait, while its client sends on.
@@ -126,7 +126,7 @@ impl Messages {
         Ok(())
     }
 
-    async fn hold(&mut self, bytes: usize) -> Result<Held, Status> {
+    async fn reserve(&mut self, bytes: usize) -> Result<Reservation, Status> {
         self.memory.for_message(&self.owner, bytes).await
     }
 
@@ -143,7 +143,9 @@ impl Messages {
             let is_wanted = std::mem::replace(&mut demand, self.memory.demand()) != demand;
             let allowed = GRACE + Duration::from_secs_f64(bytes.len() as f64 / SLOWEST);
             if is_wanted && self.backlog.is_some() && started.elapsed() > allowed {
-                return Err(Status::unavailable("a message has stalled, and others need its room"));
+                return Err(Status::unavailable(
+                    "a message has stalled, and others need its memory",
+                ));
             }
         }
     }
@@ -186,19 +188,19 @@ fn too_large(largest: usize) -> Status {
 }
 
 /// A value for the handler, among a request's extensions.
-struct Parcel<T>(Arc<Mutex<Option<T>>>);
+struct TakeOnce<T>(Arc<Mutex<Option<T>>>);
 
-impl<T> Clone for Parcel<T> {
+impl<T> Clone for TakeOnce<T> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
     }
 }
 
 pub fn pack<T: Send + 'static>(extensions: &mut Extensions, value: Option<T>) {
-    extensions.insert(Parcel(Arc::new(Mutex::new(value))));
+    extensions.insert(TakeOnce(Arc::new(Mutex::new(value))));
 }
 
-/// An upload's [`Messages`], or what another call's one message has [`Held`].
+/// An upload's [`MessageReader`], or the [`Reservation`] for another call's one message.
 pub fn unpack<T: Send + 'static, M>(request: &tonic::Request<M>) -> Option<T> {
-    lock(&request.extensions().get::<Parcel<T>>()?.0).take()
+    lock(&request.extensions().get::<TakeOnce<T>>()?.0).take()
 }

@@ -8,11 +8,11 @@ use tokio::time::{Instant, sleep_until};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::batches::{Discard, describe, find, no_such_batch, unknown_page};
-use super::memory::Held;
+use super::batches::{DiscardGuard, describe, find, no_such_batch, unknown_page};
+use super::memory::Reservation;
 use super::reader::unpack;
 use super::upload::{self, Upload};
-use super::watch::Follower;
+use super::watch::BatchWatch;
 use super::{inspect, jobs};
 use crate::coordinator::api::access::Operator;
 use crate::coordinator::api::deadline::{self, Deadline};
@@ -35,7 +35,7 @@ impl SolverService for SolverApi {
 
     /// A batch of one, so that any coordinator's workers can run it.
     async fn solve(&self, request: Request<pb::SolveRequest>) -> Reply<pb::SolveResponse> {
-        let held: Option<Held> = unpack(&request);
+        let reservation: Option<Reservation> = unpack(&request);
         let (owner, pb::SolveRequest { job, priority }) = open(request);
         let header = pb::BatchHeader { priority, name: "solve".into(), ..Default::default() };
         let mut upload = Upload::new(&self.0, owner.clone(), header)?;
@@ -43,14 +43,14 @@ impl SolverService for SolverApi {
         let context = self.0.clone();
         let sealing = to_the_end(async move {
             let (batch, _) = upload.seal().await?;
-            drop(held);
-            Ok((Discard::new(context, batch.id, &batch.public_id), batch))
+            drop(reservation);
+            Ok((DiscardGuard::new(context, batch.id, &batch.public_id), batch))
         });
         let (_discard, batch) = sealing.await?;
 
-        let mut follower = Follower::new(self.0.clone(), owner, batch, &Default::default()).await?;
+        let mut watch = BatchWatch::new(self.0.clone(), owner, batch, &Default::default()).await?;
         let mut joiner = ResultJoiner::default();
-        while let Some(response) = follower.next().await? {
+        while let Some(response) = watch.next().await? {
             for chunk in response.results {
                 if let Some(result) =
                     joiner.push(chunk).map_err(|e| Status::data_loss(e.to_string()))?
@@ -88,13 +88,13 @@ impl SolverService for SolverApi {
         let (owner, request) = open(request);
         self.0.check_open()?;
         let batch = find(&self.0, &owner, &request.batch_id).await?;
-        let mut follower = Follower::new(self.0.clone(), owner, batch, &request).await?;
+        let mut watch = BatchWatch::new(self.0.clone(), owner, batch, &request).await?;
         // The next page is read only once this one is taken, so a slow watcher costs one page.
         let (sender, responses) = mpsc::channel(1);
         tokio::spawn(async move {
             while let Ok(permit) = sender.reserve().await {
                 let next = tokio::select! {
-                    next = follower.next() => next,
+                    next = watch.next() => next,
                     () = sleep_until(deadline.unwrap_or_else(Instant::now)), if deadline.is_some() => {
                         Err(deadline::exceeded())
                     }

@@ -9,9 +9,9 @@ use sha2::{Digest, Sha256};
 use tokio::time::{Instant, sleep_until};
 use tonic::Status;
 
-use super::batches::Discard;
-use super::reader::{Messages, Received, SMALL};
-use super::validate::Inspector;
+use super::batches::DiscardGuard;
+use super::reader::{MessageReader, Received, SMALL};
+use super::validate::Validator;
 use super::{eviction, tag};
 use crate::coordinator::context::{Context, StoreRequest, offload};
 use crate::coordinator::model::Owner;
@@ -32,7 +32,7 @@ const LONGEST_TEXT: usize = 256;
 pub async fn receive(
     context: Arc<Context>,
     owner: Owner,
-    mut messages: Messages,
+    mut messages: MessageReader,
 ) -> Result<(BatchRow, bool), Status> {
     // A client that cancels looks like one that has finished, and only `last` tells them apart.
     let broke_off = || Status::invalid_argument("the upload ended without a message marked `last`");
@@ -102,7 +102,7 @@ fn outline_of(message: &Received) -> Result<pb::SubmitBatchRequest, Status> {
 pub struct Upload {
     context: Arc<Context>,
     batch: Arc<NewBatch>,
-    inspector: Inspector,
+    validator: Validator,
     /// Of the header and the jobs, if there is an idempotency key.
     digest: Option<Sha256>,
     buffer: Vec<Chunk>,
@@ -110,7 +110,7 @@ pub struct Upload {
     appended: Instant,
     /// What is in the store so far.
     draft: Option<Draft>,
-    discard: Option<Discard>,
+    discard: Option<DiscardGuard>,
     /// The batch that has the same key. From when it is found, the upload is only compared.
     earlier: Option<BatchRow>,
 }
@@ -139,7 +139,7 @@ impl Upload {
         Ok(Self {
             context: context.clone(),
             batch: Arc::new(NewBatch { public_id, owner, name, priority, idempotency_key }),
-            inspector: Inspector::new(context.limits, caps.time_limit),
+            validator: Validator::new(context.limits, caps.time_limit),
             digest,
             buffer: Vec::new(),
             buffered_bytes: 0,
@@ -159,7 +159,7 @@ impl Upload {
                     digest.update((data.len() as u64).to_le_bytes());
                     digest.update(&data);
                 }
-                self.inspector.admit(data)
+                self.validator.admit(data)
             })?;
             for row in rows {
                 if self.buffer.len() >= MOST_ROWS || self.buffered_bytes >= CHUNK_BYTES {
@@ -173,7 +173,7 @@ impl Upload {
     }
 
     pub async fn seal(mut self) -> Result<(BatchRow, bool), Status> {
-        let job_count = self.inspector.job_count()?;
+        let job_count = self.validator.job_count()?;
         let digest =
             self.digest.take().map(|digest| format!("{:x}", digest.finalize())).unwrap_or_default();
         if let Some(batch) = self.append(Some(Seal { job_count, digest: digest.clone() })).await? {
@@ -213,7 +213,7 @@ impl Upload {
             match appended? {
                 Appended::Open(draft) => {
                     self.draft = Some(draft);
-                    let discard = || Discard::new(context, draft.id, &step.batch.public_id);
+                    let discard = || DiscardGuard::new(context, draft.id, &step.batch.public_id);
                     self.discard.get_or_insert_with(discard);
                 }
                 Appended::Sealed(batch) => return Ok(Some(batch)),
@@ -223,8 +223,8 @@ impl Upload {
                         "the upload had stalled, or the store has lost its start",
                     ));
                 }
-                Appended::NoRoom(shortage) => {
-                    eviction::make(&context, &step, shortage, self.appended).await?;
+                Appended::NoSpace(shortage) => {
+                    eviction::free_space(&context, &step, shortage, self.appended).await?;
                     continue;
                 }
             }

@@ -37,10 +37,10 @@ impl From<Refusal> for Status {
 }
 
 #[derive(Debug)]
-pub struct Inspector {
+pub struct Validator {
     limits: Limits,
     longest_time: Option<Duration>,
-    whole_jobs: i64,
+    complete_jobs: i64,
     /// Sums over the chunks so far of the next job.
     seen: Seen,
 }
@@ -105,14 +105,14 @@ impl Seen {
     }
 }
 
-impl Inspector {
+impl Validator {
     pub fn new(limits: Limits, longest_time: Option<Duration>) -> Self {
-        Self { limits, longest_time, whole_jobs: 0, seen: Seen::default() }
+        Self { limits, longest_time, complete_jobs: 0, seen: Seen::default() }
     }
 
     /// The rows that a chunk completes. They are made as they are drawn.
     pub fn admit(&mut self, data: Bytes) -> Result<impl Iterator<Item = Chunk> + use<>, Refusal> {
-        let (job, seen, limits) = (self.whole_jobs, &mut self.seen, &self.limits);
+        let (job, seen, limits) = (self.complete_jobs, &mut self.seen, &self.limits);
         seen.add(&data).map_err(|cause| Refusal::Malformed { job, cause })?;
         let pb::Job { key, graph, options, more, .. } = &seen.head;
 
@@ -134,7 +134,7 @@ impl Inspector {
         let asked = options.as_ref().and_then(|options| options.time_limit);
         let cap = self.longest_time.filter(|&cap| !more && is_longer(asked, cap));
         let unstored = &mut seen.unstored;
-        let (whole, pieces) = if data.len() > LARGEST_ROW {
+        let (single, pieces) = if data.len() > LARGEST_ROW {
             // A job's key is looked for in its first row.
             if first == 0 {
                 unstored.extend(wrap(&[tag::KEY], key.clone().into()));
@@ -148,12 +148,12 @@ impl Inspector {
         } else {
             (Some([&take(unstored), &data[..]].concat().into()), None)
         };
-        seen.rows += (whole.iter().len() + pieces.as_ref().map_or(0, |p| p.len())) as i64;
+        seen.rows += (single.iter().len() + pieces.as_ref().map_or(0, |p| p.len())) as i64;
         let last = seen.rows - 1;
         if !more {
-            (self.whole_jobs, self.seen) = (job + 1, Seen::default());
+            (self.complete_jobs, self.seen) = (job + 1, Seen::default());
         }
-        let rows = (first..).zip(whole.into_iter().chain(pieces.into_iter().flatten()));
+        let rows = (first..).zip(single.into_iter().chain(pieces.into_iter().flatten()));
         Ok(rows.map(move |(number, data)| {
             let data = match cap.filter(|_| number == last) {
                 Some(cap) => [data, time_limit_field(cap)].concat().into(),
@@ -166,9 +166,9 @@ impl Inspector {
     /// How many jobs there were, if the upload may end here.
     pub fn job_count(&self) -> Result<i64, Refusal> {
         if self.seen.head.more {
-            Err(Refusal::CutShort(self.whole_jobs))
+            Err(Refusal::CutShort(self.complete_jobs))
         } else {
-            Ok(self.whole_jobs)
+            Ok(self.complete_jobs)
         }
     }
 }

@@ -21,7 +21,7 @@ const SHORTEST_POLL: Duration = Duration::from_millis(25);
 const LONGEST_POLL: Duration = Duration::from_millis(500);
 
 #[derive(Debug)]
-pub struct Follower {
+pub struct BatchWatch {
     context: Arc<Context>,
     owner: Owner,
     batch: BatchRow,
@@ -42,7 +42,7 @@ pub struct Follower {
     cover: VecDeque<Bytes>,
 }
 
-impl Follower {
+impl BatchWatch {
     pub async fn new(
         context: Arc<Context>,
         owner: Owner,

@@ -4,24 +4,24 @@ use super::*;
 
 #[test]
 fn slots_go_by_priority_and_then_evenly_over_batches_and_workers() {
-    let mut bench = Bench::with_workers(&[3, 3]);
-    bench.job(1, 0, None, 100);
-    bench.job(2, 0, None, 100);
-    bench.job(3, 7, None, 2);
-    let starts = bench.starts();
+    let mut harness = Harness::with_workers(&[3, 3]);
+    harness.job(1, 0, None, 100);
+    harness.job(2, 0, None, 100);
+    harness.job(3, 7, None, 2);
+    let starts = harness.starts();
     assert_eq!(batches(&starts), [3, 3, 1, 2, 1, 2]);
     assert!(starts.iter().map(|start| start.worker).eq([0, 1, 0, 1, 0, 1]));
 }
 
 #[test]
 fn a_newcomer_gets_the_next_free_slot_but_newcomers_starve_nobody() {
-    let mut bench = Bench::with_workers(&[1]);
-    bench.job(0, 0, None, 100_000);
-    let mut running = bench.starts()[0];
+    let mut harness = Harness::with_workers(&[1]);
+    harness.job(0, 0, None, 100_000);
+    let mut running = harness.starts()[0];
     let mut order = Vec::new();
     for newcomer in 1..=6 {
-        bench.job(newcomer, 0, None, 1);
-        running = bench.finish(running, SECOND)[0];
+        harness.job(newcomer, 0, None, 1);
+        running = harness.finish(running, SECOND)[0];
         order.push(running.batch);
     }
     assert_eq!(order[..3], [1, 0, 2]);
@@ -29,33 +29,33 @@ fn a_newcomer_gets_the_next_free_slot_but_newcomers_starve_nobody() {
 
 #[test]
 fn only_quick_tasks_go_ahead_and_a_newcomer_stops_them() {
-    let mut bench = Bench::with_workers(&[1]);
-    bench.job(1, 0, None, 1000);
-    let mut held = VecDeque::from(bench.starts());
-    let mut step = |bench: &mut Bench, ran| {
-        let starts = bench.finish(held.pop_front().unwrap(), ran);
+    let mut harness = Harness::with_workers(&[1]);
+    harness.job(1, 0, None, 1000);
+    let mut held = VecDeque::from(harness.starts());
+    let mut step = |harness: &mut Harness, ran| {
+        let starts = harness.finish(held.pop_front().unwrap(), ran);
         held.extend(&starts);
         (starts, held.len())
     };
-    assert!((0..5).all(|_| step(&mut bench, SECOND).1 == 1));
-    let depth = (0..200).map(|_| step(&mut bench, MS).1).last().unwrap();
+    assert!((0..5).all(|_| step(&mut harness, SECOND).1 == 1));
+    let depth = (0..200).map(|_| step(&mut harness, MS).1).last().unwrap();
     assert!((5..12).contains(&depth), "{depth} tasks of a millisecond are held");
 
-    bench.job(2, 0, None, 1);
-    let next = std::iter::repeat_with(|| step(&mut bench, MS).0).flatten().next().unwrap();
+    harness.job(2, 0, None, 1);
+    let next = std::iter::repeat_with(|| step(&mut harness, MS).0).flatten().next().unwrap();
     assert_eq!((next.batch, next.ahead), (2, false));
 }
 
 #[test]
 fn a_job_with_little_time_neither_goes_ahead_nor_starves_behind_those_that_do() {
-    let mut bench = Bench::with_workers(&[2]);
-    bench.open(of(0, 1), 1000, 0);
+    let mut harness = Harness::with_workers(&[2]);
+    harness.open(of(0, 1), 1000, 0);
     for _ in 0..1000 {
-        bench.open(Terms { time_limit: Some(SECOND / 2), ..of(1, 2) }, 1, 0);
+        harness.open(JobSpec { time_limit: Some(SECOND / 2), ..of(1, 2) }, 1, 0);
     }
-    let mut started = bench.starts();
+    let mut started = harness.starts();
     for next in 0..500 {
-        let more = bench.finish(started[next], MS);
+        let more = harness.finish(started[next], MS);
         started.extend(more);
     }
     let (hurried, patient): (Vec<Started>, Vec<_>) =
@@ -67,78 +67,78 @@ fn a_job_with_little_time_neither_goes_ahead_nor_starves_behind_those_that_do() 
 
 #[test]
 fn tasks_share_the_time_limit_and_the_clock_stops_between_them() {
-    let mut bench = Bench::with_workers(&[1]);
-    let job = bench.job(1, 0, Some(60 * SECOND), 3);
-    let first = bench.starts()[0];
+    let mut harness = Harness::with_workers(&[1]);
+    let job = harness.job(1, 0, Some(60 * SECOND), 3);
+    let first = harness.starts()[0];
     assert_eq!(first.time_limit, Some(20 * SECOND));
-    let second = bench.finish(first, 20 * SECOND)[0];
-    bench.task(job, Care::OwnSlot);
+    let second = harness.finish(first, 20 * SECOND)[0];
+    harness.task(job, Isolation::OwnSlot);
     assert_eq!(second.time_limit, Some(20 * SECOND));
-    let third = bench.finish(second, 10 * SECOND)[0];
+    let third = harness.finish(second, 10 * SECOND)[0];
     assert_eq!(third.time_limit, Some(30 * SECOND), "the one that came back takes no share yet");
 
-    bench.now += 5 * SECOND;
-    bench.tell(Event::WorkerLeft(0));
-    bench.now += 3600 * SECOND;
-    bench.join(1, 1);
-    let fourth = bench.starts()[0];
+    harness.now += 5 * SECOND;
+    harness.tell(Event::WorkerLeft(0));
+    harness.now += 3600 * SECOND;
+    harness.join(1, 1);
+    let fourth = harness.starts()[0];
     assert_eq!(fourth.time_limit, Some(25 * SECOND));
-    bench.finish(fourth, 25 * SECOND);
-    assert_eq!(bench.orders, [Command::Lost { job, task: third.task }, Command::TimeUp(job)]);
+    harness.finish(fourth, 25 * SECOND);
+    assert_eq!(harness.orders, [Command::Lost { job, task: third.task }, Command::TimeUp(job)]);
 }
 
 #[test]
 fn waiting_on_a_worker_in_vain_is_free() {
-    let mut bench = Bench::with_workers(&[1]);
-    let job = bench.job(1, 0, Some(SECOND), 1);
-    let task = bench.starts()[0].task;
-    bench.now += SECOND;
-    bench.tell(Event::TaskEnded(task, Ending::Unstarted));
-    bench.task(job, Care::OwnSlot);
-    assert_eq!(bench.starts()[0].time_limit, Some(SECOND));
+    let mut harness = Harness::with_workers(&[1]);
+    let job = harness.job(1, 0, Some(SECOND), 1);
+    let task = harness.starts()[0].task;
+    harness.now += SECOND;
+    harness.tell(Event::TaskEnded(task, Ending::Unstarted));
+    harness.task(job, Isolation::OwnSlot);
+    assert_eq!(harness.starts()[0].time_limit, Some(SECOND));
 }
 
 #[test]
 fn a_closed_jobs_slot_is_free_once_its_task_has_ended() {
-    let mut bench = Bench::with_workers(&[1]);
-    let job = bench.job(1, 0, Some(SECOND), 1);
-    let hung = bench.starts()[0];
-    bench.job(2, 0, None, 1);
-    assert!(bench.pass(SECOND + tick::GRACE).is_empty());
-    bench.tell(Event::JobClosed(job));
-    assert!(bench.starts().is_empty());
+    let mut harness = Harness::with_workers(&[1]);
+    let job = harness.job(1, 0, Some(SECOND), 1);
+    let hung = harness.starts()[0];
+    harness.job(2, 0, None, 1);
+    assert!(harness.pass(SECOND + tick::GRACE).is_empty());
+    harness.tell(Event::JobClosed(job));
+    assert!(harness.starts().is_empty());
     assert_eq!(
-        bench.orders,
+        harness.orders,
         [Command::TimeUp(job), Command::Cancel { worker: 0, task: hung.task }]
     );
-    assert_eq!(batches(&bench.finish(hung, MS)), [2]);
+    assert_eq!(batches(&harness.finish(hung, MS)), [2]);
 }
 
 #[test]
-fn a_last_try_gets_a_worker_to_itself() {
-    let mut bench = Bench::with_workers(&[2]);
-    bench.job(1, 0, None, 10);
-    let running = bench.starts();
-    let suspect = bench.job(2, 0, None, 0);
-    bench.task(suspect, Care::OwnWorker);
-    assert!(bench.finish(running[0], SECOND).is_empty());
-    let alone = bench.finish(running[1], SECOND);
+fn a_last_attempt_gets_a_worker_to_itself() {
+    let mut harness = Harness::with_workers(&[2]);
+    harness.job(1, 0, None, 10);
+    let running = harness.starts();
+    let suspect = harness.job(2, 0, None, 0);
+    harness.task(suspect, Isolation::OwnWorker);
+    assert!(harness.finish(running[0], SECOND).is_empty());
+    let alone = harness.finish(running[1], SECOND);
     assert_eq!(batches(&alone), [2]);
-    assert_eq!(batches(&bench.finish(alone[0], SECOND)), [1, 1]);
+    assert_eq!(batches(&harness.finish(alone[0], SECOND)), [1, 1]);
 }
 
 #[test]
 fn a_worker_moves_only_if_it_runs_dry_soon() {
-    let mut bench = Bench::with_workers(&[2]);
-    bench.job(1, 0, None, 10);
-    let running = bench.starts();
-    bench.tell(Event::WorkerSpared(0));
-    assert!(bench.finish(running[0], MS).is_empty());
-    bench.now += 10 * SECOND;
-    let resumed = bench.starts();
-    assert_eq!((resumed.len(), bench.orders.len()), (1, 0));
+    let mut harness = Harness::with_workers(&[2]);
+    harness.job(1, 0, None, 10);
+    let running = harness.starts();
+    harness.tell(Event::WorkerSpared(0));
+    assert!(harness.finish(running[0], MS).is_empty());
+    harness.now += 10 * SECOND;
+    let resumed = harness.starts();
+    assert_eq!((resumed.len(), harness.orders.len()), (1, 0));
 
-    bench.tell(Event::WorkerSpared(0));
-    assert!(bench.finish(running[1], MS).is_empty() && bench.finish(resumed[0], MS).is_empty());
-    assert_eq!(bench.orders, [Command::Move(0)]);
+    harness.tell(Event::WorkerSpared(0));
+    assert!(harness.finish(running[1], MS).is_empty() && harness.finish(resumed[0], MS).is_empty());
+    assert_eq!(harness.orders, [Command::Move(0)]);
 }

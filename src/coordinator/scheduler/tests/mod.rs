@@ -8,7 +8,7 @@ use super::*;
 
 const MS: Duration = Duration::from_millis(1);
 const SECOND: Duration = Duration::from_secs(1);
-const PATROL: Duration = Duration::from_millis(100);
+const TICK: Duration = Duration::from_millis(100);
 
 #[derive(Debug, Clone, Copy)]
 struct Started {
@@ -20,9 +20,9 @@ struct Started {
     ahead: bool,
 }
 
-/// A scheduler whose jobs cut a slice for each grant at once.
+/// A scheduler whose jobs assign a slice to each grant at once.
 #[derive(Default)]
-struct Bench {
+struct Harness {
     scheduler: Scheduler<()>,
     now: Duration,
     last_id: u64,
@@ -31,11 +31,11 @@ struct Bench {
     orders: Vec<Command<()>>,
 }
 
-impl Bench {
+impl Harness {
     fn with_workers(slots: &[usize]) -> Self {
-        let mut bench = Self::default();
-        (0..).zip(slots).for_each(|(id, &slots)| bench.join(id, slots));
-        bench
+        let mut harness = Self::default();
+        (0..).zip(slots).for_each(|(id, &slots)| harness.join(id, slots));
+        harness
     }
 
     fn tell(&mut self, event: Event<()>) {
@@ -46,11 +46,11 @@ impl Bench {
         self.tell(Event::WorkerJoined { worker, slots, patience: SECOND });
     }
 
-    fn open(&mut self, terms: Terms, tasks: usize, slices: usize) -> JobId {
+    fn open(&mut self, spec: JobSpec, tasks: usize, slices: usize) -> JobId {
         self.last_id += 1;
         let job = self.last_id;
-        self.tell(Event::JobOpened(job, terms));
-        (0..tasks).for_each(|_| self.task(job, Care::None));
+        self.tell(Event::JobOpened(job, spec));
+        (0..tasks).for_each(|_| self.task(job, Isolation::None));
         self.tell(Event::SlicesWanted(job, slices));
         job
     }
@@ -62,23 +62,23 @@ impl Bench {
         limit: Option<Duration>,
         tasks: usize,
     ) -> JobId {
-        self.open(Terms { batch, priority, time_limit: limit, ..Terms::default() }, tasks, 0)
+        self.open(JobSpec { batch, priority, time_limit: limit, ..JobSpec::default() }, tasks, 0)
     }
 
-    fn task(&mut self, job: JobId, care: Care) {
+    fn task(&mut self, job: JobId, isolation: Isolation) {
         self.last_id += 1;
-        let tasks = vec![Task { id: self.last_id, care, payload: Some(()) }];
+        let tasks = vec![Task { id: self.last_id, isolation, payload: Some(()) }];
         self.tell(Event::TasksReady { job, tasks });
     }
 
     fn starts(&mut self) -> Vec<Started> {
-        let (mut starts, mut has_cut) = (Vec::new(), false);
+        let (mut starts, mut has_assigned) = (Vec::new(), false);
         for command in self.scheduler.decide(self.now) {
             let (task, time_limit, ahead) = match command {
                 Command::Start { task, time_limit, ahead, .. } => (task, time_limit, ahead),
                 Command::Grant { task, .. } => {
-                    self.tell(Event::SliceCut(task, None));
-                    has_cut = true;
+                    self.tell(Event::SliceAssigned(task, None));
+                    has_assigned = true;
                     (task, None, false)
                 }
                 other => {
@@ -86,10 +86,10 @@ impl Bench {
                     continue;
                 }
             };
-            let Placement { worker, job, terms, .. } = self.scheduler.placements[&task];
-            starts.push(Started { worker, job, task, batch: terms.batch, time_limit, ahead });
+            let Placement { worker, job, spec, .. } = self.scheduler.placements[&task];
+            starts.push(Started { worker, job, task, batch: spec.batch, time_limit, ahead });
         }
-        if has_cut {
+        if has_assigned {
             starts.extend(self.starts());
         }
         starts
@@ -101,24 +101,24 @@ impl Bench {
         self.starts()
     }
 
-    /// Lets time go by, with patrols, and with heartbeats from all but the frozen.
+    /// Lets time go by, with ticks, and with heartbeats from all but the frozen.
     fn pass(&mut self, time: Duration) -> Vec<Started> {
         let (end, mut starts) = (self.now + time, Vec::new());
         while self.now < end {
-            self.now = end.min(self.now + PATROL);
-            self.patrol();
+            self.now = end.min(self.now + TICK);
+            self.tick();
             starts.extend(self.starts());
         }
         starts
     }
 
-    fn patrol(&mut self) {
+    fn tick(&mut self) {
         for worker in self.scheduler.workers.iter().map(|(id, _)| id).collect::<Vec<_>>() {
             if !self.frozen.contains(&worker) {
                 self.tell(Event::WorkerHeard(worker));
             }
         }
-        self.scheduler.patrol(self.now);
+        self.scheduler.tick(self.now);
     }
 
     /// Takes the cancels out of the orders, and ends their tasks.
@@ -135,9 +135,9 @@ impl Bench {
     }
 }
 
-/// The terms of a job in a batch of a client.
-fn of(client: ClientId, batch: BatchId) -> Terms {
-    Terms { client, batch, ..Terms::default() }
+/// The spec of a job in a batch of a client.
+fn of(client: ClientId, batch: BatchId) -> JobSpec {
+    JobSpec { client, batch, ..JobSpec::default() }
 }
 
 fn batches(starts: &[Started]) -> Vec<BatchId> {

@@ -1,37 +1,37 @@
-//! A whole task: some parts of a job, solved from the start.
+//! An initial task: some parts of a job, solved from the start.
 
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::task::{Bench, Live, TaskError};
+use super::task::{Resources, TaskError, TaskHandle};
 use crate::daemon::lock;
 use crate::graph::Cost;
 use crate::rpc::{convert, parts, pb};
 use crate::solve::{Options, Part, Plan, Update};
 
 /// Most jobs end within this, and so cost one round trip. What is left goes on in slices.
-const FIRST_TURN: Duration = Duration::from_millis(250);
+const TIME_LIMIT: Duration = Duration::from_millis(250);
 
-/// Hands over the proofs that it has begun and not finished.
+/// Hands over the searches that it has begun and not finished.
 pub(super) fn run(
-    live: &Live,
+    handle: &TaskHandle,
     task: pb::Task,
-    bench: Bench<'_>,
+    resources: Resources<'_>,
 ) -> Result<pb::Findings, TaskError> {
     let parts = task.parts.into_iter().map(part_from_wire).collect::<Result<Vec<_>, _>>()?;
-    let stop = live.stop.child(Some(FIRST_TURN));
+    let stop = handle.stop.child(Some(TIME_LIMIT));
     let options = Options {
         engine: task.engine.parse()?,
         budget: task.budget.map(|budget| budget as usize),
         time_limit: stop.time_left(),
         seed: task.seed,
-        memory_limit: bench.memory,
+        memory_limit: resources.memory,
         ..Options::default()
     };
     let instances: Vec<_> = parts.iter().map(|part| part.instance.clone()).collect();
     let costs = Mutex::new(Costs::of(&parts));
-    let plan = (bench.solver)(parts, bench.workbench, &options, &stop, &|part, update| {
-        live.note(part, update);
+    let plan = (resources.solver)(parts, resources.workbench, &options, &stop, &|part, update| {
+        handle.note(part, update);
         // The job's budget is met, and there is no need to wait until the coordinator says so.
         if let (Update::Cover(cover), Some(sufficient)) = (update, task.sufficient_size)
             && lock(&costs).lower(part, instances[part].cost_of(cover)) as u64 <= sufficient
@@ -41,7 +41,7 @@ pub(super) fn run(
     })?;
     Ok(pb::Findings {
         stats: Some(convert::stats_to_wire(plan.stats().clone())),
-        saved_parts: if plan.verdict().is_none() { open_proofs(&plan) } else { Vec::new() },
+        saved_parts: if plan.verdict().is_none() { open_searches(&plan) } else { Vec::new() },
         ..Default::default()
     })
 }
@@ -53,7 +53,7 @@ fn part_from_wire(mut part: pb::Part) -> Result<Part, TaskError> {
 }
 
 /// What is known of the open parts, and of all that they were split into.
-fn open_proofs(plan: &Plan) -> Vec<pb::SavedPart> {
+fn open_searches(plan: &Plan) -> Vec<pb::SavedPart> {
     let saved = plan.parts().iter().enumerate().filter_map(|(index, part)| {
         let (outermost, cost) = plan.outermost(index);
         let saved = (plan.parts()[outermost].lower_bound < cost).then(|| plan.save(index))??;
