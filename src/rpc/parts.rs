@@ -62,7 +62,6 @@ pub(crate) fn saved_to_wire(digest: Bytes, saved: SavedPart) -> pb::SavedPart {
         digest,
         cover: saved.cover,
         lower_bound: saved.lower_bound as u64,
-        failed_tries: 0,
         proof: saved.proof.map(proof::proof_to_wire),
     }
 }
@@ -78,6 +77,6 @@ pub(crate) fn saved_from_wire(saved: &pb::SavedPart) -> SavedPart {
 /// Of equal parts, the one that got furthest serves for all.
 pub(crate) fn by_digest(parts: &[pb::SavedPart]) -> FxHashMap<&[u8], &pb::SavedPart> {
     let mut parts: Vec<_> = parts.iter().collect();
-    parts.sort_by_key(|part| (part.lower_bound, Reverse(part.cover.len()), part.failed_tries));
+    parts.sort_by_key(|part| (part.lower_bound, Reverse(part.cover.len())));
     parts.into_iter().map(|part| (&part.digest[..], part)).collect()
 }

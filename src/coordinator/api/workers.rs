@@ -218,6 +218,7 @@ impl Session {
             outcome: report.outcome.try_into().unwrap_or(pb::TaskOutcome::Failed),
             findings: report.findings,
             ran: convert::duration_from_wire(report.run_time).unwrap_or_default(),
+            time_left: None,
             ending: None,
             _permit: permit.clone(),
         });

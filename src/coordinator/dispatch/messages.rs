@@ -98,6 +98,8 @@ pub struct Report {
     pub findings: Bytes,
     pub outcome: pb::TaskOutcome,
     pub ran: Duration,
+    /// What its job had when the report arrived.
+    pub time_left: Option<Duration>,
     /// If set, the task keeps its slot until the job passes this on in [`JobUpdate::ended`].
     pub ending: Option<Ending>,
     /// Its share of the memory for the reports of its session that no job has read yet.

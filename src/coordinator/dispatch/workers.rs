@@ -113,8 +113,9 @@ impl State {
         let Some(placement) = placement.filter(|p| p.worker == worker && p.is_on_worker()) else {
             return;
         };
+        report.time_left = self.scheduler.time_left(now, placement.job);
         if outcome == TaskOutcome::Finished && placement.stage != Stage::Running {
-            // It was told to stop, which its job would take for an engine that has given up.
+            // It was told to stop, so it has not had the time that a finished task has.
             report.outcome = TaskOutcome::Returned;
         }
         let ending = match report.outcome {

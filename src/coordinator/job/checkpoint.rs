@@ -1,47 +1,55 @@
-//! When a running job is saved.
+//! When a running job is saved, and how much of it.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use prost::Message;
-use tokio::time::Instant;
 
-use super::StoreRequest;
-use super::run::Run;
-use crate::coordinator::scheduler::TimeUsed;
+use super::claimed::{ClaimedJob, guarded};
+use super::state::JobState;
 use crate::coordinator::store::Checkpoint;
 use crate::rpc::{chunks, pb};
 use crate::solve::Status;
 
-/// Whole checkpoints of a large graph are spaced by so many times what they cost. In between, only
+/// Full checkpoints of a large graph are spaced by so many times what they cost. In between, only
 /// its clock is saved.
 const SPACING: u32 = 20;
 /// A job that has run this long under one claim does not kill coordinators.
-pub(super) const HARMLESS: Duration = Duration::from_secs(5);
+const HARMLESS: Duration = Duration::from_secs(5);
 
 /// What the checkpoints under this claim have saved.
 #[derive(Debug, Default)]
-pub(super) struct Saves {
+pub struct Checkpoints {
     /// The job's clock at the last one.
-    pub spent: Duration,
-    /// When the next whole one may be made. `None` before the first.
-    next_whole: Option<Instant>,
+    spent: Duration,
+    /// When the next full one may be made. `None` before the first.
+    next_full: Option<Instant>,
 }
 
-impl Run<'_> {
-    /// Saves what has changed. The `last` checkpoint leaves out nothing, whatever that costs.
-    pub(super) fn checkpoint(&mut self, usage: TimeUsed, is_last: bool) {
-        let (started, has_run) = (Instant::now(), usage.spent > self.saves.spent);
-        let is_whole = match self.saves.next_whole {
-            // The first cover is news to a watcher, even if no worker has bettered it.
-            None => self.work.is_dirty || has_run,
-            Some(due) => self.work.is_dirty && (is_last || due <= started),
+impl Checkpoints {
+    pub fn is_harmless(&self) -> bool {
+        self.spent >= HARMLESS
+    }
+
+    /// What has changed, if anything. The last checkpoint leaves out nothing, whatever that costs.
+    pub fn next(
+        &mut self,
+        job: &ClaimedJob,
+        state: &mut JobState,
+        head: pb::JobResult,
+        spent: Duration,
+        is_last: bool,
+    ) -> Option<Checkpoint> {
+        let (started, has_run) = (Instant::now(), spent > self.spent);
+        let is_full = match self.next_full {
+            // A watcher wants the first cover, even if no worker has bettered it.
+            None => state.is_dirty || has_run,
+            Some(due) => state.is_dirty && (is_last || due <= started),
         };
-        if !is_whole && !has_run {
-            return;
+        if !is_full && !has_run {
+            return None;
         }
-        self.saves.spent = usage.spent;
-        let head = self.timed_head(usage);
-        let progress = self.work.plan.progress();
+        self.spent = spent;
+        let progress = state.plan.progress();
         let summary = pb::JobResult {
             status: pb::JobStatus::Feasible.into(),
             size: Some(progress.size as u64),
@@ -50,22 +58,14 @@ impl Run<'_> {
             ..head.clone()
         };
         let mut chunks = Vec::new();
-        if is_whole {
-            let saved = self.job.attempt(|| {
-                let result = self.work.result(head, Status::Feasible)?;
-                Ok(self.work.save(result).encode_to_vec())
-            });
-            // If the check failed, it fails again at the end, and the job with it.
-            let Ok(bytes) = saved else { return };
+        if is_full {
+            let save = || Ok(state.save(state.result(head, Status::Feasible)?).encode_to_vec());
+            // If the check fails, it fails again at the end, and the job with it.
+            let bytes = guarded(job.size(), save).ok()?;
             chunks.extend(chunks::of_bytes(bytes.into()).map(|(chunk, _)| chunk));
-            self.saves.next_whole = Some(started + started.elapsed() * SPACING);
+            self.next_full = Some(started + started.elapsed() * SPACING);
         }
-        let checkpoint = Checkpoint {
-            job: self.job.ticket.claim.job,
-            summary: summary.encode_to_vec().into(),
-            chunks,
-            is_harmless: usage.spent >= HARMLESS,
-        };
-        self.job.context.request(StoreRequest::Checkpoint(self.job.ticket.id, checkpoint));
+        let (job, summary) = (job.ticket.claim.job, summary.encode_to_vec().into());
+        Some(Checkpoint { job, summary, chunks, is_harmless: self.is_harmless() })
     }
 }

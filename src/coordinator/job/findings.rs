@@ -11,7 +11,7 @@ use prost_types::field_descriptor_proto::Type;
 use prost_types::{DescriptorProto, FileDescriptorSet};
 use rustc_hash::FxHashMap;
 
-use super::JobError;
+use super::error::TaskFailure;
 use crate::coordinator::dispatch::max_report_bytes;
 use crate::rpc::{DESCRIPTORS, pb, wire};
 
@@ -39,19 +39,19 @@ static MESSAGES: LazyLock<FxHashMap<String, DescriptorProto>> = LazyLock::new(||
 });
 
 /// `footprint` is that of the task.
-pub(super) fn decode(bytes: Bytes, footprint: u64) -> Result<pb::Findings, JobError> {
+pub fn decode(bytes: Bytes, footprint: u64) -> Result<pb::Findings, TaskFailure> {
     if bytes.len() > LIGHT_BYTES
         && weight(&bytes, ".pathcut.v1.Findings", 0)? as u64 > max_report_bytes(footprint)
     {
-        return Err(JobError::OversizedReport);
+        return Err(TaskFailure::OversizedReport);
     }
     Ok(pb::Findings::decode(bytes)?)
 }
 
 /// About the bytes that a message takes once it is decoded.
-fn weight(bytes: &[u8], name: &str, depth: usize) -> Result<usize, JobError> {
+fn weight(bytes: &[u8], name: &str, depth: usize) -> Result<usize, TaskFailure> {
     let message =
-        MESSAGES.get(name).filter(|_| depth < DEEPEST).ok_or(JobError::OversizedReport)?;
+        MESSAGES.get(name).filter(|_| depth < DEEPEST).ok_or(TaskFailure::OversizedReport)?;
     let mut sum = 0;
     for field in wire::fields(bytes) {
         let field = field?;

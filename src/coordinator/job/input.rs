@@ -5,13 +5,10 @@ use std::num::NonZero;
 use prost::Message;
 use prost::bytes::Bytes;
 
-use super::JobError;
+use super::error::{JobError, MOST_DECIMALS};
 use crate::graph::{CostError, CoverError, Graph, GraphError, Instance, Labels, Vertex};
 use crate::rpc::{convert, pb};
 use crate::solve::{Gap, Options};
-
-/// Whoever shows a result may write out so many digits.
-pub(super) const MOST_DECIMALS: u32 = 1000;
 
 /// A job's key alone. The other fields are skipped unread.
 #[derive(Message)]
@@ -20,12 +17,12 @@ struct Head {
     key: String,
 }
 
-pub(super) fn key_of(chunks: &[Bytes]) -> String {
+pub fn key_of(chunks: &[Bytes]) -> String {
     chunks.first().and_then(|first| Head::decode(first.clone()).ok()).unwrap_or_default().key
 }
 
 #[derive(Debug)]
-pub(super) struct Input {
+pub struct Input {
     pub instance: Instance,
     pub options: Options,
     pub cost_decimals: u32,

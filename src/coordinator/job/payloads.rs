@@ -4,15 +4,14 @@ use prost::Message;
 use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 
-use super::{Ticket, Work};
+use super::state::JobState;
 use crate::coordinator::dispatch::{Blob, BlobKind, Payload};
 use crate::graph::Instance;
 use crate::rpc::{parts, pb, proof};
 use crate::solve::{Hints, Plan, Slice};
 
-/// An initial task of some of the job's first parts.
-pub(super) fn of_whole(ticket: &Ticket, work: &Work, indices: &[usize]) -> Payload {
-    let (plan, options) = (&work.plan, &work.input.options);
+pub fn of_initial_task(header: &pb::Task, state: &JobState, indices: &[usize]) -> Payload {
+    let (plan, options) = (&state.plan, &state.input.options);
     let [budget, sufficient_size] = plan.budget_of(indices).map(|sum| sum.map(|sum| sum as u64));
     let part = |&index: &usize| pb::Part {
         cover: plan.best_cover(index),
@@ -25,33 +24,28 @@ pub(super) fn of_whole(ticket: &Ticket, work: &Work, indices: &[usize]) -> Paylo
         budget,
         sufficient_size,
         parts: indices.iter().map(part).collect(),
-        ..head(ticket)
+        ..header.clone()
     };
     let footprint = indices.iter().map(|&index| footprint(&plan.parts()[index].instance)).sum();
     Payload { bytes: task.encode_to_vec().into(), footprint }
 }
 
-pub(super) fn of_slice(ticket: &Ticket, plan: &Plan, slice: &Slice) -> Payload {
+pub fn of_slice(header: &pb::Task, plan: &Plan, slice: &Slice) -> Payload {
     let part = &plan.parts()[slice.part];
     let order = Some(proof::order_to_wire(&slice.order));
-    let task = pb::Task { order, lower_bound: part.lower_bound as u64, ..head(ticket) };
+    let task = pb::Task { order, lower_bound: part.lower_bound as u64, ..header.clone() };
     Payload { bytes: task.encode_to_vec().into(), footprint: footprint(&part.instance) }
 }
 
-fn head(ticket: &Ticket) -> pb::Task {
-    let (batch_id, job_index) = (ticket.batch.public_id.to_string(), ticket.claim.job.index as u64);
-    pb::Task { batch_id, job_index, ..Default::default() }
-}
-
 /// About the bytes that a part takes on a worker: its message, its graph and the engines' arrays.
-pub(super) fn footprint(instance: &Instance) -> u64 {
+fn footprint(instance: &Instance) -> u64 {
     let graph = instance.graph();
     128 * graph.vertex_count() as u64 + 48 * graph.edge_count() as u64
 }
 
 /// The latest blobs of the parts that are being sliced, so that each is encoded once.
 #[derive(Debug, Default)]
-pub(super) struct Blobs(FxHashMap<(usize, BlobKind), Blob>);
+pub struct Blobs(FxHashMap<(usize, BlobKind), Blob>);
 
 impl Blobs {
     pub fn instance(&mut self, plan: &Plan, part: usize) -> Blob {

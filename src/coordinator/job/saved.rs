@@ -6,7 +6,7 @@ use prost::bytes::Bytes;
 use crate::rpc::pb;
 
 #[derive(Clone, Message)]
-pub struct Saved {
+pub struct SavedJob {
     /// The result that the job would have had.
     #[prost(message, required, tag = "1")]
     pub result: pb::JobResult,
@@ -18,7 +18,7 @@ pub struct Saved {
     pub worker_stats: pb::Stats,
 }
 
-impl Saved {
+impl SavedJob {
     /// `None` if there is none, or it is damaged: a job can always start afresh.
     pub fn from_chunks(chunks: &[Bytes]) -> Option<Self> {
         Self::decode(&chunks.concat()[..]).ok().filter(|_| !chunks.is_empty())
@@ -48,12 +48,9 @@ mod tests {
 
         let stored =
             b"\x0a\x02\x20\x01\x12\x0a\x0a\x01d\x12\x01\x02\x18\x01\x20\x03\x1a\x02\x10\x07";
-        let Saved { result, parts, worker_stats } = Saved::decode(&stored[..]).unwrap();
-        let pb::SavedPart { digest, cover, lower_bound, failed_tries, .. } = &parts[0];
+        let SavedJob { result, parts, worker_stats } = SavedJob::decode(&stored[..]).unwrap();
+        let pb::SavedPart { digest, cover, lower_bound, .. } = &parts[0];
         assert_eq!((result.size, worker_stats.search_nodes), (Some(1), 7));
-        assert_eq!(
-            (&digest[..], &cover[..], *lower_bound, *failed_tries),
-            (&b"d"[..], &[2][..], 1, 3)
-        );
+        assert_eq!((&digest[..], &cover[..], *lower_bound), (&b"d"[..], &[2][..], 1));
     }
 }

@@ -11,7 +11,7 @@ use tonic::Status;
 
 use super::batches::{describe, find};
 use crate::coordinator::context::{Context, offload};
-use crate::coordinator::job::Saved;
+use crate::coordinator::job::SavedJob;
 use crate::coordinator::model::Owner;
 use crate::coordinator::store::{BatchRow, Mark};
 use crate::rpc::{chunks, pb};
@@ -167,7 +167,7 @@ impl BatchWatch {
             let stored = self.context.store.checkpoints(self.batch.id, &[job]).await?;
             let stored: Vec<_> = stored.into_iter().map(|chunk| chunk.data).collect();
             self.cover = offload(stored.iter().map(Bytes::len).sum(), || {
-                let saved = Saved::from_chunks(&stored);
+                let saved = SavedJob::from_chunks(&stored);
                 saved.map(|saved| chunks::of_result(saved.result)).unwrap_or_default().into()
             });
         }

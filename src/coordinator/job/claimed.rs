@@ -1,0 +1,104 @@
+//! A job that this coordinator holds the lease on, and the ways to give that up.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use prost::Message;
+use tokio::sync::mpsc::UnboundedReceiver;
+
+use super::error::JobError;
+use super::saved::SavedJob;
+use crate::coordinator::context::{Context, StoreRequest, offload};
+use crate::coordinator::dispatch::{JobEvent, Mailbox, Wait};
+use crate::coordinator::scheduler::{ClientId, JobId, TimeUsed};
+use crate::coordinator::store::{Candidate, Claim, Finished};
+use crate::daemon::contain;
+use crate::rpc::{chunks, convert, pb};
+use crate::solve::{Status, Stop};
+
+/// What the lease manager knows of a job that it has claimed.
+#[derive(Debug)]
+pub struct Ticket {
+    pub id: JobId,
+    pub claim: Claim,
+    pub batch: Candidate,
+    pub client: ClientId,
+    pub wait: Option<Wait>,
+    /// Cuts the planning short.
+    pub stop: Stop,
+    pub mailbox: Mailbox,
+    pub events: UnboundedReceiver<JobEvent>,
+}
+
+#[derive(Debug)]
+pub struct ClaimedJob {
+    pub context: Arc<Context>,
+    pub ticket: Ticket,
+    pub key: String,
+}
+
+impl ClaimedJob {
+    pub fn size(&self) -> usize {
+        self.ticket.claim.input_bytes as usize
+    }
+
+    /// The time that the job has used so far. It pays for one `planning`: it is not its fault if it
+    /// has to be planned again. The stored summary is newer than the checkpoint, or as new.
+    pub fn time_used(&self, saved: Option<SavedJob>, planning: Duration) -> TimeUsed {
+        let summary = self.ticket.claim.progress.clone().map(pb::JobResult::decode);
+        let last = summary.and_then(Result::ok).or(saved.map(|saved| saved.result));
+        let Some(pb::JobResult { solve_time, slot_time, .. }) = last else {
+            return TimeUsed { spent: planning, slot_time: planning };
+        };
+        let spent = convert::duration_from_wire(solve_time).unwrap_or_default();
+        TimeUsed { spent, slot_time: convert::duration_from_wire(slot_time).unwrap_or(spent) }
+    }
+
+    /// A result with nothing but the job's index and key.
+    pub fn head(&self) -> pb::JobResult {
+        let index = self.ticket.claim.job.index as u64;
+        pb::JobResult { index, key: self.key.clone(), ..Default::default() }
+    }
+
+    /// Ends the job with what its checkpoint has, if there is one.
+    pub fn end_unsolved(&self, saved: Option<SavedJob>, status: Status, error: impl ToString) {
+        let result = saved.map_or_else(|| self.head(), |saved| saved.result);
+        let (status, error) = (convert::status_to_wire(status).into(), error.to_string());
+        self.end(pb::JobResult { status, error, ..result });
+    }
+
+    pub fn end(&self, result: pb::JobResult) {
+        let status = convert::status_from_wire(result.status());
+        let seconds = convert::duration_from_wire(result.solve_time).map(|time| time.as_secs_f64());
+        let (batch, job, key) = (&*self.ticket.batch.public_id, result.index, &self.key);
+        let client = &self.ticket.batch.owner;
+        match status {
+            Status::Failed => {
+                tracing::warn!(%client, batch, job, key, error = result.error, "job failed")
+            }
+            _ if seconds >= Some(1.0) => {
+                tracing::info!(%client, batch, job, key, %status, seconds, "job finished")
+            }
+            _ => tracing::debug!(%client, batch, job, key, %status, seconds, "job finished"),
+        }
+        // It has waited until now, if it needed no slot or never got one.
+        if let Some(wait) = self.ticket.wait {
+            self.context.metrics.job_wait_seconds.observe(wait.seconds());
+        }
+        if let Some(seconds) = seconds {
+            self.context.metrics.job_solve_seconds.observe(seconds);
+        }
+        let chunks = offload(self.size(), || chunks::of_result(result));
+        let finished = Finished { job: self.ticket.claim.job, status, chunks };
+        self.context.request(StoreRequest::Finished(self.ticket.id, finished));
+    }
+
+    pub fn release(&self) {
+        self.context.request(StoreRequest::Released(self.ticket.id, self.ticket.claim.job));
+    }
+}
+
+/// Runs a step whose time grows with a job's `size`. A panic in it fails that job alone.
+pub fn guarded<T>(size: usize, step: impl FnOnce() -> Result<T, JobError>) -> Result<T, JobError> {
+    offload(size, || contain(step))?
+}

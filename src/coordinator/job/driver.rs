@@ -1,0 +1,230 @@
+//! A job's async task. It joins the job's machine to the dispatcher, the store and the clock.
+
+use std::time::Duration;
+
+use prost::bytes::Bytes;
+use tokio::sync::SemaphorePermit;
+use tokio::time::{Instant, timeout_at};
+
+use super::checkpoint::Checkpoints;
+use super::claimed::{ClaimedJob, guarded};
+use super::error::JobError;
+use super::input::Input;
+use super::machine::{Effect, Machine, Outcome, Step};
+use super::saved::SavedJob;
+use super::state::JobState;
+use crate::coordinator::context::{StoreRequest, is_slow, offload};
+use crate::coordinator::dispatch::{JobEvent, JobUpdate, NewJob};
+use crate::coordinator::scheduler::{JobSpec, TimeUsed};
+use crate::coordinator::store::{Claim, SUSPECT_TAKEOVERS};
+use crate::rpc::{convert, pb};
+use crate::solve::Status;
+
+const CANCELLED: &str = "the batch was cancelled";
+/// Most jobs end with their initial tasks, and are never saved.
+const FIRST_CHECKPOINT: Duration = Duration::from_millis(250);
+const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(500);
+const EVENTS_AT_ONCE: usize = 64;
+
+/// Takes a job from its stored chunks to its result, or until it is given up.
+pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>) {
+    let context = job.context.clone();
+    let Claim { takeovers, is_cancelled, .. } = job.ticket.claim;
+    if input.is_empty() {
+        // Since the claim, its batch was deleted or another coordinator has answered it.
+        return job.release();
+    }
+    let saved = offload(job.size(), move || SavedJob::from_chunks(&checkpoint));
+    if is_cancelled {
+        return job.end_unsolved(saved, Status::Cancelled, CANCELLED);
+    }
+    if takeovers >= SUSPECT_TAKEOVERS + i64::from(context.faults.max_tries) {
+        return job.end_unsolved(saved, Status::Failed, JobError::KillsCoordinators);
+    }
+    // Suspects run one at a time, so that the next crash is blamed on the right one.
+    let mut trial = None;
+    if takeovers >= SUSPECT_TAKEOVERS {
+        tokio::select! {
+            permit = context.trials.acquire() => trial = permit.ok(),
+            event = job.ticket.events.recv() => return match event {
+                Some(JobEvent::Cancel) => job.end_unsolved(saved, Status::Cancelled, CANCELLED),
+                _ => job.release(),
+            },
+        }
+        if context.store.note_trial(job.ticket.claim.job).await.is_err() {
+            return job.release();
+        }
+    }
+
+    let planner = if is_slow(job.size()) { context.planners.acquire().await.ok() } else { None };
+    let (started, stop) = (Instant::now(), &job.ticket.stop);
+    let state = guarded(job.size(), || JobState::new(Input::decode(input)?, saved.as_ref(), stop));
+    drop(planner);
+    match state {
+        Ok(state) => {
+            let earlier = job.time_used(saved, started.elapsed());
+            Driver::new(&mut job, state, earlier).run(&mut trial).await;
+        }
+        Err(error) => job.end_unsolved(saved, Status::Failed, error),
+    }
+    // A trial lasts until the result is stored, or the next suspect could undo this one.
+    while trial.is_some() {
+        if let Some(JobEvent::Abandon) | None = job.ticket.events.recv().await {
+            return;
+        }
+    }
+}
+
+struct Driver<'a> {
+    job: &'a mut ClaimedJob,
+    machine: Machine,
+    checkpoints: Checkpoints,
+    /// The time of the planning, and of earlier claims.
+    earlier: TimeUsed,
+}
+
+impl<'a> Driver<'a> {
+    fn new(job: &'a mut ClaimedJob, state: JobState, earlier: TimeUsed) -> Self {
+        let header = pb::Task {
+            batch_id: job.ticket.batch.public_id.to_string(),
+            job_index: job.ticket.claim.job.index as u64,
+            ..Default::default()
+        };
+        let (ids, max_attempts) =
+            (job.context.dispatcher.ids.clone(), job.context.faults.max_tries);
+        let machine = Machine::new(state, header, ids, max_attempts);
+        Self { job, machine, checkpoints: Checkpoints::default(), earlier }
+    }
+
+    /// A suspect job's `trial` is ended here if the job proves harmless, or is taken away.
+    async fn run(mut self, trial: &mut Option<SemaphorePermit<'_>>) {
+        let outcome = match self.machine.state.is_decided() {
+            true => Outcome::Settled,
+            false => self.search(trial).await,
+        };
+        let (mut used, wait) = self.job.context.dispatcher.close_job(self.job.ticket.id);
+        self.job.ticket.wait = self.job.ticket.wait.or(wait);
+        let (undecided, error) = match outcome {
+            Outcome::Settled => (Status::Feasible, String::new()),
+            Outcome::Cancelled => (Status::Cancelled, CANCELLED.into()),
+            // The plan may be half changed, and must prove nothing.
+            Outcome::Failed(error @ JobError::Panic(_)) => {
+                return self.job.end_unsolved(None, Status::Failed, error);
+            }
+            Outcome::Failed(error) => (Status::Failed, error.to_string()),
+            Outcome::Released => {
+                self.checkpoint(used, true);
+                return self.job.release();
+            }
+            Outcome::Abandoned => return drop(trial.take()),
+        };
+        if let Some(ran) = self.machine.only_run() {
+            used = TimeUsed { spent: used.spent.min(ran), slot_time: used.slot_time.min(ran) };
+        }
+        let error = if self.machine.state.is_decided() { String::new() } else { error };
+        let (head, machine) = (pb::JobResult { error, ..self.timed_head(used) }, self.machine);
+        // The machine is moved in, as a large one is slow to drop.
+        match guarded(self.job.size(), move || { machine }.state.result(head, undecided)) {
+            Ok(result) => self.job.end(result),
+            Err(error) => self.job.end_unsolved(None, Status::Failed, error),
+        }
+    }
+
+    async fn search(&mut self, trial: &mut Option<SemaphorePermit<'_>>) -> Outcome {
+        let slots = self.job.context.dispatcher.ask(|scheduler, _| scheduler.slots());
+        // Whatever has come during the planning ends the job.
+        let first = match self.job.ticket.events.try_recv() {
+            Ok(event) => self.step(|machine, _| machine.handle([event])),
+            Err(_) => self.step(|machine, _| machine.start(slots)),
+        };
+        match first {
+            Step::Continue(update) => self.open(update),
+            Step::Break(outcome) => return outcome,
+        }
+        let (context, id) = (self.job.context.clone(), self.job.ticket.id);
+        let mut checkpoint_due = Instant::now() + FIRST_CHECKPOINT;
+        loop {
+            let event = timeout_at(checkpoint_due, self.job.ticket.events.recv()).await;
+            let step = self.step(|machine, job| {
+                let waiting = std::iter::from_fn(|| job.ticket.events.try_recv().ok());
+                machine.handle(event.ok().flatten().into_iter().chain(waiting).take(EVENTS_AT_ONCE))
+            });
+            let update = match step {
+                Step::Continue(update) => update,
+                Step::Break(outcome) => return outcome,
+            };
+            let gives_up_slots = !update.ended.is_empty();
+            if context.dispatcher.update_job(id, update) && gives_up_slots {
+                context.request(StoreRequest::SlotsFree);
+            }
+            if Instant::now() >= checkpoint_due {
+                self.machine.drop_idle_blobs();
+                trial.take_if(|_| self.checkpoints.is_harmless());
+                let used = context.dispatcher.ask(|scheduler, now| scheduler.usage(now, id));
+                self.checkpoint(used, false);
+                checkpoint_due = Instant::now() + CHECKPOINT_INTERVAL;
+            }
+        }
+    }
+
+    /// Lets the machine take a step, and carries out its effects.
+    fn step(&mut self, step: impl FnOnce(&mut Machine, &mut ClaimedJob) -> Step) -> Step {
+        let step = guarded(self.job.size(), || Ok(step(&mut self.machine, self.job)));
+        let ClaimedJob { context, ticket, .. } = &*self.job;
+        let (client, batch) = (&ticket.batch.owner, &*ticket.batch.public_id);
+        let job = ticket.claim.job.index;
+        for effect in self.machine.take_effects() {
+            match effect {
+                Effect::Expel(worker) => context.dispatcher.expel(worker),
+                Effect::Retry(reason) => context.metrics.count_retry(reason),
+                Effect::AttemptFailed { attempts, cause } => {
+                    tracing::warn!(%client, batch, job, attempts, cause, "a task failed");
+                }
+                Effect::MethodDropped(method) => {
+                    tracing::warn!(%client, batch, job, ?method, "a method is given up");
+                }
+            }
+        }
+        step.unwrap_or_else(|panic| Step::Break(Outcome::Failed(panic)))
+    }
+
+    fn open(&mut self, update: JobUpdate) {
+        let (ticket, input) = (&mut self.job.ticket, &self.machine.state.input);
+        let spec = JobSpec {
+            client: ticket.client,
+            batch: ticket.batch.id,
+            priority: ticket.batch.priority,
+            time_limit: input.options.time_limit.map(|all| all.saturating_sub(self.earlier.spent)),
+            max_slots: input.options.max_slots.map(Into::into),
+        };
+        let job = NewJob {
+            job: ticket.id,
+            stored_as: ticket.claim.job,
+            spec,
+            wait: ticket.wait.take(),
+            mailbox: ticket.mailbox.clone(),
+            cost_decimals: input.cost_decimals,
+        };
+        self.job.context.dispatcher.open_job(job, update);
+    }
+
+    fn checkpoint(&mut self, used: TimeUsed, is_last: bool) {
+        let (head, state) = (self.timed_head(used), &mut self.machine.state);
+        if let Some(checkpoint) = self.checkpoints.next(self.job, state, head, used.spent, is_last)
+        {
+            let request = StoreRequest::Checkpoint(self.job.ticket.id, checkpoint);
+            self.job.context.request(request);
+        }
+    }
+
+    /// A result with the job's times and what its input tells, but no answer.
+    fn timed_head(&self, used: TimeUsed) -> pb::JobResult {
+        pb::JobResult {
+            solve_time: Some(convert::duration_to_wire(self.earlier.spent + used.spent)),
+            slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + used.slot_time)),
+            cost_decimals: self.machine.state.input.cost_decimals,
+            vertex_count: Some(self.machine.state.input.vertex_count),
+            ..self.job.head()
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Why a job, or one of its tasks, failed.
+
+use crate::coordinator::telemetry::RetryReason;
+use crate::daemon::Panic;
+use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
+use crate::rpc::proof::Malformed;
+use crate::solve::{InvalidGap, SolveError, UnknownEngine};
+
+/// Whoever shows a result may write out so many digits.
+pub const MOST_DECIMALS: u32 = 1000;
+
+#[derive(Debug, thiserror::Error)]
+pub enum JobError {
+    #[error("the message is malformed: {0}")]
+    Decode(#[from] prost::DecodeError),
+    #[error("the job has no graph")]
+    NoGraph,
+    #[error("the job has both a graph and a graph with costs")]
+    TwoGraphs,
+    #[error("vertex {vertex} has no cost: {cause}")]
+    MissingCost { vertex: String, cause: CostError },
+    #[error("at vertex {0}, the costs add up to more than {MAX_TOTAL_COST}")]
+    TotalCost(String),
+    #[error(transparent)]
+    Costs(#[from] CostError),
+    #[error("the costs have {0} decimals, and at most {MOST_DECIMALS} are allowed")]
+    Decimals(u32),
+    #[error("the graph has {count} vertices, but {labels} labels")]
+    LabelCount { count: usize, labels: usize },
+    #[error("the last edge has only one end")]
+    OddEdges,
+    #[error("the time limit is negative")]
+    NegativeTime,
+    #[error(transparent)]
+    Graph(#[from] GraphError),
+    #[error(transparent)]
+    Engine(#[from] UnknownEngine),
+    #[error(transparent)]
+    Gap(#[from] InvalidGap),
+    #[error(transparent)]
+    Solve(#[from] SolveError),
+    #[error(transparent)]
+    Panic(#[from] Panic),
+    #[error("a task failed {attempts} times, the last time thus: {last}")]
+    Attempts { attempts: u32, last: TaskFailure },
+    #[error("coordinators keep dying while they hold this job: it may need more memory")]
+    KillsCoordinators,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum TaskFailure {
+    #[error("its worker was lost")]
+    WorkerLost,
+    /// In the worker's words.
+    #[error("{0:.1000}")]
+    Reported(String),
+    #[error("the worker's report is malformed: {0}")]
+    Decode(#[from] prost::DecodeError),
+    #[error("the worker reported on part {0}, which its task does not have")]
+    NoSuchPart(u32),
+    #[error("the worker's report is far larger than its task")]
+    OversizedReport,
+    #[error("the worker finished a slice without an answer")]
+    NoAnswer,
+    #[error("the worker's answer is malformed: {0}")]
+    Answer(#[from] Malformed),
+    #[error(transparent)]
+    Wrong(#[from] SolveError),
+}
+
+impl TaskFailure {
+    pub fn reason(&self) -> RetryReason {
+        match self {
+            Self::WorkerLost => RetryReason::WorkerLost,
+            Self::Reported(_) => RetryReason::Failed,
+            _ => RetryReason::Invalid,
+        }
+    }
+}
