@@ -2,12 +2,17 @@
 
 use prost::bytes::Bytes;
 use sqlx::any::AnyRow;
-use sqlx::{AssertSqlSafe, FromRow, Row, query};
+use sqlx::{FromRow, Row, query};
 
-use super::chunks::groups;
-use super::db::Db;
+use super::chunks::{groups, parameters};
+use super::db::{Db, composed};
 use super::{Durability, Result, Store};
 use crate::coordinator::model::{BatchId, Owner};
+
+/// The values of `batches.stage`. They go into the SQL's text, so that partial indexes apply.
+pub(super) const UPLOADING: i64 = 0;
+pub(super) const ACKNOWLEDGED: i64 = 1;
+const REMOVING: i64 = 2;
 
 /// How many chunks one transaction removes, so that other writes get their turns, and the space
 /// that is kept for deleting is enough.
@@ -57,8 +62,10 @@ impl FromRow<'_, AnyRow> for BatchRow {
 
 impl Store {
     pub async fn batch(&self, owner: &Owner, public_id: &str) -> Result<Option<BatchRow>> {
-        let sql = "SELECT * FROM batches WHERE public_id = $1 AND owner = $2 AND stage = 1";
-        self.readers.optional(query(sql).bind(public_id).bind(&*owner.key)).await
+        let sql = format!(
+            "SELECT * FROM batches WHERE public_id = $1 AND owner = $2 AND stage = {ACKNOWLEDGED}"
+        );
+        self.readers.optional(composed(sql).bind(public_id).bind(&*owner.key)).await
     }
 
     /// The owner's batches that are older than the one called `after`, newest first.
@@ -68,21 +75,22 @@ impl Store {
         after: BatchId,
         count: i64,
     ) -> Result<Vec<BatchRow>> {
-        let sql = "SELECT * FROM batches WHERE owner = $1 AND id < $2 AND stage = 1
-                   ORDER BY id DESC LIMIT $3";
-        self.readers.all(query(sql).bind(&*owner.key).bind(after).bind(count)).await
+        let sql = format!(
+            "SELECT * FROM batches WHERE owner = $1 AND id < $2 AND stage = {ACKNOWLEDGED}
+             ORDER BY id DESC LIMIT $3"
+        );
+        self.readers.all(composed(sql).bind(&*owner.key).bind(after).bind(count)).await
     }
 
     /// Those of `batches` that are neither cancelled nor removed.
     pub async fn still_wanted(&self, batches: &[BatchId]) -> Result<Vec<BatchId>> {
         let mut wanted = Vec::new();
         for group in groups(batches) {
-            let list: Vec<_> = (1..=group.len()).map(|number| format!("${number}")).collect();
             let sql = format!(
-                "SELECT id FROM batches WHERE id IN ({}) AND stage = 1 AND cancelled = 0",
-                list.join(", ")
+                "SELECT id FROM batches WHERE id IN ({}) AND stage = {ACKNOWLEDGED} AND cancelled = 0",
+                parameters(1, group.len())
             );
-            let find = group.iter().fold(query(AssertSqlSafe(sql)), |find, id| find.bind(id));
+            let find = group.iter().fold(composed(sql), |find, id| find.bind(id));
             wanted.extend(self.readers.all::<(i64,)>(find).await?.into_iter().map(|(id,)| id));
         }
         Ok(wanted)
@@ -118,7 +126,8 @@ impl Store {
 
     /// As [`Store::discard`], unless the upload has been acknowledged since it was found.
     pub async fn evict(&self, public_id: &str) -> Result<()> {
-        self.remove_if("public_id = $1 AND stage = 0", public_id, Durability::Lazy).await.map(drop)
+        let is_open = format!("public_id = $1 AND stage = {UPLOADING}");
+        self.remove_if(&is_open, public_id, Durability::Lazy).await.map(drop)
     }
 
     /// Removes some of the expired batches, deleted batches and abandoned uploads. Returns whether
@@ -139,24 +148,24 @@ impl Store {
     /// number may be another's.
     async fn remove_if(
         &self,
-        condition: &'static str,
+        condition: &str,
         public_id: &str,
         durability: Durability,
     ) -> Result<bool> {
-        let public_id = public_id.to_owned();
+        let (condition, public_id) = (condition.to_owned(), public_id.to_owned());
         self.writer.free(durability, move |db| Box::pin(remove(db, condition, public_id))).await
     }
 }
 
-async fn remove(db: &mut Db, condition: &str, public_id: String) -> Result<bool> {
+async fn remove(db: &mut Db, condition: String, public_id: String) -> Result<bool> {
     let sql = format!(
         "SELECT id, stage, queued_bytes, job_count - finished_count FROM batches WHERE {condition}"
     );
-    let find = query(AssertSqlSafe(sql)).bind(public_id);
+    let find = composed(sql).bind(public_id);
     let Some((batch, stage, bytes, jobs)) = db.optional::<(i64, i64, i64, i64)>(find).await? else {
         return Ok(true);
     };
-    if stage != 2 && (bytes, jobs) != (0, 0) {
+    if stage != REMOVING && (bytes, jobs) != (0, 0) {
         add_to_totals(db, -bytes, -jobs).await?;
         db.run(query("DELETE FROM leases WHERE batch = $1").bind(batch)).await?;
     }
@@ -166,17 +175,17 @@ async fn remove(db: &mut Db, condition: &str, public_id: String) -> Result<bool>
             "DELETE FROM {table} WHERE (batch, item, chunk) IN
              (SELECT batch, item, chunk FROM {table} WHERE batch = $1 LIMIT $2)"
         );
-        rows_left -= db.run(query(AssertSqlSafe(sql)).bind(batch).bind(rows_left)).await? as i64;
+        rows_left -= db.run(composed(sql).bind(batch).bind(rows_left)).await? as i64;
     }
     let is_gone = rows_left > 0;
-    let sql = match is_gone {
-        true => "DELETE FROM batches WHERE id = $1",
-        false => {
-            "UPDATE batches SET stage = 2, idempotency_key = '', unclaimed = 0, expires = 1
+    let last = match is_gone {
+        true => query("DELETE FROM batches WHERE id = $1"),
+        false => composed(format!(
+            "UPDATE batches SET stage = {REMOVING}, idempotency_key = '', unclaimed = 0, expires = 1
              WHERE id = $1"
-        }
+        )),
     };
-    db.run(query(sql).bind(batch)).await?;
+    db.run(last.bind(batch)).await?;
     Ok(is_gone)
 }
 

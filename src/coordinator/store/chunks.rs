@@ -3,9 +3,9 @@
 use prost::bytes::Bytes;
 use sqlx::any::AnyRow;
 use sqlx::query::Query;
-use sqlx::{AssertSqlSafe, FromRow, Row, query};
+use sqlx::{FromRow, Row, query};
 
-use super::db::{Db, Statement};
+use super::db::{Db, Statement, composed};
 use super::{Result, Store};
 use crate::coordinator::model::BatchId;
 use crate::rpc::chunks::CHUNK_BYTES;
@@ -66,7 +66,7 @@ pub(super) fn values(head: &str, common: &[i64], rows: usize, columns: usize) ->
     let (shared, first) = (parameters(1, common.len()), common.len() + 1);
     let tuple = |row| format!("({shared}, {})", parameters(first + row * columns, columns));
     let tuples: Vec<_> = (0..rows).map(tuple).collect();
-    let statement = query(AssertSqlSafe(format!("{head} VALUES {}", tuples.join(", "))));
+    let statement = composed(format!("{head} VALUES {}", tuples.join(", ")));
     common.iter().fold(statement, Query::bind)
 }
 
@@ -75,10 +75,10 @@ pub(super) fn values(head: &str, common: &[i64], rows: usize, columns: usize) ->
 pub(super) fn for_items(sql: &str, batch: BatchId, items: &[i64]) -> Statement {
     let filter = format!("batch = $1 AND item IN ({})", parameters(2, items.len()));
     let sql = sql.replace("{}", &filter).replace("{next}", &parameters(2 + items.len(), 1));
-    items.iter().fold(query(AssertSqlSafe(sql)).bind(batch), Query::bind)
+    items.iter().fold(composed(sql).bind(batch), Query::bind)
 }
 
-fn parameters(first: usize, count: usize) -> String {
+pub(super) fn parameters(first: usize, count: usize) -> String {
     (first..first + count).map(|number| format!("${number}")).collect::<Vec<_>>().join(", ")
 }
 

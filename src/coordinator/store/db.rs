@@ -19,6 +19,11 @@ const TIMEOUT: Duration = Duration::from_secs(30);
 
 pub(super) type Statement = Query<'static, Any, AnyArguments>;
 
+/// A statement whose text is made of the code's own pieces, and never of what a client sent.
+pub(super) fn composed(sql: String) -> Statement {
+    sqlx::query(sqlx::AssertSqlSafe(sql))
+}
+
 /// A tuple of a row's columns, or a type that reads them.
 pub(super) trait Record: for<'r> FromRow<'r, AnyRow> + Send {}
 

@@ -8,6 +8,7 @@ mod chunks;
 mod connector;
 mod coordinators;
 mod db;
+mod disk;
 mod error;
 mod leases;
 mod location;

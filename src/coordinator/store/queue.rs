@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use prost::bytes::Bytes;
-use sqlx::{AssertSqlSafe, query};
+use sqlx::query;
 
+use super::db::composed;
 use super::{BatchRow, Result, Store};
 use crate::coordinator::model::{BatchId, Owner};
 
@@ -60,7 +61,7 @@ impl Store {
                  FROM batches WHERE unclaimed > 0 {condition}
                  ORDER BY cancelled DESC, priority DESC, turn, id LIMIT $1"
             );
-            query(AssertSqlSafe(sql)).bind(count as i64)
+            composed(sql).bind(count as i64)
         };
         let mut rows: Vec<Row> = self.readers.all(first("")).await?;
         if rows.len() == count {

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use sqlx::query;
 
-use super::db::Db;
+use super::batches::{ACKNOWLEDGED, UPLOADING};
+use super::db::{Db, composed};
 use super::usage::{Allowance, BATCH_FOOTPRINT, Growth, footprint};
 use super::{BatchRow, Chunk, Durability, Result, Shortage, Store, chunks, millis};
 use crate::coordinator::model::{BatchId, Owner};
@@ -83,7 +84,9 @@ async fn append(
         return Ok(Appended::KeyTaken(earlier));
     }
     if let Some(draft) = draft {
-        let open = query("SELECT id, stored_bytes FROM batches WHERE public_id = $1 AND stage = 0");
+        let open = composed(format!(
+            "SELECT id, stored_bytes FROM batches WHERE public_id = $1 AND stage = {UPLOADING}"
+        ));
         if db.optional(open.bind(&batch.public_id)).await? != Some((draft.id, draft.stored_bytes)) {
             return Ok(Appended::Abandoned);
         }
@@ -112,14 +115,13 @@ async fn append(
         db.run(extend.bind(id).bind(bytes).bind(millis(UPLOAD_LIFE)).bind(growth)).await?;
         return Ok(Appended::Open(Draft { id, stored_bytes: stored_bytes + growth }));
     };
-    let acknowledge = query(
-        "UPDATE batches SET stage = 1, queued_bytes = queued_bytes + $2, job_count = $3,
+    let acknowledge = composed(format!(
+        "UPDATE batches SET stage = {ACKNOWLEDGED}, queued_bytes = queued_bytes + $2, job_count = $3,
          unclaimed = $3, idempotency_key = $4, digest = $5,
          created = (SELECT now FROM clock), turn = (SELECT now FROM clock),
          finished = CASE WHEN $3 = 0 THEN (SELECT now FROM clock) ELSE 0 END,
          expires = CASE WHEN $3 = 0 THEN (SELECT now FROM clock) + $6 ELSE 0 END
-         WHERE id = $1 RETURNING *",
-    );
+         WHERE id = $1 RETURNING *"));
     let acknowledge = acknowledge.bind(id).bind(bytes).bind(jobs).bind(&batch.idempotency_key);
     db.one(acknowledge.bind(&seal.digest).bind(millis(result_ttl))).await.map(Appended::Sealed)
 }

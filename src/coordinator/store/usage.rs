@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use sqlx::query;
 
-use super::batches::add_to_totals;
-use super::db::Db;
+use super::batches::{UPLOADING, add_to_totals};
+use super::db::{Db, composed};
 use super::{Chunk, Result, Store};
 use crate::coordinator::model::{ClientUsage, Owner};
 
@@ -128,10 +128,12 @@ impl Store {
 
     /// The largest open uploads, largest first.
     pub async fn open_uploads(&self) -> Result<Vec<OpenUpload>> {
-        let sql = "SELECT public_id, owner, client, name, stored_bytes, appended,
-                   (SELECT now FROM clock) FROM batches WHERE stage = 0
-                   ORDER BY stored_bytes DESC, id LIMIT 1000";
-        let rows: Vec<(_, String, String, _, _, i64, i64)> = self.readers.all(query(sql)).await?;
+        let sql = format!(
+            "SELECT public_id, owner, client, name, stored_bytes, appended, (SELECT now FROM clock)
+             FROM batches WHERE stage = {UPLOADING} ORDER BY stored_bytes DESC, id LIMIT 1000"
+        );
+        let rows: Vec<(_, String, String, _, _, i64, i64)> =
+            self.readers.all(composed(sql)).await?;
         let uploads = rows.into_iter().map(|row| {
             let (public_id, key, client, name, stored_bytes, appended, now) = row;
             let idle = Duration::from_millis((now - appended).max(0) as u64);

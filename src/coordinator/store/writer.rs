@@ -8,14 +8,13 @@ use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, sleep_until};
 
 use super::db::Db;
+use super::disk::Disk;
 use super::volume::empty_log;
-use super::{Connector, Result, StoreError, Volume, tablespace};
+use super::{Connector, Result, StoreError, Volume};
 use crate::coordinator::telemetry::Metrics;
 
 const MOST_PER_GROUP: usize = 64;
 const RECLAIM_INTERVAL: Duration = Duration::from_secs(1);
-/// How long a disk that was found full is taken to be short of space.
-const FULL_MEMORY: Duration = Duration::from_secs(60);
 
 /// Whether a write must be on disk before it is answered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,15 +48,7 @@ impl Writer {
         metrics: Arc<Metrics>,
     ) -> Self {
         let (sender, queue) = mpsc::unbounded_channel();
-        let task = WriterTask {
-            connector,
-            volume,
-            metrics,
-            db,
-            found_full: None,
-            has_freed_space: false,
-            is_shrinking: false,
-        };
+        let task = WriterTask { connector, disk: Disk::new(volume), metrics, db };
         tokio::spawn(task.serve(queue));
         Self(sender)
     }
@@ -112,13 +103,9 @@ impl Writer {
 /// The task that writes.
 struct WriterTask {
     connector: Arc<Connector>,
-    volume: Option<Volume>,
+    disk: Disk,
     metrics: Arc<Metrics>,
     db: Option<Db>,
-    found_full: Option<Instant>,
-    /// Since space was last reclaimed.
-    has_freed_space: bool,
-    is_shrinking: bool,
 }
 
 impl WriterTask {
@@ -128,23 +115,23 @@ impl WriterTask {
             tokio::select! {
                 count = queue.recv_many(&mut waiting, MOST_PER_GROUP) => if count == 0 { return },
                 () = sleep_until(reclaim_due) => {
-                    self.reclaim().await;
-                    let pause = if self.is_shrinking { Duration::ZERO } else { RECLAIM_INTERVAL };
-                    reclaim_due = Instant::now() + pause;
+                    if let Err(error) = self.disk.reclaim(self.db.as_mut()).await {
+                        tracing::debug!(%error, "cannot reclaim space");
+                        self.db.take_if(|_| !matches!(error, StoreError::Full));
+                    }
+                    reclaim_due = Instant::now();
+                    if !self.disk.is_shrinking {
+                        reclaim_due += RECLAIM_INTERVAL;
+                    }
                 }
             }
             while !waiting.is_empty() {
                 // A write that finds no space must not take a delete with it.
-                let is_tight = self.is_tight();
+                let is_tight = self.disk.is_tight();
                 let count = if is_tight { 1 } else { waiting.len() };
                 self.commit(waiting.drain(..count).collect(), is_tight).await;
             }
         }
-    }
-
-    fn is_tight(&self) -> bool {
-        self.found_full.is_some_and(|time| time.elapsed() < FULL_MEMORY)
-            || self.volume.as_ref().is_some_and(Volume::is_tight)
     }
 
     async fn commit(&mut self, group: Vec<Write>, is_tight: bool) {
@@ -155,18 +142,18 @@ impl WriterTask {
         let started = Instant::now();
         let has_ballast = is_tight
             && (frees_space || self.db.is_none())
-            && self.volume.as_ref().is_some_and(Volume::lend_ballast);
+            && self.disk.volume.as_ref().is_some_and(Volume::lend_ballast);
         let outcome = self.transact(flush, frees_space, has_ballast, works).await;
-        self.has_freed_space |= frees_space;
+        self.disk.has_freed_space |= frees_space;
         match &outcome {
             Ok(()) => self.metrics.store_commit_seconds.observe(started.elapsed().as_secs_f64()),
-            Err(error) => self.recover(error, frees_space).await,
+            Err(StoreError::Full) => self.db = self.disk.recover(self.db.take(), frees_space).await,
+            // Dropping the connection rolls back whatever it had begun.
+            Err(_) => self.db = None,
         }
-        if let Some(volume) = self.volume.as_ref().filter(|_| is_tight || outcome.is_err()) {
-            if let Some(db) = self.db.as_mut().filter(|_| has_ballast || volume.has_long_log()) {
-                drop(empty_log(db).await);
-            }
-            volume.restore_ballast();
+        self.metrics.store_errors.inc_by(outcome.is_err().into());
+        if is_tight || outcome.is_err() {
+            self.disk.tidy(self.db.as_mut(), has_ballast).await;
         }
         for verdict in verdicts {
             drop(verdict.send(outcome.clone()));
@@ -197,58 +184,12 @@ impl WriterTask {
         for work in works {
             answers.push(work(db).await?);
         }
-        if let Some(volume) = self.volume.as_ref().filter(|_| !frees_space) {
+        if let Some(volume) = self.disk.volume.as_ref().filter(|_| !frees_space) {
             volume.check_space(db).await?;
         }
         db.script("COMMIT").await?;
         answers.into_iter().for_each(|answer| answer());
         Ok(())
-    }
-
-    /// Dropping the connection rolls back whatever it had begun. But on a full disk, a new one
-    /// might find no space to open.
-    async fn recover(&mut self, error: &StoreError, frees_space: bool) {
-        self.metrics.store_errors.inc();
-        let db = self.db.take();
-        if let StoreError::Full = error {
-            // Another coordinator may have deleted something.
-            self.has_freed_space |= !self.is_tight();
-            self.found_full = Some(Instant::now());
-            let Some(mut db) = db else { return };
-            // SQLite may have rolled back already, and then says so.
-            if db.script("ROLLBACK").await.is_err() && db.is_postgres {
-                return;
-            }
-            if frees_space && db.is_postgres {
-                drop(tablespace::lend_ballast(&mut db).await);
-            }
-            self.db = Some(db);
-        }
-    }
-
-    /// Makes the space of deleted rows usable again. What fails here is tried again later.
-    async fn reclaim(&mut self) {
-        let is_tight = self.is_tight();
-        let has_begun = std::mem::take(&mut self.is_shrinking);
-        let Some(db) = &mut self.db else { return };
-        let outcome = match &self.volume {
-            Some(volume) => {
-                let outcome = volume.shrink(db, has_begun).await;
-                volume.restore_ballast();
-                outcome.map(|has_more| self.is_shrinking = has_more)
-            }
-            None if is_tight => {
-                let has_work = std::mem::take(&mut self.has_freed_space);
-                let outcome = if has_work { tablespace::vacuum(db).await } else { Ok(()) };
-                self.has_freed_space = outcome.is_err();
-                outcome.and(tablespace::restore_ballast(db).await)
-            }
-            None => Ok(()),
-        };
-        if let Err(error) = outcome {
-            tracing::debug!(%error, "cannot reclaim space");
-            self.db.take_if(|_| !matches!(error, StoreError::Full));
-        }
     }
 }
 
