@@ -48,7 +48,7 @@ impl Store {
     /// The number of unfinished jobs, and the bytes of their inputs and of open uploads.
     pub async fn totals(&self) -> Result<(i64, i64)> {
         let sql = "SELECT unfinished_jobs, queued_bytes FROM totals WHERE id = 1";
-        self.readers.one(query(sql)).await
+        Ok(self.readers.optional(query(sql)).await?.unwrap_or_default())
     }
 
     /// The first `count` batches of each client, in the order of the whole line: the cancelled,

@@ -1,13 +1,15 @@
-//! The connections that read.
+//! The connections that read. sqlx's own pool cannot hold a [`Db`].
 
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
-use tokio::sync::Semaphore;
+use deadpool::Runtime;
+use deadpool::managed::{
+    Manager, Metrics, Pool, PoolError, QueueMode, RecycleError, RecycleResult,
+};
 
 use super::db::{Db, Record, Statement};
 use super::{Connector, Result, StoreError};
-use crate::daemon::lock;
 
 const CONNECTIONS: usize = 4;
 const LONGEST_WAIT: Duration = Duration::from_secs(5);
@@ -15,53 +17,57 @@ const LONGEST_WAIT: Duration = Duration::from_secs(5);
 const FRESH: Duration = Duration::from_millis(250);
 
 #[derive(Debug)]
-struct Idle {
-    db: Db,
-    since: Instant,
-    epoch: u64,
+struct ReaderManager(Arc<Connector>);
+
+impl Manager for ReaderManager {
+    /// With the [`Connector::epoch`] in which it may be used again, if it may.
+    type Type = (Db, Option<u64>);
+    type Error = StoreError;
+
+    async fn create(&self) -> Result<Self::Type> {
+        let epoch = self.0.epoch();
+        Ok((self.0.connect().await?, Some(epoch)))
+    }
+
+    /// Readers follow the writer: one of an earlier epoch may be on a server that was replaced.
+    async fn recycle(
+        &self,
+        (db, epoch): &mut Self::Type,
+        usage: &Metrics,
+    ) -> RecycleResult<StoreError> {
+        if *epoch != Some(self.0.epoch()) {
+            return Err(RecycleError::message("stale"));
+        }
+        if db.is_postgres && usage.last_used() > FRESH {
+            db.ping().await?;
+        }
+        Ok(())
+    }
 }
 
 #[derive(Debug)]
-pub(super) struct Readers {
-    connector: Arc<Connector>,
-    turns: Semaphore,
-    idle: Mutex<Vec<Idle>>,
-}
+pub(super) struct Readers(Pool<ReaderManager>);
 
 impl Readers {
     pub fn new(connector: Arc<Connector>) -> Self {
-        Self { connector, turns: Semaphore::new(CONNECTIONS), idle: Mutex::default() }
+        let pool = Pool::builder(ReaderManager(connector)).max_size(CONNECTIONS);
+        let pool = pool.queue_mode(QueueMode::Lifo).wait_timeout(Some(LONGEST_WAIT));
+        Self(pool.runtime(Runtime::Tokio1).build().expect("it has a runtime for its timeout"))
     }
 
     /// A connection whose read fails, or is dropped halfway, is not used again.
     pub async fn all<T: Record>(&self, statement: Statement) -> Result<Vec<T>> {
-        let turn = tokio::time::timeout(LONGEST_WAIT, self.turns.acquire()).await;
-        let _turn = turn.map_err(|_| StoreError::Timeout)?;
-        let epoch = self.connector.epoch();
-        let mut db = match self.reuse(epoch).await {
-            Some(db) => db,
-            None => self.connector.connect().await?,
-        };
-        let records = db.all(statement).await?;
-        lock(&self.idle).push(Idle { db, since: Instant::now(), epoch });
-        Ok(records)
+        let mut reader = self.0.get().await.map_err(|error| match error {
+            PoolError::Backend(error) => error,
+            _ => StoreError::Timeout,
+        })?;
+        let (db, epoch) = &mut *reader;
+        let sound = epoch.take();
+        db.all(statement).await.inspect(|_| *epoch = sound)
     }
 
     /// For a statement that gives at most one row.
     pub async fn optional<T: Record>(&self, statement: Statement) -> Result<Option<T>> {
         Ok(self.all(statement).await?.pop())
-    }
-
-    pub async fn one<T: Record>(&self, statement: Statement) -> Result<T> {
-        Ok(self.optional(statement).await?.ok_or(sqlx::Error::RowNotFound)?)
-    }
-
-    /// Readers follow the writer: one of an earlier epoch may be on a server that was replaced.
-    async fn reuse(&self, epoch: u64) -> Option<Db> {
-        let mut idle = lock(&self.idle).pop().filter(|idle| idle.epoch == epoch)?;
-        if idle.db.is_postgres && idle.since.elapsed() > FRESH {
-            idle.db.ping().await.ok()?;
-        }
-        Some(idle.db)
     }
 }
