@@ -13,5 +13,6 @@ breaking:
     - FILE
   # Coordinators and workers are upgraded together, so what passes between them may change.
   ignore:
+    - proto/pathcut/v1/peer.proto
     - proto/pathcut/v1/proof.proto
     - proto/pathcut/v1/worker.proto

@@ -60,6 +60,7 @@ mod grpc {
             "pathcut/v1/solver.proto",
             "pathcut/v1/worker.proto",
             "pathcut/v1/proof.proto",
+            "pathcut/v1/peer.proto",
         ])?;
         let out = PathBuf::from(std::env::var("OUT_DIR")?);
         std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;

@@ -1,13 +1,13 @@
 //! What the calls, the lease manager and the jobs share.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use tokio::sync::{Semaphore, mpsc};
 
 use super::dispatch::Dispatcher;
 use super::model::{
-    BatchId, CapTable, Coordinators, FaultFlags, JobRef, Limits, Load, Owner, Peer, RefusedWorker,
-    Watchers,
+    BatchId, CapTable, Coordinators, FaultFlags, JobRef, Limits, Load, Owner, Peer, Watchers,
 };
 use super::scheduler::JobId;
 use super::store::{Candidate, Checkpoint, Finished, Store};
@@ -57,8 +57,7 @@ impl Context {
 
     /// This coordinator first. It visits every job and every worker.
     pub fn coordinators(&self) -> Coordinators {
-        let (load, status) = (self.dispatcher.load(), self.dispatcher.status());
-        let own = Peer { holder: self.store.holder(), load, status };
+        let own = Peer::new(self.store.holder(), self.dispatcher.status());
         Coordinators([own].into_iter().chain(self.peers().0.iter().cloned()).collect())
     }
 
@@ -66,12 +65,10 @@ impl Context {
         self.dispatcher.load().plus(self.peers().load())
     }
 
-    /// Each of them once, though it may have tried several coordinators.
-    pub fn refused_workers(&self) -> Vec<RefusedWorker> {
+    /// The workers that were lately refused for their protocol, by name: whether each was older.
+    pub fn refused_workers(&self) -> BTreeMap<String, bool> {
         let mut workers = self.dispatcher.refused_workers();
         workers.extend(self.peers().statuses().flat_map(|peer| peer.refused_workers.clone()));
-        workers.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        workers.dedup();
         workers
     }
 

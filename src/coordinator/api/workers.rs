@@ -20,6 +20,7 @@ use crate::rpc::{PROTOCOL, convert, pb};
 
 const MOST_SLOTS: u32 = u16::MAX as u32;
 const LONGEST_NAME: usize = 256;
+const LONGEST_VERSION: usize = 64;
 /// A busy worker that misses a heartbeat by this much is taken for frozen.
 const LATENESS: Duration = Duration::from_millis(800);
 /// How many bytes of one worker's reports may wait for their jobs. It is not read beyond that.
@@ -75,7 +76,7 @@ pub async fn begin(
     let Some(mut hello) = first.and_then(|message| message.hello) else {
         return Err(Status::invalid_argument("the first message must have a hello"));
     };
-    hello.version.truncate(hello.version.floor_char_boundary(LONGEST_NAME));
+    hello.version.truncate(hello.version.floor_char_boundary(LONGEST_VERSION));
     if hello.protocol != PROTOCOL {
         return Err(refuse(context, &hello));
     }

@@ -4,7 +4,6 @@ mod jobs;
 mod link;
 mod messages;
 mod moves;
-mod refusals;
 mod status;
 mod workers;
 
@@ -41,7 +40,8 @@ struct State {
     served: FxHashMap<BatchId, Duration>,
     banned_until: FxHashMap<String, Duration>,
     moves: moves::Moves,
-    refusals: refusals::Refusals,
+    /// Until when each worker of another protocol counts as refused, and whether it is older.
+    refused_until: FxHashMap<String, (Duration, bool)>,
     /// Where workers reach this coordinator.
     address: SocketAddr,
     waits: Histogram,
@@ -68,7 +68,7 @@ impl Dispatcher {
             served: FxHashMap::default(),
             banned_until: FxHashMap::default(),
             moves: Default::default(),
-            refusals: Default::default(),
+            refused_until: FxHashMap::default(),
             address,
             waits,
         });

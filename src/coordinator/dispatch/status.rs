@@ -1,13 +1,13 @@
 //! What this coordinator is doing, for its peers and for people.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::{Dispatcher, State};
-use crate::coordinator::model::{
-    BatchId, ClientView, JobView, Load, Owner, PeerStatus, RefusedWorker, WorkerView,
-};
+use crate::coordinator::model::{BatchId, Load, Owner};
 use crate::coordinator::scheduler::Mode;
 use crate::daemon::lock;
+use crate::rpc::pb::{HeldJob, PeerStatus, WorkerStatus};
 
 /// A batch counts as running for this long after it has had a slot.
 const LATELY: Duration = Duration::from_secs(1);
@@ -15,14 +15,12 @@ const LATELY: Duration = Duration::from_secs(1);
 const SPARE_JOBS: usize = 64;
 
 impl Dispatcher {
-    /// `extra_tasks` is left at 0, as it is slow to count.
     pub fn load(&self) -> Load {
         self.ask(|scheduler, _| Load {
             coordinators: 1,
             workers: scheduler.worker_count() as u64,
             slots: scheduler.slots() as u64,
             busy_slots: scheduler.busy_slots() as u64,
-            extra_tasks: 0,
         })
     }
 
@@ -35,11 +33,11 @@ impl Dispatcher {
         lock(&self.state).served.contains_key(&batch)
     }
 
-    pub fn refused_workers(&self) -> Vec<RefusedWorker> {
-        lock(&self.state).refusals.recent(self.epoch.elapsed())
+    pub fn refused_workers(&self) -> BTreeMap<String, bool> {
+        lock(&self.state).refused_workers(self.epoch.elapsed())
     }
 
-    /// It visits every job and every worker.
+    /// It visits every job and every worker. `extra_tasks` is left at 0.
     pub fn status(&self) -> PeerStatus {
         let (mut state, now) = (lock(&self.state), self.epoch.elapsed());
         let State { scheduler, served, .. } = &mut *state;
@@ -53,49 +51,54 @@ impl Dispatcher {
         running_batches.sort_unstable();
         let clients = state.clients.iter().filter_map(|(owner, &client)| {
             let slots = state.scheduler.slots_of_client(client) as u32;
-            (slots > 0).then(|| ClientView { owner: owner.key.to_string(), slots })
+            (slots > 0).then(|| (owner.key.to_string(), slots))
         });
         let address = Some(state.address).filter(|address| !address.ip().is_unspecified());
         PeerStatus {
             address: address.map(|address| address.to_string()).unwrap_or_default(),
             wanted_slots: state.scheduler.demand() as u64,
-            workers: state.worker_views(),
-            jobs: state.job_views(),
+            workers: state.worker_statuses(),
+            jobs: state.held_jobs(),
             running_batches,
-            clients: clients.collect(),
-            refused_workers: state.refusals.recent(now),
+            client_slots: clients.collect(),
+            extra_tasks: 0,
+            refused_workers: state.refused_workers(now),
         }
     }
 }
 
 impl State {
-    fn worker_views(&self) -> Vec<WorkerView> {
+    fn refused_workers(&self, now: Duration) -> BTreeMap<String, bool> {
+        let recent = self.refused_until.iter().filter(|(_, (until, _))| *until > now);
+        recent.map(|(name, &(_, is_older))| (name.clone(), is_older)).collect()
+    }
+
+    fn worker_statuses(&self) -> Vec<WorkerStatus> {
         let views = self.workers.iter().filter_map(|(&id, link)| {
             let worker = self.scheduler.worker(id)?;
-            Some(WorkerView {
+            Some(WorkerStatus {
                 name: link.hello.name.clone(),
                 version: link.hello.version.clone(),
                 slots: link.hello.slots,
                 busy_slots: worker.busy_slots() as u32,
-                is_draining: worker.mode == Mode::Closed,
-                is_silent: worker.is_silent,
+                draining: worker.mode == Mode::Closed,
+                silent: worker.is_silent,
             })
         });
         views.collect()
     }
 
     /// The running jobs, and then the waiting ones; of both, the oldest.
-    fn job_views(&self) -> Vec<JobView> {
+    fn held_jobs(&self) -> Vec<HeldJob> {
         let mut jobs: Vec<_> = self.jobs.iter().collect();
         jobs.sort_by_cached_key(|&(&id, _)| (self.scheduler.slots_of_job(id) == 0, id));
         jobs.truncate(self.scheduler.slots() + SPARE_JOBS);
-        let views = jobs.into_iter().map(|(&id, job)| JobView {
+        let views = jobs.into_iter().map(|(&id, job)| HeldJob {
             batch: job.stored_as.batch,
             index: job.stored_as.index,
             slots: self.scheduler.slots_of_job(id) as u32,
             size: job.progress.map_or(0, |progress| progress.size as u64),
             lower_bound: job.progress.map_or(0, |progress| progress.lower_bound as u64),
-            has_started: job.wait.is_none(),
             cost: job.progress.and_then(|progress| progress.cost),
             cost_decimals: job.cost_decimals,
         });

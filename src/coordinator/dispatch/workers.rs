@@ -12,6 +12,9 @@ use crate::rpc::pb::{self, TaskOutcome};
 
 /// How long a worker that sent a wrong answer is kept out, so that others get its tasks.
 const BAN: Duration = Duration::from_secs(10);
+/// A refused worker tries again at least every 3 s, so one that has not for this long is gone.
+const REFUSAL: Duration = Duration::from_secs(10);
+const MOST_REFUSED: usize = 1024;
 /// A task that ran this long keeps its slot until its job has read the report. A shorter one has
 /// more to lose by that wait than its job has by a turn of another.
 const LONG_TASK: Duration = Duration::from_millis(50);
@@ -52,7 +55,10 @@ impl Dispatcher {
 
     /// Notes a worker of another protocol. Returns false if it was refused a moment ago too.
     pub fn note_refusal(&self, name: &str, is_older: bool) -> bool {
-        lock(&self.state).refusals.note(self.epoch.elapsed(), name, is_older)
+        let (refused, now) = (&mut lock(&self.state).refused_until, self.epoch.elapsed());
+        refused.retain(|_, (until, _)| *until > now);
+        let fits = refused.len() < MOST_REFUSED || refused.contains_key(name);
+        fits && refused.insert(name.into(), (now + REFUSAL, is_older)).is_none()
     }
 
     /// Ends a session. If `is_crash`, any of the worker's tasks may have caused it.

@@ -6,19 +6,16 @@ use prost::Message;
 use prost::bytes::Bytes;
 
 use super::error::{JobError, MOST_DECIMALS};
+use crate::coordinator::model::tag;
 use crate::graph::{CostError, CoverError, Graph, GraphError, Instance, Labels, Vertex};
+use crate::rpc::wire::fields;
 use crate::rpc::{convert, pb};
 use crate::solve::{Gap, Options};
 
-/// A job's key alone. The other fields are skipped unread.
-#[derive(Message)]
-struct Head {
-    #[prost(string, tag = "1")]
-    key: String,
-}
-
-pub fn key_of(chunks: &[Bytes]) -> String {
-    chunks.first().and_then(|first| Head::decode(first.clone()).ok()).unwrap_or_default().key
+/// A job's key, from the start of its first chunk. The other fields are skipped unread.
+pub fn key_of(start: &[u8]) -> String {
+    let key = fields(start).flatten().filter(|field| field.tag == tag::KEY).last();
+    String::from_utf8_lossy(key.and_then(|key| key.content).unwrap_or_default()).into()
 }
 
 #[derive(Debug)]

@@ -33,7 +33,7 @@ pub async fn start(context: Arc<Context>, batch: BatchId, tickets: Vec<Ticket>) 
         let index = ticket.claim.job.index;
         let input = inputs.remove(&index).unwrap_or_default();
         let checkpoint = checkpoints.remove(&index).unwrap_or_default();
-        let key = input::key_of(&input);
+        let key = input.first().map(|chunk| input::key_of(chunk)).unwrap_or_default();
         let job = ClaimedJob { context: context.clone(), ticket, key };
         tokio::spawn(driver::run(job, input, checkpoint));
     }

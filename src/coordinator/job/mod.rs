@@ -18,5 +18,6 @@ mod slicer;
 mod state;
 
 pub use claimed::Ticket;
+pub use input::key_of;
 pub use load::start;
 pub use saved::SavedJob;

@@ -11,7 +11,6 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use prost::Message;
 use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 use tokio::sync::mpsc::UnboundedReceiver;
@@ -19,7 +18,7 @@ use tokio::time::{Instant, sleep_until};
 
 use super::context::{Context, StoreRequest};
 use super::dispatch::JobEvent;
-use super::model::{JobRef, Load};
+use super::model::JobRef;
 use super::store::{
     Candidate, Checkpoint, Claim, ClaimRequest, Finished, Round, RoundOutcome, StoreError,
 };
@@ -52,8 +51,7 @@ pub struct LeaseManager {
     candidates_are_stale: bool,
     /// Whether a batch was kept out for want of memory, and has a better chance in the next round.
     claims_again: bool,
-    load: Load,
-    /// As the next round will write it.
+    /// The encoded `PeerStatus`, as the next round will write it. Empty if the store is not shared.
     status: Bytes,
 
     round_due: Instant,
@@ -84,8 +82,7 @@ impl LeaseManager {
             has_more_candidates: false,
             candidates_are_stale: true,
             claims_again: false,
-            load: Load::default(),
-            status: context.dispatcher.status().encode_to_vec().into(),
+            status: Bytes::new(),
             round_due: now,
             last_results: now,
             last_round: now,
@@ -226,7 +223,6 @@ impl LeaseManager {
         });
         let budget = self.memory.budget_for(&mut claim_requests, &self.held);
         let round = Arc::new(Round {
-            load: self.load,
             finished: fitting.cloned().collect(),
             checkpoints: self.checkpoints.values().cloned().collect(),
             released: self.released.clone(),

@@ -1,6 +1,5 @@
 //! The lease manager's regular look at the store: coordinators tell each other nothing directly.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use prost::Message;
@@ -10,9 +9,9 @@ use tokio::time::Instant;
 
 use super::LeaseManager;
 use crate::coordinator::dispatch::JobEvent;
-use crate::coordinator::model::{Coordinators, Load};
 use crate::coordinator::store::StoreError;
 use crate::daemon::lock;
+use crate::rpc::pb::PeerStatus;
 
 /// This bounds how late a coordinator hears of a batch or a cancel that went to another.
 const INTERVAL: Duration = Duration::from_millis(100);
@@ -30,26 +29,28 @@ impl LeaseManager {
 
         let most_per_job = context.limits.max_job_demand as usize;
         let extra_tasks = context.dispatcher.ask(|s, _| s.extra_tasks(most_per_job)) as u64;
-        let load = Load { extra_tasks, ..context.dispatcher.load() };
-        let mut status = context.dispatcher.status();
-        // More than the peers have makes no difference to them.
-        status.wanted_slots = status.wanted_slots.min(self.context.peers().load().slots.max(1));
-        let encoded = Bytes::from(status.encode_to_vec());
-        if (self.load, &self.status) != (load, &encoded) && store.is_shared() {
-            self.round_due = now;
+        let mut status = PeerStatus { extra_tasks, ..context.dispatcher.status() };
+        let load = context.dispatcher.load();
+        if store.is_shared() {
+            // More than the peers have makes no difference to them.
+            status.wanted_slots = status.wanted_slots.min(context.peers().load().slots.max(1));
+            let encoded = Bytes::from(status.encode_to_vec());
+            if self.status != encoded {
+                (self.status, self.round_due) = (encoded, now);
+            }
+            let peers = store.peers().await?;
+            *lock(&context.peers) = peers.into();
         }
-        (self.load, self.status) = (load, encoded);
         metrics.workers.set(load.workers as i64);
         metrics.slots.set(load.slots as i64);
         metrics.busy_slots.set(load.busy_slots as i64);
 
-        let peers = if store.is_shared() { store.peers().await? } else { Coordinators::default() };
-        let peers = Arc::new(peers);
-        *lock(&context.peers) = peers.clone();
+        let peers = context.peers();
         let (jobs, bytes) = store.totals().await?;
         metrics.unfinished_jobs.set(jobs);
         metrics.queued_bytes.set(bytes);
-        metrics.queued_work.set(jobs + (load.extra_tasks + peers.load().extra_tasks) as i64);
+        let of_peers: u64 = peers.statuses().map(|peer| peer.extra_tasks).sum();
+        metrics.queued_work.set(jobs + (extra_tasks + of_peers) as i64);
 
         let held = self.held.active_batches();
         let wanted: FxHashSet<_> = store.still_wanted(&held).await?.into_iter().collect();
@@ -58,8 +59,8 @@ impl LeaseManager {
         }
         context.dispatcher.cap_clients(|owner, held| self.context.slot_cap(owner, || held));
         if store.is_shared() {
-            self.share_jobs(peers.load());
-            self.share_workers(&peers, status.wanted_slots > 0);
+            self.share_jobs(load, peers.load());
+            self.share_workers(load, &peers, status.wanted_slots > 0);
         }
         Ok(())
     }

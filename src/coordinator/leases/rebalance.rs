@@ -13,8 +13,8 @@ const STALLED: Duration = Duration::from_millis(500);
 const IDLE: Duration = Duration::from_millis(150);
 
 impl LeaseManager {
-    pub(super) fn share_jobs(&self, peers: Load) {
-        let count = match (self.load.slots, self.load.idle_slots()) {
+    pub(super) fn share_jobs(&self, load: Load, peers: Load) {
+        let count = match (load.slots, load.idle_slots()) {
             (0, _) if peers.slots > 0 => usize::MAX,
             (_, 0) => peers.idle_slots() as usize,
             _ => 0,
@@ -24,15 +24,16 @@ impl LeaseManager {
 
     /// A job's tasks all run on the workers of the coordinator that holds it, so workers go to
     /// where the jobs want them.
-    pub(super) fn share_workers(&mut self, peers: &Coordinators, has_demand: bool) {
+    pub(super) fn share_workers(&mut self, load: Load, peers: &Coordinators, has_demand: bool) {
         let (dispatcher, now) = (&self.context.dispatcher, Instant::now());
         let in_demand = || peers.0.iter().filter(|peer| peer.status.wanted_slots > 0);
         let neediest = in_demand().min_by_key(|peer| peer.load.slots).map(|peer| &peer.status);
-        if has_demand || self.load.idle_slots() == 0 {
+        let address = neediest.and_then(|peer| peer.address.parse().ok());
+        if has_demand || load.idle_slots() == 0 {
             self.idle_since = now;
         }
         if let Some(peer) = neediest.filter(|_| self.idle_since + IDLE <= now) {
-            dispatcher.lend_slots(peer.wanted_slots as usize, peer.address());
+            dispatcher.lend_slots(peer.wanted_slots as usize, address);
         }
         if now < self.rebalance_due {
             return;
@@ -47,11 +48,11 @@ impl LeaseManager {
                 (in_demand().map(|peer| peer.load.workers).sum(), in_demand().count() as u64)
             }
         };
-        let fair = (self.load.workers + workers).div_ceil(coordinators + 1);
+        let fair = (load.workers + workers).div_ceil(coordinators + 1);
         // Half of the surplus moves at a time, as the others are moving theirs too.
-        let count = self.load.workers.saturating_sub(fair).div_ceil(2);
+        let count = load.workers.saturating_sub(fair).div_ceil(2);
         if count > 0 {
-            dispatcher.spare_workers(count as usize, neediest.and_then(|peer| peer.address()));
+            dispatcher.spare_workers(count as usize, address);
         }
     }
 }

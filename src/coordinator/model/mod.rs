@@ -5,13 +5,12 @@ mod ids;
 mod owner;
 mod peers;
 mod settings;
+pub mod tag;
 mod watchers;
 
 pub use caps::{CapTable, Caps, CapsError};
 pub use ids::{BatchId, Ids, JobRef};
 pub use owner::{ClientUsage, Owner};
-pub use peers::{
-    ClientView, Coordinators, JobView, Load, Peer, PeerStatus, RefusedWorker, WorkerView,
-};
+pub use peers::{Coordinators, Load, Peer};
 pub use settings::{FaultFlags, Limits};
 pub use watchers::Watchers;

@@ -16,7 +16,7 @@ use super::{
     Chunk, Claim, ClaimRequest, Durability, InputBudget, Result, Store, StoreError, StoreSettings,
     coordinators, leases, millis,
 };
-use crate::coordinator::model::{BatchId, JobRef, Load};
+use crate::coordinator::model::{BatchId, JobRef};
 use crate::daemon::lock;
 use crate::solve::Status;
 
@@ -42,7 +42,6 @@ pub struct Checkpoint {
 
 #[derive(Debug)]
 pub struct Round {
-    pub load: Load,
     /// The encoded `PeerStatus`, for the other coordinators.
     pub status: Bytes,
     pub finished: Vec<Finished>,
@@ -77,14 +76,13 @@ pub(super) struct Committed {
     /// See [`Connector::epoch`](super::Connector::epoch).
     epoch: u64,
     renewed: Instant,
-    load: Load,
     status: Bytes,
 }
 
 impl Committed {
     /// Whether `round` can do without renewing the leases, which saves a short job a round trip.
     fn spares_renewal(&self, round: &Round, lease: Duration) -> bool {
-        self.renewed.elapsed() < lease / 50 && self.load == round.load
+        self.renewed.elapsed() < lease / 50 && self.status == round.status
     }
 }
 
@@ -114,14 +112,11 @@ impl Store {
                 None => {
                     let started = Instant::now();
                     let was_listed =
-                        coordinators::renew(db, holder, settings.lease, round.load).await?;
+                        coordinators::renew(db, holder, settings.lease, &round.status).await?;
                     last = last.filter(|_| was_listed);
                     started
                 }
             };
-            if shared && last.as_ref().is_none_or(|last| last.status != round.status) {
-                coordinators::post(db, holder, &round.status).await?;
-            }
             let mut outcome = RoundOutcome::default();
             if with_checkpoints {
                 for checkpoint in &round.checkpoints {
@@ -145,8 +140,7 @@ impl Store {
             for &request in &round.claim_requests {
                 outcome.claims.push(leases::claim(db, holder, request, &mut budget).await?);
             }
-            let (load, status) = (round.load, round.status.clone());
-            Ok((outcome, Committed { epoch, renewed, load, status }))
+            Ok((outcome, Committed { epoch, renewed, status: round.status.clone() }))
         };
         let write =
             self.writer.write(durability, move |db| Box::pin(async move { work(db).await }));

@@ -12,14 +12,6 @@ pub async fn inspect(context: &Context) -> Result<pb::InspectServiceResponse, St
     let (usage, uploads) = (context.store.usage().await?, context.store.open_uploads().await?);
     let coordinators = context.coordinators();
     let workers = coordinators.statuses().flat_map(|status| &status.workers);
-    let workers = workers.map(|worker| pb::WorkerStatus {
-        name: worker.name.clone(),
-        version: worker.version.chars().take(64).collect(),
-        slots: worker.slots,
-        busy_slots: worker.busy_slots,
-        draining: worker.is_draining,
-        silent: worker.is_silent,
-    });
     let uploads = uploads.into_iter().map(|upload| pb::UploadStatus {
         client: upload.owner.to_string(),
         name: upload.name,
@@ -34,7 +26,7 @@ pub async fn inspect(context: &Context) -> Result<pb::InspectServiceResponse, St
         slots: coordinators.slots_of(&client.owner) as u64,
     });
     Ok(pb::InspectServiceResponse {
-        workers: workers.take(LONGEST_LIST).collect(),
+        workers: workers.take(LONGEST_LIST).cloned().collect(),
         uploads: uploads.take(LONGEST_LIST).collect(),
         clients: clients.take(LONGEST_LIST).collect(),
         stored_bytes: usage.iter().map(|client| client.stored_bytes as u64).sum(),

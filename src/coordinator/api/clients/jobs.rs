@@ -4,13 +4,11 @@ use prost::Message;
 use tonic::Status;
 
 use super::batches::unknown_page;
-use super::tag;
 use crate::coordinator::context::{Context, offload};
-use crate::coordinator::model::JobView;
+use crate::coordinator::job::key_of;
 use crate::coordinator::store::{BatchRow, UnfinishedJob};
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::pb::{self, JobState};
-use crate::rpc::wire::fields;
 
 /// Where a page starts.
 #[derive(Debug, Clone, Copy)]
@@ -90,12 +88,10 @@ pub async fn list(
     Ok(pb::ListJobsResponse { jobs: page.jobs, next_page_token })
 }
 
-fn unfinished(row: &UnfinishedJob, view: Option<&JobView>) -> pb::JobSummary {
+fn unfinished(row: &UnfinishedJob, view: Option<&pb::HeldJob>) -> pb::JobSummary {
     let saved = pb::JobResult::decode(&row.progress[..]).unwrap_or_default();
     let mut result = pb::JobResult { index: row.index as u64, status: 0, ..saved };
-    if let Some(key) = fields(&row.head).flatten().find(|field| field.tag == tag::KEY) {
-        result.key = String::from_utf8_lossy(key.content.unwrap_or_default()).into();
-    }
+    result.key = key_of(&row.head);
     if let Some(view) = view {
         (result.size, result.lower_bound) = (Some(view.size), view.lower_bound);
         (result.cost, result.cost_decimals) = (view.cost, view.cost_decimals);

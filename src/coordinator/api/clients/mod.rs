@@ -9,7 +9,6 @@ mod memory;
 mod reader;
 mod service;
 mod split;
-mod tag;
 mod upload;
 mod validate;
 mod watch;

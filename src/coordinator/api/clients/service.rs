@@ -181,7 +181,7 @@ impl SolverService for SolverApi {
     ) -> Reply<pb::GetServiceResponse> {
         let (unfinished_jobs, _) = self.0.store.totals().await?;
         let (load, refused) = (self.0.load(), self.0.refused_workers());
-        let older_workers = refused.iter().filter(|worker| worker.is_older).count() as u64;
+        let older_workers = refused.values().filter(|&&is_older| is_older).count() as u64;
         Ok(Response::new(pb::GetServiceResponse {
             version: env!("CARGO_PKG_VERSION").into(),
             coordinators: load.coordinators,

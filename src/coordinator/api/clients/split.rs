@@ -4,7 +4,7 @@
 use prost::bytes::Bytes;
 use prost::encoding;
 
-use super::tag;
+use crate::coordinator::model::tag;
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::wire::fields;
 

@@ -10,11 +10,11 @@ use tokio::time::{Instant, sleep_until};
 use tonic::Status;
 
 use super::batches::DiscardGuard;
+use super::eviction;
 use super::reader::{MessageReader, Received, SMALL};
 use super::validate::Validator;
-use super::{eviction, tag};
 use crate::coordinator::context::{Context, StoreRequest, offload};
-use crate::coordinator::model::Owner;
+use crate::coordinator::model::{Owner, tag};
 use crate::coordinator::store::{
     Append, Appended, BatchRow, Candidate, Chunk, Draft, NewBatch, Seal, StoreError, UPLOAD_LIFE,
 };

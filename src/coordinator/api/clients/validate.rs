@@ -8,8 +8,7 @@ use prost::{DecodeError, Message, encoding};
 use tonic::Status;
 
 use super::split::{LARGEST_ROW, split, wrap};
-use super::tag;
-use crate::coordinator::model::Limits;
+use crate::coordinator::model::{Limits, tag};
 use crate::coordinator::store::Chunk;
 use crate::rpc::wire::fields;
 use crate::rpc::{convert, pb};
