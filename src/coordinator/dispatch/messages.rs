@@ -18,7 +18,7 @@ pub fn max_report_bytes(footprint: u64) -> u64 {
 }
 
 /// A task, ready for the wire.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Payload {
     pub bytes: Bytes,
     pub footprint: u64,

@@ -31,9 +31,6 @@ pub struct ScheduledJob<P> {
     spent: Duration,
     /// When the clock last started, or a task that had run ended.
     pub since: Duration,
-    /// How many of `waiting` share the time that is left. Tasks that come back for more wait for
-    /// the next round, and take nothing from those that have had no turn.
-    round: usize,
 }
 
 impl<P> ScheduledJob<P> {
@@ -51,7 +48,6 @@ impl<P> ScheduledJob<P> {
             slot_time: Duration::ZERO,
             spent: Duration::ZERO,
             since: now,
-            round: 0,
         }
     }
 
@@ -92,13 +88,9 @@ impl<P> ScheduledJob<P> {
         now: Duration,
         free_slots: usize,
     ) -> Option<(Task<P>, Option<Duration>)> {
-        if self.round == 0 || self.round > self.waiting.len() {
-            self.round = self.waiting.len();
-        }
         let task = self.waiting.pop_front()?;
         let slots = (self.out.len() + free_slots.max(1)).min(self.max_slots());
-        let turns = self.round.div_ceil(slots) as u32;
-        self.round -= 1;
+        let turns = (1 + self.waiting.len()).div_ceil(slots) as u32;
         Some((task, self.time_left(now).map(|left| (left / turns).max(LEAST_SHARE).min(left))))
     }
 

@@ -31,7 +31,7 @@ use workers::{Worker, Workers};
 /// A job with less time than this must not lose any of it in a worker's queue.
 const LEAST_TIME_AHEAD: Duration = Duration::from_secs(1);
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Scheduler<P> {
     workers: Workers,
     queue: Queue,
@@ -43,30 +43,11 @@ pub struct Scheduler<P> {
     emptying: Vec<WorkerId>,
     /// The workers that have just finished an initial task. Only they are sent tasks ahead.
     just_finished: Vec<WorkerId>,
-    last_slice: TaskId,
+    slices_made: u64,
     last_tick: Duration,
     /// Since when the ticks have followed each other without a gap.
     awake_since: Duration,
     commands: Vec<Command<P>>,
-}
-
-impl<P> Default for Scheduler<P> {
-    fn default() -> Self {
-        Self {
-            workers: Workers::default(),
-            queue: Queue::default(),
-            jobs: FxHashMap::default(),
-            placements: FxHashMap::default(),
-            deadlines: BTreeSet::new(),
-            last_attempts: Vec::new(),
-            emptying: Vec::new(),
-            just_finished: Vec::new(),
-            last_slice: 1 << 63,
-            last_tick: Duration::ZERO,
-            awake_since: Duration::ZERO,
-            commands: Vec::new(),
-        }
-    }
 }
 
 impl<P> Scheduler<P> {
@@ -142,8 +123,15 @@ impl<P> Scheduler<P> {
             return self.change_job(now, id, |_| ());
         }
         let (task, time_limit) = job.take(now, self.workers.free_slots).unwrap_or_else(|| {
-            self.last_slice += 1;
-            (Task { id: self.last_slice, isolation: Isolation::OwnSlot, payload: None }, None)
+            self.slices_made += 1;
+            (
+                Task {
+                    id: 1 << 63 | self.slices_made,
+                    isolation: Isolation::OwnSlot,
+                    payload: None,
+                },
+                None,
+            )
         });
         self.start(now, id, worker, task, time_limit, ahead);
     }

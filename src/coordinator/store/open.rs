@@ -15,22 +15,17 @@ use super::{
 };
 use crate::coordinator::telemetry::Metrics;
 
-/// One step from a format to the next. The store's format version is their number. Coordinators of
-/// one format share a store, so a change to what they tell each other takes a new step too.
-struct Step {
-    sqlite: &'static str,
-    postgres: &'static str,
-}
-
-const STEPS: [Step; 2] = [
-    Step {
-        sqlite: include_str!("../../../migrations/sqlite/0001_batches.sql"),
-        postgres: include_str!("../../../migrations/postgres/0001_batches.sql"),
-    },
-    Step {
-        sqlite: include_str!("../../../migrations/sqlite/0002_usage.sql"),
-        postgres: include_str!("../../../migrations/postgres/0002_usage.sql"),
-    },
+/// The SQL for SQLite and for PostgreSQL that leads to each format. Coordinators of one format share
+/// a store, so a change to what they tell each other takes a new step too.
+const STEPS: [[&str; 2]; 2] = [
+    [
+        include_str!("../../../migrations/sqlite/0001_batches.sql"),
+        include_str!("../../../migrations/postgres/0001_batches.sql"),
+    ],
+    [
+        include_str!("../../../migrations/sqlite/0002_usage.sql"),
+        include_str!("../../../migrations/postgres/0002_usage.sql"),
+    ],
 ];
 
 /// How long a coordinator that is being replaced gets to let go of its file.
@@ -95,7 +90,9 @@ impl Store {
         let connector = Arc::new(Connector::new(location.clone(), settings.lease));
         let mut db = connector.connect().await?;
         let prepared = prepare(&mut db).await;
-        volume.iter().for_each(Volume::restore_ballast);
+        if let Some(volume) = &volume {
+            volume.restore_ballast();
+        }
         // SQLite's last connection takes the log's index with it, for which a full disk has no space.
         let mut kept = Some(db);
         if let Some(db) = kept.take_if(|db| db.is_postgres || prepared.is_err()) {
@@ -142,8 +139,8 @@ async fn migrate(db: &mut Db) -> Result<(), OpenError> {
     {
         take_over(db).await?;
     }
-    let migrations = (1..).zip(&STEPS).map(|(version, step)| {
-        let sql = if db.is_postgres { step.postgres } else { step.sqlite };
+    let migrations = (1..).zip(STEPS).map(|(version, [sqlite, postgres])| {
+        let sql = if db.is_postgres { postgres } else { sqlite };
         Migration::new(version, "".into(), MigrationType::Simple, sql.into_sql_str(), false)
     });
     let migrator = Migrator::with_migrations(migrations.collect());
@@ -207,7 +204,7 @@ mod tests {
     #[test]
     fn released_migrations_never_change() {
         let hash = |sql| format!("{:.16x}", Sha256::digest(sql));
-        let hashes = STEPS.map(|step| [hash(step.sqlite), hash(step.postgres)]);
+        let hashes = STEPS.map(|step| step.map(hash));
         let released =
             [["f8f75b8222bdda2b", "677390590b844af1"], ["3386fa39c705f958", "b41e84de635f118e"]];
         assert_eq!(hashes[..released.len()], released);

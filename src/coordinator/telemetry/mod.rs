@@ -32,13 +32,10 @@ pub enum RetryReason {
     Returned,
 }
 
-const RETRY_REASONS: [(RetryReason, &str); 5] = [
-    (RetryReason::WorkerLost, "worker_lost"),
-    (RetryReason::WorkerSilent, "worker_silent"),
-    (RetryReason::Failed, "failed"),
-    (RetryReason::Invalid, "invalid"),
-    (RetryReason::Returned, "returned"),
-];
+/// The labels of the [`RetryReason`]s, in their order.
+const RETRY_REASONS: [&str; 5] = ["worker_lost", "worker_silent", "failed", "invalid", "returned"];
+
+type Counters = Family<[(&'static str, String); 1], Counter>;
 
 #[derive(Debug)]
 pub struct Metrics {
@@ -56,8 +53,8 @@ pub struct Metrics {
     pub store_errors: Counter,
     pub store_commit_seconds: Histogram,
     pub usage: UsageMetrics,
-    jobs_finished: Vec<(Status, Counter)>,
-    task_retries: Vec<(RetryReason, Counter)>,
+    jobs_finished: Counters,
+    task_retries: [Counter; RETRY_REASONS.len()],
 }
 
 impl Metrics {
@@ -71,13 +68,13 @@ impl Metrics {
         let seconds = |r: &mut _, name, help| {
             add(r, Histogram::new(exponential_buckets(0.001, 4.0, 14)), name, help)
         };
-        // Every label is there from the start, so that a rate over it is never missing.
-        let family = |r: &mut _, name, help| {
-            add(r, Family::<[(&str, String); 1], Counter>::default(), name, help)
-        };
         let r = registry;
-        let finished = family(r, "jobs_finished", "Results stored");
-        let retries = family(r, "task_retries", "Attempts at tasks that came to nothing");
+        let jobs_finished = add(r, Counters::default(), "jobs_finished", "Results stored");
+        let retries = add(r, Counters::default(), "task_retries", "Tasks that came to nothing");
+        // Every label is there from the start, so that a rate over it is never missing.
+        for status in STATUSES {
+            jobs_finished.get_or_create_owned(&[("status", status.to_string())]);
+        }
         Self {
             queued_work: gauge(r, "queued_work", "Slots that the whole service could use now"),
             unfinished_jobs: gauge(r, "unfinished_jobs", "Queued and running jobs in the store"),
@@ -93,26 +90,17 @@ impl Metrics {
             store_errors: counter(r, "store_errors", "Transactions that failed"),
             store_commit_seconds: seconds(r, "store_commit_seconds", "How long transactions took"),
             usage: UsageMetrics::new(r),
-            jobs_finished: STATUSES
-                .map(|key| (key, finished.get_or_create_owned(&[("status", key.to_string())])))
-                .into(),
+            jobs_finished,
             task_retries: RETRY_REASONS
-                .map(|(key, name)| (key, retries.get_or_create_owned(&[("reason", name.into())])))
-                .into(),
+                .map(|name| retries.get_or_create_owned(&[("reason", name.into())])),
         }
     }
 
     pub fn count_result(&self, status: Status) {
-        count(&self.jobs_finished, status);
+        self.jobs_finished.get_or_create(&[("status", status.to_string())]).inc();
     }
 
     pub fn count_retry(&self, reason: RetryReason) {
-        count(&self.task_retries, reason);
-    }
-}
-
-fn count<K: PartialEq>(counters: &[(K, Counter)], key: K) {
-    if let Some((_, counter)) = counters.iter().find(|(known, _)| *known == key) {
-        counter.inc();
+        self.task_retries[reason as usize].inc();
     }
 }

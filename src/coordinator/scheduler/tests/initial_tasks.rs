@@ -72,13 +72,13 @@ fn tasks_share_the_time_limit_and_the_clock_stops_between_them() {
     let first = harness.starts()[0];
     assert_eq!(first.time_limit, Some(20 * SECOND));
     let second = harness.finish(first, 20 * SECOND)[0];
-    harness.task(job, Isolation::OwnSlot);
     assert_eq!(second.time_limit, Some(20 * SECOND));
     let third = harness.finish(second, 10 * SECOND)[0];
-    assert_eq!(third.time_limit, Some(30 * SECOND), "the one that came back takes no share yet");
+    assert_eq!(third.time_limit, Some(30 * SECOND));
 
     harness.now += 5 * SECOND;
     harness.tell(Event::WorkerLeft(0));
+    harness.task(job, Isolation::OwnSlot);
     harness.now += 3600 * SECOND;
     harness.join(1, 1);
     let fourth = harness.starts()[0];
