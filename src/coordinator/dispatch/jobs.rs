@@ -1,10 +1,10 @@
 //! What jobs, and the lease manager on their account, ask of the dispatcher.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::{Dispatcher, JobEvent, JobUpdate, NewJob, OpenJob, State, Wait};
+use super::{Dispatcher, JobEvent, JobUpdate, OpenJob, State};
 use crate::coordinator::model::Owner;
-use crate::coordinator::scheduler::{ClientId, Event, JobId, Stage, TimeUsed};
+use crate::coordinator::scheduler::{ClientId, Event, JobId, JobSpec, Stage, TimeUsed};
 
 impl Dispatcher {
     /// A client's number in the scheduler. If the client is new, `cap` is its cap on slots.
@@ -19,17 +19,8 @@ impl Dispatcher {
         })
     }
 
-    pub fn open_job(&self, new_job: NewJob, update: JobUpdate) {
-        let NewJob { job, stored_as, spec, wait, mailbox, cost_decimals } = new_job;
+    pub fn open_job(&self, job: JobId, spec: JobSpec, open: OpenJob, update: JobUpdate) {
         self.step(|state, now| {
-            let open = OpenJob {
-                stored_as,
-                mailbox,
-                wait,
-                progress: None,
-                cost_decimals,
-                has_blobs: false,
-            };
             state.jobs.insert(job, open);
             state.scheduler.apply(now, Event::JobOpened(job, spec));
             state.apply_update(now, job, update);
@@ -45,15 +36,15 @@ impl Dispatcher {
         })
     }
 
-    /// Cancels a job's tasks. Returns the time that it had, and its wait if that has not ended.
-    pub fn close_job(&self, job: JobId) -> (TimeUsed, Option<Wait>) {
+    /// Cancels a job's tasks. Returns the time that it had, and since when it waits, if it does.
+    pub fn close_job(&self, job: JobId) -> (TimeUsed, Option<Instant>) {
         self.step(|state, now| {
             let (usage, open) = (state.scheduler.usage(now, job), state.jobs.remove(&job));
-            if open.as_ref().is_some_and(|open| open.has_blobs) {
+            if state.sliced.remove(&job) {
                 state.workers.values_mut().for_each(|link| link.drop_blobs_of(job));
             }
             state.scheduler.apply(now, Event::JobClosed(job));
-            (usage, open.and_then(|open| open.wait))
+            (usage, open.and_then(|open| open.waiting_since))
         })
     }
 
@@ -83,10 +74,10 @@ impl Dispatcher {
 impl State {
     fn apply_update(&mut self, now: Duration, job: JobId, update: JobUpdate) {
         let JobUpdate { ended, tasks, slices, offers, unwanted, wanted_slices, progress } = update;
-        let Self { scheduler, workers, jobs, .. } = self;
-        if let Some(open) = jobs.get_mut(&job) {
-            open.progress = progress;
-            open.has_blobs |= !slices.is_empty();
+        let Self { scheduler, workers, jobs, sliced, .. } = self;
+        if let Some((OpenJob { listing, .. }, progress)) = jobs.get_mut(&job).zip(progress) {
+            (listing.size, listing.cost) = (progress.size as u64, progress.cost);
+            listing.lower_bound = progress.lower_bound as u64;
         }
         for (task, ending) in ended {
             scheduler.apply(now, Event::TaskEnded(task, ending));
@@ -96,6 +87,7 @@ impl State {
         }
         scheduler.apply(now, Event::SlicesWanted(job, wanted_slices));
         for slice in slices {
+            sliced.insert(job);
             scheduler.apply(now, Event::SliceAssigned(slice.task, slice.preferred));
             // If its worker has gone since the grant, the job is about to hear of it.
             let placement = scheduler.placement(slice.task);

@@ -45,8 +45,16 @@ impl Link {
         is_near: bool,
         outbound: UnboundedSender<pb::AttachResponse>,
     ) -> Self {
-        let (destination, largest_footprint, blobs, blob_bytes, uses) = Default::default();
-        Self { hello, is_near, destination, largest_footprint, outbound, blobs, blob_bytes, uses }
+        Self {
+            hello,
+            is_near,
+            destination: None,
+            largest_footprint: 0,
+            outbound,
+            blobs: FxHashMap::default(),
+            blob_bytes: 0,
+            uses: 0,
+        }
     }
 
     /// If this fails, the session is about to end, and the worker's tasks are then reported lost.

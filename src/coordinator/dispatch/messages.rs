@@ -7,8 +7,7 @@ use prost::bytes::Bytes;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::sync::mpsc::UnboundedSender;
 
-use crate::coordinator::model::JobRef;
-use crate::coordinator::scheduler::{Ending, JobId, JobSpec, Task, TaskId, WorkerId};
+use crate::coordinator::scheduler::{Ending, Task, TaskId, WorkerId};
 use crate::rpc::pb;
 use crate::solve::Progress;
 
@@ -55,26 +54,12 @@ pub struct SliceAssignment {
 
 /// A job that is ready for workers.
 #[derive(Debug)]
-pub struct NewJob {
-    pub job: JobId,
-    pub stored_as: JobRef,
-    pub spec: JobSpec,
-    pub wait: Option<Wait>,
+pub struct OpenJob {
     pub mailbox: Mailbox,
-    pub cost_decimals: u32,
-}
-
-/// The wait of a job that has never had a slot.
-#[derive(Debug, Clone, Copy)]
-pub struct Wait {
-    pub until_claim: Duration,
-    pub claimed: Instant,
-}
-
-impl Wait {
-    pub fn seconds(self) -> f64 {
-        (self.until_claim + self.claimed.elapsed()).as_secs_f64()
-    }
+    /// Until it has had a slot.
+    pub waiting_since: Option<Instant>,
+    /// What `ListJobs` shows of it.
+    pub listing: pb::HeldJob,
 }
 
 /// All that a job has to say at one moment. It takes effect as one step.

@@ -12,13 +12,12 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use prometheus_client::metrics::histogram::Histogram;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::model::{BatchId, Ids, JobRef, Owner};
+use super::model::{BatchId, Ids, Owner};
 use super::scheduler::{ClientId, Command, Event, JobId, Scheduler, WorkerId};
 use crate::daemon::lock;
 use crate::rpc::pb;
-use crate::solve::Progress;
 use link::Link;
 pub(super) use messages::*;
 pub(super) use workers::Endpoints;
@@ -35,6 +34,8 @@ struct State {
     scheduler: Scheduler<Payload>,
     workers: FxHashMap<WorkerId, Link>,
     jobs: FxHashMap<JobId, OpenJob>,
+    /// The jobs that have sent blobs.
+    sliced: FxHashSet<JobId>,
     clients: FxHashMap<Owner, ClientId>,
     /// When each batch that has had a slot lately was last seen with one.
     served: FxHashMap<BatchId, Duration>,
@@ -47,16 +48,6 @@ struct State {
     waits: Histogram,
 }
 
-#[derive(Debug)]
-struct OpenJob {
-    stored_as: JobRef,
-    mailbox: Mailbox,
-    wait: Option<Wait>,
-    progress: Option<Progress>,
-    cost_decimals: u32,
-    has_blobs: bool,
-}
-
 impl Dispatcher {
     /// `waits` is told how long each job waited for its first slot.
     pub fn new(address: SocketAddr, waits: Histogram) -> Self {
@@ -64,6 +55,7 @@ impl Dispatcher {
             scheduler: Scheduler::default(),
             workers: FxHashMap::default(),
             jobs: FxHashMap::default(),
+            sliced: FxHashSet::default(),
             clients: FxHashMap::default(),
             served: FxHashMap::default(),
             banned_until: FxHashMap::default(),
@@ -114,10 +106,8 @@ impl State {
                     self.note_start(now, job);
                     let Some(placement) = self.scheduler.placement(task) else { continue };
                     let slots = self.scheduler.slots_in_reach(job);
-                    self.notify(
-                        job,
-                        JobEvent::Grant(Grant { task, worker: placement.worker, slots }),
-                    );
+                    let grant = Grant { task, worker: placement.worker, slots };
+                    self.notify(job, JobEvent::Grant(grant));
                 }
                 Command::Cancel { worker, task } => {
                     let cancelled_tasks = vec![task];
@@ -135,10 +125,10 @@ impl State {
 
     fn note_start(&mut self, now: Duration, job: JobId) {
         let Some(job) = self.jobs.get_mut(&job) else { return };
-        if let Some(wait) = job.wait.take() {
-            self.waits.observe(wait.seconds());
+        if let Some(since) = job.waiting_since.take() {
+            self.waits.observe(since.elapsed().as_secs_f64());
         }
-        self.served.insert(job.stored_as.batch, now);
+        self.served.insert(job.listing.batch, now);
     }
 
     fn send(&self, worker: WorkerId, message: pb::AttachResponse) -> bool {

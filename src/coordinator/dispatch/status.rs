@@ -93,15 +93,7 @@ impl State {
         let mut jobs: Vec<_> = self.jobs.iter().collect();
         jobs.sort_by_cached_key(|&(&id, _)| (self.scheduler.slots_of_job(id) == 0, id));
         jobs.truncate(self.scheduler.slots() + SPARE_JOBS);
-        let views = jobs.into_iter().map(|(&id, job)| HeldJob {
-            batch: job.stored_as.batch,
-            index: job.stored_as.index,
-            slots: self.scheduler.slots_of_job(id) as u32,
-            size: job.progress.map_or(0, |progress| progress.size as u64),
-            lower_bound: job.progress.map_or(0, |progress| progress.lower_bound as u64),
-            cost: job.progress.and_then(|progress| progress.cost),
-            cost_decimals: job.cost_decimals,
-        });
-        views.collect()
+        let slots = |id| self.scheduler.slots_of_job(id) as u32;
+        jobs.into_iter().map(|(&id, job)| HeldJob { slots: slots(id), ..job.listing }).collect()
     }
 }

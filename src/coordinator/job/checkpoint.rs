@@ -65,7 +65,7 @@ impl Checkpoints {
             chunks.extend(chunks::of_bytes(bytes.into()).map(|(chunk, _)| chunk));
             self.next_full = Some(started + started.elapsed() * SPACING);
         }
-        let (job, summary) = (job.ticket.claim.job, summary.encode_to_vec().into());
+        let (job, summary) = (job.claim.job, summary.encode_to_vec().into());
         Some(Checkpoint { job, summary, chunks, is_harmless: self.is_harmless() })
     }
 }

@@ -1,51 +1,56 @@
 //! A job that this coordinator holds the lease on, and the ways to give that up.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use prost::Message;
-use tokio::sync::mpsc::UnboundedReceiver;
+use tokio::sync::mpsc::{self, UnboundedReceiver};
 
 use super::error::JobError;
 use super::saved::SavedJob;
 use crate::coordinator::context::{Context, StoreRequest, offload};
-use crate::coordinator::dispatch::{JobEvent, Mailbox, Wait};
+use crate::coordinator::dispatch::{JobEvent, Mailbox};
 use crate::coordinator::scheduler::{ClientId, JobId, TimeUsed};
 use crate::coordinator::store::{Candidate, Claim, Finished};
 use crate::daemon::contain;
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{Status, Stop};
 
-/// What the lease manager knows of a job that it has claimed.
 #[derive(Debug)]
-pub struct Ticket {
+pub struct ClaimedJob {
+    pub context: Arc<Context>,
     pub id: JobId,
     pub claim: Claim,
     pub batch: Candidate,
     pub client: ClientId,
-    pub wait: Option<Wait>,
+    /// Empty until its input is loaded.
+    pub key: String,
+    /// Until it has had a slot.
+    pub waiting_since: Option<Instant>,
     /// Cuts the planning short.
     pub stop: Stop,
     pub mailbox: Mailbox,
     pub events: UnboundedReceiver<JobEvent>,
 }
 
-#[derive(Debug)]
-pub struct ClaimedJob {
-    pub context: Arc<Context>,
-    pub ticket: Ticket,
-    pub key: String,
-}
-
 impl ClaimedJob {
+    pub fn new(context: Arc<Context>, claim: Claim, batch: Candidate, client: ClientId) -> Self {
+        let (mailbox, events) = mpsc::unbounded_channel();
+        // Only a job that has had a slot is ever checkpointed.
+        let waiting_since =
+            Instant::now().checked_sub(claim.waited).filter(|_| !claim.has_checkpoint);
+        let (id, key, stop) = (context.dispatcher.ids.next(), String::new(), Stop::default());
+        Self { context, id, claim, batch, client, key, waiting_since, stop, mailbox, events }
+    }
+
     pub fn size(&self) -> usize {
-        self.ticket.claim.input_bytes as usize
+        self.claim.input_bytes as usize
     }
 
     /// The time that the job has used so far. It pays for one `planning`: it is not its fault if it
     /// has to be planned again. The stored summary is newer than the checkpoint, or as new.
     pub fn time_used(&self, saved: Option<SavedJob>, planning: Duration) -> TimeUsed {
-        let summary = self.ticket.claim.progress.clone().map(pb::JobResult::decode);
+        let summary = self.claim.progress.clone().map(pb::JobResult::decode);
         let last = summary.and_then(Result::ok).or(saved.map(|saved| saved.result));
         let Some(pb::JobResult { solve_time, slot_time, .. }) = last else {
             return TimeUsed { spent: planning, slot_time: planning };
@@ -56,7 +61,7 @@ impl ClaimedJob {
 
     /// A result with nothing but the job's index and key.
     pub fn head(&self) -> pb::JobResult {
-        let index = self.ticket.claim.job.index as u64;
+        let index = self.claim.job.index as u64;
         pb::JobResult { index, key: self.key.clone(), ..Default::default() }
     }
 
@@ -70,8 +75,8 @@ impl ClaimedJob {
     pub fn end(&self, result: pb::JobResult) {
         let status = convert::status_from_wire(result.status());
         let seconds = convert::duration_from_wire(result.solve_time).map(|time| time.as_secs_f64());
-        let (batch, job, key) = (&*self.ticket.batch.public_id, result.index, &self.key);
-        let client = &self.ticket.batch.owner;
+        let (batch, job, key) = (&*self.batch.public_id, result.index, &self.key);
+        let client = &self.batch.owner;
         match status {
             Status::Failed => {
                 tracing::warn!(%client, batch, job, key, error = result.error, "job failed")
@@ -82,19 +87,19 @@ impl ClaimedJob {
             _ => tracing::debug!(%client, batch, job, key, %status, seconds, "job finished"),
         }
         // It has waited until now, if it needed no slot or never got one.
-        if let Some(wait) = self.ticket.wait {
-            self.context.metrics.job_wait_seconds.observe(wait.seconds());
+        if let Some(since) = self.waiting_since {
+            self.context.metrics.job_wait_seconds.observe(since.elapsed().as_secs_f64());
         }
         if let Some(seconds) = seconds {
             self.context.metrics.job_solve_seconds.observe(seconds);
         }
         let chunks = offload(self.size(), || chunks::of_result(result));
-        let finished = Finished { job: self.ticket.claim.job, status, chunks };
-        self.context.request(StoreRequest::Finished(self.ticket.id, finished));
+        let finished = Finished { job: self.claim.job, status, chunks };
+        self.context.request(StoreRequest::Finished(self.id, finished));
     }
 
     pub fn release(&self) {
-        self.context.request(StoreRequest::Released(self.ticket.id, self.ticket.claim.job));
+        self.context.request(StoreRequest::Released(self.id, self.claim.job));
     }
 }
 

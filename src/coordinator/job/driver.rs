@@ -14,7 +14,8 @@ use super::machine::{Effect, Machine, Outcome, Step};
 use super::saved::SavedJob;
 use super::state::JobState;
 use crate::coordinator::context::{StoreRequest, is_slow, offload};
-use crate::coordinator::dispatch::{JobEvent, JobUpdate, NewJob};
+use crate::coordinator::dispatch::{JobEvent, JobUpdate, OpenJob};
+use crate::coordinator::model::JobRef;
 use crate::coordinator::scheduler::{JobSpec, TimeUsed};
 use crate::coordinator::store::{Claim, SUSPECT_TAKEOVERS};
 use crate::rpc::{convert, pb};
@@ -29,7 +30,7 @@ const EVENTS_AT_ONCE: usize = 64;
 /// Takes a job from its stored chunks to its result, or until it is given up.
 pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>) {
     let context = job.context.clone();
-    let Claim { takeovers, is_cancelled, .. } = job.ticket.claim;
+    let Claim { takeovers, is_cancelled, .. } = job.claim;
     if input.is_empty() {
         // Since the claim, its batch was deleted or another coordinator has answered it.
         return job.release();
@@ -46,18 +47,18 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
     if takeovers >= SUSPECT_TAKEOVERS {
         tokio::select! {
             permit = context.trials.acquire() => trial = permit.ok(),
-            event = job.ticket.events.recv() => return match event {
+            event = job.events.recv() => return match event {
                 Some(JobEvent::Cancel) => job.end_unsolved(saved, Status::Cancelled, CANCELLED),
                 _ => job.release(),
             },
         }
-        if context.store.note_trial(job.ticket.claim.job).await.is_err() {
+        if context.store.note_trial(job.claim.job).await.is_err() {
             return job.release();
         }
     }
 
     let planner = if is_slow(job.size()) { context.planners.acquire().await.ok() } else { None };
-    let (started, stop) = (Instant::now(), &job.ticket.stop);
+    let (started, stop) = (Instant::now(), &job.stop);
     let state = guarded(job.size(), || JobState::new(Input::decode(input)?, saved.as_ref(), stop));
     drop(planner);
     match state {
@@ -69,7 +70,7 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
     }
     // A trial lasts until the result is stored, or the next suspect could undo this one.
     while trial.is_some() {
-        if let Some(JobEvent::Abandon) | None = job.ticket.events.recv().await {
+        if let Some(JobEvent::Abandon) | None = job.events.recv().await {
             return;
         }
     }
@@ -86,8 +87,8 @@ struct Driver<'a> {
 impl<'a> Driver<'a> {
     fn new(job: &'a mut ClaimedJob, state: JobState, earlier: TimeUsed) -> Self {
         let header = pb::Task {
-            batch_id: job.ticket.batch.public_id.to_string(),
-            job_index: job.ticket.claim.job.index as u64,
+            batch_id: job.batch.public_id.to_string(),
+            job_index: job.claim.job.index as u64,
             ..Default::default()
         };
         let (ids, max_attempts) =
@@ -102,8 +103,8 @@ impl<'a> Driver<'a> {
             true => Outcome::Settled,
             false => self.search(trial).await,
         };
-        let (mut used, wait) = self.job.context.dispatcher.close_job(self.job.ticket.id);
-        self.job.ticket.wait = self.job.ticket.wait.or(wait);
+        let (mut used, waiting_since) = self.job.context.dispatcher.close_job(self.job.id);
+        self.job.waiting_since = self.job.waiting_since.or(waiting_since);
         let (undecided, error) = match outcome {
             Outcome::Settled => (Status::Feasible, String::new()),
             Outcome::Cancelled => (Status::Cancelled, CANCELLED.into()),
@@ -133,7 +134,7 @@ impl<'a> Driver<'a> {
     async fn search(&mut self, trial: &mut Option<SemaphorePermit<'_>>) -> Outcome {
         let slots = self.job.context.dispatcher.ask(|scheduler, _| scheduler.slots());
         // Whatever has come during the planning ends the job.
-        let first = match self.job.ticket.events.try_recv() {
+        let first = match self.job.events.try_recv() {
             Ok(event) => self.step(|machine, _| machine.handle([event])),
             Err(_) => self.step(|machine, _| machine.start(slots)),
         };
@@ -141,12 +142,12 @@ impl<'a> Driver<'a> {
             Step::Continue(update) => self.open(update),
             Step::Break(outcome) => return outcome,
         }
-        let (context, id) = (self.job.context.clone(), self.job.ticket.id);
+        let (context, id) = (self.job.context.clone(), self.job.id);
         let mut checkpoint_due = Instant::now() + FIRST_CHECKPOINT;
         loop {
-            let event = timeout_at(checkpoint_due, self.job.ticket.events.recv()).await;
+            let event = timeout_at(checkpoint_due, self.job.events.recv()).await;
             let step = self.step(|machine, job| {
-                let waiting = std::iter::from_fn(|| job.ticket.events.try_recv().ok());
+                let waiting = std::iter::from_fn(|| job.events.try_recv().ok());
                 machine.handle(event.ok().flatten().into_iter().chain(waiting).take(EVENTS_AT_ONCE))
             });
             let update = match step {
@@ -170,9 +171,8 @@ impl<'a> Driver<'a> {
     /// Lets the machine take a step, and carries out its effects.
     fn step(&mut self, step: impl FnOnce(&mut Machine, &mut ClaimedJob) -> Step) -> Step {
         let step = guarded(self.job.size(), || Ok(step(&mut self.machine, self.job)));
-        let ClaimedJob { context, ticket, .. } = &*self.job;
-        let (client, batch) = (&ticket.batch.owner, &*ticket.batch.public_id);
-        let job = ticket.claim.job.index;
+        let ClaimedJob { context, batch, claim, .. } = &*self.job;
+        let (client, batch, job) = (&batch.owner, &*batch.public_id, claim.job.index);
         for effect in self.machine.take_effects() {
             match effect {
                 Effect::Expel(worker) => context.dispatcher.expel(worker),
@@ -189,30 +189,27 @@ impl<'a> Driver<'a> {
     }
 
     fn open(&mut self, update: JobUpdate) {
-        let (ticket, input) = (&mut self.job.ticket, &self.machine.state.input);
+        let (job, input) = (&mut *self.job, &self.machine.state.input);
         let spec = JobSpec {
-            client: ticket.client,
-            batch: ticket.batch.id,
-            priority: ticket.batch.priority,
+            client: job.client,
+            batch: job.batch.id,
+            priority: job.batch.priority,
             time_limit: input.options.time_limit.map(|all| all.saturating_sub(self.earlier.spent)),
             max_slots: input.options.max_slots.map(Into::into),
         };
-        let job = NewJob {
-            job: ticket.id,
-            stored_as: ticket.claim.job,
-            spec,
-            wait: ticket.wait.take(),
-            mailbox: ticket.mailbox.clone(),
-            cost_decimals: input.cost_decimals,
-        };
-        self.job.context.dispatcher.open_job(job, update);
+        let JobRef { batch, index } = job.claim.job;
+        let listing =
+            pb::HeldJob { batch, index, cost_decimals: input.cost_decimals, ..Default::default() };
+        let (mailbox, waiting_since) = (job.mailbox.clone(), job.waiting_since.take());
+        let open = OpenJob { mailbox, waiting_since, listing };
+        job.context.dispatcher.open_job(job.id, spec, open, update);
     }
 
     fn checkpoint(&mut self, used: TimeUsed, is_last: bool) {
         let (head, state) = (self.timed_head(used), &mut self.machine.state);
         if let Some(checkpoint) = self.checkpoints.next(self.job, state, head, used.spent, is_last)
         {
-            let request = StoreRequest::Checkpoint(self.job.ticket.id, checkpoint);
+            let request = StoreRequest::Checkpoint(self.job.id, checkpoint);
             self.job.context.request(request);
         }
     }

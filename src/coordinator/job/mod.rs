@@ -17,7 +17,7 @@ mod saved;
 mod slicer;
 mod state;
 
-pub use claimed::Ticket;
+pub use claimed::ClaimedJob;
 pub use input::key_of;
 pub use load::start;
 pub use saved::SavedJob;

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tokio::sync::mpsc;
 
 use super::admission::{BatchLoad, BatchLoads};
 use crate::coordinator::context::Context;
-use crate::coordinator::dispatch::{Dispatcher, JobEvent, Mailbox, Wait};
-use crate::coordinator::job::{self, Ticket};
+use crate::coordinator::dispatch::{Dispatcher, JobEvent, Mailbox};
+use crate::coordinator::job::{self, ClaimedJob};
 use crate::coordinator::model::{BatchId, JobRef, Owner};
-use crate::coordinator::scheduler::{ClientId, JobId, Pace};
+use crate::coordinator::scheduler::{JobId, Pace};
 use crate::coordinator::store::{Candidate, Claim, InputBudget};
 use crate::solve::Stop;
 
@@ -109,47 +108,29 @@ impl HeldLeases {
         &mut self,
         context: &Arc<Context>,
         batch: &Candidate,
-        client: ClientId,
         claims: Vec<Claim>,
         is_in_reserve: bool,
     ) {
-        let claimed = Instant::now();
-        let mut tickets = Vec::with_capacity(claims.len());
+        if claims.is_empty() {
+            return;
+        }
+        let client =
+            context.dispatcher.client_id(&batch.owner, context.slot_cap(&batch.owner, || 0));
+        let mut jobs = Vec::with_capacity(claims.len());
         for claim in claims {
             self.forget(claim.job);
-            let (id, stop) = (context.dispatcher.ids.next(), Stop::default());
-            let (mailbox, events) = mpsc::unbounded_channel();
             let cost = InputBudget::cost(claim.input_bytes);
             self.costs[usize::from(is_in_reserve)] += cost;
-            let held = HeldLease {
-                id,
-                cost,
-                is_in_reserve,
-                has_ended: false,
-                mailbox: mailbox.clone(),
-                stop: stop.clone(),
-            };
-            self.jobs.insert(claim.job, held);
-            // Only a job that has had a slot is ever checkpointed.
-            let wait =
-                (!claim.has_checkpoint).then_some(Wait { until_claim: claim.waited, claimed });
-            tickets.push(Ticket {
-                id,
-                claim,
-                batch: batch.clone(),
-                client,
-                wait,
-                stop,
-                mailbox,
-                events,
-            });
+            let job = ClaimedJob::new(context.clone(), claim, batch.clone(), client);
+            let (id, mailbox, stop) = (job.id, job.mailbox.clone(), job.stop.clone());
+            let lease = HeldLease { id, cost, is_in_reserve, has_ended: false, mailbox, stop };
+            self.jobs.insert(job.claim.job, lease);
+            jobs.push(job);
         }
-        if !tickets.is_empty() {
-            let (owner, priority, pace) = (batch.owner.clone(), batch.priority, Pace::default());
-            let new = HeldBatch { owner, priority, active: 0, pace };
-            self.batches.entry(batch.id).or_insert(new).active += tickets.len();
-            tokio::spawn(job::start(context.clone(), batch.id, tickets));
-        }
+        let (owner, priority, pace) = (batch.owner.clone(), batch.priority, Pace::default());
+        let new = HeldBatch { owner, priority, active: 0, pace };
+        self.batches.entry(batch.id).or_insert(new).active += jobs.len();
+        tokio::spawn(job::start(jobs));
     }
 
     /// Whether word from the task `id` is about the present claim on `job`, and not an earlier one.
@@ -205,16 +186,8 @@ impl HeldLeases {
             let batch_load = |(&id, batch): (&BatchId, &HeldBatch)| {
                 let HeldBatch { priority, active, pace, .. } = *batch;
                 let waiting = active.saturating_sub(scheduler.running_jobs(id));
-                (
-                    id,
-                    BatchLoad {
-                        owner: batch.owner.clone(),
-                        priority,
-                        active,
-                        waiting,
-                        pace: pace.get(now),
-                    },
-                )
+                let (owner, pace) = (batch.owner.clone(), pace.get(now));
+                (id, BatchLoad { owner, priority, active, waiting, pace })
             };
             self.batches.iter().map(batch_load).collect()
         })

@@ -295,9 +295,7 @@ impl LeaseManager {
             let stays = match &blocker {
                 _ if !claims.is_empty() || remaining == 0 => {
                     let is_in_reserve = self.memory.admit(batch.id);
-                    let cap = self.context.slot_cap(&batch.owner, || 0);
-                    let client = self.context.dispatcher.client_id(&batch.owner, cap);
-                    self.held.admit(&self.context, batch, client, claims, is_in_reserve);
+                    self.held.admit(&self.context, batch, claims, is_in_reserve);
                     self.candidates_are_stale |= remaining == 0 && self.has_more_candidates;
                     remaining > 0
                 }

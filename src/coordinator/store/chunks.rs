@@ -188,10 +188,8 @@ impl Store {
         let page = page.bind(batch).bind(item).bind(chunk).bind(CHUNK_BYTES as i64);
         let rows: Vec<(_, _, i64, Vec<u8>, _)> = self.readers.all(page).await?;
         let marked = rows.into_iter().map(|(item, number, more, data, stamp)| {
-            (
-                Chunk { item, number, more: more != 0, data: data.into() },
-                Mark { item, number, stamp },
-            )
+            let chunk = Chunk { item, number, more: more != 0, data: data.into() };
+            (chunk, Mark { item, number, stamp })
         });
         Ok(marked.collect())
     }
