@@ -3,12 +3,18 @@
 pub(crate) mod chunks;
 pub(crate) mod convert;
 #[cfg(feature = "server")]
+pub(crate) mod findings;
+#[cfg(feature = "server")]
 pub(crate) mod packed;
 #[cfg(feature = "server")]
 pub(crate) mod parts;
 #[cfg(feature = "server")]
 pub(crate) mod proof;
 mod proxied;
+#[cfg(feature = "server")]
+pub(crate) mod split;
+#[cfg(feature = "server")]
+pub(crate) mod tag;
 pub(crate) mod tls;
 pub(crate) mod transport;
 #[cfg(feature = "server")]

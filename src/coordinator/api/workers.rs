@@ -10,9 +10,10 @@ use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::coordinator::context::{Context, StoreRequest};
-use crate::coordinator::dispatch::{Endpoints, Report, max_report_bytes};
+use crate::coordinator::dispatch::{Endpoints, Report};
 use crate::coordinator::scheduler::{Event, WorkerId};
 use crate::rpc::chunks::CHUNK_BYTES;
+use crate::rpc::findings::max_report_bytes;
 use crate::rpc::packed::{self, Packed};
 use crate::rpc::pb::worker_service_server::WorkerService;
 use crate::rpc::transport::root_cause;

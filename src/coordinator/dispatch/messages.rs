@@ -11,11 +11,6 @@ use crate::coordinator::scheduler::{Ending, Task, TaskId, WorkerId};
 use crate::rpc::pb;
 use crate::solve::Progress;
 
-/// The most bytes of a report on a task with this footprint: a cover, hints and open cubes.
-pub fn max_report_bytes(footprint: u64) -> u64 {
-    2 * footprint + (32 << 20)
-}
-
 /// A task, ready for the wire.
 #[derive(Debug, Default)]
 pub struct Payload {

@@ -3,6 +3,7 @@
 use crate::coordinator::telemetry::RetryReason;
 use crate::daemon::Panic;
 use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
+use crate::rpc::findings::ReportError;
 use crate::rpc::proof::Malformed;
 use crate::solve::{InvalidGap, SolveError, UnknownEngine};
 
@@ -54,12 +55,10 @@ pub enum TaskFailure {
     /// In the worker's words.
     #[error("{0:.1000}")]
     Reported(String),
-    #[error("the worker's report is malformed: {0}")]
-    Decode(#[from] prost::DecodeError),
+    #[error(transparent)]
+    Report(#[from] ReportError),
     #[error("the worker reported on part {0}, which its task does not have")]
     NoSuchPart(u32),
-    #[error("the worker's report is far larger than its task")]
-    OversizedReport,
     #[error("the worker finished a slice without an answer")]
     NoAnswer,
     #[error("the worker's answer is malformed: {0}")]

@@ -6,10 +6,9 @@ use prost::Message;
 use prost::bytes::Bytes;
 
 use super::error::{JobError, MOST_DECIMALS};
-use crate::coordinator::model::tag;
 use crate::graph::{CostError, CoverError, Graph, GraphError, Instance, Labels, Vertex};
 use crate::rpc::wire::fields;
-use crate::rpc::{convert, pb};
+use crate::rpc::{convert, pb, tag};
 use crate::solve::{Gap, Options};
 
 /// A job's key, from the start of its first chunk. The other fields are skipped unread.

@@ -10,14 +10,15 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::error::{JobError, TaskFailure};
+use super::payloads;
 use super::retry::{Attempt, RetryPolicy};
 use super::slicer::{Notice, RunningSlice, Slicer};
 use super::state::JobState;
-use super::{findings, payloads};
 use crate::coordinator::dispatch::{Grant, JobEvent, JobUpdate, Report};
 use crate::coordinator::model::Ids;
 use crate::coordinator::scheduler::{Ending, Isolation, Task, TaskId, WorkerId};
 use crate::coordinator::telemetry::RetryReason;
+use crate::rpc::findings;
 use crate::rpc::pb::{self, TaskOutcome};
 use crate::solve::{Method, Slice};
 

@@ -7,7 +7,6 @@ mod checkpoint;
 mod claimed;
 mod driver;
 mod error;
-mod findings;
 mod input;
 mod load;
 mod machine;

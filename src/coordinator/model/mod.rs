@@ -5,7 +5,6 @@ mod ids;
 mod owner;
 mod peers;
 mod settings;
-pub mod tag;
 mod watchers;
 
 pub use caps::{CapTable, Caps, CapsError};

@@ -8,7 +8,6 @@ mod jobs;
 mod memory;
 mod reader;
 mod service;
-mod split;
 mod upload;
 mod validate;
 mod watch;

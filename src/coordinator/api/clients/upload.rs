@@ -14,13 +14,13 @@ use super::eviction;
 use super::reader::{MessageReader, Received, SMALL};
 use super::validate::Validator;
 use crate::coordinator::context::{Context, StoreRequest, offload};
-use crate::coordinator::model::{Owner, tag};
+use crate::coordinator::model::Owner;
 use crate::coordinator::store::{
     Append, Appended, BatchRow, Candidate, Chunk, Draft, NewBatch, Seal, StoreError, UPLOAD_LIFE,
 };
 use crate::rpc::chunks::CHUNK_BYTES;
-use crate::rpc::pb;
 use crate::rpc::wire::fields;
+use crate::rpc::{pb, tag};
 
 /// An upload that sends nothing for this long is given up.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(3600);

@@ -7,11 +7,11 @@ use prost::bytes::Bytes;
 use prost::{DecodeError, Message, encoding};
 use tonic::Status;
 
-use super::split::{LARGEST_ROW, split, wrap};
-use crate::coordinator::model::{Limits, tag};
+use crate::coordinator::model::Limits;
 use crate::coordinator::store::Chunk;
+use crate::rpc::split::{LARGEST_ROW, split, wrap};
 use crate::rpc::wire::fields;
-use crate::rpc::{convert, pb};
+use crate::rpc::{convert, pb, tag};
 use crate::solve::Options;
 
 /// A job's smaller chunks are joined. Each row costs memory when the job is loaded, and only its

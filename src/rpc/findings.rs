@@ -11,9 +11,7 @@ use prost_types::field_descriptor_proto::Type;
 use prost_types::{DescriptorProto, FileDescriptorSet};
 use rustc_hash::FxHashMap;
 
-use super::error::TaskFailure;
-use crate::coordinator::dispatch::max_report_bytes;
-use crate::rpc::{DESCRIPTORS, pb, wire};
+use super::{DESCRIPTORS, pb, wire};
 
 /// A shorter report cannot take much memory, whatever it holds.
 const LIGHT_BYTES: usize = 16 << 10;
@@ -38,20 +36,32 @@ static MESSAGES: LazyLock<FxHashMap<String, DescriptorProto>> = LazyLock::new(||
     messages
 });
 
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ReportError {
+    #[error("the worker's report is malformed: {0}")]
+    Malformed(#[from] prost::DecodeError),
+    #[error("the worker's report is far larger than its task")]
+    Oversized,
+}
+
+/// The most bytes of a report on a task with this footprint: a cover, hints and open cubes.
+pub(crate) fn max_report_bytes(footprint: u64) -> u64 {
+    2 * footprint + (32 << 20)
+}
+
 /// `footprint` is that of the task.
-pub fn decode(bytes: Bytes, footprint: u64) -> Result<pb::Findings, TaskFailure> {
+pub(crate) fn decode(bytes: Bytes, footprint: u64) -> Result<pb::Findings, ReportError> {
     if bytes.len() > LIGHT_BYTES
         && weight(&bytes, ".pathcut.v1.Findings", 0)? as u64 > max_report_bytes(footprint)
     {
-        return Err(TaskFailure::OversizedReport);
+        return Err(ReportError::Oversized);
     }
     Ok(pb::Findings::decode(bytes)?)
 }
 
 /// About the bytes that a message takes once it is decoded.
-fn weight(bytes: &[u8], name: &str, depth: usize) -> Result<usize, TaskFailure> {
-    let message =
-        MESSAGES.get(name).filter(|_| depth < DEEPEST).ok_or(TaskFailure::OversizedReport)?;
+fn weight(bytes: &[u8], name: &str, depth: usize) -> Result<usize, ReportError> {
+    let message = MESSAGES.get(name).filter(|_| depth < DEEPEST).ok_or(ReportError::Oversized)?;
     let mut sum = 0;
     for field in wire::fields(bytes) {
         let field = field?;

@@ -1,28 +1,28 @@
-//! Cuts a chunk that is larger than clients are asked to send. On its way into the store a row is
+//! Cuts a job's chunk that is larger than clients are asked to send. On its way into the store a row is
 //! copied several times, and keeps all other writes waiting.
 
 use prost::bytes::Bytes;
 use prost::encoding;
 
-use crate::coordinator::model::tag;
-use crate::rpc::chunks::CHUNK_BYTES;
-use crate::rpc::wire::fields;
+use super::chunks::CHUNK_BYTES;
+use super::tag;
+use super::wire::fields;
 
 /// Larger chunks are cut.
-pub const LARGEST_ROW: usize = 2 * CHUNK_BYTES;
+pub(crate) const LARGEST_ROW: usize = 2 * CHUNK_BYTES;
 
 /// Some of a field's content, and the tags of the fields that it lies in, outermost first.
 type Stretch = (Vec<u32>, Bytes);
 
 /// Encoded `Job`s that merge into the same job as `chunk`, which must be well formed.
-pub fn split(chunk: &Bytes) -> impl ExactSizeIterator<Item = Bytes> + use<> {
+pub(crate) fn split(chunk: &Bytes) -> impl ExactSizeIterator<Item = Bytes> + use<> {
     let mut stretches = Vec::new();
     cut_message(chunk, &[], &mut stretches);
     stretches.into_iter().map(|(path, content)| wrap(&path, content))
 }
 
 /// `content` as a field within a field, by the tags in `path`.
-pub fn wrap(path: &[u32], content: Bytes) -> Bytes {
+pub(crate) fn wrap(path: &[u32], content: Bytes) -> Bytes {
     path.iter().rfold(content, |inner, &tag| {
         let mut outer = Vec::new();
         encoding::bytes::encode(tag, &inner, &mut outer);
