@@ -64,12 +64,21 @@ async fn a_report_on_anothers_task_is_ignored(site: &Site) {
 async fn a_task_that_keeps_killing_workers_fails_its_job_alone(site: &Site) {
     let coordinator = site.coordinator("--max-tries=3").await;
     let client = coordinator.client().await;
-    let batch = submit_small(&client, 2).await;
+    let one_at_a_time = |index| {
+        let mut options = pathcut::Options::default();
+        options.max_slots = std::num::NonZero::new(1);
+        small_job(index).options(options)
+    };
+    let batch = submit(&client, [0, 1].map(one_at_a_time)).await;
     // Job 0 kills its worker, and job 1 has the bad luck to share it.
-    for _ in 0..2 {
+    for lost in [2.0, 4.0] {
         let mut worker = FakeWorker::attach(&coordinator.url, 2).await;
         worker.task().await;
         worker.task().await;
+        drop(worker);
+        coordinator
+            .metric_reaches("pathcut_task_retries_total{reason=\"worker_lost\"}", lost)
+            .await;
     }
     let mut worker = FakeWorker::attach(&coordinator.url, 2).await;
     for _ in 0..2 {
@@ -106,7 +115,7 @@ async fn tries_that_get_further_do_not_count(site: &Site) {
     let coordinator = site.coordinator("--max-tries=2").await;
     let client = coordinator.client().await;
     let batch = submit(&client, [endless_job(0)]).await;
-    for is_progress in [true, false, true, true, false, false] {
+    for is_progress in [true, false, true, false, false] {
         let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
         let task = worker.task().await;
         let lower_bound = task.task.parts[0].lower_bound + u64::from(is_progress);

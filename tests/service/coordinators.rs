@@ -1,7 +1,5 @@
 //! Several coordinators on one PostgreSQL.
 
-use std::time::Duration;
-
 use pathcut::Status;
 use pathcut::client::BatchState;
 
@@ -127,14 +125,19 @@ async fn a_clients_cap_holds_over_all_of_them(site: &Site) {
     let (first, second) = tokio::join!(site.coordinator(flags), site.coordinator(flags));
     let mut worker = FakeWorker::attach(&first.url, 2).await;
     let client = first.client().await;
-    submit_small(&client, 20).await;
+    let batch = submit_small(&client, 20).await;
     let running = [worker.task().await, worker.task().await];
     until("both know", async || second.client().await.service().await.unwrap().busy_slots == 2)
         .await;
     let _other = FakeWorker::attach(&second.url, 8).await;
     second.metric_reaches("pathcut_busy_slots", 1.0).await;
-    tokio::time::sleep(Duration::from_secs(1)).await;
-    assert_eq!(client.service().await.unwrap().busy_slots as usize, running.len() + 1);
+    let cap = running.len() as u64 + 1;
+    until("the first knows", async || client.service().await.unwrap().busy_slots == cap).await;
+    until("further jobs are claimed, and wait", async || {
+        client.batch(&batch.id).await.unwrap().active > cap
+    })
+    .await;
+    assert_eq!(second.client().await.service().await.unwrap().busy_slots, cap);
 }
 
 async fn one_job_uses_the_idle_workers_of_all(site: &Site) {

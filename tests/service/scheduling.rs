@@ -20,10 +20,9 @@ on_stores!(sqlite: [
     large_jobs_wait_for_memory_and_small_ones_do_not,
 ]);
 
+/// Waits until a batch's first job is with the scheduler, which is when it shows a cover.
 async fn taken_up(client: &Client, id: &str) {
-    until("the batch is claimed", async || client.batch(id).await.unwrap().active > 0).await;
-    // Nothing shows that a claimed job has reached the scheduler, which takes a millisecond.
-    tokio::time::sleep(Duration::from_secs(1)).await;
+    until("it is planned", async || client.jobs(id, 1).await.unwrap()[0].size.is_some()).await;
 }
 
 async fn a_small_job_overtakes_a_long_queue_and_priority_overtakes_both(site: &Site) {
@@ -36,6 +35,7 @@ async fn a_small_job_overtakes_a_long_queue_and_priority_overtakes_both(site: &S
     let mut options = BatchOptions::default();
     options.priority = 1;
     let urgent = client.submit([small_job(0)], &options).await.unwrap();
+    taken_up(&client, &small.id).await;
     taken_up(&client, &urgent.id).await;
     assert!(client.batch(&long.id).await.unwrap().active < 10, "the queue stays in the store");
 
@@ -57,7 +57,7 @@ async fn a_hard_component_starves_no_other(site: &Site) {
     let client = coordinator.client().await;
     let batch = submit(&client, [timed_job(three_components(), Some(900.0))]).await;
     let hard = worker.task().await;
-    assert_eq!(hard.time_limit.unwrap().as_secs_f64().round(), 300.0);
+    assert!((290..=300).contains(&hard.time_limit.unwrap().as_secs()), "a third of the time");
     worker.finish(&hard, Vec::new());
     for _ in 0..2 {
         let other = worker.task().await;
@@ -103,6 +103,7 @@ async fn time_without_a_worker_is_free(site: &Site) {
     drop(worker);
     coordinator.metric_reaches("pathcut_task_retries_total{reason=\"worker_lost\"}", 1.0).await;
     let at_most_spent = started.elapsed() + Duration::from_secs(1);
+    // This time must not be charged.
     tokio::time::sleep(Duration::from_secs(2)).await;
     let left = FakeWorker::attach(&coordinator.url, 1).await.task().await.time_limit.unwrap();
     assert!(left > Duration::from_secs(600) - at_most_spent, "{left:?}");

@@ -20,6 +20,7 @@ async fn a_frozen_workers_task_runs_elsewhere_long_before_the_timeout(site: &Sit
     options.time_limit = Some(Duration::from_secs(2));
     let batch = submit(&client, [small_job(0).options(options)]).await;
     coordinator.metric_reaches("pathcut_task_retries_total{reason=\"worker_silent\"}", 1.0).await;
+    // As long as its limit, which must not be charged.
     tokio::time::sleep(Duration::from_secs(2)).await;
     let healthy = site.worker(&coordinator.url, "").await;
     assert_right(&results(&client, &batch).await[0]);

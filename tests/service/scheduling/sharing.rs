@@ -153,7 +153,9 @@ async fn memory_goes_to_a_client_that_has_none(site: &Site) {
         assert_eq!(worker.obey_cancel(&mut running).await.task.batch_id, anns.id);
     }
     assert_eq!(worker.task().await.task.batch_id, bobs.id);
-    tokio::time::sleep(Duration::from_secs(1)).await;
+    // A job that is submitted later has had its turn, and so have those of Ann that wait.
+    let later = submit_small(&ann, 1).await;
+    assert_eq!(worker.task().await.task.batch_id, later.id);
     assert_eq!(bob.batch(&bobs.id).await.unwrap().active, 1, "it has a turn of some length");
 }
 
@@ -164,6 +166,7 @@ async fn the_wait_lasts_until_the_first_slot(site: &Site) {
     submit_small(&client, 1).await;
     let first = worker.task().await;
     let starved = submit_small(&client, 1).await;
+    // This is the wait that must be measured.
     tokio::time::sleep(Duration::from_secs(2)).await;
     assert_eq!(coordinator.metric("pathcut_job_wait_seconds_count").await, 1.0);
     worker.solve(&first);

@@ -24,7 +24,7 @@ on_stores!(postgres: [a_restart_keeps_the_proof_and_the_clock]);
 
 const FINISHED: &str = "pathcut_worker_tasks_total{outcome=\"finished\"}";
 
-/// A connected instance that takes several initial tasks' time here, and the size of its smallest cover.
+/// A connected instance that takes a second here, and the size of its smallest cover.
 static LONG: LazyLock<(Instance, usize)> = LazyLock::new(|| {
     let timed = (0..).map(|step| {
         let (instance, started) = (graphs::cubic(1, 80 + 6 * step).into(), Instant::now());
