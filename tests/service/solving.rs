@@ -23,7 +23,9 @@ async fn two_workers_share_a_graph_and_losing_one_loses_nothing(site: &Site) {
 
     let mut answers = vec![client.solve(job(&instances[0])).await.unwrap()];
     for worker in &workers {
-        assert!(worker.metric("pathcut_worker_tasks_total{outcome=\"finished\"}").await > 0.0);
+        let finished =
+            async || worker.metric("pathcut_worker_tasks_total{outcome=\"finished\"}").await;
+        until("it has done its share", async || finished().await > 0.0).await;
     }
     // Frozen first, so that it is sure to die with a task.
     workers[0].signal("STOP");
@@ -37,7 +39,10 @@ async fn two_workers_share_a_graph_and_losing_one_loses_nothing(site: &Site) {
         assert_eq!(instance.check_cover(&answer.cover), Ok(()));
         assert!(!answer.stats.engines.is_empty());
     }
-    assert!(coordinator.retries("worker_lost").await > 0.0);
+    // Its silence may have been noticed before its death.
+    assert!(
+        coordinator.retries("worker_lost").await + coordinator.retries("worker_silent").await > 0.0
+    );
 }
 
 async fn gives_every_kind_of_answer(site: &Site) {

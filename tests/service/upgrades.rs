@@ -41,7 +41,8 @@ fn restore(site: &Site, format: &str) {
     match &site.postgres {
         Some(postgres) => {
             let dump = String::from_utf8(unzip(&format!("{format}.sql"))).unwrap();
-            postgres.psql(site.store_name(), &dump);
+            // Each of its thousands of statements would wait for the disk.
+            postgres.psql(site.store_name(), &format!("SET synchronous_commit = off;\n{dump}"));
         }
         None => {
             let file = site.store.strip_prefix("sqlite://").unwrap();
