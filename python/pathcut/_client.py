@@ -72,7 +72,7 @@ class Client:
         """Pick up a batch that was sent earlier, from any process.
 
         Nodes and keys that are strings, numbers or tuples of them come back as they were, and
-        others as their `str`.
+        others as their `str`. The labels of files stay strings.
         """
         return Batch(self._inner.batch(id))
 

@@ -51,6 +51,8 @@ async def many(
                     graph, own = graph._graph, options | graph._options
                     settings = settings_of(own)
                 if not is_path(graph):
+                    # The other reading options may be meant for the files among the graphs.
+                    refuse_file_options({"two_mode": own.get("two_mode")})
                     key = index if key is _NO_KEY else key
                     yield Problem(*number(graph, settings), key, own, graph)
                     index += 1

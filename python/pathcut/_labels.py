@@ -1,7 +1,8 @@
 """Nodes and keys as the text that a service stores, and back.
 
 Strings, numbers and tuples of them are written so that any process can read them back. So a batch
-needs no memory here for them, and can be picked up elsewhere. Other objects are remembered.
+needs no memory here for them, and can be picked up elsewhere. Other objects are remembered. A job says
+whether its names are written so, since a file's label "7" is no number.
 """
 
 import ast
@@ -71,7 +72,9 @@ class BatchLabels:
         job, nodes = problem.job, problem.nodes
         is_file = nodes is None
         key: tuple[Any, ...] = ()
-        if not (is_file and type(problem.key) is str and problem.key == job.name):
+        is_files_name = is_file and type(problem.key) is str and problem.key == job.name
+        job.set_literals(key=not is_files_name, labels=not is_file)
+        if not is_files_name:
             name = encode(problem.key)
             key = (problem.key,) if name is None or is_file else ()
             job.name = name or shown(problem.key)
@@ -93,17 +96,18 @@ class BatchLabels:
         entry, name = self._entry(record), record["sent"]["key"]
         if entry.key:
             return entry.key[0]
-        return name if entry.is_file else decode(name)
+        return decode(name) if record["sent"]["is_key_literal"] and not entry.is_file else name
 
     def result(self, record: dict[str, Any]) -> Result:
         entry, sent = self._entry(record), record["sent"]
+        are_literal = sent["are_labels_literal"] and not entry.is_file
 
         def named(field: str) -> list[Any] | None:
             if record[field] is None:
                 return None
             if entry.nodes is not None:
                 return [entry.nodes[vertex] for vertex in record[field]]
-            return list(sent[field] if entry.is_file else map(decode, sent[field]))
+            return list(map(decode, sent[field]) if are_literal else sent[field])
 
         return result_of(
             record,

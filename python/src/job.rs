@@ -16,6 +16,7 @@ use crate::settings::Settings;
 pub struct Job {
     input: Arc<Input>,
     settings: Settings,
+    literals: client::Literals,
 }
 
 impl Job {
@@ -24,13 +25,19 @@ impl Job {
     }
 
     pub fn of_input(input: Input, settings: &Settings) -> Self {
-        Self { input: input.into(), settings: settings.clone() }
+        Self {
+            input: input.into(),
+            settings: settings.clone(),
+            literals: client::Literals::default(),
+        }
     }
 
     pub fn for_service(&self) -> client::Job {
         let Input { name, instance, labels, cost_decimals, .. } = &*self.input;
         let job = client::Job::new(name, instance.clone()).cost_decimals(*cost_decimals);
-        job.labels(labels.clone()).options(self.settings.options_for(&self.input))
+        job.labels(labels.clone())
+            .literals(self.literals)
+            .options(self.settings.options_for(&self.input))
     }
 
     fn input_mut(&mut self) -> &mut Input {
@@ -73,6 +80,11 @@ impl Job {
 
     fn set_labels(&mut self, labels: Vec<String>) {
         self.input_mut().labels = Labels::named(labels);
+    }
+
+    /// Says whether the name and the labels stand for Python's values, for whoever reads the result.
+    fn set_literals(&mut self, key: bool, labels: bool) {
+        self.literals = client::Literals { key, labels };
     }
 
     fn labels_of(&self, vertices: Vec<Vertex>) -> Vec<String> {

@@ -64,6 +64,8 @@ struct SentRecord {
     key: String,
     cover: Vec<String>,
     protected_path: Option<[String; 4]>,
+    is_key_literal: bool,
+    are_labels_literal: bool,
 }
 
 #[derive(IntoPyObject)]
@@ -110,6 +112,9 @@ impl From<JobResult> for ResultRecord {
                 key: result.key,
                 cover: result.cover_labels,
                 protected_path: result.protected_path_labels,
+                // A stored result that does not say was always read so.
+                is_key_literal: result.literals.is_none_or(|literals| literals.key),
+                are_labels_literal: result.literals.is_none_or(|literals| literals.labels),
             }),
         }
     }

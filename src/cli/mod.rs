@@ -91,9 +91,6 @@ enum Failure {
     WrongCall(String),
     #[error("{0}")]
     NoAnswer(String),
-    #[cfg(feature = "cli")]
-    #[error("interrupted")]
-    Interrupted,
     #[error(transparent)]
     Read(#[from] ReadError),
     #[cfg(feature = "cli")]

@@ -49,6 +49,8 @@ pub struct JobSummary {
     pub cost_decimals: u32,
     /// The bound that is proven so far: on the size, or with costs, on the cost.
     pub lower_bound: usize,
+    /// As [`JobResult::budget`](super::JobResult::budget).
+    pub budget: Option<usize>,
     /// The slots that work on it.
     pub slots: u32,
 }
@@ -184,6 +186,7 @@ fn summary(job: pb::JobSummary) -> JobSummary {
         size: result.size.map(|size| size as usize),
         cost: result.cost,
         cost_decimals: result.cost_decimals,
+        budget: result.budget.map(|budget| budget as usize),
         lower_bound: result.lower_bound as usize,
         slots: job.slots,
         key: result.key,

@@ -19,6 +19,15 @@ pub struct Job {
     options: Options,
     cost_decimals: u32,
     spread: Option<Spread>,
+    literals: Literals,
+}
+
+/// For the Python package: which of a job's names stand for Python's values, and are not text.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Literals {
+    pub key: bool,
+    pub labels: bool,
 }
 
 /// The instance is the part with edges of a far larger graph.
@@ -40,6 +49,7 @@ impl Job {
             options,
             cost_decimals: 0,
             spread: None,
+            literals: Literals::default(),
         }
     }
 
@@ -57,6 +67,11 @@ impl Job {
     /// as [`JobResult::cost_decimals`], and changes nothing else. At most 1000.
     pub fn cost_decimals(self, cost_decimals: u32) -> Self {
         Self { cost_decimals, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn literals(self, literals: Literals) -> Self {
+        Self { literals, ..self }
     }
 
     /// Sends the graph on all of `all`, in which the instance's vertices have these `numbers`. The
@@ -78,6 +93,7 @@ impl Job {
         let spread = self.spread.as_ref();
         let place = move |v: Vertex| spread.map_or(v, |spread| spread.places[v as usize]);
         let places = |vertices: Vec<Vertex>| vertices.into_iter().map(place).collect();
+        let Literals { key, labels } = self.literals;
         let mut head = pb::Job {
             key: self.key.clone(),
             graph: Some(pb::Graph {
@@ -88,6 +104,7 @@ impl Job {
             options: Some(convert::options_to_wire(&self.options)),
             protected_vertices: places(members(self.instance.protected())),
             start_cover: places(self.options.start_cover.clone().unwrap_or_default()),
+            literals: (key || labels).then_some(pb::Literals { key, labels }),
             ..Default::default()
         };
         // A service that ignored the costs would then find no graph, and so give no answer.
@@ -129,6 +146,8 @@ pub struct JobResult {
     pub cost_decimals: u32,
     /// No cover is smaller than this, or with costs, cheaper.
     pub lower_bound: usize,
+    /// The job's budget. With [`Status::Feasible`], it is undecided whether that is enough.
+    pub budget: Option<usize>,
     /// The checked cover, in rising order.
     pub cover: Vec<Vertex>,
     /// The labels of [`JobResult::cover`]. Without labels, a vertex goes by its number.
@@ -145,6 +164,9 @@ pub struct JobResult {
     pub slot_time: Duration,
     /// What the solver did.
     pub stats: Stats,
+    /// `None` in a result that was stored before version 0.3.
+    #[doc(hidden)]
+    pub literals: Option<Literals>,
 }
 
 impl JobResult {
@@ -160,6 +182,7 @@ impl JobResult {
             cost: result.cost,
             cost_decimals: result.cost_decimals,
             lower_bound: result.lower_bound as usize,
+            budget: result.budget.map(|budget| budget as usize),
             cover_labels: or_numbers(result.cover_labels, &result.cover),
             cover: result.cover,
             protected_path: result.protected_path.try_into().ok(),
@@ -168,6 +191,7 @@ impl JobResult {
             elapsed: convert::duration_from_wire(result.solve_time).unwrap_or_default(),
             slot_time: convert::duration_from_wire(result.slot_time).unwrap_or_default(),
             stats: convert::stats_from_wire(result.stats.unwrap_or_default()),
+            literals: result.literals.map(|pb::Literals { key, labels }| Literals { key, labels }),
         }
     }
 

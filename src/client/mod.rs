@@ -30,7 +30,7 @@ pub use batch::{Batch, BatchOptions, BatchState, ServiceStatus};
 pub use builder::ClientBuilder;
 pub use error::{Error, ErrorKind};
 pub use inspect::{ClientUsage, JobState, JobSummary, ServiceDetails, UploadStatus, WorkerStatus};
-pub use job::{Job, JobResult};
+pub use job::{Job, JobResult, Literals};
 pub use watch::{Event, Watch};
 
 use crate::rpc::chunks::ResultJoiner;

@@ -10,6 +10,7 @@ pub(crate) const OPTIONS: u32 = 3;
 pub(crate) const PROTECTED: u32 = 4;
 pub(crate) const START_COVER: u32 = 5;
 pub(crate) const GRAPH_WITH_COSTS: u32 = 7;
+pub(crate) const LITERALS: u32 = 8;
 
 /// Of `GraphWithCosts`.
 pub(crate) const INNER_GRAPH: u32 = 1;

@@ -219,6 +219,26 @@ fn csv_keeps_the_costs_of_a_later_job() {
 }
 
 #[test]
+fn a_wrong_start_cover_is_named_by_its_labels() {
+    let folder = Folder::with(&[("jobs.jsonl", crate::solve::WRONG_START_COVERS)]);
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let ran = folder.run(&server.call("solve jobs.jsonl --json")).exits(1);
+    assert_eq!(ran.column("error"), crate::solve::start_cover_errors());
+}
+
+#[test]
+fn a_budget_that_is_not_decided_says_so() {
+    let folder = Folder::with(&[("hard", &hard_graph())]);
+    let server = Coordinator::start(&folder, "--local-workers 1");
+    let submit = server.call("submit hard --budget 500 --time-limit 0.01");
+    let id = folder.run(&submit).exits(0).stdout;
+    let results = folder.run(&server.call(&format!("results {id} --wait"))).exits(0);
+    results.says("hard: undecided whether 500 is enough, cut ");
+    folder.run(&server.call(&format!("status {id}"))).says("hard: undecided, ");
+    folder.run(&server.call(&format!("status {id} --json"))).says("\"status\":\"feasible\"");
+}
+
+#[test]
 fn the_token_comes_from_a_file() {
     let folder = Folder::with(&[("p.csv", PATH), ("token", "a-token-for-this-test-only\n")]);
     let server = Coordinator::start(&folder, "--local-workers 1 --client-tokens token");

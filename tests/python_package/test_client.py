@@ -1,7 +1,9 @@
 """`Client` against the real servers, through a relay that cuts connections."""
 
+import json
 import os
 import signal
+import subprocess
 import threading
 import weakref
 from collections import namedtuple
@@ -16,7 +18,7 @@ import pathcut
 import pytest
 
 from chart.neighbours import certificate
-from harness.processes import ROOT, wait_for
+from harness.processes import BINARIES, ROOT, wait_for
 from harness.service import Service, is_cover, serving
 
 RING = nx.cycle_graph("abcdefgh")
@@ -73,6 +75,26 @@ def test_files_are_sent_as_the_command_line_sends_them(client: pathcut.Client) -
     assert {result.key: result.status for result in client.solve_many(folder)} == here
     (grid,) = client.solve_many({7: folder / "grid.gr"})
     assert grid.key == 7 and {type(label) for label in grid.cover or []} == {str}
+
+
+def test_a_files_labels_stay_strings_when_its_batch_is_picked_up(
+    service: Service, client: pathcut.Client, tmp_path: Path
+) -> None:
+    labels = ["7", "1.5", "(1, 2)", "'a'"]
+    jobs = [
+        {"name": label, "edges": [["p", label], [label, "q"], ["q", "r"]], "protected": [*"pqr"]}
+        for label in labels
+    ]
+    file = tmp_path / "jobs.jsonl"
+    file.write_text("".join(f"{json.dumps(job)}\n" for job in jobs))
+    submit = [BINARIES / "pathcut", "submit", file, "--server", service.url]
+    for batch_id in (client.submit(file).id, subprocess.check_output(submit, text=True).strip()):
+        results = sorted(client.batch(batch_id), key=lambda result: result.index)
+        assert [(r.key, r.cover) for r in results] == [(label, [label]) for label in labels]
+
+    (tmp_path / "path.gr").write_text("p td 7 6\n1 2\n2 3\n3 4\n4 5\n5 6\n6 7\n")
+    mixed = client.submit({1: tmp_path / "path.gr", "2": nx.to_numpy_array(nx.path_graph(7))})
+    assert {result.key: result.cover for result in client.batch(mixed.id)} == {1: ["4"], "2": [3]}
 
 
 def test_a_batch_is_watched_across_a_cut_cancelled_and_picked_up(

@@ -148,6 +148,11 @@ def test_what_only_resembles_a_mistake_is_read():
     assert pathcut.verify([(True, "a"), ("a", "b"), ("b", "c")], [True])
 
 
+def test_two_mode_is_not_ignored_for_a_table_in_memory():
+    with pytest.raises(pathcut.InputError, match="two_mode= is for files only"):
+        list(pathcut.solve_many([TABLE], two_mode=True))
+
+
 def with_hub(hub):
     return [(1, 2), (2, hub), (hub, 3)]
 

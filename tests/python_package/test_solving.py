@@ -126,12 +126,14 @@ def test_a_callbacks_error_stops_the_solver(hard: "nx.Graph[Any]") -> None:
 def test_ctrl_c_from_another_thread_stops_it_and_keeps_the_best_cover() -> None:
     # Only a solve that has released the GIL lets the other thread send the signal.
     program = """
-import os, signal, threading, networkx as nx, pathcut, pathcut._local
+import os, signal, sys, threading, networkx as nx, pathcut, pathcut._local
 pathcut._local._STOP_TIMEOUT = 100
 signal.signal(signal.SIGINT, signal.default_int_handler)
 graph, started = nx.random_regular_graph(5, 400, seed=0), threading.Event()
 def interrupt():
     started.wait()
+    while sys._current_frames()[threading.main_thread().ident].f_code.co_name != "_solve":
+        os.sched_yield()
     os.kill(os.getpid(), signal.SIGINT)
 threading.Thread(target=interrupt).start()
 try:

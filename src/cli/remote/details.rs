@@ -6,6 +6,7 @@ use serde_json::{Number, Value, json};
 use crate::cli::render::counted;
 use crate::client::{ClientUsage, JobSummary, ServiceDetails, UploadStatus, WorkerStatus};
 use crate::format::Decimal;
+use crate::solve::Status;
 
 /// Its cost and its bound, in the units in which the costs were read.
 fn cost_and_bound(job: &JobSummary) -> (Option<Decimal>, Decimal) {
@@ -14,7 +15,11 @@ fn cost_and_bound(job: &JobSummary) -> (Option<Decimal>, Decimal) {
 }
 
 pub(super) fn job_line(job: &JobSummary) -> String {
-    let mut parts = vec![job.status.map_or(job.state.to_string(), |status| status.to_string())];
+    let mut parts = vec![match job.status {
+        Some(Status::Feasible) if job.budget.is_some() => "undecided".into(),
+        Some(status) => status.to_string(),
+        None => job.state.to_string(),
+    }];
     parts.extend((job.slots > 0).then(|| counted(job.slots as usize, "slot", "slots")));
     let (cost, bound) = cost_and_bound(job);
     parts.extend(job.size.map(|size| format!("cover {size}")));

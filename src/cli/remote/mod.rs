@@ -154,7 +154,7 @@ fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
             |result: JobResult| printer.push(result.index as usize, &record(result, None));
         let followed = tokio::select! {
             followed = follow(&mut watch, &printer.progress, &mut print) => followed,
-            () = interrupt::signalled() => Err(Failure::Interrupted),
+            () = interrupt::signalled() => Err(Failure::NoAnswer("interrupted".into())),
         };
         let outcome = printer.finish();
         match followed?.filter(|batch| watch.cursor() < batch.jobs) {
@@ -221,7 +221,7 @@ fn record(result: JobResult, read_info: Option<ReadInfo>) -> Record {
         cover: result.size.map(|_| result.cover_labels),
         cost: result.cost,
         lower_bound: result.lower_bound,
-        budget: None,
+        budget: result.budget,
         cost_decimals: result.cost_decimals,
         vertex_count: read_info.as_ref().map(|info| info.vertices).or(result.vertex_count),
         elapsed: result.elapsed,

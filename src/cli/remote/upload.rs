@@ -87,7 +87,9 @@ impl Upload {
             batch = &mut stored => return Ok(batch?),
         }
         if !lock(&self.log).is_complete {
-            return Err(Failure::Interrupted);
+            return Err(Failure::NoAnswer(
+                "interrupted during the upload: there is no batch".into(),
+            ));
         }
         let unconfirmed = "interrupted: \"pathcut status\" shows whether the server has the batch";
         let stored = tokio::time::timeout(PATIENCE_AFTER_SIGNAL, stored).await;

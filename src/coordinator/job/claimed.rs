@@ -25,6 +25,7 @@ pub struct ClaimedJob {
     pub client: ClientId,
     /// Empty until its input is loaded.
     pub key: String,
+    pub literals: pb::Literals,
     /// Until it has had a slot.
     pub waiting_since: Option<Instant>,
     /// Cuts the planning short.
@@ -40,7 +41,20 @@ impl ClaimedJob {
         let waiting_since =
             Instant::now().checked_sub(claim.waited).filter(|_| !claim.has_checkpoint);
         let (id, key, stop) = (context.dispatcher.ids.next(), String::new(), Stop::default());
-        Self { context, id, claim, batch, client, key, waiting_since, stop, mailbox, events }
+        let literals = pb::Literals::default();
+        Self {
+            context,
+            id,
+            claim,
+            batch,
+            client,
+            key,
+            literals,
+            waiting_since,
+            stop,
+            mailbox,
+            events,
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -59,10 +73,15 @@ impl ClaimedJob {
         TimeUsed { spent, slot_time: convert::duration_from_wire(slot_time).unwrap_or(spent) }
     }
 
-    /// A result with nothing but the job's index and key.
+    /// A result with nothing but the job's index, key and `literals`.
     pub fn head(&self) -> pb::JobResult {
         let index = self.claim.job.index as u64;
-        pb::JobResult { index, key: self.key.clone(), ..Default::default() }
+        pb::JobResult {
+            index,
+            key: self.key.clone(),
+            literals: Some(self.literals),
+            ..Default::default()
+        }
     }
 
     /// Ends the job with what its checkpoint has, if there is one.

@@ -221,6 +221,7 @@ impl<'a> Driver<'a> {
             slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + used.slot_time)),
             cost_decimals: self.machine.state.input.cost_decimals,
             vertex_count: Some(self.machine.state.input.vertex_count),
+            budget: self.machine.state.input.options.budget.map(|budget| budget as u64),
             ..self.job.head()
         }
     }

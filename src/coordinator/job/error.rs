@@ -38,6 +38,9 @@ pub enum JobError {
     Engine(#[from] UnknownEngine),
     #[error(transparent)]
     Gap(#[from] InvalidGap),
+    /// With its vertices called by their labels.
+    #[error("{0}")]
+    StartCover(String),
     #[error(transparent)]
     Solve(#[from] SolveError),
     #[error(transparent)]

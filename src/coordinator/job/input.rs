@@ -9,12 +9,19 @@ use super::error::{JobError, MOST_DECIMALS};
 use crate::graph::{CostError, CoverError, Graph, GraphError, Instance, Labels, Vertex};
 use crate::rpc::wire::fields;
 use crate::rpc::{convert, pb, tag};
-use crate::solve::{Gap, Options};
+use crate::solve::{Gap, Options, SolveError};
 
 /// A job's key, from the start of its first chunk. The other fields are skipped unread.
 pub fn key_of(start: &[u8]) -> String {
     let key = fields(start).flatten().filter(|field| field.tag == tag::KEY).last();
     String::from_utf8_lossy(key.and_then(|key| key.content).unwrap_or_default()).into()
+}
+
+/// A job's `literals`, from its first chunk, likewise.
+pub fn literals_of(chunk: &[u8]) -> pb::Literals {
+    let field = fields(chunk).flatten().filter(|field| field.tag == tag::LITERALS).last();
+    pb::Literals::decode(field.and_then(|field| field.content).unwrap_or_default())
+        .unwrap_or_default()
 }
 
 #[derive(Debug)]
@@ -94,13 +101,17 @@ impl Input {
         vertices.iter().filter_map(|v| numbers.binary_search(v).ok()).map(|v| v as Vertex).collect()
     }
 
-    /// The same fault, in the client's numbers.
-    pub fn outward_fault(&self, fault: CoverError) -> CoverError {
-        match fault {
+    /// The fault of the start cover, with its vertices as the client calls them.
+    pub fn start_cover_error(&self, fault: CoverError) -> JobError {
+        let error = SolveError::StartCover(match fault {
             CoverError::Repeated(v) => CoverError::Repeated(self.number(v)),
             CoverError::Protected(v) => CoverError::Protected(self.number(v)),
             CoverError::Uncovered(path) => CoverError::Uncovered(path.map(|v| self.number(v))),
             other => other,
+        });
+        match &self.labels {
+            Some(labels) => JobError::StartCover(error.with_labels(labels)),
+            None => error.into(),
         }
     }
 

@@ -45,8 +45,8 @@ impl JobState {
         let (cancel, stop) = (stop, stop.child(input.options.time_limit));
         let plan =
             Plan::new(&input.instance, &input.options, &stop).map_err(|error| match error {
-                SolveError::StartCover(fault) => SolveError::StartCover(input.outward_fault(fault)),
-                other => other,
+                SolveError::StartCover(fault) => input.start_cover_error(fault),
+                other => other.into(),
             })?;
         let mut state = Self::of_plan(input, plan, cancel);
         let Some(saved) = saved else { return Ok(state) };
