@@ -6,7 +6,7 @@ Each mistake that is refused here would give a graph with no error in it, and a 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from numbers import Integral
 from operator import itemgetter
 from typing import Any
@@ -22,20 +22,27 @@ _PATH_EDGES = 3
 
 
 def number_edges(edges: Iterable[Any], settings: _native.Settings) -> tuple[_native.Job, list[Any]]:
-    rest = iter(edges)
-    head = list(islice(rest, _PATH_EDGES))
-    rows: Iterable[Any] = chain(head, rest)
+    head, rows = _peek(edges)
     if head and hasattr(head[0], "_fields"):
-        rows = by_field_names(rows, head[0]._fields)
-    elif len(head) == _PATH_EDGES and _counts_up(head):
+        head, rows = _peek(by_field_names(rows, head[0]._fields))
+    if len(head) == _PATH_EDGES and _may_have_index(head):
         rows = list(rows)
         _refuse_index(rows)
     job, nodes = _native.from_edges(rows, settings)
-    if set(map(type, nodes)) not in ({int}, {str}):
+    kinds = set(map(type, nodes))
+    if kinds not in ({int}, {str}):
         refuse_false_nodes(nodes)
-        _refuse_two_spellings(nodes)
         _refuse_unjoined(job, nodes)
+    if any(issubclass(kind, str) for kind in kinds):
+        _refuse_two_spellings(nodes)
     return job, nodes
+
+
+def _peek(rows: Iterable[Any]) -> tuple[list[Any], Iterable[Any]]:
+    """The first rows, and all of them."""
+    rest = iter(rows)
+    head = list(islice(rest, _PATH_EDGES))
+    return head, chain(head, rest)
 
 
 def by_field_names(rows: Iterable[Any], fields: Sequence[str]) -> Iterable[Any]:
@@ -52,24 +59,27 @@ def by_field_names(rows: Iterable[Any], fields: Sequence[str]) -> Iterable[Any]:
     return rows
 
 
-def _counts_up(rows: list[Any]) -> bool:
-    """Whether the rows are triples that begin with consecutive numbers."""
+def _may_have_index(rows: list[Any]) -> bool:
+    """Whether the rows are triples that begin with a running number, or one before two strings."""
     if not all(isinstance(row, tuple | list) and len(row) == 3 for row in rows):
         return False
-    start = rows[0][0]
-    return all(
-        isinstance(row[0], Integral) and int(row[0]) - int(start) == place
-        for place, row in enumerate(rows)
+    if not all(isinstance(number, Integral) for number, _, _ in rows):
+        return False
+    return all(isinstance(u, str) and isinstance(v, str) for _, u, v in rows) or all(
+        int(after[0]) == int(row[0]) + 1 for row, after in pairwise(rows)
     )
 
 
 def _refuse_index(rows: list[Any]) -> None:
-    """`(index, u, v)` looks like `(u, v, data)`, but only its last two items join up."""
-    if not _counts_up(rows):
+    """`(index, u, v)` looks like `(u, v, data)`, but its last two items join up."""
+    if not _may_have_index(rows) or any(type(u) is not type(v) for _, u, v in rows):
         return
-    with suppress(TypeError):  # Data that cannot be hashed is no end.
+    # `(0, 1, weight), (1, 2, weight)` and so on is how people write a path or a ring.
+    is_path = all(row[1] == after[0] for row, after in pairwise(rows))
+    has_default_index = rows[0][0] == 0 and not is_path
+    with suppress(TypeError):  # What cannot be hashed is no end.
         first, second, third = ({row[at] for row in rows} for at in range(3))
-        if first.isdisjoint(second) and not second.isdisjoint(third):
+        if (has_default_index or first.isdisjoint(second)) and not second.isdisjoint(third):
             raise InputError(
                 f"the rows seem to begin with an index, as in {rows[0]!r}: pass only the two ends"
             )
@@ -90,22 +100,25 @@ def refuse_false_nodes(nodes: Sequence[Any]) -> None:
 
 
 def _refuse_two_spellings(nodes: list[Any]) -> None:
-    """Such as 7 and "7", from a column of numbers beside one of text."""
+    """Such as 7 and "7", or "7" and "7.0", from two columns of different types."""
     texts = {node for node in nodes if isinstance(node, str)}
-    if not texts:
-        return
     by_number: dict[float, str] = {}
-    for text in texts:
-        with suppress(ValueError):
-            by_number[float(text)] = text
+    if len(texts) < len(nodes):
+        for text in texts:
+            with suppress(ValueError):
+                by_number[float(text)] = text
     for node in nodes:
+        twin: str | None
         if isinstance(node, str):
-            continue
-        text = node.decode(errors="replace") if isinstance(node, bytes) else str(node)
-        if (twin := text if text in texts else by_number.get(node)) is not None:
+            plain = node.strip().removesuffix(".0")
+            twin = plain if plain != node and plain in texts else None
+        else:
+            text = node.decode(errors="replace") if isinstance(node, bytes) else str(node)
+            twin = text if text in texts else by_number.get(node)
+        if twin is not None:
             raise InputError(
-                f"the edges have both {node!r} and {twin!r}: give both ends one type if these are "
-                f"one node, or else {_KEEP_APART}"
+                f"the edges have both {node!r} and {twin!r}: write them alike if they are one "
+                f"node, or else {_KEEP_APART}"
             )
 
 

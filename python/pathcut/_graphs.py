@@ -91,6 +91,7 @@ def _from_igraph(graph: Any, settings: _native.Settings) -> Numbered:
     names = graph.vs["name"]
     if None in names or len(set(names)) < count:
         raise InputError('the vertices must all have different names, or no attribute "name"')
+    refuse_false_nodes(names)
     return job, names
 
 

@@ -1,8 +1,8 @@
 """Nodes and keys as the text that a service stores, and back.
 
 Strings, numbers and tuples of them are written so that any process can read them back. So a batch
-needs no memory here for them, and can be picked up elsewhere. Other objects are remembered. A job says
-whether its names are written so, since a file's label "7" is no number.
+needs no memory here for them, and can be picked up elsewhere. Other objects are remembered.
+A job says whether its names are written so, since a file's label "7" is no number.
 """
 
 import ast

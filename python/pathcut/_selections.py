@@ -12,6 +12,7 @@ from ._graphs import is_a
 
 # A graph of fewer nodes has no path to cover, so a shorter list of 0 and 1 is no mask.
 _SHORTEST_MASK = 4
+_NEGATIONS = ("no", "false", "0")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ def selection(name: str, given: Any) -> Selection:
             f"{name}: these zeros and ones may be a mask or nodes: "
             "pass True and False, or name each node once"
         )
+    if is_mapping and any(isinstance(item, str) and item.lower() in _NEGATIONS for item in items):
+        raise InputError(f"{name}: a mask holds True and False, and not words")
     return list(given) if is_mapping else items
 
 

@@ -142,6 +142,8 @@ def test_the_graph_is_the_one_that_was_meant(case):
 def test_what_only_resembles_a_mistake_is_read():
     assert pathcut.solve([(v, v + 1, 1) for v in range(7)]).size == 2
     assert pathcut.solve([(v, v + 1, {"km": 1}) for v in range(7)]).size == 2
+    assert pathcut.solve([(0, 1, 3), (1, 2, 1), (2, 3, 2), (3, 0, 1)]).size == 1
+    assert pathcut.solve([(1, 0, 2), (2, 0, 1), (3, 1, 1)]).size == 1
     assert pathcut.solve([(1, "a"), ("a", 2), (2, "b")]).size == 1
     assert pathcut.solve(nx.path_graph([1, "1", 2, "2"])).size == 1
     assert pathcut.solve(nx.grid_2d_graph(2, 2).edges).size == 1
@@ -187,6 +189,13 @@ REFUSED = {
     "itertuples of other names": (lambda: UNNAMED.itertuples(), "index=False"),
     "records of other names": (lambda: UNNAMED.to_records(), "index=False"),
     "plain tuples": (lambda: TABLE.astype(str).itertuples(name=None), "begin with an index"),
+    "plain tuples of numbers": (lambda: TABLE.itertuples(name=None), "begin with an index"),
+    "some rows of a table": (lambda: TABLE.astype(str)[::2].itertuples(name=None), "an index"),
+    "a named index": (lambda: UNNAMED.rename_axis("id").to_records(), "begin with an index"),
+    "a column of ids": (lambda: UNNAMED.reset_index(names="id").itertuples(False), "an index"),
+    "strings of both kinds of number": (lambda: [("1", "2.0"), ("2", "3.0")], "'2.0' and '2'"),
+    "a space after the comma": (lambda: [("a", " b"), ("b", " c")], "' b' and 'b'"),
+    "NaN as a name": (lambda: igraph.Graph.TupleList(with_hub(np.nan)), "is a missing value"),
     "numbered edges": (lambda: enumerate(KARATE.edges), "seem to be edges"),
     "weights by edge": (lambda: dict.fromkeys(KARATE.edges, 1).items(), "seem to be edges"),
     "numbers beside their strings": (lambda: TABLE.astype({"target": str}), "both 1 and '1'"),
@@ -249,6 +258,7 @@ def test_other_collections_still_name_their_nodes():
         (PATH, MIDDLE.astype(int), "may be a mask or nodes"),
         (PATH, pd.Series(MIDDLE, dtype=float), "may be a mask or nodes"),
         (PATH, dict(enumerate(MIDDLE.astype(int))), "may be a mask or nodes"),
+        (PATH, {3: "yes", 4: "no"}, "not words"),
         (PATH, MIDDLE[1:], "6 flags for 7 nodes"),
         (PATH, [True, 3], "no node True"),
         (PATH, pd.DataFrame(MIDDLE), "expected one column"),
