@@ -170,22 +170,3 @@ pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
         None => proxied::explain(tls::explain(&root.to_string())),
     }
 }
-
-/// Pauses that double, with jitter so that callers do not all come back at once.
-#[derive(Debug)]
-pub(crate) struct Backoff(Duration);
-
-impl Default for Backoff {
-    fn default() -> Self {
-        Self(Duration::from_millis(50))
-    }
-}
-
-impl Backoff {
-    const LONGEST: Duration = Duration::from_secs(3);
-
-    pub async fn pause(&mut self) {
-        tokio::time::sleep(self.0.mul_f64(0.5 + fastrand::f64() / 2.0)).await;
-        self.0 = (self.0 * 2).min(Self::LONGEST);
-    }
-}

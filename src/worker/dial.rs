@@ -3,13 +3,14 @@
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
+use backon::BackoffBuilder;
 use rustc_hash::FxHashMap;
 
 use super::session::{OLDER_COORDINATOR, SessionEnd, Worker};
 use crate::daemon::{Probes, Shutdown};
 use crate::rpc::pb::worker_service_client::WorkerServiceClient;
 use crate::rpc::transport::{
-    Backoff, Connection, Credentials, MESSAGE_BYTES, SetupError, root_cause,
+    BACKOFF, Connection, Credentials, MESSAGE_BYTES, SetupError, root_cause,
 };
 
 /// A coordinator that has not answered by now is frozen or cut off.
@@ -29,7 +30,7 @@ impl Worker {
         probes: &Probes,
         shutdown: &Shutdown,
     ) {
-        let mut backoff = Backoff::default();
+        let mut pauses = BACKOFF.build();
         let mut shunned = FxHashMap::<SocketAddr, Instant>::default();
         for url in urls.iter().cycle() {
             let (started, mut detour) = (Instant::now(), None);
@@ -61,10 +62,10 @@ impl Worker {
                 }
             }
             if started.elapsed() > SETTLED {
-                backoff = Backoff::default();
+                pauses = BACKOFF.build();
             }
             tokio::select! {
-                () = backoff.pause() => {}
+                () = tokio::time::sleep(pauses.next().unwrap_or_default()) => {}
                 () = shutdown.begun() => return,
             }
         }

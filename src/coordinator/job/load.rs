@@ -1,26 +1,24 @@
 //! Reads claimed jobs from the store.
 
+use backon::Retryable;
 use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 
 use super::claimed::ClaimedJob;
 use super::{driver, input};
 use crate::coordinator::store::{Chunk, StoreError};
-use crate::rpc::transport::Backoff;
+use crate::rpc::transport::BACKOFF;
 
 /// Each job's chunks, by its index.
 type ByJob = FxHashMap<i64, Vec<Bytes>>;
 
 /// Loads some jobs of one batch together, and starts each.
 pub async fn start(jobs: Vec<ClaimedJob>) {
-    let mut backoff = Backoff::default();
-    let [mut inputs, mut checkpoints] = loop {
-        match load(&jobs).await {
-            Ok(loaded) => break loaded,
-            Err(error) => tracing::warn!(%error, "cannot load claimed jobs"),
-        }
-        backoff.pause().await;
-    };
+    let [mut inputs, mut checkpoints] = (|| load(&jobs))
+        .retry(BACKOFF)
+        .notify(|error, _| tracing::warn!(%error, "cannot load claimed jobs"))
+        .await
+        .expect("it tries until it succeeds");
     for (number, mut job) in (1..).zip(jobs) {
         // Hundreds of jobs planning at once would keep the workers' reports waiting.
         if number % 8 == 0 {

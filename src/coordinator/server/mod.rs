@@ -9,6 +9,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
+use backon::Retryable;
 use clap::Parser;
 use prometheus_client::registry::Registry;
 use tokio::sync::{Semaphore, mpsc};
@@ -33,7 +34,7 @@ use crate::daemon::{self, ListenError, Probes, Shutdown};
 use crate::rpc::DESCRIPTORS;
 use crate::rpc::pb::solver_service_server;
 use crate::rpc::pb::worker_service_server::{self, WorkerServiceServer};
-use crate::rpc::transport::{self, Backoff, SetupError};
+use crate::rpc::transport::{self, BACKOFF, SetupError};
 use crate::worker::{Worker, machine_memory};
 use flags::Flags;
 use listener::{Tls, TlsError};
@@ -189,12 +190,9 @@ async fn open_store(flags: &Flags, metrics: &Arc<Metrics>) -> Result<Store, Serv
         result_ttl: flags.result_ttl,
         max_queued_bytes: flags.limits.max_queued_bytes,
     };
-    let mut backoff = Backoff::default();
-    loop {
-        match Store::open(&location, settings, metrics.clone()).await {
-            Err(error) if error.may_pass() => tracing::warn!(%error, "waiting for the store"),
-            opened => return Ok(opened?),
-        }
-        backoff.pause().await;
-    }
+    let opened = (|| Store::open(&location, settings, metrics.clone()))
+        .retry(BACKOFF)
+        .when(|error| error.may_pass())
+        .notify(|error, _| tracing::warn!(%error, "waiting for the store"));
+    Ok(opened.await?)
 }
