@@ -1,7 +1,7 @@
 """Solving, checking and drawing in this process."""
 
 import os
-from collections.abc import Callable, Generator, Hashable, Iterable
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from typing import Any, TypeAlias, Unpack
 
@@ -11,7 +11,7 @@ from ._graphs import Graph
 from ._options import Options, VerifyOptions, checked
 from ._problem import Problem
 from ._results import Drawing, Progress, Result, Verdict
-from ._selections import Selection, selection
+from ._selections import Nodes, Selection, selection
 from ._waiting import blocking, iterate, run
 
 OnProgress: TypeAlias = Callable[[Progress], object]
@@ -36,7 +36,7 @@ def solve(
     costs: find the cheapest cover. A node attribute's name, a mapping, a list, a function of the
         node, or the pathlib.Path of a table. `default_cost` is for the nodes that it leaves out
     budget: ask whether a cover of at most this size, or cost, exists, not for a best one
-    protected: nodes that may not be chosen for the cover, or a mask of them
+    protected: nodes that may not be chosen for the cover, a mask of them, or a file that lists them
     start_cover: a cover to improve on
     threads: the most threads to use; all cores unless given
     """
@@ -52,9 +52,7 @@ def solve_many(
             yield _solve(problem, progress, index)
 
 
-def verify(
-    graph: Graph, cover: Iterable[Hashable] | Result, **options: Unpack[VerifyOptions]
-) -> Verdict:
+def verify(graph: Graph, cover: Nodes | Result, **options: Unpack[VerifyOptions]) -> Verdict:
     """Check that `cover` meets every path on four nodes, and holds none that is `protected`.
 
     With `costs`, the verdict has the cover's cost, and a `Result` must state the same.
@@ -70,7 +68,7 @@ def verify(
 
 def draw(
     graph: Graph,
-    cover: Iterable[Hashable] | Result | None = None,
+    cover: Nodes | Result | None = None,
     *,
     label_up_to: int = 150,
     progress: OnProgress | None = None,
@@ -95,13 +93,12 @@ def draw(
         and cover.cost == problem.job.cost_of(vertices)
     )
     svg = run(blocking(problem.job.draw(vertices, is_best, label_up_to)))
-    costs = options.get("costs")
     files = [graph] if _jobs.is_path(graph) else []
-    files += [costs] if isinstance(costs, os.PathLike) else []
+    files += [file for file in (cover, *options.values()) if isinstance(file, os.PathLike)]
     return Drawing(svg=svg, _inputs=tuple(map(os.path.abspath, files)))
 
 
-def _nodes_of(cover: Iterable[Hashable] | Result, problem: Problem) -> Selection:
+def _nodes_of(cover: Nodes | Result, problem: Problem) -> Selection:
     if not isinstance(cover, Result):
         problem.refuse_doubtful_labels()
         return selection("cover", cover)

@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, Literal, TypedDict
 
 from . import _costs, _native
 from ._errors import InputError
-from ._selections import selection
+from ._selections import Nodes, selection
 
 _SPELLINGS = {
     "header": "header=True",
@@ -20,13 +20,20 @@ _SPELLINGS = {
 }
 
 
-class CostTableOptions(TypedDict, total=False):
-    """How to read a table of costs, which a graph in memory may have too."""
+class TableOptions(TypedDict, total=False):
+    """How to read the files of costs and of nodes, which a graph in memory may have too."""
 
     encoding: str | None
+    cost_columns: Sequence[str | int] | None
+    cost_sheet: str | None
+    decimal_mark: Literal["point", "comma", ".", ","] | None
+    protect_column: str | int | None
+    protect_sheet: str | None
+    cover_column: str | int | None
+    cover_sheet: str | None
 
 
-class ReadOptions(CostTableOptions, total=False):
+class ReadOptions(TableOptions, total=False):
     """How to read a graph's file. Each keyword has its arm in python/src/settings.rs."""
 
     format: str | None
@@ -45,7 +52,7 @@ class ReadOptions(CostTableOptions, total=False):
 
 
 class VerifyOptions(ReadOptions, total=False):
-    protected: Iterable[Hashable] | None
+    protected: Nodes | None
     costs: _costs.Costs | None
     default_cost: float | Decimal | None
 
@@ -55,7 +62,7 @@ class Options(VerifyOptions, total=False):
 
     engine: Literal["auto", "compression", "treewidth", "maxsat"] | None
     budget: float | Decimal | None
-    start_cover: Iterable[Hashable] | None
+    start_cover: Nodes | None
     time_limit: float | None
     gap: float | None
     max_slots: int | None
@@ -82,9 +89,10 @@ def settings_of(options: dict[str, Any]) -> _native.Settings:
 
 def refuse_file_options(options: Mapping[str, Any]) -> None:
     """A graph in memory would ignore them."""
-    unused = ReadOptions.__optional_keys__
-    if isinstance(options.get("costs"), os.PathLike):
-        unused -= CostTableOptions.__optional_keys__
+    # These may be for the cover of `verify` or `draw`, which is no keyword.
+    unused = ReadOptions.__optional_keys__ - {"cover_column", "cover_sheet"}
+    if any(isinstance(value, os.PathLike) for value in options.values()):
+        unused -= TableOptions.__optional_keys__
     for name, value in options.items():
         if name in unused and value is not None and value is not False:
             raise InputError(f"{name}= is for files only")

@@ -63,7 +63,11 @@ class Problem:
         return list(map(self.nodes.__getitem__, vertices))
 
     def picked(self, option: str, selection: Selection) -> list[Any]:
-        """The nodes that a list names, or that a mask marks."""
+        """The nodes that a list or a file names, or that a mask marks."""
+        if isinstance(selection, os.PathLike):
+            self.label_for_people()
+            with errors_with_keywords():
+                return self.named(self.job.read_list(selection, option == "protected"))
         if not isinstance(selection, Mask):
             return selection
         if selection.nodes is not None:

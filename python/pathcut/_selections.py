@@ -1,6 +1,7 @@
-"""The nodes that a caller picks, as `protected` or as a cover: by name, or with a mask."""
+"""The nodes that a caller picks, as `protected` or as a cover: by name, mask or file."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias
@@ -23,11 +24,14 @@ class Mask:
     nodes: list[Any] | None = None
 
 
-Selection: TypeAlias = list[Any] | Mask
+Nodes: TypeAlias = Iterable[Hashable] | os.PathLike[str]
+Selection: TypeAlias = list[Any] | Mask | os.PathLike[str]
 
 
 def selection(name: str, given: Any) -> Selection:
     """Unlike an iterator, it serves every graph of a batch."""
+    if isinstance(given, os.PathLike):
+        return given
     keys, items = _keys_and_items(name, given)
     stated = [item for item in items if not _native.is_missing(item)]
     if stated and all(map(is_bool, stated)):

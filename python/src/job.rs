@@ -1,9 +1,10 @@
 //! One graph with its options: to solve, check or draw here, or to send.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pathcut::cli::{self, Drawing};
-use pathcut::format::Input;
+use pathcut::format::{Input, VertexList};
 use pathcut::{CoverError, Graph, Labels, Vertex, client};
 use pyo3::prelude::*;
 
@@ -102,6 +103,18 @@ impl Job {
     #[getter]
     fn label_doubt(&self) -> Option<&str> {
         self.input.label_doubt()
+    }
+
+    /// The vertices that a file lists: those to protect, or else a cover.
+    fn read_list(
+        &mut self,
+        py: Python<'_>,
+        path: PathBuf,
+        is_protected: bool,
+    ) -> PyResult<Vec<Vertex>> {
+        let (options, input) = (&self.settings.read, Arc::make_mut(&mut self.input));
+        let open = if is_protected { VertexList::open_protected } else { VertexList::open_cover };
+        py.detach(|| open(path, options)?.vertices(input)).map_err(read_error)
     }
 
     fn protect(&mut self, vertices: Vec<Vertex>) -> PyResult<()> {

@@ -71,6 +71,13 @@ impl Settings {
             "ignore_counts" => read.ignore_counts = given.switch()?,
             "label_attribute" => read.label_attribute = Some(given.text()?),
             "default_cost" => read.default_cost = Some(given.decimal()?),
+            "cost_columns" => read.cost_columns = Some(given.two_columns()?),
+            "cost_sheet" => read.cost_sheet = Some(given.text()?),
+            "decimal_mark" => read.decimal_mark = Some(given.parsed(flags::parse_decimal_mark)?),
+            "protect_column" => read.protect_column = Some(given.text()?),
+            "protect_sheet" => read.protect_sheet = Some(given.text()?),
+            "cover_column" => read.cover_column = Some(given.text()?),
+            "cover_sheet" => read.cover_sheet = Some(given.text()?),
             "max_vertices" => read.max_vertices = given.count()?,
             "max_edges" => read.max_edges = given.count()?,
 

@@ -13,7 +13,8 @@ use super::Failure;
 use super::csv_output::from_cell;
 use super::sources::is_stdin;
 use crate::format::{
-    Decimal, Input, LabelTable, ReadError, ReadOptions, find_vertices, json_label, no_such_vertex,
+    Decimal, Input, LabelTable, ReadError, ReadOptions, Role, find_vertices, json_label,
+    no_such_vertex,
 };
 use crate::graph::Vertex;
 
@@ -46,7 +47,7 @@ type Parsed<T> = Result<T, (usize, String)>;
 
 impl Covers {
     pub fn read(path: &Path, read: &ReadOptions) -> Result<Self, Failure> {
-        let table = read_table(path, read)?;
+        let table = read_table(path, Role::Cover, read)?;
         let results = parse(&table).transpose().map_err(|(line, cause)| {
             Failure::NoAnswer(format!("{}:{line}: {cause}", path.to_string_lossy()))
         })?;
@@ -65,7 +66,7 @@ impl Covers {
         let cover = match &self.list {
             Some(table) => {
                 input.expect_labels(&[table.text()]).map_err(|cause| cause.to_string())?;
-                table.list(input)?.vertices
+                table.list(input).map_err(|fault| fault.to_string())?.vertices
             }
             None => self.result_for(input, repeat)?.vertices(input)?,
         };
@@ -100,11 +101,15 @@ impl Cover {
     }
 }
 
-pub(super) fn read_table(path: &Path, read: &ReadOptions) -> Result<LabelTable, ReadError> {
+pub(super) fn read_table(
+    path: &Path,
+    role: Role,
+    read: &ReadOptions,
+) -> Result<LabelTable, ReadError> {
     let name = path.to_string_lossy();
     match is_stdin(path) {
-        true => LabelTable::read(&name, Ok(io::stdin()), read),
-        false => LabelTable::read(&name, File::open(path), read),
+        true => LabelTable::read(&name, Ok(io::stdin()), role, read),
+        false => LabelTable::read(&name, File::open(path), role, read),
     }
 }
 

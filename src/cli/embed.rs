@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::jobs::Costs;
 use super::sources::{SourceError, Sources};
-use crate::format::{Decimal, Input, ReadError, ReadOptions, scale_costs};
+use crate::format::{CostOptions, Decimal, Input, ReadError, ReadOptions, scale_costs};
 use crate::graph::{Graph, Labels};
 
 /// The graphs of a file or a folder, or why each cannot be read.
@@ -62,5 +62,6 @@ pub fn set_costs(
 ) -> Result<(), ReadError> {
     let texts = costs.iter().map(String::as_str);
     let stated: Vec<_> = input.instance.graph().vertices().zip(texts).collect();
-    scale_costs(input, &stated, default).map_err(|fault| fault.in_file("costs"))
+    scale_costs(input, &stated, CostOptions { default, ..CostOptions::default() })
+        .map_err(|fault| fault.in_file("costs"))
 }

@@ -7,15 +7,16 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::render::Style;
-use crate::format::{Decimal, Format, InvalidDecimal, ReadOptions, may_be_thousands};
+use crate::format::{Decimal, DecimalMark, Format, InvalidDecimal, ReadOptions, may_be_thousands};
 use crate::solve::{Engine, Gap, Options};
 
-const FORMATS: [(&str, Format); 24] = [
+const FORMATS: [(&str, Format); 25] = [
     ("edges", Format::Edges),
     ("csv", Format::Csv),
     ("tsv", Format::Tsv),
     ("adjlist", Format::AdjacencyList),
     ("matrix", Format::AdjacencyMatrix),
+    ("transposed", Format::Transposed),
     ("pace", Format::Pace),
     ("dimacs", Format::Dimacs),
     ("metis", Format::Metis),
@@ -142,13 +143,13 @@ pub(super) struct ReadFlags {
     /// The characters that begin a table's comments, even with no space after them; '' for none
     #[arg(long, value_name = "CHARS")]
     comments: Option<String>,
-    /// The sheet of a workbook [default: the only one, or the one called edges]
+    /// The sheet of the graph in a workbook [default: the only one, or the one called edges]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
     /// Skip this many lines at the top
     #[arg(long, value_name = "N")]
     skip_lines: Option<u64>,
-    /// The files' encoding, such as shift_jis [default: as marked, else UTF-8 or Windows-1252]
+    /// The files' encoding, such as windows-1252 [default: by the byte-order mark, else UTF-8]
     #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
     encoding: Option<String>,
     /// Read files that have more or fewer edges than they say
@@ -163,6 +164,27 @@ pub(super) struct ReadFlags {
     /// The cost of a vertex that the costs leave out [default: that is an error]
     #[arg(long, value_name = "COST", value_parser = parse_amount)]
     default_cost: Option<Decimal>,
+    /// The columns of --costs that hold the labels and the costs: names, or numbers from 1
+    #[arg(long, value_name = "LABEL,COST", value_parser = parse_columns)]
+    cost_columns: Option<[String; 2]>,
+    /// The sheet of --costs [default: the only one, or the one called costs or nodes]
+    #[arg(long, value_name = "NAME")]
+    cost_sheet: Option<String>,
+    /// What stands before the decimals of a cost: "point" or "comma" [default: what the costs show]
+    #[arg(long, value_name = "MARK", value_parser = parse_decimal_mark)]
+    decimal_mark: Option<DecimalMark>,
+    /// The column of --protect that holds the labels: a name, or a number from 1
+    #[arg(long, value_name = "COLUMN")]
+    protect_column: Option<String>,
+    /// The sheet of --protect [default: the only one, or the one called protect]
+    #[arg(long, value_name = "NAME")]
+    protect_sheet: Option<String>,
+    /// The column of a cover's table that holds the labels: a name, or a number from 1
+    #[arg(long, value_name = "COLUMN")]
+    cover_column: Option<String>,
+    /// The sheet that lists a cover [default: the only one, or the one called cover]
+    #[arg(long, value_name = "NAME")]
+    cover_sheet: Option<String>,
     /// Refuse graphs with more vertices [default: 100000000]
     #[arg(long, value_name = "N")]
     max_vertices: Option<u32>,
@@ -191,6 +213,13 @@ impl ReadFlags {
             label_attribute: self.label_attribute.clone(),
             cost_attribute: self.cost_attribute.clone(),
             default_cost: self.default_cost,
+            cost_columns: self.cost_columns.clone(),
+            cost_sheet: self.cost_sheet.clone(),
+            decimal_mark: self.decimal_mark,
+            protect_column: self.protect_column.clone(),
+            protect_sheet: self.protect_sheet.clone(),
+            cover_column: self.cover_column.clone(),
+            cover_sheet: self.cover_sheet.clone(),
             max_vertices: self.max_vertices.unwrap_or(defaults.max_vertices),
             max_edges: self.max_edges.unwrap_or(defaults.max_edges),
         }
@@ -220,7 +249,7 @@ pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 fn parse_amount(text: &str) -> Result<Decimal, String> {
-    if may_be_thousands(text, ',') {
+    if text.contains(',') && may_be_thousands(text) {
         return Err("it may have thousands or decimals: drop the comma, or write a point".into());
     }
     text.parse().map_err(|why: InvalidDecimal| format!("it {why}"))
@@ -245,6 +274,14 @@ pub fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
         b"space" => Ok(b' '),
         &[byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
         _ => Err("expected one ASCII character, \"tab\" or \"space\""),
+    }
+}
+
+pub fn parse_decimal_mark(text: &str) -> Result<DecimalMark, &'static str> {
+    match text {
+        "point" | "." => Ok(DecimalMark::Point),
+        "comma" | "," => Ok(DecimalMark::Comma),
+        _ => Err("expected \"point\" or \"comma\""),
     }
 }
 

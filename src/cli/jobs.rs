@@ -7,7 +7,7 @@ use super::covers::{self, Covers};
 use super::flags::JobFlags;
 use super::record::Record;
 use super::sources::{Entry, is_stdin};
-use crate::format::{CostTable, Decimal, Input, LabelTable, ReadError, ReadOptions};
+use crate::format::{CostTable, Decimal, Input, LabelTable, ReadError, ReadOptions, Role};
 use crate::solve::Options;
 
 pub(super) struct Jobs {
@@ -62,7 +62,11 @@ pub struct Costs {
 impl Costs {
     pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, ReadError> {
         let open = |path: &Path| {
-            CostTable::of(&path.to_string_lossy(), covers::read_table(path, read)?, read)
+            CostTable::of(
+                &path.to_string_lossy(),
+                covers::read_table(path, Role::Costs, read)?,
+                read,
+            )
         };
         let table = path.map(open).transpose()?;
         Ok(Self { table, has_default: read.default_cost.is_some() })
@@ -88,7 +92,7 @@ pub(super) struct Protected(Option<LabelTable>);
 
 impl Protected {
     pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, Failure> {
-        let labels = path.map(|path| covers::read_table(path, read)).transpose();
+        let labels = path.map(|path| covers::read_table(path, Role::Protect, read)).transpose();
         Ok(Self(labels.map_err(as_wrong_call)?))
     }
 
@@ -98,7 +102,7 @@ impl Protected {
         let failed =
             |input: &Input, cause| Record::failed_for(input, format!("--protect: {cause}"));
         input.expect_labels(&[table.text()]).map_err(|cause| failed(input, cause.to_string()))?;
-        let list = table.list(input).map_err(|cause| failed(input, cause))?;
+        let list = table.list(input).map_err(|cause| failed(input, cause.to_string()))?;
         for &v in &list.vertices {
             input.instance.protect(v).map_err(|error| failed(input, error.to_string()))?;
         }

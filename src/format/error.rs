@@ -126,11 +126,6 @@ impl Fault {
         self
     }
 
-    /// For a fault within a part of a workbook, whose lines mean nothing to its owner.
-    pub fn in_part(self, part: &str) -> Self {
-        Self::new(self.kind, format!("{} (in {})", self.cause, quoted(part)))
-    }
-
     /// The fault that a reader below has wrapped in `error`.
     pub fn within(error: &io::Error) -> Option<Self> {
         error.get_ref()?.downcast_ref().cloned()

@@ -1,57 +1,162 @@
 //! A file of labels as a set of vertices: a cover, or those to protect.
 
+use std::fs::File;
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
-use super::Input;
-use super::error::quoted;
-use super::label_table::{LabelTable, Row, find_vertices};
-use super::table::is_column_name;
+use super::error::{Fault, ReadError, quoted};
+use super::label_table::{LabelTable, Row, find_vertices, label_columns};
+use super::options::Role;
+use super::table::{find_column, is_column_name};
+use super::{Input, ReadOptions};
 use crate::graph::Vertex;
+
+/// A file that lists vertices by their labels, as that of `--protect` does. It is unpacked and
+/// decoded as a graph is, and may serve many graphs.
+///
+/// ```no_run
+/// use pathcut::format::{self, ReadOptions, VertexList};
+///
+/// let mut input = format::read("roads.csv")?;
+/// let list = VertexList::open_protected("listed.xlsx", &ReadOptions::default())?;
+/// for v in list.vertices(&mut input)? {
+///     input.instance.protect(v)?;
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct VertexList {
+    name: String,
+    table: LabelTable,
+}
+
+impl VertexList {
+    /// Of `options`, only `encoding`, `protect_sheet` and `protect_column` are used.
+    ///
+    /// # Errors
+    /// If the file cannot be opened or decoded.
+    pub fn open_protected(
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+    ) -> Result<Self, ReadError> {
+        Self::open(path.as_ref(), Role::Protect, options)
+    }
+
+    /// Of `options`, only `encoding`, `cover_sheet` and `cover_column` are used.
+    ///
+    /// # Errors
+    /// If the file cannot be opened or decoded.
+    pub fn open_cover(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
+        Self::open(path.as_ref(), Role::Cover, options)
+    }
+
+    fn open(path: &Path, role: Role, options: &ReadOptions) -> Result<Self, ReadError> {
+        let name = path.to_string_lossy().into_owned();
+        Ok(Self { table: LabelTable::read(&name, File::open(path), role, options)?, name })
+    }
+
+    /// The vertices of `input` that the file names, after [`Input::include`] has added any of them.
+    ///
+    /// # Errors
+    /// If the graph lacks one, or several columns may hold the labels.
+    pub fn vertices(&self, input: &mut Input) -> Result<Vec<Vertex>, ReadError> {
+        let listed =
+            input.expect_labels(&[self.table.text()]).and_then(|()| self.table.list(input));
+        listed.map(|list| list.vertices).map_err(|fault| fault.in_file(&self.name))
+    }
+}
 
 pub(crate) struct LabelList {
     pub vertices: Vec<Vertex>,
-    /// Whether a row says more of its vertex, in the next column.
+    /// Whether a row says more of its vertex, in a later column.
+    #[cfg_attr(not(feature = "local"), expect(dead_code))]
     pub has_other_columns: bool,
 }
 
 impl LabelTable {
     /// The vertices of `input` that the table names. Under a header a row has one label, and else
     /// any number. A label that the graph lacks is an error.
-    pub fn list(&self, input: &Input) -> Result<LabelList, String> {
-        let labels = self.rows.iter().flat_map(|row| row.cells.iter().chain([&row.whole]));
-        let labels: Vec<_> = labels.map(String::as_str).collect();
+    pub fn list(&self, input: &Input) -> Result<LabelList, Fault> {
+        let labels: Vec<_> = self.rows.iter().flat_map(Row::texts).collect();
         let found = labels.iter().copied().zip(find_vertices(input, &labels));
         let found: FxHashMap<_, _> = found.filter_map(|(label, v)| Some((label, v?))).collect();
         let is_comment = |row: &&Row| row.whole == "#" || row.whole.starts_with("# ");
         let rows =
             self.rows.iter().filter(|row| found.contains_key(&*row.whole) || !is_comment(row));
-        let mut rows = rows.peekable();
-        let is_header = |row: &&Row| {
-            !row.cells.iter().chain([&row.whole]).any(|cell| found.contains_key(&**cell))
-                && row.cells.iter().any(|cell| is_column_name(cell))
-        };
-        let header = rows.next_if(is_header).map(|row| &row.cells[..]).unwrap_or_default();
-        // pandas and R put an unnamed index first.
-        let column = header.iter().position(|name| !name.is_empty()).unwrap_or(0);
-        let mut list = LabelList { vertices: Vec::new(), has_other_columns: false };
+        let rows: Vec<_> = rows.collect();
+
+        let is_name = |cell: &String| is_column_name(cell) || self.column.as_ref() == Some(cell);
+        let mut top =
+            rows.iter().take_while(|row| !row.texts().any(|text| found.contains_key(text)));
+        let body = top.position(|row| row.cells.iter().any(is_name)).map_or(0, |header| header + 1);
+        let (header, rows) =
+            (body.checked_sub(1).map_or(&[][..], |at| &rows[at].cells), &rows[body..]);
+        let column = self.column_of_labels(input, header, rows)?;
+
+        let mut vertices = Vec::new();
         for row in rows {
-            let vertex = |label: &str| match found.get(label) {
-                Some(&vertex) => Ok(vertex),
-                None if row.whole.len() > 40 || !header.is_empty() => Err(no_such_vertex(label)),
-                None => Err(no_such_vertex(&row.whole)),
+            let vertex = |label: &str| {
+                let is_short = header.is_empty() && column.is_none() && row.whole.len() <= 40;
+                let shown = if is_short { &row.whole } else { label };
+                found.get(label).copied().ok_or_else(|| Fault::malformed(no_such_vertex(shown)))
             };
-            if header.len() > 1 {
-                list.vertices.push(vertex(row.cells.get(column).map_or("", String::as_str))?);
-                list.has_other_columns |= row.cells.len() > column + 1;
-            } else if found.contains_key(&*row.whole) || row.cells.is_empty() {
-                list.vertices.push(vertex(&row.whole)?);
-            } else {
-                for label in row.cells.iter().filter(|cell| !cell.is_empty()) {
-                    list.vertices.push(vertex(label)?);
+            match column {
+                Some(column) => {
+                    vertices.push(vertex(row.cells.get(column).map_or("", String::as_str))?)
+                }
+                None if found.contains_key(&*row.whole) || row.cells.is_empty() => {
+                    vertices.push(vertex(&row.whole)?)
+                }
+                None => {
+                    for label in row.cells.iter().filter(|cell| !cell.is_empty()) {
+                        vertices.push(vertex(label)?);
+                    }
                 }
             }
         }
-        Ok(list)
+        let has_more = |column: usize| rows.iter().any(|row| row.cells.len() > column + 1);
+        Ok(LabelList { vertices, has_other_columns: column.is_some_and(has_more) })
+    }
+
+    /// `None` if every cell is a label.
+    fn column_of_labels(
+        &self,
+        input: &Input,
+        header: &[String],
+        rows: &[&Row],
+    ) -> Result<Option<usize>, Fault> {
+        let flag = self.role.flag("column");
+        let rows: Vec<_> = rows.iter().map(|row| &row.cells).collect();
+        if let Some(asked) = &self.column {
+            let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
+            return find_column(&flag, asked, header, width.max(header.len())).map(Some);
+        }
+        if header.is_empty() && rows.len() > 1 && rows[0].len() > 1 {
+            // Unknown words at the top may be a header, or labels that were mistyped.
+            let is_stray = find_vertices(input, rows[0]).iter().all(Option::is_none);
+            if let Some(&at) = label_columns(input, rows[0], &rows[1..], 0..rows[0].len())
+                .first()
+                .filter(|_| is_stray)
+            {
+                let (cause, name) = (no_such_vertex(&rows[0][at]), quoted(&rows[0][at]));
+                return Err(Fault::ambiguous(format!(
+                    "{cause}: if it is a header, {flag} {name} reads it"
+                )));
+            }
+        }
+        if header.len() < 2 {
+            return Ok(None);
+        }
+        match label_columns(input, header, &rows, 0..header.len())[..] {
+            // pandas and R put an unnamed index first.
+            [] => Ok(header.iter().position(|name| !name.is_empty())),
+            [only] => Ok(Some(only)),
+            ref several => {
+                let offer = |&at: &usize| format!("{flag} {} ({})", at + 1, quoted(&header[at]));
+                let offers = several.iter().map(offer).collect::<Vec<_>>().join(" or ");
+                Err(Fault::ambiguous(format!("several columns name vertices: {offers} picks one")))
+            }
+        }
     }
 }
 

@@ -3,19 +3,26 @@
 
 use std::io::{self, Read};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::error::{Fault, ReadError, Result};
 use super::number::is_whole;
+use super::options::Role;
 use super::parts::Parts;
-use super::table::{Cells, SPACE, declared_delimiter, likely_delimiter};
-use super::workbook::NODE_SHEETS;
+use super::table::{Cells, SPACE, count_up, declared_delimiter, likely_delimiter, words};
 use super::{Input, ReadOptions, spelling};
 use crate::graph::Vertex;
 
-#[derive(Default)]
+/// What a column of labels is called, when others hold numbers that may be labels too.
+const LABEL_NAMES: [&str; 4] = ["vertex", "node", "label", "name"];
+/// The labels are looked for among so many columns.
+const MOST_COLUMNS: usize = 40;
+
 pub(crate) struct LabelTable {
+    pub(super) role: Role,
+    /// The column of labels that a flag asks for.
+    pub(super) column: Option<String>,
     text: String,
     delimiter: u8,
     pub(super) rows: Vec<Row>,
@@ -28,30 +35,41 @@ pub(super) struct Row {
     pub cells: Vec<String>,
 }
 
+impl Row {
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().chain([&self.whole]).map(String::as_str)
+    }
+}
+
 impl LabelTable {
-    /// Of `options`, only the encoding is used: the rest describe the graph's file.
+    /// Of `options`, only the encoding and those of the `role` are used.
     pub fn read(
         name: &str,
         source: io::Result<impl Read + Send + 'static>,
+        role: Role,
         options: &ReadOptions,
     ) -> std::result::Result<Self, ReadError> {
-        let options = ReadOptions { encoding: options.encoding.clone(), ..ReadOptions::default() };
+        let column =
+            if role == Role::Cover { &options.cover_column } else { &options.protect_column };
+        let options = ReadOptions { delimiter: None, skip_lines: 0, ..options.clone() };
         let read = || {
-            let (part, others) = Parts::open(name, source?, &options, NODE_SHEETS)?;
+            let (part, others) = Parts::open(name, source?, &options, role)?;
             if !others.is_empty() {
                 return Err(Fault::unsupported("the archive holds several files"));
             }
-            Self::parse(part.text?.rest()?.to_owned(), part.options.delimiter)
+            let text = part.text?.rest()?.to_owned();
+            let (rows, delimiter) = Self::parse(&text, part.options.delimiter)?;
+            Ok(Self { role, column: column.clone(), text, delimiter, rows })
         };
         read().map_err(|fault| fault.in_file(name))
     }
 
-    fn parse(text: String, delimiter: Option<u8>) -> Result<Self> {
-        if let Ok(array) = serde_json::from_str::<Vec<Value>>(&text) {
+    fn parse(text: &str, delimiter: Option<u8>) -> Result<(Vec<Row>, u8)> {
+        if let Ok(array) = serde_json::from_str::<Vec<Value>>(text) {
             let row = |value| Row { whole: json_label(value), ..Row::default() };
-            return Ok(Self { rows: array.into_iter().map(row).collect(), text, delimiter: b',' });
+            return Ok((array.into_iter().map(row).collect(), b','));
         }
-        let declared = declared_delimiter(&text);
+        let declared = declared_delimiter(text);
         let head = &text[..text.match_indices('\n').nth(64).map_or(text.len(), |(at, _)| at)];
         let delimiter = delimiter.or(declared).or_else(|| likely_delimiter(head, b"\t;,|"));
         let (mut cells, mut rows) = (Cells::new(delimiter.unwrap_or(SPACE)), Vec::new());
@@ -70,7 +88,7 @@ impl LabelTable {
             let whole = serde_json::from_str(whole).unwrap_or_else(|_| whole.to_owned());
             rows.extend((!cells.is_empty() || whole.is_empty()).then_some(Row { whole, cells }));
         }
-        Ok(Self { text, delimiter: delimiter.unwrap_or(b','), rows })
+        Ok((rows, delimiter.unwrap_or(b',')))
     }
 
     /// For the output of `solve`, which has forms of its own.
@@ -92,6 +110,44 @@ impl LabelTable {
         };
         self.rows.into_iter().map(cells).collect()
     }
+}
+
+/// Those of the `columns` that may hold the labels, as they name vertices. Several leave a doubt.
+pub(super) fn label_columns(
+    input: &Input,
+    header: &[String],
+    rows: &[&Vec<String>],
+    columns: impl Iterator<Item = usize>,
+) -> Vec<usize> {
+    struct Column {
+        at: usize,
+        vertices: Vec<Option<Vertex>>,
+        named: usize,
+        is_called_so: bool,
+        is_index: bool,
+    }
+    let column = |at: usize| {
+        let labels = Vec::from_iter(rows.iter().map(|row| row.get(at).map_or("", String::as_str)));
+        let (vertices, name) =
+            (find_vertices(input, &labels), header.get(at).map_or("", String::as_str));
+        let named = vertices.iter().flatten().collect::<FxHashSet<_>>().len();
+        let is_called_so = words(name).first().is_some_and(|word| LABEL_NAMES.contains(&&**word));
+        let is_index = name.is_empty() && count_up(labels.iter().copied());
+        Column { at, vertices, named, is_called_so, is_index }
+    };
+    let mut all: Vec<_> = columns.take(MOST_COLUMNS).map(column).filter(|c| c.named > 0).collect();
+    if all.iter().any(|column| 2 * column.named > rows.len()) {
+        all.retain(|column| 2 * column.named > rows.len() || column.is_called_so);
+    }
+    let yields = |one: &Column, other: &Column| {
+        let is_plainer = one.is_index || (other.is_called_so && !one.is_called_so);
+        if other.vertices == one.vertices {
+            other.at < one.at
+        } else {
+            other.named >= one.named && is_plainer
+        }
+    };
+    all.iter().filter(|one| !all.iter().any(|other| yields(one, other))).map(|c| c.at).collect()
 }
 
 pub(crate) fn json_label(value: Value) -> String {

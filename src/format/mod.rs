@@ -19,7 +19,6 @@ mod archive;
 mod attributes;
 mod costs;
 mod declared;
-mod decode;
 mod detect;
 mod dimacs;
 mod dl;
@@ -32,7 +31,6 @@ mod infrastructure;
 mod input;
 mod interner;
 mod json;
-#[cfg(feature = "local")]
 mod label_list;
 mod label_table;
 mod labelled;
@@ -58,18 +56,20 @@ mod xml;
 
 use std::path::Path;
 
-pub use costs::{CostTable, Decimal, InvalidDecimal};
+pub use costs::{CostTable, Decimal, DecimalMark, InvalidDecimal};
 use error::Fault;
 pub use error::{ErrorKind, ReadError};
 pub use input::Input;
+pub use label_list::VertexList;
 pub use options::{Format, ReadOptions};
 pub use reader::Reader;
 #[cfg(feature = "local")]
 pub(crate) use {
     archive::is_no_graph,
-    costs::{may_be_thousands, scale as scale_costs},
+    costs::{CostOptions, may_be_thousands, scale as scale_costs},
     label_list::no_such_vertex,
     label_table::{LabelTable, find_vertices, json_label},
+    options::Role,
     reader::Unparsed,
     table::Report,
 };

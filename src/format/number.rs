@@ -75,3 +75,25 @@ pub(super) fn whole(word: Option<&str>, what: &str) -> Result<u64> {
         None => Err(Fault::malformed(format!("expected {what}, but the line is cut short"))),
     }
 }
+
+/// The value of a whole number, which may also be written as `2.0` or `2e+00`.
+pub(super) fn whole_value(cell: &str) -> Option<i64> {
+    let is_whole = |value: &f64| value.fract() == 0.0 && value.abs() < 1e15;
+    cell.parse().ok().or_else(|| cell.parse().ok().filter(is_whole).map(|value| value as i64))
+}
+
+/// Whether a cell is a number, or a date or a time of day in digits.
+pub(super) fn is_figure(cell: &str) -> bool {
+    let in_date = |byte: u8| byte.is_ascii_digit() || b"-/:.+ TZAPMUC".contains(&byte);
+    if !cell.starts_with(|c: char| c.is_ascii_digit()) || !cell.bytes().all(in_date) {
+        return is_numeric(cell);
+    }
+    let groups = cell.split(|c: char| !c.is_ascii_digit()).map(str::len);
+    match groups.take(3).collect::<Vec<_>>()[..] {
+        _ if is_numeric(cell) => true,
+        [4, 1 | 2, 1 | 2] | [1 | 2, 1 | 2, 4] => true,
+        [4, 2] => cell.contains('-'),
+        [1 | 2, 1 | 2, ..] => cell.contains([':', '/']) && cell.matches('.').count() < 2,
+        _ => false,
+    }
+}

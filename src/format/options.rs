@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::Decimal;
 use super::error::{Fault, Result};
+use super::{Decimal, DecimalMark};
 
 /// The most text held at once: a line, an XML element, a JSON or DOT document, or an archive.
 pub(super) const MOST_BUFFERED_BYTES: usize = 1 << 30;
@@ -63,6 +63,8 @@ pub enum Format {
     Matpower,
     /// The TNTP files of road networks.
     Tntp,
+    /// A table of two rows, with an edge in each column.
+    Transposed,
 }
 
 impl fmt::Display for Format {
@@ -92,6 +94,7 @@ impl fmt::Display for Format {
             Self::Epanet => "EPANET",
             Self::Matpower => "MATPOWER",
             Self::Tntp => "TNTP",
+            Self::Transposed => "an edge per column",
         })
     }
 }
@@ -122,8 +125,8 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
     /// How many lines to skip at the top. Default: 0.
     pub skip_lines: u64,
-    /// A WHATWG encoding label, such as `shift_jis`. Default: what the file marks, else UTF-8
-    /// with Windows-1252 for the bytes that are not.
+    /// A WHATWG encoding label, such as `shift_jis`. A byte-order mark overrules it.
+    /// Default: UTF-8.
     pub encoding: Option<String>,
     /// Reads a file that has more or fewer edges than it says. Default: false.
     pub ignore_counts: bool,
@@ -135,6 +138,21 @@ pub struct ReadOptions {
     pub cost_attribute: Option<String>,
     /// The cost of a vertex that the stated costs leave out. Default: that is an error.
     pub default_cost: Option<Decimal>,
+    /// The columns of a table of costs that hold the labels and the costs: names, or numbers counted
+    /// from 1. Default: told by content.
+    pub cost_columns: Option<[String; 2]>,
+    /// The sheet of a workbook of costs. Default: the only one, or the one called `costs` or `nodes`.
+    pub cost_sheet: Option<String>,
+    /// What stands before the decimals of a cost. Default: what the costs show.
+    pub decimal_mark: Option<DecimalMark>,
+    /// The column of labels in a table of vertices to protect. Default: told by content.
+    pub protect_column: Option<String>,
+    /// The sheet of the vertices to protect. Default: the only one, or the one called `protect`.
+    pub protect_sheet: Option<String>,
+    /// The column of labels in a table that lists a cover. Default: told by content.
+    pub cover_column: Option<String>,
+    /// The sheet that lists a cover. Default: the only one, or the one called `cover`.
+    pub cover_sheet: Option<String>,
     /// The most vertices in a graph. Default: 100 million.
     pub max_vertices: u32,
     /// The most edges in a graph, repeats included. Default: 500 million.
@@ -158,6 +176,13 @@ impl Default for ReadOptions {
             label_attribute: None,
             cost_attribute: None,
             default_cost: None,
+            cost_columns: None,
+            cost_sheet: None,
+            decimal_mark: None,
+            protect_column: None,
+            protect_sheet: None,
+            cover_column: None,
+            cover_sheet: None,
             max_vertices: 100_000_000,
             max_edges: 500_000_000,
         }
@@ -175,6 +200,45 @@ impl ReadOptions {
 
     pub(super) fn allow_edges(&self, count: u64) -> Result<u32> {
         allow(count, self.max_edges, "edges")
+    }
+}
+
+/// What a file is read for. Each has its own flags for a sheet and for columns.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Graph,
+    Costs,
+    Protect,
+    Cover,
+}
+
+impl Role {
+    pub fn flag(self, choice: &str) -> String {
+        match self {
+            Self::Graph => format!("--{choice}"),
+            Self::Costs => format!("--cost-{choice}"),
+            Self::Protect => format!("--protect-{choice}"),
+            Self::Cover => format!("--cover-{choice}"),
+        }
+    }
+
+    pub fn sheet(self, options: &ReadOptions) -> Option<&str> {
+        match self {
+            Self::Graph => options.sheet.as_deref(),
+            Self::Costs => options.cost_sheet.as_deref(),
+            Self::Protect => options.protect_sheet.as_deref(),
+            Self::Cover => options.cover_sheet.as_deref(),
+        }
+    }
+
+    /// What its sheet is called, the plainest names first.
+    pub fn usual_sheets(self) -> &'static [&'static [&'static str]] {
+        match self {
+            Self::Graph => &[&["edges", "edge", "links", "ties", "connections", "relationships"]],
+            Self::Costs => &[&["costs", "cost", "prices"], &["nodes", "node", "vertices"]],
+            Self::Protect => &[&["protect", "protected"]],
+            Self::Cover => &[&["cover"]],
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use std::io::{Cursor, Read};
 
 use super::archive::{self, Member};
 use super::error::{Fault, Result, quoted};
+use super::options::Role;
 use super::text::Text;
 use super::unpack::{Allowance, Bytes};
 use super::{Format, ReadOptions, workbook};
@@ -22,8 +23,7 @@ pub(super) struct Part {
 pub(super) struct Parts {
     file: String,
     options: ReadOptions,
-    /// The usual names of the sheet that is wanted.
-    sheets: &'static [&'static str],
+    role: Role,
     allowance: Allowance,
     members: std::vec::IntoIter<Member>,
 }
@@ -38,11 +38,11 @@ impl Parts {
         name: &str,
         source: impl Read + Send + 'static,
         options: &ReadOptions,
-        sheets: &'static [&'static str],
+        role: Role,
     ) -> Result<(Part, Self)> {
         let (allowance, members) = Default::default();
         let mut parts =
-            Self { file: name.into(), options: options.clone(), sheets, allowance, members };
+            Self { file: name.into(), options: options.clone(), role, allowance, members };
         match parts.look_into(name, name, parts.allowance.open(source)?)? {
             Content::One(part) => return Ok((*part, parts)),
             Content::Archive(members) => parts.members = members.into_iter(),
@@ -64,7 +64,7 @@ impl Parts {
         let (mut options, mut note) = (self.options.clone(), None);
         match archive::members(&mut bytes, &self.allowance)? {
             Some(members) if workbook::is_one(&members) => {
-                let sheet = workbook::sheet(members, options.sheet.as_deref(), self.sheets)?;
+                let sheet = workbook::sheet(members, self.role, &options)?;
                 note = Some(format!("read the sheet {}", quoted(&sheet.name)));
                 (options.delimiter, options.encoding) = (Some(b','), Some("utf-8".into()));
                 options.format.get_or_insert(Format::Csv);

@@ -10,9 +10,9 @@ use super::costs::Attribute;
 use super::detect::detect;
 use super::error::{Fault, ReadError, Result};
 use super::infrastructure::{epanet, matpower, tntp};
+use super::options::Role;
 use super::parts::{Part, Parts};
 use super::text::Text;
-use super::workbook::EDGE_SHEETS;
 use super::{Format, Input, ReadOptions};
 use super::{dimacs, dl, dot, gml, graph6, json};
 use super::{matrix_market, metis, pajek, sif, table, xml};
@@ -82,7 +82,7 @@ impl Reader {
         options: &ReadOptions,
     ) -> std::result::Result<Self, ReadError> {
         let (first, parts) =
-            Parts::open(name, source, options, EDGE_SHEETS).map_err(|f| f.in_file(name))?;
+            Parts::open(name, source, options, Role::Graph).map_err(|f| f.in_file(name))?;
         match Opened::of(first) {
             (file, Err(fault)) if parts.is_empty() => Err(fault.in_file(&file.name)),
             (file, text) => Ok(Self { parts, file, text: Some(text), is_first: true }),
@@ -211,13 +211,8 @@ fn parse_whole(text: &mut Text, format: Option<Format>, options: &ReadOptions) -
         Some(Format::Tntp) => tntp::read(text, options),
         _ => table::read(text, format, options),
     };
-    let mut input = parsed.map_err(|fault| match format {
+    parsed.map_err(|fault| match format {
         Some(format) if options.format.is_none() => fault.if_read_as(format),
         _ => fault,
-    })?;
-    if text.fell_back_to_windows_1252() {
-        let note = "bytes that are not UTF-8 were read as Windows-1252 (--encoding overrules)";
-        input.notes.push(note.into());
-    }
-    Ok(input)
+    })
 }

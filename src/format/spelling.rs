@@ -2,11 +2,14 @@
 
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use super::number::is_whole;
+use super::number::{is_whole, whole_value};
 
 /// The usual spelling of a name that has another. Editors differ in how they store accents and
-/// spaces, and pandas writes `2.0` for 2 in a column that has a gap.
+/// spaces, and pandas writes `2.0` for 2 in a column that has a gap, as R writes `2e+05`.
 pub(super) fn usual(name: &str) -> Option<String> {
+    if name.starts_with(|c: char| c.is_ascii_digit()) && name.contains("e+") {
+        return whole_value(name).map(|value| value.to_string());
+    }
     if name.is_ascii() {
         return name.strip_suffix(".0").filter(|whole| is_whole(whole)).map(String::from);
     }

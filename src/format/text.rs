@@ -3,10 +3,10 @@
 
 use std::io::{self, BufRead, Read};
 
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use memchr::{memchr, memchr_iter};
 
-use super::decode::Decoder;
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, quoted};
 use super::foreign::refuse_binary;
 use super::options::{MOST_BUFFERED_BYTES, ReadOptions};
 use super::unpack::Bytes;
@@ -30,8 +30,11 @@ pub(crate) struct Text {
 impl Text {
     pub fn new(mut bytes: Bytes, options: &ReadOptions) -> Result<Self> {
         refuse_binary(bytes.fill_buf()?)?;
-        let (decoder, mark) = Decoder::choose(bytes.fill_buf()?, options.encoding.as_deref())?;
-        bytes.consume(mark);
+        let label = options.encoding.as_deref().unwrap_or(UTF_8.name());
+        let unknown = || Fault::unsupported(format!("unknown encoding {}", quoted(label)));
+        // A byte-order mark overrules the encoding, within this decoder.
+        let decoder =
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(unknown)?.new_decoder();
         let mut text = Self {
             bytes,
             decoder,
@@ -42,6 +45,10 @@ impl Text {
             exhausted: false,
             last_line_open: false,
         };
+        if is_binary(text.peek_bytes(1)?) {
+            let cause = "this is not a text file: if it is UTF-16, --encoding utf-16le reads it";
+            return Err(Fault::unsupported(cause));
+        }
         while text.lines_read < options.skip_lines && text.next_line()?.is_some() {}
         Ok(text)
     }
@@ -105,10 +112,6 @@ impl Text {
         self.last_line_open && self.at == self.buffer.len()
     }
 
-    pub fn fell_back_to_windows_1252(&self) -> bool {
-        self.decoder.fell_back()
-    }
-
     /// The offset of the first line end at or after the offset `from`, within the unread text.
     #[inline]
     fn line_end(&mut self, mut from: usize) -> Result<Option<usize>> {
@@ -141,24 +144,30 @@ impl Text {
     }
 
     fn append_chunk(&mut self) -> Result<()> {
-        let start = self.buffer.len();
-        if start > MOST_BUFFERED_BYTES {
+        if self.buffer.len() > MOST_BUFFERED_BYTES {
             return Err(Fault::limit("a line or a document is past the limit of 1 GiB"));
         }
         let chunk = self.bytes.fill_buf()?;
         let length = chunk.len();
         self.exhausted = length == 0;
-        self.decoder.decode(chunk, &mut self.buffer)?;
+        let room = self.decoder.max_utf8_buffer_length_without_replacement(length);
+        let mut fresh = String::with_capacity(room.unwrap_or(0));
+        let (result, _) =
+            self.decoder.decode_to_string_without_replacement(chunk, &mut fresh, self.exhausted);
         self.bytes.consume(length);
-        let fresh = &self.buffer.as_bytes()[start..];
-        if !fresh.is_empty() && (self.after_return || memchr(b'\r', fresh).is_some()) {
-            self.unify_line_ends(start);
+        self.append(&fresh);
+        if result == DecoderResult::InputEmpty {
+            return Ok(());
         }
-        Ok(())
+        Err(Fault::malformed(format!(
+            "the text is not {}: save it as UTF-8, or name its encoding, as --encoding windows-1252 \
+             does for Western Europe",
+            self.decoder.encoding().name()
+        )))
     }
 
-    fn unify_line_ends(&mut self, start: usize) {
-        let fresh = self.buffer.split_off(start);
+    /// Turns each line end into `\n`.
+    fn append(&mut self, fresh: &str) {
         for (index, piece) in fresh.split('\r').enumerate() {
             if index > 0 {
                 self.buffer.push('\n');
@@ -167,7 +176,7 @@ impl Text {
             self.buffer
                 .push_str(piece.strip_prefix('\n').filter(|_| follows_return).unwrap_or(piece));
         }
-        self.after_return = fresh.ends_with('\r');
+        self.after_return = fresh.ends_with('\r') || (self.after_return && fresh.is_empty());
     }
 }
 
@@ -195,6 +204,12 @@ impl BufRead for Text {
         self.lines_read += memchr_iter(b'\n', consumed).count() as u64;
         self.at += count;
     }
+}
+
+fn is_binary(start: &str) -> bool {
+    let start = &start.as_bytes()[..start.len().min(512)];
+    let controls = start.iter().filter(|&&byte| byte < 9 || (14..26).contains(&byte)).count();
+    controls > 2 + start.len() / 32
 }
 
 pub(crate) fn is_filled(line: &str) -> bool {

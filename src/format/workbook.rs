@@ -1,210 +1,196 @@
 //! Turns a sheet of an .xlsx workbook into CSV, with a line for each of its rows. A cell gives the
-//! value that was saved, whatever its formula or its number format.
+//! value that was saved, whatever its number format.
+//!
+//! Only calamine's streaming calls are used: its `worksheet_range` allocates the whole rectangle
+//! that the cells span, and copies a shared string into each cell.
 
-use std::io::Cursor;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Cursor, Write};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::ReadOptions;
 use super::archive::Member;
 use super::error::{Fault, Result, quoted};
-use super::options::MOST_BUFFERED_BYTES;
-use super::text::Text;
-use super::xml::{self, Element, Step};
-use crate::graph::Names;
+use super::options::{MOST_BUFFERED_BYTES, MOST_LABEL_BYTES, Role};
+use super::table::NOT_CALCULATED;
 
 const INDEX: &str = "xl/workbook.xml";
-/// The size of Excel's grid.
-const MOST_ROWS: usize = 1 << 20;
-const MOST_COLUMNS: usize = 1 << 14;
-/// What the sheet of edges is called, and the sheet of nodes beside it.
-pub(super) const EDGE_SHEETS: &[&str] =
-    &["edges", "edge", "links", "ties", "connections", "relationships"];
-pub(super) const NODE_SHEETS: &[&str] = &["costs", "cost", "prices", "nodes", "node", "vertices"];
+/// The archive passes over hidden files, such as the part that points to the index.
+const POINTER: &str = concat!(
+    r#"<Relationships><Relationship Type="/relationships/officeDocument" "#,
+    r#"Target="xl/workbook.xml"/></Relationships>"#
+);
+/// Shared strings and merged cells may make a sheet's text so many times as large as the XML.
+const MOST_GROWTH: usize = 10;
+const FREE_BYTES: usize = 32 << 20;
+/// A longer run of empty columns counts as so many, so that a stray cell in column XFD costs little.
+const MOST_EMPTY_COLUMNS: u32 = 26;
+
+type Workbook = Xlsx<Cursor<Vec<u8>>>;
+/// By row and column, from 0.
+type Cells<'a> = BTreeMap<(u32, u32), Cow<'a, str>>;
 
 pub(super) struct Sheet {
     pub name: String,
     pub csv: String,
 }
 
+impl From<XlsxError> for Fault {
+    fn from(error: XlsxError) -> Self {
+        Self::malformed(format!("the workbook is damaged: {error}"))
+    }
+}
+
 pub(super) fn is_one(members: &[Member]) -> bool {
     members.iter().any(|member| member.path == INDEX)
 }
 
-/// The sheet that is `asked` for, else the only one that is filled, else the one of a `usual` name.
-pub(super) fn sheet(members: Vec<Member>, asked: Option<&str>, usual: &[&str]) -> Result<Sheet> {
-    let mut workbook = Workbook { members };
-    let (listed, strings) = (workbook.listed_sheets()?, workbook.shared_strings()?);
-    if let Some(asked) = asked.filter(|asked| listed.iter().all(|sheet| sheet.name != *asked)) {
-        let names: Vec<_> = listed.iter().take(12).map(|sheet| quoted(&sheet.name)).collect();
-        let cause = format!("--sheet: there is no {} among {}", quoted(asked), names.join(", "));
-        return Err(Fault::malformed(cause));
+pub(super) fn sheet(members: Vec<Member>, role: Role, options: &ReadOptions) -> Result<Sheet> {
+    let size: usize = members.iter().map(|member| member.bytes.len()).sum();
+    let mut room = Room((MOST_GROWTH * size).clamp(FREE_BYTES, MOST_BUFFERED_BYTES));
+    // Programs that cannot calculate ask the spreadsheet to, and save 0 or nothing as each result.
+    let asks = |index: &Member| memchr::memmem::find(&index.bytes, b"fullCalcOnLoad=\"1").is_some();
+    let (is_stale, parts) = (members.iter().any(|m| m.path == INDEX && asks(m)), members.len());
+    let mut workbook = Xlsx::new(Cursor::new(stored(members).map_err(io::Error::other)?))?;
+    let name = choose_sheet(&mut workbook, parts, role, options)?;
+
+    let merged = workbook.merge_cells_by_sheet_name(&name)?;
+    let (mut reader, mut cells) = (workbook.worksheet_cells_reader(&name)?, Cells::new());
+    while let Some(cell) = reader.next_cell_with_formula_metadata()? {
+        let lacks_result =
+            cell.value == DataRef::Empty || (is_stale && cell.value == DataRef::Float(0.0));
+        let text = if cell.formula.is_some() && lacks_result {
+            NOT_CALCULATED.into()
+        } else {
+            text_of(cell.value)
+        };
+        cells.extend((!text.is_empty()).then_some((cell.pos, text)));
     }
-    let (mut sheets, mut room) = (Vec::new(), MOST_BUFFERED_BYTES);
-    for Listed { name, path, is_shown } in listed {
-        if asked.map_or(is_shown, |asked| asked == name) {
-            let mut writer = CsvWriter::new(&strings, room);
-            workbook.walk(&path, &mut |step| writer.take(step))?;
-            room = room.saturating_sub(writer.csv.len());
-            sheets.extend((!writer.csv.is_empty()).then(|| Sheet { name, csv: writer.csv + "\n" }));
+    // A merged cell holds for each of its rows that has any other.
+    let rows: BTreeSet<_> = cells.keys().map(|&(row, _)| row).collect();
+    for range in merged {
+        let Some(text) = cells.get(&range.start).cloned() else { continue };
+        for &row in rows.range(range.start.0..=range.end.0) {
+            room.take(text.len() + size_of::<((u32, u32), Cow<'_, str>)>())?;
+            cells.insert((row, range.start.1), text.clone());
         }
     }
-    let is_usual = |sheet: &Sheet| {
-        let name = sheet.name.to_lowercase();
-        usual.contains(&name.trim_end_matches("list").trim_end_matches([' ', '_']))
-    };
-    if sheets.iter().any(is_usual) {
-        sheets.retain(is_usual);
+    Ok(Sheet { csv: csv(&cells, room)?, name })
+}
+
+/// The members as a zip archive again. calamine thus unpacks nothing that has not passed the limits.
+fn stored(members: Vec<Member>) -> std::result::Result<Vec<u8>, rawzip::Error> {
+    let pointer = Member { path: "_rels/.rels".into(), bytes: POINTER.into() };
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for Member { path, bytes } in members.into_iter().chain([pointer]) {
+        let (mut entry, config) = archive.new_file(&*path).start()?;
+        let mut writer = config.wrap(&mut entry);
+        writer.write_all(&bytes)?;
+        let (_, descriptor) = writer.finish()?;
+        entry.finish(descriptor)?;
     }
-    if sheets.len() > 1 {
-        let flag = |sheet: &Sheet| format!("--sheet {}", quoted(&sheet.name));
-        let flags = sheets.iter().take(12).map(flag).collect::<Vec<_>>().join(" or ");
+    archive.finish()
+}
+
+/// The sheet that is asked for, else the only one that is filled, else the one of a usual name.
+fn choose_sheet(
+    workbook: &mut Workbook,
+    parts: usize,
+    role: Role,
+    options: &ReadOptions,
+) -> Result<String> {
+    let sheets: Vec<_> = workbook.sheets_metadata().iter().take(parts).cloned().collect();
+    let flag = role.flag("sheet");
+    if let Some(asked) = role.sheet(options) {
+        let names = Vec::from_iter(sheets.iter().take(12).map(|sheet| quoted(&sheet.name)));
+        let cause = format!("{flag}: there is no {} among {}", quoted(asked), names.join(", "));
+        let found = sheets.into_iter().find(|sheet| sheet.name == asked);
+        return found.map(|sheet| sheet.name).ok_or_else(|| Fault::malformed(cause));
+    }
+    let mut filled = Vec::new();
+    for sheet in sheets {
+        let is_shown = sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet;
+        if is_shown && is_filled(workbook, &sheet.name)? {
+            filled.push(sheet.name);
+        }
+    }
+    for usual in role.usual_sheets() {
+        let is_usual = |name: &String| {
+            let name = name.to_lowercase();
+            usual.contains(&name.trim_end_matches("list").trim_end_matches([' ', '_']))
+        };
+        if filled.iter().any(is_usual) {
+            filled.retain(is_usual);
+        }
+    }
+    if filled.len() > 1 {
+        let flags =
+            Vec::from_iter(filled.iter().take(12).map(|name| format!("{flag} {}", quoted(name))));
+        let flags = flags.join(" or ");
         return Err(Fault::ambiguous(format!("several sheets are filled: {flags} picks one")));
     }
-    sheets.pop().ok_or_else(|| Fault::malformed("the sheet is empty"))
+    filled.pop().ok_or_else(|| Fault::malformed("the sheet is empty"))
 }
 
-struct Workbook {
-    members: Vec<Member>,
-}
-
-struct Listed {
-    name: String,
-    path: String,
-    is_shown: bool,
-}
-
-impl Workbook {
-    fn place(&self, path: &str) -> Option<usize> {
-        self.members.iter().position(|member| member.path.eq_ignore_ascii_case(path))
+fn is_filled(workbook: &mut Workbook, sheet: &str) -> Result<bool> {
+    let mut reader = workbook.worksheet_cells_reader(sheet)?;
+    while let Some(cell) = reader.next_cell_with_formula_metadata()? {
+        if cell.formula.is_some() || !text_of(cell.value).is_empty() {
+            return Ok(true);
+        }
     }
+    Ok(false)
+}
 
-    /// Each part is walked once.
-    fn walk(&mut self, path: &str, visit: &mut dyn FnMut(Step<'_>) -> Result<()>) -> Result<()> {
-        let missing = || Fault::malformed(format!("the workbook lacks its part {}", quoted(path)));
-        let part = self.members.swap_remove(self.place(path).ok_or_else(missing)?);
-        let text = Text::new(Box::new(Cursor::new(part.bytes)), &ReadOptions::default());
-        // `rPh` holds the pronunciation of Japanese text.
-        let walked = text.and_then(|mut text| xml::walk(&mut text, &["rPh", "extLst"], visit));
-        walked.map_err(|fault| fault.in_part(path))
+fn text_of(value: DataRef<'_>) -> Cow<'_, str> {
+    match value {
+        // What is longer is no label, and stays too long to be one.
+        DataRef::SharedString(text) => text[..text.ceil_char_boundary(MOST_LABEL_BYTES + 1)].into(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.into()
+        }
+        DataRef::Int(number) => number.to_string().into(),
+        DataRef::Float(number) => number.to_string().into(),
+        DataRef::DateTime(date) => date.as_f64().to_string().into(),
+        DataRef::Bool(is_true) => u8::from(is_true).to_string().into(),
+        DataRef::Error(error) => error.to_string().into(),
+        DataRef::Empty => "".into(),
     }
+}
 
-    fn listed_sheets(&mut self) -> Result<Vec<Listed>> {
-        let mut paths = rustc_hash::FxHashMap::default();
-        self.walk("xl/_rels/workbook.xml.rels", &mut |step| {
-            if let Step::Open(element @ Element { name: "Relationship", .. }) = step {
-                let target = element.require("Target")?;
-                let path = target.strip_prefix('/').map_or(format!("xl/{target}"), String::from);
-                paths.insert(element.require("Id")?.into_owned(), path);
-            }
-            Ok(())
+fn csv(cells: &Cells<'_>, mut room: Room) -> Result<String> {
+    let mut places: BTreeMap<_, _> = cells.keys().map(|&(_, column)| (column, 0)).collect();
+    let (mut last_column, mut last_place) = (0, 0);
+    for (&column, place) in &mut places {
+        *place = last_place + (column - last_column).min(MOST_EMPTY_COLUMNS + 1) as usize;
+        (last_column, last_place) = (column, *place);
+    }
+    let (mut csv, mut written) = (String::new(), (0, 0));
+    for (&(row, column), text) in cells {
+        let commas = places[&column] - if row > written.0 { 0 } else { written.1 };
+        room.take(commas + text.len())?;
+        csv.extend(std::iter::repeat_n('\n', (row - written.0) as usize));
+        csv.extend(std::iter::repeat_n(',', commas));
+        match text.contains([',', '"', '\n', '\r', '{']) {
+            true => csv.extend(["\"", &text.replace('"', "\"\""), "\""]),
+            false => csv.push_str(text),
+        }
+        written = (row, places[&column]);
+    }
+    Ok(csv + "\n")
+}
+
+/// The bytes that a sheet's text may still take.
+struct Room(usize);
+
+impl Room {
+    fn take(&mut self, bytes: usize) -> Result<()> {
+        self.0 = self.0.checked_sub(bytes).ok_or_else(|| {
+            let limit = format!("{MOST_GROWTH} times the unpacked workbook");
+            Fault::limit(format!("the sheet's text is past the limit of {limit}: save it as CSV"))
         })?;
-        let mut sheets = Vec::new();
-        self.walk(INDEX, &mut |step| {
-            if let Step::Open(element @ Element { name: "sheet", .. }) = step {
-                sheets.push(Listed {
-                    name: element.require("name")?.into_owned(),
-                    path: paths.remove(&*element.require("id")?).unwrap_or_default(),
-                    is_shown: element.get("state")?.is_none_or(|state| state == "visible"),
-                });
-            }
-            Ok(())
-        })?;
-        Ok(sheets)
-    }
-
-    fn shared_strings(&mut self) -> Result<Names> {
-        const PATH: &str = "xl/sharedStrings.xml";
-        let (mut strings, mut value) = (Names::default(), Value::default());
-        if self.place(PATH).is_some() {
-            self.walk(PATH, &mut |step| {
-                match step {
-                    Step::Close("si") => strings.push(&std::mem::take(&mut value.text)),
-                    other => value.take(&other),
-                }
-                Ok(())
-            })?;
-        }
-        Ok(strings)
-    }
-}
-
-/// The text of a cell or a string, which may come in several runs.
-#[derive(Default)]
-struct Value {
-    text: String,
-    is_open: bool,
-}
-
-impl Value {
-    fn take(&mut self, step: &Step<'_>) {
-        match step {
-            Step::Open(element) => self.is_open = matches!(element.name, "t" | "v"),
-            Step::Text(text) if self.is_open => self.text.push_str(text),
-            Step::Text(_) => {}
-            Step::Close(_) => self.is_open = false,
-        }
-    }
-}
-
-struct CsvWriter<'a> {
-    strings: &'a Names,
-    room: usize,
-    csv: String,
-    /// The row and column of the open cell, from 1, and of the end of `csv`.
-    cell: (usize, usize),
-    written: (usize, usize),
-    is_shared: bool,
-    value: Value,
-}
-
-impl<'a> CsvWriter<'a> {
-    fn new(strings: &'a Names, room: usize) -> Self {
-        let (csv, cell, is_shared, value) = Default::default();
-        Self { strings, room, csv, cell, written: (1, 1), is_shared, value }
-    }
-
-    fn take(&mut self, step: Step<'_>) -> Result<()> {
-        match step {
-            Step::Open(row @ Element { name: "row", .. }) => {
-                let stated = row.get("r")?.and_then(|number| number.parse().ok());
-                self.cell = (stated.unwrap_or(self.cell.0.saturating_add(1)), 0);
-            }
-            Step::Open(cell @ Element { name: "c", .. }) => {
-                self.cell.1 = cell.get("r")?.map_or(self.cell.1 + 1, |name| column_of(&name));
-                self.is_shared = cell.has("t", "s")?;
-                self.value.text.clear();
-            }
-            Step::Close("c") if !self.value.text.is_empty() => self.write()?,
-            other => self.value.take(&other),
-        }
         Ok(())
     }
-
-    fn write(&mut self) -> Result<()> {
-        let ((row, column), mut text) = (self.cell, &*self.value.text);
-        if self.is_shared {
-            let index = text.parse().ok().filter(|&at: &u32| (at as usize) < self.strings.len());
-            text = self.strings.get(index.ok_or_else(|| Fault::malformed("a string is missing"))?);
-        }
-        if self.cell < self.written || row > MOST_ROWS || !(1..=MOST_COLUMNS).contains(&column) {
-            return Err(Fault::malformed("a cell is out of order, or outside the grid"));
-        }
-        if self.csv.len() > self.room {
-            return Err(Fault::limit("the sheets hold more than the limit of 1 GiB"));
-        }
-        let from_column = if row > self.written.0 { 1 } else { self.written.1 };
-        self.csv.extend(std::iter::repeat_n('\n', row - self.written.0));
-        self.csv.extend(std::iter::repeat_n(',', column - from_column));
-        match text.contains([',', '"', '\n', '{']) {
-            true => self.csv.extend(["\"", &text.replace('"', "\"\""), "\""]),
-            false => self.csv.push_str(text),
-        }
-        self.written = self.cell;
-        Ok(())
-    }
-}
-
-/// 28 for `AB7`.
-fn column_of(cell: &str) -> usize {
-    let letters = cell.bytes().take_while(u8::is_ascii_uppercase).take(4);
-    letters.fold(0, |column, letter| 26 * column + usize::from(letter - b'A') + 1)
 }

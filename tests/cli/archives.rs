@@ -1,11 +1,11 @@
-//! Compressed files, archives and workbooks.
+//! Compressed files and archives.
 
 use std::io::Write;
 
-use pathcut::format::ErrorKind::{Ambiguous, Limit, Malformed, Unsupported};
+use pathcut::format::ErrorKind::{Limit, Malformed, Unsupported};
 use pathcut::format::ReadOptions;
 
-use crate::support::{assert_notes, assert_refuses, gzip, read, read_all, read_with, shape};
+use crate::support::{assert_notes, assert_refuses, gzip, read, read_all, shape};
 
 /// What Python's `bz2`, `lzma` and `zstandard` make of `1 2\n2 3\n`, and of a comment of 1 MiB.
 const PACKED: [(&str, &[u8], &[u8]); 3] = [
@@ -24,7 +24,7 @@ fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
     archive.into_inner().unwrap()
 }
 
-fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
     for (path, bytes) in members {
         let file = archive.new_file(*path).compression_method(rawzip::CompressionMethod::DEFLATE);
@@ -37,40 +37,6 @@ fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
         entry.finish(descriptor).unwrap();
     }
     archive.finish().unwrap()
-}
-
-/// Each sheet has a name, and cells apart by bars from B2 on. Words are shared strings.
-pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
-    let (mut index, mut links, mut strings, mut count) =
-        (String::new(), String::new(), String::new(), 0);
-    let mut parts = Vec::new();
-    for (id, (name, cells)) in sheets.iter().enumerate() {
-        index += &format!("<sheet name='{name}' r:id='r{id}'/>");
-        links += &format!("<Relationship Id='r{id}' Target='s{id}.xml'/>");
-        let mut sheet = String::new();
-        for (row, line) in (2..).zip(cells.lines()) {
-            sheet += &format!("<row r='{row}'>");
-            for (column, cell) in ('B'..).zip(line.split('|')) {
-                if cell.parse::<f64>().is_ok() {
-                    sheet += &format!("<c r='{column}{row}'><f>1+1</f><v>{cell}</v></c>");
-                } else {
-                    sheet += &format!("<c r='{column}{row}' t='s'><v>{count}</v></c>");
-                    strings += &format!("<si><r><t>{cell}</t></r><rPh><t>x</t></rPh></si>");
-                    count += 1;
-                }
-            }
-            sheet += "</row>";
-        }
-        parts.push((format!("xl/s{id}.xml"), sheet));
-    }
-    let others = [
-        ("workbook.xml", index),
-        ("_rels/workbook.xml.rels", links),
-        ("sharedStrings.xml", strings),
-    ];
-    parts.extend(others.map(|(path, body)| (format!("xl/{path}"), body)));
-    parts.iter_mut().for_each(|(_, body)| *body = format!("<root>{body}</root>"));
-    zip(&parts.iter().map(|(path, body)| (&**path, body.as_bytes())).collect::<Vec<_>>())
 }
 
 #[test]
@@ -132,25 +98,4 @@ fn an_archive_is_read_as_a_folder() {
         }
         assert_refuses("f", pack(&konect[..1]), Malformed, &["no graph files"]);
     }
-}
-
-#[test]
-fn a_workbook_gives_its_sheet_of_edges() {
-    let edges = "Our club\nfrom|to|km\nR&amp;D|a, \"b\"|1.5\n7|R&amp;D|2";
-    let expected = "7-R&D R&D-a, \"b\"";
-    assert_notes("f", workbook(&[("Empty", ""), ("Club", edges)]), expected, "\"Club\"");
-    assert_notes(
-        "f",
-        workbook(&[("Nodes", "id|label\n1|a"), ("Edge list", edges)]),
-        expected,
-        "\"Edge list\"",
-    );
-    let two = workbook(&[("May", "1|2"), ("June", edges)]);
-    assert_refuses("f", &two, Ambiguous, &["--sheet \"May\" or --sheet \"June\""]);
-    let sheet = |name: &str| read_with("f", &two, |options| options.sheet = Some(name.into()));
-    assert_eq!(shape(&sheet("June").unwrap()), expected);
-    assert!(sheet("July").unwrap_err().to_string().contains("no \"July\""));
-    assert_refuses("f", workbook(&[("A", "a|b\nb|c\nc")]), Malformed, &["f:4:"]);
-    let ods = zip(&[("mimetype", b"x"), ("content.xml", b"<a/>")]);
-    assert_refuses("f", ods, Unsupported, &["save it as .xlsx"]);
 }

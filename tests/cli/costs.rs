@@ -1,8 +1,9 @@
 //! Vertex costs: from tables, attributes and jobs, and in every output.
 
-use pathcut::format::{Decimal, Input};
+use pathcut::format::{CostTable, Decimal, DecimalMark, Input, ReadOptions, VertexList};
 use serde_json::json;
 
+use crate::offers::run_offers;
 use crate::support::{Folder, PATH, gzip, read, read_with};
 
 /// For `PATH`. Its only cheapest cover is c and e, at 3.75.
@@ -49,8 +50,9 @@ fn a_table_of_costs_is_read_however_it_was_saved() {
             + &rows(&|at, label, cost| format!("{at},{label},1,{cost}")),
         r#"{"a": 9, "b": 9, "c": 1.25, "d": 20, "e": "2,5", "f": 9, "g": 9}"#.into(),
     ];
-    let utf16: Vec<_> = PRICES.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let book = crate::archives::workbook(&[("edges", PATH), ("nodes", &PRICES.replace(',', "|"))]);
+    let utf16: Vec<_> =
+        format!("\u{feff}{PRICES}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let book = crate::workbooks::workbook(&[("edges", PATH), ("nodes", &PRICES.replace(',', "|"))]);
     for bytes in texts.map(String::into_bytes).into_iter().chain([gzip(&utf16), book]) {
         std::fs::write(folder.path("costs"), &bytes).unwrap();
         let line = &folder.run("solve p.csv --costs costs --json").exits(0).lines()[0];
@@ -73,6 +75,128 @@ fn numbered_labels_are_not_mistaken_for_costs() {
     }
 }
 
+/// The costs of the path a - b - c, by a table that has these three, apart by `delimiter`.
+fn by_table(
+    texts: [&str; 3],
+    delimiter: char,
+    mark: Option<DecimalMark>,
+) -> Result<String, String> {
+    let rows = ["a", "b", "c"].iter().zip(texts);
+    let table: String =
+        rows.map(|(label, cost)| format!("{label}{delimiter}\"{cost}\"\n")).collect();
+    let (folder, mut input) = (Folder::with(&[("costs", &table)]), read("f", "a b\nb c\n"));
+    let mut options = ReadOptions::default();
+    (options.decimal_mark, options.default_cost) = (mark, Some(Decimal::new(7, 0)));
+    let applied = CostTable::open(folder.path("costs"), &options).unwrap().apply(&mut input);
+    applied.map(|()| costs(&input)).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_cost_is_read_as_people_and_programs_write_it() {
+    for (texts, delimiter, expected) in [
+        (["$1,500.50", "$1,200", "$3"], ',', "a=1500.5 b=1200 c=3"),
+        (["1.500,50 €", "1.200 €", "3 €"], ';', "a=1500.5 b=1200 c=3"),
+        (["1\u{a0}500,50", "1 200", "3"], '\t', "a=1500.5 b=1200 c=3"),
+        (["CHF 1'500.50", "1'200", "CHF 3.00"], ';', "a=1500.5 b=1200 c=3"),
+        (["1,50,000", "1,200", "3"], ',', "a=150000 b=1200 c=3"),
+        (["1.125", "2.375", "3"], ',', "a=1.125 b=2.375 c=3"),
+        (["1.500", "2.250", "3.000"], ' ', "a=1.5 b=2.25 c=3"),
+        (["1,125", "2,375", "3"], ';', "a=1.125 b=2.375 c=3"),
+        (["nan", "NaN", "#N/A"], ',', "a=7 b=7 c=7"),
+        (
+            ["55.00000000000001", "0.30000000000000004", "5.551115123125783e-17"],
+            ',',
+            "a=55 b=0.3 c=0",
+        ),
+        (
+            ["0.3333333333333333", "666.6666666666666", "1"],
+            ',',
+            "a=0.333333333 b=666.666666667 c=1",
+        ),
+    ] {
+        assert_eq!(by_table(texts, delimiter, None).as_deref(), Ok(expected), "{texts:?}");
+    }
+    for text in ["1,20,0", "1.2.3", "12k", "5%", "(5)", "-$5", "$-5", "#REF!", "inf", "0,500.5"] {
+        assert!(by_table([text, "1", "2"], ',', None).unwrap_err().contains("\"a\""), "{text}");
+    }
+}
+
+#[test]
+fn a_mark_that_may_set_off_thousands_needs_a_flag() {
+    for delimiter in [',', ';', '\t', ' '] {
+        for (cost, thousands, decimals) in [
+            ("65.500", DecimalMark::Comma, DecimalMark::Point),
+            ("65,500", DecimalMark::Point, DecimalMark::Comma),
+        ] {
+            let by = |mark| by_table([cost, "640", "2"], delimiter, mark);
+            let refusal = by(None).unwrap_err();
+            assert!(
+                refusal.contains("--decimal-mark point")
+                    && refusal.contains("--decimal-mark comma")
+            );
+            assert_eq!(by(Some(thousands)).unwrap(), "a=65500 b=640 c=2");
+            assert_eq!(by(Some(decimals)).unwrap(), "a=65.5 b=640 c=2");
+        }
+    }
+}
+
+#[test]
+fn the_columns_of_a_wide_table_are_told_by_rule_or_by_a_flag() {
+    let rows = |header: &str, row: fn(usize, usize, usize) -> String| {
+        let rows = [(4, 9), (3, 1), (1, 8), (2, 7)].into_iter().enumerate();
+        rows.fold(header.to_owned(), |text, (at, (v, cost))| text + &row(at + 1, v, cost) + "\n")
+    };
+    let folder = Folder::with(&[("p.txt", "1 2\n2 3\n3 4\n")]);
+    let solve = "solve p.txt --costs costs --json";
+    for table in [
+        rows("rank,node,cost\n", |at, v, cost| format!("{at},{v},{cost}")),
+        rows(",junction,cost\n", |at, v, cost| format!("{at},{v},{cost}")),
+        rows(",name,cost\n", |at, v, cost| format!("{v},n{at},{cost}")),
+        rows("id,cost_center,unit_price\n", |at, v, cost| format!("{v},41{at},{cost}")),
+        rows("id,town,Kosten\n", |at, v, cost| format!("{v},t{at},{cost}")),
+    ] {
+        folder.write("costs", &table);
+        assert_eq!(folder.run(solve).exits(0).column("cover"), json!([["3"]]), "{table}");
+    }
+    for (table, right) in [
+        (rows("rank,junction,cost\n", |at, v, cost| format!("{at},{v},{cost}")), 1),
+        (rows("id,cost_center,amount\n", |at, v, cost| format!("{v},41{at},{cost}")), 1),
+        (rows("", |at, v, cost| format!("{v},{cost},2{at}")), 0),
+    ] {
+        folder.write("costs", &table);
+        let ran = run_offers(&folder, solve).remove(right).exits(0);
+        assert_eq!(
+            json!([ran.column("cover"), ran.column("cost")]),
+            json!([[["3"]], [1]]),
+            "{table}"
+        );
+    }
+    folder.run(&format!("{solve} --cost-columns 1,price")).exits(1).says("no \"price\"");
+}
+
+#[test]
+fn a_list_of_vertices_has_its_labels_in_the_column_that_names_them() {
+    let folder = Folder::with(&[("p.txt", "1 2\n2 3\n3 4\n")]);
+    let solve = "solve p.txt --protect list --json";
+    for list in
+        ["reason,label\nold,1\nold,2\nbusy,4\n", "Listed in May\npriority,node\n3,1\n1,2\n2,4\n"]
+    {
+        folder.write("list", list);
+        assert_eq!(folder.run(solve).exits(0).column("cover"), json!([["3"]]), "{list}");
+    }
+    for (list, right) in
+        [("id,junction\n1,4\n2,1\n3,2\n", 1), ("Grund,Knoten\nalt,4\nalt,1\nalt,2\n", 0)]
+    {
+        folder.write("list", list);
+        let ran = run_offers(&folder, solve).remove(right);
+        assert_eq!(ran.exits(0).column("cover"), json!([["3"]]), "{list}");
+    }
+    let (mut input, mut options) = (read("f", "1 2\n2 3\n3 4\n"), ReadOptions::default());
+    options.cover_column = Some("Knoten".into());
+    let list = VertexList::open_cover(folder.path("list"), &options).unwrap();
+    assert_eq!(list.vertices(&mut input).unwrap(), [3, 0, 1]);
+}
+
 #[test]
 fn a_bad_cost_names_its_vertex() {
     let folder = Folder::with(&[("p.csv", PATH)]);
@@ -82,11 +206,11 @@ fn a_bad_cost_names_its_vertex() {
         ("d,20\n", "", "vertex \"d\" has no cost: --default-cost"),
         ("d,20", "d,", "vertex \"d\" has no cost"),
         ("d,20", "d,20\nd,20", "vertex \"d\" has a second cost"),
-        ("d,20", "d,20,5", "the row of the vertex \"d\" has more than 2 cells"),
-        ("d,20", "d,\"1,200\"", "vertex \"d\" may have thousands or decimals"),
+        ("d,20", "d,20,5", "the row of \"d\" has more than 2 cells"),
+        ("d,20\ne,2.5", "d,$20\ne,2.5 €", "vertex \"e\" is in €, and others are in $"),
         ("d,20", "d,1e10", "at the vertex \"d\", the costs add up to more than 10000000000,"),
         ("d,20", "d,99999999999999999999999", "at the vertex \"d\""),
-        ("d,20", "d,0.30000000000000004", "17 decimals of the vertex \"d\": round"),
+        ("d,20", "d,1e-15", "15 decimals of the vertex \"d\": round"),
     ] {
         folder.pipe(&PRICES.replace(right, wrong), "solve p.csv --costs -").exits(1).says(cause);
     }

@@ -142,7 +142,7 @@ fn verify_reads_a_cover_however_a_spreadsheet_saved_it() {
         folder.pipe(saved, "verify p.csv -").exits(0).says("p.csv: valid");
     }
     let utf16: Vec<_> = "\u{feff}007\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let sheet = crate::archives::workbook(&[("Sheet1", "vertex\n7")]);
+    let sheet = crate::workbooks::workbook(&[("Sheet1", "vertex\n7")]);
     for bytes in [crate::support::gzip(&utf16), sheet] {
         std::fs::write(folder.path("cover"), bytes).unwrap();
         folder.run("verify p.csv cover").exits(0);

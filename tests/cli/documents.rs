@@ -21,7 +21,11 @@ fn graphml() {
     assert_notes("-", text, "R&D-Zoë inner", "weights");
     assert_refuses("f", &text[..text.len() - 12], Malformed, &["f:7:", "cut short"]);
     let cyrillic = b"<?xml version='1.0' encoding='windows-1251'?><graphml><graph><node id='\xdf'/></graph></graphml>";
-    assert_eq!(shape(&read("-", cyrillic)), "Я");
+    assert_refuses("f", cyrillic, Malformed, &["f:1:", "--encoding"]);
+    let told = crate::support::read_with("f", cyrillic, |options| {
+        options.encoding = Some("windows-1251".into())
+    });
+    assert_eq!(shape(&told.unwrap()), "Я");
     let within = |body: &str| format!("<graphml><graph>\n<node id='a'/>\n{body}</graph></graphml>");
     assert_refuses("f", within("<edge source='a' target='b'/>"), Malformed, &["f:3:", "\"b\""]);
     assert_refuses("f", within("<node id='a'/>"), Malformed, &["f:3:", "twice"]);

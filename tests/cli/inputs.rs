@@ -5,12 +5,13 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, Ran, offered_flags};
+use crate::offers::offers;
+use crate::support::{Folder, Ran};
 
 const INPUTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/inputs");
 
 /// The words that each refusal must have. Every other file is read with no flag.
-const REFUSALS: [(&str, &str); 7] = [
+const REFUSALS: [(&str, &str); 13] = [
     ("missing-value.csv", "--missing NA"),
     ("vertex-section.tgf", "TGF is not read"),
     ("named-format.leda", "LEDA is not read"),
@@ -18,6 +19,12 @@ const REFUSALS: [(&str, &str); 7] = [
     ("konect-cut.txt", "says 17 edges, but the file has 9"),
     ("not-a-graph.txt", "Git LFS pointer"),
     ("doubled.col", "count each twice"),
+    ("thousands.csv", "may have thousands or decimals"),
+    ("cost-label-column.csv", "which columns hold the labels and the costs"),
+    ("cost-value-column.csv", "which columns hold the labels and the costs"),
+    ("vertex-table.csv", "table of vertices"),
+    ("error-cells.xlsx", "\"#REF!\" may stand for no vertex"),
+    ("uncalculated.xlsx", "never calculated"),
 ];
 
 fn run(args: &[&str]) -> Ran {
@@ -27,7 +34,12 @@ fn run(args: &[&str]) -> Ran {
 
 fn summary(ran: &Ran) -> Value {
     let line = &ran.lines()[0];
-    json!([line["status"], line["vertices"], line["edges"], line["size"]])
+    json!([
+        line["status"],
+        line["vertices"],
+        line["edges"],
+        line.get("cost").unwrap_or(&line["size"]).as_f64()
+    ])
 }
 
 #[test]
@@ -37,8 +49,10 @@ fn each_file_gives_its_graph_or_a_refusal_that_says_why() {
         let cells: Vec<_> = row.split('\t').collect();
         let (file, right) = (cells[0], cells[1]);
         let count = |at: usize| cells[at].parse::<u64>().ok();
-        let expected = json!(["optimal", count(2), count(3), count(4)]);
-        let ran = run(&["solve", file, "--json"]);
+        let expected = json!(["optimal", count(2), count(3), cells[4].parse::<f64>().ok()]);
+        let flags = cells.get(6).into_iter().flat_map(|flags| flags.split(' '));
+        let args: Vec<_> = ["solve", file, "--json"].into_iter().chain(flags).collect();
+        let ran = run(&args);
         let Some((_, cause)) = REFUSALS.iter().find(|(name, _)| *name == file) else {
             assert_ne!(right, "refuse", "{file}");
             assert_eq!(summary(&ran), expected, "{file}: {}", ran.stderr);
@@ -46,13 +60,17 @@ fn each_file_gives_its_graph_or_a_refusal_that_says_why() {
         };
         assert_ne!(right, "read", "{file}");
         let ran = ran.exits(1).says(cause);
-        if let (Some(flags), "either") = (offered_flags(&ran.stderr).first(), right) {
-            let args: Vec<_> = ["solve", file, "--json"]
-                .into_iter()
-                .chain(flags.iter().map(String::as_str))
-                .collect();
-            assert_eq!(summary(&run(&args)), expected, "{args:?}");
-        }
+        let offers = offers(ran.stderr.lines().next_back().unwrap());
+        let gives_graph = |offer: &Vec<String>| {
+            let flags: Vec<_> = offer.iter().map(String::as_str).collect();
+            summary(&run(&[&args[..], &flags].concat())) == expected
+        };
+        let is_foreign = cause.ends_with("is not read");
+        assert!(
+            right == "refuse" || is_foreign || offers.iter().any(gives_graph),
+            "{}",
+            ran.stderr
+        );
     }
 }
 

@@ -4,6 +4,7 @@ use pathcut::format::ErrorKind::{Ambiguous, Malformed};
 use pathcut::format::Format;
 
 use crate::support::{assert_reads, assert_refuses, read, read_with, shape};
+use crate::tables::assert_offers;
 
 const NAMES: &str = "a-b a-c b-c c-d e";
 const NUMBERS: &str = "1-2 1-3 2-3 3-4 5";
@@ -58,7 +59,7 @@ fn a_matrix_with_stray_cells_is_no_list_of_edges() {
     let text = matrix("who,a,b,c,d,e", "abcde");
     assert_refuses("f", text.replace("d,0", "d,#REF!"), Malformed, &["f:5:", "\"#REF!\""]);
     let reversed = text.lines().map(|row| row.rsplit(',').collect::<Vec<_>>().join(",") + "\n");
-    assert_refuses("f", reversed.collect::<String>(), Malformed, &["matrix", "column 6"]);
+    assert_refuses("f", reversed.collect::<String>(), Ambiguous, &["which columns"]);
 }
 
 #[test]
@@ -89,6 +90,7 @@ fn adjacency_lists_come_in_many_styles() {
         "a\tb, c\nb\ta, c\nc\ta, b, d\nd\tc\ne\n",
         "a,\"['b', 'c']\"\nb,['c']\nc,['d']\nd,[]\ne,[]\n",
         "a: b, c\nb: c\nc: d\nd:\ne:\n",
+        "a 2\nb {}\nc {'weight': 2}\n# checked\nb 1\nc {}\nc 1\nd {}\nd 0\ne 0\n",
         "a -> b c\nb -> c\nc -> d\ne ->\n",
     ] {
         assert_reads("-", text, NAMES);
@@ -127,6 +129,7 @@ fn two_rows_may_have_an_edge_in_each_column() {
     ] {
         assert_reads("-", text, NUMBERS);
     }
+    assert_offers("1 3 5 7 9\n2 4 6 8 1\n", "--format transposed", "1-2 1-9 3-4 5-6 7-8");
     assert_reads("-", "1 2 1 7 946681200\n2 3 1 7 946681200\n", "1-2 2-3");
 }
 
@@ -156,6 +159,7 @@ fn what_pads_or_counts_a_list_is_no_neighbour() {
 
 #[test]
 fn a_list_that_lacks_its_count_or_its_weights_is_cut_short() {
+    assert_refuses("f", "a 2\nb {}\nb 0\n", Malformed, &["f:3:", "cut short"]);
     let counted: fn(u32) -> String = |v| format!("{v} 2 {} {}\n", v + 1, v + 2);
     let weighted: fn(u32) -> String = |v| format!("{v}\t{},7\t{},7\n", v + 1, v + 2);
     for (first, row, last) in

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use pathcut::format::{Format, Input};
 
+use crate::offers::offered_graphs;
 use crate::random_tables::random_edges;
 use crate::support::read_with;
 
@@ -70,7 +71,10 @@ fn lists_give_their_graph_or_a_refusal_with_the_flag_that_does() {
         };
         let untold = gives_graph(None).map_err(|error| error.to_string());
         refused += u64::from(untold.is_err());
-        let is_fine = untold.clone().unwrap_or_else(|error| error.contains("--format"));
+        let is_fine = untold.clone().unwrap_or_else(|error| {
+            error.contains("METIS; --format")
+                || offered_graphs(&text, &error).iter().any(|input| edges_of(input) == edges)
+        });
         if !is_fine || !gives_graph(Some(Format::AdjacencyList)).unwrap_or(false) {
             let top: Vec<_> = text.lines().take(3).collect();
             faults.push(format!("seed {seed}: {untold:?} for {top:?}"));

@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 use pathcut::format::{ErrorKind, Input};
 
-use crate::support::{offered_flags, read_with};
+use crate::offers::offered_graphs;
+use crate::support::read_with;
 
 const TABLES: u64 = 2000;
 
@@ -52,7 +53,6 @@ struct Table {
     header: Header,
     roles: Vec<Role>,
     edges: BTreeSet<[String; 2]>,
-    has_small_labels: bool,
 }
 
 fn word(rng: &mut Rng) -> String {
@@ -132,7 +132,6 @@ fn random_table(seed: u64) -> Table {
         header,
         roles: columns.iter().map(|&(role, _)| role).collect(),
         edges: edges.iter().map(|ends| sorted(ends.map(|v| labels[v].clone()))).collect(),
-        has_small_labels: style < 2,
     }
 }
 
@@ -142,77 +141,48 @@ fn sorted(mut ends: [String; 2]) -> [String; 2] {
 }
 
 impl Table {
-    /// A header of unknown words above names may stay as a lone edge, with a note.
     fn is(&self, input: &Input) -> bool {
         let label = |v| input.labels.get(v).into_owned();
         let edges = input.instance.graph().edges().map(|(u, v)| sorted([label(u), label(v)]));
-        let edges: BTreeSet<_> = edges.collect();
-        let is_noted = input.notes.iter().any(|note| note.contains("line 1 may be a header"));
-        let extra = usize::from(self.header == Header::Unknown && is_noted);
-        edges.is_superset(&self.edges) && edges.len() == self.edges.len() + extra
+        edges.collect::<BTreeSet<_>>() == self.edges
     }
 
-    /// Small numbers before an end of small numbers are `u v weight` as well as anything else.
-    fn cannot_be_told(&self) -> bool {
-        let is_small = |role: &Role| match role {
-            Role::End(_) => self.has_small_labels,
-            other => [Role::SmallNumber, Role::RowNumber].contains(other),
-        };
-        let may_be_end = |role: &&Role| ![Role::Date, Role::Fraction].contains(role);
-        let first_two: Vec<_> = self.roles.iter().filter(may_be_end).take(2).copied().collect();
-        self.header != Header::Known
-            && first_two.iter().all(is_small)
-            && !first_two.iter().all(|role| matches!(role, Role::End(_)))
+    /// Known names, and `u v` or `u v weight` with no header, need no flag.
+    fn must_be_read(&self) -> bool {
+        let is_plain = matches!(
+            self.roles[..],
+            [Role::End(_), Role::End(_)]
+                | [Role::End(_), Role::End(_), Role::Fraction | Role::SmallNumber]
+        );
+        self.header == Header::Known || (is_plain && self.header == Header::None)
     }
 }
 
 #[test]
 fn a_table_gives_its_graph_or_a_refusal_with_a_flag_that_does() {
-    let (mut tally, mut faults) = (BTreeMap::<_, [u64; 3]>::new(), Vec::new());
+    let (mut tally, mut faults) = (BTreeMap::<_, [u64; 2]>::new(), Vec::new());
     for seed in 0..TABLES {
         let table = random_table(seed);
-        let is_plain = matches!(
-            table.roles[..],
-            [Role::End(_), Role::End(_)]
-                | [Role::End(_), Role::End(_), Role::Fraction | Role::SmallNumber]
-        );
-        let (outcome, is_fine, said) = match read_with("f", &table.text, |_| {}) {
-            Ok(input) if table.is(&input) => (0, true, String::new()),
-            Ok(input) => (2, table.cannot_be_told(), input.notes.join("; ")),
+        let read = read_with("f", &table.text, |_| {});
+        tally.entry(table.header).or_default()[usize::from(read.is_err())] += 1;
+        let (is_fine, said) = match read {
+            Ok(input) => (table.is(&input), input.table_reading().unwrap_or_default()),
             Err(error) => {
-                let gives_graph = |flags: &Vec<String>| {
-                    let columns = flags.get(1).and_then(|pair| pair.split_once(','));
-                    let columns = columns.map(|(u, v)| [u.into(), v.into()]);
-                    read_with("f", &table.text, |options| options.columns = columns)
-                        .is_ok_and(|input| table.is(&input))
-                };
-                let helps = offered_flags(&error.to_string()).iter().any(gives_graph);
-                (
-                    1,
-                    error.kind() == ErrorKind::Ambiguous
-                        && !is_plain
-                        && (helps || table.cannot_be_told()),
-                    error.to_string(),
-                )
+                let offered = offered_graphs(&table.text, &error.to_string());
+                let helps = offered.iter().any(|input| table.is(input));
+                let may_refuse = error.kind() == ErrorKind::Ambiguous && !table.must_be_read();
+                (may_refuse && helps, error.to_string())
             }
         };
-        tally.entry(table.header).or_default()[outcome] += 1;
-        faults.extend((!is_fine).then(|| {
-            format!(
-                "seed {seed}, {:?}, {:?}: {said}\n{}",
-                table.header,
-                table.roles,
-                table.text.lines().take(4).collect::<Vec<_>>().join("\n")
-            )
-        }));
+        let top = table.text.lines().take(4).collect::<Vec<_>>().join("\n");
+        faults.extend((!is_fine).then(|| format!("seed {seed}, {:?}: {said}\n{top}", table.roles)));
     }
-    println!("read, refused, misread where it cannot be told: {tally:?}");
+    println!("read, refused: {tally:?}");
     assert!(
         faults.is_empty(),
         "{} faults:\n{}",
         faults.len(),
-        faults[..faults.len().min(25)].join("\n")
+        faults[..faults.len().min(40)].join("\n")
     );
-    let total = |outcome: usize| tally.values().map(|counts| counts[outcome]).sum::<u64>();
-    assert!(100 * total(0) >= 90 * TABLES && 100 * total(2) <= TABLES, "{tally:?}");
+    assert!(tally.values().all(|[read, refused]| read > refused), "{tally:?}");
 }

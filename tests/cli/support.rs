@@ -184,20 +184,3 @@ pub fn wait_until(mut holds: impl FnMut() -> bool) {
         std::thread::sleep(Duration::from_millis(50));
     }
 }
-
-/// The flags that a refusal offers, one list for each reading.
-pub fn offered_flags(message: &str) -> Vec<Vec<String>> {
-    let words: Vec<_> =
-        message.split_whitespace().map(|w| w.trim_matches(['(', ')', '\''])).collect();
-    let (mut offers, mut end_of_last) = (Vec::<Vec<String>>::new(), 0);
-    for (at, word) in words.iter().enumerate().filter(|(_, word)| word.starts_with("--")) {
-        let is_switch = ["--header", "--no-header", "--two-mode", "--ignore-counts"].contains(word);
-        let flag = words[at..].iter().take(if is_switch { 1 } else { 2 }).map(|&word| word.into());
-        match offers.last_mut() {
-            Some(last) if at == end_of_last => last.extend(flag),
-            _ => offers.push(flag.collect()),
-        }
-        end_of_last = at + if is_switch { 1 } else { 2 };
-    }
-    offers
-}

@@ -2,6 +2,7 @@
 
 use pathcut::format::ErrorKind::{Ambiguous, Counts, Malformed};
 
+use crate::offers::offered_graphs;
 use crate::support::{assert_notes, assert_reads, assert_refuses, read, read_with, shape};
 
 const NAMES: &str = "Ann-Bob Bob-Cy Cy-Di";
@@ -80,7 +81,7 @@ fn labels_come_back_as_written() {
     assert_reads("-", "\"New York\" Boston\nBoston Salem\n", "Boston-New York Boston-Salem");
     assert_reads("-", "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)");
     assert_reads("-", "c p\np e\n", "c-p e-p");
-    assert_notes("-", "#rust,#go\n#go,#zig\n", "#go-#rust #go-#zig", "line 1 was read as an edge");
+    assert_reads("-", "#rust,#go\n#go,#zig\n", "#go-#rust #go-#zig");
     assert_notes("-", "a,Zoe\u{308}\nZoë,b\n", "Zoë-a Zoë-b", "one vertex");
 }
 
@@ -101,7 +102,7 @@ fn an_edge_never_becomes_a_header() {
 
 #[test]
 fn a_doubtful_first_row_is_refused_until_a_flag_settles_it() {
-    let late: String = (0..100).map(|v| format!("{v},{}\n", v + 1)).collect();
+    let late: String = (0..1100).map(|v| format!("{v},{}\n", v + 1)).collect();
     for text in [
         "source,target\nsource,a\na,target\n".to_owned(),
         "hub 1\n1 2\n2 3\n".to_owned(),
@@ -117,17 +118,80 @@ fn a_doubtful_first_row_is_refused_until_a_flag_settles_it() {
     }
 }
 
+/// The file is refused for the `cause`, and a flag that the refusal offers gives the graph.
+#[track_caller]
+pub fn assert_offers(text: impl AsRef<[u8]>, cause: &str, expected: &str) {
+    let refusal = read_with("f", &text, |_| {}).map(|input| shape(&input)).unwrap_err().to_string();
+    assert!(refusal.contains(cause), "{refusal}");
+    let graphs: Vec<_> = offered_graphs(text, &refusal).iter().map(shape).collect();
+    assert!(graphs.iter().any(|graph| graph == expected), "{refusal} gives {graphs:?}");
+}
+
 #[test]
-fn a_doubt_that_cannot_change_the_cover_is_a_note() {
-    assert_notes("-", "wer,wen\na,b\nb,c\n", "a-b b-c wen-wer", "line 1 may be a header");
-    assert!(read("-", "a,b\nb,c\nc,d\n").notes.is_empty());
+fn each_reading_of_a_refused_table_has_a_flag_that_gives_it() {
+    let words = "wer,wen\na,b\nb,c\n";
+    let labels: String = (0..30).map(|v| format!("{v},v{v}\n")).collect();
+    let totals = "from,to\n1,2\n2,5\n5,7\nTotal,3\n";
+    for (text, cause, expected) in [
+        (words, "may be a header", "a-b b-c"),
+        (words, "or be an edge", "a-b b-c wen-wer"),
+        (totals, "\"Total\" is the only one with a name", NUMBERS),
+        (totals, "or an edge", "1-2 2-5 3-Total 5-7"),
+        ("from,to\nid,no\n1,2\n2,5\n5,7\n", "\"id\"", NUMBERS),
+        ("from,to,km\na,b,1\nb,c", "f:3: the row is cut short", "a-b b-c"),
+        ("from,to\na,b\nb,", "f:3: the row is cut short", "a-b"),
+        ("from,to\na,a\nb,b\n", "every row is a loop", "a b"),
+        ("from,to\na,b\n,c\n,d\n", "most rows lack an end", "a-b c d"),
+        ("from,to\na,b\n#REF!,b\nc,#REF!\n", "\"#REF!\"", "a-b c"),
+        ("1,2\n2,#VALUE!\n3,#DIV/0!\n1,4\n", "\"#VALUE!\"", "1-2 1-4 3"),
+        ("from,to\na,b\nb,None\nNone,a\n", "\"None\"", "None-a None-b a-b"),
+        ("0,5,9\n1,9,4\n2,4,5\n", "which columns", "4-5 4-9 5-9"),
+        (
+            "name,friend1,friend2\na,b,c\nb,c,d\nc,d,a\nd,b,e\n",
+            "adjlist",
+            "a-b a-c b-c b-d c-d d-e",
+        ),
+        ("p,q,from,to\na,b,2001,2004\nb,c,2002,2009\n", "which columns", "a-b b-c"),
+        (&format!("id,label\n{labels}source,target\n1,2\n"), "--skip-lines 31", "1-2"),
+        ("7 7 3\n1 2 1\n2 5 1\n5 7 1\n", "count the vertices", NUMBERS),
+        ("3 2\n1 2\n2 3\n", "count the vertices", "1-2 2-3"),
+    ] {
+        assert_offers(text, cause, expected);
+    }
+}
+
+#[test]
+fn a_pair_of_names_picks_the_ends() {
+    for header in [
+        "name,bus0,bus1,x,y",
+        "name,f_bus,t_bus,x,y",
+        "name,hv_bus,lv_bus,vn_hv_kv,vn_lv_kv",
+        "name,Team A,Team B,Score A,Score B",
+        "name,local_device,remote_device,local_port,remote_port",
+        "name,source,target,source_type,target_type",
+    ] {
+        assert_reads("f", &format!("{header}\n0,1,2,8,8\n1,2,5,9,8\n2,5,7,8,9\n"), NUMBERS);
+    }
+}
+
+#[test]
+fn values_may_follow_the_second_end_after_spaces() {
+    assert_reads("f", "Ann,Bob 1 0\nBob,Cy 2 0\nCy,Di 3 0\n", NAMES);
+    assert_reads("f", "1,2 0.5\n2,5 0.5\n5,7 2\n", NUMBERS);
+    assert_reads("f", "Ann,Room 1\nBob,Room 1\n", "Ann-Room 1 Bob-Room 1");
+}
+
+#[test]
+fn a_whole_number_is_one_vertex_however_it_is_written() {
+    assert_reads("f", "from,to\n7,2e+05\n200000,8\n", "7-200000 8-200000");
+    assert_reads("f", "from,to\n2e5,200000\n", "200000-2e5");
 }
 
 #[test]
 fn doubtful_columns_are_refused_until_columns_settles_it() {
     let indexed = "0,5,9\n1,9,4\n2,4,5\n";
     assert_refuses("f", indexed, Ambiguous, &["f:1:", "--columns 2,3"]);
-    assert_refuses("f", "Ann Lee Bob Ray\nBob Ray Cy Fox\n", Ambiguous, &["--columns", "quotes"]);
+    assert_refuses("f", "Ann Lee Bob Ray\nBob Ray Cy Fox\n", Ambiguous, &["--columns"]);
     assert_refuses("f", "Rome Oslo\nOslo New York\n", Ambiguous, &["f:2:", "3 cells"]);
     assert_refuses("f", "from,to\nRome,Oslo\nOslo,Paris, Texas\n", Ambiguous, &["f:3:"]);
     assert_refuses("f", "7 8 9 10\n8 9\n", Ambiguous, &["f:2:"]);
@@ -214,7 +278,7 @@ fn a_marked_line_is_a_comment_or_a_row_by_its_labels() {
     assert_reads("-", "Ann Bob\n#Ann Di\nBob Cy\nCy Di\n", NAMES);
     assert_reads("-", "Ann,Bob\n#Ann,Di\nBob,Cy\nCy,Di\n", NAMES);
     assert_reads("-", "#a b\nb #c\n#c d\n", "#a-b #c-b #c-d");
-    let late: String = (0..100).map(|v| format!("a{v} a{}\n", v + 1)).collect();
+    let late: String = (0..1100).map(|v| format!("a{v} a{}\n", v + 1)).collect();
     for text in ["#x a\na b\n".into(), late + "#x a1\na2 #x\n"] {
         assert_refuses("f", &text, Ambiguous, &["--comments ''", "--comments '#%'"]);
         let edges = |marks: &str| {
@@ -239,7 +303,7 @@ fn a_missing_value_is_never_silently_a_hub() {
         assert_notes("f", format!("from,to\n1,2\n1,{none}\n3,{none}\n"), "1-2 3", "as no vertex");
     }
     assert_refuses("f", "id,parent\n1,-1\n2,1\n3,-1\n", Ambiguous, &["--missing -1"]);
-    assert_notes("f", "AO,NA\nNA,ZA\nZA,BW\nZA,LS\n", "AO-NA BW-ZA LS-ZA NA-ZA", "as a vertex");
+    assert_reads("f", "AO,NA\nNA,ZA\nZA,BW\nZA,LS\n", "AO-NA BW-ZA LS-ZA NA-ZA");
 }
 
 #[test]
@@ -281,12 +345,10 @@ fn what_was_ignored_is_noted() {
     assert_notes("-", "from,to,Weight\n1,2,1\n2,5,1\n5,7,1\n", NUMBERS, "weights");
     assert_notes("-", "# Directed graph: x.txt\n1\t2\n2\t5\n5\t7\n", NUMBERS, "direction");
     assert_notes("-", "Source,Target,Type\n1,2,Directed\n", "1-2", "direction");
-    assert_notes("-", "from,to\na,b\nc,\n", "a-b c", "line 3");
+    assert!(read("-", "from,to\na,b\nc,\n").table_reading().unwrap().ends_with("(missing end: 1)"));
     assert_notes("-", "from,to\n", "", "no edges");
     assert_notes("-", "Rome,Oslo\nOslo,rome.\n", "Oslo-Rome Oslo-rome.", "look alike");
     assert_notes("-", "1000 2\n2 1E+03\n", "2-1000 2-1E+03", "look alike");
-    assert_notes("-", "from,to\nid,no\n1,2\n2,5\n5,7\n", "1-2 2-5 5-7 id-no", "\"id\" on line 2");
-    assert_notes("-", b"from,to\nZo\xeb,\x80\n", "Zoë-€", "Windows-1252");
 }
 
 #[test]
@@ -299,7 +361,7 @@ fn a_table_that_is_cut_short_says_so() {
         shape(&read_with("f", snap, |options| options.ignore_counts = true).unwrap()),
         "1-2"
     );
-    assert_notes("f", "from,to,km\na,b,1\nb,c", "a-b b-c", "cut short");
+    assert_reads("f", "from,to,km\na,b,1\nb,c\nc,d", "a-b b-c c-d");
     assert_refuses("f", " \n\n", Malformed, &["empty"]);
     assert_refuses("f", "# nothing\n", Malformed, &["no edges"]);
 }
@@ -315,16 +377,44 @@ fn options_overrule_what_is_told_by_content() {
 }
 
 #[test]
+fn text_is_read_by_its_mark_or_the_flag_or_as_utf_8() {
+    assert_offers(b"from,to\r\na,b\r\nZo\xeb,\x80\r\n", "f:3: the text is not UTF-8", "Zoë-€ a-b");
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    assert_offers(utf16("1 2\n2 3\n"), "not a text file", "1-2 2-3");
+    let with = |bytes: &[u8], encoding: &str| {
+        let input = read_with("f", bytes, |options| options.encoding = Some(encoding.into()));
+        input.map(|input| shape(&input)).map_err(|error| error.to_string())
+    };
+    // In Shift-JIS, the second byte of the first label is a bar.
+    let (japanese, russian) = (b"\x83|,\x93\x8c\n", b"\xe0\xa0 \xe0\xe1\n");
+    assert_refuses("f", japanese, Malformed, &["f:1:", "--encoding"]);
+    assert_refuses("f", russian, Malformed, &["f:1:", "--encoding"]);
+    assert_eq!(with(japanese, "shift_jis").unwrap(), "ポ-東");
+    assert_eq!(with(russian, "ibm866").unwrap(), "ра-рс");
+    assert_eq!(with(&utf16("\u{feff}é b\n"), "shift_jis").unwrap(), "b-é");
+    assert!(
+        with(b"a b\n\x83", "shift_jis").unwrap_err().starts_with("f:2: the text is not Shift_JIS")
+    );
+}
+
+#[test]
 fn a_table_of_vertices_is_no_graph() {
     let people: String = (0..30).map(|v| format!("p{v},{},{}\n", 20 + v % 9, v % 7)).collect();
     assert_refuses("f", format!("name,age,floor\n{people}"), Ambiguous, &["--columns"]);
-    assert_refuses("f", "name,lat,lon\nRome,41.9,12.5\nOslo,59.9,10.7\n", Ambiguous, &["values"]);
-    let both = "id,label\n1,a\n2,b\n\nsource,target\n1,2\n";
-    assert_refuses("f", both, Ambiguous, &["table of vertices", "--skip-lines 4"]);
-    assert_eq!(shape(&read_with("f", both, |options| options.skip_lines = 4).unwrap()), "1-2");
-    let labels: String = (3..500).map(|v| format!("{v},v{v}\n")).collect();
-    let long = both.replace("\n\n", &format!("\n{labels}"));
-    assert_refuses("f", long, Ambiguous, &["table of vertices", "--skip-lines 500"]);
+    assert_refuses(
+        "f",
+        "name,lat,lon\nRome,41.9,12.5\nOslo,59.9,10.7\n",
+        Ambiguous,
+        &["table of vertices"],
+    );
+    for text in [
+        "lat,lon\n41,12\n59,10\n",
+        "41.9,12.5\n59.9,10.7\n",
+        "id,x,y\n1,2,3\n2,3,4\n3,1,1\n",
+        "name,age\nAnn,30\nBob,41\n",
+    ] {
+        assert_refuses("f", text, Ambiguous, &["table of vertices"]);
+    }
     let city = |v: usize| ["Rome", "Oslo", "Lima"][v % 3];
     let people: String = (0..30).map(|v| format!("p{v},{},{}\n", 20 + v % 9, city(v))).collect();
     assert_refuses("f", format!("name,age,city\n{people}"), Ambiguous, &["--columns 1,3"]);

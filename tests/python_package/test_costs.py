@@ -115,7 +115,7 @@ def test_files_hold_graphs_and_costs(tmp_path: Path) -> None:
         ([("a", "b")], {"a": 1}, '"b" has no cost'),
         (PATH, [*BY_NODE.items(), (4, 1)], "the node 4 has a second cost"),
         (PATH, BY_NODE | {4: 2**64}, '"4", the costs add up to more than'),
-        (PATH, BY_NODE | {4: 0.1 + 0.2}, '17 decimals of the vertex "4": round'),
+        (PATH, BY_NODE | {4: 1e-17}, '17 decimals of the vertex "4": round'),
         (PATH, "prize", "no node has the attribute 'prize'"),
         (EDGES, "price", "the nodes of a list have none"),
         (PATH, {"0": 1}, "no key is a node"),
@@ -136,6 +136,36 @@ def test_a_table_of_costs_has_its_encoding_for_a_graph_in_memory(tmp_path: Path)
     (tmp_path / "prices.csv").write_text("node,cost\nд,1\n", encoding="cp1251")
     graph, table = nx.path_graph("абвд"), tmp_path / "prices.csv"
     assert pathcut.solve(graph, costs=table, default_cost=2, encoding="cp1251").cover == ["д"]
+
+
+def test_computed_costs_are_rounded_to_what_fits() -> None:
+    assert pathcut.solve(nx.path_graph(4), costs=[1 / 3, 0.1 + 0.2, 1, 1]).cost == 0.3
+
+
+def test_each_table_of_a_workbook_has_its_keywords(tmp_path: Path) -> None:
+    book, line = tmp_path / "book.xlsx", nx.path_graph(4)
+    sheets = {
+        "May": {"rank": [3, 2, 1, 0], "site": [0, 1, 2, 3], "sum": ["1.500", "700", "900", "800"]},
+        "Listed": {"rank": [0], "site": [1]},
+        "Plan": {"rank": [0], "site": [2]},
+    }
+    with pd.ExcelWriter(book) as writer:
+        for name, columns in sheets.items():
+            pd.DataFrame(columns).to_excel(writer, sheet_name=name, index=False)
+    options: dict[str, Any] = {"costs": book, "protected": book}
+    for keyword, value in [
+        ("cost_sheet", "May"),
+        ("cost_columns", ["site", "sum"]),
+        ("decimal_mark", "comma"),
+        ("protect_sheet", "Listed"),
+        ("protect_column", 2),
+    ]:
+        with pytest.raises(pathcut.InputError, match=f"{keyword}="):
+            pathcut.solve(line, **options)
+        options[keyword] = value
+    assert pathcut.solve(line, **options).cover == [3]
+    verdict = pathcut.verify(line, book, cover_sheet="Plan", cover_column="site", **options)
+    assert verdict.cost == 900
 
 
 def test_compression_takes_only_equal_costs() -> None:

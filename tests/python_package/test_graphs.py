@@ -166,7 +166,9 @@ def test_a_readers_errors_and_notes_speak_of_keywords(tmp_path: Path) -> None:
         pathcut.solve(KARATE, format="csv")
     latin = tmp_path / "latin.txt"
     latin.write_bytes(b"caf\xe9 bar\nbar inn\n")
-    assert any("encoding=" in note for note in pathcut.solve(latin, header=False).notes)
+    with pytest.raises(pathcut.ReadError, match=r"latin\.txt:1.*encoding="):
+        pathcut.solve(latin)
+    assert pathcut.solve(latin, encoding="windows-1252").size == 0
 
 
 def test_several_graphs_need_solve_many() -> None:

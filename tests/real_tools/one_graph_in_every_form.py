@@ -98,7 +98,7 @@ def pandas_forms(graph: Graph) -> Iterator[Form]:
     yield Form("sheet-bom.csv", write_text(table.to_csv(lineterminator="\r\n"), "utf-8-sig"), name)
     yield Form("sheet-utf16.txt", write_text(table.to_csv(sep="\t"), "utf-16"), name)
     german = "Vereine;;\r\n;;\r\n" + table.to_csv(sep=";", decimal=",", index=False)
-    yield Form("sheet-1252.csv", write_text(german, "cp1252"), name)
+    yield Form("sheet-german.csv", write_text(german, "utf-8-sig"), name)
     gephi = numbers.rename(columns=str.title).assign(Type="Undirected", Id=numbers.index, Label="")
     yield Form("gephi.csv", lambda p: gephi.to_csv(p, index=False))
 

@@ -1,6 +1,6 @@
 //! The costs that a graph's own file states.
 
-use super::{refuse_thousands, scale};
+use super::scale;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::{Input, ReadOptions};
 use crate::graph::{Names, Vertex};
@@ -46,8 +46,7 @@ impl Attribute {
         }
         let stated = found.vertices(input).into_iter().zip(found.values.iter());
         let stated: Vec<_> = stated.filter_map(|(v, value)| Some((v?, value))).collect();
-        refuse_thousands(input, &stated, ',')?;
-        scale(input, &stated, options.default_cost)?;
+        scale(input, &stated, options.into())?;
         input.note_costs_are_read();
         Ok(())
     }

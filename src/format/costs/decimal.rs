@@ -5,9 +5,11 @@ use std::str::FromStr;
 
 use crate::format::number::is_whole;
 
-const MOST_DECIMALS: u32 = 18;
+pub(super) const MOST_DECIMALS: u32 = 18;
 /// A number of more digits is the print of a binary fraction, as Excel saves 1.1.
 const MOST_TYPED_DIGITS: usize = 15;
+/// Nobody types a cost that has more decimals than this, and more digits.
+const MOST_TYPED_DECIMALS: u32 = 6;
 
 /// An exact number of 0 or more, written with a decimal point or comma.
 ///
@@ -62,6 +64,29 @@ impl Decimal {
         self.decimals
     }
 
+    pub(super) fn is_computed(self) -> bool {
+        self.decimals > MOST_TYPED_DECIMALS && self.units >= 10u64.pow(MOST_TYPED_DECIMALS)
+    }
+
+    pub(super) fn rounded(self, decimals: u32) -> Self {
+        match decimals < self.decimals {
+            true => Self::new(self.to_units(decimals + 1).saturating_add(5) / 10, decimals),
+            false => self,
+        }
+    }
+
+    /// As `from_str`, but takes a computed number of any decimals, which is still to be rounded.
+    pub(super) fn of_any_precision(text: &str) -> Result<Self, InvalidDecimal> {
+        let number = Self::parse(text.strip_prefix(['+', '-', '−']).unwrap_or(text), true)?;
+        match text.starts_with(['-', '−']) && number.units > 0 {
+            true => Err(InvalidDecimal::Negative),
+            false if number.decimals > MOST_DECIMALS && !number.is_computed() => {
+                Err(InvalidDecimal::TooFine)
+            }
+            false => Ok(number),
+        }
+    }
+
     fn parse(text: &str, is_as_typed: bool) -> Result<Self, InvalidDecimal> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
@@ -80,7 +105,6 @@ impl Decimal {
         let units = significant.parse().unwrap_or(u64::MAX);
         match exponent + zeros as i64 - fraction.len() as i64 {
             shift @ 0.. => Ok(Self::new(Self::new(units, 0).to_units(shift.min(20) as u32), 0)),
-            shift if -shift > MOST_DECIMALS.into() => Err(InvalidDecimal::TooFine),
             shift => Ok(Self::new(units, -shift as u32)),
         }
     }
@@ -90,12 +114,8 @@ impl FromStr for Decimal {
     type Err = InvalidDecimal;
 
     fn from_str(text: &str) -> Result<Self, InvalidDecimal> {
-        let text = text.trim();
-        let number = Self::parse(text.strip_prefix(['+', '-', '−']).unwrap_or(text), true)?;
-        match text.starts_with(['-', '−']) && number.units > 0 {
-            true => Err(InvalidDecimal::Negative),
-            false => Ok(number),
-        }
+        let number = Self::of_any_precision(text.trim())?;
+        if number.decimals > MOST_DECIMALS { Err(InvalidDecimal::TooFine) } else { Ok(number) }
     }
 }
 
@@ -114,17 +134,6 @@ impl fmt::Display for Decimal {
             }
         }
     }
-}
-
-/// Whether `mark` may as well set off thousands, as in `1,200`.
-pub(crate) fn may_be_thousands(text: &str, mark: char) -> bool {
-    text.trim().split_once(mark).is_some_and(|(high, low)| {
-        high.len() <= 3
-            && !high.starts_with('0')
-            && low.len() == 3
-            && is_whole(high)
-            && is_whole(low)
-    })
 }
 
 #[cfg(test)]

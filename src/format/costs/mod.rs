@@ -3,27 +3,46 @@
 
 mod attribute;
 mod decimal;
+mod notation;
 mod table;
 
 pub(super) use attribute::Attribute;
-pub(crate) use decimal::may_be_thousands;
 pub use decimal::{Decimal, InvalidDecimal};
+pub use notation::DecimalMark;
+pub(crate) use notation::may_be_thousands;
 pub use table::CostTable;
 
-use super::Input;
+use self::notation::{amount, amounts, is_blank, shown_mark, split_currency};
 use super::error::{Fault, Result, quoted};
+use super::{Input, ReadOptions};
 use crate::graph::{CostError, MAX_TOTAL_COST, Vertex};
 
 /// The text of a vertex's cost. An empty one states none.
 pub(crate) type Stated<'a> = (Vertex, &'a str);
 
+/// What is known of the costs beside their texts.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct CostOptions {
+    pub default: Option<Decimal>,
+    pub mark: Option<DecimalMark>,
+    /// Of the table that they are from.
+    pub delimiter: Option<u8>,
+}
+
+impl From<&ReadOptions> for CostOptions {
+    fn from(options: &ReadOptions) -> Self {
+        Self { default: options.default_cost, mark: options.decimal_mark, delimiter: None }
+    }
+}
+
 /// Gives each vertex its cost, counted in the last decimal place that any cost uses.
-pub(crate) fn scale(
-    input: &mut Input,
-    stated: &[Stated<'_>],
-    default: Option<Decimal>,
-) -> Result<()> {
-    let costs = parse(input, stated, default)?;
+pub(crate) fn scale(input: &mut Input, stated: &[Stated<'_>], options: CostOptions) -> Result<()> {
+    let stated: Vec<_> = stated.iter().copied().filter(|(_, text)| !is_blank(text)).collect();
+    refuse_two_currencies(input, &stated)?;
+    let mut costs = parse(input, &stated, options)?;
+    if let Some(decimals) = round_computed(&mut costs) {
+        input.notes.push(format!("computed costs were rounded to {decimals} decimals"));
+    }
     let finest = (0..costs.len()).rev().max_by_key(|&v| costs[v].decimals()).unwrap_or(0);
     let decimals = costs.get(finest).map_or(0, |cost| cost.decimals());
     let units = costs.iter().map(|cost| cost.to_units(decimals)).collect();
@@ -42,10 +61,30 @@ pub(crate) fn scale(
     })
 }
 
-fn parse(input: &Input, stated: &[Stated<'_>], default: Option<Decimal>) -> Result<Vec<Decimal>> {
+fn parse(input: &Input, stated: &[Stated<'_>], options: CostOptions) -> Result<Vec<Decimal>> {
     let mut costs = vec![None; input.instance.graph().vertex_count()];
-    for &(v, text) in stated.iter().filter(|(_, text)| !is_blank(text)) {
-        let cost = text.parse().map_err(|why| about_cost(input, (v, text), why))?;
+    let shown = std::cell::LazyCell::new(|| {
+        shown_mark(stated.iter().map(|&(_, text)| text), options.delimiter)
+    });
+    for &(v, text) in stated {
+        let subject = || format!("the cost {} of {}", quoted(text), vertex(input, v));
+        let cost = match (options.mark, amounts(text)) {
+            (Some(mark), _) => amount(text, mark),
+            (None, [Ok(by_point), Ok(by_comma)]) if by_point != by_comma => {
+                let flags = format!(
+                    "{by_point} (--decimal-mark point) or {by_comma} (--decimal-mark comma)"
+                );
+                let doubt = || {
+                    Fault::ambiguous(format!(
+                        "{} may have thousands or decimals, and be {flags}",
+                        subject()
+                    ))
+                };
+                amount(text, shown.ok_or_else(doubt)?)
+            }
+            (None, [Err(InvalidDecimal::Unreadable), read] | [read, _]) => read,
+        };
+        let cost = cost.map_err(|why| Fault::malformed(format!("{} {why}", subject())))?;
         if costs[v as usize].replace(cost).is_some() {
             return Err(Fault::malformed(format!("{} has a second cost", vertex(input, v))));
         }
@@ -58,32 +97,34 @@ fn parse(input: &Input, stated: &[Stated<'_>], default: Option<Decimal>) -> Resu
         let vertex = vertex(input, v);
         Fault::malformed(format!("{vertex} has no cost{others}: --default-cost gives it one"))
     };
-    (0..).zip(&costs).map(|(v, cost)| cost.or(default).ok_or_else(|| missing(v))).collect()
+    (0..).zip(&costs).map(|(v, cost)| cost.or(options.default).ok_or_else(|| missing(v))).collect()
 }
 
-/// An empty cell, or what R, SQL and JSON write in one.
-fn is_blank(text: &str) -> bool {
-    ["", "NA", "null", "NULL"].contains(&text.trim())
+fn refuse_two_currencies(input: &Input, stated: &[Stated<'_>]) -> Result<()> {
+    let currencies = stated.iter().map(|&(v, text)| (v, split_currency(text).1));
+    let mut currencies = currencies.filter(|(_, currency)| !currency.is_empty());
+    let Some((_, first)) = currencies.next() else { return Ok(()) };
+    currencies.find(|&(_, other)| other != first).map_or(Ok(()), |(v, other)| {
+        let vertex = vertex(input, v);
+        Err(Fault::malformed(format!(
+            "the cost of {vertex} is in {other}, and others are in {first}"
+        )))
+    })
 }
 
-/// Refuses a cost such as `1,200`, unless another one shows that `mark` comes before decimals.
-pub(super) fn refuse_thousands(input: &Input, stated: &[Stated<'_>], mark: char) -> Result<()> {
-    let mut marked = stated.iter().filter(|(_, text)| text.contains(mark));
-    match marked.clone().next() {
-        Some(&(v, text)) if marked.all(|(_, text)| may_be_thousands(text, mark)) => {
-            let (thousands, decimals) = (text.replace(mark, ""), format!("{}0", text.trim()));
-            Err(Fault::ambiguous(format!(
-                "the cost {} of {} may have thousands or decimals: write {thousands} or {decimals}",
-                quoted(text),
-                vertex(input, v)
-            )))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn about_cost(input: &Input, (v, text): Stated<'_>, why: InvalidDecimal) -> Fault {
-    Fault::malformed(format!("the cost {} of {} {why}", quoted(text), vertex(input, v)))
+/// Rounds to the most decimals with which the total fits, if that changes only computed costs.
+/// Returns those decimals.
+fn round_computed(costs: &mut [Decimal]) -> Option<u32> {
+    let finest = costs.iter().map(|cost| cost.decimals()).max()?;
+    let typed = costs.iter().filter(|cost| !cost.is_computed()).map(|cost| cost.decimals());
+    let fits = |&decimals: &u32| {
+        let units = costs.iter().map(|cost| cost.rounded(decimals).to_units(decimals));
+        units.fold(0, u64::saturating_add) <= MAX_TOTAL_COST
+    };
+    let allowed = typed.max().unwrap_or(0)..=finest.min(decimal::MOST_DECIMALS);
+    let decimals = allowed.rev().find(fits).filter(|&decimals| decimals < finest)?;
+    costs.iter_mut().for_each(|cost| *cost = cost.rounded(decimals));
+    Some(decimals)
 }
 
 fn vertex(input: &Input, v: Vertex) -> String {

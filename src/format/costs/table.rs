@@ -5,18 +5,16 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::{Decimal, Stated, is_blank, refuse_thousands, scale, vertex};
+use super::notation::{amounts, is_currency};
+use super::{CostOptions, Stated, scale, vertex};
 use crate::format::error::{Fault, ReadError, Result, quoted};
-use crate::format::label_table::{LabelTable, find_vertices};
-use crate::format::number::is_numeric;
-use crate::format::table::{Cells, SPACE, is_column_name};
+use crate::format::label_table::{LabelTable, find_vertices, label_columns};
+use crate::format::options::Role;
+use crate::format::table::{Cells, SPACE, find_column, is_column_name, words};
 use crate::format::{Input, ReadOptions, json, spelling};
-use crate::graph::Vertex;
 
-/// What the column of costs is called in a wider table, the surest first.
-const COST_NAMES: [&str; 3] = ["cost", "price", "weight"];
-/// The labels are looked for among so many columns.
-const MOST_COLUMNS: usize = 40;
+/// The last word in the name of a column of costs, but for a currency. The plainest come first.
+const COST_NAMES: [&[&str]; 2] = [&["cost", "costs", "price", "prices"], &["weight", "weights"]];
 
 type Row = Vec<String>;
 
@@ -36,13 +34,13 @@ pub struct CostTable {
     rows: Vec<Row>,
     /// The rows split at white space, where that is as likely: `a 1,5` may be a label and 1.5.
     spaced_rows: Vec<Row>,
-    /// Spreadsheets write semicolons where the comma is the decimal mark.
-    has_semicolons: bool,
-    default: Option<Decimal>,
+    columns: Option<[String; 2]>,
+    options: CostOptions,
 }
 
 impl CostTable {
-    /// Reads the file at `path`. Of `options`, only `encoding` and `default_cost` are used.
+    /// Reads the file at `path`. Of `options`, only `encoding`, `cost_sheet`, `cost_columns`,
+    /// `decimal_mark` and `default_cost` are used.
     ///
     /// # Errors
     /// If the file cannot be opened or decoded.
@@ -51,7 +49,7 @@ impl CostTable {
         options: &ReadOptions,
     ) -> std::result::Result<Self, ReadError> {
         let name = path.as_ref().to_string_lossy();
-        Self::of(&name, LabelTable::read(&name, File::open(&path), options)?, options)
+        Self::of(&name, LabelTable::read(&name, File::open(&path), Role::Costs, options)?, options)
     }
 
     pub(crate) fn of(
@@ -59,7 +57,7 @@ impl CostTable {
         table: LabelTable,
         options: &ReadOptions,
     ) -> std::result::Result<Self, ReadError> {
-        let (text, has_semicolons) = (table.text(), table.delimiter() == b';');
+        let (text, delimiter) = (table.text(), Some(table.delimiter()));
         let (rows, spaced_rows) = match json::cost_rows(text) {
             Some(rows) => (rows.map_err(|fault| fault.in_file(name))?, None),
             None => {
@@ -68,8 +66,10 @@ impl CostTable {
                 (table.into_cells(), spaced_rows)
             }
         };
-        let (spaced_rows, default) = (spaced_rows.unwrap_or_default(), options.default_cost);
-        Ok(Self { name: name.into(), rows, spaced_rows, has_semicolons, default })
+        let (spaced_rows, columns) =
+            (spaced_rows.unwrap_or_default(), options.cost_columns.clone());
+        let options = CostOptions { delimiter, ..options.into() };
+        Ok(Self { name: name.into(), rows, spaced_rows, columns, options })
     }
 
     /// Gives each vertex of `input` its cost, and sets [`Input::cost_decimals`]. Rows for labels
@@ -84,18 +84,20 @@ impl CostTable {
 
     fn try_apply(&self, input: &mut Input) -> Result<()> {
         input.expect_labels(&self.rows.iter().flatten().collect::<Vec<_>>())?;
-        let labelled = [&self.spaced_rows, &self.rows].map(|rows| Labelled::of(rows, input));
-        let [spaced, plain] = labelled;
-        let Labelled { mut rows, column } =
-            if spaced.named() > plain.named() { spaced } else { plain };
-        rows.retain(|(v, row)| v.is_some() || !row[0].starts_with(['#', '%']) || is_header(row));
-        let titles = rows.iter().take_while(|&&(v, row)| is_title(v, row, column)).count();
-        let (titles, rows) = rows.split_at(titles);
-        let header = titles.last().map(|&(_, row)| row).filter(|row| row.len() > 1);
-        let costs = cost_column(input, header, rows, column)?;
-        let stated: Vec<_> =
-            rows.iter().filter_map(|&(v, row)| Some((v?, cell(row, costs)))).collect();
-        let strangers = rows.iter().filter(|(v, _)| v.is_none()).map(|(_, row)| cell(row, column));
+        let named = |rows: &[Row]| {
+            let labels: Vec<_> = rows.iter().map(|row| cell(row, 0)).collect();
+            find_vertices(input, &labels).into_iter().flatten().count()
+        };
+        let is_spaced =
+            !self.spaced_rows.is_empty() && named(&self.spaced_rows) > named(&self.rows);
+        let (header, rows) =
+            split_header(input, if is_spaced { &self.spaced_rows } else { &self.rows });
+        let [labels, costs] = self.columns(input, header, &rows)?;
+        let vertices =
+            find_vertices(input, &Vec::from_iter(rows.iter().map(|row| cell(row, labels))));
+        let rows = || vertices.iter().zip(&rows);
+        let stated: Vec<_> = rows().filter_map(|(&v, row)| Some((v?, cell(row, costs)))).collect();
+        let strangers = rows().filter(|(v, _)| v.is_none()).map(|(_, row)| cell(row, labels));
         let strangers: Vec<_> = strangers.collect();
         if stated.is_empty() && input.instance.graph().vertex_count() > 0 {
             let first = strangers.first().map(|label| format!(": the first is {}", quoted(label)));
@@ -103,16 +105,10 @@ impl CostTable {
             return Err(Fault::malformed(cause));
         }
         refuse_misspelled(input, &stated, &strangers)?;
-        if !self.has_semicolons {
-            refuse_thousands(input, &stated, ',')?;
-        }
-        if stated.iter().any(|(_, text)| text.contains(',')) {
-            refuse_thousands(input, &stated, '.')?;
-        }
-        scale(input, &stated, self.default)?;
+        scale(input, &stated, self.options)?;
         input.note_costs_are_read();
-        if let Some(header) = header.filter(|header| header.len() > 2) {
-            let [labels, costs] = [column, costs].map(|at| quoted(cell(header, at)));
+        if header.len() > 2 {
+            let [labels, costs] = [labels, costs].map(|at| quoted(cell(header, at)));
             input.notes.push(format!("--costs: read the columns {labels} and {costs}"));
         }
         if let Some(first) = strangers.first() {
@@ -123,85 +119,109 @@ impl CostTable {
         }
         Ok(())
     }
-}
 
-/// Rows, each with the vertex that it names in the column that names the most.
-struct Labelled<'a> {
-    rows: Vec<(Option<Vertex>, &'a Row)>,
-    column: usize,
-}
-
-impl<'a> Labelled<'a> {
-    fn of(rows: &'a [Row], input: &Input) -> Self {
-        let header = rows.iter().take_while(|row| !row.iter().any(|cell| is_numeric(cell))).last();
-        // With no header the label comes first. pandas and R put an unnamed index before it.
-        let columns = header.map_or(vec![0], |names| {
-            let holds_labels = |&at: &usize| match &*names[at] {
-                "" => names.len() == 2,
-                name => cost_rank(name).is_none(),
-            };
-            (0..names.len().min(MOST_COLUMNS)).filter(holds_labels).collect()
-        });
-        let by_column = |column| {
-            let labels: Vec<_> = rows.iter().map(|row| cell(row, column)).collect();
-            Self { rows: find_vertices(input, &labels).into_iter().zip(rows).collect(), column }
-        };
-        let best = columns.into_iter().rev().map(by_column).max_by_key(Self::named);
-        best.unwrap_or_else(|| by_column(0))
+    /// The columns of the labels and of the costs.
+    fn columns(&self, input: &Input, header: &[String], rows: &[&Row]) -> Result<[usize; 2]> {
+        let width = header.len().max(rows.iter().map(|row| row.len()).min().unwrap_or(0)).max(2);
+        if let Some(asked) = &self.columns {
+            let width = rows.iter().map(|row| row.len()).fold(width, usize::max);
+            let [labels, costs] =
+                asked.each_ref().map(|a| find_column("--cost-columns", a, header, width));
+            return Ok([labels?, costs?]);
+        }
+        if let Some(row) = rows.iter().find(|row| row.len() > width) {
+            return Err(Fault::ambiguous(format!(
+                "the row of {} has more than {width} cells: a decimal comma between commas needs \
+                 quotes, and --cost-columns ignores other columns",
+                quoted(&row[0])
+            )));
+        }
+        let rank = |at: usize| cost_rank(cell(header, at));
+        let mut labels =
+            label_columns(input, header, rows, (0..width).filter(|&at| rank(at).is_none()));
+        // Two columns are a label and its cost, in that order unless they show the other.
+        if labels.is_empty() || (width == 2 && labels.len() == 2) {
+            labels = vec![usize::from(rank(0).is_some())];
+        }
+        let has_numbers =
+            |&at: &usize| width == 2 || rows.iter().any(|row| is_amount(cell(row, at)));
+        let is_index = |at: usize| width > 2 && !header.is_empty() && cell(header, at).is_empty();
+        let mut readings = Vec::new();
+        for &label in &labels {
+            let others = Vec::from_iter((0..width).filter(|&at| at != label && !is_index(at)));
+            let plainest = others.iter().filter_map(|&at| rank(at)).min();
+            let named = others.into_iter().filter(|&at| rank(at) == plainest);
+            readings.extend(
+                named.filter(|at| plainest.is_some() || has_numbers(at)).map(|at| [label, at]),
+            );
+        }
+        match readings[..] {
+            [only] => Ok(only),
+            [] => {
+                Err(Fault::malformed("no column holds costs: --cost-columns LABEL,COST names it"))
+            }
+            _ => {
+                let offer = |&[label, cost]: &[usize; 2]| {
+                    let names = format!(
+                        " ({} and {})",
+                        quoted(cell(header, label)),
+                        quoted(cell(header, cost))
+                    );
+                    format!(
+                        "--cost-columns {},{}{}",
+                        label + 1,
+                        cost + 1,
+                        if header.is_empty() { "" } else { &names }
+                    )
+                };
+                let offers = readings.iter().take(8).map(offer).collect::<Vec<_>>().join(" or ");
+                let cause = "it is unclear which columns hold the labels and the costs";
+                Err(Fault::ambiguous(format!("{cause}: {offers} settles it")))
+            }
+        }
     }
-
-    /// How many vertices are named. Costs that are also labels repeat, and so count for less.
-    fn named(&self) -> usize {
-        self.rows.iter().filter_map(|row| row.0).collect::<rustc_hash::FxHashSet<_>>().len()
-    }
 }
 
-fn cell(row: &Row, column: usize) -> &str {
+fn cell(row: &[String], column: usize) -> &str {
     row.get(column).map_or("", String::as_str)
 }
 
-fn cost_rank(name: &str) -> Option<usize> {
-    COST_NAMES.iter().position(|word| name.to_lowercase().contains(word))
+fn is_amount(cell: &str) -> bool {
+    amounts(cell).iter().any(|amount| amount.is_ok())
 }
 
-fn is_header(row: &Row) -> bool {
-    row.len() > 1 && row[0].len() > 1 && row.iter().all(|cell| is_column_name(cell))
-}
-
-/// Whether a row may stand above the costs. pandas heads an unnamed series with `,0`.
-fn is_title(v: Option<Vertex>, row: &Row, column: usize) -> bool {
-    let has_number = row.iter().any(|cell| is_numeric(cell));
-    is_header(row) || (v.is_none() && (!has_number || cell(row, column).is_empty()))
-}
-
-/// The column beside the labels, or in a wider table the one that its name or its numbers mark.
-fn cost_column(
-    input: &Input,
-    header: Option<&Row>,
-    rows: &[(Option<Vertex>, &Row)],
-    labels: usize,
-) -> Result<usize> {
-    let width = header.map_or(2, Vec::len);
-    if let Some(v) = rows.iter().find_map(|&(v, row)| v.filter(|_| row.len() > width)) {
-        return Err(Fault::ambiguous(format!(
-            "the row of {} has more than {width} cells: a header must name each column, \
-             and a decimal comma between commas needs quotes",
-            vertex(input, v)
-        )));
+/// How plainly the name is that of costs, the plainest least. `cost_center` is not.
+fn cost_rank(name: &str) -> Option<(usize, bool)> {
+    let mut words = words(name.split(['(', '[']).next().unwrap_or(name));
+    if words.len() > 1 {
+        words.pop_if(|last| is_currency(&last.to_uppercase()));
     }
-    let Some(names) = header else { return Ok(usize::from(labels == 0)) };
-    let others = (0..width).filter(|&at| at != labels && (width == 2 || !names[at].is_empty()));
-    let best_rank = others.clone().filter_map(|at| cost_rank(&names[at])).min();
-    let mut likely: Vec<_> = others.filter(|&at| cost_rank(&names[at]) == best_rank).collect();
-    if likely.len() > 1 {
-        likely.retain(|&at| {
-            rows.iter().map(|(_, row)| cell(row, at)).all(|cell| is_blank(cell) || is_numeric(cell))
-        });
-    }
-    let exact = likely.iter().find(|&&at| names[at].eq_ignore_ascii_case(COST_NAMES[0]));
-    exact.or(likely.first().filter(|_| likely.len() == 1)).copied().ok_or_else(|| {
-        Fault::ambiguous("it is unclear which column holds the costs: call it \"cost\"")
-    })
+    let rank = COST_NAMES
+        .iter()
+        .position(|names| words.last().is_some_and(|last| names.contains(&&**last)));
+    rank.map(|rank| (rank, words != ["cost"]))
+}
+
+/// The header, which is empty if there is none, and the rows below it that are no comments.
+fn split_header<'a>(input: &Input, rows: &'a [Row]) -> (&'a [String], Vec<&'a Row>) {
+    let is_header =
+        |row: &Row| row.len() > 1 && row[0].len() > 1 && row.iter().all(|c| is_column_name(c));
+    let firsts: Vec<_> = rows.iter().map(|row| cell(row, 0)).collect();
+    let rows = find_vertices(input, &firsts).into_iter().map(|v| v.is_some()).zip(rows);
+    let is_comment = |row: &Row| row[0].starts_with(['#', '%']) && !is_header(row);
+    let rows: Vec<_> = rows.filter(|&(is_vertex, row)| is_vertex || !is_comment(row)).collect();
+    // pandas heads an unnamed series with `,0`.
+    let is_title = |&&(is_vertex, row): &&(bool, &Row)| {
+        let has_cost = row.iter().any(|cell| is_amount(cell)) && row[..] != ["", "0"];
+        is_header(row) || !(is_vertex || has_cost)
+    };
+    // A title may have a number too, so a header of usual names counts wherever it stands.
+    let mut top = rows.iter().take_while(|(is_vertex, _)| !is_vertex).take(20);
+    let named =
+        top.position(|(_, row)| row.len() > 1 && row.iter().any(|name| cost_rank(name).is_some()));
+    let titles = named.map_or_else(|| rows.iter().take_while(is_title).count(), |at| at + 1);
+    let header = rows[..titles].last().map(|(_, row)| &row[..]).filter(|row| row.len() > 1);
+    (header.unwrap_or_default(), rows[titles..].iter().map(|&(_, row)| row).collect())
 }
 
 /// A slip such as `rome` for `Rome` must not leave a vertex with the default cost.

@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::document::Document;
 use crate::format::attributes::Attributes;
-use crate::format::costs::{Decimal, refuse_thousands, scale};
+use crate::format::costs::{CostOptions, Decimal, scale};
 use crate::format::error::{Result, quoted};
 use crate::format::{Input, ReadOptions};
 
@@ -58,7 +58,7 @@ impl<'a> Document<'a> {
         &self,
         costs: &'a str,
         vertices: Option<&'a RawValue>,
-        default: Option<Decimal>,
+        options: CostOptions,
         input: &mut Input,
     ) -> Result<()> {
         let pairs = self.cost_pairs(costs, vertices)?;
@@ -66,9 +66,7 @@ impl<'a> Document<'a> {
         let vertices = self.find(&labels, costs, input)?;
         let stated: Vec<_> =
             vertices.into_iter().zip(&pairs).map(|(v, pair)| (v, &*pair.1)).collect();
-        refuse_thousands(input, &stated, ',')
-            .and_then(|()| scale(input, &stated, default))
-            .map_err(|fault| self.locate(fault, costs))
+        scale(input, &stated, options).map_err(|fault| self.locate(fault, costs))
     }
 
     /// The field `name`, which is a number of 0 or more.

@@ -14,6 +14,7 @@ use document::{Document, Fields};
 pub(super) use geo::is_feature;
 use serde_json::value::RawValue;
 
+use super::costs::CostOptions;
 use super::error::{Result, quoted};
 use super::{Input, ReadOptions, foreign};
 use crate::graph::Vertex;
@@ -71,7 +72,12 @@ fn read_job(
         let own =
             fields.remove("default_cost").map(|own| document.decimal("default_cost", own.get()));
         let default = own.transpose()?.or(options.default_cost);
-        document.read_costs(costs.get(), vertices, default, &mut input)?;
+        document.read_costs(
+            costs.get(),
+            vertices,
+            CostOptions { default, ..options.into() },
+            &mut input,
+        )?;
     }
     document.read_settings(&mut fields, &mut input)?;
     fields.retain(|key, _| !DESCRIPTIONS.contains(&key.as_str()));

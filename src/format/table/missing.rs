@@ -1,15 +1,30 @@
-//! Cells such as `NA`, which stand for no vertex and would make a hub of every gap.
+//! Cells such as `NA` and `#REF!`, which stand for no vertex and would make a hub of every gap.
 
-use super::collector::Collector;
-use super::doubt::doubt;
-use super::ends::column::Shape;
-use crate::format::error::{Result, quoted};
+use super::doubt;
+use crate::format::ReadOptions;
+use crate::format::error::{Fault, Result, quoted};
 use crate::format::labelled::{Key, Labelled};
 use crate::format::number::is_numeric;
 
 const USUAL: [&str; 23] = [
     "NA", "N/A", "n/a", "na", "<NA>", "#N/A", "NULL", "Null", "null", "\\N", "NaN", "nan", "None",
     "none", "NONE", "n.a.", "N.A.", "nil", "NIL", "-", "--", "?", ".",
+];
+/// Stands in a sheet's text for a formula that has no result.
+pub(crate) const NOT_CALCULATED: &str = "#NOT_CALCULATED!";
+/// What a spreadsheet shows where a formula failed.
+pub(super) const ERRORS: [&str; 11] = [
+    "#N/A",
+    "#REF!",
+    "#VALUE!",
+    "#DIV/0!",
+    "#NAME?",
+    "#NUM!",
+    "#NULL!",
+    "#SPILL!",
+    "#CALC!",
+    "#ERROR!",
+    NOT_CALCULATED,
 ];
 /// A root's parent, where no other label is negative.
 const NO_PARENT: &str = "-1";
@@ -18,70 +33,54 @@ pub(super) fn is_usual(cell: &str) -> bool {
     cell.len() <= 4 && !cell.starts_with(|c: char| c.is_ascii_digit()) && USUAL.contains(&cell)
 }
 
+pub(super) fn is_missing(cell: &str) -> bool {
+    is_usual(cell) || (cell.starts_with('#') && ERRORS.contains(&cell))
+}
+
 /// Takes such labels out of the graph, and returns how many edges that broke.
-pub(super) fn settle(table: &mut Collector<'_>) -> Result<u64> {
-    let graph = &table.graph;
-    let keys: Vec<_> = match &table.options.missing {
+pub(super) fn settle(
+    graph: &mut Labelled<'_>,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<u64> {
+    if graph.find(NOT_CALCULATED).is_some() {
+        return Err(Fault::malformed(
+            "a label is a formula that was never calculated: open the workbook in a spreadsheet \
+             program, recalculate it and save it",
+        ));
+    }
+    let keys: Vec<_> = match &options.missing {
         Some(asked) => asked.iter().filter_map(|label| graph.find(label)).collect(),
-        None => told_by_content(graph, &mut table.notes)?,
+        None => told_by_content(graph, notes)?,
     };
-    Ok(if keys.is_empty() { 0 } else { table.graph.forget(&keys) })
+    Ok(if keys.is_empty() { 0 } else { graph.forget(&keys) })
 }
 
 fn told_by_content(graph: &Labelled<'_>, notes: &mut Vec<String>) -> Result<Vec<Key>> {
-    let found = USUAL.into_iter().chain([NO_PARENT]).filter_map(|c| Some((c, graph.find(c)?)));
-    let mut found: Vec<_> = found.collect();
-    if found.is_empty() {
-        return Ok(Vec::new());
-    }
-    let others = || graph.names().iter().filter(|name| !is_usual(name) && *name != NO_PARENT);
-    if others().any(|name| name.starts_with('-')) {
-        found.retain(|&(label, _)| label != NO_PARENT);
-    }
-    let among_numbers = others().all(is_numeric);
-    let (mut none, mut doubtful) = (Vec::new(), Vec::new());
-    for (label, key) in found {
-        if among_numbers && label != NO_PARENT {
-            notes.push(format!("{} was read as no vertex (--missing overrules)", quoted(label)));
-            none.push(key);
-        } else if passes_for_a_vertex(graph, label, key, others()) {
-            notes.push(format!("{} was read as a vertex (--missing overrules)", quoted(label)));
-        } else {
-            doubtful.push(label);
+    let others = || graph.names().iter().filter(|name| !is_missing(name) && *name != NO_PARENT);
+    let is_vertex = |label: &str, key: Key| match label {
+        // Namibia, among the codes of countries.
+        "NA" => {
+            let is_code =
+                |name: &str| name.len() == 2 && name.bytes().all(|b| b.is_ascii_uppercase());
+            others().next().is_some() && others().all(is_code)
         }
+        NO_PARENT => {
+            let is_in = |side: usize| graph.edges().iter().any(|&(u, v)| [u, v][side] == key);
+            others().any(|name| name.starts_with('-')) || (is_in(0) && is_in(1))
+        }
+        _ => false,
+    };
+    let all = USUAL.iter().chain(&ERRORS[1..]).chain([&NO_PARENT]);
+    let found = all.filter_map(|&label| Some((label, graph.find(label)?)));
+    let (labels, keys): (Vec<_>, Vec<_>) = found.filter(|&(l, key)| !is_vertex(l, key)).unzip();
+    let Some(first) = labels.first().map(|label| quoted(label)) else { return Ok(keys) };
+    if labels.iter().all(|label| is_usual(label)) && others().all(is_numeric) {
+        notes.push(format!("{first} was read as no vertex (--missing overrules)"));
+        return Ok(keys);
     }
-    if doubtful.is_empty() {
-        return Ok(none);
-    }
-    let all =
-        doubtful.iter().map(|&label| label.into()).chain(none.iter().map(|&k| graph.label(k)));
-    let list = all.collect::<Vec<_>>().join(",");
+    let list = labels.join(",");
     let is_word = list.chars().all(|c| c.is_alphanumeric() || "-,/.".contains(c));
     let flags = if is_word { format!("--missing {list}") } else { format!("--missing '{list}'") };
-    let readings = [("stand for no vertex", &*flags), ("be a label", "--missing ''")];
-    Err(doubt(&quoted(doubtful[0]), &readings))
-}
-
-/// Whether it is spelled as the other labels are, as Namibia among countries, and is used as they
-/// are: in both columns, and less than some other.
-fn passes_for_a_vertex<'a>(
-    graph: &Labelled<'_>,
-    label: &str,
-    key: Key,
-    others: impl Iterator<Item = &'a str>,
-) -> bool {
-    let is_code = label == "NA";
-    let is_like = |name: &str| Shape::of(name) == Shape::of(label) && (!is_code || name.len() == 2);
-    let (like, unlike): (Vec<_>, Vec<_>) = others.take(1000).partition(|name| is_like(name));
-    let uses = |key: Key| {
-        let count = |side: usize| graph.edges().iter().filter(|e| [e.0, e.1][side] == key).count();
-        [count(0), count(1)]
-    };
-    let [first, second] = uses(key);
-    // The labels that come first tend to be the hubs.
-    let mut rivals = like.iter().take(32).filter_map(|name| graph.find(name));
-    let is_modest = rivals.any(|rival| uses(rival).iter().sum::<usize>() >= first + second);
-    let is_spelled_alike = like.len() > unlike.len() || (label == NO_PARENT && unlike.is_empty());
-    is_spelled_alike && first > 0 && second > 0 && (is_modest || label == NO_PARENT)
-        || (is_spelled_alike && is_code && is_modest)
+    Err(doubt(&first, &[("stand for no vertex", &*flags), ("be a label", "--missing ''")]))
 }

@@ -9,7 +9,7 @@ use crate::format::error::quoted;
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub(crate) struct Report {
-    pub(super) layout: Arrangement,
+    pub(super) layout: &'static str,
     /// Counted from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) columns: Option<[usize; 2]>,
@@ -19,47 +19,27 @@ pub(crate) struct Report {
     pub(super) two_mode: bool,
     /// Those that were read, and not skipped.
     pub(super) rows: u64,
-    pub(super) skipped: BTreeMap<Skip, u64>,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Arrangement {
-    #[default]
-    EdgePerRow,
-    EdgePerColumn,
-    AdjacencyList,
-    AdjacencyMatrix,
-}
-
-/// Why a row gave no edge.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Skip {
-    Title,
-    Comment,
-    Blank,
-    RepeatedHeader,
-    MissingEnd,
+    /// By why they gave no edge.
+    pub(super) skipped: BTreeMap<&'static str, u64>,
 }
 
 impl Report {
-    pub(super) fn skip(&mut self, why: Skip, count: u64) {
+    pub(super) fn skip(&mut self, why: &'static str, count: u64) {
         if count > 0 {
             *self.skipped.entry(why).or_default() += count;
         }
+    }
+
+    /// Counts rows that were read as skipped after all.
+    pub(super) fn take_back(&mut self, why: &'static str, count: u64) {
+        self.rows -= count;
+        self.skip(why, count);
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let layout = match self.layout {
-            Arrangement::EdgePerRow => "an edge per row",
-            Arrangement::EdgePerColumn => "an edge per column",
-            Arrangement::AdjacencyList => "adjacency lists",
-            Arrangement::AdjacencyMatrix => "an adjacency matrix",
-        };
-        write!(f, "read as {layout}")?;
+        write!(f, "read as an {}", self.layout.replace('_', " "))?;
         if let Some([u, v]) = self.columns {
             write!(f, " from columns {u} and {v}")?;
         }
@@ -74,14 +54,12 @@ impl fmt::Display for Report {
         let (rows, skipped) = (self.rows, self.skipped.values().sum::<u64>());
         write!(f, "; {rows} row{} read, {skipped} skipped", if rows == 1 { "" } else { "s" })?;
         for (index, (why, count)) in self.skipped.iter().enumerate() {
-            let why = match why {
-                Skip::Title => "title",
-                Skip::Comment => "comment",
-                Skip::Blank => "blank",
-                Skip::RepeatedHeader => "repeated header",
-                Skip::MissingEnd => "missing end",
-            };
-            write!(f, "{}{why}: {count}", if index == 0 { " (" } else { ", " })?;
+            write!(
+                f,
+                "{}{}: {count}",
+                if index == 0 { " (" } else { ", " },
+                why.replace('_', " ")
+            )?;
         }
         f.write_str(if skipped > 0 { ")" } else { "" })
     }

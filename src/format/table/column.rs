@@ -1,0 +1,114 @@
+//! What a column holds, and what graph two columns would give.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::is_most;
+use super::missing::is_missing;
+use super::names::MOST_NAMED;
+use super::sample::Row;
+use crate::format::labelled::Sides;
+use crate::format::number::{is_figure, is_whole, whole_value};
+
+/// What most cells of a column are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Empty,
+    Whole,
+    /// Numbers of which any has a fraction, or dates.
+    Measure,
+    Text,
+}
+
+pub(super) struct Column {
+    pub kind: Kind,
+    /// Equal values have equal ids, in all columns. `None` where a row has no value.
+    pub cells: Vec<Option<usize>>,
+    /// The whole numbers that later rows may hold, if there are any such rows.
+    later: Option<(i64, i64)>,
+}
+
+impl Column {
+    pub fn all(rows: &[Row], width: usize, is_whole_table: bool) -> Vec<Self> {
+        let mut ids = FxHashMap::default();
+        let column = |at: usize| {
+            let has_value = |cell: &&str| !cell.is_empty() && !is_missing(cell);
+            let all = rows.iter().map(|row| Some(row.get(at)).filter(has_value));
+            let figures: Vec<_> = all.clone().flatten().filter(|cell| is_figure(cell)).collect();
+            let kind = match figures.iter().all(|c| is_whole(c) || whole_value(c).is_some()) {
+                _ if rows.iter().all(|row| row.get(at).is_empty()) => Kind::Empty,
+                _ if !is_most(figures.len(), all.clone().flatten().count()) => Kind::Text,
+                true => Kind::Whole,
+                false => Kind::Measure,
+            };
+            let numbers = || figures.iter().filter_map(|cell| whole_value(cell));
+            let range = numbers().min().zip(numbers().max()).unwrap_or_default();
+            let mut id = |cell| {
+                let next = ids.len();
+                *ids.entry(whole_value(cell).ok_or(cell)).or_insert(next)
+            };
+            let cells: Vec<_> = all.map(|cell| cell.map(&mut id)).collect();
+            Self { kind, cells, later: (!is_whole_table).then_some(range) }
+        };
+        (0..width.min(MOST_NAMED)).map(column).collect()
+    }
+}
+
+/// Two columns as the ends of edges.
+pub(super) struct Pair {
+    pub ends: [usize; 2],
+    pub kinds: [Kind; 2],
+    /// Whether the columns are of one kind and share labels, or may do so further down.
+    pub may_share: bool,
+    pub sides: Sides,
+    /// The rows that have both ends.
+    pub rows: usize,
+    pub loops: usize,
+    /// Whether there is no loop, and no row twice.
+    pub is_simple: bool,
+}
+
+impl Pair {
+    pub fn new(columns: &[Column], ends: [usize; 2]) -> Self {
+        let [a, b] = ends.map(|end| &columns[end]);
+        let rows = || a.cells.iter().zip(&b.cells).filter_map(|(&u, &v)| u.zip(v));
+        let loops = rows().filter(|(u, v)| u == v).count();
+        let (firsts, seconds): (FxHashSet<_>, FxHashSet<_>) = rows().unzip();
+        let shared = firsts.intersection(&seconds).count();
+        let may_meet = a.later.zip(b.later).is_some_and(|(a, b)| a.0.max(b.0) <= a.1.min(b.1));
+        Self {
+            ends,
+            kinds: [a.kind, b.kind],
+            may_share: a.kind == b.kind && (shared > 0 || may_meet),
+            sides: Sides { labels: [firsts.len(), seconds.len()], shared },
+            rows: rows().count(),
+            loops,
+            is_simple: loops == 0 && rows().collect::<FxHashSet<_>>().len() == rows().count(),
+        }
+    }
+
+    pub fn shared(&self) -> usize {
+        self.sides.shared
+    }
+
+    /// Whether most labels of one column come back in the other.
+    pub fn is_one_set(&self) -> bool {
+        is_most(self.shared(), self.sides.labels[0].min(self.sides.labels[1]))
+    }
+
+    pub fn is_network(&self) -> bool {
+        self.is_simple && self.is_one_set() && self.may_share
+    }
+
+    /// Whether the first column has no value twice, and the second has.
+    pub fn has_key(&self) -> bool {
+        self.sides.labels[0] >= self.rows && self.sides.labels[1] < self.rows
+    }
+
+    /// False for mostly loops, and for a column that only numbers the rows: a column of children
+    /// would lack the root that the parents have.
+    pub fn is_graph(&self) -> bool {
+        let [u, v] = self.sides.labels;
+        let numbers_rows = u.max(v) >= self.rows && u != v && self.shared() == u.min(v);
+        !numbers_rows && !is_most(self.loops, self.rows)
+    }
+}

@@ -1,0 +1,221 @@
+//! The rules that pick the two columns of the ends: a named pair, two columns, the first two, and
+//! the only network. A table that none fits, or that has a rival pair, is refused.
+
+use rustc_hash::FxHashMap;
+
+use super::column::{Column, Kind, Pair};
+use super::header::Header;
+use super::names::{self, Naming, named_pairs, names_two_ends, simplified};
+use super::sample::Sample;
+use crate::format::error::{Fault, Result};
+use crate::format::labelled::Labelled;
+use crate::format::number::is_whole;
+
+/// Pairs that have no names are looked for among so many columns of labels.
+const MOST_PAIRED: usize = 40;
+
+pub(super) struct Ends {
+    header: Header,
+    columns: Vec<Column>,
+    /// The columns that hold anything, but for an index.
+    filled: Vec<usize>,
+    /// Each two of them that may hold labels, in the order of their places.
+    pairs: Vec<Pair>,
+    is_whole: bool,
+}
+
+impl Ends {
+    /// The first rows of a large graph are often lone edges or stars. Where they settle nothing,
+    /// this gives the first two columns, and the rules to `confirm` on all their edges.
+    pub fn settle(sample: &Sample<'_>, header: &Header) -> Result<([usize; 2], Option<Self>)> {
+        let rows = &sample.rows[header.body..];
+        if let Some(row) = rows.iter().find(|row| {
+            header.name(0).eq_ignore_ascii_case("id")
+                && names_two_ends(&row.cells)
+                && row.cells != header.names
+        }) {
+            let flag = format!("--skip-lines {}", row.line - 1);
+            return Err(Fault::ambiguous(format!(
+                "vertices stand above the edges: {flag} reads those"
+            )));
+        }
+        let columns = Column::all(rows, header.width, sample.is_whole);
+        let is_index = |at| header.line.is_some() && names::is_index(header.name(at));
+        let is_filled =
+            |&at: &usize| header.width == 2 || (columns[at].kind != Kind::Empty && !is_index(at));
+        let filled: Vec<_> = (0..columns.len()).filter(is_filled).collect();
+        let &[u, v, ..] = &filled[..] else {
+            return Err(Fault::malformed("an edge needs two columns: --delimiter may settle it"));
+        };
+        // Labels may look like fractions, as arXiv's do.
+        let first = Pair::new(&columns, [u, v]);
+        let are_labels = |at| at <= v && first.is_one_set() && first.loops == 0;
+        let may_hold_labels = |&at: &usize| {
+            let name = header.name(at);
+            let is_coordinate =
+                ["x", "y", "z"].contains(&name) && (at > v || header.name(u) != "x");
+            !names::is_measure(name)
+                && !is_coordinate
+                && (columns[at].kind != Kind::Measure || are_labels(at))
+        };
+        let labels =
+            Vec::from_iter(filled.iter().copied().filter(may_hold_labels).take(MOST_PAIRED));
+        let pairs = labels.iter().flat_map(|&u| labels.iter().map(move |&v| [u, v]));
+        let pairs = pairs.filter(|[u, v]| u < v).map(|ends| Pair::new(&columns, ends)).collect();
+        let rules =
+            Self { header: header.clone(), columns, filled, pairs, is_whole: sample.is_whole };
+        match (rules.choose(), rules.pairs.first()) {
+            (Err(_), Some(first)) => Ok((first.ends, Some(rules))),
+            (chosen, _) => Ok((chosen?, None)),
+        }
+    }
+
+    pub fn confirm(mut self, graph: &Labelled<'_>) -> Result<()> {
+        if !self.is_whole {
+            (self.pairs[0].sides, self.pairs[0].rows) = (graph.sides(), graph.edges().len());
+        }
+        if self.choose()? == self.pairs[0].ends { Ok(()) } else { Err(self.unclear(Vec::new())) }
+    }
+
+    fn choose(&self) -> Result<[usize; 2]> {
+        if let Some(ends) = self.named_pair()? {
+            return Ok(ends);
+        }
+        let [id, label] = [0, 1].map(|at| simplified(self.header.name(at)));
+        let lists_vertices = id == "id" && ["label", "name"].contains(&&*label);
+        let (Some((first, others)), false) = (self.pairs.split_first(), lists_vertices) else {
+            return Err(self.no_network());
+        };
+        let is_keyed = self.header.line.is_some() && first.has_key() && !first.is_network();
+        if self.filled.len() == 2 {
+            let has_values = is_keyed && first.kinds == [Kind::Text, Kind::Whole];
+            return if has_values { Err(self.no_network()) } else { Ok(first.ends) };
+        }
+        let numbers_follow = others.iter().all(|pair| pair.kinds[1] != Kind::Text);
+        let are_alike = first.kinds[0] == first.kinds[1] || !first.has_key();
+        let may_lead = first.shared() > 0 || (numbers_follow && are_alike);
+        if !may_lead || !(first.is_graph() || others.is_empty()) {
+            return self.only_network(first);
+        }
+        let is_customary = numbers_follow && first.ends[..] == self.filled[..2];
+        if others.iter().any(|pair| self.is_rival(pair, first, is_customary)) {
+            return Err(self.unclear(Vec::new()));
+        }
+        if is_keyed { Err(self.no_network()) } else { Ok(first.ends) }
+    }
+
+    /// The pair that is named most plainly, or of several the one that the others only describe.
+    fn named_pair(&self) -> Result<Option<[usize; 2]>> {
+        let is_paired =
+            |[u, v]: [usize; 2]| self.pairs.iter().any(|p| p.ends == [u.min(v), u.max(v)]);
+        let named = named_pairs(&self.header.names).into_iter().filter_map(|(ends, naming)| {
+            let pair = Pair::new(&self.columns, ends);
+            let is_likely = is_paired(ends) && pair.may_share && pair.is_graph();
+            let is_span = pair.kinds == [Kind::Measure; 2] && !self.pairs.is_empty();
+            (is_likely || (naming > Naming::Sides && !is_span)).then_some((pair, naming))
+        });
+        let named: Vec<_> = named.collect();
+        let Some(&(_, plainest)) = named.first() else { return Ok(None) };
+        let named =
+            Vec::from_iter(named.iter().filter(|(_, how)| *how == plainest).map(|(pair, _)| pair));
+        let Some(&chosen) =
+            named.iter().find(|pair| named.iter().all(|other| self.describes(other, pair)))
+        else {
+            return Err(self.unclear(named));
+        };
+        // `from` and `to` may be years, and `friend1` and `friend2` the friends of a third column.
+        let is_rival = |pair: &&Pair| match (pair.kinds[0], plainest) {
+            _ if pair.loops > 0 || pair.shared() == 0 || self.describes(pair, chosen) => false,
+            (Kind::Text, _) => plainest == Naming::Sides || chosen.kinds[0] != Kind::Text,
+            (_, Naming::Sides) => pair.ends < chosen.ends && pair.is_network() && !pair.has_key(),
+            _ => false,
+        };
+        match self.pairs.iter().find(is_rival) {
+            Some(rival) => Err(self.unclear(vec![rival, chosen])),
+            None => Ok(Some(chosen.ends)),
+        }
+    }
+
+    /// Whether `pair` makes as good a graph as the first two columns do.
+    fn is_rival(&self, pair: &Pair, first: &Pair, is_customary: bool) -> bool {
+        let shares_as_many = pair.shared() >= first.shared();
+        let is_apart = !first.ends.contains(&pair.ends[0]);
+        match pair.kinds[0] {
+            _ if !pair.may_share || !pair.is_graph() || self.describes(pair, first) => false,
+            _ if first.has_key() && pair.ends[0] == first.ends[0] => false,
+            _ if first.shared() == 0
+                && (is_apart || first.has_key() || first.kinds[0] != first.kinds[1]) =>
+            {
+                true
+            }
+            _ if pair.loops > 0 => false,
+            Kind::Text => pair.shared() > 0,
+            _ if first.kinds[0] == Kind::Text => false,
+            _ if !is_customary || first.has_key() => {
+                shares_as_many || (pair.is_simple && pair.shared() > 0)
+            }
+            _ if !first.is_simple => shares_as_many || pair.is_network(),
+            _ if first.sides.labels[0] == 1 || !pair.is_network() => false,
+            // `u v weight` is a convention, also under a line of counts or pandas' `0,1,2`.
+            _ if self.header.line.is_none() => shares_as_many && !first.is_one_set(),
+            _ => pair.shared() > first.shared() && !is_whole(self.header.name(first.ends[0])),
+        }
+    }
+
+    /// Whether `other` is `pair`, or only tells more of its ends, as names do of ids.
+    fn describes(&self, other: &Pair, pair: &Pair) -> bool {
+        let cells =
+            |pair: &Pair| pair.ends.map(|end| &self.columns[end].cells).into_iter().flatten();
+        let mut known = FxHashMap::default();
+        let mut ends = cells(pair).zip(cells(other)).filter_map(|(&own, &other)| own.zip(other));
+        // Where no vertex comes twice, anything would describe it.
+        other.ends.iter().all(|end| pair.ends.contains(end))
+            || (pair.shared() > 0
+                && ends.all(|(v, value)| *known.entry(v).or_insert(value) == value))
+    }
+
+    /// The one pair that is a network, if no other shares more labels. Names count before numbers.
+    fn only_network(&self, first: &Pair) -> Result<[usize; 2]> {
+        let graphs = || self.pairs.iter().filter(|pair| pair.is_graph() && pair.may_share);
+        let rank = |pair: &Pair| (pair.kinds[0] == Kind::Text && pair.shared() > 0, pair.shared());
+        match graphs().filter(|pair| pair.is_network()).collect::<Vec<_>>()[..] {
+            [only]
+                if graphs().all(|pair| rank(pair) <= rank(only))
+                    && (first.is_graph() || only.ends[0] != first.ends[0]) =>
+            {
+                Ok(only.ends)
+            }
+            _ if graphs().next().is_some() => Err(self.unclear(Vec::new())),
+            _ => Err(self.no_network()),
+        }
+    }
+
+    /// The flags for the likeliest `readings`, or with none, for the likeliest of all pairs.
+    pub fn offers<'a>(&'a self, mut readings: Vec<&'a Pair>) -> String {
+        if readings.is_empty() {
+            readings.extend(
+                self.pairs
+                    .iter()
+                    .filter(|p| p.may_share)
+                    .chain(self.pairs.first().filter(|p| !p.may_share)),
+            );
+        }
+        readings.sort_by_key(|p| std::cmp::Reverse((p.is_graph(), p.is_network(), p.shared())));
+        let offers = readings.iter().take(6).map(|pair| self.header.offer(pair.ends));
+        offers.collect::<Vec<_>>().join(" or ")
+    }
+
+    fn unclear(&self, readings: Vec<&Pair>) -> Fault {
+        let offers = self.offers(readings);
+        Fault::ambiguous(format!("it is unclear which columns hold the ends: {offers} settles it"))
+    }
+
+    fn no_network(&self) -> Fault {
+        let ends = self.pairs.first().map_or([self.filled[0], self.filled[1]], |pair| pair.ends);
+        Fault::ambiguous(format!(
+            "no two columns make a network, so this looks like a table of vertices: if a row is an \
+             edge, {} or another pair reads it",
+            self.header.offer(ends)
+        ))
+    }
+}
