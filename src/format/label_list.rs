@@ -80,7 +80,9 @@ impl LabelTable {
         let labels: Vec<_> = self.rows.iter().flat_map(Row::texts).collect();
         let found = labels.iter().copied().zip(find_vertices(input, &labels));
         let found: FxHashMap<_, _> = found.filter_map(|(label, v)| Some((label, v?))).collect();
-        let is_comment = |row: &&Row| row.whole == "#" || row.whole.starts_with("# ");
+        let is_comment = |row: &&Row| {
+            row.whole == "#" || ["# ", "```"].iter().any(|mark| row.whole.starts_with(mark))
+        };
         let rows =
             self.rows.iter().filter(|row| found.contains_key(&*row.whole) || !is_comment(row));
         let rows: Vec<_> = rows.collect();
@@ -127,22 +129,20 @@ impl LabelTable {
     ) -> Result<Option<usize>, Fault> {
         let flag = self.role.flag("column");
         let rows: Vec<_> = rows.iter().map(|row| &row.cells).collect();
+        // Unknown words at the top may be a header, or labels that were mistyped.
+        if let ([], [top, below @ ..]) = (header, &rows[..])
+            && top.len() > 1
+            && find_vertices(input, top).iter().all(Option::is_none)
+            && let columns @ [first, ..] = &label_columns(input, top, below, 0..top.len())[..]
+        {
+            let offers =
+                Vec::from_iter(columns.iter().map(|&at| format!("{flag} {}", quoted(&top[at]))));
+            let (cause, offers) = (no_such_vertex(&top[*first]), offers.join(" or "));
+            return Err(Fault::ambiguous(format!("{cause}: if it is a header, {offers} reads it")));
+        }
         if let Some(asked) = &self.column {
             let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
             return find_column(&flag, asked, header, width.max(header.len())).map(Some);
-        }
-        if header.is_empty() && rows.len() > 1 && rows[0].len() > 1 {
-            // Unknown words at the top may be a header, or labels that were mistyped.
-            let is_stray = find_vertices(input, rows[0]).iter().all(Option::is_none);
-            if let Some(&at) = label_columns(input, rows[0], &rows[1..], 0..rows[0].len())
-                .first()
-                .filter(|_| is_stray)
-            {
-                let (cause, name) = (no_such_vertex(&rows[0][at]), quoted(&rows[0][at]));
-                return Err(Fault::ambiguous(format!(
-                    "{cause}: if it is a header, {flag} {name} reads it"
-                )));
-            }
         }
         if header.len() < 2 {
             return Ok(None);

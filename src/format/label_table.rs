@@ -18,6 +18,8 @@ use crate::graph::Vertex;
 const LABEL_NAMES: [&str; 4] = ["vertex", "node", "label", "name"];
 /// The labels are looked for among so many columns.
 const MOST_COLUMNS: usize = 40;
+/// A quote that stays open for longer is part of a label.
+const MOST_QUOTED_LINES: usize = 64;
 
 pub(crate) struct LabelTable {
     pub(super) role: Role,
@@ -74,15 +76,26 @@ impl LabelTable {
         let delimiter = delimiter.or(declared).or_else(|| likely_delimiter(head, b"\t;,|"));
         let (mut cells, mut rows) = (Cells::new(delimiter.unwrap_or(SPACE)), Vec::new());
         let lines = (1..).zip(text.lines()).skip(declared.is_some().into());
-        for (line, padded) in lines.filter(|(_, line)| !line.trim().is_empty()) {
+        let mut lines = lines.filter(|(_, line)| !line.trim().is_empty());
+        while let Some((line, padded)) = lines.next() {
             let whole = padded.trim();
             // Where most lines hold one label, a few may still hold several.
             let own = [b',', b';', b'\t'].into_iter().find(|mark| whole.as_bytes().contains(mark));
             let mut split = own.filter(|_| delimiter.is_none()).map(Cells::new);
             let split = split.as_mut().unwrap_or(&mut cells);
-            if !split.feed(padded).map_err(|fault| fault.at(line))? {
-                *split = Cells::new(delimiter.unwrap_or(SPACE));
+            // In a table, a quoted remark may go on over several lines.
+            let mut ahead = lines.clone();
+            let more = ahead.by_ref().take(if delimiter.is_some() { MOST_QUOTED_LINES } else { 0 });
+            for text in std::iter::once(padded).chain(more.map(|(_, text)| text)) {
+                if split.feed(text).map_err(|fault| fault.at(line))? {
+                    break;
+                }
+            }
+            if split.is_open() {
+                split.close();
                 split.feed(&whole.replace('"', ""))?;
+            } else {
+                lines = ahead;
             }
             let cells: Vec<_> = split.iter().map(String::from).collect();
             let whole = serde_json::from_str(whole).unwrap_or_else(|_| whole.to_owned());

@@ -178,9 +178,11 @@ fn the_columns_of_a_wide_table_are_told_by_rule_or_by_a_flag() {
 fn a_list_of_vertices_has_its_labels_in_the_column_that_names_them() {
     let folder = Folder::with(&[("p.txt", "1 2\n2 3\n3 4\n")]);
     let solve = "solve p.txt --protect list --json";
-    for list in
-        ["reason,label\nold,1\nold,2\nbusy,4\n", "Listed in May\npriority,node\n3,1\n1,2\n2,4\n"]
-    {
+    for list in [
+        "reason,label\nold,1\nold,2\nbusy,4\n",
+        "```csv\nlabel,reason\n1,\"old,\nand listed\"\n2,old\n4,busy\n```\n",
+        "Listed in May\npriority,node\n3,1\n1,2\n2,4\n",
+    ] {
         folder.write("list", list);
         assert_eq!(folder.run(solve).exits(0).column("cover"), json!([["3"]]), "{list}");
     }

@@ -158,7 +158,7 @@ def test_each_table_of_a_workbook_has_its_keywords(tmp_path: Path) -> None:
         ("cost_columns", ["site", "sum"]),
         ("decimal_mark", "comma"),
         ("protect_sheet", "Listed"),
-        ("protect_column", 2),
+        ("protect_column", "site"),
     ]:
         with pytest.raises(pathcut.InputError, match=f"{keyword}="):
             pathcut.solve(line, **options)

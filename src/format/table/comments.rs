@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::cells::SPACE;
 use super::doubt;
-use super::missing::ERRORS;
+use super::missing::is_missing;
 use super::sample::Row;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
@@ -39,7 +39,7 @@ pub(crate) fn start_of(line: &str) -> Start {
         [] => Start::Blank,
         [b'#' | b'%'] | [b'#' | b'%', b' ' | b'\t' | b'#' | b'%' | b'!', ..] => Start::Comment,
         [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Comment,
-        [b'#', ..] if ERRORS.iter().any(|error| line.starts_with(error)) => Start::Row,
+        [b'#', ..] if line.split([',', ';', '|', '\t', ' ']).take(1).any(is_missing) => Start::Row,
         [b'#' | b'%', ..] => Start::Marked,
         rule @ [b'-' | b'+' | b'|' | b'=', ..] if is_rule(rule) => Start::Comment,
         [b'(', ..] if is_row_count(line) => Start::Comment,
@@ -143,7 +143,7 @@ fn marks_are_labels(rows: &[Row], delimiter: u8) -> Result<bool> {
 }
 
 pub(super) fn is_marked_label(cell: &str) -> bool {
-    cell.len() > 1 && cell.starts_with(MARKS) && !ERRORS.contains(&cell)
+    cell.len() > 1 && cell.starts_with(MARKS) && !is_missing(cell)
 }
 
 /// The doubt about a line that begins with `start`.

@@ -13,19 +13,8 @@ const USUAL: [&str; 23] = [
 /// Stands in a sheet's text for a formula that has no result.
 pub(crate) const NOT_CALCULATED: &str = "#NOT_CALCULATED!";
 /// What a spreadsheet shows where a formula failed.
-pub(super) const ERRORS: [&str; 11] = [
-    "#N/A",
-    "#REF!",
-    "#VALUE!",
-    "#DIV/0!",
-    "#NAME?",
-    "#NUM!",
-    "#NULL!",
-    "#SPILL!",
-    "#CALC!",
-    "#ERROR!",
-    NOT_CALCULATED,
-];
+const ERRORS: [&str; 9] =
+    ["#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"];
 /// A root's parent, where no other label is negative.
 const NO_PARENT: &str = "-1";
 
@@ -34,7 +23,7 @@ pub(super) fn is_usual(cell: &str) -> bool {
 }
 
 pub(super) fn is_missing(cell: &str) -> bool {
-    is_usual(cell) || (cell.starts_with('#') && ERRORS.contains(&cell))
+    is_usual(cell) || ERRORS.contains(&cell) || cell == NOT_CALCULATED
 }
 
 /// Takes such labels out of the graph, and returns how many edges that broke.
@@ -71,7 +60,7 @@ fn told_by_content(graph: &Labelled<'_>, notes: &mut Vec<String>) -> Result<Vec<
         }
         _ => false,
     };
-    let all = USUAL.iter().chain(&ERRORS[1..]).chain([&NO_PARENT]);
+    let all = USUAL.iter().chain(&ERRORS).chain([&NO_PARENT]);
     let found = all.filter_map(|&label| Some((label, graph.find(label)?)));
     let (labels, keys): (Vec<_>, Vec<_>) = found.filter(|&(l, key)| !is_vertex(l, key)).unzip();
     let Some(first) = labels.first().map(|label| quoted(label)) else { return Ok(keys) };
