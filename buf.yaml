@@ -15,4 +15,5 @@ breaking:
   ignore:
     - proto/pathcut/v1/peer.proto
     - proto/pathcut/v1/proof.proto
+    - proto/pathcut/v1/search.proto
     - proto/pathcut/v1/worker.proto

@@ -59,7 +59,7 @@ mod grpc {
         compiler.open_files([
             "pathcut/v1/solver.proto",
             "pathcut/v1/worker.proto",
-            "pathcut/v1/proof.proto",
+            "pathcut/v1/search.proto",
             "pathcut/v1/peer.proto",
         ])?;
         let out = PathBuf::from(std::env::var("OUT_DIR")?);

@@ -37,6 +37,6 @@ pub use graph::{
     CostError, CoverError, Graph, GraphError, Instance, Labels, MAX_TOTAL_COST, Vertex,
 };
 pub use solve::{
-    Engine, Gap, InvalidGap, Options, Progress, Solution, SolveError, Stats, Status, Stop,
-    UnknownEngine, solve, solve_with,
+    Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats, Status,
+    Stop, UnknownEngine, solve, solve_with,
 };

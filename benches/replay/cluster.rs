@@ -10,17 +10,17 @@ use std::time::{Duration, Instant};
 use crate::recording::{Played, Recording};
 use crate::root::Root;
 use crate::scheduler::{Command, Ending, Event, JobId, JobSpec, Scheduler, TaskId};
-use crate::solve::{Answer, Method, Plan, Prospect, Slice, SliceId, Stop};
+use crate::solve::{Forecast, Plan, Slice, SliceId, SliceResult, Stop, Work};
 
 const ROUND_TRIP: Duration = Duration::from_micros(500);
-/// The coordinator's link, over which each worker gets the graph and the hints: 10 Gbit/s.
+/// The coordinator's link, over which each worker gets the graph and the warm start: 10 Gbit/s.
 const BYTES_PER_SECOND: f64 = 1.25e9;
 const JOB: JobId = 0;
 
 #[derive(Clone, Copy)]
 pub struct SetUp {
     pub per_slot: Duration,
-    /// It is charged for every cube of an order that is worked on, whether that has moved or not.
+    /// It is charged for every cube of a request that is worked on, whether that has moved or not.
     pub per_cube: Duration,
 }
 
@@ -59,7 +59,7 @@ impl fmt::Display for Outcome {
 
 struct Running {
     slice: SliceId,
-    answer: Answer,
+    result: SliceResult,
     ran: Duration,
     is_branching: bool,
 }
@@ -79,13 +79,13 @@ struct Cluster<'a> {
 }
 
 pub fn replay(root: &Root, tree: &Recording, set_up: SetUp, slots: usize) -> Outcome {
-    let hints = root.hints.as_ref().map_or(0, |hints| hints.words.len());
-    let bytes = 4 * (hints + root.part.instance.graph().size());
+    let warm_start = root.warm_start.as_ref().map_or(0, |warm_start| warm_start.words.len());
+    let bytes = 4 * (warm_start + root.part.instance.graph().size());
     let mut cluster = Cluster {
         tree,
         set_up,
         blob_time: Duration::from_secs_f64(bytes as f64 / BYTES_PER_SECOND),
-        plan: root.plan(tree.goal, &[Method::Branch, Method::Anneal]),
+        plan: root.plan(tree.goal, &[Work::Cubes, Work::Runs]),
         scheduler: Scheduler::default(),
         now: Duration::ZERO,
         link_is_free: Duration::ZERO,
@@ -137,24 +137,27 @@ impl Cluster<'_> {
         }
     }
 
-    fn start(&mut self, task: TaskId, Slice { id, order, .. }: Slice) {
+    fn start(&mut self, task: TaskId, Slice { id, request, .. }: Slice) {
         self.tell(Event::SliceAssigned(task, None));
         let worker = self.scheduler.placement(task).expect("it has a slot").worker as usize;
-        let is_branching = order.method == Method::Branch;
-        let (answer, ran) = if is_branching {
-            let Played { answer, time, useful, cubes } = self.tree.play(&order);
+        let is_branching = request.method.work == Work::Cubes;
+        let (result, ran) = if is_branching {
+            let Played { result, time, useful, cubes } = self.tree.play(&request);
             let set_up = self.warm_up(worker) + self.set_up.per_cube * cubes;
             self.outcome.useful += useful;
             self.outcome.unfilled += time - useful;
             self.outcome.set_up += set_up;
-            (Answer { prospect: Prospect::Good, ..answer }, set_up + time)
+            (SliceResult { forecast: Forecast::Good, ..result }, set_up + time)
         } else {
-            let answer =
-                Answer { spent: order.effort, prospect: Prospect::Poor, ..Answer::default() };
-            (answer, Duration::from_nanos(order.effort))
+            let result = SliceResult {
+                spent: request.effort,
+                forecast: Forecast::Poor,
+                ..SliceResult::default()
+            };
+            (result, Duration::from_nanos(request.effort))
         };
         self.outcome.slices += 1;
-        let running = Running { slice: id, answer, ran, is_branching };
+        let running = Running { slice: id, result, ran, is_branching };
         self.running.insert((self.now + ROUND_TRIP + ran, task), running);
     }
 
@@ -174,8 +177,8 @@ impl Cluster<'_> {
             self.outcome.between += ROUND_TRIP + (self.now - arrival);
         }
         let settled = self
-            .timed(|cluster| cluster.plan.settle(running.slice, running.answer, &Stop::default()));
-        settled.expect("the answer fits");
+            .timed(|cluster| cluster.plan.settle(running.slice, running.result, &Stop::default()));
+        settled.expect("the result fits");
         self.tell(Event::TaskEnded(task, Ending::Finished(running.ran)));
     }
 }

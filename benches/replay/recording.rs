@@ -10,8 +10,8 @@ use rustc_hash::FxHashSet;
 
 use crate::graph::{Cost, Vertex};
 use crate::root::{MEMORY, Root};
-use crate::solve::tuning::branching::slice_effort;
-use crate::solve::{Answer, Inbox, Method, Node, Order, Stop, Tree, Update, Workbench};
+use crate::solve::slice_effort;
+use crate::solve::{Executor, Inbox, Node, SliceRequest, SliceResult, Stop, Tree, Update, Work};
 
 /// The effort of a recorded slice: about 4 ms.
 const SLICE_EFFORT: u64 = 4_000_000;
@@ -36,7 +36,7 @@ pub struct Recording {
     pub goal: Cost,
     /// Of all steps.
     pub time: Duration,
-    /// What a new workbench took for its first node.
+    /// What a new executor took for its first node.
     pub warm_up: Duration,
     entries: Vec<Entry>,
 }
@@ -49,30 +49,30 @@ pub enum Interruption {
 
 /// A replayed slice.
 pub struct Played {
-    pub answer: Answer,
+    pub result: SliceResult,
     /// How long it ran, and how much of the recording's time that stands for.
     pub time: Duration,
     pub useful: Duration,
-    /// The order's cubes that it got to.
+    /// The request's cubes that it got to.
     pub cubes: u32,
 }
 
 impl Recording {
-    /// The slices take turns on so many `workbenches`.
+    /// The slices take turns on so many `executors`.
     pub fn make(
         root: &Root,
         goal: Cost,
-        workbenches: usize,
+        executors: usize,
         deadline: Instant,
     ) -> Result<Self, Interruption> {
         let (time, warm_up) = Default::default();
         let mut tree = Self { goal, time, warm_up, entries: vec![Entry::default()] };
-        let (mut plan, stop) = (root.plan(goal, &[Method::Branch]), Stop::default());
-        let workbenches: Vec<_> = (0..workbenches).map(|_| Workbench::new(MEMORY)).collect();
-        let run = |workbench: &Workbench, order: &Order| {
+        let (mut plan, stop) = (root.plan(goal, &[Work::Cubes]), Stop::default());
+        let executors: Vec<_> = (0..executors).map(|_| Executor::new(MEMORY)).collect();
+        let run = |executor: &Executor, request: &SliceRequest| {
             let (started, better) = (Instant::now(), RefCell::new(None));
-            let answer =
-                workbench.run(&root.part, order, MEMORY, &Inbox::default(), &stop, &|update| {
+            let result =
+                executor.run(&root.part, request, MEMORY, &Inbox::default(), &stop, &|update| {
                     if let Update::Cover(cover) = update
                         && root.part.instance.cost_of(cover) < goal
                     {
@@ -82,25 +82,25 @@ impl Recording {
             match better.into_inner() {
                 Some(cover) => Err(Interruption::Cover(cover)),
                 None if started > deadline => Err(Interruption::OutOfTime),
-                None => Ok((answer, started.elapsed())),
+                None => Ok((result, started.elapsed())),
             }
         };
         let (mut effort, mut time) = (0, Duration::ZERO);
-        for (turn, workbench) in workbenches.iter().cycle().enumerate() {
+        for (turn, executor) in executors.iter().cycle().enumerate() {
             let Some(slice) = plan.lease(1) else { break };
-            if turn < workbenches.len() {
-                let first = Order { effort: 1, ..slice.order.clone() };
-                tree.warm_up = run(workbench, &first)?.1;
+            if turn < executors.len() {
+                let first = SliceRequest { effort: 1, ..slice.request.clone() };
+                tree.warm_up = run(executor, &first)?.1;
             }
-            let order = Order { effort: SLICE_EFFORT, ..slice.order };
-            let (answer, took) = run(workbench, &order)?;
-            (effort, time) = (effort + answer.spent, time + took);
-            if tree.note(&order.cubes, &answer.subtrees, effort, time) {
+            let request = SliceRequest { effort: SLICE_EFFORT, ..slice.request };
+            let (result, took) = run(executor, &request)?;
+            (effort, time) = (effort + result.spent, time + took);
+            if tree.note(&request.cubes, &result.subtrees, effort, time) {
                 (effort, time) = (0, Duration::ZERO);
             }
             // As if it had used all that it was given, or the next would get ever more cubes.
-            let answer = Answer { spent: slice.order.effort, ..answer };
-            plan.settle(slice.id, answer, &stop).expect("the answer fits");
+            let result = SliceResult { spent: slice.request.effort, ..result };
+            plan.settle(slice.id, result, &stop).expect("the result fits");
         }
         assert_eq!(plan.progress().lower_bound, goal, "the tree is a proof");
         Ok(tree)
@@ -148,16 +148,16 @@ impl Recording {
         found
     }
 
-    /// Works on an order as the engine would: depth first, on several cubes at once.
-    pub fn play(&self, order: &Order) -> Played {
-        let cubes = self.find(&order.cubes);
+    /// Works on a request as the engine would: depth first, on several cubes at once.
+    pub fn play(&self, request: &SliceRequest) -> Played {
+        let cubes = self.find(&request.cubes);
         // Entries are made from the top down, so a later one tends to be deeper.
         let mut waiting = cubes.clone();
         waiting.sort_unstable();
         let (mut taken, mut spent) = (FxHashSet::default(), 0);
         let (mut time, mut useful) = (Duration::ZERO, Duration::ZERO);
         while !waiting.is_empty()
-            && (spent < slice_effort(order.effort, waiting.len()) || taken.is_empty())
+            && (spent < slice_effort(request.effort, waiting.len()) || taken.is_empty())
         {
             let (mut sum, mut latency, mut below) = (Duration::ZERO, Duration::ZERO, Vec::new());
             while sum <= latency.mul_f64(0.99)
@@ -178,10 +178,10 @@ impl Recording {
             Tree::from_preorder(nodes).expect("the entries are a tree")
         };
         Played {
-            answer: Answer {
+            result: SliceResult {
                 spent,
                 subtrees: cubes.iter().map(subtree).collect(),
-                ..Answer::default()
+                ..SliceResult::default()
             },
             time,
             useful,

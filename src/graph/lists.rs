@@ -58,11 +58,24 @@ impl Lists {
         &mut self.items[span]
     }
 
+    #[inline]
     pub fn push(&mut self, list: impl IntoIterator<Item = u32>) {
         self.items.extend(list);
         self.starts.push(self.items.len() as u32);
     }
 
+    /// Drops all lists from the one at `len` on, and keeps their memory.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.items.truncate(self.starts[len] as usize);
+        self.starts.truncate(len + 1);
+    }
+
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    #[inline]
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

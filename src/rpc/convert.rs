@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::pb;
 use crate::graph::Graph;
-use crate::solve::{Gap, Options, Stats, Status};
+use crate::solve::{Gap, MethodStats, Options, Stats, Status};
 
 /// The longest duration that protobuf allows: 10,000 years.
 const LONGEST: Duration = Duration::from_secs(315_576_000_000);
@@ -49,6 +49,7 @@ pub(crate) fn options_to_wire(options: &Options) -> pb::Options {
         budget: options.budget.map(|budget| budget as u64),
         time_limit: Some(duration_to_wire(limit.unwrap_or_default())),
         seed: options.seed,
+        without: options.without.join(","),
         gap_percent: options.gap.map(Gap::percent),
         max_slots: options.max_slots.map_or(0, |slots| slots.get().try_into().unwrap_or(u32::MAX)),
     }
@@ -60,12 +61,20 @@ pub(crate) fn edge_ends(graph: &Graph) -> impl Iterator<Item = u32> + '_ {
 }
 
 pub(crate) fn stats_from_wire(stats: pb::Stats) -> Stats {
-    let pb::Stats { engines, search_nodes, rules } = stats;
-    Stats { engines: engines.into_iter().collect(), search_nodes, rules }
+    let pb::Stats { engines, search_nodes, rules, methods, finished_by } = stats;
+    let methods = methods.into_iter().map(|(name, pb::MethodStats { nodes, time })| {
+        (name, MethodStats { nodes, time: duration_from_wire(time).unwrap_or_default() })
+    });
+    let engines = engines.into_iter().collect();
+    Stats { engines, search_nodes, rules, methods: methods.collect(), finished_by }
 }
 
 #[cfg(feature = "server")]
 pub(crate) fn stats_to_wire(stats: Stats) -> pb::Stats {
-    let Stats { engines, search_nodes, rules, .. } = stats;
-    pb::Stats { engines: engines.into_iter().collect(), search_nodes, rules }
+    let Stats { engines, search_nodes, rules, methods, finished_by } = stats;
+    let methods = methods.into_iter().map(|(name, MethodStats { nodes, time })| {
+        (name, pb::MethodStats { nodes, time: Some(duration_to_wire(time)) })
+    });
+    let engines = engines.into_iter().collect();
+    pb::Stats { engines, search_nodes, rules, methods: methods.collect(), finished_by }
 }

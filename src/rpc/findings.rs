@@ -44,7 +44,7 @@ pub(crate) enum ReportError {
     Oversized,
 }
 
-/// The most bytes of a report on a task with this footprint: a cover, hints and open cubes.
+/// The most bytes of a report on a task with this footprint: a cover, a warm start and open cubes.
 pub(crate) fn max_report_bytes(footprint: u64) -> u64 {
     2 * footprint + (32 << 20)
 }

@@ -8,9 +8,9 @@ pub(crate) mod findings;
 pub(crate) mod packed;
 #[cfg(feature = "server")]
 pub(crate) mod parts;
-#[cfg(feature = "server")]
-pub(crate) mod proof;
 mod proxied;
+#[cfg(feature = "server")]
+pub(crate) mod search;
 #[cfg(feature = "server")]
 pub(crate) mod split;
 #[cfg(feature = "server")]

@@ -6,7 +6,7 @@ use prost::bytes::Bytes;
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use super::{convert, pb, proof};
+use super::{convert, pb, search};
 use crate::graph::{Cost, CostError, Graph, GraphError, Instance, members};
 use crate::solve::SavedPart;
 
@@ -62,7 +62,7 @@ pub(crate) fn saved_to_wire(digest: Bytes, saved: SavedPart) -> pb::SavedPart {
         digest,
         cover: saved.cover,
         lower_bound: saved.lower_bound as u64,
-        proof: saved.proof.map(proof::proof_to_wire),
+        search: saved.search.map(search::search_to_wire),
     }
 }
 
@@ -70,7 +70,7 @@ pub(crate) fn saved_from_wire(saved: &pb::SavedPart) -> SavedPart {
     SavedPart {
         cover: saved.cover.clone(),
         lower_bound: saved.lower_bound as Cost,
-        proof: saved.proof.clone().map(proof::proof_from_wire),
+        search: saved.search.clone().map(search::search_from_wire),
     }
 }
 

@@ -1,35 +1,45 @@
 //! The solver: reduce, split, solve each part, merge and verify. No async and no I/O.
 //!
-//! The [`pipeline`] and the coordinator both drive a [`plan`], which keeps a [`proof`] for each
-//! part and hands it out in slices. A [`workbench`] runs a slice on one of the [`engines`].
-//! Imports point down that list, and on to [`reduce`], the [`basics`] and the [`tuning`].
+//! Imports point down this list only:
+//!
+//! | module | its job |
+//! | --- | --- |
+//! | [`local`] | [`solve`] and its threads |
+//! | [`executor`] | runs one slice, and keeps the caches |
+//! | [`components`] | the tree of parts, leases and checkpoints; the coordinator drives it too |
+//! | [`problem`] | picks the presolve, the first bounds and the methods |
+//! | [`four`] | all that assumes paths of four vertices |
+//! | [`search`] | one part's open cubes, and the portfolio of methods |
+//! | [`algorithms`] | general algorithms, which know no paths |
+//! | [`model`] | the plain data that all of these share |
 
-mod basics;
-mod engines;
-mod gap;
-mod options;
-mod pipeline;
-mod plan;
-mod proof;
-mod reduce;
-mod solution;
-mod stop;
-pub(crate) mod tuning;
-mod workbench;
+#![cfg_attr(not(feature = "server"), allow(dead_code, reason = "the servers use the rest"))]
 
-#[cfg(any(feature = "local", feature = "server"))]
-pub(crate) use engines::search::lock;
-pub use gap::{Gap, InvalidGap};
-pub use options::{Engine, Options, UnknownEngine};
-pub use pipeline::{solve, solve_with};
-pub use solution::{Progress, Solution, SolveError, Stats, Status};
-pub use stop::Stop;
-#[cfg(feature = "server")]
+mod algorithms;
+mod components;
+mod executor;
+mod four;
+mod local;
+mod model;
+mod problem;
+mod search;
+
+pub use local::{solve, solve_with};
+
+pub use model::{
+    Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats, Status,
+    Stop, UnknownEngine,
+};
+
+#[allow(unused_imports, reason = "for the servers, and the benchmark that replays a search")]
 pub(crate) use {
-    basics::cubes::{CLOSED, Node, Tree},
-    engines::search::{Inbox, Update},
-    pipeline::solve_parts,
-    plan::{PartProof, Plan, SavedPart, Slice, SliceId},
-    proof::{Account, Answer, Hints, Method, Narrowing, Order, Part, Prospect, Snapshot},
-    workbench::Workbench,
+    components::{Plan, SavedPart, SavedSearch, Slice, SliceId},
+    executor::Executor,
+    local::solve_parts,
+    model::{
+        CLOSED, Fixings, Forecast, Inbox, MethodSpec, Node, Part, SliceRequest, SliceResult, Tree,
+        Update, WarmStart, Work, lock,
+    },
+    problem::methods,
+    search::{MethodUsage, Snapshot, tuning::slice_effort},
 };

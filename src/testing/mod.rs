@@ -1,5 +1,7 @@
 //! Seeded graphs and a brute force for the unit tests. It shares no logic with the solver.
 
+pub(crate) mod shapes;
+mod stop_tests;
 pub(crate) mod work;
 
 pub(crate) use fastrand::Rng;
@@ -112,8 +114,29 @@ pub(crate) fn all_paths(graph: &Graph) -> Vec<[Vertex; 4]> {
     paths
 }
 
+/// Every cover, as the bits of the vertices that it cuts, with its cost.
+pub(crate) fn all_covers(instance: &Instance) -> Vec<(u32, usize)> {
+    let free = instance.graph().vertices().filter(|&v| !instance.is_protected(v));
+    let subsets = free.fold(vec![(0u32, 0)], |without, v| {
+        let with = without.iter().map(|&(cut, cost)| (cut | 1 << v, cost + instance.cost(v)));
+        without.iter().copied().chain(with).collect()
+    });
+    let paths = all_paths(instance.graph());
+    let meets = |cut: u32, path: &[Vertex; 4]| path.iter().any(|&v| u64::from(cut) >> v & 1 == 1);
+    subsets.into_iter().filter(|&(cut, _)| paths.iter().all(|path| meets(cut, path))).collect()
+}
+
 /// The cost of a cheapest cover of at most 64 vertices, or `None` if there is no cover.
 pub(crate) fn brute_force(instance: &Instance) -> Option<usize> {
+    cheaper_cover(instance, [], usize::MAX)
+}
+
+/// As [`brute_force`], among the covers below `bound` that keep or cut each vertex as `fixes` say.
+pub(crate) fn cheaper_cover(
+    instance: &Instance,
+    fixes: impl IntoIterator<Item = (Vertex, bool)>,
+    bound: usize,
+) -> Option<usize> {
     /// The least that hitting the rest of the sets costs, or `below` if that is no less.
     fn cheapest(
         costs: &[usize],
@@ -140,9 +163,13 @@ pub(crate) fn brute_force(instance: &Instance) -> Option<usize> {
     let mut sets: Vec<u64> = all_paths(instance.graph()).iter().map(free).collect();
     sets.sort_unstable();
     sets.dedup();
-    if sets.first() == Some(&0) {
-        return None;
-    }
+
     let costs: Vec<usize> = instance.graph().vertices().map(|v| instance.cost(v)).collect();
-    Some(cheapest(&costs, &sets, 0, 0, usize::MAX))
+    let (mut cut, mut kept, mut paid) = (0, 0, 0);
+    for (v, is_kept) in fixes {
+        *if is_kept { &mut kept } else { &mut cut } |= 1u64 << v;
+        paid += if is_kept { 0 } else { costs[v as usize] };
+    }
+    let below = bound.checked_sub(paid)?;
+    Some(paid + cheapest(&costs, &sets, cut, kept, below)).filter(|&cost| cost < bound)
 }

@@ -1,4 +1,5 @@
-//! What the coordinator sends once for many slices. A solver's thread decodes each at its first use.
+//! What the coordinator sends once for many slices. A solver's thread decodes each at its first
+//! use.
 
 use std::any::Any;
 use std::sync::{Arc, Mutex};
@@ -38,7 +39,7 @@ impl Blob {
 pub(super) struct SliceBlobs {
     pub instance: Arc<Blob>,
     pub cover: Arc<Blob>,
-    pub hints: Option<Arc<Blob>>,
+    pub warm_start: Option<Arc<Blob>>,
 }
 
 /// The blobs of a session. The coordinator says when to drop each.
@@ -75,8 +76,12 @@ impl Blobs {
 
     /// `None` if one is missing.
     pub fn of_slice(&self, ids: pb::SliceBlobs) -> Option<SliceBlobs> {
-        let hints = if ids.hints == 0 { None } else { Some(self.get(ids.hints)?) };
-        Some(SliceBlobs { instance: self.get(ids.instance)?, cover: self.get(ids.cover)?, hints })
+        let warm_start = if ids.warm_start == 0 { None } else { Some(self.get(ids.warm_start)?) };
+        Some(SliceBlobs {
+            instance: self.get(ids.instance)?,
+            cover: self.get(ids.cover)?,
+            warm_start,
+        })
     }
 
     pub fn remove(&mut self, id: u64) {

@@ -22,7 +22,8 @@ const SHUNNED: Duration = Duration::from_secs(60);
 
 impl Worker {
     /// Keeps attached until it has drained. Each session takes the next of `urls`, unless the last
-    /// one named an address. The credentials' files are read each time, as they may have been renewed.
+    /// one named an address. The credentials' files are read each time, as they may have been
+    /// renewed.
     pub(super) async fn keep_attached(
         &self,
         urls: &[String],
@@ -95,7 +96,7 @@ impl Worker {
                 return SessionEnd::Broken(OLDER_COORDINATOR.into());
             }
             Ok(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
-            Err(_) => return SessionEnd::Broken("the coordinator does not answer".into()),
+            Err(_) => return SessionEnd::Broken("the coordinator does not result".into()),
         };
         self.serve(inbound, outbound, shutdown, attached).await
     }

@@ -25,12 +25,13 @@ pub(super) fn run(
         budget: task.budget.map(|budget| budget as usize),
         time_limit: stop.time_left(),
         seed: task.seed,
+        without: task.without,
         memory_limit: resources.memory,
         ..Options::default()
     };
     let instances: Vec<_> = parts.iter().map(|part| part.instance.clone()).collect();
     let costs = Mutex::new(Costs::of(&parts));
-    let plan = (resources.solver)(parts, resources.workbench, &options, &stop, &|part, update| {
+    let plan = (resources.solver)(parts, resources.executor, &options, &stop, &|part, update| {
         handle.note(part, update);
         // The job's budget is met, and there is no need to wait until the coordinator says so.
         if let (Update::Cover(cover), Some(sufficient)) = (update, task.sufficient_size)

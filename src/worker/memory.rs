@@ -26,7 +26,8 @@ pub(super) struct MemoryBudget {
 }
 
 impl MemoryBudget {
-    /// A quarter of `memory` is left for the process itself, for its caches, and for error in the estimates.
+    /// A quarter of `memory` is left for the process itself, for its caches, and for error in the
+    /// estimates.
     pub fn new(memory: u64, slots: usize) -> Self {
         let total = memory / 4 * 3;
         Self { total, for_blobs: memory / 64, for_caches: memory / 8, share: total / slots as u64 }

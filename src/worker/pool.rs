@@ -12,7 +12,7 @@ use super::metrics::Metrics;
 use super::run::run;
 use super::task::{FinalReport, Kind, Resources, Solver, TaskHandle};
 use crate::daemon::lock;
-use crate::solve::Workbench;
+use crate::solve::Executor;
 
 const STACK_BYTES: usize = 16 << 20;
 /// While tasks are queued, those that have ended are reported in groups of about this much work.
@@ -56,7 +56,7 @@ pub(super) struct Pool {
     pub slots: usize,
     pub budget: MemoryBudget,
     pub metrics: Metrics,
-    workbench: Workbench,
+    executor: Executor,
     state: Mutex<State>,
     changed: Condvar,
 }
@@ -80,9 +80,9 @@ impl Pool {
             free_memory: budget.total,
             idle_slots: slots,
         });
-        let workbench = Workbench::new(usize::try_from(budget.for_caches).unwrap_or(usize::MAX));
+        let executor = Executor::new(usize::try_from(budget.for_caches).unwrap_or(usize::MAX));
         let pool =
-            Arc::new(Self { slots, budget, metrics, workbench, state, changed: Condvar::new() });
+            Arc::new(Self { slots, budget, metrics, executor, state, changed: Condvar::new() });
         for slot in 0..slots {
             let pool = pool.clone();
             let thread = std::thread::Builder::new().name(format!("slot-{slot}"));
@@ -116,7 +116,7 @@ impl Pool {
             let (Queued { handle, bytes, kind, footprint, outbox, .. }, memory) = self.next();
             self.metrics.busy_slots.inc();
             let for_engines = usize::try_from(memory - footprint).unwrap_or(usize::MAX);
-            let resources = Resources { workbench: &self.workbench, memory: for_engines, solver };
+            let resources = Resources { executor: &self.executor, memory: for_engines, solver };
             let ended = run(&handle, bytes, kind, resources);
             self.metrics.busy_slots.dec();
             self.metrics.task_seconds.observe(ended.ran.as_secs_f64());

@@ -27,7 +27,8 @@ use crate::rpc::{PROTOCOL, chunks, convert};
 
 /// How often the running tasks are looked at.
 const TICK: Duration = Duration::from_millis(20);
-/// While there are tasks, the coordinator hears something this often, so that it soon knows of a freeze.
+/// While there are tasks, the coordinator hears something this often, so that it soon knows of a
+/// freeze.
 const BUSY_HEARTBEAT: Duration = Duration::from_millis(200);
 /// A task that was sent ahead is returned after waiting this long: the slots have met slow tasks.
 const AHEAD_PATIENCE: Duration = Duration::from_millis(40);
@@ -108,7 +109,7 @@ impl Worker {
         let first = match first {
             Some(Ok(first)) => first,
             Some(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
-            None => return SessionEnd::Broken("the coordinator does not answer".into()),
+            None => return SessionEnd::Broken("the coordinator does not result".into()),
         };
         let welcome = first.welcome.unwrap_or_default();
         match welcome.protocol.cmp(&PROTOCOL) {

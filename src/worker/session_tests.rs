@@ -4,7 +4,7 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 
 use super::*;
-use crate::solve::{Options, Part, Plan, SolveError, Stats, Stop, Update, Workbench};
+use crate::solve::{Executor, Options, Part, Plan, SolveError, Stats, Stop, Update};
 
 const HOUR: Duration = Duration::from_secs(3600);
 
@@ -16,7 +16,7 @@ const COUNTED: u64 = 3;
 
 fn stand_in(
     parts: Vec<Part>,
-    _: &Workbench,
+    _: &Executor,
     options: &Options,
     stop: &Stop,
     report: &(dyn Fn(usize, Update<'_>) + Sync),

@@ -7,7 +7,7 @@ use prost::Message;
 use super::blobs::{Blob, SliceBlobs};
 use super::task::{Resources, TaskError, TaskHandle};
 use crate::graph::{Cost, Vertex};
-use crate::rpc::{parts, pb, proof};
+use crate::rpc::{parts, pb, search};
 use crate::solve::{Part, Update};
 
 pub(super) fn run(
@@ -24,27 +24,27 @@ pub(super) fn run(
         instance.check_cover(&cover)?;
         Ok::<_, TaskError>(cover)
     })?;
-    let hints = blobs.hints.as_ref().and_then(|hints| {
-        hints
-            .decoded(|bytes| proof::hints_from_wire(bytes).ok_or(()))
+    let warm_start = blobs.warm_start.as_ref().and_then(|warm_start| {
+        warm_start
+            .decoded(|bytes| search::warm_start_from_wire(bytes).ok_or(()))
             .ok()
             .map(Arc::unwrap_or_clone)
     });
-    let order = proof::order_from_wire(task.order.unwrap_or_default(), hints)?;
-    if !order.fits(&instance) {
-        return Err(TaskError::UnfitOrder);
+    let request = search::request_from_wire(task.request.unwrap_or_default(), warm_start)?;
+    if !request.fits(&instance) {
+        return Err(TaskError::UnfitRequest);
     }
     let part = Part { instance, cover: cover.to_vec(), lower_bound: task.lower_bound as Cost };
     let report = |update: Update<'_>| handle.note(0, update);
-    let answer = resources.workbench.run(
+    let result = resources.executor.run(
         &part,
-        &order,
+        &request,
         resources.memory,
         &handle.inbox,
         &handle.stop,
         &report,
     );
-    Ok(pb::Findings { answer: Some(proof::answer_to_wire(answer)), ..Default::default() })
+    Ok(pb::Findings { result: Some(search::result_to_wire(result)), ..Default::default() })
 }
 
 /// The coordinator has checked it, and the session's thread has no time to do so again.

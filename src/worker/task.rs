@@ -12,15 +12,13 @@ use crate::daemon::{Panic, lock};
 use crate::graph::CoverError;
 use crate::rpc::parts::PartError;
 use crate::rpc::pb;
-use crate::rpc::proof::Malformed;
-use crate::solve::{
-    Inbox, Options, Part, Plan, SolveError, Stop, UnknownEngine, Update, Workbench,
-};
+use crate::rpc::search::Malformed;
+use crate::solve::{Executor, Inbox, Options, Part, Plan, SolveError, Stop, UnknownEngine, Update};
 
 /// [`crate::solve::solve_parts`], or a test's stand-in.
 pub(super) type Solver = fn(
     Vec<Part>,
-    &Workbench,
+    &Executor,
     &Options,
     &Stop,
     &(dyn Fn(usize, Update<'_>) + Sync),
@@ -29,7 +27,7 @@ pub(super) type Solver = fn(
 /// What a task runs with.
 #[derive(Clone, Copy)]
 pub(super) struct Resources<'a> {
-    pub workbench: &'a Workbench,
+    pub executor: &'a Executor,
     /// For the engines.
     pub memory: usize,
     pub solver: Solver,
@@ -50,9 +48,9 @@ pub(super) enum TaskError {
     #[error("the task is malformed: {0}")]
     Cover(#[from] CoverError),
     #[error("the task is malformed: {0}")]
-    Order(#[from] Malformed),
-    #[error("the task is malformed: its order names what its part does not have")]
-    UnfitOrder,
+    SliceRequest(#[from] Malformed),
+    #[error("the task is malformed: its request names what its part does not have")]
+    UnfitRequest,
     #[error(transparent)]
     Solve(#[from] SolveError),
     #[error(transparent)]

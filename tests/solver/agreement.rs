@@ -34,7 +34,7 @@ fn every_engine_matches_brute_force() {
         let (count, edges) = (rng.u32(1..=13), rng.u32(..45));
         let instance = random(rng, count, edges);
         let expected = brute_force(&instance);
-        for engine in ENGINES {
+        for engine in ENGINES.into_iter().chain([Engine::Paper]) {
             assert_eq!(optimum(&instance, &options(engine)), expected, "{engine}, seed {seed}");
         }
     }
@@ -52,7 +52,7 @@ fn engines_agree_beyond_brute_force() {
             (options.seed, options.threads) = (seed, if seed % 8 == 0 { 3 } else { 1 });
             optimum(&instance, &options)
         });
-        assert_eq!(optima, [optima[0]; 4], "seed {seed}");
+        assert_eq!(optima, [optima[0]; ENGINES.len()], "seed {seed}");
     }
 }
 

@@ -4,3 +4,5 @@ mod agreement;
 mod costs;
 mod graphs;
 mod limits;
+mod paper;
+mod stats;

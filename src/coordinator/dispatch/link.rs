@@ -83,7 +83,7 @@ impl Link {
         let blobs = Some(pb::SliceBlobs {
             instance: self.supply(job, &slice.instance),
             cover: self.supply(job, &slice.cover),
-            hints: slice.hints.map_or(0, |hints| self.supply(job, &hints)),
+            warm_start: slice.warm_start.map_or(0, |warm_start| self.supply(job, &warm_start)),
         });
         let head = pb::Assignment { task_id: slice.task, slice: blobs, ..Default::default() };
         self.assign(head, slice.payload, time_limit);
@@ -146,8 +146,14 @@ mod tests {
             let payload = Payload { bytes: Default::default(), footprint: 0 };
             let (instance, cover) =
                 (blob(BlobKind::Instance, 0), blob(BlobKind::Cover, cover_version));
-            let slice =
-                SliceAssignment { task: 0, preferred: None, payload, instance, cover, hints: None };
+            let slice = SliceAssignment {
+                task: 0,
+                preferred: None,
+                payload,
+                instance,
+                cover,
+                warm_start: None,
+            };
             link.assign_slice(7, slice, None);
             let messages: Vec<_> = std::iter::from_fn(|| sent.try_recv().ok()).collect();
             let dropped: Vec<_> = messages.iter().flat_map(|m| m.dropped_blobs.clone()).collect();

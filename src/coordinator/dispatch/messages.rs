@@ -23,7 +23,7 @@ pub struct Payload {
 pub enum BlobKind {
     Instance,
     Cover,
-    Hints,
+    WarmStart,
 }
 
 /// Bytes that a worker is sent only if it lacks this version of them.
@@ -44,7 +44,7 @@ pub struct SliceAssignment {
     pub payload: Payload,
     pub instance: Blob,
     pub cover: Blob,
-    pub hints: Option<Blob>,
+    pub warm_start: Option<Blob>,
 }
 
 /// A job that is ready for workers.

@@ -181,7 +181,7 @@ impl<'a> Driver<'a> {
                     tracing::warn!(%client, batch, job, attempts, cause, "a task failed");
                 }
                 Effect::MethodDropped(method) => {
-                    tracing::warn!(%client, batch, job, ?method, "a method is given up");
+                    tracing::warn!(%client, batch, job, method = method.name, "a method is given up");
                 }
             }
         }

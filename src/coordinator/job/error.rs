@@ -4,7 +4,7 @@ use crate::coordinator::telemetry::RetryReason;
 use crate::daemon::Panic;
 use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
 use crate::rpc::findings::ReportError;
-use crate::rpc::proof::Malformed;
+use crate::rpc::search::Malformed;
 use crate::solve::{InvalidGap, SolveError, UnknownEngine};
 
 /// Whoever shows a result may write out so many digits.
@@ -62,10 +62,10 @@ pub enum TaskFailure {
     Report(#[from] ReportError),
     #[error("the worker reported on part {0}, which its task does not have")]
     NoSuchPart(u32),
-    #[error("the worker finished a slice without an answer")]
-    NoAnswer,
-    #[error("the worker's answer is malformed: {0}")]
-    Answer(#[from] Malformed),
+    #[error("the worker finished a slice without a result")]
+    NoResult,
+    #[error("the worker's result is malformed: {0}")]
+    SliceResult(#[from] Malformed),
     #[error(transparent)]
     Wrong(#[from] SolveError),
 }

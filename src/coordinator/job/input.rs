@@ -166,6 +166,7 @@ fn options_from_wire(wire: pb::Options) -> Result<Options, JobError> {
     if !wire.engine.is_empty() {
         options.engine = wire.engine.parse()?;
     }
+    options.without = wire.without.split_terminator(',').map(Into::into).collect();
     options.budget = wire.budget.map(|budget| usize::try_from(budget).unwrap_or(usize::MAX));
     options.gap = wire.gap_percent.map(Gap::from_percent).transpose()?;
     options.max_slots = NonZero::new(wire.max_slots as usize);

@@ -20,7 +20,7 @@ use crate::coordinator::scheduler::{Ending, Isolation, Task, TaskId, WorkerId};
 use crate::coordinator::telemetry::RetryReason;
 use crate::rpc::findings;
 use crate::rpc::pb::{self, TaskOutcome};
-use crate::solve::{Method, Slice};
+use crate::solve::{MethodSpec, Slice};
 
 /// The job goes on with this update for the dispatcher, or ends.
 pub type Step = ControlFlow<Outcome, JobUpdate>;
@@ -45,7 +45,7 @@ pub enum Effect {
         attempts: u32,
         cause: String,
     },
-    MethodDropped(Method),
+    MethodDropped(MethodSpec),
 }
 
 /// A task that is waiting or running.
@@ -173,19 +173,19 @@ impl Machine {
             self.retries.note_progress();
         }
         let is_finished = report.outcome == TaskOutcome::Finished;
-        match (report.outcome, task.slice, findings.answer) {
+        match (report.outcome, task.slice, findings.result) {
             (TaskOutcome::Unspecified, ..) => return Ok(()),
             (TaskOutcome::Failed, ..) => return Err(TaskFailure::Reported(findings.error)),
             _ if task.is_replaced => {}
-            (_, Some(slice), Some(answer)) => {
-                self.has_new_cover |= !answer.basis.is_empty();
-                if self.state.settle(slice.id, answer, report.time_left)? {
+            (_, Some(slice), Some(result)) => {
+                self.has_new_cover |= !result.basis.is_empty();
+                if self.state.settle(slice.id, result, report.time_left)? {
                     self.retries.note_progress();
                 }
                 self.retries.note_answer(task.attempt, report.ran, is_finished);
                 self.slicer.cached_at.insert(slice.cache, report.worker);
             }
-            (TaskOutcome::Finished, Some(_), None) => return Err(TaskFailure::NoAnswer),
+            (TaskOutcome::Finished, Some(_), None) => return Err(TaskFailure::NoResult),
             (_, None, _) if is_finished || !findings.saved_parts.is_empty() => {
                 self.run_time = is_finished.then_some(report.ran);
                 let open = self.state.resume(&task.parts, &findings.saved_parts, report.time_left);
@@ -199,7 +199,8 @@ impl Machine {
         Ok(())
     }
 
-    /// Passes a task's work to other tasks. An initial task is made again only if it was handed back.
+    /// Passes a task's work to other tasks. An initial task is made again only if it was handed
+    /// back.
     fn replace(&mut self, id: TaskId, reason: RetryReason) {
         self.grants.retain(|grant| grant.task != id);
         self.isolated.take_if(|task| *task == id);
@@ -283,10 +284,10 @@ impl Machine {
     fn lease(&mut self, slots: usize) -> Option<(Slice, Attempt)> {
         loop {
             let slice = self.state.plan.lease(slots)?;
-            if let Some(attempt) = self.retries.begin((slice.part, slice.order.method)) {
+            if let Some(attempt) = self.retries.begin((slice.part, slice.request.method)) {
                 return Some((slice, attempt));
             }
-            self.effects.push(Effect::MethodDropped(slice.order.method));
+            self.effects.push(Effect::MethodDropped(slice.request.method));
             self.state.drop_method(slice).ok()?;
         }
     }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::state::JobState;
 use crate::coordinator::dispatch::{Blob, BlobKind, Payload};
 use crate::graph::Instance;
-use crate::rpc::{parts, pb, proof};
-use crate::solve::{Hints, Plan, Slice};
+use crate::rpc::{parts, pb, search};
+use crate::solve::{Plan, Slice, WarmStart};
 
 pub fn of_initial_task(header: &pb::Task, state: &JobState, indices: &[usize]) -> Payload {
     let (plan, options) = (&state.plan, &state.input.options);
@@ -21,6 +21,7 @@ pub fn of_initial_task(header: &pb::Task, state: &JobState, indices: &[usize]) -
     let task = pb::Task {
         engine: options.engine.to_string(),
         seed: options.seed,
+        without: options.without.clone(),
         budget,
         sufficient_size,
         parts: indices.iter().map(part).collect(),
@@ -32,8 +33,8 @@ pub fn of_initial_task(header: &pb::Task, state: &JobState, indices: &[usize]) -
 
 pub fn of_slice(header: &pb::Task, plan: &Plan, slice: &Slice) -> Payload {
     let part = &plan.parts()[slice.part];
-    let order = Some(proof::order_to_wire(&slice.order));
-    let task = pb::Task { order, lower_bound: part.lower_bound as u64, ..header.clone() };
+    let request = Some(search::request_to_wire(&slice.request));
+    let task = pb::Task { request, lower_bound: part.lower_bound as u64, ..header.clone() };
     Payload { bytes: task.encode_to_vec().into(), footprint: footprint(&part.instance) }
 }
 
@@ -61,8 +62,10 @@ impl Blobs {
         })
     }
 
-    pub fn hints(&mut self, part: usize, hints: &Hints) -> Blob {
-        self.get(part, BlobKind::Hints, hints.version, || proof::hints_to_wire(hints))
+    pub fn warm_start(&mut self, part: usize, warm_start: &WarmStart) -> Blob {
+        self.get(part, BlobKind::WarmStart, warm_start.version, || {
+            search::warm_start_to_wire(warm_start)
+        })
     }
 
     pub fn drop_closed(&mut self, plan: &Plan) {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use crate::solve::Method;
+use crate::solve::MethodSpec;
 
 /// Slices that are answered for this long count as progress, even if a job has stopped improving.
 const QUIET_PROGRESS: Duration = Duration::from_secs(30);
@@ -16,7 +16,7 @@ const QUIET_PROGRESS: Duration = Duration::from_secs(30);
 const METHOD_ATTEMPTS: u32 = 4;
 
 /// A part, and a method on it.
-pub type MethodKey = (usize, Method);
+pub type MethodKey = (usize, MethodSpec);
 
 /// Which attempt a task belongs to. The default is the first, that of the initial tasks.
 #[derive(Debug, Clone, Copy, Default)]
@@ -114,7 +114,7 @@ mod tests {
     fn only_attempts_in_a_row_without_progress_count() {
         let mut policy = RetryPolicy::new(3);
         let fail_next = |policy: &mut RetryPolicy| {
-            let attempt = policy.begin((0, Method::Branch))?;
+            let attempt = policy.begin((0, crate::solve::methods().next()?))?;
             policy.note_failure(attempt)
         };
         let together = [(); 3].map(|()| policy.note_failure(Attempt::default()));

@@ -6,10 +6,14 @@ use super::payloads::{self, Blobs};
 use crate::coordinator::dispatch::{Blob, Grant, SliceAssignment};
 use crate::coordinator::scheduler::{TaskId, WorkerId};
 use crate::rpc::pb;
-use crate::solve::{Method, Plan, Slice, SliceId};
+use crate::solve::{MethodSpec, Plan, Slice, SliceId};
 
 /// A part, and the method whose cache a slice of it needs, if any.
-pub type CacheKey = (usize, Option<Method>);
+pub type CacheKey = (usize, Option<MethodSpec>);
+
+fn affinity(slice: &Slice) -> Option<MethodSpec> {
+    Some(slice.request.method).filter(|method| method.has_affinity)
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct RunningSlice {
@@ -42,7 +46,7 @@ impl Slicer {
         grants: &mut Vec<Grant>,
     ) -> Vec<(TaskId, Option<WorkerId>)> {
         let at_cache = slices.map(|slice| {
-            let keys = [(slice.part, slice.order.affinity()), (slice.part, None)];
+            let keys = [(slice.part, affinity(slice)), (slice.part, None)];
             let worker = keys.iter().find_map(|key| self.cached_at.get(key)).copied();
             let at = grants.iter().position(|grant| Some(grant.worker) == worker);
             at.map(|at| grants.remove(at).task).ok_or(worker)
@@ -68,9 +72,13 @@ impl Slicer {
             payload: payloads::of_slice(header, plan, slice),
             instance: self.blobs.instance(plan, slice.part),
             cover: self.blobs.cover(plan, slice.part),
-            hints: slice.order.hints.as_ref().map(|hints| self.blobs.hints(slice.part, hints)),
+            warm_start: slice
+                .request
+                .warm_start
+                .as_ref()
+                .map(|warm_start| self.blobs.warm_start(slice.part, warm_start)),
         };
-        let (cache, cover) = ((slice.part, slice.order.affinity()), assignment.cover.version);
+        let (cache, cover) = ((slice.part, affinity(slice)), assignment.cover.version);
         (assignment, RunningSlice { id: slice.id, cache, cover, is_cancelled: false })
     }
 

@@ -9,9 +9,9 @@ use super::error::{JobError, TaskFailure};
 use super::input::Input;
 use super::saved::SavedJob;
 use crate::graph::Instance;
-use crate::rpc::{convert, parts, pb, proof};
+use crate::rpc::{convert, parts, pb, search};
 use crate::solve::{
-    Answer, Plan, Prospect, Slice, SliceId, SolveError, Stats, Status, Stop, Update,
+    Forecast, Plan, Slice, SliceId, SliceResult, SolveError, Stats, Status, Stop, Update,
 };
 
 /// An initial task on a larger part would hardly get beyond setting up.
@@ -28,7 +28,7 @@ const LONGEST_NAME: usize = 64;
 pub struct JobState {
     pub input: Input,
     pub plan: Plan,
-    /// Cuts the splitting of a narrowed part short.
+    /// Cuts the splitting of a restricted part short.
     stop: Stop,
     /// How many parts the first split gave. Only they go out in initial tasks.
     first_parts: usize,
@@ -78,7 +78,8 @@ impl JobState {
         }
     }
 
-    /// Takes in what a checkpoint or an initial task knows of some first parts, as far as it checks.
+    /// Takes in what a checkpoint or an initial task knows of some first parts, as far as it
+    /// checks.
     fn restore(
         &mut self,
         indices: impl IntoIterator<Item = usize>,
@@ -92,7 +93,7 @@ impl JobState {
         let mut find = |index, instance: &Instance| {
             let digest = self.digests.entry(index).or_insert_with(|| parts::digest(instance));
             let part = by_digest.get(&digest[..])?;
-            self.begun.extend(part.proof.is_some().then_some(index));
+            self.begun.extend(part.search.is_some().then_some(index));
             Some(parts::saved_from_wire(part))
         };
         self.plan.restore(indices, &mut find, stop);
@@ -127,23 +128,28 @@ impl JobState {
     pub fn settle(
         &mut self,
         slice: SliceId,
-        mut answer: pb::Answer,
+        mut result: pb::SliceResult,
         time_left: Option<Duration>,
     ) -> Result<bool, TaskFailure> {
-        self.record(answer.stats.take().unwrap_or_default());
+        self.record(result.stats.take().unwrap_or_default());
         self.is_dirty = true;
         Ok(self.plan.settle(
             slice,
-            proof::answer_from_wire(answer)?,
+            search::result_from_wire(result)?,
             &self.stop.child(time_left),
         )?)
     }
 
     /// Answers a slice as if its method could do nothing for its part.
-    pub fn drop_method(&mut self, Slice { id, order, .. }: Slice) -> Result<bool, SolveError> {
-        let (subtrees, hints) = (order.cubes.untouched(), order.hints);
-        let answer = Answer { prospect: Prospect::Done, subtrees, hints, ..Answer::default() };
-        self.plan.settle(id, answer, &self.stop)
+    pub fn drop_method(&mut self, Slice { id, request, .. }: Slice) -> Result<bool, SolveError> {
+        let (subtrees, warm_start) = (request.cubes.untouched(), request.warm_start);
+        let result = SliceResult {
+            forecast: Forecast::Done,
+            subtrees,
+            warm_start,
+            ..SliceResult::default()
+        };
+        self.plan.settle(id, result, &self.stop)
     }
 
     pub fn is_decided(&self) -> bool {
@@ -205,12 +211,15 @@ impl JobState {
     fn record(&mut self, stats: pb::Stats) {
         let mut stats = convert::stats_from_wire(stats);
         let known = &self.worker_stats;
-        let mut spare = MOST_NAMES.saturating_sub(known.engines.len() + known.rules.len());
+        let names = known.engines.len() + known.rules.len() + known.methods.len();
+        let mut spare = MOST_NAMES.saturating_sub(names);
         let mut admit = |name: &String| {
             name.len() <= LONGEST_NAME && spare.checked_sub(1).map(|left| spare = left).is_some()
         };
         stats.engines.retain(|name| known.engines.contains(name) || admit(name));
         stats.rules.retain(|name, _| known.rules.contains_key(name) || admit(name));
+        stats.methods.retain(|name, _| known.methods.contains_key(name) || admit(name));
+        stats.finished_by.take_if(|name| name.len() > LONGEST_NAME);
         self.worker_stats.absorb(stats.clone());
         self.plan.record(stats);
     }
@@ -247,6 +256,7 @@ impl JobState {
             let digest = self.digests.entry(index).or_insert_with(|| parts::digest(&part.instance));
             Some(parts::saved_to_wire(digest.clone(), saved))
         });
+        self.worker_stats.finished_by.clone_from(&self.plan.stats().finished_by);
         let worker_stats = convert::stats_to_wire(self.worker_stats.clone());
         SavedJob { result, parts: parts.collect(), worker_stats }
     }

@@ -141,8 +141,8 @@ impl FakeWorker {
         task
     }
 
-    pub fn answer(&self, slice: &Given, answer: pb::Answer) {
-        let findings = pb::Findings { answer: Some(answer), ..Default::default() };
+    pub fn answer(&self, slice: &Given, answer: pb::SliceResult) {
+        let findings = pb::Findings { result: Some(answer), ..Default::default() };
         self.report(slice, TaskOutcome::Finished, findings);
     }
 

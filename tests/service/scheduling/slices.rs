@@ -12,12 +12,14 @@ use crate::harness::*;
 on_stores!(sqlite: [
     a_job_takes_the_idle_slots_up_to_its_cap,
     a_gap_ends_a_job,
+    the_paper_alone_spreads_over_workers,
+    a_method_that_is_switched_off_runs_on_no_worker,
     small_proofs_in_slices_agree_with_the_library,
     a_proof_outlives_its_workers_and_coordinators,
     deaths_between_progress_fail_no_job,
     a_job_whose_slices_kill_workers_fails,
     a_method_that_keeps_failing_is_given_up,
-    an_answer_that_does_not_fit_its_order_is_rejected,
+    an_answer_that_does_not_fit_its_request_is_rejected,
     a_better_cover_reaches_the_running_slices,
 ]);
 on_stores!(postgres: [a_restart_keeps_the_proof_and_the_clock]);
@@ -47,9 +49,15 @@ fn simple_job() -> Job {
     job_with(graphs::cubic(0, 60), |options| options.engine = Engine::Maxsat)
 }
 
+/// The numbers of some methods, as checkpoints store them.
+const QUICK_TRIES: u32 = 1;
+const LOCAL_SEARCH: u32 = 4;
+const BRANCH_AND_BOUND: u32 = 9;
+const MAXSAT: u32 = 10;
+
 /// The answer of a slice without cubes that has worked for a second.
-fn long_try() -> pb::Answer {
-    pb::Answer { spent: 1_000_000_000, ..Default::default() }
+fn long_try() -> pb::SliceResult {
+    pb::SliceResult { spent: 1_000_000_000, ..Default::default() }
 }
 
 async fn is_finished(client: &Client, batch: &Batch) -> bool {
@@ -84,6 +92,39 @@ async fn a_gap_ends_a_job(site: &Site) {
     let answer = client.solve(job).await.unwrap();
     assert_eq!((answer.status, &answer.error), (Status::Feasible, &None));
     assert!(gap_of(answer.size, answer.lower_bound) <= percent, "{answer:?}");
+}
+
+async fn the_paper_alone_spreads_over_workers(site: &Site) {
+    let coordinator = site.coordinator("").await;
+    let client = coordinator.client().await;
+    let _workers =
+        [site.worker(&coordinator.url, "").await, site.worker(&coordinator.url, "").await];
+    let by_paper = |graph| job_with(graph, |options| options.engine = Engine::Paper);
+    let batch = submit(&client, [by_paper(graphs::hard(0))]).await;
+    coordinator.metric_reaches("pathcut_busy_slots", 2.0).await;
+    client.cancel(&batch.id).await.unwrap();
+
+    let answer = client.solve(by_paper(graphs::cubic(1, 42))).await.unwrap();
+    let size = optimum(&graphs::cubic(1, 42).into());
+    assert_eq!((answer.status, answer.size), (Status::Optimal, Some(size)));
+    assert_eq!(Vec::from_iter(answer.stats.engines), ["paper"]);
+    assert_eq!(answer.stats.methods["paper"].nodes, answer.stats.search_nodes);
+    assert!(answer.stats.rules.keys().all(|rule| rule.starts_with(|c: char| c.is_ascii_digit())));
+}
+
+async fn a_method_that_is_switched_off_runs_on_no_worker(site: &Site) {
+    let coordinator = site.coordinator("--local-workers=1").await;
+    let client = coordinator.client().await;
+    let off = ["quick-tries", "relaxation"].map(String::from);
+    let mut options = Options::default();
+    (options.without, options.time_limit) = (off.to_vec(), None);
+    let batch = submit(&client, [Job::new("", graphs::hard(0)).options(options)]).await;
+    let now =
+        progress(&client, &batch, |now| now.stats.methods.contains_key("branch-and-bound")).await;
+    assert!(off.iter().all(|name| !now.stats.methods.contains_key(name)), "{now:?}");
+
+    let unknown = job_with(graphs::hard(0), |options| options.without = vec!["magic".into()]);
+    assert!(client.solve(unknown).await.unwrap().error.unwrap().contains("no method \"magic\""));
 }
 
 async fn small_proofs_in_slices_agree_with_the_library(site: &Site) {
@@ -168,10 +209,10 @@ async fn a_restart_keeps_the_proof_and_the_clock(site: &Site) {
     loop {
         let slice = slicer.task().await;
         assert!(slice.time_limit.unwrap() <= Duration::from_secs(600) - later.elapsed);
-        let order = slice.task.order.as_ref().expect("it goes on in slices");
-        assert_ne!(order.method(), pb::Method::Glance, "it does not start again");
-        if order.method() == pb::Method::Branch {
-            break assert!(slice.slice.unwrap().hints > 0, "the relaxation is kept");
+        let request = slice.task.request.as_ref().expect("it goes on in slices");
+        assert_ne!(request.method, QUICK_TRIES, "it does not start again");
+        if request.method == BRANCH_AND_BOUND {
+            break assert!(slice.slice.unwrap().warm_start > 0, "the relaxation is kept");
         }
         slicer.report(&slice, pb::TaskOutcome::Returned, Default::default());
     }
@@ -187,7 +228,7 @@ async fn deaths_between_progress_fail_no_job(site: &Site) {
         let slice = slicer.task().await;
         let lower_bound = slice.task.lower_bound + 1;
         let updates = vec![pb::PartUpdate { lower_bound, ..Default::default() }];
-        let findings = pb::Findings { updates, answer: Some(long_try()), ..Default::default() };
+        let findings = pb::Findings { updates, result: Some(long_try()), ..Default::default() };
         slicer.report(&slice, pb::TaskOutcome::Finished, findings);
         slicer.task().await;
         drop(slicer);
@@ -227,12 +268,12 @@ async fn a_method_that_keeps_failing_is_given_up(site: &Site) {
     submit(&client, [simple_job()]).await;
     slicer.waste_initial_task().await;
     let mut failures = 0;
-    // The engine hands over to `auto`, which begins with a glance.
+    // The engine hands over to `auto`, which begins with its quick tries.
     loop {
         let slice = slicer.task().await;
-        match slice.task.order.as_ref().unwrap().method() {
-            pb::Method::Maxsat => failures += 1,
-            pb::Method::Anneal => {
+        match slice.task.request.as_ref().unwrap().method {
+            MAXSAT => failures += 1,
+            LOCAL_SEARCH => {
                 slicer.answer(&slice, long_try());
                 continue;
             }
@@ -242,15 +283,15 @@ async fn a_method_that_keeps_failing_is_given_up(site: &Site) {
     }
 }
 
-async fn an_answer_that_does_not_fit_its_order_is_rejected(site: &Site) {
+async fn an_answer_that_does_not_fit_its_request_is_rejected(site: &Site) {
     let coordinator = site.coordinator("--max-tries=9").await;
     let client = coordinator.client().await;
     let batch = submit(&client, [simple_job()]).await;
     let lies = [
         None,
-        Some(pb::Answer { subtrees: vec![1], ..long_try() }),
-        Some(pb::Answer { subtrees: vec![2, 1], ..long_try() }),
-        Some(pb::Answer { basis: vec![u32::MAX], ..long_try() }),
+        Some(pb::SliceResult { subtrees: vec![1], ..long_try() }),
+        Some(pb::SliceResult { subtrees: vec![2, 1], ..long_try() }),
+        Some(pb::SliceResult { basis: vec![u32::MAX], ..long_try() }),
     ];
     for (number, answer) in lies.into_iter().enumerate() {
         let mut liar = FakeWorker::attach(&coordinator.url, 1).await;
@@ -261,7 +302,7 @@ async fn an_answer_that_does_not_fit_its_order_is_rejected(site: &Site) {
         liar.report(
             &slice,
             pb::TaskOutcome::Finished,
-            pb::Findings { answer, ..Default::default() },
+            pb::Findings { result: answer, ..Default::default() },
         );
         liar.is_thrown_out().await;
     }

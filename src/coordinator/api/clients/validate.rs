@@ -121,7 +121,8 @@ impl Validator {
         };
         let listed = seen.labels.max(seen.protected).max(seen.start_cover).max(seen.costs);
         let vertices = listed.max(graph.as_ref().map_or(0, |graph| graph.vertex_count) as usize);
-        let name = key.len().max(options.as_ref().map_or(0, |options| options.engine.len()));
+        let names = options.as_ref().map_or(0, |of| of.engine.len().max(of.without.len()));
+        let name = key.len().max(names);
         let longest = u32::from(limits.max_label_bytes);
         check(job as usize + 1, limits.max_batch_jobs, "jobs in a batch", "max-batch-jobs")?;
         check(vertices, limits.max_vertices, "vertices", "max-vertices")?;

@@ -1,0 +1,71 @@
+//! The methods on Tsur's iterative compression. Its rules need equal costs.
+
+use super::{Run, is_too_vast};
+use crate::solve::four::cache::PartCache;
+use crate::solve::four::compression::Setting;
+use crate::solve::four::{compression, tuning};
+use crate::solve::model::{Engine, Forecast, MethodSpec, SliceResult, Tree, Work};
+use crate::solve::search::method::{Method, Profile, Share};
+
+pub(super) struct Compression(pub Setting);
+
+impl Method<PartCache> for Compression {
+    fn spec(&self) -> MethodSpec {
+        match self.0 {
+            Setting::Aided => MethodSpec::new(6, "compression", Work::Steps),
+            Setting::Paper => MethodSpec::new(11, "paper", Work::Steps),
+        }
+    }
+
+    fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
+        let few_stay = part.vertices <= tuning::DENSE_PART
+            && part.staying <= tuning::FEW_STAYING.min(part.vertices / 2);
+        match (self.0, engine) {
+            _ if part.has_costs => None,
+            (Setting::Paper, Engine::Paper) | (Setting::Aided, Engine::Compression) => {
+                Some(Share::LEADING)
+            }
+            // Few choices of Y then hold no 4-path, and the relaxation is weak.
+            (Setting::Aided, Engine::Auto) if few_stay => Some(Share::LEADING),
+            // Never nothing, which gives `auto` the paper's bound of O*(2.619^k).
+            (Setting::Aided, Engine::Auto) => Some(Share::new(32.0, 0.25, 5)),
+            _ => None,
+        }
+    }
+
+    fn run(&self, slice: &mut Run<'_>) -> SliceResult {
+        if is_too_vast(slice, compression::BYTES_PER_SIZE) {
+            return slice.done();
+        }
+        let Run { incumbent, request, .. } = *slice;
+        let before = incumbent.lower();
+        let result = match request.basis.is_empty() {
+            true => compression::start(incumbent, self.0, request.effort),
+            false => compression::resume(incumbent, self.0, request),
+        };
+        // It is gaining while the steps that it is at would raise the part's bound.
+        let reached = result.subtrees.iter().map(Tree::bound).min().unwrap_or(0);
+        let is_gaining = reached >= before || incumbent.cutoff() <= 2 * tuning::SMALL_COVER;
+        SliceResult { forecast: Forecast::good_if(is_gaining), ..result }
+    }
+}
+
+pub(super) struct Windows;
+
+impl Method<PartCache> for Windows {
+    fn spec(&self) -> MethodSpec {
+        MethodSpec::new(7, "windows", Work::Doubling)
+    }
+
+    fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
+        // Annealing finds nearly all that windows do.
+        let is_used = matches!(engine, Engine::Auto | Engine::Compression) && !part.has_costs;
+        is_used.then_some(Share::new(1.0, 0.1, 2))
+    }
+
+    fn run(&self, slice: &mut Run<'_>) -> SliceResult {
+        let Run { incumbent, request, .. } = *slice;
+        let is_better = compression::improve_windows(incumbent, request.effort, request.seed);
+        slice.whole_effort(Forecast::good_if(is_better))
+    }
+}

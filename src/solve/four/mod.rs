@@ -1,0 +1,19 @@
+//! Paths of four vertices. What stays without a cover is stars and triangles, and everything here
+//! rests on that. [`methods`] lists the methods, and the other modules are their engines.
+
+pub(super) mod annotated;
+pub(super) mod bounds;
+mod branching;
+pub(super) mod cache;
+mod compression;
+pub(super) mod greedy;
+mod local_search;
+mod maxsat;
+pub(super) mod methods;
+mod narrow;
+mod patches;
+pub(super) mod reduce;
+mod relaxation;
+mod residual;
+mod treewidth;
+mod tuning;

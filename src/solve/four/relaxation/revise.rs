@@ -1,0 +1,248 @@
+//! Changes the program between rounds: idle rows and columns go, and new ones come.
+
+use std::cmp::Reverse;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::Relaxation;
+use super::model::{ABSENT, Model, links, sides};
+use super::skeleton::Skeleton;
+use crate::graph::{Lists, Vertex};
+use crate::solve::algorithms::pdhg::Point;
+use crate::solve::four::tuning::relaxation as tuning;
+use crate::solve::model::Meter;
+
+/// What waits for the next revision. Some of it may be in the program already.
+#[derive(Debug, Default)]
+pub(super) struct Additions {
+    pub cliques: Lists,
+    pub cycles: Lists,
+    pub leaves: Vec<[Vertex; 2]>,
+    pub triangles: Vec<[Vertex; 3]>,
+}
+
+/// For how many revisions columns, and other rows than cliques, may be idle.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Patience {
+    pub rows: u8,
+    pub columns: u8,
+}
+
+/// For each row and column after a revision, its number before, or [`ABSENT`].
+#[derive(Debug, Default)]
+pub(crate) struct Renumbering {
+    rows: Vec<u32>,
+    columns: Vec<u32>,
+}
+
+impl Renumbering {
+    pub fn apply(&self, point: &Point) -> Point {
+        Point {
+            values: carried(&self.columns, &point.values),
+            duals: carried(&self.rows, &point.duals),
+        }
+    }
+}
+
+fn carried<T: Copy + Default>(sources: &[u32], old: &[T]) -> Vec<T> {
+    sources.iter().map(|&source| old.get(source as usize).copied().unwrap_or_default()).collect()
+}
+
+/// The `old` items that `stays` picks, numbered from `first`, and then the `new` ones that differ
+/// from those. Their former numbers go to `sources`.
+fn renewed<T: Copy>(
+    (old, first): (impl Iterator<Item = T>, usize),
+    new: impl Iterator<Item = T>,
+    stays: impl Fn(usize) -> bool,
+    fingerprint: impl Fn(T) -> u64,
+    sources: &mut Vec<u32>,
+) -> Vec<T> {
+    let old = old.zip(first as u32..).filter(|&(_, number)| stays(number as usize));
+    let (mut items, mut seen) = (Vec::new(), FxHashSet::default());
+    for (item, source) in old.chain(new.map(|item| (item, ABSENT))) {
+        if seen.insert(fingerprint(item)) {
+            items.push(item);
+            sources.push(source);
+        }
+    }
+    items
+}
+
+fn hash(item: impl std::hash::Hash) -> u64 {
+    FxBuildHasher.hash_one(item)
+}
+
+/// The same wherever a cycle starts, and whichever way it runs.
+fn cycle_fingerprint(cycle: &[u32]) -> u64 {
+    let edges = links(cycle).map(|link| {
+        let [u, v] = link.ends;
+        let mixed = hash((u.min(v), u.max(v), link.edge_sign));
+        hash(mixed ^ mixed >> 29)
+    });
+    edges.fold(0, u64::wrapping_add)
+}
+
+impl<const LANES: usize> Relaxation<LANES> {
+    /// Notes the rows and columns that the last solution uses, and the columns that it lacks.
+    pub(super) fn note_use(&mut self) {
+        let is_used = |lanes: &[f32; LANES]| lanes.iter().fold(false, |any, &x| any | (x > 1e-4));
+        for (row, age) in self.row_ages.iter_mut().enumerate() {
+            *age *= u8::from(!is_used(self.program.dual(row)));
+        }
+        for (column, age) in self.column_ages.iter_mut().enumerate() {
+            let margins =
+                self.program.reduced_profit(column).map(|profit| profit + tuning::NEAR_USE);
+            *age *= u8::from(!is_used(&margins) & !is_used(self.program.value(column)));
+        }
+        let gaining = &mut self.bound.gaining_leaves;
+        gaining.sort_unstable_by_key(|&(leaf, gain, centre)| {
+            (leaf, Reverse(gain), hash((leaf, centre)))
+        });
+        for of_leaf in gaining.chunk_by(|a, b| a.0 == b.0) {
+            let best = of_leaf.iter().take(tuning::NEW_LEAVES);
+            self.additions.leaves.extend(best.map(|&(leaf, _, centre)| [leaf, centre]));
+        }
+        let triangles =
+            self.bound.best_triangles.iter().filter(|best| self.scale.inexact(best.0) > 1e-4);
+        self.additions.triangles.extend(triangles.map(|best| best.1));
+    }
+
+    /// Takes in the additions, and drops the rows and columns that have been idle for too long.
+    /// The lanes keep their cubes and points. `None`, with nothing changed, if it is over first.
+    pub fn revise(&mut self, patience: Patience, meter: &Meter<'_>) -> Option<Renumbering> {
+        let (old, new) = (&self.model, &self.additions);
+        let count = old.vertex_count;
+        let mut moves = Renumbering {
+            rows: (0..count as u32).collect(),
+            columns: (0..2 * count as u32).collect(),
+        };
+        let is_sparse = self.annotated.graph().edge_count() <= tuning::SPARSE_EDGES * count;
+        let for_cliques = if is_sparse { u8::MAX } else { tuning::PATIENCE };
+        let is_live_row = |row: usize| {
+            self.row_ages[row]
+                <= if row < old.first_cycle_row() { for_cliques } else { patience.rows }
+        };
+        let is_live = |column: usize| self.column_ages[column] <= patience.columns;
+        let mut model = Model { vertex_count: count, ..Model::default() };
+        let leaves = (old.leaves.iter().copied(), old.first_leaf_column());
+        model.leaves =
+            renewed(leaves, new.leaves.iter().copied(), is_live, hash, &mut moves.columns);
+        let triangles = (old.triangles.iter().copied(), old.first_triangle_column());
+        model.triangles =
+            renewed(triangles, new.triangles.iter().copied(), is_live, hash, &mut moves.columns);
+        meter.spend(10 * model.column_count()).ok()?;
+        let (cycles, mut cycle_sources) = ((old.cycles.iter(), old.first_cycle_row()), Vec::new());
+        let cycles =
+            renewed(cycles, new.cycles.iter(), is_live_row, cycle_fingerprint, &mut cycle_sources);
+        model.cycles = Lists::of(cycles);
+
+        let needed = self.needed_cliques(&model, is_live_row);
+        meter.spend(10 * (model.column_count() + model.cycles.total())).ok()?;
+        let (cliques, is_needed) = ((old.cliques.iter(), count), |row: usize| needed[row - count]);
+        model.cliques =
+            Lists::of(renewed(cliques, new.cliques.iter(), is_needed, hash, &mut moves.rows));
+        let skeleton = Skeleton::new(self.annotated.graph(), &model.cliques, meter)?;
+
+        let former_rows = self.former_limit_rows(&model, &moves.rows[count..]);
+        let was_live = |member: u32| {
+            former_rows[member as usize] != ABSENT
+                && is_live_row(former_rows[member as usize] as usize)
+        };
+        model.leaf_limits = leaf_limits(&model, &skeleton, was_live, meter)?;
+        moves.rows.extend(cycle_sources);
+        moves.rows.extend(model.leaf_limits.iter().map(|&member| former_rows[member as usize]));
+
+        let mut next =
+            Self::new(self.annotated.clone(), self.adjacency.clone(), (model, skeleton), meter)?;
+        (0..LANES).for_each(|lane| next.program.go_to(lane, &moves.apply(&self.point(lane))));
+        let older = |ages: Vec<u8>| ages.into_iter().map(|age| age.saturating_add(1)).collect();
+        next.row_ages = older(carried(&moves.rows, &self.row_ages));
+        next.column_ages = older(carried(&moves.columns, &self.column_ages));
+        next.states = std::mem::take(&mut self.states);
+        next.bound = std::mem::take(&mut self.bound);
+        next.set_profits();
+        *self = next;
+        Some(moves)
+    }
+
+    /// The cliques that are in use, and one for each edge that `next` has a column or a cycle on.
+    fn needed_cliques(&self, next: &Model, is_live_row: impl Fn(usize) -> bool) -> Vec<bool> {
+        let (old, skeleton) = (&self.model, &self.skeleton);
+        let mut needed: Vec<bool> =
+            (old.vertex_count..old.first_cycle_row()).map(&is_live_row).collect();
+        let mut clique = 0;
+        for (&member, row) in old.leaf_limits.iter().zip(old.first_limit_row()..) {
+            while old.cliques.span(clique).end <= member as usize {
+                clique += 1;
+            }
+            needed[clique] |= is_live_row(row);
+        }
+        let in_cycles = next.cycles.iter().flat_map(links).map(|link| link.ends);
+        let in_triangles = next.triangles.iter().copied().flat_map(sides);
+        for [u, v] in next.leaves.iter().copied().chain(in_triangles).chain(in_cycles) {
+            let holders =
+                skeleton.edge(u, v).map_or(&[][..], |edge| &skeleton.cliques_of_edge[edge]);
+            if let Some(&latest) =
+                holders.last().filter(|_| !holders.iter().any(|&q| needed[q as usize]))
+            {
+                needed[latest as usize] = true;
+            }
+        }
+        needed
+    }
+
+    /// For each member of the cliques of `next`, the row that its leaf limit has now, if any.
+    fn former_limit_rows(&self, next: &Model, clique_sources: &[u32]) -> Vec<u32> {
+        let old = &self.model;
+        let mut rows = vec![ABSENT; old.cliques.total()];
+        for (&member, row) in old.leaf_limits.iter().zip(old.first_limit_row() as u32..) {
+            rows[member as usize] = row;
+        }
+        let mut former = Vec::with_capacity(next.cliques.total());
+        for &source in clique_sources.iter().take_while(|&&source| source != ABSENT) {
+            former.extend(&rows[old.cliques.span(source as usize - old.vertex_count)]);
+        }
+        former.resize(next.cliques.total(), ABSENT);
+        former
+    }
+}
+
+/// The leaf limits that `was_live` picks, and those that no other implies for the model's leaves.
+pub(super) fn leaf_limits(
+    model: &Model,
+    skeleton: &Skeleton,
+    was_live: impl Fn(u32) -> bool,
+    meter: &Meter<'_>,
+) -> Option<Vec<u32>> {
+    let pairs: Vec<_> = model.leaves.iter().map(|&[leaf, centre]| (centre, leaf)).collect();
+    let (mut chosen, mut candidates, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+    // For each clique, which of the present centre's leaves it holds.
+    let mut masks = vec![0u64; model.cliques.len()];
+    for (leaves, centre) in Lists::grouped(model.vertex_count, &pairs).iter().zip(0..) {
+        for (place, &leaf) in leaves.iter().enumerate() {
+            for &clique in &skeleton.cliques_of_edge[skeleton.edge(leaf, centre)?] {
+                masks[clique as usize] |= 1 << (place % 64);
+            }
+        }
+        candidates.clear();
+        for &clique in &skeleton.cliques_of_vertex[centre as usize] {
+            let mask = std::mem::take(&mut masks[clique as usize]);
+            if mask != 0 {
+                let member = model.cliques.position(clique as usize, centre) as u32;
+                candidates.push((!was_live(member), Reverse(mask.count_ones()), mask, member));
+            }
+        }
+        meter.spend(20 * (leaves.len() + candidates.len())).ok()?;
+        candidates.sort_unstable();
+        kept.clear();
+        for &(is_new, _, mask, member) in &candidates {
+            if !is_new || leaves.len() > 64 || kept.iter().all(|other: &u64| mask & !other != 0) {
+                kept.push(mask);
+                chosen.push(member);
+            }
+        }
+    }
+    chosen.sort_unstable();
+    Some(chosen)
+}

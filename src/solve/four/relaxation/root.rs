@@ -1,0 +1,199 @@
+//! The relaxation of a whole instance, round by round: first with cliques, then with cycles too.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::model::{LARGEST_CLIQUE, Model};
+use super::revise::leaf_limits;
+use super::skeleton::Skeleton;
+use super::{Duals, Effort, Patience, Relaxation, State};
+use crate::graph::{Cost, Graph, Vertex};
+use crate::solve::algorithms::adjacency::Adjacency;
+use crate::solve::algorithms::cliques::disjoint_cliques;
+use crate::solve::four::annotated::Annotated;
+use crate::solve::four::tuning::relaxation as tuning;
+use crate::solve::model::Meter;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Cliques,
+    Cycles,
+    Converged,
+}
+
+#[derive(Debug)]
+pub(crate) struct Root {
+    pub relaxation: Relaxation<1>,
+    phase: Phase,
+    /// The best dual bound after each round.
+    bounds: Vec<i64>,
+    /// How many rounds there were before the present phase.
+    phase_start: usize,
+    /// The dual bound of the last solution, unless the program has changed since.
+    latest: Option<i64>,
+    /// The last duals without cycles.
+    duals: Option<Arc<Duals>>,
+}
+
+impl Root {
+    /// `None` if it is over first.
+    pub fn new(annotated: &Arc<Annotated>, meter: &Meter<'_>) -> Option<Self> {
+        let (graph, instance) = (annotated.graph(), &annotated.instance);
+        let adjacency = Arc::new(Adjacency::new(graph));
+        let mut model = Model {
+            vertex_count: graph.vertex_count(),
+            cliques: disjoint_cliques(instance, &adjacency, 4..=LARGEST_CLIQUE, meter)?,
+            ..Model::default()
+        };
+        add_first_cliques(annotated, &adjacency, &mut model, meter)?;
+        let skeleton = Skeleton::new(graph, &model.cliques, meter)?;
+        model.leaf_limits = leaf_limits(&model, &skeleton, |_| false, meter)?;
+        let relaxation = Relaxation::new(annotated.clone(), adjacency, (model, skeleton), meter)?;
+        Some(Self::at(relaxation, Phase::Cliques))
+    }
+
+    fn at(relaxation: Relaxation<1>, phase: Phase) -> Self {
+        Self { relaxation, phase, bounds: Vec::new(), phase_start: 0, latest: None, duals: None }
+    }
+
+    /// What [`Root::warm`] needs to go on from here.
+    pub fn warm_start(&self) -> Vec<u32> {
+        let bounds = self.bounds.iter().flat_map(|&bound| [bound as u32, (bound >> 32) as u32]);
+        let state: Vec<u32> =
+            [self.phase as u32, self.phase_start as u32].into_iter().chain(bounds).collect();
+        self.relaxation.to_words(&state)
+    }
+
+    /// `None` if the words are no warm start for this instance, or it is over first.
+    pub fn warm(annotated: &Arc<Annotated>, words: &[u32], meter: &Meter<'_>) -> Option<Self> {
+        let (relaxation, state) = Relaxation::from_words(annotated, words, meter)?;
+        let (&[phase, phase_start], bounds) = state.split_first_chunk()?;
+        let phase = *[Phase::Cliques, Phase::Cycles, Phase::Converged].get(phase as usize)?;
+        let dual_bound = |&[low, high]: &[u32; 2]| (i64::from(high) << 32 | i64::from(low)).max(0);
+        let bounds: Vec<i64> = bounds.as_chunks().0.iter().map(dual_bound).collect();
+        let is_sound = phase_start as usize <= bounds.len()
+            && (phase != Phase::Cliques || relaxation.model.cycles.len() == 0);
+        is_sound.then(|| Self {
+            bounds,
+            phase_start: phase_start as usize,
+            ..Self::at(relaxation, phase)
+        })
+    }
+
+    /// Whether more rounds are likely to be wasted.
+    pub fn has_converged(&self) -> bool {
+        self.phase == Phase::Converged
+    }
+
+    /// Whether the rounds with cliques alone are over.
+    pub fn has_cycles(&self) -> bool {
+        self.phase != Phase::Cliques
+    }
+
+    /// The latest duals that the tables can use.
+    pub fn duals(&self) -> Option<Arc<Duals>> {
+        let is_current = self.phase == Phase::Cliques && self.latest.is_some();
+        self.duals.clone().or_else(|| is_current.then(|| Arc::new(Duals::of(&self.relaxation))))
+    }
+
+    /// Runs one round, and returns the bound that it proves. `None` if it is over first.
+    pub fn improve(&mut self, cutoff: Cost, meter: &Meter<'_>) -> Option<Cost> {
+        let rounds = self.bounds.len();
+        if self.latest.take().is_some() {
+            let cycle_iterations = if self.has_cycles() { tuning::CYCLE_ITERATIONS } else { 0 };
+            let is_early = rounds < tuning::EARLY_ROUNDS;
+            let effort = Effort {
+                clique_tries: if is_early { 1 } else { tuning::LATE_CLIQUE_TRIES },
+                cycle_steps: cycle_iterations * self.relaxation.size() as u64,
+                least_violation: tuning::LEAST_VIOLATION,
+            };
+            self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), meter)?;
+            self.relaxation
+                .revise(Patience { rows: tuning::PATIENCE, columns: tuning::PATIENCE }, meter)?;
+        }
+        let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * rounds)
+            .min(tuning::MOST_ITERATIONS);
+        let [dual_bound] = self.relaxation.solve(iterations, meter)?;
+        self.latest = Some(dual_bound);
+        self.bounds.push(dual_bound.max(self.bounds.last().copied().unwrap_or(0)));
+        if self.has_stalled(cutoff) {
+            self.duals = self.duals();
+            self.phase =
+                if self.phase == Phase::Cliques { Phase::Cycles } else { Phase::Converged };
+            self.phase_start = self.bounds.len();
+        }
+        Some(self.relaxation.scale.round_up(dual_bound))
+    }
+
+    /// Whether the last third of this phase's rounds has closed too little of the gap.
+    fn has_stalled(&self, cutoff: Cost) -> bool {
+        let (bounds, scale) = (&self.bounds[self.phase_start..], self.relaxation.scale);
+        let window = (bounds.len() / 3).max(4);
+        let (Some(&now), Some(then)) = (bounds.last(), bounds.len().checked_sub(window + 1)) else {
+            return false;
+        };
+        let gap = scale.inexact((scale.highest_below(cutoff) - now).max(0));
+        let share = if self.has_cycles() { tuning::CYCLE_STALL } else { tuning::CLIQUE_STALL };
+        let enough = 0.01 + share * gap;
+        let is_solved = scale.inexact(self.relaxation.promise(0) - now) < 4.0 * enough
+            || bounds.len() > tuning::MOST_ROUGH_ROUNDS;
+        scale.inexact(now - bounds[then]) < enough && is_solved
+    }
+
+    /// The vertices that every cover cheaper than `cutoff` cuts, and those that it keeps, by the
+    /// reduced costs of the last round.
+    pub fn implied(&self, cutoff: Cost) -> [Vec<Vertex>; 2] {
+        if self.latest.is_none() {
+            return Default::default();
+        }
+        let (highest, instance) =
+            (self.relaxation.scale.highest_below(cutoff), &self.relaxation.annotated.instance);
+        [State::Cut, State::Kept].map(|state| {
+            let open = instance.graph().vertices().filter(|&v| !instance.is_protected(v));
+            open.filter(|&v| self.relaxation.implied_state(v, 0, highest) == state).collect()
+        })
+    }
+}
+
+/// Gives each vertex cliques and leaves with its few neighbours of least degree, which are those
+/// most likely to stay. In a sparse graph that is every edge.
+fn add_first_cliques(
+    annotated: &Annotated,
+    adjacency: &Adjacency,
+    model: &mut Model,
+    meter: &Meter<'_>,
+) -> Option<()> {
+    let graph: &Graph = annotated.graph();
+    let (mut near, mut clique) = (Vec::new(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let first = tuning::FIRST_NEIGHBOURS;
+    for v in graph.vertices() {
+        meter.spend(200 + 4 * graph.degree(v)).ok()?;
+        near.splice(.., graph.neighbours(v).iter().copied());
+        let key = |&u: &Vertex| (graph.degree(u), u.wrapping_sub(v));
+        if near.len() > 2 * first {
+            near.select_nth_unstable_by_key(2 * first, key);
+            near.truncate(2 * first);
+        }
+        near.sort_unstable_by_key(key);
+        for &u in near.iter().take(first) {
+            clique.splice(.., [v, u]);
+            for &w in &near {
+                if clique[1..].iter().all(|&member| adjacency.has_edge(graph, w, member)) {
+                    clique.push(w);
+                }
+            }
+            clique.sort_unstable();
+            if seen.insert(FxBuildHasher.hash_one(&clique)) {
+                model.cliques.push(clique.iter().copied());
+            }
+            if annotated.allows_leaf(u, v) {
+                model.leaves.push([v, u]);
+            }
+        }
+    }
+    Some(())
+}

@@ -1,0 +1,144 @@
+//! The edges that lie in the program's cliques.
+//!
+//! A cover of a graph covers each of its subgraphs, so a bound for the skeleton is a bound for the
+//! graph. Edges between vertices that are cut anyway never enter it, and cost nothing.
+
+use std::ops::Range;
+
+use crate::graph::{Graph, Lists, Vertex};
+use crate::solve::model::Meter;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Skeleton {
+    /// For each vertex, its neighbours that have a higher degree in the graph, in rising order.
+    /// That keeps every list short. An edge's number is its place among all the lists.
+    pub upward: Lists,
+    /// For each edge, the end whose list holds it.
+    pub lower_ends: Vec<Vertex>,
+    /// For each clique, its edges: (1, 0), (2, 0), (2, 1) and so on, by places in the clique.
+    pub edges_of_clique: Lists,
+    /// For each edge, its cliques, in rising order.
+    pub cliques_of_edge: Lists,
+    pub cliques_of_vertex: Lists,
+    /// For each arc, the place of its centre in its largest clique, among the members of all.
+    pub limit_of_arc: Vec<u32>,
+}
+
+impl Skeleton {
+    pub fn new(graph: &Graph, cliques: &Lists, meter: &Meter<'_>) -> Option<Self> {
+        let cliques_of_vertex = cliques.inverted(graph.vertex_count());
+        let mut edges_of_clique = Lists::default();
+        for clique in cliques.iter() {
+            edges_of_clique.push(std::iter::repeat_n(0, pairs_among(clique.len())));
+        }
+        let (mut upward, mut lower_ends, mut above) = (Lists::default(), Vec::new(), Vec::new());
+        // For each vertex, the last edge to it, plus one.
+        let mut latest = vec![0; graph.vertex_count()];
+        for v in graph.vertices() {
+            let (first, own) = (lower_ends.len() as u32, &cliques_of_vertex[v as usize]);
+            let is_above = |u: Vertex| (graph.degree(u), u) > (graph.degree(v), v);
+            above.clear();
+            for &clique in own {
+                meter.spend(6 * cliques[clique as usize].len()).ok()?;
+                for &u in &cliques[clique as usize] {
+                    if latest[u as usize] <= first && is_above(u) {
+                        latest[u as usize] = first + 1;
+                        above.push(u);
+                    }
+                }
+            }
+            above.sort_unstable();
+            above.iter().zip(first + 1..).for_each(|(&u, edge)| latest[u as usize] = edge);
+            for &clique in own {
+                let members = &cliques[clique as usize];
+                let place = members.partition_point(|&u| u < v);
+                let edges = edges_of_clique.get_mut(clique as usize);
+                for (other, &u) in members.iter().enumerate() {
+                    if latest[u as usize] > first {
+                        edges[pair_index(place, other)] = latest[u as usize] - 1;
+                    }
+                }
+            }
+            lower_ends.extend(above.iter().map(|_| v));
+            upward.push(above.iter().copied());
+        }
+        let cliques_of_edge = edges_of_clique.inverted(lower_ends.len());
+        meter.spend(4 * cliques_of_edge.total()).ok()?;
+        let (mut limit_of_arc, mut sizes) =
+            (vec![0; 2 * lower_ends.len()], vec![0; lower_ends.len()]);
+        for (clique, members) in cliques.iter().enumerate() {
+            meter.spend(4 + 3 * edges_of_clique[clique].len()).ok()?;
+            let first = cliques.span(clique).start;
+            let pairs = (0..members.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+            for ((a, b), &edge) in pairs.zip(&edges_of_clique[clique]) {
+                if sizes[edge as usize] < members.len() as u8 {
+                    sizes[edge as usize] = members.len() as u8;
+                    let places =
+                        if lower_ends[edge as usize] == members[a] { [a, b] } else { [b, a] };
+                    limit_of_arc.as_chunks_mut().0[edge as usize] =
+                        places.map(|place| (first + place) as u32);
+                }
+            }
+        }
+        Some(Self {
+            upward,
+            lower_ends,
+            edges_of_clique,
+            cliques_of_edge,
+            cliques_of_vertex,
+            limit_of_arc,
+        })
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.lower_ends.len()
+    }
+
+    /// The lower end and the upper one.
+    #[inline]
+    pub fn ends(&self, edge: usize) -> [Vertex; 2] {
+        [self.lower_ends[edge], self.upward.items()[edge]]
+    }
+
+    /// The edges of which `v` is the lower end.
+    #[inline]
+    pub fn edges_above(&self, v: Vertex) -> Range<usize> {
+        self.upward.span(v as usize)
+    }
+
+    pub fn edge(&self, u: Vertex, v: Vertex) -> Option<usize> {
+        let from = |low: Vertex, high| {
+            let place = self.upward[low as usize].binary_search(&high).ok()?;
+            Some(self.edges_above(low).start + place)
+        };
+        from(u, v).or_else(|| from(v, u))
+    }
+
+    /// A number for the edge as it leads from a leaf to `centre`.
+    #[inline]
+    pub fn arc(&self, edge: usize, centre: Vertex) -> usize {
+        2 * edge + usize::from(self.lower_ends[edge] != centre)
+    }
+
+    /// The cliques that hold both edges: of a triangle, those that hold all of it.
+    #[inline]
+    pub fn holders(&self, first: usize, second: usize) -> impl Iterator<Item = u32> + '_ {
+        let (first, mut second) = (&self.cliques_of_edge[first], &self.cliques_of_edge[second]);
+        first.iter().copied().filter(move |&clique| {
+            while second.first().is_some_and(|&other| other < clique) {
+                second = &second[1..];
+            }
+            second.first() == Some(&clique)
+        })
+    }
+}
+
+fn pairs_among(count: usize) -> usize {
+    count * count.saturating_sub(1) / 2
+}
+
+/// Where the edge between two places of a clique stands in its list of edges.
+#[inline]
+pub(super) fn pair_index(a: usize, b: usize) -> usize {
+    pairs_among(a.max(b)) + a.min(b)
+}

@@ -1,0 +1,99 @@
+//! A program and its point as a list of numbers, from which another process can go on.
+//!
+//! Nothing in the list is trusted: every clique and cycle is checked against the graph, and the
+//! duals are only suggestions. A list that does not check, or is of another layout, is ignored.
+
+use std::sync::Arc;
+
+use super::Relaxation;
+use super::model::{LARGEST_CLIQUE, Model, odd_count};
+use super::skeleton::Skeleton;
+use crate::graph::{Graph, Lists};
+use crate::solve::algorithms::adjacency::Adjacency;
+use crate::solve::algorithms::pdhg::Point;
+use crate::solve::four::annotated::Annotated;
+use crate::solve::model::Meter;
+
+/// The first number. A release that changes the layout takes another.
+const LAYOUT: u32 = 1;
+
+impl Relaxation<1> {
+    /// `state` is the caller's own.
+    pub(super) fn to_words(&self, state: &[u32]) -> Vec<u32> {
+        let (model, point) = (&self.model, self.point(0));
+        let mut words = vec![LAYOUT];
+        let mut section = |items: &mut dyn Iterator<Item = u32>| {
+            let start = words.len();
+            words.push(0);
+            words.extend(items);
+            words[start] = (words.len() - start - 1) as u32;
+        };
+        section(&mut state.iter().copied());
+        for lists in [&model.cliques, &model.cycles] {
+            section(&mut lists.iter().map(|list| list.len() as u32));
+            section(&mut lists.items().iter().copied());
+        }
+        for items in
+            [&model.leaf_limits, model.leaves.as_flattened(), model.triangles.as_flattened()]
+        {
+            section(&mut items.iter().copied());
+        }
+        for numbers in [point.values, point.duals] {
+            section(&mut numbers.into_iter().map(f32::to_bits));
+        }
+        words
+    }
+
+    pub(super) fn from_words<'a>(
+        annotated: &Arc<Annotated>,
+        words: &'a [u32],
+        meter: &Meter<'_>,
+    ) -> Option<(Self, &'a [u32])> {
+        let mut rest = words.strip_prefix(&[LAYOUT])?;
+        let mut section = || {
+            let length = *rest.split_off_first()?;
+            rest.split_off(..length as usize)
+        };
+        let state = section()?;
+        let model = Model {
+            vertex_count: annotated.graph().vertex_count(),
+            cliques: Lists::with_lengths(section()?, section()?)?,
+            cycles: Lists::with_lengths(section()?, section()?)?,
+            leaf_limits: section()?.to_vec(),
+            leaves: section()?.as_chunks().0.to_vec(),
+            triangles: section()?.as_chunks().0.to_vec(),
+        };
+        let numbers = |bits: &[u32]| bits.iter().map(|&bits| f32::from_bits(bits)).collect();
+        let point = Point { values: numbers(section()?), duals: numbers(section()?) };
+        if !is_sound(&model, annotated.graph())
+            || !point.values.iter().chain(&point.duals).all(|x| x.abs() < 1e9)
+        {
+            return None;
+        }
+        let skeleton = Skeleton::new(annotated.graph(), &model.cliques, meter)?;
+        let adjacency = Arc::new(Adjacency::new(annotated.graph()));
+        let is_real = |[u, v]: [u32; 2]| adjacency.has_edge(annotated.graph(), u, v);
+        (0..skeleton.edge_count()).all(|edge| is_real(skeleton.ends(edge))).then_some(())?;
+        let mut relaxation = Self::new(annotated.clone(), adjacency, (model, skeleton), meter)?;
+        relaxation.program.go_to(0, &point);
+        Some((relaxation, state))
+    }
+}
+
+/// Whether the model is well formed. That its edges are the graph's is checked apart.
+fn is_sound(model: &Model, graph: &Graph) -> bool {
+    let is_vertex = |&v: &u32| (v as usize) < graph.vertex_count();
+    let is_rising = |list: &[u32]| list.is_sorted_by(|a, b| a < b);
+    let is_ring = |cycle: &[u32]| {
+        odd_count(cycle) == 0
+            && (4..16).contains(&cycle.len())
+            && (0..cycle.len()).all(|at| !cycle[..at].contains(&cycle[at]))
+    };
+    let columns = model.leaves.as_flattened().iter().chain(model.triangles.as_flattened());
+    model.cliques.iter().all(|clique| is_rising(clique) && clique.len() <= LARGEST_CLIQUE)
+        && model.cycles.iter().all(|cycle| odd_count(cycle) % 2 == 1 || is_ring(cycle))
+        && model.cycles.items().iter().all(|link| is_vertex(&(link / 2)))
+        && model.cliques.items().iter().chain(columns).all(is_vertex)
+        && is_rising(&model.leaf_limits)
+        && model.leaf_limits.last().is_none_or(|&last| (last as usize) < model.cliques.total())
+}
