@@ -60,7 +60,7 @@ class VerifyOptions(ReadOptions, total=False):
 class Options(VerifyOptions, total=False):
     """The keywords of `solve`. Each is the flag of the same name of `pathcut solve`."""
 
-    engine: Literal["auto", "compression", "treewidth", "maxsat"] | None
+    engine: Literal["auto", "compression", "treewidth", "maxsat", "paper"] | None
     budget: float | Decimal | None
     start_cover: Nodes | None
     time_limit: float | None
@@ -68,6 +68,7 @@ class Options(VerifyOptions, total=False):
     max_slots: int | None
     threads: int | None
     seed: int | None
+    without: Sequence[str] | None
 
 
 def checked(

@@ -12,6 +12,14 @@ Status: TypeAlias = Literal[
 ]
 
 
+@dataclass(frozen=True)
+class MethodStats:
+    """The work of one method. Times differ from run to run, so comparisons leave them out."""
+
+    nodes: int
+    seconds: float = field(compare=False)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stats:
     """Counts of the solver's work. The names in it are for people, and may change."""
@@ -19,6 +27,9 @@ class Stats:
     engines: list[str]
     search_nodes: int
     rules: dict[str, int]
+    methods: dict[str, MethodStats] = field(default_factory=dict)
+    finished_by: str | None = None
+    """The method that proved the last of an optimum's bound, or "presolve" if none was needed."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +61,9 @@ class Result:
 
 def result_of(record: dict[str, Any], **own: Any) -> Result:
     """From a native record, and the fields that name things in the caller's terms."""
-    fields: dict[str, Any] = record | own | {"stats": Stats(**record["stats"])}
+    methods = {name: MethodStats(*work) for name, work in record["stats"]["methods"].items()}
+    stats = Stats(**record["stats"] | {"methods": methods})
+    fields: dict[str, Any] = record | own | {"stats": stats}
     del fields["sent"]
     if record["size"] is None:
         fields["cover"] = None

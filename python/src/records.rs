@@ -73,6 +73,9 @@ struct StatsRecord {
     engines: Vec<String>,
     search_nodes: u64,
     rules: BTreeMap<String, u64>,
+    /// The nodes and seconds of each.
+    methods: BTreeMap<String, (u64, f64)>,
+    finished_by: Option<String>,
 }
 
 impl ResultRecord {
@@ -121,8 +124,11 @@ impl From<JobResult> for ResultRecord {
 }
 
 impl From<Stats> for StatsRecord {
-    fn from(Stats { engines, search_nodes, rules, .. }: Stats) -> Self {
-        Self { engines: engines.into_iter().collect(), search_nodes, rules }
+    fn from(Stats { engines, search_nodes, rules, methods, finished_by, .. }: Stats) -> Self {
+        let methods =
+            methods.into_iter().map(|(name, of)| (name, (of.nodes, of.time.as_secs_f64())));
+        let engines = engines.into_iter().collect();
+        Self { engines, search_nodes, rules, methods: methods.collect(), finished_by }
     }
 }
 

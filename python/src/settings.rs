@@ -57,6 +57,7 @@ impl Settings {
                 options.threads = threads.get().into();
             }
             "seed" => options.seed = given.count()?,
+            "without" => options.without = given.texts()?,
 
             "format" => read.format = Some(given.parsed(flags::parse_format)?),
             "columns" => read.columns = Some(given.two_columns()?),

@@ -41,7 +41,7 @@ const FORMATS: [(&str, Format); 25] = [
 #[derive(clap::Args)]
 #[command(next_help_heading = "Solving")]
 pub(super) struct JobFlags {
-    /// The method that solves each component
+    /// What solves each component; paper is Tsur's algorithm alone
     #[arg(long, default_value = "auto", value_parser = engine_parser())]
     engine: Engine,
     /// Ask whether a cover of at most K vertices, or of that cost, exists, not for a best one
@@ -68,6 +68,9 @@ pub(super) struct JobFlags {
     /// Threads in all; a server's workers choose their own [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<u16>>,
+    /// Switch these methods off, to measure what they add; --stats names them
+    #[arg(long, value_name = "METHOD,...", value_delimiter = ',')]
+    without: Vec<String>,
     /// Seed of the random choices
     #[arg(long, value_name = "N", default_value = "0")]
     seed: u64,
@@ -78,7 +81,8 @@ impl JobFlags {
     pub fn options(&self) -> Options {
         let time_limit = Some(self.time_limit).filter(|limit| !limit.is_zero());
         let Self { engine, gap, max_slots, seed, .. } = *self;
-        Options { engine, time_limit, gap, max_slots, seed, ..Options::default() }
+        let without = self.without.clone();
+        Options { engine, time_limit, gap, max_slots, seed, without, ..Options::default() }
     }
 
     /// The files that these flags name.
@@ -104,6 +108,9 @@ pub(super) struct OutputFlags {
     /// Print a PACE solution file
     #[arg(long, group = "style")]
     pace: bool,
+    /// Also print each method's nodes and time, the rules' counts, and what finished the proof
+    #[arg(long, conflicts_with_all = ["csv", "pace"])]
+    pub stats: bool,
     /// Show no progress and no notes
     #[arg(short, long)]
     pub quiet: bool,

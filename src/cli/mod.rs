@@ -16,6 +16,7 @@ mod record;
 mod remote;
 mod render;
 mod sources;
+mod stats;
 mod verify;
 
 use std::ffi::OsString;

@@ -16,6 +16,7 @@ use crate::solve::Status;
 pub(super) struct Printer {
     style: Style,
     quiet: bool,
+    has_stats: bool,
     pub progress: ProgressLine,
     queue: Mutex<Queue>,
 }
@@ -43,7 +44,7 @@ impl Printer {
         let progress = ProgressLine::on_terminal(flags.quiet);
         let csv = (flags.style() == Style::Csv).then(|| CsvTable::new(may_have_costs()));
         let queue = Mutex::new(Queue { csv, ..Queue::default() });
-        Self { style: flags.style(), quiet: flags.quiet, progress, queue }
+        Self { style: flags.style(), quiet: flags.quiet, has_stats: flags.stats, progress, queue }
     }
 
     /// Takes the result at `place`, counted from 0, and prints all that are now due.
@@ -88,7 +89,7 @@ impl Printer {
 
     fn render(&self, record: &Record) -> io::Result<Rendered> {
         let mut output = Vec::new();
-        render(record, self.style, &mut output)?;
+        render(record, self.style, self.has_stats, &mut output)?;
         // JSON has a field for how a table was read.
         let table = record.read_info.as_ref().and_then(|info| info.table.as_ref());
         let table = table.filter(|_| self.style != Style::Json).map(ToString::to_string);

@@ -2,7 +2,7 @@
 //! control a terminal.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, BTreeSet};
+
 use std::io::{self, Write};
 
 use serde::Serialize;
@@ -10,6 +10,7 @@ use serde_json::value::RawValue;
 
 use super::csv_output;
 use super::record::Record;
+use super::stats;
 use crate::format::{Decimal, Report};
 use crate::solve::Status;
 
@@ -24,10 +25,21 @@ pub(super) enum Style {
     Pace,
 }
 
-pub(super) fn render(record: &Record, style: Style, out: &mut Vec<u8>) -> io::Result<()> {
+pub(super) fn render(
+    record: &Record,
+    style: Style,
+    has_stats: bool,
+    out: &mut Vec<u8>,
+) -> io::Result<()> {
     match style {
+        Style::Text if has_stats && record.cover.is_some() => {
+            text(record, out)?;
+            stats::lines(&record.stats)
+                .iter()
+                .try_for_each(|line| writeln!(out, "  {}", escape_controls(line)))
+        }
         Style::Text => text(record, out),
-        Style::Json => json(record, out),
+        Style::Json => json(record, has_stats, out),
         Style::Csv => csv_output::write_rows(record, out),
         Style::Pace => pace(record, out),
     }
@@ -88,7 +100,7 @@ fn path_text(path: &[impl AsRef<str>; 4]) -> String {
     path.each_ref().map(|label| listed(label.as_ref())).join(" - ")
 }
 
-fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
+fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
     #[derive(Serialize)]
     struct Line<'a> {
         name: &'a str,
@@ -112,15 +124,8 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         table: Option<&'a Report>,
         #[serde(skip_serializing_if = "<[_]>::is_empty")]
         notes: &'a [String],
-        stats: Stats<'a>,
+        stats: stats::Json<'a>,
     }
-    #[derive(Serialize)]
-    struct Stats<'a> {
-        engines: &'a BTreeSet<String>,
-        search_nodes: u64,
-        rules: &'a BTreeMap<String, u64>,
-    }
-    let crate::solve::Stats { engines, search_nodes, rules, .. } = &record.stats;
     let exact = |number: Decimal| RawValue::from_string(number.to_string());
     let line = Line {
         name: &record.name,
@@ -137,7 +142,7 @@ fn json(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         edges: record.read_info.as_ref().map(|info| info.edges),
         table: record.read_info.as_ref().and_then(|info| info.table.as_ref()),
         notes: record.notes(),
-        stats: Stats { engines, search_nodes: *search_nodes, rules },
+        stats: stats::Json::new(&record.stats, has_stats),
     };
     writeln!(out, "{}", escape_controls_in_json(serde_json::to_string(&line)?))
 }

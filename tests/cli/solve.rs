@@ -55,6 +55,26 @@ fn every_engine_solves_the_examples_alike() {
 }
 
 #[test]
+fn stats_name_each_method_the_rules_and_what_finished_the_proof() {
+    let folder = Folder::with(&[("p.csv", PATH)]);
+    let text = folder.run("solve p.csv --engine paper --stats").exits(0).stdout;
+    let lines: Vec<_> =
+        text.lines().skip(2).map(|line| line.split_whitespace().collect::<Vec<_>>()).collect();
+    let line = &folder.run("solve p.csv --engine paper --stats --json").exits(0).lines()[0];
+    let stats = &line["stats"];
+    assert_eq!((&stats["engines"], &stats["finished_by"]), (&json!(["paper"]), &json!("paper")));
+    assert_eq!(stats["methods"]["paper"]["nodes"], stats["search_nodes"]);
+    assert_eq!(lines[0], ["method", "nodes", "seconds"]);
+    assert_eq!(lines[1][..2], ["paper", &stats["search_nodes"].to_string()]);
+    assert_eq!(lines[2][..2], ["rules:", "1"]);
+    assert_eq!(lines[3..], [["proof", "finished", "by:", "paper"]]);
+
+    let reduced = folder.run("solve p.csv --stats").exits(0).stdout;
+    assert!(reduced.ends_with("  proof finished by: presolve\n"), "{reduced}");
+    folder.run("solve p.csv --without maxsat,magic").exits(1).says("no method \"magic\"");
+}
+
+#[test]
 fn budgets_protected_vertices_and_start_covers() {
     let folder = Folder::with(&[("p.csv", PATH), ("d", "# kept\nd\n"), ("four", "b, c, d, e")]);
     let status =

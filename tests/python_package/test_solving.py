@@ -68,6 +68,16 @@ def test_the_options_reach_the_solver(hard: "nx.Graph[Any]") -> None:
     assert close.status == "feasible" and len(close.cover or hard) <= len(first.cover or [])
 
 
+def test_the_paper_runs_alone_and_methods_can_be_switched_off():
+    paper = pathcut.solve(nx.petersen_graph(), engine="paper", threads=1)
+    assert (paper.status, paper.size) == ("optimal", 4)
+    assert (paper.stats.engines, paper.stats.finished_by) == (["paper"], "paper")
+    assert paper.stats.methods["paper"].nodes == paper.stats.search_nodes > 0
+    assert "quick-tries" in pathcut.solve(nx.petersen_graph()).stats.methods
+    slower = pathcut.solve(nx.petersen_graph(), without=["quick-tries"])
+    assert slower.size == 4 and "quick-tries" not in slower.stats.methods
+
+
 def test_a_protected_path_leaves_no_cover() -> None:
     result = pathcut.solve(RING, protected=list("abcd"))
     assert (result.status, result.cover, result.size) == ("infeasible", None, None)
