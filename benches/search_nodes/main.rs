@@ -1,5 +1,5 @@
-//! Counts the compression engine's search nodes against the optimum k, beside plain four-way
-//! branching on the same graphs. Prints the medians, and draws them if given a file:
+//! Counts the search nodes of the engines `paper` and `compression` against the optimum k, beside
+//! plain four-way branching. Prints the medians, and draws them if given a file:
 //!
 //!     cargo bench --no-default-features --bench search_nodes -- docs/search-nodes.svg
 //!
@@ -69,9 +69,9 @@ fn four_way_nodes(graph: &Graph, k: usize) -> u64 {
     nodes
 }
 
-fn measure(family: Family, plain: &mut Samples) -> Result<Samples, Box<dyn Error>> {
+fn measure(engine: Engine, family: Family, plain: &mut Samples) -> Result<Samples, Box<dyn Error>> {
     let mut options = Options::default();
-    (options.engine, options.time_limit) = (Engine::Compression, None);
+    (options.engine, options.time_limit) = (engine, None);
     let mut samples = Samples::new();
     for n in (8..=58).step_by(2) {
         for seed in 0..GRAPHS_PER_SIZE {
@@ -82,7 +82,7 @@ fn measure(family: Family, plain: &mut Samples) -> Result<Samples, Box<dyn Error
             if (4..=MOST_K).contains(&k) {
                 samples.entry(k).or_default().push(solution.stats.search_nodes);
             }
-            if (4..=MOST_K_FOUR_WAY).contains(&k) {
+            if engine == Engine::Paper && (4..=MOST_K_FOUR_WAY).contains(&k) {
                 plain.entry(k).or_default().push(four_way_nodes(instance.graph(), k));
             }
         }
@@ -104,12 +104,17 @@ fn series(label: &'static str, colour: &'static str, samples: Samples) -> Series
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut plain = Samples::new();
-    let (on_cubic, on_uniform) = (measure(cubic, &mut plain)?, measure(uniform, &mut plain)?);
+    let paper = measure(Engine::Paper, cubic, &mut plain)?;
+    let paper_uniform = measure(Engine::Paper, uniform, &mut plain)?;
+    let on_cubic = measure(Engine::Compression, cubic, &mut plain)?;
+    let on_uniform = measure(Engine::Compression, uniform, &mut plain)?;
     println!("series\tk\tgraphs\tmedian nodes\tmost nodes");
     let bound = (4..=MOST_K).map(|k| (k, 2.619f64.powi(k as i32))).collect();
     let all = [
         series("four-way branching", "#d55e00", plain),
         Series { label: "2.619ᵏ", colour: "#555555", line: bound, dots: Vec::new() },
+        series("paper, cubic", "#cc79a7", paper),
+        series("paper, uniform", "#e69f00", paper_uniform),
         series("compression, cubic", "#0072b2", on_cubic),
         series("compression, uniform", "#009e73", on_uniform),
     ];
