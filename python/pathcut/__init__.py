@@ -23,7 +23,16 @@ from ._errors import (
 from ._jobs import Job
 from ._local import draw, solve, solve_many, verify
 from ._options import Options
-from ._results import BatchStatus, Drawing, MethodStats, Progress, Result, ServiceStatus, Stats, Verdict
+from ._results import (
+    BatchStatus,
+    Drawing,
+    MethodStats,
+    Progress,
+    Result,
+    ServiceStatus,
+    Stats,
+    Verdict,
+)
 
 __version__ = _native.VERSION
 __all__ = [

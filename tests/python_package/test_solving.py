@@ -31,7 +31,7 @@ def command(*args: Any) -> str:
 @pytest.mark.parametrize("subcommand", ["solve", "submit", "verify", "draw"])
 def test_every_flag_is_a_keyword(subcommand: str) -> None:
     flags = re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(subcommand, "--help"), re.MULTILINE)
-    only_printing = {"help", "quiet", "json", "csv", "pace", "output"}
+    only_printing = {"help", "quiet", "json", "csv", "pace", "stats", "output"}
     renamed = {"protect": "protected", "no-header": "header", "cost-attribute": "costs"}
     wanted = {renamed.get(flag, flag).replace("-", "_") for flag in set(flags) - only_printing}
     parameters = {"server", "cover", "label_up_to"}
@@ -51,7 +51,8 @@ def test_a_result_is_the_command_lines() -> None:
     line = json.loads(command("solve", GRID, "--json", "--threads=1", "--seed=7"))
     result = pathcut.solve(GRID, threads=1, seed=7)
     fields = dataclasses.asdict(result) | {"name": result.key}
-    for name in line.keys() - {"vertices", "edges"}:
+    assert line["stats"].items() <= fields["stats"].items()
+    for name in line.keys() - {"vertices", "edges", "stats"}:
         assert name.endswith("seconds") or fields[name] == line[name], name
         assert name in fields
     assert pickle.loads(pickle.dumps(result)) == result
