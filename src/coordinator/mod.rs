@@ -1,5 +1,5 @@
 //! The coordinator. `docs/architecture.md` tells how its parts fit. Imports point down this list:
-//! `server`, `api`, `leases`, `job`, `context`, `dispatch`, `scheduler`, `store`, `telemetry`, `model`.
+//! server, api, leases, job, context, dispatch, scheduler, store, telemetry, model.
 
 mod api;
 mod context;

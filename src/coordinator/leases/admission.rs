@@ -1,9 +1,9 @@
 //! How many jobs to claim of which batch.
 //!
 //! The scheduler can be fair only among the batches that it has jobs of, so a coordinator
-//! *prefetches* a job of each batch, which waits here. Beyond that it claims what its free slots can
-//! start, what fills each client's share of the others, and what it is about to need at its present
-//! pace. The rest stays in the store, for any coordinator.
+//! *prefetches* a job of each batch, which waits here. Beyond that it claims what its free slots
+//! can start, what fills each client's share of the others, and what it is about to need at its
+//! present pace. The rest stays in the store, for any coordinator.
 
 use rustc_hash::FxHashMap;
 

@@ -143,7 +143,7 @@ impl LeaseManager {
             StoreRequest::Checkpoint(id, mut checkpoint)
                 if self.held.is_current(id, checkpoint.job) =>
             {
-                // One that has only the summary must not displace a full one that is not stored yet.
+                // One that has only the summary must not displace a full one that waits.
                 if let Some(earlier) = self.checkpoints.remove(&checkpoint.job)
                     && checkpoint.chunks.is_empty()
                 {

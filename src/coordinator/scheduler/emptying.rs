@@ -42,8 +42,8 @@ impl<P> Scheduler<P> {
         }
     }
 
-    /// Pairs each last attempt with a reserved worker, and starts it once that is empty. It does not
-    /// wait for a slot under its job's or client's cap, which their other tasks might never leave.
+    /// Pairs each last attempt with a reserved worker, and starts it once that is empty. It ignores
+    /// its job's and client's caps, under which their other tasks might never leave a slot.
     fn serve_last_attempts(&mut self, now: Duration) {
         let mut reserved = self.emptying.clone();
         reserved.retain(|&id| self.workers.get(id).is_some_and(|w| w.mode == Mode::Reserved));

@@ -92,7 +92,7 @@ pub enum Command<P> {
         time_limit: Option<Duration>,
         ahead: bool,
     },
-    /// The job has a slot for a slice. It answers with [`Event::SliceAssigned`], or ends the task.
+    /// A slot for a slice. The job answers with [`Event::SliceAssigned`], or ends the task.
     Grant { job: JobId, task: TaskId },
     /// The slot stays taken until the task has ended.
     Cancel { worker: WorkerId, task: TaskId },

@@ -181,8 +181,8 @@ async fn remove(db: &mut Db, condition: String, public_id: String) -> Result<boo
     let last = match is_gone {
         true => query("DELETE FROM batches WHERE id = $1"),
         false => composed(format!(
-            "UPDATE batches SET stage = {REMOVING}, idempotency_key = '', unclaimed = 0, expires = 1
-             WHERE id = $1"
+            "UPDATE batches SET stage = {REMOVING}, idempotency_key = '', unclaimed = 0,
+             expires = 1 WHERE id = $1"
         )),
     };
     db.run(last.bind(batch)).await?;

@@ -43,7 +43,8 @@ pub(super) async fn renew(
     if !was_listed {
         // The counts have columns that cannot be left out, but are read from the status.
         let insert = with_values(
-            "INSERT INTO coordinators (id, expires, bulletin, workers, slots, busy_slots, extra_tasks)
+            "INSERT INTO coordinators
+             (id, expires, bulletin, workers, slots, busy_slots, extra_tasks)
              VALUES ($1, (SELECT now FROM clock) + $2, $3, 0, 0, 0, 0)",
         );
         db.run(insert).await?;

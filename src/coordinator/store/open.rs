@@ -15,8 +15,8 @@ use super::{
 };
 use crate::coordinator::telemetry::Metrics;
 
-/// The SQL for SQLite and for PostgreSQL that leads to each format. Coordinators of one format share
-/// a store, so a change to what they tell each other takes a new step too.
+/// The SQL that leads to each format, for SQLite and for PostgreSQL. Coordinators of one format
+/// share a store, so a change to what they tell each other takes a new step too.
 const STEPS: [[&str; 2]; 2] = [
     [
         include_str!("../../../migrations/sqlite/0001_batches.sql"),
@@ -93,7 +93,7 @@ impl Store {
         if let Some(volume) = &volume {
             volume.restore_ballast();
         }
-        // SQLite's last connection takes the log's index with it, for which a full disk has no space.
+        // SQLite's last connection takes the log's index with it, and a full disk fits no new one.
         let mut kept = Some(db);
         if let Some(db) = kept.take_if(|db| db.is_postgres || prepared.is_err()) {
             drop(db.backend.close().await);

@@ -52,7 +52,8 @@ impl Readers {
     pub fn new(connector: Arc<Connector>) -> Self {
         let pool = Pool::builder(ReaderManager(connector)).max_size(CONNECTIONS);
         let pool = pool.queue_mode(QueueMode::Lifo).wait_timeout(Some(LONGEST_WAIT));
-        Self(pool.runtime(Runtime::Tokio1).build().expect("it has a runtime for its timeout"))
+        let pool = pool.recycle_timeout(Some(LONGEST_WAIT)).runtime(Runtime::Tokio1);
+        Self(pool.build().expect("it has a runtime for its timeouts"))
     }
 
     /// A connection whose read fails, or is dropped halfway, is not used again.

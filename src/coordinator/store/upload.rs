@@ -116,12 +116,13 @@ async fn append(
         return Ok(Appended::Open(Draft { id, stored_bytes: stored_bytes + growth }));
     };
     let acknowledge = composed(format!(
-        "UPDATE batches SET stage = {ACKNOWLEDGED}, queued_bytes = queued_bytes + $2, job_count = $3,
-         unclaimed = $3, idempotency_key = $4, digest = $5,
+        "UPDATE batches SET stage = {ACKNOWLEDGED}, queued_bytes = queued_bytes + $2,
+         job_count = $3, unclaimed = $3, idempotency_key = $4, digest = $5,
          created = (SELECT now FROM clock), turn = (SELECT now FROM clock),
          finished = CASE WHEN $3 = 0 THEN (SELECT now FROM clock) ELSE 0 END,
          expires = CASE WHEN $3 = 0 THEN (SELECT now FROM clock) + $6 ELSE 0 END
-         WHERE id = $1 RETURNING *"));
+         WHERE id = $1 RETURNING *"
+    ));
     let acknowledge = acknowledge.bind(id).bind(bytes).bind(jobs).bind(&batch.idempotency_key);
     db.one(acknowledge.bind(&seal.digest).bind(millis(result_ttl))).await.map(Appended::Sealed)
 }
