@@ -125,19 +125,17 @@ async fn a_clients_cap_holds_over_all_of_them(site: &Site) {
     let (first, second) = tokio::join!(site.coordinator(flags), site.coordinator(flags));
     let mut worker = FakeWorker::attach(&first.url, 2).await;
     let client = first.client().await;
-    let batch = submit_small(&client, 20).await;
+    submit_small(&client, 20).await;
     let running = [worker.task().await, worker.task().await];
     until("both know", async || second.client().await.service().await.unwrap().busy_slots == 2)
         .await;
-    let _other = FakeWorker::attach(&second.url, 8).await;
-    second.metric_reaches("pathcut_busy_slots", 1.0).await;
-    let cap = running.len() as u64 + 1;
-    until("the first knows", async || client.service().await.unwrap().busy_slots == cap).await;
-    until("further jobs are claimed, and wait", async || {
-        client.batch(&batch.id).await.unwrap().active > cap
-    })
-    .await;
-    assert_eq!(second.client().await.service().await.unwrap().busy_slots, cap);
+    let mut other = FakeWorker::attach(&second.url, 8).await;
+    for _ in 0..5 {
+        let task = other.task().await;
+        let service = second.client().await.service().await.unwrap();
+        assert_eq!(service.busy_slots as usize, running.len() + 1);
+        other.solve(&task);
+    }
 }
 
 async fn one_job_uses_the_idle_workers_of_all(site: &Site) {
