@@ -148,7 +148,9 @@ impl Worker {
                         }
                         Some(Ok(message)) => message,
                         Some(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
-                        None => return SessionEnd::Broken("the coordinator ended the session".into()),
+                        None => {
+                            return SessionEnd::Broken("the coordinator ended the session".into());
+                        }
                     };
                     last_heard = Instant::now();
                     session.receive(message);

@@ -65,38 +65,28 @@ async fn a_task_that_lasts_is_stopped_for_them(site: &Site) {
     assert_eq!(worker.task().await.task.batch_id, endless.id, "it has not been given up");
 }
 
+/// That slot time is shared evenly too is tested on the scheduler alone, in simulated time.
 async fn nineteen_batches_get_no_more_than_one(site: &Site) {
     let (coordinator, [ann, bob]) = shared_service(site, "").await;
-    // Ann's jobs are the longer ones too.
-    let jobs =
-        |count, seconds| (0..count).map(move |seed| timed_job(graphs::hard(seed), Some(seconds)));
-    let mut anns = Vec::new();
+    let mut worker = FakeWorker::attach(&coordinator.url, 2).await;
     for _ in 0..19 {
-        anns.push(submit(&ann, jobs(8, 0.2)).await);
+        submit_small(&ann, 8).await;
     }
-    let bobs = submit(&bob, jobs(200, 0.1)).await;
-    let worker = site.worker(&coordinator.url, "--slots=2").await;
-    let slot_time = async |client, batch| {
-        results(client, batch)
-            .await
-            .iter()
-            .map(|result| result.slot_time.as_secs_f64())
-            .sum::<f64>()
-    };
-    take(&mut bob.watch(&bobs.id), 40).await;
-    drop(worker);
-    bob.cancel(&bobs.id).await.unwrap();
-    let of_bob = slot_time(&bob, &bobs).await;
-    let mut of_ann = 0.0;
-    for batch in &anns {
-        ann.cancel(&batch.id).await.unwrap();
+    let mut anns = vec![worker.task().await, worker.task().await];
+    let bobs = submit_small(&bob, 20).await;
+    worker.obey_cancel(&mut anns).await;
+    let mut served = Vec::new();
+    for _ in 0..10 {
+        let task = worker.task().await;
+        assert_eq!(task.task.batch_id, bobs.id, "he keeps one of the two slots");
+        served.push(task.task.job_index);
+        until("his next job is planned", async || {
+            let jobs = bob.jobs(&bobs.id, 20).await.unwrap();
+            jobs.iter().any(|job| job.size.is_some() && !served.contains(&job.index))
+        })
+        .await;
+        worker.solve(&task);
     }
-    for batch in &anns {
-        of_ann += slot_time(&ann, batch).await;
-    }
-    let share = of_bob / (of_ann + of_bob);
-    println!("the lone batch had {:.1}% of the slot time", 100.0 * share);
-    assert!((0.4..=0.6).contains(&share), "{of_bob} s against {of_ann} s");
 }
 
 async fn a_clients_cap_leaves_the_other_slots_to_others(site: &Site) {
