@@ -9,6 +9,7 @@ mod table;
 pub(super) use attribute::Attribute;
 pub use decimal::{Decimal, InvalidDecimal};
 pub use notation::DecimalMark;
+#[cfg(feature = "local")]
 pub(crate) use notation::may_be_thousands;
 pub use table::CostTable;
 
