@@ -27,12 +27,8 @@ use crate::rpc::{PROTOCOL, chunks, convert};
 
 /// How often the running tasks are looked at.
 const TICK: Duration = Duration::from_millis(20);
-<<<<<<< HEAD
 /// While there are tasks, the coordinator hears something this often, so that it soon knows of a
 /// freeze.
-=======
-/// While there are tasks, the coordinator hears something this often, so it soon knows of a freeze.
->>>>>>> 5988e48 (Bound the wait for a reader that has rested, and rewrap comments)
 const BUSY_HEARTBEAT: Duration = Duration::from_millis(200);
 /// A task that was sent ahead is returned after waiting this long: the slots have met slow tasks.
 const AHEAD_PATIENCE: Duration = Duration::from_millis(40);
