@@ -28,6 +28,8 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 fn soak_on(site: fn() -> Site) {
+    // Before the clock starts that ends a test which hangs.
+    LazyLock::force(&PROVEN);
     let time = Duration::from_secs(setting("PATHCUT_SOAK_SECONDS", 10));
     run_for(time, site, async |site| soak(site, time, setting("PATHCUT_SOAK_SEED", 1)).await);
 }
@@ -141,7 +143,6 @@ async fn work(client: Client, has_proofs: bool, mut rng: Rng, is_over: Receiver<
 
 async fn soak(site: &Site, time: Duration, seed: u64) {
     println!("seed {seed}");
-    LazyLock::force(&PROVEN);
     site.write("clients", &CLIENTS.map(|name| format!("{name} secret-{name}\n")).concat());
     site.write("workers", "secret-worker");
     site.write("caps", "cat slots=1 priority=0");
