@@ -60,7 +60,10 @@ impl<'a> Job<'a> {
             0 => stop.cancel(),
             // A best cover arrives in mid-slice, and the plan never hears of it.
             1..4 => {
-                inbox.offer(crate::solve::solve(&part.instance, &Options::default()).unwrap().cover)
+                let best = crate::solve::solve(&part.instance, &Options::default()).unwrap();
+                if part.lower_bound < best.lower_bound {
+                    inbox.offer(best.cover);
+                }
             }
             _ => {}
         }
