@@ -91,7 +91,8 @@ fn parse(input: &Input, stated: &[Stated<'_>], options: CostOptions) -> Result<V
         }
     }
     let missing = |v| {
-        let others = match costs.iter().filter(|cost| cost.is_none()).count() - 1 {
+        let lacking = costs.iter().filter(|cost| cost.is_none()).count() + input.omitted.count;
+        let others = match lacking - 1 {
             0 => String::new(),
             count => format!(", like {count} more"),
         };
