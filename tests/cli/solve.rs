@@ -159,7 +159,7 @@ fn a_line_and_a_field_say_how_a_table_was_read() {
     folder.run("solve c.csv").exits(0).says(
         "note: c.csv: read as an edge per row from columns 2 and 3 (\"caller\", \"callee\"); \
          header on line 2; 2 rows read, 5 skipped \
-         (title: 1, comment: 1, blank: 1, repeated header: 1, missing end: 1)\n",
+         (blank: 1, comment: 1, missing end: 1, repeated header: 1, title: 1)\n",
     );
     let skipped =
         json!({"title": 1, "comment": 1, "blank": 1, "repeated_header": 1, "missing_end": 1});
