@@ -1,4 +1,5 @@
 import pytest
+
 from import_circles import circles
 
 ROOT = "mod a;\nmod b;\npub use self::b::{Other, Thing as Renamed};\npub struct Own;\n"
@@ -17,7 +18,7 @@ def found(tmp_path, a, b="use crate::top::a::Item;", folders=("top",)):
         "use super::b::Thing;",
         "use crate::top::{self, b::{self, Thing}};",
         "use super::{\n    Own, Renamed,\n};",
-        "fn f() { let quote = '\"'; super::b::g(); let text = \"\"; }",
+        'fn f() { let quote = \'"\'; super::b::g(); let text = ""; }',
     ],
 )
 def test_a_circle_is_found_however_it_is_spelled(tmp_path, a):
