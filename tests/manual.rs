@@ -46,5 +46,7 @@ async fn calls_a_service(graphs: Vec<(String, pathcut::Graph)>) -> Result<(), Bo
     while let Some(result) = watch.next_result().await? {
         println!("{}: {} {:?}", result.key, result.status, result.cover);
     }
+    client.batches().await?;
+    client.all_batches().await?;
     Ok(())
 }

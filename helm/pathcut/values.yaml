@@ -35,7 +35,7 @@ auth:
   #   worker-token   another token, for the workers
   #   operator-token a third, if operatorToken is true
   existingSecret: ""
-  # Whether there is a token that may see the workers, the open uploads and every client's usage.
+  # Whether there is a token that may see the workers and all usage, and list and stop any batch.
   operatorToken: false
 
 # What a client may ask for: priority, timeLimit, slots and storedBytes. Unset means no cap.

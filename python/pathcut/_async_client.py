@@ -124,9 +124,10 @@ class AsyncClient:
         """As `Client.batch`."""
         return AsyncBatch(self, id, BatchLabels())
 
-    async def batches(self) -> list[BatchStatus]:
+    async def batches(self, *, all: bool = False) -> list[BatchStatus]:
         """As `Client.batches`."""
-        return [BatchStatus(**batch) for batch in await self._wait(self._connection.batches())]
+        batches = await self._wait(self._connection.batches(all))
+        return [BatchStatus(**batch) for batch in batches]
 
     async def status(self) -> ServiceStatus:
         """As `Client.status`."""

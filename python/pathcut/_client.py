@@ -76,9 +76,13 @@ class Client:
         """
         return Batch(self._inner.batch(id))
 
-    def batches(self) -> list[BatchStatus]:
-        """All of this client's batches, newest first."""
-        return run(self._inner.batches())
+    def batches(self, *, all: bool = False) -> list[BatchStatus]:
+        """This client's batches, newest first.
+
+        `all` lists every client's, and takes an operator's token. An operator may cancel and delete
+        any batch, but cannot read the results of others.
+        """
+        return run(self._inner.batches(all=all))
 
     def status(self) -> ServiceStatus:
         """The size and the load of the whole service."""

@@ -116,6 +116,8 @@ class BatchStatus:
 
     id: str
     name: str
+    client: str = ""
+    """The name of the client that sent it."""
     priority: int
     state: Literal["queued", "waiting_for_worker", "running", "cancelling", "finished"]
     jobs: int

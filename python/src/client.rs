@@ -118,9 +118,10 @@ impl Connection {
         self.call(|client| async move { client.batch(&id).await.map(BatchRecord::from) })
     }
 
-    fn batches(&self) -> PyResult<Call> {
-        self.call(|client| async move {
-            Ok(client.batches().await?.into_iter().map(BatchRecord::from).collect::<Vec<_>>())
+    fn batches(&self, all: bool) -> PyResult<Call> {
+        self.call(move |client| async move {
+            let batches = if all { client.all_batches().await? } else { client.batches().await? };
+            Ok(batches.into_iter().map(BatchRecord::from).collect::<Vec<_>>())
         })
     }
 

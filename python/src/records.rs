@@ -136,6 +136,7 @@ impl From<Stats> for StatsRecord {
 pub struct BatchRecord {
     id: String,
     name: String,
+    client: String,
     priority: i32,
     state: String,
     jobs: u64,
@@ -153,6 +154,7 @@ impl From<Batch> for BatchRecord {
         Self {
             id: batch.id,
             name: batch.name,
+            client: batch.client,
             priority: batch.priority,
             state: batch.state.to_string(),
             jobs: batch.jobs,

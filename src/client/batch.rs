@@ -53,6 +53,8 @@ impl fmt::Display for BatchState {
 pub struct Batch {
     /// Chosen by the service.
     pub id: String,
+    /// The name of the client that sent it. Empty from a service before 0.3.
+    pub client: String,
     /// As submitted.
     pub name: String,
     /// As submitted.
@@ -93,6 +95,7 @@ impl Batch {
                 pb::BatchState::Finished => BatchState::Finished,
             },
             id: batch.id,
+            client: batch.client,
             name: batch.name,
             priority: batch.priority,
             jobs: batch.job_count,

@@ -107,11 +107,28 @@ impl Client {
     /// # Errors
     /// If the service stays away.
     pub async fn batches(&self) -> Result<Vec<Batch>, Error> {
+        self.list_batches(false).await
+    }
+
+    /// Every client's batches, newest first. An operator may cancel and delete any of them, but
+    /// cannot read the jobs or results of others.
+    ///
+    /// # Errors
+    /// As [`Client::inspect`].
+    pub async fn all_batches(&self) -> Result<Vec<Batch>, Error> {
+        self.list_batches(true).await
+    }
+
+    async fn list_batches(&self, all_clients: bool) -> Result<Vec<Batch>, Error> {
         let (mut batches, mut page_token) = (Vec::new(), String::new());
         loop {
-            let request = pb::ListBatchesRequest { page_size: 1000, page_token };
+            let request = pb::ListBatchesRequest { page_size: 1000, page_token, all_clients };
             let page =
                 self.call(request, |mut stub, r| async move { stub.list_batches(r).await }).await?;
+            if all_clients && !page.all_clients {
+                let cause = "the service is too old to list every client's batches: upgrade it";
+                return Err(Error::new(ErrorKind::Unsupported, cause));
+            }
             batches.extend(page.batches.into_iter().map(Batch::from_wire));
             page_token = page.next_page_token;
             if page_token.is_empty() {

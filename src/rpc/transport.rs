@@ -9,7 +9,7 @@ use backon::ExponentialBuilder;
 use tonic::metadata::{Ascii, MetadataValue};
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
-use tonic::transport::{ClientTlsConfig, Endpoint, Identity};
+use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 use tonic::{Request, Status};
 
 use super::proxied::{self, Proxied};
@@ -121,11 +121,16 @@ impl Credentials {
         if let Some((cert, key)) = &self.identity_files {
             config = config.identity(Identity::from_pem(read(cert)?, read(key)?));
         }
-        let endpoint = match &self.ca_file {
-            Some(path) => endpoint.tls_config_with_verifier(config, tls::trust_in_servers(path)?),
-            None => endpoint.tls_config(config.with_native_roots()),
+        let config = match &self.ca_file {
+            Some(path) => {
+                let pem = read(path)?;
+                // tonic would take a file with no certificate, and then trust nobody.
+                tls::certificates(path, &pem)?;
+                config.ca_certificate(Certificate::from_pem(pem))
+            }
+            None => config.with_native_roots(),
         };
-        endpoint.map_err(|error| SetupError::Tls(root_cause(&error)))
+        endpoint.tls_config(config).map_err(|error| SetupError::Tls(root_cause(&error)))
     }
 
     fn bearer(&self) -> Result<Bearer, SetupError> {
@@ -167,6 +172,6 @@ pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
     let root = std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error);
     match root.downcast_ref::<Status>() {
         Some(status) => status.message().to_owned(),
-        None => proxied::explain(tls::explain(&root.to_string())),
+        None => proxied::explain(tls::explain(root)),
     }
 }

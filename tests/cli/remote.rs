@@ -160,6 +160,26 @@ fn a_batch_without_a_worker_waits_and_can_be_cancelled() {
 }
 
 #[test]
+fn an_operator_lists_cancels_and_deletes_the_batches_of_others() {
+    let files = [("p.csv", PATH), ("clients", "ann a\n"), ("ann", "a"), ("root", "r")];
+    let folder = Folder::with(&files);
+    let flags = "--local-workers 0 --client-tokens clients --operator-tokens root";
+    let server = Coordinator::start(&folder, flags);
+    let run =
+        |who: &str, args: &str| folder.run(&server.call(&format!("{args} --token-file {who}")));
+    let id = run("ann", "submit p.csv --name nightly").exits(0).stdout.trim().to_owned();
+    run("ann", "status --all").exits(1).says("--operator-tokens");
+    assert!(!run("root", "status").exits(0).stdout.contains(&id));
+    run("root", "status --all").exits(0).says(&format!("{id} (nightly) by ann: waiting"));
+    assert_eq!(run("root", "status --all --json").lines()[0]["batches"][0]["client"], "ann");
+    assert_eq!(run("root", &format!("status {id} --json")).column("job_list"), json!([[]]));
+    run("root", &format!("cancel {id}")).exits(0);
+    run("root", &format!("results {id}")).exits(1).says("no such batch");
+    run("root", &format!("delete {id}")).exits(0);
+    assert_eq!(run("ann", "status --json").column("batches"), json!([[]]));
+}
+
+#[test]
 fn waiting_for_results_outlasts_a_restart_of_the_coordinator() {
     let folder = Folder::with(&[("hard", &hard_graph())]);
     let first = Coordinator::start(&folder, "--local-workers 0");

@@ -223,6 +223,26 @@ def test_tokens_and_tls(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None
             pathcut.Client(token_file="missing", **tls)
 
 
+def test_an_operator_lists_and_stops_the_batches_of_others(tmp_path: Path) -> None:
+    (tmp_path / "clients").write_text("ann one\n")
+    (tmp_path / "operators").write_text("root two\n")
+    with (
+        serving(tmp_path, "--client-tokens=clients", "--operator-tokens=operators") as service,
+        pathcut.Client(service.url, token="one") as ann,
+        pathcut.Client(service.url, token="two") as root,
+    ):
+        batch = root.batch(ann.submit([RING]).id)
+        assert [(found.id, found.client) for found in root.batches(all=True)] == [(batch.id, "ann")]
+        assert root.batches() == []
+        with pytest.raises(pathcut.AuthenticationError):
+            ann.batches(all=True)
+        with pytest.raises(pathcut.NotFoundError):
+            list(batch)
+        assert batch.cancel().client == "ann"
+        batch.delete()
+        assert ann.batches() == []
+
+
 def test_a_client_that_cannot_work_says_so(service: Service, client: pathcut.Client) -> None:
     with pytest.raises(pathcut.InputError, match="PATHCUT_SERVER"):
         pathcut.Client()

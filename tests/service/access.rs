@@ -1,10 +1,23 @@
-//! Tokens and TLS.
+//! Who may call: tokens, their withdrawal, operators and certificates.
 
+use pathcut::Status;
 use pathcut::client::{Client, ClientBuilder, ErrorKind};
+use tonic::Code;
 
 use crate::harness::*;
 
-on_stores!(sqlite, postgres: [a_client_sees_only_its_own_batches]);
+on_stores!(sqlite, postgres: [
+    a_client_sees_only_its_own_batches,
+    an_operator_lists_and_stops_any_batch_but_reads_none,
+]);
+
+const ROLES: &str = "--client-tokens=clients --operator-tokens=operators --worker-tokens=workers";
+
+fn write_tokens(site: &Site) {
+    site.write("clients", "ann secret-ann\nbob secret-bob\n");
+    site.write("operators", "root secret-root\n");
+    site.write("workers", "secret-worker\n");
+}
 
 async fn refusal(client: ClientBuilder) -> ErrorKind {
     client.patience(std::time::Duration::ZERO).connect().await.unwrap_err().kind()
@@ -61,6 +74,128 @@ fn tokens_are_for_one_role_can_be_withdrawn_and_are_never_logged() {
 
         assert!(!(coordinator.log() + &worker.log() + &impostor.log()).contains("secret"));
         assert!(coordinator.logged("job finished").await.contains(r#""job":0,"key":"job 0""#));
+    });
+}
+
+async fn an_operator_lists_and_stops_any_batch_but_reads_none(site: &Site) {
+    write_tokens(site);
+    let coordinator = site.coordinator(&format!("{ROLES} --local-workers=1")).await;
+    let ann = coordinator.client_with("secret-ann").await;
+    let bob = coordinator.client_with("secret-bob").await;
+    let root = coordinator.client_with("secret-root").await;
+    let (finished, endless) = (submit_small(&bob, 1).await, submit(&ann, [endless_job(0)]).await);
+    results(&bob, &finished).await;
+
+    let all = root.all_batches().await.unwrap();
+    let listed: Vec<_> = all.iter().map(|batch| (&*batch.id, &*batch.client)).collect();
+    assert_eq!(listed, [(&*endless.id, "ann"), (&*finished.id, "bob")]);
+    assert_eq!(root.batches().await.unwrap(), []);
+    assert_eq!(root.batch(&finished.id).await.unwrap().finished, 1);
+    assert_eq!(ann.all_batches().await.unwrap_err().kind(), ErrorKind::Unauthenticated);
+    let reads = [
+        root.watch(&finished.id).next_event().await.map(drop),
+        root.jobs(&finished.id, 1).await.map(drop),
+    ];
+    assert!(reads.into_iter().all(|read| read.unwrap_err().kind() == ErrorKind::NotFound));
+
+    root.cancel(&endless.id).await.unwrap();
+    assert_eq!(results(&ann, &endless).await[0].status, Status::Cancelled);
+    root.delete(&finished.id).await.unwrap();
+    assert_eq!(bob.batches().await.unwrap(), []);
+    for (what, client, batch) in [("cancelled", "ann", endless), ("deleted", "bob", finished)] {
+        let line = coordinator.logged(&format!("batch {what}")).await;
+        let fields = [&format!("client={client}"), &batch.id, "operator=root"];
+        assert!(fields.iter().all(|field| line.contains(field)), "{line}");
+    }
+}
+
+#[test]
+fn no_fault_in_the_files_keeps_a_withdrawn_token_alive() {
+    run(Site::sqlite, async |site| {
+        write_tokens(site);
+        let file = |name| site.folder.path().join(name);
+        site.write("clients", "ann secret-ann\nbob secret-bob\ncy secret-cy\ndi secret-di\n");
+        let coordinator = site.coordinator(ROLES).await;
+        let answer = async |name: &str| {
+            let client = Client::builder(&coordinator.url).token(format!("secret-{name}"));
+            client.patience(std::time::Duration::ZERO).connect().await.err().map(|e| e.kind())
+        };
+        const REFUSED: Option<ErrorKind> = Some(ErrorKind::Unauthenticated);
+
+        let damaged = b"bob secret-bob is away\n\xff\ncy secret-cy\ndi secret-di\n";
+        std::fs::write(file("clients"), damaged).unwrap();
+        site.write("operators", "# root secret-root\n");
+        site.write("workers", "secret-worker\nsecret-di\n");
+        for fault in ["clients, line 1", "operators holds no token", "a token is in both"] {
+            coordinator.logged(fault).await;
+        }
+        for name in ["ann", "bob", "root", "di"] {
+            assert_eq!(answer(name).await, REFUSED, "{name}");
+        }
+        assert_eq!(answer("cy").await, None, "a sound line still counts");
+
+        std::fs::remove_file(file("clients")).unwrap();
+        coordinator.logged("cannot read clients").await;
+        assert_eq!(answer("cy").await, REFUSED);
+        std::fs::create_dir(file("clients")).unwrap();
+        let is_away = async || answer("cy").await == Some(ErrorKind::Unavailable);
+        until("a file that cannot be read is an outage", is_away).await;
+        std::fs::remove_dir(file("clients")).unwrap();
+        write_tokens(site);
+        until("the mended file counts", async || answer("ann").await.is_none()).await;
+        assert!(!coordinator.log().contains("secret"));
+    });
+}
+
+#[test]
+fn a_withdrawn_token_ends_its_open_calls_and_no_others() {
+    run(Site::sqlite, async |site| {
+        write_tokens(site);
+        site.write("worker.token", "secret-worker");
+        let coordinator = site.coordinator(ROLES).await;
+        let worker = site.worker(&coordinator.url, "--token-file=worker.token").await;
+        let ann = coordinator.client_with("secret-ann").await;
+        let root = coordinator.client_with("secret-root").await;
+        let mut watch = ann.watch(&submit(&ann, [endless_job(0)]).await.id);
+        watch.next_event().await.unwrap();
+        let solving = tokio::spawn(async move { ann.solve(endless_job(1)).await });
+        let [anns, bobs] = ["secret-ann", "secret-bob"].map(|token| {
+            let first = upload_message(&[padded_job(100_000)], false);
+            OpenUpload::start(coordinator.stub(), token, first)
+        });
+        let stored = async || {
+            (root.all_batches().await.unwrap().len(), root.inspect().await.unwrap().uploads.len())
+        };
+        until("all calls are open", async || stored().await == (2, 2)).await;
+
+        site.write("clients", "bob secret-bob\n");
+        site.write("workers", "secret-renewed\n");
+        assert_eq!(watch.next_result().await.unwrap_err().kind(), ErrorKind::Unauthenticated);
+        assert_eq!(solving.await.unwrap().unwrap_err().kind(), ErrorKind::Unauthenticated);
+        assert_eq!(anns.refusal().await.code(), Code::Unauthenticated);
+        assert!(coordinator.logged("worker left").await.contains("not a worker's"));
+        worker.metric_reaches("pathcut_worker_attached", 0.0).await;
+        until("the solve and the upload leave nothing", async || stored().await == (1, 1)).await;
+        assert_eq!(bobs.finish().await.unwrap().job_count, 1);
+
+        site.write("worker.token", "secret-renewed");
+        worker.metric_reaches("pathcut_worker_attached", 1.0).await;
+    });
+}
+
+#[test]
+fn failed_authentication_is_logged_once_for_each_address_and_cause() {
+    run(Site::sqlite, async |site| {
+        write_tokens(site);
+        let coordinator = site.coordinator(ROLES).await;
+        for guess in 0..30 {
+            refusal(Client::builder(&coordinator.url).token(format!("secret-{guess}"))).await;
+        }
+        FakeWorker::attach_as(&coordinator.url, "stranger", 1).await.err().unwrap();
+        coordinator.logged("a worker's bearer token is required").await;
+        let line = coordinator.logged("the token is not a client's").await;
+        assert!(line.contains("WARN") && line.contains("peer=127.0.0.1"), "{line}");
+        assert_eq!(coordinator.log().matches("authentication failed").count(), 2);
     });
 }
 

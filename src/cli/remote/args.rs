@@ -24,7 +24,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   pathcut status --server http://127.0.0.1:7404
-  pathcut status BATCH --server http://127.0.0.1:7404 --json")]
+  pathcut status BATCH --server http://127.0.0.1:7404 --json
+  pathcut status --all --server http://127.0.0.1:7404 --token-file operator.token")]
     Status(StatusArgs),
     /// Stop a batch; its unfinished jobs keep their best covers
     #[command(after_help = "\
@@ -76,6 +77,9 @@ pub(in crate::cli) struct ResultsArgs {
 pub(in crate::cli) struct StatusArgs {
     /// The id that submit printed
     pub batch: Option<String>,
+    /// List every client's batches; this takes an operator's token
+    #[arg(long, conflicts_with = "batch")]
+    pub all: bool,
     /// List this many of the batch's jobs, the unfinished first
     #[arg(long, value_name = "N", default_value_t = 20, requires = "batch")]
     pub jobs: usize,

@@ -13,14 +13,18 @@ use crate::client::{Batch, BatchState, Client, Error, ErrorKind, ServiceStatus};
 pub(crate) fn status(args: &StatusArgs) -> Result<Outcome, Failure> {
     let lines = with_client(&args.server, async |client| match &args.batch {
         Some(id) => Ok(batch_status(&client, id, args).await?),
-        None => Ok(service_status(&client, args.json).await?),
+        None => Ok(service_status(&client, args).await?),
     })?;
     print_lines(&lines)
 }
 
 async fn batch_status(client: &Client, id: &str, args: &StatusArgs) -> Result<Vec<String>, Error> {
     let batch = client.batch(id).await?;
-    let jobs = client.jobs(id, args.jobs).await?;
+    let jobs = match client.jobs(id, args.jobs).await {
+        // An operator sees another client's batch, but not its jobs.
+        Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+        jobs => jobs?,
+    };
     if args.json {
         let mut json = batch_json(&batch);
         json["job_list"] = jobs.iter().map(details::job_json).collect();
@@ -38,14 +42,15 @@ async fn batch_status(client: &Client, id: &str, args: &StatusArgs) -> Result<Ve
     Ok(lines)
 }
 
-async fn service_status(client: &Client, as_json: bool) -> Result<Vec<String>, Error> {
-    let (service, batches) = (client.service().await?, client.batches().await?);
+async fn service_status(client: &Client, args: &StatusArgs) -> Result<Vec<String>, Error> {
+    let service = client.service().await?;
+    let batches = if args.all { client.all_batches().await? } else { client.batches().await? };
     let details = match client.inspect().await {
         // They are only for operators.
         Err(error) if error.kind() == ErrorKind::Unauthenticated => None,
         details => Some(details?),
     };
-    if as_json {
+    if args.json {
         let mut json = service_json(&service, &batches);
         details.inspect(|details| details::add_to_json(details, &mut json));
         return Ok(vec![json.to_string()]);
@@ -53,7 +58,7 @@ async fn service_status(client: &Client, as_json: bool) -> Result<Vec<String>, E
     let mut lines = vec![service_line(&service)];
     lines.extend(refusal_lines(&service));
     lines.extend(details.iter().flat_map(details::lines));
-    lines.extend(batches.iter().map(|batch| batch_line(batch, false)));
+    lines.extend(batches.iter().map(|batch| batch_line(batch, args.all)));
     Ok(lines)
 }
 
@@ -76,7 +81,11 @@ pub(crate) fn delete(args: &DeleteArgs) -> Result<Outcome, Failure> {
 
 pub(crate) fn cancel(args: &CancelArgs) -> Result<Outcome, Failure> {
     let batch = with_client(&args.server, async |client| Ok(client.cancel(&args.batch).await?))?;
-    print_lines(&[batch_line(&batch, args.json)])
+    print_lines(&[if args.json {
+        batch_json(&batch).to_string()
+    } else {
+        batch_line(&batch, false)
+    }])
 }
 
 fn print_lines(lines: &[String]) -> Result<Outcome, Failure> {
@@ -108,10 +117,7 @@ fn refusal_lines(service: &ServiceStatus) -> Vec<String> {
     causes.into_iter().filter(|&(count, _)| count > 0).map(line).collect()
 }
 
-fn batch_line(batch: &Batch, as_json: bool) -> String {
-    if as_json {
-        return batch_json(batch).to_string();
-    }
+fn batch_line(batch: &Batch, names_client: bool) -> String {
     let jobs = counted(batch.jobs as usize, "job", "jobs");
     let mut parts = vec![batch.state.to_string(), format!("{} of {jobs} finished", batch.finished)];
     let counts =
@@ -120,7 +126,8 @@ fn batch_line(batch: &Batch, as_json: bool) -> String {
     parts.extend((batch.priority != 0).then(|| format!("priority {}", batch.priority)));
     parts.push(format!("submitted {} ago", age(batch.created_at)));
     let name = if batch.name.is_empty() { String::new() } else { format!(" ({})", batch.name) };
-    format!("{}{name}: {}", batch.id, parts.join(", "))
+    let client = if names_client { format!(" by {}", batch.client) } else { String::new() };
+    format!("{}{name}{client}: {}", batch.id, parts.join(", "))
 }
 
 fn age(since: SystemTime) -> String {
@@ -151,6 +158,7 @@ fn batch_json(batch: &Batch) -> serde_json::Value {
     json!({
         "id": batch.id,
         "name": batch.name,
+        "client": batch.client,
         "priority": batch.priority,
         "state": batch.state.to_string(),
         "jobs": batch.jobs,

@@ -5,6 +5,6 @@ mod clients;
 mod deadline;
 pub mod workers;
 
-pub use access::{Access, AccessError, AccessFlags};
+pub use access::{Access, AccessError, AccessFlags, RefusalLog, Role, client_verifier};
 pub use clients::{BoundedService, CONNECTION_WINDOW, STREAM_WINDOW};
 pub use deadline::KeepDeadlines;

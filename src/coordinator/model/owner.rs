@@ -10,8 +10,11 @@ const HASH_DIGITS: usize = 8;
 #[derive(Debug, Clone)]
 pub struct Owner {
     /// It is stored with the batches, so its forms must never change: `name:NAME`, `token:HASH`,
-    /// `cert:HASH`, or empty where clients do not authenticate.
+    /// `x509:HASH`, `cert:HASH`, or empty where clients do not authenticate.
     pub key: Arc<str>,
+    /// For a caller with a certificate: the `cert:HASH` under which a migrated store may hold more
+    /// of its batches.
+    pub former_key: Option<Arc<str>>,
     /// For people, and for finding its caps. Two certificates may share one.
     pub name: Arc<str>,
 }
@@ -25,7 +28,17 @@ impl Owner {
             Some((kind, hash)) => format!("{kind}-{hash:.HASH_DIGITS$}").into(),
             None => "anonymous".into(),
         };
-        Self { key: key.into(), name }
+        Self { key: key.into(), former_key: None, name }
+    }
+
+    /// Every key that its batches may be stored under.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        [&self.key].into_iter().chain(&self.former_key).map(|key| &**key)
+    }
+
+    /// Whether a batch that was stored as `owner`'s is this caller's own.
+    pub fn owns_batches_of(&self, owner: &Self) -> bool {
+        self.keys().any(|key| key == &*owner.key)
     }
 }
 

@@ -8,18 +8,17 @@ use std::time::Duration;
 use tokio::net::TcpStream;
 use tokio::sync::mpsc;
 use tokio_rustls::TlsAcceptor;
-use tokio_rustls::rustls::ServerConfig;
 use tokio_rustls::rustls::pki_types::PrivateKeyDer;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::server::WebPkiClientVerifier;
+use tokio_rustls::rustls::{self, ServerConfig};
 use tokio_rustls::server::TlsStream;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tokio_stream::{Stream, StreamExt};
 use tonic::transport::server::TcpIncoming;
 
-use crate::coordinator::api::AccessFlags;
+use crate::coordinator::api::{AccessFlags, RefusalLog, client_verifier};
 use crate::daemon::lock;
-use crate::rpc::tls::{Trust, certificates, provider};
+use crate::rpc::tls::{as_rustls, certificates, explain, provider};
 use crate::rpc::transport::{SetupError, read};
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
@@ -77,6 +76,7 @@ impl Tls {
     pub fn accept(
         self: Arc<Self>,
         mut incoming: TcpIncoming,
+        refusals: Arc<RefusalLog>,
     ) -> impl Stream<Item = io::Result<TlsStream<TcpStream>>> {
         let (sender, accepted) = mpsc::unbounded_channel();
         tokio::spawn(async move {
@@ -88,10 +88,14 @@ impl Tls {
                     tokio::time::sleep(ACCEPT_PAUSE).await;
                     continue;
                 };
+                let (peer, refusals) = (stream.peer_addr().ok(), refusals.clone());
                 let (handshake, sender) = (lock(&self.current).1.accept(stream), sender.clone());
                 tokio::spawn(async move {
                     match tokio::time::timeout(HANDSHAKE_TIMEOUT, handshake).await {
                         Ok(Ok(stream)) => drop(sender.send(Ok(stream))),
+                        Ok(Err(error)) if is_refusal(&error) => {
+                            refusals.record(peer, &explain(&error));
+                        }
                         Ok(Err(error)) => tracing::debug!(%error, "a TLS handshake failed"),
                         Err(_) => tracing::debug!("a TLS handshake timed out"),
                     }
@@ -102,6 +106,12 @@ impl Tls {
     }
 }
 
+/// Whether a handshake failed for the caller's certificate, or for want of one.
+fn is_refusal(error: &io::Error) -> bool {
+    use rustls::Error::{InvalidCertificate, NoCertificatesPresented};
+    matches!(as_rustls(error), Some(InvalidCertificate(_) | NoCertificatesPresented))
+}
+
 impl Files {
     fn read(&self) -> Result<Texts, SetupError> {
         let client_ca = self.client_ca.as_deref().map(read).transpose()?;
@@ -109,15 +119,11 @@ impl Files {
     }
 
     fn acceptor(&self, texts: &Texts) -> Result<TlsAcceptor, SetupError> {
-        let failed = |error: tokio_rustls::rustls::Error| SetupError::Tls(error.to_string());
+        let failed = |error: rustls::Error| SetupError::Tls(explain(&error));
         let config = ServerConfig::builder_with_provider(provider());
         let config = config.with_safe_default_protocol_versions().map_err(failed)?;
         let config = match self.client_ca.as_ref().zip(texts.client_ca.as_ref()) {
-            Some((path, pem)) => {
-                let usual =
-                    |roots| WebPkiClientVerifier::builder_with_provider(roots, provider()).build();
-                config.with_client_cert_verifier(Trust::new(certificates(path, pem)?, usual)?)
-            }
+            Some((path, pem)) => config.with_client_cert_verifier(client_verifier(path, pem)?),
             None => config.with_no_client_auth(),
         };
         let chain = certificates(&self.cert, &texts.cert)?;

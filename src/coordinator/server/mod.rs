@@ -16,13 +16,12 @@ use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::service::Routes;
-use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Server;
 use tower::layer::layer_fn;
 
 use super::api::workers::{self, WorkerApi};
 use super::api::{
-    Access, AccessError, BoundedService, CONNECTION_WINDOW, KeepDeadlines, STREAM_WINDOW,
+    Access, AccessError, BoundedService, CONNECTION_WINDOW, KeepDeadlines, Role, STREAM_WINDOW,
 };
 use super::context::Context;
 use super::dispatch::Dispatcher;
@@ -115,23 +114,26 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     tokio::spawn(background::tick(context.clone()));
     tokio::spawn(background::sweep(context.clone()));
     tokio::spawn(background::measure_usage(context.clone()));
-    let (for_tokens, for_caps) = (access.clone(), context.clone());
-    tokio::spawn(background::follow("tokens", move || for_tokens.reload()));
+    let for_caps = context.clone();
     tokio::spawn(background::follow("caps", move || for_caps.caps.reload()));
 
     let router = transport_settings(flags.faults.worker_timeout)
         .layer(layer_fn(KeepDeadlines))
-        .add_routes(routes(&context, access, &probes)?);
+        .add_routes(routes(&context, &access, &probes)?);
     let (incoming, closing) = (daemon::incoming(listener), shutdown.clone());
     let closing = async move { closing.begun().await };
-    let mut server = match tls {
+    let mut server = match &tls {
         Some(tls) => {
-            let incoming = tls.clone().accept(incoming);
-            tokio::spawn(background::follow("certificates", move || tls.reload()));
+            let incoming = tls.clone().accept(incoming, access.refusals.clone());
             tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing))
         }
         None => tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing)),
     };
+    // In this order, so that calls know a new authority by the time that handshakes accept it.
+    tokio::spawn(background::follow("certificates", move || {
+        access.reload();
+        tls.as_deref().map_or(Ok(()), Tls::reload)
+    }));
     tracing::info!(%address, "listening");
 
     tokio::select! {
@@ -156,11 +158,7 @@ fn transport_settings(worker_timeout: Duration) -> Server {
         .initial_connection_window_size(CONNECTION_WINDOW)
 }
 
-fn routes(
-    context: &Arc<Context>,
-    access: Arc<Access>,
-    probes: &Probes,
-) -> Result<Routes, ServerError> {
+fn routes(context: &Arc<Context>, access: &Access, probes: &Probes) -> Result<Routes, ServerError> {
     let solver = BoundedService::new(context.clone());
     let workers = WorkerServiceServer::new(WorkerApi(context.clone()))
         .max_decoding_message_size(workers::MESSAGE_BYTES);
@@ -169,9 +167,8 @@ fn routes(
             .register_encoded_file_descriptor_set(DESCRIPTORS)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
-    let for_workers = access.clone();
-    Ok(Routes::new(InterceptedService::new(solver, move |call| access.admit_client(call)))
-        .add_service(InterceptedService::new(workers, move |call| for_workers.admit_worker(call)))
+    Ok(Routes::new(access.guard(Role::Client, solver))
+        .add_service(access.guard(Role::Worker, workers))
         .add_service(probes.service())
         .add_service(reflection().build_v1()?.accept_compressed(Gzip))
         .add_service(reflection().build_v1alpha()?.accept_compressed(Gzip)))

@@ -23,6 +23,7 @@ const PURGE_ROWS: i64 = 256;
 pub struct BatchRow {
     pub id: BatchId,
     pub public_id: String,
+    pub owner: Owner,
     pub name: String,
     pub digest: String,
     pub priority: i64,
@@ -43,6 +44,10 @@ impl FromRow<'_, AnyRow> for BatchRow {
         Ok(Self {
             id: row.try_get("id")?,
             public_id: row.try_get("public_id")?,
+            owner: Owner::new(
+                &row.try_get::<String, _>("owner")?,
+                &row.try_get::<String, _>("client")?,
+            ),
             name: row.try_get("name")?,
             digest: row.try_get("digest")?,
             priority: row.try_get("priority")?,
@@ -61,11 +66,10 @@ impl FromRow<'_, AnyRow> for BatchRow {
 }
 
 impl Store {
-    pub async fn batch(&self, owner: &Owner, public_id: &str) -> Result<Option<BatchRow>> {
-        let sql = format!(
-            "SELECT * FROM batches WHERE public_id = $1 AND owner = $2 AND stage = {ACKNOWLEDGED}"
-        );
-        self.readers.optional(composed(sql).bind(public_id).bind(&*owner.key)).await
+    /// Whoever owns it.
+    pub async fn batch(&self, public_id: &str) -> Result<Option<BatchRow>> {
+        let sql = format!("SELECT * FROM batches WHERE public_id = $1 AND stage = {ACKNOWLEDGED}");
+        self.readers.optional(composed(sql).bind(public_id)).await
     }
 
     /// The owner's batches that are older than the one called `after`, newest first.
@@ -79,7 +83,24 @@ impl Store {
             "SELECT * FROM batches WHERE owner = $1 AND id < $2 AND stage = {ACKNOWLEDGED}
              ORDER BY id DESC LIMIT $3"
         );
-        self.readers.all(composed(sql).bind(&*owner.key).bind(after).bind(count)).await
+        // A query for each key, so that each reads its index in order.
+        let mut rows: Vec<BatchRow> = Vec::new();
+        for key in owner.keys() {
+            let list = composed(sql.clone()).bind(key).bind(after).bind(count);
+            rows.extend(self.readers.all(list).await?);
+        }
+        rows.sort_by_key(|row| std::cmp::Reverse(row.id));
+        rows.truncate(count as usize);
+        Ok(rows)
+    }
+
+    /// As [`Store::batches`], of every owner.
+    pub async fn all_batches(&self, after: BatchId, count: i64) -> Result<Vec<BatchRow>> {
+        let sql = format!(
+            "SELECT * FROM batches WHERE id < $1 AND stage = {ACKNOWLEDGED}
+             ORDER BY id DESC LIMIT $2"
+        );
+        self.readers.all(composed(sql).bind(after).bind(count)).await
     }
 
     /// Those of `batches` that are neither cancelled nor removed.

@@ -3,6 +3,8 @@
 use std::io::ErrorKind;
 use std::sync::Arc;
 
+use crate::rpc::tls::explain;
+
 /// SQLite's `FULL` and `IOERR_SHMSIZE`, and PostgreSQL's `disk_full`.
 const DISK_FULL: [&str; 3] = ["13", "4874", "53100"];
 /// PostgreSQL's `cannot_connect_now` and `too_many_connections`.
@@ -19,7 +21,7 @@ pub enum StoreError {
     Full,
     #[error("no host of the store takes writes")]
     NoPrimary,
-    #[error("TLS with the store failed: {}", crate::rpc::tls::explain(.0))]
+    #[error("TLS with the store failed: {0}")]
     Tls(String),
 }
 
@@ -40,8 +42,9 @@ impl From<sqlx::Error> for StoreError {
             error if has_code(&error, &DISK_FULL) => Self::Full,
             // This is how rustls reports a certificate that either side refuses.
             sqlx::Error::Io(cause) if cause.kind() == ErrorKind::InvalidData => {
-                Self::Tls(cause.to_string())
+                Self::Tls(explain(&cause))
             }
+            sqlx::Error::Tls(cause) => Self::Tls(explain(&*cause)),
             error => Self::Sql(error.into()),
         }
     }

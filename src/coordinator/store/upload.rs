@@ -132,10 +132,15 @@ async fn holder_of_key(db: &mut Db, batch: &NewBatch) -> Result<Option<BatchRow>
         return Ok(None);
     }
     // The last condition lets the database use its partial index.
-    let find = query(
-        "SELECT * FROM batches WHERE owner = $1 AND idempotency_key = $2 AND idempotency_key <> ''",
-    );
-    db.optional(find.bind(&*batch.owner.key).bind(&batch.idempotency_key)).await
+    let sql =
+        "SELECT * FROM batches WHERE owner = $1 AND idempotency_key = $2 AND idempotency_key <> ''";
+    for owner in batch.owner.keys() {
+        let found = db.optional(query(sql).bind(owner).bind(&batch.idempotency_key)).await?;
+        if found.is_some() {
+            return Ok(found);
+        }
+    }
+    Ok(None)
 }
 
 async fn create(db: &mut Db, batch: &NewBatch) -> Result<BatchId> {

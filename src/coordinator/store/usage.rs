@@ -78,9 +78,11 @@ impl Allowance {
     async fn shortage(self, db: &mut Db, owner: &Owner, more: i64) -> Result<Option<Shortage>> {
         let sums = query(
             "SELECT CAST(COALESCE(SUM(stored_bytes), 0) AS BIGINT),
-             COALESCE(MAX(CASE WHEN owner = $1 THEN stored_bytes END), 0) FROM clients",
+             CAST(COALESCE(SUM(CASE WHEN owner IN ($1, $2) THEN stored_bytes END), 0) AS BIGINT)
+             FROM clients",
         );
-        let (total, own): (i64, i64) = db.one(sums.bind(&*owner.key)).await?;
+        let former_key = owner.former_key.as_deref().unwrap_or(&owner.key);
+        let (total, own): (i64, i64) = db.one(sums.bind(&*owner.key).bind(former_key)).await?;
         let shortages = [((Limit::Client, self.client), own), (self.total, total)].map(
             |((limit, allowed), used)| Shortage { limit, allowed, excess: used + more - allowed },
         );

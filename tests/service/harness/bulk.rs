@@ -51,4 +51,9 @@ impl OpenUpload {
         drop(self.messages.send(pb::SubmitBatchRequest { last: true, ..Default::default() }));
         self.call.await.unwrap()
     }
+
+    /// Sends nothing more, and waits for the service to end it.
+    pub async fn refusal(self) -> tonic::Status {
+        self.call.await.unwrap().unwrap_err()
+    }
 }

@@ -31,7 +31,7 @@ use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 pub use bulk::*;
-pub use certificates::write_certificates;
+pub use certificates::{NEW_KEY, run_recipe, shell, write_certificates};
 pub use fake_worker::{FakeWorker, PROTOCOL};
 pub use neighbour::Neighbour;
 use postgres::Postgres;

@@ -5,6 +5,7 @@ use std::time::{Duration, SystemTime};
 
 use tonic::Status;
 
+use crate::coordinator::api::access::Operator;
 use crate::coordinator::context::{Context, StoreRequest};
 use crate::coordinator::model::{BatchId, Owner};
 use crate::coordinator::store::{BatchRow, StoreError};
@@ -18,9 +19,35 @@ pub fn no_such_batch() -> Status {
     Status::not_found("there is no such batch: it may have been deleted, or have expired")
 }
 
+/// A batch of the caller's own. Only those may show their jobs and results.
 pub async fn find(context: &Context, owner: &Owner, public_id: &str) -> Result<BatchRow, Status> {
+    let batch = find_any(context, public_id).await?;
+    if owner.owns_batches_of(&batch.owner) { Ok(batch) } else { Err(no_such_batch()) }
+}
+
+/// A batch to describe, cancel or delete. For an operator it may be any client's.
+pub async fn find_to_manage(
+    context: &Context,
+    owner: &Owner,
+    operator: Option<&Operator>,
+    public_id: &str,
+) -> Result<BatchRow, Status> {
+    match operator {
+        Some(_) => find_any(context, public_id).await,
+        None => find(context, owner, public_id).await,
+    }
+}
+
+async fn find_any(context: &Context, public_id: &str) -> Result<BatchRow, Status> {
     let id = uuid::Uuid::try_parse(public_id.trim()).map_err(|_| no_such_batch())?;
-    context.store.batch(owner, &id.to_string()).await?.ok_or_else(no_such_batch)
+    context.store.batch(&id.to_string()).await?.ok_or_else(no_such_batch)
+}
+
+/// Logs that a batch was cancelled or deleted, and by which operator if not by its client.
+pub fn log_stop(batch: &BatchRow, caller: &Owner, operator: Option<&Operator>, how: &str) {
+    let operator = operator.filter(|_| !caller.owns_batches_of(&batch.owner));
+    let operator = operator.map(|Operator(operator)| tracing::field::display(operator));
+    tracing::info!(client = %batch.owner, batch = batch.public_id, operator, "batch {how}");
 }
 
 pub fn describe(context: &Context, row: &BatchRow) -> pb::Batch {
@@ -43,6 +70,7 @@ pub fn describe(context: &Context, row: &BatchRow) -> pb::Batch {
     pb::Batch {
         id: row.public_id.clone(),
         name: row.name.clone(),
+        client: row.owner.to_string(),
         priority: row.priority as i32,
         state: state.into(),
         job_count: row.job_count as u64,

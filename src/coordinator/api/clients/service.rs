@@ -8,7 +8,9 @@ use tokio::time::{Instant, sleep_until};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming};
 
-use super::batches::{DiscardGuard, describe, find, no_such_batch, unknown_page};
+use super::batches::{
+    DiscardGuard, describe, find, find_to_manage, log_stop, no_such_batch, unknown_page,
+};
 use super::memory::Reservation;
 use super::reader::unpack;
 use super::upload::{self, Upload};
@@ -114,8 +116,8 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::GetBatchRequest>,
     ) -> Reply<pb::GetBatchResponse> {
-        let (owner, request) = open(request);
-        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let (operator, (owner, request)) = (operator(&request), open(request));
+        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
         Ok(pb::GetBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
     }
 
@@ -123,18 +125,23 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::ListBatchesRequest>,
     ) -> Reply<pb::ListBatchesResponse> {
-        let (owner, request) = open(request);
+        let (operator, (owner, request)) = (operator(&request), open(request));
         let after = match request.page_token.as_str() {
             "" => BatchId::MAX,
             token => token.parse().map_err(|_| unknown_page())?,
         };
         let size = page_size(request.page_size);
-        let rows = self.0.store.batches(&owner, after, size as i64 + 1).await?;
+        let rows = match (request.all_clients, operator) {
+            (false, _) => self.0.store.batches(&owner, after, size as i64 + 1).await?,
+            (true, Some(_)) => self.0.store.all_batches(after, size as i64 + 1).await?,
+            (true, None) => return Err(only_for_operators()),
+        };
         let next_page_token = rows.get(size).map(|_| rows[size - 1].id.to_string());
         let batches = rows.iter().take(size).map(|row| describe(&self.0, row)).collect();
         Ok(pb::ListBatchesResponse {
             batches,
             next_page_token: next_page_token.unwrap_or_default(),
+            all_clients: request.all_clients,
         }
         .into())
     }
@@ -153,12 +160,12 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::CancelBatchRequest>,
     ) -> Reply<pb::CancelBatchResponse> {
-        let (owner, request) = open(request);
-        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let (operator, (owner, request)) = (operator(&request), open(request));
+        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
         self.0.store.cancel(batch.id).await?;
         self.0.request(StoreRequest::Cancelled(batch.id));
-        tracing::info!(client = %owner, batch = batch.public_id, "batch cancelled");
-        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        log_stop(&batch, &owner, operator.as_ref(), "cancelled");
+        let batch = find(&self.0, &batch.owner, &batch.public_id).await?;
         Ok(pb::CancelBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
     }
 
@@ -166,12 +173,12 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::DeleteBatchRequest>,
     ) -> Reply<pb::DeleteBatchResponse> {
-        let (owner, request) = open(request);
-        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let (operator, (owner, request)) = (operator(&request), open(request));
+        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
         self.0.store.delete(&batch.public_id).await?;
         self.0.request(StoreRequest::Cancelled(batch.id));
         self.0.watchers.wake([batch.id]);
-        tracing::info!(client = %owner, batch = batch.public_id, "batch deleted");
+        log_stop(&batch, &owner, operator.as_ref(), "deleted");
         Ok(pb::DeleteBatchResponse {}.into())
     }
 
@@ -199,11 +206,17 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::InspectServiceRequest>,
     ) -> Reply<pb::InspectServiceResponse> {
-        match request.extensions().get() {
-            Some(Operator) => Ok(inspect::inspect(&self.0).await?.into()),
-            None => Err(Status::permission_denied("this takes a token from --operator-tokens")),
-        }
+        operator(&request).ok_or_else(only_for_operators)?;
+        Ok(inspect::inspect(&self.0).await?.into())
     }
+}
+
+fn operator<T>(request: &Request<T>) -> Option<Operator> {
+    request.extensions().get().cloned()
+}
+
+fn only_for_operators() -> Status {
+    Status::permission_denied("this takes a token from --operator-tokens")
 }
 
 fn page_size(asked: u32) -> usize {

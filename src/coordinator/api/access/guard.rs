@@ -1,0 +1,160 @@
+//! Stands before a service. It admits each call, and ends it once it would no longer be admitted.
+
+use std::convert::Infallible;
+use std::net::SocketAddr;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll};
+
+use http_body::Frame;
+use prost::bytes::Bytes;
+use tokio::sync::watch;
+use tonic::Status;
+use tonic::body::Body;
+use tonic::codegen::http::{HeaderMap, Request, Response};
+use tonic::codegen::{BoxFuture, Service};
+use tonic::server::NamedService;
+use tonic::transport::server::{TcpConnectInfo, TlsConnectInfo};
+
+use super::policy::{Caller, Policy, Proof, Role};
+use super::refusals::RefusalLog;
+use super::tokens;
+
+#[derive(Debug, Clone)]
+pub struct Guard<S> {
+    pub(super) service: S,
+    pub(super) role: Role,
+    pub(super) policy: watch::Receiver<Arc<Policy>>,
+    pub(super) refusals: Arc<RefusalLog>,
+}
+
+impl<S: NamedService> NamedService for Guard<S> {
+    const NAME: &str = S::NAME;
+}
+
+impl<S> Service<Request<Body>> for Guard<S>
+where
+    S: Service<Request<Body>, Response = Response<Body>, Error = Infallible>,
+    S::Future: Send + 'static,
+{
+    type Response = Response<Body>;
+    type Error = Infallible;
+    type Future = BoxFuture<Response<Body>, Infallible>;
+
+    fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Infallible>> {
+        self.service.poll_ready(context)
+    }
+
+    /// Adds the caller's `Owner` to the request's extensions, and `Operator` if it is one.
+    fn call(&mut self, mut request: Request<Body>) -> Self::Future {
+        let (proof, mut policy) = (proof_of(&request), self.policy.clone());
+        let current = policy.borrow_and_update().clone();
+        let caller = match current.admit(self.role, &proof) {
+            Ok(caller) => caller,
+            Err(status) => {
+                self.refusals.record(peer_of(&request), status.message());
+                return Box::pin(async { Ok(status.into_http()) });
+            }
+        };
+        request.extensions_mut().insert(caller.owner.clone());
+        if let Some(operator) = &caller.operator {
+            request.extensions_mut().insert(operator.clone());
+        }
+        if proof.token.is_none() && proof.chain.is_empty() {
+            // It has shown nothing that could be withdrawn.
+            return Box::pin(self.service.call(request));
+        }
+
+        // Uploads and workers' sessions run in tasks of their own, which only the end of their
+        // request's body stops. So the request, the wait and the response are each cut off.
+        let grant = Arc::new(Grant { role: self.role, proof, caller, policy });
+        let response = self.service.call(request.map(|body| cut_off(body, &grant, Err)));
+        Box::pin(async move {
+            tokio::select! {
+                biased;
+                status = grant.clone().withdrawn() => Ok(status.into_http()),
+                response = response => Ok(response?.map(|body| cut_off(body, &grant, trailers))),
+            }
+        })
+    }
+}
+
+fn proof_of(request: &Request<Body>) -> Proof {
+    let header = request.headers().get("authorization").and_then(|value| value.to_str().ok());
+    let token = header.and_then(|header| header.split_once(' '));
+    let token = token.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+    let tls = request.extensions().get::<TlsConnectInfo<TcpConnectInfo>>();
+    Proof {
+        token: token.map(|(_, token)| tokens::hash(token.trim())),
+        chain: tls.and_then(TlsConnectInfo::peer_certs).unwrap_or_default(),
+    }
+}
+
+fn peer_of(request: &Request<Body>) -> Option<SocketAddr> {
+    let tls = request.extensions().get::<TlsConnectInfo<TcpConnectInfo>>();
+    tls.map(TlsConnectInfo::get_ref).or(request.extensions().get())?.remote_addr()
+}
+
+/// The terms on which a call was admitted.
+struct Grant {
+    role: Role,
+    proof: Proof,
+    caller: Caller,
+    /// It has seen the policy that admitted the call.
+    policy: watch::Receiver<Arc<Policy>>,
+}
+
+impl Grant {
+    /// Waits for a policy that does not take the proof for the same caller.
+    async fn withdrawn(self: Arc<Self>) -> Status {
+        let mut policy = self.policy.clone();
+        while policy.changed().await.is_ok() {
+            let current = policy.borrow_and_update().clone();
+            match current.admit(self.role, &self.proof) {
+                Ok(caller) if caller == self.caller => {}
+                Ok(_) => return Status::unauthenticated("the token's name or role has changed"),
+                Err(status) => return status,
+            }
+        }
+        std::future::pending().await
+    }
+}
+
+type NextFrame = Result<Frame<Bytes>, Status>;
+
+/// How a response that has begun tells its status.
+fn trailers(status: Status) -> NextFrame {
+    let mut headers = HeaderMap::new();
+    status.add_header(&mut headers).map(|()| Frame::trailers(headers))
+}
+
+fn cut_off(body: Body, grant: &Arc<Grant>, last_frame: fn(Status) -> NextFrame) -> Body {
+    Body::new(CutOff { body, withdrawn: Some(Box::pin(grant.clone().withdrawn())), last_frame })
+}
+
+/// A body that ends with its grant.
+struct CutOff {
+    body: Body,
+    /// `None` once it has.
+    withdrawn: Option<Pin<Box<dyn Future<Output = Status> + Send>>>,
+    last_frame: fn(Status) -> NextFrame,
+}
+
+impl http_body::Body for CutOff {
+    type Data = Bytes;
+    type Error = Status;
+
+    fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<NextFrame>> {
+        if let Some(withdrawn) = &mut self.withdrawn
+            && let Poll::Ready(status) = withdrawn.as_mut().poll(context)
+        {
+            (self.body, self.withdrawn) = (Body::empty(), None);
+            return Poll::Ready(Some((self.last_frame)(status)));
+        }
+        Pin::new(&mut self.body).poll_frame(context)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+}
