@@ -6,7 +6,7 @@ use super::costs::Attribute;
 use super::error::{Fault, Result, quoted};
 use super::labelled::Labelled;
 use super::{Input, ReadOptions};
-use crate::graph::{Labels, Names};
+use crate::graph::Labels;
 
 /// What `--label-attribute` calls the ids by which a file's edges name their ends.
 pub(super) const ID: &str = "id";
@@ -19,16 +19,9 @@ pub(super) struct Attributes<'a> {
     options: &'a ReadOptions,
     costs: Attribute,
     /// The labels of a format that has a place for them.
-    own: Column,
+    own: Attribute,
     /// The attribute that was asked for, or else `name` and `label`.
-    others: Vec<(&'a str, Column)>,
-}
-
-/// The ids of nodes, and what one attribute calls them.
-#[derive(Default)]
-struct Column {
-    ids: Names,
-    values: Names,
+    others: Vec<(&'a str, Attribute)>,
 }
 
 impl<'a> Attributes<'a> {
@@ -38,8 +31,8 @@ impl<'a> Attributes<'a> {
             Some(asked) => vec![asked],
             None => [NAME, LABEL].into_iter().filter(|key| !options.is_cost(key)).collect(),
         };
-        let others = keys.into_iter().map(|key| (key, Column::default())).collect();
-        Self { options, costs: Attribute::default(), own: Column::default(), others }
+        let others = keys.into_iter().map(|key| (key, Attribute::default())).collect();
+        Self { options, costs: Attribute::default(), own: Attribute::default(), others }
     }
 
     pub fn wants(&self, key: &str) -> bool {
@@ -121,26 +114,11 @@ impl<'a> Attributes<'a> {
     }
 }
 
-impl Column {
-    fn add(&mut self, id: &str, value: &str) {
-        self.ids.push(id);
-        self.values.push(value);
-    }
-
-    fn is_empty(&self) -> bool {
-        self.ids.len() == 0
-    }
-
+impl Attribute {
     /// The last value of each vertex, which is empty if it has none.
     fn values(&self, input: &Input) -> Vec<&str> {
-        let count = input.instance.graph().vertex_count();
-        let vertices = input.labels.find(count, &self.ids.iter().collect::<Vec<_>>());
-        let mut labels = vec![""; count];
-        for (v, value) in vertices.into_iter().zip(self.values.iter()) {
-            if let Some(v) = v {
-                labels[v as usize] = value;
-            }
-        }
+        let mut labels = vec![""; input.instance.graph().vertex_count()];
+        self.stated(input).for_each(|(v, value)| labels[v as usize] = value);
         labels
     }
 
@@ -195,7 +173,9 @@ fn relabel(input: &mut Input, labels: &[&str], options: &ReadOptions) -> Result<
     for (u, v) in old.edges().chain(lone) {
         graph.add_keys(keys[u as usize], keys[v as usize])?;
     }
-    input.cost_attribute = input.cost_attribute.renamed(input, |v| labels[v as usize]);
+    for (v, cost) in std::mem::take(&mut input.cost_attribute).stated(input) {
+        input.cost_attribute.add(labels[v as usize], cost);
+    }
     let relabelled = graph.finish()?;
     (input.instance, input.labels) = (relabelled.instance, relabelled.labels);
     input.omitted.numbers = 0..0;

@@ -134,29 +134,18 @@ impl<'a> Labelled<'a> {
     }
 
     pub fn sides(&self) -> Sides {
-        let names = self.interner.names.len();
-        let most = self.ends().filter(|&key| key < NO_VERTEX).max().unwrap_or(0) as usize;
-        // A few large numbers must not take a bit for each number below them.
-        let sparse = (most / 64 > 4 * self.edges.len()).then(|| self.numbers());
-        let place = |key: Key| match (key.checked_sub(NAMED), &sparse) {
-            (Some(at), _) => at as usize,
-            (None, Some(numbers)) => names + numbers.partition_point(|&other| other < key),
-            (None, None) => names + key as usize,
+        let numbers = self.numbers();
+        let ranks = Ranks::new(&numbers);
+        let place = |key: Key| match key.checked_sub(NAMED) {
+            Some(index) => numbers.len() + index as usize,
+            None => ranks.of(key) as usize,
         };
-        let ends = || self.edges.iter().flat_map(|&(u, v)| [(0, u), (1, v)]);
-        let ends = || ends().filter(|&(_, key)| key != NO_VERTEX).map(|(at, key)| (at, place(key)));
-        let words = (names + sparse.as_ref().map_or(most, Vec::len)) / 64 + 1;
-        let mut seen = [vec![0u64; words], vec![0u64; words]];
-        let mut sides = Sides { labels: [0; 2], shared: 0 };
-        for (side, place) in ends() {
-            let (word, bit) = (place / 64, 1 << (place % 64));
-            if seen[side][word] & bit == 0 {
-                seen[side][word] |= bit;
-                sides.labels[side] += 1;
-                sides.shared += usize::from(seen[1 - side][word] & bit != 0);
-            }
+        let mut seen = vec![[false; 2]; numbers.len() + self.interner.names.len()];
+        for (at, key) in self.ends().enumerate().filter(|&(_, key)| key != NO_VERTEX) {
+            seen[place(key)][at % 2] = true;
         }
-        sides
+        let labels = [0, 1].map(|side| seen.iter().filter(|seen| seen[side]).count());
+        Sides { labels, shared: seen.iter().filter(|&&seen| seen == [true; 2]).count() }
     }
 
     /// The same edges, with a prefix before the labels of each side.
@@ -177,11 +166,8 @@ impl<'a> Labelled<'a> {
         self.flush()?;
         if self.has_gaps {
             self.edges.retain(|&edge| edge != (NO_VERTEX, NO_VERTEX));
-            for (u, v) in self.edges.iter_mut().filter(|(u, v)| *u == NO_VERTEX || *v == NO_VERTEX)
-            {
-                let lone = if *u == NO_VERTEX { *v } else { *u };
-                (*u, *v) = (lone, lone);
-            }
+            let or = |end, other| if end == NO_VERTEX { other } else { end };
+            self.edges.iter_mut().for_each(|(u, v)| (*u, *v) = (or(*u, *v), or(*v, *u)));
         }
         let notes = self.merge_spellings().into_iter().chain(self.look_alikes()).collect();
         Ok(Input { notes, ..self.finish()? })
@@ -205,9 +191,7 @@ impl<'a> Labelled<'a> {
             }
         }
         let (&odd, &kept) = merged.iter().min()?;
-        for end in self.edges.iter_mut().flat_map(|(u, v)| [u, v]) {
-            *end = merged.get(end).copied().unwrap_or(*end);
-        }
+        self.renumber(|key| merged.get(&key).copied().unwrap_or(key));
         let (odd, kept) = (quoted(&self.label(odd)), quoted(&self.label(kept)));
         Some(format!("labels that differ only in spelling, as {odd} and {kept}, are one vertex"))
     }
@@ -276,7 +260,7 @@ impl<'a> Labelled<'a> {
 
     /// The numeric labels, in rising order.
     fn numbers(&self) -> Vec<Key> {
-        let used = || self.ends().filter(|&key| key < NAMED);
+        let used = || self.ends().filter(|&key| key < NO_VERTEX);
         let Some(most) = used().max() else { return Vec::new() };
         let words = most as usize / 64 + 1;
         if words > 4 * self.edges.len() {

@@ -1,11 +1,10 @@
 //! METIS: a line `VERTICES EDGES [FORMAT [WEIGHTS]]`, then each vertex's neighbours on a line of
 //! its own, numbered from 1.
 
-use super::costs::Attribute;
 use super::error::{Fault, Result, quoted};
 use super::number::{is_numeric, is_whole, whole};
 use super::numbered::Numbered;
-use super::text::Text;
+use super::text::{Text, is_filled};
 use super::{Input, ReadOptions};
 
 pub(super) fn is_comment(line: &str) -> bool {
@@ -82,48 +81,41 @@ impl Header {
 }
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let (header_line, header) = loop {
-        match text.next_line()? {
-            Some((_, line)) if is_comment(line) || line.trim().is_empty() => {}
-            Some((at, line)) => break (at, Header::parse(line).map_err(|fault| fault.at(at))?),
-            None => return Err(Fault::malformed("there is no line \"VERTICES EDGES\"")),
-        }
-    };
+    let parse = |line: &str| (is_filled(line) && !is_comment(line)).then(|| Header::parse(line));
+    let (header_line, header) = text.header("VERTICES EDGES", parse)?;
     let edges = options.allow_edges(header.edges).and(Numbered::new(header.vertices, options));
     let mut edges = edges.map_err(|fault| fault.at(header_line))?.counting_from(1);
     let cost_place = options.cost_attribute.as_deref().map(|name| header.place_of(name));
     let cost_place = cost_place.transpose().map_err(|fault| fault.at(header_line))?.flatten();
-    let (mut vertex, mut cost_attribute) = (0, Attribute::default());
-    while let Some((at, line)) = text.next_line()? {
-        if is_comment(line) || (vertex == header.vertices && line.trim().is_empty()) {
-            continue;
+    edges.weighted = header.edge_weights || header.leading > cost_place.is_some().into();
+    let mut vertex = 0;
+    text.for_each_line(|line| {
+        if is_comment(line) || (vertex == header.vertices && !is_filled(line)) {
+            return Ok(());
         }
         vertex += 1;
-        read_list(vertex, line, &header, &mut edges).map_err(|fault| fault.at(at))?;
-        if let Some(cost) = cost_place.and_then(|place| line.split_ascii_whitespace().nth(place)) {
-            cost_attribute.add(&edges.name(vertex)?, cost);
-        }
-    }
-    let listed = edges.added();
+        read_list(vertex, line, &header, &mut edges)?;
+        let cost = cost_place.and_then(|place| line.split_ascii_whitespace().nth(place));
+        cost.map_or(Ok(()), |cost| edges.add_cost(vertex, cost))
+    })?;
+    let listed = edges.edges().len() as u64;
     // Editors drop the blank lines of the last vertices, if those have no neighbours.
     let lacks_lines =
         vertex < header.vertices && edges.edges().iter().any(|&(_, v)| u64::from(v) > vertex);
-    let mut input = Input { cost_attribute, ..edges.finish() };
+    let input = edges.finish();
     let distinct = input.instance.graph().edge_count() as u64;
-    let fault = if lacks_lines {
-        Some(Fault::counts("vertices", header.vertices, vertex))
-    } else if distinct != header.edges && listed != 2 * header.edges {
-        Some(Fault::counts("edges", header.edges, distinct))
-    } else if listed < 2 * distinct {
-        Some(Fault::counts("edges, each listed at both its ends,", header.edges, listed / 2))
-    } else {
-        None
+    let fault = match header.edges {
+        _ if options.ignore_counts => return Ok(input),
+        _ if lacks_lines => Fault::counts("vertices", header.vertices, vertex),
+        stated if distinct != stated && listed != 2 * stated => {
+            Fault::counts("edges", stated, distinct)
+        }
+        stated if listed < 2 * distinct => {
+            Fault::counts("edges, each listed at both its ends,", stated, listed / 2)
+        }
+        _ => return Ok(input),
     };
-    if let Some(fault) = fault.filter(|_| !options.ignore_counts) {
-        return Err(fault.at(header_line));
-    }
-    input.note_ignored(false, header.edge_weights || header.leading > cost_place.is_some().into());
-    Ok(input)
+    Err(fault.at(header_line))
 }
 
 fn read_list(vertex: u64, line: &str, header: &Header, edges: &mut Numbered<'_>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Collects the edges of a file that states its counts and numbers its vertices.
 
+use super::costs::Attribute;
 use super::error::{Fault, Result};
 use super::{Input, ReadOptions};
 use crate::graph::{Graph, Labels, Vertex};
@@ -15,13 +16,18 @@ pub(super) struct Numbered<'a> {
     named: Vec<Vertex>,
     /// Whether the file counts from 0 or from 1, once a vertex 0 or a vertex n has shown it.
     first: Option<u32>,
+    costs: Attribute,
+    /// What the file has, and the graph does not keep.
+    pub directed: bool,
+    pub weighted: bool,
 }
 
 impl<'a> Numbered<'a> {
     /// Allocates nothing on the claimed count.
     pub fn new(vertex_count: u64, options: &'a ReadOptions) -> Result<Self> {
         let vertex_count = options.allow_vertices(vertex_count)?;
-        Ok(Self { options, vertex_count, edges: Vec::new(), named: Vec::new(), first: None })
+        let (edges, named, first, costs, directed, weighted) = Default::default();
+        Ok(Self { options, vertex_count, edges, named, first, costs, directed, weighted })
     }
 
     /// For a format that settles where the numbers start.
@@ -35,6 +41,16 @@ impl<'a> Numbered<'a> {
         self.options.allow_edges(self.edges.len() as u64 + 1)?;
         self.edges.push(edge);
         Ok(())
+    }
+
+    /// An entry of a matrix, which is no edge if it is 0.
+    pub fn add_entry(&mut self, u: u64, v: u64, entry: f64) -> Result<()> {
+        self.weighted |= entry != 0.0 && entry != 1.0;
+        if entry == 0.0 { Ok(()) } else { self.add(u, v) }
+    }
+
+    pub fn add_cost(&mut self, number: u64, cost: &str) -> Result<()> {
+        self.name(number).map(|id| self.costs.add(&id, cost))
     }
 
     /// The id of a vertex that gets a cost or a label.
@@ -61,25 +77,23 @@ impl<'a> Numbered<'a> {
         Ok(number as Vertex)
     }
 
-    /// How many edges were added, with loops and repeats.
-    pub fn added(&self) -> u64 {
-        self.edges.len() as u64
-    }
-
-    /// The edges so far, in the file's numbers.
+    /// The edges so far, in the file's numbers, with loops and repeats.
     pub fn edges(&self) -> &[(Vertex, Vertex)] {
         &self.edges
     }
 
     pub fn finish(mut self) -> Input {
         let first = self.first.unwrap_or(1);
-        if self.vertex_count as usize > MOST_UNNAMED + 2 * self.edges.len() + self.named.len() {
-            return Input::sparse(first..first + self.vertex_count, &mut self.edges, self.named);
-        }
-        for (u, v) in &mut self.edges {
-            (*u, *v) = (*u - first, *v - first);
-        }
-        let graph = Graph::from_valid_edges(self.vertex_count as usize, &self.edges);
-        Input::new(graph, Labels::numbered_from(first))
+        let count = self.vertex_count as usize;
+        let mut input = if count > MOST_UNNAMED + 2 * self.edges.len() + self.named.len() {
+            Input::sparse(first..first + self.vertex_count, &mut self.edges, self.named)
+        } else {
+            for (u, v) in &mut self.edges {
+                (*u, *v) = (*u - first, *v - first);
+            }
+            Input::new(Graph::from_valid_edges(count, &self.edges), Labels::numbered_from(first))
+        };
+        input.note_ignored(self.directed, self.weighted);
+        Input { cost_attribute: self.costs, ..input }
     }
 }

@@ -29,10 +29,9 @@ enum Section {
     Vertices,
     Edges,
     Lists,
-    /// With the number of entries so far.
-    Matrix(u64),
-    /// The vector that holds the costs, with the number of entries so far.
-    Costs(u64),
+    Matrix,
+    /// The vector that holds the costs.
+    Costs,
     /// Any other partition or vector of a project file, which has a `*Vertices` line of its own.
     Other,
 }
@@ -45,30 +44,21 @@ struct Network<'a> {
     sides: (u64, u64),
     first_column: u64,
     section: Section,
+    /// Those of the open matrix or vector so far.
+    entries: u64,
     has_edge_section: bool,
-    directed: bool,
-    weighted: bool,
 }
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let mut network = loop {
-        match text.next_line()?.map(|(at, line)| (at, line.trim())) {
-            Some((_, line)) if !begins(line, "*vertices") => {}
-            Some((at, line)) => break Network::new(line, options).map_err(|fault| fault.at(at))?,
-            None => return Err(Fault::malformed("there is no line \"*Vertices N\"")),
-        }
-    };
-    while let Some((at, line)) = text.next_line()? {
-        network.take(line.trim()).map_err(|fault| fault.at(at))?;
-    }
+    let parse = |line: &str| begins(line.trim(), "*vertices").then(|| Network::new(line, options));
+    let (_, mut network) = text.header("*Vertices N", parse)?;
+    text.for_each_line(|line| network.take(line.trim()))?;
     network.end_section()?;
     if !network.has_edge_section {
         return Err(Fault::malformed("there is no *Edges, *Arcs or *Matrix: is it cut short?"));
     }
     let mut input = network.edges.finish();
-    network.attributes.apply(&mut input, None)?;
-    input.note_ignored(network.directed, network.weighted);
-    Ok(input)
+    network.attributes.apply(&mut input, None).map(|()| input)
 }
 
 impl<'a> Network<'a> {
@@ -83,9 +73,8 @@ impl<'a> Network<'a> {
             sides: first_mode.map_or((count, count), |rows| (rows, count - rows)),
             first_column: first_mode.unwrap_or(0) + 1,
             section: Section::Vertices,
+            entries: 0,
             has_edge_section: false,
-            directed: false,
-            weighted: false,
         })
     }
 
@@ -102,7 +91,8 @@ impl<'a> Network<'a> {
                     words.next_if(|word| word.strip_suffix(':').is_some_and(is_whole));
                     let u = whole(words.next(), "a vertex number")?;
                     self.edges.add(u, whole(words.next(), "a second vertex")?)?;
-                    self.weighted |= words.next().is_some_and(|w| value(w).is_ok_and(|w| w != 1.0));
+                    let weight = words.next().and_then(|word| value(word).ok());
+                    self.edges.weighted |= weight.is_some_and(|weight| weight != 1.0);
                 }
             },
             Section::Lists => {
@@ -110,24 +100,19 @@ impl<'a> Network<'a> {
                 let u = numbers.next().unwrap_or(Ok(0))?;
                 numbers.try_for_each(|v| self.edges.add(u, v?))?;
             }
-            Section::Matrix(mut entries) => {
+            Section::Matrix => {
                 for entry in words.map(value) {
-                    let (entry, columns) = (entry?, self.sides.1.max(1));
-                    if entry != 0.0 {
-                        self.edges
-                            .add(1 + entries / columns, self.first_column + entries % columns)?;
-                        self.weighted |= entry != 1.0;
-                    }
-                    entries += 1;
+                    let columns = self.sides.1.max(1);
+                    let (row, column) = (self.entries / columns, self.entries % columns);
+                    self.edges.add_entry(1 + row, self.first_column + column, entry?)?;
+                    self.entries += 1;
                 }
-                self.section = Section::Matrix(entries);
             }
-            Section::Costs(mut entries) => {
+            Section::Costs => {
                 for cost in words {
-                    entries += 1;
-                    self.attributes.add_cost(&self.edges.name(entries)?, cost);
+                    self.entries += 1;
+                    self.attributes.add_cost(&self.edges.name(self.entries)?, cost);
                 }
-                self.section = Section::Costs(entries);
             }
             Section::Other => {}
         }
@@ -152,39 +137,35 @@ impl<'a> Network<'a> {
         let (keyword, name) =
             line.split_once(|c: char| c.is_ascii_whitespace()).unwrap_or((line, ""));
         let name = name.trim().trim_matches('"');
+        let names = [name, name.trim_end_matches(".vec")];
+        let is_vector =
+            matches!((self.section, self.entries), (Section::Other, _) | (Section::Costs, 0));
         let keyword = keyword.split(':').next().unwrap_or(keyword).to_ascii_lowercase();
         self.section = match &*keyword {
             "*edges" | "*arcs" | "*links" => Section::Edges,
             "*edgeslist" | "*arcslist" => Section::Lists,
-            "*matrix" => Section::Matrix(0),
-            "*vector"
-                if self.options.is_cost(name.strip_suffix(".vec").unwrap_or(name))
-                    || self.options.is_cost(name) =>
-            {
-                Section::Costs(0)
-            }
+            "*matrix" => Section::Matrix,
+            "*vector" if names.iter().any(|name| self.options.is_cost(name)) => Section::Costs,
             "*partition" | "*vector" | "*permutation" | "*cluster" => Section::Other,
-            "*vertices" if matches!(self.section, Section::Other | Section::Costs(0)) => {
-                self.section
-            }
+            "*vertices" if is_vector => self.section,
             "*network" | "*vertices" => {
                 return Err(Fault::unsupported("a second network: give each a file"));
             }
             _ => return Err(Fault::malformed(format!("unknown section {}", quoted(&keyword)))),
         };
-        self.has_edge_section |= !matches!(self.section, Section::Other | Section::Costs(_));
-        self.directed |= keyword.starts_with("*arcs");
+        self.has_edge_section |= !matches!(self.section, Section::Other | Section::Costs);
+        self.entries = 0;
+        self.edges.directed |= keyword.starts_with("*arcs");
         Ok(())
     }
 
     fn end_section(&self) -> Result<()> {
-        match (self.section, self.sides) {
-            (Section::Matrix(entries), (rows, columns)) if entries != rows * columns => {
-                Err(Fault::malformed(format!(
-                    "a matrix of {rows} by {columns} has {entries} entries: is it cut short?"
-                )))
-            }
-            _ => Ok(()),
+        let Self { entries, sides: (rows, columns), .. } = *self;
+        if self.section == Section::Matrix && entries != rows * columns {
+            let cause =
+                format!("a matrix of {rows} by {columns} has {entries} entries: is it cut short?");
+            return Err(Fault::malformed(cause));
         }
+        Ok(())
     }
 }

@@ -29,25 +29,20 @@ fn cells(line: &str, has_tabs: bool) -> impl Iterator<Item = &str> {
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut has_tabs = text.peek(HEAD_LINES, is_filled)?.contains('\t');
     let mut graph = Labelled::new(options);
-    while let Some((at, line)) = text.next_line()? {
-        if !is_comment(line) {
-            has_tabs |= line.contains('\t');
-            add(cells(line, has_tabs), &mut graph).map_err(|fault| fault.at(at))?;
+    text.for_each_line(|line| {
+        has_tabs |= !is_comment(line) && line.contains('\t');
+        let mut cells = cells(line, has_tabs);
+        match (cells.next().filter(|_| !is_comment(line)), cells.next(), cells.next()) {
+            (Some(u), Some(_), Some(v)) => {
+                std::iter::once(v).chain(cells).try_for_each(|v| graph.queue_edge(u, v))
+            }
+            (Some(_), Some(relation), None) => Err(Fault::malformed(format!(
+                "no vertex follows the relation {}: is the line cut short?",
+                quoted(relation)
+            ))),
+            (Some(lone), ..) => graph.queue_edge(lone, lone),
+            (None, ..) => Ok(()),
         }
-    }
+    })?;
     graph.finish_as_typed()
-}
-
-fn add<'a>(mut cells: impl Iterator<Item = &'a str>, graph: &mut Labelled<'_>) -> Result<()> {
-    match (cells.next(), cells.next(), cells.next()) {
-        (Some(u), Some(_), Some(v)) => {
-            std::iter::once(v).chain(cells).try_for_each(|v| graph.queue_edge(u, v))
-        }
-        (Some(_), Some(relation), None) => Err(Fault::malformed(format!(
-            "no vertex follows the relation {}: is the line cut short?",
-            quoted(relation)
-        ))),
-        (Some(lone), ..) => graph.queue_edge(lone, lone),
-        (None, ..) => Ok(()),
-    }
 }

@@ -27,8 +27,5 @@ pub(super) fn gist(name: &str) -> String {
         false => name.nfkc().flat_map(char::to_lowercase).collect(),
     };
     let plain = plain.trim().trim_end_matches('.');
-    match plain.parse::<f64>() {
-        Ok(value) if value.fract() == 0.0 && value.abs() < 1e15 => value.to_string(),
-        _ => plain.to_owned(),
-    }
+    whole_value(plain).map_or_else(|| plain.to_owned(), |value| value.to_string())
 }

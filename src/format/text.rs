@@ -63,6 +63,29 @@ impl Text {
         Ok(Some((self.lines_read, &self.buffer[start..start + length])))
     }
 
+    /// Gives `take` each line that is left, and names the line in its faults.
+    #[inline]
+    pub fn for_each_line(&mut self, mut take: impl FnMut(&str) -> Result<()>) -> Result<()> {
+        while let Some((at, line)) = self.next_line()? {
+            take(line).map_err(|fault| fault.at(at))?;
+        }
+        Ok(())
+    }
+
+    /// What `parse` makes of the first line that it does not pass over, and that line's number.
+    pub fn header<T>(
+        &mut self,
+        form: &str,
+        mut parse: impl FnMut(&str) -> Option<Result<T>>,
+    ) -> Result<(u64, T)> {
+        while let Some((at, line)) = self.next_line()? {
+            if let Some(header) = parse(line) {
+                return Ok((at, header.map_err(|fault| fault.at(at))?));
+            }
+        }
+        Err(Fault::malformed(format!("there is no line \"{form}\"")))
+    }
+
     /// The whole lines ahead, up to the `count`th for which `counts` holds. None is consumed.
     pub fn peek(&mut self, mut count: usize, mut counts: impl FnMut(&str) -> bool) -> Result<&str> {
         let mut length = 0;

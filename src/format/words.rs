@@ -1,4 +1,4 @@
-//! Splits a line into words.
+//! Splits a line into words, and finds where brackets close.
 
 /// Each word, or what stands in double quotes.
 pub(super) fn words(mut line: &str, is_gap: fn(char) -> bool) -> impl Iterator<Item = &str> {

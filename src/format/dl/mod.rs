@@ -41,9 +41,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut line = text.line() - 1;
     if matches!(data.header.layout, Layout::EdgeList | Layout::NodeList) {
         data.take_list(&first_data).map_err(|fault| fault.at(line))?;
-        while let Some((at, list)) = text.next_line()? {
-            data.take_list(list).map_err(|fault| fault.at(at))?;
-        }
+        text.for_each_line(|list| data.take_list(list))?;
     } else {
         // A matrix may break its lines anywhere.
         let lines = (line..).zip([&*first_data].into_iter().chain(text.rest()?.lines()));
@@ -58,7 +56,6 @@ struct Data<'a> {
     edges: Numbered<'a>,
     /// For each mode, its labels in lower case, as DL ignores case, and their places from 0.
     places: [FxHashMap<String, u64>; 2],
-    weighted: bool,
 }
 
 impl<'a> Data<'a> {
@@ -74,7 +71,7 @@ impl<'a> Data<'a> {
             .sides
             .each_ref()
             .map(|side| side.labels.iter().map(str::to_lowercase).zip(0..).collect());
-        Ok(Self { header, edges, places, weighted: false })
+        Ok(Self { header, edges, places })
     }
 
     fn mode(&self, side: usize) -> usize {
@@ -103,9 +100,7 @@ impl<'a> Data<'a> {
     }
 
     fn add(&mut self, row: u64, column: u64, weight: f64) -> Result<()> {
-        let (u, v) = (self.vertex(0, row)?, self.vertex(1, column)?);
-        self.weighted |= weight != 0.0 && weight != 1.0;
-        if weight == 0.0 { Ok(()) } else { self.edges.add(u, v) }
+        self.edges.add_entry(self.vertex(0, row)?, self.vertex(1, column)?, weight)
     }
 
     fn take_list(&mut self, line: &str) -> Result<()> {
@@ -168,9 +163,7 @@ impl<'a> Data<'a> {
                 attributes.add_own_label(&id, &format!("#{id}"));
             }
         }
-        attributes.apply(&mut input, None)?;
-        input.note_ignored(false, self.weighted);
-        Ok(input)
+        attributes.apply(&mut input, None).map(|()| input)
     }
 
     /// UCINET also writes NR and NC for one mode, which has the same labels on both sides.
@@ -186,6 +179,7 @@ impl<'a> Data<'a> {
             for (u, v) in arcs {
                 edges.add(u, places[v as usize - 1] + 1)?;
             }
+            edges.weighted = self.edges.weighted;
             (self.edges, self.header.is_two_mode) = (edges, false);
         } else if places.is_empty() {
             let arcs: FxHashSet<_> = arcs.collect();

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::format::declared::Declared;
 use crate::format::error::{Fault, Result, quoted};
+use crate::format::number::{whole, whole_value};
 use crate::format::text::Text;
 use crate::format::words::words;
 use crate::format::{Input, ReadOptions};
@@ -120,7 +121,10 @@ impl Case<'_> {
         }
         let mut numbers = [0, 0, 0, line];
         for (number, column) in numbers.iter_mut().zip(matrix.columns) {
-            *number = whole_entry(entries().nth(column - 1).unwrap_or(""))?;
+            // MATLAB may write 7 as `7.0` or `7e+00`.
+            let word = entries().nth(column - 1).unwrap_or("");
+            let plain = whole_value(word).map_or(word.into(), |value| value.to_string());
+            *number = whole(Some(&plain), "a whole number")?;
         }
         if *matrix != BUS {
             self.lines.push(numbers);
@@ -168,11 +172,4 @@ impl Matrix {
             }
         })
     }
-}
-
-/// MATLAB may write 7 as `7.0` or `7e+00`.
-fn whole_entry(word: &str) -> Result<u64> {
-    let number = word.parse::<f64>().ok().filter(|number| *number >= 0.0 && number.fract() == 0.0);
-    let expected = || Fault::malformed(format!("expected a whole number, found {}", quoted(word)));
-    number.map(|number| number as u64).ok_or_else(expected)
 }

@@ -14,19 +14,30 @@ pub(in crate::format) fn resembles(head: &str) -> bool {
     head.lines().any(|line| begins(line.trim_start(), "<NUMBER OF "))
 }
 
-#[derive(Default)]
-struct Network {
-    stated_nodes: Option<u64>,
-    stated_links: Option<u64>,
-    links: Vec<(u64, u64)>,
-}
-
 pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let mut network = Network::default();
-    while let Some((at, line)) = text.next_line()? {
-        network.take(line.trim(), options).map_err(|fault| fault.at(at))?;
-    }
-    let Network { stated_nodes, stated_links, links } = network;
+    let (mut stated_nodes, mut stated_links, mut links) = (None, None, Vec::new());
+    let is_gap = |c: char| c.is_whitespace() || c == ';';
+    text.for_each_line(|line| {
+        let line = line.trim();
+        let mut cells = words(line.split('~').next().unwrap_or(line), is_gap);
+        let first = cells.next();
+        let is_any = |names: &[&str]| names.iter().any(|name| begins(first.unwrap_or(""), name));
+        if let Some((key, value)) = line.strip_prefix('<').and_then(|line| line.split_once('>')) {
+            let count = words(value, is_gap).next().and_then(|count| count.parse().ok());
+            match &*key.to_ascii_uppercase() {
+                "NUMBER OF NODES" => stated_nodes = count,
+                "NUMBER OF LINKS" => stated_links = count,
+                _ => {}
+            }
+        } else if is_any(&["origin", "node"]) {
+            let cause = "this file of TNTP has trips or nodes: the links are in NAME_net.tntp";
+            return Err(Fault::unsupported(cause));
+        } else if first.is_some() && !(links.is_empty() && is_any(&["init", "from", "tail"])) {
+            options.allow_edges(links.len() as u64 + 1)?;
+            links.push((whole(first, "a node")?, whole(cells.next(), "a second node")?));
+        }
+        Ok(())
+    })?;
     let found = links.len() as u64;
     if let Some(stated) = stated_links.filter(|&stated| stated != found && !options.ignore_counts) {
         return Err(Fault::counts("links", stated, found));
@@ -44,31 +55,4 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
     };
     input.note_ignored(true, true);
     Ok(input)
-}
-
-impl Network {
-    fn take(&mut self, line: &str, options: &ReadOptions) -> Result<()> {
-        let is_gap = |c: char| c.is_whitespace() || c == ';';
-        if let Some((key, value)) = line.strip_prefix('<').and_then(|line| line.split_once('>')) {
-            let count = words(value, is_gap).next().and_then(|count| count.parse().ok());
-            match &*key.to_ascii_uppercase() {
-                "NUMBER OF NODES" => self.stated_nodes = count,
-                "NUMBER OF LINKS" => self.stated_links = count,
-                _ => {}
-            }
-            return Ok(());
-        }
-        let mut words = words(line.split('~').next().unwrap_or(line), is_gap);
-        let Some(first) = words.next() else { return Ok(()) };
-        let is_any = |names: &[&str]| names.iter().any(|name| begins(first, name));
-        if is_any(&["origin", "node"]) {
-            let cause = "this file of TNTP has trips or nodes: the links are in NAME_net.tntp";
-            return Err(Fault::unsupported(cause));
-        }
-        if !(self.links.is_empty() && is_any(&["init", "from", "tail"])) {
-            options.allow_edges(self.links.len() as u64 + 1)?;
-            self.links.push((whole(Some(first), "a node")?, whole(words.next(), "a second node")?));
-        }
-        Ok(())
-    }
 }

@@ -42,12 +42,10 @@ impl<'a> Document<'a> {
             for &inner in WRAPPERS.iter().filter_map(|&wrapper| own.get(wrapper)) {
                 value = value.or(self.fields(inner)?.remove(name));
             }
-            if let Some(value) = value {
-                found.add(
-                    id,
-                    name,
-                    &if value.get() == "null" { "".into() } else { self.cost_text(value) },
-                );
+            match value {
+                Some(value) if value.get() == "null" => found.add(id, name, ""),
+                Some(value) => found.add(id, name, &self.cost_text(value)),
+                None => {}
             }
         }
         Ok(())

@@ -22,11 +22,8 @@ struct Object<'a> {
     kind: Cow<'a, str>,
     #[serde(borrow, alias = "geometries")]
     features: Option<Vec<&'a RawValue>>,
-    #[serde(borrow)]
     geometry: Option<&'a RawValue>,
-    #[serde(borrow)]
     properties: Option<&'a RawValue>,
-    #[serde(borrow)]
     coordinates: Option<&'a RawValue>,
 }
 

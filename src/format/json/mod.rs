@@ -72,12 +72,8 @@ fn read_job(
         let own =
             fields.remove("default_cost").map(|own| document.decimal("default_cost", own.get()));
         let default = own.transpose()?.or(options.default_cost);
-        document.read_costs(
-            costs.get(),
-            vertices,
-            CostOptions { default, ..options.into() },
-            &mut input,
-        )?;
+        let options = CostOptions { default, ..options.into() };
+        document.read_costs(costs.get(), vertices, options, &mut input)?;
     }
     document.read_settings(&mut fields, &mut input)?;
     fields.retain(|key, _| !DESCRIPTIONS.contains(&key.as_str()));

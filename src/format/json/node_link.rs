@@ -24,15 +24,10 @@ type Ends<'a> = [&'a RawValue; 2];
 struct Node<'a> {
     #[serde(borrow, alias = "Id")]
     id: Option<&'a RawValue>,
-    #[serde(borrow)]
     name: Option<&'a RawValue>,
-    #[serde(borrow)]
     key: Option<&'a RawValue>,
-    #[serde(borrow)]
     label: Option<&'a RawValue>,
-    #[serde(borrow)]
     attributes: Option<&'a RawValue>,
-    #[serde(borrow)]
     data: Option<&'a RawValue>,
 }
 
@@ -51,15 +46,11 @@ struct Link<'a> {
     source: Option<&'a RawValue>,
     #[serde(borrow, alias = "Target")]
     target: Option<&'a RawValue>,
-    #[serde(borrow)]
     from: Option<&'a RawValue>,
-    #[serde(borrow)]
     to: Option<&'a RawValue>,
     #[serde(borrow, alias = "Weight")]
     weight: Option<&'a RawValue>,
-    #[serde(borrow)]
     value: Option<&'a RawValue>,
-    #[serde(borrow)]
     data: Option<&'a RawValue>,
 }
 
@@ -177,10 +168,8 @@ impl<'a> Document<'a> {
         let graph = Numbered::new(self.parse(count)?, options);
         let mut graph = graph.map_err(|fault| self.locate(fault, count))?.counting_from(0);
         let number = |end| whole(Some(&self.label(end)?), "a vertex number");
-        let weighted = self.for_each_link(links, |[u, v]| graph.add(number(u)?, number(v)?))?;
-        let mut input = graph.finish();
-        input.note_ignored(false, weighted);
-        Ok(input)
+        graph.weighted = self.for_each_link(links, |[u, v]| graph.add(number(u)?, number(v)?))?;
+        Ok(graph.finish())
     }
 
     /// Returns whether any has a weight.
@@ -242,11 +231,8 @@ impl<'a> Document<'a> {
             if let (None, Some(data)) = (link.source.or(link.from), link.data) {
                 return self.link_ends(data);
             }
-            (
-                link.source.or(link.from),
-                link.target.or(link.to),
-                link.weight.or(link.value).is_some(),
-            )
+            let weighted = link.weight.or(link.value).is_some();
+            (link.source.or(link.from), link.target.or(link.to), weighted)
         } else {
             let items: Vec<&RawValue> = self.parse(text).unwrap_or_default();
             let third = items.get(2).is_some_and(|third| third.get() != "{}");
