@@ -65,7 +65,7 @@ impl Covers {
     pub fn checked(&self, input: &mut Input, repeat: usize) -> Result<Vec<Vertex>, String> {
         let cover = match &self.list {
             Some(table) => {
-                input.expect_labels(&[table.text()]).map_err(|cause| cause.to_string())?;
+                input.expect_labels(&[&table.text]).map_err(|cause| cause.to_string())?;
                 table.list(input).map_err(|fault| fault.to_string())?.vertices
             }
             None => self.result_for(input, repeat)?.vertices(input)?,
@@ -119,7 +119,7 @@ fn file_of(name: &str) -> &str {
 
 /// `None` if the file is no output of `solve`.
 fn parse(table: &LabelTable) -> Option<Parsed<Vec<Cover>>> {
-    let text = table.text().trim_end_matches('\n');
+    let text = table.text.trim_end_matches('\n');
     let start = text.trim_start();
     let is_comment = |line: &&str| line.is_empty() || *line == "c" || line.starts_with("c ");
     let is_pace = match text.lines().find(|line| !is_comment(line)) {
@@ -131,7 +131,7 @@ fn parse(table: &LabelTable) -> Option<Parsed<Vec<Cover>>> {
     } else if is_pace {
         Some(parse_pace(text))
     } else {
-        parse_csv(text, table.delimiter()).map(Ok)
+        parse_csv(text, table.delimiter).map(Ok)
     }
 }
 

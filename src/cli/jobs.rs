@@ -37,7 +37,7 @@ impl Jobs {
         self.protected.apply(&mut input)?;
         let mut options = input.options(&self.options);
         if let (Some(budget), None) = (self.budget, options.budget) {
-            if budget.decimals() > 0 && input.instance.costs().is_none() {
+            if budget.decimals > 0 && input.instance.costs().is_none() {
                 let cause =
                     format!("--budget {budget} is no number of vertices: are costs missing?");
                 return Err(Record::failed_for(&input, cause));
@@ -101,7 +101,7 @@ impl Protected {
         let Some(table) = &self.0 else { return Ok(()) };
         let failed =
             |input: &Input, cause| Record::failed_for(input, format!("--protect: {cause}"));
-        input.expect_labels(&[table.text()]).map_err(|cause| failed(input, cause.to_string()))?;
+        input.expect_labels(&[&table.text]).map_err(|cause| failed(input, cause.to_string()))?;
         let list = table.list(input).map_err(|cause| failed(input, cause.to_string()))?;
         for &v in &list.vertices {
             input.instance.protect(v).map_err(|error| failed(input, error.to_string()))?;

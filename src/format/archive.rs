@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use rawzip::{CompressionMethod, ZipArchive};
 
 use super::error::{Fault, Result, quoted};
-use super::foreign::refuse_members;
+use super::foreign::{file_of, refuse_members};
 use super::options::MOST_BUFFERED_BYTES;
 use super::unpack::{Allowance, Bytes, damaged};
 
@@ -29,16 +29,14 @@ pub(crate) fn is_no_graph(name: &str) -> bool {
 /// The members that may be graphs, by name, or `None` if the bytes are no archive.
 pub(super) fn members(bytes: &mut Bytes, allowance: &Allowance) -> Result<Option<Vec<Member>>> {
     let start = bytes.fill_buf()?;
-    let mut held = Held::default();
-    if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
-        read_zip(&Held::default().take(bytes)?, allowance, &mut held)?;
+    let mut members = if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
+        read_zip(&hold(bytes, &mut 0)?, allowance)?
     } else if matches!(start.get(257..263), Some(b"ustar\0" | b"ustar ")) && start.contains(&0) {
-        read_tar(bytes, &mut held).map_err(|error| damaged("tar", &error))?;
+        read_tar(bytes).map_err(|error| damaged("tar", &error))?
     } else {
         return Ok(None);
-    }
-    let mut members = held.members;
-    refuse_members(members.iter().map(|member| file_of(&member.path)))?;
+    };
+    refuse_members(&Vec::from_iter(members.iter().map(|member| &*member.path)))?;
     // KONECT packs a network, `out.NAME`, with tables about it.
     let kind = |member: &Member| file_of(&member.path).split('.').next().unwrap_or("").to_owned();
     if members.iter().any(|member| kind(member) == "out") {
@@ -48,27 +46,15 @@ pub(super) fn members(bytes: &mut Bytes, allowance: &Allowance) -> Result<Option
     Ok(Some(members))
 }
 
-fn file_of(path: &str) -> &str {
-    path.rsplit('/').next().unwrap_or(path)
-}
-
-#[derive(Default)]
-struct Held {
-    members: Vec<Member>,
-    size: usize,
-}
-
-impl Held {
-    fn take(&mut self, source: impl Read) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let room = MOST_BUFFERED_BYTES - self.size;
-        if source.take(room as u64 + 1).read_to_end(&mut bytes)? > room {
-            let cause = "the archive holds more than the limit of 1 GiB: unpack it first";
-            return Err(io::Error::other(Fault::limit(cause)));
-        }
-        self.size += bytes.len();
-        Ok(bytes)
+/// All of `source`, beside the bytes that are `held` already.
+fn hold(source: impl Read, held: &mut usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    *held += source.take((MOST_BUFFERED_BYTES - *held) as u64 + 1).read_to_end(&mut bytes)?;
+    if *held > MOST_BUFFERED_BYTES {
+        let cause = "the archive holds more than the limit of 1 GiB: unpack it first";
+        return Err(io::Error::other(Fault::limit(cause)));
     }
+    Ok(bytes)
 }
 
 /// The member's path, unless it is passed over.
@@ -79,29 +65,29 @@ fn wanted(path: &[u8]) -> Option<String> {
     (!parts.iter().any(|part| is_no_graph(part))).then(|| parts.join("/"))
 }
 
-fn read_tar(bytes: &mut Bytes, held: &mut Held) -> io::Result<()> {
-    let mut archive = tar::Archive::new(bytes);
+fn read_tar(bytes: &mut Bytes) -> io::Result<Vec<Member>> {
+    let (mut archive, mut members, mut held) = (tar::Archive::new(bytes), Vec::new(), 0);
     for entry in archive.entries()? {
         let entry = entry?;
         let is_file = entry.header().entry_type().is_file();
         let Some(path) = wanted(&entry.path_bytes()).filter(|_| is_file) else { continue };
-        let (size, bytes) = (entry.size(), held.take(entry)?);
+        let (size, bytes) = (entry.size(), hold(entry, &mut held)?);
         if bytes.len() as u64 != size {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
-        held.members.push(Member { path, bytes });
+        members.push(Member { path, bytes });
     }
     // Two blocks of zeros end an archive, and a packer's checksum comes after them.
     match io::copy(archive.into_inner(), &mut io::sink())? {
         0 => Err(io::ErrorKind::UnexpectedEof.into()),
-        _ => Ok(()),
+        _ => Ok(members),
     }
 }
 
-fn read_zip(packed: &[u8], allowance: &Allowance, held: &mut Held) -> Result<()> {
+fn read_zip(packed: &[u8], allowance: &Allowance) -> Result<Vec<Member>> {
     let fault = |error| damaged("zip", &io::Error::other(error));
     let archive = ZipArchive::from_slice(packed).map_err(fault)?;
-    let mut records = archive.entries();
+    let (mut records, mut members, mut held) = (archive.entries(), Vec::new(), 0);
     while let Some(record) = records.next_entry().map_err(fault)? {
         let Some(path) = wanted(record.file_path().as_bytes()).filter(|_| !record.is_dir()) else {
             continue;
@@ -116,8 +102,8 @@ fn read_zip(packed: &[u8], allowance: &Allowance, held: &mut Held) -> Result<()>
             CompressionMethod::BZIP2 => Box::new(bzip2::bufread::MultiBzDecoder::new(data)),
             _ => return Err(unread("is packed by a method other than deflate or bzip2")),
         };
-        let bytes = held.take(allowance.guard("zip", entry.verifying_reader(decoder)))?;
-        held.members.push(Member { path, bytes });
+        let bytes = hold(allowance.guard("zip", entry.verifying_reader(decoder)), &mut held)?;
+        members.push(Member { path, bytes });
     }
-    Ok(())
+    Ok(members)
 }

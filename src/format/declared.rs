@@ -3,12 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::Attributes;
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::labelled::{Key, Labelled};
 use super::{Input, ReadOptions};
 
 pub(super) struct Declared<'a> {
-    graph: Labelled<'a>,
+    pub edges: Labelled<'a>,
     nodes: FxHashSet<Key>,
     /// The ends that are not declared so far, each with the line where it was first met.
     awaited: FxHashMap<Key, u64>,
@@ -17,39 +17,39 @@ pub(super) struct Declared<'a> {
 
 impl<'a> Declared<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let (graph, attributes) = (Labelled::new(options), Attributes::new(options));
-        Self { graph, nodes: FxHashSet::default(), awaited: FxHashMap::default(), attributes }
+        let (edges, attributes) = (Labelled::new(options), Attributes::new(options));
+        Self { edges, nodes: FxHashSet::default(), awaited: FxHashMap::default(), attributes }
     }
 
     pub fn add_node(&mut self, id: &str) -> Result<()> {
-        let key = self.graph.key(id)?;
+        let key = self.edges.key(id)?;
         if !self.nodes.insert(key) {
-            return Err(Fault::malformed(format!("the node {} is declared twice", quoted(id))));
+            bail!("the node {} is declared twice", quoted(id));
         }
         self.awaited.remove(&key);
-        self.graph.add_keys(key, key)
+        self.edges.add_keys(key, key)
     }
 
     pub fn add_edge(&mut self, u: &str, v: &str, line: u64) -> Result<()> {
-        let ends = [self.graph.key(u)?, self.graph.key(v)?];
+        let ends = [self.edges.key(u)?, self.edges.key(v)?];
         for end in ends.into_iter().filter(|end| !self.nodes.contains(end)) {
             self.awaited.entry(end).or_insert(line);
         }
-        self.graph.add_keys(ends[0], ends[1])
+        self.edges.add_keys(ends[0], ends[1])
     }
 
     /// A file that declares no node at all is taken for a list of edges. `igraph_prefix` is that of
     /// [`Attributes::apply`].
-    pub fn finish(self, igraph_prefix: Option<&str>) -> Result<Input> {
+    pub fn finish(mut self, igraph_prefix: Option<&str>) -> Result<Input> {
         let first = self.awaited.iter().min_by_key(|&(key, line)| (line, key));
         if let Some((&key, &line)) = first.filter(|_| !self.nodes.is_empty()) {
-            let name = quoted(&self.graph.label(key));
+            let name = quoted(&self.edges.label(key));
             let cause = format!("an edge names the vertex {name}, which does not exist");
             return Err(Fault::malformed(cause).at(line));
         }
-        let note = self.nodes.is_empty().then(|| self.graph.look_alikes()).flatten();
-        let mut input = self.graph.finish()?;
-        input.notes.extend(note);
-        self.attributes.apply(&mut input, igraph_prefix).map(|()| input)
+        let note = self.nodes.is_empty().then(|| self.edges.look_alikes()).flatten();
+        self.edges.notes.extend(note);
+        drop((self.nodes, self.awaited));
+        self.attributes.apply(self.edges.draft()?, igraph_prefix)
     }
 }

@@ -45,13 +45,8 @@ pub(super) fn detect(name: &str, text: &mut Text, options: &ReadOptions) -> Resu
     let is_word =
         |line: &str| line.starts_with(['c', 'C']) && line[1..].starts_with(char::is_alphanumeric);
     let up_to_header = text.peek(1, |line| is_word(line) || !dimacs::is_comment(line))?;
-    if up_to_header.lines().next_back().is_some_and(dimacs::is_header) {
-        let is_dimacs = up_to_header
-            .split_whitespace()
-            .rev()
-            .take(5)
-            .any(|word| ["edge", "edges", "col", "sp"].contains(&word));
-        return Ok(Some(if is_dimacs { Format::Dimacs } else { Format::Pace }));
+    if let Some(format) = up_to_header.lines().next_back().and_then(dimacs::format_of) {
+        return Ok(Some(format));
     }
     // Naming its columns says that the file is a table.
     if options.columns.is_none() {
@@ -85,7 +80,7 @@ pub(super) fn detect(name: &str, text: &mut Text, options: &ReadOptions) -> Resu
 
 /// In lower case, and without a packer's extension.
 fn file_name(name: &str) -> String {
-    let name = name.rsplit(['/', '\\']).next().unwrap_or(name).to_ascii_lowercase();
+    let name = foreign::file_of(name).to_ascii_lowercase();
     let mut packers = [".gz", ".bz2", ".xz", ".zst"].into_iter();
     packers.find_map(|packer| name.strip_suffix(packer)).unwrap_or(&name).to_owned()
 }

@@ -1,27 +1,31 @@
 //! DIMACS and PACE: comments, a line `p KIND VERTICES EDGES`, and an edge per line. DIMACS begins
 //! each edge with `e`, or `a` if it has a direction; PACE does not.
 
-use super::error::{Fault, Result, quoted};
-use super::number::{is_whole, plain_pair, whole};
+use super::error::{Fault, Result, bail, quoted};
+use super::number::{is_whole, plain_edge, whole};
 use super::numbered::Numbered;
 use super::text::Text;
-use super::{Input, ReadOptions};
+use super::{Format, Input, ReadOptions};
 
 pub(super) fn is_comment(line: &str) -> bool {
     matches!(line.trim_start().bytes().next(), None | Some(b'c' | b'C' | b'#' | b'%'))
 }
 
-pub(super) fn is_header(line: &str) -> bool {
+/// The format whose header the line is.
+pub(super) fn format_of(line: &str) -> Option<Format> {
     let words: Vec<_> = line.split_whitespace().take(4).collect();
-    matches!(words[..], ["p" | "P", kind, n, m] if !is_whole(kind) && is_whole(n) && is_whole(m))
+    let ["p" | "P", kind, n, m] = words[..] else { return None };
+    let is_dimacs = ["edge", "edges", "col", "sp"].contains(&kind);
+    let format = if is_dimacs { Format::Dimacs } else { Format::Pace };
+    (!is_whole(kind) && is_whole(n) && is_whole(m)).then_some(format)
 }
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let parse = |line: &str| (!is_comment(line)).then(|| header(line, options));
     let (header_line, (mut edges, stated)) = text.header("p KIND VERTICES EDGES", parse)?;
     let mut has_geometry = false;
-    text.for_each_line(|line| {
-        if let Some((u, v)) = plain_pair(line.strip_prefix("e ").unwrap_or(line), b' ') {
+    text.for_each_line(|_, line| {
+        if let Some((u, v)) = plain_edge(line.strip_prefix("e ").unwrap_or(line), b' ', 2) {
             return edges.add(u.into(), v.into());
         }
         let mut words = line.split_whitespace().peekable();
@@ -29,9 +33,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
             words.next_if(|word| matches!(*word, "e" | "E" | "a" | "n" | "v" | "d" | "x" | "p"));
         match tag {
             _ if is_comment(line) => {}
-            Some("p") => {
-                return Err(Fault::malformed("a second \"p\" line: a file holds one graph"));
-            }
+            Some("p") => bail!("a second \"p\" line: a file holds one graph"),
             // These tell how the graph was made: a space, a vertex's place in it, a parameter.
             Some("d" | "x") => has_geometry = true,
             Some("v") if has_geometry => {}
@@ -48,7 +50,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         Ok(())
     })?;
     let listed = edges.edges().len() as u64;
-    let input = edges.finish();
+    let input = edges.draft().build();
     // Some files list both directions of an edge, and count it once.
     let distinct = input.instance.graph().edge_count() as u64;
     if stated != listed && stated != distinct && !options.ignore_counts {
@@ -60,11 +62,10 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
 fn header<'a>(line: &str, options: &'a ReadOptions) -> Result<(Numbered<'a>, u64)> {
     let mut words = line.split_whitespace();
     let (Some("p" | "P"), Some(kind)) = (words.next(), words.next()) else {
-        let cause = format!("expected \"p KIND VERTICES EDGES\", found {}", quoted(line));
-        return Err(Fault::malformed(cause));
+        bail!("expected \"p KIND VERTICES EDGES\", found {}", quoted(line));
     };
     if ["cnf", "wcnf", "hs"].contains(&kind) {
-        return Err(Fault::unsupported(format!("\"p {kind}\" is not a graph")));
+        bail!(Unsupported, "\"p {kind}\" is not a graph");
     }
     let edges = Numbered::new(whole(words.next(), "the number of vertices")?, options)?;
     let stated = options.allow_edges(whole(words.next(), "the number of edges")?)?;

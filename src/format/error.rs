@@ -66,7 +66,17 @@ pub(crate) struct Fault {
     cause: String,
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Fault>;
+pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
+
+/// Returns a [`Fault`] with a cause in the form of `format!`. Its kind is `Malformed` unless given.
+macro_rules! bail {
+    ($kind:ident, $($cause:tt)+) => {{
+        use $crate::format::error::{ErrorKind, Fault};
+        return Err(Fault::new(ErrorKind::$kind, format!($($cause)+)));
+    }};
+    ($($cause:tt)+) => { $crate::format::error::bail!(Malformed, $($cause)+) };
+}
+pub(super) use bail;
 
 impl Fault {
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
@@ -87,6 +97,12 @@ impl Fault {
 
     pub fn unsupported(cause: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unsupported, cause)
+    }
+
+    /// A refusal that reads "SUBJECT may READING (FLAGS) or READING (FLAGS)".
+    pub fn doubt(subject: &str, readings: &[(&str, impl AsRef<str>)]) -> Self {
+        let offers = readings.iter().map(|(what, flags)| format!("{what} ({})", flags.as_ref()));
+        Self::ambiguous(format!("{subject} may {}", Vec::from_iter(offers).join(" or ")))
     }
 
     pub fn counts(what: &str, stated: u64, found: u64) -> Self {

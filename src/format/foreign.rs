@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::number::is_whole;
 use super::text::{Text, is_filled};
 
@@ -23,6 +23,7 @@ const MAGIC_NUMBERS: [(&[u8], &str); 14] = [
     (b"\x0a\x09OSMHeader", OSM),
 ];
 
+const OFFICE: &str = "an office document other than .xlsx: save it as .xlsx or CSV";
 const SHAPEFILE: &str = "a shapefile: \"ogr2ogr -f GeoJSON lines.geojson lines.shp\" converts it";
 const OSM: &str = "OpenStreetMap data: in Python, \
     osmnx.save_graphml(osmnx.graph_from_xml(\"map.osm\"), \"map.graphml\") converts its XML, \
@@ -126,12 +127,19 @@ pub(super) fn refuse_json<'a>(field: impl Fn(&str) -> Option<&'a str>) -> Result
     refuse(is_pandapower.then_some(PANDAPOWER).or(field("osm3s").map(|_| OSM)))
 }
 
-/// `names` are those of an archive's files.
-pub(super) fn refuse_members<'a>(mut names: impl Iterator<Item = &'a str>) -> Result<()> {
-    refuse(names.find_map(|name| match &*name.to_ascii_lowercase() {
+/// `paths` are those of an archive's files.
+pub(super) fn refuse_members(paths: &[&str]) -> Result<()> {
+    let has = |path| paths.contains(&path);
+    let is_office = has("[Content_Types].xml") || (has("mimetype") && has("content.xml"));
+    refuse((is_office && !has("xl/workbook.xml")).then_some(OFFICE))?;
+    refuse(paths.iter().find_map(|path| match &*file_of(path).to_ascii_lowercase() {
         "stop_times.txt" => Some(GTFS),
         name => name.ends_with(".shp").then_some(SHAPEFILE),
     }))
+}
+
+pub(super) fn file_of(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 pub(super) fn refuse_gtfs(file: &str, header: &str) -> Result<()> {
@@ -148,8 +156,7 @@ pub(super) fn refuse_text(extension: &str, text: &mut Text) -> Result<()> {
     let first = lines.first().copied().unwrap_or("");
     refuse_stand_in(first)?;
     if is_http_error(first, lines.len() == 1) {
-        let cause = format!("this is a server's error page, not a graph: {}", quoted(first));
-        return Err(Fault::unsupported(cause));
+        bail!(Unsupported, "this is a server's error page, not a graph: {}", quoted(first));
     }
     let is_command = |line: &&str| DSS_COMMANDS.iter().any(|command| begins(line, command));
     refuse((extension == "dss" || lines.iter().any(is_command)).then_some(OPENDSS))?;

@@ -1,8 +1,8 @@
 //! GML: nested lists of keys and values.
 
 use super::declared::Declared;
-use super::error::{Fault, Result, quoted};
-use super::options::allow_depth;
+use super::error::{Fault, Result, bail, quoted};
+use super::options::{allow_depth, allow_length};
 use super::text::Text;
 use super::{Input, ReadOptions};
 
@@ -21,28 +21,26 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut parser = Parser::new(options);
     // A string that goes on in the next line, and the line where it began.
     let mut open: Option<(u64, String)> = None;
-    while let Some((at, mut line)) = text.next_line()? {
-        if let Some((start, mut string)) = open.take() {
+    text.for_each_line(|at, mut line| {
+        if let Some((start, string)) = &mut open {
             let (inside, after) = line.split_once('"').unzip();
             string.extend(["\n", inside.unwrap_or(line)]);
-            if string.len() > MOST_STRING_BYTES {
-                return Err(Fault::limit("a string is past the limit of 16 MiB").at(start));
-            }
-            let Some(after) = after else {
-                open = Some((start, string));
-                continue;
-            };
-            parser.take(Token::Value(&string), at).map_err(|fault| fault.at(at))?;
+            allow_length("a string", string, MOST_STRING_BYTES)
+                .map_err(|fault| fault.at(*start))?;
+            let Some(after) = after else { return Ok(()) };
+            parser.take(Token::Value(string), at)?;
             line = after;
         }
-        let unclosed = parser.take_line(line, at).map_err(|fault| fault.at(at))?;
-        open = unclosed.map(|start| (at, start.to_owned()));
-    }
+        parser.take_line(line, at).map(|rest| open = rest.map(|start| (at, start.to_owned())))
+    })?;
     if open.is_some() || !parser.lists.is_empty() || !parser.key.is_empty() {
         let line = open.map_or(text.line() - 1, |(start, _)| start);
         return Err(Fault::malformed("a list or a string is not closed: is it cut short?").at(line));
     }
-    parser.finish()
+    if !parser.has_graph {
+        bail!("there is no \"graph [\"");
+    }
+    parser.graph.finish(Some(""))
 }
 
 #[derive(Clone, Copy)]
@@ -71,15 +69,13 @@ struct Parser<'a> {
     /// The open node's attributes that are wanted, as its id may come after them.
     attributes: Vec<(String, String)>,
     has_graph: bool,
-    directed: bool,
-    weighted: bool,
 }
 
 impl<'a> Parser<'a> {
     fn new(options: &'a ReadOptions) -> Self {
         let graph = Declared::new(options);
-        let (lists, key, fields, attributes, has_graph, directed, weighted) = Default::default();
-        Self { graph, lists, key, fields, attributes, has_graph, directed, weighted }
+        let (lists, key, fields, attributes, has_graph) = Default::default();
+        Self { graph, lists, key, fields, attributes, has_graph }
     }
 
     /// Returns the start of a string that the line leaves open.
@@ -106,10 +102,9 @@ impl<'a> Parser<'a> {
     }
 
     fn take(&mut self, token: Token<'_>, at: u64) -> Result<()> {
+        let begins_key = |c: char| c.is_alphabetic() || c == '_';
         match (token, self.key.is_empty()) {
-            (Token::Word(key), true)
-                if key.starts_with(|c: char| c.is_alphabetic() || c == '_') =>
-            {
+            (Token::Word(key), true) if key.starts_with(begins_key) => {
                 self.key.push_str(key);
                 return Ok(());
             }
@@ -117,12 +112,10 @@ impl<'a> Parser<'a> {
             (Token::Open, false) => self.open()?,
             (Token::Word(value) | Token::Value(value), false) => self.set(value),
             (Token::Word(value) | Token::Value(value), true) => {
-                return Err(Fault::malformed(format!("expected a key, found {}", quoted(value))));
+                bail!("expected a key, found {}", quoted(value))
             }
-            (Token::Open, true) => return Err(Fault::malformed("a list has no key")),
-            (Token::Close, false) => {
-                return Err(Fault::malformed(format!("{} has no value", quoted(&self.key))));
-            }
+            (Token::Open, true) => bail!("a list has no key"),
+            (Token::Close, false) => bail!("{} has no value", quoted(&self.key)),
         }
         self.key.clear();
         Ok(())
@@ -131,7 +124,7 @@ impl<'a> Parser<'a> {
     fn open(&mut self) -> Result<()> {
         let list = match (self.lists.last(), self.key.as_str()) {
             (None, "graph") if std::mem::replace(&mut self.has_graph, true) => {
-                return Err(Fault::unsupported("a second graph: give each a file"));
+                bail!(Unsupported, "a second graph: give each a file")
             }
             (None, "graph") => List::Graph,
             (Some(List::Graph), "node") => List::Node,
@@ -147,11 +140,12 @@ impl<'a> Parser<'a> {
         if self.lists.last() == Some(&List::Node) && self.graph.attributes.wants(&self.key) {
             self.attributes.push((self.key.clone(), decoded()));
         }
+        let edges = &mut self.graph.edges;
         let field = match (self.lists.last(), self.key.as_str()) {
             (Some(List::Node), "id") | (Some(List::Edge), "source") => 0,
             (Some(List::Node), "label") | (Some(List::Edge), "target") => 1,
-            (Some(List::Graph | List::Edge), "directed") => return self.directed |= value == "1",
-            (Some(List::Edge), "weight" | "value") => return self.weighted = true,
+            (Some(List::Graph | List::Edge), "directed") => return edges.directed |= value == "1",
+            (Some(List::Edge), "weight" | "value") => return edges.weighted = true,
             _ => return,
         };
         self.fields[field] = Some(decoded());
@@ -177,14 +171,5 @@ impl<'a> Parser<'a> {
             (_, [Some(source), Some(target)]) => self.graph.add_edge(&source, &target, at),
             _ => Err(Fault::malformed("an edge lacks its source or its target")),
         }
-    }
-
-    fn finish(self) -> Result<Input> {
-        if !self.has_graph {
-            return Err(Fault::malformed("there is no \"graph [\""));
-        }
-        let mut input = self.graph.finish(Some(""))?;
-        input.note_ignored(self.directed, self.weighted);
-        Ok(input)
     }
 }

@@ -1,6 +1,6 @@
 //! graph6 and sparse6, the one-line formats of nauty: six bits to a character, from `?` up.
 
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, bail};
 use super::numbered::Numbered;
 use super::{Input, ReadOptions};
 
@@ -18,7 +18,7 @@ pub(super) fn resembles(line: &str) -> bool {
 pub(super) fn read(line: &str, options: &ReadOptions) -> Result<Input> {
     let line = without_header(line.trim());
     if line.starts_with(['&', ';']) {
-        return Err(Fault::unsupported("digraph6 and incremental sparse6 are not read"));
+        bail!(Unsupported, "digraph6 and incremental sparse6 are not read");
     }
     let sparse = line.strip_prefix(':');
     let (vertices, data) = split_size(sparse.unwrap_or(line))?;
@@ -27,7 +27,7 @@ pub(super) fn read(line: &str, options: &ReadOptions) -> Result<Input> {
         Some(_) => read_sparse(vertices, data, &mut edges)?,
         None => read_dense(vertices, data, &mut edges)?,
     }
-    Ok(edges.finish())
+    Ok(edges.draft().build())
 }
 
 fn without_header(line: &str) -> &str {
@@ -37,7 +37,7 @@ fn without_header(line: &str) -> &str {
 /// The number of vertices, and the characters after it.
 fn split_size(line: &str) -> Result<(u64, &[u8])> {
     if let Some(odd) = line.chars().find(|c| !('?'..='~').contains(c)) {
-        return Err(Fault::malformed(format!("{odd:?} is not a character of graph6 or sparse6")));
+        bail!("{odd:?} is not a character of graph6 or sparse6");
     }
     let (size, data) = match line.as_bytes() {
         [b'~', b'~', rest @ ..] => rest.split_at_checked(6),
@@ -60,10 +60,10 @@ fn bits(data: &[u8]) -> impl Iterator<Item = bool> + '_ {
 fn read_dense(vertices: u64, data: &[u8], edges: &mut Numbered<'_>) -> Result<()> {
     let needed = dense_length(vertices);
     if data.len() as u128 != needed {
-        return Err(Fault::malformed(format!(
+        bail!(
             "{vertices} vertices take {needed} characters, but the line has {}: is it cut short?",
             data.len()
-        )));
+        );
     }
     let pairs = (1..vertices).flat_map(|v| (0..v).map(move |u| (u, v)));
     pairs.zip(bits(data)).filter(|&(_, bit)| bit).try_for_each(|((u, v), _)| edges.add(u, v))
@@ -91,9 +91,7 @@ fn read_sparse(vertices: u64, data: &[u8], edges: &mut Numbered<'_>) -> Result<(
     // Padding is all ones, after at most one zero. Some writers add whole characters of it.
     let mut rest = self::bits(data).skip(6 * data.len() - left + 1);
     if left >= 6 && !rest.all(|bit| bit) {
-        return Err(Fault::malformed(
-            "the line is cut short, or names a vertex that does not exist",
-        ));
+        bail!("the line is cut short, or names a vertex that does not exist");
     }
     Ok(())
 }

@@ -181,10 +181,8 @@ mod tests {
             let indices = interner.drain();
             assert_eq!(indices.len(), names.len());
             for (name, index) in names.iter().zip(indices) {
-                assert_eq!(
-                    (interner.names.get(index), interner.find(name)),
-                    (&**name, Some(index))
-                );
+                assert_eq!(interner.names.get(index), name);
+                assert_eq!(interner.find(name), Some(index));
             }
         }
     }

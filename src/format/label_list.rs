@@ -5,10 +5,11 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::error::{Fault, ReadError, quoted};
+use super::column_flag::{find_column, offers};
+use super::error::{Fault, ReadError, bail, quoted};
 use super::label_table::{LabelTable, Row, find_vertices, label_columns};
 use super::options::Role;
-use super::table::{find_column, is_column_name};
+use super::table::is_column_name;
 use super::{Input, ReadOptions};
 use crate::graph::Vertex;
 
@@ -60,8 +61,7 @@ impl VertexList {
     /// # Errors
     /// If the graph lacks one, or several columns may hold the labels.
     pub fn vertices(&self, input: &mut Input) -> Result<Vec<Vertex>, ReadError> {
-        let listed =
-            input.expect_labels(&[self.table.text()]).and_then(|()| self.table.list(input));
+        let listed = input.expect_labels(&[&self.table.text]).and_then(|()| self.table.list(input));
         listed.map(|list| list.vertices).map_err(|fault| fault.in_file(&self.name))
     }
 }
@@ -102,19 +102,14 @@ impl LabelTable {
                 let shown = if is_short { &row.whole } else { label };
                 found.get(label).copied().ok_or_else(|| Fault::malformed(no_such_vertex(shown)))
             };
-            match column {
-                Some(column) => {
-                    vertices.push(vertex(row.cells.get(column).map_or("", String::as_str))?)
-                }
+            let labels = match column {
+                Some(column) => vec![row.cells.get(column).map_or("", String::as_str)],
                 None if found.contains_key(&*row.whole) || row.cells.is_empty() => {
-                    vertices.push(vertex(&row.whole)?)
+                    vec![&*row.whole]
                 }
-                None => {
-                    for label in row.cells.iter().filter(|cell| !cell.is_empty()) {
-                        vertices.push(vertex(label)?);
-                    }
-                }
-            }
+                None => row.cells.iter().map(String::as_str).filter(|c| !c.is_empty()).collect(),
+            };
+            vertices.extend(labels.into_iter().map(vertex).collect::<Result<Vec<_>, _>>()?);
         }
         let has_more = |column: usize| rows.iter().any(|row| row.cells.len() > column + 1);
         Ok(LabelList { vertices, has_other_columns: column.is_some_and(has_more) })
@@ -138,7 +133,7 @@ impl LabelTable {
             let offers =
                 Vec::from_iter(columns.iter().map(|&at| format!("{flag} {}", quoted(&top[at]))));
             let (cause, offers) = (no_such_vertex(&top[*first]), offers.join(" or "));
-            return Err(Fault::ambiguous(format!("{cause}: if it is a header, {offers} reads it")));
+            bail!(Ambiguous, "{cause}: if it is a header, {offers} reads it");
         }
         if let Some(asked) = &self.column {
             let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
@@ -152,8 +147,7 @@ impl LabelTable {
             [] => Ok(header.iter().position(|name| !name.is_empty())),
             [only] => Ok(Some(only)),
             ref several => {
-                let offer = |&at: &usize| format!("{flag} {} ({})", at + 1, quoted(&header[at]));
-                let offers = several.iter().map(offer).collect::<Vec<_>>().join(" or ");
+                let offers = offers(&flag, several.iter().map(|&at| [at]), header);
                 Err(Fault::ambiguous(format!("several columns name vertices: {offers} picks one")))
             }
         }

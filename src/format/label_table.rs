@@ -6,11 +6,11 @@ use std::io::{self, Read};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::error::{Fault, ReadError, Result};
+use super::error::{ReadError, Result, bail};
 use super::number::is_whole;
 use super::options::Role;
 use super::parts::Parts;
-use super::table::{Cells, SPACE, count_up, declared_delimiter, likely_delimiter, words};
+use super::table::{self, SPACE, Splitter, count_up, declared_delimiter, likely_delimiter, words};
 use super::{Input, ReadOptions, spelling};
 use crate::graph::Vertex;
 
@@ -25,8 +25,9 @@ pub(crate) struct LabelTable {
     pub(super) role: Role,
     /// The column of labels that a flag asks for.
     pub(super) column: Option<String>,
-    text: String,
-    delimiter: u8,
+    /// For the output of `solve`, which has forms of its own.
+    pub text: String,
+    pub delimiter: u8,
     pub(super) rows: Vec<Row>,
 }
 
@@ -50,14 +51,14 @@ impl LabelTable {
         source: io::Result<impl Read + Send + 'static>,
         role: Role,
         options: &ReadOptions,
-    ) -> std::result::Result<Self, ReadError> {
+    ) -> Result<Self, ReadError> {
         let column =
             if role == Role::Cover { &options.cover_column } else { &options.protect_column };
         let options = ReadOptions { delimiter: None, skip_lines: 0, ..options.clone() };
         let read = || {
             let (part, others) = Parts::open(name, source?, &options, role)?;
             if !others.is_empty() {
-                return Err(Fault::unsupported("the archive holds several files"));
+                bail!(Unsupported, "the archive holds several files");
             }
             let text = part.text?.rest()?.to_owned();
             let (rows, delimiter) = Self::parse(&text, part.options.delimiter)?;
@@ -74,43 +75,33 @@ impl LabelTable {
         let declared = declared_delimiter(text);
         let head = &text[..text.match_indices('\n').nth(64).map_or(text.len(), |(at, _)| at)];
         let delimiter = delimiter.or(declared).or_else(|| likely_delimiter(head, b"\t;,|"));
-        let (mut cells, mut rows) = (Cells::new(delimiter.unwrap_or(SPACE)), Vec::new());
+        // Where most lines hold one label, a few may still hold several.
+        let marks = delimiter.map_or(vec![SPACE, b',', b';', b'\t'], |delimiter| vec![delimiter]);
+        let mut splitters: Vec<_> = marks.iter().map(|&mark| Splitter::new(mark)).collect();
+        let (mut row, mut rows) = (table::Row::default(), Vec::new());
         let lines = (1..).zip(text.lines()).skip(declared.is_some().into());
         let mut lines = lines.filter(|(_, line)| !line.trim().is_empty());
         while let Some((line, padded)) = lines.next() {
             let whole = padded.trim();
-            // Where most lines hold one label, a few may still hold several.
-            let own = [b',', b';', b'\t'].into_iter().find(|mark| whole.as_bytes().contains(mark));
-            let mut split = own.filter(|_| delimiter.is_none()).map(Cells::new);
-            let split = split.as_mut().unwrap_or(&mut cells);
+            let own = (1..marks.len()).find(|&at| whole.as_bytes().contains(&marks[at]));
+            let (splitter, mut ahead) = (&mut splitters[own.unwrap_or(0)], lines.clone());
             // In a table, a quoted remark may go on over several lines.
-            let mut ahead = lines.clone();
-            let more = ahead.by_ref().take(if delimiter.is_some() { MOST_QUOTED_LINES } else { 0 });
-            for text in std::iter::once(padded).chain(more.map(|(_, text)| text)) {
-                if split.feed(text).map_err(|fault| fault.at(line))? {
-                    break;
-                }
+            let mut more =
+                ahead.by_ref().take(if delimiter.is_some() { MOST_QUOTED_LINES } else { 0 });
+            let mut is_closed = splitter.begin(padded, &mut row)?;
+            while !is_closed && let Some((_, text)) = more.next() {
+                is_closed = splitter.go_on(text, &mut row).map_err(|fault| fault.at(line))?;
             }
-            if split.is_open() {
-                split.close();
-                split.feed(&whole.replace('"', ""))?;
-            } else {
+            if is_closed {
                 lines = ahead;
+            } else {
+                splitter.begin(&whole.replace('"', ""), &mut row)?;
             }
-            let cells: Vec<_> = split.iter().map(String::from).collect();
+            let cells: Vec<_> = row.all().map(String::from).collect();
             let whole = serde_json::from_str(whole).unwrap_or_else(|_| whole.to_owned());
             rows.extend((!cells.is_empty() || whole.is_empty()).then_some(Row { whole, cells }));
         }
         Ok((rows, delimiter.unwrap_or(b',')))
-    }
-
-    /// For the output of `solve`, which has forms of its own.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    pub fn delimiter(&self) -> u8 {
-        self.delimiter
     }
 
     /// Without the empty columns at the left of a sheet. A label of a JSON array is a row of one.
@@ -186,10 +177,9 @@ pub(crate) fn find_vertices(input: &Input, labels: &[impl AsRef<str>]) -> Vec<Op
             let key = if is_plain { label } else { respelled(&label).into() };
             candidates.get_mut(&*key).into_iter().for_each(|all| all.push(v));
         }
-        for (label, vertex) in labels.iter().zip(&mut found).filter(|(_, vertex)| vertex.is_none())
-        {
-            *vertex =
-                <[_; 1]>::try_from(&candidates[&respelled(label.as_ref())][..]).ok().map(|[v]| v);
+        for (label, vertex) in labels.iter().zip(&mut found).filter(|(_, v)| v.is_none()) {
+            let all = &candidates[&respelled(label.as_ref())];
+            *vertex = (all.len() == 1).then(|| all[0]);
         }
     }
     found

@@ -7,12 +7,13 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::error::{Fault, Result, quoted};
+use super::draft::Draft;
+use super::error::{Result, quoted};
 use super::interner::Interner;
-use super::options::MOST_LABEL_BYTES;
+use super::options::{MOST_LABEL_BYTES, allow_length};
 use super::ranks::Ranks;
-use super::{Input, ReadOptions, name_order, number, spelling};
-use crate::graph::{Graph, Labels, Names, Vertex};
+use super::{ReadOptions, name_order, number, spelling};
+use crate::graph::{Labels, Names, Vertex};
 
 /// Stands for a label until the file is read: a small number stands for itself, with no look-up,
 /// and any other label has its index among the names, plus [`NAMED`].
@@ -34,26 +35,23 @@ pub(super) struct Labelled<'a> {
     settled: usize,
     /// Whether an edge has [`NO_VERTEX`] as an end.
     has_gaps: bool,
-}
-
-/// How many labels the first ends of the edges have, how many the second, and how many both.
-#[derive(Clone, Copy)]
-pub(super) struct Sides {
-    pub labels: [usize; 2],
-    pub shared: usize,
+    pub notes: Vec<String>,
+    /// What the file has, and the graph does not keep.
+    pub directed: bool,
+    pub weighted: bool,
 }
 
 impl<'a> Labelled<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let (edges, interner, settled, has_gaps) = Default::default();
-        Self { options, edges, interner, settled, has_gaps }
+        let (edges, interner, settled, has_gaps, notes, directed, weighted) = Default::default();
+        Self { options, edges, interner, settled, has_gaps, notes, directed, weighted }
     }
 
     pub fn key(&mut self, label: &str) -> Result<Key> {
         if let Some(number) = number::plain(label) {
             return Ok(number);
         }
-        let index = self.interner.intern(allow_label(label)?);
+        let index = self.interner.intern(allow_length("a label", label, MOST_LABEL_BYTES)?);
         self.options.allow_vertices(u64::from(index) + 1).map(|_| NAMED + index)
     }
 
@@ -93,7 +91,7 @@ impl<'a> Labelled<'a> {
             if label.is_empty() {
                 (*key, self.has_gaps) = (NO_VERTEX, true);
             } else if self.interner.is_large() && number::plain(label).is_none() {
-                is_due |= self.interner.queue(allow_label(label)?);
+                is_due |= self.interner.queue(allow_length("a label", label, MOST_LABEL_BYTES)?);
             } else {
                 *key = self.key(label)?;
             }
@@ -133,7 +131,8 @@ impl<'a> Labelled<'a> {
         broken
     }
 
-    pub fn sides(&self) -> Sides {
+    /// How many labels the first ends of the edges have and how many the second, and how many both.
+    pub fn sides(&self) -> ([usize; 2], usize) {
         let numbers = self.numbers();
         let ranks = Ranks::new(&numbers);
         let place = |key: Key| match key.checked_sub(NAMED) {
@@ -145,11 +144,11 @@ impl<'a> Labelled<'a> {
             seen[place(key)][at % 2] = true;
         }
         let labels = [0, 1].map(|side| seen.iter().filter(|seen| seen[side]).count());
-        Sides { labels, shared: seen.iter().filter(|&&seen| seen == [true; 2]).count() }
+        (labels, seen.iter().filter(|&&seen| seen == [true; 2]).count())
     }
 
-    /// The same edges, with a prefix before the labels of each side.
-    pub fn prefixed(self, prefixes: [&str; 2]) -> Result<Self> {
+    /// Keeps two modes apart, by a prefix before the labels of each side.
+    pub fn prefix(&mut self, prefixes: [&str; 2]) -> Result<()> {
         let mut new = Self::new(self.options);
         for &(u, v) in &self.edges {
             let [u, v] = [(prefixes[0], u), (prefixes[1], v)].map(|(prefix, key)| match key {
@@ -158,19 +157,23 @@ impl<'a> Labelled<'a> {
             });
             new.queue_edge(&u, &v)?;
         }
-        new.flush().map(|()| new)
+        let [u, v] = prefixes.map(|prefix| quoted(&format!("{prefix}:")));
+        self.notes.push(format!("labels begin with {u} or {v}, as the two modes share some"));
+        (self.edges, self.interner, self.settled) = (new.edges, new.interner, new.settled);
+        self.flush()
     }
 
-    /// As `finish`, for labels that people or spreadsheets may have spelled in several ways.
-    pub fn finish_as_typed(mut self) -> Result<Input> {
+    /// As `draft`, for labels that people or spreadsheets may have spelled in several ways.
+    pub fn draft_as_typed(mut self) -> Result<Draft> {
         self.flush()?;
         if self.has_gaps {
             self.edges.retain(|&edge| edge != (NO_VERTEX, NO_VERTEX));
             let or = |end, other| if end == NO_VERTEX { other } else { end };
             self.edges.iter_mut().for_each(|(u, v)| (*u, *v) = (or(*u, *v), or(*v, *u)));
         }
-        let notes = self.merge_spellings().into_iter().chain(self.look_alikes()).collect();
-        Ok(Input { notes, ..self.finish()? })
+        let notes = [self.merge_spellings(), self.look_alikes()];
+        self.notes.extend(notes.into_iter().flatten());
+        self.draft()
     }
 
     /// Makes one vertex of the spellings of a label, and returns a note if there were any.
@@ -211,7 +214,7 @@ impl<'a> Labelled<'a> {
         Some(format!("{one} and {other} look alike, but were read as two vertices"))
     }
 
-    pub fn finish(mut self) -> Result<Input> {
+    pub fn draft(mut self) -> Result<Draft> {
         self.interner.close();
         let numbers = self.numbers();
         let names = self.names_in_order();
@@ -235,7 +238,10 @@ impl<'a> Labelled<'a> {
             }
             self.labels(&numbers, &names)
         };
-        Ok(Input::new(Graph::from_valid_edges(count as usize, &self.edges), labels))
+        let mut draft = Draft::new(count as usize, self.edges, labels);
+        draft.input.notes = self.notes;
+        draft.input.note_ignored(self.directed, self.weighted);
+        Ok(draft)
     }
 
     fn labels(&self, numbers: &[Key], names: &[u32]) -> Labels {
@@ -248,7 +254,7 @@ impl<'a> Labelled<'a> {
         labels.into()
     }
 
-    fn ends(&self) -> impl Iterator<Item = Key> + '_ {
+    fn ends(&self) -> impl Iterator<Item = Key> + Clone {
         self.edges.iter().flat_map(|&(u, v)| [u, v])
     }
 
@@ -260,43 +266,37 @@ impl<'a> Labelled<'a> {
 
     /// The numeric labels, in rising order.
     fn numbers(&self) -> Vec<Key> {
-        let used = || self.ends().filter(|&key| key < NO_VERTEX);
-        let Some(most) = used().max() else { return Vec::new() };
-        let words = most as usize / 64 + 1;
-        if words > 4 * self.edges.len() {
-            let mut numbers: Vec<Key> = used().collect();
-            numbers.sort_unstable();
-            numbers.dedup();
-            return numbers;
-        }
-        let mut seen = vec![0u64; words];
-        used().for_each(|key| seen[key as usize / 64] |= 1 << (key % 64));
-        let mut numbers = Vec::new();
-        for (base, mut word) in (0..).step_by(64).zip(seen) {
-            while word != 0 {
-                numbers.push(base + word.trailing_zeros());
-                word &= word - 1;
-            }
-        }
-        numbers
+        distinct(self.ends().filter(|&key| key < NO_VERTEX), self.edges.len())
     }
 
     /// The indices of the names in use: long numbers by value, then text.
     fn names_in_order(&self) -> Vec<u32> {
         let names = &self.interner.names;
-        let mut used = vec![0u64; names.len().div_ceil(64)];
-        if !used.is_empty() {
-            let indices = self.ends().filter_map(|key| key.checked_sub(NAMED));
-            indices.for_each(|at| used[at as usize / 64] |= 1 << (at % 64));
+        if names.len() == 0 {
+            return Vec::new();
         }
-        let is_used = |&at: &u32| used[at as usize / 64] >> (at % 64) & 1 == 1;
-        name_order::sorted(names, (0..names.len() as u32).filter(is_used))
+        let used = distinct(self.ends().filter_map(|key| key.checked_sub(NAMED)), self.edges.len());
+        name_order::sorted(names, used.into_iter())
     }
 }
 
-fn allow_label(label: &str) -> Result<&str> {
-    if label.len() > MOST_LABEL_BYTES {
-        return Err(Fault::limit(format!("a label is past the limit of {MOST_LABEL_BYTES} bytes")));
+/// In rising order. A bit for each number is quicker than sorting, unless there are far fewer `edges`.
+fn distinct(numbers: impl Iterator<Item = u32> + Clone, edges: usize) -> Vec<u32> {
+    let Some(most) = numbers.clone().max() else { return Vec::new() };
+    let (words, mut distinct) = (most as usize / 64 + 1, Vec::new());
+    if words > 4 * edges {
+        distinct.extend(numbers);
+        distinct.sort_unstable();
+        distinct.dedup();
+        return distinct;
     }
-    Ok(label)
+    let mut seen = vec![0u64; words];
+    numbers.for_each(|number| seen[number as usize / 64] |= 1 << (number % 64));
+    for (base, mut word) in (0..).step_by(64).zip(seen) {
+        while word != 0 {
+            distinct.push(base + word.trailing_zeros());
+            word &= word - 1;
+        }
+    }
+    distinct
 }

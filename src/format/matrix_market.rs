@@ -1,8 +1,8 @@
 //! Matrix Market: a square matrix whose entries are edges. Rows are numbered from 1.
 
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, bail};
 use super::foreign::begins;
-use super::number::{plain_pair, value, whole};
+use super::number::{plain_edge, value, whole};
 use super::numbered::Numbered;
 use super::text::{Text, is_filled};
 use super::{Input, ReadOptions};
@@ -25,8 +25,7 @@ impl Banner {
         let line = line.to_ascii_lowercase();
         let words: Vec<_> = line.split_whitespace().skip(1).take(4).collect();
         let ["matrix", layout @ ("coordinate" | "array"), _, symmetry] = words[..] else {
-            let cause = "expected \"%%MatrixMarket matrix coordinate FIELD SYMMETRY\"";
-            return Err(Fault::malformed(cause));
+            bail!("expected \"%%MatrixMarket matrix coordinate FIELD SYMMETRY\"");
         };
         let triangle = (symmetry != "general").then_some(u64::from(symmetry == "skew-symmetric"));
         Ok(Self { dense: layout == "array", triangle })
@@ -39,8 +38,7 @@ impl Banner {
         let columns = whole(words.next(), "the number of columns")?;
         let edges = Numbered::new(size, options)?.counting_from(1);
         if size != columns {
-            let cause = format!("the matrix is {size} by {columns}, but a graph's is square");
-            return Err(Fault::malformed(cause));
+            bail!("the matrix is {size} by {columns}, but a graph's is square");
         }
         let entries = match (self.dense, self.triangle) {
             (false, _) => {
@@ -68,13 +66,13 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let top = |column| banner.triangle.map_or(1, |below| column + below);
     let mut places = (1..=size).flat_map(|v| (top(v)..=size).map(move |u| (u, v)));
     let (mut entries, mut has_zeros) = (0, false);
-    text.for_each_line(|line| {
+    text.for_each_line(|_, line| {
         if is_comment(line) {
             return Ok(());
         }
         entries += 1;
         if !banner.dense
-            && let Some((u, v)) = plain_pair(line, b' ')
+            && let Some((u, v)) = plain_edge(line, b' ', 2)
         {
             return edges.add(u.into(), v.into());
         }
@@ -97,7 +95,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         return Err(Fault::counts("entries", stated, entries).at(size_line));
     }
     let arcs = edges.edges().iter().filter(|(u, v)| u != v).count();
-    let mut input = edges.finish();
+    let mut input = edges.draft().build();
     let one_way = arcs < 2 * input.instance.graph().edge_count();
     input.note_ignored(banner.triangle.is_none() && one_way, false);
     if has_zeros {

@@ -1,7 +1,7 @@
 //! METIS: a line `VERTICES EDGES [FORMAT [WEIGHTS]]`, then each vertex's neighbours on a line of
 //! its own, numbered from 1.
 
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::number::{is_numeric, is_whole, whole};
 use super::numbered::Numbered;
 use super::text::{Text, is_filled};
@@ -53,8 +53,7 @@ impl Header {
         let edges = whole(words.next(), "the number of edges")?;
         let code = words.next().unwrap_or("0");
         if code.len() > 3 || !code.bytes().all(|digit| b"01".contains(&digit)) {
-            let cause = format!("expected a format such as 011, found {}", quoted(code));
-            return Err(Fault::malformed(cause));
+            bail!("expected a format such as 011, found {}", quoted(code));
         }
         let has = |place: usize| code.bytes().nth_back(place) == Some(b'1');
         let weights = whole(words.next().or(Some("1")), "the number of vertex weights")?;
@@ -70,9 +69,10 @@ impl Header {
             _ if name == "size" => self.has_sizes.then_some(0),
             Some(nth) => (1..=weights).contains(&nth).then(|| sizes + (nth - 1)),
             None if weights > 1 => {
-                return Err(Fault::ambiguous(format!(
+                bail!(
+                    Ambiguous,
                     "each vertex has {weights} weights: --cost-attribute weight1 picks the first"
-                )));
+                );
             }
             None => (weights == 1).then_some(sizes),
         };
@@ -89,7 +89,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let cost_place = cost_place.transpose().map_err(|fault| fault.at(header_line))?.flatten();
     edges.weighted = header.edge_weights || header.leading > cost_place.is_some().into();
     let mut vertex = 0;
-    text.for_each_line(|line| {
+    text.for_each_line(|_, line| {
         if is_comment(line) || (vertex == header.vertices && !is_filled(line)) {
             return Ok(());
         }
@@ -102,7 +102,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     // Editors drop the blank lines of the last vertices, if those have no neighbours.
     let lacks_lines =
         vertex < header.vertices && edges.edges().iter().any(|&(_, v)| u64::from(v) > vertex);
-    let input = edges.finish();
+    let input = edges.draft().build();
     let distinct = input.instance.graph().edge_count() as u64;
     let fault = match header.edges {
         _ if options.ignore_counts => return Ok(input),
@@ -120,8 +120,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
 
 fn read_list(vertex: u64, line: &str, header: &Header, edges: &mut Numbered<'_>) -> Result<()> {
     if vertex > header.vertices {
-        let cause = format!("one line too many: the header says {} vertices", header.vertices);
-        return Err(Fault::malformed(cause));
+        bail!("one line too many: the header says {} vertices", header.vertices);
     }
     let mut words = line.split_ascii_whitespace();
     for _ in 0..header.leading {
@@ -130,7 +129,7 @@ fn read_list(vertex: u64, line: &str, header: &Header, edges: &mut Numbered<'_>)
     while let Some(neighbour) = words.next() {
         edges.add(vertex, whole(Some(neighbour), "a vertex number")?)?;
         if header.edge_weights && words.next().is_none() {
-            return Err(Fault::malformed("expected an edge weight, but the line ends"));
+            bail!("expected an edge weight, but the line ends");
         }
     }
     Ok(())

@@ -17,12 +17,14 @@
 
 mod archive;
 mod attributes;
+mod column_flag;
 mod costs;
 mod declared;
 mod detect;
 mod dimacs;
 mod dl;
 mod dot;
+mod draft;
 mod error;
 mod foreign;
 mod gml;

@@ -23,31 +23,21 @@ pub(super) fn plain(label: &str) -> Option<u32> {
     leading(label.as_bytes()).filter(|(_, rest)| rest.is_empty()).map(|(value, _)| value)
 }
 
-/// The fast path: a line of two plain numbers and one separator. A space also stands for a tab.
+/// The fast path: a line of `width` cells, which are two plain numbers and perhaps a weight. A
+/// space as the `separator` also stands for a tab.
 #[inline]
-pub(super) fn plain_pair(line: &str, separator: u8) -> Option<(u32, u32)> {
-    leading_pair(line, separator).filter(|(_, rest)| rest.is_empty()).map(|(pair, _)| pair)
-}
-
-/// As [`plain_pair`], for a line that has a weight as well.
-#[inline]
-pub(super) fn weighted_pair(line: &str, separator: u8) -> Option<(u32, u32)> {
-    let (pair, rest) = leading_pair(line, separator)?;
-    let weight = after(separator, rest).filter(|weight| !weight.is_empty())?;
-    weight.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e')).then_some(pair)
-}
-
-#[inline]
-fn leading_pair(line: &str, separator: u8) -> Option<((u32, u32), &[u8])> {
-    let (u, rest) = leading(line.as_bytes())?;
-    let (v, rest) = leading(after(separator, rest)?)?;
-    Some(((u, v), rest))
-}
-
-#[inline]
-fn after(separator: u8, bytes: &[u8]) -> Option<&[u8]> {
-    let (&first, rest) = bytes.split_first()?;
-    (first == separator || (separator, first) == (b' ', b'\t')).then_some(rest)
+pub(super) fn plain_edge(line: &str, separator: u8, width: usize) -> Option<(u32, u32)> {
+    let separates = |byte: u8| byte == separator || (separator, byte) == (b' ', b'\t');
+    let in_weight = |byte: &u8| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e');
+    let (u, [gap, rest @ ..]) = leading(line.as_bytes())? else { return None };
+    let (v, rest) = leading(rest).filter(|_| separates(*gap))?;
+    let is_plain = match rest {
+        [] => width == 2,
+        [gap, weight @ ..] => {
+            width == 3 && separates(*gap) && !weight.is_empty() && weight.iter().all(in_weight)
+        }
+    };
+    is_plain.then_some((u, v))
 }
 
 pub(super) fn is_whole(word: &str) -> bool {

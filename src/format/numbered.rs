@@ -1,9 +1,10 @@
 //! Collects the edges of a file that states its counts and numbers its vertices.
 
+use super::ReadOptions;
 use super::costs::Attribute;
-use super::error::{Fault, Result};
-use super::{Input, ReadOptions};
-use crate::graph::{Graph, Labels, Vertex};
+use super::draft::Draft;
+use super::error::{Result, bail};
+use crate::graph::{Labels, Vertex};
 
 /// Up to so many vertices that the file never names are kept in the instance.
 const MOST_UNNAMED: usize = 1 << 15;
@@ -68,10 +69,10 @@ impl<'a> Numbered<'a> {
             let first = u32::from(number > 0);
             if number > count || count == 0 || *self.first.get_or_insert(first) != first {
                 let from = self.first.map(|first| format!(", numbered from {first}"));
-                return Err(Fault::malformed(format!(
+                bail!(
                     "vertex {number} does not exist: the graph has {count} vertices{}",
                     from.unwrap_or_default()
-                )));
+                );
             }
         }
         Ok(number as Vertex)
@@ -82,18 +83,19 @@ impl<'a> Numbered<'a> {
         &self.edges
     }
 
-    pub fn finish(mut self) -> Input {
+    pub fn draft(mut self) -> Draft {
         let first = self.first.unwrap_or(1);
         let count = self.vertex_count as usize;
-        let mut input = if count > MOST_UNNAMED + 2 * self.edges.len() + self.named.len() {
-            Input::sparse(first..first + self.vertex_count, &mut self.edges, self.named)
+        let mut draft = if count > MOST_UNNAMED + 2 * self.edges.len() + self.named.len() {
+            Draft::sparse(first..first + self.vertex_count, self.edges, self.named)
         } else {
             for (u, v) in &mut self.edges {
                 (*u, *v) = (*u - first, *v - first);
             }
-            Input::new(Graph::from_valid_edges(count, &self.edges), Labels::numbered_from(first))
+            Draft::new(count, self.edges, Labels::numbered_from(first))
         };
-        input.note_ignored(self.directed, self.weighted);
-        Input { cost_attribute: self.costs, ..input }
+        draft.input.note_ignored(self.directed, self.weighted);
+        draft.input.cost_attribute = self.costs;
+        draft
     }
 }

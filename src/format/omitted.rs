@@ -4,11 +4,13 @@
 //! One of them is kept as the instance's last vertex. Whatever gives costs treats it as it would
 //! all the others: it gets the default cost, or is reported as having none.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Input;
+use super::draft::Draft;
 use super::error::{Fault, ReadError, Result};
-use crate::graph::{Graph, Labels, Vertex};
+use crate::graph::{Labels, Vertex};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Omitted {
@@ -17,23 +19,26 @@ pub(crate) struct Omitted {
     pub numbers: Range<u32>,
 }
 
-impl Input {
+impl Draft {
     /// The graph on `numbers`, of which only the ends of `edges` and `named` are kept.
-    pub(super) fn sparse(numbers: Range<u32>, edges: &mut [(u32, u32)], named: Vec<u32>) -> Self {
+    pub(super) fn sparse(numbers: Range<u32>, mut edges: Vec<(u32, u32)>, named: Vec<u32>) -> Self {
         let mut kept = named;
         kept.extend(edges.iter().flat_map(|&(u, v)| [u, v]));
         kept.sort_unstable();
         kept.dedup();
         let vertex = |number| kept.partition_point(|&other| other < number) as Vertex;
-        for (u, v) in edges.iter_mut() {
+        for (u, v) in &mut edges {
             (*u, *v) = (vertex(*u), vertex(*v));
         }
-        kept.extend(first_missing(&numbers, &kept));
-        let labels = Labels::named(kept.iter().map(u32::to_string));
-        let omitted = Omitted { count: numbers.len() - kept.len(), numbers };
-        Self { omitted, ..Self::new(Graph::from_valid_edges(kept.len(), edges), labels) }
+        kept.extend(numbers.clone().find(|number| kept.binary_search(number).is_err()));
+        let mut draft =
+            Self::new(kept.len(), edges, Labels::named(kept.iter().map(u32::to_string)));
+        draft.input.omitted = Omitted { count: numbers.len() - kept.len(), numbers };
+        draft
     }
+}
 
+impl Input {
     /// How many vertices the file has. [`Input::instance`] may have fewer: see [`Input::include`].
     pub fn vertex_count(&self) -> usize {
         self.instance.graph().vertex_count() + self.omitted.count
@@ -45,7 +50,7 @@ impl Input {
     ///
     /// # Errors
     /// If their default costs bring the total past [`MAX_TOTAL_COST`](crate::MAX_TOTAL_COST).
-    pub fn include(&mut self, texts: &[impl AsRef<str>]) -> std::result::Result<(), ReadError> {
+    pub fn include(&mut self, texts: &[impl AsRef<str>]) -> Result<(), ReadError> {
         self.try_include(texts).map_err(|fault| fault.in_file(&self.name))
     }
 
@@ -54,26 +59,17 @@ impl Input {
             return Ok(());
         }
         let mut numbers = self.vertex_numbers();
-        let mut kept = numbers.clone();
-        kept.sort_unstable();
+        let mut kept = BTreeSet::from_iter(numbers.iter().copied());
+        let (all, before) = (&self.omitted.numbers, numbers.len());
         let words =
             texts.iter().flat_map(|text| text.as_ref().split(|c: char| !c.is_ascii_digit()));
-        let mut added: Vec<u32> = words.filter_map(|word| word.parse().ok()).collect();
-        added.retain(|number| {
-            self.omitted.numbers.contains(number) && kept.binary_search(number).is_err()
-        });
-        added.sort_unstable();
-        added.dedup();
-        kept.extend(&added);
-        kept.sort_unstable();
-        added.extend(first_missing(&self.omitted.numbers, &kept));
-        numbers.extend(&added);
-
-        self.instance
-            .add_lone_vertices(added.len())
-            .map_err(|why| Fault::limit(why.to_string()))?;
+        let named: BTreeSet<u32> = words.filter_map(|word| word.parse().ok()).collect();
+        numbers.extend(named.range(all.clone()).filter(|&&number| kept.insert(number)));
+        numbers.extend(all.clone().find(|number| !kept.contains(number)));
+        let added = numbers.len() - before;
+        self.instance.add_lone_vertices(added).map_err(|why| Fault::limit(why.to_string()))?;
         self.labels = Labels::named(numbers.iter().map(u32::to_string));
-        self.omitted.count -= added.len();
+        self.omitted.count -= added;
         Ok(())
     }
 
@@ -81,8 +77,4 @@ impl Input {
     pub(crate) fn vertex_numbers(&self) -> Vec<u32> {
         self.instance.graph().vertices().filter_map(|v| self.labels.get(v).parse().ok()).collect()
     }
-}
-
-fn first_missing(numbers: &Range<u32>, sorted: &[u32]) -> Option<u32> {
-    numbers.clone().find(|number| sorted.binary_search(number).is_err())
 }

@@ -2,12 +2,14 @@
 
 use std::fmt;
 
-use super::error::{Fault, Result};
+use super::error::{Result, bail};
 use super::{Decimal, DecimalMark};
 
 /// The most text held at once: a line, an XML element, a JSON or DOT document, or an archive.
 pub(super) const MOST_BUFFERED_BYTES: usize = 1 << 30;
 pub(super) const MOST_LABEL_BYTES: usize = 4096;
+/// A cost that is stated once for many vertices is copied for each.
+pub(super) const MOST_SHARED_COST_BYTES: usize = 100;
 /// How deeply JSON, GML, DOT and XML may nest.
 pub(super) const MOST_DEPTH: usize = 64;
 
@@ -247,15 +249,22 @@ fn allow(count: u64, limit: u32, what: &str) -> Result<u32> {
     // A graph's indices end here, whatever the caller allows.
     let limit = limit.min(u32::MAX / 2);
     if count > u64::from(limit) {
-        let cause = format!("{count} {what} are past the limit of {limit} (--max-{what})");
-        return Err(Fault::limit(cause));
+        bail!(Limit, "{count} {what} are past the limit of {limit} (--max-{what})");
     }
     Ok(count as u32)
 }
 
 pub(super) fn allow_depth(depth: usize) -> Result<()> {
     if depth > MOST_DEPTH {
-        return Err(Fault::limit(format!("nested past the limit of {MOST_DEPTH} levels")));
+        bail!(Limit, "nested past the limit of {MOST_DEPTH} levels");
     }
     Ok(())
+}
+
+#[inline]
+pub(super) fn allow_length<'a>(what: &str, text: &'a str, most: usize) -> Result<&'a str> {
+    if text.len() > most {
+        bail!(Limit, "{what} is past the limit of {most} bytes");
+    }
+    Ok(text)
 }

@@ -2,9 +2,9 @@
 //! A two-mode network numbers both sides in one row, so its sides stay apart.
 
 use super::attributes::Attributes;
-use super::error::{Fault, Result, quoted};
+use super::error::{Result, bail, quoted};
 use super::foreign::begins;
-use super::number::{is_whole, plain_pair, value, whole};
+use super::number::{is_whole, plain_edge, value, whole};
 use super::numbered::Numbered;
 use super::text::Text;
 use super::words::words;
@@ -52,13 +52,12 @@ struct Network<'a> {
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let parse = |line: &str| begins(line.trim(), "*vertices").then(|| Network::new(line, options));
     let (_, mut network) = text.header("*Vertices N", parse)?;
-    text.for_each_line(|line| network.take(line.trim()))?;
+    text.for_each_line(|_, line| network.take(line.trim()))?;
     network.end_section()?;
     if !network.has_edge_section {
-        return Err(Fault::malformed("there is no *Edges, *Arcs or *Matrix: is it cut short?"));
+        bail!("there is no *Edges, *Arcs or *Matrix: is it cut short?");
     }
-    let mut input = network.edges.finish();
-    network.attributes.apply(&mut input, None).map(|()| input)
+    network.attributes.apply(network.edges.draft(), None)
 }
 
 impl<'a> Network<'a> {
@@ -84,7 +83,7 @@ impl<'a> Network<'a> {
             _ if is_comment(line) => {}
             _ if line.starts_with('*') => self.begin_section(line)?,
             Section::Vertices => self.take_vertex(line)?,
-            Section::Edges => match plain_pair(line, b' ') {
+            Section::Edges => match plain_edge(line, b' ', 2) {
                 Some((u, v)) => self.edges.add(u.into(), v.into())?,
                 None => {
                     // In a network of several relations, a line may begin with `2:`.
@@ -148,10 +147,8 @@ impl<'a> Network<'a> {
             "*vector" if names.iter().any(|name| self.options.is_cost(name)) => Section::Costs,
             "*partition" | "*vector" | "*permutation" | "*cluster" => Section::Other,
             "*vertices" if is_vector => self.section,
-            "*network" | "*vertices" => {
-                return Err(Fault::unsupported("a second network: give each a file"));
-            }
-            _ => return Err(Fault::malformed(format!("unknown section {}", quoted(&keyword)))),
+            "*network" | "*vertices" => bail!(Unsupported, "a second network: give each a file"),
+            _ => bail!("unknown section {}", quoted(&keyword)),
         };
         self.has_edge_section |= !matches!(self.section, Section::Other | Section::Costs);
         self.entries = 0;
@@ -162,9 +159,7 @@ impl<'a> Network<'a> {
     fn end_section(&self) -> Result<()> {
         let Self { entries, sides: (rows, columns), .. } = *self;
         if self.section == Section::Matrix && entries != rows * columns {
-            let cause =
-                format!("a matrix of {rows} by {columns} has {entries} entries: is it cut short?");
-            return Err(Fault::malformed(cause));
+            bail!("a matrix of {rows} by {columns} has {entries} entries: is it cut short?");
         }
         Ok(())
     }

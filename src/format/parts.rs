@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read};
 
 use super::archive::{self, Member};
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::options::Role;
 use super::text::Text;
 use super::unpack::{Allowance, Bytes};
@@ -28,10 +28,8 @@ pub(super) struct Parts {
     members: std::vec::IntoIter<Member>,
 }
 
-enum Content {
-    One(Box<Part>),
-    Archive(Vec<Member>),
-}
+/// The bytes, and their members if they are an archive.
+type Content = (Bytes, Option<Vec<Member>>);
 
 impl Parts {
     pub fn open(
@@ -43,9 +41,11 @@ impl Parts {
         let (allowance, members) = Default::default();
         let mut parts =
             Self { file: name.into(), options: options.clone(), role, allowance, members };
-        match parts.look_into(name, name, parts.allowance.open(source)?)? {
-            Content::One(part) => return Ok((*part, parts)),
-            Content::Archive(members) => parts.members = members.into_iter(),
+        match parts.look_into(parts.allowance.open(source)?)? {
+            (_, Some(members)) if !workbook::is_one(&members) => {
+                parts.members = members.into_iter()
+            }
+            one => return Ok((parts.part(name.into(), name.into(), Ok(one)), parts)),
         }
         let first =
             parts.next().ok_or_else(|| Fault::malformed("the archive has no graph files"))?;
@@ -60,35 +60,24 @@ impl Parts {
         self.members.len() == 0
     }
 
-    fn look_into(&self, name: &str, path: &str, mut bytes: Bytes) -> Result<Content> {
+    fn look_into(&self, mut bytes: Bytes) -> Result<Content> {
+        archive::members(&mut bytes, &self.allowance).map(|members| (bytes, members))
+    }
+
+    fn part(&self, name: String, path: String, content: Result<Content>) -> Part {
         let (mut options, mut note) = (self.options.clone(), None);
-        match archive::members(&mut bytes, &self.allowance)? {
+        let text = content.and_then(|(bytes, members)| match members {
+            None => Text::new(bytes, &options),
             Some(members) if workbook::is_one(&members) => {
-                let sheet = workbook::sheet(members, self.role, &options)?;
-                note = Some(format!("read the sheet {}", quoted(&sheet.name)));
+                let (sheet, csv) = workbook::sheet(members, self.role, &options)?;
+                note = Some(format!("read the sheet {}", quoted(&sheet)));
                 (options.delimiter, options.encoding) = (Some(b','), Some("utf-8".into()));
                 options.format.get_or_insert(Format::Csv);
-                bytes = Box::new(Cursor::new(sheet.csv));
+                Text::new(Box::new(Cursor::new(csv)), &options)
             }
-            Some(members) => {
-                let has = |path| members.iter().any(|member| member.path == path);
-                if has("[Content_Types].xml") || (has("mimetype") && has("content.xml")) {
-                    let cause =
-                        "this is an office document other than .xlsx: save it as .xlsx or CSV";
-                    return Err(Fault::unsupported(cause));
-                }
-                return Ok(Content::Archive(members));
-            }
-            None => {}
-        }
-        let text = Text::new(bytes, &options);
-        Ok(Content::One(Box::new(Part {
-            name: name.into(),
-            path: path.into(),
-            note,
-            options,
-            text,
-        })))
+            Some(_) => bail!(Unsupported, "an archive in an archive is not read"),
+        });
+        Part { name, path, note, options, text }
     }
 }
 
@@ -97,13 +86,7 @@ impl Iterator for Parts {
 
     fn next(&mut self) -> Option<Part> {
         let Member { path, bytes } = self.members.next()?;
-        let name = format!("{}/{path}", self.file);
-        let unpacked = self.allowance.unpack(Cursor::new(bytes));
-        let fault = match unpacked.and_then(|bytes| self.look_into(&name, &path, bytes)) {
-            Ok(Content::One(part)) => return Some(*part),
-            Ok(Content::Archive(_)) => Fault::unsupported("an archive in an archive is not read"),
-            Err(fault) => fault,
-        };
-        Some(Part { name, path, note: None, options: self.options.clone(), text: Err(fault) })
+        let content = self.allowance.unpack(Cursor::new(bytes)).and_then(|all| self.look_into(all));
+        Some(self.part(format!("{}/{path}", self.file), path, content))
     }
 }

@@ -8,14 +8,13 @@ use std::sync::Arc;
 use super::attributes::ID;
 use super::costs::Attribute;
 use super::detect::detect;
-use super::error::{Fault, ReadError, Result};
+use super::error::{Fault, ReadError, Result, bail};
 use super::infrastructure::{epanet, matpower, tntp};
 use super::options::Role;
 use super::parts::{Part, Parts};
 use super::text::Text;
 use super::{Format, Input, ReadOptions};
-use super::{dimacs, dl, dot, gml, graph6, json};
-use super::{matrix_market, metis, pajek, sif, table, xml};
+use super::{dimacs, dl, dot, gml, graph6, json, matrix_market, metis, pajek, sif, table, xml};
 
 /// The graphs of a file, read one at a time. A bad line of a batch, or a bad member of an archive,
 /// is one error among them.
@@ -63,10 +62,7 @@ impl Reader {
     ///
     /// # Errors
     /// If the file cannot be opened, is empty, or is of a kind that is not read.
-    pub fn open(
-        path: impl AsRef<Path>,
-        options: &ReadOptions,
-    ) -> std::result::Result<Self, ReadError> {
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
         let name = path.as_ref().to_string_lossy();
         let file = File::open(&path).map_err(|error| Fault::from(error).in_file(&name))?;
         Self::new(&name, file, options)
@@ -80,7 +76,7 @@ impl Reader {
         name: &str,
         source: impl Read + Send + 'static,
         options: &ReadOptions,
-    ) -> std::result::Result<Self, ReadError> {
+    ) -> Result<Self, ReadError> {
         let (first, parts) =
             Parts::open(name, source, options, Role::Graph).map_err(|f| f.in_file(name))?;
         match Opened::of(first) {
@@ -124,7 +120,7 @@ impl Opened {
         let mut format = options.format;
         let text = text.and_then(|mut text| {
             if text.peek_start()?.is_empty() {
-                return Err(Fault::malformed("the file is empty"));
+                bail!("the file is empty");
             }
             format = if format.is_some() { format } else { detect(&path, &mut text, &options)? };
             Ok(text)
@@ -134,7 +130,7 @@ impl Opened {
 }
 
 impl Iterator for Reader {
-    type Item = std::result::Result<Input, ReadError>;
+    type Item = Result<Input, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         self.next_unparsed().map(Unparsed::parse)
@@ -157,7 +153,7 @@ impl Unparsed {
         }
     }
 
-    pub(crate) fn parse(self) -> std::result::Result<Input, ReadError> {
+    pub(crate) fn parse(self) -> Result<Input, ReadError> {
         let Opened { name: file, format, options, note } = &*self.file;
         let mut name = None;
         let parsed = self.content.and_then(|content| match content {

@@ -1,7 +1,7 @@
 //! SIF, Cytoscape's simple format: a vertex, a relation and any number of neighbours on each line.
 //! Tabs stand between them in a file that has any, so that labels may hold spaces.
 
-use super::error::{Fault, Result, quoted};
+use super::error::{Result, bail, quoted};
 use super::labelled::Labelled;
 use super::table::names_two_ends;
 use super::text::{Text, is_filled};
@@ -29,20 +29,19 @@ fn cells(line: &str, has_tabs: bool) -> impl Iterator<Item = &str> {
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut has_tabs = text.peek(HEAD_LINES, is_filled)?.contains('\t');
     let mut graph = Labelled::new(options);
-    text.for_each_line(|line| {
+    text.for_each_line(|_, line| {
         has_tabs |= !is_comment(line) && line.contains('\t');
         let mut cells = cells(line, has_tabs);
         match (cells.next().filter(|_| !is_comment(line)), cells.next(), cells.next()) {
             (Some(u), Some(_), Some(v)) => {
                 std::iter::once(v).chain(cells).try_for_each(|v| graph.queue_edge(u, v))
             }
-            (Some(_), Some(relation), None) => Err(Fault::malformed(format!(
-                "no vertex follows the relation {}: is the line cut short?",
-                quoted(relation)
-            ))),
+            (Some(_), Some(relation), None) => {
+                bail!("no vertex follows the relation {}: is the line cut short?", quoted(relation))
+            }
             (Some(lone), ..) => graph.queue_edge(lone, lone),
             (None, ..) => Ok(()),
         }
     })?;
-    graph.finish_as_typed()
+    Ok(graph.draft_as_typed()?.build())
 }

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use memchr::{memchr, memchr_iter};
 
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::foreign::refuse_binary;
 use super::options::{MOST_BUFFERED_BYTES, ReadOptions};
 use super::unpack::Bytes;
@@ -46,8 +46,10 @@ impl Text {
             last_line_open: false,
         };
         if is_binary(text.peek_bytes(1)?) {
-            let cause = "this is not a text file: if it is UTF-16, --encoding utf-16le reads it";
-            return Err(Fault::unsupported(cause));
+            bail!(
+                Unsupported,
+                "this is not a text file: if it is UTF-16, --encoding utf-16le reads it"
+            );
         }
         while text.lines_read < options.skip_lines && text.next_line()?.is_some() {}
         Ok(text)
@@ -63,11 +65,11 @@ impl Text {
         Ok(Some((self.lines_read, &self.buffer[start..start + length])))
     }
 
-    /// Gives `take` each line that is left, and names the line in its faults.
+    /// Gives `take` each line that is left with its number, and names the line in its faults.
     #[inline]
-    pub fn for_each_line(&mut self, mut take: impl FnMut(&str) -> Result<()>) -> Result<()> {
+    pub fn for_each_line(&mut self, mut take: impl FnMut(u64, &str) -> Result<()>) -> Result<()> {
         while let Some((at, line)) = self.next_line()? {
-            take(line).map_err(|fault| fault.at(at))?;
+            take(at, line).map_err(|fault| fault.at(at))?;
         }
         Ok(())
     }
@@ -83,7 +85,7 @@ impl Text {
                 return Ok((at, header.map_err(|fault| fault.at(at))?));
             }
         }
-        Err(Fault::malformed(format!("there is no line \"{form}\"")))
+        bail!("there is no line \"{form}\": is it cut short?")
     }
 
     /// The whole lines ahead, up to the `count`th for which `counts` holds. None is consumed.
@@ -168,7 +170,7 @@ impl Text {
 
     fn append_chunk(&mut self) -> Result<()> {
         if self.buffer.len() > MOST_BUFFERED_BYTES {
-            return Err(Fault::limit("a line or a document is past the limit of 1 GiB"));
+            bail!(Limit, "a line or a document is past the limit of 1 GiB");
         }
         let chunk = self.bytes.fill_buf()?;
         let length = chunk.len();

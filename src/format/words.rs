@@ -12,3 +12,12 @@ pub(super) fn words(mut line: &str, is_gap: fn(char) -> bool) -> impl Iterator<I
         Some(word)
     })
 }
+
+/// The place of the bracket that closes the one with which `text` begins.
+pub(super) fn closing(text: &str, [open, close]: [u8; 2]) -> Option<usize> {
+    let mut depth = 0usize;
+    text.bytes().position(|byte| {
+        depth = depth + usize::from(byte == open) - usize::from(byte == close);
+        depth == 0
+    })
+}

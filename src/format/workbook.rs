@@ -12,7 +12,7 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::ReadOptions;
 use super::archive::Member;
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::options::{MOST_BUFFERED_BYTES, MOST_LABEL_BYTES, Role};
 use super::table::NOT_CALCULATED;
 
@@ -32,11 +32,6 @@ type Workbook = Xlsx<Cursor<Vec<u8>>>;
 /// By row and column, from 0.
 type Cells<'a> = BTreeMap<(u32, u32), Cow<'a, str>>;
 
-pub(super) struct Sheet {
-    pub name: String,
-    pub csv: String,
-}
-
 impl From<XlsxError> for Fault {
     fn from(error: XlsxError) -> Self {
         Self::malformed(format!("the workbook is damaged: {error}"))
@@ -47,7 +42,12 @@ pub(super) fn is_one(members: &[Member]) -> bool {
     members.iter().any(|member| member.path == INDEX)
 }
 
-pub(super) fn sheet(members: Vec<Member>, role: Role, options: &ReadOptions) -> Result<Sheet> {
+/// The sheet's name and its text.
+pub(super) fn sheet(
+    members: Vec<Member>,
+    role: Role,
+    options: &ReadOptions,
+) -> Result<(String, String)> {
     let size: usize = members.iter().map(|member| member.bytes.len()).sum();
     let mut room = Room((MOST_GROWTH * size).clamp(FREE_BYTES, MOST_BUFFERED_BYTES));
     // Programs that cannot calculate ask the spreadsheet to, and save 0 or nothing as each result.
@@ -59,13 +59,10 @@ pub(super) fn sheet(members: Vec<Member>, role: Role, options: &ReadOptions) -> 
     let merged = workbook.merge_cells_by_sheet_name(&name)?;
     let (mut reader, mut cells) = (workbook.worksheet_cells_reader(&name)?, Cells::new());
     while let Some(cell) = reader.next_cell_with_formula_metadata()? {
-        let lacks_result =
+        let is_blank =
             cell.value == DataRef::Empty || (is_stale && cell.value == DataRef::Float(0.0));
-        let text = if cell.formula.is_some() && lacks_result {
-            NOT_CALCULATED.into()
-        } else {
-            text_of(cell.value)
-        };
+        let lacks_result = cell.formula.is_some() && is_blank;
+        let text = if lacks_result { NOT_CALCULATED.into() } else { text_of(cell.value) };
         cells.extend((!text.is_empty()).then_some((cell.pos, text)));
     }
     // A merged cell holds for each of its rows that has any other.
@@ -77,11 +74,11 @@ pub(super) fn sheet(members: Vec<Member>, role: Role, options: &ReadOptions) -> 
             cells.insert((row, range.start.1), text.clone());
         }
     }
-    Ok(Sheet { csv: csv(&cells, room)?, name })
+    Ok((name, csv(&cells, room)?))
 }
 
 /// The members as a zip archive again. calamine thus unpacks nothing that has not passed the limits.
-fn stored(members: Vec<Member>) -> std::result::Result<Vec<u8>, rawzip::Error> {
+fn stored(members: Vec<Member>) -> Result<Vec<u8>, rawzip::Error> {
     let pointer = Member { path: "_rels/.rels".into(), bytes: POINTER.into() };
     let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
     for Member { path, bytes } in members.into_iter().chain([pointer]) {
@@ -126,10 +123,9 @@ fn choose_sheet(
         }
     }
     if filled.len() > 1 {
-        let flags =
-            Vec::from_iter(filled.iter().take(12).map(|name| format!("{flag} {}", quoted(name))));
-        let flags = flags.join(" or ");
-        return Err(Fault::ambiguous(format!("several sheets are filled: {flags} picks one")));
+        let flags = filled.iter().take(12).map(|name| format!("{flag} {}", quoted(name)));
+        let flags = Vec::from_iter(flags).join(" or ");
+        bail!(Ambiguous, "several sheets are filled: {flags} picks one");
     }
     filled.pop().ok_or_else(|| Fault::malformed("the sheet is empty"))
 }

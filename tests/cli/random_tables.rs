@@ -158,10 +158,17 @@ impl Table {
     }
 }
 
+/// `PATHCUT_TABLE_SEEDS=5000..9000` tries others.
+fn seeds() -> Vec<u64> {
+    let Ok(asked) = std::env::var("PATHCUT_TABLE_SEEDS") else { return (0..TABLES).collect() };
+    let (first, end) = asked.split_once("..").unwrap();
+    (first.parse().unwrap()..end.parse().unwrap()).collect()
+}
+
 #[test]
 fn a_table_gives_its_graph_or_a_refusal_with_a_flag_that_does() {
     let (mut tally, mut faults) = (BTreeMap::<_, [u64; 2]>::new(), Vec::new());
-    for seed in 0..TABLES {
+    for seed in seeds() {
         let table = random_table(seed);
         let read = read_with("f", &table.text, |_| {});
         tally.entry(table.header).or_default()[usize::from(read.is_err())] += 1;

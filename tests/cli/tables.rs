@@ -56,7 +56,6 @@ fn tables_of_numbers_give_the_clean_graph() {
         "A road network of 2024\n\n1 2\n2 5\n5 7\n",
         "Roads\nvon;nach\n1;2\n2;5\n5;7\n",
         "#a remark, with a comma\n1,2\n#9,9\n2,5\n5,7\n",
-        ",0,1\n0,1,2\n1,2,5\n2,5,7\n",
         "Source,Target,Type,Id,Label,Weight\n1,2,Undirected,0,,1\n2,5,Undirected,1,,1\n5,7,Undirected,2,,1\n",
         "u,v\n1,2\n2,5\n5,7\n",
         "source,target\n1,2.0\n2,5.0\n5,7\n",
@@ -158,6 +157,32 @@ fn each_reading_of_a_refused_table_has_a_flag_that_gives_it() {
     ] {
         assert_offers(text, cause, expected);
     }
+}
+
+#[test]
+fn the_header_that_pandas_gives_unnamed_columns_is_told_from_the_edge() {
+    for text in [
+        ",0,1\n0,1,2\n1,2,5\n2,5,7\n",
+        "index,0,1\n0,1,2\n1,2,5\n2,5,7\n",
+        "0,1,weight\n1,2,4\n2,5,4\n5,7,1\n",
+        "0,1,2\n1,2,0.5\n2,5,1.5\n5,7,0.5\n",
+    ] {
+        assert_reads("f", text, NUMBERS);
+    }
+    for (text, expected) in [
+        ("0,1\n1,2\n2,3\n", "0-1 1-2 2-3"),
+        ("0,1\n2,3\n1,4\n", "0-1 1-4 2-3"),
+        ("0,1\n4,1\n5,4\n", "0-1 1-4 4-5"),
+        ("0,1\n7,5\n5,6\n", "0-1 5-6 5-7"),
+        ("0,1,0.5\n7,5,1.5\n1,5,0.5\n", "0-1 1-5 5-7"),
+    ] {
+        assert_reads("f", text, expected);
+    }
+    // Where the edge stands below as well, both readings give one graph.
+    assert_reads("f", "0,1\n7,5\n1,5\n1,0\n", "0-1 1-5 5-7");
+    let unsorted = "0,1\n5,7\n1,2\n2,5\n";
+    assert_offers(unsorted, "may be pandas' header", NUMBERS);
+    assert_offers(unsorted, "or be an edge", "0-1 1-2 2-5 5-7");
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! The costs that a graph's own file states.
 
 use super::{Stated, scale};
-use crate::format::error::{Fault, Result, quoted};
+use crate::format::error::{Result, bail, quoted};
 use crate::format::{Input, ReadOptions};
-use crate::graph::Names;
+use crate::graph::{Labels, Names};
 
 /// The values of a node attribute, such as the one that holds the costs, as a reader meets them.
 #[derive(Debug, Clone, Default)]
@@ -22,10 +22,13 @@ impl Attribute {
         self.labels.len() == 0
     }
 
-    /// Each value whose vertex `input` has.
-    pub fn stated(&self, input: &Input) -> impl Iterator<Item = Stated<'_>> + use<'_> {
-        let labels: Vec<_> = self.labels.iter().collect();
-        let vertices = input.labels.find(input.instance.graph().vertex_count(), &labels);
+    /// Each value whose vertex is among the `count` that go by `labels`.
+    pub fn stated(
+        &self,
+        labels: &Labels,
+        count: usize,
+    ) -> impl Iterator<Item = Stated<'_>> + use<'_> {
+        let vertices = labels.find(count, &Vec::from_iter(self.labels.iter()));
         vertices.into_iter().zip(self.values.iter()).filter_map(|(v, value)| Some((v?, value)))
     }
 
@@ -34,14 +37,15 @@ impl Attribute {
         let found = std::mem::take(&mut input.cost_attribute);
         let name = options.cost_attribute.as_deref();
         let Some(name) = name.filter(|_| input.instance.costs().is_none()) else { return Ok(()) };
-        if found.is_empty() && input.instance.graph().vertex_count() > 0 {
-            return Err(Fault::malformed(format!(
+        let count = input.instance.graph().vertex_count();
+        if found.is_empty() && count > 0 {
+            bail!(
                 "--cost-attribute: no vertex has an attribute or a weight {}; \
                  --costs takes costs from another file",
                 quoted(name)
-            )));
+            );
         }
-        let stated: Vec<_> = found.stated(input).collect();
+        let stated: Vec<_> = found.stated(&input.labels, count).collect();
         scale(input, &stated, options.into())?;
         input.note_costs_are_read();
         Ok(())

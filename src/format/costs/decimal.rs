@@ -23,7 +23,7 @@ const MOST_TYPED_DECIMALS: u32 = 6;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Decimal {
     units: u64,
-    decimals: u32,
+    pub(crate) decimals: u32,
 }
 
 /// Why a text is no [`Decimal`].
@@ -58,10 +58,6 @@ impl Decimal {
             true => self.units.saturating_mul(power.unwrap_or(u64::MAX)),
             false => power.map_or(0, |power| self.units / power),
         }
-    }
-
-    pub(crate) fn decimals(self) -> u32 {
-        self.decimals
     }
 
     pub(super) fn is_computed(self) -> bool {

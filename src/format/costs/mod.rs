@@ -14,7 +14,7 @@ pub(crate) use notation::may_be_thousands;
 pub use table::CostTable;
 
 use self::notation::{amount, amounts, is_blank, shown_mark, split_currency};
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::{Input, ReadOptions};
 use crate::graph::{CostError, MAX_TOTAL_COST, Vertex};
 
@@ -44,8 +44,8 @@ pub(crate) fn scale(input: &mut Input, stated: &[Stated<'_>], options: CostOptio
     if let Some(decimals) = round_computed(&mut costs) {
         input.notes.push(format!("computed costs were rounded to {decimals} decimals"));
     }
-    let finest = (0..costs.len()).rev().max_by_key(|&v| costs[v].decimals()).unwrap_or(0);
-    let decimals = costs.get(finest).map_or(0, |cost| cost.decimals());
+    let finest = (0..costs.len()).rev().max_by_key(|&v| costs[v].decimals).unwrap_or(0);
+    let decimals = costs.get(finest).map_or(0, |cost| cost.decimals);
     let units = costs.iter().map(|cost| cost.to_units(decimals)).collect();
     input.cost_decimals = decimals;
     input.instance.set_costs(units).map_err(|error| {
@@ -72,22 +72,22 @@ fn parse(input: &Input, stated: &[Stated<'_>], options: CostOptions) -> Result<V
         let cost = match (options.mark, amounts(text)) {
             (Some(mark), _) => amount(text, mark),
             (None, [Ok(by_point), Ok(by_comma)]) if by_point != by_comma => {
-                let flags = format!(
-                    "{by_point} (--decimal-mark point) or {by_comma} (--decimal-mark comma)"
-                );
-                let doubt = || {
-                    Fault::ambiguous(format!(
+                let (point, comma) = ("--decimal-mark point", "--decimal-mark comma");
+                let flags = format!("{by_point} ({point}) or {by_comma} ({comma})");
+                let Some(mark) = *shown else {
+                    bail!(
+                        Ambiguous,
                         "{} may have thousands or decimals, and be {flags}",
                         subject()
-                    ))
+                    );
                 };
-                amount(text, shown.ok_or_else(doubt)?)
+                amount(text, mark)
             }
             (None, [Err(InvalidDecimal::Unreadable), read] | [read, _]) => read,
         };
         let cost = cost.map_err(|why| Fault::malformed(format!("{} {why}", subject())))?;
         if costs[v as usize].replace(cost).is_some() {
-            return Err(Fault::malformed(format!("{} has a second cost", vertex(input, v))));
+            bail!("{} has a second cost", vertex(input, v));
         }
     }
     let missing = |v| {
@@ -106,19 +106,15 @@ fn refuse_two_currencies(input: &Input, stated: &[Stated<'_>]) -> Result<()> {
     let currencies = stated.iter().map(|&(v, text)| (v, split_currency(text).1));
     let mut currencies = currencies.filter(|(_, currency)| !currency.is_empty());
     let Some((_, first)) = currencies.next() else { return Ok(()) };
-    currencies.find(|&(_, other)| other != first).map_or(Ok(()), |(v, other)| {
-        let vertex = vertex(input, v);
-        Err(Fault::malformed(format!(
-            "the cost of {vertex} is in {other}, and others are in {first}"
-        )))
-    })
+    let Some((v, other)) = currencies.find(|&(_, other)| other != first) else { return Ok(()) };
+    bail!("the cost of {} is in {other}, and others are in {first}", vertex(input, v))
 }
 
 /// Rounds to the most decimals with which the total fits, if that changes only computed costs.
 /// Returns those decimals.
 fn round_computed(costs: &mut [Decimal]) -> Option<u32> {
-    let finest = costs.iter().map(|cost| cost.decimals()).max()?;
-    let typed = costs.iter().filter(|cost| !cost.is_computed()).map(|cost| cost.decimals());
+    let finest = costs.iter().map(|cost| cost.decimals).max()?;
+    let typed = costs.iter().filter(|cost| !cost.is_computed()).map(|cost| cost.decimals);
     let fits = |&decimals: &u32| {
         let units = costs.iter().map(|cost| cost.rounded(decimals).to_units(decimals));
         units.fold(0, u64::saturating_add) <= MAX_TOTAL_COST

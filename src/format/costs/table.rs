@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::notation::{amounts, is_currency};
 use super::{CostOptions, Stated, scale, vertex};
-use crate::format::error::{Fault, ReadError, Result, quoted};
+use crate::format::column_flag::{find_column, offers};
+use crate::format::error::{Fault, ReadError, Result, bail, quoted};
 use crate::format::label_table::{LabelTable, find_vertices, label_columns};
 use crate::format::options::Role;
-use crate::format::table::{Cells, SPACE, find_column, is_column_name, words};
+use crate::format::table::{self, SPACE, Splitter, is_column_name, words};
 use crate::format::{Input, ReadOptions, json, spelling};
 
 /// The last word in the name of a column of costs, but for a currency. The plainest come first.
@@ -44,10 +45,7 @@ impl CostTable {
     ///
     /// # Errors
     /// If the file cannot be opened or decoded.
-    pub fn open(
-        path: impl AsRef<Path>,
-        options: &ReadOptions,
-    ) -> std::result::Result<Self, ReadError> {
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
         let name = path.as_ref().to_string_lossy();
         Self::of(&name, LabelTable::read(&name, File::open(&path), Role::Costs, options)?, options)
     }
@@ -56,18 +54,14 @@ impl CostTable {
         name: &str,
         table: LabelTable,
         options: &ReadOptions,
-    ) -> std::result::Result<Self, ReadError> {
-        let (text, delimiter) = (table.text(), Some(table.delimiter()));
+    ) -> Result<Self, ReadError> {
+        let (text, delimiter) = (&table.text, Some(table.delimiter));
+        let spaced = b",|".contains(&table.delimiter).then(|| split_at_spaces(text)).flatten();
         let (rows, spaced_rows) = match json::cost_rows(text) {
-            Some(rows) => (rows.map_err(|fault| fault.in_file(name))?, None),
-            None => {
-                let spaced_rows =
-                    split_at_spaces(text).filter(|_| b",|".contains(&table.delimiter()));
-                (table.into_cells(), spaced_rows)
-            }
+            Some(rows) => (rows.map_err(|fault| fault.in_file(name))?, Vec::new()),
+            None => (table.into_cells(), spaced.unwrap_or_default()),
         };
-        let (spaced_rows, columns) =
-            (spaced_rows.unwrap_or_default(), options.cost_columns.clone());
+        let columns = options.cost_columns.clone();
         let options = CostOptions { delimiter, ..options.into() };
         Ok(Self { name: name.into(), rows, spaced_rows, columns, options })
     }
@@ -78,7 +72,7 @@ impl CostTable {
     /// # Errors
     /// If a cost is negative, missing, repeated or unreadable, or the total is past
     /// [`MAX_TOTAL_COST`](crate::MAX_TOTAL_COST). The message names the vertex.
-    pub fn apply(&self, input: &mut Input) -> std::result::Result<(), ReadError> {
+    pub fn apply(&self, input: &mut Input) -> Result<(), ReadError> {
         self.try_apply(input).map_err(|fault| fault.in_file(&self.name))
     }
 
@@ -101,8 +95,7 @@ impl CostTable {
         let strangers: Vec<_> = strangers.collect();
         if stated.is_empty() && input.instance.graph().vertex_count() > 0 {
             let first = strangers.first().map(|label| format!(": the first is {}", quoted(label)));
-            let cause = format!("no row names a vertex of the graph{}", first.unwrap_or_default());
-            return Err(Fault::malformed(cause));
+            bail!("no row names a vertex of the graph{}", first.unwrap_or_default());
         }
         refuse_misspelled(input, &stated, &strangers)?;
         scale(input, &stated, self.options)?;
@@ -130,11 +123,12 @@ impl CostTable {
             return Ok([labels?, costs?]);
         }
         if let Some(row) = rows.iter().find(|row| row.len() > width) {
-            return Err(Fault::ambiguous(format!(
+            bail!(
+                Ambiguous,
                 "the row of {} has more than {width} cells: a decimal comma between commas needs \
                  quotes, and --cost-columns ignores other columns",
                 quoted(&row[0])
-            )));
+            );
         }
         let rank = |at: usize| cost_rank(cell(header, at));
         let mut labels =
@@ -157,24 +151,9 @@ impl CostTable {
         }
         match readings[..] {
             [only] => Ok(only),
-            [] => {
-                Err(Fault::malformed("no column holds costs: --cost-columns LABEL,COST names it"))
-            }
+            [] => bail!("no column holds costs: --cost-columns LABEL,COST names it"),
             _ => {
-                let offer = |&[label, cost]: &[usize; 2]| {
-                    let names = format!(
-                        " ({} and {})",
-                        quoted(cell(header, label)),
-                        quoted(cell(header, cost))
-                    );
-                    format!(
-                        "--cost-columns {},{}{}",
-                        label + 1,
-                        cost + 1,
-                        if header.is_empty() { "" } else { &names }
-                    )
-                };
-                let offers = readings.iter().take(8).map(offer).collect::<Vec<_>>().join(" or ");
+                let offers = offers("--cost-columns", readings.into_iter().take(8), header);
                 let cause = "it is unclear which columns hold the labels and the costs";
                 Err(Fault::ambiguous(format!("{cause}: {offers} settles it")))
             }
@@ -236,9 +215,7 @@ fn refuse_misspelled(input: &Input, stated: &[Stated<'_>], strangers: &[&str]) -
     for v in input.instance.graph().vertices().filter(|&v| !is_stated[v as usize]) {
         if let Some(label) = gists.get(&spelling::gist(&input.labels.get(v))) {
             let (vertex, label) = (vertex(input, v), quoted(label));
-            return Err(Fault::malformed(format!(
-                "{vertex} has no cost: is {label} meant for it?"
-            )));
+            bail!("{vertex} has no cost: is {label} meant for it?");
         }
     }
     Ok(())
@@ -246,10 +223,10 @@ fn refuse_misspelled(input: &Input, stated: &[Stated<'_>], strangers: &[&str]) -
 
 /// `None` unless white space parts every line.
 fn split_at_spaces(text: &str) -> Option<Vec<Row>> {
-    let mut cells = Cells::new(SPACE);
+    let (mut splitter, mut row) = (Splitter::new(SPACE), table::Row::default());
     let split = |line| {
-        cells.feed(line).ok().filter(|_| cells.len() > 1)?;
-        Some(cells.iter().map(String::from).collect())
+        splitter.begin(line, &mut row).ok().filter(|_| row.padded.len() > 1)?;
+        Some(row.all().map(String::from).collect())
     };
     text.lines().filter(|line| !line.trim().is_empty()).map(split).collect()
 }

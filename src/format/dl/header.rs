@@ -2,7 +2,7 @@
 
 use super::{is_gap, words};
 use crate::format::ReadOptions;
-use crate::format::error::{Fault, Result, quoted};
+use crate::format::error::{Fault, Result, bail, quoted};
 use crate::format::number::whole;
 use crate::format::text::Text;
 use crate::graph::Names;
@@ -37,8 +37,6 @@ pub(super) struct Header {
     pub is_two_mode: bool,
     pub has_two_mode_format: bool,
     pub lacks_diagonal: bool,
-    /// What follows `DATA:` on its line.
-    pub first_data: String,
 }
 
 impl Side {
@@ -61,11 +59,12 @@ impl Side {
 }
 
 impl Header {
-    pub fn read(text: &mut Text, options: &ReadOptions) -> Result<Self> {
+    /// Also returns what follows `DATA:` on its line.
+    pub fn read(text: &mut Text, options: &ReadOptions) -> Result<(Self, String)> {
         let mut header = Self::default();
         // The sides whose labels are being listed.
         let mut listing: &[usize] = &[];
-        while let Some((at, line)) = text.next_line()? {
+        let mut take = |line: &str| {
             let (before, after) = line.split_once(':').unwrap_or((line, ""));
             let settings = crate::format::words::words(before, |c| is_gap(c) || c == '=');
             let settings: Vec<_> = settings.take(MOST_SETTINGS).map(str::to_lowercase).collect();
@@ -76,22 +75,19 @@ impl Header {
                 _ => listing.is_empty() || (line.contains('=') && !line.contains('"')),
             };
             if is_heading {
-                listing = header.set(&settings).map_err(|fault| fault.at(at))?;
+                listing = header.set(&settings)?;
                 let count = header.sides[0].count.max(header.sides[1].count);
-                options.allow_vertices(count).map_err(|fault| fault.at(at))?;
+                options.allow_vertices(count)?;
                 if settings.last() == Some(&"data") {
-                    header.first_data = after.into();
-                    return Ok(header);
+                    return Ok(Some(after.to_owned()));
                 }
             }
-            for &side in listing {
-                if let Some(side) = header.sides.get_mut(side) {
-                    side.list(if is_heading { after } else { line })
-                        .map_err(|fault| fault.at(at))?;
-                }
-            }
-        }
-        Err(Fault::malformed("there is no line \"DATA:\": is it cut short?"))
+            let labels = if is_heading { after } else { line };
+            let mut sides = listing.iter().filter(|&&side| side < 2);
+            sides.try_for_each(|&side| header.sides[side].list(labels)).map(|()| None)
+        };
+        let (_, first_data) = text.header("DATA:", |line| take(line).transpose())?;
+        Ok((header, first_data))
     }
 
     /// Returns the sides whose labels follow. Side 2 stands for labels that name no vertex.
@@ -113,7 +109,7 @@ impl Header {
                 }
                 ["labels"] => return Ok(sides),
                 [key, value, rest @ ..] => self.set_one(key, value).map(|()| rest)?,
-                [key] => return Err(Fault::malformed(format!("{} has no value", quoted(key)))),
+                [key] => bail!("{} has no value", quoted(key)),
             };
         }
     }
@@ -126,9 +122,7 @@ impl Header {
                 self.sides[usize::from(key == "nc")].count = count()?;
                 self.is_two_mode = true;
             }
-            "nm" if count()? > 1 => {
-                return Err(Fault::unsupported("several matrices: give each a file"));
-            }
+            "nm" if count()? > 1 => bail!(Unsupported, "several matrices: give each a file"),
             "nm" => {}
             "diagonal" => self.lacks_diagonal = value == "absent",
             "format" => {
@@ -138,15 +132,12 @@ impl Header {
                     "lowerhalf" | "lh" => Layout::LowerHalf,
                     "edgelist1" | "el1" | "edgelist" | "edgelist2" | "el2" => Layout::EdgeList,
                     "nodelist1" | "nl1" | "nodelist" | "nodelist2" | "nl2" => Layout::NodeList,
-                    _ => {
-                        let cause = format!("the DL format {} is not read", quoted(value));
-                        return Err(Fault::unsupported(cause));
-                    }
+                    _ => bail!(Unsupported, "the DL format {} is not read", quoted(value)),
                 };
                 self.has_two_mode_format = value.ends_with('2');
                 self.is_two_mode |= self.has_two_mode_format;
             }
-            _ => return Err(Fault::malformed(format!("unknown setting {}", quoted(key)))),
+            _ => bail!("unknown setting {}", quoted(key)),
         }
         Ok(())
     }

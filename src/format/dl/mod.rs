@@ -7,7 +7,7 @@ use header::{Header, Layout, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::Attributes;
-use super::error::{Fault, Result, quoted};
+use super::error::{Fault, Result, bail, quoted};
 use super::foreign::begins;
 use super::number::{value, whole};
 use super::numbered::Numbered;
@@ -35,13 +35,12 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
 }
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let mut header = Header::read(text, options)?;
-    let first_data = std::mem::take(&mut header.first_data);
+    let (header, first_data) = Header::read(text, options)?;
     let mut data = Data::new(header, options)?;
     let mut line = text.line() - 1;
     if matches!(data.header.layout, Layout::EdgeList | Layout::NodeList) {
         data.take_list(&first_data).map_err(|fault| fault.at(line))?;
-        text.for_each_line(|list| data.take_list(list))?;
+        text.for_each_line(|_, list| data.take_list(list))?;
     } else {
         // A matrix may break its lines anywhere.
         let lines = (line..).zip([&*first_data].into_iter().chain(text.rest()?.lines()));
@@ -152,10 +151,10 @@ impl<'a> Data<'a> {
                 attributes.add_own_label(&self.edges.name(self.vertex(side, place)?)?, label);
             }
         }
-        let mut input = self.edges.finish();
+        let draft = self.edges.draft();
         // Embedded labels do not name the vertices that have no edge.
-        for v in input.instance.graph().vertices() {
-            let id = input.labels.get(v);
+        for v in 0..draft.vertex_count as u32 {
+            let id = draft.input.labels.get(v);
             let place = whole(Some(&id), "a vertex number")? - 1;
             let (side, place) = place.checked_sub(rows).map_or((0, place), |place| (1, place));
             let Side { labels, is_embedded, .. } = &self.header.sides[side];
@@ -163,7 +162,7 @@ impl<'a> Data<'a> {
                 attributes.add_own_label(&id, &format!("#{id}"));
             }
         }
-        attributes.apply(&mut input, None).map(|()| input)
+        attributes.apply(draft, None)
     }
 
     /// UCINET also writes NR and NC for one mode, which has the same labels on both sides.
@@ -184,10 +183,11 @@ impl<'a> Data<'a> {
         } else if places.is_empty() {
             let arcs: FxHashSet<_> = arcs.collect();
             if !arcs.is_empty() && arcs.iter().all(|&(u, v)| arcs.contains(&(v, u))) {
-                return Err(Fault::ambiguous(format!(
+                bail!(
+                    Ambiguous,
                     "a symmetric matrix with NR and NC may have one mode or two: \
                      --two-mode reads two, and N={count} in their place gives one"
-                )));
+                );
             }
         }
         Ok(())

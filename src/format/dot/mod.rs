@@ -4,15 +4,16 @@ mod subgraphs;
 mod tokens;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use subgraphs::{End, Scope, Subgraphs};
 use tokens::{Token, Tokens};
 
-use super::attributes::{Attributes, allow_shared_cost};
+use super::attributes::Attributes;
 use super::error::{Fault, Result, quoted};
 use super::labelled::{Key, Labelled};
-use super::options::allow_depth;
+use super::options::{MOST_SHARED_COST_BYTES, allow_depth, allow_length};
 use super::text::Text;
 use super::{Input, ReadOptions};
 
@@ -32,17 +33,11 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let first_line = text.line();
     let mut parser = Parser::new(text.rest()?, first_line, options);
     parser.read_graph().map_err(|fault| fault.at(parser.tokens.line))?;
-    let mut costs: Vec<_> = parser.costs.iter().collect();
-    costs.sort_unstable();
-    for (&key, cost) in costs {
-        if let Some(cost) = cost {
-            parser.attributes.add_cost(&parser.graph.label(key), cost);
-        }
+    let costs = parser.costs.iter().filter_map(|(&key, cost)| Some((key, cost.as_deref()?)));
+    for (key, cost) in BTreeMap::from_iter(costs) {
+        parser.attributes.add_cost(&parser.graph.label(key), cost);
     }
-    let mut input = parser.graph.finish()?;
-    parser.attributes.apply(&mut input, Some(""))?;
-    input.note_ignored(parser.directed, parser.weighted);
-    Ok(input)
+    parser.attributes.apply(parser.graph.draft()?, Some(""))
 }
 
 struct Parser<'a> {
@@ -57,8 +52,6 @@ struct Parser<'a> {
     costs: FxHashMap<Key, Option<Cow<'a, str>>>,
     /// What `node [...]` gives the vertices that the open block names first.
     default_cost: Option<Cow<'a, str>>,
-    directed: bool,
-    weighted: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -73,8 +66,6 @@ impl<'a> Parser<'a> {
             attributes: Attributes::new(options),
             costs: FxHashMap::default(),
             default_cost: None,
-            directed: false,
-            weighted: false,
         }
     }
 
@@ -95,7 +86,7 @@ impl<'a> Parser<'a> {
     fn open_graph(&mut self) -> Result<()> {
         self.advance()?;
         self.take_keyword(&["strict"])?;
-        self.directed = self.is_keyword(&["digraph"]);
+        self.graph.directed = self.is_keyword(&["digraph"]);
         if !self.take_keyword(&["graph", "digraph"])? {
             return Err(self.expected("\"graph\" or \"digraph\""));
         }
@@ -226,13 +217,13 @@ impl<'a> Parser<'a> {
                 let value = if self.take(&Token::Mark('='))? { self.take_name()? } else { None };
                 match (nodes, value) {
                     (Some(_), Some(value)) if self.options.is_cost(&key) => {
-                        allow_shared_cost(&value)?;
+                        allow_length("a cost", &value, MOST_SHARED_COST_BYTES)?;
                         cost = Some(value);
                     }
                     (Some(&[v]), Some(value)) if self.attributes.wants(&key) => {
                         self.attributes.add(&self.graph.label(v), &key, &value);
                     }
-                    _ => self.weighted |= key == "weight",
+                    _ => self.graph.weighted |= key == "weight",
                 }
             }
         }

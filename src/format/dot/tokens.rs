@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::format::error::{Fault, Result};
+use crate::format::words::closing;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Token<'a> {
@@ -96,12 +97,7 @@ impl<'a> Tokens<'a> {
     }
 
     fn html(&mut self) -> Result<&'a str> {
-        let mut depth = 0usize;
-        let closes = |byte| {
-            depth = depth + usize::from(byte == b'<') - usize::from(byte == b'>');
-            depth == 0
-        };
-        let last = self.rest.bytes().position(closes).ok_or_else(|| open("a \"<\""))?;
+        let last = closing(self.rest, *b"<>").ok_or_else(|| open("a \"<\""))?;
         Ok(&self.advance(last + 1)[1..last])
     }
 }

@@ -2,7 +2,7 @@
 //! closed is an edge too, as controls open and close links while the network runs.
 
 use crate::format::declared::Declared;
-use crate::format::error::{Fault, Result};
+use crate::format::error::{Fault, Result, bail};
 use crate::format::foreign::begins;
 use crate::format::text::Text;
 use crate::format::words::words;
@@ -50,7 +50,7 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
         .map_err(|fault| fault.at(at))?;
     }
     if !has_links {
-        return Err(Fault::malformed("there is no [PIPES], [PUMPS] or [VALVES]: is it cut short?"));
+        bail!("there is no [PIPES], [PUMPS] or [VALVES]: is it cut short?");
     }
     graph.finish(None)
 }

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::format::declared::Declared;
-use crate::format::error::{Fault, Result, quoted};
+use crate::format::error::{Fault, Result, bail, quoted};
 use crate::format::number::{whole, whole_value};
 use crate::format::text::Text;
 use crate::format::words::words;
@@ -50,7 +50,7 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
     let (seen, open, isolated, lines) = Default::default();
     let mut case = Case { options, graph: Declared::new(options), seen, open, isolated, lines };
     let (mut code, mut comment_depth) = (String::new(), 0usize);
-    while let Some((at, line)) = text.next_line()? {
+    text.for_each_line(|at, line| {
         match line.trim() {
             "%{" => comment_depth += 1,
             "%}" => comment_depth = comment_depth.saturating_sub(1),
@@ -60,13 +60,13 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
                 let continued = line.split_once("...").map(|(before, _)| before);
                 code.extend([" ", continued.unwrap_or(line)]);
                 if continued.is_none() {
-                    let taken = code.split(';').try_for_each(|part| case.take(part, at));
-                    taken.map_err(|fault| fault.at(at))?;
+                    code.split(';').try_for_each(|part| case.take(part, at))?;
                     code.clear();
                 }
             }
         }
-    }
+        Ok(())
+    })?;
     case.finish()
 }
 
@@ -88,8 +88,7 @@ impl Case<'_> {
         let path = variable.unwrap_or(target).trim();
         let name = path.split_once('.').map_or(path, |(_, field)| field);
         if EXTENSIONS.contains(&name) && indices.is_none() {
-            let cause = format!("{} has lines of another kind, which are not read", quoted(path));
-            return Err(Fault::unsupported(cause));
+            bail!(Unsupported, "{} has lines of another kind, which are not read", quoted(path));
         }
         let known = [BUS, BRANCH, DC_LINE].into_iter().find(|matrix| matrix.name == name);
         let Some(matrix) = known.filter(|_| value.trim() != name) else { return Ok(None) };
@@ -116,8 +115,7 @@ impl Case<'_> {
         };
         let expected = *length.get_or_insert(found.max(matrix.columns[matrix.columns.len() - 1]));
         if found != expected {
-            let cause = format!("a row of {} has {found} entries, not {expected}", matrix.name);
-            return Err(Fault::malformed(cause));
+            bail!("a row of {} has {found} entries, not {expected}", matrix.name);
         }
         let mut numbers = [0, 0, 0, line];
         for (number, column) in numbers.iter_mut().zip(matrix.columns) {
@@ -137,10 +135,10 @@ impl Case<'_> {
 
     fn finish(mut self) -> Result<Input> {
         if let Some((Matrix { name, .. }, _)) = self.open {
-            return Err(Fault::malformed(format!("{name} is not closed: is it cut short?")));
+            bail!("{name} is not closed: is it cut short?");
         }
         if !self.seen.contains(&BUS) || !self.seen.contains(&BRANCH) {
-            return Err(Fault::malformed("there is no matrix bus or branch: is it cut short?"));
+            bail!("there is no matrix bus or branch: is it cut short?");
         }
         let mut unused = 0;
         for &[u, v, status, line] in &self.lines {
@@ -150,11 +148,9 @@ impl Case<'_> {
                 self.graph.add_edge(&u.to_string(), &v.to_string(), line)?;
             }
         }
-        let mut input = self.graph.finish(None)?;
-        if unused > 0 {
-            input.notes.push(format!("lines that are out of service were left out ({unused})"));
-        }
-        Ok(input)
+        let note = format!("lines that are out of service were left out ({unused})");
+        self.graph.edges.notes.extend((unused > 0).then_some(note));
+        self.graph.finish(None)
     }
 }
 

@@ -1,7 +1,7 @@
 //! TNTP, the road networks of traffic research: lines of `<KEY> value`, comments after `~`, and a
 //! link on each line, which begins with its two nodes.
 
-use crate::format::error::{Fault, Result};
+use crate::format::error::{Fault, Result, bail};
 use crate::format::foreign::begins;
 use crate::format::labelled::Labelled;
 use crate::format::number::whole;
@@ -17,7 +17,7 @@ pub(in crate::format) fn resembles(head: &str) -> bool {
 pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let (mut stated_nodes, mut stated_links, mut links) = (None, None, Vec::new());
     let is_gap = |c: char| c.is_whitespace() || c == ';';
-    text.for_each_line(|line| {
+    text.for_each_line(|_, line| {
         let line = line.trim();
         let mut cells = words(line.split('~').next().unwrap_or(line), is_gap);
         let first = cells.next();
@@ -30,8 +30,10 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
                 _ => {}
             }
         } else if is_any(&["origin", "node"]) {
-            let cause = "this file of TNTP has trips or nodes: the links are in NAME_net.tntp";
-            return Err(Fault::unsupported(cause));
+            bail!(
+                Unsupported,
+                "this file of TNTP has trips or nodes: the links are in NAME_net.tntp"
+            );
         } else if first.is_some() && !(links.is_empty() && is_any(&["init", "from", "tail"])) {
             options.allow_edges(links.len() as u64 + 1)?;
             links.push((whole(first, "a node")?, whole(cells.next(), "a second node")?));
@@ -44,15 +46,16 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
     }
     // Some networks number their nodes with gaps, and then only the links tell which there are.
     let fits = |count: &u64| links.iter().all(|&(u, v)| u.min(v) > 0 && u.max(v) <= *count);
-    let mut input = if let Some(count) = stated_nodes.filter(fits) {
+    let draft = if let Some(count) = stated_nodes.filter(fits) {
         let mut graph = Numbered::new(count, options)?;
         links.into_iter().try_for_each(|(u, v)| graph.add(u, v))?;
-        graph.finish()
+        graph.draft()
     } else {
         let mut graph = Labelled::new(options);
         links.iter().try_for_each(|(u, v)| graph.add_labels(&u.to_string(), &v.to_string()))?;
-        graph.finish()?
+        graph.draft()?
     };
+    let mut input = draft.build();
     input.note_ignored(true, true);
     Ok(input)
 }

@@ -9,7 +9,8 @@ use serde_json::value::RawValue;
 use super::document::{Document, Fields};
 use super::node_link::EDGE_FIELDS;
 use crate::format::attributes::Attributes;
-use crate::format::error::{Fault, Result};
+use crate::format::draft::Draft;
+use crate::format::error::{Result, bail};
 use crate::format::labelled::Labelled;
 use crate::format::number::{plain, value};
 use crate::format::numbered::Numbered;
@@ -30,7 +31,7 @@ impl<'a> Document<'a> {
     }
 
     pub fn read_map(&self, fields: &Fields<'a>, options: &ReadOptions) -> Result<Input> {
-        self.read_neighbours(fields.iter().map(|(u, &list)| (&**u, list)), options)
+        Ok(self.read_neighbours(fields.iter().map(|(u, &list)| (&**u, list)), options)?.build())
     }
 
     /// The field `adjacency`: a map, or a list for each of `nodes`, as NetworkX writes it.
@@ -54,30 +55,27 @@ impl<'a> Document<'a> {
             None => Ok(at.to_string().into()),
         };
         let ids = (0..all.len()).map(id).collect::<Result<Vec<_>>>()?;
-        let mut input = match as_lists(&all).as_ref().and_then(Matrix::of) {
+        let draft = match as_lists(&all).as_ref().and_then(Matrix::of) {
             Some(matrix) => matrix.read(|at| ids[at].clone(), options)?,
             None => self.read_neighbours(ids.iter().map(|id| &**id).zip(all), options)?,
         };
-        attributes.apply(&mut input, None).map(|()| input)
+        attributes.apply(draft, None)
     }
 
     fn read_neighbours<'l>(
         &self,
         lists: impl Iterator<Item = (&'l str, &'a RawValue)>,
         options: &ReadOptions,
-    ) -> Result<Input> {
+    ) -> Result<Draft> {
         let mut graph = Labelled::new(options);
         for (u, list) in lists {
             let mut add = || {
-                let u = graph.key(u)?;
-                graph.add_keys(u, u)?;
-                self.neighbours(list)?
-                    .iter()
-                    .try_for_each(|v| graph.key(v).and_then(|v| graph.add_keys(u, v)))
+                graph.add_labels(u, u)?;
+                self.neighbours(list)?.iter().try_for_each(|v| graph.add_labels(u, v))
             };
             add().map_err(|fault| self.locate(fault, list.get()))?;
         }
-        graph.finish()
+        graph.draft()
     }
 
     fn neighbours(&self, list: &'a RawValue) -> Result<Vec<Cow<'a, str>>> {
@@ -98,39 +96,41 @@ impl<'a> Document<'a> {
             return self.read_elements(items, options);
         };
         let fit_edges = lists.iter().all(|list| matches!(list.len(), 2 | 3));
-        let (mut input, layout) = if let Some(matrix) = Matrix::of(&lists) {
+        let (mut draft, layout) = if let Some(matrix) = Matrix::of(&lists) {
             (matrix.read(|at| at.to_string().into(), options)?, "an adjacency matrix")
         } else if let [tails, heads] = &lists[..]
             && tails.len() == heads.len()
             && tails.len() != 2
         {
             if fit_edges {
-                return Err(Fault::ambiguous(
+                bail!(
+                    Ambiguous,
                     "two lists of three may be two edges with weights, or the ends of three: \
-                     write {\"edges\": [[u, v], ...]}",
-                ));
+                     write {{\"edges\": [[u, v], ...]}}"
+                );
             }
             let mut graph = Labelled::new(options);
             for (u, v) in tails.iter().zip(heads) {
                 graph.add_labels(&self.label(u)?, &self.label(v)?)?;
             }
-            (graph.finish()?, "the first ends and the second ends of the edges")
+            (graph.draft()?, "the first ends and the second ends of the edges")
         } else if let Some(first) = first_vertex(&lists, fit_edges) {
             if lists.iter().all(|list| list.len() == 2) {
-                return Err(Fault::ambiguous(
+                bail!(
+                    Ambiguous,
                     "the lists may be edges or each vertex's neighbours: \
-                     {\"edges\": ...} or {\"adjacency\": ...} around them settles it",
-                ));
+                     {{\"edges\": ...}} or {{\"adjacency\": ...}} around them settles it"
+                );
             }
             let mut graph = Numbered::new(lists.len() as u64, options)?.counting_from(first);
             arcs(&lists, first).flatten().try_for_each(|(u, v)| graph.add(u.into(), v.into()))?;
-            (graph.finish(), "each vertex's neighbours")
+            (graph.draft(), "each vertex's neighbours")
         } else {
             drop(lists);
             return self.read_elements(items, options);
         };
-        input.notes.push(format!("the lists were read as {layout}"));
-        Ok(input)
+        draft.input.notes.push(format!("the lists were read as {layout}"));
+        Ok(draft.build())
     }
 }
 
@@ -194,15 +194,14 @@ impl Matrix {
         fits.then_some(Self { rows, are_bits, is_symmetric })
     }
 
-    fn read<'l>(&self, id: impl Fn(usize) -> Cow<'l, str>, options: &ReadOptions) -> Result<Input> {
+    fn read<'l>(&self, id: impl Fn(usize) -> Cow<'l, str>, options: &ReadOptions) -> Result<Draft> {
         let mut graph = Labelled::new(options);
         let keys = (0..self.rows.len()).map(|at| graph.key(&id(at))).collect::<Result<Vec<_>>>()?;
         for (&u, row) in keys.iter().zip(&self.rows) {
             let mut ends = keys.iter().zip(row).filter(|&(&v, &entry)| entry != 0.0 || u == v);
             ends.try_for_each(|(&v, _)| graph.add_keys(u, v))?;
         }
-        let mut input = graph.finish()?;
-        input.note_ignored(!self.is_symmetric, !self.are_bits);
-        Ok(input)
+        (graph.directed, graph.weighted) = (!self.is_symmetric, !self.are_bits);
+        graph.draft()
     }
 }

@@ -68,17 +68,16 @@ impl Document<'_> {
             map.add(object.map_err(|error| self.syntax_fault(self.text, &error))?, None)?;
         }
         let unjoined = map.inner_points.iter().filter(|point| map.ends.contains(*point)).count();
-        let mut input = map.graph.finish_as_typed()?;
-        if input.vertex_count() == 0 {
-            return Err(
-                self.fault(self.text, "this GeoJSON has no lines, and only lines are edges")
-            );
+        if map.graph.edges().is_empty() {
+            return Err(self.fault(self.text, "the GeoJSON has no lines, and only lines are edges"));
         }
         if unjoined > 0 {
             let note = "lines that end in the middle of another were not joined to it";
-            input.notes.push(format!("{note} ({unjoined}): split the lines there to join them"));
+            map.graph
+                .notes
+                .push(format!("{note} ({unjoined}): split the lines there to join them"));
         }
-        map.attributes.apply(&mut input, None).map(|()| input)
+        map.attributes.apply(map.graph.draft_as_typed()?, None)
     }
 }
 

@@ -130,11 +130,8 @@ impl<'a> Document<'a> {
         input.try_include(labels)?;
         let found = input.labels.find(input.instance.graph().vertex_count(), labels);
         let missing =
-            |label: &str| self.fault(list, format!("the vertex {} does not exist", quoted(label)));
-        found
-            .into_iter()
-            .zip(labels)
-            .map(|(v, label)| v.ok_or_else(|| missing(label.as_ref())))
-            .collect()
+            |label| self.fault(list, format!("the vertex {} does not exist", quoted(label)));
+        let labels = labels.iter().map(AsRef::as_ref);
+        labels.zip(found).map(|(label, v)| v.ok_or_else(|| missing(label))).collect()
     }
 }

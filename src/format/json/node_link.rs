@@ -139,14 +139,12 @@ impl<'a> Document<'a> {
             Some(id) if has_no_number || only_places_fit => Ok(Cow::Borrowed(&**id)),
             _ => self.label(end),
         };
-        let weighted = self.for_each_link(links, |[u, v]| {
+        graph.edges.weighted = self.for_each_link(links, |[u, v]| {
             graph.add_edge(&label(u)?, &label(v)?, self.offset(u.get()))
         })?;
-        let mut input = graph.finish(None)?;
         let note = "the edges give their ends by their places in the list of nodes, from 0";
-        input.notes.extend(only_places_fit.then(|| note.into()));
-        input.note_ignored(false, weighted);
-        Ok(input)
+        graph.edges.notes.extend(only_places_fit.then(|| note.into()));
+        graph.finish(None)
     }
 
     fn only_places_fit(&self, ids: &[Cow<'a, str>], links: &[&'a RawValue]) -> bool {
@@ -169,7 +167,7 @@ impl<'a> Document<'a> {
         let mut graph = graph.map_err(|fault| self.locate(fault, count))?.counting_from(0);
         let number = |end| whole(Some(&self.label(end)?), "a vertex number");
         graph.weighted = self.for_each_link(links, |[u, v]| graph.add(number(u)?, number(v)?))?;
-        Ok(graph.finish())
+        Ok(graph.draft().build())
     }
 
     /// Returns whether any has a weight.

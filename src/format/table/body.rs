@@ -1,97 +1,122 @@
 //! Streams all of a table's rows into its graph, and counts those that it skips.
 
-use super::cells::Cells;
-use super::comments::{Comments, Start, is_marked_label, marked_line, start_of};
-use super::missing;
+use super::cells::{Row, Splitter};
+use super::comments::{Comments, Start, is_marked_label, marked_line, marks_are_labels, start_of};
 use super::report::Report;
-use crate::format::error::{Fault, Result, quoted};
+use super::sample::{self, Sample};
+use super::{delimiter, missing};
+use crate::format::error::{Fault, Result, bail};
 use crate::format::labelled::Labelled;
 use crate::format::text::Text;
-use crate::format::{Input, ReadOptions};
+use crate::format::{Format, Input, ReadOptions};
 
 pub(super) struct Body<'a> {
-    pub text: &'a mut Text,
+    text: &'a mut Text,
+    splitter: Splitter,
     pub options: &'a ReadOptions,
     pub comments: Comments,
-    /// The row at hand, and the line on which it begins.
-    pub cells: Cells,
-    pub line: u64,
     pub graph: Labelled<'a>,
-    pub has_weights: bool,
     pub report: Report,
-    pub notes: Vec<String>,
 }
 
 impl<'a> Body<'a> {
-    pub fn new(
+    /// Reads as far as the sample goes.
+    pub fn open(
         text: &'a mut Text,
-        cells: Cells,
-        comments: Comments,
+        format: Option<Format>,
         options: &'a ReadOptions,
-    ) -> Self {
-        let report =
-            Report { two_mode: options.two_mode || comments.two_mode, ..Report::default() };
-        let (graph, notes) = (Labelled::new(options), Vec::new());
-        Self { text, options, comments, cells, line: 0, graph, has_weights: false, report, notes }
-    }
-
-    /// Passes over the titles and the header.
-    pub fn skip_to(&mut self, first_row: u64, header_line: Option<u64>) -> Result<()> {
-        self.report.header_line = header_line;
-        while self.text.line() < first_row {
-            let Some((at, line)) = self.text.next_line()? else { break };
-            self.report.skip(start_of(line).as_skipped(), u64::from(Some(at) != header_line));
+    ) -> Result<(Sample<'a>, Self)> {
+        let (first_line, (head, is_whole)) = (text.line(), sample::peek(text)?);
+        let delimiter = delimiter::choose(&head, format, options)?;
+        let (splitter, comments) =
+            (Splitter::new(delimiter), Comments::of(&head, first_line, options));
+        let (graph, report) = (Labelled::new(options), Report::default());
+        let mut body = Self { text, splitter, options, comments, graph, report };
+        body.report.two_mode = options.two_mode || body.comments.two_mode;
+        body.report.skip("title", options.skip_lines);
+        let (mut row, mut rows) = (Row::default(), Vec::new());
+        let end = first_line + head.lines().count() as u64;
+        while body.text.line() < end && body.next_row(&mut row, |_, _| Ok(false))? {
+            rows.push(row.clone());
         }
-        Ok(())
+        body.comments.marks_are_labels =
+            options.comments.is_some() || marks_are_labels(&rows, delimiter)?;
+        rows.retain(|row| !body.skips_comment(row));
+        if rows.is_empty() {
+            bail!("no edges found");
+        }
+        Ok((Sample { options, head, first_line, delimiter, rows, is_whole }, body))
     }
 
-    /// Moves to the next row. Returns false at the end.
-    pub fn next_row(&mut self) -> Result<bool> {
-        self.next_row_after(|_, _| Ok(false))
+    /// Notes the layout and its header. The other rows `above` its first are titles.
+    pub fn begin(&mut self, layout: &'static str, above: &[Row], header_line: Option<u64>) {
+        (self.report.layout, self.report.header_line) = (layout, header_line);
+        let titles = above.iter().filter(|row| Some(row.line) != header_line);
+        self.report.skip("title", titles.count() as u64);
     }
 
-    /// As `next_row`, but passes over each line that `add` can read without its cells.
+    /// Gives `add` the `sampled` rows, and then those below that the `shortcut` does not take.
     #[inline]
-    pub fn next_row_after(
+    pub fn for_each_row(
         &mut self,
-        mut add: impl FnMut(&str, &mut Labelled<'a>) -> Result<bool>,
+        sampled: &[Row],
+        shortcut: impl Fn(&str, &mut Labelled<'a>) -> Result<bool>,
+        mut add: impl FnMut(&Row, &mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let (mut sampled, mut later) = (sampled.iter(), Row::default());
+        loop {
+            let row = match sampled.next() {
+                Some(row) => row,
+                None if !self.next_row(&mut later, &shortcut)? => return self.graph.flush(),
+                None if self.skips_comment(&later) => continue,
+                None => &later,
+            };
+            self.report.rows += 1;
+            add(row, self).map_err(|fault| fault.at(row.line))?;
+        }
+    }
+
+    /// Returns false at the end. The `shortcut` tells whether it added a line without its cells.
+    #[inline]
+    fn next_row(
+        &mut self,
+        row: &mut Row,
+        shortcut: impl Fn(&str, &mut Labelled<'a>) -> Result<bool>,
     ) -> Result<bool> {
         while let Some((at, line)) = self.text.next_line()? {
-            if add(line, &mut self.graph).map_err(|fault| fault.at(at))? {
+            if shortcut(line, &mut self.graph).map_err(|fault| fault.at(at))? {
                 self.report.rows += 1;
                 continue;
             }
             let start = start_of(line);
-            if matches!(start, Start::Blank | Start::Comment) {
-                self.report.skip(start.as_skipped(), 1);
+            if start == Start::Comment {
+                self.report.skip("comment", 1);
                 continue;
             }
-            self.line = at;
-            self.cells.feed(line).map_err(|fault| fault.at(at))?;
-            if self.is_row(start == Start::Marked).map_err(|fault| fault.at(at))? {
-                self.report.rows += 1;
+            (row.line, row.is_marked) = (at, start == Start::Marked);
+            let mut is_closed = self.splitter.begin(line, row)?;
+            while !is_closed && !self.comments.covers(row) {
+                let Some((_, line)) = self.text.next_line()? else {
+                    return Err(Fault::malformed("a quote is not closed: is it cut short?").at(at));
+                };
+                is_closed = self.splitter.go_on(line, row).map_err(|fault| fault.at(at))?;
+            }
+            if row.width > 0 {
+                row.lacks_line_end = self.text.ended_mid_line();
                 return Ok(true);
             }
+            self.report.skip("blank", 1);
         }
         Ok(false)
     }
 
-    fn is_row(&mut self, is_marked: bool) -> Result<bool> {
-        let (first, width) = (self.cells.get(0), self.cells.width());
-        if self.comments.covers(first, is_marked, width) {
-            if self.comments.asked.is_none() && width > 1 {
-                self.comments.first_marked.get_or_insert_with(|| (self.line, first.to_owned()));
-            }
-            self.cells.close();
-            self.report.skip("comment", 1);
-            return Ok(false);
+    fn skips_comment(&mut self, row: &Row) -> bool {
+        let is_comment = self.comments.covers(row);
+        if is_comment && self.options.comments.is_none() && row.width > 1 {
+            self.comments.first_marked.get_or_insert_with(|| marked_line(row));
         }
-        while self.cells.is_open() {
-            let open = || Fault::malformed("a quote is not closed: is the file cut short?");
-            self.cells.feed(self.text.next_line()?.ok_or_else(open)?.1)?;
-        }
-        self.report.skip("blank", u64::from(self.cells.width() == 0));
-        Ok(self.cells.width() > 0)
+        self.report.skip("comment", is_comment.into());
+        is_comment
     }
 
     /// Makes the checks that need the whole graph, whatever its layout.
@@ -104,29 +129,22 @@ impl<'a> Body<'a> {
             return Err(Fault::counts("edges", stated, rows).at(line));
         }
         // Labels that begin with a mark may have come only after the first rows.
-        if let Some((line, start)) = &self.comments.first_marked
+        if let Some(doubt) = self.comments.first_marked
             && self.graph.names().iter().any(is_marked_label)
         {
-            return Err(marked_line(start).at(*line));
+            return Err(doubt);
         }
-        let mut notes = self.notes;
-        notes.extend((rows == 0).then(|| "the table has no edges".into()));
-        let broken = missing::settle(&mut self.graph, self.options, &mut notes)?;
+        self.graph.notes.extend((rows == 0).then(|| "the table has no edges".into()));
+        self.graph.directed |= self.comments.directed;
+        let broken = missing::settle(&mut self.graph, self.options)?;
         if self.report.layout == "edge_per_row" {
             self.report.take_back("missing_end", broken);
         }
-        self.report.skip("title", self.options.skip_lines);
-        if self.report.two_mode && self.graph.sides().shared > 0 {
+        if self.report.two_mode && self.graph.sides().1 > 0 {
             let are_prefixes = |[u, v]: &&[String; 2]| u != v && !(u.clone() + v).contains(':');
             let names = self.report.names.as_ref().filter(are_prefixes);
-            let [u, v] = names.map_or(["left", "right"], |[u, v]| [u, v]);
-            self.graph = self.graph.prefixed([u, v])?;
-            let [u, v] = [u, v].map(|prefix| quoted(&format!("{prefix}:")));
-            notes.push(format!("labels begin with {u} or {v}, as the two modes share some"));
+            self.graph.prefix(names.map_or(["left", "right"], |[u, v]| [u, v]))?;
         }
-        let mut input = self.graph.finish_as_typed()?;
-        input.notes.splice(..0, notes);
-        input.note_ignored(self.comments.directed, self.has_weights);
-        Ok(Input { table: Some(self.report), ..input })
+        Ok(Input { table: Some(self.report), ..self.graph.draft_as_typed()?.build() })
     }
 }

@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::header::Header;
 use super::is_most;
 use super::missing::is_missing;
 use super::names::MOST_NAMED;
-use super::sample::Row;
-use crate::format::labelled::Sides;
+use super::sample::column;
 use crate::format::number::{is_figure, is_whole, whole_value};
 
 /// What most cells of a column are.
@@ -28,14 +28,14 @@ pub(super) struct Column {
 }
 
 impl Column {
-    pub fn all(rows: &[Row], width: usize, is_whole_table: bool) -> Vec<Self> {
+    pub fn all(&Header { sample, rows, width, .. }: &Header<'_>) -> Vec<Self> {
         let mut ids = FxHashMap::default();
-        let column = |at: usize| {
+        let of = |at: usize| {
             let has_value = |cell: &&str| !cell.is_empty() && !is_missing(cell);
-            let all = rows.iter().map(|row| Some(row.get(at)).filter(has_value));
+            let all = column(rows, at).map(|cell| Some(cell).filter(has_value));
             let figures: Vec<_> = all.clone().flatten().filter(|cell| is_figure(cell)).collect();
             let kind = match figures.iter().all(|c| is_whole(c) || whole_value(c).is_some()) {
-                _ if rows.iter().all(|row| row.get(at).is_empty()) => Kind::Empty,
+                _ if column(rows, at).all(str::is_empty) => Kind::Empty,
                 _ if !is_most(figures.len(), all.clone().flatten().count()) => Kind::Text,
                 true => Kind::Whole,
                 false => Kind::Measure,
@@ -47,9 +47,9 @@ impl Column {
                 *ids.entry(whole_value(cell).ok_or(cell)).or_insert(next)
             };
             let cells: Vec<_> = all.map(|cell| cell.map(&mut id)).collect();
-            Self { kind, cells, later: (!is_whole_table).then_some(range) }
+            Self { kind, cells, later: (!sample.is_whole).then_some(range) }
         };
-        (0..width.min(MOST_NAMED)).map(column).collect()
+        (0..width.min(MOST_NAMED)).map(of).collect()
     }
 }
 
@@ -59,7 +59,9 @@ pub(super) struct Pair {
     pub kinds: [Kind; 2],
     /// Whether the columns are of one kind and share labels, or may do so further down.
     pub may_share: bool,
-    pub sides: Sides,
+    /// How many labels each column has, and how many both have.
+    pub labels: [usize; 2],
+    pub shared: usize,
     /// The rows that have both ends.
     pub rows: usize,
     pub loops: usize,
@@ -79,20 +81,17 @@ impl Pair {
             ends,
             kinds: [a.kind, b.kind],
             may_share: a.kind == b.kind && (shared > 0 || may_meet),
-            sides: Sides { labels: [firsts.len(), seconds.len()], shared },
+            labels: [firsts.len(), seconds.len()],
+            shared,
             rows: rows().count(),
             loops,
             is_simple: loops == 0 && rows().collect::<FxHashSet<_>>().len() == rows().count(),
         }
     }
 
-    pub fn shared(&self) -> usize {
-        self.sides.shared
-    }
-
     /// Whether most labels of one column come back in the other.
     pub fn is_one_set(&self) -> bool {
-        is_most(self.shared(), self.sides.labels[0].min(self.sides.labels[1]))
+        is_most(self.shared, self.labels[0].min(self.labels[1]))
     }
 
     pub fn is_network(&self) -> bool {
@@ -101,14 +100,14 @@ impl Pair {
 
     /// Whether the first column has no value twice, and the second has.
     pub fn has_key(&self) -> bool {
-        self.sides.labels[0] >= self.rows && self.sides.labels[1] < self.rows
+        self.labels[0] >= self.rows && self.labels[1] < self.rows
     }
 
     /// False for mostly loops, and for a column that only numbers the rows: a column of children
     /// would lack the root that the parents have.
     pub fn is_graph(&self) -> bool {
-        let [u, v] = self.sides.labels;
-        let numbers_rows = u.max(v) >= self.rows && u != v && self.shared() == u.min(v);
+        let [u, v] = self.labels;
+        let numbers_rows = u.max(v) >= self.rows && u != v && self.shared == u.min(v);
         !numbers_rows && !is_most(self.loops, self.rows)
     }
 }

@@ -2,10 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::cells::SPACE;
-use super::doubt;
+use super::cells::{Row, SPACE};
 use super::missing::is_missing;
-use super::sample::Row;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::is_whole;
@@ -22,17 +20,6 @@ pub(crate) enum Start {
     Marked,
 }
 
-impl Start {
-    /// Why such a line gives no edge, above the first that does.
-    pub fn as_skipped(self) -> &'static str {
-        match self {
-            Self::Row => "title",
-            Self::Blank => "blank",
-            Self::Comment | Self::Marked => "comment",
-        }
-    }
-}
-
 #[inline]
 pub(crate) fn start_of(line: &str) -> Start {
     match line.trim_ascii_start().as_bytes() {
@@ -41,21 +28,18 @@ pub(crate) fn start_of(line: &str) -> Start {
         [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Comment,
         [b'#', ..] if line.split([',', ';', '|', '\t', ' ']).take(1).any(is_missing) => Start::Row,
         [b'#' | b'%', ..] => Start::Marked,
-        rule @ [b'-' | b'+' | b'|' | b'=', ..] if is_rule(rule) => Start::Comment,
-        [b'(', ..] if is_row_count(line) => Start::Comment,
+        [b'-' | b'+' | b'|' | b'=' | b'(', ..] if is_drawn(line.trim_ascii()) => Start::Comment,
+        // Excel names the delimiter so.
+        [b's', b'e', b'p', b'=', _] | [b'"', b's', b'e', b'p', b'=', _, b'"'] => Start::Comment,
         _ => Start::Row,
     }
 }
 
-/// As SQL shells print one below a table.
-fn is_row_count(line: &str) -> bool {
-    line.trim_ascii_start()[1..].strip_suffix(" rows)").is_some_and(is_whole)
-}
-
-/// As Markdown and SQL shells draw one below a header.
-fn is_rule(line: &[u8]) -> bool {
-    line.iter().all(|byte| b"-+|=: ".contains(byte))
-        && line.windows(3).any(|run| run == b"---" || run == b"===")
+/// Markdown and SQL shells draw a rule below a header, and the shells count the rows at the end.
+fn is_drawn(line: &str) -> bool {
+    let has_rule = ["---", "==="].iter().any(|rule| line.contains(rule));
+    let count = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(" rows)"));
+    count.is_some_and(is_whole) || (has_rule && line.chars().all(|c| "-+|=: ".contains(c)))
 }
 
 #[derive(Default)]
@@ -64,8 +48,8 @@ pub(crate) struct Comments {
     pub asked: Option<String>,
     /// Whether marked lines are rows, if they have several cells.
     pub marks_are_labels: bool,
-    /// The first that was taken for a comment, and its first cell.
-    pub first_marked: Option<(u64, String)>,
+    /// The doubt about the first that was taken for a comment.
+    pub first_marked: Option<Fault>,
     pub is_konect: bool,
     pub two_mode: bool,
     pub directed: bool,
@@ -74,50 +58,39 @@ pub(crate) struct Comments {
 }
 
 impl Comments {
-    pub fn of(
-        head: &str,
-        first_line: u64,
-        rows: &[Row],
-        delimiter: u8,
-        options: &ReadOptions,
-    ) -> Result<Self> {
-        let asked = options.comments.clone();
-        let marks_are_labels = asked.is_some() || marks_are_labels(rows, delimiter)?;
-        let mut comments = Self { asked, marks_are_labels, ..Self::default() };
+    pub fn of(head: &str, first_line: u64, options: &ReadOptions) -> Self {
+        let mut said = Self { asked: options.comments.clone(), ..Self::default() };
         let above_rows = head.lines().take_while(|line| start_of(line) != Start::Row);
-        (first_line..).zip(above_rows).for_each(|(at, line)| comments.read(at, line));
-        Ok(comments)
-    }
-
-    /// Whether a row that begins with `start` is a comment after all.
-    #[inline]
-    pub fn covers(&self, start: &str, is_marked: bool, width: usize) -> bool {
-        match &self.asked {
-            Some(marks) => start.starts_with(|first| marks.contains(first)),
-            None => is_marked && (width < 2 || !self.marks_are_labels),
+        for (at, line) in (first_line..).zip(above_rows) {
+            let words = line.trim_start().strip_prefix(MARKS).unwrap_or("").split_whitespace();
+            let stated = |count: &str| count.parse().ok().map(|count| (at, count));
+            match Vec::from_iter(words.take(5))[..] {
+                ["Directed", ..] => said.directed = true,
+                ["Nodes:", _, "Edges:", count] => said.stated_edges = stated(count),
+                [kind @ ("sym" | "asym" | "bip"), ..] if line.starts_with('%') => {
+                    (said.is_konect, said.directed, said.two_mode) =
+                        (true, kind == "asym", kind == "bip");
+                }
+                [count] | [count, _] | [count, _, _] if said.is_konect => {
+                    said.stated_edges = said.stated_edges.or(stated(count));
+                }
+                _ => {}
+            }
         }
+        said
     }
 
-    fn read(&mut self, at: u64, line: &str) {
-        let Some(rest) = line.trim_start().strip_prefix(MARKS) else { return };
-        let words: Vec<_> = rest.split_whitespace().take(5).collect();
-        let stated = |count: &str| count.parse().ok().map(|count| (at, count));
-        match words[..] {
-            ["Directed", ..] => self.directed = true,
-            ["Nodes:", _, "Edges:", count] => self.stated_edges = stated(count),
-            [kind @ ("sym" | "asym" | "bip"), ..] if line.starts_with('%') => {
-                (self.is_konect, self.directed, self.two_mode) =
-                    (true, kind == "asym", kind == "bip");
-            }
-            [count] | [count, _] | [count, _, _] if self.is_konect => {
-                self.stated_edges = self.stated_edges.or(stated(count));
-            }
-            _ => {}
+    /// Whether the row is a comment after all.
+    #[inline]
+    pub fn covers(&self, row: &Row) -> bool {
+        match &self.asked {
+            Some(marks) => row.get(0).starts_with(|first| marks.contains(first)),
+            None => row.is_marked && (row.width < 2 || !self.marks_are_labels),
         }
     }
 }
 
-fn marks_are_labels(rows: &[Row], delimiter: u8) -> Result<bool> {
+pub(super) fn marks_are_labels(rows: &[Row], delimiter: u8) -> Result<bool> {
     let plain = || rows.iter().filter(|row| !row.is_marked && row.filled() > 1);
     let width = plain().next_back().map(|row| row.width);
     let fits = |row: &&Row| row.is_marked && width.is_none_or(|width| row.width == width);
@@ -137,7 +110,7 @@ fn marks_are_labels(rows: &[Row], delimiter: u8) -> Result<bool> {
         return Ok(false);
     }
     match marked().find(|row| labels.contains(row.get(1))) {
-        Some(row) if delimiter == SPACE => Err(marked_line(row.get(0)).at(row.line)),
+        Some(row) if delimiter == SPACE => Err(marked_line(row)),
         _ => Ok(delimiter != SPACE),
     }
 }
@@ -146,10 +119,8 @@ pub(super) fn is_marked_label(cell: &str) -> bool {
     cell.len() > 1 && cell.starts_with(MARKS) && !is_missing(cell)
 }
 
-/// The doubt about a line that begins with `start`.
-pub(crate) fn marked_line(start: &str) -> Fault {
-    doubt(
-        &quoted(start),
-        &[("be a label", "--comments ''"), ("begin a comment", "--comments '#%'")],
-    )
+/// The doubt about a row that begins with a mark.
+pub(super) fn marked_line(row: &Row) -> Fault {
+    let readings = [("be a label", "--comments ''"), ("begin a comment", "--comments '#%'")];
+    Fault::doubt(&quoted(row.get(0)), &readings).at(row.line)
 }

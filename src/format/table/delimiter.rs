@@ -6,7 +6,7 @@ use super::cells::{SPACE, without_attributes};
 use super::comments::{Start, start_of};
 use super::header::MOST_TITLE_ROWS;
 use super::names::names_two_ends;
-use crate::format::error::{Fault, Result};
+use crate::format::error::{Result, bail};
 use crate::format::number::is_whole;
 use crate::format::{Format, ReadOptions};
 
@@ -19,7 +19,7 @@ pub(crate) fn choose(head: &str, format: Option<Format>, options: &ReadOptions) 
             _ => likely_delimiter(head, b"\t;,|").unwrap_or(SPACE),
         });
     if !delimiter.is_ascii() || b"\"\r\n".contains(&delimiter) {
-        return Err(Fault::unsupported("the delimiter must be ASCII, and no quote or line end"));
+        bail!(Unsupported, "the delimiter must be ASCII, and no quote or line end");
     }
     Ok(delimiter)
 }
@@ -37,11 +37,8 @@ pub(crate) fn likely_delimiter(head: &str, candidates: &[u8]) -> Option<u8> {
     let lines: Vec<_> =
         head.lines().filter(|line| matches!(start_of(line), Start::Row | Start::Marked)).collect();
     let gives_header = |delimiter: u8| {
-        let wordy = lines.iter().take(MOST_TITLE_ROWS).filter(|line| has_bare(line, delimiter));
-        wordy.filter(|line| line.contains(char::is_alphabetic)).any(|line| {
-            let cells: Vec<_> = line.split(char::from(delimiter)).take(256).collect();
-            names_two_ends(&cells)
-        })
+        let mut top = lines.iter().take(MOST_TITLE_ROWS).filter(|line| has_bare(line, delimiter));
+        top.any(|line| names_two_ends(line.split(char::from(delimiter))))
     };
     let count = |delimiter| lines.iter().filter(|line| has_bare(line, delimiter)).count();
     let present: Vec<u8> = candidates.iter().copied().filter(|&byte| count(byte) > 0).collect();
@@ -72,11 +69,8 @@ fn opens_lists(lines: &[&str], delimiter: u8, separator: u8) -> bool {
 /// Whether the line has the delimiter outside quotes, tuples and attributes.
 fn has_bare(line: &str, delimiter: u8) -> bool {
     let line = if delimiter == b'\t' { line.trim_ascii_end() } else { line };
-    if memchr::memchr(delimiter, line.as_bytes()).is_none() {
-        return false;
-    }
     let (mut in_quotes, mut depth) = (false, 0u32);
-    without_attributes(line, SPACE).0.bytes().any(|byte| {
+    let is_bare = |byte| {
         match byte {
             b'"' => in_quotes = !in_quotes,
             b'(' if !in_quotes => depth += 1,
@@ -84,5 +78,6 @@ fn has_bare(line: &str, delimiter: u8) -> bool {
             _ => {}
         }
         byte == delimiter && !in_quotes && depth == 0
-    })
+    };
+    line.as_bytes().contains(&delimiter) && without_attributes(line, SPACE).0.bytes().any(is_bare)
 }

@@ -6,46 +6,39 @@ use rustc_hash::FxHashMap;
 use super::column::{Column, Kind, Pair};
 use super::header::Header;
 use super::names::{self, Naming, named_pairs, names_two_ends, simplified};
-use super::sample::Sample;
-use crate::format::error::{Fault, Result};
+use crate::format::column_flag::offers;
+use crate::format::error::{Fault, Result, bail};
 use crate::format::labelled::Labelled;
 use crate::format::number::is_whole;
 
 /// Pairs that have no names are looked for among so many columns of labels.
 const MOST_PAIRED: usize = 40;
 
-pub(super) struct Ends {
-    header: Header,
+pub(super) struct Ends<'a> {
+    header: &'a Header<'a>,
     columns: Vec<Column>,
     /// The columns that hold anything, but for an index.
     filled: Vec<usize>,
     /// Each two of them that may hold labels, in the order of their places.
     pairs: Vec<Pair>,
-    is_whole: bool,
 }
 
-impl Ends {
+impl<'a> Ends<'a> {
     /// The first rows of a large graph are often lone edges or stars. Where they settle nothing,
     /// this gives the first two columns, and the rules to `confirm` on all their edges.
-    pub fn settle(sample: &Sample<'_>, header: &Header) -> Result<([usize; 2], Option<Self>)> {
-        let rows = &sample.rows[header.body..];
-        if let Some(row) = rows.iter().find(|row| {
-            header.name(0).eq_ignore_ascii_case("id")
-                && names_two_ends(&row.cells)
-                && row.cells != header.names
-        }) {
-            let flag = format!("--skip-lines {}", row.line - 1);
-            return Err(Fault::ambiguous(format!(
-                "vertices stand above the edges: {flag} reads those"
-            )));
+    pub fn settle(header: &'a Header<'a>) -> Result<([usize; 2], Option<Self>)> {
+        let below_ids = header.rows.iter().filter(|_| header.name(0).eq_ignore_ascii_case("id"));
+        let mut headers = below_ids.filter(|row| names_two_ends(row.cells()));
+        if let Some(above) = headers.find(|row| row.cells().ne(&header.names)).map(|r| r.line - 1) {
+            bail!(Ambiguous, "vertices stand above the edges: --skip-lines {above} reads those");
         }
-        let columns = Column::all(rows, header.width, sample.is_whole);
+        let columns = Column::all(header);
         let is_index = |at| header.line.is_some() && names::is_index(header.name(at));
         let is_filled =
             |&at: &usize| header.width == 2 || (columns[at].kind != Kind::Empty && !is_index(at));
         let filled: Vec<_> = (0..columns.len()).filter(is_filled).collect();
         let &[u, v, ..] = &filled[..] else {
-            return Err(Fault::malformed("an edge needs two columns: --delimiter may settle it"));
+            bail!("an edge needs two columns: --delimiter may settle it");
         };
         // Labels may look like fractions, as arXiv's do.
         let first = Pair::new(&columns, [u, v]);
@@ -62,8 +55,7 @@ impl Ends {
             Vec::from_iter(filled.iter().copied().filter(may_hold_labels).take(MOST_PAIRED));
         let pairs = labels.iter().flat_map(|&u| labels.iter().map(move |&v| [u, v]));
         let pairs = pairs.filter(|[u, v]| u < v).map(|ends| Pair::new(&columns, ends)).collect();
-        let rules =
-            Self { header: header.clone(), columns, filled, pairs, is_whole: sample.is_whole };
+        let rules = Self { header, columns, filled, pairs };
         match (rules.choose(), rules.pairs.first()) {
             (Err(_), Some(first)) => Ok((first.ends, Some(rules))),
             (chosen, _) => Ok((chosen?, None)),
@@ -71,8 +63,9 @@ impl Ends {
     }
 
     pub fn confirm(mut self, graph: &Labelled<'_>) -> Result<()> {
-        if !self.is_whole {
-            (self.pairs[0].sides, self.pairs[0].rows) = (graph.sides(), graph.edges().len());
+        if let ([first, ..], false) = (&mut self.pairs[..], self.header.sample.is_whole) {
+            (first.labels, first.shared) = graph.sides();
+            first.rows = graph.edges().len();
         }
         if self.choose()? == self.pairs[0].ends { Ok(()) } else { Err(self.unclear(Vec::new())) }
     }
@@ -93,7 +86,7 @@ impl Ends {
         }
         let numbers_follow = others.iter().all(|pair| pair.kinds[1] != Kind::Text);
         let are_alike = first.kinds[0] == first.kinds[1] || !first.has_key();
-        let may_lead = first.shared() > 0 || (numbers_follow && are_alike);
+        let may_lead = first.shared > 0 || (numbers_follow && are_alike);
         if !may_lead || !(first.is_graph() || others.is_empty()) {
             return self.only_network(first);
         }
@@ -125,7 +118,7 @@ impl Ends {
         };
         // `from` and `to` may be years, and `friend1` and `friend2` the friends of a third column.
         let is_rival = |pair: &&Pair| match (pair.kinds[0], plainest) {
-            _ if pair.loops > 0 || pair.shared() == 0 || self.describes(pair, chosen) => false,
+            _ if pair.loops > 0 || pair.shared == 0 || self.describes(pair, chosen) => false,
             (Kind::Text, _) => plainest == Naming::Sides || chosen.kinds[0] != Kind::Text,
             (_, Naming::Sides) => pair.ends < chosen.ends && pair.is_network() && !pair.has_key(),
             _ => false,
@@ -138,27 +131,27 @@ impl Ends {
 
     /// Whether `pair` makes as good a graph as the first two columns do.
     fn is_rival(&self, pair: &Pair, first: &Pair, is_customary: bool) -> bool {
-        let shares_as_many = pair.shared() >= first.shared();
+        let shares_as_many = pair.shared >= first.shared;
         let is_apart = !first.ends.contains(&pair.ends[0]);
         match pair.kinds[0] {
             _ if !pair.may_share || !pair.is_graph() || self.describes(pair, first) => false,
             _ if first.has_key() && pair.ends[0] == first.ends[0] => false,
-            _ if first.shared() == 0
+            _ if first.shared == 0
                 && (is_apart || first.has_key() || first.kinds[0] != first.kinds[1]) =>
             {
                 true
             }
             _ if pair.loops > 0 => false,
-            Kind::Text => pair.shared() > 0,
+            Kind::Text => pair.shared > 0,
             _ if first.kinds[0] == Kind::Text => false,
             _ if !is_customary || first.has_key() => {
-                shares_as_many || (pair.is_simple && pair.shared() > 0)
+                shares_as_many || (pair.is_simple && pair.shared > 0)
             }
             _ if !first.is_simple => shares_as_many || pair.is_network(),
-            _ if first.sides.labels[0] == 1 || !pair.is_network() => false,
+            _ if first.labels[0] == 1 || !pair.is_network() => false,
             // `u v weight` is a convention, also under a line of counts or pandas' `0,1,2`.
             _ if self.header.line.is_none() => shares_as_many && !first.is_one_set(),
-            _ => pair.shared() > first.shared() && !is_whole(self.header.name(first.ends[0])),
+            _ => pair.shared > first.shared && !is_whole(self.header.name(first.ends[0])),
         }
     }
 
@@ -170,14 +163,13 @@ impl Ends {
         let mut ends = cells(pair).zip(cells(other)).filter_map(|(&own, &other)| own.zip(other));
         // Where no vertex comes twice, anything would describe it.
         other.ends.iter().all(|end| pair.ends.contains(end))
-            || (pair.shared() > 0
-                && ends.all(|(v, value)| *known.entry(v).or_insert(value) == value))
+            || (pair.shared > 0 && ends.all(|(v, value)| *known.entry(v).or_insert(value) == value))
     }
 
     /// The one pair that is a network, if no other shares more labels. Names count before numbers.
     fn only_network(&self, first: &Pair) -> Result<[usize; 2]> {
         let graphs = || self.pairs.iter().filter(|pair| pair.is_graph() && pair.may_share);
-        let rank = |pair: &Pair| (pair.kinds[0] == Kind::Text && pair.shared() > 0, pair.shared());
+        let rank = |pair: &Pair| (pair.kinds[0] == Kind::Text && pair.shared > 0, pair.shared);
         match graphs().filter(|pair| pair.is_network()).collect::<Vec<_>>()[..] {
             [only]
                 if graphs().all(|pair| rank(pair) <= rank(only))
@@ -191,18 +183,13 @@ impl Ends {
     }
 
     /// The flags for the likeliest `readings`, or with none, for the likeliest of all pairs.
-    pub fn offers<'a>(&'a self, mut readings: Vec<&'a Pair>) -> String {
+    pub fn offers<'p>(&'p self, mut readings: Vec<&'p Pair>) -> String {
         if readings.is_empty() {
-            readings.extend(
-                self.pairs
-                    .iter()
-                    .filter(|p| p.may_share)
-                    .chain(self.pairs.first().filter(|p| !p.may_share)),
-            );
+            readings.extend(self.pairs.iter().filter(|pair| pair.may_share));
+            readings.extend(self.pairs.first().filter(|pair| !pair.may_share));
         }
-        readings.sort_by_key(|p| std::cmp::Reverse((p.is_graph(), p.is_network(), p.shared())));
-        let offers = readings.iter().take(6).map(|pair| self.header.offer(pair.ends));
-        offers.collect::<Vec<_>>().join(" or ")
+        readings.sort_by_key(|p| std::cmp::Reverse((p.is_graph(), p.is_network(), p.shared)));
+        offers("--columns", readings.iter().take(6).map(|pair| pair.ends), &self.header.names)
     }
 
     fn unclear(&self, readings: Vec<&Pair>) -> Fault {
@@ -215,7 +202,7 @@ impl Ends {
         Fault::ambiguous(format!(
             "no two columns make a network, so this looks like a table of vertices: if a row is an \
              edge, {} or another pair reads it",
-            self.header.offer(ends)
+            offers("--columns", [ends], &self.header.names)
         ))
     }
 }

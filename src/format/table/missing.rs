@@ -1,8 +1,7 @@
 //! Cells such as `NA` and `#REF!`, which stand for no vertex and would make a hub of every gap.
 
-use super::doubt;
 use crate::format::ReadOptions;
-use crate::format::error::{Fault, Result, quoted};
+use crate::format::error::{Fault, Result, bail, quoted};
 use crate::format::labelled::{Key, Labelled};
 use crate::format::number::is_numeric;
 
@@ -27,33 +26,26 @@ pub(super) fn is_missing(cell: &str) -> bool {
 }
 
 /// Takes such labels out of the graph, and returns how many edges that broke.
-pub(super) fn settle(
-    graph: &mut Labelled<'_>,
-    options: &ReadOptions,
-    notes: &mut Vec<String>,
-) -> Result<u64> {
+pub(super) fn settle(graph: &mut Labelled<'_>, options: &ReadOptions) -> Result<u64> {
     if graph.find(NOT_CALCULATED).is_some() {
-        return Err(Fault::malformed(
+        bail!(
             "a label is a formula that was never calculated: open the workbook in a spreadsheet \
-             program, recalculate it and save it",
-        ));
+             program, recalculate it and save it"
+        );
     }
     let keys: Vec<_> = match &options.missing {
         Some(asked) => asked.iter().filter_map(|label| graph.find(label)).collect(),
-        None => told_by_content(graph, notes)?,
+        None => told_by_content(graph)?,
     };
     Ok(if keys.is_empty() { 0 } else { graph.forget(&keys) })
 }
 
-fn told_by_content(graph: &Labelled<'_>, notes: &mut Vec<String>) -> Result<Vec<Key>> {
+fn told_by_content(graph: &mut Labelled<'_>) -> Result<Vec<Key>> {
     let others = || graph.names().iter().filter(|name| !is_missing(name) && *name != NO_PARENT);
+    let is_code = |name: &str| name.len() == 2 && name.bytes().all(|b| b.is_ascii_uppercase());
     let is_vertex = |label: &str, key: Key| match label {
         // Namibia, among the codes of countries.
-        "NA" => {
-            let is_code =
-                |name: &str| name.len() == 2 && name.bytes().all(|b| b.is_ascii_uppercase());
-            others().next().is_some() && others().all(is_code)
-        }
+        "NA" => others().next().is_some() && others().all(is_code),
         NO_PARENT => {
             let is_in = |side: usize| graph.edges().iter().any(|&(u, v)| [u, v][side] == key);
             others().any(|name| name.starts_with('-')) || (is_in(0) && is_in(1))
@@ -65,11 +57,11 @@ fn told_by_content(graph: &Labelled<'_>, notes: &mut Vec<String>) -> Result<Vec<
     let (labels, keys): (Vec<_>, Vec<_>) = found.filter(|&(l, key)| !is_vertex(l, key)).unzip();
     let Some(first) = labels.first().map(|label| quoted(label)) else { return Ok(keys) };
     if labels.iter().all(|label| is_usual(label)) && others().all(is_numeric) {
-        notes.push(format!("{first} was read as no vertex (--missing overrules)"));
+        graph.notes.push(format!("{first} was read as no vertex (--missing overrules)"));
         return Ok(keys);
     }
     let list = labels.join(",");
     let is_word = list.chars().all(|c| c.is_alphanumeric() || "-,/.".contains(c));
     let flags = if is_word { format!("--missing {list}") } else { format!("--missing '{list}'") };
-    Err(doubt(&first, &[("stand for no vertex", &*flags), ("be a label", "--missing ''")]))
+    Err(Fault::doubt(&first, &[("stand for no vertex", &*flags), ("be a label", "--missing ''")]))
 }

@@ -50,7 +50,7 @@ fn lists(list: &str, word: &str) -> bool {
 }
 
 /// A name in lower case, without spaces and punctuation.
-pub(super) fn simplified(name: &str) -> String {
+pub(crate) fn simplified(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -67,9 +67,8 @@ pub(crate) fn words(name: &str) -> Vec<String> {
 }
 
 /// Each two columns that are named as a pair, the plainest first. `V1,V2,V3` has none.
-pub(super) fn named_pairs(cells: &[impl AsRef<str>]) -> Vec<([usize; 2], Naming)> {
-    let names: Vec<_> =
-        cells.iter().take(MOST_NAMED).map(|cell| simplified(cell.as_ref())).collect();
+pub(super) fn named_pairs(cells: impl IntoIterator<Item: AsRef<str>>) -> Vec<([usize; 2], Naming)> {
+    let names = Vec::from_iter(cells.into_iter().take(MOST_NAMED).map(|c| simplified(c.as_ref())));
     let places: FxHashMap<_, _> =
         names.iter().map(String::as_str).zip(0..names.len()).rev().collect();
     let mut pairs = Vec::new();
@@ -98,12 +97,12 @@ pub(super) fn named_pairs(cells: &[impl AsRef<str>]) -> Vec<([usize; 2], Naming)
 }
 
 /// Whether two of the cells are words such as `source` and `target`.
-pub(crate) fn names_two_ends(cells: &[impl AsRef<str>]) -> bool {
+pub(crate) fn names_two_ends(cells: impl IntoIterator<Item: AsRef<str>>) -> bool {
     matches!(named_pairs(cells)[..], [(_, Naming::Ends), ..])
 }
 
 /// Whether two of the cells name vertices, and not just the two sides of something.
-pub(super) fn names_two_vertices(cells: &[impl AsRef<str>]) -> bool {
+pub(super) fn names_two_vertices(cells: impl IntoIterator<Item: AsRef<str>>) -> bool {
     named_pairs(cells).first().is_some_and(|&(_, naming)| naming > Naming::Sides)
 }
 

@@ -53,14 +53,7 @@ impl fmt::Display for Report {
         }
         let (rows, skipped) = (self.rows, self.skipped.values().sum::<u64>());
         write!(f, "; {rows} row{} read, {skipped} skipped", if rows == 1 { "" } else { "s" })?;
-        for (index, (why, count)) in self.skipped.iter().enumerate() {
-            write!(
-                f,
-                "{}{}: {count}",
-                if index == 0 { " (" } else { ", " },
-                why.replace('_', " ")
-            )?;
-        }
-        f.write_str(if skipped > 0 { ")" } else { "" })
+        let causes = self.skipped.iter().map(|(why, n)| format!("{}: {n}", why.replace('_', " ")));
+        if skipped > 0 { write!(f, " ({})", Vec::from_iter(causes).join(", ")) } else { Ok(()) }
     }
 }

@@ -4,82 +4,56 @@
 use rustc_hash::FxHashSet;
 
 use super::body::Body;
+use super::cells::{MOST_CELLS, Row};
 use super::names::names_two_ends;
-use super::sample::{MOST_EDGE_CELLS, Row, Sample, count_up};
-use super::{Fit, Layout, is_most};
-use crate::format::error::{Fault, Result};
+use super::sample::{MOST_EDGE_CELLS, Sample, column, count_up};
+use super::{Readings, is_most};
+use crate::format::error::{Result, bail};
 use crate::format::number::{is_numeric, is_whole};
 
-pub(super) struct Transposed {
-    header_line: Option<u64>,
-    /// The rows below the header.
-    rows: Vec<Row>,
-    has_row_names: bool,
+/// The header, the rows below it, and how many of their cells name them.
+fn parts<'a>(sample: &'a Sample<'a>) -> (Option<u64>, &'a [Row], usize) {
+    let is_header = |row: &Row, next: &Row| {
+        // The first ends of a path count up as well.
+        let is_path = row.cells().skip(1).zip(0..).all(|(cell, at)| next.get(at) == cell);
+        count_up(row.cells().skip_while(|cell| cell.is_empty())) && !is_path
+    };
+    let (header, rows) = match sample.below_titles() {
+        [top, rows @ ..] if rows.len() > 1 && is_header(top, &rows[0]) => (Some(top), rows),
+        rows => (None, rows),
+    };
+    let has_corner = header.is_some_and(|row| row.get(0).is_empty());
+    let has_row_names = has_corner || names_two_ends(column(rows, 0).take(2));
+    (header.map(|row| row.line), rows, has_row_names.into())
 }
 
 /// Two or three long rows fit, if their labels are of one kind and come back in other columns.
-pub(super) fn fit(sample: &Sample<'_>) -> Fit {
-    let layout = Transposed::of(sample);
-    let ([tails, heads] | [tails, heads, _]) = &layout.rows[..] else { return Fit::No };
-    let is_even = layout.rows.iter().all(|row| row.width == tails.width);
-    let is_cut = tails.width > tails.cells.len();
-    let [tails, heads] = [tails, heads].map(|row| &row.cells[layout.has_row_names.into()..]);
-    let ends = || tails.iter().chain(heads);
-    let is_one_kind = ends().all(|end| is_whole(end)) || !ends().any(|end| is_numeric(end));
-    let loops = tails.iter().zip(heads).filter(|(u, v)| u == v).count();
-    if !is_even || tails.len() <= MOST_EDGE_CELLS || !is_one_kind || names_two_ends(tails) {
-        return Fit::No;
-    }
+pub(super) fn fits(sample: &Sample<'_>, readings: &mut Readings) -> bool {
+    let (_, rows @ ([first, second] | [first, second, _]), from) = parts(sample) else {
+        return false;
+    };
+    let [tails, heads] = [first, second].map(|row| Vec::from_iter(row.cells().skip(from)));
+    let labels: FxHashSet<_> = tails.iter().chain(&heads).copied().collect();
+    let loops = tails.iter().zip(&heads).filter(|(u, v)| u == v).count();
+    let is_possible = rows.iter().all(|row| row.width == first.width)
+        && (labels.iter().all(|v| is_whole(v)) || !labels.iter().any(|v| is_numeric(v)))
+        && tails.len() > MOST_EDGE_CELLS
+        && !names_two_ends(&tails)
+        && !is_most(loops, tails.len());
+    let reading = ("hold one end of every edge", "--format transposed".into());
+    readings.extend(is_possible.then_some(reading));
     // Two edges with their attributes have many labels, or the same ones in both rows.
-    let labels = ends().collect::<FxHashSet<_>>().len();
-    match is_cut || (labels + loops <= tails.len() + 1 && (loops == 0 || layout.rows.len() == 2)) {
-        _ if is_most(loops, tails.len()) => Fit::No,
-        true => Fit::Only(Box::new(layout)),
-        false => Fit::Also("hold one end of every edge", "--format transposed".into()),
-    }
+    let has_few = labels.len() + loops <= tails.len() + 1 && (loops == 0 || rows.len() == 2);
+    is_possible && (has_few || first.width > MOST_CELLS)
 }
 
-impl Transposed {
-    pub fn of(sample: &Sample<'_>) -> Self {
-        let numbers_columns =
-            |row: &Row| count_up(row.cells.iter().map(String::as_str).skip_while(|c| c.is_empty()));
-        // The first ends of a path count up as well.
-        let is_path = |tails: &Row, heads: &Row| heads.cells.starts_with(&tails.cells[1..]);
-        let (header, rows) = match sample.below_titles() {
-            [header, rows @ ..]
-                if rows.len() > 1 && numbers_columns(header) && !is_path(header, &rows[0]) =>
-            {
-                (Some(header), rows)
-            }
-            rows => (None, rows),
-        };
-        let first_cells: Vec<_> = rows.iter().take(2).map(|row| row.get(0)).collect();
-        let has_row_names =
-            names_two_ends(&first_cells) || header.is_some_and(|row| row.get(0).is_empty());
-        let rows = rows.iter().take(4).cloned().collect();
-        Self { header_line: header.map(|row| row.line), rows, has_row_names }
+pub(super) fn read(sample: &Sample<'_>, body: &mut Body<'_>) -> Result<()> {
+    let (header_line, rows, from) = parts(sample);
+    if !(2..=3).contains(&rows.len()) || rows[0].width != rows[1].width {
+        bail!("expected two rows of one length, and perhaps weights");
     }
-}
-
-impl Layout for Transposed {
-    fn read(self: Box<Self>, body: &mut Body<'_>) -> Result<()> {
-        let first_line = match &self.rows[..] {
-            [tails, heads] | [tails, heads, _] if tails.width == heads.width => tails.line,
-            _ => {
-                return Err(Fault::malformed(
-                    "expected two rows of one length, and perhaps weights",
-                ));
-            }
-        };
-        body.report.layout = "edge_per_column";
-        body.skip_to(first_line, self.header_line)?;
-        body.next_row()?;
-        let tails: Vec<_> = body.cells.iter().map(String::from).collect();
-        body.next_row()?;
-        for (u, v) in tails.iter().zip(body.cells.iter()).skip(self.has_row_names.into()) {
-            body.graph.queue_edge(u, v).map_err(|fault| fault.at(body.line))?;
-        }
-        body.has_weights = body.next_row()?;
-        Ok(())
-    }
+    body.begin("edge_per_column", sample.above(rows), header_line);
+    (body.report.rows, body.graph.weighted) = (rows.len() as u64, rows.len() == 3);
+    let mut edges = rows[0].all().zip(rows[1].all()).skip(from);
+    edges.try_for_each(|(u, v)| body.graph.queue_edge(u, v))
 }

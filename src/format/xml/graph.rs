@@ -4,7 +4,7 @@
 use super::keys::Keys;
 use super::{Step, walk};
 use crate::format::declared::Declared;
-use crate::format::error::{Fault, Result, quoted};
+use crate::format::error::{Result, bail, quoted};
 use crate::format::text::Text;
 use crate::format::{Format, Input, ReadOptions, foreign};
 
@@ -16,26 +16,25 @@ pub(in crate::format) fn read(
     let is_gexf = format == Format::Gexf;
     let root = if is_gexf { "gexf" } else { "graphml" };
     let (mut graph, mut keys) = (Declared::new(options), Keys::default());
-    let (mut has_graph, mut directed, mut weighted, mut dynamic) = (false, false, false, false);
+    let (mut has_graph, mut dynamic) = (false, false);
     walk(text, &["data", "default", "desc", "meta"], &mut |step| {
         keys.take(&step, &mut graph.attributes, options)?;
         let Step::Open(element) = step else { return Ok(()) };
         match element.name {
             other if element.depth == 0 && other != root => {
                 foreign::refuse_root(other)?;
-                let cause = format!("the root element is {}, not \"{root}\"", quoted(other));
-                return Err(Fault::unsupported(cause));
+                bail!(Unsupported, "the root element is {}, not \"{root}\"", quoted(other));
             }
             "key" => {
                 let is_cost = options.is_cost("weight") && element.has("for", "node")?;
-                weighted |= !is_cost && element.has("attr.name", "weight")?;
+                graph.edges.weighted |= !is_cost && element.has("attr.name", "weight")?;
             }
             "graph" => {
                 if element.depth == 1 && std::mem::replace(&mut has_graph, true) {
-                    return Err(Fault::unsupported("a second <graph>: give each a file"));
+                    bail!(Unsupported, "a second <graph>: give each a file");
                 }
-                directed |= element.has("edgedefault", "directed")?;
-                directed |= element.has("defaultedgetype", "directed")?;
+                graph.edges.directed |= element.has("edgedefault", "directed")?;
+                graph.edges.directed |= element.has("defaultedgetype", "directed")?;
                 dynamic |= element.has("mode", "dynamic")?;
             }
             "node" => {
@@ -47,24 +46,22 @@ pub(in crate::format) fn read(
             }
             "edge" => {
                 if is_gexf {
-                    directed |= element.has("type", "directed")?;
-                    weighted |= element.get("weight")?.is_some();
+                    graph.edges.directed |= element.has("type", "directed")?;
+                    graph.edges.weighted |= element.get("weight")?.is_some();
                 } else {
-                    directed |= element.has("directed", "true")?;
+                    graph.edges.directed |= element.has("directed", "true")?;
                 }
                 let [u, v] = [element.require("source")?, element.require("target")?];
                 graph.add_edge(&u, &v, element.line)?;
             }
-            "hyperedge" => return Err(Fault::unsupported("a hyperedge is not an edge")),
+            "hyperedge" => bail!(Unsupported, "a hyperedge is not an edge"),
             _ => {}
         }
         Ok(())
     })?;
     if !has_graph {
-        return Err(Fault::malformed("there is no <graph> element"));
+        bail!("there is no <graph> element");
     }
-    let mut input = graph.finish((!is_gexf).then_some("n"))?;
-    input.note_ignored(directed, weighted);
-    input.notes.extend(dynamic.then(|| "the times at which edges exist were ignored".into()));
-    Ok(input)
+    graph.edges.notes.extend(dynamic.then(|| "the times at which edges exist were ignored".into()));
+    graph.finish((!is_gexf).then_some("n"))
 }

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Element, Step};
 use crate::format::ReadOptions;
-use crate::format::attributes::{Attributes, allow_shared_cost};
+use crate::format::attributes::Attributes;
 use crate::format::error::Result;
+use crate::format::options::{MOST_SHARED_COST_BYTES, allow_length};
 
 /// Follows the attributes of nodes that are wanted.
 #[derive(Default)]
@@ -43,8 +44,8 @@ impl Keys {
             }
             Step::Close("default") => {
                 if let Some((_, cost)) = self.open_value.take() {
-                    allow_shared_cost(cost.trim())?;
-                    self.default_cost = Some(cost.trim().into());
+                    let cost = allow_length("a cost", cost.trim(), MOST_SHARED_COST_BYTES)?;
+                    self.default_cost = Some(cost.into());
                 }
             }
             Step::Close("data" | "attvalue") => {

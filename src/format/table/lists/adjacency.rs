@@ -2,19 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::style::{Extras, Style, pieces, split_at_mark};
+use super::style::{Extras, Style};
 use crate::format::number::{is_numeric, is_whole};
-use crate::format::table::is_most;
+use crate::format::table::cells::MOST_CELLS;
 use crate::format::table::missing::is_usual;
-use crate::format::table::sample::{Row, Sample, all_differ};
-
-/// Whether rows are no lists, may be edges as well, or can only be lists.
-#[derive(PartialEq)]
-pub(super) enum Verdict {
-    No,
-    Also,
-    Only,
-}
+use crate::format::table::sample::all_differ;
+use crate::format::table::{Header, is_most};
 
 pub(super) struct Adjacency<'a> {
     /// Each vertex with its neighbours.
@@ -26,47 +19,30 @@ pub(super) struct Adjacency<'a> {
 
 impl<'a> Adjacency<'a> {
     /// Takes out the first extras that every list has, and that are no accident.
-    pub fn of(sample: &'a Sample<'a>, rows: &'a [Row], style: Style) -> Self {
-        let in_cells = |row: &'a Row| {
-            // R fills short rows up with `NA`.
-            let padding = row.cells[1..].iter().rev().take_while(|cell| is_usual(cell)).count();
-            (
-                row.get(0),
-                row.cells[1..row.cells.len() - padding].iter().map(String::as_str).collect(),
-            )
+    pub fn of(&Header { sample, rows, .. }: &Header<'a>, style: Style) -> Self {
+        let in_cells = style == Style::Cells;
+        let rows = match style {
+            Style::Cells | Style::OneCell(..) => rows,
+            Style::AfterMark(_) => &sample.rows,
+            Style::Multiline => &[],
         };
-        let lists: Vec<_> = match style {
-            Style::Cells => {
-                rows.iter().filter(|row| row.cells.len() == row.width).map(in_cells).collect()
-            }
-            Style::OneCell([u, v], mark) => {
-                rows.iter().map(|r| (r.get(u), pieces(r.get(v), mark))).collect()
-            }
-            Style::AfterMark(mark) => {
-                sample.lines().filter_map(|line| split_at_mark(line, mark)).collect()
-            }
-            Style::Multiline => Vec::new(),
-        };
-        let lone = sample
-            .rows
-            .iter()
-            .filter(|row| row.width == 1 && style == Style::Cells)
-            .map(|row| row.get(0));
-        let heads = lists.iter().map(|&(head, _)| head).chain(lone).collect();
+        let rows = rows.iter().filter(|row| !in_cells || row.width <= MOST_CELLS);
+        let mut lists: Vec<_> = rows.flat_map(|row| style.split(row)).collect();
+        // R fills short rows up with `NA`.
+        for (_, list) in lists.iter_mut().filter(|_| in_cells) {
+            while list.pop_if(|last| is_usual(last)).is_some() {}
+        }
+        let lone = sample.rows.iter().filter(|row| row.width == 1 && in_cells);
+        let heads = lists.iter().map(|list| list.0).chain(lone.map(|row| row.get(0))).collect();
         let plain = Self { lists, extras: Extras::default(), heads, is_whole: sample.is_whole };
         let mut bare = Extras::all().filter_map(|extras| plain.without(extras));
         bare.find(|bare| bare.explains(&plain)).unwrap_or(plain)
     }
 
     fn without(&self, extras: Extras) -> Option<Self> {
-        let lists =
-            self.lists.iter().map(|(u, list)| Some((*u, extras.neighbours(list.clone()).ok()?)));
-        Some(Self {
-            lists: lists.collect::<Option<_>>()?,
-            extras,
-            heads: self.heads.clone(),
-            ..*self
-        })
+        let bare = |(u, list): &(_, Vec<_>)| Some((*u, extras.neighbours(list.clone()).ok()?));
+        let lists = self.lists.iter().map(bare).collect::<Option<_>>()?;
+        Some(Self { lists, extras, heads: self.heads.clone(), ..*self })
     }
 
     /// Whether these lists are what the `plain` ones mean.
@@ -85,13 +61,14 @@ impl<'a> Adjacency<'a> {
         }
     }
 
-    /// Rows are lists if no two begin alike, and they name each other or are of several lengths.
-    pub fn verdict(&self, style: Style) -> Verdict {
+    /// Whether the rows can only be lists, and whether they may be. No two lists begin alike, and
+    /// they name each other or are of several lengths.
+    pub fn fits(&self, style: Style) -> (bool, bool) {
         let heads_differ = all_differ(self.lists.iter().map(|list| list.0)) && self.lists.len() > 2;
         let (lengths, is_numbered) = (self.lengths(), self.is_numbered());
         let has_vertices = is_numbered || self.names_mostly_heads();
         let has_later_head = self.later_neighbours().any(|v| self.heads.contains(v));
-        let (is_only, is_possible) = match style {
+        match style {
             Style::Multiline => (true, true),
             Style::AfterMark("->") if self.later_neighbours().next().is_none() => (true, true),
             // Labels with spaces are common, so lists that come first must show that they are lists.
@@ -100,17 +77,13 @@ impl<'a> Adjacency<'a> {
             }
             Style::OneCell(_, ';' | '|') if !heads_differ || !has_vertices => (false, true),
             _ if !heads_differ => (false, false),
+            Style::Cells if !self.is_of_one_kind() => (false, false),
             Style::Cells => self.fits_cells(has_later_head),
             Style::OneCell(_, ',' | ';' | '|') if has_vertices => (true, true),
             _ => (
                 has_vertices && (lengths > 1 || self.is_mutual()),
                 lengths > 2 || (has_later_head && self.is_of_one_kind()),
             ),
-        };
-        match (is_only, is_possible) {
-            (true, _) => Verdict::Only,
-            (false, true) => Verdict::Also,
-            (false, false) => Verdict::No,
         }
     }
 
@@ -124,16 +97,12 @@ impl<'a> Adjacency<'a> {
             || (lengths > 2 && is_numbered && self.is_simple());
         // Three columns of numbers are `u v weight`.
         let is_long = self.lists[0].1.len() > 1 + usize::from(is_numbered);
+        let may_be_regular = is_long && !self.has_relations() && self.is_simple();
         let is_possible = match lengths {
-            1 => {
-                is_long
-                    && !self.has_relations()
-                    && self.is_simple()
-                    && (is_closed || self.names_mostly_heads())
-            }
+            1 => may_be_regular && (is_closed || self.names_mostly_heads()),
             _ => has_later_head || (lengths > 2 && is_numbered),
         };
-        (self.is_of_one_kind() && is_only, self.is_of_one_kind() && is_possible)
+        (is_only, is_possible)
     }
 
     fn neighbours(&self) -> impl Iterator<Item = &'a str> {
@@ -186,8 +155,7 @@ impl<'a> Adjacency<'a> {
     /// Whether each list begins with a word that has no row, as SIF's relations do.
     pub fn has_relations(&self) -> bool {
         let is_relation = |word: &str| !is_numeric(word) && !self.heads.contains(word);
-        self.lists
-            .iter()
-            .all(|(_, list)| list.is_empty() || (list.len() > 1 && is_relation(list[0])))
+        let mut lists = self.lists.iter().map(|(_, list)| list).filter(|list| !list.is_empty());
+        lists.all(|list| list.len() > 1 && is_relation(list[0]))
     }
 }

@@ -3,143 +3,91 @@
 mod adjacency;
 mod style;
 
-use self::adjacency::{Adjacency, Verdict};
-use self::style::{Extras, Style, pieces, separator, split_at_mark};
+use self::adjacency::Adjacency;
+use self::style::{CUT_SHORT, Style};
 use super::body::Body;
-use super::comments::{Start, start_of};
+use super::cells::Row;
 use super::header::Header;
 use super::names::names_two_vertices;
-use super::sample::{Row, Sample};
-use super::{Fit, Layout, columns_flag};
-use crate::format::ReadOptions;
-use crate::format::error::{Fault, Result};
-use crate::format::labelled::Labelled;
+use super::{Readings, columns_flag};
+use crate::format::error::{Result, bail};
 use crate::format::number::{is_numeric, is_whole, whole};
 
-pub(super) struct Lists {
-    style: Style,
-    extras: Extras,
-    header_line: Option<u64>,
-    first_line: u64,
-}
-
-/// Tries each style that the rows allow.
-pub(super) fn fit(sample: &Sample<'_>, header: &Header) -> Fit {
-    let rows = &sample.rows[header.body..];
+/// Tries each style that the rows allow, and returns one in which they can only be lists.
+pub(super) fn fit(header: &Header<'_>, readings: &mut Readings) -> Option<Style> {
     // pandas writes an index before the vertices.
     let first = usize::from(header.width > 2 && header.name(0).is_empty() && header.line.is_some());
     let (is_two, names_ends) = (header.width == first + 2, names_two_vertices(&header.names));
     let later = (first + 1..header.width.min(40)).filter(|_| is_two || !names_ends);
     let columns = later.map(|column| [first, column]).chain(is_two.then_some([first + 1, first]));
-    let in_one_cell =
-        columns.filter_map(|columns| Some(Style::OneCell(columns, separator(rows, columns)?)));
-    let in_cells = (!names_ends && rows.iter().any(|row| row.width != 2)).then_some(Style::Cells);
-    for style in Style::of_lines(sample).into_iter().chain(in_one_cell).chain(in_cells) {
-        let lists = Adjacency::of(sample, rows, style);
+    let in_one_cell = columns.filter_map(|columns| Style::of_columns(header.rows, columns));
+    let has_cells = !names_ends && header.rows.iter().any(|row| row.width != 2);
+    let styles = Style::of_lines(header.sample).into_iter().chain(in_one_cell);
+    for style in styles.chain(has_cells.then_some(Style::Cells)) {
+        let lists = Adjacency::of(header, style);
+        let (is_only, is_possible) = lists.fits(style);
+        let has_others = matches!(style, Style::OneCell(..)) && !is_two;
         let flags = match style {
+            _ if is_only && !has_others => return Some(style),
+            _ if !(is_only || is_possible) || names_ends => continue,
+            _ if has_others && !lists.names_mostly_heads() => continue,
             Style::OneCell(columns, _) if columns != [0, 1] || !is_two => {
                 format!("--format adjlist {}", columns_flag(columns))
             }
             _ if lists.has_relations() => "--format sif".into(),
             _ => "--format adjlist".into(),
         };
-        let has_others = matches!(style, Style::OneCell(..)) && !is_two;
-        match lists.verdict(style) {
-            Verdict::Only if !has_others => {
-                return Fit::Only(Box::new(Lists::new(sample, header, style, lists.extras)));
-            }
-            Verdict::No => {}
-            _ if names_ends || (has_others && !lists.names_mostly_heads()) => {}
-            _ => return Fit::Also("list a vertex and its neighbours", flags),
-        }
+        readings.push(("list a vertex and its neighbours", flags));
+        break;
     }
-    Fit::No
+    None
 }
 
-impl Lists {
-    /// For a table that is known to hold lists.
-    pub fn of(sample: &Sample<'_>, header: &Header, options: &ReadOptions) -> Result<Self> {
-        let rows = &sample.rows[header.body..];
-        let in_one_cell =
-            |columns| separator(rows, columns).map(|mark| Style::OneCell(columns, mark));
-        let fits =
-            |&style: &Style| Adjacency::of(sample, rows, style).verdict(style) != Verdict::No;
-        let style =
-            match options.columns.as_ref().map(|asked| header.asked_for(asked)).transpose()? {
-                Some(columns) => in_one_cell(columns).unwrap_or(Style::OneCell(columns, ';')),
-                None => (Style::of_lines(sample).filter(fits))
-                    .or(in_one_cell([0, 1]).filter(|_| rows.iter().all(|row| row.width <= 2)))
-                    .unwrap_or(Style::Cells),
-            };
-        Ok(Self::new(sample, header, style, Adjacency::of(sample, rows, style).extras))
+/// For a table that is said to hold lists.
+fn likeliest_style(header: &Header<'_>) -> Result<Style> {
+    let of_columns = |columns| Style::of_columns(header.rows, columns);
+    if let Some(columns) = header.asked_for()? {
+        return Ok(of_columns(columns).unwrap_or(Style::OneCell(columns, ';')));
     }
-
-    fn new(sample: &Sample<'_>, header: &Header, style: Style, extras: Extras) -> Self {
-        // A lone cell at the top is a vertex with no neighbour, unless it is a title or a count.
-        let rows = sample.rows.len();
-        let is_number = is_numeric(sample.rows[rows - 1].get(0));
-        let is_vertex = |&(at, row): &(usize, &Row)| {
-            let counts_rows = at == 0 && is_whole(row.get(0)) && row.get(0).parse() == Ok(rows - 1);
-            let is_title = is_numeric(row.get(0)) != is_number || counts_rows || extras.has_count;
-            matches!(style, Style::AfterMark(_) | Style::Multiline) || (row.width == 1 && !is_title)
-        };
-        let above = sample.rows[..header.body].iter().enumerate().rev();
-        let first_line = sample.line_of(header.body - above.take_while(is_vertex).count());
-        Self {
-            style,
-            extras,
-            header_line: header.line.filter(|&line| line < first_line),
-            first_line,
-        }
-    }
-
-    fn add(&self, vertex: &str, pieces: Vec<&str>, graph: &mut Labelled<'_>) -> Result<()> {
-        let neighbours = self.extras.neighbours(pieces)?;
-        let lone = neighbours.is_empty().then_some("");
-        neighbours.into_iter().chain(lone).try_for_each(|v| graph.queue_edge(vertex, v))
-    }
-
-    fn add_row(&self, body: &mut Body<'_>) -> Result<()> {
-        let Body { cells, graph, .. } = body;
-        match self.style {
-            Style::Cells => self.add(cells.get(0), cells.iter().skip(1).collect(), graph),
-            Style::OneCell([u, v], separator) => {
-                body.report.columns = Some([u + 1, v + 1]);
-                self.add(cells.get(u), pieces(cells.get(v), separator), graph)
-            }
-            Style::AfterMark(mark) => {
-                Err(Fault::malformed(format!("the row lacks its \"{mark}\"")))
-            }
-            Style::Multiline => {
-                let vertex = cells.get(0).to_owned();
-                let count = whole(cells.iter().nth(1), "a number of neighbours")?;
-                for _ in 0..count {
-                    if !body.next_row()? || body.cells.width() > 1 {
-                        return Err(Fault::malformed("a neighbour is missing: is it cut short?"));
-                    }
-                    body.graph.queue_edge(&vertex, body.cells.get(0))?;
-                }
-                body.graph.queue_edge(&vertex, "")
-            }
-        }
-    }
+    let fits = |&style: &Style| Adjacency::of(header, style).fits(style) != (false, false);
+    let in_one_cell = of_columns([0, 1]).filter(|_| header.rows.iter().all(|row| row.width <= 2));
+    Ok(Style::of_lines(header.sample).filter(fits).or(in_one_cell).unwrap_or(Style::Cells))
 }
 
-impl Layout for Lists {
-    fn read(self: Box<Self>, body: &mut Body<'_>) -> Result<()> {
-        (body.report.layout, body.has_weights) = ("adjacency_list", self.extras.has_weights());
-        body.skip_to(self.first_line, self.header_line)?;
-        // A mark is looked for in the whole line, as the cells may have been split at anything.
-        let add_line = |line: &str, graph: &mut Labelled<'_>| match self.style {
-            Style::AfterMark(mark) if start_of(line) == Start::Row => split_at_mark(line, mark)
-                .map_or(Ok(false), |(vertex, pieces)| {
-                    self.add(vertex, pieces, graph).map(|()| true)
-                }),
-            _ => Ok(false),
-        };
-        while body.next_row_after(add_line)? {
-            self.add_row(body).map_err(|fault| fault.at(body.line))?;
-        }
-        Ok(())
+pub(super) fn read(header: &Header<'_>, style: Option<Style>, body: &mut Body<'_>) -> Result<()> {
+    let style = style.map_or_else(|| likeliest_style(header), Ok)?;
+    let (extras, all) = (Adjacency::of(header, style).extras, &header.sample.rows);
+    // A lone cell at the top is a vertex with no neighbour, unless it is a title or a count.
+    let is_number = is_numeric(all[all.len() - 1].get(0));
+    let counts_rows = is_whole(all[0].get(0)) && all[0].get(0).parse() == Ok(all.len() - 1);
+    let is_title = |(at, row): (usize, &Row)| {
+        let is_odd = is_numeric(row.get(0)) != is_number || (at == 0 && counts_rows);
+        let is_vertex = row.width == 1 && !is_odd && !extras.has_count;
+        matches!(style, Style::Cells | Style::OneCell(..)) && !is_vertex
+    };
+    let last_title = header.sample.above(header.rows).iter().enumerate().rposition(is_title);
+    let (above, rows) = all.split_at(last_title.map_or(0, |at| at + 1));
+    let is_above = |&line: &u64| rows.first().is_none_or(|row| line < row.line);
+    body.begin("adjacency_list", above, header.line.filter(is_above));
+    body.graph.weighted = extras.weight_mark.is_some() || extras.alternates;
+    if let Style::OneCell(columns, _) = style {
+        body.report.columns = Some(columns.map(|column| column + 1));
     }
+    // A vertex of a multiline list, and how many of its neighbours are still to come.
+    let (mut open, mut awaited) = (String::new(), 0);
+    let add = |row: &Row, Body { graph, .. }: &mut Body<'_>| match style.split(row)? {
+        (_, pieces) if awaited > 0 && !pieces.is_empty() => bail!("{CUT_SHORT}"),
+        (v, _) if awaited > 0 => graph.queue_edge(&open, v).map(|()| awaited -= 1),
+        (u, pieces) if style == Style::Multiline => {
+            (open, awaited) = (u.into(), whole(pieces.first().copied(), "a number of neighbours")?);
+            graph.queue_edge(u, "")
+        }
+        (u, pieces) => {
+            let neighbours = extras.neighbours(pieces)?;
+            let lone = neighbours.is_empty().then_some("");
+            neighbours.into_iter().chain(lone).try_for_each(|v| graph.queue_edge(u, v))
+        }
+    };
+    body.for_each_row(rows, |_, _| Ok(false), add)?;
+    if awaited > 0 { bail!("{CUT_SHORT}") } else { Ok(()) }
 }

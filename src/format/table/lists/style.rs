@@ -1,14 +1,15 @@
 //! How a row is taken apart into its vertex and its pieces, and which of those are no neighbours.
 
-use crate::format::error::{Fault, Result};
+use crate::format::error::{Result, bail};
 use crate::format::number::{is_numeric, is_whole};
-use crate::format::table::sample::{Row, Sample};
+use crate::format::table::Row;
+use crate::format::table::sample::{Sample, column};
 
+pub(super) const CUT_SHORT: &str = "a neighbour or a weight is missing: is it cut short?";
 const BRACKETS: [char; 6] = ['[', ']', '{', '}', '(', ')'];
-const QUOTES: [char; 2] = ['"', '\''];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Style {
+pub(crate) enum Style {
     /// `1 2 5`
     Cells,
     /// `1,"[2, 5]"`: the columns of the vertex and its list, and what parts the list.
@@ -21,45 +22,54 @@ pub(super) enum Style {
 
 impl Style {
     /// The styles that do not go by columns.
-    pub fn of_lines(sample: &Sample<'_>) -> Option<Self> {
-        let has_neighbour = sample.rows.iter().any(|row| row.width == 1 && row.has_attributes);
+    pub(super) fn of_lines(sample: &Sample<'_>) -> Option<Self> {
+        let has_neighbour =
+            sample.rows.iter().any(|row| row.width == 1 && row.attributes.is_some());
         if has_neighbour && is_whole(sample.rows[0].get(1)) {
             return Some(Self::Multiline);
         }
         let delimiter = char::from(sample.delimiter);
         let ends_head =
             |(head, rest): (&str, &str)| rest.starts_with(' ') || !head.trim().contains(delimiter);
+        let lines = sample.rows.iter().filter(|row| !row.is_marked).map(|row| &row.written);
         let is_everywhere =
-            |mark: &&str| sample.lines().all(|line| line.split_once(mark).is_some_and(ends_head));
-        ["->", ":"]
-            .into_iter()
-            .find(is_everywhere)
-            .filter(|_| !sample.rows[0].is_marked)
-            .map(Self::AfterMark)
+            |mark: &&str| lines.clone().all(|line| line.split_once(mark).is_some_and(ends_head));
+        let mark = ["->", ":"].into_iter().find(is_everywhere);
+        mark.filter(|_| !sample.rows[0].is_marked).map(Self::AfterMark)
+    }
+
+    /// By what the lists in the second column have between their labels, and the first column
+    /// lacks. `1,5` is a number where commas are decimal.
+    pub fn of_columns(rows: &[Row], [u, v]: [usize; 2]) -> Option<Self> {
+        let has = |at, mark| column(rows, at).any(|cell| cell.contains(mark) && !is_numeric(cell));
+        let is_enclosed = |at| column(rows, at).all(|cell| cell.starts_with(['[', '{']));
+        let mark =
+            [';', '|', ',', ' ', '/'].into_iter().find(|&mark| has(v, mark) && !has(u, mark));
+        Some(Self::OneCell([u, v], mark.or((is_enclosed(v) && !is_enclosed(u)).then_some(','))?))
+    }
+
+    /// The row's vertex and its pieces.
+    pub fn split(self, row: &Row) -> Result<(&str, Vec<&str>)> {
+        let (vertex, list, separator) = match self {
+            Self::Cells | Self::Multiline => return Ok((row.get(0), row.all().skip(1).collect())),
+            Self::OneCell([u, v], separator) => (row.get(u), row.get(v), separator),
+            // The mark is looked for in the whole line, as the cells may have been split at anything.
+            Self::AfterMark(mark) => {
+                let Some((vertex, rest)) = row.written.split_once(mark) else {
+                    bail!("the row lacks its \"{mark}\"");
+                };
+                let separator = [';', ',', '\t'].into_iter().find(|&mark| rest.contains(mark));
+                (bare(vertex), rest.trim().trim_end_matches([',', ';']), separator.unwrap_or(' '))
+            }
+        };
+        let inside = list.strip_prefix(BRACKETS).and_then(|rest| rest.strip_suffix(BRACKETS));
+        let pieces = inside.unwrap_or(list).split(separator).map(bare);
+        Ok((vertex, pieces.filter(|piece| !piece.is_empty()).collect()))
     }
 }
 
-pub(super) fn split_at_mark<'a>(line: &'a str, mark: &str) -> Option<(&'a str, Vec<&'a str>)> {
-    let (vertex, rest) = line.split_once(mark)?;
-    let separator = [';', ',', '\t'].into_iter().find(|&separator| rest.contains(separator));
-    let rest = rest.trim().trim_end_matches([',', ';']);
-    Some((vertex.trim().trim_matches(QUOTES), pieces(rest, separator.unwrap_or(' '))))
-}
-
-pub(super) fn pieces(list: &str, separator: char) -> Vec<&str> {
-    let inside = list.strip_prefix(BRACKETS).and_then(|rest| rest.strip_suffix(BRACKETS));
-    let pieces = inside.unwrap_or(list).split(separator).map(|p| p.trim().trim_matches(QUOTES));
-    pieces.filter(|piece| !piece.is_empty()).collect()
-}
-
-/// What the lists in the second column have between their labels, and the first column lacks.
-/// `1,5` is a number where commas are decimal.
-pub(super) fn separator(rows: &[Row], [u, v]: [usize; 2]) -> Option<char> {
-    let has =
-        |at, mark| rows.iter().any(|row| row.get(at).contains(mark) && !is_numeric(row.get(at)));
-    let is_enclosed = |at| rows.iter().all(|row| row.get(at).starts_with(['[', '{']));
-    let found = [';', '|', ',', ' ', '/'].into_iter().find(|&mark| has(v, mark) && !has(u, mark));
-    found.or((is_enclosed(v) && !is_enclosed(u)).then_some(','))
+fn bare(label: &str) -> &str {
+    label.trim().trim_matches(['"', '\''])
 }
 
 /// A count before the neighbours, and a weight with each.
@@ -81,10 +91,6 @@ impl Extras {
         })
     }
 
-    pub fn has_weights(self) -> bool {
-        self.weight_mark.is_some() || self.alternates
-    }
-
     /// Fails if the pieces do not have these extras.
     pub fn neighbours<'a>(self, mut pieces: Vec<&'a str>) -> Result<Vec<&'a str>> {
         let count = self.has_count.then(|| if pieces.is_empty() { "" } else { pieces.remove(0) });
@@ -94,12 +100,12 @@ impl Extras {
                 None if self.alternates => (pieces[0], *pieces.get(1)?),
                 None => return Some(pieces[0]),
             };
-            is_numeric(weight.trim()).then(|| label.trim().trim_matches(QUOTES))
+            is_numeric(weight.trim()).then(|| bare(label))
         };
-        let all: Option<Vec<_>> =
-            pieces.chunks(1 + usize::from(self.alternates)).map(neighbour).collect();
-        let counted = all.filter(|all| count.is_none_or(|count| count.parse() == Ok(all.len())));
-        counted
-            .ok_or_else(|| Fault::malformed("a neighbour or a weight is missing: is it cut short?"))
+        let all = pieces.chunks(1 + usize::from(self.alternates)).map(neighbour);
+        match all.collect::<Option<Vec<_>>>() {
+            Some(all) if count.is_none_or(|count| count.parse() == Ok(all.len())) => Ok(all),
+            _ => bail!("{CUT_SHORT}"),
+        }
     }
 }
