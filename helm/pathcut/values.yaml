@@ -20,7 +20,8 @@ store:
     existingClaim: ""
   postgres:
     # A Secret with postgres://USER:PASSWORD@HOST/DATABASE. All its keys appear as files in
-    # /etc/pathcut/store, so the URL can say sslrootcert=/etc/pathcut/store/ca.crt.
+    # /etc/pathcut/store, so the URL can say sslrootcert=/etc/pathcut/store/ca.crt. The database's
+    # certificate is verified, unless the URL has another sslmode, such as sslmode=disable.
     existingSecret: ""
     # The key that holds the URL.
     urlKey: url

@@ -32,6 +32,7 @@ mod batches;
 mod caps;
 mod coordinators;
 mod costs;
+mod database_tls;
 mod databases;
 mod durability;
 mod faults;

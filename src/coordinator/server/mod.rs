@@ -67,8 +67,13 @@ enum ServerError {
     Stopped(&'static str),
 }
 
-/// All of `pathcut-coordinator`.
+/// All of `pathcut-coordinator`. It must be called before any thread is started.
 pub fn main() -> ExitCode {
+    // SAFETY: this is the start of the program, which has made no thread yet.
+    #[allow(unsafe_code)]
+    unsafe {
+        super::store::hide_system_authorities();
+    }
     let flags = Flags::parse();
     flags.daemon.start_logging();
     daemon::run(tokio::runtime::Builder::new_multi_thread(), serve(flags))

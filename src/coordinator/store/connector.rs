@@ -11,7 +11,7 @@ use sqlx::{AssertSqlSafe, ConnectOptions, query};
 use url::Url;
 
 use super::db::Db;
-use super::{Location, Result, StoreError, millis};
+use super::{Location, Result, StoreError, millis, tls};
 
 #[derive(Debug)]
 pub(super) struct Connector {
@@ -73,7 +73,7 @@ impl Connector {
     /// The URL is read anew each time, and with it the files of certificates.
     async fn dial(&self, host: &Url, is_one_of_several: bool) -> Result<Db> {
         let options = PgConnectOptions::from_url(host)?.extra_float_digits(None);
-        let backend = Box::new(options.disable_statement_logging().connect().await?);
+        let backend = Box::new(tls::connect(host, options.disable_statement_logging()).await?);
         let mut db = Db { backend, is_postgres: true };
         let mode = query("SELECT current_setting('transaction_read_only')");
         if is_one_of_several && db.one::<(String,)>(mode).await?.0 == "on" {

@@ -154,7 +154,7 @@ fn tls_settings(mut given: [Option<String>; 4]) -> Result<Vec<(String, String)>,
     }
     if root.take_if(|root| root == "system").is_some() {
         *mode = Some("verify-full".into());
-    } else if root.is_some() && matches!(mode.as_deref(), None | Some("require")) {
+    } else if root.is_some() && mode.as_deref() == Some("require") {
         *mode = Some("verify-ca".into());
     }
     let uses_files = !matches!(mode.as_deref(), Some("disable" | "allow"));
@@ -195,7 +195,6 @@ mod tests {
         let from_variable = |name: &str| (name == "PGSSLROOTCERT").then(|| "Cargo.toml".into());
         for found in [
             hosts("//host/db?sslmode=require&sslrootcert=Cargo.toml", |_| None),
-            hosts("//host/db?sslrootcert=Cargo.toml", |_| None),
             hosts("//host/db?sslmode=require", from_variable),
         ] {
             assert!(found.unwrap()[0].contains("sslmode=verify-ca&"));

@@ -58,6 +58,8 @@ impl Process {
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PATHCUT_")) {
             command.env_remove(name);
         }
+        // The system's authorities are those that a test writes here, if any.
+        command.env("SSL_CERT_FILE", "system-ca.pem").env_remove("SSL_CERT_DIR");
         command
             .args(arguments)
             .args(["--health-listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"]);
