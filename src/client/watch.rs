@@ -69,8 +69,9 @@ impl Watch {
         }
     }
 
-    /// Skips the results that an earlier watch returned: pass its [`Watch::cursor`]. Unlike
-    /// [`Watch::resume`], it cannot tell if the store has numbered them anew since.
+    /// Skips the results that an earlier watch returned: pass its [`Watch::cursor`]. After a
+    /// failover or a restore it may fail with [`ErrorKind::HistoryChanged`] where [`Watch::resume`]
+    /// could go on.
     pub fn after(self, cursor: u64) -> Self {
         self.resume(cursor, "")
     }

@@ -31,6 +31,7 @@ mod bad_workers;
 mod batches;
 mod caps;
 mod coordinators;
+mod copies;
 mod costs;
 mod database_tls;
 mod databases;

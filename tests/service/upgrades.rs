@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use pathcut::client::BatchState;
 use pathcut::{Graph, Instance, Status};
 use prost::Message;
+use sqlx::{AnyConnection, Connection, raw_sql};
 use tonic::transport::server::TcpIncoming;
 
 use crate::harness::pb::worker_service_server::{WorkerService, WorkerServiceServer};
@@ -15,14 +16,21 @@ use crate::harness::*;
 on_stores!(sqlite, postgres: [
     a_store_of_format_1_opens_whole,
     a_store_of_format_2_opens_whole,
+    a_backup_of_an_older_store_keeps_its_format,
     a_worker_of_another_release_is_refused_and_jobs_wait,
 ]);
 
 mod beside_older {
     use super::*;
 
-    on_stores!(sqlite: [a_worker_is_never_attached_to_an_older_coordinator_and_keeps_trying]);
-    on_stores!(postgres: [an_older_coordinator_keeps_its_store_until_its_lease_ends]);
+    on_stores!(sqlite: [
+        a_worker_is_never_attached_to_an_older_coordinator_and_keeps_trying,
+        a_file_is_not_migrated_while_an_older_coordinator_has_it_by_another_name,
+    ]);
+    on_stores!(postgres: [
+        an_older_coordinator_keeps_its_store_until_its_lease_ends,
+        an_older_coordinator_that_wakes_after_the_migration_cannot_write,
+    ]);
 }
 
 /// Releases 0.1 and 0.2 refuse a store in which this is above 1.
@@ -132,7 +140,7 @@ async fn opens_whole(site: &Site, format: &str) {
     }
     assert_eq!(checked, 12);
     assert_sums_are_true(site).await;
-    assert_eq!(site.number(FORMAT).await, 2);
+    assert_eq!(site.number(FORMAT).await, 3);
 
     if site.postgres.is_none() {
         let bulk = submit_bulk(&ann, 4).await.unwrap();
@@ -156,7 +164,80 @@ async fn an_older_coordinator_keeps_its_store_until_its_lease_ends(site: &Site) 
 
     change("UPDATE coordinators SET expires = 1");
     until("it is ready", async || is_healthy(&newer, "readiness").await).await;
-    assert_eq!((site.number(FORMAT).await, site.count_rows("inputs").await), (2, 8));
+    assert_eq!((site.number(FORMAT).await, site.count_rows("inputs").await), (3, 8));
+}
+
+/// It shows as a connection, whatever lock it has taken.
+async fn a_file_is_not_migrated_while_an_older_coordinator_has_it_by_another_name(site: &Site) {
+    restore(site, "format2");
+    let mut older = site.database().await;
+    raw_sql("SELECT * FROM totals").execute(&mut older).await.unwrap();
+    let newer = site.launch(COORDINATOR, "--listen=127.0.0.1:0 --local-workers=0");
+    newer.logged("a coordinator of an older release is using the store").await;
+    older.close().await.unwrap();
+    newer.logged("migrated from format 2").await;
+    assert_eq!((site.number(FORMAT).await, site.count_rows("inputs").await), (3, 8));
+}
+
+async fn an_older_coordinator_that_wakes_after_the_migration_cannot_write(site: &Site) {
+    // With these, 0.1 and 0.2 take an upload, cancel, store a result, delete, and renew a lease.
+    let writes = [
+        "UPDATE totals SET queued_bytes = queued_bytes + 1",
+        "INSERT INTO batches (public_id, owner, name, priority) VALUES ('a', '', '', 0)",
+        "UPDATE batches SET cancelled = 1 WHERE finished = 0",
+        "DELETE FROM leases WHERE holder = 2",
+        "DELETE FROM batches WHERE id = 1",
+        "UPDATE coordinators SET expires = 2",
+    ];
+    restore(site, "format2");
+    sqlx::any::install_default_drivers();
+    let mut frozen = AnyConnection::connect(&site.store).await.unwrap();
+    for sql in [&["BEGIN"], &writes[..], &["ROLLBACK"]].concat() {
+        raw_sql(sql).execute(&mut frozen).await.unwrap();
+    }
+    let _newer = site.coordinator("").await;
+    for sql in writes {
+        let refusal = raw_sql(sql).execute(&mut frozen).await.unwrap_err().to_string();
+        assert!(refusal.contains("migrated to format 3"), "{sql}: {refusal}");
+    }
+}
+
+/// The way back from an upgrade. On PostgreSQL, it goes through a file.
+async fn a_backup_of_an_older_store_keeps_its_format(site: &Site) {
+    let another = if site.postgres.is_some() { Site::postgres } else { Site::sqlite };
+    for format in ["format1", "format2"] {
+        let (original, restored) = (another(), another());
+        restore(&original, format);
+        let file = original.store.strip_prefix("sqlite://");
+        let files = || ["", "-wal"].map(|end| std::fs::read(format!("{}{end}", file?)).ok());
+        let (before, backup) = (files(), format!("{format}.db"));
+        assert!(site.copy_store(&original.store, &backup).exit().await.success());
+        assert!(site.copy_store(&backup, &restored.store).exit().await.success());
+        assert!(files() == before, "the original has changed");
+
+        for store in [&original, &restored] {
+            assert_eq!(store.number(FORMAT).await, 1);
+            if format == "format2" {
+                assert_eq!(store.number("SELECT version FROM additive_migrations").await, 2);
+            }
+        }
+        for table in ["inputs", "checkpoints", "results"] {
+            let sql = format!("SELECT data FROM {table} ORDER BY batch, item, chunk");
+            let bytes = async |site: &Site| {
+                let rows = sqlx::query_scalar::<_, Vec<u8>>(sqlx::AssertSqlSafe(&*sql));
+                rows.fetch_all(&mut site.database().await).await.unwrap()
+            };
+            assert!(bytes(&restored).await == bytes(&original).await);
+        }
+        // The older release numbers its next batch like this.
+        let mut database = restored.database().await;
+        let add = "INSERT INTO batches (public_id, owner, name, priority) VALUES ('a', '', '', 0)";
+        raw_sql(add).execute(&mut database).await.unwrap();
+        database.close().await.unwrap();
+
+        let _newer = restored.coordinator("").await;
+        assert_eq!((restored.number(FORMAT).await, restored.count_rows("forks").await), (3, 2));
+    }
 }
 
 async fn a_worker_of_another_release_is_refused_and_jobs_wait(site: &Site) {

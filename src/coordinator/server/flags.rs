@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::copy_store::CopyStore;
 use crate::coordinator::api::AccessFlags;
 use crate::coordinator::model::{Caps, FaultFlags, Limits};
 use crate::daemon::{DaemonFlags, units};
@@ -14,7 +15,11 @@ use crate::daemon::{DaemonFlags, units};
 /// and solves on this machine's cores.
 #[derive(clap::Parser)]
 #[command(name = "pathcut-coordinator", version)]
+#[command(args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
 pub(super) struct Flags {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
     /// Where to serve clients and workers
     #[arg(long, env = "PATHCUT_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:7404")]
     #[arg(value_parser = units::address)]
@@ -27,6 +32,11 @@ pub(super) struct Flags {
     /// A file with the store's URL, which keeps its password out of the process list
     #[arg(long, env = "PATHCUT_STORE_FILE", value_name = "FILE", conflicts_with = "store")]
     pub store_file: Option<PathBuf>,
+
+    /// Use a store on several hosts even if a failover could lose acknowledged batches
+    #[arg(long, env = "PATHCUT_ALLOW_ASYNCHRONOUS_STANDBY")]
+    #[arg(value_parser = clap::builder::BoolishValueParser::new())]
+    pub allow_asynchronous_standby: bool,
 
     /// How many tasks to run at once in this process [default: the number of cores]
     #[arg(long, env = "PATHCUT_LOCAL_WORKERS", value_name = "N")]
@@ -61,6 +71,15 @@ pub(super) struct Flags {
 
     #[command(flatten)]
     pub daemon: DaemonFlags,
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Copy a store, to back it up, restore it, or move it to another database
+    ///
+    /// FROM may be in use, and is not changed. The copy shows it as it was at one moment, and keeps
+    /// its format. A copy that is cut off leaves TO as it was.
+    CopyStore(CopyStore),
 }
 
 #[cfg(test)]

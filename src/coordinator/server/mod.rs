@@ -1,6 +1,7 @@
 //! Starts the coordinator's parts, and stops them in order.
 
 mod background;
+mod copy_store;
 mod flags;
 mod listener;
 mod local_worker;
@@ -35,7 +36,7 @@ use crate::rpc::pb::solver_service_server;
 use crate::rpc::pb::worker_service_server::{self, WorkerServiceServer};
 use crate::rpc::transport::{self, BACKOFF, SetupError};
 use crate::worker::{Worker, machine_memory};
-use flags::Flags;
+use flags::{Command, Flags};
 use listener::{Tls, TlsError};
 
 const SERVICES: &[&str] =
@@ -76,7 +77,11 @@ pub fn main() -> ExitCode {
     }
     let flags = Flags::parse();
     flags.daemon.start_logging();
-    daemon::run(tokio::runtime::Builder::new_multi_thread(), serve(flags))
+    let runtime = tokio::runtime::Builder::new_multi_thread();
+    match flags.command {
+        Some(Command::CopyStore(command)) => daemon::run(runtime, command.run()),
+        None => daemon::run(runtime, serve(flags)),
+    }
 }
 
 async fn serve(flags: Flags) -> Result<(), ServerError> {
@@ -152,6 +157,7 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     }
     context.dispatcher.detach_all();
     drop(timeout(LAST_CALLS, server).await);
+    context.store.close().await;
     Ok(())
 }
 
@@ -191,6 +197,7 @@ async fn open_store(flags: &Flags, metrics: &Arc<Metrics>) -> Result<Store, Serv
         lease: flags.faults.lease,
         result_ttl: flags.result_ttl,
         max_queued_bytes: flags.limits.max_queued_bytes,
+        allows_asynchronous_standby: flags.allow_asynchronous_standby,
     };
     let opened = (|| Store::open(&location, settings, metrics.clone()))
         .retry(BACKOFF)

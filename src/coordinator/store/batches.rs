@@ -165,8 +165,7 @@ impl Store {
         Ok(!batches.is_empty())
     }
 
-    /// Returns whether no row is left. It goes by the public id, as after a failover the batch's
-    /// number may be another's.
+    /// Returns whether no row is left.
     async fn remove_if(
         &self,
         condition: &str,

@@ -10,7 +10,7 @@ use super::{Result, Store};
 use crate::coordinator::model::BatchId;
 use crate::rpc::chunks::CHUNK_BYTES;
 
-const MOST_ROWS: usize = 64;
+pub(super) const MOST_ROWS: usize = 64;
 /// The slowest link to PostgreSQL that is allowed for, in bytes a millisecond.
 const SLOWEST_LINK: usize = 256;
 

@@ -11,6 +11,7 @@ use sqlx::{AssertSqlSafe, ConnectOptions, query};
 use url::Url;
 
 use super::db::Db;
+use super::format::FORMAT;
 use super::{Location, Result, StoreError, millis, tls};
 
 #[derive(Debug)]
@@ -80,11 +81,14 @@ impl Connector {
             return Err(StoreError::NoPrimary);
         }
         // Plans made while a table is empty would scan it once it is full. And a coordinator that
-        // freezes in a transaction must not keep the write lock.
+        // freezes in a transaction must not keep the write lock. A backend that waits for that lock
+        // would not notice that its client has given up. Only sessions of the store's format may write.
         let preamble = format!(
             "SET enable_seqscan = off; SET enable_bitmapscan = off; SET jit = off; \
-             SET idle_in_transaction_session_timeout = {}",
-            millis(self.lease / 2).clamp(1000, 60_000)
+             SET idle_in_transaction_session_timeout = {}; SET lock_timeout = {}; \
+             SET pathcut.format = {FORMAT}",
+            millis(self.lease / 2).clamp(1000, 60_000),
+            (2 * millis(self.lease)).clamp(2000, 25_000)
         );
         db.script(AssertSqlSafe(preamble)).await.map(|()| db)
     }

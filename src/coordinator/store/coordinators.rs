@@ -14,7 +14,7 @@ impl Store {
     /// The other living coordinators.
     pub async fn peers(&self) -> Result<Coordinators> {
         let peers = query(
-            "SELECT id, bulletin FROM coordinators
+            "SELECT id, status FROM coordinators
              WHERE id <> $1 AND expires > (SELECT now FROM clock) ORDER BY id",
         );
         let peer = |(holder, status): (i64, Option<Vec<u8>>)| {
@@ -28,6 +28,11 @@ impl Store {
     }
 }
 
+pub(super) async fn any_alive(db: &mut Db) -> Result<bool> {
+    let living = query("SELECT COUNT(*) FROM coordinators WHERE expires > (SELECT now FROM clock)");
+    Ok(db.one::<(i64,)>(living).await?.0 > 0)
+}
+
 /// Renews all of a coordinator's leases at once, and writes its encoded [`PeerStatus`]. Returns
 /// false if it was not listed, or no longer.
 pub(super) async fn renew(
@@ -37,15 +42,13 @@ pub(super) async fn renew(
     status: &[u8],
 ) -> Result<bool> {
     let with_values = |sql| query(sql).bind(holder).bind(millis(lease)).bind(status);
-    let update = "UPDATE coordinators SET expires = (SELECT now FROM clock) + $2, bulletin = $3
+    let update = "UPDATE coordinators SET expires = (SELECT now FROM clock) + $2, status = $3
                   WHERE id = $1";
     let was_listed = db.run(with_values(update)).await? > 0;
     if !was_listed {
-        // The counts have columns that cannot be left out, but are read from the status.
         let insert = with_values(
-            "INSERT INTO coordinators
-             (id, expires, bulletin, workers, slots, busy_slots, extra_tasks)
-             VALUES ($1, (SELECT now FROM clock) + $2, $3, 0, 0, 0, 0)",
+            "INSERT INTO coordinators (id, expires, status)
+             VALUES ($1, (SELECT now FROM clock) + $2, $3)",
         );
         db.run(insert).await?;
     }

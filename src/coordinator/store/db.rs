@@ -3,13 +3,14 @@
 //! sqlx's own `AnyConnection` can be made only from a URL, and a URL cannot keep it from sending
 //! `extra_float_digits`, which PgBouncer refuses.
 
+use std::pin::Pin;
 use std::time::Duration;
 
-use sqlx::any::{AnyArguments, AnyRow};
+use sqlx::any::{AnyArguments, AnyQueryResult, AnyRow};
 use sqlx::query::Query;
-use sqlx::{Any, Either, Execute, FromRow, SqlSafeStr, SqlStr};
+use sqlx::{Any, Either, Execute, FromRow, Row, SqlSafeStr, SqlStr};
 use sqlx_core::any::AnyConnectionBackend;
-use tokio_stream::StreamExt;
+use tokio_stream::{Stream, StreamExt};
 
 use super::{Result, StoreError};
 
@@ -44,6 +45,27 @@ impl Db {
     /// Runs statements that have no parameters, in one round trip.
     pub async fn script(&mut self, sql: impl SqlSafeStr) -> Result<()> {
         self.send(sql.into_sql_str(), None, |_| Ok(())).await.map(drop)
+    }
+
+    /// As [`Db::script`], for one that may work for hours.
+    pub async fn long_script(&mut self, sql: impl SqlSafeStr) -> Result<()> {
+        let mut steps = self.backend.fetch_many(sql.into_sql_str(), false, None);
+        while steps.try_next().await?.is_some() {}
+        Ok(())
+    }
+
+    /// The one value of a statement, which is not prepared and so needs no session.
+    pub async fn text(&mut self, sql: &'static str) -> Result<String> {
+        let mut text = String::new();
+        self.send(sql.into_sql_str(), None, |row| row.try_get(0).map(|value| text = value)).await?;
+        Ok(text)
+    }
+
+    /// For rows that would not fit in memory together.
+    pub fn stream(&mut self, sql: impl SqlSafeStr) -> Rows<'_> {
+        // With arguments, PostgreSQL sends bytes as they are, and not in hexadecimal.
+        let steps = self.backend.fetch_many(sql.into_sql_str(), true, Some(Default::default()));
+        Rows(Box::pin(steps.fuse()))
     }
 
     pub async fn all<T: Record>(&mut self, statement: Statement) -> Result<Vec<T>> {
@@ -89,6 +111,21 @@ impl Db {
             }
         }
         Ok(changed)
+    }
+}
+
+type Step = sqlx::Result<Either<AnyQueryResult, AnyRow>>;
+
+pub(super) struct Rows<'db>(Pin<Box<dyn Stream<Item = Step> + Send + 'db>>);
+
+impl Rows<'_> {
+    pub async fn next(&mut self) -> Result<Option<AnyRow>> {
+        while let Some(step) = timed(self.0.next()).await? {
+            if let Either::Right(row) = step? {
+                return Ok(Some(row));
+            }
+        }
+        Ok(None)
     }
 }
 

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
+use sqlx::ConnectOptions;
+use sqlx::postgres::PgConnectOptions;
 use url::{Url, form_urlencoded};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
@@ -69,6 +71,31 @@ pub enum Location {
 impl std::fmt::Debug for Location {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("Location")
+    }
+}
+
+/// Its URL, without the user, the password and the settings.
+impl std::fmt::Display for Location {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let hosts = match self {
+            Self::Sqlite(path) => return write!(f, "sqlite://{}", path.display()),
+            Self::Postgres { hosts, .. } => hosts,
+        };
+        // As the driver reads them, with what the settings and the variables add.
+        let options: Vec<_> = hosts.iter().flat_map(PgConnectOptions::from_url).collect();
+        let address = |host: &PgConnectOptions| match host.get_socket() {
+            Some(folder) => format!("{}:{}", folder.display(), host.get_port()),
+            None => format!("{}:{}", host.get_host(), host.get_port()),
+        };
+        let addresses: Vec<_> = options.iter().map(address).collect();
+        let database = options.first().map(|o| o.get_database().unwrap_or(o.get_username()));
+        write!(f, "postgres://{}/{}", addresses.join(","), database.unwrap_or_default())
+    }
+}
+
+impl Location {
+    pub(super) fn has_several_hosts(&self) -> bool {
+        matches!(self, Self::Postgres { hosts, .. } if hosts.len() > 1)
     }
 }
 

@@ -7,20 +7,27 @@ mod batches;
 mod chunks;
 mod connector;
 mod coordinators;
+mod copy;
 mod db;
 mod disk;
 mod error;
+mod file;
+mod format;
+mod history;
 mod leases;
 mod location;
 mod open;
+mod open_error;
 mod queue;
 mod readers;
+mod requirements;
 mod round;
 mod tablespace;
 mod tls;
 mod upload;
 mod usage;
 mod volume;
+mod wal;
 mod writer;
 
 use std::sync::{Arc, Mutex};
@@ -29,10 +36,11 @@ use std::time::Duration;
 pub(super) use batches::BatchRow;
 pub(super) use chunks::{Chunk, Mark};
 use connector::Connector;
+pub(super) use copy::{CopyError, CopyProgress, copy};
 pub(super) use error::StoreError;
 pub(super) use leases::{Claim, ClaimRequest, InputBudget, SUSPECT_TAKEOVERS};
 pub(super) use location::{Location, UrlError};
-pub(super) use open::OpenError;
+pub(super) use open_error::OpenError;
 pub(super) use queue::{Candidate, UnfinishedJob};
 use readers::Readers;
 pub(super) use round::{Checkpoint, Finished, Round, RoundOutcome};
@@ -42,7 +50,7 @@ pub(super) use usage::{Limit, OpenUpload, Shortage};
 use volume::Volume;
 use writer::{Durability, Writer};
 
-type Result<T> = std::result::Result<T, StoreError>;
+type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 /// What the store needs to know of the coordinator's flags.
 #[derive(Debug, Clone, Copy)]
@@ -50,6 +58,7 @@ pub(super) struct StoreSettings {
     pub lease: Duration,
     pub result_ttl: Duration,
     pub max_queued_bytes: u64,
+    pub allows_asynchronous_standby: bool,
 }
 
 /// A handle on the store.
@@ -61,6 +70,8 @@ pub(super) struct Store {
     /// Set for SQLite.
     volume: Option<Volume>,
     settings: StoreSettings,
+    /// Whether batches must reach a standby before they are acknowledged.
+    needs_standby: bool,
     holder: i64,
     /// Unset while it is unknown whether the last round was committed.
     last_round: Mutex<Option<round::Committed>>,

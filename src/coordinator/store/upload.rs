@@ -66,11 +66,31 @@ pub enum Appended {
 
 impl Store {
     pub async fn append(&self, step: Arc<Append>) -> Result<Appended> {
+        if step.seal.is_some() {
+            self.check_standbys().await?;
+        }
         let (allowance, ttl) = (self.allowance(step.client_cap), self.settings.result_ttl);
         // The seal's flush takes the earlier steps with it.
         let durability = if step.seal.is_some() { Durability::Flushed } else { Durability::Lazy };
         let work = async move |db: &mut Db| append(db, allowance, ttl, &step).await;
         self.writer.write(durability, move |db| Box::pin(async move { work(db).await })).await
+    }
+
+    /// Makes a batch that an upload has found by its key as safe as a new one, and returns it if it
+    /// is still there. Its own commit may never have reached the standby, and only a transaction
+    /// that writes waits for that.
+    pub async fn acknowledge_again(&self, public_id: &str) -> Result<Option<BatchRow>> {
+        self.check_standbys().await?;
+        let sql = format!(
+            "UPDATE batches SET appended = (SELECT now FROM clock)
+             WHERE public_id = $1 AND stage = {ACKNOWLEDGED} RETURNING *"
+        );
+        let public_id = public_id.to_owned();
+        // It takes no more room, so it may run on a full disk.
+        let touch = self.writer.free(Durability::Flushed, move |db| {
+            Box::pin(db.optional(composed(sql).bind(public_id)))
+        });
+        touch.await
     }
 }
 
@@ -143,12 +163,17 @@ async fn holder_of_key(db: &mut Db, batch: &NewBatch) -> Result<Option<BatchRow>
     Ok(None)
 }
 
+/// A batch's number is larger than any other, and was never used, not even by a batch that a
+/// failover has undone: what is in memory of that batch must not reach this one. So it is the time,
+/// with 20 random bits below.
 async fn create(db: &mut Db, batch: &NewBatch) -> Result<BatchId> {
     let insert = query(
-        "INSERT INTO batches (public_id, owner, client, name, priority) VALUES ($1, $2, $3, $4, $5)
-         RETURNING id",
+        "INSERT INTO batches (id, public_id, owner, client, name, priority)
+         SELECT CASE WHEN last > now << 20 THEN last ELSE now << 20 END + $6, $1, $2, $3, $4, $5
+         FROM clock, (SELECT MAX(id) AS last FROM batches) AS numbers RETURNING id",
     );
     let insert = insert.bind(&batch.public_id).bind(&*batch.owner.key).bind(&*batch.owner.name);
-    let (id,) = db.one(insert.bind(&batch.name).bind(i64::from(batch.priority))).await?;
+    let insert = insert.bind(&batch.name).bind(i64::from(batch.priority));
+    let (id,) = db.one(insert.bind(fastrand::i64(1..1 << 20))).await?;
     Ok(id)
 }

@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use sqlx::query;
 
 use super::db::Db;
+use super::file::beside;
 use super::{Result, StoreError};
 
 const MIB: u64 = 1 << 20;
@@ -45,9 +46,7 @@ struct Pages {
 
 impl Volume {
     pub fn new(file: &Path) -> Self {
-        let mut log = file.as_os_str().to_owned();
-        log.push("-wal");
-        Self { file: file.into(), log: log.into(), ballast: file.with_added_extension("ballast") }
+        Self { file: file.into(), log: beside(file, "-wal"), ballast: beside(file, ".ballast") }
     }
 
     /// How much the store may hold, so that there is space to write its results.

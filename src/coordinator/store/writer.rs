@@ -10,7 +10,7 @@ use tokio::time::{Instant, sleep_until};
 use super::db::Db;
 use super::disk::Disk;
 use super::volume::empty_log;
-use super::{Connector, Result, StoreError, Volume};
+use super::{Connector, Result, StoreError, Volume, history, requirements, wal};
 use crate::coordinator::telemetry::Metrics;
 
 const MOST_PER_GROUP: usize = 64;
@@ -48,7 +48,14 @@ impl Writer {
         metrics: Arc<Metrics>,
     ) -> Self {
         let (sender, queue) = mpsc::unbounded_channel();
-        let task = WriterTask { connector, disk: Disk::new(volume), metrics, db };
+        let task = WriterTask {
+            connector,
+            disk: Disk::new(volume),
+            metrics,
+            db,
+            origin: None,
+            commit_number: None,
+        };
         tokio::spawn(task.serve(queue));
         Self(sender)
     }
@@ -106,6 +113,10 @@ struct WriterTask {
     disk: Disk,
     metrics: Arc<Metrics>,
     db: Option<Db>,
+    /// The [`history::origin`] of a new connection, until the store has noted it.
+    origin: Option<String>,
+    /// That of SQLite's last commit, if it is known. See [`wal`].
+    commit_number: Option<i32>,
 }
 
 impl WriterTask {
@@ -170,7 +181,11 @@ impl WriterTask {
         let db = match &mut self.db {
             Some(db) => db,
             None => {
-                let db = self.connector.connect().await?;
+                let mut db = self.connector.connect().await?;
+                if db.is_postgres {
+                    requirements::check_session(&mut db, &self.connector).await?;
+                    self.origin = Some(history::origin(&mut db).await?);
+                }
                 self.connector.begin_epoch();
                 self.db.insert(db)
             }
@@ -180,6 +195,9 @@ impl WriterTask {
             drop(empty_log(db).await);
         }
         db.script(begin(db.is_postgres, flush)).await?;
+        if let Some(origin) = &self.origin {
+            history::note_origin(db, origin).await?;
+        }
         let mut answers = Vec::with_capacity(works.len());
         for work in works {
             answers.push(work(db).await?);
@@ -187,7 +205,11 @@ impl WriterTask {
         if let Some(volume) = self.disk.volume.as_ref().filter(|_| !frees_space) {
             volume.check_space(db).await?;
         }
-        db.script("COMMIT").await?;
+        match db.is_postgres {
+            true => db.script("COMMIT").await?,
+            false => self.commit_number = Some(wal::commit(db, self.commit_number.take()).await?),
+        }
+        self.origin = None;
         answers.into_iter().for_each(|answer| answer());
         Ok(())
     }

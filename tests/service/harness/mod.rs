@@ -146,9 +146,20 @@ impl Site {
         worker
     }
 
+    /// Starts `copy-store` in this site's folder.
+    pub fn copy_store(&self, from: &str, to: &str) -> Process {
+        let arguments = ["copy-store", from, to].map(String::from);
+        Process::start_command(COORDINATOR, self.folder.path(), &arguments)
+    }
+
+    /// It may write, as a coordinator of this release may.
     pub async fn database(&self) -> AnyConnection {
         sqlx::any::install_default_drivers();
-        AnyConnection::connect(&self.store).await.unwrap()
+        let mut database = AnyConnection::connect(&self.store).await.unwrap();
+        if self.postgres.is_some() {
+            sqlx::raw_sql("SET pathcut.format = 3").execute(&mut database).await.unwrap();
+        }
+        database
     }
 
     pub async fn count_rows(&self, table: &'static str) -> i64 {

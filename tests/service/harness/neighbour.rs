@@ -32,12 +32,13 @@ impl Neighbour {
         Self::start("nginx", &["-p", ".", "-e", "stderr", "-c"], settings).await
     }
 
-    /// With its stock settings, but for where it listens and whom it lets in.
-    pub async fn pgbouncer(postgres_port: u16) -> Self {
+    /// With its stock settings, but for where it listens, whom it lets in, and `more`.
+    pub async fn pgbouncer(postgres_port: u16, more: &str) -> Self {
         let settings = |port| {
             format!(
                 "[databases]\n* = host=127.0.0.1 port={postgres_port} user=postgres\n[pgbouncer]\n\
-                 listen_addr = 127.0.0.1\nlisten_port = {port}\nauth_type = any\nunix_socket_dir =\n"
+                 listen_addr = 127.0.0.1\nlisten_port = {port}\nauth_type = any\nunix_socket_dir =\n\
+                 {more}\n"
             )
         };
         Self::start("pgbouncer", &[], settings).await

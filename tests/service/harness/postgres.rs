@@ -83,7 +83,7 @@ impl Postgres {
         let mut command = Command::new(self.programs.join(program));
         command.current_dir(self.folder.path()).stdout(Stdio::null()).stderr(Stdio::null());
         command.env("PGHOST", "127.0.0.1").env("PGPORT", self.port.to_string());
-        command.env("PGUSER", "postgres");
+        command.env("PGUSER", "postgres").env("PGOPTIONS", "-c pathcut.format=3");
         if let Some(user) = self.user {
             command.uid(user);
         }
@@ -139,9 +139,19 @@ impl Postgres {
 
     /// A standby that has all that is there now, and falls behind from here on.
     pub fn lagging_standby(&self) -> Self {
+        self.standby(&[])
+    }
+
+    /// A standby that keeps up.
+    pub fn streaming_standby(&self) -> Self {
+        self.standby(&["--write-recovery-conf"])
+    }
+
+    fn standby(&self, flags: &[&str]) -> Self {
         let standby = Self::without_data(self.programs.clone(), self.setting);
         let data = standby.folder.path().join("data");
         let mut backup = self.command("pg_basebackup");
+        backup.args(flags);
         assert!(backup.args(["-N", "-c", "fast", "-D"]).arg(&data).status().unwrap().success());
         std::fs::write(data.join("standby.signal"), "").unwrap();
         standby.start();

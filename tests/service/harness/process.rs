@@ -53,6 +53,12 @@ pub struct Process {
 
 impl Process {
     pub fn start(program: &str, folder: &Path, arguments: &[String]) -> Self {
+        let probes = ["--health-listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"];
+        Self::start_command(program, folder, &[arguments, &probes.map(String::from)].concat())
+    }
+
+    /// For one that is no server.
+    pub fn start_command(program: &str, folder: &Path, arguments: &[String]) -> Self {
         let log = folder.join(format!("{:x}.log", fastrand::u64(..)));
         let mut command = Command::new(program);
         for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("PATHCUT_")) {
@@ -60,9 +66,7 @@ impl Process {
         }
         // The system's authorities are those that a test writes here, if any.
         command.env("SSL_CERT_FILE", "system-ca.pem").env_remove("SSL_CERT_DIR");
-        command
-            .args(arguments)
-            .args(["--health-listen=127.0.0.1:0", "--metrics-listen=127.0.0.1:0"]);
+        command.args(arguments);
         command.current_dir(folder).stdin(Stdio::null()).stderr(File::create(&log).unwrap());
         Self { child: command.spawn().unwrap(), log }
     }

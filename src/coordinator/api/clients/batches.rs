@@ -16,7 +16,10 @@ pub fn unknown_page() -> Status {
 }
 
 pub fn no_such_batch() -> Status {
-    Status::not_found("there is no such batch: it may have been deleted, or have expired")
+    Status::not_found(
+        "there is no such batch: it may have been deleted or have expired, or the service may be \
+         running on another store",
+    )
 }
 
 /// A batch of the caller's own. Only those may show their jobs and results.

@@ -183,7 +183,11 @@ impl Upload {
             return Ok((batch, false));
         }
         match self.earlier {
-            Some(earlier) if earlier.digest == digest => Ok((earlier, true)),
+            Some(earlier) if earlier.digest == digest => {
+                let batch = self.context.store.acknowledge_again(&earlier.public_id).await?;
+                let gone = || Status::unavailable("the batch with this key has just been removed");
+                Ok((batch.ok_or_else(gone)?, true))
+            }
             _ => Err(Status::already_exists("the idempotency key was used for other content")),
         }
     }

@@ -51,6 +51,17 @@ impl BatchWatch {
     ) -> Result<Self, Status> {
         let mut mark = parse_history(&request.history)?;
         check_history(&context, &owner, &batch, mark).await?;
+        // Up to here, the history vouches for the results that the client has.
+        let vouched = mark.map_or(0, |mark| mark.item.saturating_add(1)) as u64;
+        if request.cursor > vouched
+            && let Some(shared) = context.store.shared_results(batch.id).await?
+            && request.cursor > shared as u64
+        {
+            return Err(Status::aborted(
+                "the store has failed over or was restored, so a cursor needs its history: watch \
+                 from cursor 0, and skip the jobs that you have",
+            ));
+        }
         if request.cursor > batch.finished_count as u64 {
             let count = batch.finished_count;
             return Err(Status::invalid_argument(format!(

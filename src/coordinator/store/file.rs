@@ -1,0 +1,58 @@
+//! An SQLite store's file, and the lock that keeps it to one coordinator.
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::OpenError;
+
+/// How long a coordinator that is being replaced gets to let go of its file.
+const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+
+/// The file whose name is the store's and a suffix, such as `-wal`.
+pub(super) fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+pub(super) fn failed(path: &Path) -> impl Fn(std::io::Error) -> OpenError {
+    |cause| OpenError::File { path: path.to_owned(), cause }
+}
+
+/// The file's one true name, beside which SQLite keeps its log.
+pub(super) fn resolve(path: &Path) -> Result<PathBuf, OpenError> {
+    let resolved = path.canonicalize().map_err(failed(path))?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        let metadata = resolved.metadata().map_err(failed(path))?;
+        if metadata.is_file() && metadata.nlink() > 1 {
+            return Err(OpenError::HardLink(resolved));
+        }
+    }
+    Ok(resolved)
+}
+
+/// Creates the file if need be. Returns its true name, and the lock on that.
+pub(super) async fn lock(path: &Path) -> Result<(PathBuf, File), OpenError> {
+    if !path.exists() {
+        File::options().create(true).append(true).open(path).map_err(failed(path))?;
+    }
+    let path = resolve(path)?;
+    let lock = File::create(beside(&path, ".lock")).map_err(failed(&path))?;
+    let started = Instant::now();
+    loop {
+        match lock.try_lock() {
+            Ok(()) => return Ok((path, lock)),
+            Err(TryLockError::Error(cause)) => return Err(OpenError::File { path, cause }),
+            Err(_) if started.elapsed() > LOCK_PATIENCE => return Err(OpenError::InUse(path)),
+            Err(_) => tokio::time::sleep(Duration::from_millis(50)).await,
+        }
+    }
+}
+
+/// Whether a coordinator has the file of this true name.
+pub(super) fn is_locked(path: &Path) -> bool {
+    File::open(beside(path, ".lock")).is_ok_and(|lock| lock.try_lock_shared().is_err())
+}
