@@ -7,7 +7,7 @@ use fastrand::Rng;
 use pathcut::format::{Format, Input};
 
 use crate::offers::offered_graphs;
-use crate::random_tables::random_edges;
+use crate::random_tables::{random_edges, seeds};
 use crate::support::read_with;
 
 const FILES: u64 = 1500;
@@ -64,13 +64,14 @@ fn edges_of(input: &Input) -> BTreeSet<BTreeSet<String>> {
 #[test]
 fn lists_give_their_graph_or_a_refusal_with_the_flag_that_does() {
     let (mut refused, mut faults) = (0, Vec::new());
-    for seed in 0..FILES {
+    let seeds = seeds(0..FILES);
+    for &seed in &seeds {
         let (text, edges) = random_lists(seed);
         let gives_graph = |format| {
             read_with("f", &text, |options| options.format = format).map(|i| edges_of(&i) == edges)
         };
         let untold = gives_graph(None).map_err(|error| error.to_string());
-        refused += u64::from(untold.is_err());
+        refused += usize::from(untold.is_err());
         let is_fine = untold.clone().unwrap_or_else(|error| {
             error.contains("METIS; --format")
                 || offered_graphs(&text, &error).iter().any(|input| edges_of(input) == edges)
@@ -80,7 +81,7 @@ fn lists_give_their_graph_or_a_refusal_with_the_flag_that_does() {
             faults.push(format!("seed {seed}: {untold:?} for {top:?}"));
         }
     }
-    println!("{refused} of {FILES} are refused");
+    println!("{refused} of {} are refused", seeds.len());
     assert!(faults.is_empty(), "{} faults: {:#?}", faults.len(), &faults[..faults.len().min(30)]);
-    assert!(10 * refused <= FILES, "{refused}");
+    assert!(10 * refused <= seeds.len(), "{refused}");
 }

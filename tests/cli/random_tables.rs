@@ -10,6 +10,8 @@ use crate::offers::offered_graphs;
 use crate::support::read_with;
 
 const TABLES: u64 = 2000;
+/// Tables whose first two columns share labels by chance, as where the second counts the rows.
+const RARE: [u64; 7] = [2743, 4518, 5043, 6451, 6920, 10_725, 10_827];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Header {
@@ -147,20 +149,26 @@ impl Table {
         edges.collect::<BTreeSet<_>>() == self.edges
     }
 
-    /// Known names, and `u v` or `u v weight` with no header, need no flag.
+    /// Known names, and `u v` or `u v weight` with no header, need no flag. That is unless the
+    /// first row may be a header: pandas' own, or two words that no other row has.
     fn must_be_read(&self) -> bool {
+        let top: Vec<_> = self.text.split([',', ';', '\t', '\n']).take(2).collect();
+        let is_lone = |word: &&str| {
+            word.chars().all(char::is_alphabetic) && self.text.matches(word).count() == 1
+        };
+        let may_be_header = top == ["0", "1"] || top.iter().all(is_lone);
         let is_plain = matches!(
             self.roles[..],
             [Role::End(_), Role::End(_)]
                 | [Role::End(_), Role::End(_), Role::Fraction | Role::SmallNumber]
         );
-        self.header == Header::Known || (is_plain && self.header == Header::None)
+        self.header == Header::Known || (is_plain && self.header == Header::None && !may_be_header)
     }
 }
 
-/// `PATHCUT_TABLE_SEEDS=5000..9000` tries others.
-fn seeds() -> Vec<u64> {
-    let Ok(asked) = std::env::var("PATHCUT_TABLE_SEEDS") else { return (0..TABLES).collect() };
+/// `PATHCUT_TABLE_SEEDS=5000..9000` tries others than the `usual`.
+pub fn seeds(usual: impl Iterator<Item = u64>) -> Vec<u64> {
+    let Ok(asked) = std::env::var("PATHCUT_TABLE_SEEDS") else { return usual.collect() };
     let (first, end) = asked.split_once("..").unwrap();
     (first.parse().unwrap()..end.parse().unwrap()).collect()
 }
@@ -168,7 +176,7 @@ fn seeds() -> Vec<u64> {
 #[test]
 fn a_table_gives_its_graph_or_a_refusal_with_a_flag_that_does() {
     let (mut tally, mut faults) = (BTreeMap::<_, [u64; 2]>::new(), Vec::new());
-    for seed in seeds() {
+    for seed in seeds((0..TABLES).chain(RARE)) {
         let table = random_table(seed);
         let read = read_with("f", &table.text, |_| {});
         tally.entry(table.header).or_default()[usize::from(read.is_err())] += 1;

@@ -273,6 +273,17 @@ fn two_ends_and_a_weight_need_no_flag_whatever_the_graph() {
 }
 
 #[test]
+fn a_row_number_behind_the_first_end_is_no_child() {
+    let sorted = "0 1 1\n0 2 3\n1 3 2\n1 4 3\n2 5 3\n2 6 4\n";
+    let shuffled = "2 1 3\n0 2 1\n1 3 2\n3 4 0\n3 5 1\n2 6 4\n";
+    for text in [sorted, shuffled] {
+        assert_offers(text, "which columns", "0-1 0-3 1-2 1-3 2-3 2-4");
+    }
+    let tree = "0 1 2\n0 2 1\n1 3 4\n1 4 2\n2 5 1\n2 6 3\n";
+    assert_reads("f", tree, "0-1 0-2 1-3 1-4 2-5 2-6");
+}
+
+#[test]
 fn a_star_with_small_weights_is_no_column_of_categories() {
     assert_reads("f", "1 2 4\n1 3 1\n1 4 3\n", "1-2 1-3 1-4");
     assert_refuses("f", "1 2 4\n1 3 1\n1 4 3\n1 2 3\n1 4 1\n", Ambiguous, &["--columns 2,3"]);

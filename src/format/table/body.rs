@@ -7,7 +7,7 @@ use super::sample::{self, Sample};
 use super::{delimiter, missing};
 use crate::format::error::{Fault, Result, bail};
 use crate::format::labelled::Labelled;
-use crate::format::text::Text;
+use crate::format::text::{Text, is_filled};
 use crate::format::{Format, Input, ReadOptions};
 
 pub(super) struct Body<'a> {
@@ -90,7 +90,7 @@ impl<'a> Body<'a> {
             }
             let start = start_of(line);
             if start == Start::Comment {
-                self.report.skip("comment", 1);
+                self.report.skip(if is_filled(line) { "comment" } else { "blank" }, 1);
                 continue;
             }
             (row.line, row.is_marked) = (at, start == Start::Marked);

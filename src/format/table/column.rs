@@ -1,12 +1,12 @@
 //! What a column holds, and what graph two columns would give.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::header::Header;
 use super::is_most;
 use super::missing::is_missing;
 use super::names::MOST_NAMED;
-use super::sample::column;
+use super::sample::{column, count_up};
 use crate::format::number::{is_figure, is_whole, whole_value};
 
 /// What most cells of a column are.
@@ -19,17 +19,17 @@ pub(super) enum Kind {
     Text,
 }
 
-pub(super) struct Column {
+pub(super) struct Column<'a> {
     pub kind: Kind,
-    /// Equal values have equal ids, in all columns. `None` where a row has no value.
-    pub cells: Vec<Option<usize>>,
+    /// A whole number or else the text, and `None` where a row has no value.
+    pub cells: Vec<Option<Result<i64, &'a str>>>,
+    pub counts_rows: bool,
     /// The whole numbers that later rows may hold, if there are any such rows.
     later: Option<(i64, i64)>,
 }
 
-impl Column {
-    pub fn all(&Header { sample, rows, width, .. }: &Header<'_>) -> Vec<Self> {
-        let mut ids = FxHashMap::default();
+impl<'a> Column<'a> {
+    pub fn all(&Header { sample, rows, width, .. }: &Header<'a>) -> Vec<Self> {
         let of = |at: usize| {
             let has_value = |cell: &&str| !cell.is_empty() && !is_missing(cell);
             let all = column(rows, at).map(|cell| Some(cell).filter(has_value));
@@ -42,12 +42,9 @@ impl Column {
             };
             let numbers = || figures.iter().filter_map(|cell| whole_value(cell));
             let range = numbers().min().zip(numbers().max()).unwrap_or_default();
-            let mut id = |cell| {
-                let next = ids.len();
-                *ids.entry(whole_value(cell).ok_or(cell)).or_insert(next)
-            };
-            let cells: Vec<_> = all.map(|cell| cell.map(&mut id)).collect();
-            Self { kind, cells, later: (!sample.is_whole).then_some(range) }
+            let cells = all.map(|cell| cell.map(|cell| whole_value(cell).ok_or(cell))).collect();
+            let later = (!sample.is_whole).then_some(range);
+            Self { kind, cells, counts_rows: count_up(column(rows, at)), later }
         };
         (0..width.min(MOST_NAMED)).map(of).collect()
     }
@@ -67,10 +64,12 @@ pub(super) struct Pair {
     pub loops: usize,
     /// Whether there is no loop, and no row twice.
     pub is_simple: bool,
+    /// Whether each row has the lesser end first.
+    pub is_rising: bool,
 }
 
 impl Pair {
-    pub fn new(columns: &[Column], ends: [usize; 2]) -> Self {
+    pub fn new(columns: &[Column<'_>], ends: [usize; 2]) -> Self {
         let [a, b] = ends.map(|end| &columns[end]);
         let rows = || a.cells.iter().zip(&b.cells).filter_map(|(&u, &v)| u.zip(v));
         let loops = rows().filter(|(u, v)| u == v).count();
@@ -86,6 +85,7 @@ impl Pair {
             rows: rows().count(),
             loops,
             is_simple: loops == 0 && rows().collect::<FxHashSet<_>>().len() == rows().count(),
+            is_rising: rows().all(|(u, v)| u < v),
         }
     }
 

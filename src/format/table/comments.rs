@@ -10,11 +10,10 @@ use crate::format::number::is_whole;
 
 pub(crate) const MARKS: [char; 2] = ['#', '%'];
 
-/// What a line's first characters make it.
+/// What a line's first characters make it. A blank line is passed over as a comment is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Start {
     Row,
-    Blank,
     Comment,
     /// As `#rust,#go`: a comment, or a row whose first label begins with the mark.
     Marked,
@@ -23,9 +22,8 @@ pub(crate) enum Start {
 #[inline]
 pub(crate) fn start_of(line: &str) -> Start {
     match line.trim_ascii_start().as_bytes() {
-        [] => Start::Blank,
         [b'#' | b'%'] | [b'#' | b'%', b' ' | b'\t' | b'#' | b'%' | b'!', ..] => Start::Comment,
-        [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Comment,
+        [] | [b'/', b'/', b' ', ..] | [b'`', b'`', b'`', ..] => Start::Comment,
         [b'#', ..] if line.split([',', ';', '|', '\t', ' ']).take(1).any(is_missing) => Start::Row,
         [b'#' | b'%', ..] => Start::Marked,
         [b'-' | b'+' | b'|' | b'=' | b'(', ..] if is_drawn(line.trim_ascii()) => Start::Comment,

@@ -26,16 +26,13 @@ pub(crate) fn choose(head: &str, format: Option<Format>, options: &ReadOptions) 
 
 /// The delimiter that Excel's first line `sep=;` names.
 pub(crate) fn declared_delimiter(head: &str) -> Option<u8> {
-    match head.lines().next()?.trim_matches('"').strip_prefix("sep=")?.as_bytes() {
-        &[delimiter] => Some(delimiter),
-        _ => None,
-    }
+    let named = head.lines().next()?.trim_matches('"').strip_prefix("sep=")?;
+    named.bytes().next().filter(|_| named.len() == 1)
 }
 
 /// The delimiter that gives a well-known header, or else the one that most lines have.
 pub(crate) fn likely_delimiter(head: &str, candidates: &[u8]) -> Option<u8> {
-    let lines: Vec<_> =
-        head.lines().filter(|line| matches!(start_of(line), Start::Row | Start::Marked)).collect();
+    let lines: Vec<_> = head.lines().filter(|line| start_of(line) != Start::Comment).collect();
     let gives_header = |delimiter: u8| {
         let mut top = lines.iter().take(MOST_TITLE_ROWS).filter(|line| has_bare(line, delimiter));
         top.any(|line| names_two_ends(line.split(char::from(delimiter))))

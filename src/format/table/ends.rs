@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::column::{Column, Kind, Pair};
 use super::header::Header;
 use super::names::{self, Naming, named_pairs, names_two_ends, simplified};
+use super::sample::MOST_EDGE_CELLS;
 use crate::format::column_flag::offers;
 use crate::format::error::{Fault, Result, bail};
 use crate::format::labelled::Labelled;
@@ -16,7 +17,7 @@ const MOST_PAIRED: usize = 40;
 
 pub(super) struct Ends<'a> {
     header: &'a Header<'a>,
-    columns: Vec<Column>,
+    columns: Vec<Column<'a>>,
     /// The columns that hold anything, but for an index.
     filled: Vec<usize>,
     /// Each two of them that may hold labels, in the order of their places.
@@ -133,14 +134,14 @@ impl<'a> Ends<'a> {
     fn is_rival(&self, pair: &Pair, first: &Pair, is_customary: bool) -> bool {
         let shares_as_many = pair.shared >= first.shared;
         let is_apart = !first.ends.contains(&pair.ends[0]);
+        let is_mixed = first.kinds[0] != first.kinds[1];
+        let counts_rows = self.columns[first.ends[1]].counts_rows;
+        // A second column that counts the rows may hold children, each after its parent.
+        let is_no_tree = first.labels[0] < first.rows && (pair.is_rising || !first.is_rising);
         match pair.kinds[0] {
             _ if !pair.may_share || !pair.is_graph() || self.describes(pair, first) => false,
             _ if first.has_key() && pair.ends[0] == first.ends[0] => false,
-            _ if first.shared == 0
-                && (is_apart || first.has_key() || first.kinds[0] != first.kinds[1]) =>
-            {
-                true
-            }
+            _ if first.shared == 0 && (is_apart || first.has_key() || is_mixed) => true,
             _ if pair.loops > 0 => false,
             Kind::Text => pair.shared > 0,
             _ if first.kinds[0] == Kind::Text => false,
@@ -148,7 +149,11 @@ impl<'a> Ends<'a> {
                 shares_as_many || (pair.is_simple && pair.shared > 0)
             }
             _ if !first.is_simple => shares_as_many || pair.is_network(),
-            _ if first.labels[0] == 1 || !pair.is_network() => false,
+            _ if first.labels[0] == 1 => false,
+            _ if counts_rows && !first.is_one_set() && pair.is_simple && pair.shared > 0 => true,
+            _ if !pair.is_network() => false,
+            _ if counts_rows && (is_apart || is_no_tree) => true,
+            _ if shares_as_many && self.filled.len() > MOST_EDGE_CELLS => true,
             // `u v weight` is a convention, also under a line of counts or pandas' `0,1,2`.
             _ if self.header.line.is_none() => shares_as_many && !first.is_one_set(),
             _ => pair.shared > first.shared && !is_whole(self.header.name(first.ends[0])),
