@@ -21,6 +21,7 @@ mod inspect;
 mod job;
 mod patience;
 mod seen;
+mod solve;
 mod submit;
 mod watch;
 
@@ -33,7 +34,6 @@ pub use inspect::{ClientUsage, JobState, JobSummary, ServiceDetails, UploadStatu
 pub use job::{Job, JobResult, Literals};
 pub use watch::{Event, Watch};
 
-use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
 use crate::rpc::transport::{BACKOFF, Connection};
 use patience::Patience;
@@ -59,32 +59,6 @@ impl Client {
     /// Starts on a connection that needs a token or certificates.
     pub fn builder(url: impl Into<String>) -> ClientBuilder {
         ClientBuilder::new(url.into())
-    }
-
-    /// Solves one job of any size, and leaves nothing stored.
-    ///
-    /// # Errors
-    /// As [`Client::submit`]. A job that fails is no error: see [`JobResult::error`].
-    pub async fn solve(&self, job: Job) -> Result<JobResult, Error> {
-        let costs = job.costs().map(<[u64]>::to_vec);
-        let result = self.solve_unchecked(job).await?;
-        if let Some(costs) = costs {
-            result.check_cost(&costs)?;
-        }
-        Ok(result)
-    }
-
-    async fn solve_unchecked(&self, job: Job) -> Result<JobResult, Error> {
-        let Some(chunk) = job.as_one_chunk() else {
-            let batch = self.submit([job], &BatchOptions::default()).await?;
-            let result = self.watch(&batch.id).next_result().await?;
-            self.delete(&batch.id).await?;
-            return result.ok_or_else(|| Error::protocol("the result is missing"));
-        };
-        let request = pb::SolveRequest { job: chunk, priority: 0 };
-        let response = self.call(request, |mut stub, r| async move { stub.solve(r).await }).await?;
-        let result = ResultJoiner::default().push(response.result).map_err(Error::protocol)?;
-        result.map(JobResult::from_wire).ok_or_else(|| Error::protocol("the result is cut short"))
     }
 
     /// Follows a batch's results. Nothing is sent until the first of them is asked for.

@@ -29,6 +29,16 @@ impl Client {
     where
         I: IntoIterator<Item = Job> + Send + 'static,
     {
+        self.submit_while(jobs, options, || true).await
+    }
+
+    /// Gives up once the batch is not `wanted`, unless it may already be stored.
+    pub(super) async fn submit_while(
+        &self,
+        jobs: impl IntoIterator<Item = Job> + Send + 'static,
+        options: &BatchOptions,
+        wanted: impl Fn() -> bool + Send + 'static,
+    ) -> Result<Batch, Error> {
         let random = || uuid::Uuid::new_v4().to_string();
         let header = pb::BatchHeader {
             idempotency_key: options.idempotency_key.clone().unwrap_or_else(random),
@@ -36,7 +46,7 @@ impl Client {
             name: options.name.clone(),
         };
         let (sender, fresh) = mpsc::channel(2);
-        tokio::task::spawn_blocking(move || encode(header, jobs, &sender));
+        tokio::task::spawn_blocking(move || encode(header, jobs, wanted, &sender));
         let upload = Upload { stub: self.stub.clone(), fresh, kept: Some(Kept::default()) };
         let mut patience = self.patience;
         let (_, outcome) = Upload::attempt
@@ -112,12 +122,14 @@ impl Upload {
 fn encode(
     header: pb::BatchHeader,
     jobs: impl IntoIterator<Item = Job>,
+    wanted: impl Fn() -> bool,
     sender: &mpsc::Sender<pb::SubmitBatchRequest>,
 ) -> Option<()> {
     let mut message = pb::SubmitBatchRequest { header: Some(header), ..Default::default() };
     let mut bytes = 0;
     for job in jobs.into_iter().take_while(|_| !sender.is_closed()) {
         for chunk in job.chunks() {
+            wanted().then_some(())?;
             bytes += chunk.len();
             message.jobs.push(chunk);
             if bytes >= CHUNK_BYTES {
