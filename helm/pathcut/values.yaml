@@ -62,6 +62,7 @@ service:
 coordinator:
   # More than one needs store.postgres.
   replicas: 1
+  # A coordinator keeps within its limit on memory, and refuses a job that would not fit.
   resources:
     requests:
       cpu: 500m

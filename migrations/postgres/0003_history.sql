@@ -8,6 +8,16 @@ ALTER TABLE coordinators DROP COLUMN slots;
 ALTER TABLE coordinators DROP COLUMN busy_slots;
 ALTER TABLE coordinators DROP COLUMN extra_tasks;
 
+-- In a job's last chunk and in its lease: the memory that it is estimated to take. 0 if unknown.
+ALTER TABLE inputs ADD COLUMN memory BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE leases ADD COLUMN memory BIGINT NOT NULL DEFAULT 0;
+
+-- For the batch of a `Solve`: the coordinator that has the call. See src/coordinator/store/calls.rs.
+ALTER TABLE batches ADD COLUMN call_holder BIGINT NOT NULL DEFAULT 0;
+CREATE INDEX batches_of_calls ON batches (call_holder) WHERE call_holder <> 0;
+-- When the row was made.
+ALTER TABLE coordinators ADD COLUMN listed BIGINT NOT NULL DEFAULT 0;
+
 -- See src/coordinator/store/history.rs. A copy of an older store has this table already.
 CREATE TABLE IF NOT EXISTS forks (
     batch BIGINT PRIMARY KEY REFERENCES batches ON DELETE CASCADE,

@@ -7,12 +7,14 @@ use tokio::sync::{Semaphore, mpsc};
 
 use super::dispatch::Dispatcher;
 use super::model::{
-    BatchId, CapTable, Coordinators, FaultFlags, JobRef, Limits, Load, Owner, Peer, Watchers,
+    BatchId, CapTable, Coordinators, FaultFlags, JobRef, Limits, Load, MemoryShares, OpenCalls,
+    Owner, Peer, Watchers,
 };
 use super::scheduler::JobId;
 use super::store::{Candidate, Checkpoint, Finished, Store};
 use super::telemetry::Metrics;
 use crate::daemon::{Shutdown, lock};
+use crate::solve::SearchMemory;
 
 /// Something for the lease manager to write to the store, or a reason for it to claim jobs.
 #[derive(Debug)]
@@ -29,11 +31,14 @@ pub enum StoreRequest {
 #[derive(Debug)]
 pub struct Context {
     pub limits: Limits,
+    pub memory: MemoryShares,
+    pub search_memory: SearchMemory,
     pub faults: FaultFlags,
     pub caps: CapTable,
     pub store: Store,
     pub dispatcher: Dispatcher,
     pub watchers: Watchers,
+    pub calls: OpenCalls,
     pub metrics: Arc<Metrics>,
     pub requests: mpsc::UnboundedSender<StoreRequest>,
     /// The other coordinators, as last seen.

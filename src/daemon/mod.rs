@@ -1,5 +1,6 @@
 //! What the two servers have in common: flags, logs, signals, health and metrics.
 
+mod memory;
 mod probes;
 pub(crate) mod units;
 
@@ -13,6 +14,7 @@ use std::time::Duration;
 use tracing_subscriber::EnvFilter;
 
 pub(crate) use crate::solve::lock;
+pub(crate) use memory::{memory_limit, release_freed_memory};
 pub(crate) use probes::{ListenError, Probes, incoming, listen, serve_metrics};
 
 /// The flags of both servers.

@@ -33,7 +33,7 @@ pub use model::{
 
 #[allow(unused_imports, reason = "for the servers, and the benchmark that replays a search")]
 pub(crate) use {
-    components::{Plan, SavedPart, SavedSearch, Slice, SliceId},
+    components::{Plan, SavedPart, SavedSearch, SearchMemory, Slice, SliceId},
     executor::Executor,
     local::solve_parts,
     model::{

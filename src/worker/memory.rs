@@ -1,18 +1,5 @@
 //! Shares a worker's memory among its tasks.
 
-/// The memory of this container or machine. Where that cannot be read, 1 GiB for each slot.
-pub(crate) fn machine_memory(slots: usize) -> u64 {
-    let read = |path| std::fs::read_to_string(path).ok();
-    let machine = read("/proc/meminfo").and_then(|text| {
-        let line = text.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
-        Some(line.split_whitespace().next()?.parse::<u64>().ok()? << 10)
-    });
-    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .into_iter()
-        .filter_map(|path| read(path)?.trim().parse().ok());
-    container.chain(machine).min().unwrap_or((slots as u64) << 30)
-}
-
 /// How much each task gets: its graph's footprint, and the rest for the engines.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct MemoryBudget {

@@ -19,7 +19,6 @@ use prometheus_client::registry::Registry;
 
 use crate::daemon::{self, DaemonFlags, ListenError, Probes, Shutdown, units};
 use crate::rpc::transport::{Credentials, SetupError, Token};
-pub(crate) use memory::machine_memory;
 pub(crate) use session::{SessionEnd, Worker};
 
 /// Runs tasks for a pathcut coordinator.
@@ -91,7 +90,7 @@ async fn serve(flags: Flags) -> Result<(), StartError> {
     }
     let slots = flags.slots.map_or_else(daemon::cores, usize::from);
     let mut registry = Registry::with_prefix("pathcut_worker");
-    let memory = flags.memory.unwrap_or_else(|| machine_memory(slots));
+    let memory = flags.memory.map_or_else(daemon::memory_limit, Ok)?;
     let worker = Worker::start(slots, memory, &mut registry)?;
     let probes = Probes::start(flags.daemon.health_listen, &[]).await?;
     daemon::serve_metrics(flags.daemon.metrics_listen, registry).await?;

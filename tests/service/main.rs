@@ -29,6 +29,7 @@ macro_rules! on_stores {
 mod access;
 mod bad_workers;
 mod batches;
+mod calls;
 mod caps;
 mod coordinators;
 mod copies;
@@ -40,6 +41,7 @@ mod faults;
 mod full_store;
 mod harness;
 mod inspection;
+mod memory;
 mod messages;
 mod proxies;
 mod refusals;

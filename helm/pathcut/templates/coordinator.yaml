@@ -1,9 +1,11 @@
-{{- $flags := dict "listen" (print "0.0.0.0:" (include "pathcut.port.grpc" .)) "local-workers" "0" }}
+{{- $flags := dict "listen" (print "0.0.0.0:" (include "pathcut.port.grpc" .)) "local-workers" "0" "memory" "$(POD_MEMORY)" }}
 {{- with .Values.worker.autoscaling.slotsPerJob }}
 {{- $_ := set $flags "max-job-demand" . }}
 {{- end }}
 {{- $secrets := dict }}
-{{- $pod := dict "root" . "component" "coordinator" "flags" $flags "secrets" $secrets }}
+{{- $memory := dict "resourceFieldRef" (dict "resource" "limits.memory" "divisor" "1") }}
+{{- $env := list (dict "name" "POD_MEMORY" "valueFrom" $memory) }}
+{{- $pod := dict "root" . "component" "coordinator" "flags" $flags "secrets" $secrets "env" $env }}
 {{- $postgres := .Values.store.postgres }}
 {{- $sqlite := .Values.store.sqlite }}
 
@@ -16,7 +18,7 @@
 {{- $_ := set $flags "max-queued-bytes" (print (mulf $amount 0.75 | toJson) (trimPrefix $amount $sqlite.size)) }}
 {{- $_ := set $pod "claim" ($sqlite.existingClaim | default (print (include "pathcut.name" .) "-store")) }}
 {{- /* /tmp is read-only. */}}
-{{- $_ := set $pod "env" (list (dict "name" "SQLITE_TMPDIR" "value" "/var/lib/pathcut")) }}
+{{- $_ := set $pod "env" (append $env (dict "name" "SQLITE_TMPDIR" "value" "/var/lib/pathcut")) }}
 {{- end }}
 
 {{- if .Values.auth.enabled }}

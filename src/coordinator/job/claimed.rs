@@ -4,12 +4,15 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use prost::Message;
+use prost::bytes::Bytes;
 use tokio::sync::mpsc::{self, UnboundedReceiver};
 
 use super::error::JobError;
 use super::saved::SavedJob;
+use super::size::{JobSize, TooLarge};
 use crate::coordinator::context::{Context, StoreRequest, offload};
 use crate::coordinator::dispatch::{JobEvent, Mailbox};
+use crate::coordinator::model::StoredSize;
 use crate::coordinator::scheduler::{ClientId, JobId, TimeUsed};
 use crate::coordinator::store::{Candidate, Claim, Finished};
 use crate::daemon::contain;
@@ -58,7 +61,17 @@ impl ClaimedJob {
     }
 
     pub fn size(&self) -> usize {
-        self.claim.input_bytes as usize
+        self.claim.size.input_bytes as usize
+    }
+
+    /// A job may have been accepted by a coordinator with more memory, or by an earlier release.
+    pub fn check_size(&self, input: &[Bytes]) -> Result<(), JobError> {
+        let StoredSize { input_bytes, memory } = self.claim.size;
+        let needed = match memory {
+            Some(memory) => memory,
+            None => offload(self.size(), || JobSize::of(input))?.memory().max(input_bytes),
+        };
+        Ok(TooLarge::check(needed, self.context.memory.largest_job())?)
     }
 
     /// The time that the job has used so far. It pays for one `planning`: it is not its fault if it

@@ -39,6 +39,9 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
     if is_cancelled {
         return job.end_unsolved(saved, Status::Cancelled, CANCELLED);
     }
+    if let Err(error) = job.check_size(&input) {
+        return job.end_unsolved(saved, Status::Failed, error);
+    }
     if takeovers >= SUSPECT_TAKEOVERS + i64::from(context.faults.max_tries) {
         return job.end_unsolved(saved, Status::Failed, JobError::KillsCoordinators);
     }
@@ -59,7 +62,9 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
 
     let planner = if is_slow(job.size()) { context.planners.acquire().await.ok() } else { None };
     let (started, stop) = (Instant::now(), &job.stop);
-    let state = guarded(job.size(), || JobState::new(Input::decode(input)?, saved.as_ref(), stop));
+    let state = guarded(job.size(), || {
+        JobState::new(Input::decode(input)?, saved.as_ref(), &context.search_memory, stop)
+    });
     drop(planner);
     match state {
         Ok(state) => {
@@ -159,7 +164,7 @@ impl<'a> Driver<'a> {
                 context.request(StoreRequest::SlotsFree);
             }
             if Instant::now() >= checkpoint_due {
-                self.machine.drop_idle_blobs();
+                self.machine.forget_idle_parts();
                 trial.take_if(|_| self.checkpoints.is_harmless());
                 let used = context.dispatcher.ask(|scheduler, now| scheduler.usage(now, id));
                 self.checkpoint(used, false);

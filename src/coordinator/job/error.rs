@@ -1,5 +1,6 @@
 //! Why a job, or one of its tasks, failed.
 
+use super::size::TooLarge;
 use crate::coordinator::telemetry::RetryReason;
 use crate::daemon::Panic;
 use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
@@ -14,6 +15,8 @@ pub const MOST_DECIMALS: u32 = 1000;
 pub enum JobError {
     #[error("the message is malformed: {0}")]
     Decode(#[from] prost::DecodeError),
+    #[error("the job is too large: {0}")]
+    TooLarge(#[from] TooLarge),
     #[error("the job has no graph")]
     NoGraph,
     #[error("the job has both a graph and a graph with costs")]

@@ -24,6 +24,12 @@ pub fn literals_of(chunk: &[u8]) -> pb::Literals {
         .unwrap_or_default()
 }
 
+/// Whether the vertices that no list mentions are left out. Memory must follow what was sent, and
+/// not a count that was merely claimed.
+pub fn is_sparse(vertex_count: usize, mentions: usize) -> bool {
+    vertex_count > 2 * mentions + 1024
+}
+
 #[derive(Debug)]
 pub struct Input {
     pub instance: Instance,
@@ -63,10 +69,9 @@ impl Input {
         if let Some(&vertex) = mentioned.find(|&&v| v as usize >= vertex_count) {
             return Err(GraphError::NoSuchVertex { vertex, vertex_count }.into());
         }
-        // Memory must follow what was sent, and not a count that was merely claimed.
         let mentions: usize = lists.iter().map(|list| list.len()).sum();
-        let is_sparse = costs.is_none() && vertex_count > 2 * mentions + 1024;
-        let numbers = is_sparse.then(|| renumber(&mut lists));
+        let is_renumbered = costs.is_none() && is_sparse(vertex_count, mentions);
+        let numbers = is_renumbered.then(|| renumber(&mut lists));
 
         let labels = match graph.first_label {
             _ if name_count > 0 => Some(names),

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::claimed::ClaimedJob;
 use super::{driver, input};
-use crate::coordinator::store::{Chunk, StoreError};
+use crate::coordinator::model::Pool;
+use crate::coordinator::store::{Chunk, Claim, StoreError};
 use crate::rpc::transport::BACKOFF;
 
 /// Each job's chunks, by its index.
@@ -32,15 +33,20 @@ pub async fn start(jobs: Vec<ClaimedJob>) {
     }
 }
 
-/// The inputs and the checkpoints.
+/// The inputs and the checkpoints. Of a job that will not be solved, only the key is needed.
 async fn load(jobs: &[ClaimedJob]) -> Result<[ByJob; 2], StoreError> {
     let Some(ClaimedJob { context, batch, .. }) = jobs.first() else {
         return Ok(Default::default());
     };
     let claims = || jobs.iter().map(|job| &job.claim);
-    let all: Vec<_> = claims().map(|claim| claim.job.index).collect();
-    let resumed: Vec<_> = claims().filter(|c| c.has_checkpoint).map(|c| c.job.index).collect();
-    let inputs = context.store.inputs(batch.id, &all).await?;
+    let indices = |is_chosen: fn(&&Claim) -> bool| -> Vec<_> {
+        claims().filter(is_chosen).map(|claim| claim.job.index).collect()
+    };
+    let solved = indices(|claim| claim.charge.pool != Pool::Unsolved);
+    let unsolved = indices(|claim| claim.charge.pool == Pool::Unsolved);
+    let resumed = indices(|claim| claim.has_checkpoint);
+    let mut inputs = context.store.inputs(batch.id, &solved).await?;
+    inputs.extend(context.store.first_inputs(batch.id, &unsolved).await?);
     Ok([inputs, context.store.checkpoints(batch.id, &resumed).await?].map(by_job))
 }
 

@@ -131,8 +131,13 @@ impl Machine {
         self.run_time.filter(|_| self.tasks_made == 1)
     }
 
-    pub fn drop_idle_blobs(&mut self) {
-        self.slicer.blobs.drop_closed(&self.state.plan);
+    /// Drops what is kept for the slices of parts that are solved or parked.
+    pub fn forget_idle_parts(&mut self) {
+        let plan = &self.state.plan;
+        let is_active = |part| plan.is_searching(part) && plan.is_open(part);
+        self.slicer.blobs.retain(is_active);
+        self.slicer.cached_at.retain(|&(part, _), _| is_active(part));
+        self.retries.retain(is_active);
     }
 
     fn apply(&mut self, event: JobEvent) -> ControlFlow<Outcome> {

@@ -13,6 +13,7 @@ mod machine;
 mod payloads;
 mod retry;
 mod saved;
+mod size;
 mod slicer;
 mod state;
 
@@ -20,3 +21,4 @@ pub use claimed::ClaimedJob;
 pub use input::key_of;
 pub use load::start;
 pub use saved::SavedJob;
+pub use size::{JobSize, TooLarge};

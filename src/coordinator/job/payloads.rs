@@ -68,8 +68,8 @@ impl Blobs {
         })
     }
 
-    pub fn drop_closed(&mut self, plan: &Plan) {
-        self.0.retain(|&(part, _), _| plan.is_open(part));
+    pub fn retain(&mut self, keeps_part: impl Fn(usize) -> bool) {
+        self.0.retain(|&(part, _), _| keeps_part(part));
     }
 
     fn get(

@@ -70,6 +70,11 @@ impl RetryPolicy {
         (method.failed < METHOD_ATTEMPTS).then_some(attempt)
     }
 
+    /// Forgets the other parts' methods, unless they have failed.
+    pub fn retain(&mut self, keeps_part: impl Fn(usize) -> bool) {
+        self.methods.retain(|&(part, _), method| method.present > 0 || keeps_part(part));
+    }
+
     /// Whether attempts have failed, and the next failure fails the job.
     pub fn is_last_attempt(&self) -> bool {
         self.job.failed > 0 && self.job.failed + 1 >= self.max_attempts

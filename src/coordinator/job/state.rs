@@ -11,7 +11,8 @@ use super::saved::SavedJob;
 use crate::graph::Instance;
 use crate::rpc::{convert, parts, pb, search};
 use crate::solve::{
-    Forecast, Plan, Slice, SliceId, SliceResult, SolveError, Stats, Status, Stop, Update,
+    Forecast, Plan, SearchMemory, Slice, SliceId, SliceResult, SolveError, Stats, Status, Stop,
+    Update,
 };
 
 /// An initial task on a larger part would hardly get beyond setting up.
@@ -41,28 +42,40 @@ pub struct JobState {
 }
 
 impl JobState {
-    pub fn new(input: Input, saved: Option<&SavedJob>, stop: &Stop) -> Result<Self, JobError> {
-        let (cancel, stop) = (stop, stop.child(input.options.time_limit));
-        let plan =
-            Plan::new(&input.instance, &input.options, &stop).map_err(|error| match error {
-                SolveError::StartCover(fault) => input.start_cover_error(fault),
-                other => other.into(),
-            })?;
-        let mut state = Self::of_plan(input, plan, cancel);
-        let Some(saved) = saved else { return Ok(state) };
-        state.restore(0..state.first_parts, &saved.parts, &stop);
-        let best = saved.result.cost.or(saved.result.size);
-        if best.is_some_and(|best| best < state.plan.progress().objective() as u64) {
-            // The parts are not what they were, but the whole cover still holds.
-            let mut options = state.input.options.clone();
-            options.start_cover = Some(state.input.inward(&saved.result.cover));
-            if let Ok(plan) = Plan::new(&state.input.instance, &options, &stop) {
-                state = Self::of_plan(state.input, plan, cancel);
-                state.restore(0..state.first_parts, &saved.parts, &stop);
+    pub fn new(
+        mut input: Input,
+        saved: Option<&SavedJob>,
+        memory: &SearchMemory,
+        stop: &Stop,
+    ) -> Result<Self, JobError> {
+        let time_up = stop.child(input.options.time_limit);
+        let plan = |input: Input| {
+            let plan = match Plan::new(&input.instance, &input.options, &time_up) {
+                Ok(plan) => plan.sharing(memory),
+                Err(SolveError::StartCover(fault)) => return Err(input.start_cover_error(fault)),
+                Err(other) => return Err(other.into()),
+            };
+            let mut state = Self::of_plan(input, plan, stop);
+            if let Some(saved) = saved {
+                state.restore(0..state.first_parts, &saved.parts, &time_up);
+                state.record(saved.worker_stats.clone());
             }
+            Ok(state)
+        };
+        let state = plan(input)?;
+        let is_better = |saved: &&SavedJob| {
+            let best = saved.result.cost.or(saved.result.size);
+            best.is_some_and(|best| best < state.plan.progress().objective() as u64)
+        };
+        let cover = saved.filter(is_better).map(|saved| state.input.inward(&saved.result.cover));
+        if cover.as_ref().is_none_or(|cover| state.input.instance.check_cover(cover).is_err()) {
+            return Ok(state);
         }
-        state.record(saved.worker_stats.clone());
-        Ok(state)
+        // The parts are not what they were, but the whole cover still holds. The first plan is
+        // dropped before the second is made.
+        input = { state }.input;
+        input.options.start_cover = cover;
+        plan(input)
     }
 
     fn of_plan(input: Input, plan: Plan, stop: &Stop) -> Self {
@@ -280,7 +293,8 @@ pub mod tests {
             cost_decimals: 0,
         });
         let job = job.encode_to_vec().into();
-        JobState::new(Input::decode(vec![job]).unwrap(), saved, &Stop::default()).unwrap()
+        let memory = SearchMemory::new(usize::MAX);
+        JobState::new(Input::decode(vec![job]).unwrap(), saved, &memory, &Stop::default()).unwrap()
     }
 
     fn solved(has_costs: bool) -> SavedJob {

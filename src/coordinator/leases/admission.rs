@@ -3,7 +3,7 @@
 //! The scheduler can be fair only among the batches that it has jobs of, so a coordinator
 //! *prefetches* a job of each batch, which waits here. Beyond that it claims what its free slots
 //! can start, what fills each client's share of the others, and what it is about to need at its
-//! present pace. The rest stays in the store, for any coordinator.
+//! present pace, as far as memory allows. The rest stays in the store, for any coordinator.
 
 use rustc_hash::FxHashMap;
 
@@ -71,7 +71,10 @@ pub(super) fn admit(
     let (cancelled, live) = candidates.split_at(candidates.partition_point(|c| c.is_cancelled));
     let is_idle = |batch: &&Candidate| held.get(&batch.id).is_none_or(|held| held.active == 0);
     let mut claim_requests: Vec<_> = (cancelled.iter().filter(is_idle))
-        .map(|batch| ClaimRequest { batch: batch.id, count: batch.unclaimed.min(CANCELLED_GROUP) })
+        .map(|batch| {
+            let count = batch.unclaimed.min(CANCELLED_GROUP);
+            ClaimRequest { batch: batch.id, count, needed: count }
+        })
         .collect();
     if capacity.slots == 0 {
         return claim_requests;
@@ -93,12 +96,13 @@ pub(super) fn admit(
                 let (waiting, pace) = held.get(&batch.id).map_or((0, 0), |s| (s.waiting, s.pace));
                 let depth = (pace + usize::from(!leaves_to_peers)).min(MOST_WAITING);
                 let may_prefetch = prefetching + new_prefetches < capacity.slots + SPARE_PREFETCHES;
+                let needed = count + usize::from(waiting == 0 && !leaves_to_peers);
                 // Topping up only at half makes for fewer, larger claims.
                 if waiting * 2 < depth && (waiting > 0 || may_prefetch || !client_prefetches) {
                     count = (count + depth - waiting).min(batch.unclaimed);
                 }
                 if count > 0 {
-                    claim_requests.push(ClaimRequest { batch: batch.id, count });
+                    claim_requests.push(ClaimRequest { batch: batch.id, count, needed });
                     requested_jobs += count;
                     new_prefetches += usize::from(waiting == 0);
                     client_prefetches = true;

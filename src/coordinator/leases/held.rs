@@ -10,17 +10,19 @@ use super::admission::{BatchLoad, BatchLoads};
 use crate::coordinator::context::Context;
 use crate::coordinator::dispatch::{Dispatcher, JobEvent, Mailbox};
 use crate::coordinator::job::{self, ClaimedJob};
-use crate::coordinator::model::{BatchId, JobRef, Owner};
+use crate::coordinator::model::{BatchId, ByPool, Charge, JobRef, Owner};
 use crate::coordinator::scheduler::{JobId, Pace};
-use crate::coordinator::store::{Candidate, Claim, InputBudget};
+use crate::coordinator::store::{Candidate, Claim};
+use crate::daemon::release_freed_memory;
 use crate::solve::Stop;
+
+/// Giving memory back takes milliseconds, so it waits until there is this much.
+const MOST_FREED: u64 = 64 << 20;
 
 #[derive(Debug)]
 struct HeldLease {
     id: JobId,
-    cost: u64,
-    /// Whether that is counted against the reserve.
-    is_in_reserve: bool,
+    charge: Charge,
     has_ended: bool,
     mailbox: Mailbox,
     stop: Stop,
@@ -47,8 +49,10 @@ struct HeldBatch {
 pub(super) struct HeldLeases {
     jobs: FxHashMap<JobRef, HeldLease>,
     batches: FxHashMap<BatchId, HeldBatch>,
-    /// The sums of [`InputBudget::cost`]: of the ordinary jobs, and of those in the reserve.
-    costs: [u64; 2],
+    /// The sums of the jobs' charges.
+    memory: ByPool,
+    /// What jobs have left in the main pool and the reserve, since that last went back to the system.
+    freed: u64,
     /// The job that is giving up its memory.
     evicting: Option<JobRef>,
     epoch: Instant,
@@ -59,7 +63,8 @@ impl HeldLeases {
         Self {
             jobs: FxHashMap::default(),
             batches: FxHashMap::default(),
-            costs: [0; 2],
+            memory: ByPool::default(),
+            freed: 0,
             evicting: None,
             epoch: Instant::now(),
         }
@@ -69,9 +74,8 @@ impl HeldLeases {
         self.jobs.is_empty()
     }
 
-    /// What the ordinary jobs count for in memory, and those in the reserve.
-    pub fn cost(&self) -> (u64, u64) {
-        self.costs.into()
+    pub fn memory(&self) -> ByPool {
+        self.memory
     }
 
     pub fn is_evicting(&self) -> bool {
@@ -88,9 +92,11 @@ impl HeldLeases {
     /// The job that should first give its memory to `batch`: one of lower priority, or of a client
     /// that holds far more. The largest goes, so that few have to.
     pub fn outranked_by(&self, batch: &Candidate, equals_too: bool) -> Option<(JobRef, Owner)> {
-        let counted = self.jobs.iter().filter(|(_, held)| held.cost > 0 && !held.has_ended);
-        let counted: Vec<_> =
-            counted.map(|(&job, held)| (job, held.cost, &self.batches[&job.batch])).collect();
+        let counted =
+            self.jobs.iter().filter(|(_, held)| held.charge.is_contested() && !held.has_ended);
+        let counted: Vec<_> = counted
+            .map(|(&job, held)| (job, held.charge.bytes, &self.batches[&job.batch]))
+            .collect();
         let mut costs = FxHashMap::<&Owner, u64>::default();
         counted.iter().for_each(|(_, cost, of)| *costs.entry(&of.owner).or_default() += cost);
         let ours = costs.get(&batch.owner).copied().unwrap_or(0);
@@ -104,13 +110,7 @@ impl HeldLeases {
     }
 
     /// Starts the jobs that were claimed of one batch.
-    pub fn admit(
-        &mut self,
-        context: &Arc<Context>,
-        batch: &Candidate,
-        claims: Vec<Claim>,
-        is_in_reserve: bool,
-    ) {
+    pub fn admit(&mut self, context: &Arc<Context>, batch: &Candidate, claims: Vec<Claim>) {
         if claims.is_empty() {
             return;
         }
@@ -119,11 +119,11 @@ impl HeldLeases {
         let mut jobs = Vec::with_capacity(claims.len());
         for claim in claims {
             self.forget(claim.job);
-            let cost = InputBudget::cost(claim.input_bytes);
-            self.costs[usize::from(is_in_reserve)] += cost;
+            let charge = claim.charge;
+            self.memory[charge.pool] += charge.bytes;
             let job = ClaimedJob::new(context.clone(), claim, batch.clone(), client);
             let (id, mailbox, stop) = (job.id, job.mailbox.clone(), job.stop.clone());
-            let lease = HeldLease { id, cost, is_in_reserve, has_ended: false, mailbox, stop };
+            let lease = HeldLease { id, charge, has_ended: false, mailbox, stop };
             self.jobs.insert(job.claim.job, lease);
             jobs.push(job);
         }
@@ -155,8 +155,13 @@ impl HeldLeases {
         self.mark_ended(job, false);
         if let Some(held) = self.jobs.remove(&job) {
             held.end(JobEvent::Abandon);
-            self.costs[usize::from(held.is_in_reserve)] -= held.cost;
+            self.memory[held.charge.pool] -= held.charge.bytes;
             self.evicting.take_if(|evicting| *evicting == job);
+            self.freed += if held.charge.is_contested() { held.charge.bytes } else { 0 };
+            if self.freed >= MOST_FREED {
+                self.freed = 0;
+                tokio::task::spawn_blocking(release_freed_memory);
+            }
         }
     }
 

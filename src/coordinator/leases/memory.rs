@@ -1,4 +1,4 @@
-//! Who gets the memory of `--max-active-bytes` when it is used up.
+//! Who gets the memory for jobs when it is used up.
 //!
 //! A job that outranks one in memory may draw on a reserve. If that is too small for it, the other
 //! job is saved and given back to the store, which costs it its running slices and a new plan.
@@ -8,17 +8,15 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::held::HeldLeases;
-use crate::coordinator::model::{BatchId, Owner};
-use crate::coordinator::store::{Candidate, ClaimRequest, InputBudget};
+use crate::coordinator::model::{BatchId, ByPool, MemoryBudget, MemoryShares, Owner, Pool};
+use crate::coordinator::store::{Candidate, ClaimRequest};
 
-/// The reserve is the limit divided by this.
-const RESERVE_DIVISOR: u64 = 4;
 /// A client whose job was evicted for an equal's leaves that one in for this long.
 const TURN: Duration = Duration::from_secs(30);
 
 #[derive(Debug)]
 pub(super) struct MemoryAdmission {
-    limit: u64,
+    shares: MemoryShares,
     /// The batch that memory is being freed for.
     owed: Option<BatchId>,
     /// Whether the next claim is for that batch, out of the reserve.
@@ -36,8 +34,8 @@ pub(super) enum Remedy {
 }
 
 impl MemoryAdmission {
-    pub fn new(limit: u64) -> Self {
-        Self { limit, owed: None, uses_reserve: false, evicted: FxHashMap::default() }
+    pub fn new(shares: MemoryShares) -> Self {
+        Self { shares, owed: None, uses_reserve: false, evicted: FxHashMap::default() }
     }
 
     /// Puts the batch that is owed memory first, and returns the budget for the round.
@@ -45,22 +43,28 @@ impl MemoryAdmission {
         &mut self,
         claim_requests: &mut Vec<ClaimRequest>,
         held: &HeldLeases,
-    ) -> InputBudget {
+    ) -> MemoryBudget {
         let owed = claim_requests.iter().position(|request| Some(request.batch) == self.owed);
         owed.inspect(|&at| claim_requests[..=at].rotate_right(1));
         self.uses_reserve &= owed.is_some();
-        let (ordinary, in_reserve) = held.cost();
         if !self.uses_reserve {
-            return InputBudget { held: ordinary + in_reserve, limit: self.limit };
+            return MemoryBudget::new(self.shares, held.memory(), Pool::Main);
         }
-        *claim_requests = vec![ClaimRequest { count: 1, ..claim_requests[0] }];
-        // Not 0, at which any one job is let in.
-        InputBudget { held: in_reserve.max(1), limit: self.limit / RESERVE_DIVISOR }
+        *claim_requests = vec![ClaimRequest { count: 1, needed: 1, ..claim_requests[0] }];
+        MemoryBudget::new(self.shares, held.memory(), Pool::Reserve)
     }
 
-    /// Notes that a batch has got jobs. Returns whether they came out of the reserve.
-    pub fn admit(&mut self, batch: BatchId) -> bool {
-        self.owed.take_if(|owed| *owed == batch).is_some() && std::mem::take(&mut self.uses_reserve)
+    /// Notes that a batch has got jobs.
+    pub fn admit(&mut self, batch: BatchId) {
+        self.uses_reserve &= self.owed.take_if(|owed| *owed == batch).is_none();
+    }
+
+    /// Whether a job that did not fit `before` may fit `now`. Small jobs come and go all the time,
+    /// and matter only while their pool is nearly full.
+    pub fn has_eased(&self, before: ByPool, now: ByPool) -> bool {
+        let has_shrunk = |pool| now[pool] < before[pool];
+        [Pool::Main, Pool::Reserve, Pool::Unsolved].into_iter().any(has_shrunk)
+            || has_shrunk(Pool::Small) && before[Pool::Small] > self.shares.small_ahead()
     }
 
     pub fn free_memory_for(&mut self, batch: &Candidate, held: &mut HeldLeases) -> Remedy {

@@ -74,7 +74,7 @@ impl LeaseManager {
         let now = Instant::now();
         Self {
             held: HeldLeases::new(),
-            memory: MemoryAdmission::new(context.limits.max_active_bytes),
+            memory: MemoryAdmission::new(context.memory),
             finished: VecDeque::new(),
             checkpoints: FxHashMap::default(),
             released: Vec::new(),
@@ -255,7 +255,7 @@ impl LeaseManager {
     fn settle(&mut self, round: &Round, outcome: RoundOutcome) {
         let context = self.context.clone();
         let answered = || round.finished.iter().map(|result| result.job);
-        let (held_cost, was_evicting) = (self.held.cost(), self.held.is_evicting());
+        let (memory, was_evicting) = (self.held.memory(), self.held.is_evicting());
         answered().chain(round.released.iter().copied()).for_each(|job| self.held.forget(job));
         outcome.stored.into_iter().for_each(|status| context.metrics.count_result(status));
         let changed = answered().chain(round.checkpoints.iter().map(|checkpoint| checkpoint.job));
@@ -268,7 +268,8 @@ impl LeaseManager {
             context.metrics.coordinators_lost.inc_by(outcome.reaped as u64);
         }
         // Batches that were left out for want of memory may fit now.
-        self.candidates_are_stale |= outcome.reaped > 0 || self.held.cost() != held_cost;
+        self.candidates_are_stale |=
+            outcome.reaped > 0 || self.memory.has_eased(memory, self.held.memory());
         if let Some(leased) = outcome.held {
             self.released = self.held.reconcile(leased);
         }
@@ -294,13 +295,13 @@ impl LeaseManager {
             let batch = &self.candidates[at];
             let stays = match &blocker {
                 _ if !claims.is_empty() || remaining == 0 => {
-                    let is_in_reserve = self.memory.admit(batch.id);
-                    self.held.admit(&self.context, batch, claims, is_in_reserve);
+                    self.memory.admit(batch.id);
+                    self.held.admit(&self.context, batch, claims);
                     self.candidates_are_stale |= remaining == 0 && self.has_more_candidates;
                     remaining > 0
                 }
                 _ if batch.is_cancelled => false,
-                _ if has_evicted => true,
+                _ if has_evicted || request.needed == 0 => true,
                 None => {
                     blocker = Some(batch.clone());
                     let remedy = self.memory.free_memory_for(batch, &mut self.held);

@@ -1,14 +1,18 @@
 //! Plain data that all parts of the coordinator share.
 
+mod calls;
 mod caps;
 mod ids;
+mod memory;
 mod owner;
 mod peers;
 mod settings;
 mod watchers;
 
+pub use calls::{OpenCall, OpenCalls};
 pub use caps::{CapTable, Caps, CapsError};
 pub use ids::{BatchId, Ids, JobRef};
+pub use memory::{ByPool, Charge, MemoryBudget, MemoryShares, Pool, StoredSize};
 pub use owner::{ClientUsage, Owner};
 pub use peers::{Coordinators, Load, Peer};
 pub use settings::{FaultFlags, Limits};

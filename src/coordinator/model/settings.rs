@@ -50,10 +50,10 @@ pub struct Limits {
     #[arg(value_parser = units::bytes)]
     pub max_queued_bytes: u64,
 
-    /// The most input of running jobs in memory; further jobs wait. One job is always let in
-    #[arg(long, env = "PATHCUT_MAX_ACTIVE_BYTES", value_name = "SIZE", default_value = "256MiB")]
+    /// The most input of running jobs; further jobs wait [default: as much as --memory holds]
+    #[arg(long, env = "PATHCUT_MAX_ACTIVE_BYTES", value_name = "SIZE")]
     #[arg(value_parser = units::bytes)]
-    pub max_active_bytes: u64,
+    pub max_active_bytes: Option<u64>,
 
     /// The most slots that one job's slices add to the metric pathcut_queued_work
     #[arg(long, env = "PATHCUT_MAX_JOB_DEMAND", value_name = "N", default_value_t = 16)]

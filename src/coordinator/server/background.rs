@@ -20,12 +20,17 @@ pub(super) async fn tick(context: Arc<Context>) {
     }
 }
 
-/// Removes expired and deleted batches, and abandoned uploads.
+/// Removes expired and deleted batches, abandoned uploads, and the jobs of calls that have ended.
 pub(super) async fn sweep(context: Arc<Context>) {
     loop {
         sleep(SWEEP_INTERVAL).await;
         // The lease manager reports a store that fails.
         while context.store.sweep().await.unwrap_or(false) {}
+        for batch in context.store.batches_of_calls().await.unwrap_or_default() {
+            if !context.calls.has(&batch) && context.store.discard(&batch).await.is_err() {
+                break;
+            }
+        }
     }
 }
 

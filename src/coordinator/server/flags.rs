@@ -42,7 +42,11 @@ pub(super) struct Flags {
     #[arg(long, env = "PATHCUT_LOCAL_WORKERS", value_name = "N")]
     pub local_workers: Option<u16>,
 
-    /// The memory for the tasks in this process [default: half the machine's or container's]
+    /// The memory that the process should stay within [default: the machine's or container's]
+    #[arg(long, env = "PATHCUT_MEMORY", value_name = "SIZE", value_parser = units::bytes)]
+    pub memory: Option<u64>,
+
+    /// How much of that is for the tasks in this process [default: half]
     #[arg(long, env = "PATHCUT_LOCAL_MEMORY", value_name = "SIZE", value_parser = units::bytes)]
     pub local_memory: Option<u64>,
 

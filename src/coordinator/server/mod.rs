@@ -27,7 +27,7 @@ use super::api::{
 use super::context::Context;
 use super::dispatch::Dispatcher;
 use super::leases::LeaseManager;
-use super::model::{CapTable, CapsError};
+use super::model::{CapTable, CapsError, MemoryShares};
 use super::store::{Location, OpenError, Store, StoreSettings, UrlError};
 use super::telemetry::Metrics;
 use crate::daemon::{self, ListenError, Probes, Shutdown};
@@ -35,7 +35,8 @@ use crate::rpc::DESCRIPTORS;
 use crate::rpc::pb::solver_service_server;
 use crate::rpc::pb::worker_service_server::{self, WorkerServiceServer};
 use crate::rpc::transport::{self, BACKOFF, SetupError};
-use crate::worker::{Worker, machine_memory};
+use crate::solve::SearchMemory;
+use crate::worker::Worker;
 use flags::{Command, Flags};
 use listener::{Tls, TlsError};
 
@@ -99,14 +100,24 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
         () = shutdown.begun() => return Ok(()),
     };
 
+    let slots = flags.local_workers.map_or_else(daemon::cores, usize::from);
+    let memory = flags.memory.map_or_else(daemon::memory_limit, Ok)?;
+    let local_memory = if slots > 0 { flags.local_memory.unwrap_or(memory / 2) } else { 0 };
+    let own_memory = memory.saturating_sub(local_memory).max(memory / 8);
+    let shares = MemoryShares::new(own_memory, flags.limits.max_active_bytes);
+    tracing::info!(memory, local_memory, largest_job = shares.largest_job(), "memory divided");
+
     let (requests, inbox) = mpsc::unbounded_channel();
     let context = Arc::new(Context {
         limits: flags.limits,
+        memory: shares,
+        search_memory: SearchMemory::new(shares.searches as usize),
         faults: flags.faults,
         caps,
         store,
         dispatcher: Dispatcher::new(address, metrics.job_wait_seconds.clone()),
         watchers: Default::default(),
+        calls: Default::default(),
         metrics,
         requests,
         peers: Default::default(),
@@ -114,10 +125,8 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
         trials: Semaphore::new(1),
         shutdown: shutdown.clone(),
     });
-    let slots = flags.local_workers.map_or_else(daemon::cores, usize::from);
     if slots > 0 {
-        let memory = flags.local_memory.unwrap_or_else(|| machine_memory(2 * slots) / 2);
-        let worker = Worker::start(slots, memory, &mut Registry::default())?;
+        let worker = Worker::start(slots, local_memory, &mut Registry::default())?;
         tokio::spawn(local_worker::keep_attached(context.clone(), worker, flags.access.clone()));
     }
     let mut leases = tokio::spawn(LeaseManager::new(context.clone(), probes.clone()).run(inbox));

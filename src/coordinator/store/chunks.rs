@@ -21,6 +21,8 @@ pub struct Chunk {
     pub number: i64,
     pub more: bool,
     pub data: Bytes,
+    /// For storing an input: the memory that its job would take, were this its last chunk.
+    pub memory: u64,
 }
 
 impl Chunk {
@@ -31,6 +33,7 @@ impl Chunk {
             number: number as i64,
             more: number + 1 < chunks.len(),
             data: data.clone(),
+            memory: 0,
         })
     }
 }
@@ -42,6 +45,7 @@ impl FromRow<'_, AnyRow> for Chunk {
             number: row.try_get(1)?,
             more: row.try_get::<i64, _>(2)? != 0,
             data: row.try_get::<Vec<u8>, _>(3)?.into(),
+            memory: 0,
         })
     }
 }
@@ -92,12 +96,17 @@ pub(super) async fn insert(
         "results" => ("batch, stamp", &[batch, fastrand::i64(1..)][..]),
         _ => ("batch", &[batch][..]),
     };
-    let head = format!("INSERT INTO {table} ({names}, item, chunk, more, data)");
+    let has_memory = table == "inputs";
+    let last = if has_memory { ", memory" } else { "" };
+    let head = format!("INSERT INTO {table} ({names}, item, chunk, more, data{last})");
     while let Some(group) = next_insert(&mut chunks) {
         allow_for_sending(db, group.iter().map(|chunk| chunk.data.len()).sum()).await?;
-        let mut statement = values(&head, common, group.len(), 4);
-        for Chunk { item, number, more, data } in group {
+        let mut statement = values(&head, common, group.len(), 4 + usize::from(has_memory));
+        for Chunk { item, number, more, data, memory } in group {
             statement = statement.bind(item).bind(number).bind(i64::from(*more)).bind(&data[..]);
+            if has_memory {
+                statement = statement.bind(*memory as i64);
+            }
         }
         db.run(statement).await?;
     }
@@ -145,22 +154,26 @@ pub(super) async fn delete(
 impl Store {
     /// The inputs of some jobs, each job's chunks together and in order.
     pub async fn inputs(&self, batch: BatchId, jobs: &[i64]) -> Result<Vec<Chunk>> {
-        self.chunks("inputs", batch, jobs).await
+        self.chunks("inputs WHERE", batch, jobs).await
+    }
+
+    /// As [`Store::inputs`], but only each job's first chunk.
+    pub async fn first_inputs(&self, batch: BatchId, jobs: &[i64]) -> Result<Vec<Chunk>> {
+        self.chunks("inputs WHERE chunk = 0 AND", batch, jobs).await
     }
 
     /// As [`Store::inputs`], for the jobs that have a checkpoint.
     pub async fn checkpoints(&self, batch: BatchId, jobs: &[i64]) -> Result<Vec<Chunk>> {
-        self.chunks("checkpoints", batch, jobs).await
+        self.chunks("checkpoints WHERE", batch, jobs).await
     }
 
     async fn chunks(
         &self,
-        table: &'static str,
+        source: &'static str,
         batch: BatchId,
         items: &[i64],
     ) -> Result<Vec<Chunk>> {
-        let sql =
-            format!("SELECT item, chunk, more, data FROM {table} WHERE {{}} ORDER BY item, chunk");
+        let sql = format!("SELECT item, chunk, more, data FROM {source} {{}} ORDER BY item, chunk");
         let mut chunks = Vec::new();
         for group in groups(items) {
             chunks.extend(self.readers.all::<Chunk>(for_items(&sql, batch, group)).await?);
@@ -188,7 +201,7 @@ impl Store {
         let page = page.bind(batch).bind(item).bind(chunk).bind(CHUNK_BYTES as i64);
         let rows: Vec<(_, _, i64, Vec<u8>, _)> = self.readers.all(page).await?;
         let marked = rows.into_iter().map(|(item, number, more, data, stamp)| {
-            let chunk = Chunk { item, number, more: more != 0, data: data.into() };
+            let chunk = Chunk { item, number, more: more != 0, data: data.into(), memory: 0 };
             (chunk, Mark { item, number, stamp })
         });
         Ok(marked.collect())

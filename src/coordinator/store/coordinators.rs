@@ -47,8 +47,8 @@ pub(super) async fn renew(
     let was_listed = db.run(with_values(update)).await? > 0;
     if !was_listed {
         let insert = with_values(
-            "INSERT INTO coordinators (id, expires, status)
-             VALUES ($1, (SELECT now FROM clock) + $2, $3)",
+            "INSERT INTO coordinators (id, expires, status, listed)
+             VALUES ($1, (SELECT now FROM clock) + $2, $3, (SELECT now FROM clock))",
         );
         db.run(insert).await?;
     }

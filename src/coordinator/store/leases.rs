@@ -11,7 +11,7 @@ use sqlx::query;
 use super::chunks::{for_items, groups, values};
 use super::db::Db;
 use super::{Durability, Result, Store};
-use crate::coordinator::model::{BatchId, JobRef};
+use crate::coordinator::model::{BatchId, Charge, JobRef, MemoryBudget, StoredSize};
 
 /// After so many takeovers in a row, a job is suspected of killing its coordinators. From then on
 /// only [`Store::note_trial`] counts against it.
@@ -22,13 +22,16 @@ pub const SUSPECT_TAKEOVERS: i64 = 3;
 pub struct ClaimRequest {
     pub batch: BatchId,
     pub count: usize,
+    /// Any beyond these are claimed ahead of need.
+    pub needed: usize,
 }
 
 /// A job that this coordinator now holds.
 #[derive(Debug, Clone)]
 pub struct Claim {
     pub job: JobRef,
-    pub input_bytes: u64,
+    pub size: StoredSize,
+    pub charge: Charge,
     pub takeovers: i64,
     pub has_checkpoint: bool,
     pub is_cancelled: bool,
@@ -38,38 +41,13 @@ pub struct Claim {
     pub waited: Duration,
 }
 
-/// How much more input a coordinator may take into memory.
-#[derive(Debug, Clone, Copy)]
-pub struct InputBudget {
-    pub held: u64,
-    pub limit: u64,
-}
-
-impl InputBudget {
-    /// What a job counts for. Small jobs are free, so that large ones never hold them up.
-    pub fn cost(input_bytes: u64) -> u64 {
-        if input_bytes > 64 << 10 { input_bytes } else { 0 }
-    }
-
-    fn admit(&mut self, input_bytes: u64) -> bool {
-        let cost = Self::cost(input_bytes);
-        if cost > 0 && self.held > 0 && self.held + cost > self.limit {
-            // Lesser jobs must not take the memory that this one is waiting for.
-            self.limit = 0;
-            return false;
-        }
-        self.held += cost;
-        true
-    }
-}
-
 /// Claims jobs that others have left first, then new ones. Also returns how many remain. A holder
 /// that is struck off finds none, as nobody would free them if it died.
 pub(super) async fn claim(
     db: &mut Db,
     holder: i64,
-    ClaimRequest { batch, count }: ClaimRequest,
-    budget: &mut InputBudget,
+    ClaimRequest { batch, count, needed }: ClaimRequest,
+    budget: &mut MemoryBudget,
 ) -> Result<(Vec<Claim>, i64)> {
     let state = query(
         "SELECT next_job, job_count, unclaimed, cancelled, (SELECT now FROM clock) - created
@@ -81,34 +59,36 @@ pub(super) async fn claim(
     else {
         return Ok((Vec::new(), 0));
     };
-    // Cancelled jobs are answered at once, so they need not wait for those that run.
-    let mut passing = InputBudget { held: 0, limit: 32 << 20 };
-    let budget = if cancelled != 0 { &mut passing } else { budget };
-    let plain = |index, bytes: i64| Claim {
-        job: JobRef { batch, index },
-        input_bytes: bytes as u64,
-        takeovers: 0,
-        has_checkpoint: false,
-        is_cancelled: cancelled != 0,
-        progress: None,
-        waited: Duration::from_millis(age.max(0) as u64),
+    let mut admit = |index, bytes: i64, memory: i64, earlier_claims: usize| {
+        let memory = (memory > 0).then_some(memory as u64);
+        let size = StoredSize { input_bytes: bytes as u64, memory };
+        Some(Claim {
+            job: JobRef { batch, index },
+            size,
+            charge: budget.admit(size, cancelled != 0, earlier_claims >= needed)?,
+            takeovers: 0,
+            has_checkpoint: false,
+            is_cancelled: cancelled != 0,
+            progress: None,
+            waited: Duration::from_millis(age.max(0) as u64),
+        })
     };
 
     let mut claims = Vec::new();
     if unclaimed > job_count - next_job {
         let orphans = query(
-            "SELECT item, input_bytes, takeovers, revision, progress FROM leases
+            "SELECT item, input_bytes, memory, takeovers, revision, progress FROM leases
              WHERE batch = $1 AND holder = 0 ORDER BY item LIMIT $2",
         );
-        let orphans: Vec<(_, i64, _, i64, Option<Vec<u8>>)> =
+        let orphans: Vec<(_, _, _, _, i64, Option<Vec<u8>>)> =
             db.all(orphans.bind(batch).bind(count as i64)).await?;
-        for (index, bytes, takeovers, revision, progress) in orphans {
-            if budget.admit(bytes as u64) {
+        for (index, bytes, memory, takeovers, revision, progress) in orphans {
+            if let Some(claim) = admit(index, bytes, memory, claims.len()) {
                 claims.push(Claim {
                     takeovers,
                     has_checkpoint: revision > 0,
                     progress: progress.map(Bytes::from),
-                    ..plain(index, bytes)
+                    ..claim
                 });
             }
         }
@@ -119,22 +99,27 @@ pub(super) async fn claim(
         }
     }
 
+    // The memory is read from one row only, as SQLite reads a row's data to get at it.
     let sizes = query(
-        "SELECT item, SUM(length(data)) FROM inputs WHERE batch = $1 AND item >= $2 AND item < $3
-         GROUP BY item ORDER BY item",
+        "SELECT item, SUM(length(data)), MAX(CASE WHEN more = 0 THEN memory ELSE 0 END) FROM inputs
+         WHERE batch = $1 AND item >= $2 AND item < $3 GROUP BY item ORDER BY item",
     );
-    let end = next_job + (count - claims.len()) as i64;
-    let mut fresh: Vec<(i64, i64)> = db.all(sizes.bind(batch).bind(next_job).bind(end)).await?;
-    fresh.truncate(fresh.iter().take_while(|(_, bytes)| budget.admit(*bytes as u64)).count());
+    let (adopted, end) = (claims.len(), next_job + (count - claims.len()) as i64);
+    let mut fresh: Vec<(i64, i64, i64)> =
+        db.all(sizes.bind(batch).bind(next_job).bind(end)).await?;
+    let numbered = fresh.iter().zip(adopted..);
+    claims.extend(
+        numbered.map_while(|(&(index, bytes, memory), at)| admit(index, bytes, memory, at)),
+    );
+    fresh.truncate(claims.len() - adopted);
     for group in groups(&fresh) {
-        let head = "INSERT INTO leases (batch, item, holder, input_bytes)";
-        let mut insert = values(head, &[batch], group.len(), 3);
-        for (index, bytes) in group {
-            insert = insert.bind(index).bind(holder).bind(bytes);
+        let head = "INSERT INTO leases (batch, holder, item, input_bytes, memory)";
+        let mut insert = values(head, &[batch, holder], group.len(), 3);
+        for (index, bytes, memory) in group {
+            insert = insert.bind(index).bind(bytes).bind(memory);
         }
         db.run(insert).await?;
     }
-    claims.extend(fresh.iter().map(|&(index, bytes)| plain(index, bytes)));
 
     let remaining = unclaimed - claims.len() as i64;
     if !claims.is_empty() {

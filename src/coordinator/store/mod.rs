@@ -4,6 +4,7 @@
 //! to think of another, and results are numbered in the order in which they become visible.
 
 mod batches;
+mod calls;
 mod chunks;
 mod connector;
 mod coordinators;
@@ -38,7 +39,7 @@ pub(super) use chunks::{Chunk, Mark};
 use connector::Connector;
 pub(super) use copy::{CopyError, CopyProgress, copy};
 pub(super) use error::StoreError;
-pub(super) use leases::{Claim, ClaimRequest, InputBudget, SUSPECT_TAKEOVERS};
+pub(super) use leases::{Claim, ClaimRequest, SUSPECT_TAKEOVERS};
 pub(super) use location::{Location, UrlError};
 pub(super) use open_error::OpenError;
 pub(super) use queue::{Candidate, UnfinishedJob};

@@ -13,10 +13,10 @@ use super::batches::add_to_totals;
 use super::chunks::{self, for_items, groups};
 use super::db::Db;
 use super::{
-    Chunk, Claim, ClaimRequest, Durability, InputBudget, Result, Store, StoreError, StoreSettings,
-    coordinators, leases, millis,
+    Chunk, Claim, ClaimRequest, Durability, Result, Store, StoreError, StoreSettings, coordinators,
+    leases, millis,
 };
-use crate::coordinator::model::{BatchId, JobRef};
+use crate::coordinator::model::{BatchId, JobRef, MemoryBudget};
 use crate::daemon::lock;
 use crate::solve::Status;
 
@@ -48,7 +48,7 @@ pub struct Round {
     pub checkpoints: Vec<Checkpoint>,
     pub released: Vec<JobRef>,
     pub claim_requests: Vec<ClaimRequest>,
-    pub budget: InputBudget,
+    pub budget: MemoryBudget,
     /// Whether to free the jobs of lost coordinators.
     pub reap: bool,
     /// Whether to ask for [`RoundOutcome::held`].

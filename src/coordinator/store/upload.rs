@@ -30,6 +30,8 @@ pub struct NewBatch {
 pub struct Seal {
     pub job_count: i64,
     pub digest: String,
+    /// For a batch that ends with its call: the coordinator that has the call.
+    pub call_holder: Option<i64>,
 }
 
 /// What is in the store of an upload so far.
@@ -137,14 +139,15 @@ async fn append(
     };
     let acknowledge = composed(format!(
         "UPDATE batches SET stage = {ACKNOWLEDGED}, queued_bytes = queued_bytes + $2,
-         job_count = $3, unclaimed = $3, idempotency_key = $4, digest = $5,
+         job_count = $3, unclaimed = $3, idempotency_key = $4, digest = $5, call_holder = $7,
          created = (SELECT now FROM clock), turn = (SELECT now FROM clock),
          finished = CASE WHEN $3 = 0 THEN (SELECT now FROM clock) ELSE 0 END,
          expires = CASE WHEN $3 = 0 THEN (SELECT now FROM clock) + $6 ELSE 0 END
          WHERE id = $1 RETURNING *"
     ));
     let acknowledge = acknowledge.bind(id).bind(bytes).bind(jobs).bind(&batch.idempotency_key);
-    db.one(acknowledge.bind(&seal.digest).bind(millis(result_ttl))).await.map(Appended::Sealed)
+    let acknowledge = acknowledge.bind(&seal.digest).bind(millis(result_ttl));
+    db.one(acknowledge.bind(seal.call_holder.unwrap_or(0))).await.map(Appended::Sealed)
 }
 
 async fn holder_of_key(db: &mut Db, batch: &NewBatch) -> Result<Option<BatchRow>> {

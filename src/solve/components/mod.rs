@@ -7,6 +7,7 @@ mod first_split;
 mod improving;
 mod outcome;
 mod saved;
+mod searches;
 mod slicing;
 mod split;
 #[cfg(test)]
@@ -14,6 +15,7 @@ mod tests;
 
 use self::first_split::first_split;
 pub(crate) use self::saved::{SavedPart, SavedSearch};
+pub(crate) use self::searches::SearchMemory;
 use self::slicing::Slicer;
 pub(crate) use self::slicing::{Slice, SliceId};
 use self::split::{Components, Split};

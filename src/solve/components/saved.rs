@@ -29,11 +29,10 @@ impl Plan {
     pub fn save(&self, index: usize) -> Option<SavedPart> {
         let link = Some(&self.links[index]).filter(|link| link.is_touched)?;
         let fixings = link.restricted.and_then(|split| self.splits[split].parent.as_ref());
-        let state = self.slicer.searches.get(&index);
         let search = match fixings {
             _ if self.parts[index].lower_bound >= link.cost => None,
             Some((_, fixings)) => Some(SavedSearch::Restricted(fixings.clone())),
-            None => state.map(|state| SavedSearch::Open(state.snapshot().into())),
+            None => self.slicer.searches.snapshot(index).map(|open| SavedSearch::Open(open.into())),
         };
         Some(SavedPart {
             cover: self.best_cover(index),

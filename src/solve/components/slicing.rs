@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Plan;
+use super::searches::{SearchMemory, Searches};
 use crate::graph::Cost;
 use crate::solve::model::{SliceRequest, SliceResult, SolveError, Stop, Update};
 use crate::solve::search::{Lease, SearchState};
@@ -30,7 +31,7 @@ type Turn = (u64, usize, usize);
 #[derive(Debug, Default)]
 pub(super) struct Slicer {
     /// Made when a part has its first slice, and dropped when it is no longer open.
-    pub searches: FxHashMap<usize, SearchState>,
+    pub searches: Searches,
     /// The parts that may have room for a slice.
     queue: BTreeSet<Turn>,
     turns: FxHashMap<usize, Turn>,
@@ -44,12 +45,22 @@ impl Slicer {
         self.leases.values().filter(|lease| lease.0 == part).nth(1).is_some()
     }
 
+    fn recount(&mut self, part: usize) {
+        self.searches.recount(part, || self.leases.values().all(|lease| lease.0 != part));
+    }
+
     pub fn is_slicing(&self, part: usize) -> bool {
         self.turns.contains_key(&part)
     }
 }
 
 impl Plan {
+    /// Makes a plan whose search has not begun share the memory for that with others.
+    pub fn sharing(mut self, memory: &SearchMemory) -> Self {
+        self.slicer.searches = Searches::within(memory);
+        self
+    }
+
     /// From now on [`Plan::lease`] hands out slices of a part, and of those that replace it.
     pub fn start_slicing(&mut self, index: usize) {
         match self.links[index].restricted {
@@ -69,20 +80,22 @@ impl Plan {
         if is_open {
             let instance = &self.parts[index].instance;
             let gap = (bounds.cost - bounds.bound) as f64 / instance.mean_cost();
-            let spent = slicer.searches.get(&index).map_or(0, SearchState::spent);
+            let searches = &slicer.searches;
+            let spent = if searches.is_in_turn(index) { 0 } else { searches.spent(index) };
             let turn = ((spent as f64 / gap.max(1.0)) as u64, instance.graph().size(), index);
             slicer.turns.insert(index, turn);
             slicer.queue.insert(turn);
         } else {
-            slicer.searches.remove(&index);
+            slicer.searches.remove(index);
         }
     }
 
     /// Lets a part's search know where the part stands.
     pub(super) fn follow(&mut self, index: usize, has_new_cover: bool) {
         let bounds = self.bounds(index);
-        if let Some(search) = self.slicer.searches.get_mut(&index) {
+        if let Some(search) = self.slicer.searches.get_mut(index) {
             search.follow(bounds, has_new_cover);
+            self.slicer.recount(index);
         }
         if self.slicer.is_slicing(index) {
             self.enqueue(index);
@@ -95,8 +108,19 @@ impl Plan {
         let is_reduced = parent.is_some_and(|(_, fixings)| fixings.below == Cost::MAX);
         let part = &self.parts[index];
         self.links[index].is_touched = true;
-        let new = || SearchState::new(self.problem.portfolio(part, is_reduced), &part.instance);
-        self.slicer.searches.entry(index).or_insert_with(new)
+        self.slicer.searches.open(index, |parked| {
+            let portfolio = self.problem.portfolio(part, is_reduced);
+            let mut search = SearchState::new(portfolio, &part.instance);
+            if let Some(parked) = parked {
+                search.restore(parked, &part.instance, self.links[index].cost);
+            }
+            search
+        })
+    }
+
+    /// Whether a part's search is under way, and not parked.
+    pub fn is_searching(&self, index: usize) -> bool {
+        self.slicer.searches.get(index).is_some()
     }
 
     /// How many more slices could start now.
@@ -105,7 +129,7 @@ impl Plan {
             return 0;
         }
         let open = self.slicer.queue.iter().map(|turn| turn.2).filter(|&part| self.is_open(part));
-        let rooms = open.map(|part| self.slicer.searches.get(&part).map_or(1, SearchState::room));
+        let rooms = open.map(|part| self.slicer.searches.get(part).map_or(1, SearchState::room));
         rooms.take(MOST_COUNTED).fold(0, usize::saturating_add)
     }
 
@@ -128,6 +152,7 @@ impl Plan {
                 self.enqueue(part);
                 return Some(Slice { id: self.slicer.last_id, part, request });
             }
+            self.slicer.recount(part);
         }
         None
     }
@@ -135,7 +160,7 @@ impl Plan {
     /// Whether a running slice is still of use.
     pub fn is_wanted(&self, id: SliceId) -> bool {
         self.slicer.leases.get(&id).is_some_and(|(part, lease)| {
-            let search = self.slicer.searches.get(part);
+            let search = self.slicer.searches.get(*part);
             self.verdict().is_none()
                 && self.is_open(*part)
                 && search.is_some_and(|search| search.wants(lease))
@@ -145,7 +170,7 @@ impl Plan {
     /// Gives up on a slice. Its cubes are open again.
     pub fn release(&mut self, id: SliceId) {
         let Some((part, lease)) = self.slicer.leases.remove(&id) else { return };
-        if let Some(search) = self.slicer.searches.get_mut(&part) {
+        if let Some(search) = self.slicer.searches.get_mut(part) {
             search.release(lease);
         }
         self.follow(part, false);
@@ -174,7 +199,7 @@ impl Plan {
         if result.raised_bound >= self.parts[part].lower_bound.max(1) {
             self.stats.finished_by = Some(method.into());
         }
-        let Some(search) = self.slicer.searches.get_mut(&part) else { return Ok(false) };
+        let Some(search) = self.slicer.searches.get_mut(part) else { return Ok(false) };
         let (fixings, before) = (result.fixings.take(), self.parts[part].lower_bound);
         let is_further = search.settle(lease, result, self.links[part].cost);
         let bound = search.bound();
@@ -187,7 +212,7 @@ impl Plan {
             self.stats.finished_by = Some(method.into());
         }
         if outcome.is_err() {
-            self.slicer.searches.remove(&part);
+            self.slicer.searches.remove(part);
             self.slicer.leases.retain(|_, lease| lease.0 != part);
         }
         self.follow(part, false);
@@ -203,7 +228,7 @@ impl Plan {
         if !result.basis.is_empty() {
             self.update(part, Update::Cover(&result.basis))?;
         }
-        let (search, lease) = (self.slicer.searches.get(&part), &self.slicer.leases[&id].1);
+        let (search, lease) = (self.slicer.searches.get(part), &self.slicer.leases[&id].1);
         search.map_or(Ok(()), |search| search.check(lease, result, self.links[part].cost))
     }
 }

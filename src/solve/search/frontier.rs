@@ -64,6 +64,10 @@ impl Frontier {
         self.goal
     }
 
+    pub fn bytes(&self) -> usize {
+        (size_of::<Entry>() + size_of::<LeafId>()) * self.entries.capacity()
+    }
+
     /// How many leaves could be leased.
     pub fn due(&self) -> usize {
         self.due.len()

@@ -98,6 +98,18 @@ impl SearchState {
         self.portfolio.spent()
     }
 
+    pub fn usages(&self) -> Vec<MethodUsage> {
+        self.portfolio.snapshot()
+    }
+
+    /// Roughly the memory that it takes, beside patches, which are no larger than the part.
+    pub fn bytes(&self) -> usize {
+        let words =
+            self.warm_start.as_ref().map_or(0, |start| start.words.len()) + self.basis.len();
+        let frontiers = self.branching.bytes() + self.compression.bytes();
+        size_of::<Self>() + self.portfolio.bytes() + frontiers + size_of::<u32>() * words
+    }
+
     /// The best bound that the cubes or the patches prove.
     pub fn bound(&self) -> Cost {
         self.branching.bound().max(self.compression.bound()).max(self.tiling.bound())

@@ -122,6 +122,10 @@ impl Portfolio {
         self.members.iter().fold(0, |sum, member| sum.saturating_add(member.usage.spent))
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Member>() * self.members.capacity()
+    }
+
     /// The members that are neither done nor waiting for another.
     fn active(&self) -> impl Iterator<Item = &Member> + Clone {
         let (opening, spent) = (self.first_pending(Work::Opening), self.spent());

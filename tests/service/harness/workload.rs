@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use pathcut::client::{Batch, BatchOptions, Client, Event, Job, JobResult, Watch};
-use pathcut::{Graph, Instance, Options, Status};
+use pathcut::{Instance, Options, Status};
 use prost::Message;
 use prost::bytes::Bytes;
 
@@ -27,7 +27,7 @@ pub fn small_job(index: usize) -> Job {
 }
 
 /// A job with a limit of so many seconds, or none.
-pub fn timed_job(graph: Graph, seconds: Option<f64>) -> Job {
+pub fn timed_job(graph: impl Into<Instance>, seconds: Option<f64>) -> Job {
     let mut options = Options::default();
     options.time_limit = seconds.map(Duration::from_secs_f64);
     Job::new("timed", graph).options(options)

@@ -109,7 +109,7 @@ impl Drop for DiscardGuard {
         let Some((batch, public_id)) = self.batch.take() else { return };
         let context = self.context.clone();
         tokio::spawn(async move {
-            // If the store is away, the batch is left to expire.
+            // If the store is away, a later sweep finds the batch.
             if context.store.discard(&public_id).await.is_ok() {
                 context.request(StoreRequest::Cancelled(batch));
             }

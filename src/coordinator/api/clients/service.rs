@@ -6,7 +6,7 @@ use prost::Message;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::{Request, Response, Status, Streaming};
+use tonic::{Code, Request, Response, Status, Streaming};
 
 use super::batches::{
     DiscardGuard, describe, find, find_to_manage, log_stop, no_such_batch, unknown_page,
@@ -20,6 +20,7 @@ use crate::coordinator::api::access::Operator;
 use crate::coordinator::api::deadline::{self, Deadline};
 use crate::coordinator::context::{Context, StoreRequest};
 use crate::coordinator::model::{BatchId, Owner};
+use crate::coordinator::store::BatchRow;
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb::{self, solver_service_server::SolverService};
 
@@ -41,6 +42,7 @@ impl SolverService for SolverApi {
         let (owner, pb::SolveRequest { job, priority }) = open(request);
         let header = pb::BatchHeader { priority, name: "solve".into(), ..Default::default() };
         let mut upload = Upload::new(&self.0, owner.clone(), header)?;
+        let _call = upload.bind_to_call();
         upload.add([job].into_iter()).await?;
         let context = self.0.clone();
         let sealing = to_the_end(async move {
@@ -50,18 +52,16 @@ impl SolverService for SolverApi {
         });
         let (_discard, batch) = sealing.await?;
 
-        let mut watch = BatchWatch::new(self.0.clone(), owner, batch, &Default::default()).await?;
-        let mut joiner = ResultJoiner::default();
-        while let Some(response) = watch.next().await? {
-            for chunk in response.results {
-                if let Some(result) =
-                    joiner.push(chunk).map_err(|e| Status::data_loss(e.to_string()))?
-                {
-                    return Ok(pb::SolveResponse { result: result.encode_to_vec().into() }.into());
-                }
+        match first_result(&self.0, owner, batch.clone()).await {
+            Ok(result) => Ok(pb::SolveResponse { result: result.encode_to_vec().into() }.into()),
+            Err(status)
+                if status.code() == Code::NotFound
+                    && self.0.store.was_struck_off_since(&batch).await? =>
+            {
+                Err(Status::unavailable("the coordinator was taken for dead, and its job removed"))
             }
+            Err(status) => Err(status),
         }
-        Err(no_such_batch())
     }
 
     async fn submit_batch(
@@ -217,6 +217,25 @@ fn operator<T>(request: &Request<T>) -> Option<Operator> {
 
 fn only_for_operators() -> Status {
     Status::permission_denied("this takes a token from --operator-tokens")
+}
+
+async fn first_result(
+    context: &Arc<Context>,
+    owner: Owner,
+    batch: BatchRow,
+) -> Result<pb::JobResult, Status> {
+    let mut watch = BatchWatch::new(context.clone(), owner, batch, &Default::default()).await?;
+    let mut joiner = ResultJoiner::default();
+    while let Some(response) = watch.next().await? {
+        for chunk in response.results {
+            if let Some(result) =
+                joiner.push(chunk).map_err(|e| Status::data_loss(e.to_string()))?
+            {
+                return Ok(result);
+            }
+        }
+    }
+    Err(no_such_batch())
 }
 
 fn page_size(asked: u32) -> usize {

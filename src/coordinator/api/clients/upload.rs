@@ -14,7 +14,7 @@ use super::eviction;
 use super::reader::{MessageReader, Received, SMALL};
 use super::validate::Validator;
 use crate::coordinator::context::{Context, StoreRequest, offload};
-use crate::coordinator::model::Owner;
+use crate::coordinator::model::{OpenCall, Owner};
 use crate::coordinator::store::{
     Append, Appended, BatchRow, Candidate, Chunk, Draft, NewBatch, Seal, StoreError, UPLOAD_LIFE,
 };
@@ -113,6 +113,7 @@ pub struct Upload {
     discard: Option<DiscardGuard>,
     /// The batch that has the same key. From when it is found, the upload is only compared.
     earlier: Option<BatchRow>,
+    call_holder: Option<i64>,
 }
 
 impl Upload {
@@ -139,7 +140,11 @@ impl Upload {
         Ok(Self {
             context: context.clone(),
             batch: Arc::new(NewBatch { public_id, owner, name, priority, idempotency_key }),
-            validator: Validator::new(context.limits, caps.time_limit),
+            validator: Validator::new(
+                context.limits,
+                context.memory.largest_job(),
+                caps.time_limit,
+            ),
             digest,
             buffer: Vec::new(),
             buffered_bytes: 0,
@@ -147,7 +152,14 @@ impl Upload {
             draft: None,
             discard: None,
             earlier: None,
+            call_holder: None,
         })
+    }
+
+    /// Has the batch removed once the call that this returns is dropped, or this coordinator lost.
+    pub fn bind_to_call(&mut self) -> OpenCall {
+        self.call_holder = Some(self.context.store.holder());
+        self.context.calls.open(&self.batch.public_id)
     }
 
     /// Stores the jobs step by step, but for the last few, which stay in the buffer.
@@ -176,7 +188,8 @@ impl Upload {
         let job_count = self.validator.job_count()?;
         let digest =
             self.digest.take().map(|digest| format!("{:x}", digest.finalize())).unwrap_or_default();
-        if let Some(batch) = self.append(Some(Seal { job_count, digest: digest.clone() })).await? {
+        let seal = Seal { job_count, digest: digest.clone(), call_holder: self.call_holder };
+        if let Some(batch) = self.append(Some(seal)).await? {
             self.context.metrics.jobs_submitted.inc_by(job_count as u64);
             self.context
                 .request(StoreRequest::Submitted(Candidate::new(&batch, self.batch.owner.clone())));

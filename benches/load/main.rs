@@ -2,18 +2,21 @@
 //!
 //! ```text
 //! cargo bench --bench load -- [throughput] [scaling] [latency] [turns] [urgency] [memory]
-//!                            [large] [postgres] [JOBS] [against=FOLDER]
+//!                            [large] [components] [in-process] [mix] [estimates]
+//!                            [postgres] [JOBS] [percent=N] [against=FOLDER]
 //! ```
 //!
 //! With no scenario named it runs all. `postgres` starts a cluster of its own, as the tests
 //! do. The store is made in `TMPDIR`, which should be on a real disk. `against` runs the servers
 //! in FOLDER too, on the same graphs, in the order theirs, ours, ours, theirs. For `latency` the two
-//! take turns call by call.
+//! take turns call by call. `components` and `in-process` run once on each side, and `mix` and
+//! `estimates` only on ours. `percent` scales these four down.
 #![allow(clippy::unwrap_used, reason = "a benchmark may panic")]
 
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
-#[path = "../tests/service/harness/mod.rs"]
+#[path = "../../tests/service/harness/mod.rs"]
 mod harness;
+mod memory;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -24,8 +27,19 @@ use harness::{Process, Site, graphs, optimum, results, submit, timed_job};
 use pathcut::client::{Batch, BatchOptions, Client, Job};
 use pathcut::{Instance, Status};
 
-const SCENARIOS: [&str; 7] =
-    ["throughput", "scaling", "latency", "turns", "urgency", "memory", "large"];
+const SCENARIOS: [&str; 11] = [
+    "throughput",
+    "scaling",
+    "latency",
+    "turns",
+    "urgency",
+    "memory",
+    "large",
+    "components",
+    "in-process",
+    "mix",
+    "estimates",
+];
 
 /// Instances, each with the size of its smallest cover.
 type Pool = Arc<Vec<(Instance, usize)>>;
@@ -35,6 +49,8 @@ async fn main() {
     let words: Vec<_> = std::env::args().skip(1).collect();
     let has = |word: &str| words.iter().any(|given| given == word);
     let jobs = words.iter().find_map(|word| word.parse().ok()).unwrap_or(100_000);
+    let percent = words.iter().find_map(|word| word.strip_prefix("percent="));
+    let percent = percent.map_or(100, |number| number.parse().unwrap());
     let other = words.iter().find_map(|word| word.strip_prefix("against="));
     let other = other.map(|folder| PathBuf::from(folder).canonicalize().unwrap());
     let site_of = |release| {
@@ -49,9 +65,10 @@ async fn main() {
             latency(&sides.map(site_of).collect::<Vec<_>>()).await;
             continue;
         }
-        let sides = match other.clone() {
-            Some(other) => vec![Some(other.clone()), None, None, Some(other)],
-            None => vec![None],
+        let sides = match (other.clone(), scenario) {
+            (None, _) | (_, "mix" | "estimates") => vec![None],
+            (other, "components" | "in-process") => vec![other, None],
+            (other, _) => vec![other.clone(), None, None, other],
         };
         for release in sides {
             let site = &site_of(release);
@@ -62,7 +79,11 @@ async fn main() {
                 "turns" => turns(site, jobs).await,
                 "urgency" => urgency(site).await,
                 "memory" => memory(site, jobs).await,
-                _ => large(site).await,
+                "large" => large(site).await,
+                "components" => memory::components(site, percent).await,
+                "in-process" => memory::in_process(site, percent),
+                "mix" => memory::mix(site, percent).await,
+                _ => memory::estimates(site, percent).await,
             }
         }
     }
@@ -300,18 +321,19 @@ async fn large(site: &Site) {
     );
 }
 
-fn proc_file(process: &Process, name: &str) -> String {
-    std::fs::read_to_string(format!("/proc/{}/{name}", process.child.id())).unwrap()
+fn peak_mib(process: &Process) -> f64 {
+    peak_mib_of(process.child.id()).unwrap()
 }
 
-fn peak_mib(process: &Process) -> f64 {
-    let status = proc_file(process, "status");
-    let kib = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
-    kib.parse::<f64>().unwrap() / 1024.0
+/// `None` once the process has ended.
+fn peak_mib_of(id: u32) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{id}/status")).ok()?;
+    let kib = status.split("VmHWM:").nth(1)?.split_whitespace().next()?;
+    Some(kib.parse::<f64>().ok()? / 1024.0)
 }
 
 fn cpu_seconds(process: &Process) -> f64 {
-    let stat = proc_file(process, "stat");
+    let stat = std::fs::read_to_string(format!("/proc/{}/stat", process.child.id())).unwrap();
     let user_and_system = stat.split_whitespace().skip(13).take(2);
     user_and_system.map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / 100.0
 }
