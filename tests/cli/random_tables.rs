@@ -10,8 +10,8 @@ use crate::offers::offered_graphs;
 use crate::support::read_with;
 
 const TABLES: u64 = 2000;
-/// Tables whose first two columns share labels by chance, as where the second counts the rows.
-const RARE: [u64; 7] = [2743, 4518, 5043, 6451, 6920, 10_725, 10_827];
+/// Tables whose first two columns pass for the ends, as where the second counts the rows.
+const RARE: [u64; 11] = [2743, 4518, 5043, 6451, 6920, 10725, 10827, 22131, 22575, 23780, 26060];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Header {

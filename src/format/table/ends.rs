@@ -135,7 +135,10 @@ impl<'a> Ends<'a> {
         let shares_as_many = pair.shared >= first.shared;
         let is_apart = !first.ends.contains(&pair.ends[0]);
         let is_mixed = first.kinds[0] != first.kinds[1];
+        let is_named = self.header.line.is_some() && !is_whole(self.header.name(first.ends[0]));
         let counts_rows = self.columns[first.ends[1]].counts_rows;
+        let is_loose = first.shared == 0 && (is_named || self.filled.len() > 3);
+        let is_weak = is_loose || (counts_rows && !first.is_one_set());
         // A second column that counts the rows may hold children, each after its parent.
         let is_no_tree = first.labels[0] < first.rows && (pair.is_rising || !first.is_rising);
         match pair.kinds[0] {
@@ -150,13 +153,13 @@ impl<'a> Ends<'a> {
             }
             _ if !first.is_simple => shares_as_many || pair.is_network(),
             _ if first.labels[0] == 1 => false,
-            _ if counts_rows && !first.is_one_set() && pair.is_simple && pair.shared > 0 => true,
+            _ if is_weak && pair.is_simple && pair.shared > 0 => true,
             _ if !pair.is_network() => false,
-            _ if counts_rows && (is_apart || is_no_tree) => true,
+            _ if is_apart || (counts_rows && is_no_tree) => true,
             _ if shares_as_many && self.filled.len() > MOST_EDGE_CELLS => true,
             // `u v weight` is a convention, also under a line of counts or pandas' `0,1,2`.
             _ if self.header.line.is_none() => shares_as_many && !first.is_one_set(),
-            _ => pair.shared > first.shared && !is_whole(self.header.name(first.ends[0])),
+            _ => pair.shared > first.shared && is_named,
         }
     }
 

@@ -69,8 +69,7 @@ pub(crate) fn words(name: &str) -> Vec<String> {
 /// Each two columns that are named as a pair, the plainest first. `V1,V2,V3` has none.
 pub(super) fn named_pairs(cells: impl IntoIterator<Item: AsRef<str>>) -> Vec<([usize; 2], Naming)> {
     let names = Vec::from_iter(cells.into_iter().take(MOST_NAMED).map(|c| simplified(c.as_ref())));
-    let places: FxHashMap<_, _> =
-        names.iter().map(String::as_str).zip(0..names.len()).rev().collect();
+    let places = FxHashMap::from_iter(names.iter().map(String::as_str).zip(0..names.len()).rev());
     let mut pairs = Vec::new();
     for (list, bare) in [(ENDS, Naming::Ends), (ROLES, Naming::Roles), (SIDES, Naming::Sides)] {
         for (one, other) in list.split_ascii_whitespace().filter_map(|pair| pair.split_once('/')) {
