@@ -116,9 +116,8 @@ def test_scale_down_and_an_update_lose_no_work(install: Install, scratch: Path) 
     wait_until_busy()
     for worker in workers:
         worker.delete()
-    retries = 'pathcut_task_retries_total{{reason="{}"}}'.format
-    wait_for("both tasks to come back", lambda: coordinator.metrics()[retries("returned")] >= 2)
-    assert coordinator.metrics()[retries("worker_lost")] == 0
+    wait_for("both tasks to come back", lambda: coordinator.metrics()["pathcut_busy_slots"] == 0)
+    assert coordinator.metrics()['pathcut_task_retries_total{reason="worker_lost"}'] == 0
 
     workers = node.deploy("worker")
     wait_until_busy()

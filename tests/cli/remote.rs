@@ -200,7 +200,7 @@ fn a_signal_stops_the_batch_and_prints_its_best_cover() {
     for signal in crate::support::STOP_SIGNALS {
         wait_until(|| status()["busy_slots"] == 0);
         let call = server.call("solve hard --json --time-limit 0");
-        let child = folder.command(&call).spawn().unwrap();
+        let child = folder.command_for_signals(&call).spawn().unwrap();
         wait_until(|| status()["busy_slots"] == 1);
         crate::support::send(&child, signal);
         let ran = Ran::of(child).exits(1);

@@ -26,7 +26,7 @@ fn wait_for_the_solve(child: &Child) {
 fn each_signal_prints_the_best_cover_so_far() {
     let folder = Folder::with(&[("hard", &hard_graph())]);
     for signal in STOP_SIGNALS {
-        let child = folder.command("solve hard --json --time-limit 0").spawn().unwrap();
+        let child = folder.command_for_signals("solve hard --json --time-limit 0").spawn().unwrap();
         wait_for_the_solve(&child);
         send(&child, signal);
         let ran = Ran::of(child).exits(1);
@@ -38,7 +38,7 @@ fn each_signal_prints_the_best_cover_so_far() {
 #[test]
 fn a_request_that_arrives_twice_counts_once() {
     let folder = Folder::with(&[("hard", &hard_graph())]);
-    let child = folder.command("solve hard --json --time-limit 0").spawn().unwrap();
+    let child = folder.command_for_signals("solve hard --json --time-limit 0").spawn().unwrap();
     wait_for_the_solve(&child);
     // Signals that wait for a stopped process arrive together.
     for signal in [Signal::SIGSTOP, Signal::SIGTERM, Signal::SIGHUP, Signal::SIGCONT] {

@@ -118,7 +118,17 @@ impl Folder {
 
     /// `pathcut` with these arguments, apart by spaces, and with pipes for all three streams.
     pub fn command(&self, args: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_pathcut"));
+        self.prepare(Command::new(env!("CARGO_BIN_EXE_pathcut")), args)
+    }
+
+    /// One that gets every signal, even if these tests run under `nohup`.
+    pub fn command_for_signals(&self, args: &str) -> Command {
+        let mut command = Command::new("/usr/bin/env");
+        command.args(["--default-signal", env!("CARGO_BIN_EXE_pathcut")]);
+        self.prepare(command, args)
+    }
+
+    fn prepare(&self, mut command: Command, args: &str) -> Command {
         command.args(args.split_whitespace()).current_dir(self.0.path()).env_clear();
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
