@@ -48,9 +48,10 @@ fn the_stop_signal_is_looked_at_every_few_passes() {
         let runs = Engine::ALL.map(|engine| (engine, &plain));
         for (engine, instance) in runs.into_iter().chain([(Engine::Auto, &costed)]) {
             let options = Options { engine, time_limit: None, ..Options::default() };
-            let stretch = work::longest_stretch(PASSES_IN_ALL * size, || {
-                drop(solve(instance, &options).unwrap())
-            });
+            // The SAT solver has its own copy of the graph, and takes long over each look.
+            let passes = if engine == Engine::Maxsat { 2 * PASSES } else { PASSES_IN_ALL };
+            let stretch =
+                work::longest_stretch(passes * size, || drop(solve(instance, &options).unwrap()));
             assert!(stretch <= PASSES * size, "{name}, {engine}: {} passes", stretch / size);
         }
     }
