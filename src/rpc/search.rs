@@ -221,10 +221,11 @@ mod tests {
 
     #[test]
     fn methods_keep_their_stored_numbers() {
-        let names: Vec<_> = (1..=12).map(|number| method_from_wire(number).unwrap().name).collect();
-        let stored = "quick-tries reductions relaxation local-search treewidth compression windows \
-                      patches branch-and-bound maxsat paper relaxed-compression";
-        assert_eq!((names.join(" "), methods().count()), (stored.into(), names.len()));
+        let name = |number| method_from_wire(number).map_or("-", |method| method.name);
+        let stored = "quick-tries reductions relaxation local-search treewidth compression - patches \
+                      branch-and-bound maxsat paper relaxed-compression russian-dolls";
+        assert_eq!((1..=13).map(name).collect::<Vec<_>>().join(" "), stored);
+        assert_eq!(methods().count(), 12);
     }
 
     #[test]

@@ -75,6 +75,42 @@ fn engines_agree_where_the_whole_portfolio_is_needed() {
 }
 
 #[test]
+fn russian_dolls_finish_dense_graphs_and_agree_with_the_other_methods() {
+    let mut finished = 0;
+    for seed in seeds(8) {
+        let rng = &mut Rng::with_seed(seed);
+        let pairs = (0..48).flat_map(|u| (0..u).map(move |v| (u, v)));
+        let mut instance = instance(48, pairs.filter(|_| rng.bool()));
+        instance.protect(rng.u32(..48)).unwrap();
+        if seed % 2 == 1 {
+            instance.set_costs((0..48).map(|_| rng.u64(1..=9)).collect()).unwrap();
+        }
+        let mut options = options(Engine::Auto);
+        let with = checked(&instance, &options);
+        options.without = vec!["russian-dolls".into()];
+        assert_eq!(with.lower_bound, checked(&instance, &options).lower_bound, "seed {seed}");
+        finished += usize::from(with.stats.finished_by.as_deref() == Some("russian-dolls"));
+    }
+    assert!(finished >= 6, "{finished}");
+}
+
+#[test]
+fn threads_that_share_a_large_root_prove_no_more_than_the_optimum() {
+    // Each clique of five needs two vertices, and every other edge has one of the first two of some.
+    let (cliques, rng) = (2000, &mut Rng::with_seed(0));
+    let within = (0..5 * cliques).flat_map(|v| (v - v % 5..v).map(move |u| (u, v)));
+    let between =
+        (0..30 * cliques).map(|at| (5 * rng.u32(..cliques) + at % 2, rng.u32(..5 * cliques)));
+    let instance = instance(5 * cliques, within.chain(between));
+    let mut options = options(Engine::Auto);
+    options.without = ["quick-tries", "reductions", "patches"].map(String::from).into();
+    options.threads = 3;
+    let solution = checked(&instance, &options);
+    assert_eq!((solution.status, solution.cover.len()), (Status::Optimal, 2 * cliques as usize));
+    assert!(solution.stats.engines.contains("relaxation"), "{:?}", solution.stats);
+}
+
+#[test]
 fn budgets_are_decided_on_both_sides_of_the_optimum() {
     for seed in seeds(25) {
         let instance = expanders(seed, 1 + seed as u32 % 3, 20, 1);

@@ -213,7 +213,7 @@ fn restricted_parts_withstand_them() {
 #[test]
 fn the_other_exact_methods_withstand_them() {
     for (engine, seeds) in [(Engine::Auto, 150), (Engine::Treewidth, 100), (Engine::Maxsat, 50)] {
-        let without = vec!["local-search".into(), "windows".into()];
+        let without = vec!["local-search".into()];
         let seen = withstand_faults(Options { engine, without, ..Options::default() }, seeds);
         assert!(seen.restarts > 0, "{seen:?}");
     }

@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use crate::graph::Instance;
 use crate::solve::model::{
-    Forecast, Inbox, Incumbent, Meter, Part, SliceRequest, SliceResult, Stop, Update, lock,
+    Forecast, Helpers, Inbox, Incumbent, Meter, Part, SliceRequest, SliceResult, Stop, Update, lock,
 };
 use crate::solve::problem;
 use crate::solve::problem::PartCache;
@@ -52,7 +52,8 @@ impl Executor {
         let own =
             Incumbent::new(&part.instance, part.cover.clone(), part.lower_bound, stop, report);
         let incumbent = &own.among_others(request.cutoff, inbox);
-        let (meter, rng) = (&Meter::new(incumbent), Rng::with_seed(request.seed));
+        let meter = &Meter::new(incumbent).with_helpers(Helpers { count: &inbox.helpers, stop });
+        let rng = Rng::with_seed(request.seed);
         let mut result = problem::run(SliceRun { request, incumbent, cache, memory, meter, rng });
         if stop.has_fired() {
             // It cannot tell what it would have come to, and pays for no more than it surely did.
@@ -107,15 +108,15 @@ mod tests {
             Part { cover: instance.graph().vertices().collect(), instance, lower_bound: 0 }
         });
         let executor = Executor::new(3 * PartCache::new(parts[0].instance.clone()).bytes());
-        let kept_after = |name| {
+        let kept_after = |(name, effort)| {
             let method = problem::methods().find(|method| method.name == name).unwrap();
-            let request = SliceRequest::new(method, 1 << 22, usize::MAX);
+            let request = SliceRequest::new(method, effort, usize::MAX);
             let request = SliceRequest { cubes: Tree::leaf(0), goal: 100, ..request };
-            for part in parts.iter().cycle().take(40) {
+            for part in &parts {
                 executor.run(part, &request, 1 << 30, &Inbox::default(), &Stop::default(), &|_| {});
             }
             lock(&executor.caches).len()
         };
-        assert_eq!(["relaxation", "branch-and-bound"].map(kept_after), [2, 1]);
+        assert_eq!([("relaxation", u64::MAX), ("branch-and-bound", 1)].map(kept_after), [2, 1]);
     }
 }

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::annotated::Annotated;
 use super::branching::Branching;
+use super::dolls::Dolls;
 use super::maxsat;
 use super::maxsat::CoreSearch;
 use super::relaxation::{Duals, Root};
@@ -16,8 +17,8 @@ const BYTES_PER_SIZE: usize = 500;
 
 /// A slice takes out what it needs and puts it back, so that a panic leaves nothing half changed.
 ///
-/// Any job on the same instance may come next, with any cover. Rows, duals, decompositions and
-/// cores hold whatever the cover is. Only a paused node does not, and it carries its goal.
+/// Any job on the same instance may come next, with any cover. Rows, duals, decompositions, cores
+/// and dolls hold whatever the cover is. Only a paused node does not, and it carries its goal.
 pub(crate) struct PartCache {
     pub instance: Arc<Instance>,
     annotated: OnceLock<Arc<Annotated>>,
@@ -25,6 +26,7 @@ pub(crate) struct PartCache {
     pub(super) duals: Mutex<Option<Arc<Duals>>>,
     pub(super) decomposition: Mutex<Option<Decomposition>>,
     pub(super) cores: Mutex<Option<CoreSearch>>,
+    pub(super) dolls: Mutex<Option<Box<dyn Dolls>>>,
     /// One for each slice that has branched at the same time.
     pub(super) branchings: Mutex<Vec<Branching>>,
 }
@@ -44,6 +46,7 @@ impl PartCache {
             duals: None.into(),
             decomposition: None.into(),
             cores: None.into(),
+            dolls: None.into(),
             branchings: Vec::new().into(),
         }
     }

@@ -6,6 +6,7 @@ pub(super) mod bounds;
 mod branching;
 pub(super) mod cache;
 mod compression;
+mod dolls;
 pub(super) mod greedy;
 mod local_search;
 mod maxsat;

@@ -8,11 +8,12 @@
 pub const MAXSAT_DELAY: u64 = 1_000_000_000;
 /// Beyond this many edges it stays far below the relaxation's bound, and is slow to stop.
 pub const MAXSAT_EDGES: usize = 20_000;
-/// Compression is the best engine for a graph in bitsets whose first cover takes most vertices, and
-/// leaves no more than this.
+/// Russian dolls are the best method for a part whose first cover takes most vertices, and leaves no
+/// more than this. Up to the second number they are worth a try.
 pub const FEW_STAYING: usize = 22;
-/// The most vertices that compression holds in bitsets.
-pub const DENSE_PART: usize = 256;
+pub const MOST_STAYING: usize = 32;
+/// They have a good forecast once this share of them is solved. The rest takes some 30 times as long.
+pub const DOLLS_IN_REACH: f64 = 0.75;
 /// A larger warm start is not shared: it would be most of every checkpoint. In numbers of 4 bytes.
 pub const LARGEST_WARM_START: usize = 1 << 19;
 /// Compression is tried at once if the cutoff is this small: 2.619^12 is about 100,000. Up to the
@@ -52,11 +53,20 @@ pub(super) mod relaxation {
     /// Each vertex starts with cliques and leaves at this many neighbours. With all of them, the
     /// first round on a million edges takes seconds.
     pub const FIRST_NEIGHBOURS: usize = 8;
+    /// A neighbour counts as having one part in this many more degree for each time that it was
+    /// picked. Else all pick the same few, and most of a dense graph stays outside the skeleton.
+    pub const PICKS_PER_DEGREE: usize = 5;
     /// The most columns that a leaf gets in a round. Few of them are ever used.
     pub const NEW_LEAVES: usize = 12;
     /// A column counts as in use while its reduced cost is below this. Those that are dropped
     /// nearer to 0 come back in the next round.
     pub const NEAR_USE: f32 = 0.2;
+    /// A cut counts as in use while its dual is above this, at the root and in the lanes of a
+    /// search. The solver spreads tiny duals over many cuts that others could stand in for.
+    pub const LEAST_CUT_DUALS: [f32; 2] = [0.003, 0.02];
+    /// The pool holds this many terms for each unit of the program's size, so that looking through
+    /// it takes as long as a few iterations.
+    pub const POOL_TERMS: usize = 8;
     /// Idle rows and columns go after this many revisions. Sooner, the program cycles.
     pub const PATIENCE: u8 = 3;
     /// A graph with at most this many edges per vertex keeps all its cliques. They are few, and
@@ -68,6 +78,13 @@ pub(super) mod relaxation {
     pub const FIRST_ITERATIONS: usize = 20;
     pub const MORE_ITERATIONS: usize = 4;
     pub const MOST_ITERATIONS: usize = 150;
+    /// A clique's dual takes shorter steps if each of its members is in more cliques than this.
+    pub const USUAL_CROWD: f32 = 4.0;
+    /// For the steps, a cut counts as if the vector of its coefficients had this length.
+    pub const CUT_NORM: f32 = 2.0;
+    /// Where all of the gap is between the values and the duals, as in dense bipartite graphs, the
+    /// steps are tilted by this much more. The duals are then too rough, and shorter steps mend it.
+    pub const MOST_TILT: f32 = 5.0;
 
     /// For this many rounds, the first clique grown from a vertex is nearly always violated.
     /// After them it takes a few tries.
@@ -75,6 +92,7 @@ pub(super) mod relaxation {
     pub const LATE_CLIQUE_TRIES: usize = 3;
     /// Smaller violations are the noise of a rough solution.
     pub const LEAST_VIOLATION: f32 = 0.02;
+    pub const LEAST_DISTANCE: f32 = 0.025;
     /// The share of a new clique's violation that its hub is expected to give way by. Without it,
     /// every neighbour of a hub adds a row to push the same hub down.
     pub const HUB_DAMPING: f32 = 0.5;
@@ -84,19 +102,40 @@ pub(super) mod relaxation {
     pub const CYCLE_REACH: usize = 100;
     /// Added to each edge's length, since short cycles make sparse rows.
     pub const EDGE_PENALTY: f32 = 0.02;
-    /// The share of a cycle's slack that its edges get as a penalty, so that new cycles spread.
+    /// It looks at cycles up to this length, of which the best marks make many shorter than 1. An
+    /// edge of more than the second length is in none of those.
+    pub const LONGEST_CYCLE: f32 = 1.5;
+    pub const LONGEST_EDGE: f32 = 0.4;
+    /// A vertex that is less of a centre than this gets no second node.
+    pub const LEAST_CENTRE: f32 = 0.02;
+    /// The share of a cycle's slack that its edges get as a penalty, so that new cycles spread. One
+    /// with less slack than the second number counts as having that.
     pub const CYCLE_SPREAD: f32 = 0.5;
-    /// The longest cycle that gets a rank inequality, and the steps of the search from each vertex.
-    /// That halves the search on sparse graphs, and longer cycles are too seldom violated.
-    pub const LONGEST_RING: usize = 10;
-    pub const RING_STEPS: usize = 2000;
-    /// A vertex that stays less than this is in no violated ring.
-    pub const LEAST_RING_STAY: f32 = 0.2;
+    pub const LEAST_SLACK: f32 = 0.1;
 
-    /// A phase ends when the last third of its rounds closes less than this share of the gap.
-    /// Cliques give way early, as they are still separated beside the cycles.
-    pub const CLIQUE_STALL: f64 = 0.05;
-    pub const CYCLE_STALL: f64 = 0.02;
+    /// The search for local cuts takes as long as this many iterations.
+    pub const LOCAL_ITERATIONS: u64 = 70;
+    /// A subgraph grows until it has this many subsets, which is some ten vertices. Five times as
+    /// many give no better bound in the same time.
+    pub const MOST_SUBSETS: usize = 300;
+    /// While fewer of the subgraphs than this give a cut, as in cubic graphs, a search is made only
+    /// by chance, and at least with the second.
+    pub const USUAL_YIELD: f32 = 0.1;
+    pub const LEAST_LOCAL_CHANCE: f32 = 0.1;
+    /// The yield so far counts as much as this many new subgraphs.
+    pub const YIELD_MEMORY: f32 = 20.0;
+    /// A subgraph for a local cut leaves out the vertices that stay less than this, and grows by
+    /// the rows with more than this dual. Those of a rough solution are noise below it.
+    pub const LEAST_LOCAL_STAY: f32 = 0.02;
+    pub const LEAST_LOCAL_DUAL: f32 = 0.005;
+    /// A row's claim to join it varies by this share, so that later rounds try other subgraphs.
+    pub const GROWTH_NOISE: f32 = 0.5;
+
+    /// A phase ends when the last third of its rounds closes less than so many mean costs, plus a
+    /// share of the gap. Cliques give way early, as they are still separated beside the cuts. Cuts
+    /// give way where branching gains as much in that time.
+    pub const CLIQUE_STALL: [f64; 2] = [0.01, 0.05];
+    pub const CUT_STALL: [f64; 2] = [0.3, 0.004];
     /// After this many rounds, a phase ends even if its solution is still rough.
     pub const MOST_ROUGH_ROUNDS: usize = 60;
 }
@@ -119,7 +158,11 @@ pub(super) mod branching {
     pub const SEPARATED_LANES: usize = 2;
     /// As at the root, but stricter: a row slows down all lanes, and helps one.
     pub const CYCLE_ITERATIONS: u64 = 2;
-    pub const LEAST_VIOLATION: f32 = 0.15;
+    pub const LOCAL_ITERATIONS: u64 = 6;
+    pub const LEAST_VIOLATION: f32 = 0.2;
+    pub const LEAST_DISTANCE: f32 = 0.12;
+    /// A revision takes back one cut from the pool for each so much of the program's size.
+    pub const SIZE_PER_RECALL: usize = 2500;
     /// Other rows than cliques go as soon as no lane has used them since the last revision.
     /// Columns wait longer than at the root, as the search comes back to them.
     pub const ROW_PATIENCE: u8 = 0;

@@ -1,12 +1,14 @@
 //! Runs a plan's slices on threads of this process.
 
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
 use crate::solve::components::{Plan, Slice, SliceId};
 use crate::solve::executor::Executor;
 use crate::solve::model::{Inbox, Options, SolveError, Stop, Update, lock};
+use crate::solve::search::tuning::threads_for;
 
 /// Hears that the part at an index has a better cover or bound.
 pub(super) type Listener<'a> = &'a (dyn Fn(&Plan, usize) + Sync);
@@ -16,6 +18,8 @@ struct Running {
     part: usize,
     inbox: Arc<Inbox>,
     stop: Stop,
+    /// The most threads that it has use for, with its own.
+    threads: usize,
 }
 
 struct Shared<'a> {
@@ -31,6 +35,8 @@ struct Shared<'a> {
 struct ThreadPool<'a> {
     shared: Mutex<Shared<'a>>,
     changed: Condvar,
+    /// Runs the slices that several threads share, while those of their slots wait.
+    sharing: OnceLock<Option<rayon_core::ThreadPool>>,
     executor: &'a Executor,
     slots: usize,
     memory: usize,
@@ -61,6 +67,7 @@ pub(super) fn run(
     let pool = ThreadPool {
         shared,
         changed,
+        sharing: OnceLock::new(),
         executor,
         slots,
         memory: options.memory_limit / slots,
@@ -88,7 +95,10 @@ impl<'a> ThreadPool<'a> {
         let _dismissal = Dismissal(self);
         let mut shared = lock(&self.shared);
         while !self.stop.has_fired() && shared.plan.verdict().is_none() {
-            if let Some(slice) = shared.plan.lease(self.slots) {
+            let claimed: usize = shared.running.iter().map(|running| running.threads).sum();
+            if let Some(slice) =
+                (claimed < self.slots).then(|| shared.plan.lease(self.slots)).flatten()
+            {
                 if shared.idle == 0 && shared.threads < self.slots && shared.plan.wanted_slots() > 0
                 {
                     shared.threads += 1;
@@ -100,10 +110,20 @@ impl<'a> ThreadPool<'a> {
             } else if shared.running.is_empty() {
                 break;
             } else {
+                self.lend_idle_slots(&shared);
                 shared.idle += 1;
                 shared = self.changed.wait(shared).unwrap_or_else(PoisonError::into_inner);
                 shared.idle -= 1;
             }
+        }
+    }
+
+    fn lend_idle_slots(&self, shared: &Shared<'_>) {
+        let mut idle = self.slots - shared.running.len();
+        for running in &shared.running {
+            let lent = idle.min(running.threads - 1);
+            running.inbox.helpers.store(lent, Ordering::Relaxed);
+            idle -= lent;
         }
     }
 
@@ -115,17 +135,23 @@ impl<'a> ThreadPool<'a> {
         let (started, Slice { id, part: index, request }) = (Instant::now(), slice);
         let (part, inbox, stop) =
             (shared.plan.parts()[index].clone(), Arc::default(), self.stop.child(None));
+        let wanted = threads_for(request.method, part.instance.graph()).min(self.slots);
+        let start = || rayon_core::ThreadPoolBuilder::new().num_threads(self.slots).build().ok();
+        let sharing = (wanted > 1).then(|| self.sharing.get_or_init(start).as_ref()).flatten();
         shared.running.push(Running {
             id,
             part: index,
             inbox: Arc::clone(&inbox),
             stop: stop.clone(),
+            threads: if sharing.is_some() { wanted } else { 1 },
         });
+        self.lend_idle_slots(&shared);
         drop(shared);
         let report = |update: Update<'_>| {
             self.change(&mut lock(&self.shared), index, |plan| plan.update(index, update))
         };
-        let result = self.executor.run(&part, &request, self.memory, &inbox, &stop, &report);
+        let run = || self.executor.run(&part, &request, self.memory, &inbox, &stop, &report);
+        let result = sharing.map_or_else(run, |pool| pool.install(run));
         let mut shared = lock(&self.shared);
         shared.running.retain(|running| running.id != id);
         self.change(&mut shared, index, |plan| plan.settle(id, result, &self.stop));

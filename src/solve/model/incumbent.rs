@@ -2,7 +2,7 @@
 //! covers and bounds go out through it as they are found, and better covers come in.
 
 use std::cell::{Cell, RefCell};
-
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::meter::Interrupt;
@@ -17,14 +17,17 @@ pub(crate) enum Update<'a> {
     Bound(Cost),
 }
 
-/// Where better covers from elsewhere reach a running slice.
+/// Where better covers from elsewhere reach a running slice, and threads that are lent to it.
 #[derive(Debug, Default)]
-pub(crate) struct Inbox(Mutex<Option<Vec<Vertex>>>);
+pub(crate) struct Inbox {
+    cover: Mutex<Option<Vec<Vertex>>>,
+    pub helpers: AtomicUsize,
+}
 
 impl Inbox {
     /// Leaves a valid cover, in place of any that has not been taken.
     pub fn offer(&self, cover: Vec<Vertex>) {
-        *lock(&self.0) = Some(cover);
+        *lock(&self.cover) = Some(cover);
     }
 }
 
@@ -127,7 +130,7 @@ impl<'a> Incumbent<'a> {
 
     /// Whether engines should return. They ask every few milliseconds, at the least.
     pub fn is_over(&self) -> bool {
-        if let Some(cover) = self.inbox.and_then(|inbox| lock(&inbox.0).take()) {
+        if let Some(cover) = self.inbox.and_then(|inbox| lock(&inbox.cover).take()) {
             self.adopt(&cover);
         }
         self.is_solved() || self.stop.has_fired()

@@ -1,7 +1,12 @@
 //! The one limit on work. It looks at the stop signal by counted work, so that no shape of graph
-//! can delay a stop.
+//! can delay a stop. It also spreads work over the threads that help a slice.
 
 use std::cell::Cell;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use super::stop::Stop;
 
 /// The steps between two looks: at most a few tenths of a millisecond, against 30 ns for a look.
 const STEPS_BETWEEN_LOOKS: u64 = 20_000;
@@ -28,6 +33,15 @@ pub(crate) struct Meter<'a> {
     spent: Cell<u64>,
     next_look: Cell<u64>,
     is_stopped: Cell<bool>,
+    helpers: Option<Helpers<'a>>,
+}
+
+/// How many more threads a slice may use at present, and what stops them. If any, the slice runs in
+/// a pool of rayon, and they are that pool's.
+#[derive(Clone, Copy)]
+pub(crate) struct Helpers<'a> {
+    pub count: &'a AtomicUsize,
+    pub stop: &'a Stop,
 }
 
 impl<'a> Meter<'a> {
@@ -38,20 +52,16 @@ impl<'a> Meter<'a> {
     /// One that also stops after `limit` steps.
     pub fn up_to(limit: u64, stop: &'a dyn Interrupt) -> Self {
         let next_look = limit.min(STEPS_BETWEEN_LOOKS).into();
-        Self { stop, limit, spent: 0.into(), next_look, is_stopped: false.into() }
+        Self { stop, limit, spent: 0.into(), next_look, is_stopped: false.into(), helpers: None }
+    }
+
+    pub fn with_helpers(self, helpers: Helpers<'a>) -> Self {
+        Self { helpers: Some(helpers), ..self }
     }
 
     #[cfg(test)]
     pub fn endless() -> Self {
         Self::new(&|| false)
-    }
-
-    /// Runs `work` on a meter of its own that stops after `limit`, and charges it to this one.
-    pub fn within<T>(&self, limit: u64, work: impl FnOnce(&Meter<'_>) -> T) -> T {
-        let inner = Meter::up_to(limit.min(self.limit.saturating_sub(self.spent())), self.stop);
-        let result = work(&inner);
-        self.charge(inner.spent() as usize);
-        result
     }
 
     pub fn spent(&self) -> u64 {
@@ -84,5 +94,62 @@ impl<'a> Meter<'a> {
         let next_look = self.limit.min(self.spent() + STEPS_BETWEEN_LOOKS);
         self.is_stopped.set(is_over);
         self.next_look.set(if is_over { u64::MAX } else { next_look });
+    }
+}
+
+impl Meter<'_> {
+    /// This thread and its helpers.
+    pub fn threads(&self) -> usize {
+        1 + self.helpers.map_or(0, |helpers| helpers.count.load(Ordering::Relaxed))
+    }
+
+    /// Runs `work` on each item, and returns the results in their order. The helpers take some,
+    /// and this meter is charged for those too.
+    pub fn spread<T: Send, R: Send>(
+        &self,
+        items: Vec<T>,
+        work: impl Fn(T, &Meter<'_>) -> R + Sync,
+    ) -> Vec<R> {
+        let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
+        let threads = self.threads().min(items.len());
+        let queue = Mutex::new(items.into_iter().zip(&mut results));
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        self.on_threads(threads, &|meter| {
+            while let Some((item, result)) = next() {
+                *result = Some(work(item, meter));
+            }
+        });
+        results.into_iter().flatten().collect()
+    }
+
+    /// [`Meter::spread`] over ranges that make up `0..count`. `None` if any result is.
+    pub fn spread_range<R: Send>(
+        &self,
+        count: usize,
+        work: impl Fn(Range<usize>, &Meter<'_>) -> Option<R> + Sync,
+    ) -> Option<Vec<R>> {
+        // Several for each thread, since some take longer than others.
+        let pieces = 4 * self.threads() - 3;
+        let ranges = (0..pieces).map(|at| count * at / pieces..count * (at + 1) / pieces);
+        self.spread(ranges.collect(), work).into_iter().collect()
+    }
+
+    fn on_threads(&self, threads: usize, work: &(dyn Fn(&Meter<'_>) + Sync)) {
+        let Some(Helpers { stop, .. }) = self.helpers.filter(|_| threads > 1) else {
+            return work(self);
+        };
+        let spent = AtomicUsize::new(0);
+        let help = || {
+            let has_fired = || stop.has_fired();
+            let meter = Meter::new(&has_fired);
+            work(&meter);
+            spent.fetch_add(meter.spent() as usize, Ordering::Relaxed);
+        };
+        // What no helper has started by the end of the scope, this thread takes back.
+        rayon_core::in_place_scope(|scope| {
+            (1..threads).for_each(|_| scope.spawn(|_| help()));
+            work(self);
+        });
+        self.charge(spent.into_inner());
     }
 }

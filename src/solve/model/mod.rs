@@ -17,7 +17,7 @@ mod stop;
 pub(crate) use self::cubes::{CLOSED, Fix, Node, Tree};
 pub use self::gap::{Gap, InvalidGap};
 pub(crate) use self::incumbent::{Inbox, Incumbent, Update, lock};
-pub(crate) use self::meter::{Interrupt, Meter, Stopped};
+pub(crate) use self::meter::{Helpers, Interrupt, Meter, Stopped};
 pub(crate) use self::method::{MethodSpec, Work};
 pub use self::options::{Engine, Options, UnknownEngine};
 pub(crate) use self::part::Part;

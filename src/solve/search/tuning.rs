@@ -1,6 +1,9 @@
 //! The tuning values of slices and frontiers, each with its reason. They decide how soon a result
 //! comes, and never whether it is right. Effort is counted, and its unit is about a nanosecond.
 
+use crate::graph::Graph;
+use crate::solve::model::{MethodSpec, Size, Work};
+
 const MILLISECOND: u64 = 1_000_000;
 
 /// A first slice, per unit of size and of weight: a few passes over the graph for the least.
@@ -46,4 +49,10 @@ pub const TILES: usize = 16;
 /// spare that is soon, to fetch more cubes.
 pub fn slice_effort(granted: u64, open: usize) -> u64 {
     if 8 * open < 7 * LANES { granted.min(SHORT_SLICE) } else { granted }
+}
+
+/// The threads that one slice has use for. Only the root of a large part has steps that are long
+/// enough to share, and some of those stay with one thread.
+pub fn threads_for(method: MethodSpec, part: &Graph) -> usize {
+    if method.work == Work::Root && Size::of(part) >= Size::Large { 4 } else { 1 }
 }

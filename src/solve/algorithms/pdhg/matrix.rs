@@ -1,13 +1,10 @@
-//! Sparse matrices of +1 and −1, laid out for quick products.
+//! Sparse matrices of small whole numbers, laid out for quick products.
 //!
 //! Lines are short and uneven, so a loop over each would mispredict its end every few entries.
 //! Here lines of like length are put side by side in blocks of eight, and padded to one length
 //! (sliced ELLPACK).
 
-use std::array::from_fn;
 use std::ops::{Deref, DerefMut, Range};
-
-use crate::graph::Lists;
 
 pub(super) const BLOCK: usize = 8;
 /// Lines are sorted within windows of this many, which keeps neighbours near in memory.
@@ -17,140 +14,169 @@ const LONG: usize = 24;
 
 pub(super) type Block<const LANES: usize> = [[f32; LANES]; BLOCK];
 
+/// A place in a line, and the coefficient there.
+pub(crate) type Entry = (u32, i32);
+
 /// The rows or the columns of a matrix. Repeated entries add up.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Lines {
-    entries: Lists,
-    /// How many of each line's entries, from the first, are positive.
-    positive: Vec<u32>,
+    ends: Vec<u32>,
+    entries: Vec<Entry>,
 }
 
 impl Lines {
-    pub fn push(&mut self, plus: &[u32], minus: &[u32]) {
-        self.entries.push(plus.iter().chain(minus).copied());
-        self.positive.push(plus.len() as u32);
+    pub fn push(&mut self, entries: impl IntoIterator<Item = Entry>) {
+        entries.into_iter().for_each(|entry| self.entries.push(entry));
+        self.ends.push(self.entries.len() as u32);
+    }
+
+    pub fn joined(pieces: Vec<Self>) -> Self {
+        let append = |mut all: Self, more: Self| {
+            all.ends.extend(more.ends.iter().map(|end| end + all.entries.len() as u32));
+            all.entries.extend(more.entries);
+            all
+        };
+        pieces.into_iter().reduce(append).unwrap_or_default()
     }
 
     pub fn len(&self) -> usize {
-        self.positive.len()
+        self.ends.len()
     }
 
-    pub fn entries(&self, line: usize) -> &[u32] {
-        &self.entries[line]
+    /// The entries of all lines.
+    pub fn all(&self) -> &[Entry] {
+        &self.entries
     }
 
-    /// The places with +1, and those with −1.
-    pub fn get(&self, line: usize) -> (&[u32], &[u32]) {
-        self.entries[line].split_at(self.positive[line] as usize)
+    #[inline]
+    pub fn get(&self, line: usize) -> &[Entry] {
+        let start = line.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.entries[start as usize..self.ends[line] as usize]
     }
 
     /// The `count` lines that run the other way.
     pub fn transposed(&self, count: usize) -> Self {
-        let mut pairs = Vec::with_capacity(self.entries.total());
-        let mut positive = vec![0; count];
+        let (mut ends, mut total) = (vec![0; count], 0);
+        self.entries.iter().for_each(|&(place, _)| ends[place as usize] += 1);
+        for end in &mut ends {
+            (*end, total) = (total, total + *end);
+        }
+        let mut entries = vec![(0, 0); self.entries.len()];
         for line in 0..self.len() {
-            for &place in self.get(line).0 {
-                positive[place as usize] += 1;
-                pairs.push((place, line as u32));
+            for &(place, coefficient) in self.get(line) {
+                entries[ends[place as usize] as usize] = (line as u32, coefficient);
+                ends[place as usize] += 1;
             }
         }
-        for line in 0..self.len() {
-            pairs.extend(self.get(line).1.iter().map(|&place| (place, line as u32)));
-        }
-        Self { entries: Lists::grouped(count, &pairs), positive }
+        Self { ends, entries }
     }
 
-    /// The lines of `range`, with those of like shape next to each other.
-    pub fn by_shape(&self, range: Range<usize>) -> Vec<u32> {
-        let key = |line: usize| {
-            let (plus, minus) = self.get(line);
-            let window = if plus.len() + minus.len() > LONG { 0xffff } else { line / WINDOW };
-            let length = |side: &[u32]| side.len().min(0xff) as u64;
-            // Very long lines go by their whole length, in steps that grow with it.
-            let shape = match plus.len() + minus.len() {
-                whole @ 0xff.. => 0xff00 + u64::from((whole as u64).pow(2).ilog2()),
-                _ => length(plus) << 8 | length(minus),
-            };
-            (window as u64) << 48 | shape << 32 | line as u64
-        };
-        let mut keys: Vec<u64> = range.map(key).collect();
-        keys.sort_unstable();
-        keys.into_iter().map(|key| key as u32).collect()
+    /// The lines of `range`, with those of like length next to each other.
+    pub fn by_length(&self, range: Range<usize>) -> Vec<u32> {
+        let lines = range.start as u32..range.end as u32;
+        let length = |line: u32| self.get(line as usize).len();
+        let mut order = Vec::with_capacity(range.len());
+        let (mut buckets, mut long) = ([const { Vec::new() }; LONG + 1], Vec::new());
+        for first in lines.clone().step_by(WINDOW) {
+            for line in (first..lines.end).take(WINDOW) {
+                buckets.get_mut(length(line)).unwrap_or(&mut long).push(line);
+            }
+            buckets.iter_mut().for_each(|bucket| order.append(bucket));
+        }
+        long.sort_by_cached_key(|&line| length(line));
+        order.extend(long);
+        order
     }
+}
+
+/// One entry of each line of a block.
+#[derive(Debug, Clone, Copy)]
+struct Slot {
+    places: [u32; BLOCK],
+    coefficients: [f32; BLOCK],
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Blocks {
-    /// For each block, its positive and its negative entries per line.
-    shapes: Vec<[u32; 2]>,
-    entries: Vec<[u32; BLOCK]>,
+    /// Where the slots of each block start, and where the last one's end.
+    starts: Vec<u32>,
+    slots: Vec<Slot>,
 }
 
 impl Blocks {
     /// The lines in `order`, for a vector that has each entry at its `places`, and 0 at `zero`.
     pub fn new(lines: &Lines, order: &[u32], places: &[u32], zero: u32) -> Self {
-        let mut blocks = Self::default();
+        let mut blocks = Self { starts: vec![0], slots: Vec::new() };
         for block in order.chunks(BLOCK) {
-            let sides: [_; BLOCK] =
-                from_fn(|j| block.get(j).map_or((&[][..], &[][..]), |&at| lines.get(at as usize)));
-            let shape = [sides.map(|side| side.0), sides.map(|side| side.1)].map(|side| {
-                let longest = side.iter().map(|line| line.len()).max().unwrap_or(0);
-                let entry = |k| side.map(|line| line.get(k).map_or(zero, |&e| places[e as usize]));
-                blocks.entries.extend((0..longest).map(entry));
-                longest as u32
-            });
-            blocks.shapes.push(shape);
+            let block = block.iter().map(|&line| lines.get(line as usize));
+            let (first, longest) = (blocks.slots.len(), block.clone().map(<[_]>::len).max());
+            let padding = Slot { places: [zero; BLOCK], coefficients: [0.0; BLOCK] };
+            blocks.slots.resize(first + longest.unwrap_or(0), padding);
+            for (j, line) in block.enumerate() {
+                for (slot, &(place, coefficient)) in blocks.slots[first..].iter_mut().zip(line) {
+                    slot.places[j] = places[place as usize];
+                    slot.coefficients[j] = coefficient as f32;
+                }
+            }
+            blocks.starts.push(blocks.slots.len() as u32);
         }
         blocks
     }
 
     /// The work of a product.
     pub fn size(&self) -> usize {
-        BLOCK * (self.entries.len() + 2 * self.shapes.len())
+        BLOCK * (self.slots.len() + 2 * self.starts.len())
     }
 
-    /// The product with `vector`, a block at a time.
-    #[inline(always)]
-    pub fn times<'a, const LANES: usize>(
+    /// The product with `vector` in `count` stripes of about equal work.
+    pub fn stripes<'a, const LANES: usize>(
         &'a self,
         vector: &'a [[f32; LANES]],
-    ) -> Product<'a, LANES> {
-        Product { shapes: self.shapes.iter(), entries: &self.entries, vector }
+        count: usize,
+    ) -> impl Iterator<Item = Stripe<'a, LANES>> {
+        let blocks = self.starts.len() - 1;
+        let border = move |at: usize| match at == count {
+            true => blocks,
+            false => self
+                .starts
+                .partition_point(|&start| (start as usize) < self.slots.len() * at / count),
+        };
+        (0..count).map(move |at| Stripe {
+            matrix: self,
+            blocks: border(at)..border(at + 1),
+            vector,
+        })
     }
 }
 
-pub(super) struct Product<'a, const LANES: usize> {
-    shapes: std::slice::Iter<'a, [u32; 2]>,
-    entries: &'a [[u32; BLOCK]],
+/// Some blocks of a product.
+pub(super) struct Stripe<'a, const LANES: usize> {
+    matrix: &'a Blocks,
+    pub blocks: Range<usize>,
     vector: &'a [[f32; LANES]],
 }
 
-impl<const LANES: usize> Product<'_, LANES> {
-    /// This is no `Iterator`, whose adapters would be compiled without the caller's vector units.
+impl<const LANES: usize> Stripe<'_, LANES> {
+    /// Takes its blocks off the front of a vector.
+    pub fn take<'a, T>(&self, rest: &mut &'a mut [T]) -> &'a mut [T] {
+        rest.split_off_mut(..self.blocks.len())
+            .expect("a vector has a block for each of its matrix")
+    }
+
     #[inline(always)]
-    pub fn next_block(&mut self) -> Option<Block<LANES>> {
-        let &[plus, minus] = self.shapes.next()?;
-        let (block, rest) = self.entries.split_at((plus + minus) as usize);
-        self.entries = rest;
-        let (plus, minus) = block.split_at(plus as usize);
+    pub fn product(&self, block: usize) -> Block<LANES> {
+        let Blocks { starts, slots } = self.matrix;
+        let block = &slots[starts[block] as usize..starts[block + 1] as usize];
         let mut sums = [[0.0; LANES]; BLOCK];
-        for places in plus {
+        for Slot { places, coefficients } in block {
             for j in 0..BLOCK {
                 let term = self.vector[places[j] as usize];
                 for i in 0..LANES {
-                    sums[j][i] += term[i];
+                    sums[j][i] += coefficients[j] * term[i];
                 }
             }
         }
-        for places in minus {
-            for j in 0..BLOCK {
-                let term = self.vector[places[j] as usize];
-                for i in 0..LANES {
-                    sums[j][i] -= term[i];
-                }
-            }
-        }
-        Some(sums)
+        sums
     }
 }
 

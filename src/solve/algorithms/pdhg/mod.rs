@@ -5,11 +5,11 @@
 //! It maximises the profit of columns between 0 and 1. It can run on several programs that differ
 //! only in their profits, one per vector lane.
 
+mod iteration;
 mod matrix;
 
-use multiversion::multiversion;
-
-use self::matrix::{BLOCK, Block, Blocks, Lines, Vector};
+use self::matrix::{BLOCK, Blocks, Vector};
+pub(crate) use self::matrix::{Entry, Lines};
 use crate::solve::model::Meter;
 
 /// The primal step over the dual step is the square of this, in one lane and in several. Duals are
@@ -25,6 +25,8 @@ const ANCHORING: f32 = 0.4;
 pub(crate) struct Statement {
     /// For each row, what its columns sum to at most; `None` for exactly 0.
     pub limits: Vec<Option<f32>>,
+    /// For each row, the factor by which the steps take it to be multiplied.
+    pub scales: Vec<f32>,
     pub columns: usize,
     /// The columns, and then the *shared terms*: combinations of rows that several columns have in
     /// common, and that are summed only once. A column names term `i` as row `limits.len() + i`.
@@ -70,7 +72,7 @@ impl<const LANES: usize> Side<LANES> {
     /// `own` has a line for each of the `count` variables. `other` has those of the shared terms,
     /// after its `others`. The matrix is left for when the other side has its places.
     fn new(own: &Lines, count: usize, other: &Lines, others: usize) -> (Self, Vec<u32>) {
-        let (order, term_order) = (own.by_shape(0..count), other.by_shape(others..other.len()));
+        let (order, term_order) = (own.by_length(0..count), other.by_length(others..other.len()));
         // A spare variable stays 0, for padding.
         let padded = (count + 1).next_multiple_of(BLOCK);
         let mut places = vec![0; count + term_order.len()];
@@ -90,35 +92,22 @@ impl<const LANES: usize> Side<LANES> {
         (side, order)
     }
 
-    /// Each step is `scale` over the absolute sum of the variable's line.
-    fn set_steps(
-        &mut self,
-        lines: &Lines,
-        others: usize,
-        cancelling: impl Iterator<Item = u32>,
-        scale: f32,
-    ) {
-        let weight = |&entry: &u32| match (entry as usize).checked_sub(others) {
-            Some(term) => lines.entries(self.count + term).len(),
-            None => 1,
+    /// The absolute sum of each variable's line, with the other side's multiplied by `scale`.
+    fn line_sums(&self, lines: &Lines, others: usize, scale: impl Fn(usize) -> f32) -> Vec<f32> {
+        let sum = |line: usize, terms: &[f32]| {
+            let size = |&(place, coefficient): &Entry| {
+                let place = place as usize;
+                let unit = place.checked_sub(others).map_or_else(|| scale(place), |at| terms[at]);
+                unit * coefficient.abs() as f32
+            };
+            lines.get(line).iter().map(size).sum()
         };
-        let mut weights: Vec<usize> =
-            (0..self.count).map(|line| lines.entries(line).iter().map(weight).sum()).collect();
-        cancelling.for_each(|line| weights[line as usize] -= 2);
-        for (&place, weight) in self.places.iter().zip(weights) {
-            self.steps[place as usize] = scale / weight.max(1) as f32;
-        }
+        let terms: Vec<f32> = (self.count..lines.len()).map(|line| sum(line, &[])).collect();
+        (0..self.count).map(|line| sum(line, &terms)).collect()
     }
 
-    #[inline(always)]
-    fn sum_terms(&mut self) {
-        let (variables, terms) = self.output.split_at_mut(self.settled.len());
-        let (terms, mut product, mut at) =
-            (terms.as_chunks_mut().0, self.terms.times(variables), 0);
-        while let Some(sums) = product.next_block() {
-            terms[at] = sums;
-            at += 1;
-        }
+    fn set_steps(&mut self, steps: impl Iterator<Item = f32>) {
+        self.places.iter().zip(steps).for_each(|(&place, step)| self.steps[place as usize] = step);
     }
 
     fn read(&self, lane: usize) -> Vec<f32> {
@@ -135,23 +124,40 @@ impl<const LANES: usize> Side<LANES> {
 }
 
 impl<const LANES: usize> Program<LANES> {
-    /// All values, duals and profits start at 0.
-    pub fn new(statement: &Statement, meter: &Meter<'_>) -> Option<Self> {
-        let Statement { limits, lines: by_column, cancelling, .. } = statement;
+    /// All values, duals and profits start at 0. The values take steps `tilt` times as long as
+    /// usual, and the duals as much shorter.
+    pub fn new(statement: &Statement, tilt: f32, meter: &Meter<'_>) -> Option<Self> {
+        let Statement { limits, scales, lines: by_column, cancelling, .. } = statement;
         let (width, height) = (statement.columns, limits.len());
         let by_row = by_column.transposed(height + by_column.len() - width);
         meter.spend(10 * by_row.len()).ok()?;
-        let (mut columns, column_order) = Side::new(by_column, width, &by_row, height);
-        meter.spend(10 * by_column.len()).ok()?;
-        let (mut rows, row_order) = Side::new(&by_row, height, by_column, width);
-        meter.spend(10 * by_row.len()).ok()?;
-        columns.matrix = Blocks::new(by_column, &column_order, &rows.places, height as u32);
-        meter.spend(4 * columns.matrix.size()).ok()?;
-        rows.matrix = Blocks::new(&by_row, &row_order, &columns.places, width as u32);
-        meter.spend(4 * rows.matrix.size()).ok()?;
-        let balance = if LANES == 1 { ONE_LANE_BALANCE } else { LANES_BALANCE };
-        columns.set_steps(by_column, height, cancelling.iter().map(|pair| pair.0), balance);
-        rows.set_steps(&by_row, width, cancelling.iter().map(|pair| pair.1), 1.0 / balance);
+        let both = [(by_column, width, &by_row, height), (&by_row, height, by_column, width)];
+        let sides = meter.spread(both.into(), |(own, count, other, others), meter| {
+            meter.spend(10 * own.len()).ok().map(|()| Side::<LANES>::new(own, count, other, others))
+        });
+        let [Some((mut columns, column_order)), Some((mut rows, row_order))] =
+            <[_; 2]>::try_from(sides).ok()?
+        else {
+            return None;
+        };
+        let both = vec![
+            (&mut columns.matrix, by_column, &column_order, &rows.places, height),
+            (&mut rows.matrix, &by_row, &row_order, &columns.places, width),
+        ];
+        meter.spread(both, |(matrix, lines, order, places, zero), meter| {
+            *matrix = Blocks::new(lines, order, places, zero as u32);
+            meter.charge(4 * matrix.size());
+        });
+        meter.check().ok()?;
+        let balance = tilt * if LANES == 1 { ONE_LANE_BALANCE } else { LANES_BALANCE };
+        let mut column_sums = columns.line_sums(by_column, height, |row| scales[row]);
+        let mut row_sums = rows.line_sums(&by_row, width, |_| 1.0);
+        for &(column, row) in cancelling {
+            column_sums[column as usize] -= 2.0 * scales[row as usize];
+            row_sums[row as usize] -= 2.0;
+        }
+        columns.set_steps(column_sums.iter().map(|sum| balance / sum.max(1e-3)));
+        rows.set_steps(row_sums.iter().zip(scales).map(|(sum, by)| by / balance / sum.max(1.0)));
         let of_rows = |value: &dyn Fn(Option<f32>) -> f32| {
             let mut values: Vec<_> =
                 row_order.iter().map(|&row| value(limits[row as usize])).collect();
@@ -212,123 +218,8 @@ impl<const LANES: usize> Program<LANES> {
             if meter.spend(steps).is_err() {
                 break;
             }
-            iterate::<LANES, false>(self, ANCHORING / (iteration + 1) as f32);
+            self.iterate::<false>(ANCHORING / (iteration + 1) as f32, meter);
         }
-        iterate::<LANES, true>(self, 0.0);
+        self.iterate::<true>(0.0, meter);
     }
-}
-
-// Unlike `f32::max` and `f32::min`, these are one instruction each.
-#[inline(always)]
-fn at_least(value: f32, least: f32) -> f32 {
-    if value > least { value } else { least }
-}
-
-#[inline(always)]
-fn at_most(value: f32, most: f32) -> f32 {
-    if value < most { value } else { most }
-}
-
-/// Repeats `$body` for each line `$j` of a block. Given a loop, the compiler would vectorise across
-/// the lines and not the lanes, and spend its time on transposing.
-macro_rules! for_each_line {
-    ($j:ident => $body:block) => {
-        for_each_line!(@ $j $body 0 1 2 3 4 5 6 7)
-    };
-    (@ $j:ident $body:block $($line:literal)*) => {
-        $({
-            let $j = $line;
-            $body
-        })*
-    };
-}
-
-/// A block with `entry` of each line and lane.
-#[inline(always)]
-fn each<const LANES: usize>(entry: impl Fn(usize, usize) -> f32) -> Block<LANES> {
-    let mut block = [[0.0; LANES]; BLOCK];
-    for_each_line!(j => {
-        for (i, lane) in block[j].iter_mut().enumerate() {
-            *lane = entry(j, i);
-        }
-    });
-    block
-}
-
-/// One iteration. The last of a run settles, and leaves the reduced profits in `moving`.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn iterate<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
-    move_columns::<LANES, IS_LAST>(program, pull);
-    move_rows::<LANES, IS_LAST>(program, pull);
-    if IS_LAST {
-        let Program { columns, rows, profits, moving, .. } = program;
-        rows.sum_terms();
-        let (profits, reduced) = (profits.blocks(), moving.blocks());
-        let (mut product, mut at) = (columns.matrix.times(&rows.output), 0);
-        while let Some(paid) = product.next_block() {
-            let profit = &profits[at];
-            reduced[at] = each(|j, i| profit[j][i] - paid[j][i]);
-            at += 1;
-        }
-    }
-}
-
-#[inline(always)]
-fn move_columns<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
-    let Program { columns, rows, profits, moving, .. } = program;
-    rows.sum_terms();
-    let (profits, moving, steps) =
-        (profits.blocks(), moving.blocks(), columns.steps.as_chunks::<BLOCK>().0);
-    let (settled, output) = (columns.settled.blocks(), columns.output.blocks());
-    let (mut product, mut at) = (columns.matrix.times(&rows.output), 0);
-    while let Some(paid) = product.next_block() {
-        let (profit, step, from) = (&profits[at], &steps[at], &mut moving[at]);
-        let slope = each(|j, i| profit[j][i] - paid[j][i]);
-        let (anchor, out) = (&mut settled[at], &mut output[at]);
-        advance::<LANES, IS_LAST, true>(&slope, step, &[0.0; BLOCK], from, anchor, out, pull);
-        at += 1;
-    }
-}
-
-#[inline(always)]
-fn move_rows<const LANES: usize, const IS_LAST: bool>(program: &mut Program<LANES>, pull: f32) {
-    let Program { columns, rows, limits, least_duals, .. } = program;
-    columns.sum_terms();
-    let [limits, least, steps] =
-        [&*limits, least_duals, &rows.steps].map(|all| all.as_chunks::<BLOCK>().0);
-    let (settled, moving) = (rows.settled.blocks(), rows.output.blocks());
-    let (mut product, mut at) = (rows.matrix.times(&columns.output), 0);
-    while let Some(used) = product.next_block() {
-        let (limit, unused) = (limits[at], &mut [[0.0; LANES]; BLOCK]);
-        let slope = each(|j, i| used[j][i] - limit[j]);
-        let (step, from, anchor) = (&steps[at], &mut moving[at], &mut settled[at]);
-        advance::<LANES, IS_LAST, false>(&slope, step, &least[at], from, anchor, unused, pull);
-        at += 1;
-    }
-}
-
-/// Steps along the slope, projects, reflects, and draws the result back to the last restart.
-#[inline(always)]
-fn advance<const LANES: usize, const IS_LAST: bool, const IS_CAPPED: bool>(
-    slope: &Block<LANES>,
-    step: &[f32; BLOCK],
-    least: &[f32; BLOCK],
-    moving: &mut Block<LANES>,
-    settled: &mut Block<LANES>,
-    reflection: &mut Block<LANES>,
-    pull: f32,
-) {
-    for_each_line!(j => {
-        for i in 0..LANES {
-            let value = at_least(moving[j][i] + step[j] * slope[j][i], least[j]);
-            let value = if IS_CAPPED { at_most(value, 1.0) } else { value };
-            let reflected = 2.0 * value - moving[j][i];
-            reflection[j][i] = reflected;
-            if IS_LAST {
-                (settled[j][i], moving[j][i]) = (value, value);
-            } else {
-                moving[j][i] = reflected + pull * (settled[j][i] - reflected);
-            }
-        }
-    });
 }

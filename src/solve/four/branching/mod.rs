@@ -206,11 +206,19 @@ impl<const LANES: usize> Branching<LANES> {
         rng: &mut Rng,
         meter: &Meter<'_>,
     ) -> Option<()> {
+        let size = self.relaxation.size();
         let effort = Effort {
             clique_tries: 1,
-            cycle_steps: tuning::CYCLE_ITERATIONS * self.relaxation.size() as u64,
+            cycle_steps: tuning::CYCLE_ITERATIONS * size as u64,
+            local_steps: tuning::LOCAL_ITERATIONS * size as u64,
             least_violation: tuning::LEAST_VIOLATION,
+            least_distance: tuning::LEAST_DISTANCE,
         };
+        self.relaxation.recall_cuts(
+            effort.least_distance,
+            size / tuning::SIZE_PER_RECALL,
+            meter,
+        )?;
         let mut busy: Vec<usize> = (0..LANES).filter(|&lane| dive.lanes[lane].is_some()).collect();
         rng.shuffle(&mut busy);
         for &lane in busy.iter().take(tuning::SEPARATED_LANES) {

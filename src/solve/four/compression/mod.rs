@@ -1,6 +1,6 @@
 //! Tsur's iterative compression, in O*(2.619^k) time for a cover of k. See docs/compression.md.
 //!
-//! From the outside in: [`iterate`] (or [`windows`]) asks for one [`step`] after another, a step
+//! From the outside in: [`iterate`] asks for one [`step`] after another, a step
 //! tries each [`choice`] of Y, and each choice is a [`disjoint`] problem for the paper's [`rules`].
 //! A compression that is paused becomes cubes, with which any slot can [`resume`].
 
@@ -19,7 +19,6 @@ mod schedule;
 mod step;
 #[cfg(test)]
 mod tests;
-mod windows;
 
 use std::ops::RangeInclusive;
 
@@ -32,7 +31,6 @@ use self::region::Region;
 use self::resume::search_steps;
 use self::run::Run;
 pub(crate) use self::run::Setting;
-use self::windows::compress_windows;
 use super::residual::Residual;
 use crate::graph::{Cost, Instance, Vertex};
 use crate::solve::model::{Incumbent, Meter, SliceRequest, SliceResult, Stopped, Tree};
@@ -125,16 +123,6 @@ fn search_disjoint(
 fn is_disjoint(instance: &Instance) -> bool {
     let mut free = Residual::empty(instance.graph());
     instance.graph().vertices().all(|v| instance.is_protected(v) || free.try_add(v))
-}
-
-/// Improves the incumbent's cover by windowed compression, until `effort` is spent or the widest
-/// windows gain nothing. Tells whether it did. It proves no bound.
-pub(crate) fn improve_windows(incumbent: &Incumbent<'_>, effort: u64, seed: u64) -> bool {
-    let (before, cover) = (incumbent.upper(), incumbent.cover());
-    let _ = with_cover(incumbent, &cover, Setting::Aided, effort, |cover, meter, run| {
-        compress_windows(cover, seed, meter, run)
-    });
-    incumbent.upper() < before
 }
 
 /// Runs `work` on a cover, and hands back what that gained, stopped or not. Also returns the

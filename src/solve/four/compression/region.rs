@@ -32,8 +32,7 @@ impl<'a> Region<'a> {
         region.link(meter).map(|()| region)
     }
 
-    /// Becomes all that `root` reaches through vertices that `admit` lets in. It is asked in
-    /// breadth-first order, and not again about a vertex that it has let in.
+    /// Becomes all that `root` reaches through vertices that `admit` lets in.
     ///
     /// Outside the cover, each vertex brings at most `most_leaves` neighbours of degree one.
     pub fn gather(
@@ -42,7 +41,7 @@ impl<'a> Region<'a> {
         in_cover: &[bool],
         most_leaves: usize,
         meter: &Meter<'_>,
-        mut admit: impl FnMut(Vertex) -> bool,
+        admit: impl Fn(Vertex) -> bool,
     ) -> Result<(), Stopped> {
         for name in self.names.drain(..) {
             self.numbers[name as usize] = OUTSIDE;

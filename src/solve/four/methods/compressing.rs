@@ -18,15 +18,11 @@ impl Method<PartCache> for Compression {
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
-        let few_stay = part.vertices <= tuning::DENSE_PART
-            && part.staying <= tuning::FEW_STAYING.min(part.vertices / 2);
         match (self.0, engine) {
             _ if part.has_costs => None,
             (Setting::Paper, Engine::Paper) | (Setting::Aided, Engine::Compression) => {
                 Some(Share::LEADING)
             }
-            // Few choices of Y then hold no 4-path, and the relaxation is weak.
-            (Setting::Aided, Engine::Auto) if few_stay => Some(Share::LEADING),
             // Never nothing, which gives `auto` the paper's bound of O*(2.619^k).
             (Setting::Aided, Engine::Auto) => Some(Share::new(32.0, 0.25, 5)),
             _ => None,
@@ -47,25 +43,5 @@ impl Method<PartCache> for Compression {
         let reached = result.subtrees.iter().map(Tree::bound).min().unwrap_or(0);
         let is_gaining = reached >= before || incumbent.cutoff() <= 2 * tuning::SMALL_COVER;
         SliceResult { forecast: Forecast::good_if(is_gaining), ..result }
-    }
-}
-
-pub(super) struct Windows;
-
-impl Method<PartCache> for Windows {
-    fn spec(&self) -> MethodSpec {
-        MethodSpec::new(7, "windows", Work::Doubling)
-    }
-
-    fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
-        // Annealing finds nearly all that windows do.
-        let is_used = matches!(engine, Engine::Auto | Engine::Compression) && !part.has_costs;
-        is_used.then_some(Share::new(1.0, 0.1, 2))
-    }
-
-    fn run(&self, slice: &mut Run<'_>) -> SliceResult {
-        let Run { incumbent, request, .. } = *slice;
-        let is_better = compression::improve_windows(incumbent, request.effort, request.seed);
-        slice.whole_effort(Forecast::good_if(is_better))
     }
 }

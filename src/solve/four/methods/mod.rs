@@ -2,6 +2,7 @@
 
 mod compressing;
 mod cores;
+mod dense;
 mod improving;
 mod opening;
 mod relaxing;
@@ -20,9 +21,9 @@ pub(crate) const METHODS: &[&dyn Method<PartCache>] = &[
     &relaxing::RootRelaxation,
     &improving::Annealing,
     &tables::Tabulation,
+    &dense::RussianDolls,
     &compressing::Compression(Setting::Aided),
     &compressing::Compression(Setting::Paper),
-    &compressing::Windows,
     &improving::Patches,
     &relaxing::BranchAndBound::OnAnyVertex,
     &relaxing::BranchAndBound::OnTheCover,

@@ -129,8 +129,8 @@ fn new_branching(slice: &Run<'_>) -> Result<Branching, Forecast> {
     let mut kept = lock(&cache.root);
     let cached = cache.latest_root(kept.take(), request.warm_start.as_ref(), meter);
     let root = &mut kept.insert(cached.ok_or(Forecast::Unknown)?).root;
-    // Without a warm start, an executor has to catch up by itself.
-    if !root.has_converged() && request.warm_start.is_none() {
+    // Without a warm start that it can read, an executor has to catch up by itself.
+    if !root.has_converged() {
         improve(slice, root);
         return Err(Forecast::Unknown);
     }

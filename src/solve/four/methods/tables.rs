@@ -65,7 +65,7 @@ fn duals(slice: &Run<'_>) -> Option<Arc<Duals>> {
         return known;
     }
     let mut root = Root::new(slice.cache.annotated(), slice.meter)?;
-    while !root.has_cycles() {
+    while !root.has_cuts() {
         root.improve(slice.incumbent.cutoff(), slice.meter)?;
     }
     lock(&slice.cache.duals).insert(root.duals()?).clone().into()

@@ -27,10 +27,10 @@ pub(crate) struct Duals {
 }
 
 impl Duals {
-    /// The duals of the last solution of a program that has no cycle inequalities.
+    /// The duals of the last solution of a program that has no cuts.
     pub(super) fn of(relaxation: &Relaxation<1>) -> Self {
         let Relaxation { annotated, model, skeleton, bound, scale, .. } = relaxation;
-        debug_assert_eq!(model.cycles.len(), 0);
+        debug_assert_eq!(model.cuts.len(), 0);
         let (graph, instance) = (annotated.graph(), &annotated.instance);
         let own_dual = |v: Vertex| bound.own_dual(v as usize, 0);
         let worth = |v: Vertex| {

@@ -3,17 +3,23 @@
 //!
 //! Its [`model`] is far too large to hold, so rows and columns come and go. PDHG solves the present
 //! ones roughly, [`dual_bound`] makes a proof of the duals and names the columns that are missing,
-//! [`separation`] finds the rows that are violated, and [`revise`] starts the next round. [`root`]
+//! [`separation`] finds the rows that are violated, the [`pool`] keeps idle [`cuts`], and
+//! [`revise`] starts the next round. [`root`]
 //! does that for a whole instance, and branch and bound for many cubes at once.
 
+mod cuts;
+mod cycle_cuts;
 mod dual_bound;
 mod duals;
 mod model;
+mod pool;
 mod revise;
 mod root;
 mod scale;
 mod separation;
 mod skeleton;
+mod statement;
+mod subgraph;
 #[cfg(test)]
 mod tests;
 mod warm_start;
@@ -23,12 +29,13 @@ use std::sync::Arc;
 use self::dual_bound::DualBound;
 pub(crate) use self::duals::Duals;
 use self::model::Model;
+use self::pool::Pool;
 use self::revise::Additions;
 use self::skeleton::Skeleton;
 use super::annotated::Annotated;
 use crate::graph::Vertex;
 use crate::solve::algorithms::adjacency::Adjacency;
-use crate::solve::algorithms::pdhg::{Point, Program};
+use crate::solve::algorithms::pdhg::{Lines, Point, Program};
 use crate::solve::model::Meter;
 
 pub(crate) use self::revise::Patience;
@@ -37,7 +44,7 @@ pub(crate) use self::scale::Scale;
 pub(crate) use self::separation::Effort;
 
 /// An upper estimate of the memory that one edge takes.
-pub(crate) const BYTES_PER_EDGE: usize = 250;
+pub(crate) const BYTES_PER_EDGE: usize = 300;
 /// A profit that outweighs all duals, and so holds a column at one of its ends.
 const OVERWHELMING: f32 = 1e9;
 
@@ -57,7 +64,7 @@ pub(crate) struct Relaxation<const LANES: usize> {
     adjacency: Arc<Adjacency>,
     model: Model,
     skeleton: Skeleton,
-    cycle_edges: Vec<u32>,
+    cut_rows: Lines,
     program: Program<LANES>,
     states: Vec<[State; LANES]>,
     bound: DualBound<LANES>,
@@ -65,6 +72,11 @@ pub(crate) struct Relaxation<const LANES: usize> {
     row_ages: Vec<u8>,
     column_ages: Vec<u8>,
     additions: Additions,
+    pool: Pool,
+    /// Of the steps, from the next revision on.
+    tilt: f32,
+    /// The share of the latest subgraphs that gave a local cut.
+    local_yield: f32,
 }
 
 /// The states of a cube that fixes nothing.
@@ -74,16 +86,18 @@ pub(crate) fn root_states(annotated: &Annotated) -> Vec<State> {
 }
 
 impl<const LANES: usize> Relaxation<LANES> {
-    /// All lanes are at the root, and at 0. `None` if it is over first, or a column or a cycle of
+    /// All lanes are at the root, and at 0. `None` if it is over first, or a column or a cut of
     /// the model has an edge outside its cliques.
     fn new(
         annotated: Arc<Annotated>,
         adjacency: Arc<Adjacency>,
         (model, skeleton): (Model, Skeleton),
+        tilt: f32,
         meter: &Meter<'_>,
     ) -> Option<Self> {
-        let cycle_edges = model.cycle_edges(&skeleton)?;
-        let program = Program::new(&model.statement(&skeleton, &cycle_edges, meter)?, meter)?;
+        let cut_rows = model.cut_rows(&skeleton)?;
+        let program =
+            Program::new(&statement::of(&model, &skeleton, &cut_rows, meter)?, tilt, meter)?;
         let mut relaxation = Self {
             scale: Scale::of(&annotated.instance),
             states: root_states(&annotated).into_iter().map(|state| [state; LANES]).collect(),
@@ -91,11 +105,14 @@ impl<const LANES: usize> Relaxation<LANES> {
             column_ages: vec![0; model.column_count()],
             bound: DualBound::default(),
             additions: Additions::default(),
+            pool: Pool::default(),
+            tilt,
+            local_yield: 1.0,
             annotated,
             adjacency,
             model,
             skeleton,
-            cycle_edges,
+            cut_rows,
             program,
         };
         relaxation.set_profits();
@@ -105,7 +122,9 @@ impl<const LANES: usize> Relaxation<LANES> {
     /// The same rows and columns in another number of lanes, all at 0.
     pub fn with_lanes<const OTHER: usize>(&self, meter: &Meter<'_>) -> Option<Relaxation<OTHER>> {
         let parts = (self.model.clone(), self.skeleton.clone());
-        Relaxation::new(self.annotated.clone(), self.adjacency.clone(), parts, meter)
+        let other =
+            Relaxation::new(self.annotated.clone(), self.adjacency.clone(), parts, 1.0, meter)?;
+        Some(Relaxation { pool: self.pool.clone(), local_yield: self.local_yield, ..other })
     }
 
     /// The work of one iteration in one lane.

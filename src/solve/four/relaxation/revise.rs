@@ -2,11 +2,13 @@
 
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Relaxation;
-use super::model::{ABSENT, Model, links, sides};
+use super::cuts::Cut;
+use super::model::{ABSENT, Model, sides};
 use super::skeleton::Skeleton;
 use crate::graph::{Lists, Vertex};
 use crate::solve::algorithms::pdhg::Point;
@@ -17,7 +19,7 @@ use crate::solve::model::Meter;
 #[derive(Debug, Default)]
 pub(super) struct Additions {
     pub cliques: Lists,
-    pub cycles: Lists,
+    pub cuts: Lists,
     pub leaves: Vec<[Vertex; 2]>,
     pub triangles: Vec<[Vertex; 3]>,
 }
@@ -73,23 +75,18 @@ fn hash(item: impl std::hash::Hash) -> u64 {
     FxBuildHasher.hash_one(item)
 }
 
-/// The same wherever a cycle starts, and whichever way it runs.
-fn cycle_fingerprint(cycle: &[u32]) -> u64 {
-    let edges = links(cycle).map(|link| {
-        let [u, v] = link.ends;
-        let mixed = hash((u.min(v), u.max(v), link.edge_sign));
-        hash(mixed ^ mixed >> 29)
-    });
-    edges.fold(0, u64::wrapping_add)
-}
-
 impl<const LANES: usize> Relaxation<LANES> {
     /// Notes the rows and columns that the last solution uses, and the columns that it lacks.
     pub(super) fn note_use(&mut self) {
-        let is_used = |lanes: &[f32; LANES]| lanes.iter().fold(false, |any, &x| any | (x > 1e-4));
+        let exceeds =
+            |lanes: &[f32; LANES], least| lanes.iter().fold(false, |any, &x| any | (x > least));
+        let cuts = self.model.first_cut_row()..self.model.first_limit_row();
+        let of_cuts = tuning::LEAST_CUT_DUALS[usize::from(LANES > 1)];
         for (row, age) in self.row_ages.iter_mut().enumerate() {
-            *age *= u8::from(!is_used(self.program.dual(row)));
+            let least = if cuts.contains(&row) { of_cuts } else { 1e-4 };
+            *age *= u8::from(!exceeds(self.program.dual(row), least));
         }
+        let is_used = |lanes: &[f32; LANES]| exceeds(lanes, 1e-4);
         for (column, age) in self.column_ages.iter_mut().enumerate() {
             let margins =
                 self.program.reduced_profit(column).map(|profit| profit + tuning::NEAR_USE);
@@ -121,7 +118,7 @@ impl<const LANES: usize> Relaxation<LANES> {
         let for_cliques = if is_sparse { u8::MAX } else { tuning::PATIENCE };
         let is_live_row = |row: usize| {
             self.row_ages[row]
-                <= if row < old.first_cycle_row() { for_cliques } else { patience.rows }
+                <= if row < old.first_cut_row() { for_cliques } else { patience.rows }
         };
         let is_live = |column: usize| self.column_ages[column] <= patience.columns;
         let mut model = Model { vertex_count: count, ..Model::default() };
@@ -132,16 +129,16 @@ impl<const LANES: usize> Relaxation<LANES> {
         model.triangles =
             renewed(triangles, new.triangles.iter().copied(), is_live, hash, &mut moves.columns);
         meter.spend(10 * model.column_count()).ok()?;
-        let (cycles, mut cycle_sources) = ((old.cycles.iter(), old.first_cycle_row()), Vec::new());
-        let cycles =
-            renewed(cycles, new.cycles.iter(), is_live_row, cycle_fingerprint, &mut cycle_sources);
-        model.cycles = Lists::of(cycles);
+        let (cuts, mut cut_sources) = ((old.cuts.iter(), old.first_cut_row()), Vec::new());
+        let fingerprint = |cut| Cut(cut).fingerprint();
+        let cuts = renewed(cuts, new.cuts.iter(), is_live_row, fingerprint, &mut cut_sources);
+        model.cuts = Lists::of(cuts);
 
-        let needed = self.needed_cliques(&model, is_live_row);
-        meter.spend(10 * (model.column_count() + model.cycles.total())).ok()?;
+        let (needed, lacking) = self.needed_cliques(&model, is_live_row);
+        meter.spend(10 * model.column_count() + 4 * model.cuts.total()).ok()?;
         let (cliques, is_needed) = ((old.cliques.iter(), count), |row: usize| needed[row - count]);
-        model.cliques =
-            Lists::of(renewed(cliques, new.cliques.iter(), is_needed, hash, &mut moves.rows));
+        let added = new.cliques.iter().chain(lacking.iter().map(|edge| &edge[..]));
+        model.cliques = Lists::of(renewed(cliques, added, is_needed, hash, &mut moves.rows));
         let skeleton = Skeleton::new(self.annotated.graph(), &model.cliques, meter)?;
 
         let former_rows = self.former_limit_rows(&model, &moves.rows[count..]);
@@ -150,15 +147,25 @@ impl<const LANES: usize> Relaxation<LANES> {
                 && is_live_row(former_rows[member as usize] as usize)
         };
         model.leaf_limits = leaf_limits(&model, &skeleton, was_live, meter)?;
-        moves.rows.extend(cycle_sources);
+        moves.rows.extend(cut_sources);
         moves.rows.extend(model.leaf_limits.iter().map(|&member| former_rows[member as usize]));
 
-        let mut next =
-            Self::new(self.annotated.clone(), self.adjacency.clone(), (model, skeleton), meter)?;
+        let mut next = Self::new(
+            self.annotated.clone(),
+            self.adjacency.clone(),
+            (model, skeleton),
+            self.tilt,
+            meter,
+        )?;
         (0..LANES).for_each(|lane| next.program.go_to(lane, &moves.apply(&self.point(lane))));
         let older = |ages: Vec<u8>| ages.into_iter().map(|age| age.saturating_add(1)).collect();
         next.row_ages = older(carried(&moves.rows, &self.row_ages));
         next.column_ages = older(carried(&moves.columns, &self.column_ages));
+        let idle = old.cuts.iter().zip(old.first_cut_row()..).filter(|cut| !is_live_row(cut.1));
+        let idle = Lists::of(idle.map(|(cut, _)| cut));
+        next.pool = std::mem::take(&mut self.pool);
+        idle.iter().for_each(|cut| next.pool.insert(Cut(cut)));
+        next.local_yield = self.local_yield;
         next.states = std::mem::take(&mut self.states);
         next.bound = std::mem::take(&mut self.bound);
         next.set_profits();
@@ -166,30 +173,30 @@ impl<const LANES: usize> Relaxation<LANES> {
         Some(moves)
     }
 
-    /// The cliques that are in use, and one for each edge that `next` has a column or a cycle on.
-    fn needed_cliques(&self, next: &Model, is_live_row: impl Fn(usize) -> bool) -> Vec<bool> {
+    /// The cliques that are in use, and one for each edge that `next` has a column or a cut on.
+    /// Then the edges of those that no clique has yet.
+    fn needed_cliques(
+        &self,
+        next: &Model,
+        is_live_row: impl Fn(usize) -> bool,
+    ) -> (Vec<bool>, Vec<[Vertex; 2]>) {
         let (old, skeleton) = (&self.model, &self.skeleton);
         let mut needed: Vec<bool> =
-            (old.vertex_count..old.first_cycle_row()).map(&is_live_row).collect();
-        let mut clique = 0;
-        for (&member, row) in old.leaf_limits.iter().zip(old.first_limit_row()..) {
-            while old.cliques.span(clique).end <= member as usize {
-                clique += 1;
-            }
+            (old.vertex_count..old.first_cut_row()).map(&is_live_row).collect();
+        for (clique, row) in old.cliques_of_limits().zip(old.first_limit_row()..) {
             needed[clique] |= is_live_row(row);
         }
-        let in_cycles = next.cycles.iter().flat_map(links).map(|link| link.ends);
+        let in_cuts = next.cuts.iter().flat_map(|cut| Cut(cut).edges());
         let in_triangles = next.triangles.iter().copied().flat_map(sides);
-        for [u, v] in next.leaves.iter().copied().chain(in_triangles).chain(in_cycles) {
-            let holders =
-                skeleton.edge(u, v).map_or(&[][..], |edge| &skeleton.cliques_of_edge[edge]);
-            if let Some(&latest) =
-                holders.last().filter(|_| !holders.iter().any(|&q| needed[q as usize]))
-            {
-                needed[latest as usize] = true;
+        let mut lacking = Vec::new();
+        for [u, v] in next.leaves.iter().copied().chain(in_triangles).chain(in_cuts) {
+            match skeleton.edge(u, v).map_or(&[][..], |edge| &skeleton.cliques_of_edge[edge]) {
+                [] => lacking.push([u.min(v), u.max(v)]),
+                holders if holders.iter().any(|&clique| needed[clique as usize]) => {}
+                [.., latest] => needed[*latest as usize] = true,
             }
         }
-        needed
+        (needed, lacking)
     }
 
     /// For each member of the cliques of `next`, the row that its leaf limit has now, if any.
@@ -212,37 +219,43 @@ impl<const LANES: usize> Relaxation<LANES> {
 pub(super) fn leaf_limits(
     model: &Model,
     skeleton: &Skeleton,
-    was_live: impl Fn(u32) -> bool,
+    was_live: impl Fn(u32) -> bool + Sync,
     meter: &Meter<'_>,
 ) -> Option<Vec<u32>> {
     let pairs: Vec<_> = model.leaves.iter().map(|&[leaf, centre]| (centre, leaf)).collect();
-    let (mut chosen, mut candidates, mut kept) = (Vec::new(), Vec::new(), Vec::new());
-    // For each clique, which of the present centre's leaves it holds.
-    let mut masks = vec![0u64; model.cliques.len()];
-    for (leaves, centre) in Lists::grouped(model.vertex_count, &pairs).iter().zip(0..) {
-        for (place, &leaf) in leaves.iter().enumerate() {
-            for &clique in &skeleton.cliques_of_edge[skeleton.edge(leaf, centre)?] {
-                masks[clique as usize] |= 1 << (place % 64);
+    let leaves_of = Lists::grouped(model.vertex_count, &pairs);
+    let of_centres = |centres: Range<usize>, meter: &Meter<'_>| {
+        let (mut chosen, mut candidates, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+        // For each clique, which of the present centre's leaves it holds.
+        let mut masks = vec![0u64; model.cliques.len()];
+        for (leaves, centre) in centres.map(|centre| (&leaves_of[centre], centre as Vertex)) {
+            for (place, &leaf) in leaves.iter().enumerate() {
+                for &clique in &skeleton.cliques_of_edge[skeleton.edge(leaf, centre)?] {
+                    masks[clique as usize] |= 1 << (place % 64);
+                }
+            }
+            candidates.clear();
+            for &clique in &skeleton.cliques_of_vertex[centre as usize] {
+                let mask = std::mem::take(&mut masks[clique as usize]);
+                if mask != 0 {
+                    let member = model.cliques.position(clique as usize, centre) as u32;
+                    candidates.push((!was_live(member), Reverse(mask.count_ones()), mask, member));
+                }
+            }
+            meter.spend(20 * (leaves.len() + candidates.len())).ok()?;
+            candidates.sort_unstable();
+            kept.clear();
+            for &(is_new, _, mask, member) in &candidates {
+                if !is_new || leaves.len() > 64 || kept.iter().all(|other: &u64| mask & !other != 0)
+                {
+                    kept.push(mask);
+                    chosen.push(member);
+                }
             }
         }
-        candidates.clear();
-        for &clique in &skeleton.cliques_of_vertex[centre as usize] {
-            let mask = std::mem::take(&mut masks[clique as usize]);
-            if mask != 0 {
-                let member = model.cliques.position(clique as usize, centre) as u32;
-                candidates.push((!was_live(member), Reverse(mask.count_ones()), mask, member));
-            }
-        }
-        meter.spend(20 * (leaves.len() + candidates.len())).ok()?;
-        candidates.sort_unstable();
-        kept.clear();
-        for &(is_new, _, mask, member) in &candidates {
-            if !is_new || leaves.len() > 64 || kept.iter().all(|other: &u64| mask & !other != 0) {
-                kept.push(mask);
-                chosen.push(member);
-            }
-        }
-    }
+        Some(chosen)
+    };
+    let mut chosen = meter.spread_range(model.vertex_count, of_centres)?.concat();
     chosen.sort_unstable();
     Some(chosen)
 }

@@ -1,4 +1,4 @@
-//! The relaxation of a whole instance, round by round: first with cliques, then with cycles too.
+//! The relaxation of a whole instance, round by round: first with cliques, then with cuts too.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -20,7 +20,7 @@ use crate::solve::model::Meter;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Phase {
     Cliques,
-    Cycles,
+    Cuts,
     Converged,
 }
 
@@ -34,7 +34,7 @@ pub(crate) struct Root {
     phase_start: usize,
     /// The dual bound of the last solution, unless the program has changed since.
     latest: Option<i64>,
-    /// The last duals without cycles.
+    /// The last duals without cuts.
     duals: Option<Arc<Duals>>,
 }
 
@@ -51,7 +51,8 @@ impl Root {
         add_first_cliques(annotated, &adjacency, &mut model, meter)?;
         let skeleton = Skeleton::new(graph, &model.cliques, meter)?;
         model.leaf_limits = leaf_limits(&model, &skeleton, |_| false, meter)?;
-        let relaxation = Relaxation::new(annotated.clone(), adjacency, (model, skeleton), meter)?;
+        let relaxation =
+            Relaxation::new(annotated.clone(), adjacency, (model, skeleton), 1.0, meter)?;
         Some(Self::at(relaxation, Phase::Cliques))
     }
 
@@ -71,11 +72,11 @@ impl Root {
     pub fn warm(annotated: &Arc<Annotated>, words: &[u32], meter: &Meter<'_>) -> Option<Self> {
         let (relaxation, state) = Relaxation::from_words(annotated, words, meter)?;
         let (&[phase, phase_start], bounds) = state.split_first_chunk()?;
-        let phase = *[Phase::Cliques, Phase::Cycles, Phase::Converged].get(phase as usize)?;
+        let phase = *[Phase::Cliques, Phase::Cuts, Phase::Converged].get(phase as usize)?;
         let dual_bound = |&[low, high]: &[u32; 2]| (i64::from(high) << 32 | i64::from(low)).max(0);
         let bounds: Vec<i64> = bounds.as_chunks().0.iter().map(dual_bound).collect();
         let is_sound = phase_start as usize <= bounds.len()
-            && (phase != Phase::Cliques || relaxation.model.cycles.len() == 0);
+            && (phase != Phase::Cliques || relaxation.model.cuts.len() == 0);
         is_sound.then(|| Self {
             bounds,
             phase_start: phase_start as usize,
@@ -89,7 +90,7 @@ impl Root {
     }
 
     /// Whether the rounds with cliques alone are over.
-    pub fn has_cycles(&self) -> bool {
+    pub fn has_cuts(&self) -> bool {
         self.phase != Phase::Cliques
     }
 
@@ -103,13 +104,16 @@ impl Root {
     pub fn improve(&mut self, cutoff: Cost, meter: &Meter<'_>) -> Option<Cost> {
         let rounds = self.bounds.len();
         if self.latest.take().is_some() {
-            let cycle_iterations = if self.has_cycles() { tuning::CYCLE_ITERATIONS } else { 0 };
+            let size = if self.has_cuts() { self.relaxation.size() as u64 } else { 0 };
             let is_early = rounds < tuning::EARLY_ROUNDS;
             let effort = Effort {
                 clique_tries: if is_early { 1 } else { tuning::LATE_CLIQUE_TRIES },
-                cycle_steps: cycle_iterations * self.relaxation.size() as u64,
+                cycle_steps: tuning::CYCLE_ITERATIONS * size,
+                local_steps: tuning::LOCAL_ITERATIONS * size,
                 least_violation: tuning::LEAST_VIOLATION,
+                least_distance: tuning::LEAST_DISTANCE,
             };
+            self.relaxation.recall_cuts(effort.least_distance, usize::MAX, meter)?;
             self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), meter)?;
             self.relaxation
                 .revise(Patience { rows: tuning::PATIENCE, columns: tuning::PATIENCE }, meter)?;
@@ -117,12 +121,14 @@ impl Root {
         let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * rounds)
             .min(tuning::MOST_ITERATIONS);
         let [dual_bound] = self.relaxation.solve(iterations, meter)?;
+        let gap = self.relaxation.scale.highest_below(cutoff) - dual_bound;
+        let lag = (self.relaxation.promise(0) - dual_bound) as f32 / gap.max(1) as f32;
+        self.relaxation.tilt = 1.0 + tuning::MOST_TILT * lag.clamp(0.0, 1.0);
         self.latest = Some(dual_bound);
         self.bounds.push(dual_bound.max(self.bounds.last().copied().unwrap_or(0)));
         if self.has_stalled(cutoff) {
             self.duals = self.duals();
-            self.phase =
-                if self.phase == Phase::Cliques { Phase::Cycles } else { Phase::Converged };
+            self.phase = if self.phase == Phase::Cliques { Phase::Cuts } else { Phase::Converged };
             self.phase_start = self.bounds.len();
         }
         Some(self.relaxation.scale.round_up(dual_bound))
@@ -136,8 +142,8 @@ impl Root {
             return false;
         };
         let gap = scale.inexact((scale.highest_below(cutoff) - now).max(0));
-        let share = if self.has_cycles() { tuning::CYCLE_STALL } else { tuning::CLIQUE_STALL };
-        let enough = 0.01 + share * gap;
+        let [least, share] = if self.has_cuts() { tuning::CUT_STALL } else { tuning::CLIQUE_STALL };
+        let enough = least + share * gap;
         let is_solved = scale.inexact(self.relaxation.promise(0) - now) < 4.0 * enough
             || bounds.len() > tuning::MOST_ROUGH_ROUNDS;
         scale.inexact(now - bounds[then]) < enough && is_solved
@@ -170,10 +176,13 @@ fn add_first_cliques(
     let (mut near, mut clique) = (Vec::new(), Vec::new());
     let mut seen = FxHashSet::default();
     let first = tuning::FIRST_NEIGHBOURS;
+    let mut picks = vec![0; graph.vertex_count()];
     for v in graph.vertices() {
         meter.spend(200 + 4 * graph.degree(v)).ok()?;
         near.splice(.., graph.neighbours(v).iter().copied());
-        let key = |&u: &Vertex| (graph.degree(u), u.wrapping_sub(v));
+        let key = |&u: &Vertex| {
+            (graph.degree(u) * (tuning::PICKS_PER_DEGREE + picks[u as usize]), u.wrapping_sub(v))
+        };
         if near.len() > 2 * first {
             near.select_nth_unstable_by_key(2 * first, key);
             near.truncate(2 * first);
@@ -186,6 +195,7 @@ fn add_first_cliques(
                     clique.push(w);
                 }
             }
+            picks[u as usize] += 1;
             clique.sort_unstable();
             if seen.insert(FxBuildHasher.hash_one(&clique)) {
                 model.cliques.push(clique.iter().copied());

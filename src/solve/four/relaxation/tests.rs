@@ -1,7 +1,10 @@
 use std::sync::Arc;
 
-use super::model::{cycle_limit, links, odd_count};
+use super::cuts::{Cut, Variable};
+use super::cycle_cuts::{Link, Marks};
+use super::subgraph::Subgraph;
 use super::*;
+use crate::graph::Graph;
 use crate::testing::{Rng, all_covers, complete, cycle, random_cubic};
 
 fn converged(annotated: &Arc<Annotated>, cutoff: usize) -> (Root, usize) {
@@ -10,6 +13,16 @@ fn converged(annotated: &Arc<Annotated>, cutoff: usize) -> (Root, usize) {
         bound = bound.max(root.improve(cutoff, &Meter::endless()).unwrap());
     }
     (root, bound)
+}
+
+/// Cliques alone bound most random graphs of this size, and cubic ones need cuts.
+fn random_or_cubic(rng: &mut Rng, most: u32) -> Annotated {
+    let cubic = random_cubic(rng, most / 2 * 2);
+    match rng.u8(..4) {
+        0 => Annotated::plain(cubic.into()),
+        1 => Annotated::random_on(rng, cubic),
+        _ => Annotated::random(rng, most),
+    }
 }
 
 #[test]
@@ -27,13 +40,10 @@ fn the_bound_is_true_and_nearly_always_tight_on_small_graphs() {
 
 #[test]
 fn every_cover_satisfies_every_row_that_is_found() {
-    let (mut cycles, mut rings) = (0, 0);
+    let (mut cycles, mut locals) = (0, 0);
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
-        let annotated = match seed % 2 {
-            0 => Annotated::plain(random_cubic(rng, 12).into()),
-            _ => Annotated::random(rng, 12),
-        };
+        let annotated = random_or_cubic(rng, 12);
         let (covers, annotated) = (all_covers(&annotated.spelled_out()), Arc::new(annotated));
         let mut relaxation = converged(&annotated, annotated.optimum()).0.relaxation;
         // A point far from the optimum violates many more.
@@ -41,7 +51,13 @@ fn every_cover_satisfies_every_row_that_is_found() {
         let least = [0.0, 0.5][seed as usize / 2 % 2];
         point.values.iter_mut().for_each(|value| *value = least + 0.5 * rng.f32());
         relaxation.go_to(0, &point);
-        let effort = Effort { clique_tries: 3, cycle_steps: 1 << 20, least_violation: 0.0 };
+        let effort = Effort {
+            clique_tries: 3,
+            cycle_steps: 1 << 20,
+            least_violation: 0.0,
+            local_steps: 1 << 20,
+            least_distance: 1e-3,
+        };
         relaxation.separate(0, effort, rng, &Meter::endless()).unwrap();
         relaxation.revise(Patience { rows: 9, columns: 9 }, &Meter::endless()).unwrap();
         let model = relaxation.model;
@@ -49,20 +65,79 @@ fn every_cover_satisfies_every_row_that_is_found() {
             let mut pairs = clique.iter().flat_map(|&u| clique.iter().map(move |&v| (u, v)));
             assert!(pairs.all(|(u, v)| u == v || annotated.graph().has_edge(u, v)), "seed {seed}");
         }
-        for (cycle, &(cut, _)) in
-            model.cycles.iter().flat_map(|c| covers.iter().map(move |k| (c, k)))
-        {
-            let stays = |v: Vertex| i32::from(cut >> v & 1 == 0);
-            let term = |model::Link { ends: [u, v], sign, edge_sign }| {
-                i32::from(sign) * stays(u) + stays(u) * stays(v) * i32::from(edge_sign)
-            };
-            let sum: i32 = links(cycle).map(term).sum();
-            assert!(sum <= cycle_limit(cycle) as i32, "seed {seed}");
+        for cut in model.cuts.iter().map(Cut) {
+            assert!(most_of(cut, annotated.graph(), &covers) <= cut.limit(), "seed {seed}");
+            *if cycle_cuts::proves(cut) { &mut cycles } else { &mut locals } += 1;
         }
-        cycles += model.cycles.iter().filter(|cycle| odd_count(cycle) > 0).count();
-        rings += model.cycles.iter().filter(|cycle| odd_count(cycle) == 0).count();
     }
-    assert!(cycles > 100 && rings > 100, "{cycles}, {rings}");
+    assert!(cycles > 100 && locals > 500, "{cycles}, {locals}");
+}
+
+/// The most that a cut's left side is for any of the covers. Either end of a lone edge may be its
+/// centre, so each gets the one that adds more.
+fn most_of(cut: Cut<'_>, graph: &Graph, covers: &[(u32, usize)]) -> i32 {
+    let of = |variable| cut.terms().filter(|term| term.0 == variable).map(|t| t.1).sum::<i32>();
+    let left_side = |&(cover, _): &(u32, usize)| {
+        let stays = |v: &Vertex| cover >> v & 1 == 0;
+        let around = |v| graph.neighbours(v).iter().copied().filter(stays).collect::<Vec<_>>();
+        let star = |centre| {
+            let leaves = around(centre).into_iter().map(|leaf| of(Variable::leaf(leaf, centre)));
+            of(Variable::centre(centre)) + leaves.sum::<i32>()
+        };
+        let roles = graph.vertices().filter(stays).map(|v| match around(v)[..] {
+            [u] if around(u) == [v] && u < v => star(u).max(star(v)),
+            [_] => 0,
+            [a, b] if graph.has_edge(a, b) => 0,
+            _ => star(v),
+        });
+        let plain = cut.terms().filter(|term| !term.0.has_centre && term.0.ends.iter().all(stays));
+        roles.sum::<i32>() + plain.map(|term| term.1).sum::<i32>()
+    };
+    covers.iter().map(left_side).max().unwrap()
+}
+
+#[test]
+fn the_cut_of_a_cycle_holds_under_any_marks_and_is_often_tight() {
+    let mut tight = 0;
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let length = rng.u32(3..=6);
+        let others = [(); 4].map(|()| (rng.u32(..8), rng.u32(..8)));
+        let graph = Graph::from_edges(8, cycle(length).edges().chain(others)).unwrap();
+        let mut link = |vertex| {
+            let [centre, leaf_of_next, leaf_of_previous, other, is_odd] =
+                [(); 5].map(|()| rng.bool());
+            Link { vertex, marks: Marks { centre, leaf_of_next, leaf_of_previous, other }, is_odd }
+        };
+        let mut links: Vec<Link> = (0..length).map(&mut link).collect();
+        if cycle_cuts::words(&links).is_none() {
+            links[0].is_odd ^= true;
+        }
+        let words = cycle_cuts::words(&links).unwrap();
+        let most = most_of(Cut(&words), &graph, &all_covers(&graph.clone().into()));
+        assert!(most <= Cut(&words).limit() && cycle_cuts::proves(Cut(&words)), "seed {seed}");
+        tight += usize::from(most == Cut(&words).limit());
+    }
+    assert!(tight > 750, "{tight}");
+}
+
+#[test]
+fn a_subgraph_proves_just_the_cuts_that_hold_under_the_demands() {
+    for seed in 0..1000 {
+        let rng = &mut Rng::with_seed(seed);
+        let Annotated { instance, demands } = Annotated::random(rng, 10);
+        // Cuts make no use of protected vertices.
+        let annotated = Annotated { instance: instance.graph().clone().into(), demands };
+        let (graph, covers) = (annotated.graph(), all_covers(&annotated.spelled_out()));
+        let ends = graph.vertices().map(|v| (v, v)).chain(graph.edges());
+        let terms: Vec<_> =
+            ends.map(|(u, v)| (Variable::together(u, v), rng.i32(-3..=4))).collect();
+        let words = |limit| cuts::words(limit, &[], terms.iter().copied()).collect::<Vec<_>>();
+        let (most, adjacency) = (most_of(Cut(&words(0)), graph, &covers), Adjacency::new(graph));
+        let mut subgraph = Subgraph::new(&annotated, &adjacency);
+        let proves = |limit| subgraph.proves(Cut(&words(limit)), &Meter::endless());
+        assert_eq!([most - 1, most].map(proves), [false, true], "seed {seed}");
+    }
 }
 
 #[test]
@@ -70,7 +145,7 @@ fn any_duals_give_a_true_bound_and_true_reduced_costs_in_every_lane() {
     let mut implied = 0;
     for seed in 0..500 {
         let rng = &mut Rng::with_seed(seed);
-        let annotated = Arc::new(Annotated::random(rng, 11));
+        let annotated = Arc::new(random_or_cubic(rng, 11));
         let (covers, root) = (
             all_covers(&annotated.spelled_out()),
             converged(&annotated, annotated.optimum()).0.relaxation,
@@ -120,7 +195,7 @@ fn a_warm_start_goes_on_and_a_damaged_one_proves_nothing_false() {
     let mut refused = 0;
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
-        let annotated = Arc::new(Annotated::random(rng, 14));
+        let annotated = Arc::new(random_or_cubic(rng, 14));
         let (root, optimum) = (converged(&annotated, annotated.optimum()).0, annotated.optimum());
         let mut words = root.warm_start();
         assert_eq!(Root::warm(&annotated, &words, &Meter::endless()).unwrap().warm_start(), words);
@@ -141,4 +216,42 @@ fn rings_and_cliques_get_their_known_values() {
     for (graph, optimum) in [(cycle(41), 11), (complete(12), 9)] {
         assert_eq!(converged(&Arc::new(Annotated::plain(graph.into())), optimum).1, optimum);
     }
+}
+
+#[test]
+fn cuts_that_left_the_program_come_back_when_they_are_violated() {
+    let (annotated, meter) = (Arc::new(Annotated::plain(cycle(9).into())), &Meter::endless());
+    let mut relaxation = converged(&annotated, 3).0.relaxation;
+    let bound_after_revising = |relaxation: &mut Relaxation<1>| {
+        relaxation.revise(Patience { rows: 9, columns: u8::MAX }, meter).unwrap();
+        relaxation.scale.round_up(relaxation.solve(500, meter).unwrap()[0])
+    };
+    let with_cuts = bound_after_revising(&mut relaxation);
+    let cuts = relaxation.model.first_cut_row()..relaxation.model.first_limit_row();
+    relaxation.row_ages[cuts].fill(10);
+    bound_after_revising(&mut relaxation);
+    let without = relaxation.scale.inexact(relaxation.promise(0));
+    relaxation.recall_cuts(0.01, usize::MAX, meter).unwrap();
+    bound_after_revising(&mut relaxation);
+    let recalled = relaxation.scale.inexact(relaxation.promise(0));
+    assert!(with_cuts == 3 && without < 2.7 && recalled > 2.9, "{without}, {recalled}");
+}
+
+#[test]
+fn helpers_leave_the_bound_true_and_about_as_good() {
+    let pool = rayon_core::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    let graph = crate::testing::grid(60, 60);
+    let annotated = Arc::new(Annotated::plain(graph.into()));
+    let cover = crate::solve::four::greedy::greedy_cover(&annotated.instance).len();
+    let [alone, helped] = [0, 2].map(|count: usize| {
+        pool.install(|| {
+            let (count, stop) = (&count.into(), &Default::default());
+            let meter =
+                &Meter::endless().with_helpers(crate::solve::model::Helpers { count, stop });
+            let mut root = Root::new(&annotated, meter).unwrap();
+            assert!(root.improve(cover, meter).is_some() && root.relaxation.size() > 100_000);
+            (0..3).filter_map(|_| root.improve(cover, meter)).max().unwrap()
+        })
+    });
+    assert!(helped <= cover && helped.abs_diff(alone) * 100 < alone, "{helped}, {alone}");
 }

@@ -1,13 +1,16 @@
 //! A program and its point as a list of numbers, from which another process can go on.
 //!
-//! Nothing in the list is trusted: every clique and cycle is checked against the graph, and the
+//! Nothing in the list is trusted: every clique and cut is checked against the graph, and the
 //! duals are only suggestions. A list that does not check, or is of another layout, is ignored.
 
 use std::sync::Arc;
 
 use super::Relaxation;
-use super::model::{LARGEST_CLIQUE, Model, odd_count};
+use super::cuts::Cut;
+use super::cycle_cuts;
+use super::model::{LARGEST_CLIQUE, Model};
 use super::skeleton::Skeleton;
+use super::subgraph::Subgraph;
 use crate::graph::{Graph, Lists};
 use crate::solve::algorithms::adjacency::Adjacency;
 use crate::solve::algorithms::pdhg::Point;
@@ -15,7 +18,7 @@ use crate::solve::four::annotated::Annotated;
 use crate::solve::model::Meter;
 
 /// The first number. A release that changes the layout takes another.
-const LAYOUT: u32 = 1;
+const LAYOUT: u32 = 2;
 
 impl Relaxation<1> {
     /// `state` is the caller's own.
@@ -29,7 +32,7 @@ impl Relaxation<1> {
             words[start] = (words.len() - start - 1) as u32;
         };
         section(&mut state.iter().copied());
-        for lists in [&model.cliques, &model.cycles] {
+        for lists in [&model.cliques, &model.cuts] {
             section(&mut lists.iter().map(|list| list.len() as u32));
             section(&mut lists.items().iter().copied());
         }
@@ -58,7 +61,7 @@ impl Relaxation<1> {
         let model = Model {
             vertex_count: annotated.graph().vertex_count(),
             cliques: Lists::with_lengths(section()?, section()?)?,
-            cycles: Lists::with_lengths(section()?, section()?)?,
+            cuts: Lists::with_lengths(section()?, section()?)?,
             leaf_limits: section()?.to_vec(),
             leaves: section()?.as_chunks().0.to_vec(),
             triangles: section()?.as_chunks().0.to_vec(),
@@ -74,25 +77,27 @@ impl Relaxation<1> {
         let adjacency = Arc::new(Adjacency::new(annotated.graph()));
         let is_real = |[u, v]: [u32; 2]| adjacency.has_edge(annotated.graph(), u, v);
         (0..skeleton.edge_count()).all(|edge| is_real(skeleton.ends(edge))).then_some(())?;
-        let mut relaxation = Self::new(annotated.clone(), adjacency, (model, skeleton), meter)?;
+        let mut subgraph = Subgraph::new(annotated, &adjacency);
+        let holds = |cut: Cut<'_>| {
+            cut.edges().all(|[u, v]| skeleton.edge(u, v).is_some())
+                && (cycle_cuts::proves(cut) || subgraph.proves(cut, meter))
+        };
+        model.cuts.iter().map(Cut).all(holds).then_some(())?;
+        let mut relaxation =
+            Self::new(annotated.clone(), adjacency, (model, skeleton), 1.0, meter)?;
         relaxation.program.go_to(0, &point);
         Some((relaxation, state))
     }
 }
 
-/// Whether the model is well formed. That its edges are the graph's is checked apart.
+/// Whether the model is well formed. That its edges are the graph's and its cuts hold is checked
+/// apart.
 fn is_sound(model: &Model, graph: &Graph) -> bool {
     let is_vertex = |&v: &u32| (v as usize) < graph.vertex_count();
     let is_rising = |list: &[u32]| list.is_sorted_by(|a, b| a < b);
-    let is_ring = |cycle: &[u32]| {
-        odd_count(cycle) == 0
-            && (4..16).contains(&cycle.len())
-            && (0..cycle.len()).all(|at| !cycle[..at].contains(&cycle[at]))
-    };
     let columns = model.leaves.as_flattened().iter().chain(model.triangles.as_flattened());
     model.cliques.iter().all(|clique| is_rising(clique) && clique.len() <= LARGEST_CLIQUE)
-        && model.cycles.iter().all(|cycle| odd_count(cycle) % 2 == 1 || is_ring(cycle))
-        && model.cycles.items().iter().all(|link| is_vertex(&(link / 2)))
+        && model.cuts.iter().all(|cut| Cut(cut).is_well_formed(graph.vertex_count()))
         && model.cliques.items().iter().chain(columns).all(is_vertex)
         && is_rising(&model.leaf_limits)
         && model.leaf_limits.last().is_none_or(|&last| (last as usize) < model.cliques.total())

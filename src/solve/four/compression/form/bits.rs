@@ -1,56 +1,10 @@
 //! The form for small graphs: a row of `WORDS` machine words per vertex.
 
-use std::array::from_fn;
-
 use super::{Form, Side};
 use crate::graph::{Lists, Vertex};
+use crate::solve::algorithms::bitset::Set;
 use crate::solve::four::compression::Region;
 use crate::solve::model::{Meter, Stopped};
-
-#[derive(Debug, Clone, Copy)]
-struct Set<const WORDS: usize>([u64; WORDS]);
-
-impl<const WORDS: usize> Set<WORDS> {
-    const EMPTY: Self = Self([0; WORDS]);
-
-    #[inline]
-    fn contains(&self, v: Vertex) -> bool {
-        self.0[v as usize / 64 % WORDS] >> (v % 64) & 1 == 1
-    }
-
-    #[inline]
-    fn insert(&mut self, v: Vertex) {
-        self.0[v as usize / 64 % WORDS] |= 1 << (v % 64);
-    }
-
-    #[inline]
-    fn remove(&mut self, v: Vertex) {
-        self.0[v as usize / 64 % WORDS] &= !(1 << (v % 64));
-    }
-
-    #[inline]
-    fn zip(self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
-        Self(from_fn(|at| combine(self.0[at], other.0[at])))
-    }
-
-    #[inline]
-    fn size(self) -> usize {
-        self.0.iter().map(|word| word.count_ones() as usize).sum()
-    }
-}
-
-/// Takes the vertices out in rising order.
-impl<const WORDS: usize> Iterator for Set<WORDS> {
-    type Item = Vertex;
-
-    #[inline]
-    fn next(&mut self) -> Option<Vertex> {
-        let (at, word) = self.0.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
-        let v = 64 * at as Vertex + word.trailing_zeros();
-        *word &= *word - 1;
-        Some(v)
-    }
-}
 
 pub(in crate::solve::four::compression) struct Bits<'a, const WORDS: usize> {
     meter: &'a Meter<'a>,
@@ -86,15 +40,15 @@ impl<'a, const WORDS: usize> Bits<'a, WORDS> {
     #[inline]
     fn side(&self, side: Side) -> Set<WORDS> {
         match side {
-            Side::Kept => self.present.zip(self.kept, |all, kept| all & kept),
-            Side::Free => self.present.zip(self.kept, |all, kept| all & !kept),
+            Side::Kept => self.present & self.kept,
+            Side::Free => self.present - self.kept,
             Side::Any => self.present,
         }
     }
 
     #[inline]
     fn row(&self, v: Vertex, side: Side) -> Set<WORDS> {
-        self.rows[v as usize].zip(self.side(side), |row, side| row & side)
+        self.rows[v as usize] & self.side(side)
     }
 }
 
@@ -149,9 +103,9 @@ impl<const WORDS: usize> Form for Bits<'_, WORDS> {
             waiting.insert(root);
             components.push(std::iter::from_fn(|| {
                 let v = waiting.next()?;
-                let found = self.rows[v as usize].zip(unseen, |row, unseen| row & unseen);
-                waiting = waiting.zip(found, |old, new| old | new);
-                unseen = unseen.zip(found, |old, new| old & !new);
+                let found = self.rows[v as usize] & unseen;
+                waiting = waiting | found;
+                unseen = unseen - found;
                 Some(v)
             }));
         }

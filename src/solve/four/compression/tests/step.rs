@@ -19,20 +19,16 @@ fn search(graph: impl Form, old: &OldCover) -> Result<Option<Vec<Vertex>>, Stopp
 }
 
 /// Searches in short runs, each of one choice that an earlier run left open.
-fn search_in_runs(
-    region: &Region<'_>,
-    old: &OldCover,
-    meter: &Meter<'_>,
-    rng: &mut Rng,
-) -> Option<Vec<Vertex>> {
+fn search_in_runs(region: &Region<'_>, old: &OldCover, rng: &mut Rng) -> Option<Vec<Vertex>> {
     let mut open: Vec<Vec<Fix>> = vec![Vec::new()];
     while let Some(choice) = open.pop() {
-        let found = meter.within(1 << rng.u32(6..16), |meter| {
-            let Ok(graph) = Sparse::new(region, meter) else { return Err(vec![Vec::new()]) };
-            let run = &mut Run::default();
-            let mut chooser = Chooser::new(graph, old, run);
-            chooser.search(&choice).map_err(|Stopped| chooser.open_choices())
-        });
+        let meter = &Meter::up_to(1 << rng.u32(6..16), &|| false);
+        let found =
+            Sparse::new(region, meter).map_err(|Stopped| vec![Vec::new()]).and_then(|graph| {
+                let run = &mut Run::default();
+                let mut chooser = Chooser::new(graph, old, run);
+                chooser.search(&choice).map_err(|Stopped| chooser.open_choices())
+            });
         match found {
             Ok(None) => {}
             Ok(cover) => return cover,
@@ -62,9 +58,10 @@ fn finds_a_smaller_cover_exactly_when_there_is_one() {
             let finished = [
                 search(Bits::<1>::new(region, meter).unwrap(), &old),
                 search(Sparse::new(region, meter).unwrap(), &old),
-                Ok(search_in_runs(region, &old, meter, rng)),
+                Ok(search_in_runs(region, &old, rng)),
             ];
-            let hurried = meter.within(effort, |meter| search(Sparse::new(region, meter)?, &old));
+            let short = &Meter::up_to(effort, &|| false);
+            let hurried = Sparse::new(region, short).and_then(|graph| search(graph, &old));
             verdicts[if hurried.is_ok() { usize::from(can_shrink) } else { 2 }] += 1;
             for found in finished.map(Result::unwrap).into_iter().chain(hurried) {
                 assert_eq!(found.is_some(), can_shrink, "seed {seed}");

@@ -2,8 +2,7 @@
 
 use super::proven_cover;
 use crate::graph::Instance;
-use crate::solve::four::compression::{Setting, improve_windows, start};
-use crate::solve::four::greedy::greedy_cover;
+use crate::solve::four::compression::{Setting, start};
 use crate::solve::model::Incumbent;
 use crate::testing::shapes::connected_graphs;
 use crate::testing::{Rng, brute_force, complete, cycle, path, random_instance};
@@ -58,19 +57,4 @@ fn any_effort_leaves_a_true_bound_and_the_same_result() {
         unfinished += usize::from(lower < cover.len());
     }
     assert!((100..900).contains(&unfinished), "{unfinished}");
-}
-
-#[test]
-fn windows_keep_the_cover_valid_and_beat_greedy() {
-    let (mut greedy, mut windowed) = (0, 0);
-    for seed in 0..60 {
-        let instance = random_instance(&mut Rng::with_seed(seed), 150);
-        let (incumbent, start) = (Incumbent::unaided(&instance), greedy_cover(&instance));
-        incumbent.offer_cover(&start);
-        improve_windows(&incumbent, 5_000_000, seed);
-        assert_eq!(instance.check_cover(&incumbent.cover()), Ok(()), "seed {seed}");
-        assert_eq!(incumbent.lower(), 0);
-        (greedy, windowed) = (greedy + start.len(), windowed + incumbent.upper());
-    }
-    assert!(windowed < greedy, "{windowed} against {greedy}");
 }

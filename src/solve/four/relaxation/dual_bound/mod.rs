@@ -34,11 +34,11 @@ pub(super) struct DualBound<const LANES: usize> {
     pub reduced_alone: Vec<Lanes<LANES>>,
     /// For each edge, what a piece that holds it gets back.
     pub refunds: Vec<Lanes<LANES>>,
-    /// For each arc, the duals of the leaf limits that hold it.
+    /// For each arc, what a leaf pays there for leaf limits and cuts.
     pub charges: Vec<Lanes<LANES>>,
     /// For each member of each clique, by how much its leaf limit's dual is too low.
     pub surcharges: Vec<Lanes<LANES>>,
-    /// For each vertex, the most that leaves gain it as a centre.
+    /// For each vertex, the most that it gains as a centre, with leaves or without.
     star_gains: Vec<Lanes<LANES>>,
     /// For each vertex, at least what any piece with it loses.
     pub reduced_staying: Vec<Lanes<LANES>>,

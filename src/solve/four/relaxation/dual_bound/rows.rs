@@ -5,7 +5,9 @@ use std::array::from_fn;
 use super::lanes::{Lanes, add, any_positive, minus};
 use super::{DualBound, PROHIBITIVE, refill};
 use crate::graph::Vertex;
-use crate::solve::four::relaxation::model::{cycle_limit, links};
+use crate::solve::algorithms::local_cuts::LARGEST_COEFFICIENT;
+use crate::solve::four::relaxation::cuts::Cut;
+use crate::solve::four::relaxation::model::Place;
 use crate::solve::four::relaxation::skeleton::pair_index;
 use crate::solve::four::relaxation::{Relaxation, State};
 use crate::solve::model::Meter;
@@ -24,7 +26,7 @@ impl<const LANES: usize> DualBound<LANES> {
         relaxation: &Relaxation<LANES>,
         meter: &Meter<'_>,
     ) -> Option<Lanes<LANES>> {
-        let Relaxation { model, skeleton, cycle_edges, .. } = relaxation;
+        let Relaxation { model, skeleton, cut_rows, .. } = relaxation;
         let count = model.vertex_count;
         refill(&mut self.deficits, count, [0; LANES]);
         refill(&mut self.star_gains, count, [0; LANES]);
@@ -33,10 +35,10 @@ impl<const LANES: usize> DualBound<LANES> {
         let exact = relaxation.exact();
         self.duals.clear();
         for row in count..model.row_count() {
-            self.duals.push(exact(relaxation.program.dual(row)));
+            self.duals.push(exact(relaxation.program.dual(row)).map(|dual| dual.max(0)));
         }
         let (of_cliques, rest) = self.duals.split_at(model.cliques.len());
-        let (of_cycles, of_limits) = rest.split_at(model.cycles.len());
+        let (of_cuts, of_limits) = rest.split_at(model.cuts.len());
         let mut dual_bound = [0; LANES];
         let mut limits = model.leaf_limits.iter().zip(of_limits).peekable();
         for (clique, &dual) in of_cliques.iter().enumerate() {
@@ -58,19 +60,18 @@ impl<const LANES: usize> DualBound<LANES> {
                 }
             }
         }
-        for (number, &dual) in of_cycles.iter().enumerate() {
-            let (cycle, negated) = (&model.cycles[number], minus([0; LANES], dual));
-            meter.spend(3 * cycle.len()).ok()?;
-            (0..cycle_limit(cycle)).for_each(|_| add(&mut dual_bound, negated));
-            for (link, &edge) in links(cycle).zip(&cycle_edges[model.cycles.span(number)]) {
-                if link.sign != 0 {
-                    let term = if link.sign > 0 { dual } else { negated };
-                    add(&mut self.deficits[link.ends[0] as usize], term);
-                }
-                if link.edge_sign != 0 {
-                    let term = if link.edge_sign < 0 { dual } else { negated };
-                    add(&mut self.refunds[edge as usize], term);
-                }
+        for (number, &dual) in of_cuts.iter().enumerate().filter(|cut| any_positive(*cut.1)) {
+            let times = |coefficient: i32| dual.map(|dual| dual * i64::from(coefficient));
+            meter.spend(2 * cut_rows.get(number).len()).ok()?;
+            add(&mut dual_bound, times(-Cut(&model.cuts[number]).limit()));
+            for &(place, coefficient) in cut_rows.get(number) {
+                let (sum, sign) = match Place::numbered(place as usize, count) {
+                    Place::Stay(v) => (&mut self.deficits[v], 1),
+                    Place::Centre(v) => (&mut self.star_gains[v], -1),
+                    Place::Together(edge) => (&mut self.refunds[edge], -1),
+                    Place::Leaf(arc) => (&mut self.charges[arc], 1),
+                };
+                add(sum, times(sign * coefficient));
             }
         }
         Some(dual_bound)
@@ -113,18 +114,18 @@ impl<const LANES: usize> DualBound<LANES> {
 }
 
 impl<const LANES: usize> Relaxation<LANES> {
-    /// Converts duals to units, none below 0. The clamp keeps every sum far from overflow, whatever
+    /// Converts duals to units. The clamp keeps every sum far from overflow, whatever
     /// the floating point did.
     #[inline(always)]
     fn exact(&self) -> impl Fn(&[f32; LANES]) -> Lanes<LANES> + use<LANES> {
-        let uses = 8 * (self.skeleton.edges_of_clique.total() + self.model.cycles.total())
-            + self.model.vertex_count;
+        let in_cuts = LARGEST_COEFFICIENT as usize * self.model.cuts.total();
+        let uses = 8 * (self.skeleton.edges_of_clique.total() + in_cuts) + self.model.vertex_count;
         let most = MOST_IN_ALL / uses.max(128) as f64;
         let factor = self.scale.unit as f64 * self.scale.typical;
         move |duals| {
             from_fn(|i| {
                 let dual = f64::from(duals[i]) * factor;
-                let dual = if dual > 0.0 { dual } else { 0.0 };
+                let dual = if dual > -most { dual } else { -most };
                 let dual = if dual < most { dual } else { most };
                 (dual + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64
             })

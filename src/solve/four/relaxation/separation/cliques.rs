@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Effort, NEGLIGIBLE, Solution};
+use super::{Effort, NEGLIGIBLE, Share, Solution};
 use crate::graph::{Lists, Vertex};
 use crate::solve::four::relaxation::Relaxation;
 use crate::solve::four::relaxation::model::LARGEST_CLIQUE;
@@ -14,7 +14,7 @@ pub(super) fn separate<const LANES: usize>(
     solution: &Solution,
     effort: Effort,
     found: &mut Lists,
-    rng: &mut Rng,
+    share: &mut Share,
     meter: &Meter<'_>,
 ) -> Option<()> {
     let graph = relaxation.annotated.graph();
@@ -34,10 +34,9 @@ pub(super) fn separate<const LANES: usize>(
     };
     // What each vertex would keep if the new rows were paid for by their members of most degree.
     let mut stays = solution.stays.clone();
-    let mut seeds: Vec<Vertex> =
-        graph.vertices().filter(|&v| stays[v as usize] > NEGLIGIBLE).collect();
-    rng.shuffle(&mut seeds);
-    for seed in seeds {
+    // The other threads push the same hubs down.
+    let damping = tuning::HUB_DAMPING * (share.threads as f32).sqrt();
+    for seed in share.of(graph.vertices().filter(|&v| solution.stays[v as usize] > NEGLIGIBLE)) {
         for attempt in 0..effort.clique_tries {
             if stays[seed as usize] <= NEGLIGIBLE {
                 break;
@@ -47,14 +46,13 @@ pub(super) fn separate<const LANES: usize>(
             meter.spend(10 + graph.degree(seed)).ok()?;
             let is_simple = grower.candidates.len() <= attempt + 1;
             let noise = if attempt == 0 { 0.01 } else { 0.8 };
-            let violation = grower.grow(seed, &stays, noise, rng, meter)? - 1.0;
+            let violation = grower.grow(seed, &stays, noise, &mut share.rng, meter)? - 1.0;
             if violation > effort.least_violation {
                 grower.clique.sort_unstable();
                 found.push(grower.clique.iter().copied());
                 let staying = grower.clique.iter().filter(|&&v| stays[v as usize] > NEGLIGIBLE);
                 if let Some(&hub) = staying.max_by_key(|&&v| graph.degree(v)) {
-                    stays[hub as usize] =
-                        (stays[hub as usize] - tuning::HUB_DAMPING * violation).max(0.0);
+                    stays[hub as usize] = (stays[hub as usize] - damping * violation).max(0.0);
                 }
             } else if is_simple {
                 break;

@@ -2,13 +2,15 @@
 
 mod cliques;
 mod cycles;
-mod rings;
+mod local;
+mod marking;
 
 use fastrand::Rng;
 
 use super::Relaxation;
 use super::model::sides;
-use crate::graph::Vertex;
+use crate::graph::{Lists, Vertex};
+use crate::solve::four::tuning::relaxation as tuning;
 use crate::solve::model::Meter;
 
 /// Values below this count as 0.
@@ -21,13 +23,37 @@ pub(crate) struct Effort {
     pub clique_tries: usize,
     /// Steps for cycles.
     pub cycle_steps: u64,
+    /// Steps for local cuts.
+    pub local_steps: u64,
+    /// The least distance of the solution from a local cut that is worth a row.
+    pub least_distance: f32,
     /// The least violation worth a row.
     pub least_violation: f32,
 }
 
+/// One thread's share of the places that a search starts from.
+struct Share {
+    index: usize,
+    threads: usize,
+    rng: Rng,
+}
+
+impl Share {
+    /// Its own of the `starts`, in a random order.
+    fn of<T>(&mut self, starts: impl Iterator<Item = T>) -> Vec<T> {
+        let mut own: Vec<T> = starts.skip(self.index).step_by(self.threads).collect();
+        self.rng.shuffle(&mut own);
+        own
+    }
+}
+
 /// One lane's solution, by vertices and edges.
 struct Solution {
+    lane: usize,
     stays: Vec<f32>,
+    centres: Vec<f32>,
+    /// For each arc of the skeleton, how much it leads from a leaf to its centre.
+    leaves: Vec<f32>,
     /// For each edge of the skeleton, how much both its ends stay.
     together: Vec<f32>,
     triangles: Vec<([Vertex; 3], f32)>,
@@ -44,34 +70,55 @@ impl<const LANES: usize> Relaxation<LANES> {
     ) -> Option<()> {
         let solution = self.solution(lane);
         meter.spend(4 * self.model.column_count()).ok()?;
-        let mut cliques = std::mem::take(&mut self.additions.cliques);
-        let is_whole = cliques::separate(self, &solution, effort, &mut cliques, rng, meter);
-        self.additions.cliques = cliques;
-        is_whole?;
-        if effort.cycle_steps > 0 {
-            let (skeleton, found) = (&self.skeleton, &mut self.additions.cycles);
-            cycles::separate(skeleton, &solution, effort, found, rng, meter)?;
-            rings::separate(skeleton, &solution, effort, found, meter)?;
+        let threads = meter.threads();
+        let is_local =
+            rng.f32() < (self.local_yield / tuning::USUAL_YIELD).max(tuning::LEAST_LOCAL_CHANCE);
+        let shares = (0..threads).map(|index| Share { index, threads, rng: rng.fork() });
+        let effort = Effort {
+            cycle_steps: effort.cycle_steps / threads as u64,
+            local_steps: if is_local { effort.local_steps / threads as u64 } else { 0 },
+            ..effort
+        };
+        let found = meter.spread(shares.collect(), |mut share, meter| {
+            let (mut cliques, mut cuts, mut tally) = (Lists::default(), Lists::default(), [0; 2]);
+            cliques::separate(self, &solution, effort, &mut cliques, &mut share, meter)?;
+            if effort.cycle_steps > 0 {
+                cycles::separate(&self.skeleton, &solution, effort, &mut cuts, &mut share, meter)?;
+            }
+            if effort.local_steps > 0 {
+                tally = local::separate(self, &solution, effort, &mut cuts, &mut share, meter)?;
+            }
+            Some((cliques, cuts, tally))
+        });
+        for (cliques, cuts, [tries, successes]) in found.into_iter().collect::<Option<Vec<_>>>()? {
+            cliques.iter().for_each(|clique| self.additions.cliques.push(clique.iter().copied()));
+            cuts.iter().for_each(|cut| self.additions.cuts.push(cut.iter().copied()));
+            self.local_yield = (tuning::YIELD_MEMORY * self.local_yield + successes as f32)
+                / (tuning::YIELD_MEMORY + tries as f32);
         }
         Some(())
     }
 
     fn solution(&self, lane: usize) -> Solution {
-        let (model, value) = (&self.model, |column: usize| self.program.value(column)[lane]);
-        let mut together = vec![0.0; self.skeleton.edge_count()];
-        let mut join = |[u, v]: [Vertex; 2], value: f32| {
-            if let Some(edge) = self.skeleton.edge(u, v) {
+        let Self { model, skeleton, .. } = self;
+        let (count, value) = (model.vertex_count, |column: usize| self.program.value(column)[lane]);
+        let (mut together, mut leaves) =
+            (vec![0.0; skeleton.edge_count()], vec![0.0; 2 * skeleton.edge_count()]);
+        let columns = model.leaves.iter().zip((model.first_leaf_column()..).map(value));
+        for (&[leaf, centre], value) in columns.filter(|column| column.1 > 0.0) {
+            if let Some(edge) = skeleton.edge(leaf, centre) {
                 together[edge] += value;
+                leaves[skeleton.arc(edge, centre)] = value;
             }
-        };
-        let leaves = model.leaves.iter().zip((model.first_leaf_column()..).map(value));
-        leaves.filter(|leaf| leaf.1 > 0.0).for_each(|(&ends, value)| join(ends, value));
+        }
         let triangles =
             model.triangles.iter().copied().zip((model.first_triangle_column()..).map(value));
         let triangles: Vec<_> = triangles.filter(|triangle| triangle.1 > 0.0).collect();
         for &(corners, value) in &triangles {
-            sides(corners).into_iter().for_each(|ends| join(ends, value));
+            let edges = sides(corners).into_iter().filter_map(|[u, v]| skeleton.edge(u, v));
+            edges.for_each(|edge| together[edge] += value);
         }
-        Solution { stays: (0..model.vertex_count).map(value).collect(), together, triangles }
+        let [stays, centres] = [0, count].map(|first| (first..first + count).map(value).collect());
+        Solution { lane, stays, centres, leaves, together, triangles }
     }
 }
