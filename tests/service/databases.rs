@@ -8,7 +8,7 @@ on_stores!(postgres: [
     a_database_that_cannot_hold_every_name_is_refused,
     backends_do_not_pile_up_behind_the_write_lock,
 ]);
-on_stores!(sqlite: [a_link_lets_no_second_coordinator_in]);
+on_stores!(sqlite: [a_link_lets_no_second_coordinator_in, only_its_owner_can_read_a_new_file]);
 
 /// The log of a coordinator that has ended its start at once.
 async fn refusal(site: &Site, url: &str) -> String {
@@ -113,6 +113,14 @@ async fn a_link_lets_no_second_coordinator_in(site: &Site) {
     assert!(refusal(site, "sqlite://real.db").await.contains("another coordinator is using"));
     std::fs::hard_link(path("real.db"), path("hard.db")).unwrap();
     assert!(refusal(site, "sqlite://hard.db").await.contains("by a hard link"));
+}
+
+async fn only_its_owner_can_read_a_new_file(site: &Site) {
+    let _coordinator = site.coordinator("--store=sqlite://new.db").await;
+    for name in ["new.db", "new.db-wal", "new.db-shm"] {
+        let metadata = site.folder.path().join(name).metadata().unwrap();
+        assert_eq!(std::os::unix::fs::MetadataExt::mode(&metadata) & 0o777, 0o600, "{name}");
+    }
 }
 
 /// The message takes 6 s, and a transaction may be idle for 5 s.

@@ -37,7 +37,11 @@ pub(super) fn resolve(path: &Path) -> Result<PathBuf, OpenError> {
 /// Creates the file if need be. Returns its true name, and the lock on that.
 pub(super) async fn lock(path: &Path) -> Result<(PathBuf, File), OpenError> {
     if !path.exists() {
-        File::options().create(true).append(true).open(path).map_err(failed(path))?;
+        let mut options = File::options();
+        // It holds every client's graphs. SQLite gives its log the same mode.
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        options.create(true).append(true).open(path).map_err(failed(path))?;
     }
     let path = resolve(path)?;
     let lock = File::create(beside(&path, ".lock")).map_err(failed(&path))?;
