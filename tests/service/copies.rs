@@ -141,6 +141,21 @@ async fn the_log_says_which_store_is_open_and_whether_it_is_new(site: &Site) {
 }
 
 #[test]
+fn a_backup_may_have_a_hard_link_but_a_store_with_a_log_may_not() {
+    run(Site::sqlite, async |site| {
+        let path = |name| site.folder.path().join(name);
+        submit_small(&site.coordinator("").await.client().await, 1).await;
+        assert!(site.copy_store(&site.store, "monday.db").exit().await.success());
+        std::fs::hard_link(path("monday.db"), path("tuesday.db")).unwrap();
+        assert!(site.copy_store("tuesday.db", "restored.db").exit().await.success());
+
+        // By this name, the batch in the log would be missed.
+        std::fs::hard_link(path("the store.db"), path("link.db")).unwrap();
+        site.copy_store("link.db", "short.db").logged("by a hard link").await;
+    });
+}
+
+#[test]
 fn a_file_that_is_copied_back_never_takes_the_old_log() {
     run(Site::sqlite, async |site| {
         let file = Path::new(site.store.strip_prefix("sqlite://").unwrap());

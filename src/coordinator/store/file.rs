@@ -20,18 +20,22 @@ pub(super) fn failed(path: &Path) -> impl Fn(std::io::Error) -> OpenError {
     |cause| OpenError::File { path: path.to_owned(), cause }
 }
 
-/// The file's one true name, beside which SQLite keeps its log.
+/// The file's true name, beside which SQLite keeps its log.
 pub(super) fn resolve(path: &Path) -> Result<PathBuf, OpenError> {
-    let resolved = path.canonicalize().map_err(failed(path))?;
+    path.canonicalize().map_err(failed(path))
+}
+
+/// A hard link is as true a name, and could have a log of its own.
+pub(super) fn check_sole_name(path: &Path) -> Result<(), OpenError> {
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
-        let metadata = resolved.metadata().map_err(failed(path))?;
+        let metadata = path.metadata().map_err(failed(path))?;
         if metadata.is_file() && metadata.nlink() > 1 {
-            return Err(OpenError::HardLink(resolved));
+            return Err(OpenError::HardLink(path.into()));
         }
     }
-    Ok(resolved)
+    Ok(())
 }
 
 /// Creates the file if need be. Returns its true name, and the lock on that.
@@ -44,6 +48,7 @@ pub(super) async fn lock(path: &Path) -> Result<(PathBuf, File), OpenError> {
         options.create(true).append(true).open(path).map_err(failed(path))?;
     }
     let path = resolve(path)?;
+    check_sole_name(&path)?;
     let lock = File::create(beside(&path, ".lock")).map_err(failed(&path))?;
     let started = Instant::now();
     loop {

@@ -18,8 +18,8 @@ pub enum OpenError {
     )]
     HardLink(PathBuf),
     #[error(
-        "{0}-wal is not the log of {0}, and would corrupt it. If you have copied a backup there, \
-         remove {0}-wal and {0}-shm. Nothing has been changed"
+        "{0}-wal is not the log of {0}, and would corrupt it. Nothing has been changed. To \
+         restore a backup, move both files away, and use copy-store"
     )]
     ForeignLog(PathBuf),
     #[error(

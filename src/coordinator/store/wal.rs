@@ -46,9 +46,18 @@ pub(super) fn check(path: &Path) -> Result<(), OpenError> {
     }
 }
 
-fn fits_its_log(path: &Path) -> std::io::Result<bool> {
+/// A backup does not, until a coordinator has opened it. As for [`check`], it must not be open.
+pub(super) fn keeps_log(path: &Path) -> bool {
+    header(path).is_ok_and(|page| page[WRITE_VERSION] == 2)
+}
+
+fn header(path: &Path) -> std::io::Result<[u8; 100]> {
     let mut page = [0; 100];
-    File::open(path)?.read_exact(&mut page)?;
+    File::open(path)?.read_exact(&mut page).map(|()| page)
+}
+
+fn fits_its_log(path: &Path) -> std::io::Result<bool> {
+    let page = header(path)?;
     let log = BufReader::new(File::open(beside(path, "-wal"))?);
     let Some(numbers) = commit_numbers(log)? else { return Ok(true) };
     let is_in_range = numbers.first().zip(numbers.last()).is_none_or(|(first, last)| {

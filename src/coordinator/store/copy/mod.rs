@@ -122,6 +122,9 @@ async fn snapshot(location: &Location) -> Result<Db, OpenError> {
     let (mut db, begin) = match location {
         Location::Sqlite(path) => {
             let path = file::resolve(path)?;
+            if wal::keeps_log(&path) {
+                file::check_sole_name(&path)?;
+            }
             if !file::is_locked(&path) {
                 wal::check(&path)?;
             }
