@@ -6,8 +6,7 @@
 
 use sqlx::query;
 
-use super::batches::ACKNOWLEDGED;
-use super::db::{Db, composed};
+use super::db::Db;
 use super::{Result, Store, StoreError};
 use crate::coordinator::model::BatchId;
 
@@ -30,10 +29,11 @@ pub(super) async fn allow_forks(db: &mut Db) -> Result<()> {
 }
 
 pub(super) async fn fork(db: &mut Db) -> Result<()> {
-    let mark = composed(format!(
+    // An open upload counts no jobs yet.
+    let mark = query(
         "INSERT INTO forks SELECT id, finished_count FROM batches
-         WHERE stage = {ACKNOWLEDGED} AND finished = 0 ON CONFLICT DO NOTHING"
-    ));
+         WHERE finished_count < job_count ON CONFLICT DO NOTHING",
+    );
     db.run(mark).await.map(drop)
 }
 
