@@ -86,7 +86,8 @@ type Tally = BTreeMap<String, usize>;
 
 /// Three clients at once send every shape of job that takes much memory.
 pub async fn mix(site: &Site, percent: u32) {
-    let limit_mib = scaled(2048, percent);
+    // The program and its messages take no less for smaller jobs.
+    let limit_mib = 192 + scaled(2048 - 192, percent);
     site.write("clients", "ann ann\nbob bob\ncyd cyd\n");
     let flags = format!("--client-tokens=clients --allow-unauthenticated --memory={limit_mib}MiB");
     let mut coordinator = site.coordinator(&flags).await;
@@ -108,7 +109,7 @@ pub async fn mix(site: &Site, percent: u32) {
         let mut batches = batches.clone();
         batches.rotate_left(turn);
         let client = coordinator.client_with(token).await;
-        let refused = send_refused(&coordinator, token, percent);
+        let refused = send_refused(&coordinator, token, percent.max(10));
         let (run, refused) = tokio::join!(run_batches(&client, batches, cancel_at), refused);
         run.into_iter().chain(refused).collect::<Tally>()
     };

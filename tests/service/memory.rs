@@ -24,7 +24,7 @@ fn hard_small_job() -> Job {
 }
 
 async fn small_jobs_count_towards_the_memory(site: &Site) {
-    let coordinator = site.coordinator("--memory=16MiB").await;
+    let coordinator = site.coordinator("--memory=24MiB").await;
     let mut worker = FakeWorker::attach(&coordinator.url, 40).await;
     let client = coordinator.client().await;
     let batch = submit(&client, vec![hard_small_job(); 40]).await;
@@ -48,7 +48,7 @@ async fn trivial_jobs_bring_no_flood_of_hard_ones(site: &Site) {
 }
 
 async fn what_could_never_run_is_refused_with_its_size(site: &Site) {
-    let coordinator = site.coordinator("--memory=16MiB").await;
+    let coordinator = site.coordinator("--memory=24MiB").await;
     let client = coordinator.client().await;
     let labels = Labels::named((0..1024).map(|v| format!("{v:03072}")));
     let cases = [
@@ -74,7 +74,7 @@ async fn a_stored_job_that_no_longer_fits_fails_with_the_cause(site: &Site) {
     // As an earlier release stored it.
     site.database().await.execute("UPDATE inputs SET memory = 0 WHERE item > 0").await.unwrap();
 
-    let tight = site.coordinator("--memory=16MiB").await;
+    let tight = site.coordinator("--memory=24MiB").await;
     let _worker = site.worker(&tight.url, "").await;
     let results = results(&tight.client().await, &batch).await;
     for result in &results[..2] {

@@ -74,7 +74,7 @@ pub struct MemoryShares {
 impl MemoryShares {
     /// `memory` is the process's, without that of its own workers.
     pub fn new(memory: u64, most_input: Option<u64>) -> Self {
-        let for_jobs = memory - OVERHEAD.min(memory / 4);
+        let for_jobs = memory - OVERHEAD.min(memory / 2);
         let main = for_jobs / 10 * 7;
         let pools = ByPool([main, main / 4, for_jobs / 16, UNSOLVED]);
         Self { pools, searches: for_jobs / 16, most_input }
