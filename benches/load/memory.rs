@@ -21,8 +21,11 @@ fn scaled(full: u32, percent: u32) -> u32 {
     (u64::from(full) * u64::from(percent) / 100) as u32
 }
 
-fn copies(count: u32, vertices: u32) -> Graph {
-    graphs::union(repeat_n(graphs::cubic(0, vertices), count as usize))
+/// Of the generalised Petersen graph G(20, 6). Most cubic graphs of 40 vertices are solved by their
+/// first slice, and so never keep a search.
+fn copies(count: u32) -> Graph {
+    let edges = (0..20).flat_map(|v| [(v, (v + 1) % 20), (v, 20 + v), (20 + v, 20 + (v + 6) % 20)]);
+    graphs::union(repeat_n(Graph::from_edges(40, edges).unwrap(), count as usize))
 }
 
 /// The default minute, at full size.
@@ -32,7 +35,7 @@ fn seconds(percent: u32) -> f64 {
 
 pub async fn components(site: &Site, percent: u32) {
     let count = scaled(COPIES, percent);
-    let instance = Instance::from(copies(count, 40));
+    let instance = Instance::from(copies(count));
     let cores = std::thread::available_parallelism().unwrap();
     let coordinator = site.coordinator(&format!("--local-workers={cores}")).await;
     let job = timed_job(instance.graph().clone(), Some(seconds(percent)));
@@ -49,7 +52,7 @@ pub async fn components(site: &Site, percent: u32) {
 
 pub fn in_process(site: &Site, percent: u32) {
     let count = scaled(COPIES, percent);
-    let graph = copies(count, 40);
+    let graph = copies(count);
     let mut text = format!("p td {} {}\n", graph.vertex_count(), graph.edge_count());
     graph.edges().for_each(|(u, v)| writeln!(text, "{} {}", u + 1, v + 1).unwrap());
     let (input, output) = (site.write("copies.gr", &text), site.write("result.json", ""));
@@ -95,7 +98,7 @@ pub async fn mix(site: &Site, percent: u32) {
     let worker = site.worker(&coordinator.url, &format!("--slots={cores} --memory=2GiB")).await;
 
     let size = |full| scaled(full, percent);
-    let many = timed_job(copies(size(COPIES), 40), Some(3.0));
+    let many = timed_job(copies(size(COPIES)), Some(3.0));
     let large = timed_job(graphs::ring_with_chords(0, size(2_500_000), 6), Some(5.0));
     let trivial = Job::new("trivial", graphs::path(4));
     let hard = timed_job(graphs::ring_with_chords(0, 3700, 6), Some(0.5));
@@ -185,8 +188,10 @@ pub async fn estimates(site: &Site, percent: u32) {
         ("degree 3", &|| plain(graphs::cubic(0, size(1_000_000)))),
         ("degree 8", &|| plain(graphs::ring_with_chords(0, size(500_000), 6))),
         ("degree 100", &|| plain(graphs::ring_with_chords(0, size(50_000), 98))),
-        ("parts of 12 vertices", &|| plain(copies(size(80_000), 12))),
-        ("parts of 40 vertices", &|| plain(copies(size(25_000), 40))),
+        ("parts of 12 vertices", &|| {
+            plain(graphs::union(repeat_n(graphs::cubic(0, 12), size(80_000) as usize)))
+        }),
+        ("parts of 40 vertices", &|| plain(copies(size(25_000)))),
         ("degree 3 with costs", &|| costly(graphs::cubic(0, size(1_000_000)))),
         ("a path", &|| plain(graphs::path(size(1_000_000)))),
         ("short labels", &|| labelled_path(size(1_000_000), 7)),
