@@ -6,6 +6,7 @@ use prost::Message;
 use prost::bytes::Bytes;
 
 use super::error::{JobError, MOST_DECIMALS};
+use super::size::is_sparse;
 use crate::graph::{CostError, CoverError, Graph, GraphError, Instance, Labels, Vertex};
 use crate::rpc::wire::fields;
 use crate::rpc::{convert, pb, tag};
@@ -22,12 +23,6 @@ pub fn literals_of(chunk: &[u8]) -> pb::Literals {
     let field = fields(chunk).flatten().filter(|field| field.tag == tag::LITERALS).last();
     pb::Literals::decode(field.and_then(|field| field.content).unwrap_or_default())
         .unwrap_or_default()
-}
-
-/// Whether the vertices that no list mentions are left out. Memory must follow what was sent, and
-/// not a count that was merely claimed.
-pub fn is_sparse(vertex_count: usize, mentions: usize) -> bool {
-    vertex_count > 2 * mentions + 1024
 }
 
 #[derive(Debug)]

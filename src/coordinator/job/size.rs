@@ -6,7 +6,6 @@ use bytesize::ByteSize;
 use prost::bytes::Bytes;
 use prost::{DecodeError, Message};
 
-use super::input::is_sparse;
 use crate::rpc::wire::fields;
 use crate::rpc::{pb, tag};
 
@@ -25,6 +24,12 @@ const PER_LINKED_LABEL: usize = 64;
 /// A label is in the job, in its result or checkpoint, in the encoding of that, and on its way to
 /// the store.
 const PER_LABEL_BYTE: usize = 4;
+
+/// Whether the vertices that no list mentions are left out. Memory must follow what was sent, and
+/// not a count that was merely claimed.
+pub fn is_sparse(vertex_count: usize, mentions: usize) -> bool {
+    vertex_count > 2 * mentions + 1024
+}
 
 /// Sums over the chunks of a job.
 #[derive(Debug, Default)]
