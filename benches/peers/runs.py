@@ -78,12 +78,12 @@ def run_pathcut(binary: Path, graph: Path, seconds: float, *flags: str) -> Run:
     return Run(result["cover"], result["lower_bound"], took, cost=result.get("cost"))
 
 
-def run_with_memory(binary: Path, graph: Path, *arguments: object) -> Run:
-    """One thread, under GNU time: a child of this process would inherit its peak memory."""
+def run_with_memory(binary: Path, graph: Path, *arguments: object, threads: int = 1) -> Run:
+    """Under GNU time: a child of this process would inherit its peak memory."""
     with tempfile.NamedTemporaryFile("r") as report, tempfile.TemporaryFile() as output:
         command = ["time", "-f", "%M", "-o", report.name, binary, "solve", graph, "--json"]
         started = time.perf_counter()
-        words = [*map(str, (*command, "--threads", 1, *arguments))]
+        words = [*map(str, (*command, "--threads", threads, *arguments))]
         subprocess.run(words, stdout=output, check=True)
         seconds = time.perf_counter() - started
         output.seek(0, os.SEEK_SET)

@@ -12,13 +12,16 @@ from runs import build_pathcut, cost_flags, run_with_memory, solve
 REPEATS = 3
 
 
-def at_limit(binary: Path, files: list[Path], seconds: float, *, costs: bool) -> None:
+def at_limit(binary: Path, files: list[Path], seconds: float, *, costs: bool, threads: int) -> None:
     print("| graph | cover | bound | gap | seconds | MB |\n| --- |" + " --: |" * 5)
+    gaps = []
     for file in files:
         with cost_flags(file, costs=costs) as flags:
-            run = run_with_memory(binary, file, "--time-limit", seconds, *flags)
+            run = run_with_memory(binary, file, "--time-limit", seconds, *flags, threads=threads)
+        gaps.append(run.gap)
         figures = f"{run.lower_bound} | {run.gap:.1%} | {run.seconds:.2f} | {run.megabytes:.0f}"
         print(f"| {file.name.split('.')[0]} | {run.value} | {figures} |", flush=True)
+    print(f"\nmean gap {statistics.mean(gaps):.2%}")
 
 
 def growth(binary: Path, scratch: Path) -> None:
@@ -52,12 +55,14 @@ def main() -> None:
     parser.add_argument("files", nargs="*", type=Path, help="the graphs, for `limit`")
     parser.add_argument("--seconds", type=float, default=20, help="the time limit, for `limit`")
     parser.add_argument("--costs", action="store_true", help="costs from 1 to 100, for `limit`")
+    parser.add_argument("--threads", type=int, default=1, help="for `limit`")
     parser.add_argument("--pathcut", type=Path, help="the binary (default: build it)")
     options = parser.parse_args()
     binary = options.pathcut or build_pathcut()
     with tempfile.TemporaryDirectory() as scratch:
         if options.what == "limit":
-            at_limit(binary, options.files, options.seconds, costs=options.costs)
+            files, seconds = options.files, options.seconds
+            at_limit(binary, files, seconds, costs=options.costs, threads=options.threads)
         else:
             {"growth": growth, "threads": threads}[options.what](binary, Path(scratch))
 
