@@ -19,6 +19,9 @@ const MOST_K: usize = 20;
 /// Four-way branching takes seconds a graph beyond this.
 const MOST_K_FOUR_WAY: usize = 11;
 
+/// So does the paper alone, on cubic graphs of more vertices than this.
+const MOST_VERTICES_PAPER: u32 = 44;
+
 const GRAPHS_PER_SIZE: u64 = 6;
 
 type Family = fn(&mut Rng, u32) -> Result<Graph, GraphError>;
@@ -73,7 +76,8 @@ fn measure(engine: Engine, family: Family, plain: &mut Samples) -> Result<Sample
     let mut options = Options::default();
     (options.engine, options.time_limit) = (engine, None);
     let mut samples = Samples::new();
-    for n in (8..=58).step_by(2) {
+    let largest = if engine == Engine::Paper { MOST_VERTICES_PAPER } else { 58 };
+    for n in (8..=largest).step_by(2) {
         for seed in 0..GRAPHS_PER_SIZE {
             let rng = &mut Rng::with_seed(u64::from(n) * GRAPHS_PER_SIZE + seed);
             let instance = Instance::from(family(rng, n)?);
