@@ -65,8 +65,9 @@ pub(super) mod relaxation {
     /// search. The solver spreads tiny duals over many cuts that others could stand in for.
     pub const LEAST_CUT_DUALS: [f32; 2] = [0.003, 0.02];
     /// The pool holds this many terms for each unit of the program's size, so that looking through
-    /// it takes as long as a few iterations.
+    /// it takes as long as a few iterations. The most that it holds take some 10 MB.
     pub const POOL_TERMS: usize = 8;
+    pub const MOST_POOL_TERMS: usize = 1 << 19;
     /// Idle rows and columns go after this many revisions. Sooner, the program cycles.
     pub const PATIENCE: u8 = 3;
     /// A graph with at most this many edges per vertex keeps all its cliques. They are few, and

@@ -80,6 +80,7 @@ impl<const LANES: usize> Branching<LANES> {
     pub fn bytes(&self) -> usize {
         // A paused node has one number of the eight that a lane has for each row and column.
         (LANES + self.paused.len().div_ceil(8)) * self.relaxation.bytes_per_lane()
+            + self.relaxation.bytes_of_cuts()
     }
 
     /// Returns for each cube the tree that replaces it, and the effort spent.

@@ -49,6 +49,11 @@ impl Pool {
 }
 
 impl<const LANES: usize> Relaxation<LANES> {
+    /// Roughly what the cuts take, in the program and in the pool. All lanes share that.
+    pub fn bytes_of_cuts(&self) -> usize {
+        12 * self.model.cuts.total() + 8 * self.pool.cuts.total()
+    }
+
     /// Finds the `most` cuts of the pool that the lanes' solutions are furthest from, beyond
     /// `least_distance`. They join at the next revision.
     pub fn recall_cuts(
@@ -57,7 +62,7 @@ impl<const LANES: usize> Relaxation<LANES> {
         most: usize,
         meter: &Meter<'_>,
     ) -> Option<()> {
-        self.pool.trim(tuning::POOL_TERMS * self.size());
+        self.pool.trim(tuning::MOST_POOL_TERMS.min(tuning::POOL_TERMS * self.size()));
         let Self { pool, model, program, additions, .. } = self;
         if pool.len() == 0 {
             return Some(());
