@@ -75,7 +75,7 @@ impl Dispatcher {
     pub fn expel(&self, worker: WorkerId) {
         self.step(|state, now| {
             if let Some(Link { hello, .. }) = state.workers.get(&worker) {
-                tracing::warn!(worker = hello.name, "expelled for a wrong result");
+                tracing::warn!(worker = hello.name, "expelled for a wrong answer");
                 state.banned_until.insert(hello.name.clone(), now + BAN);
             }
             state.detach(now, worker, false);
