@@ -30,3 +30,15 @@ pub(crate) fn release_freed_memory() {
         nix::libc::malloc_trim(0);
     }
 }
+
+/// Has large blocks go back to the system when they are freed. glibc does that at first, and then
+/// raises its threshold to each block that it frees. The buffers of a large job's checkpoints then
+/// stay in one thread's heap after another.
+#[allow(unsafe_code)]
+pub(crate) fn keep_large_blocks_apart() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes no pointer, and sets the value that glibc starts with.
+    unsafe {
+        nix::libc::mallopt(nix::libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
+}

@@ -14,7 +14,7 @@ use std::time::Duration;
 use tracing_subscriber::EnvFilter;
 
 pub(crate) use crate::solve::lock;
-pub(crate) use memory::{memory_limit, release_freed_memory};
+pub(crate) use memory::{keep_large_blocks_apart, memory_limit, release_freed_memory};
 pub(crate) use probes::{ListenError, Probes, incoming, listen, serve_metrics};
 
 /// The flags of both servers.

@@ -76,6 +76,7 @@ pub fn main() -> ExitCode {
     unsafe {
         super::store::hide_system_authorities();
     }
+    daemon::keep_large_blocks_apart();
     let flags = Flags::parse();
     flags.daemon.start_logging();
     let runtime = tokio::runtime::Builder::new_multi_thread();
