@@ -34,7 +34,8 @@ mod worker;
 pub use {coordinator::main as coordinator_main, worker::main as worker_main};
 
 pub use graph::{
-    CostError, CoverError, Graph, GraphError, Instance, Labels, MAX_TOTAL_COST, Vertex,
+    CostError, CoverError, Graph, GraphError, Instance, Labels, MAX_TOTAL_COST, PATH_VERTICES,
+    PathVerticesError, Vertex,
 };
 pub use solve::{
     Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats, Status,

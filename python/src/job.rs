@@ -151,7 +151,7 @@ impl Job {
     fn fault(&self, py: Python<'_>, cover: Vec<Vertex>) -> PyResult<Option<(&str, Vec<Vertex>)>> {
         match py.detach(|| self.input.instance.check_cover(&cover)) {
             Ok(()) => Ok(None),
-            Err(CoverError::Uncovered(path)) => Ok(Some(("uncovered", path.into()))),
+            Err(CoverError::Uncovered(path)) => Ok(Some(("uncovered", path))),
             Err(CoverError::Repeated(v)) => Ok(Some(("repeated", vec![v]))),
             Err(CoverError::Protected(v)) => Ok(Some(("protected", vec![v]))),
             Err(other) => Err(input_error(other)),

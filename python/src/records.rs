@@ -49,7 +49,7 @@ pub struct ResultRecord {
     cost: Option<Amount>,
     lower_bound: Amount,
     cover: Vec<Vertex>,
-    protected_path: Option<[Vertex; 4]>,
+    protected_path: Option<Vec<Vertex>>,
     seconds: f64,
     slot_seconds: f64,
     error: Option<String>,
@@ -63,7 +63,7 @@ struct SentRecord {
     index: u64,
     key: String,
     cover: Vec<String>,
-    protected_path: Option<[String; 4]>,
+    protected_path: Option<Vec<String>>,
     is_key_literal: bool,
     are_labels_literal: bool,
 }

@@ -21,7 +21,7 @@ pub(super) struct Record {
     pub vertex_count: Option<usize>,
     pub elapsed: Duration,
     pub slot_time: Duration,
-    pub protected_path: Option<[String; 4]>,
+    pub protected_path: Option<Vec<String>>,
     pub error: Option<String>,
     pub stats: Stats,
     /// Unknown for a file that could not be read, and for a batch that was sent earlier.
@@ -66,7 +66,9 @@ impl Record {
             vertex_count: Some(input.vertex_count()),
             elapsed: solution.elapsed,
             slot_time: solution.slot_time,
-            protected_path: solution.protected_path.map(|path| path.map(label)),
+            protected_path: solution
+                .protected_path
+                .map(|path| path.into_iter().map(label).collect()),
             error: (solution.status == Status::Cancelled).then(|| "interrupted".into()),
             stats: solution.stats,
             read_info: Some(ReadInfo::of(input)),

@@ -96,8 +96,8 @@ pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
-fn path_text(path: &[impl AsRef<str>; 4]) -> String {
-    path.each_ref().map(|label| listed(label.as_ref())).join(" - ")
+fn path_text(path: &[String]) -> String {
+    path.iter().map(|label| listed(label)).collect::<Vec<_>>().join(" - ")
 }
 
 fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
@@ -113,7 +113,7 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         seconds: f64,
         slot_seconds: f64,
         #[serde(skip_serializing_if = "Option::is_none")]
-        protected_path: Option<&'a [String; 4]>,
+        protected_path: Option<&'a [String]>,
         #[serde(skip_serializing_if = "Option::is_none")]
         error: Option<&'a str>,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -136,7 +136,7 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         cover: record.cover.as_deref(),
         seconds: record.elapsed.as_micros() as f64 / 1e6,
         slot_seconds: record.slot_time.as_micros() as f64 / 1e6,
-        protected_path: record.protected_path.as_ref(),
+        protected_path: record.protected_path.as_deref(),
         error: record.error.as_deref(),
         vertices: record.vertex_count,
         edges: record.read_info.as_ref().map(|info| info.edges),
@@ -158,7 +158,8 @@ fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
         writeln!(out, "c error {}", escape_controls(error))?;
     }
     if let Some(path) = &record.protected_path {
-        writeln!(out, "c protected_path {}", path.each_ref().map(|label| word(label)).join(" "))?;
+        let words: Vec<_> = path.iter().map(|label| word(label)).collect();
+        writeln!(out, "c protected_path {}", words.join(" "))?;
     }
     let Some(cover) = &record.cover else { return Ok(()) };
     let vertices = record.vertex_count.unwrap_or(0);

@@ -153,9 +153,9 @@ pub struct JobResult {
     /// The labels of [`JobResult::cover`]. Without labels, a vertex goes by its number.
     pub cover_labels: Vec<String>,
     /// The path on protected vertices, if the status is [`Status::Infeasible`].
-    pub protected_path: Option<[Vertex; 4]>,
+    pub protected_path: Option<Vec<Vertex>>,
     /// The labels of [`JobResult::protected_path`].
-    pub protected_path_labels: Option<[String; 4]>,
+    pub protected_path_labels: Option<Vec<String>>,
     /// The cause, if the job failed or was cancelled.
     pub error: Option<String>,
     /// Solving time, without the time in the queue.
@@ -185,8 +185,8 @@ impl JobResult {
             budget: result.budget.map(|budget| budget as usize),
             cover_labels: or_numbers(result.cover_labels, &result.cover),
             cover: result.cover,
-            protected_path: result.protected_path.try_into().ok(),
-            protected_path_labels: path_labels.try_into().ok(),
+            protected_path: Some(result.protected_path).filter(|path| !path.is_empty()),
+            protected_path_labels: Some(path_labels).filter(|path| !path.is_empty()),
             error: Some(result.error).filter(|error| !error.is_empty()),
             elapsed: convert::duration_from_wire(result.solve_time).unwrap_or_default(),
             slot_time: convert::duration_from_wire(result.slot_time).unwrap_or_default(),

@@ -1,6 +1,8 @@
-//! The cover checker. It takes linear time, and never lists a graph's 4-paths.
+//! The cover checker. It never lists a graph's paths.
 
-use super::{Graph, Instance, Labels, Vertex};
+use std::cmp::Reverse;
+
+use super::{Effort, Instance, Labels, Undecided, Vertex, flags};
 
 /// Why a set of vertices is not a cover.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -17,7 +19,11 @@ pub enum CoverError {
     Protected(Vertex),
     /// The set misses this path.
     #[error("the path {0:?} is not covered")]
-    Uncovered([Vertex; 4]),
+    Uncovered(Vec<Vertex>),
+    /// What the set leaves is too large and tangled to search for so long a path. That never
+    /// happens to a cover that the solver returned.
+    #[error("the search for a path that is not covered was given up: too much is left to search")]
+    Undecided,
 }
 
 impl CoverError {
@@ -32,25 +38,90 @@ impl CoverError {
             _ => quoted(v),
         };
         match *self {
-            Self::NoSuchVertex(_) => self.to_string(),
+            Self::NoSuchVertex(_) | Self::Undecided => self.to_string(),
             Self::Repeated(v) => format!("the vertex {} is listed twice", quoted(v)),
             Self::Protected(v) => format!("the vertex {} is protected", quoted(v)),
-            Self::Uncovered(path) => {
-                format!("the path {} is not covered", path.map(in_path).join(" - "))
+            Self::Uncovered(ref path) => {
+                let path: Vec<String> = path.iter().copied().map(in_path).collect();
+                format!("the path {} is not covered", path.join(" - "))
             }
         }
     }
 }
 
 impl Instance {
-    /// Checks that `cover` meets every path on four vertices and holds no protected vertex.
+    /// Checks that `cover` meets every path of the instance's length and direction, and holds no
+    /// protected vertex.
     ///
     /// # Errors
-    /// The first fault found.
+    /// The first fault found, or [`CoverError::Undecided`] after some seconds.
     pub fn check_cover(&self, cover: &[Vertex]) -> Result<(), CoverError> {
-        let mut cut = vec![false; self.graph().vertex_count()];
+        self.check_cover_within(cover, Effort::THOROUGH)
+    }
+
+    pub(crate) fn check_cover_within(
+        &self,
+        cover: &[Vertex],
+        effort: Effort<'_>,
+    ) -> Result<(), CoverError> {
+        let is_cut = self.cut_by(cover)?;
+        let path =
+            self.find_path(|v| !is_cut[v as usize], effort).or(Err(CoverError::Undecided))?;
+        path.map_or(Ok(()), |path| Err(CoverError::Uncovered(path)))
+    }
+
+    /// Checks `cover`, and adds vertices to it for as long as a routine check is undecided.
+    pub(crate) fn made_checkable(&self, cover: Vec<Vertex>) -> Result<Vec<Vertex>, CoverError> {
+        self.made_checkable_within(cover, Effort::ROUTINE)
+    }
+
+    pub(super) fn made_checkable_within(
+        &self,
+        mut cover: Vec<Vertex>,
+        first: Effort<'_>,
+    ) -> Result<Vec<Vertex>, CoverError> {
+        let mut is_cut = self.cut_by(&cover)?;
+        // Each round cuts twice as much and searches half as long, so all take little more than one.
+        let (mut effort, mut count) = (first, 1);
+        loop {
+            let cores = match self.find_path(|v| !is_cut[v as usize], effort) {
+                Ok(None) => return Ok(cover),
+                Ok(Some(path)) => return Err(CoverError::Uncovered(path)),
+                Err(Undecided { cores }) => cores,
+            };
+            let more = self.busiest(cores, count, &is_cut);
+            if more.is_empty() {
+                return self.check_cover_within(&cover, first).map(|()| cover);
+            }
+            more.iter().for_each(|&v| is_cut[v as usize] = true);
+            cover.extend(more);
+            (effort, count) = (effort.halved(), 2 * count);
+        }
+    }
+
+    /// From each core, `count` free vertices of the highest degree. If the cores are all protected,
+    /// every free vertex that they reach.
+    fn busiest(&self, cores: Vec<Vec<Vertex>>, count: usize, is_cut: &[bool]) -> Vec<Vertex> {
+        let (graph, stays) = (self.graph(), |v: Vertex| !is_cut[v as usize]);
+        let free = |vertices: Vec<Vertex>| vertices.into_iter().filter(|&v| !self.is_protected(v));
+        let is_root = flags(is_cut.len(), &cores.iter().map(|core| core[0]).collect::<Vec<_>>());
+        let mut busiest = Vec::new();
+        for mut core in cores {
+            let degree = |v: Vertex| graph.neighbours(v).iter().filter(|&&u| stays(u)).count();
+            core.sort_by_cached_key(|&v| (Reverse(degree(v)), self.cost(v)));
+            busiest.extend(free(core).take(count));
+        }
+        if busiest.is_empty() {
+            let has_core = |vertices: &Vec<Vertex>| vertices.iter().any(|&v| is_root[v as usize]);
+            busiest.extend(graph.components(stays).into_iter().filter(has_core).flat_map(free));
+        }
+        busiest
+    }
+
+    fn cut_by(&self, cover: &[Vertex]) -> Result<Vec<bool>, CoverError> {
+        let mut is_cut = vec![false; self.graph().vertex_count()];
         for &v in cover {
-            let flag = cut.get_mut(v as usize).ok_or(CoverError::NoSuchVertex(v))?;
+            let flag = is_cut.get_mut(v as usize).ok_or(CoverError::NoSuchVertex(v))?;
             if std::mem::replace(flag, true) {
                 return Err(CoverError::Repeated(v));
             }
@@ -58,56 +129,14 @@ impl Instance {
                 return Err(CoverError::Protected(v));
             }
         }
-        let path = self.graph().find_path(|v| !cut[v as usize]);
-        path.map_or(Ok(()), |path| Err(CoverError::Uncovered(path)))
-    }
-
-    /// A path on four protected vertices. There is one exactly if the instance has no cover.
-    pub(crate) fn protected_path(&self) -> Option<[Vertex; 4]> {
-        self.graph().find_path(|v| self.is_protected(v))
-    }
-}
-
-impl Graph {
-    /// A path on four of the vertices that stay.
-    pub(crate) fn find_path(&self, stays: impl Fn(Vertex) -> bool) -> Option<[Vertex; 4]> {
-        let staying = |v: Vertex| self.neighbours(v).iter().copied().filter(|&u| stays(u));
-        let inner: Vec<bool> =
-            self.vertices().map(|v| stays(v) && staying(v).count() > 1).collect();
-        // An edge between two inner vertices is the middle of a path or lies in a lone triangle,
-        // so no adjacency list is scanned more than a few times.
-        for b in self.vertices().filter(|&b| inner[b as usize]) {
-            for &c in self.neighbours(b).iter().filter(|&&c| c > b && inner[c as usize]) {
-                for a in staying(b).filter(|&a| a != c).take(2) {
-                    if let Some(d) = staying(c).find(|&d| d != a && d != b) {
-                        return Some([a, b, c, d]);
-                    }
-                }
-            }
-        }
-        None
+        Ok(is_cut)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{Rng, all_paths, path, random_instance};
-
-    #[test]
-    fn finds_a_path_exactly_when_there_is_one() {
-        for seed in 0..3000 {
-            let rng = &mut Rng::with_seed(seed);
-            let instance = random_instance(rng, 9);
-            let stays = rng.u32(..);
-            let whole = |path: &[Vertex; 4]| path.iter().all(|v| stays >> v & 1 == 1);
-            let paths: Vec<_> = all_paths(instance.graph()).into_iter().filter(whole).collect();
-            match instance.graph().find_path(|v| stays >> v & 1 == 1) {
-                Some(path) => assert!(paths.contains(&path), "seed {seed}"),
-                None => assert!(paths.is_empty(), "seed {seed}"),
-            }
-        }
-    }
+    use crate::testing::path;
 
     #[test]
     fn names_each_fault() {
@@ -117,6 +146,6 @@ mod tests {
         assert_eq!(instance.check_cover(&[4]), Err(CoverError::NoSuchVertex(4)));
         assert_eq!(instance.check_cover(&[1, 1]), Err(CoverError::Repeated(1)));
         assert_eq!(instance.check_cover(&[3]), Err(CoverError::Protected(3)));
-        assert_eq!(instance.check_cover(&[]), Err(CoverError::Uncovered([0, 1, 2, 3])));
+        assert_eq!(instance.check_cover(&[]), Err(CoverError::Uncovered(vec![0, 1, 2, 3])));
     }
 }

@@ -51,7 +51,7 @@ impl Graph {
         Self::checked(vertex_count, ends.as_chunks().0.iter().map(|&[u, v]| (u, v)))
     }
 
-    fn checked(
+    pub(super) fn checked(
         vertex_count: usize,
         edges: impl ExactSizeIterator<Item = (Vertex, Vertex)> + Clone,
     ) -> Result<Self, GraphError> {
@@ -120,7 +120,13 @@ impl Graph {
 
     #[inline]
     fn list(&self, v: Vertex) -> &[Vertex] {
-        &self.neighbours[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
+        &self.neighbours[self.span(v)]
+    }
+
+    /// The numbers of the arcs from `v`.
+    #[inline]
+    pub(super) fn span(&self, v: Vertex) -> Range<usize> {
+        self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize
     }
 
     /// Every edge once, its smaller end first, in rising order.

@@ -30,12 +30,19 @@ impl<'a> Splitter<'a> {
             neighbours[start..].sort_unstable();
             offsets.push(neighbours.len() as u32);
         }
+        let protected = vertices.iter().map(|&v| self.instance.is_protected(v)).collect();
+        let arcs = (0..).zip(vertices).flat_map(|(tail, &v)| {
+            let heads = self.instance.successors(v).map(|u| self.local[u as usize]);
+            heads.filter(|&head| head != OUTSIDE).map(move |head| (tail, head))
+        });
+        let induced =
+            Instance::with_flags(Graph::from_sorted_lists(offsets, neighbours), protected)
+                .asking_as(self.instance, arcs)
+                .costed_as(self.instance, vertices.iter().copied());
         for &v in vertices {
             self.local[v as usize] = OUTSIDE;
         }
-        let protected = vertices.iter().map(|&v| self.instance.is_protected(v)).collect();
-        Instance::with_flags(Graph::from_sorted_lists(offsets, neighbours), protected)
-            .costed_as(self.instance, vertices.iter().copied())
+        induced
     }
 }
 

@@ -1,26 +1,30 @@
 //! A graph with its protected vertices and its costs.
 
 use super::costs::{Costs, greatest_common_divisor};
+use super::question::Question;
 use super::{Cost, CostError, Graph, GraphError, Vertex};
 
-/// A graph, the vertices that a cover may not contain, and what the others cost.
+/// A graph, the vertices that a cover may not contain, what the others cost, and the paths to cover:
+/// unless set otherwise, the undirected ones on four vertices.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Instance {
     graph: Graph,
     protected: Vec<bool>,
     costs: Option<Costs>,
+    pub(super) question: Question,
 }
 
 impl From<Graph> for Instance {
     fn from(graph: Graph) -> Self {
-        Self { protected: vec![false; graph.vertex_count()], graph, costs: None }
+        let protected = vec![false; graph.vertex_count()];
+        Self::with_flags(graph, protected)
     }
 }
 
 impl Instance {
     pub(crate) fn with_flags(graph: Graph, protected: Vec<bool>) -> Self {
         debug_assert_eq!(graph.vertex_count(), protected.len());
-        Self { graph, protected, costs: None }
+        Self { graph, protected, costs: None, question: Question::default() }
     }
 
     /// Bars `v` from every cover.
@@ -33,7 +37,7 @@ impl Instance {
         Ok(())
     }
 
-    /// The graph.
+    /// The graph, without the direction of its edges.
     #[inline]
     pub fn graph(&self) -> &Graph {
         &self.graph
@@ -130,10 +134,8 @@ impl Instance {
             )
         };
         let costs = free.clone().any(|cost| cost != factor).then(lowest);
-        Some((
-            Self { graph: self.graph.clone(), protected: self.protected.clone(), costs },
-            factor as Cost,
-        ))
+        let (graph, protected) = (self.graph.clone(), self.protected.clone());
+        Some((Self { graph, protected, costs, question: self.question.clone() }, factor as Cost))
     }
 
     pub(crate) fn into_graph(self) -> Graph {

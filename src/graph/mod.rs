@@ -5,19 +5,25 @@ mod check;
 mod compact;
 mod components;
 mod costs;
+mod direction;
+mod finder;
 mod instance;
 mod labels;
 mod lists;
+mod question;
 
 pub use check::CoverError;
 pub use compact::{Graph, GraphError};
 pub(crate) use components::Splitter;
 pub use costs::{CostError, MAX_TOTAL_COST};
+pub(crate) use direction::Direction;
+pub(crate) use finder::{Effort, Undecided};
 pub use instance::Instance;
 pub use labels::Labels;
 #[cfg(feature = "formats")]
 pub(crate) use labels::Names;
 pub(crate) use lists::Lists;
+pub use question::{PATH_VERTICES, PathVerticesError};
 
 /// A vertex: its index, counted from 0.
 pub type Vertex = u32;

@@ -15,7 +15,7 @@ fn checked(instance: &Instance, options: &Options) -> Solution {
 
 fn optimum(instance: &Instance, options: &Options) -> Option<usize> {
     let solution = checked(instance, options);
-    if let Some(path) = solution.protected_path {
+    if let Some(path) = &solution.protected_path {
         assert_eq!(solution.status, Status::Infeasible);
         assert!(path.iter().all(|&v| instance.is_protected(v)));
         assert!(

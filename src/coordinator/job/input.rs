@@ -106,7 +106,7 @@ impl Input {
         let error = SolveError::StartCover(match fault {
             CoverError::Repeated(v) => CoverError::Repeated(self.number(v)),
             CoverError::Protected(v) => CoverError::Protected(self.number(v)),
-            CoverError::Uncovered(path) => CoverError::Uncovered(path.map(|v| self.number(v))),
+            CoverError::Uncovered(path) => CoverError::Uncovered(self.outward(path).0),
             other => other,
         });
         match &self.labels {

@@ -246,7 +246,7 @@ impl JobState {
         let solution = self.plan.solution(&self.input.instance, undecided, Duration::ZERO)?;
         let size = solution.protected_path.is_none().then_some(solution.cover.len() as u64);
         let (cover, cover_labels) = self.input.outward(solution.cover);
-        let path = solution.protected_path.map(Vec::from).unwrap_or_default();
+        let path = solution.protected_path.unwrap_or_default();
         let (protected_path, protected_path_labels) = self.input.outward(path);
         Ok(pb::JobResult {
             status: convert::status_to_wire(solution.status).into(),

@@ -2,7 +2,7 @@
 
 use super::split::Components;
 use super::{Plan, check_bound};
-use crate::graph::Cost;
+use crate::graph::{Cost, Undecided};
 use crate::solve::model::{Fixings, SolveError, Stop, Update};
 use crate::solve::search::Bounds;
 
@@ -13,10 +13,10 @@ impl Plan {
         let (has_rivals, part) = (self.slicer.has_rivals(index), &mut self.parts[index]);
         match update {
             Update::Cover(cover) => {
-                part.instance.check_cover(cover).map_err(SolveError::InvalidCover)?;
+                let checked = part.instance.made_checkable(cover.to_vec());
+                let cover = checked.map_err(SolveError::InvalidCover)?;
                 // Slices that ran side by side may have improved different regions.
-                let cover =
-                    if has_rivals { self.problem.combine(part, cover) } else { cover.to_vec() };
+                let cover = if has_rivals { self.problem.combine(part, &cover) } else { cover };
                 if part.instance.cost_of(&cover) >= cost {
                     return Ok(false);
                 }
@@ -66,11 +66,12 @@ impl Plan {
         if !self.is_open(index) || fixings.below < self.cutoff(index) || stop.has_fired() {
             return Ok(false);
         }
-        let Some(components) =
-            Components::of_cube(&self.problem, &self.parts[index], &fixings, stop)
-        else {
-            return self.update(index, Update::Bound(fixings.below));
-        };
+        let components =
+            match Components::of_cube(&self.problem, &self.parts[index], &fixings, stop) {
+                Ok(Some(components)) => components,
+                Ok(None) => return self.update(index, Update::Bound(fixings.below)),
+                Err(Undecided { .. }) => return Ok(false),
+            };
         if components.largest() >= self.parts[index].instance.graph().size() {
             return Ok(false);
         }

@@ -19,7 +19,7 @@ pub(crate) use self::searches::SearchMemory;
 use self::slicing::Slicer;
 pub(crate) use self::slicing::{Slice, SliceId};
 use self::split::{Components, Split};
-use crate::graph::{Cost, Instance, Vertex, flags};
+use crate::graph::{Cost, Effort, Instance, Vertex, flags};
 use crate::solve::model::{Gap, Options, Part, SolveError, Stats, Stop};
 use crate::solve::problem::Problem;
 use crate::solve::search::Bounds;
@@ -42,7 +42,7 @@ pub(crate) struct Plan {
     cost_factor: Option<Cost>,
     problem: Problem,
     seed: u64,
-    protected_path: Option<[Vertex; 4]>,
+    protected_path: Option<Vec<Vertex>>,
     stats: Stats,
     slicer: Slicer,
 }
@@ -79,13 +79,15 @@ impl Plan {
     ) -> Result<Self, SolveError> {
         let problem = Problem::new(options);
         problem.check(instance)?;
-        if let Some(path) = instance.protected_path() {
+        if let Some(path) =
+            instance.protected_path(Effort::ROUTINE).or(Err(SolveError::Undecided))?
+        {
             let mut plan = Self::of_components(Components::unrelated(Vec::new()), options);
             plan.protected_path = Some(path);
             return Ok(plan);
         }
         if let Some(cover) = &options.start_cover {
-            instance.check_cover(cover).map_err(SolveError::StartCover)?;
+            instance.check_cover_within(cover, Effort::ROUTINE).map_err(SolveError::StartCover)?;
         }
         let start = options.start_cover.as_deref().unwrap_or_default();
         let hinted = flags(instance.graph().vertex_count(), start);

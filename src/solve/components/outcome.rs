@@ -23,7 +23,11 @@ impl Plan {
 
     /// The status, once more search cannot change it.
     pub fn verdict(&self) -> Option<Status> {
-        let (cost, bound) = (self.best().0, self.splits[0].bound);
+        self.verdict_at(self.best().0)
+    }
+
+    fn verdict_at(&self, cost: Cost) -> Option<Status> {
+        let bound = self.splits[0].bound;
         match self.budget {
             _ if self.protected_path.is_some() => Some(Status::Infeasible),
             Some(budget) if cost <= budget && self.is_whole_job => Some(Status::WithinBudget),
@@ -55,21 +59,27 @@ impl Plan {
             let is_cut = flags(instance.graph().vertex_count(), &cover);
             cover = self.problem.first_cover(instance, |v| is_cut[v as usize]);
         }
+        let (merged_size, merged_cost) = (cover.len(), instance.cost_of(&cover));
         if has_cover {
-            instance.check_cover(&cover).map_err(SolveError::InvalidCover)?;
+            cover = instance.made_checkable(cover).map_err(SolveError::InvalidCover)?;
         }
         let (cost, lower_bound) = (instance.cost_of(&cover), progress.lower_bound);
         check_bound(lower_bound, cost)?;
         // The verdict rests on the sums, so the cover must be as good as they say.
-        check_bound(cost, progress.objective())?;
-        let (status, mut stats) = (self.verdict().unwrap_or(undecided), self.stats.clone());
+        check_bound(merged_cost, progress.objective())?;
+        let mut verdict = self.verdict();
+        if cover.len() > merged_size {
+            cover.sort_unstable();
+            verdict = self.verdict_at(cost / self.cost_factor.unwrap_or(1).max(1));
+        }
+        let (status, mut stats) = (verdict.unwrap_or(undecided), self.stats.clone());
         stats.finished_by.take_if(|_| !matches!(status, Status::Optimal | Status::OverBudget));
         Ok(Solution {
             status,
             cover,
             cost: progress.cost.filter(|_| has_cover).map(|_| cost as u64),
             lower_bound,
-            protected_path: self.protected_path,
+            protected_path: self.protected_path.clone(),
             elapsed,
             slot_time: elapsed,
             stats,

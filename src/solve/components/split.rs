@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use std::time::{Duration, Instant};
 
-use crate::graph::{Cost, Instance, Splitter, Vertex, flags};
+use crate::graph::{Cost, Effort, Instance, Splitter, Undecided, Vertex, flags};
 use crate::solve::model::{Fixings, Meter, Part, Postsolve, Stop};
 use crate::solve::problem::{Presolved, Problem};
 
@@ -66,22 +66,28 @@ impl Components {
     }
 
     /// The parts of a cube of `part`. `None` if the cube holds no cover.
-    pub fn of_cube(problem: &Problem, part: &Part, cube: &Fixings, stop: &Stop) -> Option<Self> {
+    pub fn of_cube(
+        problem: &Problem,
+        part: &Part,
+        cube: &Fixings,
+        stop: &Stop,
+    ) -> Result<Option<Self>, Undecided> {
         let count = part.instance.graph().vertex_count();
         let [is_cut, is_kept, in_cover] =
             [&cube.cut, &cube.kept, &part.cover].map(|set| flags(count, set));
         let rest: Vec<Vertex> = (0..count as Vertex).filter(|&v| !is_cut[v as usize]).collect();
         let mut instance = Splitter::new(&part.instance).induced(&rest);
         for (v, _) in (0..).zip(&rest).filter(|&(_, &name)| is_kept[name as usize]) {
-            instance.protect(v).ok()?;
+            let Ok(()) = instance.protect(v) else { return Ok(None) };
         }
-        instance.protected_path().is_none().then(|| {
+        let kept_path = instance.protected_path(Effort::ROUTINE.until(&|| stop.has_fired()))?;
+        Ok(kept_path.is_none().then(|| {
             let hinted: Vec<bool> = rest.iter().map(|&v| in_cover[v as usize]).collect();
             let mut components =
                 Self::of(problem, problem.presolve(&instance, stop), &hinted, stop);
             components.postsolve.embed(&part.instance, &rest, &cube.cut);
             components
-        })
+        }))
     }
 
     pub fn largest(&self) -> usize {

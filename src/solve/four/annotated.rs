@@ -121,7 +121,8 @@ impl Annotated {
         for v in 0..annotated.demands.len() {
             if rng.f64() < share {
                 annotated.demands[v] = if rng.bool() { Demand::Centre } else { Demand::Alone };
-                if annotated.spelled_out().protected_path().is_some() {
+                if annotated.spelled_out().protected_path(crate::graph::Effort::ROUTINE) != Ok(None)
+                {
                     annotated.demands[v] = Demand::Nothing;
                 }
             }

@@ -18,7 +18,7 @@ pub enum Status {
     WithinBudget,
     /// The lower bound is above the budget.
     OverBudget,
-    /// The protected vertices hold a 4-path, so there is no cover.
+    /// The protected vertices hold a path, so there is no cover.
     Infeasible,
     /// Cancelled before it was decided.
     Cancelled,
@@ -53,7 +53,7 @@ pub struct Solution {
     /// No cover is smaller than this, or with costs, cheaper.
     pub lower_bound: usize,
     /// The path on protected vertices, if the status is [`Status::Infeasible`].
-    pub protected_path: Option<[Vertex; 4]>,
+    pub protected_path: Option<Vec<Vertex>>,
     /// Solving time.
     pub elapsed: Duration,
     /// The time that its threads worked, added up.
@@ -91,6 +91,12 @@ pub enum SolveError {
     /// The engine is `compression` or `paper`, and the costs differ.
     #[error("Tsur's compression needs equal costs, and these differ: choose the engine auto")]
     UnequalCosts,
+    /// No solver serves this length and direction.
+    #[error("only undirected paths on four vertices can be covered")]
+    Unsupported,
+    /// The protected vertices are too many and too tangled to search for so long a path.
+    #[error("the search for a path of protected vertices was given up: protect fewer vertices")]
+    Undecided,
     /// [`Options::without`](crate::Options::without) names no method.
     #[error("there is no method {name:?}: choose from {}", known.join(", "))]
     UnknownMethod {

@@ -50,6 +50,7 @@ impl Problem {
             return Err(SolveError::UnknownMethod { name: name.clone(), known });
         }
         match self.engine {
+            _ if !instance.is_undirected_four() => Err(SolveError::Unsupported),
             Engine::Compression | Engine::Paper if instance.costs().is_some() => {
                 Err(SolveError::UnequalCosts)
             }
