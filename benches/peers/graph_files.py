@@ -11,13 +11,14 @@ Graph = dict[str, list[str]]
 Costs = dict[str, int]
 
 
-def read(path: Path) -> Graph:
-    """Reads a PACE file or a bare edge list, plain or gzipped."""
+def read(path: Path, *, directed: bool = False) -> Graph:
+    """Each vertex's successors, from a PACE file or a bare edge list, plain or gzipped."""
     data = path.read_bytes()
     text = (gzip.decompress(data) if path.suffix == ".gz" else data).decode()
     rows = (line.replace(",", " ").split() for line in text.splitlines())
     edges = (row[:2] for row in rows if row[1:] and row[0] not in ("c", "p"))
-    graph = nx.Graph((u, v) for u, v in edges if u != v and u[0] not in "#%")
+    kind = nx.DiGraph if directed else nx.Graph
+    graph = kind((u, v) for u, v in edges if u != v and u[0] not in "#%")
     return {v: sorted(graph[v]) for v in sorted(graph)}
 
 

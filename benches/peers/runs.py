@@ -93,9 +93,13 @@ def run_with_memory(binary: Path, graph: Path, *arguments: object, threads: int 
 
 
 def run_peer(peer: str, graph: Path, seconds: float, *, costs: bool = False) -> Run:
+    return run_script("solvers.py", peer, seconds, graph, *["--costs"] * costs)
+
+
+def run_script(script: str, peer: str, seconds: float, graph: Path, *flags: str) -> Run:
     """A peer that takes twice its limit, with building its model, has no answer."""
-    command = [sys.executable, str(Path(__file__).with_name("solvers.py")), peer, str(seconds)]
-    command += [str(graph), "--costs"] if costs else [str(graph)]
+    command = [sys.executable, str(Path(__file__).with_name(script)), peer, str(seconds)]
+    command += [str(graph), *flags]
     try:
         done = subprocess.run(command, capture_output=True, text=True, timeout=2 * seconds + 10)
     except subprocess.TimeoutExpired:
