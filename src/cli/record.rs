@@ -19,6 +19,8 @@ pub(super) struct Record {
     pub cost_decimals: u32,
     /// Unknown for a file that could not be read, and where a server's result does not tell it.
     pub vertex_count: Option<usize>,
+    /// Likewise.
+    pub edge_count: Option<usize>,
     pub elapsed: Duration,
     pub slot_time: Duration,
     pub protected_path: Option<Vec<String>>,
@@ -33,18 +35,15 @@ pub(super) struct ReadInfo {
     /// The file's own count. A server knows only the vertices that it was sent.
     #[cfg(feature = "cli")]
     pub vertices: usize,
-    pub edges: usize,
     pub notes: Vec<String>,
     pub table: Option<Report>,
 }
 
 impl ReadInfo {
     pub fn of(input: &Input) -> Self {
-        let graph = input.instance.graph();
         Self {
             #[cfg(feature = "cli")]
             vertices: input.vertex_count(),
-            edges: graph.edge_count(),
             notes: input.notes.clone(),
             table: input.table.clone(),
         }
@@ -64,6 +63,7 @@ impl Record {
             budget: options.budget,
             cost_decimals: input.cost_decimals,
             vertex_count: Some(input.vertex_count()),
+            edge_count: Some(input.instance.graph().edge_count()),
             elapsed: solution.elapsed,
             slot_time: solution.slot_time,
             protected_path: solution
@@ -85,6 +85,7 @@ impl Record {
             budget: None,
             cost_decimals: 0,
             vertex_count: None,
+            edge_count: None,
             elapsed: Duration::ZERO,
             slot_time: Duration::ZERO,
             protected_path: None,
@@ -98,6 +99,7 @@ impl Record {
     pub fn failed_for(input: &Input, error: impl Display) -> Box<Self> {
         let mut record = Self::failed(&input.name, error);
         record.vertex_count = Some(input.vertex_count());
+        record.edge_count = Some(input.instance.graph().edge_count());
         record.read_info = Some(ReadInfo::of(input));
         record
     }

@@ -139,7 +139,7 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         protected_path: record.protected_path.as_deref(),
         error: record.error.as_deref(),
         vertices: record.vertex_count,
-        edges: record.read_info.as_ref().map(|info| info.edges),
+        edges: record.edge_count,
         table: record.read_info.as_ref().and_then(|info| info.table.as_ref()),
         notes: record.notes(),
         stats: stats::Json::new(&record.stats, has_stats),

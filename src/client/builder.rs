@@ -29,7 +29,7 @@ impl ClientBuilder {
         self
     }
 
-    /// Sends the bearer token that this file holds.
+    /// Sends the bearer token that this file holds at each call, so it can be renewed at any time.
     pub fn token_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.credentials.token = Some(Token::File(path.into()));
         self
@@ -61,9 +61,11 @@ impl ClientBuilder {
         let connection = self.credentials.connection(&self.url);
         let connection = connection.map_err(|error| Error::new(ErrorKind::Setup, error))?;
         let stub = Stub::new(connection).max_decoding_message_size(MESSAGE_BYTES);
-        let client = Client { stub, patience: Patience::new(self.patience.min(FIRST_PATIENCE)) };
+        let has_token_file = matches!(self.credentials.token, Some(Token::File(_)));
+        let patience = |limit| Patience::new(limit, has_token_file);
+        let client = Client { stub, patience: patience(self.patience.min(FIRST_PATIENCE)) };
         match client.service().await {
-            Ok(_) => Ok(Client { patience: Patience::new(self.patience), ..client }),
+            Ok(_) => Ok(Client { patience: patience(self.patience), ..client }),
             Err(error) => Err(Error::new(error.kind(), format!("{}: {error}", self.url))),
         }
     }

@@ -75,7 +75,7 @@ pub struct ServiceDetails {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WorkerStatus {
-    /// Unique to its process.
+    /// Its `--name`, or else its host's.
     pub name: String,
     /// Its release.
     pub version: String,

@@ -138,6 +138,9 @@ pub struct JobResult {
     /// That of the job's graph. `None` if the job ended before it was planned, and in a result that
     /// version 0.1 stored.
     pub vertex_count: Option<usize>,
+    /// The edges that were kept, which leaves out loops and repeats. `None` if the job ended before
+    /// it was planned, and in a result that was stored before version 0.3.
+    pub edge_count: Option<usize>,
     /// The size of the cover, or `None` if there is no cover.
     pub size: Option<usize>,
     /// The cover's cost, if the job has costs and there is a cover.
@@ -178,6 +181,7 @@ impl JobResult {
             key: result.key,
             status,
             vertex_count: result.vertex_count.map(|count| count as usize),
+            edge_count: result.edge_count.map(|count| count as usize),
             size: result.size.map(|size| size as usize),
             cost: result.cost,
             cost_decimals: result.cost_decimals,

@@ -17,6 +17,7 @@
 mod batch;
 mod builder;
 mod error;
+mod heartbeat;
 mod inspect;
 mod job;
 mod patience;

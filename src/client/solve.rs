@@ -2,6 +2,7 @@
 
 use tokio::sync::mpsc;
 
+use super::heartbeat::Heartbeat;
 use super::{BatchOptions, Client, Error, ErrorKind, Job, JobResult};
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
@@ -29,7 +30,12 @@ impl Client {
     }
 
     async fn solve_in_call(&self, request: pb::SolveRequest) -> Result<JobResult, Error> {
-        let response = self.call(request, |mut stub, r| async move { stub.solve(r).await }).await?;
+        let response = self.call(request, |mut stub, request| async move {
+            let mut heartbeat = Heartbeat::default();
+            heartbeat.before_sending(&stub, request.job.len()).await;
+            stub.solve(request).await
+        });
+        let response = response.await?;
         let result = ResultJoiner::default().push(response.result).map_err(Error::protocol)?;
         result.map(JobResult::from_wire).ok_or_else(|| Error::protocol("the result is cut short"))
     }

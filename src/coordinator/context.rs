@@ -70,7 +70,7 @@ impl Context {
         self.dispatcher.load().plus(self.peers().load())
     }
 
-    /// The workers that were lately refused for their protocol, by name: whether each was older.
+    /// The workers that were lately refused for their protocol, by process: whether each was older.
     pub fn refused_workers(&self) -> BTreeMap<String, bool> {
         let mut workers = self.dispatcher.refused_workers();
         workers.extend(self.peers().statuses().flat_map(|peer| peer.refused_workers.clone()));

@@ -53,3 +53,18 @@ pub(crate) fn explain(error: &(dyn Error + 'static)) -> String {
          basicConstraints=CA:FALSE -addext subjectAltName=DNS:HOST`"
     )
 }
+
+/// As [`explain`], for a client or a worker, which may only have forgotten whom to trust.
+pub(super) fn explain_to_caller(error: &(dyn Error + 'static)) -> String {
+    const FLAG: &str = "--tls-ca (tls_ca in Python, ca_file in Rust)";
+    match as_rustls(error) {
+        Some(rustls::Error::InvalidCertificate(CertificateError::UnknownIssuer)) => format!(
+            "the server's certificate is from an authority that is not trusted: give that \
+             authority's certificate with {FLAG}"
+        ),
+        Some(rustls::Error::InvalidCertificate(CertificateError::Other(_))) => {
+            format!("{}. Unless the system trusts its issuer, also give {FLAG}", explain(error))
+        }
+        _ => explain(error),
+    }
+}

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use backon::ExponentialBuilder;
@@ -17,7 +18,7 @@ use super::tls;
 
 /// Both ends ping a quiet connection, or a stream would hang when its peer vanishes.
 pub(crate) const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(5);
-pub(crate) const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(10);
+const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(10);
 /// The largest message that clients and workers take.
 pub(crate) const MESSAGE_BYTES: usize = 64 << 20;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
@@ -130,34 +131,49 @@ impl Credentials {
             }
             None => config.with_native_roots(),
         };
-        endpoint.tls_config(config).map_err(|error| SetupError::Tls(root_cause(&error)))
+        // In a bare container, the system may trust nobody.
+        let hint = if self.ca_file.is_none() { ". Is --tls-ca missing?" } else { "" };
+        endpoint.tls_config(config).map_err(|error| SetupError::Tls(root_cause(&error) + hint))
     }
 
     fn bearer(&self) -> Result<Bearer, SetupError> {
-        let text = match &self.token {
-            None => return Ok(Bearer(None)),
-            Some(Token::Given(token)) => token.clone(),
-            Some(Token::File(path)) => read(path)?,
-        };
-        let token = text.trim_start_matches('\u{feff}').trim();
-        if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(SetupError::Token);
-        }
-        let mut value: MetadataValue<Ascii> =
-            format!("Bearer {token}").parse().map_err(|_| SetupError::Token)?;
-        value.set_sensitive(true);
-        Ok(Bearer(Some(value)))
+        Ok(match &self.token {
+            None => Bearer { header: None, file: None },
+            Some(Token::Given(token)) => Bearer { header: Some(header_of(token)?), file: None },
+            Some(Token::File(path)) => Bearer {
+                header: Some(header_of(&read(path)?)?),
+                file: std::path::absolute(path).ok().map(Into::into),
+            },
+        })
     }
+}
+
+fn header_of(text: &str) -> Result<MetadataValue<Ascii>, SetupError> {
+    let token = text.trim_start_matches('\u{feff}').trim();
+    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Err(SetupError::Token);
+    }
+    let mut value: MetadataValue<Ascii> =
+        format!("Bearer {token}").parse().map_err(|_| SetupError::Token)?;
+    value.set_sensitive(true);
+    Ok(value)
 }
 
 /// Adds the token to a call.
 #[derive(Debug, Clone)]
-pub(crate) struct Bearer(Option<MetadataValue<Ascii>>);
+pub(crate) struct Bearer {
+    /// As it was at first. It also serves while the file has no token, as when that is a pipe.
+    header: Option<MetadataValue<Ascii>>,
+    /// It is read for each call, since tokens are renewed while programs run.
+    file: Option<Arc<Path>>,
+}
 
 impl Interceptor for Bearer {
     fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
-        if let Some(value) = &self.0 {
-            request.metadata_mut().insert("authorization", value.clone());
+        let text = self.file.as_deref().filter(|path| path.is_file()).and_then(|p| read(p).ok());
+        let renewed = text.and_then(|text| header_of(&text).ok());
+        if let Some(header) = renewed.or_else(|| self.header.clone()) {
+            request.metadata_mut().insert("authorization", header);
         }
         Ok(request)
     }
@@ -172,6 +188,6 @@ pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
     let root = std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error);
     match root.downcast_ref::<Status>() {
         Some(status) => status.message().to_owned(),
-        None => proxied::explain(tls::explain(root)),
+        None => proxied::explain(tls::explain_to_caller(root)),
     }
 }

@@ -96,7 +96,7 @@ impl Worker {
                 return SessionEnd::Broken(OLDER_COORDINATOR.into());
             }
             Ok(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
-            Err(_) => return SessionEnd::Broken("the coordinator does not result".into()),
+            Err(_) => return SessionEnd::Broken("the coordinator does not answer".into()),
         };
         self.serve(inbound, outbound, shutdown, attached).await
     }

@@ -30,6 +30,11 @@ struct Flags {
     #[arg(required = true, value_delimiter = ',')]
     coordinator: Vec<String>,
 
+    /// What logs and "pathcut status" call this worker [default: the name of its host]
+    #[arg(long, env = "PATHCUT_WORKER_NAME", value_name = "TEXT")]
+    #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    name: Option<String>,
+
     /// How many tasks to run at once, each on one thread [default: the number of cores]
     #[arg(long, env = "PATHCUT_SLOTS", value_name = "N")]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
@@ -91,7 +96,7 @@ async fn serve(flags: Flags) -> Result<(), StartError> {
     let slots = flags.slots.map_or_else(daemon::cores, usize::from);
     let mut registry = Registry::with_prefix("pathcut_worker");
     let memory = flags.memory.map_or_else(daemon::memory_limit, Ok)?;
-    let worker = Worker::start(slots, memory, &mut registry)?;
+    let worker = Worker::start(flags.name, slots, memory, &mut registry)?;
     let probes = Probes::start(flags.daemon.health_listen, &[]).await?;
     daemon::serve_metrics(flags.daemon.metrics_listen, registry).await?;
     tracing::info!(worker = worker.name(), slots, memory, "started");

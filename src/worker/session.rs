@@ -55,24 +55,32 @@ pub(crate) enum SessionEnd {
 #[derive(Debug)]
 pub(crate) struct Worker {
     name: String,
+    process: u32,
     pool: Arc<Pool>,
 }
 
 impl Worker {
-    pub fn start(slots: usize, memory: u64, registry: &mut Registry) -> std::io::Result<Self> {
-        Self::with_solver(slots, memory, registry, crate::solve::solve_parts)
+    /// Without a `name`, it has its host's.
+    pub fn start(
+        name: Option<String>,
+        slots: usize,
+        memory: u64,
+        registry: &mut Registry,
+    ) -> std::io::Result<Self> {
+        let name = name.or_else(|| sysinfo::System::host_name().ok()).unwrap_or("worker".into());
+        Self::with_solver(name, slots, memory, registry, crate::solve::solve_parts)
     }
 
     fn with_solver(
+        name: String,
         slots: usize,
         memory: u64,
         registry: &mut Registry,
         solver: Solver,
     ) -> std::io::Result<Self> {
-        let host = std::env::var("HOSTNAME").unwrap_or_else(|_| "worker".into());
-        let name = format!("{host:.64}-{:08x}", uuid::Uuid::new_v4().as_fields().0);
+        let process = uuid::Uuid::new_v4().as_fields().0;
         let (budget, metrics) = (MemoryBudget::new(memory, slots), Metrics::new(registry, slots));
-        Ok(Self { name, pool: Pool::start(slots, budget, metrics, solver)? })
+        Ok(Self { name, process, pool: Pool::start(slots, budget, metrics, solver)? })
     }
 
     pub fn name(&self) -> &str {
@@ -84,6 +92,7 @@ impl Worker {
         let (outbound, requests) = packed::channel();
         let hello = pb::Hello {
             name: self.name.clone(),
+            process: self.process,
             slots: self.pool.slots as u32,
             version: env!("CARGO_PKG_VERSION").into(),
             protocol: PROTOCOL,
@@ -109,7 +118,7 @@ impl Worker {
         let first = match first {
             Some(Ok(first)) => first,
             Some(Err(status)) => return SessionEnd::Broken(root_cause(&status)),
-            None => return SessionEnd::Broken("the coordinator does not result".into()),
+            None => return SessionEnd::Broken("the coordinator does not answer".into()),
         };
         let welcome = first.welcome.unwrap_or_default();
         match welcome.protocol.cmp(&PROTOCOL) {

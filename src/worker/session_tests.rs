@@ -58,7 +58,9 @@ impl Peer {
     }
 
     fn speaking(protocol: u32, slots: usize) -> Self {
-        let worker = Worker::with_solver(slots, 4000, &mut Registry::default(), stand_in).unwrap();
+        let worker =
+            Worker::with_solver("test".into(), slots, 4000, &mut Registry::default(), stand_in)
+                .unwrap();
         let (to_worker, inbound) = mpsc::unbounded_channel();
         let (outbound, from_worker) = worker.greeting();
         let sigterm = Arc::new(tokio::sync::Notify::new());

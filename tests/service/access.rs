@@ -2,7 +2,10 @@
 
 use pathcut::Status;
 use pathcut::client::{Client, ClientBuilder, ErrorKind};
+use prost::Message;
+use prost::bytes::Bytes;
 use tonic::Code;
+use tonic::codegen::http;
 
 use crate::harness::*;
 
@@ -51,7 +54,7 @@ async fn a_client_sees_only_its_own_batches(site: &Site) {
 #[test]
 fn tokens_are_for_one_role_can_be_withdrawn_and_are_never_logged() {
     run(Site::sqlite, async |site| {
-        let client_file = site.write("clients", "secret-client\n");
+        site.write("clients", "secret-client\n");
         site.write("workers", "secret-worker\n");
         let flags = "--client-tokens=clients --worker-tokens=workers --log=trace --log-format=json";
         let coordinator = site.coordinator(flags).await;
@@ -66,7 +69,7 @@ fn tokens_are_for_one_role_can_be_withdrawn_and_are_never_logged() {
         assert!(!is_healthy(&impostor, "readiness").await);
 
         let worker = site.worker(&coordinator.url, "--token-file=workers --log=trace").await;
-        let client = builder().token_file(client_file).connect().await.unwrap();
+        let client = coordinator.client_with("secret-client").await;
         assert_right(&client.solve(small_job(0)).await.unwrap());
         site.write("clients", "secret-renewed\n");
         until("the old token is refused", async || client.service().await.is_err()).await;
@@ -184,6 +187,68 @@ fn a_withdrawn_token_ends_its_open_calls_and_no_others() {
 }
 
 #[test]
+fn a_withdrawn_token_loses_even_a_stream_that_it_does_not_read() {
+    run(Site::sqlite, async |site| {
+        write_tokens(site);
+        let coordinator = site.coordinator(ROLES).await;
+        let ann = coordinator.client_with("secret-ann").await;
+        let batch_id = submit(&ann, [endless_job(0)]).await.id;
+        let watch = pb::WatchBatchRequest { batch_id, ..Default::default() }.encode_to_vec();
+        let hello = Some(pb::Hello { slots: 1, protocol: PROTOCOL, ..Default::default() });
+        let attach = pb::AttachRequest { hello, ..Default::default() }.encode_to_vec();
+
+        let mut stalled = Vec::new();
+        for (method, token, message) in [
+            ("SolverService/WatchBatch", "secret-ann", watch),
+            ("WorkerService/Attach", "secret-worker", attach),
+        ] {
+            let socket = tokio::net::TcpStream::connect(&coordinator.address).await.unwrap();
+            // The window is full before the first message is through.
+            let handshake = h2::client::Builder::new().initial_window_size(1).handshake(socket);
+            let (mut caller, connection) = handshake.await.unwrap();
+            let connection = tokio::spawn(connection);
+            let request = http::Request::post(format!("{}/pathcut.v1.{method}", coordinator.url))
+                .header("content-type", "application/grpc")
+                .header("authorization", format!("Bearer {token}"));
+            let (response, mut outgoing) =
+                caller.send_request(request.body(()).unwrap(), false).unwrap();
+            let framed = [&[0][..], &(message.len() as u32).to_be_bytes(), &message].concat();
+            outgoing.send_data(Bytes::from(framed), false).unwrap();
+            let response = response.await.unwrap();
+            assert!(!response.headers().contains_key("grpc-status"), "{response:?}");
+            stalled.push((connection, (caller, outgoing, response)));
+        }
+
+        site.write("clients", "bob secret-bob\n");
+        site.write("workers", "secret-renewed\n");
+        for (connection, _unread) in stalled {
+            drop(connection.await.unwrap());
+        }
+        assert_eq!(ann.service().await.unwrap_err().kind(), ErrorKind::Unauthenticated);
+    });
+}
+
+#[test]
+fn a_client_follows_its_token_file_even_within_a_watch() {
+    run(Site::sqlite, async |site| {
+        write_tokens(site);
+        let coordinator = site.coordinator(ROLES).await;
+        let file = site.write("ann.token", "secret-ann");
+        let ann = Client::builder(&coordinator.url).token_file(&file).connect().await.unwrap();
+        let batch = submit(&ann, [endless_job(0)]).await;
+        let mut watch = ann.watch(&batch.id);
+        watch.next_event().await.unwrap();
+
+        site.write("ann.token", "secret-renewed");
+        site.write("clients", "ann secret-renewed\n");
+        let cut = r#"pathcut_calls_total{method="WatchBatch",code="UNAUTHENTICATED"}"#;
+        coordinator.metric_reaches(cut, 1.0).await;
+        ann.cancel(&batch.id).await.unwrap();
+        assert_eq!(take(&mut watch, 1).await[0].status, Status::Cancelled);
+    });
+}
+
+#[test]
 fn failed_authentication_is_logged_once_for_each_address_and_cause() {
     run(Site::sqlite, async |site| {
         write_tokens(site);
@@ -211,6 +276,12 @@ fn tls_keeps_out_plaintext_but_the_health_port_needs_none() {
         let client = trusting("ca.pem").connect().await.unwrap();
         assert_right(&client.solve(small_job(0)).await.unwrap());
         assert_eq!(refusal(trusting("other-ca.pem")).await, ErrorKind::Unavailable);
+        for trusted_by_system in ["none", "other-ca.pem"] {
+            let pem = std::fs::read_to_string(site.folder.path().join(trusted_by_system));
+            site.write("system-ca.pem", &pem.unwrap_or_default());
+            let forgetful = site.launch(WORKER, &format!("--coordinator={url}"));
+            assert!(!forgetful.logged("--tls-ca").await.contains("openssl"));
+        }
         assert_eq!(refusal(Client::builder(&coordinator.url)).await, ErrorKind::Unavailable);
         assert!(
             is_healthy(&coordinator, "readiness").await && is_healthy(&worker, "readiness").await

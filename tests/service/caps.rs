@@ -1,4 +1,4 @@
-//! The operator's caps on priority, time and stored bytes.
+//! The operator's caps on priority, time, slots and stored bytes.
 
 use pathcut::Status;
 use pathcut::client::{BatchOptions, Client, ErrorKind};
@@ -6,7 +6,10 @@ use prost::Message;
 
 use crate::harness::*;
 
-on_stores!(sqlite, postgres: [a_client_at_its_cap_of_bytes_stops_no_other]);
+on_stores!(sqlite, postgres: [
+    a_client_at_its_cap_of_bytes_stops_no_other,
+    a_client_with_no_slots_is_paused_and_asks_for_no_workers,
+]);
 
 async fn ann_and_bob(site: &Site, caps: &str, flags: &str) -> (Coordinator, [Client; 2]) {
     site.write("tokens", "ann secret-a\nbob secret-b\n");
@@ -79,4 +82,26 @@ async fn a_client_at_its_cap_of_bytes_stops_no_other(site: &Site) {
     submit_bulk(&bob, 2).await.unwrap();
     ann.delete(&first.id).await.unwrap();
     submit_bulk(&ann, 1).await.unwrap();
+}
+
+async fn a_client_with_no_slots_is_paused_and_asks_for_no_workers(site: &Site) {
+    let (coordinator, [ann, bob]) = ann_and_bob(site, "ann slots=1", "--local-workers=1").await;
+    let of_ann = |name| format!("pathcut_client_{name}{{client=\"ann\"}}");
+    let endless = submit(&ann, (0..5).map(endless_job)).await;
+    coordinator.metric_reaches(&of_ann("slots"), 1.0).await;
+    assert_eq!(coordinator.metric("pathcut_queued_work").await, 1.0);
+
+    site.write("caps", "ann slots=0");
+    coordinator.metric_reaches("pathcut_queued_work", 0.0).await;
+    let is_put_back = async || ann.batch(&endless.id).await.unwrap().active == 0;
+    until("its jobs have left the memory", is_put_back).await;
+    let paused = submit_small(&ann, 2).await;
+    results(&bob, &submit_small(&bob, 3).await).await.iter().for_each(assert_right);
+    assert_eq!(ann.batch(&paused.id).await.unwrap().finished, 0);
+    ann.cancel(&endless.id).await.unwrap();
+    assert!(results(&ann, &endless).await.iter().any(|result| result.size.is_some()));
+    assert!(coordinator.metric(&of_ann("slot_seconds_total")).await > 0.0);
+
+    site.write("caps", "");
+    results(&ann, &paused).await.iter().for_each(assert_right);
 }

@@ -190,3 +190,40 @@ fn a_file_that_is_copied_back_never_takes_the_old_log() {
         }
     });
 }
+
+#[test]
+fn a_file_that_is_put_back_by_hand_is_told_from_a_restart() {
+    for is_whole_folder in [false, true] {
+        run(Site::sqlite, async |site| {
+            let file = Path::new(site.store.strip_prefix("sqlite://").unwrap());
+            let lock = file.with_extension("db.lock");
+            let mut coordinator = site.coordinator("").await;
+            let (client, url) = (coordinator.client().await, coordinator.url.clone());
+            let batch = submit_small(&client, 3).await;
+            let stop = async |coordinator: &mut Coordinator| {
+                coordinator.signal("TERM");
+                coordinator.exit().await;
+            };
+            let bare_cursor = async || {
+                let _worker = site.worker(&url, "").await;
+                results(&client, &batch).await;
+                client.watch(&batch.id).after(2).next_result().await.err().map(|e| e.kind())
+            };
+            stop(&mut coordinator).await;
+            let backup = std::fs::read(file).unwrap();
+            std::fs::copy(&lock, site.folder.path().join("saved.lock")).unwrap();
+            coordinator.restart(site).await;
+            submit_small(&client, 1).await;
+            coordinator.restart(site).await;
+            assert_eq!(bare_cursor().await, None, "a stop or a kill loses nothing");
+
+            stop(&mut coordinator).await;
+            std::fs::write(file, backup).unwrap();
+            if is_whole_folder {
+                std::fs::rename(site.folder.path().join("saved.lock"), &lock).unwrap();
+            }
+            coordinator.restart(site).await;
+            assert_eq!(bare_cursor().await, Some(ErrorKind::HistoryChanged));
+        });
+    }
+}

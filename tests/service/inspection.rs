@@ -1,6 +1,6 @@
 //! Seeing a batch's jobs, and as an operator the whole service.
 
-use pathcut::client::{BatchOptions, BatchState, Client, ErrorKind, Job, JobState};
+use pathcut::client::{BatchOptions, BatchState, Client, ErrorKind, Event, Job, JobState};
 use pathcut::{Instance, Status};
 
 use crate::harness::*;
@@ -121,5 +121,69 @@ fn metrics_name_a_bounded_number_of_clients() {
         let rest =
             coordinator.metric("pathcut_client_unfinished_jobs{client=\"all others\"}").await;
         assert_eq!(rest, 1.0 + 2.0 + 3.0);
+    });
+}
+
+#[test]
+fn calls_are_counted_by_method_and_code() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("--local-workers=1").await;
+        let client = coordinator.client().await;
+        results(&client, &submit_small(&client, 3).await).await;
+        client.batch("none").await.unwrap_err();
+        client.watch(&submit(&client, [endless_job(0)]).await.id).next_event().await.unwrap();
+
+        for (method, code, count) in [
+            ("SubmitBatch", "OK", 2.0),
+            ("GetBatch", "NOT_FOUND", 1.0),
+            ("WatchBatch", "OK", 1.0),
+            ("WatchBatch", "CANCELLED", 1.0),
+        ] {
+            let series = format!(r#"pathcut_calls_total{{method="{method}",code="{code}"}}"#);
+            coordinator.metric_reaches(&series, count).await;
+        }
+    });
+}
+
+#[test]
+fn a_worker_goes_by_its_name_or_else_by_its_host() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("").await;
+        let mut workers = Vec::new();
+        for flags in ["--name=attic", "--name=attic", ""] {
+            workers.push(site.worker(&coordinator.url, flags).await);
+        }
+        let listed = coordinator.client().await.inspect().await.unwrap().workers;
+        let mut names: Vec<_> = listed.into_iter().map(|worker| worker.name).collect();
+        names.sort_by_key(|name| name != "attic");
+        assert_eq!(names, ["attic", "attic", &sysinfo::System::host_name().unwrap()]);
+    });
+}
+
+#[test]
+fn progress_is_told_only_when_a_job_has_improved() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("").await;
+        let mut idler = FakeWorker::attach(&coordinator.url, 1).await;
+        let client = coordinator.client().await;
+        let batch = submit(&client, [endless_job(0)]).await;
+        let _held = idler.task().await;
+        let watch = || client.watch(&batch.id);
+        let counting =
+            [watch().with_progress(), watch().with_progress_covers()].map(|mut watch| {
+                tokio::spawn(async move {
+                    let mut count = 0;
+                    while let Some(event) = watch.next_event().await.unwrap() {
+                        count += usize::from(matches!(event, Event::Progress(_)));
+                    }
+                    count
+                })
+            });
+        let saves = async || site.number("SELECT revision FROM batches").await;
+        until("it has been saved again and again", async || saves().await >= 4).await;
+        client.cancel(&batch.id).await.unwrap();
+        for count in counting {
+            assert_eq!(count.await.unwrap(), 1);
+        }
     });
 }

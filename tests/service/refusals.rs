@@ -175,3 +175,20 @@ async fn a_newer_store_is_refused_untouched(site: &Site) {
     assert!(file() == before, "the file has changed");
     assert_eq!((site.count_rows("inputs").await, site.count_rows("coordinators").await), (3, 0));
 }
+
+#[test]
+fn edges_that_are_all_one_loop_fail_and_a_result_counts_those_that_were_kept() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("--local-workers=1").await;
+        let lists: [&[u32]; 5] = [&[0; 3], &[0; 4], &[2, 2], &[], &[0, 1, 1, 0, 2, 2, 1, 2]];
+        let jobs = lists.map(|edges| wire_job(4, edges));
+        let id = upload(&coordinator.stub(), vec![upload_message(&jobs, true)]).await.unwrap().id;
+        let client = coordinator.client().await;
+        let answers = results(&client, &client.batch(&id).await.unwrap()).await;
+        for pairs in &answers[..2] {
+            assert!(pairs.error.as_ref().unwrap().contains("the same loop"), "{pairs:?}");
+        }
+        let kept: Vec<_> = answers.iter().map(|result| result.edge_count).collect();
+        assert_eq!(kept, [None, None, Some(0), Some(0), Some(2)]);
+    });
+}

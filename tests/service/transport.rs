@@ -1,6 +1,8 @@
 //! The ways in which gRPC services are known to fail.
 
-use pathcut::client::{BatchOptions, Job};
+use std::time::Duration;
+
+use pathcut::client::{BatchOptions, Client, Job};
 use pathcut::{Instance, Labels, Status};
 use prost::Message;
 use prost_types::FileDescriptorProto;
@@ -97,6 +99,23 @@ fn an_upload_starts_over_when_its_connection_breaks() {
         assert_eq!(answers[0].size, Some(1200));
         assert_right(&answers[1]);
         until("the first try is gone", async || site.count_rows("batches").await == 1).await;
+    });
+}
+
+/// Each message takes longer than a ping may, and lies whole in the link's buffers.
+#[test]
+fn a_slow_link_carries_a_large_message_at_the_first_try() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("--local-workers=1").await;
+        let slow_client = async || {
+            let url = format!("http://{}", slow_link(coordinator.address.clone(), 50e3).await);
+            Client::builder(url).patience(Duration::ZERO).connect().await.unwrap()
+        };
+        let (uploader, solver) = (slow_client().await, slow_client().await);
+        let (batch, solved) =
+            tokio::join!(submit(&uploader, [bulky_job(220)]), solver.solve(bulky_job(220)));
+        assert_eq!(batch.jobs, 1);
+        assert_eq!(solved.unwrap().size, Some(220));
     });
 }
 

@@ -224,6 +224,7 @@ fn record(result: JobResult, read_info: Option<ReadInfo>) -> Record {
         budget: result.budget,
         cost_decimals: result.cost_decimals,
         vertex_count: read_info.as_ref().map(|info| info.vertices).or(result.vertex_count),
+        edge_count: result.edge_count,
         elapsed: result.elapsed,
         slot_time: result.slot_time,
         protected_path: result.protected_path_labels,

@@ -4,9 +4,11 @@ mod kept;
 
 use backon::RetryableWithContext;
 use kept::Kept;
+use prost::Message;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
+use super::heartbeat::Heartbeat;
 use super::{Batch, BatchOptions, Client, Error, ErrorKind, Job, Stub};
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::pb;
@@ -74,20 +76,24 @@ struct FailedAttempt {
 impl Upload {
     async fn attempt(mut self) -> (Self, Result<Batch, FailedAttempt>) {
         let (sender, outgoing) = mpsc::channel(1);
-        let mut stub = self.stub.clone();
+        let (mut stub, mut heartbeat) = (self.stub.clone(), Heartbeat::default());
         let outcome = tokio::select! {
             response = stub.submit_batch(ReceiverStream::new(outgoing)) => match response {
                 Ok(response) => Batch::required(response.into_inner().batch),
                 Err(status) => Err(Error::from_status(&status)),
             },
-            Err(error) = self.feed(sender) => Err(error),
+            Err(error) = self.feed(sender, &mut heartbeat) => Err(error),
         };
         let can_start_over = self.kept.is_some();
         (self, outcome.map_err(|error| FailedAttempt { error, can_start_over }))
     }
 
     /// Sends the batch from its start, until its end or until the call is over.
-    async fn feed(&mut self, call: mpsc::Sender<pb::SubmitBatchRequest>) -> Result<(), Error> {
+    async fn feed(
+        &mut self,
+        call: mpsc::Sender<pb::SubmitBatchRequest>,
+        heartbeat: &mut Heartbeat,
+    ) -> Result<(), Error> {
         let mut sent = 0;
         while let Ok(permit) = call.reserve().await {
             let kept = self.kept.as_mut().map_or(Ok(None), |kept| kept.get(sent));
@@ -98,6 +104,7 @@ impl Upload {
                 None => self.draw().await?,
             };
             let last = message.last;
+            heartbeat.before_sending(&self.stub, message.encoded_len()).await;
             permit.send(message);
             sent += 1;
             if last {

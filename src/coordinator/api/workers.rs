@@ -9,6 +9,7 @@ use tokio::time::MissedTickBehavior;
 use tokio_stream::{Stream, StreamExt};
 use tonic::{Request, Response, Status, Streaming};
 
+use super::connection::ConnectionInfo;
 use crate::coordinator::context::{Context, StoreRequest};
 use crate::coordinator::dispatch::{Endpoints, Report};
 use crate::coordinator::scheduler::{Event, WorkerId};
@@ -61,7 +62,8 @@ impl WorkerService for WorkerApi {
         &self,
         request: Request<Streaming<pb::AttachRequest>>,
     ) -> Result<Response<Self::AttachStream>, Status> {
-        let ends = Endpoints { own: request.local_addr(), worker: request.remote_addr() };
+        let connection: ConnectionInfo = request.extensions().get().cloned().unwrap_or_default();
+        let ends = Endpoints { own: connection.local, worker: connection.remote };
         let responses = begin(&self.0, ends, request.into_inner()).await?;
         Ok(Response::new(Box::pin(responses.map(Ok))))
     }
@@ -78,13 +80,12 @@ pub async fn begin(
         return Err(Status::invalid_argument("the first message must have a hello"));
     };
     hello.version.truncate(hello.version.floor_char_boundary(LONGEST_VERSION));
+    hello.name.truncate(hello.name.floor_char_boundary(LONGEST_NAME));
     if hello.protocol != PROTOCOL {
         return Err(refuse(context, &hello));
     }
-    if !(1..=MOST_SLOTS).contains(&hello.slots) || hello.name.len() > LONGEST_NAME {
-        return Err(Status::invalid_argument(format!(
-            "a worker has 1 to {MOST_SLOTS} slots, and a name of at most {LONGEST_NAME} bytes"
-        )));
+    if !(1..=MOST_SLOTS).contains(&hello.slots) {
+        return Err(Status::invalid_argument(format!("a worker has 1 to {MOST_SLOTS} slots")));
     }
     context.check_open()?;
     let (outbound, responses) = packed::channel();
@@ -124,9 +125,8 @@ fn refuse(context: &Context, hello: &pb::Hello) -> Status {
         "the worker is of {age} release than the coordinator, which is {}: upgrade the {side}",
         env!("CARGO_PKG_VERSION")
     );
-    let name = &hello.name[..hello.name.floor_char_boundary(LONGEST_NAME)];
-    if context.dispatcher.note_refusal(name, is_older) {
-        tracing::warn!(worker = name, version = hello.version, cause, "worker refused");
+    if context.dispatcher.note_refusal(hello, is_older) {
+        tracing::warn!(worker = hello.name, version = hello.version, cause, "worker refused");
     }
     Status::failed_precondition(cause)
 }

@@ -59,7 +59,7 @@ impl Dispatcher {
     }
 
     /// Releases up to `count` jobs that have had no slot for `time`, and all such jobs whose
-    /// clients have their whole cap elsewhere.
+    /// clients are paused, or have their whole cap elsewhere.
     pub fn release_stalled(&self, time: Duration, count: usize) {
         self.step(|state, now| {
             let stalled = state.scheduler.stalled_since(now.saturating_sub(time));

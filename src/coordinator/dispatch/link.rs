@@ -23,6 +23,11 @@ struct SentBlob {
     last_use: u64,
 }
 
+/// Stands for a worker over all of its sessions.
+pub(super) fn process_of(hello: &pb::Hello) -> String {
+    format!("{} {:x}", hello.name, hello.process)
+}
+
 /// Dropping it ends the worker's session.
 #[derive(Debug)]
 pub(super) struct Link {

@@ -26,6 +26,8 @@ pub(super) use workers::Endpoints;
 pub(super) struct Dispatcher {
     state: Mutex<State>,
     epoch: Instant,
+    /// See `--max-job-demand`.
+    max_job_demand: usize,
     pub ids: Ids,
 }
 
@@ -50,7 +52,7 @@ struct State {
 
 impl Dispatcher {
     /// `waits` is told how long each job waited for its first slot.
-    pub fn new(address: SocketAddr, waits: Histogram) -> Self {
+    pub fn new(address: SocketAddr, max_job_demand: usize, waits: Histogram) -> Self {
         let state = Mutex::new(State {
             scheduler: Scheduler::default(),
             workers: FxHashMap::default(),
@@ -64,7 +66,7 @@ impl Dispatcher {
             address,
             waits,
         });
-        Self { state, epoch: Instant::now(), ids: Ids::default() }
+        Self { state, epoch: Instant::now(), max_job_demand, ids: Ids::default() }
     }
 
     /// Asks the scheduler something, at the present time.

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::link::process_of;
 use super::{Dispatcher, State};
 use crate::coordinator::scheduler::{Event, WorkerId};
 use crate::rpc::pb;
@@ -15,7 +16,7 @@ const PAUSES: (Duration, Duration) = (Duration::from_millis(500), Duration::from
 /// How long after its pause a move is remembered.
 const MEMORY: Duration = Duration::from_secs(5);
 
-/// The latest move of each worker, by its name: when its pause ends, and how long that was.
+/// The latest move of each worker, by its process: when its pause ends, and how long that was.
 #[derive(Debug, Default)]
 pub(super) struct Moves(FxHashMap<String, (Duration, Duration)>);
 
@@ -48,7 +49,8 @@ impl State {
     fn movable(&mut self, now: Duration) -> Vec<(WorkerId, usize)> {
         self.moves.0.retain(|_, (until, _)| now < *until + MEMORY);
         let has_rested = |id: &WorkerId| {
-            let last = self.workers.get(id).and_then(|link| self.moves.0.get(&link.hello.name));
+            let last =
+                self.workers.get(id).and_then(|link| self.moves.0.get(&process_of(&link.hello)));
             last.is_none_or(|&(until, _)| until <= now)
         };
         let open = self.scheduler.open_workers().into_iter();
@@ -70,7 +72,7 @@ impl State {
         let Some(link) = self.workers.get(&worker) else { return };
         let move_to = link.destination.map(|address| address.to_string()).unwrap_or_default();
         link.send(pb::AttachResponse { r#move: true, move_to, ..Default::default() });
-        let (until, pause) = self.moves.0.entry(link.hello.name.clone()).or_default();
+        let (until, pause) = self.moves.0.entry(process_of(&link.hello)).or_default();
         *pause = (*pause * 2).clamp(PAUSES.0, PAUSES.1);
         *until = now + *pause;
     }

@@ -29,6 +29,15 @@ impl Dispatcher {
         state.clients.get(owner).map_or(0, |&client| state.scheduler.slots_of_client(client))
     }
 
+    /// What each client has had here, in the order in which they came.
+    pub fn slot_times(&self) -> Vec<(Owner, Duration)> {
+        let state = lock(&self.state);
+        let mut clients: Vec<_> = state.clients.iter().collect();
+        clients.sort_unstable_by_key(|&(_, &client)| client);
+        let time = |client| state.scheduler.slot_time_of_client(client);
+        clients.into_iter().map(|(owner, &client)| (owner.clone(), time(client))).collect()
+    }
+
     pub fn has_served_lately(&self, batch: BatchId) -> bool {
         lock(&self.state).served.contains_key(&batch)
     }
@@ -37,7 +46,7 @@ impl Dispatcher {
         lock(&self.state).refused_workers(self.epoch.elapsed())
     }
 
-    /// It visits every job and every worker. `extra_tasks` is left at 0.
+    /// It visits every job and every worker.
     pub fn status(&self) -> PeerStatus {
         let (mut state, now) = (lock(&self.state), self.epoch.elapsed());
         let State { scheduler, served, .. } = &mut *state;
@@ -53,6 +62,11 @@ impl Dispatcher {
             let slots = state.scheduler.slots_of_client(client) as u32;
             (slots > 0).then(|| (owner.key.to_string(), slots))
         });
+        let extra = state.scheduler.extra_tasks(self.max_job_demand);
+        let extra_tasks = state.clients.iter().filter_map(|(owner, client)| {
+            let count = *extra.get(client).filter(|&&count| count > 0)?;
+            Some((owner.key.to_string(), count as u64))
+        });
         let address = Some(state.address).filter(|address| !address.ip().is_unspecified());
         PeerStatus {
             address: address.map(|address| address.to_string()).unwrap_or_default(),
@@ -61,7 +75,7 @@ impl Dispatcher {
             jobs: state.held_jobs(),
             running_batches,
             client_slots: clients.collect(),
-            extra_tasks: 0,
+            extra_tasks: extra_tasks.collect(),
             refused_workers: state.refused_workers(now),
         }
     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use tokio::sync::mpsc::UnboundedSender;
 
+use super::link::process_of;
 use super::{Dispatcher, JobEvent, Link, Report, State};
 use crate::coordinator::scheduler::{Ending, Event, Stage, WorkerId};
 use crate::daemon::lock;
@@ -39,7 +40,7 @@ impl Dispatcher {
         let is_near = ends.worker.is_none_or(|end| end.ip().to_canonical().is_loopback());
         self.step(|state, now| {
             state.banned_until.retain(|_, until| *until > now);
-            if state.banned_until.contains_key(&hello.name) {
+            if state.banned_until.contains_key(&process_of(&hello)) {
                 return None;
             }
             // Behind a load balancer too, this is the address of this very coordinator.
@@ -54,11 +55,12 @@ impl Dispatcher {
     }
 
     /// Notes a worker of another protocol. Returns false if it was refused a moment ago too.
-    pub fn note_refusal(&self, name: &str, is_older: bool) -> bool {
+    pub fn note_refusal(&self, hello: &pb::Hello, is_older: bool) -> bool {
         let (refused, now) = (&mut lock(&self.state).refused_until, self.epoch.elapsed());
         refused.retain(|_, (until, _)| *until > now);
-        let fits = refused.len() < MOST_REFUSED || refused.contains_key(name);
-        fits && refused.insert(name.into(), (now + REFUSAL, is_older)).is_none()
+        let process = process_of(hello);
+        let fits = refused.len() < MOST_REFUSED || refused.contains_key(&process);
+        fits && refused.insert(process, (now + REFUSAL, is_older)).is_none()
     }
 
     /// Ends a session. If `is_crash`, any of the worker's tasks may have caused it.
@@ -76,7 +78,7 @@ impl Dispatcher {
         self.step(|state, now| {
             if let Some(Link { hello, .. }) = state.workers.get(&worker) {
                 tracing::warn!(worker = hello.name, "expelled for a wrong answer");
-                state.banned_until.insert(hello.name.clone(), now + BAN);
+                state.banned_until.insert(process_of(hello), now + BAN);
             }
             state.detach(now, worker, false);
         });

@@ -226,6 +226,7 @@ impl<'a> Driver<'a> {
             slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + used.slot_time)),
             cost_decimals: self.machine.state.input.cost_decimals,
             vertex_count: Some(self.machine.state.input.vertex_count),
+            edge_count: Some(self.machine.state.input.instance.graph().edge_count() as u64),
             budget: self.machine.state.input.options.budget.map(|budget| budget as u64),
             ..self.job.head()
         }

@@ -31,6 +31,11 @@ pub enum JobError {
     Decimals(u32),
     #[error("the graph has {count} vertices, but {labels} labels")]
     LabelCount { count: usize, labels: usize },
+    #[error(
+        "every edge is the same loop, at vertex {0}: send `edges` as one flat list of numbers, such \
+         as [0, 1, 1, 2], and not as pairs"
+    )]
+    OneLoop(u32),
     #[error("the last edge has only one end")]
     OddEdges,
     #[error("the time limit is negative")]

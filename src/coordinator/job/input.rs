@@ -56,6 +56,12 @@ impl Input {
             (count, labels) if count == labels => count,
             (count, labels) => return Err(JobError::LabelCount { count, labels }),
         };
+        // JavaScript's protobuf writes a 0 for each item that is no number, such as a pair.
+        if let [first, _, _, ..] = graph.edges[..]
+            && graph.edges.iter().all(|&end| end == first)
+        {
+            return Err(JobError::OneLoop(first));
+        }
         if graph.edges.len() % 2 == 1 {
             return Err(JobError::OddEdges);
         }

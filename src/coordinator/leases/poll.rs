@@ -11,7 +11,6 @@ use super::LeaseManager;
 use crate::coordinator::dispatch::JobEvent;
 use crate::coordinator::store::StoreError;
 use crate::daemon::lock;
-use crate::rpc::pb::PeerStatus;
 
 /// This bounds how late a coordinator hears of a batch or a cancel that went to another.
 const INTERVAL: Duration = Duration::from_millis(100);
@@ -27,9 +26,7 @@ impl LeaseManager {
         self.held.drop_idle_batches();
         context.watchers.prune();
 
-        let most_per_job = context.limits.max_job_demand as usize;
-        let extra_tasks = context.dispatcher.ask(|s, _| s.extra_tasks(most_per_job)) as u64;
-        let mut status = PeerStatus { extra_tasks, ..context.dispatcher.status() };
+        let mut status = context.dispatcher.status();
         let load = context.dispatcher.load();
         if store.is_shared() {
             // More than the peers have makes no difference to them.
@@ -49,8 +46,6 @@ impl LeaseManager {
         let (jobs, bytes) = store.totals().await?;
         metrics.unfinished_jobs.set(jobs);
         metrics.queued_bytes.set(bytes);
-        let of_peers: u64 = peers.statuses().map(|peer| peer.extra_tasks).sum();
-        metrics.queued_work.set(jobs + (extra_tasks + of_peers) as i64);
 
         let held = self.held.active_batches();
         let wanted: FxHashSet<_> = store.still_wanted(&held).await?.into_iter().collect();
@@ -58,8 +53,8 @@ impl LeaseManager {
             self.held.end_jobs(|batch| !wanted.contains(&batch), || JobEvent::Cancel);
         }
         context.dispatcher.cap_clients(|owner, held| self.context.slot_cap(owner, || held));
+        self.release_stalled_jobs(load, peers.load());
         if store.is_shared() {
-            self.share_jobs(load, peers.load());
             self.share_workers(load, &peers, status.wanted_slots > 0);
         }
         Ok(())

@@ -13,7 +13,8 @@ const STALLED: Duration = Duration::from_millis(500);
 const IDLE: Duration = Duration::from_millis(150);
 
 impl LeaseManager {
-    pub(super) fn share_jobs(&self, load: Load, peers: Load) {
+    /// Also those of clients that may have no slot here, whose memory others can use.
+    pub(super) fn release_stalled_jobs(&self, load: Load, peers: Load) {
         let count = match (load.slots, load.idle_slots()) {
             (0, _) if peers.slots > 0 => usize::MAX,
             (_, 0) => peers.idle_slots() as usize,

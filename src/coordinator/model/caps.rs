@@ -41,19 +41,14 @@ pub struct Caps {
     #[arg(value_parser = units::duration)]
     pub time_limit: Option<Duration>,
 
-    /// The most slots that one client uses at once
+    /// The most slots that one client uses at once; 0 pauses it
     #[arg(long = "max-client-slots", env = "PATHCUT_MAX_CLIENT_SLOTS", value_name = "N")]
-    #[arg(value_parser = slots)]
     pub slots: Option<u32>,
 
     /// The most that one client's jobs and results take in the store
     #[arg(long = "max-client-bytes", env = "PATHCUT_MAX_CLIENT_BYTES", value_name = "SIZE")]
     #[arg(value_parser = units::bytes)]
     pub stored_bytes: Option<u64>,
-}
-
-fn slots(text: &str) -> Result<u32, std::num::ParseIntError> {
-    text.parse().map(std::num::NonZeroU32::get)
 }
 
 impl Caps {
@@ -71,7 +66,7 @@ impl Caps {
         match cap {
             "priority" => self.priority = parse(word, value, str::parse)?,
             "time-limit" => self.time_limit = parse(word, value, units::duration)?,
-            "slots" => self.slots = parse(word, value, slots)?,
+            "slots" => self.slots = parse(word, value, str::parse)?,
             "stored-bytes" => self.stored_bytes = parse(word, value, units::bytes)?,
             _ => return Err(LineError::Form),
         }
@@ -139,7 +134,7 @@ mod tests {
         for (text, cause) in [
             ("ann slot=1", "line 1: write NAME"),
             ("slots=1", "write NAME"),
-            ("ann slots=0", "slots=0"),
+            ("ann slots=-1", "slots=-1"),
             ("ann time-limit=soon", "such as 500ms"),
             ("ann\nann", "line 2: ann has a line already"),
         ] {

@@ -1,6 +1,6 @@
 //! What coordinators know of each other.
 
-use super::owner::Owner;
+use super::owner::{ClientUsage, Owner};
 use crate::rpc::pb::PeerStatus;
 
 /// The workers of one coordinator, or the sum over several.
@@ -68,6 +68,12 @@ impl Coordinators {
     /// The slots that work for a client, on all of them.
     pub fn slots_of(&self, owner: &Owner) -> usize {
         self.0.iter().map(|peer| peer.slots_of(owner)).sum()
+    }
+
+    /// How many slots a client could use now, on all of them, if it may have `cap`.
+    pub fn demand_of(&self, client: &ClientUsage, cap: Option<u32>) -> i64 {
+        let extra = self.statuses().filter_map(|status| status.extra_tasks.get(&*client.owner.key));
+        (client.unfinished_jobs + extra.sum::<u64>() as i64).min(cap.map_or(i64::MAX, i64::from))
     }
 
     /// How much of a client's `cap` these peers leave to the coordinator `holder`, where the client

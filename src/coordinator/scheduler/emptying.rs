@@ -43,13 +43,18 @@ impl<P> Scheduler<P> {
     }
 
     /// Pairs each last attempt with a reserved worker, and starts it once that is empty. It ignores
-    /// its job's and client's caps, under which their other tasks might never leave a slot.
+    /// its job's and client's caps, under which their other tasks might never leave a slot. It waits
+    /// only for a client that may have no slot at all.
     fn serve_last_attempts(&mut self, now: Duration) {
         let mut reserved = self.emptying.clone();
         reserved.retain(|&id| self.workers.get(id).is_some_and(|w| w.mode == Mode::Reserved));
         reserved.sort_by_key(|&id| self.workers.get(id).map(|worker| worker.tasks.len()));
         for (id, task) in std::mem::take(&mut self.last_attempts) {
             let Some(job) = self.jobs.get(&id) else { continue };
+            if self.queue.client(job.spec.client).is_some_and(|client| client.cap == Some(0)) {
+                self.last_attempts.push((id, task));
+                continue;
+            }
             let time_limit = job.time_left(now);
             let worker = self.reserve(&mut reserved);
             match worker.filter(|&id| self.workers.get(id).is_some_and(|w| w.tasks.is_empty())) {

@@ -141,6 +141,7 @@ impl<P> Scheduler<P> {
             batch.tasks_out -= 1;
             client.tasks_out -= 1;
             client.used += slot_time;
+            client.slot_time += slot_time;
         });
         self.change_job(now, placement.job, |job| {
             job.task_returned(task, worked_until);

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
+
 use super::workers::Worker;
 use super::{BatchId, ClientId, JobId, Placement, Scheduler, TaskId, WorkerId};
 
@@ -57,6 +59,11 @@ impl<P> Scheduler<P> {
         self.queue.client(client).map_or(0, |client| client.tasks_out)
     }
 
+    /// What a client's ended tasks took, added up.
+    pub fn slot_time_of_client(&self, client: ClientId) -> Duration {
+        self.queue.client(client).map_or(Duration::ZERO, |client| client.slot_time)
+    }
+
     /// The slots that a job's slices have, and those that they could have for the asking.
     pub fn slots_in_reach(&self, job: JobId) -> usize {
         let Some(job) = self.jobs.get(&job) else { return 0 };
@@ -76,15 +83,16 @@ impl<P> Scheduler<P> {
         TimeUsed { spent: job.spent(now), slot_time: job.slot_time + running.sum::<Duration>() }
     }
 
-    /// How many slots the jobs could use beyond one each. Slices raise a job's count to no more
-    /// than `most_per_job`. It visits every job.
-    pub fn extra_tasks(&self, most_per_job: usize) -> usize {
-        let counts = self.jobs.values().map(|job| {
+    /// How many slots each client's jobs could use beyond one each. Slices raise a job's count to
+    /// no more than `most_per_job`. It visits every job.
+    pub fn extra_tasks(&self, most_per_job: usize) -> FxHashMap<ClientId, usize> {
+        let mut counts = FxHashMap::default();
+        for job in self.jobs.values() {
             let initial = job.waiting.len() + job.out.len() - job.slices_out;
-            let all = job.out.len() + job.demand();
-            all.min(most_per_job.max(initial)).saturating_sub(1)
-        });
-        counts.sum()
+            let all = (job.out.len() + job.demand()).min(most_per_job.max(initial));
+            *counts.entry(job.spec.client).or_default() += all.saturating_sub(1);
+        }
+        counts
     }
 
     /// How many more slots the running jobs could use. It visits every job.

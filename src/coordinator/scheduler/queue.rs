@@ -26,6 +26,8 @@ pub struct Client {
     pub tasks_out: usize,
     /// Its slot time, on a scale that all clients share.
     pub used: Duration,
+    /// All the slot time that it has had.
+    pub slot_time: Duration,
     /// Since when it has had a batch here.
     pub active_since: Duration,
     batches: usize,

@@ -34,13 +34,18 @@ pub(super) async fn sweep(context: Arc<Context>) {
     }
 }
 
-/// Keeps the metrics of the store's size, and of each client, fresh.
+/// Keeps the metrics of the store's size, of the demand for slots, and of each client, fresh.
 pub(super) async fn measure_usage(context: Arc<Context>) {
     loop {
         if let Ok(usage) = context.store.usage().await {
             let (capacity, coordinators) = (context.store.capacity(), context.coordinators());
             context.metrics.usage.set(&usage, capacity, |owner| coordinators.slots_of(owner));
+            let demands = usage
+                .iter()
+                .map(|client| coordinators.demand_of(client, context.caps.of(&client.owner).slots));
+            context.metrics.queued_work.set(demands.sum());
         }
+        context.metrics.slot_times.set(&context.dispatcher.slot_times());
         sleep(USAGE_INTERVAL).await;
     }
 }

@@ -16,7 +16,7 @@ use tokio_stream::wrappers::UnboundedReceiverStream;
 use tokio_stream::{Stream, StreamExt};
 use tonic::transport::server::TcpIncoming;
 
-use crate::coordinator::api::{AccessFlags, RefusalLog, client_verifier};
+use crate::coordinator::api::{AccessFlags, Connection, RefusalLog, client_verifier};
 use crate::daemon::lock;
 use crate::rpc::tls::{as_rustls, certificates, explain, provider};
 use crate::rpc::transport::{SetupError, read};
@@ -77,7 +77,7 @@ impl Tls {
         self: Arc<Self>,
         mut incoming: TcpIncoming,
         refusals: Arc<RefusalLog>,
-    ) -> impl Stream<Item = io::Result<TlsStream<TcpStream>>> {
+    ) -> impl Stream<Item = io::Result<Connection<TlsStream<TcpStream>>>> {
         let (sender, accepted) = mpsc::unbounded_channel();
         tokio::spawn(async move {
             while let Some(stream) = tokio::select! {
@@ -92,7 +92,7 @@ impl Tls {
                 let (handshake, sender) = (lock(&self.current).1.accept(stream), sender.clone());
                 tokio::spawn(async move {
                     match tokio::time::timeout(HANDSHAKE_TIMEOUT, handshake).await {
-                        Ok(Ok(stream)) => drop(sender.send(Ok(stream))),
+                        Ok(Ok(stream)) => drop(sender.send(Ok(Connection::secure(stream)))),
                         Ok(Err(error)) if is_refusal(&error) => {
                             refusals.record(peer, &explain(&error));
                         }

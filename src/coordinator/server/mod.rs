@@ -15,6 +15,7 @@ use clap::Parser;
 use prometheus_client::registry::Registry;
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
+use tokio_stream::StreamExt;
 use tonic::codec::CompressionEncoding::Gzip;
 use tonic::service::Routes;
 use tonic::transport::Server;
@@ -22,7 +23,8 @@ use tower::layer::layer_fn;
 
 use super::api::workers::{self, WorkerApi};
 use super::api::{
-    Access, AccessError, BoundedService, CONNECTION_WINDOW, KeepDeadlines, Role, STREAM_WINDOW,
+    Access, AccessError, BoundedService, CONNECTION_WINDOW, Connection, CountCalls, KeepDeadlines,
+    Role, STREAM_WINDOW,
 };
 use super::context::Context;
 use super::dispatch::Dispatcher;
@@ -44,6 +46,11 @@ const SERVICES: &[&str] =
     &[solver_service_server::SERVICE_NAME, worker_service_server::SERVICE_NAME];
 /// Once the work is saved, how long open calls get to end. A watcher that reads nothing never does.
 const LAST_CALLS: Duration = Duration::from_secs(1);
+/// On a slow link, a ping waits behind a whole window of results, or its answer behind an upload.
+const PING_TIMEOUT: Duration = Duration::from_secs(600);
+/// A host that has vanished shows sooner, as TCP gets no acknowledgement of the ping.
+#[cfg(target_os = "linux")]
+const ACKNOWLEDGEMENT_TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Debug, thiserror::Error)]
 enum ServerError {
@@ -92,6 +99,9 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     let tls = Tls::new(&flags.access)?;
     let caps = CapTable::new(flags.caps, flags.client_caps.clone())?;
     let (listener, address) = daemon::listen(flags.listen).await?;
+    // Accepted sockets inherit it.
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(&listener).set_tcp_user_timeout(Some(ACKNOWLEDGEMENT_TIMEOUT))?;
     let probes = Probes::start(flags.daemon.health_listen, SERVICES).await?;
     let mut registry = Registry::with_prefix("pathcut");
     let metrics = Arc::new(Metrics::new(&mut registry));
@@ -116,7 +126,11 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
         faults: flags.faults,
         caps,
         store,
-        dispatcher: Dispatcher::new(address, metrics.job_wait_seconds.clone()),
+        dispatcher: Dispatcher::new(
+            address,
+            flags.limits.max_job_demand as usize,
+            metrics.job_wait_seconds.clone(),
+        ),
         watchers: Default::default(),
         calls: Default::default(),
         metrics,
@@ -127,7 +141,7 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
         shutdown: shutdown.clone(),
     });
     if slots > 0 {
-        let worker = Worker::start(slots, local_memory, &mut Registry::default())?;
+        let worker = Worker::start(None, slots, local_memory, &mut Registry::default())?;
         tokio::spawn(local_worker::keep_attached(context.clone(), worker, flags.access.clone()));
     }
     let mut leases = tokio::spawn(LeaseManager::new(context.clone(), probes.clone()).run(inbox));
@@ -137,7 +151,9 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     let for_caps = context.clone();
     tokio::spawn(background::follow("caps", move || for_caps.caps.reload()));
 
-    let router = transport_settings(flags.faults.worker_timeout)
+    let metrics = context.metrics.clone();
+    let router = transport_settings()
+        .layer(layer_fn(move |service| CountCalls { service, metrics: metrics.clone() }))
         .layer(layer_fn(KeepDeadlines))
         .add_routes(routes(&context, &access, &probes)?);
     let (incoming, closing) = (daemon::incoming(listener), shutdown.clone());
@@ -147,7 +163,10 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
             let incoming = tls.clone().accept(incoming, access.refusals.clone());
             tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing))
         }
-        None => tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing)),
+        None => {
+            let incoming = incoming.map(|stream| stream.map(Connection::plain));
+            tokio::spawn(router.serve_with_incoming_shutdown(incoming, closing))
+        }
     };
     // In this order, so that calls know a new authority by the time that handshakes accept it.
     tokio::spawn(background::follow("certificates", move || {
@@ -171,10 +190,10 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     Ok(())
 }
 
-fn transport_settings(worker_timeout: Duration) -> Server {
+fn transport_settings() -> Server {
     Server::builder()
         .http2_keepalive_interval(Some(transport::KEEPALIVE_INTERVAL))
-        .http2_keepalive_timeout(Some(transport::KEEPALIVE_TIMEOUT.max(worker_timeout)))
+        .http2_keepalive_timeout(Some(PING_TIMEOUT))
         .initial_stream_window_size(STREAM_WINDOW)
         .initial_connection_window_size(CONNECTION_WINDOW)
 }

@@ -49,7 +49,9 @@ pub(super) async fn lock(path: &Path) -> Result<(PathBuf, File), OpenError> {
     }
     let path = resolve(path)?;
     check_sole_name(&path)?;
-    let lock = File::create(beside(&path, ".lock")).map_err(failed(&path))?;
+    let mut options = File::options();
+    options.read(true).write(true).create(true).truncate(false);
+    let lock = options.open(beside(&path, ".lock")).map_err(failed(&path))?;
     let started = Instant::now();
     loop {
         match lock.try_lock() {

@@ -29,6 +29,7 @@ mod upload;
 mod usage;
 mod volume;
 mod wal;
+mod witness;
 mod writer;
 
 use std::sync::{Arc, Mutex};
@@ -77,7 +78,7 @@ pub(super) struct Store {
     /// Unset while it is unknown whether the last round was committed.
     last_round: Mutex<Option<round::Committed>>,
     /// Keeps other coordinators off an SQLite file.
-    _file_lock: Option<std::fs::File>,
+    _file_lock: Option<Arc<witness::Witness>>,
 }
 
 impl Store {

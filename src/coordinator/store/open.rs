@@ -6,10 +6,11 @@ use sqlx::query;
 
 use super::db::Db;
 use super::format::{self, FORMAT};
+use super::witness::{Testimony, Witness};
 use super::writer::begin;
 use super::{
     Connector, Location, OpenError, Readers, Store, StoreError, StoreSettings, Volume, Writer,
-    coordinators, file, requirements, tablespace, volume, wal,
+    coordinators, file, history, requirements, tablespace, volume, wal,
 };
 use crate::coordinator::telemetry::Metrics;
 
@@ -20,22 +21,23 @@ impl Store {
         settings: StoreSettings,
         metrics: Arc<Metrics>,
     ) -> Result<Self, OpenError> {
-        let (location, file_lock, volume) = match location {
+        let (location, witness, volume) = match location {
             Location::Sqlite(path) => {
                 let (path, lock) = file::lock(path).await?;
                 wal::check(&path)?;
+                let witness = Arc::new(Witness::new(lock).map_err(file::failed(&path))?);
                 let volume = Volume::new(&path);
                 volume.lend_ballast();
-                (Location::Sqlite(path), Some(lock), Some(volume))
+                (Location::Sqlite(path), Some(witness), Some(volume))
             }
             Location::Postgres { .. } => (location.clone(), None, None),
         };
         let needs_standby = location.has_several_hosts() && !settings.allows_asynchronous_standby;
         let connector = Arc::new(Connector::new(location, settings.lease));
         let mut db = connector.connect().await?;
-        let prepared = match db.is_postgres {
-            true => prepare_postgres(&mut db, &connector, needs_standby).await,
-            false => prepare_sqlite(&mut db).await,
+        let prepared = match &witness {
+            None => prepare_postgres(&mut db, &connector, needs_standby).await,
+            Some(witness) => prepare_sqlite(&mut db, witness).await,
         };
         if let Some(volume) = &volume {
             volume.restore_ballast();
@@ -55,14 +57,20 @@ impl Store {
         }
         Ok(Self {
             readers: Readers::new(connector.clone()),
-            writer: Writer::start(connector.clone(), kept, volume.clone(), metrics),
+            writer: Writer::start(
+                connector.clone(),
+                kept,
+                volume.clone(),
+                witness.clone(),
+                metrics,
+            ),
             connector,
             volume,
             settings,
             needs_standby,
             holder: (uuid::Uuid::new_v4().as_u64_pair().0 >> 1 | 1) as i64,
             last_round: Default::default(),
-            _file_lock: file_lock,
+            _file_lock: witness,
         })
     }
 
@@ -103,7 +111,7 @@ async fn prepare_postgres(
 }
 
 /// Returns the format that the store had.
-async fn prepare_sqlite(db: &mut Db) -> Result<i64, OpenError> {
+async fn prepare_sqlite(db: &mut Db, witness: &Witness) -> Result<i64, OpenError> {
     if db.one::<(i64,)>(query("PRAGMA page_count")).await?.0 == 0 {
         db.script("PRAGMA auto_vacuum = INCREMENTAL").await?;
     }
@@ -121,5 +129,15 @@ async fn prepare_sqlite(db: &mut Db) -> Result<i64, OpenError> {
     }
     // Only now, as it writes to the file, and a newer store must stay untouched.
     db.script("PRAGMA journal_mode = WAL; SELECT id FROM totals").await?;
+
+    let mut number = wal::last_number(db).await?;
+    let testimony = witness.testify(number);
+    if testimony == Testimony::Restored || testimony == Testimony::None && found == FORMAT {
+        tracing::info!("the store was restored or moved, so watches need their history");
+        db.script(begin(false, true)).await?;
+        history::fork(db).await?;
+        number = wal::commit(db, Some(number)).await?;
+    }
+    witness.note(number);
     Ok(found)
 }

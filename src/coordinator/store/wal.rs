@@ -21,11 +21,15 @@ const USER_VERSION: usize = 60;
 /// Begins a log. Its last bit is set if the checksums are big-endian.
 const MAGIC: u32 = 0x377f_0682;
 
+pub(super) async fn last_number(db: &mut Db) -> Result<i32> {
+    Ok(db.one::<(i64,)>(query("PRAGMA user_version")).await?.0 as i32)
+}
+
 /// Commits with the number after `last`, which is read if it is not known. Returns that number.
 pub(super) async fn commit(db: &mut Db, last: Option<i32>) -> Result<i32> {
     let last = match last {
         Some(last) => last,
-        None => db.one::<(i64,)>(query("PRAGMA user_version")).await?.0 as i32,
+        None => last_number(db).await?,
     };
     let number = last.wrapping_add(1);
     db.script(AssertSqlSafe(format!("PRAGMA user_version = {number}; COMMIT"))).await?;

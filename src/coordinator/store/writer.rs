@@ -10,6 +10,7 @@ use tokio::time::{Instant, sleep_until};
 use super::db::Db;
 use super::disk::Disk;
 use super::volume::empty_log;
+use super::witness::Witness;
 use super::{Connector, Result, StoreError, Volume, history, requirements, wal};
 use crate::coordinator::telemetry::Metrics;
 
@@ -45,6 +46,7 @@ impl Writer {
         connector: Arc<Connector>,
         db: Option<Db>,
         volume: Option<Volume>,
+        witness: Option<Arc<Witness>>,
         metrics: Arc<Metrics>,
     ) -> Self {
         let (sender, queue) = mpsc::unbounded_channel();
@@ -55,6 +57,7 @@ impl Writer {
             db,
             origin: None,
             commit_number: None,
+            witness,
         };
         tokio::spawn(task.serve(queue));
         Self(sender)
@@ -117,6 +120,7 @@ struct WriterTask {
     origin: Option<String>,
     /// That of SQLite's last commit, if it is known. See [`wal`].
     commit_number: Option<i32>,
+    witness: Option<Arc<Witness>>,
 }
 
 impl WriterTask {
@@ -208,6 +212,9 @@ impl WriterTask {
         match db.is_postgres {
             true => db.script("COMMIT").await?,
             false => self.commit_number = Some(wal::commit(db, self.commit_number.take()).await?),
+        }
+        if let (true, Some(witness), Some(number)) = (flush, &self.witness, self.commit_number) {
+            witness.note(number);
         }
         self.origin = None;
         answers.into_iter().for_each(|answer| answer());

@@ -1,5 +1,6 @@
 //! The coordinator's Prometheus metrics. Their names are a promise: see `docs/operations.md`.
 
+mod slot_time;
 mod usage;
 
 use prometheus_client::metrics::counter::Counter;
@@ -9,6 +10,7 @@ use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
 use prometheus_client::registry::{Metric, Registry};
 
 use crate::solve::Status;
+use slot_time::SlotTimes;
 use usage::UsageMetrics;
 
 const STATUSES: [Status; 7] = [
@@ -35,6 +37,27 @@ pub enum RetryReason {
 /// The labels of the [`RetryReason`]s, in their order.
 const RETRY_REASONS: [&str; 5] = ["worker_lost", "worker_silent", "failed", "invalid", "returned"];
 
+/// gRPC's own names for its codes, by their numbers.
+const CODES: [&str; 17] = [
+    "OK",
+    "CANCELLED",
+    "UNKNOWN",
+    "INVALID_ARGUMENT",
+    "DEADLINE_EXCEEDED",
+    "NOT_FOUND",
+    "ALREADY_EXISTS",
+    "PERMISSION_DENIED",
+    "RESOURCE_EXHAUSTED",
+    "FAILED_PRECONDITION",
+    "ABORTED",
+    "OUT_OF_RANGE",
+    "UNIMPLEMENTED",
+    "INTERNAL",
+    "UNAVAILABLE",
+    "DATA_LOSS",
+    "UNAUTHENTICATED",
+];
+
 type Counters = Family<[(&'static str, String); 1], Counter>;
 
 #[derive(Debug)]
@@ -53,6 +76,8 @@ pub struct Metrics {
     pub store_errors: Counter,
     pub store_commit_seconds: Histogram,
     pub usage: UsageMetrics,
+    pub slot_times: SlotTimes,
+    calls: Family<[(&'static str, &'static str); 2], Counter>,
     jobs_finished: Counters,
     task_retries: [Counter; RETRY_REASONS.len()],
 }
@@ -90,6 +115,8 @@ impl Metrics {
             store_errors: counter(r, "store_errors", "Transactions that failed"),
             store_commit_seconds: seconds(r, "store_commit_seconds", "How long transactions took"),
             usage: UsageMetrics::new(r),
+            slot_times: SlotTimes::new(r),
+            calls: add(r, Family::default(), "calls", "Calls that have ended"),
             jobs_finished,
             task_retries: RETRY_REASONS
                 .map(|name| retries.get_or_create_owned(&[("reason", name.into())])),
@@ -98,6 +125,10 @@ impl Metrics {
 
     pub fn count_result(&self, status: Status) {
         self.jobs_finished.get_or_create(&[("status", status.to_string())]).inc();
+    }
+
+    pub fn count_call(&self, method: &'static str, code: tonic::Code) {
+        self.calls.get_or_create(&[("method", method), ("code", CODES[code as usize])]).inc();
     }
 
     pub fn count_retry(&self, reason: RetryReason) {

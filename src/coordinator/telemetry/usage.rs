@@ -15,7 +15,7 @@ use crate::daemon::lock;
 /// So many clients get series of their own: those that store the most.
 const NAMED_CLIENTS: usize = 20;
 /// The label of the rest. No client can have it, as a name has no space.
-const THE_REST: &str = "all others";
+pub(super) const THE_REST: &str = "all others";
 
 const BY_CLIENT: [(&str, &str); 3] = [
     ("client_stored_bytes", "What a client's batches take in the store"),

@@ -8,7 +8,7 @@ use pathcut::{Instance, Options, Status};
 use prost::Message;
 use prost::bytes::Bytes;
 
-use super::{Stub, graphs, pb};
+use super::{PATIENCE, Stub, graphs, pb};
 
 /// Small instances, each with the size of its smallest cover.
 static KNOWN: LazyLock<Vec<(Instance, usize)>> = LazyLock::new(|| {
@@ -71,10 +71,17 @@ pub async fn progress(
     batch: &Batch,
     wanted: impl Fn(&JobResult) -> bool,
 ) -> JobResult {
-    let mut watch = client.watch(&batch.id).with_progress_covers();
+    let open = || client.watch(&batch.id).with_progress_covers();
+    let (mut watch, mut patience) = (open(), PATIENCE);
     loop {
-        match watch.next_event().await.unwrap().expect("the batch is still running") {
+        // Only a new watch tells of a job whose times and statistics alone have changed.
+        let Ok(event) = tokio::time::timeout(patience, watch.next_event()).await else {
+            (watch, patience) = (open(), PATIENCE);
+            continue;
+        };
+        match event.unwrap().expect("the batch is still running") {
             Event::Progress(progress) if wanted(&progress) => return progress,
+            Event::Progress(_) => patience = Duration::from_millis(250),
             _ => {}
         }
     }

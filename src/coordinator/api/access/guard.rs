@@ -1,24 +1,28 @@
 //! Stands before a service. It admits each call, and ends it once it would no longer be admitted.
 
 use std::convert::Infallible;
-use std::net::SocketAddr;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll};
+use std::time::Duration;
 
 use http_body::Frame;
+use http_body_util::BodyExt;
 use prost::bytes::Bytes;
-use tokio::sync::watch;
+use tokio::sync::{oneshot, watch};
 use tonic::Status;
 use tonic::body::Body;
 use tonic::codegen::http::{HeaderMap, Request, Response};
 use tonic::codegen::{BoxFuture, Service};
 use tonic::server::NamedService;
-use tonic::transport::server::{TcpConnectInfo, TlsConnectInfo};
 
 use super::policy::{Caller, Policy, Proof, Role};
 use super::refusals::RefusalLog;
 use super::tokens;
+use crate::coordinator::api::connection::ConnectionInfo;
+
+/// How long a caller that is no longer admitted has to read the end of its call.
+const LAST_WORDS: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Clone)]
 pub struct Guard<S> {
@@ -47,12 +51,13 @@ where
 
     /// Adds the caller's `Owner` to the request's extensions, and `Operator` if it is one.
     fn call(&mut self, mut request: Request<Body>) -> Self::Future {
-        let (proof, mut policy) = (proof_of(&request), self.policy.clone());
+        let connection: ConnectionInfo = request.extensions().get().cloned().unwrap_or_default();
+        let (proof, mut policy) = (proof_of(&request, &connection), self.policy.clone());
         let current = policy.borrow_and_update().clone();
         let caller = match current.admit(self.role, &proof) {
             Ok(caller) => caller,
             Err(status) => {
-                self.refusals.record(peer_of(&request), status.message());
+                self.refusals.record(connection.remote, status.message());
                 return Box::pin(async { Ok(status.into_http()) });
             }
         };
@@ -73,26 +78,20 @@ where
             tokio::select! {
                 biased;
                 status = grant.clone().withdrawn() => Ok(status.into_http()),
-                response = response => Ok(response?.map(|body| cut_off(body, &grant, trailers))),
+                response = response => Ok(response?.map(|body| {
+                    close_if_unread(cut_off(body, &grant, trailers), grant, connection)
+                })),
             }
         })
     }
 }
 
-fn proof_of(request: &Request<Body>) -> Proof {
+fn proof_of(request: &Request<Body>, connection: &ConnectionInfo) -> Proof {
     let header = request.headers().get("authorization").and_then(|value| value.to_str().ok());
     let token = header.and_then(|header| header.split_once(' '));
     let token = token.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-    let tls = request.extensions().get::<TlsConnectInfo<TcpConnectInfo>>();
-    Proof {
-        token: token.map(|(_, token)| tokens::hash(token.trim())),
-        chain: tls.and_then(TlsConnectInfo::peer_certs).unwrap_or_default(),
-    }
-}
-
-fn peer_of(request: &Request<Body>) -> Option<SocketAddr> {
-    let tls = request.extensions().get::<TlsConnectInfo<TcpConnectInfo>>();
-    tls.map(TlsConnectInfo::get_ref).or(request.extensions().get())?.remote_addr()
+    let token = token.map(|(_, token)| tokens::hash(token.trim()));
+    Proof { token, chain: connection.chain.clone() }
 }
 
 /// The terms on which a call was admitted.
@@ -156,5 +155,38 @@ impl http_body::Body for CutOff {
 
     fn is_end_stream(&self) -> bool {
         self.body.is_end_stream()
+    }
+}
+
+/// A response's last frame waits behind those that its caller has not read, and the server cannot
+/// reset one stream. So a response that outlasts its grant takes its connection with it.
+fn close_if_unread(response: Body, grant: Arc<Grant>, connection: ConnectionInfo) -> Body {
+    // The response and each of its frames hold the receiver, until they are written out.
+    let (mut sender, receiver) = oneshot::channel();
+    tokio::spawn(async move {
+        let overdue = async {
+            grant.withdrawn().await;
+            tokio::time::sleep(LAST_WORDS).await;
+        };
+        tokio::select! {
+            biased;
+            () = sender.closed() => {}
+            () = overdue => connection.close(),
+        }
+    });
+    let receiver = Arc::new(receiver);
+    Body::new(response.map_frame(move |frame| {
+        frame.map_data(|bytes| Bytes::from_owner(Unsent { bytes, _receiver: receiver.clone() }))
+    }))
+}
+
+struct Unsent {
+    bytes: Bytes,
+    _receiver: Arc<oneshot::Receiver<()>>,
+}
+
+impl AsRef<[u8]> for Unsent {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
     }
 }

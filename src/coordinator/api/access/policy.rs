@@ -28,7 +28,7 @@ pub struct Operator(pub Owner);
 pub(super) struct Proof {
     pub token: Option<TokenHash>,
     /// Empty without mutual TLS.
-    pub chain: Arc<Vec<CertificateDer<'static>>>,
+    pub chain: Arc<[CertificateDer<'static>]>,
 }
 
 /// Whom a call is taken for. Workers are not told apart.

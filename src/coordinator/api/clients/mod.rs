@@ -3,9 +3,11 @@
 mod batches;
 mod bounded;
 mod eviction;
+mod heartbeat;
 mod inspect;
 mod jobs;
 mod memory;
+mod progress;
 mod reader;
 mod service;
 mod upload;

@@ -131,7 +131,7 @@ impl MessageReader {
     }
 
     async fn content(&mut self, length: usize) -> Result<Option<Vec<u8>>, Status> {
-        let (mut bytes, started) = (buffer(length), Instant::now());
+        let (mut bytes, started) = (Vec::with_capacity(length), Instant::now());
         let mut demand = self.memory.demand();
         let mut check_due = started + TICK;
         loop {
@@ -165,15 +165,9 @@ impl MessageReader {
     }
 }
 
-/// glibc keeps freed blocks of up to 32 MiB, for each thread apart, and so would keep many times
-/// what is in use. A larger block goes back at once, and its untouched pages cost nothing.
-fn buffer(length: usize) -> Vec<u8> {
-    Vec::with_capacity(if length > 4 << 20 { length.max(33 << 20) } else { length })
-}
-
 /// `None` if that would be more than `most` bytes.
 fn unzip(zipped: &[u8], most: usize) -> Result<Option<Vec<u8>>, Status> {
-    let mut bytes = buffer(most + 1);
+    let mut bytes = Vec::with_capacity(most + 1);
     let read =
         flate2::read::MultiGzDecoder::new(zipped).take(most as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|error| Status::invalid_argument(format!("a message is not gzip: {error}")))?;

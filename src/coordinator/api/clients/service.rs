@@ -6,6 +6,7 @@ use prost::Message;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep_until};
 use tokio_stream::wrappers::ReceiverStream;
+use tonic::codegen::BoxStream;
 use tonic::{Code, Request, Response, Status, Streaming};
 
 use super::batches::{
@@ -15,7 +16,7 @@ use super::memory::Reservation;
 use super::reader::unpack;
 use super::upload::{self, Upload};
 use super::watch::BatchWatch;
-use super::{inspect, jobs};
+use super::{heartbeat, inspect, jobs};
 use crate::coordinator::api::access::Operator;
 use crate::coordinator::api::deadline::{self, Deadline};
 use crate::coordinator::context::{Context, StoreRequest};
@@ -35,6 +36,7 @@ pub struct SolverApi(pub Arc<Context>);
 #[tonic::async_trait]
 impl SolverService for SolverApi {
     type WatchBatchStream = ReceiverStream<Result<pb::WatchBatchResponse, Status>>;
+    type HeartbeatStream = BoxStream<pb::HeartbeatResponse>;
 
     /// A batch of one, so that any coordinator's workers can run it.
     async fn solve(&self, request: Request<pb::SolveRequest>) -> Reply<pb::SolveResponse> {
@@ -208,6 +210,10 @@ impl SolverService for SolverApi {
     ) -> Reply<pb::InspectServiceResponse> {
         operator(&request).ok_or_else(only_for_operators)?;
         Ok(inspect::inspect(&self.0).await?.into())
+    }
+
+    async fn heartbeat(&self, _: Request<pb::HeartbeatRequest>) -> Reply<Self::HeartbeatStream> {
+        Ok(Response::new(heartbeat::beats(self.0.clone())))
     }
 }
 

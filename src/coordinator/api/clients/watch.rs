@@ -10,6 +10,7 @@ use tokio::sync::watch;
 use tonic::Status;
 
 use super::batches::{describe, find};
+use super::progress::ToldProgress;
 use crate::coordinator::context::{Context, offload};
 use crate::coordinator::job::SavedJob;
 use crate::coordinator::model::Owner;
@@ -35,6 +36,7 @@ pub struct BatchWatch {
     end: i64,
     /// The last checkpoint that was told.
     revision: i64,
+    told: ToldProgress,
     described: Option<pb::Batch>,
     /// Jobs whose better covers are still to be read.
     improved: VecDeque<i64>,
@@ -79,6 +81,7 @@ impl BatchWatch {
             end: if request.no_wait { batch.finished_count } else { batch.job_count },
             detail: request.progress(),
             revision: 0,
+            told: ToldProgress::default(),
             described: None,
             improved: VecDeque::new(),
             cover: VecDeque::new(),
@@ -100,6 +103,11 @@ impl BatchWatch {
             }
             if self.place.0 >= self.end {
                 return Ok(None);
+            }
+            // A page of progress may have had no news, and more may follow it.
+            if self.detail != pb::ProgressDetail::Unspecified && self.revision < self.batch.revision
+            {
+                continue;
             }
             tokio::select! {
                 _ = self.changed.changed() => {}
@@ -150,6 +158,9 @@ impl BatchWatch {
             self.place =
                 if chunk.more { (chunk.item, chunk.number + 1) } else { (chunk.item + 1, 0) };
             self.mark = Some(mark);
+            if chunk.number == 0 {
+                self.told.forget(&chunk.data);
+            }
             results.push(chunk.data);
         }
         if results.is_empty() {
@@ -165,7 +176,8 @@ impl BatchWatch {
         let rows = self.context.store.progress(self.batch.id, self.revision).await?;
         self.revision = rows.last().map_or(self.batch.revision, |&(_, revision, _)| revision);
         if self.detail == pb::ProgressDetail::Sizes {
-            return Ok(rows.into_iter().map(|(_, _, summary)| summary).collect());
+            let summaries = rows.into_iter().map(|(_, _, summary)| summary);
+            return Ok(summaries.filter(|summary| self.told.is_news(summary)).collect());
         }
         self.improved.extend(rows.into_iter().map(|(job, ..)| job));
         Ok(self.next_cover_chunk().await?.into_iter().collect())
@@ -181,6 +193,9 @@ impl BatchWatch {
                 let saved = SavedJob::from_chunks(&stored);
                 saved.map(|saved| chunks::of_result(saved.result)).unwrap_or_default().into()
             });
+            if self.cover.front().is_some_and(|chunk| !self.told.is_news(chunk)) {
+                self.cover.clear();
+            }
         }
         Ok(self.cover.pop_front())
     }

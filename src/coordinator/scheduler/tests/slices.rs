@@ -7,7 +7,7 @@ fn a_job_takes_idle_slots_up_to_its_cap_and_gives_them_up_as_slices_end() {
     let greedy = harness.open(of(0, 1), 0, 99);
     let running = harness.starts();
     assert_eq!([capped, greedy].map(|job| harness.scheduler.slots_of_job(job)), [2, 4]);
-    assert_eq!((harness.scheduler.extra_tasks(10), harness.scheduler.demand()), (1 + 9, 99));
+    assert_eq!((harness.scheduler.extra_tasks(10)[&0], harness.scheduler.demand()), (1 + 9, 99));
 
     let small = harness.open(of(0, 1), 1, 0);
     let slice = running.into_iter().find(|slice| slice.job == greedy).unwrap();
