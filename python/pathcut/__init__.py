@@ -11,6 +11,7 @@ from ._client import Batch, Client
 from ._errors import (
     AuthenticationError,
     ConflictError,
+    DeadlineError,
     Error,
     InputError,
     NotFoundError,
@@ -43,6 +44,7 @@ __all__ = [
     "BatchStatus",
     "Client",
     "ConflictError",
+    "DeadlineError",
     "Drawing",
     "Error",
     "InputError",

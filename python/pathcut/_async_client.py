@@ -13,7 +13,7 @@ from ._local import OnProgress
 from ._options import Options, checked
 from ._problem import Problem
 from ._results import BatchStatus, Progress, Result, ServiceStatus
-from ._waiting import in_event_loop
+from ._waiting import Wait, in_event_loop, within
 
 Path: TypeAlias = str | os.PathLike[str]
 AsyncGraphs: TypeAlias = _jobs.Graphs | AsyncIterable[Graph]
@@ -35,6 +35,7 @@ class BatchOptions(Options, total=False):
     name: str | None
     priority: int | None
     idempotency_key: str | None
+    timeout: float | None
 
 
 def _connection(server: str | None, options: ServerOptions) -> _native.Connection:
@@ -91,12 +92,13 @@ class AsyncClient:
         self, graph: Graph, *, progress: OnProgress | None = None, **options: Unpack[BatchOptions]
     ) -> Result:
         """As `Client.solve`."""
-        header, rest = _split(options)
-        problem = await _jobs.one(graph, rest, self._wait)
+        header, rest, wait = self._split(options)
+        problem = await _jobs.one(graph, rest, wait)
         if any(header.values()) or progress is not None or problem.job.size > _GROUP_SIZE:
-            (result,) = [found async for found in self._solve(_just(problem), header, progress)]
+            results = self._solve(_just(problem), header, progress, wait)
+            (result,) = [found async for found in results]
         else:
-            result = problem.result(await self._wait(self._connection.solve(problem.job)))
+            result = problem.result(await wait(self._connection.solve(problem.job)))
         if result.status == "failed":
             raise SolveError(result.error)
         return result
@@ -109,13 +111,13 @@ class AsyncClient:
         **options: Unpack[BatchOptions],
     ) -> AsyncGenerator[Result, None]:
         """As `Client.solve_many`."""
-        header, rest = _split(options)
-        return self._solve(_jobs.many(graphs, rest, self._wait), header, progress)
+        header, rest, wait = self._split(options)
+        return self._solve(_jobs.many(graphs, rest, wait), header, progress, wait)
 
     async def submit(self, graphs: AsyncGraphs, **options: Unpack[BatchOptions]) -> "AsyncBatch":
         """As `Client.submit`."""
-        header, rest = _split(options)
-        batch = await self._submit(_jobs.many(graphs, rest, self._wait), header)
+        header, rest, wait = self._split(options)
+        batch = await self._submit(_jobs.many(graphs, rest, wait), header, wait)
         if batch is None:
             raise InputError("a batch needs at least one graph")
         return batch
@@ -124,19 +126,26 @@ class AsyncClient:
         """As `Client.batch`."""
         return AsyncBatch(self, id, BatchLabels())
 
-    async def batches(self, *, all: bool = False) -> list[BatchStatus]:
+    async def batches(self, *, all: bool = False, timeout: float | None = None) -> list[BatchStatus]:
         """As `Client.batches`."""
-        batches = await self._wait(self._connection.batches(all))
+        batches = await within(self._wait, timeout)(self._connection.batches(all))
         return [BatchStatus(**batch) for batch in batches]
 
-    async def status(self) -> ServiceStatus:
+    async def status(self, *, timeout: float | None = None) -> ServiceStatus:
         """As `Client.status`."""
-        return ServiceStatus(**await self._wait(self._connection.service()))
+        return ServiceStatus(**await within(self._wait, timeout)(self._connection.service()))
+
+    def _split(self, options: BatchOptions) -> tuple[dict[str, Any], dict[str, Any], Wait]:
+        """The options of the batch as a whole, those of its jobs, and how the call waits."""
+        rest = checked(options, BatchOptions.__optional_keys__)
+        defaults = {"name": "", "priority": 0, "idempotency_key": None}
+        header = {name: rest.pop(name, None) or default for name, default in defaults.items()}
+        return header, rest, within(self._wait, rest.pop("timeout", None))
 
     async def _submit(
-        self, problems: AsyncGenerator[Problem, None], header: dict[str, Any]
+        self, problems: AsyncGenerator[Problem, None], header: dict[str, Any], wait: Wait
     ) -> "AsyncBatch | None":
-        labels = BatchLabels()
+        labels = BatchLabels(sorts_nodes=header["idempotency_key"] is not None)
         async with aclosing(problems), aclosing(_groups(problems, labels)) as groups:
             group: list[_native.Job] = await anext(groups, [])
             if not group:
@@ -144,9 +153,9 @@ class AsyncClient:
             upload, stored = self._connection.upload(**header)
             try:
                 # The empty group ends the batch. A refusal ends this early, and `stored` says why.
-                while await self._wait(upload.send(group)) and group:
+                while await wait(upload.send(group)) and group:
                     group = await anext(groups, [])
-                return AsyncBatch(self, await self._wait(stored), labels)
+                return AsyncBatch(self, await wait(stored), labels)
             finally:
                 stored.cancel()
 
@@ -155,14 +164,15 @@ class AsyncClient:
         problems: AsyncGenerator[Problem, None],
         header: dict[str, Any],
         progress: OnProgress | None,
+        wait: Wait,
     ) -> AsyncGenerator[Result, None]:
-        if (batch := await self._submit(problems, header)) is None:
+        if (batch := await self._submit(problems, header, wait)) is None:
             return
         # With a key, the same call is meant to find the same batch again.
         if header["idempotency_key"] is None:
             self._private.add(batch.id)
         try:
-            async with aclosing(batch.results(progress=progress)) as results:
+            async with aclosing(batch._follow(True, progress, wait)) as results:
                 async for result in results:
                     yield result
         except UnavailableError as error:
@@ -192,12 +202,17 @@ class AsyncBatch:
     def __aiter__(self) -> AsyncGenerator[Result, None]:
         return self.results()
 
-    async def results(
-        self, *, wait: bool = True, progress: OnProgress | None = None
+    def results(
+        self, *, wait: bool = True, progress: OnProgress | None = None, timeout: float | None = None
     ) -> AsyncGenerator[Result, None]:
         """As `Batch.results`."""
-        watch = self._connection.watch(self.id, wait, progress is not None)
-        while records := await self._wait(watch.read()):
+        return self._follow(wait, progress, within(self._wait, timeout))
+
+    async def _follow(
+        self, to_the_end: bool, progress: OnProgress | None, wait: Wait
+    ) -> AsyncGenerator[Result, None]:
+        watch = self._connection.watch(self.id, to_the_end, progress is not None)
+        while records := await wait(watch.read()):
             for is_final, record in records:
                 if is_final:
                     yield self._labels.result(record)
@@ -205,24 +220,17 @@ class AsyncBatch:
                     figures = {name: record[name] for name in ("size", "cost", "lower_bound")}
                     progress(Progress(key=self._labels.key(record), **figures))
 
-    async def status(self) -> BatchStatus:
+    async def status(self, *, timeout: float | None = None) -> BatchStatus:
         """As `Batch.status`."""
-        return BatchStatus(**await self._wait(self._connection.batch(self.id)))
+        return BatchStatus(**await within(self._wait, timeout)(self._connection.batch(self.id)))
 
-    async def cancel(self) -> BatchStatus:
+    async def cancel(self, *, timeout: float | None = None) -> BatchStatus:
         """As `Batch.cancel`."""
-        return BatchStatus(**await self._wait(self._connection.cancel(self.id)))
+        return BatchStatus(**await within(self._wait, timeout)(self._connection.cancel(self.id)))
 
-    async def delete(self) -> None:
+    async def delete(self, *, timeout: float | None = None) -> None:
         """As `Batch.delete`."""
-        await self._wait(self._connection.delete(self.id))
-
-
-def _split(options: BatchOptions) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The options of the batch as a whole, and those of its jobs."""
-    rest = checked(options, BatchOptions.__optional_keys__)
-    defaults = {"name": "", "priority": 0, "idempotency_key": None}
-    return {name: rest.pop(name, None) or default for name, default in defaults.items()}, rest
+        await within(self._wait, timeout)(self._connection.delete(self.id))
 
 
 async def _just(problem: Problem) -> AsyncGenerator[Problem, None]:

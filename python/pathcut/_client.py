@@ -19,12 +19,14 @@ class Client:
     """A connection to a coordinator, which rides out lost connections. Threads may share it.
 
     server: its URL, such as http://127.0.0.1:7404
-    token, token_file: the bearer token, or a file that holds it
+    token, token_file: the bearer token, or a file that is read for it at each call
     tls_ca: a PEM file of the certificate authorities to trust, in place of the system's
     tls_cert, tls_key: PEM files, for mutual TLS
     patience: the seconds to keep trying for if the coordinator goes away; 300 unless given
 
     What is not given is read from the command line's variables, such as PATHCUT_SERVER.
+
+    Each call takes a `timeout`: the seconds after which it gives up and raises `DeadlineError`.
     """
 
     def __init__(self, server: str | None = None, **options: Unpack[ServerOptions]) -> None:
@@ -76,17 +78,17 @@ class Client:
         """
         return Batch(self._inner.batch(id))
 
-    def batches(self, *, all: bool = False) -> list[BatchStatus]:
+    def batches(self, *, all: bool = False, timeout: float | None = None) -> list[BatchStatus]:
         """This client's batches, newest first.
 
         `all` lists every client's, and takes an operator's token. An operator may cancel and delete
         any batch, but cannot read the results of others.
         """
-        return run(self._inner.batches(all=all))
+        return run(self._inner.batches(all=all, timeout=timeout))
 
-    def status(self) -> ServiceStatus:
+    def status(self, *, timeout: float | None = None) -> ServiceStatus:
         """The size and the load of the whole service."""
-        return run(self._inner.status())
+        return run(self._inner.status(timeout=timeout))
 
 
 class Batch:
@@ -103,22 +105,22 @@ class Batch:
         return self.results()
 
     def results(
-        self, *, wait: bool = True, progress: OnProgress | None = None
+        self, *, wait: bool = True, progress: OnProgress | None = None, timeout: float | None = None
     ) -> Generator[Result, None, None]:
         """Yield each job's result once, in the order in which they finished.
 
         Without `wait`, only the results so far. `progress` hears of the running jobs.
         """
-        return iterate(self._inner.results(wait=wait, progress=progress))
+        return iterate(self._inner.results(wait=wait, progress=progress, timeout=timeout))
 
-    def status(self) -> BatchStatus:
+    def status(self, *, timeout: float | None = None) -> BatchStatus:
         """Where the batch stands."""
-        return run(self._inner.status())
+        return run(self._inner.status(timeout=timeout))
 
-    def cancel(self) -> BatchStatus:
+    def cancel(self, *, timeout: float | None = None) -> BatchStatus:
         """Stop the batch. Each unfinished job soon gets a result, with its best cover so far."""
-        return run(self._inner.cancel())
+        return run(self._inner.cancel(timeout=timeout))
 
-    def delete(self) -> None:
+    def delete(self, *, timeout: float | None = None) -> None:
         """Stop the batch, and make the service forget it and its results."""
-        run(self._inner.delete())
+        run(self._inner.delete(timeout=timeout))

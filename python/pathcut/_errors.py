@@ -25,6 +25,10 @@ class UnavailableError(ServiceError):
     """The service stayed away for longer than the client's patience."""
 
 
+class DeadlineError(ServiceError, TimeoutError):
+    """The call has taken longer than its `timeout`."""
+
+
 class AuthenticationError(ServiceError):
     """The token is missing or wrong."""
 

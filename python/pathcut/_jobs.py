@@ -78,7 +78,9 @@ async def _items(graphs: Graphs | AsyncIterable[Graph]) -> AsyncGenerator[Any, N
         async for item in graphs:
             yield item
     elif isinstance(graphs, Iterable) and not is_a(graphs, "networkx", "Graph"):
-        for item in graphs.items() if isinstance(graphs, Mapping) else graphs:
+        # A set, as of paths, has another order in each process.
+        items = sorted(graphs, key=repr) if isinstance(graphs, set | frozenset) else graphs
+        for item in graphs.items() if isinstance(graphs, Mapping) else items:
             yield item
     else:
         raise InputError(f"expected a dict or an iterable of graphs, not {type(graphs).__name__}")

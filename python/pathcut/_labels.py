@@ -62,7 +62,12 @@ class _Entry(NamedTuple):
 class BatchLabels:
     """Labels a batch's jobs, and reads their results. An empty one reads any batch's."""
 
-    def __init__(self) -> None:
+    def __init__(self, sorts_nodes: bool = False) -> None:
+        """With `sorts_nodes`, a graph gives the same job in whatever order its nodes came.
+
+        That order may be a set's, which is another in each process.
+        """
+        self._sorts_nodes = sorts_nodes
         # An entry holds from its start to the next, so like jobs share one.
         self._starts, self._entries = [0], [_Entry()]
         self._count = 0
@@ -81,8 +86,13 @@ class BatchLabels:
         if nodes is not None and not isinstance(nodes, range):
             labels = [encode(node) for node in nodes]
             pairs = zip(labels, nodes, strict=True)
-            job.set_labels([label or shown(node) for label, node in pairs])
+            texts = [label or shown(node) for label, node in pairs]
             nodes = nodes if None in labels else None
+            if self._sorts_nodes:
+                order = sorted(range(len(texts)), key=texts.__getitem__)
+                job.reorder(order)
+                texts, nodes = [texts[v] for v in order], nodes and [nodes[v] for v in order]
+            job.set_labels(texts)
         else:
             nodes = None
         entry = _Entry(key, nodes, is_file, tuple(problem.notes))

@@ -52,6 +52,8 @@ class Result:
     """Four protected nodes in a row, if the status is "infeasible"."""
     error: str | None
     """Why a service's job failed or was cancelled."""
+    edges: int | None = field(default=None, repr=False)
+    """The edges that were kept, without loops and repeats. None if a job ended before that."""
     seconds: float
     slot_seconds: float = field(repr=False)
     notes: list[str] = field(repr=False)

@@ -7,6 +7,7 @@ use pathcut::cli::{self, Drawing};
 use pathcut::format::{Input, VertexList};
 use pathcut::{CoverError, Graph, Labels, Vertex, client};
 use pyo3::prelude::*;
+use rustc_hash::FxHashSet;
 
 use crate::call::Call;
 use crate::errors::{SolveError, input_error, read_error};
@@ -83,6 +84,16 @@ impl Job {
         self.input_mut().labels = Labels::named(labels);
     }
 
+    /// Makes vertex `i` of what was `order[i]`. The labels must be set anew.
+    fn reorder(&mut self, order: Vec<Vertex>) {
+        let instance = cli::reordered(&self.input.instance, &order);
+        self.input_mut().instance = instance;
+        if let Some(cover) = &mut self.settings.options.start_cover {
+            let is_chosen: FxHashSet<_> = cover.iter().collect();
+            *cover = (0..).zip(&order).filter(|v| is_chosen.contains(v.1)).map(|v| v.0).collect();
+        }
+    }
+
     /// Says whether the name and the labels stand for Python's values, for whoever reads the result.
     fn set_literals(&mut self, key: bool, labels: bool) {
         self.literals = client::Literals { key, labels };
@@ -123,7 +134,9 @@ impl Job {
     }
 
     /// A JSON job's own start cover comes first, as on the command line.
-    fn start_from(&mut self, cover: Vec<Vertex>) {
+    fn start_from(&mut self, mut cover: Vec<Vertex>) {
+        // A set has another order in each process, and the job must be the same.
+        cover.sort_unstable();
         self.settings.options.start_cover = Some(cover);
     }
 
@@ -172,7 +185,7 @@ impl Job {
                 }
                 _ => SolveError::new_err(error.to_string()),
             })?;
-            Ok(ResultRecord::new(solution, input.cost_decimals))
+            Ok(ResultRecord::new(solution, &input))
         })
     }
 

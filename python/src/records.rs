@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::SystemTime;
 
 use pathcut::client::{Batch, JobResult, ServiceStatus};
-use pathcut::format::Decimal;
+use pathcut::format::{Decimal, Input};
 use pathcut::{Progress, Solution, Stats, Status, Vertex};
 use pyo3::prelude::*;
 
@@ -50,6 +50,7 @@ pub struct ResultRecord {
     lower_bound: Amount,
     cover: Vec<Vertex>,
     protected_path: Option<Vec<Vertex>>,
+    edges: Option<usize>,
     seconds: f64,
     slot_seconds: f64,
     error: Option<String>,
@@ -79,7 +80,8 @@ struct StatsRecord {
 }
 
 impl ResultRecord {
-    pub fn new(solution: Solution, decimals: u32) -> Self {
+    pub fn new(solution: Solution, input: &Input) -> Self {
+        let decimals = input.cost_decimals;
         let has_cover = solution.status != Status::Infeasible;
         Self {
             status: solution.status.to_string(),
@@ -88,6 +90,7 @@ impl ResultRecord {
             lower_bound: Amount::new(solution.lower_bound as u64, decimals),
             cover: solution.cover,
             protected_path: solution.protected_path,
+            edges: Some(input.instance.graph().edge_count()),
             seconds: solution.elapsed.as_secs_f64(),
             slot_seconds: solution.slot_time.as_secs_f64(),
             error: None,
@@ -106,6 +109,7 @@ impl From<JobResult> for ResultRecord {
             lower_bound: Amount::new(result.lower_bound as u64, result.cost_decimals),
             cover: result.cover,
             protected_path: result.protected_path,
+            edges: result.edge_count,
             seconds: result.elapsed.as_secs_f64(),
             slot_seconds: result.slot_time.as_secs_f64(),
             error: result.error,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::jobs::Costs;
 use super::sources::{SourceError, Sources};
 use crate::format::{CostOptions, Decimal, Input, ReadError, ReadOptions, scale_costs};
-use crate::graph::{Graph, Labels};
+use crate::graph::{Graph, Instance, Labels, Splitter, Vertex};
 
 /// The graphs of a file or a folder, or why each cannot be read.
 pub struct Graphs {
@@ -49,6 +49,11 @@ impl Iterator for Graphs {
 /// A graph that is from no file.
 pub fn input_of(graph: Graph) -> Input {
     Input::new(graph, Labels::numbered_from(0))
+}
+
+/// The same instance, with `order[i]` as its vertex `i`. `order` lists each vertex once.
+pub fn reordered(instance: &Instance, order: &[Vertex]) -> Instance {
+    Splitter::new(instance).induced(order)
 }
 
 /// Gives the vertices, in turn, the costs that these texts state. An empty one states none.

@@ -9,6 +9,7 @@ import weakref
 from collections import namedtuple
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ import pathcut
 import pytest
 
 from chart.neighbours import certificate
-from harness.processes import BINARIES, ROOT, wait_for
+from harness.processes import BINARIES, PATIENCE, ROOT, wait_for
 from harness.service import Service, is_cover, serving
 
 RING = nx.cycle_graph("abcdefgh")
@@ -261,3 +262,33 @@ def test_a_client_that_cannot_work_says_so(service: Service, client: pathcut.Cli
         service.relay.close()
         with pytest.raises(pathcut.UnavailableError):
             impatient.status()
+
+
+@NO_WORKER
+def test_a_call_gives_up_at_its_timeout(client: pathcut.Client, hard: "nx.Graph[Any]") -> None:
+    for extra in ({}, {"name": "as a batch"}):
+        with pytest.raises(TimeoutError, match=r"timeout of 0\.5 s"):
+            client.solve(hard, timeout=0.5, **extra)  # type: ignore[arg-type]
+    wait_for("the jobs to be removed", lambda: client.batches(timeout=PATIENCE) == [])
+    batch = client.submit([hard], timeout=PATIENCE)
+    with pytest.raises(pathcut.DeadlineError):
+        list(batch.results(timeout=0.1))
+    assert batch.status(timeout=PATIENCE).finished == 0
+    with pytest.raises(pathcut.InputError, match="timeout"):
+        batch.status(timeout=0)
+
+
+def test_a_key_finds_its_batch_whatever_the_order_of_the_edges(client: pathcut.Client) -> None:
+    edges: list[tuple[Any, Any]] = [*pairwise(["a", "b", Point(0, 0), "d", "e"]), ("b", "a")]
+    costs = {"a": 1, "b": 9, Point(0, 0): 3, "d": 2, "e": 1}
+
+    def submit(edges: list[tuple[Any, Any]], start: list[str]) -> pathcut.Batch:
+        job = pathcut.Job(edges, costs=costs, protected=["a", "d"], start_cover=start)
+        return client.submit([job], idempotency_key="nightly")
+
+    first, second = submit(edges, ["b", "e"]), submit(edges[::-1], ["e", "b"])
+    assert first.id == second.id
+    for (result,) in (first, second):
+        assert (result.cover, result.cost, result.edges) == ([Point(0, 0)], 3, 4)
+    with pytest.raises(pathcut.ConflictError):
+        submit([*edges, ("b", "e")], ["b", "e"])
