@@ -42,6 +42,7 @@ class ReadOptions(TableOptions, total=False):
     delimiter: str | None
     two_mode: bool | None
     missing: Sequence[str | int] | None
+    look_alikes: Literal["merge", "keep"] | None
     comments: str | None
     sheet: str | None
     skip_lines: int | None

@@ -65,6 +65,7 @@ impl Settings {
             "delimiter" => read.delimiter = Some(given.parsed(flags::parse_delimiter)?),
             "two_mode" => read.two_mode = given.switch()?,
             "missing" => read.missing = Some(given.texts()?),
+            "look_alikes" => read.merge_look_alikes = Some(given.parsed(flags::parse_look_alikes)?),
             "comments" => read.comments = Some(given.text()?),
             "sheet" => read.sheet = Some(given.text()?),
             "skip_lines" => read.skip_lines = given.count()?,

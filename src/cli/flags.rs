@@ -147,6 +147,9 @@ pub(super) struct ReadFlags {
     /// The cells of a table that stand for no vertex, such as NA,-1; '' for none
     #[arg(long, value_name = "A,B,...", allow_hyphen_values = true)]
     missing: Option<String>,
+    /// Whether a table's labels such as Rome and rome are one vertex: "merge" or "keep"
+    #[arg(long, value_name = "HOW", value_parser = parse_look_alikes)]
+    look_alikes: Option<bool>,
     /// The characters that begin a table's comments, even with no space after them; '' for none
     #[arg(long, value_name = "CHARS")]
     comments: Option<String>,
@@ -212,6 +215,7 @@ impl ReadFlags {
             delimiter: self.delimiter,
             two_mode: self.two_mode,
             missing: self.missing.as_deref().map(cells),
+            merge_look_alikes: self.look_alikes,
             comments: self.comments.clone(),
             sheet: self.sheet.clone(),
             skip_lines: self.skip_lines.unwrap_or(defaults.skip_lines),
@@ -289,6 +293,15 @@ pub fn parse_decimal_mark(text: &str) -> Result<DecimalMark, &'static str> {
         "point" | "." => Ok(DecimalMark::Point),
         "comma" | "," => Ok(DecimalMark::Comma),
         _ => Err("expected \"point\" or \"comma\""),
+    }
+}
+
+/// Whether to merge them.
+pub fn parse_look_alikes(text: &str) -> Result<bool, &'static str> {
+    match text {
+        "merge" => Ok(true),
+        "keep" => Ok(false),
+        _ => Err("expected \"merge\" or \"keep\""),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The flags that pick columns, in the table of a graph, of its costs, or of some of its vertices.
 
 use super::error::{Result, bail, quoted};
-use super::table::simplified;
+use super::spelling::simplified;
 
 /// The column that `flag` asks for, by its number from 1 or by its name.
 pub(super) fn find_column(
@@ -38,4 +38,8 @@ pub(super) fn offers<const N: usize>(
         }
     };
     Vec::from_iter(choices.into_iter().map(offer)).join(" or ")
+}
+
+pub(super) fn columns_flag(ends: [usize; 2]) -> String {
+    offers("--columns", [ends], &[])
 }

@@ -40,15 +40,13 @@ impl<'a> Declared<'a> {
 
     /// A file that declares no node at all is taken for a list of edges. `igraph_prefix` is that of
     /// [`Attributes::apply`].
-    pub fn finish(mut self, igraph_prefix: Option<&str>) -> Result<Input> {
+    pub fn finish(self, igraph_prefix: Option<&str>) -> Result<Input> {
         let first = self.awaited.iter().min_by_key(|&(key, line)| (line, key));
         if let Some((&key, &line)) = first.filter(|_| !self.nodes.is_empty()) {
             let name = quoted(&self.edges.label(key));
             let cause = format!("an edge names the vertex {name}, which does not exist");
             return Err(Fault::malformed(cause).at(line));
         }
-        let note = self.nodes.is_empty().then(|| self.edges.look_alikes()).flatten();
-        self.edges.notes.extend(note);
         drop((self.nodes, self.awaited));
         self.attributes.apply(self.edges.draft()?, igraph_prefix)
     }

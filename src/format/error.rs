@@ -154,13 +154,7 @@ impl Fault {
 
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
-        Self::from(&error)
-    }
-}
-
-impl From<&io::Error> for Fault {
-    fn from(error: &io::Error) -> Self {
-        Self::within(error).unwrap_or_else(|| Self::new(ErrorKind::Io, error.to_string()))
+        Self::within(&error).unwrap_or_else(|| Self::new(ErrorKind::Io, error.to_string()))
     }
 }
 

@@ -9,7 +9,7 @@ use super::column_flag::{find_column, offers};
 use super::error::{Fault, ReadError, bail, quoted};
 use super::label_table::{LabelTable, Row, find_vertices, label_columns};
 use super::options::Role;
-use super::table::is_column_name;
+use super::table::names::is_column_name;
 use super::{Input, ReadOptions};
 use crate::graph::Vertex;
 

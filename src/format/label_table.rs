@@ -7,10 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::error::{ReadError, Result, bail};
-use super::number::is_whole;
+use super::number::{count_up, is_whole};
 use super::options::Role;
 use super::parts::Parts;
-use super::table::{self, SPACE, Splitter, count_up, declared_delimiter, likely_delimiter, words};
+use super::table::cells::{self, SPACE, Splitter};
+use super::table::delimiter::{declared_delimiter, likely_delimiter};
 use super::{Input, ReadOptions, spelling};
 use crate::graph::Vertex;
 
@@ -78,7 +79,7 @@ impl LabelTable {
         // Where most lines hold one label, a few may still hold several.
         let marks = delimiter.map_or(vec![SPACE, b',', b';', b'\t'], |delimiter| vec![delimiter]);
         let mut splitters: Vec<_> = marks.iter().map(|&mark| Splitter::new(mark)).collect();
-        let (mut row, mut rows) = (table::Row::default(), Vec::new());
+        let (mut row, mut rows) = (cells::Row::default(), Vec::new());
         let lines = (1..).zip(text.lines()).skip(declared.is_some().into());
         let mut lines = lines.filter(|(_, line)| !line.trim().is_empty());
         while let Some((line, padded)) = lines.next() {
@@ -135,7 +136,8 @@ pub(super) fn label_columns(
         let (vertices, name) =
             (find_vertices(input, &labels), header.get(at).map_or("", String::as_str));
         let named = vertices.iter().flatten().collect::<FxHashSet<_>>().len();
-        let is_called_so = words(name).first().is_some_and(|word| LABEL_NAMES.contains(&&**word));
+        let is_called_so =
+            spelling::words(name).first().is_some_and(|word| LABEL_NAMES.contains(&&**word));
         let is_index = name.is_empty() && count_up(labels.iter().copied());
         Column { at, vertices, named, is_called_so, is_index }
     };

@@ -4,11 +4,13 @@
 //! do not change the cover that is found.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
 use super::draft::Draft;
-use super::error::{Result, quoted};
+use super::error::{Fault, Result, quoted};
 use super::interner::Interner;
 use super::options::{MOST_LABEL_BYTES, allow_length};
 use super::ranks::Ranks;
@@ -36,6 +38,8 @@ pub(super) struct Labelled<'a> {
     /// Whether an edge has [`NO_VERTEX`] as an end.
     has_gaps: bool,
     pub notes: Vec<String>,
+    /// Whether a program wrote the labels of a graph that it held, so none is a slip of the hand.
+    pub is_exact: bool,
     /// What the file has, and the graph does not keep.
     pub directed: bool,
     pub weighted: bool,
@@ -43,8 +47,9 @@ pub(super) struct Labelled<'a> {
 
 impl<'a> Labelled<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let (edges, interner, settled, has_gaps, notes, directed, weighted) = Default::default();
-        Self { options, edges, interner, settled, has_gaps, notes, directed, weighted }
+        let (edges, interner, settled, has_gaps, notes, is_exact, directed, weighted) =
+            Default::default();
+        Self { options, edges, interner, settled, has_gaps, notes, is_exact, directed, weighted }
     }
 
     pub fn key(&mut self, label: &str) -> Result<Key> {
@@ -171,53 +176,59 @@ impl<'a> Labelled<'a> {
             let or = |end, other| if end == NO_VERTEX { other } else { end };
             self.edges.iter_mut().for_each(|(u, v)| (*u, *v) = (or(*u, *v), or(*v, *u)));
         }
-        let notes = [self.merge_spellings(), self.look_alikes()];
-        self.notes.extend(notes.into_iter().flatten());
+        let (count, asked) = (self.interner.names.len(), self.options.merge_look_alikes);
+        if let Some(name) = self.names().iter().find(|name| spelling::is_rounded(name))
+            && asked.is_none()
+        {
+            let rounded = ("be ids that a spreadsheet has rounded", "save them as text");
+            return Err(Fault::doubt(&quoted(name), &[rounded, ("one", "--look-alikes keep")]));
+        }
+        self.merge(self.twins(0..count as u32, spelling::usual, true), true)?;
+        if asked.unwrap_or(!self.is_exact && count <= MOST_COMPARED) {
+            let gist = |name: &str| (!spelling::is_code(name)).then(|| spelling::gist(name));
+            self.merge(self.twins(self.names_in_use(), gist, false), asked.is_some())?;
+        }
         self.draft()
     }
 
-    /// Makes one vertex of the spellings of a label, and returns a note if there were any.
-    fn merge_spellings(&mut self) -> Option<String> {
-        let mut first_spelling: FxHashMap<String, Key> = FxHashMap::default();
-        let mut merged: FxHashMap<Key, Key> = FxHashMap::default();
-        let mut numbers = None;
-        for index in 0..self.interner.names.len() as u32 {
-            let Some(usual) = spelling::usual(self.interner.names.get(index)) else { continue };
-            let written = self.find(&usual).filter(|&key| {
-                key >= NAMED
-                    || numbers.get_or_insert_with(|| self.numbers()).binary_search(&key).is_ok()
-            });
+    /// For each of the `names` that has the `form` of an earlier one or of a number, that label. With
+    /// `prefers_form`, the label that is the form itself comes first.
+    fn twins(
+        &self,
+        names: impl IntoIterator<Item = u32>,
+        form: impl Fn(&str) -> Option<String>,
+        prefers_form: bool,
+    ) -> BTreeMap<Key, Key> {
+        let (mut firsts, numbers) = (FxHashMap::default(), LazyCell::new(|| self.numbers()));
+        let is_kept = |key: &Key| {
+            if *key < NAMED { numbers.binary_search(key).is_ok() } else { prefers_form }
+        };
+        let twin = |index| {
+            let (key, form) = (NAMED + index, form(self.interner.names.get(index))?);
             let kept =
-                written.unwrap_or_else(|| *first_spelling.entry(usual).or_insert(NAMED + index));
-            if kept != NAMED + index {
-                merged.insert(NAMED + index, kept);
-            }
-        }
-        let (&odd, &kept) = merged.iter().min()?;
-        self.renumber(|key| merged.get(&key).copied().unwrap_or(key));
-        let (odd, kept) = (quoted(&self.label(odd)), quoted(&self.label(kept)));
-        Some(format!("labels that differ only in spelling, as {odd} and {kept}, are one vertex"))
+                self.find(&form).filter(is_kept).unwrap_or(*firsts.entry(form).or_insert(key));
+            (kept != key).then_some((key, kept))
+        };
+        names.into_iter().filter_map(twin).collect()
     }
 
-    /// A note on the first two labels that may be a slip of the hand, such as `Rome` and `rome`.
-    pub fn look_alikes(&self) -> Option<String> {
-        if !(1..=MOST_COMPARED).contains(&self.interner.names.len()) {
-            return None;
+    /// Refuses twins unless they are `known` to be one vertex.
+    fn merge(&mut self, twins: BTreeMap<Key, Key>, known: bool) -> Result<()> {
+        let Some((&odd, &kept)) = twins.first_key_value() else { return Ok(()) };
+        let pair = format!("{} and {}", quoted(&self.label(kept)), quoted(&self.label(odd)));
+        if !known {
+            let (merge, keep) = ("--look-alikes merge", "--look-alikes keep");
+            return Err(Fault::doubt(&pair, &[("be one vertex", merge), ("two", keep)]));
         }
-        let (numbers, mut gists) = (self.numbers(), FxHashMap::default());
-        let (one, other) = self.names_in_order().into_iter().find_map(|index| {
-            let gist = spelling::gist(self.interner.names.get(index));
-            let number = number::plain(&gist).filter(|key| numbers.binary_search(key).is_ok());
-            Some((number.or_else(|| gists.insert(gist, NAMED + index))?, NAMED + index))
-        })?;
-        let (one, other) = (quoted(&self.label(one)), quoted(&self.label(other)));
-        Some(format!("{one} and {other} look alike, but were read as two vertices"))
+        self.notes.push(format!("labels that differ only in spelling, as {pair}, are one vertex"));
+        self.renumber(|key| twins.get(&key).copied().unwrap_or(key));
+        Ok(())
     }
 
     pub fn draft(mut self) -> Result<Draft> {
         self.interner.close();
         let numbers = self.numbers();
-        let names = self.names_in_order();
+        let names = name_order::sorted(&self.interner.names, self.names_in_use().into_iter());
         let count = self.options.allow_vertices((numbers.len() + names.len()) as u64)?;
         let first = numbers.first().copied().unwrap_or(0);
         let labels = if names.is_empty() && numbers.last().is_none_or(|last| last - first < count) {
@@ -269,14 +280,12 @@ impl<'a> Labelled<'a> {
         distinct(self.ends().filter(|&key| key < NO_VERTEX), self.edges.len())
     }
 
-    /// The indices of the names in use: long numbers by value, then text.
-    fn names_in_order(&self) -> Vec<u32> {
-        let names = &self.interner.names;
-        if names.len() == 0 {
+    /// Their indices, in rising order.
+    fn names_in_use(&self) -> Vec<u32> {
+        if self.interner.names.len() == 0 {
             return Vec::new();
         }
-        let used = distinct(self.ends().filter_map(|key| key.checked_sub(NAMED)), self.edges.len());
-        name_order::sorted(names, used.into_iter())
+        distinct(self.ends().filter_map(|key| key.checked_sub(NAMED)), self.edges.len())
     }
 }
 

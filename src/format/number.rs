@@ -87,3 +87,9 @@ pub(super) fn is_figure(cell: &str) -> bool {
         _ => false,
     }
 }
+
+/// Whether there are a few cells, and they count up from 0 or 1.
+pub(super) fn count_up<'c>(cells: impl Iterator<Item = &'c str> + Clone) -> bool {
+    let from = |first: usize| (first..).zip(cells.clone()).all(|(at, cell)| cell.parse() == Ok(at));
+    cells.clone().count() >= 3 && (from(0) || from(1))
+}

@@ -120,6 +120,8 @@ pub struct ReadOptions {
     /// The cells of a table that stand for no vertex. Default: `NA`, `NULL`, `-` and the like
     /// where that is plain, and an error where it is not.
     pub missing: Option<Vec<String>>,
+    /// Whether a table's `Rome` and `rome` are one vertex: `--look-alikes`. Default: an error.
+    pub merge_look_alikes: Option<bool>,
     /// The characters that begin a table's comments, even with no space after them.
     /// Default: told by content.
     pub comments: Option<String>,
@@ -170,6 +172,7 @@ impl Default for ReadOptions {
             delimiter: None,
             two_mode: false,
             missing: None,
+            merge_look_alikes: None,
             comments: None,
             sheet: None,
             skip_lines: 0,

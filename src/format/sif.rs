@@ -3,7 +3,7 @@
 
 use super::error::{Result, bail, quoted};
 use super::labelled::Labelled;
-use super::table::names_two_ends;
+use super::table::names::names_two_ends;
 use super::text::{Text, is_filled};
 use super::{Input, ReadOptions};
 

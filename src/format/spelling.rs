@@ -1,13 +1,15 @@
-//! Labels that are, or may be, two spellings of one.
+//! What is left of a label, or of a column's name, without its spelling.
 
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use super::number::{is_whole, whole_value};
+use super::number::{is_whole, value, whole_value};
 
 /// The usual spelling of a name that has another. Editors differ in how they store accents and
 /// spaces, and pandas writes `2.0` for 2 in a column that has a gap, as R writes `2e+05`.
 pub(super) fn usual(name: &str) -> Option<String> {
-    if name.starts_with(|c: char| c.is_ascii_digit()) && name.contains("e+") {
+    if name.starts_with(|c: char| c.is_ascii_digit())
+        && (name.contains("e+") || name.contains("E+"))
+    {
         return whole_value(name).map(|value| value.to_string());
     }
     if name.is_ascii() {
@@ -20,6 +22,17 @@ pub(super) fn usual(name: &str) -> Option<String> {
     (usual != name).then_some(usual)
 }
 
+/// Whether a spreadsheet has cut a number of twelve or more digits down to six, as `1.23457E+11`.
+pub(super) fn is_rounded(name: &str) -> bool {
+    name.len() <= 11 && name.contains("E+") && value(name).is_ok_and(|value| value >= 1e11)
+}
+
+/// Whether it is as `007`, `2e5` or `A`, which are spelled so on purpose.
+pub(super) fn is_code(name: &str) -> bool {
+    let mut others = name.chars().filter(|c| !c.is_ascii_digit());
+    others.next().is_none_or(char::is_alphabetic) && others.next().is_none()
+}
+
 /// What is left of a name without case, width, padding, a full stop or the form of a number.
 pub(super) fn gist(name: &str) -> String {
     let plain: String = match name.is_ascii() {
@@ -28,4 +41,21 @@ pub(super) fn gist(name: &str) -> String {
     };
     let plain = plain.trim().trim_end_matches('.');
     whole_value(plain).map_or_else(|| plain.to_owned(), |value| value.to_string())
+}
+
+/// A name in lower case, without spaces and punctuation.
+pub(super) fn simplified(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of `start_date` or `startDate`, in lower case.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let (mut spaced, mut after_lower) = (String::new(), false);
+    for c in name.chars() {
+        spaced.extend((after_lower && c.is_uppercase()).then_some(' '));
+        spaced.extend(c.to_lowercase());
+        after_lower = c.is_lowercase();
+    }
+    let words = spaced.split(|c: char| !c.is_alphabetic());
+    words.filter(|word| !word.is_empty()).map(String::from).collect()
 }

@@ -14,7 +14,7 @@ use super::ReadOptions;
 use super::archive::Member;
 use super::error::{Fault, Result, bail, quoted};
 use super::options::{MOST_BUFFERED_BYTES, MOST_LABEL_BYTES, Role};
-use super::table::NOT_CALCULATED;
+use super::table::missing::NOT_CALCULATED;
 
 const INDEX: &str = "xl/workbook.xml";
 /// The archive passes over hidden files, such as the part that points to the index.

@@ -58,8 +58,22 @@ fn a_matrix_that_is_not_square_has_two_modes_or_is_cut_short() {
 fn a_matrix_with_stray_cells_is_no_list_of_edges() {
     let text = matrix("who,a,b,c,d,e", "abcde");
     assert_refuses("f", text.replace("d,0", "d,#REF!"), Malformed, &["f:5:", "\"#REF!\""]);
+    assert_reads("f", "a b c d\nb a\nc a\nd a\n", "a-b a-c a-d");
+}
+
+#[test]
+fn a_matrix_may_have_remarks_and_totals_and_its_labels_on_the_right() {
+    let text = matrix(",a,b,c,d,e", "abcde");
     let reversed = text.lines().map(|row| row.rsplit(',').collect::<Vec<_>>().join(",") + "\n");
-    assert_refuses("f", reversed.collect::<String>(), Ambiguous, &["which columns"]);
+    assert_reads("f", &reversed.collect::<String>(), NAMES);
+    let beside = |cells: [&str; 6]| -> String {
+        text.lines().zip(cells).map(|(row, cell)| format!("{row},{cell}\n")).collect()
+    };
+    assert_reads("f", &beside(["Remarks", "new", "", "old", "", ""]), NAMES);
+    assert_reads("f", &format!("{text}Total,2,2,3,1,0\n"), NAMES);
+    assert_reads("f", &(beside(["All", "2", "2", "3", "1", "0"]) + "All,2,2,3,1,0,8\n"), NAMES);
+    let firms = ",BP,Eni,Total\nBP,0,0,1\nEni,0,0,1\nTotal,1,1,0\n";
+    assert_reads("f", firms, "BP-Total Eni-Total");
 }
 
 #[test]

@@ -52,6 +52,7 @@ fn apply(offer: &[String], options: &mut ReadOptions) {
             "--missing" => {
                 options.missing = Some(value().split_terminator(',').map(String::from).collect())
             }
+            "--look-alikes" => options.merge_look_alikes = Some(value() == "merge"),
             "--comments" => options.comments = Some(value().into()),
             "--skip-lines" => options.skip_lines = value().parse().unwrap_or(0),
             "--sheet" => options.sheet = Some(value().into()),

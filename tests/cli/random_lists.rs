@@ -11,6 +11,8 @@ use crate::random_tables::{random_edges, seeds};
 use crate::support::read_with;
 
 const FILES: u64 = 1500;
+/// Lists with a row that passes for a header, or for a line of counts.
+const RARE: [u64; 9] = [3246, 5227, 5771, 5783, 9357, 11811, 12747, 12972, 13770];
 
 /// What stands after the vertex, between the pieces, and at the end of a row.
 const STYLES: [[&str; 3]; 9] = [
@@ -64,7 +66,7 @@ fn edges_of(input: &Input) -> BTreeSet<BTreeSet<String>> {
 #[test]
 fn lists_give_their_graph_or_a_refusal_with_the_flag_that_does() {
     let (mut refused, mut faults) = (0, Vec::new());
-    let seeds = seeds(0..FILES);
+    let seeds = seeds((0..FILES).chain(RARE));
     for &seed in &seeds {
         let (text, edges) = random_lists(seed);
         let gives_graph = |format| {

@@ -11,7 +11,8 @@ use crate::support::read_with;
 
 const TABLES: u64 = 2000;
 /// Tables whose first two columns pass for the ends, as where the second counts the rows.
-const RARE: [u64; 11] = [2743, 4518, 5043, 6451, 6920, 10725, 10827, 22131, 22575, 23780, 26060];
+const RARE: [u64; 14] =
+    [2743, 4518, 5043, 6451, 6920, 10725, 10827, 22131, 22575, 23780, 26060, 31153, 42293, 42436];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Header {
@@ -146,7 +147,27 @@ impl Table {
     fn is(&self, input: &Input) -> bool {
         let label = |v| input.labels.get(v).into_owned();
         let edges = input.instance.graph().edges().map(|(u, v)| sorted([label(u), label(v)]));
-        edges.collect::<BTreeSet<_>>() == self.edges
+        let edges: BTreeSet<_> = edges.collect();
+        edges == self.edges || Some(edges) == self.by_convention()
+    }
+
+    /// With no header, `weight u v` may be byte for byte the `u v weight` of another network. The
+    /// convention then holds, and these are the edges.
+    fn by_convention(&self) -> Option<BTreeSet<[String; 2]>> {
+        let is_small = |role: &Role| matches!(role, Role::End(_) | Role::SmallNumber);
+        let has_weight_as_end =
+            self.roles[..2].contains(&Role::SmallNumber) && self.roles[..2].iter().all(is_small);
+        let row = |line: &str| {
+            let cells = line.split([',', ';', '\t', ' ']).map(|cell| cell.parse::<f64>().ok());
+            cells.collect::<Option<Vec<_>>>().map(|row| [row[0], row[1]].map(|v| v.to_string()))
+        };
+        let rows: Vec<_> = self.text.lines().map(row).collect::<Option<_>>()?;
+        let [firsts, seconds] = [0, 1].map(|at| BTreeSet::from_iter(rows.iter().map(|r| &r[at])));
+        let is_network = BTreeSet::from_iter(&rows).len() == rows.len()
+            && rows.iter().all(|[u, v]| u != v)
+            && 2 * firsts.intersection(&seconds).count() > firsts.len().min(seconds.len());
+        (has_weight_as_end && self.roles.len() <= 4 && is_network)
+            .then(|| rows.into_iter().map(sorted).collect())
     }
 
     /// Known names, and `u v` or `u v weight` with no header, need no flag. That is unless the

@@ -209,7 +209,29 @@ fn values_may_follow_the_second_end_after_spaces() {
 #[test]
 fn a_whole_number_is_one_vertex_however_it_is_written() {
     assert_reads("f", "from,to\n7,2e+05\n200000,8\n", "7-200000 8-200000");
+    assert_reads("f", "1E+00,2\n2E+00,5\n5E+00,7\n", "2-5 2-1E+00 5-7");
     assert_reads("f", "from,to\n2e5,200000\n", "200000-2e5");
+    let rounded = "from,to\n1,1.23457E+11\n2,1.23457E+11\n";
+    assert_offers(rounded, "a spreadsheet has rounded", "1-1.23457E+11 2-1.23457E+11");
+}
+
+#[test]
+fn labels_that_look_alike_are_refused_until_a_flag_settles_them() {
+    for odd in ["BOB", "bob", "Bob.", "Ｂｏｂ"] {
+        let text = format!("from,to\nAnn,Bob\n{odd},Cy\nCy,Di\n");
+        assert_offers(&text, &format!("\"Bob\" and \"{odd}\" may be one vertex"), NAMES);
+        let apart = read_with("f", &text, |options| options.merge_look_alikes = Some(false));
+        assert_eq!(apart.unwrap().vertex_count(), 5);
+    }
+    assert_offers("1,2\n2.00,5\n5,7\n", "\"2\" and \"2.00\"", NUMBERS);
+    assert_reads("f", "a A\nA a1\na1 A1\n", "A-a A-a1 A1-a1");
+    assert_reads("f", "Rome rome {}\n", "Rome-rome");
+}
+
+#[test]
+fn a_row_of_totals_is_no_vertex() {
+    assert_reads("f", "from,to,km\nAnn,Bob,1\nBob,Cy,2\nCy,Di,3\nTotal,,6\n", NAMES);
+    assert_reads("f", "from,to,km\nBP,Shell,1\nTotal,Shell,2\n", "BP-Shell Shell-Total");
 }
 
 #[test]
@@ -383,8 +405,6 @@ fn what_was_ignored_is_noted() {
     assert_notes("-", "Source,Target,Type\n1,2,Directed\n", "1-2", "direction");
     assert!(read("-", "from,to\na,b\nc,\n").table_reading().unwrap().ends_with("(missing end: 1)"));
     assert_notes("-", "from,to\n", "", "no edges");
-    assert_notes("-", "Rome,Oslo\nOslo,rome.\n", "Oslo-Rome Oslo-rome.", "look alike");
-    assert_notes("-", "1000 2\n2 1E+03\n", "2-1000 2-1E+03", "look alike");
 }
 
 #[test]

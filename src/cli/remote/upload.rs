@@ -56,7 +56,7 @@ impl Upload {
             if progress.is_shown() {
                 progress.show_text(&format!("sending graph {}: {}", place + 1, input.name));
             }
-            if this.says_notes && !input.notes.is_empty() {
+            if this.says_notes && (input.table.is_some() || !input.notes.is_empty()) {
                 progress.suspend(true, || say_notes(&input));
             }
             Some(job_of(input).options(options))

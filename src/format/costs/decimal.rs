@@ -131,39 +131,3 @@ impl fmt::Display for Decimal {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_spelling_gives_the_exact_number() {
-        for (text, number) in [
-            ("007", "7"),
-            ("1200", "1200"),
-            (" +2,50 ", "2.5"),
-            (".05", "0.05"),
-            ("3.", "3"),
-            ("-0.0", "0"),
-            ("1e-05", "0.00001"),
-            ("1.5E+3", "1500"),
-            ("1.1000000000000001", "1.1"),
-            ("1.100000000000000089e+00", "1.1"),
-            ("0.30000000000000004", "0.30000000000000004"),
-            ("1e300", "18446744073709551615"),
-        ] {
-            assert_eq!(text.parse::<Decimal>().unwrap().to_string(), number, "{text}");
-        }
-        for text in ["", ".", "e5", "1e", "NaN", "inf", "1,2.5", "1 000", "$5", "--1", "1e99999"] {
-            assert_eq!(text.parse::<Decimal>(), Err(InvalidDecimal::Unreadable), "{text}");
-        }
-        assert_eq!("-0.1".parse::<Decimal>(), Err(InvalidDecimal::Negative));
-        assert_eq!("1e-19".parse::<Decimal>(), Err(InvalidDecimal::TooFine));
-    }
-
-    #[test]
-    fn units_round_down_and_saturate() {
-        let units = [0, 1, 3, 40].map(|decimals| Decimal::new(1299, 2).to_units(decimals));
-        assert_eq!(units, [12, 129, 12990, u64::MAX]);
-    }
-}

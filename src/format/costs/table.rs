@@ -11,7 +11,8 @@ use crate::format::column_flag::{find_column, offers};
 use crate::format::error::{Fault, ReadError, Result, bail, quoted};
 use crate::format::label_table::{LabelTable, find_vertices, label_columns};
 use crate::format::options::Role;
-use crate::format::table::{self, SPACE, Splitter, is_column_name, words};
+use crate::format::table::cells::{self, SPACE, Splitter};
+use crate::format::table::names::is_column_name;
 use crate::format::{Input, ReadOptions, json, spelling};
 
 /// The last word in the name of a column of costs, but for a currency. The plainest come first.
@@ -171,7 +172,7 @@ fn is_amount(cell: &str) -> bool {
 
 /// How plainly the name is that of costs, the plainest least. `cost_center` is not.
 fn cost_rank(name: &str) -> Option<(usize, bool)> {
-    let mut words = words(name.split(['(', '[']).next().unwrap_or(name));
+    let mut words = spelling::words(name.split(['(', '[']).next().unwrap_or(name));
     if words.len() > 1 {
         words.pop_if(|last| is_currency(&last.to_uppercase()));
     }
@@ -223,7 +224,7 @@ fn refuse_misspelled(input: &Input, stated: &[Stated<'_>], strangers: &[&str]) -
 
 /// `None` unless white space parts every line.
 fn split_at_spaces(text: &str) -> Option<Vec<Row>> {
-    let (mut splitter, mut row) = (Splitter::new(SPACE), table::Row::default());
+    let (mut splitter, mut row) = (Splitter::new(SPACE), cells::Row::default());
     let split = |line| {
         splitter.begin(line, &mut row).ok().filter(|_| row.padded.len() > 1)?;
         Some(row.all().map(String::from).collect())

@@ -28,8 +28,7 @@ impl<'a> Body<'a> {
     ) -> Result<(Sample<'a>, Self)> {
         let (first_line, (head, is_whole)) = (text.line(), sample::peek(text)?);
         let delimiter = delimiter::choose(&head, format, options)?;
-        let (splitter, comments) =
-            (Splitter::new(delimiter), Comments::of(&head, first_line, options));
+        let (splitter, comments) = (Splitter::new(delimiter), Comments::of(&head, first_line));
         let (graph, report) = (Labelled::new(options), Report::default());
         let mut body = Self { text, splitter, options, comments, graph, report };
         body.report.two_mode = options.two_mode || body.comments.two_mode;
@@ -45,6 +44,7 @@ impl<'a> Body<'a> {
         if rows.is_empty() {
             bail!("no edges found");
         }
+        body.graph.is_exact = rows.iter().any(|row| row.attributes.is_some());
         Ok((Sample { options, head, first_line, delimiter, rows, is_whole }, body))
     }
 
@@ -95,7 +95,7 @@ impl<'a> Body<'a> {
             }
             (row.line, row.is_marked) = (at, start == Start::Marked);
             let mut is_closed = self.splitter.begin(line, row)?;
-            while !is_closed && !self.comments.covers(row) {
+            while !is_closed && !self.comments.covers(row, self.options) {
                 let Some((_, line)) = self.text.next_line()? else {
                     return Err(Fault::malformed("a quote is not closed: is it cut short?").at(at));
                 };
@@ -111,7 +111,7 @@ impl<'a> Body<'a> {
     }
 
     fn skips_comment(&mut self, row: &Row) -> bool {
-        let is_comment = self.comments.covers(row);
+        let is_comment = self.comments.covers(row, self.options);
         if is_comment && self.options.comments.is_none() && row.width > 1 {
             self.comments.first_marked.get_or_insert_with(|| marked_line(row));
         }

@@ -6,13 +6,12 @@ use super::header::Header;
 use super::is_most;
 use super::missing::is_missing;
 use super::names::MOST_NAMED;
-use super::sample::{column, count_up};
+use super::sample::column;
 use crate::format::number::{is_figure, is_whole, whole_value};
 
 /// What most cells of a column are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
-    Empty,
     Whole,
     /// Numbers of which any has a fraction, or dates.
     Measure,
@@ -23,7 +22,6 @@ pub(super) struct Column<'a> {
     pub kind: Kind,
     /// A whole number or else the text, and `None` where a row has no value.
     pub cells: Vec<Option<Result<i64, &'a str>>>,
-    pub counts_rows: bool,
     /// The whole numbers that later rows may hold, if there are any such rows.
     later: Option<(i64, i64)>,
 }
@@ -35,7 +33,6 @@ impl<'a> Column<'a> {
             let all = column(rows, at).map(|cell| Some(cell).filter(has_value));
             let figures: Vec<_> = all.clone().flatten().filter(|cell| is_figure(cell)).collect();
             let kind = match figures.iter().all(|c| is_whole(c) || whole_value(c).is_some()) {
-                _ if column(rows, at).all(str::is_empty) => Kind::Empty,
                 _ if !is_most(figures.len(), all.clone().flatten().count()) => Kind::Text,
                 true => Kind::Whole,
                 false => Kind::Measure,
@@ -44,7 +41,7 @@ impl<'a> Column<'a> {
             let range = numbers().min().zip(numbers().max()).unwrap_or_default();
             let cells = all.map(|cell| cell.map(|cell| whole_value(cell).ok_or(cell))).collect();
             let later = (!sample.is_whole).then_some(range);
-            Self { kind, cells, counts_rows: count_up(column(rows, at)), later }
+            Self { kind, cells, later }
         };
         (0..width.min(MOST_NAMED)).map(of).collect()
     }

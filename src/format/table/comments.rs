@@ -42,8 +42,6 @@ fn is_drawn(line: &str) -> bool {
 
 #[derive(Default)]
 pub(crate) struct Comments {
-    /// The marks that `--comments` gives.
-    pub asked: Option<String>,
     /// Whether marked lines are rows, if they have several cells.
     pub marks_are_labels: bool,
     /// The doubt about the first that was taken for a comment.
@@ -56,8 +54,8 @@ pub(crate) struct Comments {
 }
 
 impl Comments {
-    pub fn of(head: &str, first_line: u64, options: &ReadOptions) -> Self {
-        let mut said = Self { asked: options.comments.clone(), ..Self::default() };
+    pub fn of(head: &str, first_line: u64) -> Self {
+        let mut said = Self::default();
         let above_rows = head.lines().take_while(|line| start_of(line) != Start::Row);
         for (at, line) in (first_line..).zip(above_rows) {
             let words = line.trim_start().strip_prefix(MARKS).unwrap_or("").split_whitespace();
@@ -80,8 +78,8 @@ impl Comments {
 
     /// Whether the row is a comment after all.
     #[inline]
-    pub fn covers(&self, row: &Row) -> bool {
-        match &self.asked {
+    pub fn covers(&self, row: &Row, options: &ReadOptions) -> bool {
+        match &options.comments {
             Some(marks) => row.get(0).starts_with(|first| marks.contains(first)),
             None => row.is_marked && (row.width < 2 || !self.marks_are_labels),
         }

@@ -39,11 +39,6 @@ impl<'a> Edges<'a> {
         self.ends.map(|end| self.header.name(end))
     }
 
-    /// Those that read the rows as edges.
-    pub fn flags(self) -> String {
-        self.unsettled.map_or(columns_flag(self.ends), |rules| rules.offers(Vec::new()))
-    }
-
     pub fn read(self, body: &mut Body<'_>) -> Result<()> {
         let Header { rows, sample, line, width, .. } = *self.header;
         body.begin("edge_per_row", sample.above(rows), line);
@@ -52,8 +47,9 @@ impl<'a> Edges<'a> {
         let mut has_short_rows = body.options.ignore_counts;
         let add = |row: &Row, body: &mut Body<'_>| {
             let [u, mut v] = self.ends.map(|end| row.get(end));
-            if line.is_some() && self.names() == [u, v] && !is_whole(u) {
-                body.report.take_back("repeated_header", 1);
+            let is_header = line.is_some() && self.names() == [u, v] && !is_whole(u);
+            if is_header || (v.is_empty() && names::is_total(u)) {
+                body.report.take_back(if is_header { "repeated_header" } else { "total" }, 1);
                 return Ok(());
             }
             if row.width != width {

@@ -5,12 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::column::{Column, Kind, Pair};
 use super::header::Header;
-use super::names::{self, Naming, named_pairs, names_two_ends, simplified};
-use super::sample::MOST_EDGE_CELLS;
+use super::names::{self, Naming, named_pairs, names_two_ends};
+use super::sample::{MOST_EDGE_CELLS, column};
 use crate::format::column_flag::offers;
 use crate::format::error::{Fault, Result, bail};
 use crate::format::labelled::Labelled;
-use crate::format::number::is_whole;
+use crate::format::number::{count_up, is_whole};
+use crate::format::spelling::simplified;
 
 /// Pairs that have no names are looked for among so many columns of labels.
 const MOST_PAIRED: usize = 40;
@@ -35,8 +36,8 @@ impl<'a> Ends<'a> {
         }
         let columns = Column::all(header);
         let is_index = |at| header.line.is_some() && names::is_index(header.name(at));
-        let is_filled =
-            |&at: &usize| header.width == 2 || (columns[at].kind != Kind::Empty && !is_index(at));
+        let is_empty = |at| column(header.rows, at).all(str::is_empty);
+        let is_filled = |&at: &usize| header.width == 2 || !(is_empty(at) || is_index(at));
         let filled: Vec<_> = (0..columns.len()).filter(is_filled).collect();
         let &[u, v, ..] = &filled[..] else {
             bail!("an edge needs two columns: --delimiter may settle it");
@@ -136,7 +137,7 @@ impl<'a> Ends<'a> {
         let is_apart = !first.ends.contains(&pair.ends[0]);
         let is_mixed = first.kinds[0] != first.kinds[1];
         let is_named = self.header.line.is_some() && !is_whole(self.header.name(first.ends[0]));
-        let counts_rows = self.columns[first.ends[1]].counts_rows;
+        let counts_rows = count_up(column(self.header.rows, first.ends[1]));
         let is_loose = first.shared == 0 && (is_named || self.filled.len() > 3);
         let is_weak = is_loose || (counts_rows && !first.is_one_set());
         // A second column that counts the rows may hold children, each after its parent.
@@ -156,7 +157,7 @@ impl<'a> Ends<'a> {
             _ if is_weak && pair.is_simple && pair.shared > 0 => true,
             _ if !pair.is_network() => false,
             _ if is_apart || (counts_rows && is_no_tree) => true,
-            _ if shares_as_many && self.filled.len() > MOST_EDGE_CELLS => true,
+            _ if self.filled.len() > MOST_EDGE_CELLS => true,
             // `u v weight` is a convention, also under a line of counts or pandas' `0,1,2`.
             _ if self.header.line.is_none() => shares_as_many && !first.is_one_set(),
             _ => pair.shared > first.shared && is_named,
@@ -174,17 +175,14 @@ impl<'a> Ends<'a> {
             || (pair.shared > 0 && ends.all(|(v, value)| *known.entry(v).or_insert(value) == value))
     }
 
-    /// The one pair that is a network, if no other shares more labels. Names count before numbers.
+    /// A network, if no other pair is simple or shares more labels. Names count before numbers.
     fn only_network(&self, first: &Pair) -> Result<[usize; 2]> {
         let graphs = || self.pairs.iter().filter(|pair| pair.is_graph() && pair.may_share);
         let rank = |pair: &Pair| (pair.kinds[0] == Kind::Text && pair.shared > 0, pair.shared);
-        match graphs().filter(|pair| pair.is_network()).collect::<Vec<_>>()[..] {
-            [only]
-                if graphs().all(|pair| rank(pair) <= rank(only))
-                    && (first.is_graph() || only.ends[0] != first.ends[0]) =>
-            {
-                Ok(only.ends)
-            }
+        let is_best = |only: &Pair| graphs().all(|pair| rank(pair) <= rank(only));
+        let is_own = |only: &Pair| first.is_graph() || only.ends[0] != first.ends[0];
+        match graphs().filter(|pair| pair.is_simple && pair.shared > 0).collect::<Vec<_>>()[..] {
+            [only] if only.is_network() && is_best(only) && is_own(only) => Ok(only.ends),
             _ if graphs().next().is_some() => Err(self.unclear(Vec::new())),
             _ => Err(self.no_network()),
         }

@@ -7,12 +7,13 @@ use super::cells::{Row, SPACE, Splitter};
 use super::comments::MARKS;
 use super::is_most;
 use super::missing::is_missing;
-use super::names::{Naming, is_column_name, is_index, named_pairs, simplified};
-use super::sample::{Sample, all_differ, column, count_up};
+use super::names::{Naming, is_column_name, is_index, named_pairs};
+use super::sample::{Sample, all_differ, column};
 use crate::format::ReadOptions;
 use crate::format::column_flag::find_column;
 use crate::format::error::{Fault, Result, bail, quoted};
-use crate::format::number::{is_figure, is_numeric, is_whole, plain};
+use crate::format::number::{count_up, is_figure, is_numeric, is_whole, plain};
+use crate::format::spelling::simplified;
 
 /// A header is looked for this far down.
 pub(super) const MOST_TITLE_ROWS: usize = 20;
@@ -104,12 +105,13 @@ fn naming_ends(rows: &[Row]) -> Option<usize> {
     let (at, row, (ends, naming)) = named.find(|&(at, row, (ends, naming))| {
         naming > Naming::Sides || (at == 0 && row.get(ends[0]).len() > 3 && !has_figure_as_end(row))
     })?;
-    let is_edge = |above: &Row| {
-        let is_numbered = ends.iter().all(|&end| is_whole(above.get(end)));
-        above.filled() > 1 && above.width == row.width && (is_numbered || recurs(rows, above, ends))
-    };
     // As `node3` below `node1`, or `w` below `u`.
     let stem = |cell: &str| (cell.len() > 1).then(|| cell.replace(char::is_numeric, ""));
+    let is_edge = |above: &Row| {
+        let has_ends = ends.iter().all(|&at| is_whole(above.get(at))) || recurs(rows, above, ends);
+        let begins_alike = stem(above.get(0)).is_some_and(|own| Some(own) == stem(row.get(0)));
+        above.filled() > 1 && (begins_alike || (above.width == row.width && has_ends))
+    };
     let is_like =
         |next: &Row| stem(next.get(ends[0])) == stem(row.get(ends[0])) && !next.is_numeric_in(ends);
     let are_labels = recurs(rows, row, ends) || rows.get(at + 1).is_some_and(is_like);
@@ -117,7 +119,7 @@ fn naming_ends(rows: &[Row]) -> Option<usize> {
     is_header.then_some(at)
 }
 
-/// Whether the first row is of another width than all below, and counts their vertices and them.
+/// Whether the rows have one width but for the first, which counts their vertices and them.
 fn is_counts(rows: &[Row], is_whole_table: bool) -> bool {
     let (row, below) = (&rows[0], &rows[1..]);
     let may_count =
@@ -126,7 +128,7 @@ fn is_counts(rows: &[Row], is_whole_table: bool) -> bool {
     let mut numbers = row.cells().map_while(plain);
     numbers.next().is_some_and(|n| n as usize >= labels.len())
         && numbers.any(may_count)
-        && below.iter().all(|other| other.width != row.width)
+        && below.iter().all(|other| other.width != row.width && other.width == below[0].width)
 }
 
 /// A file may list both directions of an edge that it counts once.

@@ -1,28 +1,32 @@
 //! A table with a row and a column for each vertex.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Body;
-use super::cells::Row;
+use super::cells::{MOST_CELLS, Row};
 use super::missing::is_usual;
-use super::names::{is_series, names_two_vertices, simplified};
-use super::sample::{MOST_EDGE_CELLS, Sample, all_differ, column, count_up};
+use super::names::{is_series, is_total, names_two_vertices};
+use super::sample::{MOST_EDGE_CELLS, Sample, all_differ, column};
 use super::{Readings, is_most};
 use crate::format::error::{Fault, Result, bail, quoted};
-use crate::format::number::{is_numeric, value};
+use crate::format::number::{count_up, is_numeric, value};
+use crate::format::spelling::simplified;
 
 const FLAG: &str = "--format matrix";
 const TWO_MODES: (&str, &str) = ("be two kinds of vertex", "--two-mode");
 
 pub(super) struct Matrix<'a> {
     sample: &'a Sample<'a>,
-    header_line: Option<u64>,
+    header: Option<&'a Row>,
     names: Vec<String>,
     /// The sampled rows of entries.
     rows: &'a [Row],
-    has_row_names: bool,
-    /// The number of columns of entries.
-    size: usize,
+    /// The column of the rows' labels, and those of their entries.
+    labels: Option<usize>,
+    entries: Range<usize>,
+    has_same_names: bool,
 }
 
 /// What an entry says: 0 for no edge. `None` if the cell is no entry.
@@ -77,27 +81,33 @@ impl<'a> Matrix<'a> {
         let has_row_names = column(rows, 0).any(is_word)
             || (count_up(column(rows, 0)) && rows.len() != width)
             || (has_header && (has_empty_corner || is_mirrored || lacks_corner));
-        let size = width - usize::from(has_row_names);
-        let names = header.iter().flat_map(|row| row.all().skip(row.width.saturating_sub(size)));
-        let (names, header_line) = (names.map(String::from).collect(), header.map(|row| row.line));
-        Self { sample, header_line, names, rows, has_row_names, size }
+        let top = header.iter().flat_map(|row| row.all());
+        // R leaves the corner out.
+        let top = Vec::from_iter(lacks_corner.then_some("").into_iter().chain(top));
+        let side = if has_row_names { 0 } else { width - 1 };
+        let same = same_names(&top, rows, side, width);
+        let has_same_names = same.is_some();
+        let labels = (has_row_names || has_same_names).then_some(side);
+        let entries = same.unwrap_or(has_row_names.into()..width);
+        let names = top.into_iter().take(entries.end).skip(entries.start).map(Into::into).collect();
+        Self { sample, header, names, rows, labels, entries, has_same_names }
     }
 
     /// Whether the rows can only be a matrix. Fails for one that can be read in several ways.
     pub fn fits(&self, readings: &mut Readings) -> Result<bool> {
-        let Self { sample, ref names, rows, has_row_names, size, .. } = *self;
-        if rows.len() < 3 || size < 3 || (has_row_names && !all_differ(column(rows, 0))) {
+        let Self { sample, ref names, labels, has_same_names, .. } = *self;
+        let size = self.entries.len();
+        let rows = &self.rows[..self.rows.iter().take_while(|row| !self.is_totals(row)).count()];
+        if rows.len() < 3 || size < 3 || labels.is_some_and(|at| !all_differ(column(rows, at))) {
             return Ok(false);
         }
-        let headings: FxHashSet<_> = names.iter().map(|name| gist(name)).collect();
-        let has_names = self.header_line.is_some() && has_row_names;
-        let has_same_names =
-            has_names && rows.len() <= size && column(rows, 0).all(|n| headings.contains(&gist(n)));
-        let entries = |row: &Row| row.cells().skip(has_row_names.into()).map(entry).collect();
-        let Some(grid) = rows.iter().map(entries).collect::<Option<Vec<Vec<_>>>>() else {
+        let has_names = self.header.is_some() && labels.is_some();
+        let entries = |row| self.cells(row).take(MOST_CELLS).map(entry).collect::<Option<Vec<_>>>();
+        let grid: Vec<_> = rows.iter().filter_map(entries).collect();
+        if grid.len() < rows.len() {
             // Its reader says which cell is no entry.
-            return Ok(has_same_names && column(rows, size).all(|cell| entry(cell).is_some()));
-        };
+            return Ok(has_same_names && is_most(grid.len(), rows.len()));
+        }
         // Rows are of one length or of a triangle's, but for a last that is cut short.
         let step = |two: &[Row]| two[0].padded.len().abs_diff(two[1].padded.len());
         let steps: FxHashSet<_> = rows[..rows.len() - 1].windows(2).map(step).collect();
@@ -135,18 +145,23 @@ impl<'a> Matrix<'a> {
     }
 
     pub fn read(&self, body: &mut Body<'_>) -> Result<()> {
-        body.begin("adjacency_matrix", self.sample.above(self.rows), self.header_line);
-        let (size, from, two_mode) = (self.size, self.has_row_names.into(), body.report.two_mode);
+        body.begin("adjacency_matrix", self.sample.above(self.rows), self.header.map(|r| r.line));
+        let (size, two_mode) = (self.entries.len(), body.report.two_mode);
+        let width = self.sample.rows.iter().map(|row| row.width).max().unwrap_or(0);
         let (mut rows, mut edges) = (Vec::new(), Vec::new());
         let missing = body.options.missing.as_deref().unwrap_or_default();
         let no_edge: Vec<_> = missing.iter().filter_map(|none| entry(none)).chain([0.0]).collect();
         let add = |row: &Row, body: &mut Body<'_>| {
+            if self.is_totals(row) {
+                body.report.take_back("total", 1);
+                return Ok(());
+            }
             // A triangle ends its rows at the diagonal.
             let least = if two_mode { size } else { size.min(rows.len()) };
-            if row.width > from + size || row.padded.len() < from + least {
-                bail!("this row has {} entries, and not {size}", row.padded.len() - from);
+            if row.width > width || self.cells(row).count() < least {
+                bail!("this row has {} entries, and not {size}", self.cells(row).count());
             }
-            for (column, cell) in (0u32..).zip(row.all().skip(from)) {
+            for (column, cell) in (0u32..).zip(self.cells(row)) {
                 match entry(cell) {
                     Some(entry) if !no_edge.contains(&entry) => {
                         body.graph.weighted |= entry != 1.0;
@@ -156,21 +171,19 @@ impl<'a> Matrix<'a> {
                     _ => bail!("{} is no entry of a matrix", quoted(cell)),
                 }
             }
-            rows.push(if from > 0 { row.get(0).into() } else { (rows.len() + 1).to_string() });
+            rows.push(self.labels.map_or((rows.len() + 1).to_string(), |at| row.get(at).into()));
             body.options.allow_edges(edges.len() as u64).map(drop)
         };
         body.for_each_row(self.rows, |_, _| Ok(false), add)?;
         if !two_mode && rows.len() != size {
             bail!("the matrix is {} by {size}, and not square: is it cut short?", rows.len());
         }
-        let numbers = || (1..=size).map(|number| number.to_string()).collect();
+        let (names, numbers) = (&self.names, Vec::from_iter((1..=size).map(|n| n.to_string())));
         // In one mode, a column is the row of its name, or else the row in its place.
-        let [rows, columns] = match (two_mode, self.names.len() == size, &self.names) {
-            (true, false, _) => [&rows, &numbers()],
-            (false, true, names) if !self.has_row_names => [names, names],
-            (_, true, names) if two_mode || names.iter().all(|n| rows.contains(n)) => {
-                [&rows, names]
-            }
+        let [rows, columns] = match (two_mode, names.len() == size) {
+            (true, has_names) => [&rows, if has_names { names } else { &numbers }],
+            (false, true) if self.labels.is_none() => [names, names],
+            (false, true) if names.iter().all(|name| rows.contains(name)) => [&rows, names],
             _ => [&rows, &rows],
         };
         if !all_differ(rows) || !all_differ(columns) {
@@ -182,6 +195,29 @@ impl<'a> Matrix<'a> {
         rows.iter().try_for_each(|label| body.graph.queue_edge(label, ""))?;
         columns.iter().try_for_each(|label| body.graph.queue_edge("", label))
     }
+
+    fn cells<'r>(&self, row: &'r Row) -> impl Iterator<Item = &'r str> {
+        row.padded.iter().take(self.entries.end).skip(self.entries.start)
+    }
+
+    fn is_totals(&self, row: &Row) -> bool {
+        let label = self.labels.map_or("", |at| row.get(at));
+        self.has_same_names && is_total(label) && !self.names.iter().any(|name| name == label)
+    }
+}
+
+/// If the labels on that `side` head columns: all columns, less remarks and totals at either end.
+fn same_names(top: &[&str], rows: &[Row], side: usize, width: usize) -> Option<Range<usize>> {
+    let headings: FxHashSet<_> = top.iter().map(|name| gist(name)).collect();
+    let is_heading = |label| headings.contains(&gist(label)) || is_total(label);
+    let are_labels = column(rows, side).all(|v| is_heading(v) && (side == 0 || !is_numeric(v)));
+    let has_entries = |&at: &usize| match rows.iter().find(|row| row.get(side) == top[at]) {
+        // A vertex that is called Total has no loop.
+        Some(own) => !is_total(top[at]) || entry(own.get(at)) == Some(0.0),
+        None => !is_total(top[at]) && column(rows, at).all(|cell| entry(cell).is_some()),
+    };
+    let mut others = (0..top.len()).filter(|&at| at != side && are_labels).filter(has_entries);
+    Some(others.next()?..others.next_back()? + 1).filter(|_| width <= top.len().max(side + 1))
 }
 
 /// Where no 0 says "no edge", the commonest entry may, if it is negative or over twice any other.

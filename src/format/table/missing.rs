@@ -28,10 +28,7 @@ pub(super) fn is_missing(cell: &str) -> bool {
 /// Takes such labels out of the graph, and returns how many edges that broke.
 pub(super) fn settle(graph: &mut Labelled<'_>, options: &ReadOptions) -> Result<u64> {
     if graph.find(NOT_CALCULATED).is_some() {
-        bail!(
-            "a label is a formula that was never calculated: open the workbook in a spreadsheet \
-             program, recalculate it and save it"
-        );
+        bail!("a label is a formula that was never calculated: recalculate and save the workbook");
     }
     let keys: Vec<_> = match &options.missing {
         Some(asked) => asked.iter().filter_map(|label| graph.find(label)).collect(),

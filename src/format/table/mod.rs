@@ -12,33 +12,29 @@
 //! `body` into a graph, the `result` is looked at, and the `report` says what was done.
 
 mod body;
-mod cells;
+pub(super) mod cells;
 mod column;
 mod comments;
-mod delimiter;
+pub(super) mod delimiter;
 mod edges;
 mod ends;
 mod header;
 mod lists;
 mod matrix;
-mod missing;
-mod names;
+pub(super) mod missing;
+pub(super) mod names;
 mod report;
 mod result;
 mod sample;
 mod transposed;
 
 use self::body::Body;
-pub(super) use self::cells::{Row, SPACE, Splitter};
-pub(super) use self::delimiter::{declared_delimiter, likely_delimiter};
 use self::edges::Edges;
 use self::header::Header;
 use self::matrix::Matrix;
-pub(super) use self::missing::NOT_CALCULATED;
-pub(super) use self::names::{is_column_name, names_two_ends, simplified, words};
 pub(crate) use self::report::Report;
 use self::sample::Sample;
-pub(super) use self::sample::count_up;
+use super::column_flag::columns_flag;
 use super::error::{Fault, Result};
 use super::text::Text;
 use super::{Format, Input, ReadOptions};
@@ -76,16 +72,13 @@ fn read_rows(sample: &Sample<'_>, format: Option<Format>, body: &mut Body<'_>) -
     if let Some(style) = lists::fit(&header, readings) {
         return lists::read(&header, Some(style), body);
     }
-    let edges = Edges::of(&header, false);
-    if readings.is_empty() {
-        return edges?.read(body);
-    }
-    readings.push(("hold one edge", edges.map_or(columns_flag([0, 1]), Edges::flags)));
+    let flags = match Edges::of(&header, false) {
+        edges if readings.is_empty() => return edges?.read(body),
+        Ok(Edges { unsettled: Some(rules), .. }) => rules.offers(Vec::new()),
+        edges => columns_flag(edges.map_or([0, 1], |edges| edges.ends)),
+    };
+    readings.push(("hold one edge", flags));
     Err(Fault::doubt("a row", readings))
-}
-
-fn columns_flag([u, v]: [usize; 2]) -> String {
-    format!("--columns {},{}", u + 1, v + 1)
 }
 
 /// Whether `part` is more than half of `all`.

@@ -2,6 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::format::number::count_up;
+use crate::format::spelling::{simplified, words};
+
 /// Words for an edge's two ends, each pair apart by a slash.
 const ENDS: &str = "source/target from/to src/dst src/dest src/tgt src/trg source/destination \
     source/dest origin/destination origin/dest sender/receiver parent/child head/tail";
@@ -49,23 +52,6 @@ fn lists(list: &str, word: &str) -> bool {
     list.split_ascii_whitespace().any(|listed| listed == word)
 }
 
-/// A name in lower case, without spaces and punctuation.
-pub(crate) fn simplified(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// The words of `start_date` or `startDate`, in lower case.
-pub(crate) fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut after_lower) = (String::new(), false);
-    for c in name.chars() {
-        spaced.extend((after_lower && c.is_uppercase()).then_some(' '));
-        spaced.extend(c.to_lowercase());
-        after_lower = c.is_lowercase();
-    }
-    let words = spaced.split(|c: char| !c.is_alphabetic());
-    words.filter(|word| !word.is_empty()).map(String::from).collect()
-}
-
 /// Each two columns that are named as a pair, the plainest first. `V1,V2,V3` has none.
 pub(super) fn named_pairs(cells: impl IntoIterator<Item: AsRef<str>>) -> Vec<([usize; 2], Naming)> {
     let names = Vec::from_iter(cells.into_iter().take(MOST_NAMED).map(|c| simplified(c.as_ref())));
@@ -108,11 +94,15 @@ pub(super) fn names_two_vertices(cells: impl IntoIterator<Item: AsRef<str>>) -> 
 /// Whether the names are only numbers with a stem, as `V1,V2,V3`.
 pub(super) fn is_series(names: &[String]) -> bool {
     let stem = names.first().map_or("", |first| first.trim_end_matches(char::is_numeric));
-    super::count_up(names.iter().map(|name| name.strip_prefix(stem).unwrap_or("")))
+    count_up(names.iter().map(|name| name.strip_prefix(stem).unwrap_or("")))
 }
 
 pub(super) fn is_index(name: &str) -> bool {
     simplified(name).is_empty() || lists(INDICES, &simplified(name))
+}
+
+pub(super) fn is_total(name: &str) -> bool {
+    lists("total totals grandtotal sum all summe gesamt", &simplified(name))
 }
 
 pub(super) fn is_measure(name: &str) -> bool {

@@ -65,12 +65,11 @@ fn check_first_row(layout: &Edges<'_>, graph: &mut Labelled<'_>) -> Result<()> {
     let (row, mut ends) = (&layout.header.rows[0], others.iter().flat_map(|&(u, v)| [u, v]));
     let refuse = |reading| Err(header_or_edge([row.get(0), row.get(1)], reading));
     let counts = |m: u32| counts_rows(m, others.len()) && row.attributes.is_none();
+    let most = || ends.clone().max().unwrap_or(0);
     let has_counts = match row.cells().map_while(plain).collect::<Vec<_>>()[..] {
-        [n, columns, m, ..] if n == columns && counts(m) => ends.clone().all(|end| end <= n),
-        [n, m, ..] if counts(m) => n > 2 && ends.clone().all(|end| end <= n),
-        [m, n] if counts(m) && m > n => {
-            ends.clone().max().is_some_and(|most| most.abs_diff(n) <= 1)
-        }
+        [n, columns, m, ..] if n == columns && counts(m) => most() <= n,
+        [n, m, ..] if counts(m) => n > 2 && most() <= n,
+        [m, n] if counts(m) && m > n => most().abs_diff(n) <= 1,
         _ => false,
     };
     if has_counts {

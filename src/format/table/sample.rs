@@ -61,9 +61,3 @@ pub(super) fn all_differ(cells: impl IntoIterator<Item: AsRef<str> + Eq + Hash>)
     let mut seen = rustc_hash::FxHashSet::default();
     cells.into_iter().all(|cell| !cell.as_ref().is_empty() && seen.insert(cell))
 }
-
-/// Whether there are a few cells, and they count up from 0 or 1.
-pub(crate) fn count_up<'c>(cells: impl Iterator<Item = &'c str> + Clone) -> bool {
-    let from = |first: usize| (first..).zip(cells.clone()).all(|(at, cell)| cell.parse() == Ok(at));
-    cells.clone().count() >= 3 && (from(0) || from(1))
-}

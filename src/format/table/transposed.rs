@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 use super::body::Body;
 use super::cells::{MOST_CELLS, Row};
 use super::names::names_two_ends;
-use super::sample::{MOST_EDGE_CELLS, Sample, column, count_up};
+use super::sample::{MOST_EDGE_CELLS, Sample, column};
 use super::{Readings, is_most};
 use crate::format::error::{Result, bail};
-use crate::format::number::{is_numeric, is_whole};
+use crate::format::number::{count_up, is_numeric, is_whole};
 
 /// The header, the rows below it, and how many of their cells name them.
 fn parts<'a>(sample: &'a Sample<'a>) -> (Option<u64>, &'a [Row], usize) {

@@ -106,7 +106,7 @@ pub(super) fn walk(
 
 fn xml_fault(error: quick_xml::Error) -> Fault {
     match error {
-        quick_xml::Error::Io(error) => Fault::from(&*error),
+        quick_xml::Error::Io(error) if let Some(fault) = Fault::within(&error) => fault,
         quick_xml::Error::Syntax(error) => Fault::malformed(format!("{error}: is it cut short?")),
         other => Fault::malformed(other.to_string()),
     }

@@ -2,7 +2,7 @@
 
 use crate::format::error::{Result, bail};
 use crate::format::number::{is_numeric, is_whole};
-use crate::format::table::Row;
+use crate::format::table::cells::Row;
 use crate::format::table::sample::{Sample, column};
 
 pub(super) const CUT_SHORT: &str = "a neighbour or a weight is missing: is it cut short?";
