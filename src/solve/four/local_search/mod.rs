@@ -42,7 +42,7 @@ pub(crate) fn anneal_once(incumbent: &Incumbent<'_>, effort: u64, rng: &mut Rng)
     let cover = anneal(core, greedy_cover(core), schedule, rng, &Meter::new(incumbent));
     found.extend(cover.iter().map(|&v| rest[v as usize]));
     incumbent.offer_cover(&found);
-    incumbent.record(Stats::of_engine("local incumbent", 0));
+    incumbent.record(Stats::of_engine("local search", 0));
     found
 }
 
