@@ -29,6 +29,8 @@ struct Shared<'a> {
     threads: usize,
     idle: usize,
     worked: Duration,
+    /// The slots that are lent to running slices, and since when.
+    lent: (u32, Instant),
     fault: Option<SolveError>,
 }
 
@@ -61,6 +63,7 @@ pub(super) fn run(
         threads: 1,
         idle: 0,
         worked: Duration::ZERO,
+        lent: (0, Instant::now()),
         fault: None,
     };
     let (shared, changed, stop) = (Mutex::new(shared), Condvar::new(), stop.child(None));
@@ -110,7 +113,6 @@ impl<'a> ThreadPool<'a> {
             } else if shared.running.is_empty() {
                 break;
             } else {
-                self.lend_idle_slots(&shared);
                 shared.idle += 1;
                 shared = self.changed.wait(shared).unwrap_or_else(PoisonError::into_inner);
                 shared.idle -= 1;
@@ -118,13 +120,18 @@ impl<'a> ThreadPool<'a> {
         }
     }
 
-    fn lend_idle_slots(&self, shared: &Shared<'_>) {
-        let mut idle = self.slots - shared.running.len();
+    /// A slot that is lent counts as working.
+    fn lend_idle_slots(&self, shared: &mut Shared<'_>) {
+        let all_idle = self.slots - shared.running.len();
+        let mut idle = all_idle;
         for running in &shared.running {
             let lent = idle.min(running.threads - 1);
             running.inbox.helpers.store(lent, Ordering::Relaxed);
             idle -= lent;
         }
+        let now = Instant::now();
+        let (slots, since) = std::mem::replace(&mut shared.lent, ((all_idle - idle) as u32, now));
+        shared.worked += slots * (now - since);
     }
 
     fn run_slice<'g>(
@@ -145,7 +152,7 @@ impl<'a> ThreadPool<'a> {
             stop: stop.clone(),
             threads: if sharing.is_some() { wanted } else { 1 },
         });
-        self.lend_idle_slots(&shared);
+        self.lend_idle_slots(&mut shared);
         drop(shared);
         let report = |update: Update<'_>| {
             self.change(&mut lock(&self.shared), index, |plan| plan.update(index, update))
@@ -154,6 +161,7 @@ impl<'a> ThreadPool<'a> {
         let result = sharing.map_or_else(run, |pool| pool.install(run));
         let mut shared = lock(&self.shared);
         shared.running.retain(|running| running.id != id);
+        self.lend_idle_slots(&mut shared);
         self.change(&mut shared, index, |plan| plan.settle(id, result, &self.stop));
         shared.worked += started.elapsed();
         shared

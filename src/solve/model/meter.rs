@@ -3,9 +3,10 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
 
+use super::lock;
 use super::stop::Stop;
 
 /// The steps between two looks: at most a few tenths of a millisecond, against 30 ns for a look.
@@ -53,6 +54,12 @@ impl<'a> Meter<'a> {
     pub fn up_to(limit: u64, stop: &'a dyn Interrupt) -> Self {
         let next_look = limit.min(STEPS_BETWEEN_LOOKS).into();
         Self { stop, limit, spent: 0.into(), next_look, is_stopped: false.into(), helpers: None }
+    }
+
+    /// One for a piece of this one's work, which also stops after `limit` steps. The caller charges
+    /// this one for it.
+    pub fn within(&self, limit: u64) -> Self {
+        Self::up_to(limit, self.stop)
     }
 
     pub fn with_helpers(self, helpers: Helpers<'a>) -> Self {
@@ -110,11 +117,14 @@ impl Meter<'_> {
         items: Vec<T>,
         work: impl Fn(T, &Meter<'_>) -> R + Sync,
     ) -> Vec<R> {
-        let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
         let threads = self.threads().min(items.len());
+        let Some(Helpers { stop, .. }) = self.helpers.filter(|_| threads > 1) else {
+            return items.into_iter().map(|item| work(item, self)).collect();
+        };
+        let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
         let queue = Mutex::new(items.into_iter().zip(&mut results));
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        self.on_threads(threads, &|meter| {
+        let next = || lock(&queue).next();
+        self.on_threads(threads, stop, &|meter| {
             while let Some((item, result)) = next() {
                 *result = Some(work(item, meter));
             }
@@ -134,10 +144,7 @@ impl Meter<'_> {
         self.spread(ranges.collect(), work).into_iter().collect()
     }
 
-    fn on_threads(&self, threads: usize, work: &(dyn Fn(&Meter<'_>) + Sync)) {
-        let Some(Helpers { stop, .. }) = self.helpers.filter(|_| threads > 1) else {
-            return work(self);
-        };
+    fn on_threads(&self, threads: usize, stop: &Stop, work: &(dyn Fn(&Meter<'_>) + Sync)) {
         let spent = AtomicUsize::new(0);
         let help = || {
             let has_fired = || stop.has_fired();
