@@ -50,6 +50,8 @@ pub const WORTH_SPLITTING: f64 = 0.05;
 pub const VAST_FRINGE_WIDTH: usize = 5;
 
 pub(super) mod relaxation {
+    use std::ops::Range;
+
     /// Each vertex starts with cliques and leaves at this many neighbours. With all of them, the
     /// first round on a million edges takes seconds.
     pub const FIRST_NEIGHBOURS: usize = 8;
@@ -74,6 +76,9 @@ pub(super) mod relaxation {
     /// the next node of a search would miss them.
     pub const SPARSE_EDGES: usize = 3;
 
+    /// The steps of a revision jump about in memory, and so count this many times more.
+    pub const REVISION_SURCHARGE: usize = 2;
+
     /// Iterations in the first round, how many each adds, and the most. Early rounds lack so many
     /// rows that solving them well is wasted.
     pub const FIRST_ITERATIONS: usize = 20;
@@ -83,6 +88,8 @@ pub(super) mod relaxation {
     pub const USUAL_CROWD: f32 = 4.0;
     /// For the steps, a cut counts as if the vector of its coefficients had this length.
     pub const CUT_NORM: f32 = 2.0;
+    /// A rank cut counts as multiplied by this, as its one dual takes over from many cliques'.
+    pub const RANK_SCALE: f32 = 4.0;
     /// Where all of the gap is between the values and the duals, as in dense bipartite graphs, the
     /// steps are tilted by this much more. The duals are then too rough, and shorter steps mend it.
     pub const MOST_TILT: f32 = 5.0;
@@ -97,6 +104,10 @@ pub(super) mod relaxation {
     /// The share of a new clique's violation that its hub is expected to give way by. Without it,
     /// every neighbour of a hub adds a row to push the same hub down.
     pub const HUB_DAMPING: f32 = 0.5;
+    /// The first searches for cuts get this share of their steps, and each round adds the second.
+    /// Cuts are plentiful at first, and an easy part needs few.
+    pub const FIRST_CUT_SHARE: f32 = 0.15;
+    pub const MORE_CUT_SHARE: f32 = 0.04;
     /// The search for cycles takes as long as this many iterations, a fraction of a round.
     pub const CYCLE_ITERATIONS: u64 = 30;
     /// It settles at most this many vertices from each root. Violated cycles are near.
@@ -115,14 +126,14 @@ pub(super) mod relaxation {
     pub const LEAST_SLACK: f32 = 0.1;
 
     /// The search for local cuts takes as long as this many iterations.
-    pub const LOCAL_ITERATIONS: u64 = 70;
+    pub const LOCAL_ITERATIONS: u64 = 100;
     /// A subgraph grows until it has this many subsets, which is some ten vertices. Five times as
     /// many give no better bound in the same time.
     pub const MOST_SUBSETS: usize = 300;
     /// While fewer of the subgraphs than this give a cut, as in cubic graphs, a search is made only
     /// by chance, and at least with the second.
     pub const USUAL_YIELD: f32 = 0.1;
-    pub const LEAST_LOCAL_CHANCE: f32 = 0.1;
+    pub const LEAST_SEARCH_CHANCE: f32 = 0.1;
     /// The yield so far counts as much as this many new subgraphs.
     pub const YIELD_MEMORY: f32 = 20.0;
     /// A subgraph for a local cut leaves out the vertices that stay less than this, and grows by
@@ -132,11 +143,29 @@ pub(super) mod relaxation {
     /// A row's claim to join it varies by this share, so that later rounds try other subgraphs.
     pub const GROWTH_NOISE: f32 = 0.5;
 
+    /// The search for rank cuts takes as long as this many iterations.
+    pub const RANK_ITERATIONS: u64 = 60;
+    /// A set starts at a vertex that stays by this much. Those that stay more lie in sparse regions.
+    pub const RANK_SEEDS: Range<f32> = 0.02..0.7;
+    /// The most steps for a set, which reach some 100 vertices. It gets at least that share of them.
+    pub const MOST_RANK_STEPS: u64 = 10_000_000;
+    pub const LEAST_RANK_SHARE: f32 = 0.01;
+    /// A set whose rank is this much above what stays of it seldom catches up.
+    pub const HOPELESS_SLACK: f32 = 2.5;
+    /// A vertex joins by the share of its surroundings that is in the set, plus this much for each
+    /// unit of them, so that sets stay dense. That varies by the second share.
+    pub const PLAIN_ATTACHMENT: f32 = 0.1;
+    pub const RANK_NOISE: f32 = 0.1;
+    /// Lifting a set takes at most this many times the steps of growing it.
+    pub const LIFTING: u64 = 2;
+
     /// A phase ends when the last third of its rounds closes less than so many mean costs, plus a
     /// share of the gap. Cliques give way early, as they are still separated beside the cuts. Cuts
     /// give way where branching gains as much in that time.
     pub const CLIQUE_STALL: [f64; 2] = [0.01, 0.05];
     pub const CUT_STALL: [f64; 2] = [0.3, 0.004];
+    /// On a large part, whose rounds are few, cliques give way at this much more of the gap.
+    pub const LARGE_CLIQUE_STALL: f64 = 0.2;
     /// After this many rounds, a phase ends even if its solution is still rough.
     pub const MOST_ROUGH_ROUNDS: usize = 60;
 }
@@ -160,6 +189,7 @@ pub(super) mod branching {
     /// As at the root, but stricter: a row slows down all lanes, and helps one.
     pub const CYCLE_ITERATIONS: u64 = 2;
     pub const LOCAL_ITERATIONS: u64 = 6;
+    pub const RANK_ITERATIONS: u64 = 20;
     pub const LEAST_VIOLATION: f32 = 0.2;
     pub const LEAST_DISTANCE: f32 = 0.12;
     /// A revision takes back one cut from the pool for each so much of the program's size.

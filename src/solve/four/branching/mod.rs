@@ -212,6 +212,7 @@ impl<const LANES: usize> Branching<LANES> {
             clique_tries: 1,
             cycle_steps: tuning::CYCLE_ITERATIONS * size as u64,
             local_steps: tuning::LOCAL_ITERATIONS * size as u64,
+            rank_steps: tuning::RANK_ITERATIONS * size as u64,
             least_violation: tuning::LEAST_VIOLATION,
             least_distance: tuning::LEAST_DISTANCE,
         };

@@ -22,7 +22,7 @@ impl Method<PartCache> for RootRelaxation {
     fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {
         // Nearly every proof starts from its bound, and it stops by itself.
         let is_used = matches!(engine, Engine::Auto | Engine::Treewidth | Engine::Compression);
-        is_used.then_some(Share::steady(16.0))
+        is_used.then_some(Share::steady(32.0))
     }
 
     fn run(&self, slice: &mut Run<'_>) -> SliceResult {

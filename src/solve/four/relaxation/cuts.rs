@@ -1,5 +1,5 @@
-//! Cuts: inequalities that hold for all that may stay. They come from cycles, and from small
-//! subgraphs.
+//! Cuts: inequalities that hold for all that may stay. They come from cycles, small subgraphs and
+//! the ranks of dense sets.
 
 use std::hash::BuildHasher;
 
@@ -38,7 +38,7 @@ impl Variable {
 pub(super) type Term = (Variable, i32);
 
 /// A cut as words: its right side, the length of its origin, that origin, and three for each term.
-/// The origin of a cycle's cut is what it can be made from again. A local cut has none.
+/// The origin of a cycle's cut is what it can be made from again. Other cuts have none.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cut<'a>(pub &'a [u32]);
 
@@ -81,6 +81,11 @@ impl<'a> Cut<'a> {
         let cycle = self.origin().iter().step_by(2);
         let of_cycle = cycle.clone().zip(cycle.cycle().skip(1)).map(|(&u, &v)| [u, v]);
         of_terms.filter(move |_| self.origin().is_empty()).chain(of_cycle)
+    }
+
+    /// Whether its left side just counts vertices that stay.
+    pub fn is_plain_sum(self) -> bool {
+        self.terms().all(|term| term == (Variable::stay(term.0.ends[0]), 1))
     }
 
     /// The length of the vector of its coefficients.

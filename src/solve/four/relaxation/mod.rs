@@ -13,6 +13,7 @@ mod dual_bound;
 mod duals;
 mod model;
 mod pool;
+mod rank_cuts;
 mod revise;
 mod root;
 mod scale;
@@ -31,6 +32,7 @@ pub(crate) use self::duals::Duals;
 use self::model::Model;
 use self::pool::Pool;
 use self::revise::Additions;
+use self::separation::Yields;
 use self::skeleton::Skeleton;
 use super::annotated::Annotated;
 use crate::graph::Vertex;
@@ -75,8 +77,7 @@ pub(crate) struct Relaxation<const LANES: usize> {
     pool: Pool,
     /// Of the steps, from the next revision on.
     tilt: f32,
-    /// The share of the latest subgraphs that gave a local cut.
-    local_yield: f32,
+    yields: Yields,
 }
 
 /// The states of a cube that fixes nothing.
@@ -107,7 +108,7 @@ impl<const LANES: usize> Relaxation<LANES> {
             additions: Additions::default(),
             pool: Pool::default(),
             tilt,
-            local_yield: 1.0,
+            yields: Yields::default(),
             annotated,
             adjacency,
             model,
@@ -124,7 +125,7 @@ impl<const LANES: usize> Relaxation<LANES> {
         let parts = (self.model.clone(), self.skeleton.clone());
         let other =
             Relaxation::new(self.annotated.clone(), self.adjacency.clone(), parts, 1.0, meter)?;
-        Some(Relaxation { pool: self.pool.clone(), local_yield: self.local_yield, ..other })
+        Some(Relaxation { pool: self.pool.clone(), yields: self.yields, ..other })
     }
 
     /// The work of one iteration in one lane.

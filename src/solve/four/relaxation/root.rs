@@ -15,7 +15,7 @@ use crate::solve::algorithms::adjacency::Adjacency;
 use crate::solve::algorithms::cliques::disjoint_cliques;
 use crate::solve::four::annotated::Annotated;
 use crate::solve::four::tuning::relaxation as tuning;
-use crate::solve::model::Meter;
+use crate::solve::model::{Meter, Size};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -104,26 +104,18 @@ impl Root {
     pub fn improve(&mut self, cutoff: Cost, meter: &Meter<'_>) -> Option<Cost> {
         let rounds = self.bounds.len();
         if self.latest.take().is_some() {
-            let size = if self.has_cuts() { self.relaxation.size() as u64 } else { 0 };
-            let is_early = rounds < tuning::EARLY_ROUNDS;
-            let effort = Effort {
-                clique_tries: if is_early { 1 } else { tuning::LATE_CLIQUE_TRIES },
-                cycle_steps: tuning::CYCLE_ITERATIONS * size,
-                local_steps: tuning::LOCAL_ITERATIONS * size,
-                least_violation: tuning::LEAST_VIOLATION,
-                least_distance: tuning::LEAST_DISTANCE,
-            };
-            self.relaxation.recall_cuts(effort.least_distance, usize::MAX, meter)?;
-            self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), meter)?;
-            self.relaxation
-                .revise(Patience { rows: tuning::PATIENCE, columns: tuning::PATIENCE }, meter)?;
+            let before = meter.spent();
+            self.renew(meter)?;
+            meter.charge(tuning::REVISION_SURCHARGE * (meter.spent() - before) as usize);
         }
         let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * rounds)
             .min(tuning::MOST_ITERATIONS);
         let [dual_bound] = self.relaxation.solve(iterations, meter)?;
         let gap = self.relaxation.scale.highest_below(cutoff) - dual_bound;
         let lag = (self.relaxation.promise(0) - dual_bound) as f32 / gap.max(1) as f32;
-        self.relaxation.tilt = 1.0 + tuning::MOST_TILT * lag.clamp(0.0, 1.0);
+        // The duals of new cuts have far to go, and need their full steps.
+        let most_tilt = if self.has_cuts() { 0.0 } else { tuning::MOST_TILT };
+        self.relaxation.tilt = 1.0 + most_tilt * lag.clamp(0.0, 1.0);
         self.latest = Some(dual_bound);
         self.bounds.push(dual_bound.max(self.bounds.last().copied().unwrap_or(0)));
         if self.has_stalled(cutoff) {
@@ -132,6 +124,28 @@ impl Root {
             self.phase_start = self.bounds.len();
         }
         Some(self.relaxation.scale.round_up(dual_bound))
+    }
+
+    /// Cuts off the last solution, and revises the program.
+    fn renew(&mut self, meter: &Meter<'_>) -> Option<()> {
+        let rounds = self.bounds.len();
+        let size = if self.has_cuts() { self.relaxation.size() as f32 } else { 0.0 };
+        let share =
+            tuning::FIRST_CUT_SHARE + tuning::MORE_CUT_SHARE * (rounds - self.phase_start) as f32;
+        let steps = |iterations: u64| iterations * (size * share.min(1.0)) as u64;
+        let is_early = rounds < tuning::EARLY_ROUNDS;
+        let effort = Effort {
+            clique_tries: if is_early { 1 } else { tuning::LATE_CLIQUE_TRIES },
+            cycle_steps: steps(tuning::CYCLE_ITERATIONS),
+            local_steps: steps(tuning::LOCAL_ITERATIONS),
+            rank_steps: steps(tuning::RANK_ITERATIONS),
+            least_violation: tuning::LEAST_VIOLATION,
+            least_distance: tuning::LEAST_DISTANCE,
+        };
+        self.relaxation.recall_cuts(effort.least_distance, usize::MAX, meter)?;
+        self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), meter)?;
+        let patience = Patience { rows: tuning::PATIENCE, columns: tuning::PATIENCE };
+        self.relaxation.revise(patience, meter).map(drop)
     }
 
     /// Whether the last third of this phase's rounds has closed too little of the gap.
@@ -146,7 +160,10 @@ impl Root {
         let enough = least + share * gap;
         let is_solved = scale.inexact(self.relaxation.promise(0) - now) < 4.0 * enough
             || bounds.len() > tuning::MOST_ROUGH_ROUNDS;
-        scale.inexact(now - bounds[then]) < enough && is_solved
+        let is_large = Size::of(self.relaxation.annotated.graph()) >= Size::Large;
+        let hurry =
+            if is_large && !self.has_cuts() { tuning::LARGE_CLIQUE_STALL * gap } else { 0.0 };
+        scale.inexact(now - bounds[then]) < enough + hurry && is_solved
     }
 
     /// The vertices that every cover cheaper than `cutoff` cuts, and those that it keeps, by the

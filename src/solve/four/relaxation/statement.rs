@@ -47,9 +47,13 @@ fn scales(model: &Model, skeleton: &Skeleton) -> Vec<f32> {
         let crowds = clique.iter().map(|&v| skeleton.cliques_of_vertex[v as usize].len());
         (tuning::USUAL_CROWD / crowds.min().unwrap_or(1) as f32).min(1.0)
     };
+    let of_cut = |words| match Cut(words) {
+        cut if cut.is_plain_sum() => tuning::RANK_SCALE,
+        cut => tuning::CUT_NORM / cut.norm().max(1.0),
+    };
     let mut scales = vec![1.0; model.vertex_count];
     scales.extend(model.cliques.iter().map(of_clique));
-    scales.extend(model.cuts.iter().map(|cut| tuning::CUT_NORM / Cut(cut).norm().max(1.0)));
+    scales.extend(model.cuts.iter().map(of_cut));
     for clique in model.cliques_of_limits() {
         scales.push(scales[model.vertex_count + clique]);
     }

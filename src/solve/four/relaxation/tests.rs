@@ -56,6 +56,7 @@ fn every_cover_satisfies_every_row_that_is_found() {
             cycle_steps: 1 << 20,
             least_violation: 0.0,
             local_steps: 1 << 20,
+            rank_steps: 1 << 20,
             least_distance: 1e-3,
         };
         relaxation.separate(0, effort, rng, &Meter::endless()).unwrap();
@@ -138,6 +139,58 @@ fn a_subgraph_proves_just_the_cuts_that_hold_under_the_demands() {
         let proves = |limit| subgraph.proves(Cut(&words(limit)), &Meter::endless());
         assert_eq!([most - 1, most].map(proves), [false, true], "seed {seed}");
     }
+}
+
+#[test]
+fn just_the_rank_cuts_that_hold_are_proven() {
+    for seed in 0..500 {
+        let rng = &mut Rng::with_seed(seed);
+        let graph = crate::testing::random_graph(rng, 12);
+        let mut set: Vec<Vertex> = graph.vertices().filter(|_| rng.u8(..4) > 0).collect();
+        rng.shuffle(&mut set);
+        let words = |limit, set: &[Vertex]| {
+            cuts::words(limit, &[], set.iter().map(|&v| (Variable::stay(v), 1))).collect::<Vec<_>>()
+        };
+        let proves = |words: Vec<u32>| rank_cuts::proves(Cut(&words), &graph, &Meter::endless());
+        let most = most_of(Cut(&words(0, &set)), &graph, &all_covers(&graph.clone().into()));
+        let proven = [most - 1, most].map(|limit| proves(words(limit, &set)));
+        assert_eq!(proven, [false, true], "seed {seed}");
+        assert!(set.is_empty() || !proves(words(2 * most - 1, &set.repeat(2))), "seed {seed}");
+    }
+}
+
+#[test]
+fn rank_cuts_too_large_for_local_ones_are_found_hold_and_pass_a_warm_start() {
+    let mut found = 0;
+    for seed in 0..6 {
+        let rng = &mut Rng::with_seed(seed);
+        let pairs = (0..36).flat_map(|u| (0..u).map(move |v| (u, v)));
+        let graph = Graph::from_edges(36, pairs.filter(|_| rng.f32() < 0.7)).unwrap();
+        let annotated = Arc::new(Annotated::plain(graph.clone().into()));
+        let root = converged(&annotated, 36).0;
+        assert!(Root::warm(&annotated, &root.warm_start(), &Meter::endless()).is_some());
+        let cuts = root.relaxation.model.cuts.iter().map(Cut);
+        for cut in cuts.filter(|cut| cut.is_plain_sum() && cut.terms().len() > 16) {
+            let set: Vec<Vertex> = cut.terms().map(|term| term.0.ends[0]).collect();
+            assert_eq!(most_staying(&graph, &mut Vec::new(), &set), cut.limit() as usize);
+            found += 1;
+        }
+    }
+    assert!(found >= 6, "{found}");
+}
+
+/// By trying every set of the `others` that leaves no path with the `staying` vertices.
+fn most_staying(graph: &Graph, staying: &mut Vec<Vertex>, others: &[Vertex]) -> usize {
+    let Some((&v, others)) = others.split_first() else { return staying.len() };
+    let without = most_staying(graph, staying, others);
+    staying.push(v);
+    let around = |u: Vertex| staying.iter().copied().filter(move |&w| graph.has_edge(u, w));
+    let has_path = staying.iter().any(|&b| {
+        around(b).any(|c| around(b).any(|a| around(c).any(|d| a != c && d != b && a != d)))
+    });
+    let with = if has_path { 0 } else { most_staying(graph, staying, others) };
+    staying.pop();
+    with.max(without)
 }
 
 #[test]

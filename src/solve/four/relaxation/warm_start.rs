@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use super::Relaxation;
 use super::cuts::Cut;
-use super::cycle_cuts;
 use super::model::{LARGEST_CLIQUE, Model};
 use super::skeleton::Skeleton;
 use super::subgraph::Subgraph;
+use super::{cycle_cuts, rank_cuts};
 use crate::graph::{Graph, Lists};
 use crate::solve::algorithms::adjacency::Adjacency;
 use crate::solve::algorithms::pdhg::Point;
@@ -80,7 +80,9 @@ impl Relaxation<1> {
         let mut subgraph = Subgraph::new(annotated, &adjacency);
         let holds = |cut: Cut<'_>| {
             cut.edges().all(|[u, v]| skeleton.edge(u, v).is_some())
-                && (cycle_cuts::proves(cut) || subgraph.proves(cut, meter))
+                && (cycle_cuts::proves(cut)
+                    || rank_cuts::proves(cut, annotated.graph(), meter)
+                    || subgraph.proves(cut, meter))
         };
         model.cuts.iter().map(Cut).all(holds).then_some(())?;
         let mut relaxation =

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Effort, NEGLIGIBLE, Share, Solution};
+use super::{NEGLIGIBLE, Search, Share, Solution};
 use crate::graph::{Lists, Vertex};
 use crate::solve::four::relaxation::Relaxation;
 use crate::solve::four::relaxation::model::LARGEST_CLIQUE;
@@ -10,9 +10,7 @@ use crate::solve::four::tuning::relaxation as tuning;
 use crate::solve::model::Meter;
 
 pub(super) fn separate<const LANES: usize>(
-    relaxation: &Relaxation<LANES>,
-    solution: &Solution,
-    effort: Effort,
+    Search { relaxation, solution, effort }: &Search<'_, LANES>,
     found: &mut Lists,
     share: &mut Share,
     meter: &Meter<'_>,

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::marking::Choice;
-use super::{Effort, NEGLIGIBLE, Share, Solution, marking};
+use super::{NEGLIGIBLE, Search, Share, Solution, marking};
 use crate::graph::{Lists, Vertex};
 use crate::solve::four::relaxation::cycle_cuts;
 use crate::solve::four::relaxation::skeleton::Skeleton;
@@ -60,14 +60,13 @@ struct Finder {
     queue: BinaryHeap<Reverse<(u32, Node)>>,
 }
 
-pub(super) fn separate(
-    skeleton: &Skeleton,
-    solution: &Solution,
-    effort: Effort,
+pub(super) fn separate<const LANES: usize>(
+    Search { relaxation, solution, effort }: &Search<'_, LANES>,
     found: &mut Lists,
     share: &mut Share,
     meter: &Meter<'_>,
 ) -> Option<()> {
+    let skeleton = &relaxation.skeleton;
     let mut finder = Finder::new(skeleton, solution, meter)?;
     let nodes = 0..finder.reached.len() as Node;
     let roots = share.of(nodes.filter(|&node| finder.edges_at[node as usize].len() > 1));

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::{Effort, Share, Solution};
+use super::{Search, Share, Solution, Tally};
 use crate::graph::{Lists, Vertex};
 use crate::solve::algorithms::local_cuts::Separator;
 use crate::solve::four::relaxation::Relaxation;
@@ -14,15 +14,12 @@ use crate::solve::four::relaxation::subgraph::Subgraph;
 use crate::solve::four::tuning::relaxation as tuning;
 use crate::solve::model::Meter;
 
-/// Returns how many subgraphs it tried, and how many of them gave a cut.
 pub(super) fn separate<const LANES: usize>(
-    relaxation: &Relaxation<LANES>,
-    solution: &Solution,
-    effort: Effort,
+    Search { relaxation, solution, effort }: &Search<'_, LANES>,
     found: &mut Lists,
     share: &mut Share,
     meter: &Meter<'_>,
-) -> Option<[usize; 2]> {
+) -> Option<Tally> {
     let Relaxation { annotated, adjacency, skeleton, .. } = relaxation;
     let stays = &solution.stays;
     let rows = priced_rows(relaxation, solution);
@@ -52,7 +49,7 @@ pub(super) fn separate<const LANES: usize>(
         }
         meter.check().ok()?;
     }
-    Some([tries, found.len() - before])
+    Some(Tally { tries, successes: found.len() - before })
 }
 
 /// The rows that have a dual, each as its vertices that stay at all, from the one that stays most.

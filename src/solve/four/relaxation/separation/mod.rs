@@ -4,13 +4,16 @@ mod cliques;
 mod cycles;
 mod local;
 mod marking;
+mod ranks;
+mod yields;
 
 use fastrand::Rng;
 
+pub(super) use self::yields::Yields;
+use self::yields::{Tally, Yield};
 use super::Relaxation;
 use super::model::sides;
 use crate::graph::{Lists, Vertex};
-use crate::solve::four::tuning::relaxation as tuning;
 use crate::solve::model::Meter;
 
 /// Values below this count as 0.
@@ -25,10 +28,20 @@ pub(crate) struct Effort {
     pub cycle_steps: u64,
     /// Steps for local cuts.
     pub local_steps: u64,
+    /// Steps for rank cuts.
+    pub rank_steps: u64,
     /// The least distance of the solution from a local cut that is worth a row.
     pub least_distance: f32,
     /// The least violation worth a row.
     pub least_violation: f32,
+}
+
+/// What all threads of a search have in common.
+struct Search<'a, const LANES: usize> {
+    relaxation: &'a Relaxation<LANES>,
+    solution: Solution,
+    /// Each thread's.
+    effort: Effort,
 }
 
 /// One thread's share of the places that a search starts from.
@@ -68,33 +81,37 @@ impl<const LANES: usize> Relaxation<LANES> {
         rng: &mut Rng,
         meter: &Meter<'_>,
     ) -> Option<()> {
-        let solution = self.solution(lane);
+        let (solution, threads) = (self.solution(lane), meter.threads());
         meter.spend(4 * self.model.column_count()).ok()?;
-        let threads = meter.threads();
-        let is_local =
-            rng.f32() < (self.local_yield / tuning::USUAL_YIELD).max(tuning::LEAST_LOCAL_CHANCE);
-        let shares = (0..threads).map(|index| Share { index, threads, rng: rng.fork() });
+        let mut steps_by = |steps: u64, found: Yield| if found.is_due(rng) { steps } else { 0 };
         let effort = Effort {
             cycle_steps: effort.cycle_steps / threads as u64,
-            local_steps: if is_local { effort.local_steps / threads as u64 } else { 0 },
+            local_steps: steps_by(effort.local_steps / threads as u64, self.yields.local),
+            rank_steps: steps_by(effort.rank_steps / threads as u64, self.yields.ranks),
             ..effort
         };
+        let search = &Search { relaxation: self, solution, effort };
+        let shares = (0..threads).map(|index| Share { index, threads, rng: rng.fork() });
         let found = meter.spread(shares.collect(), |mut share, meter| {
-            let (mut cliques, mut cuts, mut tally) = (Lists::default(), Lists::default(), [0; 2]);
-            cliques::separate(self, &solution, effort, &mut cliques, &mut share, meter)?;
+            let (mut cliques, mut cuts) = (Lists::default(), Lists::default());
+            let [mut local, mut ranks] = [Tally::default(); 2];
+            cliques::separate(search, &mut cliques, &mut share, meter)?;
             if effort.cycle_steps > 0 {
-                cycles::separate(&self.skeleton, &solution, effort, &mut cuts, &mut share, meter)?;
+                cycles::separate(search, &mut cuts, &mut share, meter)?;
             }
             if effort.local_steps > 0 {
-                tally = local::separate(self, &solution, effort, &mut cuts, &mut share, meter)?;
+                local = local::separate(search, &mut cuts, &mut share, meter)?;
             }
-            Some((cliques, cuts, tally))
+            if effort.rank_steps > 0 {
+                ranks = ranks::separate(search, &mut cuts, &mut share, meter)?;
+            }
+            Some((cliques, cuts, local, ranks))
         });
-        for (cliques, cuts, [tries, successes]) in found.into_iter().collect::<Option<Vec<_>>>()? {
+        for (cliques, cuts, local, ranks) in found.into_iter().collect::<Option<Vec<_>>>()? {
             cliques.iter().for_each(|clique| self.additions.cliques.push(clique.iter().copied()));
             cuts.iter().for_each(|cut| self.additions.cuts.push(cut.iter().copied()));
-            self.local_yield = (tuning::YIELD_MEMORY * self.local_yield + successes as f32)
-                / (tuning::YIELD_MEMORY + tries as f32);
+            self.yields.local.note(local);
+            self.yields.ranks.note(ranks);
         }
         Some(())
     }

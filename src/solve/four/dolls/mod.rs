@@ -5,8 +5,11 @@
 //! on, and a branch ends when its worth and the optimum of the doll that is left cannot beat the
 //! best set. A vertex is worth its cost. The protected ones are in every set, and in no doll.
 
+mod ranks;
+
 use multiversion::multiversion;
 
+pub(super) use self::ranks::Ranks;
 use crate::graph::{Cost, Instance, Vertex};
 use crate::solve::algorithms::bitset::Set;
 use crate::solve::model::{Incumbent, Meter, Stats};
@@ -45,6 +48,18 @@ struct Node<const WORDS: usize> {
 }
 
 impl<const WORDS: usize> Node<WORDS> {
+    /// None stays yet, and the first so many vertices could.
+    fn empty(candidates: usize) -> Self {
+        Self {
+            staying: Set::EMPTY,
+            worth: 0,
+            candidates: (0..candidates as Vertex).collect(),
+            near_any: Set::EMPTY,
+            near_two: Set::EMPTY,
+            near_edge: Set::EMPTY,
+        }
+    }
+
     /// With a candidate more. A vertex cannot join next to a triangle, next to a leaf of a star
     /// that has two, or between a piece with an edge and any other.
     #[inline(always)]
@@ -94,6 +109,8 @@ struct Search<const WORDS: usize> {
 }
 
 impl<const WORDS: usize> Search<WORDS> {
+    const STEPS_PER_NODE: usize = 20 + 2 * WORDS;
+
     fn new(instance: &Instance) -> Self {
         let (graph, mut names) = (instance.graph(), order(instance));
         let (free, worths) = (names.len(), names.iter().map(|&v| instance.cost(v)).collect());
@@ -102,14 +119,7 @@ impl<const WORDS: usize> Search<WORDS> {
         names.iter().zip(0..).for_each(|(&v, place)| places[v as usize] = place);
         let row = |&v: &Vertex| graph.neighbours(v).iter().map(|&u| places[u as usize]).collect();
         let rows: Vec<_> = names.iter().map(row).collect();
-        let empty = Node {
-            staying: Set::EMPTY,
-            worth: 0,
-            candidates: (0..free as Vertex).collect(),
-            near_any: Set::EMPTY,
-            near_two: Set::EMPTY,
-            near_edge: Set::EMPTY,
-        };
+        let empty = Node::empty(free);
         let base = (free..names.len()).fold(empty, |node, v| node.with(v as Vertex, 0, &rows));
         let optima = vec![0; free + 1];
         Self { names, rows, worths, base, optima, solved: free, path: Vec::new(), best: base }
@@ -135,7 +145,7 @@ impl<const WORDS: usize> Dolls for Search<WORDS> {
             }
             let burst = search(self);
             nodes += burst as u64;
-            meter.charge(self.names.len() + (20 + 2 * WORDS) * burst);
+            meter.charge(self.names.len() + Self::STEPS_PER_NODE * burst);
             if self.path.is_empty() {
                 self.solved -= 1;
                 self.optima[self.solved] = self.best.worth;
