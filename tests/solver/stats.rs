@@ -23,6 +23,24 @@ fn the_methods_nodes_add_up_and_one_of_them_finished() {
 }
 
 #[test]
+fn a_thread_that_shares_the_root_counts_towards_the_slot_time() {
+    let mut options = options(Engine::Auto);
+    let others =
+        ["quick-tries", "reductions", "local-search", "treewidth", "compression", "patches"];
+    options.without = others.map(Into::into).into();
+    (options.threads, options.time_limit) = (2, Some(Duration::from_secs(2)));
+    let Solution { stats, slot_time, .. } = solve(&expanders(0, 1, 20_000, 3), &options).unwrap();
+    let root = stats.methods["relaxation"].time;
+    assert!(slot_time >= root * 19 / 10, "{slot_time:?}, {root:?}");
+}
+
+#[test]
+fn results_name_the_engines_as_the_manual_does() {
+    let engines = without(&expanders(0, 1, 80, 2), &[]).unwrap().stats.engines;
+    assert!(engines.contains("local search") && engines.contains("relaxation"), "{engines:?}");
+}
+
+#[test]
 fn the_only_exact_method_that_is_left_finishes() {
     let graph = expanders(0, 1, 30, 2);
     let optimum = without(&graph, &[]).unwrap().cover.len();

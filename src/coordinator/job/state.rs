@@ -155,13 +155,8 @@ impl JobState {
 
     /// Answers a slice as if its method could do nothing for its part.
     pub fn drop_method(&mut self, Slice { id, request, .. }: Slice) -> Result<bool, SolveError> {
-        let (subtrees, warm_start) = (request.cubes.untouched(), request.warm_start);
-        let result = SliceResult {
-            forecast: Forecast::Done,
-            subtrees,
-            warm_start,
-            ..SliceResult::default()
-        };
+        let subtrees = request.cubes.untouched();
+        let result = SliceResult { forecast: Forecast::Done, subtrees, ..SliceResult::default() };
         self.plan.settle(id, result, &self.stop)
     }
 

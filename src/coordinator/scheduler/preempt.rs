@@ -6,10 +6,12 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::placement::{Placement, Stage};
-use super::{ClientId, JobId, Scheduler, TaskId};
+use super::{ClientId, JobId, JobSpec, Scheduler, TaskId};
 
 /// A task is left alone for this long, and a job waits this long for a slot to come free.
 pub(super) const QUANTUM: Duration = Duration::from_millis(300);
+/// The same, between a task and a job of higher priority.
+pub(super) const URGENT_QUANTUM: Duration = Duration::from_millis(50);
 /// Bounds the work of one tick.
 const MOST_AT_ONCE: usize = 64;
 
@@ -52,7 +54,9 @@ impl<P> Scheduler<P> {
             let is_open = self.workers.get(placement.worker).is_some_and(|worker| worker.is_open());
             match placement.stage {
                 Stage::Yielding(preemptor) => self.note_shift(&mut shifts, placement, preemptor),
-                Stage::Running if is_open && placement.started + QUANTUM <= now => tasks.push(task),
+                Stage::Running if is_open && placement.started + URGENT_QUANTUM <= now => {
+                    tasks.push(task)
+                }
                 _ => {}
             }
         }
@@ -68,9 +72,10 @@ impl<P> Scheduler<P> {
 
         let mut chosen = Vec::new();
         tasks.retain(|&task| {
-            let client = self.placements[&task].spec.client;
+            let Placement { spec: JobSpec { client, .. }, started, .. } = self.placements[&task];
             let cap = self.queue.client(client).and_then(|client| client.cap);
-            let is_over = cap.is_some_and(|cap| self.slots_after_shifts(client, &shifts) > cap);
+            let is_over = started + QUANTUM <= now
+                && cap.is_some_and(|cap| self.slots_after_shifts(client, &shifts) > cap);
             if is_over {
                 self.note_shift(&mut shifts, &self.placements[&task], None);
                 chosen.push((task, None, Reason::Cap));
@@ -78,7 +83,7 @@ impl<P> Scheduler<P> {
             !is_over
         });
         for (.., client) in clients {
-            let has_waited = |job: &JobId| self.jobs[job].unserved_since + QUANTUM <= now;
+            let has_waited = |job: &JobId| self.jobs[job].unserved_since + URGENT_QUANTUM <= now;
             'line: for preemptor in
                 self.queue.line_of(client).map(|(_, job)| job).take_while(has_waited)
             {
@@ -154,6 +159,9 @@ impl<P> Scheduler<P> {
         }
         if theirs.priority < ours.priority {
             return Some(Reason::Priority);
+        }
+        if task.started.max(waiter.unserved_since) + QUANTUM > now {
+            return None;
         }
         if theirs.client == ours.client {
             let [their_batch, our_batch] = [theirs.batch, ours.batch]

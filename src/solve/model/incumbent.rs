@@ -2,9 +2,10 @@
 //! covers and bounds go out through it as they are found, and better covers come in.
 
 use std::cell::{Cell, RefCell};
+use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::lock::lock;
 use super::meter::Interrupt;
 use super::stats::Stats;
 use super::stop::Stop;
@@ -153,9 +154,4 @@ impl Interrupt for Incumbent<'_> {
     fn is_over(&self) -> bool {
         self.is_over()
     }
-}
-
-/// A panic is dealt with where it is caught or its thread is joined, so poisoning adds nothing.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

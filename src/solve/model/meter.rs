@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::lock;
+use super::lock::lock;
 use super::stop::Stop;
 
 /// The steps between two looks: at most a few tenths of a millisecond, against 30 ns for a look.

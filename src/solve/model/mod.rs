@@ -3,6 +3,7 @@
 mod cubes;
 mod gap;
 mod incumbent;
+mod lock;
 mod meter;
 mod method;
 mod options;
@@ -16,7 +17,8 @@ mod stop;
 
 pub(crate) use self::cubes::{CLOSED, Fix, Node, Tree};
 pub use self::gap::{Gap, InvalidGap};
-pub(crate) use self::incumbent::{Inbox, Incumbent, Update, lock};
+pub(crate) use self::incumbent::{Inbox, Incumbent, Update};
+pub(crate) use self::lock::lock;
 pub(crate) use self::meter::{Helpers, Interrupt, Meter, Stopped};
 pub(crate) use self::method::{MethodSpec, Work};
 pub use self::options::{Engine, Options, UnknownEngine};

@@ -108,6 +108,7 @@ pub(crate) struct SliceResult {
     /// For a first slice of compression, the cover that its subtree is about.
     pub basis: Vec<Vertex>,
     pub fixings: Option<Fixings>,
+    /// Without one, the search keeps its last.
     pub warm_start: Option<WarmStart>,
     /// Patches that were laid.
     pub patches: Lists,

@@ -235,7 +235,7 @@ impl SearchState {
             Work::Tiles => self.tiling.settle(lease.tile, result.patches, result.patches_bound),
             Work::Root => {
                 let is_new = result.warm_start.is_some() && result.warm_start != self.warm_start;
-                self.warm_start = result.warm_start;
+                self.warm_start = result.warm_start.or(self.warm_start.take());
                 is_new
             }
             _ => false,

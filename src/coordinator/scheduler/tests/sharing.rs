@@ -79,6 +79,19 @@ fn tasks_yield_to_urgency_and_to_a_client_below_its_share_and_no_further() {
 }
 
 #[test]
+fn only_an_urgent_job_gets_its_slot_before_a_quantum_is_over() {
+    for (priority, yielded) in [(1, 1), (0, 0)] {
+        let mut harness = Harness::with_workers(&[1]);
+        harness.open(of(0, 1), 1, 0);
+        harness.starts();
+        harness.pass(SECOND);
+        harness.open(JobSpec { priority, ..of(1, 2) }, 1, 0);
+        harness.pass(preempt::URGENT_QUANTUM + TICK);
+        assert_eq!(harness.obey_cancels().len(), yielded, "priority {priority}");
+    }
+}
+
+#[test]
 fn a_long_slice_yields_to_a_job_of_its_own_client_unless_it_is_its_jobs_last() {
     let mut harness = Harness::with_workers(&[2]);
     harness.open(of(0, 1), 0, 99);

@@ -30,9 +30,9 @@ impl Method<PartCache> for RootRelaxation {
         if !fits_relaxation(slice) {
             return slice.done();
         }
-        let (cached, warm_start) = (lock(&cache.root).take(), slice.request.warm_start.clone());
-        let Some(mut cached) = cache.latest_root(cached, warm_start.as_ref(), meter) else {
-            return SliceResult { warm_start, ..SliceResult::default() };
+        let (cached, warm_start) = (lock(&cache.root).take(), slice.request.warm_start.as_ref());
+        let Some(mut cached) = cache.latest_root(cached, warm_start, meter) else {
+            return SliceResult::default();
         };
         let root = &mut cached.root;
         improve(slice, root);
@@ -46,12 +46,14 @@ impl Method<PartCache> for RootRelaxation {
         if (cut.len() + kept.len()) as f64 > tuning::WORTH_FIXING * free.count() as f64 {
             result.fixings = Some(Fixings { cut, kept, below: incumbent.cutoff() });
         }
-        if root.relaxation.size() < 8 * tuning::LARGEST_WARM_START {
+        // Whoever cancels a slice waits for its slot, and a warm start takes milliseconds to send.
+        let is_awaited = incumbent.stop().is_cancelled();
+        if !is_awaited && root.relaxation.size() < 8 * tuning::LARGEST_WARM_START {
             let words = root.warm_start();
             let fits = words.len() <= tuning::LARGEST_WARM_START;
             result.warm_start = fits.then(|| WarmStart::new(words));
         }
-        cached.version = result.warm_start.as_ref().map(|warm_start| warm_start.version);
+        cached.version = result.warm_start.as_ref().map(|new| new.version).or(cached.version);
         let has_tables = lock(&cache.decomposition).is_some() || slice.class() < Size::Large;
         if has_tables && let Some(duals) = root.duals() {
             *lock(&cache.duals) = Some(duals);
