@@ -18,13 +18,13 @@ mod stored {
     on_stores!(sqlite, postgres: [a_stored_job_that_no_longer_fits_fails_with_the_cause]);
 }
 
-/// Its input is a little under 64 KiB, and it takes a megabyte.
+/// Its input is a little under 64 KiB, and it may take 15 MiB.
 fn hard_small_job() -> Job {
     timed_job(graphs::ring_with_chords(0, 3700, 6), None)
 }
 
 async fn small_jobs_count_towards_the_memory(site: &Site) {
-    let coordinator = site.coordinator("--memory=24MiB").await;
+    let coordinator = site.coordinator("--memory=256MiB").await;
     let mut worker = FakeWorker::attach(&coordinator.url, 40).await;
     let client = coordinator.client().await;
     let batch = submit(&client, vec![hard_small_job(); 40]).await;
@@ -36,7 +36,7 @@ async fn small_jobs_count_towards_the_memory(site: &Site) {
 }
 
 async fn trivial_jobs_bring_no_flood_of_hard_ones(site: &Site) {
-    let coordinator = site.coordinator("--memory=128MiB").await;
+    let coordinator = site.coordinator("--memory=1GiB").await;
     let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
     let client = coordinator.client().await;
     let jobs = [vec![Job::new("", graphs::path(4)); 500], vec![hard_small_job(); 30]].concat();

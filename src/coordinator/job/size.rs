@@ -1,6 +1,7 @@
 //! What a job holds, counted without decoding it, and the memory that it will take.
 
 use std::fmt;
+use std::ops::Range;
 
 use bytesize::ByteSize;
 use prost::bytes::Bytes;
@@ -16,6 +17,10 @@ const PER_VERTEX: usize = 24;
 /// More for a vertex that has an edge: it is in the reductions' arrays, and in a part.
 const PER_LINKED_VERTEX: usize = 116;
 const PER_EDGE: usize = 40;
+/// More for each edge of a graph that may be hard. Its relaxation's warm start has a bounded size,
+/// but is never parked in a job of few parts, and is copied into blobs, reports and checkpoints.
+const PER_RELAXED_EDGE: usize = 1024;
+const RELAXED_EDGES: Range<usize> = 128..16_512;
 const PER_COST: usize = 40;
 const PER_LISTED_VERTEX: usize = 16;
 const PER_LABEL: usize = 16;
@@ -61,17 +66,19 @@ impl JobSize {
         self.edge_ends / 2
     }
 
-    /// About the most that the coordinator needs for the job, beside the state of its searches.
+    /// About the most that the coordinator needs for the job, beside the cubes of its searches.
     pub fn memory(&self) -> u64 {
         let listed = self.protected + self.start_cover;
         let mentions = self.edge_ends + listed;
         let is_renumbered = self.costs == 0 && is_sparse(self.vertices(), mentions);
         let vertices = if is_renumbered { mentions } else { self.vertices() };
         let linked = vertices.min(self.edge_ends);
+        let relaxed = self.edges().saturating_sub(RELAXED_EDGES.start).min(RELAXED_EDGES.len());
         let decoded = [
             (vertices, PER_VERTEX),
             (linked, PER_LINKED_VERTEX),
             (self.edges(), PER_EDGE),
+            (relaxed, PER_RELAXED_EDGE),
             (self.costs, PER_COST),
             (listed, PER_LISTED_VERTEX),
             (self.labels, PER_LABEL),
