@@ -63,6 +63,13 @@ impl PartCache {
         self.annotated.get_or_init(|| Arc::new(Annotated::absorbing(&self.instance)))
     }
 
+    /// Sets the relaxation up ahead of its first slice.
+    pub(super) fn prepare_root(&self, meter: &Meter<'_>) {
+        let cached = lock(&self.root).take();
+        let cached = cached.or_else(|| self.latest_root(None, None, meter));
+        *lock(&self.root) = cached;
+    }
+
     /// The relaxation as far as it has got: by the warm start, else `cached`, else from its start.
     /// `None` if it is over first.
     pub(super) fn latest_root(

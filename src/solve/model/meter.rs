@@ -124,11 +124,12 @@ impl Meter<'_> {
         let mut results: Vec<Option<R>> = items.iter().map(|_| None).collect();
         let queue = Mutex::new(items.into_iter().zip(&mut results));
         let next = || lock(&queue).next();
-        self.on_threads(threads, stop, &|meter| {
+        let take_items = |meter: &Meter<'_>| {
             while let Some((item, result)) = next() {
                 *result = Some(work(item, meter));
             }
-        });
+        };
+        self.with_help(vec![&take_items; threads - 1], stop, take_items);
         results.into_iter().flatten().collect()
     }
 
@@ -144,19 +145,41 @@ impl Meter<'_> {
         self.spread(ranges.collect(), work).into_iter().collect()
     }
 
-    fn on_threads(&self, threads: usize, stop: &Stop, work: &(dyn Fn(&Meter<'_>) + Sync)) {
-        let spent = AtomicUsize::new(0);
-        let help = || {
-            let has_fired = || stop.has_fired();
-            let meter = Meter::new(&has_fired);
-            work(&meter);
-            spent.fetch_add(meter.spent() as usize, Ordering::Relaxed);
+    /// Does `own` on this thread, and `other` meanwhile on a helper, or else afterwards.
+    pub fn join<A, B: Send>(
+        &self,
+        own: impl FnOnce(&Meter<'_>) -> A,
+        other: impl FnOnce(&Meter<'_>) -> B + Send,
+    ) -> (A, B) {
+        let Some(Helpers { stop, .. }) = self.helpers.filter(|_| self.threads() > 1) else {
+            return (own(self), other(self));
         };
+        let mut result = None;
+        let keep = |meter: &Meter<'_>| result = Some(other(meter));
+        let own = self.with_help(vec![keep], stop, own);
+        (own, result.expect("a scope ends after all of its tasks"))
+    }
+
+    fn with_help<R>(
+        &self,
+        tasks: Vec<impl FnOnce(&Meter<'_>) + Send>,
+        stop: &Stop,
+        own: impl FnOnce(&Meter<'_>) -> R,
+    ) -> R {
+        let spent = &AtomicUsize::new(0);
         // What no helper has started by the end of the scope, this thread takes back.
-        rayon_core::in_place_scope(|scope| {
-            (1..threads).for_each(|_| scope.spawn(|_| help()));
-            work(self);
+        let result = rayon_core::in_place_scope(|scope| {
+            for task in tasks {
+                scope.spawn(move |_| {
+                    let has_fired = || stop.has_fired();
+                    let meter = Meter::new(&has_fired);
+                    task(&meter);
+                    spent.fetch_add(meter.spent() as usize, Ordering::Relaxed);
+                });
+            }
+            own(self)
         });
-        self.charge(spent.into_inner());
+        self.charge(spent.load(Ordering::Relaxed));
+        result
     }
 }

@@ -51,8 +51,12 @@ pub fn slice_effort(granted: u64, open: usize) -> u64 {
     if 8 * open < 7 * LANES { granted.min(SHORT_SLICE) } else { granted }
 }
 
-/// The threads that one slice has use for. Only the root of a large part has steps that are long
-/// enough to share, and some of those stay with one thread.
+/// The threads that one slice has use for. Only the opening and the root of a large part have steps
+/// that are long enough to share, and some of those stay with one thread.
 pub fn threads_for(method: MethodSpec, part: &Graph) -> usize {
-    if method.work == Work::Root && Size::of(part) >= Size::Large { 4 } else { 1 }
+    match method.work {
+        Work::Opening if Size::of(part) >= Size::Large => 2,
+        Work::Root if Size::of(part) >= Size::Large => 4,
+        _ => 1,
+    }
 }

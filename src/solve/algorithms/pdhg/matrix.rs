@@ -6,6 +6,8 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
+use crate::solve::model::Meter;
+
 pub(super) const BLOCK: usize = 8;
 /// Lines are sorted within windows of this many, which keeps neighbours near in memory.
 const WINDOW: usize = 4096;
@@ -55,20 +57,36 @@ impl Lines {
     }
 
     /// The `count` lines that run the other way.
-    pub fn transposed(&self, count: usize) -> Self {
+    pub fn transposed(&self, count: usize, meter: &Meter<'_>) -> Self {
         let (mut ends, mut total) = (vec![0; count], 0);
         self.entries.iter().for_each(|&(place, _)| ends[place as usize] += 1);
         for end in &mut ends {
             (*end, total) = (total, total + *end);
         }
         let mut entries = vec![(0, 0); self.entries.len()];
-        for line in 0..self.len() {
+        // Writing takes far longer than reading, so a helper reads all too, and writes half.
+        let half = if meter.threads() == 1 { u32::MAX } else { total / 2 };
+        let lines = ends.partition_point(|&start| start < half);
+        let middle = ends.get(lines).map_or(total, |&start| start);
+        let (starts, halves) = (ends.split_at_mut(lines), entries.split_at_mut(middle as usize));
+        meter.join(
+            |_| self.scatter(0, 0, starts.0, halves.0),
+            |_| self.scatter(lines as u32, middle, starts.1, halves.1),
+        );
+        Self { ends, entries }
+    }
+
+    /// Writes the transposed lines from `first` on, whose entries start at `offset`, and moves
+    /// their `starts` to their ends.
+    fn scatter(&self, first: u32, offset: u32, starts: &mut [u32], entries: &mut [Entry]) {
+        for line in 0..if entries.is_empty() { 0 } else { self.len() } {
             for &(place, coefficient) in self.get(line) {
-                entries[ends[place as usize] as usize] = (line as u32, coefficient);
-                ends[place as usize] += 1;
+                if let Some(next) = starts.get_mut(place.wrapping_sub(first) as usize) {
+                    entries[(*next - offset) as usize] = (line as u32, coefficient);
+                    *next += 1;
+                }
             }
         }
-        Self { ends, entries }
     }
 
     /// The lines of `range`, with those of like length next to each other.

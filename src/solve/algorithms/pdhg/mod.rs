@@ -129,29 +129,24 @@ impl<const LANES: usize> Program<LANES> {
     pub fn new(statement: &Statement, tilt: f32, meter: &Meter<'_>) -> Option<Self> {
         let Statement { limits, scales, lines: by_column, cancelling, .. } = statement;
         let (width, height) = (statement.columns, limits.len());
-        let by_row = by_column.transposed(height + by_column.len() - width);
+        let by_row = by_column.transposed(height + by_column.len() - width, meter);
         meter.spend(10 * by_row.len()).ok()?;
-        let both = [(by_column, width, &by_row, height), (&by_row, height, by_column, width)];
-        let sides = meter.spread(both.into(), |(own, count, other, others), meter| {
-            meter.spend(10 * own.len()).ok().map(|()| Side::<LANES>::new(own, count, other, others))
-        });
-        let [Some((mut columns, column_order)), Some((mut rows, row_order))] =
-            <[_; 2]>::try_from(sides).ok()?
-        else {
-            return None;
-        };
-        let both = vec![
-            (&mut columns.matrix, by_column, &column_order, &rows.places, height),
-            (&mut rows.matrix, &by_row, &row_order, &columns.places, width),
-        ];
-        meter.spread(both, |(matrix, lines, order, places, zero), meter| {
-            *matrix = Blocks::new(lines, order, places, zero as u32);
-            meter.charge(4 * matrix.size());
-        });
+        let ((mut columns, column_order), (mut rows, row_order)) = meter.join(
+            |_| Side::<LANES>::new(by_column, width, &by_row, height),
+            |_| Side::<LANES>::new(&by_row, height, by_column, width),
+        );
+        meter.spend(10 * (by_column.len() + by_row.len())).ok()?;
+        (columns.matrix, rows.matrix) = meter.join(
+            |_| Blocks::new(by_column, &column_order, &rows.places, height as u32),
+            |_| Blocks::new(&by_row, &row_order, &columns.places, width as u32),
+        );
+        meter.charge(4 * (columns.matrix.size() + rows.matrix.size()));
         meter.check().ok()?;
         let balance = tilt * if LANES == 1 { ONE_LANE_BALANCE } else { LANES_BALANCE };
-        let mut column_sums = columns.line_sums(by_column, height, |row| scales[row]);
-        let mut row_sums = rows.line_sums(&by_row, width, |_| 1.0);
+        let (mut column_sums, mut row_sums) = meter.join(
+            |_| columns.line_sums(by_column, height, |row| scales[row]),
+            |_| rows.line_sums(&by_row, width, |_| 1.0),
+        );
         for &(column, row) in cancelling {
             column_sums[column as usize] -= 2.0 * scales[row as usize];
             row_sums[row as usize] -= 2.0;

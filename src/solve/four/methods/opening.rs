@@ -1,6 +1,9 @@
 //! The two methods that run once, before all others.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::Run;
+use super::relaxing::fits_relaxation;
 use super::tables::conclude;
 use crate::graph::Graph;
 use crate::solve::four::annotated::Annotated;
@@ -67,22 +70,39 @@ impl Method<PartCache> for Reductions {
     }
 
     fn run(&self, slice: &mut Run<'_>) -> SliceResult {
-        let (incumbent, spent) = (slice.incumbent, tuning::QUICK_EFFORT * slice.size() as u64);
-        if slice.class() >= Size::Large {
-            local_search::anneal_once(incumbent, spent, &mut slice.rng);
-        }
+        let Run { incumbent, cache, meter, .. } = *slice;
+        let (instance, stop, is_large) =
+            (incumbent.instance, incumbent.stop(), slice.class() >= Size::Large);
+        let spent = tuning::QUICK_EFFORT * slice.size() as u64;
         let mut result = SliceResult { spent, ..slice.done() };
-        if incumbent.is_over() || has_thin_fringe(incumbent.instance.graph()) {
+        let prepares_root = meter.threads() > 1 && fits_relaxation(slice);
+        let is_over = &AtomicBool::new(false);
+        let anneal = |_: &Meter<'_>| {
+            if is_large {
+                local_search::anneal_once(incumbent, spent, &mut slice.rng);
+            }
+            is_over.store(incumbent.is_over(), Ordering::Relaxed);
+        };
+        let reduce_or_prepare = |meter: &Meter<'_>| {
+            if is_over.load(Ordering::Relaxed) {
+                return None;
+            }
+            if has_thin_fringe(instance.graph()) {
+                // A helper has nothing else to do meanwhile.
+                prepares_root.then(|| cache.prepare_root(meter));
+                return None;
+            }
+            let quarter = stop.child(stop.time_left().map(|time| time / 4));
+            let is_over = || quarter.has_fired() || is_over.load(Ordering::Relaxed);
+            Some(reduce(Annotated::absorbing(instance), Depth::DEEP, &is_over))
+        };
+        let ((), Some((rest, postsolve))) = meter.join(anneal, reduce_or_prepare) else {
             return result;
-        }
-        let quarter = incumbent.stop().child(incumbent.stop().time_left().map(|time| time / 4));
-        let is_over = || quarter.has_fired() || incumbent.is_over();
-        let (rest, postsolve) =
-            reduce(Annotated::absorbing(incumbent.instance), Depth::DEEP, &is_over);
+        };
         if rest.graph().edge_count() == 0 {
             incumbent.offer_cover(&postsolve.apply([]));
             incumbent.raise_bound(postsolve.cost());
-        } else if is_worth_splitting(slice.cache.annotated().graph(), rest.graph()) {
+        } else if is_worth_splitting(cache.annotated().graph(), rest.graph()) {
             result.fixings = Some(postsolve.fixings(&rest.instance));
         }
         incumbent.record(postsolve.stats);

@@ -107,7 +107,7 @@ impl Method<PartCache> for BranchAndBound {
     }
 }
 
-fn fits_relaxation(slice: &Run<'_>) -> bool {
+pub(super) fn fits_relaxation(slice: &Run<'_>) -> bool {
     slice.incumbent.instance.graph().edge_count() * relaxation::BYTES_PER_EDGE <= slice.memory
 }
 

@@ -134,8 +134,7 @@ impl<const LANES: usize> Relaxation<LANES> {
         let cuts = renewed(cuts, new.cuts.iter(), is_live_row, fingerprint, &mut cut_sources);
         model.cuts = Lists::of(cuts);
 
-        let (needed, lacking) = self.needed_cliques(&model, is_live_row);
-        meter.spend(10 * model.column_count() + 4 * model.cuts.total()).ok()?;
+        let (needed, lacking) = self.needed_cliques(&model, is_live_row, meter)?;
         let (cliques, is_needed) = ((old.cliques.iter(), count), |row: usize| needed[row - count]);
         let added = new.cliques.iter().chain(lacking.iter().map(|edge| &edge[..]));
         model.cliques = Lists::of(renewed(cliques, added, is_needed, hash, &mut moves.rows));
@@ -179,7 +178,8 @@ impl<const LANES: usize> Relaxation<LANES> {
         &self,
         next: &Model,
         is_live_row: impl Fn(usize) -> bool,
-    ) -> (Vec<bool>, Vec<[Vertex; 2]>) {
+        meter: &Meter<'_>,
+    ) -> Option<(Vec<bool>, Vec<[Vertex; 2]>)> {
         let (old, skeleton) = (&self.model, &self.skeleton);
         let mut needed: Vec<bool> =
             (old.vertex_count..old.first_cut_row()).map(&is_live_row).collect();
@@ -188,15 +188,27 @@ impl<const LANES: usize> Relaxation<LANES> {
         }
         let in_cuts = next.cuts.iter().flat_map(|cut| Cut(cut).edges());
         let in_triangles = next.triangles.iter().copied().flat_map(sides);
+        let edges: Vec<_> =
+            next.leaves.iter().copied().chain(in_triangles).chain(in_cuts).collect();
+        let holders = |&[u, v]: &[Vertex; 2]| {
+            skeleton.edge(u, v).map_or(&[][..], |edge| &skeleton.cliques_of_edge[edge])
+        };
+        let is_bare =
+            |edge: &_, needed: &[bool]| !holders(edge).iter().any(|&at| needed[at as usize]);
+        // Few edges are bare, and finding them is what takes time.
+        let bare = meter.spread_range(edges.len(), |range, meter| {
+            meter.spend(5 * range.len()).ok()?;
+            Some(edges[range].iter().filter(|edge| is_bare(edge, &needed)).collect::<Vec<_>>())
+        })?;
         let mut lacking = Vec::new();
-        for [u, v] in next.leaves.iter().copied().chain(in_triangles).chain(in_cuts) {
-            match skeleton.edge(u, v).map_or(&[][..], |edge| &skeleton.cliques_of_edge[edge]) {
+        for edge @ &[u, v] in bare.into_iter().flatten() {
+            match holders(edge) {
                 [] => lacking.push([u.min(v), u.max(v)]),
-                holders if holders.iter().any(|&clique| needed[clique as usize]) => {}
-                [.., latest] => needed[*latest as usize] = true,
+                [.., latest] if is_bare(edge, &needed) => needed[*latest as usize] = true,
+                _ => {}
             }
         }
-        (needed, lacking)
+        Some((needed, lacking))
     }
 
     /// For each member of the cliques of `next`, the row that its leaf limit has now, if any.

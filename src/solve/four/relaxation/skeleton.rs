@@ -62,31 +62,18 @@ impl Skeleton {
             lower_ends.extend(above.iter().map(|_| v));
             upward.push(above.iter().copied());
         }
-        let cliques_of_edge = edges_of_clique.inverted(lower_ends.len());
+        let (limit_of_arc, cliques_of_edge) = meter.join(
+            |meter| limits_of_arcs(cliques, &edges_of_clique, &lower_ends, meter),
+            |_| edges_of_clique.inverted(lower_ends.len()),
+        );
         meter.spend(4 * cliques_of_edge.total()).ok()?;
-        let (mut limit_of_arc, mut sizes) =
-            (vec![0; 2 * lower_ends.len()], vec![0; lower_ends.len()]);
-        for (clique, members) in cliques.iter().enumerate() {
-            meter.spend(4 + 3 * edges_of_clique[clique].len()).ok()?;
-            let first = cliques.span(clique).start;
-            let pairs = (0..members.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-            for ((a, b), &edge) in pairs.zip(&edges_of_clique[clique]) {
-                if sizes[edge as usize] < members.len() as u8 {
-                    sizes[edge as usize] = members.len() as u8;
-                    let places =
-                        if lower_ends[edge as usize] == members[a] { [a, b] } else { [b, a] };
-                    limit_of_arc.as_chunks_mut().0[edge as usize] =
-                        places.map(|place| (first + place) as u32);
-                }
-            }
-        }
         Some(Self {
             upward,
             lower_ends,
             edges_of_clique,
             cliques_of_edge,
             cliques_of_vertex,
-            limit_of_arc,
+            limit_of_arc: limit_of_arc?,
         })
     }
 
@@ -131,6 +118,29 @@ impl Skeleton {
             second.first() == Some(&clique)
         })
     }
+}
+
+fn limits_of_arcs(
+    cliques: &Lists,
+    edges_of_clique: &Lists,
+    lower_ends: &[Vertex],
+    meter: &Meter<'_>,
+) -> Option<Vec<u32>> {
+    let (mut limit_of_arc, mut sizes) = (vec![0; 2 * lower_ends.len()], vec![0; lower_ends.len()]);
+    for (clique, members) in cliques.iter().enumerate() {
+        meter.spend(4 + 3 * edges_of_clique[clique].len()).ok()?;
+        let first = cliques.span(clique).start;
+        let pairs = (0..members.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+        for ((a, b), &edge) in pairs.zip(&edges_of_clique[clique]) {
+            if sizes[edge as usize] < members.len() as u8 {
+                sizes[edge as usize] = members.len() as u8;
+                let places = if lower_ends[edge as usize] == members[a] { [a, b] } else { [b, a] };
+                limit_of_arc.as_chunks_mut().0[edge as usize] =
+                    places.map(|place| (first + place) as u32);
+            }
+        }
+    }
+    Some(limit_of_arc)
 }
 
 fn pairs_among(count: usize) -> usize {

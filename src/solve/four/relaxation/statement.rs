@@ -106,7 +106,7 @@ impl<'a> Matrix<'a> {
         let mut matrix = Self {
             model,
             skeleton,
-            cut_columns: (cut_rows.len() > 0).then(|| cut_rows.transposed(places)),
+            cut_columns: (cut_rows.len() > 0).then(|| cut_rows.transposed(places, meter)),
             limit_rows,
             limits_of: Lists::grouped(model.vertex_count, &limits_of),
             edges: edges.concat(),
