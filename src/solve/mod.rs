@@ -9,6 +9,7 @@
 //! | [`components`] | the tree of parts, leases and checkpoints; the coordinator drives it too |
 //! | [`problem`] | picks the presolve, the first bounds and the methods |
 //! | [`four`] | all that assumes paths of four vertices |
+//! | [`paths`] | paths of any length, and directed ones; it and [`four`] do not import each other |
 //! | [`search`] | one part's open cubes, and the portfolio of methods |
 //! | [`algorithms`] | general algorithms, which know no paths |
 //! | [`model`] | the plain data that all of these share |
@@ -21,6 +22,7 @@ mod executor;
 mod four;
 mod local;
 mod model;
+mod paths;
 mod problem;
 mod search;
 

@@ -1,5 +1,6 @@
 //! Seeded graphs and a brute force for the unit tests. It shares no logic with the solver.
 
+pub(crate) mod any_length;
 pub(crate) mod shapes;
 mod stop_tests;
 pub(crate) mod work;

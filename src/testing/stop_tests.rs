@@ -56,3 +56,19 @@ fn the_stop_signal_is_looked_at_every_few_passes() {
         }
     }
 }
+
+#[test]
+fn it_is_looked_at_as_often_at_any_length() {
+    for (at, (name, graph)) in shapes().into_iter().enumerate() {
+        let arcs = graph.edges().map(|(u, v)| if (u + v) % 3 == 0 { (v, u) } else { (u, v) });
+        let directed = Instance::from_arcs(graph.vertex_count(), arcs).unwrap();
+        let (size, lengths) = (graph.size(), [5, 8, 16, 64].into_iter().cycle().skip(at));
+        for (mut instance, length) in [directed, graph.into()].into_iter().zip(lengths) {
+            instance.set_path_vertices(length).unwrap();
+            let options = Options { time_limit: None, ..Options::default() };
+            let run = || drop(solve(&instance, &options).unwrap());
+            let stretch = work::longest_stretch(PASSES_IN_ALL * size, run);
+            assert!(stretch <= 2 * PASSES * size, "{name}, {length}: {} passes", stretch / size);
+        }
+    }
+}

@@ -23,7 +23,8 @@ pub(super) fn first_split(
         return Components::of(problem, problem.presolve(instance, stop), hinted, stop);
     }
     let started = Instant::now();
-    let cover = problem.first_cover(instance, |v| hinted[v as usize]);
+    let is_over = after_grace(stop);
+    let cover = problem.first_cover(instance, |v| hinted[v as usize], &Meter::new(&is_over));
     let (greedy_time, time_left) = (started.elapsed(), stop.time_left());
     let is_within_budget = budget.is_some_and(|budget| instance.cost_of(&cover) <= budget);
     let has_time = time_left.is_none_or(|time| time >= SPLIT_OVER_GREEDY * greedy_time);

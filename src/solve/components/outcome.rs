@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Plan, check_bound};
 use crate::graph::{Cost, Instance, flags};
-use crate::solve::model::{Progress, Solution, SolveError, Status};
+use crate::solve::model::{Meter, Progress, Solution, SolveError, Status};
 
 impl Plan {
     /// The cost and the size of the best whole cover, in the parts' terms.
@@ -57,7 +57,11 @@ impl Plan {
         {
             // Vertices that cost nothing were all cut, needed or not.
             let is_cut = flags(instance.graph().vertex_count(), &cover);
-            cover = self.problem.first_cover(instance, |v| is_cut[v as usize]);
+            let needed =
+                self.problem.first_cover(instance, |v| is_cut[v as usize], &Meter::new(&|| false));
+            if instance.cost_of(&needed) <= instance.cost_of(&cover) {
+                cover = needed;
+            }
         }
         let (merged_size, merged_cost) = (cover.len(), instance.cost_of(&cover));
         if has_cover {

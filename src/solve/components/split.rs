@@ -9,7 +9,7 @@ use crate::graph::{Cost, Effort, Instance, Splitter, Undecided, Vertex, flags};
 use crate::solve::model::{Fixings, Meter, Part, Postsolve, Stop};
 use crate::solve::problem::{Presolved, Problem};
 
-/// After a stop, the first bounds get this long in all: enough for a million edges.
+/// After a stop, the first covers and bounds get this long in all: enough for a million edges.
 const BOUND_GRACE: Duration = Duration::from_millis(70);
 
 /// A result needs a bound, so the first ones go on for a moment after a stop.
@@ -57,7 +57,7 @@ impl Components {
         let (postsolve, is_over) = (&presolved.postsolve, after_grace(stop));
         let part = |(instance, names): (Instance, Vec<Vertex>)| {
             let is_hinted = |v: Vertex| hinted[postsolve.origin(names[v as usize]) as usize];
-            let cover = problem.first_cover(&instance, is_hinted);
+            let cover = problem.first_cover(&instance, is_hinted, &Meter::new(&is_over));
             let lower_bound = problem.first_bound(&instance, &Meter::new(&is_over));
             (Part { instance: instance.into(), cover, lower_bound }, names)
         };

@@ -9,10 +9,22 @@ use crate::solve::executor::Executor;
 use crate::solve::model::{Engine, Inbox, SliceResult, Status, Tree, Update, Work};
 use crate::solve::problem::methods;
 use crate::testing::{
-    Rng, brute_force, cheaper_cover, cost_some, protect_some, random_cubic, random_instance,
+    self, Rng, any_length, cost_some, protect_some, random_cubic, random_instance,
 };
 
 const MEMORY: usize = 1 << 30;
+
+/// By the brute force that suits the instance.
+fn cheaper_cover(
+    instance: &Instance,
+    fixes: impl IntoIterator<Item = (Vertex, bool)>,
+    bound: Cost,
+) -> Option<Cost> {
+    match instance.is_undirected_four() {
+        true => testing::cheaper_cover(instance, fixes, bound),
+        false => any_length::cheaper_cover(instance, fixes, bound),
+    }
+}
 
 #[derive(Debug, Default)]
 struct Seen {
@@ -158,16 +170,33 @@ fn only(engine: Engine, keeps: impl Fn(Work) -> bool) -> Options {
 }
 
 fn withstand_faults(options: Options, seeds: u64) -> Seen {
+    let takes_costs = !matches!(options.engine, Engine::Compression | Engine::Paper);
+    withstand_faults_on(options, seeds, |rng, seed| {
+        let cubic = random_cubic(rng, 16 + 2 * (seed as u32 % 5));
+        let instance =
+            if seed % 2 == 0 { random_instance(rng, 22) } else { protect_some(rng, cubic) };
+        if takes_costs { cost_some(rng, instance) } else { instance }
+    })
+}
+
+fn of_any_length(rng: &mut Rng, seed: u64) -> Instance {
+    let cubic = random_cubic(rng, 16 + 2 * (seed as u32 % 4));
+    match seed % 3 {
+        0 => any_length::random_instance(rng, 15),
+        _ => any_length::random_on(rng, &cubic, 2 + seed as usize % 8),
+    }
+}
+
+fn withstand_faults_on(
+    options: Options,
+    seeds: u64,
+    draw: impl Fn(&mut Rng, u64) -> Instance,
+) -> Seen {
     let mut seen = Seen::default();
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
-        let cubic = random_cubic(rng, 16 + 2 * (seed as u32 % 5));
-        let mut instance =
-            if seed % 2 == 0 { random_instance(rng, 22) } else { protect_some(rng, cubic) };
-        if !matches!(options.engine, Engine::Compression | Engine::Paper) {
-            instance = cost_some(rng, instance);
-        }
-        let optimum = brute_force(&instance).unwrap();
+        let instance = draw(rng, seed);
+        let optimum = cheaper_cover(&instance, [], Cost::MAX).unwrap();
         let budgets = [None, optimum.checked_sub(seed as usize / 2 % 2)];
         let mut jobs =
             budgets.map(|budget| Job::new(&instance, Options { budget, seed, ..options.clone() }));
@@ -215,6 +244,26 @@ fn the_other_exact_methods_withstand_them() {
     for (engine, seeds) in [(Engine::Auto, 150), (Engine::Treewidth, 100), (Engine::Maxsat, 50)] {
         let without = vec!["local-search".into()];
         let seen = withstand_faults(Options { engine, without, ..Options::default() }, seeds);
+        assert!(seen.restarts > 0, "{seen:?}");
+    }
+}
+
+#[test]
+fn branching_withstands_them_at_any_length() {
+    let options = only(Engine::Auto, |work| work == Work::Cubes);
+    let seen = withstand_faults_on(options, 80, of_any_length);
+    assert!(seen.splits > 50 && seen.restarts > 50 && seen.ignored > 50, "{seen:?}");
+}
+
+#[test]
+fn the_other_exact_methods_withstand_them_at_any_length() {
+    let searches = only(Engine::Auto, |work| matches!(work, Work::Root | Work::Cubes));
+    let seen = withstand_faults_on(searches, 60, of_any_length);
+    assert!(seen.restrictions > 0, "{seen:?}");
+    for engine in [Engine::Auto, Engine::Treewidth, Engine::Maxsat] {
+        let options =
+            Options { engine, without: vec!["local-search".into()], ..Options::default() };
+        let seen = withstand_faults_on(options, 40, of_any_length);
         assert!(seen.restarts > 0, "{seen:?}");
     }
 }

@@ -74,7 +74,7 @@ impl Executor {
 
     fn cache(&self, instance: &Arc<Instance>) -> Arc<PartCache> {
         let mut caches = lock(&self.caches);
-        let known = caches.iter().rposition(|cache| cache.instance == *instance);
+        let known = caches.iter().rposition(|cache| cache.instance() == instance);
         let cache =
             known.map_or_else(|| PartCache::new(instance.clone()).into(), |at| caches.remove(at));
         caches.push(cache.clone());

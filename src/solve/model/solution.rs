@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use super::options::Engine;
 use super::stats::Stats;
 use crate::graph::{CoverError, Labels, Vertex};
 
@@ -91,9 +92,9 @@ pub enum SolveError {
     /// The engine is `compression` or `paper`, and the costs differ.
     #[error("Tsur's compression needs equal costs, and these differ: choose the engine auto")]
     UnequalCosts,
-    /// No solver serves this length and direction.
-    #[error("only undirected paths on four vertices can be covered")]
-    Unsupported,
+    /// The engine is `compression` or `paper`, and the paths are directed or of another length.
+    #[error("the engine {0} covers only undirected paths on four vertices: choose the engine auto")]
+    OtherPaths(Engine),
     /// The protected vertices are too many and too tangled to search for so long a path.
     #[error("the search for a path of protected vertices was given up: protect fewer vertices")]
     Undecided,

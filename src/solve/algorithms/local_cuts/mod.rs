@@ -5,12 +5,14 @@
 //! whole coefficients. Their right side is then found in integers, so floating point can make a cut
 //! weak, but never wrong. What may stay is the caller's affair.
 
+mod maximal;
 mod subsets;
 mod wolfe;
 
 use multiversion::multiversion;
 
-use self::subsets::MOST_COORDINATES;
+pub(crate) use self::maximal::MaximalSets;
+use self::subsets::{Corner, MOST_COORDINATES};
 pub(crate) use self::subsets::{MOST_VERTICES, Members, Subsets, ones};
 use self::wolfe::Corral;
 use crate::solve::model::Meter;
@@ -25,6 +27,26 @@ const CONVERGED: f64 = 0.95;
 /// The search for a corner works in integers of this size.
 const FIXED_POINT: f64 = (1 << 20) as f64;
 const MOST_STEPS: usize = 200;
+
+/// Points of zeros and ones, of which a cut keeps every one.
+pub(crate) trait Corners {
+    /// About the steps that [`Corners::maximum`] takes.
+    fn len(&self) -> usize;
+
+    /// The most that any of them adds up to with these coefficients, and such a one.
+    fn maximum(&mut self, coefficients: &[i32]) -> (i32, Corner);
+}
+
+impl Corners for Subsets {
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    #[inline]
+    fn maximum(&mut self, coefficients: &[i32]) -> (i32, Corner) {
+        self.maximum(coefficients)
+    }
+}
 
 /// The sum over the coordinates, each times its coefficient, is at most `limit`.
 #[derive(Debug)]
@@ -44,7 +66,7 @@ impl Separator {
     /// An inequality that holds for all subsets, and from which `point` has at least that distance.
     pub fn separate(
         &mut self,
-        subsets: &mut Subsets,
+        subsets: &mut impl Corners,
         point: &[f64],
         least_distance: f64,
         meter: &Meter<'_>,
@@ -70,9 +92,9 @@ impl Separator {
 /// Leaves in `direction` about the shortest way from the hull to `point`. `None` if that is shorter
 /// than `least_distance`.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+bmi1+popcnt", "x86_64+avx2+bmi1+popcnt"))]
-fn project(
+fn project<C: Corners>(
     corral: &mut Corral,
-    subsets: &mut Subsets,
+    subsets: &mut C,
     point: &[f64],
     direction: &mut [f64],
     least_distance: f64,

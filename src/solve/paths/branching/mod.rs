@@ -1,0 +1,330 @@
+//! Branch and cut. Sixteen nodes are solved at once, in the lanes of one program.
+
+mod forest;
+mod keeping;
+#[cfg(test)]
+mod tests;
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use self::forest::Forest;
+use self::keeping::Keeper;
+use super::arcs::Arcs;
+use super::greedy::{offer, round};
+use super::relaxation::{Choice, Effort, Relaxation, Root, Separation, Solution, first_choices};
+use super::tuning::branching as tuning;
+use crate::graph::{self, Cost, CoverError, Instance, Vertex};
+use crate::solve::model::{CLOSED, Fix, Incumbent, Meter, SliceRequest, Stats, Tree};
+use crate::solve::search::tuning::{LANES, slice_effort};
+
+/// What a slot keeps between slices. All of it holds for any cubes, goal and cover.
+pub(super) struct Branching {
+    arcs: Arc<Arcs>,
+    relaxation: Relaxation<LANES>,
+    separation: Separation,
+    /// The solutions of the cubes that the last slices handed back, by their keys.
+    paused: FxHashMap<u64, Solution>,
+    /// For each vertex, what cutting and keeping it have gained per unit of change, and how often.
+    gains: Vec<[(f32, f32); 2]>,
+    looks: u64,
+    memory: usize,
+}
+
+struct Node {
+    leaf: usize,
+    /// A hash of its fixes.
+    key: u64,
+    choices: Vec<Choice>,
+    /// Where to start from, while it waits.
+    solution: Option<Solution>,
+    /// The looks that it gets before it may be split, and those that it has had.
+    least_looks: usize,
+    looks: usize,
+    /// Its last fix, by how much that moved the vertex, and its parent's bound.
+    origin: Option<(Fix, f32, f64)>,
+}
+
+/// One slice's work.
+struct Dive<'a> {
+    incumbent: &'a Incumbent<'a>,
+    goal: Cost,
+    forest: Forest,
+    /// The cubes that are not begun, and then the nodes that wait. The last go first.
+    cubes: Vec<(usize, Vec<Fix>)>,
+    waiting: Vec<Node>,
+    keeper: Keeper<'a>,
+    nodes: u64,
+    meter: &'a Meter<'a>,
+}
+
+fn key_after(key: u64, fix: &Fix) -> u64 {
+    FxBuildHasher.hash_one((key, fix))
+}
+
+impl Branching {
+    /// `None` if it is over first.
+    pub fn new(
+        root: &Root,
+        instance: &Instance,
+        arcs: &Arc<Arcs>,
+        memory: usize,
+        meter: &Meter<'_>,
+    ) -> Option<Self> {
+        Some(Self {
+            relaxation: root.widened(meter)?,
+            separation: Separation::new(instance, arcs),
+            arcs: arcs.clone(),
+            paused: FxHashMap::default(),
+            gains: vec![[(0.0, 0.0); 2]; arcs.vertex_count()],
+            looks: 0,
+            memory,
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.relaxation.bytes(LANES) + self.paused.values().map(Solution::bytes).sum::<usize>()
+    }
+
+    /// Works towards the request's goal for about its effort. Returns a tree for each of its cubes.
+    pub fn advance(
+        &mut self,
+        incumbent: &Incumbent<'_>,
+        request: &SliceRequest,
+        rng: &mut Rng,
+        meter: &Meter<'_>,
+    ) -> Vec<Tree> {
+        let (arcs, mut forest, mut cubes) = (self.arcs.clone(), Forest::default(), Vec::new());
+        request
+            .cubes
+            .for_each_cube(|fixes, bound| cubes.push((forest.add_leaf(bound), fixes.to_vec())));
+        let (count, keeper) = (cubes.len(), Keeper::new(incumbent.instance, &arcs));
+        let mut dive = Dive {
+            incumbent,
+            goal: request.goal,
+            forest,
+            cubes,
+            waiting: Vec::new(),
+            keeper,
+            nodes: 0,
+            meter,
+        };
+        let mut lanes: [Option<Node>; LANES] = Default::default();
+        loop {
+            for (lane, node) in lanes.iter_mut().enumerate().filter(|(_, node)| node.is_none()) {
+                *node = self.load(lane, &mut dive);
+            }
+            let open = lanes.iter().flatten().count() + dive.waiting.len() + dive.cubes.len();
+            if open == 0 || incumbent.is_over() {
+                break;
+            }
+            self.relaxation.run(40, meter);
+            self.looks += 1;
+            if self.looks.is_multiple_of(4) {
+                self.revise(&lanes, rng, meter);
+            }
+            for (lane, node) in lanes.iter_mut().enumerate() {
+                *node = node.take().and_then(|node| self.look(lane, node, &mut dive, rng));
+            }
+            let open = lanes.iter().flatten().count() + dive.waiting.len() + dive.cubes.len();
+            if meter.spent() >= slice_effort(request.effort, open) {
+                break;
+            }
+        }
+        self.pause(lanes, dive.waiting);
+        incumbent.record(Stats::of_engine("branch-and-bound", dive.nodes));
+        dive.forest.into_trees(count, incumbent.cutoff())
+    }
+
+    /// Puts the next node that is still open into a lane.
+    fn load(&mut self, lane: usize, dive: &mut Dive<'_>) -> Option<Node> {
+        while dive.meter.check().is_ok() {
+            let mut node = match dive.waiting.pop() {
+                Some(node) => node,
+                None => {
+                    let (leaf, fixes) = dive.cubes.pop()?;
+                    let Some(node) = self.begin(leaf, &fixes, dive) else { continue };
+                    node
+                }
+            };
+            if dive.forest.bound(node.leaf) < dive.goal() {
+                node.solution.take().inspect(|solution| self.relaxation.go_to(lane, solution));
+                self.relaxation.follow(lane, &node.choices);
+                return Some(node);
+            }
+        }
+        None
+    }
+
+    /// `None` if the cube holds no cover.
+    fn begin(&mut self, leaf: usize, fixes: &[Fix], dive: &mut Dive<'_>) -> Option<Node> {
+        let (mut choices, mut kept) = (first_choices(dive.incumbent.instance), Vec::new());
+        for fix in fixes {
+            choices[fix.vertex as usize] = Choice::Cut;
+            kept.extend(fix.is_kept.then_some(fix.vertex));
+        }
+        if !dive.keeper.keep(&mut choices, &kept, dive.meter) {
+            dive.forest.raise(leaf, CLOSED);
+            return None;
+        }
+        let key = fixes.iter().fold(0, key_after);
+        let solution = self.paused.remove(&key);
+        let least_looks = if solution.is_some() { 1 } else { tuning::FIRST_LOOKS };
+        Some(Node { leaf, key, choices, solution, least_looks, looks: 0, origin: None })
+    }
+
+    fn pause(&mut self, lanes: [Option<Node>; LANES], waiting: Vec<Node>) {
+        if self.paused.len() > tuning::MOST_PAUSED || self.bytes() > self.memory {
+            self.paused.clear();
+        }
+        let running =
+            lanes.iter().enumerate().filter_map(|(lane, node)| Some((lane, node.as_ref()?.key)));
+        self.paused.extend(running.map(|(lane, key)| (key, self.relaxation.solution(lane))));
+        self.paused.extend(waiting.into_iter().filter_map(|node| Some((node.key, node.solution?))));
+    }
+
+    /// Adds the rows that some of the lanes violate, and drops those that none uses.
+    fn revise(&mut self, lanes: &[Option<Node>; LANES], rng: &mut Rng, meter: &Meter<'_>) {
+        let mut busy: Vec<usize> = (0..LANES).filter(|&lane| lanes[lane].is_some()).collect();
+        rng.shuffle(&mut busy);
+        let (steps, mut rows) = (40 * self.relaxation.size() as u64, Vec::new());
+        let effort =
+            Effort::at_node(steps, self.memory.saturating_sub(self.relaxation.bytes(LANES)) / 1000);
+        for &lane in busy.iter().take(4) {
+            rows.extend(self.separation.find(&mut self.relaxation, lane, effort, rng, meter));
+        }
+        self.relaxation.revise(rows, 0, meter);
+    }
+
+    /// Bounds a node by its lane's solution. Returns the node that goes on in the lane, if any.
+    fn look(
+        &mut self,
+        lane: usize,
+        mut node: Node,
+        dive: &mut Dive<'_>,
+        rng: &mut Rng,
+    ) -> Option<Node> {
+        let (instance, meter) = (dive.incumbent.instance, dive.meter);
+        let (dual, cuts) =
+            (self.relaxation.dual_bound(lane, &node.choices), self.relaxation.cuts(lane));
+        meter.charge(self.relaxation.size() + 10 * cuts.len());
+        dive.forest.raise(node.leaf, dual.bound());
+        node.looks += 1;
+        let primal: f64 =
+            (0..).zip(&cuts).map(|(v, &cut)| instance.cost(v) as f64 * f64::from(cut)).sum();
+        let [lag, to_goal] = [primal - dual.value(), (dive.goal() - 1) as f64 - primal]
+            .map(|by| by / instance.mean_cost());
+        let is_closed = dive.forest.bound(node.leaf) >= dive.goal();
+        let is_unsettled = to_goal < 0.1 || lag > 1.0;
+        if !is_closed && (node.looks < node.least_looks || node.looks < 6 && is_unsettled) {
+            return Some(node);
+        }
+        dive.nodes += 1;
+        if let Some((fix, change, before)) = node.origin {
+            let (sum, count) = &mut self.gains[fix.vertex as usize][usize::from(fix.is_kept)];
+            *sum +=
+                ((dual.value() - before).max(0.0) / instance.mean_cost()) as f32 / change.max(0.1);
+            *count += 1.0;
+        }
+        if is_closed {
+            return None;
+        }
+        let Some(vertex) = self.choose(lane, &node.choices, &cuts) else {
+            dive.conclude(&node);
+            return None;
+        };
+        let is_whole = !(tuning::WHOLE..1.0 - tuning::WHOLE).contains(&cuts[vertex as usize]);
+        if is_whole || rng.u32(..tuning::ROUNDING_PERIOD) == 0 {
+            offer(dive.incumbent, round(instance, &self.arcs, &cuts, meter));
+        }
+        let leaves = dive.forest.split(node.leaf, vertex);
+        let [mut cutting, mut keeping] = [Fix::cut(vertex), Fix::keep(vertex)].map(|fix| Node {
+            leaf: leaves[usize::from(fix.is_kept)],
+            key: key_after(node.key, &fix),
+            choices: node.choices.clone(),
+            solution: None,
+            least_looks: 1,
+            looks: 0,
+            origin: Some((
+                fix,
+                (f32::from(!fix.is_kept) - cuts[vertex as usize]).abs(),
+                dual.value(),
+            )),
+        });
+        cutting.choices[vertex as usize] = Choice::Cut;
+        if dive.keeper.keep(&mut keeping.choices, &[vertex], meter) {
+            keeping.solution = Some(self.relaxation.solution(lane));
+            dive.waiting.push(keeping);
+        } else {
+            dive.forest.raise(keeping.leaf, CLOSED);
+        }
+        self.relaxation.follow(lane, &cutting.choices);
+        Some(cutting)
+    }
+
+    /// The open vertex for which both children are expected to gain most.
+    fn choose(&self, lane: usize, choices: &[Choice], cuts: &[f32]) -> Option<Vertex> {
+        let mut weights = vec![0.0; cuts.len()];
+        for (row, share) in self.relaxation.priced_rows(lane) {
+            let all: f32 =
+                row.vertices().map(|v| cuts[v as usize] * (1.0 - cuts[v as usize])).sum();
+            row.terms.iter().for_each(|&(v, a)| {
+                weights[v as usize] += share * all * a as f32 / row.demand as f32
+            });
+        }
+        let mode = 0;
+        let mean = [0, 1].map(|side| {
+            let (sum, count) =
+                self.gains.iter().fold((0.1, 1.0), |a, b| (a.0 + b[side].0, a.1 + b[side].1));
+            sum / count
+        });
+        let score = |v: Vertex| {
+            let cut = cuts[v as usize];
+            let spread = (cut * (1.0 - cut)).max(1e-4);
+            let around: f32 = self
+                .arcs
+                .sides()
+                .flat_map(|side| self.arcs.next(side, v))
+                .map(|&u| 1.0 - cuts[u as usize])
+                .sum();
+            let gain = |side: usize| {
+                (self.gains[v as usize][side].0 + 2.0 * mean[side])
+                    / (self.gains[v as usize][side].1 + 2.0)
+            };
+            match mode {
+                0 => spread * around,
+                1 => spread * (weights[v as usize] + 0.01),
+                2 => spread * gain(0) * gain(1),
+                3 => spread * gain(0) * gain(1) * around,
+                4 => spread * around * around,
+                _ => spread * cut * around,
+            }
+        };
+        let open = (0..).zip(choices).filter(|(_, choice)| **choice == Choice::Open);
+        open.map(|(v, _)| (score(v), v)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, v)| v)
+    }
+}
+
+impl Dive<'_> {
+    /// The bound at which a node needs no more work for now.
+    fn goal(&self) -> Cost {
+        self.goal.min(self.incumbent.cutoff()).max(1)
+    }
+
+    /// Settles a node that has no open vertex.
+    fn conclude(&mut self, node: &Node) {
+        let cut = (0..).zip(&node.choices).filter(|(_, choice)| **choice == Choice::Cut);
+        let (instance, cover) =
+            (self.incumbent.instance, cut.map(|(v, _)| v).collect::<Vec<Vertex>>());
+        if let Err(CoverError::Uncovered(_)) =
+            instance.check_cover_within(&cover, graph::Effort::ROUTINE)
+        {
+            return self.forest.raise(node.leaf, CLOSED);
+        }
+        self.forest.raise(node.leaf, instance.cost_of(&cover));
+        offer(self.incumbent, cover);
+    }
+}

@@ -1,0 +1,59 @@
+//! Local search, and core-guided search.
+
+use super::Run;
+use crate::solve::model::{Engine, Forecast, MethodSpec, SliceResult, Work, lock};
+use crate::solve::paths::anneal;
+use crate::solve::paths::cache::PartCache;
+use crate::solve::paths::cores::CoreSearch;
+use crate::solve::search::method::{Method, Profile, Share};
+
+pub(super) struct Annealing;
+
+impl Method<PartCache> for Annealing {
+    fn spec(&self) -> MethodSpec {
+        MethodSpec::new(4, "local-search", Work::Runs)
+    }
+
+    fn share(&self, _: Engine, _: &Profile) -> Option<Share> {
+        Some(Share::new(16.0, 2.0, 0))
+    }
+
+    fn run(&self, slice: &mut Run<'_>) -> SliceResult {
+        let Run { incumbent, cache, request, .. } = *slice;
+        let is_better = anneal::improve(incumbent, cache.arcs(), request.effort, &mut slice.rng);
+        slice.whole_effort(Forecast::good_if(is_better))
+    }
+}
+
+pub(super) struct MaxSat;
+
+impl Method<PartCache> for MaxSat {
+    fn spec(&self) -> MethodSpec {
+        MethodSpec { has_affinity: true, ..MethodSpec::new(10, "maxsat", Work::Resumable) }
+    }
+
+    fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
+        match engine {
+            Engine::Maxsat => Some(Share { hands_over: true, ..Share::LEADING }),
+            Engine::Auto if part.edges <= 20_000 => {
+                Some(Share { delay: 100_000_000, ..Share::steady(0.5) })
+            }
+            _ => None,
+        }
+    }
+
+    fn run(&self, slice: &mut Run<'_>) -> SliceResult {
+        let Run { incumbent, cache, request, memory, meter, .. } = *slice;
+        let known = lock(&cache.cores).take();
+        if known.as_ref().map_or(CoreSearch::least_bytes(&cache.instance), CoreSearch::bytes)
+            > memory
+        {
+            return slice.done();
+        }
+        if let Some(mut cores) = known.or_else(|| CoreSearch::new(&cache.instance, meter)) {
+            cores.advance(incumbent, cache.arcs(), request.effort);
+            *lock(&cache.cores) = Some(cores);
+        }
+        slice.whole_effort(Forecast::Good)
+    }
+}
