@@ -1,10 +1,11 @@
 //! The coordinator. `docs/architecture.md` tells how its parts fit. Imports point down this list:
-//! server, api, leases, job, context, dispatch, scheduler, store, telemetry, model.
+//! server, kubernetes, api, leases, job, context, dispatch, scheduler, store, telemetry, model.
 
 mod api;
 mod context;
 mod dispatch;
 mod job;
+mod kubernetes;
 mod leases;
 mod model;
 mod scheduler;

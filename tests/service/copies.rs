@@ -1,4 +1,4 @@
-//! `copy-store`, and what becomes of a store whose file is copied by hand.
+//! `copy-store`, `move-store`, and what becomes of a store whose file is copied by hand.
 
 use std::path::Path;
 
@@ -10,6 +10,7 @@ use crate::harness::*;
 on_stores!(sqlite, postgres: [
     a_copy_in_mid_batch_to_sqlite_answers_every_job,
     only_an_empty_store_that_is_not_in_use_is_replaced,
+    a_store_that_has_moved_serves_only_at_its_new_place,
     the_log_says_which_store_is_open_and_whether_it_is_new,
 ]);
 
@@ -226,4 +227,40 @@ fn a_file_that_is_put_back_by_hand_is_told_from_a_restart() {
             assert_eq!(bare_cursor().await, Some(ErrorKind::HistoryChanged));
         });
     }
+}
+
+async fn a_store_that_has_moved_serves_only_at_its_new_place(to: &Site) {
+    let from = Site::sqlite();
+    let move_to = async |to: &str| {
+        let arguments = ["move-store", "the store.db", to].map(String::from);
+        let mut moving = Process::start_command(COORDINATOR, from.folder.path(), &arguments);
+        (moving.exit().await.success(), moving.log())
+    };
+    let assert_refused = async |to: &str, reason: &str| {
+        let (has_moved, log) = move_to(to).await;
+        assert!(!has_moved && log.contains(reason), "{log}");
+    };
+    let original = from.coordinator("").await;
+    let client = original.client().await;
+    submit_small(&client, 1).await;
+    assert!(from.copy_store(&from.store, "stale.db").exit().await.success());
+    let batch = submit_small(&client, 3).await;
+    assert_refused(&to.store, "another coordinator is using").await;
+    drop(original);
+    assert_refused("stale.db", "TO already holds batches").await;
+
+    // The second is what follows a crash between the copy and its mark.
+    assert!(move_to(&to.store).await.0);
+    std::fs::remove_file(from.folder.path().join("the store.db.moved")).unwrap();
+    assert!(move_to(&to.store).await.0);
+
+    let moved = to.coordinator("--local-workers=1").await;
+    let client = moved.client().await;
+    assert_eq!(results(&client, &batch).await.len(), 3);
+    submit_small(&client, 1).await;
+    assert!(move_to(&to.store).await.0);
+    assert_refused("third.db", "the store has moved to").await;
+    let mut old = from.launch(COORDINATOR, "--listen=127.0.0.1:0");
+    assert!(!old.exit().await.success() && old.log().contains("the store has moved to"));
+    assert!(!old.log().contains("store-secret"));
 }

@@ -1,5 +1,6 @@
-//! `pathcut-coordinator copy-store`.
+//! `pathcut-coordinator copy-store` and `move-store`.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
@@ -15,6 +16,14 @@ pub(super) struct CopyStore {
     /// The store to copy: its URL, the path of an SQLite file, or @FILE for a file with the URL
     from: String,
     /// Where the copy goes, in the same form. It must hold no batches
+    to: String,
+}
+
+#[derive(clap::Args)]
+pub(super) struct MoveStore {
+    /// The SQLite file, which no coordinator may be using
+    from: PathBuf,
+    /// Where it goes: a URL, a path, or @FILE for a file with the URL. It must hold no batches
     to: String,
 }
 
@@ -34,22 +43,45 @@ pub(super) enum CommandError {
 
 impl CopyStore {
     pub async fn run(self) -> Result<(), CommandError> {
-        let shutdown = Shutdown::on_signal()?;
         let (from, to) = (location(&self.from)?, location(&self.to)?);
         tracing::info!(%from, %to, "copying a store");
-        let mut due = Instant::now();
-        let report = |CopyProgress { jobs, copied_jobs, copied_bytes, .. }| {
-            if Instant::now() >= due {
-                due = Instant::now() + REPORT_INTERVAL;
-                tracing::info!("copied {copied_jobs} of {jobs} jobs, {}", ByteSize(copied_bytes));
-            }
-        };
-        let CopyProgress { batches, jobs, copied_bytes, .. } = tokio::select! {
-            copied = store::copy(&from, &to, report) => copied?,
-            () = shutdown.begun() => return Err(CommandError::Interrupted),
-        };
+        let CopyProgress { batches, jobs, copied_bytes, .. } =
+            until_signal(store::copy(&from, &to, progress_log())).await?;
         tracing::info!(batches, jobs, bytes = copied_bytes, "the copy is whole");
         Ok(())
+    }
+}
+
+impl MoveStore {
+    pub async fn run(self) -> Result<(), CommandError> {
+        let to = location(&self.to)?;
+        match until_signal(store::move_file(&self.from, &to, progress_log())).await? {
+            Some(CopyProgress { batches, jobs, .. }) => {
+                tracing::info!(%to, batches, jobs, "the store has moved");
+            }
+            None => tracing::info!(%to, "the store had moved already"),
+        }
+        Ok(())
+    }
+}
+
+async fn until_signal<T>(
+    copy: impl Future<Output = Result<T, CopyError>>,
+) -> Result<T, CommandError> {
+    let shutdown = Shutdown::on_signal()?;
+    tokio::select! {
+        copied = copy => Ok(copied?),
+        () = shutdown.begun() => Err(CommandError::Interrupted),
+    }
+}
+
+fn progress_log() -> impl FnMut(CopyProgress) {
+    let mut due = Instant::now();
+    move |CopyProgress { jobs, copied_jobs, copied_bytes, .. }| {
+        if Instant::now() >= due {
+            due = Instant::now() + REPORT_INTERVAL;
+            tracing::info!("copied {copied_jobs} of {jobs} jobs, {}", ByteSize(copied_bytes));
+        }
     }
 }
 

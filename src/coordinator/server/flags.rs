@@ -4,8 +4,9 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::copy_store::CopyStore;
+use super::copy_store::{CopyStore, MoveStore};
 use crate::coordinator::api::AccessFlags;
+use crate::coordinator::kubernetes::{MakeSecrets, PrepareRollout};
 use crate::coordinator::model::{Caps, FaultFlags, Limits};
 use crate::daemon::{DaemonFlags, units};
 
@@ -84,6 +85,19 @@ pub(super) enum Command {
     /// FROM may be in use, and is not changed. The copy shows it as it was at one moment, and keeps
     /// its format. A copy that is cut off leaves TO as it was.
     CopyStore(CopyStore),
+
+    /// Copy an SQLite store that is not in use, and keep coordinators from opening it again
+    ///
+    /// It can be repeated, whether it was cut off or not.
+    MoveStore(MoveStore),
+
+    /// For the Helm chart: make the tokens and certificates that its Secrets lack
+    #[command(hide = true)]
+    MakeSecrets(MakeSecrets),
+
+    /// For the Helm chart: check and scale its Deployments, before Helm changes them
+    #[command(hide = true)]
+    PrepareRollout(PrepareRollout),
 }
 
 #[cfg(test)]

@@ -89,6 +89,9 @@ pub fn main() -> ExitCode {
     let runtime = tokio::runtime::Builder::new_multi_thread();
     match flags.command {
         Some(Command::CopyStore(command)) => daemon::run(runtime, command.run()),
+        Some(Command::MoveStore(command)) => daemon::run(runtime, command.run()),
+        Some(Command::MakeSecrets(command)) => daemon::run(runtime, command.run()),
+        Some(Command::PrepareRollout(command)) => daemon::run(runtime, command.run()),
         None => daemon::run(runtime, serve(flags)),
     }
 }

@@ -1,6 +1,7 @@
 //! An SQLite store's file, and the lock that keeps it to one coordinator.
 
 use std::fs::{File, TryLockError};
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -8,6 +9,8 @@ use super::OpenError;
 
 /// How long a coordinator that is being replaced gets to let go of its file.
 const LOCK_PATIENCE: Duration = Duration::from_secs(2);
+/// The suffix of the file that says where a store has gone.
+const MOVED: &str = ".moved";
 
 /// The file whose name is the store's and a suffix, such as `-wal`.
 pub(super) fn beside(path: &Path, suffix: &str) -> PathBuf {
@@ -66,4 +69,28 @@ pub(super) async fn lock(path: &Path) -> Result<(PathBuf, File), OpenError> {
 /// Whether a coordinator has the file of this true name.
 pub(super) fn is_locked(path: &Path) -> bool {
     File::open(beside(path, ".lock")).is_ok_and(|lock| lock.try_lock_shared().is_err())
+}
+
+/// From now on, [`check_not_moved`] fails for the file of this true name.
+pub(super) fn mark_moved(path: &Path, to: &str) -> Result<(), OpenError> {
+    let (mark, folder) = (beside(path, MOVED), path.parent().unwrap_or(path));
+    let write = || {
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        writeln!(file, "{to}")?;
+        file.as_file().sync_all()?;
+        file.persist(&mark)?;
+        #[cfg(unix)]
+        File::open(folder)?.sync_all()?;
+        Ok(())
+    };
+    write().map_err(failed(&mark))
+}
+
+pub(super) fn check_not_moved(path: &Path) -> Result<(), OpenError> {
+    let mark = beside(path, MOVED);
+    match std::fs::read_to_string(&mark) {
+        Ok(to) => Err(OpenError::Moved { to: to.trim_end().into(), mark }),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        Err(error) => Err(failed(&mark)(error)),
+    }
 }

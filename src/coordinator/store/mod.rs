@@ -38,7 +38,7 @@ use std::time::Duration;
 pub(super) use batches::BatchRow;
 pub(super) use chunks::{Chunk, Mark};
 use connector::Connector;
-pub(super) use copy::{CopyError, CopyProgress, copy};
+pub(super) use copy::{CopyError, CopyProgress, copy, move_file};
 pub(super) use error::StoreError;
 pub(super) use leases::{Claim, ClaimRequest, SUSPECT_TAKEOVERS};
 pub(super) use location::{Location, UrlError};

@@ -24,6 +24,7 @@ impl Store {
         let (location, witness, volume) = match location {
             Location::Sqlite(path) => {
                 let (path, lock) = file::lock(path).await?;
+                file::check_not_moved(&path)?;
                 wal::check(&path)?;
                 let witness = Arc::new(Witness::new(lock).map_err(file::failed(&path))?);
                 let volume = Volume::new(&path);

@@ -33,6 +33,11 @@ pub enum OpenError {
     Newer { found: i64, known: i64 },
     #[error("the store's format {0} is not that of any release of pathcut")]
     Foreign(i64),
+    #[error(
+        "the store has moved to {to}: use that, or copy it back with copy-store. To use this file \
+         as it was before the move, without the later batches, delete {mark}"
+    )]
+    Moved { to: String, mark: PathBuf },
     #[error("a coordinator of an older release is using the store: stop or upgrade it")]
     OlderCoordinator,
     #[error(

@@ -3,6 +3,7 @@
 //! The copy has the original's format, so that the release that wrote it can go back to it.
 
 mod destination;
+mod moving;
 mod rows;
 
 use std::path::{Path, PathBuf};
@@ -17,6 +18,7 @@ use super::{
     Connector, Location, OpenError, StoreError, file, format, history, leases, requirements, wal,
 };
 use destination::Destination;
+pub use moving::move_file;
 
 /// The tables to copy, of all formats. In this order, the triggers that keep the sums find no batch
 /// to add a chunk to, and what they add to `clients` is replaced.
