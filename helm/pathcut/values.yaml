@@ -25,12 +25,17 @@ store:
     existingSecret: ""
     # The key that holds the URL.
     urlKey: url
+    # Moves the batches from the SQLite store to this one, which must be empty, before the
+    # coordinator starts. It allows one coordinator, so set it back once that is ready.
+    moveFromSqlite: false
+  # Any other change of store is refused, until this names the earlier one as claim/NAME or
+  # secret/NAME. That says that its batches have been copied, or may stay behind.
+  replaces: ""
 
 auth:
-  # Whether clients and workers must show a bearer token.
+  # Whether clients must show a bearer token. Workers always must.
   enabled: true
-  # A Secret to use in place of generated tokens. Tools that render without asking the cluster
-  # (helm template, Argo CD) need one, or they make new tokens each time. Its keys:
+  # A Secret to use in place of generated tokens. Its keys:
   #   client-tokens  a line of NAME TOKEN for each client
   #   client-token   one of those tokens, for helm test
   #   worker-token   another token, for the workers
@@ -47,10 +52,14 @@ caps:
   clients: {}
 
 tls:
-  # A Secret with tls.crt, tls.key and ca.crt turns TLS on. The certificate must name
-  # SERVICE.NAMESPACE.svc, which the workers dial.
+  # Turn it off only where a service mesh encrypts the traffic.
+  enabled: true
+  # Names and addresses for the generated certificate, besides the Service's and localhost.
+  hosts: []
+  # A Secret with tls.crt, tls.key and ca.crt, to use in place of a generated one. The certificate
+  # must name SERVICE.NAMESPACE.svc, which the workers dial.
   existingSecret: ""
-  # A second such Secret makes TLS mutual. Callers must show a certificate from its ca.crt, and the
+  # Another such Secret makes TLS mutual. Callers must show a certificate from its ca.crt, and the
   # workers and helm test show its own.
   existingClientSecret: ""
 
@@ -131,9 +140,9 @@ networkPolicy:
   # The default is the release's namespace.
   clients:
     - podSelector: {}
-  # Who may read the metrics. The default is every pod in the cluster.
+  # Who may read the metrics. They name the clients. The default is the release's namespace.
   scrapers:
-    - namespaceSelector: {}
+    - podSelector: {}
 
 monitoring:
   # Needs the Prometheus Operator. While it is off, the pods carry prometheus.io annotations.

@@ -6,11 +6,19 @@ from pathlib import Path
 
 import pytest
 
+from chart.neighbours import certificate
 from chart.node import Node
 from chart.release import Tree, render
 from harness.processes import BINARIES
 
 Install = Callable[[Tree], Node]
+
+TOKENS = {
+    "client-tokens": "maps one\ndefault two\n",
+    "client-token": "two\n",
+    "worker-token": "three\n",
+    "operator-token": "four\n",
+}
 
 
 @contextmanager
@@ -38,6 +46,15 @@ def scratch() -> Iterator[Path]:
 
 @pytest.fixture
 def install(image: Path, scratch: Path) -> Iterator[Install]:
-    """Renders a release, and gives it a node with no pods yet."""
+    """Renders a release, and gives it a node with no pods yet, and Secrets under every name."""
+
+    def install(settings: Tree) -> Node:
+        node = Node(render(settings), image, scratch, stack)
+        tokens = dict(TOKENS)
+        node.secrets = {"demo-pathcut-tokens": tokens, "tokens": tokens}
+        for name in ("demo-pathcut-tls", "certificate", "client-certificate"):
+            node.secrets[name] = certificate(scratch, node.service_address)
+        return node
+
     with ExitStack() as stack:
-        yield lambda settings: Node(render(settings), image, scratch, stack)
+        yield install

@@ -96,7 +96,7 @@ def fetch(url: str) -> str:
 class Node:
     def __init__(self, release: Release, image: Path, folder: Path, stack: ExitStack) -> None:
         self.release = release
-        self.secrets = release.secrets()
+        self.secrets: dict[str, dict[str, str]] = {}
         self.pods: list[Pod] = []
         self.service_address = new_address()
         self._image, self._folder, self._stack = image, folder, stack

@@ -1,6 +1,5 @@
 """The chart, as Helm's own engine renders it."""
 
-import base64
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +14,8 @@ NAMESPACE = "graphs"
 Tree = dict[str, Any]
 
 POSTGRES: Tree = {"store.postgres.existingSecret": "database", "coordinator.replicas": 2}
+MOVE: Tree = {"store.postgres.existingSecret": "database", "store.postgres.moveFromSqlite": True}
+PLAINTEXT: Tree = {"tls.enabled": False}
 TLS: Tree = {"tls.existingSecret": "certificate"}
 MUTUAL_TLS: Tree = TLS | {"tls.existingClientSecret": "client-certificate"}
 CAPS: Tree = {
@@ -79,23 +80,11 @@ class Release:
         container: Tree = self.pod(component)["spec"]["containers"][0]
         return container
 
-    def secrets(self) -> dict[str, dict[str, str]]:
-        return {
-            secret["metadata"]["name"]: {
-                key: base64.b64decode(value).decode() for key, value in secret["data"].items()
-            }
-            for secret in self.all("Secret")
-        }
 
-
-def render(settings: Tree, name: str = "demo", api: helm_python.Config | None = None) -> Release:
-    """Render the chart. With `api`, its `lookup` calls go there."""
+def render(settings: Tree, name: str = "demo") -> Release:
     with helm_python.Chart.load(CHART) as chart:
         chart.validate_schema(values(settings))
-        if api is None:
-            files = chart.render(values(settings), name=name, namespace=NAMESPACE)
-        else:
-            files = api.render(chart, values(settings), name=name, namespace=NAMESPACE)
+        files = chart.render(values(settings), name=name, namespace=NAMESPACE)
     notes = files.pop("pathcut/templates/NOTES.txt")
     objects = [found for text in files.values() for found in yaml.safe_load_all(text) if found]
     return Release(objects, notes)

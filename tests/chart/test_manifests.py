@@ -34,11 +34,12 @@ EXTRAS: Tree = {
 PROFILES = {
     "default": {},
     "postgres": chart.POSTGRES,
+    "move": chart.MOVE,
     "tls": chart.TLS,
     "caps": chart.CAPS | chart.MUTUAL_TLS,
     "keda": chart.KEDA,
     "hpa": chart.HPA,
-    "open": chart.OPEN,
+    "open": chart.OPEN | chart.PLAINTEXT,
     "everything": chart.TLS | chart.KEDA | chart.MONITORING | chart.OWN_TOKENS | PLACED | EXTRAS,
 }
 CUSTOM_KINDS = {"ScaledObject", "ServiceMonitor", "PrometheusRule"}
@@ -95,7 +96,10 @@ def test_pods_meet_the_restricted_profile(settings: Tree) -> None:
         ({"worker.resources": None}, "a limit or a request for cpu"),
         ({"worker.flags.drain-timeout": "5m"}, "set drainSeconds"),
         ({"worker.autoscaling.mode": "KEDA"}, "/worker/autoscaling/mode"),
-        ({"tls.existingClientSecret": "client"}, "set tls.existingSecret too"),
+        (chart.TLS | chart.PLAINTEXT, "tls.enabled is false"),
+        (chart.TLS | {"tls.hosts": ["example.com"]}, "for the generated certificate"),
+        (chart.POSTGRES | chart.MOVE, "only one coordinator can mount the claim"),
+        ({"store.postgres.moveFromSqlite": True}, "needs store.postgres.existingSecret"),
         ({"caps.default.slots": 0}, "/caps/default/slots"),
         ({"workers.replicas": 3}, "'workers' not allowed"),
         ({"store.sqlite.size": "plenty"}, "/store/sqlite/size"),
@@ -115,7 +119,7 @@ def test_old_coordinators_stop_before_new_ones_start(settings):
 def test_only_sqlite_has_a_claim_which_is_kept() -> None:
     sqlite, postgres = render({}), render(chart.POSTGRES)
     claim = sqlite.one("PersistentVolumeClaim")
-    assert claim["metadata"]["annotations"] == {"helm.sh/resource-policy": "keep"}
+    assert claim["metadata"]["annotations"]["helm.sh/resource-policy"] == "keep"
     assert not postgres.all("PersistentVolumeClaim")
 
 
@@ -131,7 +135,7 @@ def test_flags_are_laid_over_the_charts_own() -> None:
     settings = {"coordinator.flags": flags, "store.sqlite.size": "1.5Ti"}
     args = render(settings).container("coordinator")["args"]
     given = {"--max-edges=10000000", "--log-format=text", "--allow-unauthenticated"}
-    assert given | {"--max-queued-bytes=1.125Ti"} <= set(args)
+    assert given | {f"--max-queued-bytes={9 << 37}"} <= set(args)
     assert "--log-format=json" not in args
 
 
@@ -168,12 +172,9 @@ def keda_threshold(release: Release) -> int:
 
 
 @pytest.mark.parametrize("component", ["coordinator", "worker"])
-def test_a_pod_can_be_evicted_and_has_time_to_drain(component: str) -> None:
+def test_a_pod_has_time_to_drain(component: str) -> None:
     release = render({"drainSeconds": 45})
-    budget, pod = release.one("PodDisruptionBudget", component)["spec"], release.pod(component)
-    assert selects(budget["selector"]["matchLabels"], pod["metadata"]["labels"])
-    assert budget["maxUnavailable"] in (1, "25%")
-    assert budget["unhealthyPodEvictionPolicy"] == "AlwaysAllow"
+    pod = release.pod(component)
     assert "--drain-timeout=45s" in release.container(component)["args"]
     assert pod["spec"]["terminationGracePeriodSeconds"] == 55
 
@@ -206,10 +207,36 @@ def test_any_release_name_gives_valid_names(name: str) -> None:
 def test_the_notes_name_what_is_rendered() -> None:
     release = render({})
     assert f"service/{release.one('Service')['metadata']['name']} 7404" in release.notes
-    assert f"secret {release.one('Secret')['metadata']['name']} " in release.notes
-    assert "WARNING" not in release.notes
+    for volume in release.pod("worker")["spec"]["volumes"]:
+        assert f"secret {volume['secret']['secretName']} " in release.notes
+    assert "PATHCUT_TLS_CA" in release.notes and "WARNING" not in release.notes
     assert "WARNING" in render(chart.OPEN).notes
-    assert "WARNING" in render({"service.type": "LoadBalancer"}).notes
+    assert "WARNING" in render(chart.PLAINTEXT | {"service.type": "LoadBalancer"}).notes
+
+
+@every_profile
+def test_no_revision_holds_a_secret(settings: Tree) -> None:
+    release = render(settings)
+    assert not release.all("Secret") and release == render(settings)
+
+
+def test_with_secrets_of_ones_own_no_job_may_touch_any() -> None:
+    roles = render(chart.TLS | chart.OWN_TOKENS).all("Role")
+    assert not [rule for role in roles for rule in role["rules"] if "secrets" in rule["resources"]]
+
+
+@pytest.mark.parametrize(
+    ("component", "keys"),
+    [
+        ("coordinator", {"client-tokens", "worker-token", "tls.crt", "tls.key"}),
+        ("worker", {"worker-token", "ca.crt"}),
+        ("test", {"client-token", "ca.crt"}),
+    ],
+)
+def test_a_pod_sees_only_the_keys_that_it_needs(component: str, keys: set[str]) -> None:
+    volumes = render({}).pod(component)["spec"]["volumes"]
+    secrets = [volume["secret"] for volume in volumes if "secret" in volume]
+    assert {item["key"] for secret in secrets for item in secret["items"]} == keys
 
 
 def test_the_default_image_is_of_this_release() -> None:

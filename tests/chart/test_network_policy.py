@@ -40,13 +40,19 @@ def allows(release: Release, component: str, way: str, peer: Peer, number: int) 
 
 
 @pytest.mark.parametrize("component", ["coordinator", "worker"])
-def test_probes_and_prometheus_get_in(component: str) -> None:
+def test_probes_get_in_and_only_the_namespace_or_a_scraper_reads_metrics(
+    component: str,
+) -> None:
     release = render({})
     for probe in ("livenessProbe", "readinessProbe"):
         number = release.container(component)[probe]["grpc"]["port"]
         assert allows(release, component, "ingress", STRANGER, number)
     metrics = port(release, component, "metrics")
-    assert allows(release, component, "ingress", STRANGER, metrics)
+    assert allows(release, component, "ingress", NEIGHBOUR, metrics)
+    assert not allows(release, component, "ingress", STRANGER, metrics)
+    elsewhere = {"namespaceSelector": {"matchLabels": {"kubernetes.io/metadata.name": "elsewhere"}}}
+    named = render({"networkPolicy.scrapers": [elsewhere]})
+    assert allows(named, component, "ingress", STRANGER, metrics)
     assert release.pod(component)["metadata"]["annotations"]["prometheus.io/port"] == str(metrics)
     closed = render({"networkPolicy.scrapers": []})
     assert not allows(closed, component, "ingress", NEIGHBOUR, metrics)

@@ -8,12 +8,10 @@ from pathlib import Path
 import pytest
 
 from chart.conftest import Install
-from chart.neighbours import Postgres, certificate, write_jobs
+from chart.neighbours import Postgres, write_jobs
 from chart.node import Node, Pod
-from chart.release import CAPS, MUTUAL_TLS, OPEN, OWN_TOKENS, POSTGRES, TLS, Tree
+from chart.release import CAPS, MUTUAL_TLS, OPEN, OWN_TOKENS, PLAINTEXT, POSTGRES, TLS, Tree
 from harness.processes import BINARIES, PATIENCE, wait_for
-
-TOKENS = {"client-tokens": "maps one\nci two\n", "client-token": "two\n", "worker-token": "three\n"}
 
 
 def total(pods: list[Pod], series: str) -> float:
@@ -35,15 +33,13 @@ def statuses(node: Node, batch: str, jobs: str) -> set[str]:
 
 @pytest.mark.parametrize(
     "settings",
-    [{}, OPEN, TLS | OWN_TOKENS, POSTGRES | MUTUAL_TLS],
+    [{}, OPEN | PLAINTEXT, TLS | OWN_TOKENS, POSTGRES | MUTUAL_TLS],
     ids=["default", "open", "tls", "postgres-mutual-tls"],
 )
 def test_a_release_passes_its_probes_and_solves(
     install: Install, scratch: Path, settings: Tree
 ) -> None:
     node = install(settings)
-    node.secrets |= {"tokens": TOKENS, "certificate": certificate(scratch, node.service_address)}
-    node.secrets["client-certificate"] = certificate(scratch, node.service_address)
     with ExitStack() as stack:
         if POSTGRES.items() <= settings.items():
             database = Postgres(scratch)
@@ -67,11 +63,19 @@ def test_a_release_passes_its_probes_and_solves(
 def test_the_default_release_refuses_a_wrong_token(install: Install) -> None:
     node = install({})
     node.deploy("coordinator")
-    (secret,) = node.secrets.values()
+    secret = node.secrets["tokens"]
     secret["client-token"] = secret["worker-token"]
     helm_test = node.start("test").process
     assert helm_test.wait() != 0
     assert "the token is not a client's" in helm_test.output()
+
+
+@pytest.mark.parametrize("settings", [OPEN, OPEN | MUTUAL_TLS], ids=["open", "mutual-tls"])
+def test_a_client_cannot_attach_as_a_worker(install: Install, settings: Tree) -> None:
+    node = install(settings)
+    node.deploy("coordinator")
+    node.secrets["tokens"]["worker-token"] = "a-guess"
+    node.start("worker").process.wait_for_output("the token is not a worker's")
 
 
 def test_caps_and_the_operators_token_take_effect(install: Install, scratch: Path) -> None:
@@ -85,7 +89,7 @@ def test_caps_and_the_operators_token_take_effect(install: Install, scratch: Pat
     assert refused.wait() != 0 and "cap of 20480 stored bytes" in refused.output()
 
     assert "clients" not in json.loads(node.call("status", "--json"))
-    (secret,) = node.secrets.values()
+    secret = node.secrets["tokens"]
     secret["client-token"] = secret["operator-token"]
     (usage,) = json.loads(node.call("status", "--json"))["clients"]
     assert (usage["name"], usage["unfinished_jobs"]) == ("default", 2)

@@ -14,14 +14,28 @@
 
 {{- define "pathcut.host" }}{{ include "pathcut.name" . }}.{{ .Release.Namespace }}.svc{{ end }}
 
-{{- define "pathcut.scheme" }}{{ if .Values.tls.existingSecret }}https{{ else }}http{{ end }}{{ end }}
+{{- define "pathcut.scheme" }}{{ if include "pathcut.tlsSecret" . }}https{{ else }}http{{ end }}{{ end }}
 
 {{- define "pathcut.url" -}}
 {{ include "pathcut.scheme" . }}://{{ include "pathcut.host" . }}:{{ include "pathcut.port.grpc" . }}
 {{- end }}
 
+{{- define "pathcut.ownTokenSecret" }}{{ include "pathcut.name" . }}-tokens{{ end }}
+
 {{- define "pathcut.tokenSecret" -}}
-{{ .Values.auth.existingSecret | default (print (include "pathcut.name" .) "-tokens") }}
+{{ .Values.auth.existingSecret | default (include "pathcut.ownTokenSecret" .) }}
+{{- end }}
+
+{{/* Empty if TLS is off. With --reuse-values, a release of 0.2 has no tls.enabled. */}}
+{{- define "pathcut.tlsSecret" -}}
+{{- if ne (toString .Values.tls.enabled) "false" }}
+{{- .Values.tls.existingSecret | default (print (include "pathcut.name" .) "-tls") }}
+{{- end }}
+{{- end }}
+
+{{/* Takes (list $ OBJECT), with what lookup has found. Whether this release has made it. */}}
+{{- define "pathcut.isOwn" -}}
+{{- if eq (dig "metadata" "annotations" "meta.helm.sh/release-name" "" (last .)) (first .).Release.Name }}true{{ end }}
 {{- end }}
 
 {{- define "pathcut.releaseSelector" -}}

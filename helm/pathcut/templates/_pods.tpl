@@ -1,6 +1,5 @@
 {{/* What every pod's spec starts with. With the next, it meets the restricted Pod Security profile. */}}
 {{- define "pathcut.podBasics" -}}
-automountServiceAccountToken: false
 # A Service named pathcut would add PATHCUT_* variables, the prefix that the flags read.
 enableServiceLinks: false
 {{- $context := dict "runAsNonRoot" true "seccompProfile" (dict "type" "RuntimeDefault") }}
@@ -74,13 +73,13 @@ The files belong to root and to fsGroup. They are not mounted by subPath, which 
 
 {{/* Adds to .flags and .secrets what a caller of the coordinator needs. .token is its key. */}}
 {{- define "pathcut.addCredentials" -}}
-{{- if .root.Values.auth.enabled }}
+{{- if or .root.Values.auth.enabled (eq .token "worker-token") }}
 {{- $_ := set .flags "token-file" (print "/etc/pathcut/auth/" .token) }}
 {{- $_ := set .secrets "auth" (list (include "pathcut.tokenSecret" .root) .token) }}
 {{- end }}
-{{- if .root.Values.tls.existingSecret }}
-{{- $_ := set .flags "tls-ca" "/etc/pathcut/tls/ca.crt" }}
-{{- $_ := set .secrets "tls" (list .root.Values.tls.existingSecret "ca.crt") }}
+{{- with include "pathcut.tlsSecret" .root }}
+{{- $_ := set $.flags "tls-ca" "/etc/pathcut/tls/ca.crt" }}
+{{- $_ := set $.secrets "tls" (list . "ca.crt") }}
 {{- end }}
 {{- with .root.Values.tls.existingClientSecret }}
 {{- $_ := set $.flags "tls-cert" "/etc/pathcut/client/tls.crt" }}
@@ -89,7 +88,10 @@ The files belong to root and to fsGroup. They are not mounted by subPath, which 
 {{- end }}
 {{- end }}
 
-{{/* The pod template of either server. Takes root, component, flags, secrets, env, claim and caps. */}}
+{{/*
+The pod template of either server. Takes root, component, flags, secrets, env, claim and caps, and
+in moveStore the arguments of a move that comes first.
+*/}}
 {{- define "pathcut.serverPod" -}}
 {{- $root := .root }}
 {{- $values := get $root.Values .component }}
@@ -114,6 +116,7 @@ metadata:
     {{- toYaml . | nindent 4 }}
   {{- end }}
 spec:
+  automountServiceAccountToken: false
   {{- include "pathcut.podBasics" $root | nindent 2 }}
   {{- include "pathcut.placement" $values | indent 2 }}
   terminationGracePeriodSeconds: {{ add $root.Values.drainSeconds 10 }}
@@ -124,16 +127,20 @@ spec:
       labelSelector:
         matchLabels:
           {{- include "pathcut.selector" (list $root .component) | nindent 10 }}
+  {{- with .moveStore }}
+  initContainers:
+    - name: move-store
+      {{- include "pathcut.containerBasics" $root | nindent 6 }}
+      command: [pathcut-coordinator]
+      args: {{ prepend . "move-store" | toJson }}
+      {{- include "pathcut.serverResources" $ | indent 6 }}
+  {{- end }}
   containers:
     - name: {{ .component }}
       {{- include "pathcut.containerBasics" $root | nindent 6 }}
       command: [pathcut-{{ .component }}]
       args:
         {{- include "pathcut.args" (mergeOverwrite $flags .flags ($values.flags | default dict)) | trim | nindent 8 }}
-      {{- with .env }}
-      env:
-        {{- toYaml . | nindent 8 }}
-      {{- end }}
       ports:
         {{- range $name, $port := $ports }}
         - {name: {{ $name }}, containerPort: {{ $port }}}
@@ -148,18 +155,7 @@ spec:
         grpc: {port: {{ $ports.health }}, service: readiness}
         periodSeconds: 3
         timeoutSeconds: 3
-      resources:
-        {{- toYaml ($values.resources | default dict) | nindent 8 }}
-      terminationMessagePolicy: FallbackToLogsOnError
-  {{- if or .secrets .claim .caps }}
-      volumeMounts:
-        {{- include "pathcut.secretMounts" .secrets | indent 8 }}
-        {{- if .claim }}
-        - {name: data, mountPath: /var/lib/pathcut}
-        {{- end }}
-        {{- if .caps }}
-        - {name: caps, mountPath: /etc/pathcut/caps, readOnly: true}
-        {{- end }}
+      {{- include "pathcut.serverResources" . | indent 6 }}
   volumes:
     {{- include "pathcut.secretVolumes" .secrets | indent 4 }}
     {{- with .caps }}
@@ -172,6 +168,22 @@ spec:
       persistentVolumeClaim:
         claimName: {{ quote . }}
     {{- end }}
+{{- end }}
+
+{{/* What each container of that pod is given. */}}
+{{- define "pathcut.serverResources" }}
+env:
+  {{- toYaml .env | nindent 2 }}
+resources:
+  {{- toYaml ((get .root.Values .component).resources | default dict) | nindent 2 }}
+terminationMessagePolicy: FallbackToLogsOnError
+volumeMounts:
+  {{- include "pathcut.secretMounts" .secrets | indent 2 }}
+  {{- if .claim }}
+  - {name: data, mountPath: /var/lib/pathcut}
+  {{- end }}
+  {{- if .caps }}
+  - {name: caps, mountPath: /etc/pathcut/caps, readOnly: true}
   {{- end }}
 {{- end }}
 

@@ -7,36 +7,43 @@
 {{- $env := list (dict "name" "POD_MEMORY" "valueFrom" $memory) }}
 {{- $pod := dict "root" . "component" "coordinator" "flags" $flags "secrets" $secrets "env" $env }}
 {{- $postgres := .Values.store.postgres }}
-{{- $sqlite := .Values.store.sqlite }}
+{{- $file := "/var/lib/pathcut/pathcut.db" }}
 
 {{- if $postgres.existingSecret }}
 {{- $_ := set $flags "store-file" (print "/etc/pathcut/store/" $postgres.urlKey) }}
 {{- $_ := set $secrets "store" (list $postgres.existingSecret) }}
+{{- if $postgres.moveFromSqlite }}
+{{- $_ := set $pod "moveStore" (list $file (print "@" (get $flags "store-file"))) }}
+{{- end }}
 {{- else }}
-{{- $_ := set $flags "store" "sqlite:///var/lib/pathcut/pathcut.db" }}
-{{- $amount := regexFind "^[0-9.]+" $sqlite.size }}
-{{- $_ := set $flags "max-queued-bytes" (print (mulf $amount 0.75 | toJson) (trimPrefix $amount $sqlite.size)) }}
-{{- $_ := set $pod "claim" ($sqlite.existingClaim | default (print (include "pathcut.name" .) "-store")) }}
+{{- $_ := set $flags "store" (print "sqlite://" $file) }}
+{{- $bytes := include "pathcut.storeSize" . | include "pathcut.bytes" }}
+{{- $_ := set $flags "max-queued-bytes" (div (mul $bytes 3) 4) }}
+{{- end }}
+{{- with include "pathcut.claim" . }}
+{{- $_ := set $pod "claim" . }}
 {{- /* /tmp is read-only. */}}
-{{- $_ := set $pod "env" (append $env (dict "name" "SQLITE_TMPDIR" "value" "/var/lib/pathcut")) }}
+{{- $_ := set $pod "env" (append $env (dict "name" "SQLITE_TMPDIR" "value" (dir $file))) }}
 {{- end }}
 
+{{- $tokens := dict "worker-tokens" "worker-token" }}
 {{- if .Values.auth.enabled }}
-{{- $_ := set $flags "client-tokens" "/etc/pathcut/auth/client-tokens" }}
-{{- $_ := set $flags "worker-tokens" "/etc/pathcut/auth/worker-token" }}
-{{- $_ := set $secrets "auth" (list (include "pathcut.tokenSecret" .) "client-tokens" "worker-token") }}
-{{- if .Values.auth.operatorToken }}
-{{- $_ := set $flags "operator-tokens" "/etc/pathcut/auth/operator-token" }}
-{{- $_ := set $secrets "auth" (append $secrets.auth "operator-token") }}
-{{- end }}
-{{- else }}
+{{- $_ := set $tokens "client-tokens" "client-tokens" }}
+{{- else if not .Values.tls.existingClientSecret }}
 {{- $_ := set $flags "allow-unauthenticated" true }}
 {{- end }}
+{{- if .Values.auth.operatorToken }}
+{{- $_ := set $tokens "operator-tokens" "operator-token" }}
+{{- end }}
+{{- range $flag, $key := $tokens }}
+{{- $_ := set $flags $flag (print "/etc/pathcut/auth/" $key) }}
+{{- end }}
+{{- $_ := set $secrets "auth" (prepend (values $tokens | sortAlpha) (include "pathcut.tokenSecret" .)) }}
 
-{{- if .Values.tls.existingSecret }}
+{{- with include "pathcut.tlsSecret" . }}
 {{- $_ := set $flags "tls-cert" "/etc/pathcut/tls/tls.crt" }}
 {{- $_ := set $flags "tls-key" "/etc/pathcut/tls/tls.key" }}
-{{- $_ := set $secrets "tls" (list .Values.tls.existingSecret "tls.crt" "tls.key") }}
+{{- $_ := set $secrets "tls" (list . "tls.crt" "tls.key") }}
 {{- end }}
 {{- with .Values.tls.existingClientSecret }}
 {{- $_ := set $flags "tls-client-ca" "/etc/pathcut/client/ca.crt" }}
@@ -58,11 +65,12 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   {{- include "pathcut.metadata" (list . "coordinator") | nindent 2 }}
+  annotations:
+    pathcut/store: {{ include "pathcut.store" . | quote }}
 spec:
   replicas: {{ .Values.coordinator.replicas }}
   strategy:
-    # A new pod is not ready while one of an older release uses the store, or while any has SQLite's
-    # file. A rolling update would wait for it for ever.
+    # Two stores, or two releases, must never serve at once.
     type: Recreate
   selector:
     matchLabels:

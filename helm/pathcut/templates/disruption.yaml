@@ -1,15 +1,15 @@
-{{- range $component, $allowed := dict "coordinator" 1 "worker" "25%" }}
----
+{{- /* Workers have no budget: an evicted one hands its work back. */}}
+{{- if gt (int .Values.coordinator.replicas) 1 }}
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:
-  {{- include "pathcut.metadata" (list $ $component) | nindent 2 }}
+  {{- include "pathcut.metadata" (list . "coordinator") | nindent 2 }}
 spec:
-  # A share is rounded up, so one pod can always go, even the only one.
-  maxUnavailable: {{ $allowed }}
+  # With maxUnavailable, one replacement that is Pending would hold up every further eviction.
+  minAvailable: 1
   # No pod is ready while the store is away, and that must not hold up a node's drain.
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
-      {{- include "pathcut.selector" (list $ $component) | nindent 6 }}
+      {{- include "pathcut.selector" (list . "coordinator") | nindent 6 }}
 {{- end }}

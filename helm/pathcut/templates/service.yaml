@@ -17,4 +17,4 @@ spec:
     - name: grpc
       port: {{ include "pathcut.port.grpc" . }}
       targetPort: grpc
-      appProtocol: {{ if .Values.tls.existingSecret }}tls{{ else }}grpc{{ end }}
+      appProtocol: {{ if include "pathcut.tlsSecret" . }}tls{{ else }}grpc{{ end }}

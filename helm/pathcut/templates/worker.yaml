@@ -6,16 +6,18 @@
 {{- $field := dict "resource" (printf "%s.%s" (include "pathcut.workerBound" (list $ $resource)) $resource) "divisor" "1" }}
 {{- $env = append $env (dict "name" (print "POD_" (upper $resource)) "valueFrom" (dict "resourceFieldRef" $field)) }}
 {{- end }}
-{{- $_ := set $pod "env" $env -}}
+{{- $_ := set $pod "env" $env }}
+{{- $replicas := include "pathcut.workerReplicas" . | fromJson -}}
 
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   {{- include "pathcut.metadata" (list . "worker") | nindent 2 }}
+  annotations:
+    pathcut/replicas: {{ quote $replicas.asked }}
 spec:
-  {{- /* Under an autoscaler, a count here would undo its choice at every upgrade. */}}
-  {{- if eq .Values.worker.autoscaling.mode "none" }}
-  replicas: {{ .Values.worker.replicas }}
+  {{- with $replicas.count }}
+  replicas: {{ . }}
   {{- end }}
   strategy:
     type: RollingUpdate

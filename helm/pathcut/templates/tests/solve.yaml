@@ -8,10 +8,12 @@ metadata:
   {{- include "pathcut.metadata" (list . "test") | nindent 2 }}
   annotations:
     helm.sh/hook: test
-    helm.sh/hook-delete-policy: before-hook-creation
+    helm.sh/hook-delete-policy: before-hook-creation,hook-succeeded,hook-failed
+    helm.sh/hook-output-log-policy: hook-succeeded,hook-failed
     # The Petersen graph. No reduction solves it, so it needs a worker.
     graph: "IheA@GUAo"
 spec:
+  automountServiceAccountToken: false
   {{- include "pathcut.podBasics" . | nindent 2 }}
   {{- include "pathcut.placement" (pick .Values.coordinator "nodeSelector" "tolerations") | indent 2 }}
   # A network policy can take a moment to admit a new pod.
