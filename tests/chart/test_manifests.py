@@ -100,7 +100,7 @@ def test_pods_meet_the_restricted_profile(settings: Tree) -> None:
         (chart.TLS | {"tls.hosts": ["example.com"]}, "for the generated certificate"),
         (chart.POSTGRES | chart.MOVE, "only one coordinator can mount the claim"),
         ({"store.postgres.moveFromSqlite": True}, "needs store.postgres.existingSecret"),
-        ({"caps.default.slots": 0}, "/caps/default/slots"),
+        ({"caps.default.slots": -1}, "/caps/default/slots"),
         ({"workers.replicas": 3}, "'workers' not allowed"),
         ({"store.sqlite.size": "plenty"}, "/store/sqlite/size"),
     ],
@@ -242,3 +242,9 @@ def test_a_pod_sees_only_the_keys_that_it_needs(component: str, keys: set[str]) 
 def test_the_default_image_is_of_this_release() -> None:
     version = tomllib.loads((ROOT / "Cargo.toml").read_text())["workspace"]["package"]["version"]
     assert render({}).container("worker")["image"] == f"pathcut:{version}"
+
+
+def test_a_cap_of_no_slots_reaches_the_coordinator() -> None:
+    release = render({"caps.default.slots": 0, "caps.clients.nightly.slots": 0})
+    assert "--max-client-slots=0" in release.container("coordinator")["args"]
+    assert release.one("ConfigMap", "caps")["data"]["caps"].strip() == "nightly slots=0"
