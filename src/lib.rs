@@ -39,5 +39,5 @@ pub use graph::{
 };
 pub use solve::{
     Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats, Status,
-    Stop, UnknownEngine, solve, solve_with,
+    Stop, StopReason, UnknownEngine, solve, solve_with,
 };

@@ -3,16 +3,19 @@
 //! ```text
 //! cargo bench --bench load -- [throughput] [scaling] [latency] [turns] [urgency] [memory]
 //!                            [large] [components] [in-process] [mix] [estimates]
+//!                            [behind-hard] [continued]
 //!                            [postgres] [JOBS] [percent=N] [against=FOLDER]
 //! ```
 //!
 //! With no scenario named it runs all. `postgres` starts a cluster of its own, as the tests
 //! do. The store is made in `TMPDIR`, which should be on a real disk. `against` runs the servers
 //! in FOLDER too, on the same graphs, in the order theirs, ours, ours, theirs. For `latency` the two
-//! take turns call by call. `components` and `in-process` run once on each side, and `mix` and
-//! `estimates` only on ours. `percent` scales these four down.
+//! take turns call by call. `components` and `in-process` run once on each side, and `mix`,
+//! `estimates` and `continued` only on ours. `percent` scales these five down. `behind-hard` too
+//! runs only on ours.
 #![allow(clippy::unwrap_used, reason = "a benchmark may panic")]
 
+mod hard_jobs;
 #[allow(dead_code, unused_imports, reason = "the tests use the rest")]
 #[path = "../../tests/service/harness/mod.rs"]
 mod harness;
@@ -27,7 +30,7 @@ use harness::{Process, Site, graphs, optimum, results, submit, timed_job};
 use pathcut::client::{Batch, BatchOptions, Client, Job};
 use pathcut::{Instance, Status};
 
-const SCENARIOS: [&str; 11] = [
+const SCENARIOS: [&str; 13] = [
     "throughput",
     "scaling",
     "latency",
@@ -39,6 +42,8 @@ const SCENARIOS: [&str; 11] = [
     "in-process",
     "mix",
     "estimates",
+    "behind-hard",
+    "continued",
 ];
 
 /// Instances, each with the size of its smallest cover.
@@ -66,7 +71,7 @@ async fn main() {
             continue;
         }
         let sides = match (other.clone(), scenario) {
-            (None, _) | (_, "mix" | "estimates") => vec![None],
+            (None, _) | (_, "mix" | "estimates" | "behind-hard" | "continued") => vec![None],
             (other, "components" | "in-process") => vec![other, None],
             (other, _) => vec![other.clone(), None, None, other],
         };
@@ -83,6 +88,8 @@ async fn main() {
                 "components" => memory::components(site, percent).await,
                 "in-process" => memory::in_process(site, percent),
                 "mix" => memory::mix(site, percent).await,
+                "behind-hard" => hard_jobs::behind_hard(site).await,
+                "continued" => hard_jobs::continued_proofs(site, percent).await,
                 _ => memory::estimates(site, percent).await,
             }
         }

@@ -23,3 +23,41 @@ CREATE TABLE IF NOT EXISTS forks (
     batch BIGINT PRIMARY KEY REFERENCES batches ON DELETE CASCADE,
     shared_results BIGINT NOT NULL
 );
+
+-- The batch's summary: see src/coordinator/store/summary.rs, which fills it in for older results.
+ALTER TABLE batches ADD COLUMN optimal_count BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN feasible_count BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN within_budget_count BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN over_budget_count BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN infeasible_count BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN continuable_count BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN uncontinuable_count BIGINT NOT NULL DEFAULT 0;
+-- In billionths.
+ALTER TABLE batches ADD COLUMN largest_gap BIGINT NOT NULL DEFAULT 0;
+-- In microseconds, as are the limits below. A lease has the part that is counted for its job.
+ALTER TABLE batches ADD COLUMN slot_time BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE leases ADD COLUMN slot_time BIGINT NOT NULL DEFAULT 0;
+
+-- Once one of the first two is reached, `cancelled` is set to 2.
+ALTER TABLE batches ADD COLUMN deadline BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN slot_time_limit BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN time_cap BIGINT NOT NULL DEFAULT 0;
+CREATE INDEX batches_with_budget ON batches (id)
+    WHERE (deadline > 0 OR slot_time_limit > 0) AND finished = 0 AND cancelled = 0;
+
+-- The public id of the batch that it continues, and what replaces its jobs' options, or -1.
+ALTER TABLE batches ADD COLUMN continued_from TEXT NOT NULL DEFAULT '';
+ALTER TABLE batches ADD COLUMN time_limit BIGINT NOT NULL DEFAULT -1;
+ALTER TABLE batches ADD COLUMN gap BIGINT NOT NULL DEFAULT -1;
+-- The finished jobs that can be continued. Their inputs and checkpoints stay.
+CREATE TABLE kept (batch BIGINT NOT NULL, item BIGINT NOT NULL, PRIMARY KEY (batch, item)) WITHOUT ROWID;
+
+-- Whether the job has had its first turn, and waits until the others have had theirs.
+ALTER TABLE leases ADD COLUMN deferred BIGINT NOT NULL DEFAULT 0;
+CREATE INDEX leases_in_line ON leases (batch, holder, deferred, item) WHERE holder = 0;
+CREATE INDEX leases_by_revision ON leases (batch, revision) WHERE revision > 0;
+
+-- Whether the job was cancelled alone. One from `next_job` on gets its lease early, and is skipped.
+ALTER TABLE leases ADD COLUMN cancelled BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE batches ADD COLUMN skipped BIGINT NOT NULL DEFAULT 0;
+CREATE INDEX leases_cancelled ON leases (holder) WHERE cancelled = 1;

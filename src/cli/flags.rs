@@ -266,7 +266,7 @@ fn parse_amount(text: &str) -> Result<Decimal, String> {
     text.parse().map_err(|why: InvalidDecimal| format!("it {why}"))
 }
 
-fn parse_gap(text: &str) -> Result<Gap, &'static str> {
+pub(super) fn parse_gap(text: &str) -> Result<Gap, &'static str> {
     let percent = text.strip_suffix('%').unwrap_or(text).parse().ok();
     let gap = percent.and_then(|percent| Gap::from_percent(percent).ok());
     gap.ok_or("expected a percentage from 0 to 100, such as 1.5")

@@ -4,11 +4,16 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use crate::format::{Decimal, Input, Report};
-use crate::solve::{Options, Solution, Stats, Status};
+use crate::solve::{Options, Solution, Stats, Status, StopReason};
 
 pub(super) struct Record {
     pub name: String,
     pub status: Status,
+    pub stop_reason: Option<StopReason>,
+    /// A server's word for why the job failed.
+    pub failure_reason: Option<String>,
+    /// Whether a server can go on with it.
+    pub continuable: bool,
     pub cover: Option<Vec<String>>,
     /// The cover's cost, if the graph has costs. The bound is then about cost.
     pub cost: Option<u64>,
@@ -57,6 +62,9 @@ impl Record {
         Self {
             name: input.name.clone(),
             status: solution.status,
+            stop_reason: solution.stop_reason,
+            failure_reason: None,
+            continuable: false,
             cover: has_cover.then(|| solution.cover.into_iter().map(label).collect()),
             cost: solution.cost.filter(|_| has_cover),
             lower_bound: solution.lower_bound,
@@ -79,6 +87,9 @@ impl Record {
         Box::new(Self {
             name: name.to_owned(),
             status: Status::Failed,
+            stop_reason: None,
+            failure_reason: None,
+            continuable: false,
             cover: None,
             cost: None,
             lower_bound: 0,

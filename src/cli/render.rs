@@ -12,7 +12,7 @@ use super::csv_output;
 use super::record::Record;
 use super::stats;
 use crate::format::{Decimal, Report};
-use crate::solve::Status;
+use crate::solve::{Status, StopReason};
 
 /// A longer cover would scroll its summary off the screen, so the summary follows it.
 const MOST_LABELS_BELOW_SUMMARY: usize = 200;
@@ -83,7 +83,18 @@ pub(super) fn summary(record: &Record) -> String {
         Some(budget) => format!("undecided whether {budget} is enough"),
         None => status.to_string(),
     };
-    format!("{verdict}, {cut}{cost}{bound} ({:.3} s)", record.elapsed.as_secs_f64())
+    let cause = record.stop_reason.and_then(unasked_stop).map(|cause| format!(", {cause}"));
+    let (cause, seconds) = (cause.unwrap_or_default(), record.elapsed.as_secs_f64());
+    format!("{verdict}, {cut}{cost}{bound}{cause} ({seconds:.3} s)")
+}
+
+/// What stopped a job, unless its own options did.
+pub(super) fn unasked_stop(reason: StopReason) -> Option<&'static str> {
+    match reason {
+        StopReason::TimeCap => Some("stopped by the server's cap on time"),
+        StopReason::BatchBudget => Some("stopped by the batch's budget"),
+        _ => None,
+    }
 }
 
 /// The share of a cover that a better one might save.
@@ -105,6 +116,12 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
     struct Line<'a> {
         name: &'a str,
         status: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stop_reason: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        failure_reason: Option<&'a str>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        continuable: bool,
         size: Option<usize>,
         #[serde(skip_serializing_if = "Option::is_none")]
         cost: Option<Box<RawValue>>,
@@ -130,6 +147,9 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
     let line = Line {
         name: &record.name,
         status: record.status.to_string(),
+        stop_reason: record.stop_reason.map(|reason| reason.to_string()),
+        failure_reason: record.failure_reason.as_deref(),
+        continuable: record.continuable,
         size: record.cover.as_ref().map(Vec::len),
         cost: record.cost_as_read().map(exact).transpose()?,
         lower_bound: exact(record.bound_as_read())?,

@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use tonic::{Code, Status};
 
+use crate::rpc::BATCH_ID_TRAILER;
 use crate::rpc::transport::root_cause;
 
 /// Why a call to the service failed.
@@ -13,6 +14,7 @@ use crate::rpc::transport::root_cause;
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    batch_id: Option<String>,
 }
 
 /// The kinds of [`Error`].
@@ -40,6 +42,8 @@ pub enum ErrorKind {
     HistoryChanged,
     /// What answered does not offer this call, as when a proxy does not pass gRPC on.
     Unsupported,
+    /// The batch is not finished, or a release before 0.3 ended all of its unproven jobs.
+    CannotContinue,
 }
 
 impl Error {
@@ -48,8 +52,13 @@ impl Error {
         self.kind
     }
 
+    /// For [`ErrorKind::Conflict`]: the batch that has the idempotency key.
+    pub fn batch_id(&self) -> Option<&str> {
+        self.batch_id.as_deref()
+    }
+
     pub(super) fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string() }
+        Self { kind, message: message.to_string(), batch_id: None }
     }
 
     pub(super) fn protocol(cause: impl Display) -> Self {
@@ -74,13 +83,16 @@ impl Error {
             Code::InvalidArgument | Code::OutOfRange => ErrorKind::Invalid,
             Code::ResourceExhausted => ErrorKind::QueueFull,
             Code::AlreadyExists => ErrorKind::Conflict,
+            Code::FailedPrecondition => ErrorKind::CannotContinue,
             Code::Aborted => ErrorKind::HistoryChanged,
             Code::Unimplemented => ErrorKind::Unsupported,
             _ => ErrorKind::Other,
         };
-        match status.message() {
+        let error = match status.message() {
             "" => Self::new(kind, status.code()),
             message => Self::new(kind, message),
-        }
+        };
+        let batch_id = status.metadata().get(BATCH_ID_TRAILER).and_then(|id| id.to_str().ok());
+        Self { batch_id: batch_id.map(Into::into), ..error }
     }
 }

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::{Client, Error};
+use super::{Client, Error, FailureReason, JobFilter, WaitReason};
 use crate::rpc::{convert, pb};
-use crate::solve::Status;
+use crate::solve::{Status, StopReason};
 
 /// Where a job stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -41,6 +41,14 @@ pub struct JobSummary {
     pub state: JobState,
     /// How it ended, once it has.
     pub status: Option<Status>,
+    /// Why it has no slot, while it waits.
+    pub wait_reason: Option<WaitReason>,
+    /// As [`JobResult::stop_reason`](super::JobResult::stop_reason).
+    pub stop_reason: Option<StopReason>,
+    /// As [`JobResult::failure_reason`](super::JobResult::failure_reason).
+    pub failure_reason: Option<FailureReason>,
+    /// As [`JobResult::continuable`](super::JobResult::continuable).
+    pub continuable: bool,
     /// The size of its best cover, if it has one yet.
     pub size: Option<usize>,
     /// That cover's cost, if the job has costs.
@@ -125,8 +133,27 @@ impl Client {
     /// # Errors
     /// As [`Client::batch`].
     pub async fn jobs(&self, batch_id: &str, most: usize) -> Result<Vec<JobSummary>, Error> {
+        self.find_jobs(batch_id, &JobFilter::default(), None, most).await
+    }
+
+    /// As [`Client::jobs`], of those that `filter` picks. With a [`cursor`](super::Watch::cursor),
+    /// it lists only the jobs that have finished after it.
+    ///
+    /// # Errors
+    /// As [`Client::batch`].
+    pub async fn find_jobs(
+        &self,
+        batch_id: &str,
+        filter: &JobFilter,
+        cursor: Option<u64>,
+        most: usize,
+    ) -> Result<Vec<JobSummary>, Error> {
+        let (batch_id, filter) = (batch_id.to_owned(), filter.to_wire());
+        if filter.is_some() || cursor.is_some() {
+            self.require(pb::Capability::Filters, "pick jobs").await?;
+        }
         let (mut jobs, mut seen) = (Vec::new(), super::seen::Seen::default());
-        let mut request = pb::ListJobsRequest { batch_id: batch_id.into(), ..Default::default() };
+        let mut request = pb::ListJobsRequest { batch_id, filter, cursor, ..Default::default() };
         while jobs.len() < most {
             request.page_size = (most - jobs.len()).min(1000) as u32;
             let page =
@@ -183,6 +210,10 @@ fn summary(job: pb::JobSummary) -> JobSummary {
         index: result.index,
         state,
         status: (state == JobState::Finished).then(|| convert::status_from_wire(result.status())),
+        wait_reason: WaitReason::from_wire(job.wait_reason),
+        stop_reason: convert::stop_reason_from_wire(result.stop_reason()),
+        failure_reason: FailureReason::from_wire(result.failure_reason()),
+        continuable: result.continuable,
         size: result.size.map(|size| size as usize),
         cost: result.cost,
         cost_decimals: result.cost_decimals,

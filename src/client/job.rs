@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use prost::bytes::Bytes;
 
-use super::Error;
+use super::{Error, FailureReason};
 use crate::graph::{Instance, Labels, Vertex, members};
 use crate::rpc::{chunks, convert, pb};
-use crate::solve::{Options, Stats, Status};
+use crate::solve::{Options, Stats, Status, StopReason};
 
 /// One instance to solve, with its costs if it has any.
 #[derive(Debug, Clone)]
@@ -135,6 +135,12 @@ pub struct JobResult {
     pub key: String,
     /// How it ended.
     pub status: Status,
+    /// Why it is only [`Status::Feasible`]. `None` in a result that was stored before version 0.3.
+    pub stop_reason: Option<StopReason>,
+    /// Why it has failed. `None` in a result that was stored before version 0.3.
+    pub failure_reason: Option<FailureReason>,
+    /// Whether [`Client::continue_batch`](super::Client::continue_batch) takes it up.
+    pub continuable: bool,
     /// That of the job's graph. `None` if the job ended before it was planned, and in a result that
     /// version 0.1 stored.
     pub vertex_count: Option<usize>,
@@ -175,8 +181,13 @@ pub struct JobResult {
 impl JobResult {
     pub(super) fn from_wire(result: pb::JobResult) -> Self {
         let status = convert::status_from_wire(result.status());
+        let stop_reason = convert::stop_reason_from_wire(result.stop_reason());
+        let failure_reason = FailureReason::from_wire(result.failure_reason());
         let path_labels = or_numbers(result.protected_path_labels, &result.protected_path);
         Self {
+            stop_reason,
+            failure_reason,
+            continuable: result.continuable,
             index: result.index,
             key: result.key,
             status,

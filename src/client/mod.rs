@@ -16,11 +16,14 @@
 
 mod batch;
 mod builder;
+mod continuing;
 mod error;
+mod filter;
 mod heartbeat;
 mod inspect;
 mod job;
 mod patience;
+mod reasons;
 mod seen;
 mod solve;
 mod submit;
@@ -28,11 +31,14 @@ mod watch;
 
 use backon::Retryable;
 
-pub use batch::{Batch, BatchOptions, BatchState, ServiceStatus};
+pub use batch::{Batch, BatchLimits, BatchOptions, BatchState, ServiceStatus};
 pub use builder::ClientBuilder;
+pub use continuing::ContinueOptions;
 pub use error::{Error, ErrorKind};
+pub use filter::JobFilter;
 pub use inspect::{ClientUsage, JobState, JobSummary, ServiceDetails, UploadStatus, WorkerStatus};
 pub use job::{Job, JobResult, Literals};
+pub use reasons::{FailureReason, WaitReason};
 pub use watch::{Event, Watch};
 
 use crate::rpc::pb;
@@ -72,7 +78,21 @@ impl Client {
     /// # Errors
     /// If there is no such batch, or the service stays away.
     pub async fn batch(&self, batch_id: &str) -> Result<Batch, Error> {
-        let request = pb::GetBatchRequest { batch_id: batch_id.to_owned() };
+        self.get_batch(pb::GetBatchRequest { batch_id: batch_id.into(), ..Default::default() })
+            .await
+    }
+
+    /// This client's batch that has this idempotency key.
+    ///
+    /// # Errors
+    /// As [`Client::batch`].
+    pub async fn batch_by_key(&self, idempotency_key: &str) -> Result<Batch, Error> {
+        self.require(pb::Capability::Filters, "find a batch by its key").await?;
+        let idempotency_key = idempotency_key.to_owned();
+        self.get_batch(pb::GetBatchRequest { idempotency_key, ..Default::default() }).await
+    }
+
+    async fn get_batch(&self, request: pb::GetBatchRequest) -> Result<Batch, Error> {
         let response = self.call(request, |mut stub, r| async move { stub.get_batch(r).await });
         Batch::required(response.await?.batch)
     }
@@ -112,6 +132,26 @@ impl Client {
         }
     }
 
+    /// Changes a batch's priority, for its running jobs too. The operator may cap it.
+    ///
+    /// # Errors
+    /// As [`Client::batch`].
+    pub async fn set_priority(&self, batch_id: &str, priority: i32) -> Result<Batch, Error> {
+        let request =
+            pb::UpdateBatchRequest { batch_id: batch_id.into(), priority: Some(priority) };
+        let response = self.call(request, |mut stub, r| async move { stub.update_batch(r).await });
+        Batch::required(response.await?.batch)
+    }
+
+    /// Stops the job of this index alone. It soon gets a result, with its best cover so far.
+    ///
+    /// # Errors
+    /// As [`Client::batch`], or if the batch has no such job.
+    pub async fn cancel_job(&self, batch_id: &str, index: u64) -> Result<(), Error> {
+        let request = pb::CancelJobRequest { batch_id: batch_id.into(), index: Some(index) };
+        self.call(request, |mut stub, r| async move { stub.cancel_job(r).await }).await.map(drop)
+    }
+
     /// Stops a batch. Each unfinished job soon gets a result, with its best cover so far.
     ///
     /// # Errors
@@ -148,6 +188,17 @@ impl Client {
         let request = pb::GetServiceRequest {};
         let response = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
         Ok(ServiceStatus::from_wire(response.await?))
+    }
+
+    /// An older service would drop the fields that it does not know, in silence.
+    async fn require(&self, capability: pb::Capability, purpose: &str) -> Result<(), Error> {
+        let request = pb::GetServiceRequest {};
+        let response = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
+        if response.await?.capabilities().any(|known| known == capability) {
+            return Ok(());
+        }
+        let cause = format!("the service is too old to {purpose}: upgrade it");
+        Err(Error::new(ErrorKind::Unsupported, cause))
     }
 
     async fn call<Q: Clone, R, F>(

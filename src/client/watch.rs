@@ -6,7 +6,7 @@ use backon::BackoffBuilder;
 use tonic::Streaming;
 
 use super::seen::Seen;
-use super::{Batch, Client, Error, ErrorKind, JobResult, Patience};
+use super::{Batch, Client, Error, ErrorKind, JobFilter, JobResult, Patience};
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
 use crate::rpc::transport::BACKOFF;
@@ -34,11 +34,14 @@ pub struct Watch {
     request: pb::WatchBatchRequest,
     call: Option<Call>,
     patience: Patience,
-    events: VecDeque<Event>,
+    /// Each with the watch's cursor once it is returned, unless that stays as it is.
+    events: VecDeque<(Event, Option<u64>)>,
     returned: u64,
     /// The results before the first that this watch received. It does not know their jobs.
     skipped: u64,
     seen: Seen,
+    /// How many results it has received in the store's present history, repeats included.
+    received: u64,
     /// The last history whose first results were just those received or skipped.
     history: String,
     job_count: Option<u64>,
@@ -62,6 +65,7 @@ impl Watch {
             returned: 0,
             skipped: 0,
             seen: Seen::default(),
+            received: 0,
             history: String::new(),
             job_count: None,
             ended: false,
@@ -87,6 +91,19 @@ impl Watch {
     /// Whether to wait for unfinished jobs, or to end after the results so far. Default: to wait.
     pub fn wait(mut self, wait: bool) -> Self {
         self.request.no_wait = !wait;
+        self
+    }
+
+    /// Gives only the results and the progress of the jobs that `filter` picks. The cursor still
+    /// counts all results.
+    pub fn filter(mut self, filter: &JobFilter) -> Self {
+        self.request.filter = filter.to_wire();
+        self
+    }
+
+    /// Gives only [`Event::Batch`], whenever the batch has changed, until it is finished.
+    pub fn summary_only(mut self) -> Self {
+        self.request.summary_only = true;
         self
     }
 
@@ -136,6 +153,7 @@ impl Watch {
             self.call = None;
             if error.kind() == ErrorKind::HistoryChanged && self.can_start_over() {
                 (self.request.cursor, self.request.history) = (0, String::new());
+                self.received = 0;
             } else if self.patience.allows_retry(&error)
                 && let Some(pause) = pauses.next()
             {
@@ -144,9 +162,17 @@ impl Watch {
                 return Err(error);
             }
         }
-        let event = self.events.pop_front();
-        self.returned += u64::from(matches!(event, Some(Event::Result(_))));
+        let (event, cursor) = self.events.pop_front().unzip();
+        self.returned = match self.events.is_empty() && self.has_caught_up() {
+            true => self.request.cursor,
+            false => cursor.flatten().unwrap_or(self.returned),
+        };
         Ok(event)
+    }
+
+    /// Whether the jobs that it has seen are just those that it has received in this history.
+    fn has_caught_up(&self) -> bool {
+        self.received == self.seen.count()
     }
 
     /// Whether it is past the start, and knows every job that it would hear of again.
@@ -155,9 +181,13 @@ impl Watch {
     }
 
     async fn receive(&mut self) -> Result<(), Error> {
+        let is_caught_up = self.has_caught_up();
         let call = match &mut self.call {
             Some(call) => call,
             None => {
+                if self.request.filter.is_some() || self.request.summary_only {
+                    self.client.require(pb::Capability::Filters, "pick results").await?;
+                }
                 let response = self.client.stub.watch_batch(self.request.clone()).await;
                 let stream = response.map_err(|status| Error::from_status(&status))?.into_inner();
                 let (result, progress) = Default::default();
@@ -171,27 +201,38 @@ impl Watch {
         self.patience = self.client.patience;
         if let Some(batch) = response.batch {
             self.job_count = Some(batch.job_count);
-            self.events.push_back(Event::Batch(Batch::from_wire(batch)));
+            self.events.push_back((Event::Batch(Batch::from_wire(batch)), None));
         }
-        if self.request.cursor == self.skipped + self.seen.count() {
+        if is_caught_up {
             self.history.clone_from(&response.history);
         }
         self.request.history = response.history;
+        let (is_filtered, mut cursors) =
+            (self.request.filter.is_some(), response.result_cursors.iter());
         for chunk in response.results {
             if let Some(result) = call.result.push(chunk).map_err(Error::protocol)? {
-                self.request.cursor += 1;
+                self.request.cursor = cursors.next().map_or(self.request.cursor + 1, |&at| at);
+                self.received += 1;
                 if self.job_count.is_none_or(|count| result.index >= count) {
                     return Err(Error::protocol("a result is for no job of the batch"));
                 }
                 if self.seen.insert(result.index) {
-                    self.events.push_back(Event::Result(JobResult::from_wire(result)));
+                    let cursor = match is_filtered {
+                        true => is_caught_up.then_some(self.request.cursor),
+                        false => Some(self.skipped + self.seen.count()),
+                    };
+                    self.events.push_back((Event::Result(JobResult::from_wire(result)), cursor));
                 }
             }
+        }
+        if is_filtered || self.request.summary_only {
+            self.request.cursor = response.cursor;
         }
         for chunk in response.progress {
             let progress = call.progress.push(chunk).map_err(Error::protocol)?;
             let progress = progress.filter(|progress| !self.seen.contains(progress.index));
-            self.events.extend(progress.map(JobResult::from_wire).map(Event::Progress));
+            self.events
+                .extend(progress.map(|of| (Event::Progress(JobResult::from_wire(of)), None)));
         }
         Ok(())
     }
@@ -201,7 +242,8 @@ impl Watch {
         let is_whole = |&count: &u64| self.request.no_wait || self.request.cursor >= count;
         let count = self.job_count.filter(is_whole);
         let count = count.ok_or_else(|| Error::unavailable("the watch broke off"))?;
-        if self.skipped + self.seen.count() < count.min(self.request.cursor) {
+        let wants_all = self.request.filter.is_none() && !self.request.summary_only;
+        if wants_all && self.skipped + self.seen.count() < count.min(self.request.cursor) {
             return Err(Error::protocol("some jobs have no result"));
         }
         self.ended = true;

@@ -7,11 +7,11 @@ use tokio::sync::{Semaphore, mpsc};
 
 use super::dispatch::Dispatcher;
 use super::model::{
-    BatchId, CapTable, Coordinators, FaultFlags, JobRef, Limits, Load, MemoryShares, OpenCalls,
-    Owner, Peer, Watchers,
+    BatchId, CapTable, Coordinators, FaultFlags, Limits, Load, MemoryShares, OpenCalls, Owner,
+    Peer, Watchers,
 };
 use super::scheduler::JobId;
-use super::store::{Candidate, Checkpoint, Finished, Store};
+use super::store::{Candidate, Checkpoint, Finished, Release, Store};
 use super::telemetry::Metrics;
 use crate::daemon::{Shutdown, lock};
 use crate::solve::SearchMemory;
@@ -21,10 +21,12 @@ use crate::solve::SearchMemory;
 pub enum StoreRequest {
     Finished(JobId, Finished),
     Checkpoint(JobId, Checkpoint),
-    Released(JobId, JobRef),
+    Released(JobId, Release),
     Submitted(Candidate),
     /// Or deleted.
     Cancelled(BatchId),
+    /// A job was cancelled alone, or a batch has another priority.
+    Changed,
     SlotsFree,
 }
 

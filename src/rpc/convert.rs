@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::pb;
 use crate::graph::Graph;
-use crate::solve::{Gap, MethodStats, Options, Stats, Status};
+use crate::solve::{Gap, MethodStats, Options, Stats, Status, StopReason};
 
 /// The longest duration that protobuf allows: 10,000 years.
 const LONGEST: Duration = Duration::from_secs(315_576_000_000);
@@ -23,9 +23,24 @@ pub(crate) fn status_from_wire(status: pb::JobStatus) -> Status {
     STATUSES.iter().find(|pair| pair.1 == status).map_or(Status::Failed, |pair| pair.0)
 }
 
-#[cfg(feature = "server")]
 pub(crate) fn status_to_wire(status: Status) -> pb::JobStatus {
     STATUSES.iter().find(|pair| pair.0 == status).map_or(pb::JobStatus::Failed, |pair| pair.1)
+}
+
+pub(crate) fn stop_reason_from_wire(reason: pb::StopReason) -> Option<StopReason> {
+    Some(match reason {
+        pb::StopReason::Unspecified => return None,
+        pb::StopReason::TimeLimit => StopReason::TimeLimit,
+        pb::StopReason::TimeCap => StopReason::TimeCap,
+        pb::StopReason::Gap => StopReason::Gap,
+        pb::StopReason::BatchBudget => StopReason::BatchBudget,
+        pb::StopReason::EngineLimit => StopReason::EngineLimit,
+    })
+}
+
+/// On the wire zero lifts a limit, while the library takes it at its word.
+pub(crate) fn time_limit_to_wire(limit: Option<Duration>) -> prost_types::Duration {
+    duration_to_wire(limit.map_or(Duration::ZERO, |limit| limit.max(Duration::from_nanos(1))))
 }
 
 pub(crate) fn duration_to_wire(duration: Duration) -> prost_types::Duration {
@@ -42,12 +57,10 @@ pub(crate) fn duration_from_wire(duration: Option<prost_types::Duration>) -> Opt
 }
 
 pub(crate) fn options_to_wire(options: &Options) -> pb::Options {
-    // On the wire zero lifts the limit, while the library takes it at its word.
-    let limit = options.time_limit.map(|limit| limit.max(Duration::from_nanos(1)));
     pb::Options {
         engine: options.engine.to_string(),
         budget: options.budget.map(|budget| budget as u64),
-        time_limit: Some(duration_to_wire(limit.unwrap_or_default())),
+        time_limit: Some(time_limit_to_wire(options.time_limit)),
         seed: options.seed,
         without: options.without.join(","),
         gap_percent: options.gap.map(Gap::percent),

@@ -28,6 +28,9 @@ pub(crate) const PROTOCOL: u32 = 1;
 #[cfg(feature = "server")]
 pub(crate) const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
+/// The trailer of an `ALREADY_EXISTS`, which names the batch that has the idempotency key.
+pub(crate) const BATCH_ID_TRAILER: &str = "pathcut-batch-id";
+
 /// The messages and services of `proto/pathcut/v1`.
 #[allow(dead_code, clippy::all, reason = "generated")]
 pub(crate) mod pb {

@@ -6,7 +6,6 @@ pub(crate) const JOBS: u32 = 2;
 /// Of `Job`.
 pub(crate) const KEY: u32 = 1;
 pub(crate) const GRAPH: u32 = 2;
-pub(crate) const OPTIONS: u32 = 3;
 pub(crate) const PROTECTED: u32 = 4;
 pub(crate) const START_COVER: u32 = 5;
 pub(crate) const GRAPH_WITH_COSTS: u32 = 7;
@@ -19,6 +18,3 @@ pub(crate) const COSTS: u32 = 2;
 /// Of `Graph`.
 pub(crate) const EDGES: u32 = 2;
 pub(crate) const LABELS: u32 = 3;
-
-/// Of `Options`.
-pub(crate) const TIME_LIMIT: u32 = 3;

@@ -30,7 +30,7 @@ pub use local::{solve, solve_with};
 
 pub use model::{
     Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats, Status,
-    Stop, UnknownEngine,
+    Stop, StopReason, UnknownEngine,
 };
 
 #[allow(unused_imports, reason = "for the servers, and the benchmark that replays a search")]

@@ -266,3 +266,50 @@ fn the_token_comes_from_a_file() {
     folder.run(&server.call("solve p.csv --token-file token")).exits(0);
     folder.run(&server.call("solve p.csv --token-file gone")).exits(2).says("gone");
 }
+
+#[test]
+fn a_batch_is_summed_up_searched_and_continued() {
+    let folder = Folder::with(&[("g/easy.csv", PATH), ("g/hard.edges", &hard_graph())]);
+    let server = Coordinator::start(&folder, "--local-workers 1 --max-time-limit 200ms");
+    let run = |args: &str| folder.run(&server.call(args));
+    let id = run("submit g --idempotency-key night --slot-seconds 600").exits(0).stdout;
+    let status = run("status --idempotency-key night --wait --json --status feasible").exits(0);
+    assert_eq!(status.column("statuses"), json!([{"optimal": 1, "feasible": 1}]));
+    let status = status.lines().remove(0);
+    assert_eq!(
+        (&status["limits"]["time_cap"], &status["limits"]["slot_seconds"]),
+        (&json!(0.2), &json!(600.0))
+    );
+    assert_eq!(status["job_list"][0]["stop_reason"], "time_cap");
+    run(&format!("status {id}")).says("1 optimal, 1 feasible").says("goes on with 1 job");
+    run(&format!("results {id} --status feasible,failed"))
+        .exits(0)
+        .says("the server's cap on time");
+    let easy = run(&format!("results {id} --key g/easy.csv --json")).exits(0);
+    assert_eq!(easy.column("status"), json!(["optimal"]));
+    assert_eq!(run(&format!("results {id} --after 1 --json")).exits(0).lines().len(), 1);
+    run("submit g/easy.csv --idempotency-key night").exits(1).says(id.trim());
+
+    let more = run(&format!("continue {id} --time-limit 0.1")).exits(0).stdout;
+    let results = run(&format!("results {more} --wait --json")).exits(0);
+    assert_eq!(results.column("name"), json!(["g/hard.edges"]));
+    assert_eq!(results.column("stop_reason"), json!(["time_limit"]));
+    let local = folder.run("solve g/hard.edges --time-limit 0.1 --json").exits(0);
+    assert_eq!(local.column("stop_reason"), json!(["time_limit"]));
+}
+
+#[test]
+fn a_waiting_batch_is_steered() {
+    let folder = Folder::with(&[("a.csv", PATH), ("b.csv", PATH), ("c.csv", PATH)]);
+    let server = Coordinator::start(&folder, "--local-workers 0 --max-priority 2");
+    let run = |args: &str| folder.run(&server.call(args));
+    let id = run("submit a.csv b.csv c.csv").exits(0).stdout;
+    assert_eq!(run(&format!("status {id} --json")).column("wait_reason"), json!(["no_worker"]));
+    run(&format!("continue {id}")).exits(1).says("not finished");
+    run(&format!("priority {id} 5")).exits(0).says("priority 2").says("caps the priority");
+    run(&format!("cancel {id} --key d.csv")).exits(1).says("no job named d.csv");
+    run(&format!("cancel {id} --job 0 --key b.csv --key c.csv")).exits(0);
+    run(&format!("status {id} --wait")).exits(0).says("3 cancelled");
+    let more = run(&format!("continue {id} --deadline 0")).exits(0).stdout;
+    run(&format!("status {more} --wait")).exits(0).says("3 optimal, out of budget");
+}

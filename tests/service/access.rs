@@ -103,6 +103,7 @@ async fn an_operator_lists_and_stops_any_batch_but_reads_none(site: &Site) {
 
     root.cancel(&endless.id).await.unwrap();
     assert_eq!(results(&ann, &endless).await[0].status, Status::Cancelled);
+    assert_eq!(crate::harness::finished(&root, &endless).await.cancelled, 1);
     root.delete(&finished.id).await.unwrap();
     assert_eq!(bob.batches().await.unwrap(), []);
     for (what, client, batch) in [("cancelled", "ann", endless), ("deleted", "bob", finished)] {

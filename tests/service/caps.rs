@@ -1,8 +1,9 @@
 //! The operator's caps on priority, time, slots and stored bytes.
 
-use pathcut::Status;
+use std::time::Duration;
+
+use pathcut::StopReason::{TimeCap, TimeLimit};
 use pathcut::client::{BatchOptions, Client, ErrorKind};
-use prost::Message;
 
 use crate::harness::*;
 
@@ -49,25 +50,12 @@ fn no_job_runs_for_longer_than_the_cap() {
         let client = coordinator.client().await;
         let limits = [None, Some(1000.5), Some(0.1)];
         let batch = submit(&client, limits.map(|limit| timed_job(graphs::hard(0), limit))).await;
-        assert!(results(&client, &batch).await.iter().all(|r| r.status == Status::Feasible));
-
-        // Each in two chunks: with no limit, a shorter one, and one that fails its job.
-        let idle = site.coordinator("--max-time-limit=2s --store=sqlite://idle.db").await;
-        let seconds = [None, Some(1), Some(-1)];
-        let chunks = seconds.map(|seconds| {
-            let time_limit = seconds.map(|seconds| prost_types::Duration { seconds, nanos: 0 });
-            let options = Some(pb::Options { time_limit, seed: 5, ..Default::default() });
-            [pb::Job { options, more: true, ..wire_job(2, &[]) }, wire_job(0, &[0, 1])]
-        });
-        upload(&idle.stub(), vec![upload_message(chunks.as_flattened(), true)]).await.unwrap();
-        let store = format!("sqlite://{}/idle.db", site.folder.path().display());
-        let mut database = Site { store, ..Site::sqlite() }.database().await;
-        let stored = sqlx::query_scalar::<_, Vec<u8>>("SELECT data FROM inputs ORDER BY item");
-        let stored = stored.fetch_all(&mut database).await.unwrap();
-        let options = stored.iter().map(|job| pb::Job::decode(&job[..]).unwrap().options);
-        let kept: Vec<_> =
-            options.flatten().map(|o| (o.time_limit.unwrap().seconds, o.seed)).collect();
-        assert_eq!(kept, [(2, 5), (1, 5), (-1, 5)]);
+        assert_eq!(batch.limits.time_cap, Some(Duration::from_millis(300)));
+        let reasons = async |batch| -> Vec<_> {
+            results(&client, &batch).await.iter().filter_map(|result| result.stop_reason).collect()
+        };
+        assert_eq!(reasons(batch.clone()).await, [TimeCap, TimeCap, TimeLimit]);
+        assert_eq!(reasons(continued(&client, &batch, None).await).await, [TimeCap; 3]);
     });
 }
 

@@ -123,7 +123,8 @@ async fn malformed_calls_are_refused(site: &Site) {
         assert!(refusal.message().contains(cause), "{refusal}");
     }
     for id in ["", "nul\0", "6f1c7a52-3c0e-4d0b-9f43-0c1f6f1a2b3c"] {
-        let refusal = stub.get_batch(pb::GetBatchRequest { batch_id: id.into() }).await;
+        let refusal =
+            stub.get_batch(pb::GetBatchRequest { batch_id: id.into(), ..Default::default() }).await;
         assert_eq!(refusal.unwrap_err().code(), Code::NotFound);
     }
     let page = pb::ListBatchesRequest { page_token: "next".into(), ..Default::default() };

@@ -3,11 +3,11 @@
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use fastrand::Rng;
-use pathcut::client::{BatchOptions, Client, ErrorKind};
-use pathcut::{Instance, Status};
+use pathcut::client::{Batch, BatchOptions, Client, Error, ErrorKind, Job, JobResult};
+use pathcut::{Instance, Status, StopReason};
 use tokio::sync::watch::{Receiver, channel};
 use tokio::time::sleep;
 
@@ -107,35 +107,78 @@ impl Service<'_> {
     }
 }
 
-/// Submits, checks and deletes batches until `is_over`. Returns how many jobs it has checked.
+/// Repeats a call while the store is full.
+async fn with_room<F: Future<Output = Result<Batch, Error>>>(call: impl Fn() -> F) -> Batch {
+    loop {
+        match call().await {
+            Err(full) if full.kind() == ErrorKind::QueueFull => {
+                sleep(Duration::from_millis(200)).await
+            }
+            outcome => return outcome.unwrap(),
+        }
+    }
+}
+
+/// Cuts a batch short at times, and continues it. Returns each job's last result, and deletes all.
+async fn solve(client: &Client, jobs: &[Job], key: usize, rng: &mut Rng) -> Vec<JobResult> {
+    let mut options = BatchOptions::default();
+    (options.idempotency_key, options.priority) = (Some(key.to_string()), rng.i32(0..2));
+    let budget = Duration::from_millis(rng.u64(1..400));
+    match rng.u8(..4) {
+        0 => options.deadline = Some(SystemTime::now() + budget),
+        1 => options.slot_time_limit = Some(budget),
+        _ => {}
+    }
+    let first = with_room(|| client.submit(jobs.to_vec(), &options)).await;
+    let cancelled: Vec<_> = (0..rng.usize(..4)).map(|_| rng.u64(..first.jobs)).collect();
+    for &index in &cancelled {
+        // On a full disk it may be refused, and the job then runs.
+        let refusal = client.cancel_job(&first.id, index).await.err();
+        assert!(refusal.is_none_or(|refusal| refusal.kind() == ErrorKind::QueueFull));
+    }
+    let mut watched = take(&mut client.watch(&first.id), usize::MAX).await;
+    watched.sort_by_key(|result| result.index);
+    assert_eq!(watched.len(), jobs.len());
+    for unproven in watched.iter().filter(|result| result.continuable) {
+        let is_asked_for = match unproven.status {
+            Status::Cancelled => cancelled.contains(&unproven.index),
+            _ => unproven.stop_reason == Some(StopReason::BatchBudget) && unproven.size.is_some(),
+        };
+        assert!(is_asked_for, "{unproven:?}");
+    }
+
+    let mut further = for_seconds(None);
+    further.batch.idempotency_key = Some(format!("{key} again"));
+    let second = with_room(|| client.continue_batch(&first.id, &further)).await;
+    assert!(watched == results(client, &first).await, "a result has changed");
+    client.delete(&first.id).await.unwrap();
+    let mut later = results(client, &second).await.into_iter();
+    for earlier in watched.iter_mut().filter(|result| result.continuable) {
+        let mut later = later.next().expect("every unproven job is continued");
+        assert_no_worse(earlier, &later);
+        later.index = earlier.index;
+        *earlier = later;
+    }
+    assert!(later.next().is_none());
+    client.delete(&second.id).await.unwrap();
+    watched
+}
+
+/// Solves and checks batches until `is_over`. Returns how many jobs it has checked.
 async fn work(client: Client, has_proofs: bool, mut rng: Rng, is_over: Receiver<bool>) -> usize {
     let mut checked = 0;
     while !*is_over.borrow() {
-        let mut options = BatchOptions::default();
-        (options.idempotency_key, options.priority) = (Some(checked.to_string()), rng.i32(0..2));
         let (small, bulky) = (rng.usize(1..60), rng.usize(..4));
         let mut jobs: Vec<_> =
             (0..small).map(small_job).chain((0..bulky).map(|_| bulky_job(50))).collect();
         jobs.extend(has_proofs.then(|| timed_job(proof(), None)));
-        let batch = loop {
-            match client.submit(jobs.clone(), &options).await {
-                Err(full) if full.kind() == ErrorKind::QueueFull => {
-                    sleep(Duration::from_millis(200)).await
-                }
-                outcome => break outcome.unwrap(),
-            }
-        };
-        let mut watched = take(&mut client.watch(&batch.id), usize::MAX).await;
-        watched.sort_by_key(|result| result.index);
-        assert!(watched == results(&client, &batch).await, "a result has changed");
-        assert_eq!(watched.len(), jobs.len());
-        watched[..small].iter().for_each(assert_right);
-        assert!(watched[small..][..bulky].iter().all(|result| result.size == Some(50)));
-        for proven in &watched[small + bulky..] {
+        let solved = solve(&client, &jobs, checked, &mut rng).await;
+        solved[..small].iter().for_each(assert_right);
+        assert!(solved[small..][..bulky].iter().all(|result| result.size == Some(50)));
+        for proven in &solved[small + bulky..] {
             assert_eq!((proven.status, proven.cover.len()), (Status::Optimal, *PROVEN));
             assert_eq!(Instance::from(proof()).check_cover(&proven.cover), Ok(()));
         }
-        client.delete(&batch.id).await.unwrap();
         checked += jobs.len();
     }
     checked
@@ -186,8 +229,10 @@ async fn soak(site: &Site, time: Duration, seed: u64) {
     // An upload whose coordinator was killed is left to expire.
     let acknowledged = "batches WHERE stage <> 0";
     until("no batch is left", async || site.count_rows(acknowledged).await == 0).await;
-    for table in ["leases", "results", "checkpoints"] {
+    for table in ["leases", "results", "kept"] {
         assert_eq!(site.count_rows(table).await, 0, "{table}");
     }
+    let strays = "checkpoints WHERE batch NOT IN (SELECT id FROM batches)";
+    assert_eq!(site.count_rows(strays).await, 0);
     assert_sums_are_true(site).await;
 }

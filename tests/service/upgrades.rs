@@ -4,7 +4,7 @@ use std::io::Read;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use pathcut::client::BatchState;
+use pathcut::client::{BatchState, ErrorKind};
 use pathcut::{Graph, Instance, Status};
 use prost::Message;
 use sqlx::{AnyConnection, Connection, raw_sql};
@@ -16,6 +16,7 @@ use crate::harness::*;
 on_stores!(sqlite, postgres: [
     a_store_of_format_1_opens_whole,
     a_store_of_format_2_opens_whole,
+    unproven_jobs_of_an_older_store_say_that_they_cannot_be_continued,
     a_backup_of_an_older_store_keeps_its_format,
     a_worker_of_another_release_is_refused_and_jobs_wait,
 ]);
@@ -139,6 +140,10 @@ async fn opens_whole(site: &Site, format: &str) {
         }
     }
     assert_eq!(checked, 12);
+    assert_eq!(batches[1].statuses, [(Status::Optimal, 3)]);
+    // This release has ended its hard job, and so has kept it.
+    let more = results(&ann, &continued(&ann, &batches[0], Some(0.01)).await).await;
+    assert_no_worse(&saved, &more[0]);
     assert_sums_are_true(site).await;
     assert_eq!(site.number(FORMAT).await, 3);
 
@@ -148,6 +153,35 @@ async fn opens_whole(site: &Site, format: &str) {
         let has_shrunk = async || site.number("SELECT * FROM pragma_page_count").await < 256;
         until("the file has shrunk, even if it predates incremental vacuum", has_shrunk).await;
         assert_eq!(ann.batch(&batches[1].id).await.unwrap().state, BatchState::Finished);
+    }
+}
+
+/// Those stores have only proven results. So one is changed, before the migration, to a feasible one.
+async fn unproven_jobs_of_an_older_store_say_that_they_cannot_be_continued(site: &Site) {
+    let another = if site.postgres.is_some() { Site::postgres } else { Site::sqlite };
+    for format in ["format1", "format2"] {
+        let site = another();
+        restore(&site, format);
+        let (_, proven) = stored::<pb::JobResult>(&site, "results").await.remove(0);
+        let (status, lower_bound) = (pb::JobStatus::Feasible.into(), 0);
+        let unproven = pb::JobResult { status, lower_bound, ..proven.clone() }.encode_to_vec();
+        let mut database = site.database().await;
+        let change = sqlx::query("UPDATE results SET data = $1 WHERE data = $2");
+        let change = change.bind(unproven).bind(proven.encode_to_vec());
+        assert_eq!(change.execute(&mut database).await.unwrap().rows_affected(), 1);
+        database.close().await.unwrap();
+
+        site.write("clients", "ann secret-ann\n");
+        let coordinator = site.coordinator("--client-tokens=clients").await;
+        let ann = coordinator.client_with("secret-ann").await;
+        let batch = ann.batch_by_key("finished").await.unwrap();
+        assert_eq!(batch.statuses, [(Status::Optimal, 2), (Status::Feasible, 1)]);
+        assert_eq!((batch.continuable, batch.uncontinuable), (0, 1));
+        assert_eq!(batch.largest_gap.unwrap().percent(), 100.0);
+        assert!(results(&ann, &batch).await.iter().all(|result| !result.continuable));
+        let refusal = ann.continue_batch(&batch.id, &for_seconds(None)).await.unwrap_err();
+        assert_eq!(refusal.kind(), ErrorKind::CannotContinue);
+        assert!(refusal.to_string().contains("cannot be continued"), "{refusal}");
     }
 }
 

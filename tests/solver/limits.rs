@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use pathcut::{CoverError, Engine, SolveError, Status, Stop, solve, solve_with};
+use pathcut::{CoverError, Engine, SolveError, Status, Stop, StopReason, solve, solve_with};
 
 use crate::graphs::{ENGINES, expanders, instance, options};
 
@@ -19,6 +19,7 @@ fn a_time_limit_leaves_a_cover_and_a_true_bound() {
                 (solution.status, hard.check_cover(&solution.cover)),
                 (Status::Feasible, Ok(()))
             );
+            assert_eq!(solution.stop_reason, Some(StopReason::TimeLimit));
             assert!((1..solution.cover.len()).contains(&solution.lower_bound));
         }
     }
@@ -50,7 +51,10 @@ fn a_gap_ends_the_search_as_feasible_on_any_number_of_threads() {
         let mut options = options(Engine::Auto);
         (options.gap, options.threads) = (Some(pathcut::Gap::from_percent(30.0).unwrap()), threads);
         let solution = solve(&hard, &options).unwrap();
-        assert_eq!(solution.status, Status::Feasible);
+        assert_eq!(
+            (solution.status, solution.stop_reason),
+            (Status::Feasible, Some(StopReason::Gap))
+        );
         let size = solution.cover.len();
         assert!((70 * size..100 * size).contains(&(100 * solution.lower_bound)), "{solution:?}");
     }

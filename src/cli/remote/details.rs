@@ -3,7 +3,8 @@
 use indicatif::HumanBytes;
 use serde_json::{Number, Value, json};
 
-use crate::cli::render::counted;
+use super::summary::awaited;
+use crate::cli::render::{counted, unasked_stop};
 use crate::client::{ClientUsage, JobSummary, ServiceDetails, UploadStatus, WorkerStatus};
 use crate::format::Decimal;
 use crate::solve::Status;
@@ -18,13 +19,18 @@ pub(super) fn job_line(job: &JobSummary) -> String {
     let mut parts = vec![match job.status {
         Some(Status::Feasible) if job.budget.is_some() => "undecided".into(),
         Some(status) => status.to_string(),
-        None => job.state.to_string(),
+        None => match job.wait_reason {
+            Some(reason) => format!("waiting {}", awaited(reason)),
+            None => job.state.to_string(),
+        },
     }];
     parts.extend((job.slots > 0).then(|| counted(job.slots as usize, "slot", "slots")));
     let (cost, bound) = cost_and_bound(job);
     parts.extend(job.size.map(|size| format!("cover {size}")));
     parts.extend(cost.map(|cost| format!("cost {cost}")));
     parts.extend(job.size.map(|_| format!("bound {bound}")));
+    parts.extend(job.stop_reason.and_then(unasked_stop).map(Into::into));
+    parts.extend(job.failure_reason.map(|reason| reason.to_string()));
     format!("  {} {}: {}", job.index, job.key, parts.join(", "))
 }
 
@@ -42,6 +48,17 @@ pub(super) fn job_json(job: &JobSummary) -> Value {
     });
     if let Some(cost) = cost {
         json["cost"] = number(cost).into();
+    }
+    let reasons = [
+        ("wait_reason", job.wait_reason.map(|reason| reason.to_string())),
+        ("stop_reason", job.stop_reason.map(|reason| reason.to_string())),
+        ("failure_reason", job.failure_reason.map(|reason| reason.to_string())),
+    ];
+    for (name, reason) in reasons.into_iter().filter(|(_, reason)| reason.is_some()) {
+        json[name] = reason.into();
+    }
+    if job.continuable {
+        json["continuable"] = true.into();
     }
     json
 }

@@ -1,11 +1,14 @@
-//! The flags that reach a coordinator, and those of a batch.
+//! The flags that reach a coordinator, those of a batch, and those that pick its jobs.
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::cli::Failure;
 use crate::cli::flags::parse_seconds;
-use crate::client::{BatchOptions, Client, ClientBuilder};
+use crate::client::{BatchOptions, Client, ClientBuilder, JobFilter};
+use crate::solve::Status;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
@@ -68,6 +71,13 @@ pub(crate) struct BatchFlags {
     /// What status calls the batch
     #[arg(long, value_name = "TEXT")]
     name: Option<String>,
+    /// End every job with its best cover by this time, such as 2030-01-31T06:00:00+01:00, or in so
+    /// many seconds
+    #[arg(long, value_name = "TIME", value_parser = parse_deadline)]
+    deadline: Option<SystemTime>,
+    /// End every job with its best cover once slots have worked on the batch for this long in all
+    #[arg(long, value_name = "SECONDS", value_parser = parse_slot_seconds)]
+    slot_seconds: Option<Duration>,
 }
 
 impl BatchFlags {
@@ -76,10 +86,78 @@ impl BatchFlags {
             idempotency_key: self.idempotency_key.clone().filter(|key| !key.is_empty()),
             priority: self.priority.unwrap_or(0),
             name: self.name.clone().unwrap_or_default(),
+            deadline: self.deadline,
+            slot_time_limit: self.slot_seconds,
         }
     }
 
     pub(super) fn is_keyed(&self) -> bool {
         self.options().idempotency_key.is_some()
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct FilterFlags {
+    /// Only the jobs that have ended with one of these statuses
+    #[arg(long, value_name = "STATUS", value_delimiter = ',', value_parser = status_parser())]
+    status: Vec<Status>,
+    /// Only the jobs of this name; it may be repeated
+    #[arg(long, value_name = "NAME")]
+    key: Vec<String>,
+}
+
+impl FilterFlags {
+    pub(super) fn filter(&self) -> JobFilter {
+        JobFilter { statuses: self.status.clone(), keys: self.key.clone() }
+    }
+}
+
+fn status_parser() -> impl TypedValueParser<Value = Status> {
+    const STATUSES: [(&str, Status); 7] = [
+        ("optimal", Status::Optimal),
+        ("feasible", Status::Feasible),
+        ("within_budget", Status::WithinBudget),
+        ("over_budget", Status::OverBudget),
+        ("infeasible", Status::Infeasible),
+        ("cancelled", Status::Cancelled),
+        ("failed", Status::Failed),
+    ];
+    PossibleValuesParser::new(STATUSES.map(|(name, _)| name)).try_map(|word| {
+        STATUSES.iter().find(|(name, _)| *name == word).map(|pair| pair.1).ok_or("no such status")
+    })
+}
+
+/// A time without its zone would be taken as UTC, and so be hours off for most.
+fn parse_deadline(text: &str) -> Result<SystemTime, &'static str> {
+    let has_zone = text.get(11..).is_some_and(|time| time.contains(['Z', 'z', '+', '-']));
+    let deadline = match has_zone {
+        true => text.parse::<prost_types::Timestamp>().ok().and_then(|time| time.try_into().ok()),
+        false => parse_seconds(text).ok().and_then(|time| SystemTime::now().checked_add(time)),
+    };
+    deadline.ok_or(
+        "expected seconds from now, or a time with its zone, such as 2030-01-31T06:00:00+01:00",
+    )
+}
+
+fn parse_slot_seconds(text: &str) -> Result<Duration, &'static str> {
+    parse_seconds(text).ok().filter(|time| !time.is_zero()).ok_or("expected more than 0 seconds")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_deadline_is_in_seconds_or_has_its_zone() {
+        let six = SystemTime::UNIX_EPOCH + Duration::from_secs(6 * 3600);
+        for text in
+            ["1970-01-01T06:00:00Z", "1970-01-01T07:00:00+01:00", "1970-01-01 01:00:00-05:00"]
+        {
+            assert_eq!(parse_deadline(text), Ok(six), "{text}");
+        }
+        assert!(parse_deadline("3600").unwrap() > SystemTime::now());
+        for text in ["1970-01-01T06:00:00", "1970-01-01", "06:00", "-1", ""] {
+            assert!(parse_deadline(text).is_err(), "{text}");
+        }
     }
 }

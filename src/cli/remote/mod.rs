@@ -4,13 +4,14 @@ mod args;
 mod details;
 mod flags;
 mod status;
+mod summary;
 mod upload;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 pub(super) use args::RemoteCommand;
-use args::{ResultsArgs, SubmitArgs};
+use args::{ContinueArgs, ResultsArgs, SubmitArgs};
 pub(super) use flags::{BatchFlags, ServerFlags};
 use upload::Upload;
 
@@ -21,7 +22,7 @@ use super::progress::ProgressLine;
 use super::record::{ReadInfo, Record};
 use super::sources::Sources;
 use super::{Failure, Outcome, interrupt, print, say};
-use crate::client::{Batch, BatchState, Client, Event, JobResult, Watch};
+use crate::client::{Batch, BatchState, Client, ContinueOptions, Event, JobResult, Watch};
 
 /// How long a command that got a signal waits for the server to confirm a step. Slurm and
 /// Kubernetes kill it after 30 seconds.
@@ -30,6 +31,8 @@ const PATIENCE_AFTER_SIGNAL: Duration = Duration::from_secs(20);
 pub(super) fn run(command: &RemoteCommand) -> Result<Outcome, Failure> {
     match command {
         RemoteCommand::Submit(args) => submit(args),
+        RemoteCommand::Continue(args) => continue_batch(args),
+        RemoteCommand::Priority(args) => status::set_priority(args),
         RemoteCommand::Results(args) => results(args),
         RemoteCommand::Status(args) => status::status(args),
         RemoteCommand::Cancel(args) => status::cancel(args),
@@ -145,11 +148,30 @@ fn submit(args: &SubmitArgs) -> Result<Outcome, Failure> {
     })
 }
 
+fn continue_batch(args: &ContinueArgs) -> Result<Outcome, Failure> {
+    let time_limit = args.time_limit.map(|limit| Some(limit).filter(|limit| !limit.is_zero()));
+    let options = ContinueOptions { time_limit, gap: args.gap, batch: args.batch.options() };
+    with_client(&args.server, async |client| {
+        let batch = client.continue_batch(&args.id, &options).await?;
+        print(format!("{}\n", super::render::escape_controls(&batch.id)).as_bytes())?;
+        // Under an idempotency key, the first batch may be gone by now.
+        let left_out = client.batch(&args.id).await.map_or(0, |first| first.uncontinuable);
+        if left_out > 0 && !args.quiet {
+            say("note", summary::uncontinuable(left_out));
+        } else if batch.jobs == 0 && !args.quiet {
+            say("note", "no job is left to prove, so the new batch is empty");
+        }
+        Ok(Outcome::Answered)
+    })
+}
+
 fn results(args: &ResultsArgs) -> Result<Outcome, Failure> {
     with_client(&args.server, async |client| {
         let printer = Printer::new(&args.output, || true);
         printer.progress.start();
-        let mut watch = watch(&client, &args.batch, &printer.progress).wait(args.wait);
+        let (watch, filter) =
+            (watch(&client, &args.batch, &printer.progress), args.filter.filter());
+        let mut watch = watch.wait(args.wait).after(args.after).filter(&filter);
         let mut print =
             |result: JobResult| printer.push(result.index as usize, &record(result, None));
         let followed = tokio::select! {
@@ -218,6 +240,9 @@ fn record(result: JobResult, read_info: Option<ReadInfo>) -> Record {
     Record {
         name: result.key,
         status: result.status,
+        stop_reason: result.stop_reason,
+        failure_reason: result.failure_reason.map(|reason| reason.to_string()),
+        continuable: result.continuable,
         cover: result.size.map(|_| result.cover_labels),
         cost: result.cost,
         lower_bound: result.lower_bound,

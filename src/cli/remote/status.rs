@@ -1,43 +1,67 @@
-//! `status`, `cancel` and `delete`.
-
-use std::time::SystemTime;
+//! `status`, `priority`, `cancel` and `delete`.
 
 use serde_json::json;
 
-use super::args::{CancelArgs, DeleteArgs, StatusArgs};
+use super::args::{CancelArgs, DeleteArgs, PriorityArgs, StatusArgs};
+use super::summary::{batch_json, batch_line, batch_notes};
 use super::{details, with_client};
 use crate::cli::render::{counted, escape_controls};
 use crate::cli::{Failure, Outcome, print, say};
-use crate::client::{Batch, BatchState, Client, Error, ErrorKind, ServiceStatus};
+use crate::client::{Batch, BatchState, Client, Error, ErrorKind, Event, JobFilter, ServiceStatus};
 
 pub(crate) fn status(args: &StatusArgs) -> Result<Outcome, Failure> {
-    let lines = with_client(&args.server, async |client| match &args.batch {
-        Some(id) => Ok(batch_status(&client, id, args).await?),
-        None => Ok(service_status(&client, args).await?),
+    let lines = with_client(&args.server, async |client| {
+        let batch = match (&args.batch, &args.idempotency_key) {
+            (Some(id), _) => client.batch(id).await?,
+            (_, Some(key)) => client.batch_by_key(key).await?,
+            _ if args.filter.filter() != JobFilter::default() => {
+                return Err(Failure::WrongCall("--status and --key need a batch".into()));
+            }
+            _ => return Ok(service_status(&client, args).await?),
+        };
+        Ok(batch_status(&client, batch, args).await?)
     })?;
     print_lines(&lines)
 }
 
-async fn batch_status(client: &Client, id: &str, args: &StatusArgs) -> Result<Vec<String>, Error> {
-    let batch = client.batch(id).await?;
-    let jobs = match client.jobs(id, args.jobs).await {
-        // An operator sees another client's batch, but not its jobs.
-        Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
-        jobs => jobs?,
-    };
+async fn batch_status(
+    client: &Client,
+    mut batch: Batch,
+    args: &StatusArgs,
+) -> Result<Vec<String>, Error> {
+    if args.wait {
+        let mut watch = client.watch(&batch.id).summary_only();
+        while let Some(Event::Batch(later)) = watch.next_event().await? {
+            batch = later;
+        }
+    }
+    let filter = args.filter.filter();
+    // One more tells whether a filter has picked more.
+    let mut jobs =
+        match client.find_jobs(&batch.id, &filter, None, args.jobs.saturating_add(1)).await {
+            // An operator sees another client's batch, but not its jobs.
+            Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+            jobs => jobs?,
+        };
+    let has_more = jobs.len() > args.jobs;
+    jobs.truncate(args.jobs);
     if args.json {
         let mut json = batch_json(&batch);
         json["job_list"] = jobs.iter().map(details::job_json).collect();
         return Ok(vec![json.to_string()]);
     }
     let mut lines = vec![batch_line(&batch, false)];
+    lines.extend(batch_notes(&batch));
     if batch.state == BatchState::WaitingForWorker {
         lines.extend(refusal_lines(&client.service().await?));
     }
     lines.extend(jobs.iter().map(details::job_line));
-    let unlisted = batch.jobs.saturating_sub(jobs.len() as u64);
-    if unlisted > 0 && !jobs.is_empty() {
-        lines.push(format!("  and {unlisted} more: --jobs {} lists all", batch.jobs));
+    if has_more && !jobs.is_empty() {
+        let unlisted = match filter == JobFilter::default() {
+            true => format!("{} ", batch.jobs.saturating_sub(jobs.len() as u64)),
+            false => String::new(),
+        };
+        lines.push(format!("  and {unlisted}more: --jobs {} lists all", batch.jobs));
     }
     Ok(lines)
 }
@@ -79,13 +103,40 @@ pub(crate) fn delete(args: &DeleteArgs) -> Result<Outcome, Failure> {
     })
 }
 
+pub(crate) fn set_priority(args: &PriorityArgs) -> Result<Outcome, Failure> {
+    let set = async |client: Client| Ok(client.set_priority(&args.batch, args.priority).await?);
+    let batch = with_client(&args.server, set)?;
+    if batch.priority != args.priority {
+        say("note", format!("the server caps the priority at {}", batch.priority));
+    }
+    print_batch(&batch, args.json)
+}
+
 pub(crate) fn cancel(args: &CancelArgs) -> Result<Outcome, Failure> {
-    let batch = with_client(&args.server, async |client| Ok(client.cancel(&args.batch).await?))?;
-    print_lines(&[if args.json {
-        batch_json(&batch).to_string()
-    } else {
-        batch_line(&batch, false)
-    }])
+    let batch = with_client(&args.server, async |client| {
+        if args.job.is_empty() && args.key.is_empty() {
+            return Ok(client.cancel(&args.batch).await?);
+        }
+        let mut indexes = args.job.clone();
+        if !args.key.is_empty() {
+            let filter = JobFilter::keys(&args.key);
+            let named = client.find_jobs(&args.batch, &filter, None, usize::MAX).await?;
+            if let Some(key) = args.key.iter().find(|&key| named.iter().all(|job| job.key != *key))
+            {
+                return Err(Failure::NoAnswer(format!("the batch has no job named {key}")));
+            }
+            indexes.extend(named.iter().map(|job| job.index));
+        }
+        for index in indexes {
+            client.cancel_job(&args.batch, index).await?;
+        }
+        Ok(client.batch(&args.batch).await?)
+    })?;
+    print_batch(&batch, args.json)
+}
+
+fn print_batch(batch: &Batch, as_json: bool) -> Result<Outcome, Failure> {
+    print_lines(&[if as_json { batch_json(batch).to_string() } else { batch_line(batch, false) }])
 }
 
 fn print_lines(lines: &[String]) -> Result<Outcome, Failure> {
@@ -117,28 +168,6 @@ fn refusal_lines(service: &ServiceStatus) -> Vec<String> {
     causes.into_iter().filter(|&(count, _)| count > 0).map(line).collect()
 }
 
-fn batch_line(batch: &Batch, names_client: bool) -> String {
-    let jobs = counted(batch.jobs as usize, "job", "jobs");
-    let mut parts = vec![batch.state.to_string(), format!("{} of {jobs} finished", batch.finished)];
-    let counts =
-        [(batch.failed, "failed"), (batch.cancelled, "cancelled"), (batch.active, "active")];
-    parts.extend(counts.iter().filter(|(n, _)| *n > 0).map(|(n, what)| format!("{n} {what}")));
-    parts.extend((batch.priority != 0).then(|| format!("priority {}", batch.priority)));
-    parts.push(format!("submitted {} ago", age(batch.created_at)));
-    let name = if batch.name.is_empty() { String::new() } else { format!(" ({})", batch.name) };
-    let client = if names_client { format!(" by {}", batch.client) } else { String::new() };
-    format!("{}{name}{client}: {}", batch.id, parts.join(", "))
-}
-
-fn age(since: SystemTime) -> String {
-    match since.elapsed().unwrap_or_default().as_secs() {
-        seconds @ ..120 => format!("{seconds} s"),
-        seconds @ ..7200 => format!("{} min", seconds / 60),
-        seconds @ ..172_800 => format!("{} h", seconds / 3600),
-        seconds => format!("{} days", seconds / 86_400),
-    }
-}
-
 fn service_json(service: &ServiceStatus, batches: &[Batch]) -> serde_json::Value {
     json!({
         "version": service.version,
@@ -150,24 +179,5 @@ fn service_json(service: &ServiceStatus, batches: &[Batch]) -> serde_json::Value
         "older_workers": service.older_workers,
         "newer_workers": service.newer_workers,
         "batches": batches.iter().map(batch_json).collect::<Vec<_>>(),
-    })
-}
-
-fn batch_json(batch: &Batch) -> serde_json::Value {
-    let rfc_3339 = |time: SystemTime| prost_types::Timestamp::from(time).to_string();
-    json!({
-        "id": batch.id,
-        "name": batch.name,
-        "client": batch.client,
-        "priority": batch.priority,
-        "state": batch.state.to_string(),
-        "jobs": batch.jobs,
-        "active": batch.active,
-        "finished": batch.finished,
-        "failed": batch.failed,
-        "cancelled": batch.cancelled,
-        "created_at": rfc_3339(batch.created_at),
-        "finished_at": batch.finished_at.map(rfc_3339),
-        "expires_at": batch.expires_at.map(rfc_3339),
     })
 }

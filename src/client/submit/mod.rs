@@ -41,12 +41,10 @@ impl Client {
         options: &BatchOptions,
         wanted: impl Fn() -> bool + Send + 'static,
     ) -> Result<Batch, Error> {
-        let random = || uuid::Uuid::new_v4().to_string();
-        let header = pb::BatchHeader {
-            idempotency_key: options.idempotency_key.clone().unwrap_or_else(random),
-            priority: options.priority,
-            name: options.name.clone(),
-        };
+        if options.deadline.is_some() || options.slot_time_limit.is_some() {
+            self.require(pb::Capability::BatchBudgets, "keep to a batch's budget").await?;
+        }
+        let header = options.to_wire();
         let (sender, fresh) = mpsc::channel(2);
         tokio::task::spawn_blocking(move || encode(header, jobs, wanted, &sender));
         let upload = Upload { stub: self.stub.clone(), fresh, kept: Some(Kept::default()) };

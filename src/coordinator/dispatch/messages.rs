@@ -7,6 +7,7 @@ use prost::bytes::Bytes;
 use tokio::sync::OwnedSemaphorePermit;
 use tokio::sync::mpsc::UnboundedSender;
 
+use crate::coordinator::model::Halt;
 use crate::coordinator::scheduler::{Ending, Task, TaskId, WorkerId};
 use crate::rpc::pb;
 use crate::solve::Progress;
@@ -108,7 +109,9 @@ pub enum JobEvent {
     /// The task's worker has gone silent. The task may yet report, or be lost.
     Stranded(TaskId),
     TimeUp,
-    Cancel,
+    Halt(Halt),
+    /// Save the work so far, and go on once the batch's other jobs have had their first turn.
+    Defer,
     /// Save the work so far, and let another coordinator go on.
     Release,
     /// The job is no longer this coordinator's.

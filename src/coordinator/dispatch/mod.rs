@@ -121,6 +121,7 @@ impl State {
                 }
                 Command::Stranded { job, task } => self.notify(job, JobEvent::Stranded(task)),
                 Command::TimeUp(job) => self.notify(job, JobEvent::TimeUp),
+                Command::Defer(job) => self.notify(job, JobEvent::Defer),
             }
         }
     }

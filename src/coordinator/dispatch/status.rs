@@ -76,6 +76,7 @@ impl Dispatcher {
             running_batches,
             client_slots: clients.collect(),
             extra_tasks: extra_tasks.collect(),
+            lowest_priority: state.scheduler.lowest_priority(),
             refused_workers: state.refused_workers(now),
         }
     }

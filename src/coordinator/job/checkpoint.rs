@@ -7,8 +7,7 @@ use prost::Message;
 use super::claimed::{ClaimedJob, guarded};
 use super::state::JobState;
 use crate::coordinator::store::Checkpoint;
-use crate::rpc::{chunks, pb};
-use crate::solve::Status;
+use crate::rpc::{convert, pb};
 
 /// Full checkpoints of a large graph are spaced by so many times what they cost. In between, only
 /// its clock is saved.
@@ -49,7 +48,7 @@ impl Checkpoints {
             return None;
         }
         self.spent = spent;
-        let progress = state.plan.progress();
+        let progress = state.progress();
         let summary = pb::JobResult {
             status: pb::JobStatus::Feasible.into(),
             size: Some(progress.size as u64),
@@ -57,15 +56,15 @@ impl Checkpoints {
             lower_bound: progress.lower_bound as u64,
             ..head.clone()
         };
+        let slot_time = convert::duration_from_wire(head.slot_time).unwrap_or_default();
         let mut chunks = Vec::new();
         if is_full {
-            let save = || Ok(state.save(state.result(head, Status::Feasible)?).encode_to_vec());
+            let save = || Ok(state.save(state.result(head)?).to_chunks());
             // If the check fails, it fails again at the end, and the job with it.
-            let bytes = guarded(job.size(), save).ok()?;
-            chunks.extend(chunks::of_bytes(bytes.into()).map(|(chunk, _)| chunk));
+            chunks = guarded(job.size(), save).ok()?;
             self.next_full = Some(started + started.elapsed() * SPACING);
         }
         let (job, summary) = (job.claim.job, summary.encode_to_vec().into());
-        Some(Checkpoint { job, summary, chunks, is_harmless: self.is_harmless() })
+        Some(Checkpoint { job, summary, slot_time, chunks, is_harmless: self.is_harmless() })
     }
 }

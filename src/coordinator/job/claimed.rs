@@ -10,11 +10,12 @@ use tokio::sync::mpsc::{self, UnboundedReceiver};
 use super::error::JobError;
 use super::saved::SavedJob;
 use super::size::{JobSize, TooLarge};
+use super::unproven::Unproven;
 use crate::coordinator::context::{Context, StoreRequest, offload};
 use crate::coordinator::dispatch::{JobEvent, Mailbox};
 use crate::coordinator::model::StoredSize;
 use crate::coordinator::scheduler::{ClientId, JobId, TimeUsed};
-use crate::coordinator::store::{Candidate, Claim, Finished};
+use crate::coordinator::store::{Candidate, Claim, Finished, Outline, Release};
 use crate::daemon::contain;
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{Status, Stop};
@@ -42,7 +43,7 @@ impl ClaimedJob {
         let (mailbox, events) = mpsc::unbounded_channel();
         // Only a job that has had a slot is ever checkpointed.
         let waiting_since =
-            Instant::now().checked_sub(claim.waited).filter(|_| !claim.has_checkpoint);
+            Instant::now().checked_sub(claim.waited).filter(|_| claim.progress.is_none());
         let (id, key, stop) = (context.dispatcher.ids.next(), String::new(), Stop::default());
         let literals = pb::Literals::default();
         Self {
@@ -75,11 +76,10 @@ impl ClaimedJob {
     }
 
     /// The time that the job has used so far. It pays for one `planning`: it is not its fault if it
-    /// has to be planned again. The stored summary is newer than the checkpoint, or as new.
-    pub fn time_used(&self, saved: Option<SavedJob>, planning: Duration) -> TimeUsed {
+    /// has to be planned again. The time of a batch that it continues does not count.
+    pub fn time_used(&self, planning: Duration) -> TimeUsed {
         let summary = self.claim.progress.clone().map(pb::JobResult::decode);
-        let last = summary.and_then(Result::ok).or(saved.map(|saved| saved.result));
-        let Some(pb::JobResult { solve_time, slot_time, .. }) = last else {
+        let Some(Ok(pb::JobResult { solve_time, slot_time, .. })) = summary else {
             return TimeUsed { spent: planning, slot_time: planning };
         };
         let spent = convert::duration_from_wire(solve_time).unwrap_or_default();
@@ -98,14 +98,24 @@ impl ClaimedJob {
     }
 
     /// Ends the job with what its checkpoint has, if there is one.
-    pub fn end_unsolved(&self, saved: Option<SavedJob>, status: Status, error: impl ToString) {
-        let result = saved.map_or_else(|| self.head(), |saved| saved.result);
-        let (status, error) = (convert::status_to_wire(status).into(), error.to_string());
-        self.end(pb::JobResult { status, error, ..result });
+    pub fn end_unsolved(&self, saved: Option<SavedJob>, end: Unproven) {
+        let result = saved.map_or_else(
+            || self.head(),
+            // The checkpoint may be older than the clock, or of the batch that this one continues.
+            |saved| pb::JobResult {
+                index: self.claim.job.index as u64,
+                ..with_times(saved.result, self.time_used(Duration::ZERO))
+            },
+        );
+        self.end(end.mark(result), Vec::new());
     }
 
-    pub fn end(&self, result: pb::JobResult) {
-        let status = convert::status_from_wire(result.status());
+    /// A job that can be continued goes on from `state`, or without one from its last checkpoint.
+    pub fn end(&self, mut result: pb::JobResult, state: Vec<Bytes>) {
+        result.continuable &= !self.claim.is_of_call;
+        let state = if result.continuable { state } else { Vec::new() };
+        let outline = Outline::of(&result);
+        let status = outline.status;
         let seconds = convert::duration_from_wire(result.solve_time).map(|time| time.as_secs_f64());
         let (batch, job, key) = (&*self.batch.public_id, result.index, &self.key);
         let client = &self.batch.owner;
@@ -126,12 +136,31 @@ impl ClaimedJob {
             self.context.metrics.job_solve_seconds.observe(seconds);
         }
         let chunks = offload(self.size(), || chunks::of_result(result));
-        let finished = Finished { job: self.claim.job, status, chunks };
+        let Claim { job, may_have_checkpoint: was_resumed, .. } = self.claim;
+        let finished = Finished { job, outline, chunks, state, was_resumed };
         self.context.request(StoreRequest::Finished(self.id, finished));
     }
 
     pub fn release(&self) {
-        self.context.request(StoreRequest::Released(self.id, self.claim.job));
+        self.give_back(false);
+    }
+
+    /// Releases it behind its batch's jobs that were never claimed.
+    pub fn defer(&self) {
+        self.give_back(true);
+    }
+
+    fn give_back(&self, is_deferred: bool) {
+        let release = Release { job: self.claim.job, is_deferred };
+        self.context.request(StoreRequest::Released(self.id, release));
+    }
+}
+
+pub fn with_times(result: pb::JobResult, used: TimeUsed) -> pb::JobResult {
+    pb::JobResult {
+        solve_time: Some(convert::duration_to_wire(used.spent)),
+        slot_time: Some(convert::duration_to_wire(used.slot_time)),
+        ..result
     }
 }
 

@@ -7,21 +7,27 @@ use tokio::sync::SemaphorePermit;
 use tokio::time::{Instant, timeout_at};
 
 use super::checkpoint::Checkpoints;
-use super::claimed::{ClaimedJob, guarded};
+use super::claimed::{ClaimedJob, guarded, with_times};
 use super::error::JobError;
 use super::input::Input;
 use super::machine::{Effect, Machine, Outcome, Step};
 use super::saved::SavedJob;
 use super::state::JobState;
+use super::unproven::Unproven;
 use crate::coordinator::context::{StoreRequest, is_slow, offload};
 use crate::coordinator::dispatch::{JobEvent, JobUpdate, OpenJob};
-use crate::coordinator::model::JobRef;
+use crate::coordinator::model::{Halt, JobRef};
 use crate::coordinator::scheduler::{JobSpec, TimeUsed};
 use crate::coordinator::store::{Claim, SUSPECT_TAKEOVERS};
-use crate::rpc::{convert, pb};
-use crate::solve::Status;
+use crate::rpc::pb::{self, StopReason};
 
-const CANCELLED: &str = "the batch was cancelled";
+/// The slot time that every job of a batch gets before any gets more: that of an initial task.
+const FIRST_TURN: Duration = Duration::from_millis(250);
+/// A deferred job is planned twice. A large one's first turn lasts so many plannings, so that the
+/// second costs little beside it.
+const PLANNINGS_PER_TURN: u32 = 4;
+/// How long the reductions of a job may take once its batch is out of budget.
+const LAST_PLANNING: Duration = Duration::from_millis(100);
 /// Most jobs end with their initial tasks, and are never saved.
 const FIRST_CHECKPOINT: Duration = Duration::from_millis(250);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(500);
@@ -30,20 +36,20 @@ const EVENTS_AT_ONCE: usize = 64;
 /// Takes a job from its stored chunks to its result, or until it is given up.
 pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>) {
     let context = job.context.clone();
-    let Claim { takeovers, is_cancelled, .. } = job.claim;
+    let Claim { takeovers, halt, terms, .. } = job.claim;
     if input.is_empty() {
         // Since the claim, its batch was deleted or another coordinator has answered it.
         return job.release();
     }
     let saved = offload(job.size(), move || SavedJob::from_chunks(&checkpoint));
-    if is_cancelled {
-        return job.end_unsolved(saved, Status::Cancelled, CANCELLED);
+    if let Some(halt) = halt.filter(|halt| halt.is_cancel() || saved.is_some()) {
+        return job.end_unsolved(saved, Unproven::Halted(halt));
     }
     if let Err(error) = job.check_size(&input) {
-        return job.end_unsolved(saved, Status::Failed, error);
+        return job.end_unsolved(saved, Unproven::Failed(error));
     }
     if takeovers >= SUSPECT_TAKEOVERS + i64::from(context.faults.max_tries) {
-        return job.end_unsolved(saved, Status::Failed, JobError::KillsCoordinators);
+        return job.end_unsolved(saved, Unproven::Failed(JobError::KillsCoordinators));
     }
     // Suspects run one at a time, so that the next crash is blamed on the right one.
     let mut trial = None;
@@ -51,7 +57,9 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
         tokio::select! {
             permit = context.trials.acquire() => trial = permit.ok(),
             event = job.events.recv() => return match event {
-                Some(JobEvent::Cancel) => job.end_unsolved(saved, Status::Cancelled, CANCELLED),
+                Some(JobEvent::Halt(halt)) if halt.is_cancel() => {
+                    job.end_unsolved(saved, Unproven::Halted(halt))
+                }
                 _ => job.release(),
             },
         }
@@ -62,16 +70,21 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
 
     let planner = if is_slow(job.size()) { context.planners.acquire().await.ok() } else { None };
     let (started, stop) = (Instant::now(), &job.stop);
-    let state = guarded(job.size(), || {
-        JobState::new(Input::decode(input)?, saved.as_ref(), &context.search_memory, stop)
+    let planned = guarded(job.size(), || {
+        let mut input = Input::decode(input)?;
+        let is_capped = terms.apply(&mut input.options);
+        if halt == Some(Halt::OutOfBudget) {
+            input.options.time_limit = Some(LAST_PLANNING);
+        }
+        Ok((JobState::new(input, saved.as_ref(), &context.search_memory, stop)?, is_capped))
     });
     drop(planner);
-    match state {
-        Ok(state) => {
-            let earlier = job.time_used(saved, started.elapsed());
-            Driver::new(&mut job, state, earlier).run(&mut trial).await;
+    match planned {
+        Ok((state, is_capped)) => {
+            drop(saved);
+            Driver::new(&mut job, state, started.elapsed(), is_capped).run(&mut trial).await;
         }
-        Err(error) => job.end_unsolved(saved, Status::Failed, error),
+        Err(error) => job.end_unsolved(saved, Unproven::Failed(error)),
     }
     // A trial lasts until the result is stored, or the next suspect could undo this one.
     while trial.is_some() {
@@ -87,10 +100,14 @@ struct Driver<'a> {
     checkpoints: Checkpoints,
     /// The time of the planning, and of earlier claims.
     earlier: TimeUsed,
+    /// The slot time that is left of its first turn.
+    first_turn: Duration,
+    /// Whether its time limit is the operator's.
+    is_capped: bool,
 }
 
 impl<'a> Driver<'a> {
-    fn new(job: &'a mut ClaimedJob, state: JobState, earlier: TimeUsed) -> Self {
+    fn new(job: &'a mut ClaimedJob, state: JobState, planning: Duration, is_capped: bool) -> Self {
         let header = pb::Task {
             batch_id: job.batch.public_id.to_string(),
             job_index: job.claim.job.index as u64,
@@ -99,40 +116,64 @@ impl<'a> Driver<'a> {
         let (ids, max_attempts) =
             (job.context.dispatcher.ids.clone(), job.context.faults.max_tries);
         let machine = Machine::new(state, header, ids, max_attempts);
-        Self { job, machine, checkpoints: Checkpoints::default(), earlier }
+        let earlier = job.time_used(planning);
+        let first_turn = match job.claim.is_deferred {
+            true => Duration::ZERO,
+            false => (FIRST_TURN.max(planning * PLANNINGS_PER_TURN) + planning)
+                .saturating_sub(earlier.slot_time),
+        };
+        Self { job, machine, checkpoints: Checkpoints::default(), earlier, first_turn, is_capped }
     }
 
     /// A suspect job's `trial` is ended here if the job proves harmless, or is taken away.
     async fn run(mut self, trial: &mut Option<SemaphorePermit<'_>>) {
-        let outcome = match self.machine.state.is_decided() {
-            true => Outcome::Settled,
-            false => self.search(trial).await,
+        let outcome = match self.job.claim.halt {
+            _ if self.machine.state.is_decided() => Outcome::Settled,
+            Some(halt) => Outcome::Halted(halt),
+            None => self.search(trial).await,
         };
         let (mut used, waiting_since) = self.job.context.dispatcher.close_job(self.job.id);
         self.job.waiting_since = self.job.waiting_since.or(waiting_since);
-        let (undecided, error) = match outcome {
-            Outcome::Settled => (Status::Feasible, String::new()),
-            Outcome::Cancelled => (Status::Cancelled, CANCELLED.into()),
+        let end = match outcome {
             // The plan may be half changed, and must prove nothing.
             Outcome::Failed(error @ JobError::Panic(_)) => {
-                return self.job.end_unsolved(None, Status::Failed, error);
+                return self.job.end_unsolved(None, Unproven::Failed(error));
             }
-            Outcome::Failed(error) => (Status::Failed, error.to_string()),
             Outcome::Released => {
                 self.checkpoint(used, true);
                 return self.job.release();
             }
+            Outcome::Deferred => {
+                self.checkpoint(used, true);
+                return self.job.defer();
+            }
             Outcome::Abandoned => return drop(trial.take()),
+            // The only verdict that leaves a job unproven.
+            _ if self.machine.state.is_decided() => Unproven::Stopped(StopReason::Gap),
+            Outcome::Settled => Unproven::Stopped(StopReason::EngineLimit),
+            Outcome::TimeUp if self.is_capped => Unproven::Stopped(StopReason::TimeCap),
+            Outcome::TimeUp => Unproven::Stopped(StopReason::TimeLimit),
+            Outcome::Halted(halt) => Unproven::Halted(halt),
+            Outcome::Failed(error) => Unproven::Failed(error),
         };
         if let Some(ran) = self.machine.only_run() {
             used = TimeUsed { spent: used.spent.min(ran), slot_time: used.slot_time.min(ran) };
         }
-        let error = if self.machine.state.is_decided() { String::new() } else { error };
-        let (head, machine) = (pb::JobResult { error, ..self.timed_head(used) }, self.machine);
+        let (head, machine) = (self.timed_head(used), self.machine);
         // The machine is moved in, as a large one is slow to drop.
-        match guarded(self.job.size(), move || { machine }.state.result(head, undecided)) {
-            Ok(result) => self.job.end(result),
-            Err(error) => self.job.end_unsolved(None, Status::Failed, error),
+        let conclude = move || {
+            let mut state = { machine }.state;
+            let result = state.result(head)?;
+            if result.status() != pb::JobStatus::Feasible {
+                return Ok((result, Vec::new()));
+            }
+            let saved = state.save(result);
+            let chunks = saved.to_chunks();
+            Ok((end.mark(saved.result), chunks))
+        };
+        match guarded(self.job.size(), conclude) {
+            Ok((result, state)) => self.job.end(result, state),
+            Err(error) => self.job.end_unsolved(None, Unproven::Failed(error)),
         }
     }
 
@@ -201,6 +242,8 @@ impl<'a> Driver<'a> {
             priority: job.batch.priority,
             time_limit: input.options.time_limit.map(|all| all.saturating_sub(self.earlier.spent)),
             max_slots: input.options.max_slots.map(Into::into),
+            first_turn: self.first_turn,
+            defers: job.claim.has_jobs_behind,
         };
         let JobRef { batch, index } = job.claim.job;
         let listing =
@@ -221,14 +264,14 @@ impl<'a> Driver<'a> {
 
     /// A result with the job's times and what its input tells, but no answer.
     fn timed_head(&self, used: TimeUsed) -> pb::JobResult {
+        let (spent, slot_time) =
+            (self.earlier.spent + used.spent, self.earlier.slot_time + used.slot_time);
         pb::JobResult {
-            solve_time: Some(convert::duration_to_wire(self.earlier.spent + used.spent)),
-            slot_time: Some(convert::duration_to_wire(self.earlier.slot_time + used.slot_time)),
             cost_decimals: self.machine.state.input.cost_decimals,
             vertex_count: Some(self.machine.state.input.vertex_count),
             edge_count: Some(self.machine.state.input.instance.graph().edge_count() as u64),
             budget: self.machine.state.input.options.budget.map(|budget| budget as u64),
-            ..self.job.head()
+            ..with_times(self.job.head(), TimeUsed { spent, slot_time })
         }
     }
 }

@@ -5,6 +5,7 @@ use crate::coordinator::telemetry::RetryReason;
 use crate::daemon::Panic;
 use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
 use crate::rpc::findings::ReportError;
+use crate::rpc::pb::FailureReason;
 use crate::rpc::search::Malformed;
 use crate::solve::{InvalidGap, SolveError, UnknownEngine};
 
@@ -57,6 +58,21 @@ pub enum JobError {
     Attempts { attempts: u32, last: TaskFailure },
     #[error("coordinators keep dying while they hold this job: it may need more memory")]
     KillsCoordinators,
+}
+
+impl JobError {
+    pub fn reason(&self) -> FailureReason {
+        match self {
+            Self::TooLarge(_) => FailureReason::TooLarge,
+            Self::Attempts { .. } => FailureReason::WorkersFailing,
+            Self::KillsCoordinators => FailureReason::CoordinatorsFailing,
+            Self::Panic(_)
+            | Self::Solve(SolveError::InvalidCover(_) | SolveError::InvalidBound { .. }) => {
+                FailureReason::Internal
+            }
+            _ => FailureReason::Invalid,
+        }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -15,7 +15,7 @@ use super::retry::{Attempt, RetryPolicy};
 use super::slicer::{Notice, RunningSlice, Slicer};
 use super::state::JobState;
 use crate::coordinator::dispatch::{Grant, JobEvent, JobUpdate, Report};
-use crate::coordinator::model::Ids;
+use crate::coordinator::model::{Halt, Ids};
 use crate::coordinator::scheduler::{Ending, Isolation, Task, TaskId, WorkerId};
 use crate::coordinator::telemetry::RetryReason;
 use crate::rpc::findings;
@@ -27,11 +27,13 @@ pub type Step = ControlFlow<Outcome, JobUpdate>;
 
 #[derive(Debug)]
 pub enum Outcome {
-    /// Decided, out of time, or beyond the engine.
+    /// Decided, or beyond the engine.
     Settled,
-    Cancelled,
+    TimeUp,
+    Halted(Halt),
     Failed(JobError),
     Released,
+    Deferred,
     Abandoned,
 }
 
@@ -161,8 +163,9 @@ impl Machine {
                 self.tasks.remove(&task);
             }
             JobEvent::Stranded(task) => self.replace(task, RetryReason::WorkerSilent),
-            JobEvent::TimeUp => return Break(Outcome::Settled),
-            JobEvent::Cancel => return Break(Outcome::Cancelled),
+            JobEvent::TimeUp => return Break(Outcome::TimeUp),
+            JobEvent::Halt(halt) => return Break(Outcome::Halted(halt)),
+            JobEvent::Defer => return Break(Outcome::Deferred),
             JobEvent::Release => return Break(Outcome::Released),
             JobEvent::Abandon => return Break(Outcome::Abandoned),
         }
@@ -257,7 +260,7 @@ impl Machine {
             let id = *self.isolated.insert(self.ids.next());
             self.update.tasks.push(Task { id, isolation: Isolation::OwnWorker, payload: None });
         }
-        self.update.progress = Some(self.state.plan.progress());
+        self.update.progress = Some(self.state.progress());
         Continue(take(&mut self.update))
     }
 

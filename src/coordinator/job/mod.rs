@@ -16,6 +16,7 @@ mod saved;
 mod size;
 mod slicer;
 mod state;
+mod unproven;
 
 pub use claimed::ClaimedJob;
 pub use input::key_of;

@@ -3,7 +3,7 @@
 use prost::Message;
 use prost::bytes::Bytes;
 
-use crate::rpc::pb;
+use crate::rpc::{chunks, pb};
 
 #[derive(Clone, Message)]
 pub struct SavedJob {
@@ -22,6 +22,10 @@ impl SavedJob {
     /// `None` if there is none, or it is damaged: a job can always start afresh.
     pub fn from_chunks(chunks: &[Bytes]) -> Option<Self> {
         Self::decode(&chunks.concat()[..]).ok().filter(|_| !chunks.is_empty())
+    }
+
+    pub fn to_chunks(&self) -> Vec<Bytes> {
+        chunks::of_bytes(self.encode_to_vec().into()).map(|(chunk, _)| chunk).collect()
     }
 }
 

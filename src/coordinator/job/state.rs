@@ -11,8 +11,8 @@ use super::saved::SavedJob;
 use crate::graph::Instance;
 use crate::rpc::{convert, parts, pb, search};
 use crate::solve::{
-    Forecast, Plan, SearchMemory, Slice, SliceId, SliceResult, SolveError, Stats, Status, Stop,
-    Update,
+    Forecast, Plan, Progress, SearchMemory, Slice, SliceId, SliceResult, SolveError, Stats, Status,
+    Stop, Update,
 };
 
 /// An initial task on a larger part would hardly get beyond setting up.
@@ -37,6 +37,10 @@ pub struct JobState {
     begun: FxHashSet<usize>,
     digests: FxHashMap<usize, Bytes>,
     worker_stats: Stats,
+    /// The checkpoint's bound. The parts add up to less if they are not what they were.
+    saved_bound: usize,
+    /// The checkpoint's parts, if the planning was cut short. A later plan may find them again.
+    unplanned: Vec<pb::SavedPart>,
     /// Whether there is anything that the last checkpoint lacks.
     pub is_dirty: bool,
 }
@@ -59,6 +63,10 @@ impl JobState {
             if let Some(saved) = saved {
                 state.restore(0..state.first_parts, &saved.parts, &time_up);
                 state.record(saved.worker_stats.clone());
+                state.restore_bound(&saved.result);
+                if time_up.has_fired() {
+                    state.unplanned.clone_from(&saved.parts);
+                }
             }
             Ok(state)
         };
@@ -87,6 +95,8 @@ impl JobState {
             begun: FxHashSet::default(),
             digests: FxHashMap::default(),
             worker_stats: Stats::default(),
+            saved_bound: 0,
+            unplanned: Vec::new(),
             is_dirty: false,
         }
     }
@@ -110,6 +120,16 @@ impl JobState {
             Some(parts::saved_from_wire(part))
         };
         self.plan.restore(indices, &mut find, stop);
+    }
+
+    /// A checkpoint whose cover does not check is not believed.
+    fn restore_bound(&mut self, saved: &pb::JobResult) {
+        let bound = saved.lower_bound as usize;
+        if bound > self.plan.progress().lower_bound
+            && self.input.instance.check_cover(&self.input.inward(&saved.cover)).is_ok()
+        {
+            self.saved_bound = bound;
+        }
     }
 
     /// Starts slicing the open parts that are large or whose search has begun, and returns the
@@ -161,7 +181,29 @@ impl JobState {
     }
 
     pub fn is_decided(&self) -> bool {
-        self.plan.verdict().is_some()
+        self.verdict().is_some()
+    }
+
+    /// The plan's progress, with the checkpoint's bound if that is higher and no cover refutes it.
+    pub fn progress(&self) -> Progress {
+        let mut progress = self.plan.progress();
+        if self.saved_bound <= progress.objective() {
+            progress.lower_bound = progress.lower_bound.max(self.saved_bound);
+        }
+        progress
+    }
+
+    fn verdict(&self) -> Option<Status> {
+        self.plan.verdict().or_else(|| {
+            let progress = Some(self.progress()).filter(|_| self.saved_bound > 0)?;
+            let (best, bound) = (progress.objective(), progress.lower_bound);
+            let options = &self.input.options;
+            match options.budget {
+                Some(budget) if bound > budget => Some(Status::OverBudget),
+                _ if best == bound => Some(Status::Optimal),
+                _ => options.gap.filter(|gap| gap.is_met(best, bound)).map(|_| Status::Feasible),
+            }
+        })
     }
 
     /// Of some first parts.
@@ -233,12 +275,10 @@ impl JobState {
     }
 
     /// The merged and checked answer, added to `head`, which has the job's index, key and times.
-    pub fn result(
-        &self,
-        head: pb::JobResult,
-        undecided: Status,
-    ) -> Result<pb::JobResult, JobError> {
-        let solution = self.plan.solution(&self.input.instance, undecided, Duration::ZERO)?;
+    /// Without a verdict it is feasible.
+    pub fn result(&self, head: pb::JobResult) -> Result<pb::JobResult, JobError> {
+        let status = self.verdict().unwrap_or(Status::Feasible);
+        let solution = self.plan.solution(&self.input.instance, status, Duration::ZERO)?;
         let size = solution.protected_path.is_none().then_some(solution.cover.len() as u64);
         let (cover, cover_labels) = self.input.outward(solution.cover);
         let path = solution.protected_path.unwrap_or_default();
@@ -247,7 +287,7 @@ impl JobState {
             status: convert::status_to_wire(solution.status).into(),
             size,
             cost: solution.cost,
-            lower_bound: solution.lower_bound as u64,
+            lower_bound: self.progress().lower_bound as u64,
             cover,
             cover_labels,
             protected_path,
@@ -266,7 +306,11 @@ impl JobState {
         });
         self.worker_stats.finished_by.clone_from(&self.plan.stats().finished_by);
         let worker_stats = convert::stats_to_wire(self.worker_stats.clone());
-        SavedJob { result, parts: parts.collect(), worker_stats }
+        SavedJob {
+            result,
+            parts: parts.chain(self.unplanned.iter().cloned()).collect(),
+            worker_stats,
+        }
     }
 }
 
@@ -300,7 +344,7 @@ pub mod tests {
         state
             .absorb(&[0], &mut pb::Findings { updates: vec![update], ..Default::default() })
             .unwrap();
-        state.save(state.result(Default::default(), Status::Feasible).unwrap())
+        state.save(state.result(Default::default()).unwrap())
     }
 
     #[test]
@@ -316,10 +360,25 @@ pub mod tests {
             assert_eq!(resumed.lower_bound, first.lower_bound);
             assert_eq!(resumed.objective() as u64, whole.lower_bound, "the whole cover holds");
 
+            let mut other_parts = solved(has_costs);
+            other_parts.parts.clear();
+            let result =
+                grid_job(has_costs, Some(&other_parts)).result(Default::default()).unwrap();
+            assert_eq!(
+                (result.status(), result.lower_bound),
+                (pb::JobStatus::Optimal, whole.lower_bound)
+            );
+            other_parts.result.lower_bound += 1;
+            let refuted = grid_job(has_costs, Some(&other_parts));
+            assert_eq!(
+                (refuted.is_decided(), refuted.progress().lower_bound),
+                (false, first.lower_bound)
+            );
+
             let mut damaged = solved(has_costs);
             damaged.parts[0].cover.pop();
             damaged.result.cover.pop();
-            assert_eq!(resume(&damaged), first);
+            assert_eq!(grid_job(has_costs, Some(&damaged)).progress(), first);
         }
     }
 }

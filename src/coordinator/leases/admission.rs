@@ -14,8 +14,8 @@ use crate::coordinator::store::{Candidate, ClaimRequest};
 pub(super) const SPARE_PREFETCHES: usize = 16;
 /// The most jobs that one batch keeps waiting.
 const MOST_WAITING: usize = 4096;
-/// How many jobs of a cancelled batch are answered at a time.
-const CANCELLED_GROUP: usize = 1024;
+/// How many jobs of a halted batch are answered at a time. They need no slot.
+const HALTED_GROUP: usize = 1024;
 
 /// What this coordinator holds of a batch.
 #[derive(Debug, Clone)]
@@ -62,17 +62,17 @@ struct ClientQueue<'a> {
     batches: Vec<Recipient<&'a Candidate>>,
 }
 
-/// `candidates` are in the store's order: the cancelled first, then by falling priority.
+/// `candidates` are in the store's order: the halted first, then by falling priority.
 pub(super) fn admit(
     candidates: &[Candidate],
     held: &BatchLoads,
     capacity: Capacity,
 ) -> Vec<ClaimRequest> {
-    let (cancelled, live) = candidates.split_at(candidates.partition_point(|c| c.is_cancelled));
+    let (halted, live) = candidates.split_at(candidates.partition_point(|c| c.halt.is_some()));
     let is_idle = |batch: &&Candidate| held.get(&batch.id).is_none_or(|held| held.active == 0);
-    let mut claim_requests: Vec<_> = (cancelled.iter().filter(is_idle))
+    let mut claim_requests: Vec<_> = (halted.iter().filter(is_idle))
         .map(|batch| {
-            let count = batch.unclaimed.min(CANCELLED_GROUP);
+            let count = batch.unclaimed.min(HALTED_GROUP);
             ClaimRequest { batch: batch.id, count, needed: count }
         })
         .collect();
@@ -198,10 +198,11 @@ fn deal<T>(recipients: &mut [Recipient<T>], mut count: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::coordinator::model::Halt;
 
     fn batch(id: BatchId, priority: i32, unclaimed: usize) -> Candidate {
         let (public_id, owner) = Default::default();
-        Candidate { id, public_id, owner, priority, is_cancelled: false, unclaimed }
+        Candidate { id, public_id, owner, priority, halt: None, unclaimed }
     }
 
     fn batch_load(active: usize, waiting: usize, pace: usize) -> BatchLoad {
@@ -263,7 +264,8 @@ mod tests {
 
     #[test]
     fn without_workers_only_cancelled_jobs_are_claimed() {
-        let queue = [Candidate { is_cancelled: true, ..batch(2, 0, 7) }, batch(1, 0, 9)];
+        let queue =
+            [Candidate { halt: Some(Halt::BatchCancelled), ..batch(2, 0, 7) }, batch(1, 0, 9)];
         assert_eq!(counts(&queue, &[], (0, 0, false)), [(2, 7)]);
     }
 }

@@ -10,7 +10,7 @@ use super::admission::{BatchLoad, BatchLoads};
 use crate::coordinator::context::Context;
 use crate::coordinator::dispatch::{Dispatcher, JobEvent, Mailbox};
 use crate::coordinator::job::{self, ClaimedJob};
-use crate::coordinator::model::{BatchId, ByPool, Charge, JobRef, Owner};
+use crate::coordinator::model::{BatchId, ByPool, Charge, Halt, JobRef, Owner};
 use crate::coordinator::scheduler::{JobId, Pace};
 use crate::coordinator::store::{Candidate, Claim};
 use crate::daemon::release_freed_memory;
@@ -24,6 +24,8 @@ struct HeldLease {
     id: JobId,
     charge: Charge,
     has_ended: bool,
+    /// Whether it was claimed only to be answered.
+    was_halted: bool,
     mailbox: Mailbox,
     stop: Stop,
 }
@@ -119,11 +121,11 @@ impl HeldLeases {
         let mut jobs = Vec::with_capacity(claims.len());
         for claim in claims {
             self.forget(claim.job);
-            let charge = claim.charge;
+            let (charge, was_halted) = (claim.charge, claim.halt.is_some());
             self.memory[charge.pool] += charge.bytes;
             let job = ClaimedJob::new(context.clone(), claim, batch.clone(), client);
             let (id, mailbox, stop) = (job.id, job.mailbox.clone(), job.stop.clone());
-            let lease = HeldLease { id, charge, has_ended: false, mailbox, stop };
+            let lease = HeldLease { id, charge, has_ended: false, was_halted, mailbox, stop };
             self.jobs.insert(job.claim.job, lease);
             jobs.push(job);
         }
@@ -176,9 +178,21 @@ impl HeldLeases {
         leased.into_iter().collect()
     }
 
-    pub fn end_jobs(&self, of: impl Fn(BatchId) -> bool, event: fn() -> JobEvent) {
-        let chosen = self.jobs.iter().filter(|(job, _)| of(job.batch));
-        chosen.for_each(|(_, held)| held.end(event()));
+    pub fn release_all(&self) {
+        self.jobs.values().for_each(|held| held.end(JobEvent::Release));
+    }
+
+    /// A job that is being planned for its only cover is left to finish, unless it is cancelled.
+    pub fn halt_jobs(&self, halt_of: impl Fn(JobRef) -> Option<Halt>) {
+        for (&job, held) in &self.jobs {
+            if let Some(halt) = halt_of(job).filter(|halt| halt.is_cancel() || !held.was_halted) {
+                held.end(JobEvent::Halt(halt));
+            }
+        }
+    }
+
+    pub fn set_priority(&mut self, batch: BatchId, priority: i32) {
+        self.batches.entry(batch).and_modify(|batch| batch.priority = priority);
     }
 
     pub fn active_batches(&self) -> Vec<BatchId> {

@@ -17,10 +17,10 @@ use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{Instant, sleep_until};
 
 use super::context::{Context, StoreRequest};
-use super::dispatch::JobEvent;
-use super::model::JobRef;
+use super::model::{BatchId, Halt, JobRef};
 use super::store::{
-    Candidate, Checkpoint, Claim, ClaimRequest, Finished, Round, RoundOutcome, StoreError,
+    BatchRow, Candidate, Checkpoint, Claim, ClaimRequest, Finished, Release, Round, RoundOutcome,
+    StoreError,
 };
 use crate::daemon::Probes;
 use admission::{Capacity, admit};
@@ -42,7 +42,9 @@ pub struct LeaseManager {
 
     finished: VecDeque<Finished>,
     checkpoints: FxHashMap<JobRef, Checkpoint>,
-    released: Vec<JobRef>,
+    released: Vec<Release>,
+    /// The batches whose jobs that were cancelled alone are yet to be claimed.
+    with_cancelled_jobs: Vec<BatchId>,
 
     /// The first batches in line, as last seen.
     candidates: Vec<Candidate>,
@@ -78,6 +80,7 @@ impl LeaseManager {
             finished: VecDeque::new(),
             checkpoints: FxHashMap::default(),
             released: Vec::new(),
+            with_cancelled_jobs: Vec::new(),
             candidates: Vec::new(),
             has_more_candidates: false,
             candidates_are_stale: true,
@@ -112,7 +115,8 @@ impl LeaseManager {
                 () = &mut must_close, if !self.is_closing => {
                     self.is_closing = true;
                     self.probes.set_ready(false).await;
-                    self.held.end_jobs(|_| true, || JobEvent::Release);
+                    self.with_cancelled_jobs.clear();
+                    self.held.release_all();
                 }
             }
             inbox.drain(..).for_each(|request| self.take(request));
@@ -152,15 +156,16 @@ impl LeaseManager {
                 self.checkpoints.insert(checkpoint.job, checkpoint);
                 self.round_due = self.round_due.min(now + LINGER);
             }
-            StoreRequest::Released(id, job) if self.held.is_current(id, job) => {
-                self.held.mark_ended(job, false);
-                self.released.push(job);
+            StoreRequest::Released(id, release) if self.held.is_current(id, release.job) => {
+                self.held.mark_ended(release.job, false);
+                self.released.push(release);
                 self.round_due = now;
             }
             StoreRequest::Cancelled(cancelled) => {
-                self.held.end_jobs(|batch| batch == cancelled, || JobEvent::Cancel);
+                self.held.halt_jobs(|job| (job.batch == cancelled).then_some(Halt::BatchCancelled));
                 self.candidates_are_stale = true;
             }
+            StoreRequest::Changed => self.poll_due = now,
             // With nothing else to do, its place in line is known without asking the store.
             StoreRequest::Submitted(batch)
                 if self.candidates.is_empty() && self.held.is_empty() =>
@@ -218,7 +223,8 @@ impl LeaseManager {
         let mut bytes = 0;
         let fitting = self.finished.iter().take_while(|result| {
             let fits = bytes < ROUND_BYTES;
-            bytes += result.chunks.iter().map(|chunk| chunk.len()).sum::<usize>();
+            bytes +=
+                result.chunks.iter().chain(&result.state).map(|chunk| chunk.len()).sum::<usize>();
             fits
         });
         let budget = self.memory.budget_for(&mut claim_requests, &self.held);
@@ -226,6 +232,7 @@ impl LeaseManager {
             finished: fitting.cloned().collect(),
             checkpoints: self.checkpoints.values().cloned().collect(),
             released: self.released.clone(),
+            with_cancelled_jobs: self.with_cancelled_jobs.clone(),
             claim_requests,
             budget,
             status: self.status.clone(),
@@ -237,6 +244,7 @@ impl LeaseManager {
         self.finished.drain(..round.finished.len());
         self.checkpoints.clear();
         self.released.clear();
+        self.with_cancelled_jobs.clear();
         self.settle(&round, outcome);
 
         let is_behind = !self.finished.is_empty() || !self.released.is_empty();
@@ -256,22 +264,27 @@ impl LeaseManager {
         let context = self.context.clone();
         let answered = || round.finished.iter().map(|result| result.job);
         let (memory, was_evicting) = (self.held.memory(), self.held.is_evicting());
-        answered().chain(round.released.iter().copied()).for_each(|job| self.held.forget(job));
+        answered()
+            .chain(round.released.iter().map(|release| release.job))
+            .for_each(|job| self.held.forget(job));
         outcome.stored.into_iter().for_each(|status| context.metrics.count_result(status));
         let changed = answered().chain(round.checkpoints.iter().map(|checkpoint| checkpoint.job));
         context.watchers.wake(changed.map(|job| job.batch));
-        for batch in outcome.completed {
-            tracing::debug!(batch, "batch finished");
-        }
+        outcome.completed.iter().for_each(log_finish);
         if outcome.reaped > 0 {
             tracing::warn!(coordinators = outcome.reaped, "took over from lost coordinators");
             context.metrics.coordinators_lost.inc_by(outcome.reaped as u64);
         }
-        // Batches that were left out for want of memory may fit now.
-        self.candidates_are_stale |=
-            outcome.reaped > 0 || self.memory.has_eased(memory, self.held.memory());
+        // Jobs have come back to the store, or those left out for want of memory may fit now.
+        self.candidates_are_stale |= outcome.reaped > 0
+            || round.released.iter().any(|release| release.is_deferred)
+            || self.memory.has_eased(memory, self.held.memory());
         if let Some(leased) = outcome.held {
-            self.released = self.held.reconcile(leased);
+            let strays = self.held.reconcile(leased).into_iter();
+            self.released = strays.map(|job| Release { job, is_deferred: false }).collect();
+        }
+        for (batch, claims) in outcome.cancelled {
+            self.held.admit(&context, &batch, claims);
         }
         let has_evicted = was_evicting && !self.held.is_evicting();
         self.take_claims(&round.claim_requests, outcome.claims, has_evicted);
@@ -300,7 +313,7 @@ impl LeaseManager {
                     self.candidates_are_stale |= remaining == 0 && self.has_more_candidates;
                     remaining > 0
                 }
-                _ if batch.is_cancelled => false,
+                _ if batch.halt.is_some_and(Halt::is_cancel) => false,
                 _ if has_evicted || request.needed == 0 => true,
                 None => {
                     blocker = Some(batch.clone());
@@ -340,4 +353,17 @@ impl LeaseManager {
         }
         self.context.metrics.store_up.set(is_up.into());
     }
+}
+
+fn log_finish(batch: &BatchRow) {
+    let counts = batch.summary.statuses().map(|(status, count)| format!("{count} {status}"));
+    tracing::info!(
+        client = %batch.owner,
+        batch = batch.public_id,
+        jobs = batch.job_count,
+        statuses = counts.collect::<Vec<_>>().join(", "),
+        seconds = (batch.finished - batch.created) as f64 / 1000.0,
+        slot_seconds = batch.summary.slot_time().as_secs_f64(),
+        "batch finished"
+    );
 }

@@ -8,13 +8,14 @@ use rustc_hash::FxHashSet;
 use tokio::time::Instant;
 
 use super::LeaseManager;
-use crate::coordinator::dispatch::JobEvent;
+use crate::coordinator::model::Halt;
+use crate::coordinator::scheduler::Event;
 use crate::coordinator::store::StoreError;
 use crate::daemon::lock;
 
 /// This bounds how late a coordinator hears of a batch or a cancel that went to another.
 const INTERVAL: Duration = Duration::from_millis(100);
-/// A lone coordinator hears of both at once, and looks only to keep its metrics fresh.
+/// A lone coordinator hears of both at once, and looks only for its metrics and for budgets.
 const LONE_INTERVAL: Duration = Duration::from_millis(500);
 
 impl LeaseManager {
@@ -47,15 +48,40 @@ impl LeaseManager {
         metrics.unfinished_jobs.set(jobs);
         metrics.queued_bytes.set(bytes);
 
-        let held = self.held.active_batches();
-        let wanted: FxHashSet<_> = store.still_wanted(&held).await?.into_iter().collect();
-        if wanted.len() < held.len() {
-            self.held.end_jobs(|batch| !wanted.contains(&batch), || JobEvent::Cancel);
-        }
+        self.follow_batches().await?;
         context.dispatcher.cap_clients(|owner, held| self.context.slot_cap(owner, || held));
         self.release_stalled_jobs(load, peers.load());
         if store.is_shared() {
             self.share_workers(load, &peers, status.wanted_slots > 0);
+        }
+        Ok(())
+    }
+
+    /// Carries out the cancels and the changes of priority, and ends the budgets that have run out.
+    async fn follow_batches(&mut self) -> Result<(), StoreError> {
+        let (store, dispatcher) = (&self.context.store, &self.context.dispatcher);
+        let due = store.due_halts().await?;
+        for &batch in &due.out_of_budget {
+            store.end_budget(batch).await?;
+        }
+        self.context.watchers.wake(due.out_of_budget);
+        if !due.unheld.is_empty() && !self.is_closing {
+            (self.with_cancelled_jobs, self.round_due) = (due.unheld, Instant::now());
+        }
+
+        let held = self.held.active_batches();
+        let standings = store.standings(&held).await?;
+        for (&batch, standing) in &standings {
+            self.held.set_priority(batch, standing.priority);
+            dispatcher.tell(Event::BatchPrioritized(batch, standing.priority));
+        }
+        let halt_of = |batch| standings.get(&batch).map_or(Some(Halt::BatchCancelled), |s| s.halt);
+        let cancelled: FxHashSet<_> = due.held.into_iter().collect();
+        if !cancelled.is_empty() || held.into_iter().any(|batch| halt_of(batch).is_some()) {
+            self.held.halt_jobs(|job| match cancelled.contains(&job) {
+                true => Some(Halt::JobCancelled),
+                false => halt_of(job.batch),
+            });
         }
         Ok(())
     }

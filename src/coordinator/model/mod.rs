@@ -7,6 +7,7 @@ mod memory;
 mod owner;
 mod peers;
 mod settings;
+mod terms;
 mod watchers;
 
 pub use calls::{OpenCall, OpenCalls};
@@ -16,4 +17,5 @@ pub use memory::{ByPool, Charge, MemoryBudget, MemoryShares, Pool, StoredSize};
 pub use owner::{ClientUsage, Owner};
 pub use peers::{Coordinators, Load, Peer};
 pub use settings::{FaultFlags, Limits};
+pub use terms::{Halt, Terms};
 pub use watchers::Watchers;

@@ -55,16 +55,30 @@ impl<P> ScheduledJob<P> {
         self.spec.max_slots.unwrap_or(usize::MAX)
     }
 
+    fn has_had_first_turn(&self) -> bool {
+        self.slot_time >= self.spec.first_turn
+    }
+
+    /// Whether it only waits for its tasks to end, and then leaves.
+    pub fn is_deferred(&self) -> bool {
+        self.spec.defers && self.has_had_first_turn()
+    }
+
     /// How many more slots it could use now.
     pub fn demand(&self) -> usize {
+        if self.is_deferred() {
+            return 0;
+        }
         let tasks = self.waiting.len() + self.wanted_slices.saturating_sub(self.unassigned);
         tasks.min(self.max_slots().saturating_sub(self.out.len()))
     }
 
-    /// Initial tasks go by their job's age alone. Slices go to the job that has the fewest slots.
+    /// First turns go first. Then initial tasks go by their job's age alone, and slices go to the
+    /// job that has the fewest slots.
     pub fn present_rank(&self, now: Duration) -> Option<usize> {
         let is_ready = self.demand() > 0 && self.time_left(now) != Some(Duration::ZERO);
-        is_ready.then_some(if self.waiting.is_empty() { self.out.len() } else { 0 })
+        let turn = if self.has_had_first_turn() { usize::MAX / 2 } else { 0 };
+        is_ready.then_some(turn + if self.waiting.is_empty() { self.out.len() } else { 0 })
     }
 
     pub fn spent(&self, now: Duration) -> Duration {

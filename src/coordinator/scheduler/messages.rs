@@ -18,6 +18,10 @@ pub struct JobSpec {
     pub priority: i32,
     pub time_limit: Option<Duration>,
     pub max_slots: Option<usize>,
+    /// Until it has had this much slot time, it goes before its batch's jobs that have had theirs.
+    pub first_turn: Duration,
+    /// Whether it then makes way for jobs that are not here yet: see [`Command::Defer`].
+    pub defers: bool,
 }
 
 /// What a task's earlier attempts mean for this one.
@@ -64,6 +68,8 @@ pub enum Event<P> {
     WorkerLeft(WorkerId),
     /// The most slots that a client may have here.
     ClientCapped(ClientId, Option<usize>),
+    BatchPrioritized(BatchId, i32),
+    /// A job takes the priority of its batch, if that is here already.
     JobOpened(JobId, JobSpec),
     TasksReady {
         job: JobId,
@@ -102,6 +108,8 @@ pub enum Command<P> {
     Stranded { job: JobId, task: TaskId },
     /// The job should settle for what it has.
     TimeUp(JobId),
+    /// The job's first turn is over, and it has no slot. It should go back to the store.
+    Defer(JobId),
     /// The worker is empty, and should move.
     Move(WorkerId),
 }

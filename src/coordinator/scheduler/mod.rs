@@ -70,7 +70,9 @@ impl<P> Scheduler<P> {
                 }
             }
             Event::ClientCapped(client, cap) => self.queue.set_cap(client, cap),
-            Event::JobOpened(job, spec) => {
+            Event::BatchPrioritized(batch, priority) => self.set_priority(batch, priority),
+            Event::JobOpened(job, mut spec) => {
+                spec.priority = self.queue.batch(spec.batch).map_or(spec.priority, |b| b.priority);
                 self.queue.open_job(now, &spec);
                 self.jobs.insert(job, ScheduledJob::new(spec, now));
             }
@@ -146,6 +148,8 @@ impl<P> Scheduler<P> {
         let is_running = !job.out.is_empty();
         if !is_running && job.time_left(now) == Some(Duration::ZERO) {
             self.commands.push(Command::TimeUp(id));
+        } else if !is_running && job.is_deferred() {
+            self.commands.push(Command::Defer(id));
         }
         job.rank = job.present_rank(now);
         if rank.is_none() {
@@ -159,6 +163,16 @@ impl<P> Scheduler<P> {
                 replace(&mut batch.ready_jobs, keyed(rank), keyed(job.rank));
             });
         }
+    }
+
+    fn set_priority(&mut self, id: BatchId, priority: i32) {
+        if self.queue.batch(id).is_none_or(|batch| batch.priority == priority) {
+            return;
+        }
+        self.queue.change(id, |batch, _| batch.priority = priority);
+        let of_jobs = self.jobs.values_mut().map(|job| &mut job.spec);
+        let specs = of_jobs.chain(self.placements.values_mut().map(|task| &mut task.spec));
+        specs.filter(|spec| spec.batch == id).for_each(|spec| spec.priority = priority);
     }
 
     fn close(&mut self, now: Duration, id: JobId) {

@@ -51,6 +51,11 @@ impl<P> Scheduler<P> {
         self.queue.batch(batch).map_or(0, |batch| batch.running_jobs)
     }
 
+    /// The lowest priority that has a slot. It visits every running task.
+    pub fn lowest_priority(&self) -> Option<i32> {
+        self.placements.values().map(|task| task.spec.priority).min()
+    }
+
     pub fn slots_of_job(&self, job: JobId) -> usize {
         self.jobs.get(&job).map_or(0, |job| job.out.len())
     }

@@ -49,7 +49,7 @@ impl Client {
 #[derive(Debug, Default)]
 pub struct Batch {
     client: ClientId,
-    priority: i32,
+    pub priority: i32,
     pub open_jobs: usize,
     /// Its jobs that have a slot.
     pub running_jobs: usize,

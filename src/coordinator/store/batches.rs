@@ -1,13 +1,15 @@
-//! Looking batches up, cancelling them and removing them.
+//! Looking batches up, changing their priority and removing them.
 
 use prost::bytes::Bytes;
+use rustc_hash::FxHashMap;
 use sqlx::any::AnyRow;
 use sqlx::{FromRow, Row, query};
 
 use super::chunks::{groups, parameters};
 use super::db::{Db, composed};
-use super::{Durability, Result, Store};
-use crate::coordinator::model::{BatchId, Owner};
+use super::summary::Summary;
+use super::{Durability, Result, Store, halts, terms};
+use crate::coordinator::model::{BatchId, Halt, Owner, Terms};
 
 /// The values of `batches.stage`. They go into the SQL's text, so that partial indexes apply.
 pub(super) const UPLOADING: i64 = 0;
@@ -18,6 +20,17 @@ const REMOVING: i64 = 2;
 /// that is kept for deleting is enough.
 const PURGE_ROWS: i64 = 256;
 
+/// The last condition lets the database use its partial index.
+pub(super) const BY_KEY: &str =
+    "SELECT * FROM batches WHERE owner = $1 AND idempotency_key = $2 AND idempotency_key <> ''";
+
+/// What may change of a batch while its jobs run.
+#[derive(Debug, Clone, Copy)]
+pub struct Standing {
+    pub halt: Option<Halt>,
+    pub priority: i32,
+}
+
 /// An acknowledged batch. Times are milliseconds since 1970, or 0.
 #[derive(Debug, Clone)]
 pub struct BatchRow {
@@ -27,12 +40,16 @@ pub struct BatchRow {
     pub name: String,
     pub digest: String,
     pub priority: i64,
-    pub cancelled: bool,
+    pub halt: Option<Halt>,
+    pub terms: Terms,
+    /// A public id, or empty.
+    pub continued_from: String,
+    /// Whether it is the batch of a `Solve` call.
+    pub is_of_call: bool,
     pub job_count: i64,
     pub unclaimed: i64,
     pub finished_count: i64,
-    pub failed_count: i64,
-    pub cancelled_count: i64,
+    pub summary: Summary,
     pub revision: i64,
     pub created: i64,
     pub finished: i64,
@@ -51,12 +68,14 @@ impl FromRow<'_, AnyRow> for BatchRow {
             name: row.try_get("name")?,
             digest: row.try_get("digest")?,
             priority: row.try_get("priority")?,
-            cancelled: row.try_get::<i64, _>("cancelled")? != 0,
+            halt: halts::from_column(row.try_get("cancelled")?),
+            terms: terms::from_row(row)?,
+            continued_from: row.try_get("continued_from")?,
+            is_of_call: row.try_get::<i64, _>("call_holder")? != 0,
             job_count: row.try_get("job_count")?,
             unclaimed: row.try_get("unclaimed")?,
             finished_count: row.try_get("finished_count")?,
-            failed_count: row.try_get("failed_count")?,
-            cancelled_count: row.try_get("cancelled_count")?,
+            summary: Summary::from_row(row)?,
             revision: row.try_get("revision")?,
             created: row.try_get("created")?,
             finished: row.try_get("finished")?,
@@ -70,6 +89,16 @@ impl Store {
     pub async fn batch(&self, public_id: &str) -> Result<Option<BatchRow>> {
         let sql = format!("SELECT * FROM batches WHERE public_id = $1 AND stage = {ACKNOWLEDGED}");
         self.readers.optional(composed(sql).bind(public_id)).await
+    }
+
+    /// The owner's batch that has this idempotency key.
+    pub async fn batch_by_key(&self, owner: &Owner, key: &str) -> Result<Option<BatchRow>> {
+        for owner in owner.keys() {
+            if let Some(batch) = self.readers.optional(query(BY_KEY).bind(owner).bind(key)).await? {
+                return Ok(Some(batch));
+            }
+        }
+        Ok(None)
     }
 
     /// The owner's batches that are older than the one called `after`, newest first.
@@ -103,36 +132,40 @@ impl Store {
         self.readers.all(composed(sql).bind(after).bind(count)).await
     }
 
-    /// Those of `batches` that are neither cancelled nor removed.
-    pub async fn still_wanted(&self, batches: &[BatchId]) -> Result<Vec<BatchId>> {
-        let mut wanted = Vec::new();
+    /// Of those of `batches` that are not removed.
+    pub async fn standings(&self, batches: &[BatchId]) -> Result<FxHashMap<BatchId, Standing>> {
+        let mut standings = FxHashMap::default();
         for group in groups(batches) {
             let sql = format!(
-                "SELECT id FROM batches WHERE id IN ({}) AND stage = {ACKNOWLEDGED} AND cancelled = 0",
+                "SELECT id, cancelled, priority FROM batches
+                 WHERE id IN ({}) AND stage = {ACKNOWLEDGED}",
                 parameters(1, group.len())
             );
             let find = group.iter().fold(composed(sql), |find, id| find.bind(id));
-            wanted.extend(self.readers.all::<(i64,)>(find).await?.into_iter().map(|(id,)| id));
+            for (id, cancelled, priority) in self.readers.all::<(_, _, i64)>(find).await? {
+                let halt = halts::from_column(cancelled);
+                standings.insert(id, Standing { halt, priority: priority as i32 });
+            }
         }
-        Ok(wanted)
+        Ok(standings)
     }
 
     /// The index, revision and summary of some jobs that were checkpointed after `revision`.
     pub async fn progress(&self, batch: BatchId, revision: i64) -> Result<Vec<(i64, i64, Bytes)>> {
         let sql = "SELECT item, revision, progress FROM leases WHERE batch = $1 AND revision > $2
-                   ORDER BY revision LIMIT 32";
+                   AND revision > 0 ORDER BY revision LIMIT 32";
         let rows: Vec<(_, _, Vec<u8>)> =
             self.readers.all(query(sql).bind(batch).bind(revision)).await?;
         Ok(rows.into_iter().map(|(job, revision, data)| (job, revision, data.into())).collect())
     }
 
-    /// Marks a batch. Its jobs get their results from whichever coordinator holds or claims them.
-    pub async fn cancel(&self, batch: BatchId) -> Result<()> {
-        let sql = "UPDATE batches SET cancelled = 1 WHERE id = $1 AND finished = 0";
-        let mark = self
-            .writer
-            .free(Durability::Flushed, move |db| Box::pin(db.run(query(sql).bind(batch))));
-        mark.await.map(drop)
+    pub async fn set_priority(&self, batch: BatchId, priority: i32) -> Result<()> {
+        let sql = "UPDATE batches SET priority = $2 WHERE id = $1";
+        // It takes no more room, so it may run on a full disk.
+        let set = self.writer.free(Durability::Flushed, move |db| {
+            Box::pin(db.run(query(sql).bind(batch).bind(i64::from(priority))))
+        });
+        set.await.map(drop)
     }
 
     /// Makes a batch vanish at once. Rows that it leaves are found by [`Store::sweep`].
@@ -179,10 +212,13 @@ impl Store {
 
 async fn remove(db: &mut Db, condition: String, public_id: String) -> Result<bool> {
     let sql = format!(
-        "SELECT id, stage, queued_bytes, job_count - finished_count FROM batches WHERE {condition}"
+        "SELECT id, stage, queued_bytes, job_count - finished_count, continuable_count FROM batches
+         WHERE {condition}"
     );
     let find = composed(sql).bind(public_id);
-    let Some((batch, stage, bytes, jobs)) = db.optional::<(i64, i64, i64, i64)>(find).await? else {
+    let Some((batch, stage, bytes, jobs, kept)) =
+        db.optional::<(i64, i64, i64, i64, i64)>(find).await?
+    else {
         return Ok(true);
     };
     if stage != REMOVING && (bytes, jobs) != (0, 0) {
@@ -190,10 +226,11 @@ async fn remove(db: &mut Db, condition: String, public_id: String) -> Result<boo
         db.run(query("DELETE FROM leases WHERE batch = $1").bind(batch)).await?;
     }
     let mut rows_left = PURGE_ROWS;
-    for table in ["inputs", "checkpoints", "results"] {
+    let chunked = ["inputs", "checkpoints", "results"].map(|table| (table, "batch, item, chunk"));
+    for (table, key) in chunked.into_iter().chain((kept > 0).then_some(("kept", "batch, item"))) {
         let sql = format!(
-            "DELETE FROM {table} WHERE (batch, item, chunk) IN
-             (SELECT batch, item, chunk FROM {table} WHERE batch = $1 LIMIT $2)"
+            "DELETE FROM {table} WHERE ({key}) IN
+             (SELECT {key} FROM {table} WHERE batch = $1 LIMIT $2)"
         );
         rows_left -= db.run(composed(sql).bind(batch).bind(rows_left)).await? as i64;
     }

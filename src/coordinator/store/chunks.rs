@@ -3,7 +3,7 @@
 use prost::bytes::Bytes;
 use sqlx::any::AnyRow;
 use sqlx::query::Query;
-use sqlx::{FromRow, Row, query};
+use sqlx::{Column, FromRow, Row, query};
 
 use super::db::{Db, Statement, composed};
 use super::{Result, Store};
@@ -21,7 +21,7 @@ pub struct Chunk {
     pub number: i64,
     pub more: bool,
     pub data: Bytes,
-    /// For storing an input: the memory that its job would take, were this its last chunk.
+    /// For an input: the memory that its job would take, were this its last chunk.
     pub memory: u64,
 }
 
@@ -45,7 +45,10 @@ impl FromRow<'_, AnyRow> for Chunk {
             number: row.try_get(1)?,
             more: row.try_get::<i64, _>(2)? != 0,
             data: row.try_get::<Vec<u8>, _>(3)?.into(),
-            memory: 0,
+            memory: match row.columns().get(4) {
+                Some(column) if column.name() == "memory" => row.try_get::<i64, _>(4)? as u64,
+                _ => 0,
+            },
         })
     }
 }
@@ -151,6 +154,27 @@ pub(super) async fn delete(
     Ok(())
 }
 
+/// One message's worth of a batch's chunks, from the given chunk of the given item on. The last
+/// column is a result's stamp, or an input's memory.
+pub(super) fn page(table: &'static str, batch: BatchId, (item, chunk): (i64, i64)) -> Statement {
+    let last = match table {
+        "results" => ", stamp",
+        "inputs" => ", memory",
+        _ => "",
+    };
+    let page = composed(format!(
+        "SELECT item, chunk, more, data{last} FROM {table}
+         WHERE batch = $1 AND (item, chunk) >= ($2, $3) ORDER BY item, chunk
+         LIMIT (SELECT COUNT(*) FROM (
+             SELECT SUM(size) OVER (ORDER BY item, chunk) - size AS earlier FROM (
+                 SELECT item, chunk, length(data) AS size FROM {table}
+                 WHERE batch = $1 AND (item, chunk) >= ($2, $3) ORDER BY item, chunk LIMIT 1024
+             ) AS sizes
+         ) AS offsets WHERE earlier < $4)"
+    ));
+    page.bind(batch).bind(item).bind(chunk).bind(CHUNK_BYTES as i64)
+}
+
 impl Store {
     /// The inputs of some jobs, each job's chunks together and in order.
     pub async fn inputs(&self, batch: BatchId, jobs: &[i64]) -> Result<Vec<Chunk>> {
@@ -188,17 +212,7 @@ impl Store {
         item: i64,
         chunk: i64,
     ) -> Result<Vec<(Chunk, Mark)>> {
-        let page = query(
-            "SELECT item, chunk, more, data, stamp FROM results
-             WHERE batch = $1 AND (item, chunk) >= ($2, $3) ORDER BY item, chunk
-             LIMIT (SELECT COUNT(*) FROM (
-                 SELECT SUM(size) OVER (ORDER BY item, chunk) - size AS earlier FROM (
-                     SELECT item, chunk, length(data) AS size FROM results
-                     WHERE batch = $1 AND (item, chunk) >= ($2, $3) ORDER BY item, chunk LIMIT 1024
-                 ) AS sizes
-             ) AS offsets WHERE earlier < $4)",
-        );
-        let page = page.bind(batch).bind(item).bind(chunk).bind(CHUNK_BYTES as i64);
+        let page = page("results", batch, (item, chunk));
         let rows: Vec<(_, _, i64, Vec<u8>, _)> = self.readers.all(page).await?;
         let marked = rows.into_iter().map(|(item, number, more, data, stamp)| {
             let chunk = Chunk { item, number, more: more != 0, data: data.into(), memory: 0 };

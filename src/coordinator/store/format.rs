@@ -4,7 +4,7 @@ use sqlx::migrate::{Migration, MigrationType};
 use sqlx::{SqlSafeStr, query};
 
 use super::db::{Db, composed};
-use super::{OpenError, Result};
+use super::{OpenError, Result, summary};
 
 /// The format that this release writes.
 pub(super) const FORMAT: i64 = STEPS.len() as i64;
@@ -62,6 +62,9 @@ pub(super) async fn migrate(db: &mut Db, from: i64, to: i64) -> Result<(), OpenE
     let is_postgres = db.is_postgres;
     for step in (from + 1..=to).filter_map(|format| step(format, is_postgres)) {
         db.long_script(step.sql.clone()).await?;
+        if step.version == 3 {
+            summary::fill_in(db).await?;
+        }
         let ledger = if step.version == 2 { LEDGER_OF_FORMAT_2 } else { LEDGER };
         let records = db.backend.as_migrate()?;
         records.ensure_migrations_table(ledger).await?;

@@ -6,6 +6,7 @@
 mod batches;
 mod calls;
 mod chunks;
+mod claims;
 mod connector;
 mod coordinators;
 mod copy;
@@ -14,7 +15,9 @@ mod disk;
 mod error;
 mod file;
 mod format;
+mod halts;
 mod history;
+mod kept;
 mod leases;
 mod location;
 mod open;
@@ -23,7 +26,9 @@ mod queue;
 mod readers;
 mod requirements;
 mod round;
+mod summary;
 mod tablespace;
+mod terms;
 mod tls;
 mod upload;
 mod usage;
@@ -37,15 +42,18 @@ use std::time::Duration;
 
 pub(super) use batches::BatchRow;
 pub(super) use chunks::{Chunk, Mark};
+pub(super) use claims::{Claim, ClaimRequest};
 use connector::Connector;
 pub(super) use copy::{CopyError, CopyProgress, copy, move_file};
 pub(super) use error::StoreError;
-pub(super) use leases::{Claim, ClaimRequest, SUSPECT_TAKEOVERS};
+pub(super) use kept::Kept;
+pub(super) use leases::SUSPECT_TAKEOVERS;
 pub(super) use location::{Location, UrlError};
 pub(super) use open_error::OpenError;
 pub(super) use queue::{Candidate, UnfinishedJob};
 use readers::Readers;
-pub(super) use round::{Checkpoint, Finished, Round, RoundOutcome};
+pub(super) use round::{Checkpoint, Finished, Release, Round, RoundOutcome};
+pub(super) use summary::Outline;
 pub(super) use tls::hide_system_authorities;
 pub(super) use upload::{Append, Appended, Draft, NewBatch, Seal, UPLOAD_LIFE};
 pub(super) use usage::{Limit, OpenUpload, Shortage};
@@ -96,4 +104,9 @@ impl Store {
 fn millis(duration: Duration) -> i64 {
     // Low enough that adding the present time cannot overflow.
     duration.as_millis().min(1 << 47) as i64
+}
+
+/// Rounded up, so that no limit becomes zero.
+fn micros(duration: Duration) -> i64 {
+    duration.as_nanos().div_ceil(1000).min(1 << 60) as i64
 }

@@ -6,8 +6,8 @@ use prost::bytes::Bytes;
 use sqlx::query;
 
 use super::db::composed;
-use super::{BatchRow, Result, Store};
-use crate::coordinator::model::{BatchId, Owner};
+use super::{BatchRow, Result, Store, halts};
+use crate::coordinator::model::{BatchId, Halt, Owner};
 
 /// A batch that has jobs to claim.
 #[derive(Debug, Clone)]
@@ -16,7 +16,7 @@ pub struct Candidate {
     pub public_id: Arc<str>,
     pub owner: Owner,
     pub priority: i32,
-    pub is_cancelled: bool,
+    pub halt: Option<Halt>,
     pub unclaimed: usize,
 }
 
@@ -27,7 +27,7 @@ impl Candidate {
             public_id: batch.public_id.as_str().into(),
             owner,
             priority: batch.priority as i32,
-            is_cancelled: batch.cancelled,
+            halt: batch.halt,
             unclaimed: batch.unclaimed as usize,
         }
     }
@@ -51,7 +51,7 @@ impl Store {
         Ok(self.readers.optional(query(sql)).await?.unwrap_or_default())
     }
 
-    /// The first `count` batches of each client, in the order of the whole line: the cancelled,
+    /// The first `count` batches of each client, in the order of the whole line: the halted,
     /// then by priority, then the longest unserved.
     pub async fn candidates(&self, count: usize) -> Result<Vec<Candidate>> {
         type Row = (i64, i64, i64, i64, String, String, String, i64);
@@ -78,7 +78,7 @@ impl Store {
                 public_id: public_id.into(),
                 owner: Owner::new(&key, &name),
                 priority: -rank as i32,
-                is_cancelled: cancelled != 0,
+                halt: halts::from_column(-cancelled),
                 unclaimed: unclaimed as usize,
             };
         Ok(rows.into_iter().map(candidate).collect())
@@ -96,6 +96,7 @@ impl Store {
             "SELECT inputs.item, substr(data, 1, 8192), COALESCE(holder, 0), progress FROM inputs
              LEFT JOIN leases ON leases.batch = inputs.batch AND leases.item = inputs.item
              WHERE inputs.batch = $1 AND inputs.item >= $2 AND chunk = 0
+             AND NOT EXISTS (SELECT 1 FROM kept WHERE kept.batch = $1 AND kept.item = inputs.item)
              ORDER BY inputs.item LIMIT $3",
         );
         let rows: Vec<(_, Blob, _, Blob)> =

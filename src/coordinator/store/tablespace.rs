@@ -18,7 +18,7 @@ pub(super) async fn restore_ballast(db: &mut Db) -> Result<()> {
 
 /// Makes the space of deleted rows usable now. Autovacuum would come after a minute or more.
 pub(super) async fn vacuum(db: &mut Db) -> Result<()> {
-    const VACUUM: &str = "VACUUM (SKIP_LOCKED) inputs, checkpoints, results, leases, batches";
+    const VACUUM: &str = "VACUUM (SKIP_LOCKED) inputs, checkpoints, results, kept, leases, batches";
     match db.script(VACUUM).await {
         Err(StoreError::Full) => lend_ballast(db).await?,
         outcome => return outcome,

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use sqlx::query;
 
-use super::batches::{ACKNOWLEDGED, UPLOADING};
-use super::db::{Db, composed};
-use super::usage::{Allowance, BATCH_FOOTPRINT, Growth, footprint};
-use super::{BatchRow, Chunk, Durability, Result, Shortage, Store, chunks, millis};
-use crate::coordinator::model::{BatchId, Owner};
+use super::batches::{ACKNOWLEDGED, BY_KEY, UPLOADING};
+use super::db::{Db, Statement, composed};
+use super::usage::{Allowance, BATCH_FOOTPRINT, Growth, JOB_FOOTPRINT, footprint};
+use super::{BatchRow, Chunk, Durability, Result, Shortage, Store, chunks, millis, terms};
+use crate::coordinator::model::{BatchId, Owner, Terms};
 
 /// An upload that is not appended to for this long counts as abandoned, and is removed.
 pub const UPLOAD_LIFE: Duration = Duration::from_secs(120);
@@ -23,6 +23,9 @@ pub struct NewBatch {
     pub priority: i32,
     /// Empty if there is none.
     pub idempotency_key: String,
+    pub terms: Terms,
+    /// The public id of the batch that it continues, or empty.
+    pub continued_from: String,
 }
 
 /// What is known of a batch at its end.
@@ -47,7 +50,9 @@ pub struct Append {
     pub batch: Arc<NewBatch>,
     /// From the last step's [`Appended::Open`].
     pub draft: Option<Draft>,
-    pub chunks: Vec<Chunk>,
+    pub inputs: Vec<Chunk>,
+    /// Those that continued jobs go on from.
+    pub checkpoints: Vec<Chunk>,
     pub seal: Option<Seal>,
     /// The most that the batch's owner may have stored.
     pub client_cap: Option<u64>,
@@ -100,7 +105,7 @@ async fn append(
     db: &mut Db,
     allowance: Allowance,
     result_ttl: Duration,
-    Append { batch, draft, chunks, seal, .. }: &Append,
+    Append { batch, draft, inputs, checkpoints, seal, .. }: &Append,
 ) -> Result<Appended> {
     if let Some(earlier) = holder_of_key(db, batch).await? {
         return Ok(Appended::KeyTaken(earlier));
@@ -114,8 +119,11 @@ async fn append(
         }
     }
     let first = if draft.is_none() { BATCH_FOOTPRINT } else { 0 };
-    let growth = first + chunks.iter().map(footprint).sum::<i64>();
-    let bytes: i64 = chunks.iter().map(|chunk| chunk.data.len() as i64).sum();
+    let begun = inputs.iter().filter(|chunk| chunk.number == 0).count() as i64;
+    let growth = first
+        + begun * JOB_FOOTPRINT
+        + inputs.iter().chain(checkpoints).map(footprint).sum::<i64>();
+    let bytes: i64 = inputs.iter().map(|chunk| chunk.data.len() as i64).sum();
     let jobs = seal.as_ref().map_or(0, |seal| seal.job_count);
     let step = Growth { footprint: growth, input_bytes: bytes, jobs };
     if let Some(shortage) = allowance.admit(db, &batch.owner, step).await? {
@@ -125,7 +133,8 @@ async fn append(
         Some(draft) => *draft,
         None => Draft { id: create(db, batch).await?, stored_bytes: 0 },
     };
-    chunks::insert(db, "inputs", id, chunks).await?;
+    chunks::insert(db, "inputs", id, inputs).await?;
+    chunks::insert(db, "checkpoints", id, checkpoints).await?;
 
     let Some(seal) = seal else {
         let extend = query(
@@ -154,11 +163,8 @@ async fn holder_of_key(db: &mut Db, batch: &NewBatch) -> Result<Option<BatchRow>
     if batch.idempotency_key.is_empty() {
         return Ok(None);
     }
-    // The last condition lets the database use its partial index.
-    let sql =
-        "SELECT * FROM batches WHERE owner = $1 AND idempotency_key = $2 AND idempotency_key <> ''";
     for owner in batch.owner.keys() {
-        let found = db.optional(query(sql).bind(owner).bind(&batch.idempotency_key)).await?;
+        let found = db.optional(query(BY_KEY).bind(owner).bind(&batch.idempotency_key)).await?;
         if found.is_some() {
             return Ok(found);
         }
@@ -170,13 +176,17 @@ async fn holder_of_key(db: &mut Db, batch: &NewBatch) -> Result<Option<BatchRow>
 /// failover has undone: what is in memory of that batch must not reach this one. So it is the time,
 /// with 20 random bits below.
 async fn create(db: &mut Db, batch: &NewBatch) -> Result<BatchId> {
-    let insert = query(
-        "INSERT INTO batches (id, public_id, owner, client, name, priority)
-         SELECT CASE WHEN last > now << 20 THEN last ELSE now << 20 END + $6, $1, $2, $3, $4, $5
+    let insert = composed(format!(
+        "INSERT INTO batches (id, public_id, owner, client, name, priority, continued_from, {})
+         SELECT CASE WHEN last > now << 20 THEN last ELSE now << 20 END + $1, {}
          FROM clock, (SELECT MAX(id) AS last FROM batches) AS numbers RETURNING id",
-    );
-    let insert = insert.bind(&batch.public_id).bind(&*batch.owner.key).bind(&*batch.owner.name);
-    let insert = insert.bind(&batch.name).bind(i64::from(batch.priority));
-    let (id,) = db.one(insert.bind(fastrand::i64(1..1 << 20))).await?;
+        terms::COLUMNS,
+        chunks::parameters(2, 11),
+    ));
+    let insert = insert.bind(fastrand::i64(1..1 << 20)).bind(&batch.public_id);
+    let insert = insert.bind(&*batch.owner.key).bind(&*batch.owner.name).bind(&batch.name);
+    let insert = insert.bind(i64::from(batch.priority)).bind(&batch.continued_from);
+    let (id,) =
+        db.one(terms::values(&batch.terms).into_iter().fold(insert, Statement::bind)).await?;
     Ok(id)
 }

@@ -12,15 +12,17 @@ use crate::coordinator::model::{ClientUsage, Owner};
 /// What a batch's own row counts for.
 pub(super) const BATCH_FOOTPRINT: i64 = 1024;
 
-/// The space that a chunk of input counts for. The migrations compute the same.
+/// What a job keeps for its result, which takes the input's place and may be that much larger.
+pub(super) const JOB_FOOTPRINT: i64 = 256;
+
+/// The space that a chunk counts for. The migrations compute the same.
 ///
 /// A row has a header and an index entry of about 64 bytes each. Small rows share pages of 4 KiB
-/// without crossing them, and a large one leaves up to half a page unused. A job also keeps 256
-/// bytes for its result, which takes the input's place and may be that much larger.
+/// without crossing them, and a large one leaves up to half a page unused.
 pub(super) fn footprint(chunk: &Chunk) -> i64 {
     let size = chunk.data.len() as i64;
     let pages = if size < 4000 { 4096 / (4096 / (size + 64)) } else { size + size / 32 + 2048 };
-    64 + pages + if chunk.number == 0 { 256 } else { 0 }
+    64 + pages
 }
 
 /// What bounds the bytes that are stored.

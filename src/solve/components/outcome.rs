@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Plan, check_bound};
 use crate::graph::{Cost, Instance, flags};
-use crate::solve::model::{Meter, Progress, Solution, SolveError, Status};
+use crate::solve::model::{Meter, Progress, Solution, SolveError, Status, StopReason};
 
 impl Plan {
     /// The cost and the size of the best whole cover, in the parts' terms.
@@ -80,6 +80,7 @@ impl Plan {
         stats.finished_by.take_if(|_| !matches!(status, Status::Optimal | Status::OverBudget));
         Ok(Solution {
             status,
+            stop_reason: (self.verdict() == Some(Status::Feasible)).then_some(StopReason::Gap),
             cover,
             cost: progress.cost.filter(|_| has_cover).map(|_| cost as u64),
             lower_bound,

@@ -9,7 +9,7 @@ pub(crate) use self::parts::solve_parts;
 use crate::graph::Instance;
 use crate::solve::components::Plan;
 use crate::solve::executor::Executor;
-use crate::solve::model::{Options, Progress, Solution, SolveError, Status, Stop};
+use crate::solve::model::{Options, Progress, Solution, SolveError, Status, Stop, StopReason};
 
 /// Finds a smallest cover, or answers [`Options::budget`]. The cover is checked before it is
 /// returned. One thread and one seed give one result, unless a limit is hit.
@@ -38,6 +38,7 @@ pub fn solve_with(
         on_progress(plan.progress());
     }
     let (mut searched, mut worked) = (Duration::ZERO, Duration::ZERO);
+    let mut reason = StopReason::EngineLimit;
     if plan.verdict().is_none() {
         // Winding a huge graph up takes a good part of what taking it apart did.
         let planned = started.elapsed();
@@ -47,9 +48,15 @@ pub fn solve_with(
             (Executor::new(options.memory_limit), |plan: &Plan, _| on_progress(plan.progress()));
         worked = threads::run(&mut plan, &executor, options, &stop, &listener)?;
         searched = started.elapsed() - planned;
+        if stop.time_left() == Some(Duration::ZERO) {
+            reason = StopReason::TimeLimit;
+        }
     }
     let undecided = if stop.is_cancelled() { Status::Cancelled } else { Status::Feasible };
     let mut solution = plan.solution(instance, undecided, started.elapsed())?;
+    if solution.status == Status::Feasible {
+        solution.stop_reason.get_or_insert(reason);
+    }
     solution.elapsed = started.elapsed();
     solution.slot_time = solution.elapsed - searched + worked;
     Ok(solution)

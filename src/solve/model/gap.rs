@@ -38,6 +38,23 @@ impl Gap {
         f64::from(self.billionths) / PER_PERCENT
     }
 
+    /// The smallest gap that this cover and this bound meet.
+    #[cfg(feature = "server")]
+    pub(crate) fn between(cover: u64, bound: u64) -> Self {
+        let share = u128::from(cover.saturating_sub(bound)) * 1_000_000_000;
+        Self { billionths: share.div_ceil(cover.max(1).into()) as u32 }
+    }
+
+    #[cfg(feature = "server")]
+    pub(crate) fn from_billionths(billionths: u32) -> Self {
+        Self { billionths }
+    }
+
+    #[cfg(feature = "server")]
+    pub(crate) fn billionths(self) -> u32 {
+        self.billionths
+    }
+
     pub(crate) fn is_met(self, cover: usize, bound: usize) -> bool {
         cover.saturating_sub(bound) as u128 * 1_000_000_000
             <= cover as u128 * u128::from(self.billionths)

@@ -14,6 +14,7 @@ mod slice;
 mod solution;
 mod stats;
 mod stop;
+mod stop_reason;
 
 pub(crate) use self::cubes::{CLOSED, Fix, Node, Tree};
 pub use self::gap::{Gap, InvalidGap};
@@ -31,3 +32,4 @@ pub(crate) use self::slice::{
 pub use self::solution::{Progress, Solution, SolveError, Status};
 pub use self::stats::{MethodStats, Stats};
 pub use self::stop::Stop;
+pub use self::stop_reason::StopReason;

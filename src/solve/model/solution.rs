@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::options::Engine;
 use super::stats::Stats;
+use super::stop_reason::StopReason;
 use crate::graph::{CoverError, Labels, Vertex};
 
 /// How a job ended.
@@ -47,6 +48,8 @@ impl fmt::Display for Status {
 pub struct Solution {
     /// What the cover and the bound amount to.
     pub status: Status,
+    /// Why it is only [`Status::Feasible`].
+    pub stop_reason: Option<StopReason>,
     /// A checked cover, in rising order. Empty if the status is [`Status::Infeasible`].
     pub cover: Vec<Vertex>,
     /// The cover's cost, if the instance has costs.

@@ -16,6 +16,10 @@ pub async fn assert_sums_are_true(site: &Site) {
     assert_eq!(sum("stored_bytes", "batches").await, bytes);
     assert_eq!(sum("stored_bytes", "clients").await, bytes);
     assert_eq!(sum("batches", "clients").await, sum("1", "batches").await);
+    assert_eq!(sum("continuable_count", "batches WHERE stage = 1").await, sum("1", "kept").await);
+    let counts = "optimal_count + feasible_count + within_budget_count + over_budget_count
+                  + infeasible_count + cancelled_count + failed_count";
+    assert_eq!(sum(counts, "batches").await, sum("finished_count", "batches").await);
     let jobs = sum("job_count - finished_count", "batches WHERE stage = 1").await;
     assert_eq!(sum("unfinished_jobs", "clients").await, jobs);
     assert_eq!(sum("unfinished_jobs", "totals").await, jobs);

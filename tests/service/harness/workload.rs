@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use pathcut::client::{Batch, BatchOptions, Client, Event, Job, JobResult, Watch};
+use pathcut::client::{Batch, BatchOptions, Client, ContinueOptions, Event, Job, JobResult, Watch};
 use pathcut::{Instance, Options, Status};
 use prost::Message;
 use prost::bytes::Bytes;
@@ -126,4 +126,31 @@ pub async fn upload(
 ) -> tonic::Result<pb::Batch> {
     let response = stub.clone().submit_batch(tokio_stream::iter(messages)).await?;
     Ok(response.into_inner().batch.unwrap())
+}
+
+/// Follows a batch's summary alone, to its end.
+pub async fn finished(client: &Client, batch: &Batch) -> Batch {
+    let (mut watch, mut last) = (client.watch(&batch.id).summary_only(), None);
+    while let Some(event) = watch.next_event().await.unwrap() {
+        let Event::Batch(summary) = event else { panic!("{event:?} is no summary") };
+        last = Some(summary);
+    }
+    last.unwrap()
+}
+
+/// Continues a batch, with so many more seconds for each job, or no limit.
+pub async fn continued(client: &Client, batch: &Batch, seconds: Option<f64>) -> Batch {
+    client.continue_batch(&batch.id, &for_seconds(seconds)).await.unwrap()
+}
+
+pub fn for_seconds(seconds: Option<f64>) -> ContinueOptions {
+    let mut options = ContinueOptions::default();
+    options.time_limit = Some(seconds.map(Duration::from_secs_f64));
+    options
+}
+
+pub fn assert_no_worse(earlier: &JobResult, later: &JobResult) {
+    assert_eq!(earlier.key, later.key);
+    assert!(later.size.is_some() && later.size <= earlier.size.or(later.size), "{later:?}");
+    assert!(later.lower_bound >= earlier.lower_bound, "{later:?}");
 }

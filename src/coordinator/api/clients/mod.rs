@@ -2,7 +2,10 @@
 
 mod batches;
 mod bounded;
+mod continuing;
+mod draft;
 mod eviction;
+mod filter;
 mod heartbeat;
 mod inspect;
 mod jobs;

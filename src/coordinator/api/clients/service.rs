@@ -10,23 +10,30 @@ use tonic::codegen::BoxStream;
 use tonic::{Code, Request, Response, Status, Streaming};
 
 use super::batches::{
-    DiscardGuard, describe, find, find_to_manage, log_stop, no_such_batch, unknown_page,
+    DiscardGuard, describe, find, find_by_key, find_to_manage, granted_priority, log_change,
+    no_such_batch, unknown_page,
 };
 use super::memory::Reservation;
 use super::reader::unpack;
 use super::upload::{self, Upload};
 use super::watch::BatchWatch;
-use super::{heartbeat, inspect, jobs};
+use super::{continuing, heartbeat, inspect, jobs};
 use crate::coordinator::api::access::Operator;
 use crate::coordinator::api::deadline::{self, Deadline};
 use crate::coordinator::context::{Context, StoreRequest};
-use crate::coordinator::model::{BatchId, Owner};
+use crate::coordinator::model::{BatchId, JobRef, Owner};
 use crate::coordinator::store::BatchRow;
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb::{self, solver_service_server::SolverService};
 
 const DEFAULT_PAGE: u32 = 100;
 const LARGEST_PAGE: u32 = 1000;
+const CAPABILITIES: [pb::Capability; 4] = [
+    pb::Capability::Slices,
+    pb::Capability::Costs,
+    pb::Capability::BatchBudgets,
+    pb::Capability::Filters,
+];
 
 type Reply<T> = Result<Response<T>, Status>;
 
@@ -44,7 +51,7 @@ impl SolverService for SolverApi {
         let (owner, pb::SolveRequest { job, priority }) = open(request);
         let header = pb::BatchHeader { priority, name: "solve".into(), ..Default::default() };
         let mut upload = Upload::new(&self.0, owner.clone(), header)?;
-        let _call = upload.bind_to_call();
+        let _call = upload.writer.bind_to_call();
         upload.add([job].into_iter()).await?;
         let context = self.0.clone();
         let sealing = to_the_end(async move {
@@ -84,14 +91,28 @@ impl SolverService for SolverApi {
         Ok(pb::SubmitBatchResponse { batch: Some(describe(&self.0, &batch)), replayed }.into())
     }
 
+    async fn continue_batch(
+        &self,
+        request: Request<pb::ContinueBatchRequest>,
+    ) -> Reply<pb::ContinueBatchResponse> {
+        let (owner, request) = open(request);
+        let (batch, replayed) =
+            to_the_end(continuing::continue_batch(self.0.clone(), owner, request)).await?;
+        let BatchRow { owner, public_id: id, continued_from: from, job_count: jobs, .. } = &batch;
+        tracing::info!(client = %owner, batch = id, from, jobs, replayed, "batch continued");
+        Ok(pb::ContinueBatchResponse { batch: Some(describe(&self.0, &batch)), replayed }.into())
+    }
+
     async fn watch_batch(
         &self,
         request: Request<pb::WatchBatchRequest>,
     ) -> Reply<Self::WatchBatchStream> {
         let deadline = request.extensions().get::<Deadline>().map(|deadline| deadline.0);
-        let (owner, request) = open(request);
+        let (operator, (owner, request)) = (operator(&request), open(request));
         self.0.check_open()?;
-        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let operator = operator.filter(|_| request.summary_only);
+        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
+        let owner = batch.owner.clone();
         let mut watch = BatchWatch::new(self.0.clone(), owner, batch, &request).await?;
         // The next page is read only once this one is taken, so a slow watcher costs one page.
         let (sender, responses) = mpsc::channel(1);
@@ -119,7 +140,11 @@ impl SolverService for SolverApi {
         request: Request<pb::GetBatchRequest>,
     ) -> Reply<pb::GetBatchResponse> {
         let (operator, (owner, request)) = (operator(&request), open(request));
-        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
+        let batch = match (&*request.batch_id, &*request.idempotency_key) {
+            (id, "") => find_to_manage(&self.0, &owner, operator.as_ref(), id).await?,
+            ("", key) => find_by_key(&self.0, &owner, key).await?,
+            _ => return Err(Status::invalid_argument("give a batch's id or its key, not both")),
+        };
         Ok(pb::GetBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
     }
 
@@ -155,7 +180,43 @@ impl SolverService for SolverApi {
         let (owner, request) = open(request);
         let batch = find(&self.0, &owner, &request.batch_id).await?;
         let size = page_size(request.page_size);
-        Ok(jobs::list(&self.0, &batch, &request.page_token, size).await?.into())
+        Ok(jobs::list(&self.0, &batch, &request, size).await?.into())
+    }
+
+    async fn update_batch(
+        &self,
+        request: Request<pb::UpdateBatchRequest>,
+    ) -> Reply<pb::UpdateBatchResponse> {
+        let (operator, (owner, request)) = (operator(&request), open(request));
+        let mut batch =
+            find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
+        if let Some(asked) = request.priority {
+            let priority = granted_priority(&self.0, &batch.owner, asked);
+            self.0.store.set_priority(batch.id, priority).await?;
+            self.0.request(StoreRequest::Changed);
+            self.0.watchers.wake([batch.id]);
+            log_change(&batch, &owner, operator.as_ref(), &format!("given priority {priority}"));
+            batch.priority = priority.into();
+        }
+        Ok(pb::UpdateBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
+    }
+
+    async fn cancel_job(
+        &self,
+        request: Request<pb::CancelJobRequest>,
+    ) -> Reply<pb::CancelJobResponse> {
+        let (owner, request) = open(request);
+        let batch = find(&self.0, &owner, &request.batch_id).await?;
+        let count = batch.job_count as u64;
+        let index = request.index.filter(|&index| index < count).ok_or_else(|| {
+            Status::invalid_argument(format!(
+                "give a job's index, which is below {count} in this batch"
+            ))
+        })?;
+        self.0.store.cancel_job(JobRef { batch: batch.id, index: index as i64 }).await?;
+        self.0.request(StoreRequest::Changed);
+        tracing::info!(client = %owner, batch = batch.public_id, job = index, "job cancelled");
+        Ok(pb::CancelJobResponse {}.into())
     }
 
     async fn cancel_batch(
@@ -166,7 +227,7 @@ impl SolverService for SolverApi {
         let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
         self.0.store.cancel(batch.id).await?;
         self.0.request(StoreRequest::Cancelled(batch.id));
-        log_stop(&batch, &owner, operator.as_ref(), "cancelled");
+        log_change(&batch, &owner, operator.as_ref(), "cancelled");
         let batch = find(&self.0, &batch.owner, &batch.public_id).await?;
         Ok(pb::CancelBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
     }
@@ -180,7 +241,7 @@ impl SolverService for SolverApi {
         self.0.store.delete(&batch.public_id).await?;
         self.0.request(StoreRequest::Cancelled(batch.id));
         self.0.watchers.wake([batch.id]);
-        log_stop(&batch, &owner, operator.as_ref(), "deleted");
+        log_change(&batch, &owner, operator.as_ref(), "deleted");
         Ok(pb::DeleteBatchResponse {}.into())
     }
 
@@ -198,7 +259,7 @@ impl SolverService for SolverApi {
             slots: load.slots,
             busy_slots: load.busy_slots,
             unfinished_jobs: unfinished_jobs as u64,
-            capabilities: [pb::Capability::Slices, pb::Capability::Costs].map(Into::into).into(),
+            capabilities: CAPABILITIES.map(Into::into).into(),
             older_workers,
             newer_workers: refused.len() as u64 - older_workers,
         }))

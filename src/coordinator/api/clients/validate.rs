@@ -1,18 +1,16 @@
 //! Holds an upload to the limits as it arrives, and cuts its jobs into rows for the store.
 
 use std::mem::take;
-use std::time::Duration;
 
+use prost::DecodeError;
 use prost::bytes::Bytes;
-use prost::{DecodeError, encoding};
 use tonic::Status;
 
 use crate::coordinator::job::{JobSize, TooLarge};
 use crate::coordinator::model::Limits;
 use crate::coordinator::store::Chunk;
 use crate::rpc::split::{LARGEST_ROW, split, wrap};
-use crate::rpc::{convert, pb, tag};
-use crate::solve::Options;
+use crate::rpc::{pb, tag};
 
 /// A job's smaller chunks are joined. Each row costs memory when the job is loaded, and only its
 /// bytes are in the job's estimate.
@@ -41,7 +39,6 @@ impl From<Refusal> for Status {
 pub struct Validator {
     limits: Limits,
     most_memory: u64,
-    longest_time: Option<Duration>,
     complete_jobs: i64,
     /// Of the next job so far.
     size: JobSize,
@@ -51,9 +48,9 @@ pub struct Validator {
 }
 
 impl Validator {
-    pub fn new(limits: Limits, most_memory: u64, longest_time: Option<Duration>) -> Self {
+    pub fn new(limits: Limits, most_memory: u64) -> Self {
         let (complete_jobs, size, rows, unstored) = Default::default();
-        Self { limits, most_memory, longest_time, complete_jobs, size, rows, unstored }
+        Self { limits, most_memory, complete_jobs, size, rows, unstored }
     }
 
     /// The rows that a chunk completes. They are made as they are drawn.
@@ -82,8 +79,6 @@ impl Validator {
             }
             outcome => outcome.is_ok(),
         };
-        let asked = options.as_ref().and_then(|options| options.time_limit);
-        let cap = self.longest_time.filter(|&cap| !more && is_longer(asked, cap));
         let unstored = &mut self.unstored;
         let (single, pieces) = if !fits {
             // The rest of the job is only counted, so that the refusal can tell its whole size.
@@ -108,12 +103,12 @@ impl Validator {
             (self.complete_jobs, self.size, self.rows) = (job + 1, JobSize::default(), 0);
         }
         let rows = (first..).zip(single.into_iter().chain(pieces.into_iter().flatten()));
-        Ok(rows.map(move |(number, data)| {
-            let data = match cap.filter(|_| number == last) {
-                Some(cap) => [data, time_limit_field(cap)].concat().into(),
-                None => data,
-            };
-            Chunk { item: job, number, more: more || number < last, data, memory }
+        Ok(rows.map(move |(number, data)| Chunk {
+            item: job,
+            number,
+            more: more || number < last,
+            data,
+            memory,
         }))
     }
 
@@ -125,22 +120,4 @@ impl Validator {
             Ok(self.complete_jobs)
         }
     }
-}
-
-/// A negative limit is left to fail its job.
-fn is_longer(asked: Option<prost_types::Duration>, cap: Duration) -> bool {
-    let limit = match asked {
-        Some(_) => convert::duration_from_wire(asked),
-        None => Options::default().time_limit,
-    };
-    limit.is_some_and(|limit| limit.is_zero() || limit > cap)
-}
-
-/// Put at the end of a job, it overrules the job's own time limit. So its zeros must be written too.
-fn time_limit_field(limit: Duration) -> Bytes {
-    let prost_types::Duration { seconds, nanos } = convert::duration_to_wire(limit);
-    let mut content = Vec::new();
-    encoding::int64::encode(1, &seconds, &mut content);
-    encoding::int32::encode(2, &nanos, &mut content);
-    wrap(&[tag::OPTIONS, tag::TIME_LIMIT], content.into())
 }

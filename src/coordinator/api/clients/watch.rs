@@ -10,6 +10,7 @@ use tokio::sync::watch;
 use tonic::Status;
 
 use super::batches::{describe, find};
+use super::filter::Filter;
 use super::progress::ToldProgress;
 use crate::coordinator::context::{Context, offload};
 use crate::coordinator::job::SavedJob;
@@ -20,6 +21,8 @@ use crate::rpc::{chunks, pb};
 /// What other coordinators store is found by looking, less and less often while there is nothing.
 const SHORTEST_POLL: Duration = Duration::from_millis(25);
 const LONGEST_POLL: Duration = Duration::from_millis(500);
+/// A busy batch changes fifty times a second, and a watch of its summary tells of fewer.
+const SUMMARY_PAUSE: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
 pub struct BatchWatch {
@@ -27,6 +30,10 @@ pub struct BatchWatch {
     owner: Owner,
     batch: BatchRow,
     detail: pb::ProgressDetail,
+    filter: Option<Filter>,
+    /// Whether the filter picks the result at `place`, once its first chunk has been read.
+    is_picked: bool,
+    is_summary_only: bool,
     changed: watch::Receiver<()>,
     /// The next chunk to send: which result, and which chunk of it.
     place: (i64, i64),
@@ -51,6 +58,14 @@ impl BatchWatch {
         batch: BatchRow,
         request: &pb::WatchBatchRequest,
     ) -> Result<Self, Status> {
+        let filter = request.filter.as_ref().map(|filter| Filter::new(Some(filter))).transpose()?;
+        // A summary has no order that could change.
+        let bare = pb::WatchBatchRequest {
+            no_wait: request.no_wait,
+            summary_only: true,
+            ..Default::default()
+        };
+        let request = if request.summary_only { &bare } else { request };
         let mut mark = parse_history(&request.history)?;
         check_history(&context, &owner, &batch, mark).await?;
         // Up to here, the history vouches for the results that the client has.
@@ -80,6 +95,9 @@ impl BatchWatch {
             mark,
             end: if request.no_wait { batch.finished_count } else { batch.job_count },
             detail: request.progress(),
+            filter,
+            is_picked: true,
+            is_summary_only: request.summary_only,
             revision: 0,
             told: ToldProgress::default(),
             described: None,
@@ -97,8 +115,11 @@ impl BatchWatch {
         let mut poll = SHORTEST_POLL;
         loop {
             self.context.check_open()?;
-            let response = self.read().await?;
-            if response.batch.is_some() || response.results.len() + response.progress.len() > 0 {
+            let (before, response) = (self.place, self.read().await?);
+            if self.place != before
+                || response.batch.is_some()
+                || response.results.len() + response.progress.len() > 0
+            {
                 return Ok(Some(response));
             }
             if self.place.0 >= self.end {
@@ -114,8 +135,11 @@ impl BatchWatch {
                 () = tokio::time::sleep(poll) => poll = (poll * 2).min(LONGEST_POLL),
                 () = self.context.shutdown.begun() => {}
             }
+            if self.is_summary_only {
+                tokio::time::sleep(SUMMARY_PAUSE).await;
+            }
             self.batch = find(&self.context, &self.owner, &self.batch.public_id).await?;
-            if self.batch.finished_count < self.place.0 {
+            if self.batch.finished_count < self.place.0 && !self.is_summary_only {
                 return Err(history_changed());
             }
             self.revision = self.revision.min(self.batch.revision);
@@ -127,9 +151,11 @@ impl BatchWatch {
     async fn read(&mut self) -> Result<pb::WatchBatchResponse, Status> {
         let mut response = pb::WatchBatchResponse::default();
         response.progress.extend(self.next_cover_chunk().await?);
-        if response.progress.is_empty() {
+        if self.is_summary_only {
+            self.place.0 = self.batch.finished_count;
+        } else if response.progress.is_empty() {
             if self.place.0 < self.batch.finished_count.min(self.end) {
-                response.results = self.next_results().await?;
+                self.add_results(&mut response).await?;
             } else if self.revision < self.batch.revision && self.place.0 < self.end {
                 response.progress = self.next_progress().await?;
             }
@@ -146,11 +172,11 @@ impl BatchWatch {
         Ok(response)
     }
 
-    async fn next_results(&mut self) -> Result<Vec<Bytes>, Status> {
+    async fn add_results(&mut self, response: &mut pb::WatchBatchResponse) -> Result<(), Status> {
         let page = self.context.store.results(self.batch.id, self.place.0, self.place.1).await?;
         // After the page was read, so that a failover between the two is noticed too.
         check_history(&self.context, &self.owner, &self.batch, self.mark).await?;
-        let (mut results, end) = (Vec::new(), self.batch.finished_count.min(self.end));
+        let (start, end) = (self.place, self.batch.finished_count.min(self.end));
         for (chunk, mark) in page.into_iter().take_while(|(chunk, _)| chunk.item < end) {
             if (chunk.item, chunk.number) != self.place {
                 break;
@@ -161,20 +187,32 @@ impl BatchWatch {
             if chunk.number == 0 {
                 self.told.forget(&chunk.data);
             }
-            results.push(chunk.data);
+            if let Some(filter) = &self.filter {
+                if chunk.number == 0 {
+                    self.is_picked = offload(chunk.data.len(), || filter.picks_result(&chunk.data));
+                }
+                let is_whole = self.is_picked && !chunk.more;
+                response.result_cursors.extend(is_whole.then_some(self.place.0 as u64));
+            }
+            response.results.extend(self.is_picked.then_some(chunk.data));
         }
-        if results.is_empty() {
+        if self.place == start {
             return Err(cause_of_gap(&self.context, &self.owner, &self.batch).await);
         }
-        Ok(results)
+        Ok(())
     }
 
     async fn next_progress(&mut self) -> Result<Vec<Bytes>, Status> {
         if self.detail == pb::ProgressDetail::Unspecified {
             return Ok(Vec::new());
         }
-        let rows = self.context.store.progress(self.batch.id, self.revision).await?;
+        let mut rows = self.context.store.progress(self.batch.id, self.revision).await?;
         self.revision = rows.last().map_or(self.batch.revision, |&(_, revision, _)| revision);
+        if let Some(filter) = &self.filter {
+            rows.retain(|(.., summary)| {
+                filter.may_pick_unfinished() && filter.picks_result(summary)
+            });
+        }
         if self.detail == pb::ProgressDetail::Sizes {
             let summaries = rows.into_iter().map(|(_, _, summary)| summary);
             return Ok(summaries.filter(|summary| self.told.is_news(summary)).collect());
@@ -189,9 +227,14 @@ impl BatchWatch {
         {
             let stored = self.context.store.checkpoints(self.batch.id, &[job]).await?;
             let stored: Vec<_> = stored.into_iter().map(|chunk| chunk.data).collect();
+            // A continued job's checkpoint may still have its index in the first batch.
+            let index = job as u64;
             self.cover = offload(stored.iter().map(Bytes::len).sum(), || {
                 let saved = SavedJob::from_chunks(&stored);
-                saved.map(|saved| chunks::of_result(saved.result)).unwrap_or_default().into()
+                saved
+                    .map(|saved| chunks::of_result(pb::JobResult { index, ..saved.result }))
+                    .unwrap_or_default()
+                    .into()
             });
             if self.cover.front().is_some_and(|chunk| !self.told.is_news(chunk)) {
                 self.cover.clear();

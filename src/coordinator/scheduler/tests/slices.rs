@@ -54,3 +54,25 @@ fn a_slice_goes_to_the_worker_that_suits_it_if_that_has_room() {
     });
     assert!(grants.eq([2, 1]));
 }
+
+#[test]
+fn first_turns_go_before_the_later_turns_of_older_jobs() {
+    let mut harness = Harness::with_workers(&[1]);
+    let spec = JobSpec { first_turn: 250 * MS, ..of(0, 1) };
+    let [hard, easy] = [99, 0].map(|slices| harness.open(spec, 1, slices));
+    let first = harness.starts()[0];
+    let second = harness.finish(first, 200 * MS)[0];
+    let third = harness.finish(second, 200 * MS)[0];
+    assert_eq!([first.job, second.job, third.job], [hard, hard, easy]);
+    assert_eq!(harness.finish(third, MS)[0].job, hard);
+}
+
+#[test]
+fn a_job_is_deferred_once_the_tasks_of_its_first_turn_have_ended() {
+    let mut harness = Harness::with_workers(&[2]);
+    let job = harness.open(JobSpec { first_turn: 250 * MS, defers: true, ..of(0, 1) }, 0, 99);
+    let running = harness.starts();
+    assert!(harness.finish(running[0], 300 * MS).is_empty() && harness.orders.is_empty());
+    assert!(harness.finish(running[1], MS).is_empty());
+    assert_eq!(harness.orders, [Command::Defer(job)]);
+}

@@ -22,8 +22,8 @@ pub use moving::move_file;
 
 /// The tables to copy, of all formats. In this order, the triggers that keep the sums find no batch
 /// to add a chunk to, and what they add to `clients` is replaced.
-const TABLES: [&str; 8] =
-    ["inputs", "checkpoints", "results", "batches", "clients", "leases", "totals", "forks"];
+const TABLES: [&str; 9] =
+    ["inputs", "checkpoints", "results", "batches", "clients", "leases", "totals", "forks", "kept"];
 
 /// How far a copy is.
 #[derive(Debug, Clone, Copy, Default)]

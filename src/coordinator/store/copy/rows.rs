@@ -32,7 +32,7 @@ pub(super) async fn copy_table(
         for group in groups(&step) {
             insert(target, table, group).await?;
         }
-        // A job has either an input or a result.
+        // A job has an input or a result. The few that are kept have both, and count twice.
         let begins_job =
             |row: &&AnyRow| table != "checkpoints" && matches!(row.try_get("chunk"), Ok(0i64));
         report(step.iter().filter(begins_job).count() as i64, bytes as u64);
