@@ -6,10 +6,12 @@
 """
 
 from . import _native, _stubs
-from ._async_client import AsyncBatch, AsyncClient
+from ._async_batch import AsyncBatch
+from ._async_client import AsyncClient
 from ._client import Batch, Client
 from ._errors import (
     AuthenticationError,
+    CannotContinueError,
     ConflictError,
     DeadlineError,
     Error,
@@ -25,8 +27,10 @@ from ._jobs import Job
 from ._local import draw, solve, solve_many, verify
 from ._options import Options
 from ._results import (
+    BatchLimits,
     BatchStatus,
     Drawing,
+    JobStatus,
     MethodStats,
     Progress,
     Result,
@@ -34,6 +38,7 @@ from ._results import (
     Stats,
     Verdict,
 )
+from ._table import table
 
 __version__ = _native.VERSION
 __all__ = [
@@ -41,7 +46,9 @@ __all__ = [
     "AsyncClient",
     "AuthenticationError",
     "Batch",
+    "BatchLimits",
     "BatchStatus",
+    "CannotContinueError",
     "Client",
     "ConflictError",
     "DeadlineError",
@@ -49,6 +56,7 @@ __all__ = [
     "Error",
     "InputError",
     "Job",
+    "JobStatus",
     "MethodStats",
     "NotFoundError",
     "Options",
@@ -65,6 +73,7 @@ __all__ = [
     "draw",
     "solve",
     "solve_many",
+    "table",
     "verify",
 ]
 

@@ -6,13 +6,15 @@ from contextlib import aclosing, suppress
 from typing import Any, Self, TypeAlias, TypedDict, Unpack
 
 from . import _jobs, _native
+from ._async_batch import AsyncBatch
 from ._errors import Error, InputError, SolveError, UnavailableError
 from ._graphs import Graph
+from ._header import BatchOptions, split_header
 from ._labels import BatchLabels
 from ._local import OnProgress
-from ._options import Options, checked
+from ._options import checked
 from ._problem import Problem
-from ._results import BatchStatus, Progress, Result, ServiceStatus
+from ._results import BatchStatus, Result, ServiceStatus, batch_status_of
 from ._waiting import Wait, in_event_loop, within
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -29,13 +31,6 @@ class ServerOptions(TypedDict, total=False):
     tls_cert: Path | None
     tls_key: Path | None
     patience: float | None
-
-
-class BatchOptions(Options, total=False):
-    name: str | None
-    priority: int | None
-    idempotency_key: str | None
-    timeout: float | None
 
 
 def _connection(server: str | None, options: ServerOptions) -> _native.Connection:
@@ -94,7 +89,7 @@ class AsyncClient:
         """As `Client.solve`."""
         header, rest, wait = self._split(options)
         problem = await _jobs.one(graph, rest, wait)
-        if any(header.values()) or progress is not None or problem.job.size > _GROUP_SIZE:
+        if header or progress is not None or problem.job.size > _GROUP_SIZE:
             results = self._solve(_just(problem), header, progress, wait)
             (result,) = [found async for found in results]
         else:
@@ -114,7 +109,7 @@ class AsyncClient:
         header, rest, wait = self._split(options)
         return self._solve(_jobs.many(graphs, rest, wait), header, progress, wait)
 
-    async def submit(self, graphs: AsyncGraphs, **options: Unpack[BatchOptions]) -> "AsyncBatch":
+    async def submit(self, graphs: AsyncGraphs, **options: Unpack[BatchOptions]) -> AsyncBatch:
         """As `Client.submit`."""
         header, rest, wait = self._split(options)
         batch = await self._submit(_jobs.many(graphs, rest, wait), header, wait)
@@ -122,14 +117,21 @@ class AsyncClient:
             raise InputError("a batch needs at least one graph")
         return batch
 
-    def batch(self, id: str) -> "AsyncBatch":
+    def batch(self, id: str) -> AsyncBatch:
         """As `Client.batch`."""
-        return AsyncBatch(self, id, BatchLabels())
+        return AsyncBatch(self._connection, self._wait, id, BatchLabels())
 
-    async def batches(self, *, all: bool = False, timeout: float | None = None) -> list[BatchStatus]:
+    async def find_batch(self, idempotency_key: str, *, timeout: float | None = None) -> AsyncBatch:
+        """As `Client.find_batch`."""
+        wait = within(self._wait, timeout)
+        return self.batch(await wait(self._connection.batch_by_key(idempotency_key)))
+
+    async def batches(
+        self, *, all: bool = False, timeout: float | None = None
+    ) -> list[BatchStatus]:
         """As `Client.batches`."""
         batches = await within(self._wait, timeout)(self._connection.batches(all))
-        return [BatchStatus(**batch) for batch in batches]
+        return [batch_status_of(batch) for batch in batches]
 
     async def status(self, *, timeout: float | None = None) -> ServiceStatus:
         """As `Client.status`."""
@@ -137,25 +139,23 @@ class AsyncClient:
 
     def _split(self, options: BatchOptions) -> tuple[dict[str, Any], dict[str, Any], Wait]:
         """The options of the batch as a whole, those of its jobs, and how the call waits."""
-        rest = checked(options, BatchOptions.__optional_keys__)
-        defaults = {"name": "", "priority": 0, "idempotency_key": None}
-        header = {name: rest.pop(name, None) or default for name, default in defaults.items()}
+        header, rest = split_header(checked(options, BatchOptions.__optional_keys__))
         return header, rest, within(self._wait, rest.pop("timeout", None))
 
     async def _submit(
         self, problems: AsyncGenerator[Problem, None], header: dict[str, Any], wait: Wait
-    ) -> "AsyncBatch | None":
-        labels = BatchLabels(sorts_nodes=header["idempotency_key"] is not None)
+    ) -> AsyncBatch | None:
+        labels = BatchLabels(sorts_nodes="idempotency_key" in header)
         async with aclosing(problems), aclosing(_groups(problems, labels)) as groups:
             group: list[_native.Job] = await anext(groups, [])
             if not group:
                 return None
-            upload, stored = self._connection.upload(**header)
+            upload, stored = self._connection.upload(header)
             try:
                 # The empty group ends the batch. A refusal ends this early, and `stored` says why.
                 while await wait(upload.send(group)) and group:
                     group = await anext(groups, [])
-                return AsyncBatch(self, await wait(stored), labels)
+                return AsyncBatch(self._connection, self._wait, await wait(stored), labels)
             finally:
                 stored.cancel()
 
@@ -169,10 +169,10 @@ class AsyncClient:
         if (batch := await self._submit(problems, header, wait)) is None:
             return
         # With a key, the same call is meant to find the same batch again.
-        if header["idempotency_key"] is None:
+        if "idempotency_key" not in header:
             self._private.add(batch.id)
         try:
-            async with aclosing(batch._follow(True, progress, wait)) as results:
+            async with aclosing(batch._follow(wait, progress)) as results:
                 async for result in results:
                     yield result
         except UnavailableError as error:
@@ -187,50 +187,6 @@ class AsyncClient:
             with suppress(Error):
                 await self._wait(self._connection.discard(batch_id))
             self._private.discard(batch_id)
-
-
-class AsyncBatch:
-    """As `Batch`, for asyncio."""
-
-    def __init__(self, client: AsyncClient, id: str, labels: BatchLabels) -> None:
-        self.id = id
-        self._connection, self._wait, self._labels = client._connection, client._wait, labels
-
-    def __repr__(self) -> str:
-        return f"<pathcut.AsyncBatch {self.id}>"
-
-    def __aiter__(self) -> AsyncGenerator[Result, None]:
-        return self.results()
-
-    def results(
-        self, *, wait: bool = True, progress: OnProgress | None = None, timeout: float | None = None
-    ) -> AsyncGenerator[Result, None]:
-        """As `Batch.results`."""
-        return self._follow(wait, progress, within(self._wait, timeout))
-
-    async def _follow(
-        self, to_the_end: bool, progress: OnProgress | None, wait: Wait
-    ) -> AsyncGenerator[Result, None]:
-        watch = self._connection.watch(self.id, to_the_end, progress is not None)
-        while records := await wait(watch.read()):
-            for is_final, record in records:
-                if is_final:
-                    yield self._labels.result(record)
-                elif progress is not None and record["size"] is not None:
-                    figures = {name: record[name] for name in ("size", "cost", "lower_bound")}
-                    progress(Progress(key=self._labels.key(record), **figures))
-
-    async def status(self, *, timeout: float | None = None) -> BatchStatus:
-        """As `Batch.status`."""
-        return BatchStatus(**await within(self._wait, timeout)(self._connection.batch(self.id)))
-
-    async def cancel(self, *, timeout: float | None = None) -> BatchStatus:
-        """As `Batch.cancel`."""
-        return BatchStatus(**await within(self._wait, timeout)(self._connection.cancel(self.id)))
-
-    async def delete(self, *, timeout: float | None = None) -> None:
-        """As `Batch.delete`."""
-        await within(self._wait, timeout)(self._connection.delete(self.id))
 
 
 async def _just(problem: Problem) -> AsyncGenerator[Problem, None]:

@@ -1,13 +1,15 @@
 """The client of a service, for code that blocks. It runs the coroutines of the asyncio form."""
 
-from collections.abc import Generator
-from typing import Self, Unpack
+from collections.abc import Generator, Iterable
+from typing import Any, Self, Unpack
 
-from ._async_client import AsyncBatch, AsyncClient, BatchOptions, ServerOptions
+from ._async_batch import NO_KEY, AsyncBatch, Statuses
+from ._async_client import AsyncClient, ServerOptions
 from ._graphs import Graph
+from ._header import BatchOptions, ContinueOptions
 from ._jobs import Graphs
 from ._local import OnProgress
-from ._results import BatchStatus, Result, ServiceStatus
+from ._results import BatchStatus, JobStatus, Result, ServiceStatus
 from ._waiting import blocking, iterate, run
 
 
@@ -67,6 +69,8 @@ class Client:
         name: what the batch's status calls it
         priority: batches of higher priority get free slots first
         idempotency_key: the same graphs under the same key give the same batch
+        deadline: a datetime, or the seconds from now, at which every job ends with its best cover
+        slot_seconds: the same, once slots have worked on the batch for so long in all
         """
         return Batch(run(self._inner.submit(graphs, **options)))
 
@@ -77,6 +81,10 @@ class Client:
         others as their `str`. The labels of files stay strings.
         """
         return Batch(self._inner.batch(id))
+
+    def find_batch(self, idempotency_key: str, *, timeout: float | None = None) -> "Batch":
+        """As `batch`, for the one that was sent with this key. It may raise `NotFoundError`."""
+        return Batch(run(self._inner.find_batch(idempotency_key, timeout=timeout)))
 
     def batches(self, *, all: bool = False, timeout: float | None = None) -> list[BatchStatus]:
         """This client's batches, newest first.
@@ -105,21 +113,70 @@ class Batch:
         return self.results()
 
     def results(
-        self, *, wait: bool = True, progress: OnProgress | None = None, timeout: float | None = None
+        self,
+        *,
+        wait: bool = True,
+        progress: OnProgress | None = None,
+        status: Statuses | None = None,
+        keys: Iterable[Any] | None = None,
+        after: int = 0,
+        timeout: float | None = None,
     ) -> Generator[Result, None, None]:
         """Yield each job's result once, in the order in which they finished.
 
-        Without `wait`, only the results so far. `progress` hears of the running jobs.
+        wait: if False, only the results so far
+        progress: hears of the running jobs
+        status, keys: only the jobs with this status or one of these, and with one of these keys
+        after: skips so many of the batch's results, whether or not they would be picked
         """
-        return iterate(self._inner.results(wait=wait, progress=progress, timeout=timeout))
+        results = self._inner.results(
+            wait=wait, progress=progress, status=status, keys=keys, after=after, timeout=timeout
+        )
+        return iterate(results)
+
+    def jobs(
+        self,
+        *,
+        status: Statuses | None = None,
+        keys: Iterable[Any] | None = None,
+        after: int | None = None,
+        timeout: float | None = None,
+    ) -> list[JobStatus]:
+        """Where each job stands, the unfinished first. The keywords are those of `results`."""
+        return run(self._inner.jobs(status=status, keys=keys, after=after, timeout=timeout))
 
     def status(self, *, timeout: float | None = None) -> BatchStatus:
         """Where the batch stands."""
         return run(self._inner.status(timeout=timeout))
 
+    def wait(self, *, timeout: float | None = None) -> BatchStatus:
+        """Wait until every job has its result, and fetch none."""
+        return run(self._inner.wait(timeout=timeout))
+
+    def continue_unproven(self, **options: Unpack[ContinueOptions]) -> "Batch":
+        """Make a new batch of this finished one's `continuable` jobs, with no upload.
+
+        Each keeps its key, and goes on from its cover, its bound and its open search. Beside the
+        batch's own options of `Client.submit`:
+
+        time_limit: the further seconds for each job; as much again unless given, None for no limit
+        gap: replaces each job's gap
+        """
+        return Batch(run(self._inner.continue_unproven(**options)))
+
+    def set_priority(self, priority: int, *, timeout: float | None = None) -> BatchStatus:
+        """Change the batch's priority, for its running jobs too."""
+        return run(self._inner.set_priority(priority, timeout=timeout))
+
     def cancel(self, *, timeout: float | None = None) -> BatchStatus:
         """Stop the batch. Each unfinished job soon gets a result, with its best cover so far."""
         return run(self._inner.cancel(timeout=timeout))
+
+    def cancel_job(
+        self, key: Any = NO_KEY, *, index: int | None = None, timeout: float | None = None
+    ) -> None:
+        """Stop only the jobs with this key, or the job at this index."""
+        run(self._inner.cancel_job(key, index=index, timeout=timeout))
 
     def delete(self, *, timeout: float | None = None) -> None:
         """Stop the batch, and make the service forget it and its results."""

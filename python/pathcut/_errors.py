@@ -42,4 +42,12 @@ class QueueFullError(ServiceError):
 
 
 class ConflictError(ServiceError):
-    """The idempotency key was used for other jobs."""
+    """The idempotency key was used for other jobs, in the batch whose id is `batch_id`."""
+
+    def __init__(self, message: str, batch_id: str | None = None) -> None:
+        super().__init__(message)
+        self.batch_id = batch_id
+
+
+class CannotContinueError(ServiceError):
+    """The batch is not finished, or a release before 0.3 ended all of its unproven jobs."""

@@ -9,7 +9,7 @@ import ast
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ._problem import MOST_LABEL_CHARS, Problem, shown
@@ -48,6 +48,20 @@ def encode(value: object) -> str | None:
     else:
         return None
     return label if len(label) <= MOST_LABEL_CHARS else None
+
+
+class WantedKeys:
+    """Keys to look for. The names that find them may find more: a file's "7" for the number 7."""
+
+    def __init__(self, keys: Iterable[Any]) -> None:
+        keys = list(keys)
+        # Any other key may come back as its `str`.
+        self._literals = {shown(key) if encode(key) is None else key for key in keys}
+        self._others = [key for key in keys if encode(key) is None]
+        self.names = sorted({encode(key) or shown(key) for key in keys} | set(map(shown, keys)))
+
+    def __contains__(self, key: object) -> bool:
+        return (_is_literal(key) and key in self._literals) or key in self._others
 
 
 class _Entry(NamedTuple):
@@ -102,14 +116,27 @@ class BatchLabels:
             self._entries.append(entry)
         self._count += 1
 
-    def key(self, record: dict[str, Any]) -> Any:
-        entry, name = self._entry(record), record["sent"]["key"]
+    @property
+    def remembers(self) -> bool:
+        """Whether it knows anything that the service does not."""
+        return any(entry != _Entry() for entry in self._entries)
+
+    def of_jobs(self, indexes: list[int]) -> "BatchLabels":
+        """For a batch that has only these jobs, in this order."""
+        labels = BatchLabels()
+        labels._starts += range(len(indexes))
+        labels._entries += map(self._entry, indexes)
+        return labels
+
+    def key(self, sent: dict[str, Any]) -> Any:
+        entry, name = self._entry(sent["index"]), sent["key"]
         if entry.key:
             return entry.key[0]
-        return decode(name) if record["sent"]["is_key_literal"] and not entry.is_file else name
+        return decode(name) if sent["is_key_literal"] and not entry.is_file else name
 
     def result(self, record: dict[str, Any]) -> Result:
-        entry, sent = self._entry(record), record["sent"]
+        sent = record["sent"]
+        entry = self._entry(sent["index"])
         are_literal = sent["are_labels_literal"] and not entry.is_file
 
         def named(field: str) -> list[Any] | None:
@@ -121,12 +148,12 @@ class BatchLabels:
 
         return result_of(
             record,
-            key=self.key(record),
+            key=self.key(sent),
             index=sent["index"],
             cover=named("cover"),
             protected_path=named("protected_path"),
             notes=list(entry.notes),
         )
 
-    def _entry(self, record: dict[str, Any]) -> _Entry:
-        return self._entries[bisect_right(self._starts, record["sent"]["index"]) - 1]
+    def _entry(self, index: int) -> _Entry:
+        return self._entries[bisect_right(self._starts, index) - 1]

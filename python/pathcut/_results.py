@@ -10,6 +10,11 @@ from . import _native
 Status: TypeAlias = Literal[
     "optimal", "feasible", "within_budget", "over_budget", "infeasible", "cancelled", "failed"
 ]
+StopReason: TypeAlias = Literal["time_limit", "time_cap", "gap", "batch_budget", "engine_limit"]
+FailureReason: TypeAlias = Literal[
+    "invalid", "too_large", "workers_failing", "coordinators_failing", "internal"
+]
+WaitReason: TypeAlias = Literal["no_worker", "priority", "cap", "turn"]
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,12 @@ class Result:
     """Four protected nodes in a row, if the status is "infeasible"."""
     error: str | None
     """Why a service's job failed or was cancelled."""
+    stop_reason: StopReason | None = field(default=None, repr=False)
+    """Why it is only "feasible"."""
+    failure_reason: FailureReason | None = field(default=None, repr=False)
+    continuable: bool = field(default=False, repr=False)
+    """Whether `Batch.continue_unproven` takes it up."""
+    vertices: int | None = field(default=None, repr=False)
     edges: int | None = field(default=None, repr=False)
     """The edges that were kept, without loops and repeats. None if a job ended before that."""
     seconds: float
@@ -113,6 +124,34 @@ class Drawing:
 
 
 @dataclass(frozen=True, kw_only=True)
+class JobStatus:
+    """Where one job of a batch stood, within the last second or so."""
+
+    key: Any
+    index: int
+    state: Literal["waiting", "running", "finished"]
+    status: Status | None
+    size: int | None
+    cost: float | None
+    lower_bound: float
+    slots: int
+    wait_reason: WaitReason | None
+    stop_reason: StopReason | None
+    failure_reason: FailureReason | None
+    continuable: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchLimits:
+    """A batch's own budget, and the operator's caps on its jobs' seconds and its client's slots."""
+
+    deadline: datetime | None = None
+    slot_seconds: float | None = None
+    time_cap: float | None = None
+    slot_cap: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class BatchStatus:
     """Where a batch stands. Its fields are those of `pathcut status BATCH --json`."""
 
@@ -127,9 +166,25 @@ class BatchStatus:
     finished: int
     failed: int
     cancelled: int
+    statuses: dict[Status, int] = field(default_factory=dict, hash=False)
+    """A count for each status that occurs."""
+    largest_gap_percent: float | None = None
+    """Of the jobs that have ended unproven, the most by which a bound is below its cover."""
+    slot_seconds: float = 0.0
+    limits: BatchLimits = BatchLimits()
+    out_of_budget: bool = False
+    wait_reason: WaitReason | None = None
+    continuable: int = 0
+    uncontinuable: int = 0
+    continued_from: str | None = None
     created_at: datetime
     finished_at: datetime | None
     expires_at: datetime | None
+
+
+def batch_status_of(record: dict[str, Any]) -> BatchStatus:
+    fields: dict[str, Any] = record | {"limits": BatchLimits(**record["limits"])}
+    return BatchStatus(**fields)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,16 +4,18 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use pathcut::client::{BatchOptions, Client, ClientBuilder, Error};
+use pathcut::client::{Client, ClientBuilder, Error, Event};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use tokio::runtime::{Builder, Runtime};
 use tokio::sync::OnceCell;
 
+use crate::batches;
 use crate::call::{Answer, Call};
 use crate::errors::{ServiceError, client_error, lock};
 use crate::job::Job;
 use crate::keyword::Keyword;
-use crate::records::{BatchRecord, ResultRecord, ServiceRecord};
+use crate::records::{BatchRecord, JobRecord, ResultRecord, ServiceRecord};
 use crate::upload::Upload;
 use crate::watch::Watch;
 
@@ -94,24 +96,75 @@ impl Connection {
         self.call(|client| async move { client.solve(job).await.map(ResultRecord::from) })
     }
 
-    fn upload(
-        &self,
-        name: String,
-        priority: Bound<'_, PyAny>,
-        idempotency_key: Option<String>,
-    ) -> PyResult<(Upload, Call)> {
-        let priority = Keyword { name: "priority".into(), value: priority };
-        let mut options = BatchOptions::default();
-        options.priority = priority.get("a whole number of 32 bits")?;
-        (options.name, options.idempotency_key) = (name, idempotency_key);
-        Upload::start(self, options)
+    fn upload(&self, header: Bound<'_, PyDict>) -> PyResult<(Upload, Call)> {
+        Upload::start(self, batches::options(&header)?.batch)
     }
 
-    fn watch(&self, id: String, wait: bool, wants_progress: bool) -> Watch {
-        Watch::new(self.clone(), move |client| {
-            let watch = client.watch(&id).wait(wait);
+    /// The call answers with the new batch's id.
+    fn continue_batch(&self, id: String, keywords: Bound<'_, PyDict>) -> PyResult<Call> {
+        let options = batches::options(&keywords)?;
+        self.call(|client| async move { Ok(client.continue_batch(&id, &options).await?.id) })
+    }
+
+    fn watch(
+        &self,
+        id: String,
+        wait: bool,
+        wants_progress: bool,
+        statuses: Vec<String>,
+        keys: Vec<String>,
+        after: Bound<'_, PyAny>,
+    ) -> PyResult<Watch> {
+        let filter = batches::filter(statuses, keys)?;
+        let after = Keyword { name: "after".into(), value: after }.count()?;
+        Ok(Watch::new(self.clone(), move |client| {
+            let watch = client.watch(&id).wait(wait).after(after).filter(&filter);
             if wants_progress { watch.with_progress() } else { watch }
+        }))
+    }
+
+    /// The call answers with the batch once that is finished.
+    fn finished(&self, id: String) -> PyResult<Call> {
+        self.call(|client| async move {
+            let (mut watch, mut last) = (client.watch(&id).summary_only(), None);
+            while let Some(Event::Batch(batch)) = watch.next_event().await? {
+                last = Some(batch);
+            }
+            Ok(last.map(BatchRecord::from))
         })
+    }
+
+    fn jobs(
+        &self,
+        id: String,
+        statuses: Vec<String>,
+        keys: Vec<String>,
+        after: Option<Bound<'_, PyAny>>,
+    ) -> PyResult<Call> {
+        let filter = batches::filter(statuses, keys)?;
+        let after =
+            after.map(|value| Keyword { name: "after".into(), value }.count()).transpose()?;
+        self.call(move |client| async move {
+            let jobs = client.find_jobs(&id, &filter, after, usize::MAX).await?;
+            Ok(jobs.into_iter().map(JobRecord::from).collect::<Vec<_>>())
+        })
+    }
+
+    /// The call answers with the batch's id.
+    fn batch_by_key(&self, key: String) -> PyResult<Call> {
+        self.call(|client| async move { Ok(client.batch_by_key(&key).await?.id) })
+    }
+
+    fn set_priority(&self, id: String, priority: Bound<'_, PyAny>) -> PyResult<Call> {
+        let priority = Keyword { name: "priority".into(), value: priority }.priority()?;
+        self.call(move |client| async move {
+            client.set_priority(&id, priority).await.map(BatchRecord::from)
+        })
+    }
+
+    fn cancel_job(&self, id: String, index: Bound<'_, PyAny>) -> PyResult<Call> {
+        let index = Keyword { name: "index".into(), value: index }.count()?;
+        self.call(move |client| async move { client.cancel_job(&id, index).await })
     }
 
     fn batch(&self, id: String) -> PyResult<Call> {

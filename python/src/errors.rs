@@ -6,6 +6,7 @@ use pathcut::client::{self, ErrorKind};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(pathcut._errors, AuthenticationError);
+import_exception!(pathcut._errors, CannotContinueError);
 import_exception!(pathcut._errors, ConflictError);
 import_exception!(pathcut._errors, InputError);
 import_exception!(pathcut._errors, NotFoundError);
@@ -31,7 +32,10 @@ pub fn client_error(error: client::Error) -> PyErr {
         ErrorKind::Unauthenticated => AuthenticationError::new_err(message),
         ErrorKind::NotFound => NotFoundError::new_err(message),
         ErrorKind::QueueFull => QueueFullError::new_err(message),
-        ErrorKind::Conflict => ConflictError::new_err(message),
+        ErrorKind::Conflict => {
+            ConflictError::new_err((message, error.batch_id().map(String::from)))
+        }
+        ErrorKind::CannotContinue => CannotContinueError::new_err(message),
         _ => ServiceError::new_err(message),
     }
 }

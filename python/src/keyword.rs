@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::time::Duration;
 
+use pathcut::Gap;
 use pathcut::format::Decimal;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -64,6 +65,14 @@ impl<'py> Keyword<'py> {
     pub fn time_limit(&self) -> PyResult<Option<Duration>> {
         let limit = if self.value.is_none() { Duration::ZERO } else { self.seconds()? };
         Ok(Some(limit).filter(|limit| ![Duration::ZERO, Duration::MAX].contains(limit)))
+    }
+
+    pub fn gap(&self) -> PyResult<Gap> {
+        Gap::from_percent(self.get("a percentage")?).map_err(input_error)
+    }
+
+    pub fn priority(&self) -> PyResult<i32> {
+        self.get("a whole number of 32 bits")
     }
 
     /// The number as it prints, so 0.1 is a tenth.

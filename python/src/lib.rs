@@ -3,6 +3,7 @@
 //! Vertices are numbers here. The caller's nodes, and all code of the caller's, stay with Python
 //! and with the caller's thread.
 
+mod batches;
 mod call;
 mod client;
 mod edges;

@@ -1,9 +1,9 @@
 //! Answers as dicts, of which `_results.py` makes the package's classes.
 
 use std::collections::BTreeMap;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
-use pathcut::client::{Batch, JobResult, ServiceStatus};
+use pathcut::client::{Batch, JobResult, JobSummary, ServiceStatus};
 use pathcut::format::{Decimal, Input};
 use pathcut::{Progress, Solution, Stats, Status, Vertex};
 use pyo3::prelude::*;
@@ -23,6 +23,10 @@ impl Amount {
         // Parsing rounds once, and a division by a power of ten may round twice.
         Self::WithDecimals(Decimal::new(units, decimals).to_string().parse().unwrap_or(f64::NAN))
     }
+}
+
+fn name_of(value: Option<impl ToString>) -> Option<String> {
+    value.map(|value| value.to_string())
 }
 
 #[derive(IntoPyObject)]
@@ -50,7 +54,11 @@ pub struct ResultRecord {
     lower_bound: Amount,
     cover: Vec<Vertex>,
     protected_path: Option<Vec<Vertex>>,
+    vertices: Option<usize>,
     edges: Option<usize>,
+    stop_reason: Option<String>,
+    failure_reason: Option<String>,
+    continuable: bool,
     seconds: f64,
     slot_seconds: f64,
     error: Option<String>,
@@ -90,6 +98,10 @@ impl ResultRecord {
             lower_bound: Amount::new(solution.lower_bound as u64, decimals),
             cover: solution.cover,
             protected_path: solution.protected_path,
+            stop_reason: name_of(solution.stop_reason),
+            failure_reason: None,
+            continuable: false,
+            vertices: Some(input.vertex_count()),
             edges: Some(input.instance.graph().edge_count()),
             seconds: solution.elapsed.as_secs_f64(),
             slot_seconds: solution.slot_time.as_secs_f64(),
@@ -109,6 +121,10 @@ impl From<JobResult> for ResultRecord {
             lower_bound: Amount::new(result.lower_bound as u64, result.cost_decimals),
             cover: result.cover,
             protected_path: result.protected_path,
+            stop_reason: name_of(result.stop_reason),
+            failure_reason: name_of(result.failure_reason),
+            continuable: result.continuable,
+            vertices: result.vertex_count,
             edges: result.edge_count,
             seconds: result.elapsed.as_secs_f64(),
             slot_seconds: result.slot_time.as_secs_f64(),
@@ -148,13 +164,32 @@ pub struct BatchRecord {
     finished: u64,
     failed: u64,
     cancelled: u64,
+    statuses: BTreeMap<String, u64>,
+    largest_gap_percent: Option<f64>,
+    slot_seconds: f64,
+    limits: LimitsRecord,
+    out_of_budget: bool,
+    wait_reason: Option<String>,
+    continuable: u64,
+    uncontinuable: u64,
+    continued_from: Option<String>,
     created_at: SystemTime,
     finished_at: Option<SystemTime>,
     expires_at: Option<SystemTime>,
 }
 
+#[derive(IntoPyObject)]
+struct LimitsRecord {
+    deadline: Option<SystemTime>,
+    slot_seconds: Option<f64>,
+    time_cap: Option<f64>,
+    slot_cap: Option<u32>,
+}
+
 impl From<Batch> for BatchRecord {
     fn from(batch: Batch) -> Self {
+        let seconds = |time: Duration| time.as_secs_f64();
+        let statuses = batch.statuses.iter().map(|(status, count)| (status.to_string(), *count));
         Self {
             id: batch.id,
             name: batch.name,
@@ -166,9 +201,60 @@ impl From<Batch> for BatchRecord {
             finished: batch.finished,
             failed: batch.failed,
             cancelled: batch.cancelled,
+            statuses: statuses.collect(),
+            largest_gap_percent: batch.largest_gap.map(|gap| gap.percent()),
+            slot_seconds: seconds(batch.slot_time),
+            limits: LimitsRecord {
+                deadline: batch.limits.deadline,
+                slot_seconds: batch.limits.slot_time_limit.map(seconds),
+                time_cap: batch.limits.time_cap.map(seconds),
+                slot_cap: batch.limits.slot_cap,
+            },
+            out_of_budget: batch.out_of_budget,
+            wait_reason: name_of(batch.wait_reason),
+            continuable: batch.continuable,
+            uncontinuable: batch.uncontinuable,
+            continued_from: batch.continued_from,
             created_at: batch.created_at,
             finished_at: batch.finished_at,
             expires_at: batch.expires_at,
+        }
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct JobRecord {
+    index: u64,
+    key: String,
+    is_key_literal: bool,
+    state: String,
+    status: Option<String>,
+    size: Option<usize>,
+    cost: Option<Amount>,
+    lower_bound: Amount,
+    slots: u32,
+    wait_reason: Option<String>,
+    stop_reason: Option<String>,
+    failure_reason: Option<String>,
+    continuable: bool,
+}
+
+impl From<JobSummary> for JobRecord {
+    fn from(job: JobSummary) -> Self {
+        Self {
+            index: job.index,
+            key: job.key,
+            is_key_literal: job.literals.is_none_or(|literals| literals.key),
+            state: job.state.to_string(),
+            status: name_of(job.status),
+            size: job.size,
+            cost: job.cost.map(|cost| Amount::new(cost, job.cost_decimals)),
+            lower_bound: Amount::new(job.lower_bound as u64, job.cost_decimals),
+            slots: job.slots,
+            wait_reason: name_of(job.wait_reason),
+            stop_reason: name_of(job.stop_reason),
+            failure_reason: name_of(job.failure_reason),
+            continuable: job.continuable,
         }
     }
 }

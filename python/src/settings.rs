@@ -6,14 +6,14 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
+use pathcut::Options;
 use pathcut::cli::{Costs, flags};
 use pathcut::format::{Decimal, Input, ReadOptions};
-use pathcut::{Gap, Options};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::errors::{input_error, read_error};
+use crate::errors::read_error;
 use crate::keyword::Keyword;
 
 /// Asking takes as long as a small solve, since it reads the container's limits.
@@ -47,10 +47,7 @@ impl Settings {
             _ if given.value.is_none() => {}
             "engine" => options.engine = given.parsed(str::parse)?,
             "budget" => *budget = Some(given.decimal()?),
-            "gap" => {
-                let percent = given.get("a percentage")?;
-                options.gap = Some(Gap::from_percent(percent).map_err(input_error)?);
-            }
+            "gap" => options.gap = Some(given.gap()?),
             "max_slots" => options.max_slots = Some(given.get("a whole number from 1")?),
             "threads" => {
                 let threads: NonZero<u16> = given.get("a whole number from 1 to 65535")?;

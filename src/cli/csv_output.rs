@@ -90,7 +90,7 @@ fn with_last_cell(rows: &[u8], cell: &str) -> Vec<u8> {
 /// Where the decimal mark is a comma, a spreadsheet splits at semicolons, even within our quotes.
 /// A text with a formula after a semicolon, or with a control character, therefore becomes a JSON
 /// string that spells these out.
-fn to_cell(text: &str) -> Cow<'_, str> {
+pub(super) fn to_cell(text: &str) -> Cow<'_, str> {
     if text.contains(is_control) || text.split(';').skip(1).any(is_formula) {
         format!("'{}", json_string(text).replace(';', "\\u003b")).into()
     } else if text.trim_start().starts_with(|c| c == '\'' || FORMULA_STARTS.contains(&c)) {

@@ -105,11 +105,14 @@ pub(super) struct OutputFlags {
     /// Print CSV, with a row per vertex of each cover
     #[arg(long, group = "style")]
     csv: bool,
+    /// Print CSV, with one row per graph and no covers
+    #[arg(long, group = "style")]
+    table: bool,
     /// Print a PACE solution file
     #[arg(long, group = "style")]
     pace: bool,
     /// Also print each method's nodes and time, the rules' counts, and what finished the proof
-    #[arg(long, conflicts_with_all = ["csv", "pace"])]
+    #[arg(long, conflicts_with_all = ["csv", "table", "pace"])]
     pub stats: bool,
     /// Show no progress and no notes
     #[arg(short, long)]
@@ -118,7 +121,12 @@ pub(super) struct OutputFlags {
 
 impl OutputFlags {
     pub fn style(&self) -> Style {
-        let asked = [(self.json, Style::Json), (self.csv, Style::Csv), (self.pace, Style::Pace)];
+        let asked = [
+            (self.json, Style::Json),
+            (self.csv, Style::Csv),
+            (self.table, Style::Table),
+            (self.pace, Style::Pace),
+        ];
         asked.into_iter().find_map(|(on, style)| on.then_some(style)).unwrap_or(Style::Text)
     }
 }

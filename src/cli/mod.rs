@@ -7,6 +7,7 @@ mod draw;
 mod embed;
 pub mod flags;
 mod interrupt;
+mod job_table;
 mod jobs;
 mod local;
 mod printer;

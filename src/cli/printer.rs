@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io;
+use std::mem::take;
 use std::sync::Mutex;
 
 use super::csv_output::CsvTable;
@@ -9,7 +10,7 @@ use super::flags::OutputFlags;
 use super::progress::ProgressLine;
 use super::record::Record;
 use super::render::{Style, counted, render};
-use super::{Failure, Outcome, lock, print, say};
+use super::{Failure, Outcome, job_table, lock, print, say};
 use crate::format::Decimal;
 use crate::solve::Status;
 
@@ -29,6 +30,14 @@ struct Queue {
     tally: Vec<(String, usize)>,
     unanswered: bool,
     csv: Option<CsvTable>,
+    /// What is still to be printed before the first row.
+    header: &'static [u8],
+}
+
+impl Queue {
+    fn print_header(&mut self) -> Result<(), Failure> {
+        if self.header.is_empty() { Ok(()) } else { print(take(&mut self.header)) }
+    }
 }
 
 struct Rendered {
@@ -43,7 +52,8 @@ impl Printer {
     pub fn new(flags: &OutputFlags, may_have_costs: impl FnOnce() -> bool) -> Self {
         let progress = ProgressLine::on_terminal(flags.quiet);
         let csv = (flags.style() == Style::Csv).then(|| CsvTable::new(may_have_costs()));
-        let queue = Mutex::new(Queue { csv, ..Queue::default() });
+        let header = if flags.style() == Style::Table { job_table::HEADER } else { b"" };
+        let queue = Mutex::new(Queue { csv, header, ..Queue::default() });
         Self { style: flags.style(), quiet: flags.quiet, has_stats: flags.stats, progress, queue }
     }
 
@@ -71,12 +81,13 @@ impl Printer {
     pub fn finish(&self) -> Result<Outcome, Failure> {
         let queue = &mut *lock(&self.queue);
         let elapsed = self.progress.finish();
-        for rendered in std::mem::take(&mut queue.waiting).into_values() {
+        for rendered in take(&mut queue.waiting).into_values() {
             self.emit(&rendered, queue)?;
         }
         if let Some(table) = &mut queue.csv {
             print(&table.finish())?;
         }
+        queue.print_header()?;
         let total: usize = queue.tally.iter().map(|(_, count)| count).sum();
         if let Some(elapsed) = elapsed.filter(|_| total > 1) {
             let each: Vec<_> =
@@ -110,7 +121,7 @@ impl Printer {
             }
             match &mut queue.csv {
                 Some(table) => print(&table.push(&rendered.output, rendered.cost)),
-                None => print(&rendered.output),
+                None => queue.print_header().and_then(|()| print(&rendered.output)),
             }
         })
     }

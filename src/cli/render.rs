@@ -9,6 +9,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::csv_output;
+use super::job_table;
 use super::record::Record;
 use super::stats;
 use crate::format::{Decimal, Report};
@@ -22,6 +23,7 @@ pub(super) enum Style {
     Text,
     Json,
     Csv,
+    Table,
     Pace,
 }
 
@@ -41,6 +43,7 @@ pub(super) fn render(
         Style::Text => text(record, out),
         Style::Json => json(record, has_stats, out),
         Style::Csv => csv_output::write_rows(record, out),
+        Style::Table => job_table::write_row(record, out),
         Style::Pace => pace(record, out),
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use super::Literals;
 use super::{Client, Error, FailureReason, JobFilter, WaitReason};
 use crate::rpc::{convert, pb};
 use crate::solve::{Status, StopReason};
@@ -61,6 +62,8 @@ pub struct JobSummary {
     pub budget: Option<usize>,
     /// The slots that work on it.
     pub slots: u32,
+    #[doc(hidden)]
+    pub literals: Option<Literals>,
 }
 
 /// What an operator sees of a service. Each list has at most 2,000 entries.
@@ -220,6 +223,7 @@ fn summary(job: pb::JobSummary) -> JobSummary {
         budget: result.budget.map(|budget| budget as usize),
         lower_bound: result.lower_bound as usize,
         slots: job.slots,
+        literals: result.literals.map(|pb::Literals { key, labels }| Literals { key, labels }),
         key: result.key,
     }
 }

@@ -71,7 +71,12 @@ pub(crate) fn of_job(
         chunk.start_cover = room.numbers(&mut start_cover);
         chunk.more = room.is_full();
         next = chunk.more.then(pb::Job::default);
-        Some(chunk.encode_to_vec().into())
+        // They go with the key, as a list of jobs reads only the start of each.
+        let literals = pb::Job { literals: chunk.literals.take(), ..Default::default() };
+        let mut bytes = literals.encode_to_vec();
+        bytes.reserve_exact(chunk.encoded_len());
+        chunk.encode_raw(&mut bytes);
+        Some(bytes.into())
     })
 }
 

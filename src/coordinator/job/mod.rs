@@ -19,7 +19,7 @@ mod state;
 mod unproven;
 
 pub use claimed::ClaimedJob;
-pub use input::key_of;
+pub use input::{key_of, literals_of};
 pub use load::start;
 pub use saved::SavedJob;
 pub use size::{JobSize, TooLarge};

@@ -13,16 +13,6 @@ use crate::solve::Status;
 use slot_time::SlotTimes;
 use usage::UsageMetrics;
 
-const STATUSES: [Status; 7] = [
-    Status::Optimal,
-    Status::Feasible,
-    Status::WithinBudget,
-    Status::OverBudget,
-    Status::Infeasible,
-    Status::Cancelled,
-    Status::Failed,
-];
-
 /// Why a task had to be run again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum RetryReason {
@@ -97,7 +87,7 @@ impl Metrics {
         let jobs_finished = add(r, Counters::default(), "jobs_finished", "Results stored");
         let retries = add(r, Counters::default(), "task_retries", "Tasks that came to nothing");
         // Every label is there from the start, so that a rate over it is never missing.
-        for status in STATUSES {
+        for status in Status::ALL {
             jobs_finished.get_or_create_owned(&[("status", status.to_string())]);
         }
         Self {

@@ -28,6 +28,19 @@ pub enum Status {
     Failed,
 }
 
+impl Status {
+    #[doc(hidden)]
+    pub const ALL: [Self; 7] = [
+        Self::Optimal,
+        Self::Feasible,
+        Self::WithinBudget,
+        Self::OverBudget,
+        Self::Infeasible,
+        Self::Cancelled,
+        Self::Failed,
+    ];
+}
+
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

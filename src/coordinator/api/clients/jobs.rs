@@ -6,7 +6,7 @@ use tonic::Status;
 use super::batches::{unknown_page, wait_reason};
 use super::filter::Filter;
 use crate::coordinator::context::{Context, offload};
-use crate::coordinator::job::key_of;
+use crate::coordinator::job::{key_of, literals_of};
 use crate::coordinator::store::{BatchRow, UnfinishedJob};
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::pb::{self, JobState};
@@ -114,7 +114,7 @@ fn unfinished(
 ) -> pb::JobSummary {
     let saved = pb::JobResult::decode(&row.progress[..]).unwrap_or_default();
     let mut result = pb::JobResult { index: row.index as u64, status: 0, ..saved };
-    result.key = key_of(&row.head);
+    (result.key, result.literals) = (key_of(&row.head), Some(literals_of(&row.head)));
     if let Some(view) = view {
         (result.size, result.lower_bound) = (Some(view.size), view.lower_bound);
         (result.cost, result.cost_decimals) = (view.cost, view.cost_decimals);
