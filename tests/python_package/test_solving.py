@@ -15,7 +15,8 @@ from xml.etree import ElementTree
 import networkx as nx
 import pathcut
 import pytest
-from pathcut._async_client import BatchOptions, ServerOptions
+from pathcut._async_client import ServerOptions
+from pathcut._header import BatchOptions
 
 from harness.processes import BINARIES, PATIENCE, ROOT, wait_for
 from harness.service import is_cover
@@ -31,7 +32,7 @@ def command(*args: Any) -> str:
 @pytest.mark.parametrize("subcommand", ["solve", "submit", "verify", "draw"])
 def test_every_flag_is_a_keyword(subcommand: str) -> None:
     flags = re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(subcommand, "--help"), re.MULTILINE)
-    only_printing = {"help", "quiet", "json", "csv", "pace", "stats", "output"}
+    only_printing = {"help", "quiet", "json", "csv", "table", "pace", "stats", "output"}
     renamed = {"protect": "protected", "no-header": "header", "cost-attribute": "costs"}
     wanted = {renamed.get(flag, flag).replace("-", "_") for flag in set(flags) - only_printing}
     parameters = {"server", "cover", "label_up_to"}

@@ -187,3 +187,16 @@ fn progress_is_told_only_when_a_job_has_improved() {
         }
     });
 }
+
+#[test]
+fn a_finished_batch_is_logged_and_a_solve_is_not() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("--local-workers=1").await;
+        let client = coordinator.client().await;
+        client.solve(small_job(0)).await.unwrap();
+        let batch = submit_small(&client, 3).await;
+        let line = coordinator.logged("batch finished").await;
+        let fields = ["client=anonymous", &batch.id, "jobs=3"];
+        assert!(fields.iter().all(|field| line.contains(field)), "{line}");
+    });
+}
