@@ -17,7 +17,7 @@ from ._errors import InputError
 
 _NAMES_OF_ENDS = [("source", "target"), ("src", "dst"), ("from", "to"), ("u", "v")]
 _KEEP_APART = "networkx.Graph(edges) keeps them apart"
-# With fewer edges there is no path to cover, however they are read.
+# Fewer edges show no pattern.
 _PATH_EDGES = 3
 
 

@@ -18,6 +18,8 @@ Graph: TypeAlias = Any
 # A job, and the caller's node for each of its vertices.
 Numbered: TypeAlias = tuple[_native.Job, Sequence[Any]]
 
+_UNDIRECTED_VIEWS = ("EdgeView", "EdgeDataView", "MultiEdgeView", "MultiEdgeDataView")
+
 
 def is_a(value: object, module: str, kind: str) -> bool:
     """A library that nobody has imported has made no value."""
@@ -25,7 +27,24 @@ def is_a(value: object, module: str, kind: str) -> bool:
 
 
 def number(graph: Graph, settings: _native.Settings) -> Numbered:
-    """Direction, weights, loops and repeated edges are ignored."""
+    """Weights, loops and repeated edges are ignored, and so is direction unless it is asked for."""
+    job, nodes = _number(graph, settings)
+    if (has_direction := _has_direction(graph)) is not None:
+        job.heed_direction(has_direction)
+    return job, nodes
+
+
+def _has_direction(graph: Graph) -> bool | None:
+    """None for edges and matrices, which do not say."""
+    if is_a(graph, "networkx", "Graph") or is_a(graph, "igraph", "Graph"):
+        return bool(graph.is_directed())
+    if is_a(graph, "rustworkx", "PyDiGraph"):
+        return True
+    is_view = any(is_a(graph, "networkx.classes.reportviews", view) for view in _UNDIRECTED_VIEWS)
+    return False if is_view or is_a(graph, "rustworkx", "PyGraph") else None
+
+
+def _number(graph: Graph, settings: _native.Settings) -> Numbered:
     if is_a(graph, "networkx", "Graph"):
         job, nodes = _native.from_adjacency(graph.adjacency(), graph.is_directed(), settings)
         refuse_false_nodes(nodes)
@@ -116,9 +135,13 @@ def _from_array(rows: Any, settings: _native.Settings) -> Numbered:
     if rows.size == 0 or (rows.ndim == 1 and kind in "OV"):
         return number_edges(by_field_names(rows.tolist(), rows.dtype.names or ()), settings)
     if rows.ndim != 2 or shape[1] != 2:
-        # Three edges with their weights are square too.
         is_square = rows.ndim == 2 and shape[0] == shape[1] and kind in "biuf"
-        if is_square and (shape[0] != 3 or numpy.array_equal(rows, rows.T, equal_nan=True)):
+        # Three edges with their weights are square too.
+        if is_square and (
+            shape[0] != 3
+            or numpy.array_equal(rows, rows.T, equal_nan=True)
+            or (settings.directed and not rows.diagonal().any())
+        ):
             return _from_matrix(rows, settings)
         raise InputError(
             f"an array has a row of two ends for each edge, or is an adjacency matrix, and this "

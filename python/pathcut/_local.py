@@ -23,7 +23,7 @@ _STOP_TIMEOUT = 0.25
 def solve(
     graph: Graph, *, progress: OnProgress | None = None, **options: Unpack[Options]
 ) -> Result:
-    """Find a smallest set of nodes that meets every path on four nodes.
+    """Find a smallest set of nodes that meets every path on `path_vertices` nodes.
 
     `graph` is a graph of NetworkX, igraph or rustworkx, a SciPy sparse matrix, a NumPy array or any
     iterable of edges, or a file's path. `progress` is called on this thread with each better cover
@@ -31,6 +31,8 @@ def solve(
 
     The options are the flags of `pathcut solve`; `Options` lists them all.
 
+    path_vertices: the number of nodes on a path, from 2 to 64; 4 unless given
+    directed: cover only the paths that follow the edges' direction
     time_limit: seconds after which to settle for the best cover; 60 unless given, None for no limit
     gap: settle once the bound is within so many percent of the cover
     costs: find the cheapest cover. A node attribute's name, a mapping, a list, a function of the
@@ -53,12 +55,15 @@ def solve_many(
 
 
 def verify(graph: Graph, cover: Nodes | Result, **options: Unpack[VerifyOptions]) -> Verdict:
-    """Check that `cover` meets every path on four nodes, and holds none that is `protected`.
+    """Check that `cover` meets every path that `solve` would cover, and holds no `protected` node.
 
     With `costs`, the verdict has the cover's cost, and a `Result` must state the same.
     """
     problem = run(_jobs.one(graph, checked(options, VerifyOptions.__optional_keys__), blocking))
     verdict = problem.verdict(problem.picked("cover", _nodes_of(cover, problem)))
+    if isinstance(cover, Result) and verdict.path and not _answers(cover, problem):
+        question = f"path_vertices={cover.path_vertices}, directed={cover.directed}"
+        return Verdict(reason=f"{verdict.reason}: the result is for {question}", path=verdict.path)
     stated = cover.cost if isinstance(cover, Result) else None
     if None not in (stated, verdict.cost) and stated != verdict.cost:
         reason = f"the result says cost {stated}, but its cover costs {verdict.cost}"
@@ -90,12 +95,17 @@ def draw(
     is_best = (
         isinstance(cover, Result)
         and cover.status == "optimal"
+        and _answers(cover, problem)
         and cover.cost == problem.job.cost_of(vertices)
     )
     svg = run(blocking(problem.job.draw(vertices, is_best, label_up_to)))
     files = [graph] if _jobs.is_path(graph) else []
     files += [file for file in (cover, *options.values()) if isinstance(file, os.PathLike)]
     return Drawing(svg=svg, _inputs=tuple(map(os.path.abspath, files)))
+
+
+def _answers(result: Result, problem: Problem) -> bool:
+    return (result.path_vertices, result.directed) == problem.job.paths
 
 
 def _nodes_of(cover: Nodes | Result, problem: Problem) -> Selection:

@@ -12,6 +12,7 @@ from ._errors import InputError
 from ._selections import Nodes, selection
 
 _SPELLINGS = {
+    "directed": "directed=True",
     "header": "header=True",
     "no_header": "header=False",
     "costs": "costs=Path(...)",
@@ -53,6 +54,8 @@ class ReadOptions(TableOptions, total=False):
 
 
 class VerifyOptions(ReadOptions, total=False):
+    path_vertices: int | None
+    directed: bool | None
     protected: Nodes | None
     costs: _costs.Costs | None
     default_cost: float | Decimal | None

@@ -46,6 +46,10 @@ class Result:
     index: int = field(repr=False)
     """Its place among the graphs, from 0."""
     status: Status
+    path_vertices: int = field(default=4, repr=False)
+    """The number of nodes on the paths that it is about."""
+    directed: bool = field(default=False, repr=False)
+    """Whether those paths follow the edges' direction."""
     size: int | None
     cost: float | None
     """The cover's cost, if there are costs. An int, unless a cost of the graph has decimals."""
@@ -54,7 +58,7 @@ class Result:
     cover: list[Any] | None
     """A checked cover, as the graph's own nodes. None if there is none."""
     protected_path: list[Any] | None
-    """Four protected nodes in a row, if the status is "infeasible"."""
+    """A path of protected nodes, if the status is "infeasible"."""
     error: str | None
     """Why a service's job failed or was cancelled."""
     stop_reason: StopReason | None = field(default=None, repr=False)
@@ -100,7 +104,7 @@ class Verdict:
     reason: str | None = None
     """Why it is not."""
     path: list[Any] | None = None
-    """Four nodes in a row that it misses, if that is the reason."""
+    """A path that it misses, if that is the reason."""
     cost: float | None = None
     """What the cover costs, if there are costs."""
 

@@ -1,10 +1,12 @@
 //! Numbers the nodes of a graph in memory. Each function gives a job, and its nodes by vertex.
 
-use pathcut::{Graph, GraphError, Vertex};
+use pathcut::{GraphError, Vertex};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
+use pyo3::types::{
+    PyByteArray, PyBytes, PyDict, PyFloat, PyFrozenSet, PyInt, PyList, PySet, PyString, PyTuple,
+};
 use rustc_hash::FxHashMap;
 
 use crate::errors::input_error;
@@ -27,6 +29,10 @@ pub fn from_edges<'py>(
             let shown: String = format!("{edge:?}").chars().take(80).collect();
             input_error(format!("edge {place} {cause}: {shown}"))
         };
+        let is_set = || edge.is_instance_of::<PySet>() || edge.is_instance_of::<PyFrozenSet>();
+        if settings.read.directed && is_set() {
+            return Err(refusal("is a set, which has no first end"));
+        }
         let ends = ends_of(&edge)?.ok_or_else(|| refusal("is not a pair of nodes"))?;
         if ends.iter().any(|end| is_missing(end) || is_infinite(end)) {
             return Err(refusal("lacks an end"));
@@ -81,9 +87,8 @@ pub fn from_array(
         let nodes = if vertex_count.is_some() { Vec::new() } else { renumber(&mut ends) };
         let vertex = |end: i64| Vertex::try_from(end).unwrap_or(Vertex::MAX);
         let edges = ends.chunks_exact(2).map(|edge| (vertex(edge[0]), vertex(edge[1])));
-        let graph = Graph::from_edges(vertex_count.unwrap_or(nodes.len()), edges);
-        let nodes = nodes.iter().flat_map(|node| node.to_ne_bytes()).collect();
-        Ok((Job::of_graph(graph.map_err(input_error)?, settings), nodes))
+        let job = Job::of_pairs(vertex_count.unwrap_or(nodes.len()), edges, settings)?;
+        Ok((job, nodes.iter().flat_map(|node| node.to_ne_bytes()).collect()))
     })
 }
 
@@ -183,7 +188,6 @@ impl<'py> Builder<'py> {
     fn finish(self, settings: &Settings) -> PyResult<(Job, Bound<'py, PyList>)> {
         let (nodes, edges) = (self.vertices.keys(), self.edges);
         let count = nodes.len();
-        let graph = nodes.py().detach(|| Graph::from_edges(count, edges)).map_err(input_error)?;
-        Ok((Job::of_graph(graph, settings), nodes))
+        Ok((nodes.py().detach(|| Job::of_pairs(count, edges, settings))?, nodes))
     }
 }

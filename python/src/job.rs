@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pathcut::cli::{self, Drawing};
 use pathcut::format::{Input, VertexList};
-use pathcut::{CoverError, Graph, Labels, Vertex, client};
+use pathcut::{CoverError, Graph, Instance, Labels, Vertex, client};
 use pyo3::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -22,8 +22,19 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn of_graph(graph: Graph, settings: &Settings) -> Self {
-        Self::of_input(cli::input_of(graph), settings)
+    /// The pairs are arcs if the settings ask for direction.
+    pub fn of_pairs(
+        vertex_count: usize,
+        pairs: impl IntoIterator<Item = (Vertex, Vertex)>,
+        settings: &Settings,
+    ) -> PyResult<Self> {
+        let instance = match settings.read.directed {
+            true => Instance::from_arcs(vertex_count, pairs),
+            false => Graph::from_edges(vertex_count, pairs).map(Instance::from),
+        };
+        let mut instance = instance.map_err(input_error)?;
+        instance.set_path_vertices(settings.read.path_vertices).map_err(input_error)?;
+        Ok(Self::of_input(cli::input_of(instance), settings))
     }
 
     pub fn of_input(input: Input, settings: &Settings) -> Self {
@@ -73,6 +84,16 @@ impl Job {
     #[getter]
     pub fn size(&self) -> usize {
         self.vertex_count() + self.input.instance.graph().edge_count()
+    }
+
+    /// The number of vertices on a path, and whether it follows the arcs.
+    #[getter]
+    fn paths(&self) -> (usize, bool) {
+        (self.input.instance.path_vertices(), self.input.instance.is_directed())
+    }
+
+    fn heed_direction(&mut self, has_direction: bool) {
+        cli::heed_direction(self.input_mut(), has_direction);
     }
 
     fn max_degree(&self, vertices: Vec<Vertex>) -> usize {
@@ -167,6 +188,7 @@ impl Job {
             Err(CoverError::Uncovered(path)) => Ok(Some(("uncovered", path))),
             Err(CoverError::Repeated(v)) => Ok(Some(("repeated", vec![v]))),
             Err(CoverError::Protected(v)) => Ok(Some(("protected", vec![v]))),
+            Err(hard @ CoverError::Undecided) => Err(SolveError::new_err(hard.to_string())),
             Err(other) => Err(input_error(other)),
         }
     }
@@ -180,9 +202,10 @@ impl Job {
                 }
             });
             let solution = solved.map_err(|error| match error {
-                pathcut::SolveError::StartCover(_) | pathcut::SolveError::UnequalCosts => {
-                    input_error(error.with_labels(&input.labels))
-                }
+                pathcut::SolveError::StartCover(_)
+                | pathcut::SolveError::UnequalCosts
+                | pathcut::SolveError::OtherPaths(_)
+                | pathcut::SolveError::Undecided => input_error(error.with_labels(&input.labels)),
                 _ => SolveError::new_err(error.to_string()),
             })?;
             Ok(ResultRecord::new(solution, &input))

@@ -49,6 +49,8 @@ impl ProgressRecord {
 #[derive(IntoPyObject)]
 pub struct ResultRecord {
     status: String,
+    path_vertices: usize,
+    directed: bool,
     size: Option<usize>,
     cost: Option<Amount>,
     lower_bound: Amount,
@@ -93,6 +95,8 @@ impl ResultRecord {
         let has_cover = solution.status != Status::Infeasible;
         Self {
             status: solution.status.to_string(),
+            path_vertices: solution.path_vertices,
+            directed: solution.directed,
             size: has_cover.then_some(solution.cover.len()),
             cost: solution.cost.filter(|_| has_cover).map(|cost| Amount::new(cost, decimals)),
             lower_bound: Amount::new(solution.lower_bound as u64, decimals),
@@ -102,7 +106,7 @@ impl ResultRecord {
             failure_reason: None,
             continuable: false,
             vertices: Some(input.vertex_count()),
-            edges: Some(input.instance.graph().edge_count()),
+            edges: Some(input.instance.edge_count()),
             seconds: solution.elapsed.as_secs_f64(),
             slot_seconds: solution.slot_time.as_secs_f64(),
             error: None,
@@ -116,6 +120,8 @@ impl From<JobResult> for ResultRecord {
     fn from(result: JobResult) -> Self {
         Self {
             status: result.status.to_string(),
+            path_vertices: result.path_vertices,
+            directed: result.directed,
             size: result.size,
             cost: result.cost.map(|cost| Amount::new(cost, result.cost_decimals)),
             lower_bound: Amount::new(result.lower_bound as u64, result.cost_decimals),

@@ -56,6 +56,9 @@ impl Settings {
             "seed" => options.seed = given.count()?,
             "without" => options.without = given.texts()?,
 
+            "path_vertices" => read.path_vertices = given.parsed(flags::parse_path_vertices)?,
+            "directed" => read.directed = given.switch()?,
+
             "format" => read.format = Some(given.parsed(flags::parse_format)?),
             "columns" => read.columns = Some(given.two_columns()?),
             "header" => read.header = Some(given.switch()?),
@@ -116,5 +119,10 @@ impl Settings {
         }
         settings.set_costs(keywords.py(), keywords.get_item("costs")?)?;
         Ok(settings)
+    }
+
+    #[getter]
+    fn directed(&self) -> bool {
+        self.read.directed
     }
 }

@@ -10,7 +10,7 @@ use super::remote::{BatchFlags, RemoteCommand, ServerFlags};
 use super::sources::may_state_costs;
 use crate::format::ReadOptions;
 
-/// Finds the fewest vertices that meet every path on four vertices
+/// Finds the fewest vertices that meet every path on four vertices, or on any other number
 #[derive(Parser)]
 #[command(
     name = "pathcut",
@@ -41,6 +41,7 @@ Examples:
   pathcut solve flights.csv --columns origin,arrival --protect hubs.txt
   pathcut solve grid.gr --budget 40 --time-limit 10
   pathcut solve roads.csv --costs prices.csv
+  pathcut solve streets.csv --path-vertices 8 --directed
   pathcut solve graphs/ more.g6 --json
   zcat web.txt.gz | pathcut solve - --server http://127.0.0.1:7404
 

@@ -16,7 +16,7 @@ use crate::format::{
     Decimal, Input, LabelTable, ReadError, ReadOptions, Role, find_vertices, json_label,
     no_such_vertex,
 };
-use crate::graph::Vertex;
+use crate::graph::{CoverError, PathKind, Vertex};
 
 /// The header of CSV is looked for this far down.
 const MOST_TITLE_ROWS: usize = 20;
@@ -40,6 +40,23 @@ struct Cover {
     stated_size: Option<usize>,
     /// Not from CSV, where a spreadsheet may have rounded it.
     stated_cost: Option<Decimal>,
+    /// Not from CSV either.
+    stated_paths: Option<PathKind>,
+}
+
+/// Why a cover is not taken.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Rejection {
+    #[error("{0}")]
+    Invalid(String),
+    #[error("{}", CoverError::Undecided)]
+    Undecided,
+}
+
+impl From<String> for Rejection {
+    fn from(cause: String) -> Self {
+        Self::Invalid(cause)
+    }
 }
 
 /// A line and what is wrong with it.
@@ -62,7 +79,7 @@ impl Covers {
     }
 
     /// The cover of `input`, if it is valid. `repeat` counts the earlier graphs of the same name.
-    pub fn checked(&self, input: &mut Input, repeat: usize) -> Result<Vec<Vertex>, String> {
+    pub fn checked(&self, input: &mut Input, repeat: usize) -> Result<Vec<Vertex>, Rejection> {
         let cover = match &self.list {
             Some(table) => {
                 input.expect_labels(&[&table.text]).map_err(|cause| cause.to_string())?;
@@ -70,8 +87,18 @@ impl Covers {
             }
             None => self.result_for(input, repeat)?.vertices(input)?,
         };
-        input.instance.check_cover(&cover).map_err(|error| error.with_labels(&input.labels))?;
-        Ok(cover)
+        let Err(fault) = input.instance.check_cover(&cover) else { return Ok(cover) };
+        let stated = self.result_for(input, repeat).ok().and_then(|result| result.stated_paths);
+        let cause = fault.with_labels(&input.labels);
+        Err(match (fault, stated) {
+            (CoverError::Undecided, _) => Rejection::Undecided,
+            (CoverError::Uncovered(_), Some(kind)) if kind != input.instance.path_kind() => {
+                let directed = if kind.is_directed { " --directed" } else { "" };
+                format!("{cause}: its result is for --path-vertices {}{directed}", kind.vertices)
+                    .into()
+            }
+            _ => cause.into(),
+        })
     }
 
     /// The cost that the result for `input` claims.
@@ -90,6 +117,19 @@ impl Covers {
 }
 
 impl Cover {
+    /// One of those above the `s` line of a PACE solution.
+    fn take_comment(&mut self, comment: &str) {
+        match (comment.split_once(' '), &mut self.stated_paths) {
+            (Some(("cost", cost)), _) => self.stated_cost = cost.parse().ok(),
+            (Some(("path_vertices", count)), kind) => {
+                *kind =
+                    count.parse().ok().map(|vertices| PathKind { vertices, is_directed: false });
+            }
+            (Some(("directed", word)), Some(kind)) => kind.is_directed = word == "true",
+            _ => {}
+        }
+    }
+
     fn vertices(&self, input: &mut Input) -> Result<Vec<Vertex>, String> {
         let labels = self.labels.as_ref().ok_or("its result has no cover")?;
         if let Some(stated) = self.stated_size.filter(|&stated| stated != labels.len()) {
@@ -146,11 +186,15 @@ fn parse_json(text: &str) -> Parsed<Vec<Cover>> {
         size: Option<usize>,
         cost: Option<Box<RawValue>>,
         cover: Option<Vec<Value>>,
+        path_vertices: Option<usize>,
+        directed: Option<bool>,
     }
     let cover = |line: Line| {
         let labels = line.cover.map(|values| values.into_iter().map(json_label).collect());
         let stated_cost = line.cost.and_then(|cost| cost.get().parse().ok());
-        Cover { name: line.name, labels, stated_size: line.size, stated_cost }
+        let is_directed = line.directed == Some(true);
+        let stated_paths = line.path_vertices.map(|vertices| PathKind { vertices, is_directed });
+        Cover { name: line.name, labels, stated_size: line.size, stated_cost, stated_paths }
     };
     let lines = serde_json::Deserializer::from_str(text).into_iter();
     lines.map(|line| line.map(cover).map_err(|error| (error.line(), error.to_string()))).collect()
@@ -175,7 +219,7 @@ fn parse_csv(text: &str, delimiter: u8) -> Option<Vec<Cover>> {
         let wants_more = |last: &Cover| last.labels.as_ref().map(Vec::len) < last.stated_size;
         if !covers.last().is_some_and(|last| last.name == name && wants_more(last)) {
             let labels = stated_size.map(|_| Vec::new());
-            covers.push(Cover { name, labels, stated_size, stated_cost: None });
+            covers.push(Cover { name, labels, stated_size, ..Cover::default() });
         }
         if let Some(Cover { labels: Some(labels), stated_size: Some(1..), .. }) = covers.last_mut()
         {
@@ -197,14 +241,14 @@ fn parse_pace(text: &str) -> Parsed<Vec<Cover>> {
     for (at, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()) {
         if let Some(name) = line.strip_prefix("c name ") {
             covers.push(Cover { name: Some(unquoted(name)), ..Cover::default() });
-        } else if let Some(cost) = line.strip_prefix("c cost ") {
+        } else if let Some(comment) = line.strip_prefix("c ") {
             if let Some(open) = covers.last_mut().filter(|last| last.labels.is_none()) {
-                open.stated_cost = cost.parse().ok();
+                open.take_comment(comment);
             }
         } else if let Some(size) = solution_line(line) {
             let head = covers.pop_if(|last| last.labels.is_none()).unwrap_or_default();
             covers.push(Cover { labels: Some(Vec::new()), stated_size: Some(size), ..head });
-        } else if !line.starts_with("c ") {
+        } else {
             let labels = covers.last_mut().and_then(|last| last.labels.as_mut());
             let stray = || (at, "a vertex stands before its \"s\" line".to_owned());
             labels.ok_or_else(stray)?.push(unquoted(line.trim()));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::jobs::Costs;
 use super::sources::{SourceError, Sources};
 use crate::format::{CostOptions, Decimal, Input, ReadError, ReadOptions, scale_costs};
-use crate::graph::{Graph, Instance, Labels, Splitter, Vertex};
+use crate::graph::{Instance, Labels, Splitter, Vertex};
 
 /// The graphs of a file or a folder, or why each cannot be read.
 pub struct Graphs {
@@ -47,8 +47,13 @@ impl Iterator for Graphs {
 }
 
 /// A graph that is from no file.
-pub fn input_of(graph: Graph) -> Input {
-    Input::new(graph, Labels::numbered_from(0))
+pub fn input_of(instance: Instance) -> Input {
+    Input::new(instance, Labels::numbered_from(0))
+}
+
+/// For a graph whose object says whether its edges have a direction.
+pub fn heed_direction(input: &mut Input, has_direction: bool) {
+    input.heed_direction(has_direction);
 }
 
 /// The same instance, with `order[i]` as its vertex `i`. `order` lists each vertex once.

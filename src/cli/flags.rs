@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::render::Style;
 use crate::format::{Decimal, DecimalMark, Format, InvalidDecimal, ReadOptions, may_be_thousands};
+use crate::graph::PATH_VERTICES;
 use crate::solve::{Engine, Gap, Options};
 
 const FORMATS: [(&str, Format); 25] = [
@@ -134,6 +135,12 @@ impl OutputFlags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct ReadFlags {
+    /// Cover the paths on this many vertices, from 2 to 64
+    #[arg(long, value_name = "L", default_value = "4", value_parser = parse_path_vertices, help_heading = "Paths")]
+    path_vertices: usize,
+    /// Cover only the paths that follow the edges' direction, from the first end to the second
+    #[arg(long, help_heading = "Paths")]
+    directed: bool,
     /// The files' format [default: told by content and extension]
     #[arg(long, value_parser = format_parser())]
     format: Option<Format>,
@@ -217,6 +224,8 @@ impl ReadFlags {
         let cells =
             |list: &str| list.split_terminator(',').map(|cell| cell.trim().into()).collect();
         ReadOptions {
+            path_vertices: self.path_vertices,
+            directed: self.directed,
             format: self.format,
             columns: self.columns.clone(),
             header: (self.header || self.no_header).then_some(self.header),
@@ -265,6 +274,12 @@ pub fn parse_format(asked: &str) -> Result<Format, UnknownFormat> {
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected 0 or more seconds, such as 2.5")
+}
+
+pub fn parse_path_vertices(text: &str) -> Result<usize, String> {
+    let (least, most) = PATH_VERTICES.into_inner();
+    let count = text.parse().ok().filter(|count| PATH_VERTICES.contains(count));
+    count.ok_or_else(|| format!("expected a number of vertices from {least} to {most}"))
 }
 
 fn parse_amount(text: &str) -> Result<Decimal, String> {

@@ -28,7 +28,7 @@ use std::process::ExitCode;
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
 pub use draw::{Drawing, SaveError, SvgFile, TooLargeToDraw};
-pub use embed::{Graphs, LoadError, input_of, reordered, set_costs};
+pub use embed::{Graphs, LoadError, heed_direction, input_of, reordered, set_costs};
 pub use jobs::Costs;
 
 #[cfg(feature = "cli")]

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use crate::format::{Decimal, Input, Report};
+use crate::graph::PathKind;
 use crate::solve::{Options, Solution, Stats, Status, StopReason};
 
 pub(super) struct Record {
@@ -14,6 +15,8 @@ pub(super) struct Record {
     pub failure_reason: Option<String>,
     /// Whether a server can go on with it.
     pub continuable: bool,
+    /// The paths that it is about, unless they are the default.
+    pub path_kind: Option<PathKind>,
     pub cover: Option<Vec<String>>,
     /// The cover's cost, if the graph has costs. The bound is then about cost.
     pub cost: Option<u64>,
@@ -65,13 +68,14 @@ impl Record {
             stop_reason: solution.stop_reason,
             failure_reason: None,
             continuable: false,
+            path_kind: input.instance.path_kind().unless_default(),
             cover: has_cover.then(|| solution.cover.into_iter().map(label).collect()),
             cost: solution.cost.filter(|_| has_cover),
             lower_bound: solution.lower_bound,
             budget: options.budget,
             cost_decimals: input.cost_decimals,
             vertex_count: Some(input.vertex_count()),
-            edge_count: Some(input.instance.graph().edge_count()),
+            edge_count: Some(input.instance.edge_count()),
             elapsed: solution.elapsed,
             slot_time: solution.slot_time,
             protected_path: solution
@@ -90,6 +94,7 @@ impl Record {
             stop_reason: None,
             failure_reason: None,
             continuable: false,
+            path_kind: None,
             cover: None,
             cost: None,
             lower_bound: 0,
@@ -109,8 +114,9 @@ impl Record {
     /// A failure of a graph that was read.
     pub fn failed_for(input: &Input, error: impl Display) -> Box<Self> {
         let mut record = Self::failed(&input.name, error);
+        record.path_kind = input.instance.path_kind().unless_default();
         record.vertex_count = Some(input.vertex_count());
-        record.edge_count = Some(input.instance.graph().edge_count());
+        record.edge_count = Some(input.instance.edge_count());
         record.read_info = Some(ReadInfo::of(input));
         record
     }

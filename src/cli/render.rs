@@ -13,6 +13,7 @@ use super::job_table;
 use super::record::Record;
 use super::stats;
 use crate::format::{Decimal, Report};
+use crate::graph::PathKind;
 use crate::solve::{Status, StopReason};
 
 /// A longer cover would scroll its summary off the screen, so the summary follows it.
@@ -88,7 +89,8 @@ pub(super) fn summary(record: &Record) -> String {
     };
     let cause = record.stop_reason.and_then(unasked_stop).map(|cause| format!(", {cause}"));
     let (cause, seconds) = (cause.unwrap_or_default(), record.elapsed.as_secs_f64());
-    format!("{verdict}, {cut}{cost}{bound}{cause} ({seconds:.3} s)")
+    let paths = for_paths(record.path_kind);
+    format!("{verdict}, {cut}{paths}{cost}{bound}{cause} ({seconds:.3} s)")
 }
 
 /// What stopped a job, unless its own options did.
@@ -98,6 +100,11 @@ pub(super) fn unasked_stop(reason: StopReason) -> Option<&'static str> {
         StopReason::BatchBudget => Some("stopped by the batch's budget"),
         _ => None,
     }
+}
+
+/// Nothing for the default paths.
+pub(super) fn for_paths(kind: Option<PathKind>) -> String {
+    kind.map(|kind| format!(" for {kind}")).unwrap_or_default()
 }
 
 /// The share of a cover that a better one might save.
@@ -125,6 +132,10 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         failure_reason: Option<&'a str>,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         continuable: bool,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        path_vertices: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        directed: Option<bool>,
         size: Option<usize>,
         #[serde(skip_serializing_if = "Option::is_none")]
         cost: Option<Box<RawValue>>,
@@ -153,6 +164,8 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         stop_reason: record.stop_reason.map(|reason| reason.to_string()),
         failure_reason: record.failure_reason.as_deref(),
         continuable: record.continuable,
+        path_vertices: record.path_kind.map(|kind| kind.vertices),
+        directed: record.path_kind.map(|kind| kind.is_directed),
         size: record.cover.as_ref().map(Vec::len),
         cost: record.cost_as_read().map(exact).transpose()?,
         lower_bound: exact(record.bound_as_read())?,
@@ -173,6 +186,9 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
 fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     writeln!(out, "c name {}", word(&record.name))?;
     writeln!(out, "c status {}", record.status)?;
+    if let Some(kind) = record.path_kind {
+        writeln!(out, "c path_vertices {}\nc directed {}", kind.vertices, kind.is_directed)?;
+    }
     if let Some(cost) = record.cost_as_read() {
         writeln!(out, "c cost {cost}")?;
     }
@@ -186,7 +202,8 @@ fn pace(record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
     }
     let Some(cover) = &record.cover else { return Ok(()) };
     let vertices = record.vertex_count.unwrap_or(0);
-    writeln!(out, "s 4pvc {vertices} {}", cover.len())?;
+    let length = record.path_kind.unwrap_or(PathKind::DEFAULT).vertices;
+    writeln!(out, "s {length}pvc {vertices} {}", cover.len())?;
     cover.iter().try_for_each(|label| writeln!(out, "{}", word(label)))
 }
 

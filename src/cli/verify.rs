@@ -5,10 +5,10 @@ use std::slice;
 use rustc_hash::FxHashMap;
 
 use super::args::VerifyArgs;
-use super::covers::Covers;
+use super::covers::{Covers, Rejection};
 use super::jobs::{Costs, Protected, as_wrong_call, stdin_at_most_once};
 use super::record::Record;
-use super::render::{counted, escape_controls};
+use super::render::{counted, escape_controls, for_paths};
 use super::sources::Sources;
 use super::{Failure, Outcome, print, say, say_notes};
 use crate::format::{Decimal, Input};
@@ -34,12 +34,12 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
         };
         say_notes(&input);
         let repeat = seen.entry(input.name.clone()).and_modify(|count| *count += 1).or_default();
-        let verdict = match describe(&covers, &mut input, *repeat) {
+        let described = describe(&covers, &mut input, *repeat);
+        all_valid &= described.is_ok();
+        let verdict = match described {
             Ok(cover) => format!("valid, {cover}"),
-            Err(cause) => {
-                all_valid = false;
-                format!("invalid, {cause}")
-            }
+            Err(cause @ Rejection::Undecided) => format!("undecided, {cause}"),
+            Err(cause) => format!("invalid, {cause}"),
         };
         let printed = print(format!("{}: {verdict}\n", escape_controls(&input.name)).as_bytes());
         match printed {
@@ -52,15 +52,18 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
 }
 
 /// The size and cost of the cover of `input`, if it is valid and costs what its result says.
-fn describe(covers: &Covers, input: &mut Input, repeat: usize) -> Result<String, String> {
+fn describe(covers: &Covers, input: &mut Input, repeat: usize) -> Result<String, Rejection> {
     let cover = covers.checked(input, repeat)?;
-    let size = format!("a cover of {}", counted(cover.len(), "vertex", "vertices"));
+    let paths = for_paths(input.instance.path_kind().unless_default());
+    let size = format!("a cover of {}{paths}", counted(cover.len(), "vertex", "vertices"));
     if input.instance.costs().is_none() {
         return Ok(size);
     }
     let cost = Decimal::new(input.instance.cost_of(&cover) as u64, input.cost_decimals);
     match covers.stated_cost(input, repeat).filter(|&stated| stated != cost) {
-        Some(stated) => Err(format!("its result says cost {stated}, but its cover costs {cost}")),
+        Some(stated) => {
+            Err(format!("its result says cost {stated}, but its cover costs {cost}").into())
+        }
         None => Ok(format!("{size}, cost {cost}")),
     }
 }

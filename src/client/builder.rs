@@ -63,7 +63,11 @@ impl ClientBuilder {
         let stub = Stub::new(connection).max_decoding_message_size(MESSAGE_BYTES);
         let has_token_file = matches!(self.credentials.token, Some(Token::File(_)));
         let patience = |limit| Patience::new(limit, has_token_file);
-        let client = Client { stub, patience: patience(self.patience.min(FIRST_PATIENCE)) };
+        let client = Client {
+            stub,
+            patience: patience(self.patience.min(FIRST_PATIENCE)),
+            asked: Default::default(),
+        };
         match client.service().await {
             Ok(_) => Ok(Client { patience: patience(self.patience), ..client }),
             Err(error) => Err(Error::new(error.kind(), format!("{}: {error}", self.url))),

@@ -5,11 +5,11 @@ use std::time::Duration;
 use prost::bytes::Bytes;
 
 use super::{Error, FailureReason};
-use crate::graph::{Instance, Labels, Vertex, members};
+use crate::graph::{Instance, Labels, PathKind, Vertex, members};
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{Options, Stats, Status, StopReason};
 
-/// One instance to solve, with its costs if it has any.
+/// One instance to solve, with its costs, and the length and direction of its paths.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Job {
@@ -87,6 +87,10 @@ impl Job {
         self.instance.costs()
     }
 
+    pub(super) fn path_kind(&self) -> PathKind {
+        self.instance.path_kind()
+    }
+
     pub(super) fn chunks(&self) -> impl Iterator<Item = Bytes> + '_ {
         let graph = self.instance.graph();
         let first_label = self.labels.first_number();
@@ -94,7 +98,10 @@ impl Job {
         let place = move |v: Vertex| spread.map_or(v, |spread| spread.places[v as usize]);
         let places = |vertices: Vec<Vertex>| vertices.into_iter().map(place).collect();
         let Literals { key, labels } = self.literals;
+        let (path_vertices, directed) = convert::path_kind_to_wire(self.path_kind());
         let mut head = pb::Job {
+            path_vertices,
+            directed,
             key: self.key.clone(),
             graph: Some(pb::Graph {
                 vertex_count: spread.map_or(graph.vertex_count() as u32, |all| all.vertex_count),
@@ -116,7 +123,7 @@ impl Job {
         let named = if first_label.is_some() { 0..0 } else { graph.vertices() };
         let labels = named.map(|v| self.labels.get(v).into_owned());
         let costs = self.costs().unwrap_or_default().iter().copied();
-        chunks::of_job(head, convert::edge_ends(graph).map(place), labels, costs)
+        chunks::of_job(head, convert::edge_ends(&self.instance).map(place), labels, costs)
     }
 
     pub(super) fn as_one_chunk(&self) -> Option<Bytes> {
@@ -165,6 +172,10 @@ pub struct JobResult {
     pub protected_path: Option<Vec<Vertex>>,
     /// The labels of [`JobResult::protected_path`].
     pub protected_path_labels: Option<Vec<String>>,
+    /// The number of vertices on the paths that it is about.
+    pub path_vertices: usize,
+    /// Whether those paths follow the arcs.
+    pub directed: bool,
     /// The cause, if the job failed or was cancelled.
     pub error: Option<String>,
     /// Solving time, without the time in the queue.
@@ -184,6 +195,7 @@ impl JobResult {
         let stop_reason = convert::stop_reason_from_wire(result.stop_reason());
         let failure_reason = FailureReason::from_wire(result.failure_reason());
         let path_labels = or_numbers(result.protected_path_labels, &result.protected_path);
+        let kind = convert::path_kind_from_wire(result.path_vertices, result.directed);
         Self {
             stop_reason,
             failure_reason,
@@ -202,6 +214,8 @@ impl JobResult {
             cover: result.cover,
             protected_path: Some(result.protected_path).filter(|path| !path.is_empty()),
             protected_path_labels: Some(path_labels).filter(|path| !path.is_empty()),
+            path_vertices: kind.vertices,
+            directed: kind.is_directed,
             error: Some(result.error).filter(|error| !error.is_empty()),
             elapsed: convert::duration_from_wire(result.solve_time).unwrap_or_default(),
             slot_time: convert::duration_from_wire(result.slot_time).unwrap_or_default(),

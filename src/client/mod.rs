@@ -23,6 +23,7 @@ mod heartbeat;
 mod inspect;
 mod job;
 mod patience;
+mod questions;
 mod reasons;
 mod seen;
 mod solve;
@@ -44,6 +45,7 @@ pub use watch::{Event, Watch};
 use crate::rpc::pb;
 use crate::rpc::transport::{BACKOFF, Connection};
 use patience::Patience;
+use questions::Asked;
 
 type Stub = pb::solver_service_client::SolverServiceClient<Connection>;
 
@@ -52,6 +54,7 @@ type Stub = pb::solver_service_client::SolverServiceClient<Connection>;
 pub struct Client {
     stub: Stub,
     patience: Patience,
+    asked: Asked,
 }
 
 impl Client {
@@ -168,6 +171,7 @@ impl Client {
     /// As [`Client::batch`].
     pub async fn delete(&self, batch_id: &str) -> Result<(), Error> {
         let request = pb::DeleteBatchRequest { batch_id: batch_id.to_owned() };
+        self.asked.forget(batch_id);
         let mut tries = 0;
         let response = self.call(request, |mut stub, r| {
             tries += 1;

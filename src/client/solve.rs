@@ -3,7 +3,7 @@
 use tokio::sync::mpsc;
 
 use super::heartbeat::Heartbeat;
-use super::{BatchOptions, Client, Error, ErrorKind, Job, JobResult};
+use super::{BatchOptions, Client, Error, ErrorKind, Job, JobResult, questions};
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb;
 
@@ -13,7 +13,7 @@ impl Client {
     /// # Errors
     /// As [`Client::submit`]. A job that fails is no error: see [`JobResult::error`].
     pub async fn solve(&self, job: Job) -> Result<JobResult, Error> {
-        let costs = job.costs().map(<[u64]>::to_vec);
+        let (costs, asked) = (job.costs().map(<[u64]>::to_vec), job.path_kind());
         let result = match job.as_one_chunk() {
             Some(chunk) => self.solve_in_call(pb::SolveRequest { job: chunk, priority: 0 }).await?,
             None => {
@@ -23,6 +23,7 @@ impl Client {
                 task.await.map_err(|error| Error::new(ErrorKind::Other, error.to_string()))??
             }
         };
+        questions::check(asked, &result)?;
         if let Some(costs) = costs {
             result.check_cost(&costs)?;
         }

@@ -211,6 +211,8 @@ impl Watch {
             (self.request.filter.is_some(), response.result_cursors.iter());
         for chunk in response.results {
             if let Some(result) = call.result.push(chunk).map_err(Error::protocol)? {
+                let result = JobResult::from_wire(result);
+                self.client.asked.check(&self.request.batch_id, &result)?;
                 self.request.cursor = cursors.next().map_or(self.request.cursor + 1, |&at| at);
                 self.received += 1;
                 if self.job_count.is_none_or(|count| result.index >= count) {
@@ -221,7 +223,7 @@ impl Watch {
                         true => is_caught_up.then_some(self.request.cursor),
                         false => Some(self.skipped + self.seen.count()),
                     };
-                    self.events.push_back((Event::Result(JobResult::from_wire(result)), cursor));
+                    self.events.push_back((Event::Result(result), cursor));
                 }
             }
         }
@@ -231,8 +233,10 @@ impl Watch {
         for chunk in response.progress {
             let progress = call.progress.push(chunk).map_err(Error::protocol)?;
             let progress = progress.filter(|progress| !self.seen.contains(progress.index));
-            self.events
-                .extend(progress.map(|of| (Event::Progress(JobResult::from_wire(of)), None)));
+            if let Some(progress) = progress.map(JobResult::from_wire) {
+                self.client.asked.check(&self.request.batch_id, &progress)?;
+                self.events.push_back((Event::Progress(progress), None));
+            }
         }
         Ok(())
     }

@@ -26,6 +26,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut has_geometry = false;
     text.for_each_line(|_, line| {
         if let Some((u, v)) = plain_edge(line.strip_prefix("e ").unwrap_or(line), b' ', 2) {
+            edges.set_two_way(true);
             return edges.add(u.into(), v.into());
         }
         let mut words = line.split_whitespace().peekable();
@@ -42,6 +43,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
                 .add_cost(whole(words.next(), "a vertex number")?, words.next().unwrap_or(""))?,
             _ => {
                 let u = whole(words.next(), "a vertex number")?;
+                edges.set_two_way(tag != Some("a"));
                 edges.add(u, whole(words.next(), "a second vertex")?)?;
                 edges.directed |= tag == Some("a");
                 edges.weighted |= words.next().is_some_and(|word| !is_comment(word));

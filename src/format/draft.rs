@@ -1,10 +1,10 @@
 //! A file's graph before it is built, while its vertices may still get other labels.
 
-use super::Input;
-use crate::graph::{Graph, Labels, Vertex};
+use super::{Input, ReadOptions};
+use crate::graph::{Graph, Instance, Labels, Vertex};
 
 pub(super) struct Draft {
-    /// All but the graph.
+    /// All but the graph. Its empty instance says whether direction is kept.
     pub input: Input,
     pub vertex_count: usize,
     /// With loops and repeats.
@@ -13,11 +13,20 @@ pub(super) struct Draft {
 
 impl Draft {
     pub fn new(vertex_count: usize, edges: Vec<(Vertex, Vertex)>, labels: Labels) -> Self {
-        Self { input: Input::new(Graph::from_valid_edges(0, &[]), labels), vertex_count, edges }
+        let empty = Instance::from(Graph::from_valid_edges(0, &[]));
+        Self { input: Input::new(empty, labels), vertex_count, edges }
+    }
+
+    /// Makes arcs of the edges, if `options` ask for that.
+    pub fn directed_by(mut self, options: &ReadOptions) -> Self {
+        if options.directed {
+            self.input.instance = self.input.instance.directed_along(std::iter::empty());
+        }
+        self
     }
 
     pub fn build(self) -> Input {
-        let graph = Graph::from_valid_edges(self.vertex_count, &self.edges);
-        Input { instance: graph.into(), ..self.input }
+        let instance = self.input.instance.rebuilt(&self.edges, vec![false; self.vertex_count]);
+        Input { instance, ..self.input }
     }
 }

@@ -40,7 +40,12 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     if !parser.has_graph {
         bail!("there is no \"graph [\"");
     }
-    parser.graph.finish(Some(""))
+    let is_directed = parser.graph.edges.directed;
+    let mut input = parser.graph.finish(Some(""))?;
+    if !is_directed {
+        input.heed_direction(false);
+    }
+    Ok(input)
 }
 
 #[derive(Clone, Copy)]
@@ -69,13 +74,15 @@ struct Parser<'a> {
     /// The open node's attributes that are wanted, as its id may come after them.
     attributes: Vec<(String, String)>,
     has_graph: bool,
+    /// Whether the graph says that it is directed, and whether the open edge does.
+    says_directed: [Option<bool>; 2],
 }
 
 impl<'a> Parser<'a> {
     fn new(options: &'a ReadOptions) -> Self {
         let graph = Declared::new(options);
-        let (lists, key, fields, attributes, has_graph) = Default::default();
-        Self { graph, lists, key, fields, attributes, has_graph }
+        let (lists, key, fields, attributes, has_graph, says_directed) = Default::default();
+        Self { graph, lists, key, fields, attributes, has_graph, says_directed }
     }
 
     /// Returns the start of a string that the line leaves open.
@@ -144,7 +151,10 @@ impl<'a> Parser<'a> {
         let field = match (self.lists.last(), self.key.as_str()) {
             (Some(List::Node), "id") | (Some(List::Edge), "source") => 0,
             (Some(List::Node), "label") | (Some(List::Edge), "target") => 1,
-            (Some(List::Graph | List::Edge), "directed") => return edges.directed |= value == "1",
+            (Some(&list @ (List::Graph | List::Edge)), "directed") => {
+                self.says_directed[usize::from(list == List::Edge)] = Some(value == "1");
+                return edges.directed |= value == "1";
+            }
             (Some(List::Edge), "weight" | "value") => return edges.weighted = true,
             _ => return,
         };
@@ -168,7 +178,12 @@ impl<'a> Parser<'a> {
                 Ok(())
             }
             (List::Node, _) => Err(Fault::malformed("a node has no id")),
-            (_, [Some(source), Some(target)]) => self.graph.add_edge(&source, &target, at),
+            (_, [Some(source), Some(target)]) => {
+                // The graph may say so only below its edges.
+                let says = self.says_directed[1].take().or(self.says_directed[0]);
+                self.graph.edges.set_two_way(says == Some(false));
+                self.graph.add_edge(&source, &target, at)
+            }
             _ => Err(Fault::malformed("an edge lacks its source or its target")),
         }
     }

@@ -7,7 +7,7 @@ use super::costs::{Attribute, Decimal};
 use super::error::{Fault, Result};
 use super::omitted::Omitted;
 use super::table::Report;
-use crate::graph::{Graph, Instance, Labels, Vertex};
+use crate::graph::{Instance, Labels, Vertex};
 use crate::solve::{Engine, Gap, Options};
 
 const WEIGHTS_IGNORED: &str = "weights were ignored";
@@ -18,8 +18,8 @@ const WEIGHTS_IGNORED: &str = "weights were ignored";
 pub struct Input {
     /// The file as it was given. In a file of several graphs: `FILE:LINE`, or a job's own name.
     pub name: String,
-    /// The graph, its costs, and the protected vertices that a JSON job lists. It may leave out
-    /// vertices that have no edge: see [`Input::include`].
+    /// The graph, its costs, the paths to cover, and the protected vertices that a JSON job lists.
+    /// It may leave out vertices that have no edge: see [`Input::include`].
     pub instance: Instance,
     /// What the file calls the vertices. They are ordered by label, numbers first.
     pub labels: Labels,
@@ -40,6 +40,7 @@ pub struct Input {
 /// The options that a JSON job sets for itself.
 #[derive(Debug, Clone, Default)]
 pub(super) struct JobSettings {
+    pub path_vertices: Option<usize>,
     pub engine: Option<Engine>,
     pub budget: Option<Decimal>,
     /// Zero lifts the limit.
@@ -51,10 +52,10 @@ pub(super) struct JobSettings {
 }
 
 impl Input {
-    pub(crate) fn new(graph: Graph, labels: Labels) -> Self {
+    pub(crate) fn new(instance: Instance, labels: Labels) -> Self {
         Self {
             name: String::new(),
-            instance: graph.into(),
+            instance,
             labels,
             notes: Vec::new(),
             cost_decimals: 0,
@@ -115,9 +116,17 @@ impl Input {
         }
     }
 
+    /// For a graph that says as a whole whether its edges have a direction.
+    pub(crate) fn heed_direction(&mut self, has_direction: bool) {
+        self.note_ignored(has_direction, false);
+        if !has_direction {
+            self.instance.add_reverse_arcs();
+        }
+    }
+
     pub(super) fn note_ignored(&mut self, direction: bool, weights: bool) {
-        if direction {
-            self.notes.push("the edges' direction was ignored".into());
+        if direction && !self.instance.is_directed() {
+            self.notes.push("the edges' direction was ignored: --directed follows it".into());
         }
         if weights {
             self.notes.push(WEIGHTS_IGNORED.into());

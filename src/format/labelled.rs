@@ -14,6 +14,7 @@ use super::error::{Fault, Result, quoted};
 use super::interner::Interner;
 use super::options::{MOST_LABEL_BYTES, allow_length};
 use super::ranks::Ranks;
+use super::two_way::TwoWay;
 use super::{ReadOptions, name_order, number, spelling};
 use crate::graph::{Labels, Names, Vertex};
 
@@ -40,16 +41,28 @@ pub(super) struct Labelled<'a> {
     pub notes: Vec<String>,
     /// Whether a program wrote the labels of a graph that it held, so none is a slip of the hand.
     pub is_exact: bool,
-    /// What the file has, and the graph does not keep.
+    two_way: TwoWay,
+    /// What the file has, and the graph may not keep.
     pub directed: bool,
     pub weighted: bool,
 }
 
 impl<'a> Labelled<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
-        let (edges, interner, settled, has_gaps, notes, is_exact, directed, weighted) =
+        let (edges, interner, settled, has_gaps, notes, is_exact, two_way, directed, weighted) =
             Default::default();
-        Self { options, edges, interner, settled, has_gaps, notes, is_exact, directed, weighted }
+        Self {
+            options,
+            edges,
+            interner,
+            settled,
+            has_gaps,
+            notes,
+            is_exact,
+            two_way,
+            directed,
+            weighted,
+        }
     }
 
     pub fn key(&mut self, label: &str) -> Result<Key> {
@@ -68,6 +81,12 @@ impl<'a> Labelled<'a> {
     pub fn label(&self, key: Key) -> Cow<'_, str> {
         key.checked_sub(NAMED)
             .map_or_else(|| key.to_string().into(), |at| self.interner.names.get(at).into())
+    }
+
+    /// Whether the edges from here on are undirected.
+    #[inline]
+    pub fn set_two_way(&mut self, is_two_way: bool) {
+        self.two_way.set(is_two_way && self.options.directed, self.edges.len());
     }
 
     #[inline]
@@ -171,6 +190,7 @@ impl<'a> Labelled<'a> {
     /// As `draft`, for labels that people or spreadsheets may have spelled in several ways.
     pub fn draft_as_typed(mut self) -> Result<Draft> {
         self.flush()?;
+        self.two_way.add_reverses(&mut self.edges);
         if self.has_gaps {
             self.edges.retain(|&edge| edge != (NO_VERTEX, NO_VERTEX));
             let or = |end, other| if end == NO_VERTEX { other } else { end };
@@ -227,6 +247,7 @@ impl<'a> Labelled<'a> {
 
     pub fn draft(mut self) -> Result<Draft> {
         self.interner.close();
+        self.two_way.add_reverses(&mut self.edges);
         let numbers = self.numbers();
         let names = name_order::sorted(&self.interner.names, self.names_in_use().into_iter());
         let count = self.options.allow_vertices((numbers.len() + names.len()) as u64)?;
@@ -249,7 +270,7 @@ impl<'a> Labelled<'a> {
             }
             self.labels(&numbers, &names)
         };
-        let mut draft = Draft::new(count as usize, self.edges, labels);
+        let mut draft = Draft::new(count as usize, self.edges, labels).directed_by(self.options);
         draft.input.notes = self.notes;
         draft.input.note_ignored(self.directed, self.weighted);
         Ok(draft)

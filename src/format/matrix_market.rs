@@ -62,6 +62,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     }
     let parse = |line: &str| Some(banner.sizes(line, options));
     let (_, (mut edges, size, stated)) = text.header("ROWS COLUMNS ENTRIES", parse)?;
+    edges.set_two_way(banner.triangle.is_some());
     // A dense matrix is listed column by column.
     let top = |column| banner.triangle.map_or(1, |below| column + below);
     let mut places = (1..=size).flat_map(|v| (top(v)..=size).map(move |u| (u, v)));

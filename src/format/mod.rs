@@ -51,6 +51,7 @@ mod sif;
 mod spelling;
 mod table;
 mod text;
+mod two_way;
 mod unpack;
 mod words;
 mod workbook;

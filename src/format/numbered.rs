@@ -4,6 +4,7 @@ use super::ReadOptions;
 use super::costs::Attribute;
 use super::draft::Draft;
 use super::error::{Result, bail};
+use super::two_way::TwoWay;
 use crate::graph::{Labels, Vertex};
 
 /// Up to so many vertices that the file never names are kept in the instance.
@@ -18,7 +19,8 @@ pub(super) struct Numbered<'a> {
     /// Whether the file counts from 0 or from 1, once a vertex 0 or a vertex n has shown it.
     first: Option<u32>,
     costs: Attribute,
-    /// What the file has, and the graph does not keep.
+    two_way: TwoWay,
+    /// What the file has, and the graph may not keep.
     pub directed: bool,
     pub weighted: bool,
 }
@@ -27,13 +29,19 @@ impl<'a> Numbered<'a> {
     /// Allocates nothing on the claimed count.
     pub fn new(vertex_count: u64, options: &'a ReadOptions) -> Result<Self> {
         let vertex_count = options.allow_vertices(vertex_count)?;
-        let (edges, named, first, costs, directed, weighted) = Default::default();
-        Ok(Self { options, vertex_count, edges, named, first, costs, directed, weighted })
+        let (edges, named, first, costs, two_way, directed, weighted) = Default::default();
+        Ok(Self { options, vertex_count, edges, named, first, costs, two_way, directed, weighted })
     }
 
     /// For a format that settles where the numbers start.
     pub fn counting_from(self, first: u32) -> Self {
         Self { first: Some(first), ..self }
+    }
+
+    /// Whether the edges from here on are undirected.
+    #[inline]
+    pub fn set_two_way(&mut self, is_two_way: bool) {
+        self.two_way.set(is_two_way && self.options.directed, self.edges.len());
     }
 
     #[inline]
@@ -84,9 +92,10 @@ impl<'a> Numbered<'a> {
     }
 
     pub fn draft(mut self) -> Draft {
+        self.two_way.add_reverses(&mut self.edges);
         let first = self.first.unwrap_or(1);
         let count = self.vertex_count as usize;
-        let mut draft = if count > MOST_UNNAMED + 2 * self.edges.len() + self.named.len() {
+        let draft = if count > MOST_UNNAMED + 2 * self.edges.len() + self.named.len() {
             Draft::sparse(first..first + self.vertex_count, self.edges, self.named)
         } else {
             for (u, v) in &mut self.edges {
@@ -94,6 +103,7 @@ impl<'a> Numbered<'a> {
             }
             Draft::new(count, self.edges, Labels::numbered_from(first))
         };
+        let mut draft = draft.directed_by(self.options);
         draft.input.note_ignored(self.directed, self.weighted);
         draft.input.cost_attribute = self.costs;
         draft

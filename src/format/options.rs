@@ -105,6 +105,11 @@ impl fmt::Display for Format {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ReadOptions {
+    /// The number of vertices on the paths to cover, unless a JSON job has its own. Default: 4.
+    pub path_vertices: usize,
+    /// Keeps the edges' direction. An undirected edge is then an arc each way, and a format that
+    /// cannot hold direction is refused. Default: false.
+    pub directed: bool,
     /// Default: told by content and extension.
     pub format: Option<Format>,
     /// The columns of a table that hold the two ends: names, or numbers counted from 1.
@@ -166,6 +171,8 @@ pub struct ReadOptions {
 impl Default for ReadOptions {
     fn default() -> Self {
         Self {
+            path_vertices: 4,
+            directed: false,
             format: None,
             columns: None,
             header: None,
@@ -197,6 +204,16 @@ impl Default for ReadOptions {
 impl ReadOptions {
     pub(super) fn is_cost(&self, attribute: &str) -> bool {
         self.cost_attribute.as_deref() == Some(attribute)
+    }
+
+    pub(super) fn allow_format(&self, format: Format) -> Result<()> {
+        use Format::{Epanet, GeoJson, Graph6, Matpower, Metis, Pace, Sparse6};
+        let is_undirected =
+            [Pace, Metis, Graph6, Sparse6, GeoJson, Epanet, Matpower].contains(&format);
+        if self.directed && is_undirected {
+            bail!(Unsupported, "{format} holds no direction: leave out --directed");
+        }
+        Ok(())
     }
 
     pub(super) fn allow_vertices(&self, count: u64) -> Result<u32> {

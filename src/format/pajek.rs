@@ -153,6 +153,7 @@ impl<'a> Network<'a> {
         self.has_edge_section |= !matches!(self.section, Section::Other | Section::Costs);
         self.entries = 0;
         self.edges.directed |= keyword.starts_with("*arcs");
+        self.edges.set_two_way(keyword.starts_with("*edges"));
         Ok(())
     }
 

@@ -156,7 +156,9 @@ impl Unparsed {
     pub(crate) fn parse(self) -> Result<Input, ReadError> {
         let Opened { name: file, format, options, note } = &*self.file;
         let mut name = None;
-        let parsed = self.content.and_then(|content| match content {
+        let allowed = format.map_or(Ok(()), |format| options.allow_format(format));
+        let parsed = self.content.and_then(|content| allowed.map(|()| content));
+        let parsed = parsed.and_then(|content| match content {
             Content::Whole(mut text) => parse_whole(&mut text, *format, options),
             Content::Line { number, text, is_alone } => {
                 name = (!is_alone).then(|| format!("{file}:{number}"));
@@ -178,8 +180,10 @@ impl Unparsed {
     }
 }
 
-/// Holds what the reader found against the attributes that were asked for.
+/// Gives the graph its paths' length, and holds it against the attributes that were asked for.
 fn with_attributes(mut input: Input, options: &ReadOptions) -> Result<Input> {
+    let length = input.settings.path_vertices.unwrap_or(options.path_vertices);
+    input.instance.set_path_vertices(length).map_err(|why| Fault::limit(why.to_string()))?;
     match options.label_attribute.as_deref() {
         Some(asked) if asked != ID && !input.has_asked_labels => {
             Err(Fault::malformed(format!("--label-attribute {asked}: no vertex has it")))

@@ -45,12 +45,6 @@ impl Graph {
         Self::checked(vertex_count, edges.iter().copied())
     }
 
-    /// As [`Graph::from_edges`], from the two ends of one edge after another, without copying them.
-    #[cfg(feature = "server")]
-    pub(crate) fn from_ends(vertex_count: usize, ends: &[Vertex]) -> Result<Self, GraphError> {
-        Self::checked(vertex_count, ends.as_chunks().0.iter().map(|&[u, v]| (u, v)))
-    }
-
     pub(super) fn checked(
         vertex_count: usize,
         edges: impl ExactSizeIterator<Item = (Vertex, Vertex)> + Clone,

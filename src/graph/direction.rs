@@ -20,16 +20,6 @@ impl Direction {
     pub fn is_in(self) -> bool {
         self != Self::OUT
     }
-
-    /// As the neighbour sees them.
-    #[inline]
-    pub fn reversed(self) -> Self {
-        match self {
-            Self::OUT => Self::IN,
-            Self::IN => Self::OUT,
-            both => both,
-        }
-    }
 }
 
 /// The direction of each entry in the adjacency lists of `graph`, the graph under the `arcs`.

@@ -23,6 +23,7 @@ pub use labels::Labels;
 #[cfg(feature = "formats")]
 pub(crate) use labels::Names;
 pub(crate) use lists::Lists;
+pub(crate) use question::PathKind;
 pub use question::{PATH_VERTICES, PathVerticesError};
 
 /// A vertex: its index, counted from 0.

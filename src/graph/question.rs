@@ -1,5 +1,6 @@
 //! The paths that an instance is about: their length, and the arcs that they follow.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::direction::{Direction, directions};
@@ -8,8 +9,6 @@ use super::{Graph, GraphError, Instance, Vertex};
 /// The numbers of vertices that a path can be given.
 pub const PATH_VERTICES: RangeInclusive<usize> = 2..=64;
 
-pub(crate) const DEFAULT_PATH_VERTICES: usize = 4;
-
 /// A number outside [`PATH_VERTICES`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("a path must have from {} to {} vertices, not {given}", PATH_VERTICES.start(), PATH_VERTICES.end())]
@@ -17,9 +16,27 @@ pub struct PathVerticesError {
     given: usize,
 }
 
-impl PathVerticesError {
-    pub(crate) fn check(given: usize) -> Result<usize, Self> {
-        if PATH_VERTICES.contains(&given) { Ok(given) } else { Err(Self { given }) }
+/// The paths that a cover is for, apart from any graph.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct PathKind {
+    pub vertices: usize,
+    pub is_directed: bool,
+}
+
+impl PathKind {
+    pub const DEFAULT: Self = Self { vertices: 4, is_directed: false };
+
+    /// Results and messages name the kind only if it is not the default.
+    #[cfg(any(feature = "client", feature = "local"))]
+    pub fn unless_default(self) -> Option<Self> {
+        (self != Self::DEFAULT).then_some(self)
+    }
+}
+
+impl fmt::Display for PathKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let direction = if self.is_directed { "directed " } else { "" };
+        write!(f, "{direction}paths on {} vertices", self.vertices)
     }
 }
 
@@ -32,7 +49,7 @@ pub(super) struct Question {
 
 impl Default for Question {
     fn default() -> Self {
-        Self { path_vertices: DEFAULT_PATH_VERTICES, directions: None }
+        Self { path_vertices: PathKind::DEFAULT.vertices, directions: None }
     }
 }
 
@@ -54,8 +71,17 @@ impl Instance {
         arcs: impl IntoIterator<Item = (Vertex, Vertex)>,
     ) -> Result<Self, GraphError> {
         let arcs: Vec<_> = arcs.into_iter().collect();
-        let graph = Graph::checked(vertex_count, arcs.iter().copied())?;
-        Ok(Self::from(graph).directed_along(arcs.into_iter()))
+        Self::from_pairs(vertex_count, arcs.iter().copied(), true)
+    }
+
+    /// From edges or arcs, without copying them.
+    pub(crate) fn from_pairs(
+        vertex_count: usize,
+        pairs: impl ExactSizeIterator<Item = (Vertex, Vertex)> + Clone,
+        are_arcs: bool,
+    ) -> Result<Self, GraphError> {
+        let instance = Self::from(Graph::checked(vertex_count, pairs.clone())?);
+        Ok(if are_arcs { instance.directed_along(pairs) } else { instance })
     }
 
     /// Makes the instance directed. Each edge must be among the `arcs`, and each arc an edge.
@@ -64,12 +90,21 @@ impl Instance {
         self
     }
 
+    /// Makes each edge of a directed instance an arc each way.
+    #[cfg(feature = "formats")]
+    pub(crate) fn add_reverse_arcs(&mut self) {
+        self.question.directions.iter_mut().for_each(|all| all.fill(Direction::BOTH));
+    }
+
     /// Sets the number of vertices on the paths that a cover must meet.
     ///
     /// # Errors
     /// If it is outside [`PATH_VERTICES`].
     pub fn set_path_vertices(&mut self, count: usize) -> Result<(), PathVerticesError> {
-        self.question.path_vertices = PathVerticesError::check(count)?;
+        if !PATH_VERTICES.contains(&count) {
+            return Err(PathVerticesError { given: count });
+        }
+        self.question.path_vertices = count;
         Ok(())
     }
 
@@ -90,9 +125,20 @@ impl Instance {
         self.graph().vertices().flat_map(|v| self.successors(v).map(move |u| (v, u)))
     }
 
+    /// The number of edges, or if it is directed, of arcs.
+    pub fn edge_count(&self) -> usize {
+        let arcs = |all: &[Direction]| all.iter().filter(|direction| direction.is_out()).count();
+        self.question.directions.as_deref().map_or(self.graph().edge_count(), arcs)
+    }
+
+    #[inline]
+    pub(crate) fn path_kind(&self) -> PathKind {
+        PathKind { vertices: self.path_vertices(), is_directed: self.is_directed() }
+    }
+
     #[inline]
     pub(crate) fn is_undirected_four(&self) -> bool {
-        self.path_vertices() == 4 && !self.is_directed()
+        self.path_kind() == PathKind::DEFAULT
     }
 
     /// The neighbours of `v` in rising order, each with the direction of its edge.
@@ -119,19 +165,26 @@ impl Instance {
     }
 
     /// The same question of other arcs, or edges, on one vertex for each flag. It has no costs.
+    #[cfg(any(test, feature = "formats"))]
     pub(crate) fn rebuilt(&self, arcs: &[(Vertex, Vertex)], protected: Vec<bool>) -> Self {
         Self::with_flags(Graph::from_valid_edges(protected.len(), arcs), protected)
             .asking_as(self, arcs.iter().copied())
     }
 
+    /// Takes the length of `source`.
+    pub(crate) fn with_length_of(mut self, source: &Self) -> Self {
+        self.question.path_vertices = source.path_vertices();
+        self
+    }
+
     /// Takes the length of `source`, and if that is directed, the direction of the `arcs`.
     pub(super) fn asking_as(
-        mut self,
+        self,
         source: &Self,
         arcs: impl Iterator<Item = (Vertex, Vertex)>,
     ) -> Self {
-        self.question.path_vertices = source.path_vertices();
-        if source.is_directed() { self.directed_along(arcs) } else { self }
+        let undirected = self.with_length_of(source);
+        if source.is_directed() { undirected.directed_along(arcs) } else { undirected }
     }
 }
 
@@ -154,7 +207,7 @@ mod tests {
         assert_eq!(question(&instance.rebuilt(&[(1, 0)], vec![false; 2])), (7, vec![(1, 0)]));
         assert!(instance.predecessors(1).eq([0, 2]));
         assert!(instance.has_arc(2, 1) && !instance.has_arc(1, 2) && !instance.has_arc(0, 3));
-        assert!(instance.links(1).all(|(_, direction)| direction.reversed() == Direction::OUT));
+        assert!(instance.links(1).all(|(_, direction)| direction == Direction::IN));
     }
 
     #[test]

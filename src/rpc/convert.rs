@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::pb;
-use crate::graph::Graph;
+use crate::graph::{Instance, PathKind};
 use crate::solve::{Gap, MethodStats, Options, Stats, Status, StopReason};
 
 /// The longest duration that protobuf allows: 10,000 years.
@@ -68,9 +68,21 @@ pub(crate) fn options_to_wire(options: &Options) -> pb::Options {
     }
 }
 
-/// The two ends of each edge in turn.
-pub(crate) fn edge_ends(graph: &Graph) -> impl Iterator<Item = u32> + '_ {
-    graph.edges().flat_map(|(u, v)| [u, v])
+/// The two ends of each edge in turn, or if it is directed, of each arc.
+pub(crate) fn edge_ends(instance: &Instance) -> impl Iterator<Item = u32> + '_ {
+    let is_directed = instance.is_directed();
+    instance.arcs().filter(move |(u, v)| is_directed || u < v).flat_map(|(u, v)| [u, v])
+}
+
+/// The fields `path_vertices` and `directed`. The default is left out, so that a job's bytes, and
+/// with them its idempotency, are what they always were.
+pub(crate) fn path_kind_to_wire(kind: PathKind) -> (u32, bool) {
+    (kind.unless_default().map_or(0, |kind| kind.vertices as u32), kind.is_directed)
+}
+
+pub(crate) fn path_kind_from_wire(path_vertices: u32, is_directed: bool) -> PathKind {
+    let vertices = if path_vertices == 0 { PathKind::DEFAULT.vertices } else { path_vertices as _ };
+    PathKind { vertices, is_directed }
 }
 
 pub(crate) fn stats_from_wire(stats: pb::Stats) -> Stats {

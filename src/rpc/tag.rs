@@ -10,6 +10,8 @@ pub(crate) const PROTECTED: u32 = 4;
 pub(crate) const START_COVER: u32 = 5;
 pub(crate) const GRAPH_WITH_COSTS: u32 = 7;
 pub(crate) const LITERALS: u32 = 8;
+pub(crate) const PATH_VERTICES: u32 = 40;
+pub(crate) const DIRECTED: u32 = 41;
 
 /// Of `GraphWithCosts`.
 pub(crate) const INNER_GRAPH: u32 = 1;

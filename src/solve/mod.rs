@@ -8,7 +8,7 @@
 //! | [`executor`] | runs one slice, and keeps the caches |
 //! | [`components`] | the tree of parts, leases and checkpoints; the coordinator drives it too |
 //! | [`problem`] | picks the presolve, the first bounds and the methods |
-//! | [`four`] | all that assumes paths of four vertices |
+//! | [`four`] | all that assumes undirected paths of up to four vertices |
 //! | [`paths`] | paths of any length, and directed ones; it and [`four`] do not import each other |
 //! | [`search`] | one part's open cubes, and the portfolio of methods |
 //! | [`algorithms`] | general algorithms, which know no paths |

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use super::task::{Resources, TaskError, TaskHandle};
+use super::task::{Resources, TaskError, TaskHandle, check_given_cover};
 use crate::daemon::lock;
 use crate::graph::Cost;
 use crate::rpc::{convert, parts, pb};
@@ -49,7 +49,7 @@ pub(super) fn run(
 
 fn part_from_wire(mut part: pb::Part) -> Result<Part, TaskError> {
     let instance = parts::instance_from_wire(&mut part)?;
-    instance.check_cover(&part.cover)?;
+    check_given_cover(&instance, &part.cover)?;
     Ok(Part { instance: instance.into(), cover: part.cover, lower_bound: part.lower_bound as Cost })
 }
 

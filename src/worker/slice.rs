@@ -5,7 +5,7 @@ use std::sync::Arc;
 use prost::Message;
 
 use super::blobs::{Blob, SliceBlobs};
-use super::task::{Resources, TaskError, TaskHandle};
+use super::task::{Resources, TaskError, TaskHandle, check_given_cover};
 use crate::graph::{Cost, Vertex};
 use crate::rpc::{parts, pb, search};
 use crate::solve::{Part, Update};
@@ -21,7 +21,7 @@ pub(super) fn run(
     })?;
     let cover = blobs.cover.decoded(|bytes| {
         let cover = pb::Part::decode(bytes)?.cover;
-        instance.check_cover(&cover)?;
+        check_given_cover(&instance, &cover)?;
         Ok::<_, TaskError>(cover)
     })?;
     let warm_start = blobs.warm_start.as_ref().and_then(|warm_start| {

@@ -9,7 +9,7 @@ use prost::bytes::Bytes;
 
 use super::blobs::SliceBlobs;
 use crate::daemon::{Panic, lock};
-use crate::graph::CoverError;
+use crate::graph::{CoverError, Effort, Instance, Vertex};
 use crate::rpc::parts::PartError;
 use crate::rpc::pb;
 use crate::rpc::search::Malformed;
@@ -106,5 +106,13 @@ impl FinalReport {
     pub fn unstarted(id: u64, outcome: pb::TaskOutcome, error: String) -> Self {
         let findings = pb::Findings { error, ..Default::default() }.encode_to_vec().into();
         Self { id, outcome, ran: Duration::ZERO, findings }
+    }
+}
+
+/// A cover that is too hard to check passes, as the job's answer is checked in any case.
+pub(super) fn check_given_cover(instance: &Instance, cover: &[Vertex]) -> Result<(), CoverError> {
+    match instance.check_cover_within(cover, Effort::ROUTINE) {
+        Err(CoverError::Undecided) => Ok(()),
+        verdict => verdict,
     }
 }

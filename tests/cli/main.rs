@@ -11,6 +11,7 @@ mod infrastructure;
 mod inputs;
 mod labels;
 mod layouts;
+mod lengths;
 mod limits;
 #[cfg(target_os = "linux")]
 mod memory;

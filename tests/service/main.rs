@@ -45,6 +45,7 @@ mod first_turns;
 mod full_store;
 mod harness;
 mod inspection;
+mod lengths;
 mod memory;
 mod messages;
 mod proxies;

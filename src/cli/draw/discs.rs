@@ -27,7 +27,8 @@ struct Disc {
 }
 
 pub(super) fn separate(graph: &Graph, roles: &[Role], points: &mut [Point]) {
-    let stays = |v: Vertex| roles[v as usize] != Role::Cut;
+    // Only stars and triangles have a regular shape. Any other vertex is a disc of its own.
+    let stays = |v: Vertex| matches!(roles[v as usize], Role::Star | Role::Triangle);
     let staying = |v: Vertex| graph.neighbours(v).iter().filter(|&&u| stays(u)).count();
     let mut discs = Vec::new();
     for mut vertices in graph.components(stays) {

@@ -1,4 +1,4 @@
-//! `draw`: a picture of a graph, its cover, and the stars and triangles that remain.
+//! `draw`: a picture of a graph, its cover, and the pieces that remain.
 
 mod discs;
 mod file;
@@ -20,7 +20,7 @@ use super::render::summary;
 use super::sources::{Sources, is_stdin};
 use super::{Failure, Outcome, interrupt, print, say, say_notes};
 use crate::format::Input;
-use crate::graph::{Graph, Instance, Labels, Vertex, flags};
+use crate::graph::{Instance, Labels, Vertex, flags};
 use crate::solve::{Options, Status};
 
 const MOST_VERTICES: usize = 20_000;
@@ -38,6 +38,8 @@ enum Role {
     /// In a star of any size, a lone vertex included.
     Star,
     Triangle,
+    /// In a piece of any shape, as other paths than undirected ones on four vertices leave.
+    Piece,
 }
 
 /// What to draw, and how.
@@ -71,7 +73,7 @@ impl Drawing<'_> {
     /// The picture of a checked cover.
     pub fn svg(&self, cover: &[Vertex]) -> String {
         let graph = self.instance.graph();
-        let roles = roles(graph, cover);
+        let roles = roles(self.instance, cover);
         let has_labels = graph.vertex_count() <= self.label_up_to;
         let points = pack::arrange(graph, &roles, self.seed);
         svg::Picture { drawing: self, roles: &roles, points, has_labels }.to_string()
@@ -96,7 +98,10 @@ pub(super) fn run(args: &DrawArgs) -> Result<Outcome, Failure> {
     let invalid = |cause| Failure::NoAnswer(format!("{name}: {cause}"));
     Drawing::check_size(&input).map_err(|error| invalid(error.to_string()))?;
     let (cover, is_smallest) = match &args.cover {
-        Some(path) => (Covers::read(path, &read)?.checked(&mut input, 0).map_err(invalid)?, false),
+        Some(path) => {
+            let cover = Covers::read(path, &read)?.checked(&mut input, 0);
+            (cover.map_err(|cause| invalid(cause.to_string()))?, false)
+        }
         None => find_cover(&input, &Options { threads: args.job.threads(), ..options })?,
     };
     let (Input { name, instance, labels, .. }, label_up_to) = (&input, args.label_up_to);
@@ -136,12 +141,14 @@ fn no_answer(record: Box<Record>) -> Failure {
     Failure::NoAnswer(record.error_message())
 }
 
-fn roles(graph: &Graph, cover: &[Vertex]) -> Vec<Role> {
+fn roles(instance: &Instance, cover: &[Vertex]) -> Vec<Role> {
+    let graph = instance.graph();
     let cut = flags(graph.vertex_count(), cover);
     let role = |v: Vertex| {
         let mut staying = graph.neighbours(v).iter().filter(|&&u| !cut[u as usize]);
         match (staying.next(), staying.next()) {
             _ if cut[v as usize] => Role::Cut,
+            _ if !instance.is_undirected_four() => Role::Piece,
             (Some(&a), Some(&b)) if graph.has_edge(a, b) => Role::Triangle,
             _ => Role::Star,
         }

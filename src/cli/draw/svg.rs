@@ -17,6 +17,8 @@ const MOST_WIDTH: f32 = 1600.0;
 const LEGEND_WIDTH: f32 = 640.0;
 const LEGEND_HEIGHT: f32 = 44.0;
 const MOST_LABEL_CHARS: usize = 24;
+/// An arrow's tip stands so many pixels before the middle of its head.
+const ARROW_GAP: f32 = 10.0;
 
 pub(super) struct Picture<'a> {
     pub drawing: &'a Drawing<'a>,
@@ -86,7 +88,8 @@ impl Picture<'_> {
     }
 
     fn edges(&self, f: &mut Formatter<'_>, zoom: f32) -> fmt::Result {
-        let (graph, pixels) = (self.drawing.instance.graph(), self.pixels());
+        let (instance, pixels) = (self.drawing.instance, self.pixels());
+        let graph = instance.graph();
         let lines = |role: Role| -> String {
             let of_role = |&(u, v): &(Vertex, Vertex)| match (self.role(u), self.role(v)) {
                 (Role::Cut, _) | (_, Role::Cut) => role == Role::Cut,
@@ -94,7 +97,12 @@ impl Picture<'_> {
             };
             let line = |(u, v): (Vertex, Vertex)| {
                 let ([x, y], [to_x, to_y]) = (pixels[u as usize], pixels[v as usize]);
-                format!("M{x} {y} {to_x} {to_y}\n")
+                let barbs = match [instance.has_arc(u, v), instance.has_arc(v, u)] {
+                    [true, false] => barbs([x, y], [to_x, to_y]),
+                    [false, true] => barbs([to_x, to_y], [x, y]),
+                    _ => String::new(),
+                };
+                format!("M{x} {y} {to_x} {to_y}{barbs}\n")
             };
             graph.edges().filter(of_role).map(line).collect()
         };
@@ -111,7 +119,11 @@ impl Picture<'_> {
             zoom.sqrt().round(),
             (9.0 / density).clamp(1.0, 5.0).round() / 10.0,
         )?;
-        for (role, colour) in [(Role::Star, STAR), (Role::Triangle, TRIANGLE)] {
+        let looks: &[_] = match instance.is_undirected_four() {
+            true => &[(Role::Star, STAR), (Role::Triangle, TRIANGLE)],
+            false => &[(Role::Piece, STAR)],
+        };
+        for &(role, colour) in looks {
             let lines = lines(role);
             stroke(&lines, colour, if self.has_labels { 26.0 } else { 18.0 }, 0.16)?;
             stroke(&lines, colour, 2.5, 1.0)?;
@@ -162,9 +174,14 @@ impl Picture<'_> {
             (None, true) => format!("a smallest cover: {size} of {all}"),
             (None, false) => format!("cover: {size} of {all}"),
         };
+        let joined = self.drawing.instance.graph().components(|v| self.role(v) == Role::Piece);
+        let pieces = count(Role::Piece) - joined.iter().map(|piece| piece.len() - 1).sum::<usize>();
+        let (pieces, paths) =
+            (counted(pieces, "piece", "pieces"), self.drawing.instance.path_kind());
         let entries = [
             (30, Role::Cut, cover),
             (280, Role::Star, counted(stars, "star or lone vertex", "stars and lone vertices")),
+            (280, Role::Piece, format!("{pieces} without {paths}")),
             (510, Role::Triangle, counted(count(Role::Triangle) / 3, "triangle", "triangles")),
         ];
         for (x, role, text) in
@@ -179,6 +196,17 @@ impl Picture<'_> {
         }
         Ok(())
     }
+}
+
+/// The arrowhead of an edge that goes only one way.
+fn barbs(tail: [i32; 2], head: [i32; 2]) -> String {
+    let [dx, dy] = [0, 1].map(|axis| (head[axis] - tail[axis]) as f32);
+    let [dx, dy] = [dx, dy].map(|part| part / dx.hypot(dy).max(1.0));
+    let at = |back: f32, aside: f32| {
+        let (x, y) = (head[0] as f32 - back * dx, head[1] as f32 - back * dy);
+        format!("{:.0} {:.0}", x - aside * dy, y + aside * dx)
+    };
+    format!("M{} {} {}", at(ARROW_GAP + 7.0, 4.0), at(ARROW_GAP, 0.0), at(ARROW_GAP + 7.0, -4.0))
 }
 
 fn mark(
@@ -197,7 +225,7 @@ fn mark(
                 "<path class=\"cut\" d=\"{diamond}\" fill=\"{CUT}\" {rim}>{title}</path>"
             );
         }
-        Role::Star => STAR,
+        Role::Star | Role::Piece => STAR,
         Role::Triangle => TRIANGLE,
     };
     writeln!(f, "<circle cx=\"{x}\" cy=\"{y}\" r=\"5.5\" fill=\"{colour}\" {rim}>{title}</circle>")

@@ -23,6 +23,7 @@ use super::record::{ReadInfo, Record};
 use super::sources::Sources;
 use super::{Failure, Outcome, interrupt, print, say};
 use crate::client::{Batch, BatchState, Client, ContinueOptions, Event, JobResult, Watch};
+use crate::graph::PathKind;
 
 /// How long a command that got a signal waits for the server to confirm a step. Slurm and
 /// Kubernetes kill it after 30 seconds.
@@ -237,7 +238,9 @@ async fn follow(
 }
 
 fn record(result: JobResult, read_info: Option<ReadInfo>) -> Record {
+    let kind = PathKind { vertices: result.path_vertices, is_directed: result.directed };
     Record {
+        path_kind: kind.unless_default(),
         name: result.key,
         status: result.status,
         stop_reason: result.stop_reason,

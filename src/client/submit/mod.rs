@@ -9,7 +9,8 @@ use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
 use super::heartbeat::Heartbeat;
-use super::{Batch, BatchOptions, Client, Error, ErrorKind, Job, Stub};
+use super::questions::Questions;
+use super::{Batch, BatchOptions, Client, Error, ErrorKind, Job};
 use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::pb;
 use crate::rpc::transport::BACKOFF;
@@ -26,7 +27,7 @@ impl Client {
     ///
     /// # Errors
     /// If the batch is past one of the service's limits, the idempotency key was used for other
-    /// jobs, or the service stays away.
+    /// jobs, the service is too old for a job's length or direction, or it stays away.
     pub async fn submit<I>(&self, jobs: I, options: &BatchOptions) -> Result<Batch, Error>
     where
         I: IntoIterator<Item = Job> + Send + 'static,
@@ -47,24 +48,32 @@ impl Client {
         let header = options.to_wire();
         let (sender, fresh) = mpsc::channel(2);
         tokio::task::spawn_blocking(move || encode(header, jobs, wanted, &sender));
-        let upload = Upload { stub: self.stub.clone(), fresh, kept: Some(Kept::default()) };
+        let (client, kept) = (self.clone(), Some(Kept::default()));
+        let upload = Upload { client, fresh, kept, questions: Questions::default() };
         let mut patience = self.patience;
-        let (_, outcome) = Upload::attempt
+        let (upload, outcome) = Upload::attempt
             .retry(BACKOFF)
             .context(upload)
             .when(|failure| failure.can_start_over && patience.allows_retry(&failure.error))
             .await;
-        outcome.map_err(|failure| failure.error)
+        let batch = outcome.map_err(|failure| failure.error)?;
+        self.asked.remember(&batch.id, upload.questions);
+        Ok(batch)
     }
 }
 
 /// The messages of one batch, over all tries.
 struct Upload {
-    stub: Stub,
-    fresh: mpsc::Receiver<pb::SubmitBatchRequest>,
+    client: Client,
+    fresh: mpsc::Receiver<Fresh>,
     /// All that were drawn from `fresh`, unless they are too many.
     kept: Option<Kept>,
+    /// Empty until the last message is drawn.
+    questions: Questions,
 }
+
+/// A message. The last has what all the jobs asked.
+type Fresh = (pb::SubmitBatchRequest, Questions);
 
 struct FailedAttempt {
     error: Error,
@@ -74,7 +83,7 @@ struct FailedAttempt {
 impl Upload {
     async fn attempt(mut self) -> (Self, Result<Batch, FailedAttempt>) {
         let (sender, outgoing) = mpsc::channel(1);
-        let (mut stub, mut heartbeat) = (self.stub.clone(), Heartbeat::default());
+        let (mut stub, mut heartbeat) = (self.client.stub.clone(), Heartbeat::default());
         let outcome = tokio::select! {
             response = stub.submit_batch(ReceiverStream::new(outgoing)) => match response {
                 Ok(response) => Batch::required(response.into_inner().batch),
@@ -102,7 +111,10 @@ impl Upload {
                 None => self.draw().await?,
             };
             let last = message.last;
-            heartbeat.before_sending(&self.stub, message.encoded_len()).await;
+            if last && !self.questions.are_all_default() {
+                self.client.require_other_paths().await?;
+            }
+            heartbeat.before_sending(&self.client.stub, message.encoded_len()).await;
             permit.send(message);
             sent += 1;
             if last {
@@ -114,7 +126,8 @@ impl Upload {
 
     async fn draw(&mut self) -> Result<pb::SubmitBatchRequest, Error> {
         let panicked = || Error::new(ErrorKind::Other, "drawing the batch's jobs panicked");
-        let message = self.fresh.recv().await.ok_or_else(panicked)?;
+        let (message, questions) = self.fresh.recv().await.ok_or_else(panicked)?;
+        self.questions = questions;
         self.kept.take_if(|kept| kept.len() >= KEPT_MESSAGES);
         if let Some(kept) = &mut self.kept {
             kept.push(&message);
@@ -128,20 +141,21 @@ fn encode(
     header: pb::BatchHeader,
     jobs: impl IntoIterator<Item = Job>,
     wanted: impl Fn() -> bool,
-    sender: &mpsc::Sender<pb::SubmitBatchRequest>,
+    sender: &mpsc::Sender<Fresh>,
 ) -> Option<()> {
     let mut message = pb::SubmitBatchRequest { header: Some(header), ..Default::default() };
-    let mut bytes = 0;
-    for job in jobs.into_iter().take_while(|_| !sender.is_closed()) {
+    let (mut bytes, mut questions) = (0, Questions::default());
+    for (index, job) in (0..).zip(jobs).take_while(|_| !sender.is_closed()) {
+        questions.note(index, job.path_kind());
         for chunk in job.chunks() {
             wanted().then_some(())?;
             bytes += chunk.len();
             message.jobs.push(chunk);
             if bytes >= CHUNK_BYTES {
-                sender.blocking_send(std::mem::take(&mut message)).ok()?;
+                sender.blocking_send((std::mem::take(&mut message), Questions::default())).ok()?;
                 bytes = 0;
             }
         }
     }
-    sender.blocking_send(pb::SubmitBatchRequest { last: true, ..message }).ok()
+    sender.blocking_send((pb::SubmitBatchRequest { last: true, ..message }, questions)).ok()
 }

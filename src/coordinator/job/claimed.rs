@@ -17,6 +17,7 @@ use crate::coordinator::model::StoredSize;
 use crate::coordinator::scheduler::{ClientId, JobId, TimeUsed};
 use crate::coordinator::store::{Candidate, Claim, Finished, Outline, Release};
 use crate::daemon::contain;
+use crate::graph::PathKind;
 use crate::rpc::{chunks, convert, pb};
 use crate::solve::{Status, Stop};
 
@@ -30,6 +31,7 @@ pub struct ClaimedJob {
     /// Empty until its input is loaded.
     pub key: String,
     pub literals: pb::Literals,
+    pub path_kind: PathKind,
     /// Until it has had a slot.
     pub waiting_since: Option<Instant>,
     /// Cuts the planning short.
@@ -54,6 +56,7 @@ impl ClaimedJob {
             client,
             key,
             literals,
+            path_kind: PathKind::DEFAULT,
             waiting_since,
             stop,
             mailbox,
@@ -61,8 +64,13 @@ impl ClaimedJob {
         }
     }
 
+    /// What its steps' time grows with. With other paths, even a tiny graph can be slow to check.
     pub fn size(&self) -> usize {
-        self.claim.size.input_bytes as usize
+        if self.path_kind == PathKind::DEFAULT {
+            self.claim.size.input_bytes as usize
+        } else {
+            usize::MAX
+        }
     }
 
     /// A job may have been accepted by a coordinator with more memory, or by an earlier release.
@@ -86,11 +94,14 @@ impl ClaimedJob {
         TimeUsed { spent, slot_time: convert::duration_from_wire(slot_time).unwrap_or(spent) }
     }
 
-    /// A result with nothing but the job's index, key and `literals`.
+    /// A result with nothing but the job's index, key, `literals` and kind of paths.
     pub fn head(&self) -> pb::JobResult {
         let index = self.claim.job.index as u64;
+        let (path_vertices, directed) = convert::path_kind_to_wire(self.path_kind);
         pb::JobResult {
             index,
+            path_vertices,
+            directed,
             key: self.key.clone(),
             literals: Some(self.literals),
             ..Default::default()

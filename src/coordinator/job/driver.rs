@@ -269,7 +269,7 @@ impl<'a> Driver<'a> {
         pb::JobResult {
             cost_decimals: self.machine.state.input.cost_decimals,
             vertex_count: Some(self.machine.state.input.vertex_count),
-            edge_count: Some(self.machine.state.input.instance.graph().edge_count() as u64),
+            edge_count: Some(self.machine.state.input.instance.edge_count() as u64),
             budget: self.machine.state.input.options.budget.map(|budget| budget as u64),
             ..with_times(self.job.head(), TimeUsed { spent, slot_time })
         }

@@ -3,7 +3,7 @@
 use super::size::TooLarge;
 use crate::coordinator::telemetry::RetryReason;
 use crate::daemon::Panic;
-use crate::graph::{CostError, GraphError, MAX_TOTAL_COST};
+use crate::graph::{CostError, GraphError, MAX_TOTAL_COST, PathVerticesError};
 use crate::rpc::findings::ReportError;
 use crate::rpc::pb::FailureReason;
 use crate::rpc::search::Malformed;
@@ -43,6 +43,8 @@ pub enum JobError {
     NegativeTime,
     #[error(transparent)]
     Graph(#[from] GraphError),
+    #[error(transparent)]
+    Length(#[from] PathVerticesError),
     #[error(transparent)]
     Engine(#[from] UnknownEngine),
     #[error(transparent)]

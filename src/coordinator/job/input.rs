@@ -7,9 +7,9 @@ use prost::bytes::Bytes;
 
 use super::error::{JobError, MOST_DECIMALS};
 use super::size::is_sparse;
-use crate::graph::{CostError, CoverError, Graph, GraphError, Instance, Labels, Vertex};
+use crate::graph::{CostError, CoverError, GraphError, Instance, Labels, PathKind, Vertex};
 use crate::rpc::wire::fields;
-use crate::rpc::{convert, pb, tag};
+use crate::rpc::{convert, parts, pb, tag};
 use crate::solve::{Gap, Options, SolveError};
 
 /// A job's key, from the start of its first chunk. The other fields are skipped unread.
@@ -23,6 +23,15 @@ pub fn literals_of(chunk: &[u8]) -> pb::Literals {
     let field = fields(chunk).flatten().filter(|field| field.tag == tag::LITERALS).last();
     pb::Literals::decode(field.and_then(|field| field.content).unwrap_or_default())
         .unwrap_or_default()
+}
+
+/// The paths that a job is about, from its first chunk, likewise.
+pub fn path_kind_of(chunk: &[u8]) -> PathKind {
+    let own =
+        fields(chunk).flatten().filter(|f| [tag::PATH_VERTICES, tag::DIRECTED].contains(&f.tag));
+    let mut job = pb::Job::default();
+    own.for_each(|field| drop(job.merge(field.whole)));
+    convert::path_kind_from_wire(job.path_vertices, job.directed)
 }
 
 #[derive(Debug)]
@@ -83,7 +92,10 @@ impl Input {
             return Err(named(CostError::Count { costs, vertex_count }, labels.as_ref()));
         }
         let kept = numbers.as_ref().map_or(vertex_count, Vec::len);
-        let mut instance = Instance::from(Graph::from_ends(kept, &graph.edges)?);
+        let kind = convert::path_kind_from_wire(job.path_vertices, job.directed);
+        let mut instance =
+            Instance::from_pairs(kept, parts::pairs(&graph.edges), kind.is_directed)?;
+        instance.set_path_vertices(kind.vertices)?;
         job.protected_vertices.into_iter().try_for_each(|v| instance.protect(v))?;
         if let Some(costs) = costs {
             instance.set_costs(costs).map_err(|cause| named(cause, labels.as_ref()))?;

@@ -29,6 +29,7 @@ pub async fn start(jobs: Vec<ClaimedJob>) {
         let checkpoint = checkpoints.remove(&job.claim.job.index).unwrap_or_default();
         job.key = input.first().map(|chunk| input::key_of(chunk)).unwrap_or_default();
         job.literals = input.first().map(|chunk| input::literals_of(chunk)).unwrap_or_default();
+        job.path_kind = input.first().map_or(job.path_kind, |chunk| input::path_kind_of(chunk));
         tokio::spawn(driver::run(job, input, checkpoint));
     }
 }

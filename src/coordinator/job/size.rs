@@ -8,7 +8,7 @@ use prost::bytes::Bytes;
 use prost::{DecodeError, Message};
 
 use crate::rpc::wire::fields;
-use crate::rpc::{pb, tag};
+use crate::rpc::{convert, pb, tag};
 
 /// The bytes that each of these takes at a job's peak, in the shape of graph where that is most.
 /// `cargo bench --bench load -- estimates` compares them with what is measured.
@@ -22,6 +22,9 @@ const PER_EDGE: usize = 40;
 const PER_RELAXED_EDGE: usize = 1024;
 const RELAXED_EDGES: Range<usize> = 128..16_512;
 const PER_COST: usize = 40;
+/// More for other paths than undirected ones on four vertices: the arcs, and the search for a path.
+const PER_VERTEX_OF_OTHER_PATHS: usize = 64;
+const PER_EDGE_OF_OTHER_PATHS: usize = 24;
 const PER_LISTED_VERTEX: usize = 16;
 const PER_LABEL: usize = 16;
 /// More for the label of a vertex that has an edge, which may be in the cover.
@@ -74,7 +77,11 @@ impl JobSize {
         let vertices = if is_renumbered { mentions } else { self.vertices() };
         let linked = vertices.min(self.edge_ends);
         let relaxed = self.edges().saturating_sub(RELAXED_EDGES.start).min(RELAXED_EDGES.len());
+        let kind = convert::path_kind_from_wire(self.head.path_vertices, self.head.directed);
+        let other_paths = usize::from(kind.unless_default().is_some());
         let decoded = [
+            (other_paths * vertices, PER_VERTEX_OF_OTHER_PATHS),
+            (other_paths * self.edges(), PER_EDGE_OF_OTHER_PATHS),
             (vertices, PER_VERTEX),
             (linked, PER_LINKED_VERTEX),
             (self.edges(), PER_EDGE),

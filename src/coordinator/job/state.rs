@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::error::{JobError, TaskFailure};
 use super::input::Input;
 use super::saved::SavedJob;
-use crate::graph::Instance;
+use crate::graph::{Effort, Instance};
 use crate::rpc::{convert, parts, pb, search};
 use crate::solve::{
     Forecast, Plan, Progress, SearchMemory, Slice, SliceId, SliceResult, SolveError, Stats, Status,
@@ -76,7 +76,8 @@ impl JobState {
             best.is_some_and(|best| best < state.plan.progress().objective() as u64)
         };
         let cover = saved.filter(is_better).map(|saved| state.input.inward(&saved.result.cover));
-        if cover.as_ref().is_none_or(|cover| state.input.instance.check_cover(cover).is_err()) {
+        let check = |cover| state.input.instance.check_cover_within(cover, Effort::ROUTINE);
+        if cover.as_deref().is_none_or(|cover| check(cover).is_err()) {
             return Ok(state);
         }
         // The parts are not what they were, but the whole cover still holds. The first plan is
@@ -125,8 +126,9 @@ impl JobState {
     /// A checkpoint whose cover does not check is not believed.
     fn restore_bound(&mut self, saved: &pb::JobResult) {
         let bound = saved.lower_bound as usize;
+        let check = |cover: &[_]| self.input.instance.check_cover_within(cover, Effort::ROUTINE);
         if bound > self.plan.progress().lower_bound
-            && self.input.instance.check_cover(&self.input.inward(&saved.cover)).is_ok()
+            && check(&self.input.inward(&saved.cover)).is_ok()
         {
             self.saved_bound = bound;
         }
@@ -283,6 +285,7 @@ impl JobState {
         let (cover, cover_labels) = self.input.outward(solution.cover);
         let path = solution.protected_path.unwrap_or_default();
         let (protected_path, protected_path_labels) = self.input.outward(path);
+        let (path_vertices, directed) = convert::path_kind_to_wire(self.input.instance.path_kind());
         Ok(pb::JobResult {
             status: convert::status_to_wire(solution.status).into(),
             size,
@@ -292,6 +295,8 @@ impl JobState {
             cover_labels,
             protected_path,
             protected_path_labels,
+            path_vertices,
+            directed,
             stats: Some(convert::stats_to_wire(solution.stats)),
             ..head
         })
@@ -323,7 +328,7 @@ pub mod tests {
 
     /// With costs, every third vertex is dear.
     pub fn grid_job(has_costs: bool, saved: Option<&SavedJob>) -> JobState {
-        let edges = convert::edge_ends(&grid(8, 8)).collect();
+        let edges = convert::edge_ends(&grid(8, 8).into()).collect();
         let graph = Some(pb::Graph { vertex_count: 64, edges, ..Default::default() });
         let mut job = pb::Job { graph, ..Default::default() };
         job.graph_with_costs = has_costs.then(|| pb::GraphWithCosts {

@@ -62,7 +62,8 @@ impl<'a> Data<'a> {
         let [rows, columns] = header.sides.each_ref().map(|side| side.count);
         header.sides.iter().try_for_each(|side| side.allow(0))?;
         let count = if header.is_two_mode { rows + columns } else { rows };
-        let edges = Numbered::new(count, options)?.counting_from(1);
+        let mut edges = Numbered::new(count, options)?.counting_from(1);
+        edges.set_two_way(matches!(header.layout, Layout::UpperHalf | Layout::LowerHalf));
         if !header.is_two_mode && header.sides[0].labels.len() == 0 {
             header.sides[0].labels = std::mem::take(&mut header.sides[1].labels);
         }
@@ -175,6 +176,7 @@ impl<'a> Data<'a> {
         let arcs = self.edges.edges().iter().map(|&(u, v)| (u64::from(u), u64::from(v) - count));
         if places.len() as u64 == count {
             let mut edges = Numbered::new(count, options)?.counting_from(1);
+            edges.set_two_way(matches!(self.header.layout, Layout::UpperHalf | Layout::LowerHalf));
             for (u, v) in arcs {
                 edges.add(u, places[v as usize - 1] + 1)?;
             }

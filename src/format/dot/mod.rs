@@ -87,6 +87,7 @@ impl<'a> Parser<'a> {
         self.advance()?;
         self.take_keyword(&["strict"])?;
         self.graph.directed = self.is_keyword(&["digraph"]);
+        self.graph.set_two_way(!self.graph.directed);
         if !self.take_keyword(&["graph", "digraph"])? {
             return Err(self.expected("\"graph\" or \"digraph\""));
         }

@@ -53,6 +53,7 @@ struct Map<'a, 'o> {
 impl Document<'_> {
     /// The text is one object, or a sequence of them.
     pub fn read_geojson(&self, options: &ReadOptions) -> Result<Input> {
+        options.allow_format(crate::format::Format::GeoJson)?;
         let asked = options.columns.as_ref().map(|[u, v]| [&**u, &**v]);
         let mut map = Map {
             document: self,

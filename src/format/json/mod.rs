@@ -67,7 +67,12 @@ fn read_job(
         *name = Some(document.label(own)?.into_owned());
     }
     let vertices = fields.get("nodes").or(fields.get("vertices")).copied();
-    let mut input = document.read_graph(&mut fields, options)?;
+    // Alone, "directed" only describes the graph, as NetworkX writes it. Beside a length it asks.
+    let length = fields.remove("path_vertices").map(|own| document.parse(own.get())).transpose()?;
+    let asks = length.is_some() && fields.get("directed").is_some_and(|own| own.get() == "true");
+    let directed = asks.then(|| ReadOptions { directed: true, ..options.clone() });
+    let mut input = document.read_graph(&mut fields, directed.as_ref().unwrap_or(options))?;
+    input.settings.path_vertices = length;
     if let Some(costs) = fields.remove("costs") {
         let own =
             fields.remove("default_cost").map(|own| document.decimal("default_cost", own.get()));

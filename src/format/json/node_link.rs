@@ -54,6 +54,14 @@ struct Link<'a> {
     data: Option<&'a RawValue>,
 }
 
+/// Of one edge, as the JSON Graph Format and Gephi give it.
+#[derive(Deserialize)]
+struct OwnDirection {
+    directed: Option<bool>,
+    #[serde(default)]
+    undirected: bool,
+}
+
 impl<'a> Document<'a> {
     pub fn read_graph(&self, fields: &mut Fields<'a>, options: &ReadOptions) -> Result<Input> {
         // Cytoscape keeps both lists in "elements", and the JSON Graph Format in "graph".
@@ -80,9 +88,13 @@ impl<'a> Document<'a> {
                 return Err(self.fault(self.text, "there are no \"edges\" or \"links\""));
             }
         };
-        let mut says =
-            |key, word| fields.remove(key).is_some_and(|value| value.get().contains(word));
-        input.note_ignored(says("directed", "true") | says("options", "\"directed\""), false);
+        let [own, gephis] =
+            ["directed", "options"].map(|key| fields.remove(key).map_or("", RawValue::get));
+        if own.contains("true") || gephis.contains("\"directed\"") {
+            input.heed_direction(true);
+        } else if own.contains("false") || gephis.contains("\"undirected\"") {
+            input.heed_direction(false);
+        }
         Ok(input)
     }
 
@@ -139,7 +151,8 @@ impl<'a> Document<'a> {
             Some(id) if has_no_number || only_places_fit => Ok(Cow::Borrowed(&**id)),
             _ => self.label(end),
         };
-        graph.edges.weighted = self.for_each_link(links, |[u, v]| {
+        graph.edges.weighted = self.for_each_link(links, options, |[u, v], is_two_way| {
+            graph.edges.set_two_way(is_two_way);
             graph.add_edge(&label(u)?, &label(v)?, self.offset(u.get()))
         })?;
         let note = "the edges give their ends by their places in the list of nodes, from 0";
@@ -166,19 +179,26 @@ impl<'a> Document<'a> {
         let graph = Numbered::new(self.parse(count)?, options);
         let mut graph = graph.map_err(|fault| self.locate(fault, count))?.counting_from(0);
         let number = |end| whole(Some(&self.label(end)?), "a vertex number");
-        graph.weighted = self.for_each_link(links, |[u, v]| graph.add(number(u)?, number(v)?))?;
+        graph.weighted = self.for_each_link(links, options, |[u, v], is_two_way| {
+            graph.set_two_way(is_two_way);
+            graph.add(number(u)?, number(v)?)
+        })?;
         Ok(graph.draft().build())
     }
 
-    /// Returns whether any has a weight.
+    /// Tells `add` whether each says that it is undirected. Returns whether any has a weight.
     fn for_each_link(
         &self,
         links: Vec<&'a RawValue>,
-        mut add: impl FnMut(Ends<'a>) -> Result<()>,
+        options: &ReadOptions,
+        mut add: impl FnMut(Ends<'a>, bool) -> Result<()>,
     ) -> Result<bool> {
         links.into_iter().try_fold(false, |weighted, link| {
             let (ends, has_weight) = self.link_ends(link)?;
-            add(ends).map_err(|fault| self.locate(fault, ends[0].get()))?;
+            let has_fields = options.directed && link.get().starts_with('{');
+            let own = has_fields.then(|| self.parse::<OwnDirection>(link.get())).transpose()?;
+            let is_two_way = own.is_some_and(|own| own.undirected || own.directed == Some(false));
+            add(ends, is_two_way).map_err(|fault| self.locate(fault, ends[0].get()))?;
             Ok(weighted || has_weight)
         })
     }

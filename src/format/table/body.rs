@@ -32,6 +32,7 @@ impl<'a> Body<'a> {
         let (graph, report) = (Labelled::new(options), Report::default());
         let mut body = Self { text, splitter, options, comments, graph, report };
         body.report.two_mode = options.two_mode || body.comments.two_mode;
+        body.graph.set_two_way(body.comments.directed == Some(false));
         body.report.skip("title", options.skip_lines);
         let (mut row, mut rows) = (Row::default(), Vec::new());
         let end = first_line + head.lines().count() as u64;
@@ -135,7 +136,7 @@ impl<'a> Body<'a> {
             return Err(doubt);
         }
         self.graph.notes.extend((rows == 0).then(|| "the table has no edges".into()));
-        self.graph.directed |= self.comments.directed;
+        self.graph.directed |= self.comments.directed == Some(true);
         let broken = missing::settle(&mut self.graph, self.options)?;
         if self.report.layout == "edge_per_row" {
             self.report.take_back("missing_end", broken);

@@ -48,7 +48,8 @@ pub(crate) struct Comments {
     pub first_marked: Option<Fault>,
     pub is_konect: bool,
     pub two_mode: bool,
-    pub directed: bool,
+    /// `None` unless a comment says.
+    pub directed: Option<bool>,
     /// A line that counts the edges, and its count.
     pub stated_edges: Option<(u64, u64)>,
 }
@@ -61,11 +62,13 @@ impl Comments {
             let words = line.trim_start().strip_prefix(MARKS).unwrap_or("").split_whitespace();
             let stated = |count: &str| count.parse().ok().map(|count| (at, count));
             match Vec::from_iter(words.take(5))[..] {
-                ["Directed", ..] => said.directed = true,
+                [kind @ ("Directed" | "Undirected"), ..] => {
+                    said.directed = Some(kind == "Directed")
+                }
                 ["Nodes:", _, "Edges:", count] => said.stated_edges = stated(count),
                 [kind @ ("sym" | "asym" | "bip"), ..] if line.starts_with('%') => {
                     (said.is_konect, said.directed, said.two_mode) =
-                        (true, kind == "asym", kind == "bip");
+                        (true, Some(kind == "asym"), kind == "bip");
                 }
                 [count] | [count, _] | [count, _, _] if said.is_konect => {
                     said.stated_edges = said.stated_edges.or(stated(count));

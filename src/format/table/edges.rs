@@ -45,7 +45,14 @@ impl<'a> Edges<'a> {
         body.report.columns = Some(self.ends.map(|end| end + 1));
         body.report.names = line.map(|_| self.names().map(String::from));
         let mut has_short_rows = body.options.ignore_counts;
+        // Gephi and Cytoscape say of each edge whether it is directed.
+        let is_kind =
+            |&at: &usize| matches!(&*self.header.name(at).to_lowercase(), "type" | "directed");
+        let kind = (0..width).find(is_kind).filter(|_| body.options.directed);
         let add = |row: &Row, body: &mut Body<'_>| {
+            if let Some(cell) = kind.map(|at| row.get(at).to_lowercase()) {
+                body.graph.set_two_way(matches!(&*cell, "undirected" | "mutual" | "false"));
+            }
             let [u, mut v] = self.ends.map(|end| row.get(end));
             let is_header = line.is_some() && self.names() == [u, v] && !is_whole(u);
             if is_header || (v.is_empty() && names::is_total(u)) {
@@ -67,7 +74,11 @@ impl<'a> Edges<'a> {
             body.report.take_back("missing_end", u64::from(u.is_empty() || v.is_empty()));
             body.graph.queue_edge(u, v)
         };
-        body.for_each_row(rows, |line, graph| self.add_plain(line, graph), add)?;
+        body.for_each_row(
+            rows,
+            |line, graph| Ok(kind.is_none() && self.add_plain(line, graph)?),
+            add,
+        )?;
         let Some(first) = rows.first() else { return Ok(()) };
         for (at, cell) in first.cells().enumerate().filter(|(at, _)| !self.ends.contains(at)) {
             let is_unnamed_number = line.is_none() && is_numeric(cell);

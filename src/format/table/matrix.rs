@@ -156,7 +156,10 @@ impl<'a> Matrix<'a> {
                 body.report.take_back("total", 1);
                 return Ok(());
             }
-            // A triangle ends its rows at the diagonal.
+            // A triangle ends its rows at the diagonal, and is that of an undirected graph.
+            if self.cells(row).count() < size {
+                body.graph.set_two_way(true);
+            }
             let least = if two_mode { size } else { size.min(rows.len()) };
             if row.width > width || self.cells(row).count() < least {
                 bail!("this row has {} entries, and not {size}", self.cells(row).count());

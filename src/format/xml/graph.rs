@@ -2,7 +2,7 @@
 //! are flattened, and a dynamic graph has all its edges at once.
 
 use super::keys::Keys;
-use super::{Step, walk};
+use super::{Element, Step, walk};
 use crate::format::declared::Declared;
 use crate::format::error::{Result, bail, quoted};
 use crate::format::text::Text;
@@ -17,8 +17,13 @@ pub(in crate::format) fn read(
     let root = if is_gexf { "gexf" } else { "graphml" };
     let (mut graph, mut keys) = (Declared::new(options), Keys::default());
     let (mut has_graph, mut dynamic) = (false, false);
+    // For each graph that is open, whether its edges are directed unless they say otherwise.
+    let mut defaults = Vec::new();
     walk(text, &["data", "default", "desc", "meta"], &mut |step| {
         keys.take(&step, &mut graph.attributes, options)?;
+        if let Step::Close("graph") = step {
+            defaults.pop();
+        }
         let Step::Open(element) = step else { return Ok(()) };
         match element.name {
             other if element.depth == 0 && other != root => {
@@ -33,8 +38,9 @@ pub(in crate::format) fn read(
                 if element.depth == 1 && std::mem::replace(&mut has_graph, true) {
                     bail!(Unsupported, "a second <graph>: give each a file");
                 }
-                graph.edges.directed |= element.has("edgedefault", "directed")?;
-                graph.edges.directed |= element.has("defaultedgetype", "directed")?;
+                let default = if is_gexf { "defaultedgetype" } else { "edgedefault" };
+                let outer = defaults.last().copied().unwrap_or(false);
+                defaults.push(says_directed(&element, default)?.unwrap_or(outer));
                 dynamic |= element.has("mode", "dynamic")?;
             }
             "node" => {
@@ -45,12 +51,11 @@ pub(in crate::format) fn read(
                 }
             }
             "edge" => {
-                if is_gexf {
-                    graph.edges.directed |= element.has("type", "directed")?;
-                    graph.edges.weighted |= element.get("weight")?.is_some();
-                } else {
-                    graph.edges.directed |= element.has("directed", "true")?;
-                }
+                let own = says_directed(&element, if is_gexf { "type" } else { "directed" })?;
+                let is_arc = own.or(defaults.last().copied()).unwrap_or(false);
+                graph.edges.directed |= is_arc;
+                graph.edges.set_two_way(!is_arc);
+                graph.edges.weighted |= is_gexf && element.get("weight")?.is_some();
                 let [u, v] = [element.require("source")?, element.require("target")?];
                 graph.add_edge(&u, &v, element.line)?;
             }
@@ -64,4 +69,10 @@ pub(in crate::format) fn read(
     }
     graph.edges.notes.extend(dynamic.then(|| "the times at which edges exist were ignored".into()));
     graph.finish((!is_gexf).then_some("n"))
+}
+
+fn says_directed(element: &Element<'_>, attribute: &str) -> Result<Option<bool>> {
+    let is_yes =
+        |value: &str| ["directed", "true", "1"].iter().any(|yes| value.eq_ignore_ascii_case(yes));
+    Ok(element.get(attribute)?.map(|value| is_yes(&value)))
 }

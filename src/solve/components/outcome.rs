@@ -71,20 +71,26 @@ impl Plan {
         check_bound(lower_bound, cost)?;
         // The verdict rests on the sums, so the cover must be as good as they say.
         check_bound(merged_cost, progress.objective())?;
-        let mut verdict = self.verdict();
+        let (mut verdict, mut undecided) = (self.verdict(), undecided);
         if cover.len() > merged_size {
             cover.sort_unstable();
             verdict = self.verdict_at(cost / self.cost_factor.unwrap_or(1).max(1));
+            // The caller's own proof was about the smaller cover.
+            if undecided == Status::Optimal {
+                undecided = Status::Feasible;
+            }
         }
         let (status, mut stats) = (verdict.unwrap_or(undecided), self.stats.clone());
         stats.finished_by.take_if(|_| !matches!(status, Status::Optimal | Status::OverBudget));
         Ok(Solution {
             status,
-            stop_reason: (self.verdict() == Some(Status::Feasible)).then_some(StopReason::Gap),
+            stop_reason: (verdict == Some(Status::Feasible)).then_some(StopReason::Gap),
             cover,
             cost: progress.cost.filter(|_| has_cover).map(|_| cost as u64),
             lower_bound,
             protected_path: self.protected_path.clone(),
+            path_vertices: instance.path_vertices(),
+            directed: instance.is_directed(),
             elapsed,
             slot_time: elapsed,
             stats,

@@ -22,17 +22,23 @@ impl Demand {
         }
     }
 
+    /// What every vertex of the instance bears by itself.
+    pub fn least_in(instance: &Instance) -> Self {
+        if instance.path_vertices() == 2 { Self::Alone } else { Self::Nothing }
+    }
+
     /// What a vertex with this demand, if it stays, demands of its only neighbour.
-    pub fn passed_on(self) -> Self {
+    pub fn passed_on(self, instance: &Instance) -> Self {
         match self {
-            Self::Nothing => Self::Centre,
-            Self::Centre => Self::Alone,
+            Self::Nothing if instance.path_vertices() == 4 => Self::Centre,
+            Self::Nothing | Self::Centre => Self::Alone,
             Self::Alone | Self::Cut => Self::Cut,
         }
     }
 }
 
-/// An instance with a demand on each vertex, never [`Demand::Cut`].
+/// An instance with a demand on each vertex, never [`Demand::Cut`]. Shorter paths than those of
+/// four vertices have no [`Demand::Centre`] either.
 #[derive(Debug, Clone)]
 pub(crate) struct Annotated {
     pub instance: Instance,
@@ -41,7 +47,10 @@ pub(crate) struct Annotated {
 
 impl Annotated {
     pub fn plain(instance: Instance) -> Self {
-        Self { demands: vec![Demand::Nothing; instance.graph().vertex_count()], instance }
+        Self {
+            demands: vec![Demand::least_in(&instance); instance.graph().vertex_count()],
+            instance,
+        }
     }
 
     pub fn graph(&self) -> &Graph {
@@ -52,9 +61,18 @@ impl Annotated {
         self.demands[v as usize]
     }
 
-    /// Whether the demands let `leaf` hang on `centre`.
+    /// Whether a star has at most one leaf, and no triangle stays.
+    #[inline]
+    pub fn has_pairs(&self) -> bool {
+        self.instance.path_vertices() == 3
+    }
+
+    /// Whether the demands let `leaf` hang on `centre`. A pair's centre is its end of more degree.
     pub fn allows_leaf(&self, centre: Vertex, leaf: Vertex) -> bool {
-        self.demand(leaf) == Demand::Nothing && self.demand(centre) != Demand::Alone
+        let rank = |v: Vertex| (self.graph().degree(v), v);
+        self.demand(leaf) == Demand::Nothing
+            && self.demand(centre) != Demand::Alone
+            && (!self.has_pairs() || rank(leaf) < rank(centre))
     }
 
     /// The part on `vertices`, through a splitter of this instance.
@@ -70,7 +88,7 @@ impl Annotated {
         let mut edges = Vec::new();
         for v in self.graph().vertices() {
             let mut end = v;
-            for _ in 0..self.demand(v) as usize {
+            for _ in 4 - self.instance.path_vertices()..self.demand(v) as usize {
                 let next = protected.len() as Vertex;
                 edges.push((end, next));
                 protected.push(true);
@@ -78,6 +96,7 @@ impl Annotated {
             }
         }
         Instance::with_flags(self.graph().extended(protected.len(), &edges), protected)
+            .with_length_of(&self.instance)
             .costed_as(&self.instance, self.graph().vertices())
     }
 
@@ -85,12 +104,12 @@ impl Annotated {
     /// become demands. The vertices that remain keep their numbers, so the covers are the same.
     pub fn absorbing(instance: &Instance) -> Self {
         let graph = instance.graph();
-        let mut demands = vec![Demand::Nothing; graph.vertex_count()];
+        let mut demands = vec![Demand::least_in(instance); graph.vertex_count()];
         while let Some(&demand) = demands.last() {
             let v = demands.len() as Vertex - 1;
             let around = graph.neighbours(v);
             let &[parent] = &around[..around.partition_point(|&u| u < v)] else { break };
-            let raised = demands[parent as usize].and(demand.passed_on());
+            let raised = demands[parent as usize].and(demand.passed_on(instance));
             if !instance.is_protected(v) || raised == Demand::Cut {
                 break;
             }

@@ -1,4 +1,4 @@
-//! First lower bounds, in near-linear time: disjoint 4-paths, and disjoint cliques.
+//! First lower bounds, in near-linear time: disjoint paths, and disjoint cliques.
 
 use std::cmp::Reverse;
 
@@ -20,7 +20,7 @@ const MOST_SCANNED: usize = 256;
 pub(crate) fn packing_bound(instance: &Instance, meter: &Meter<'_>) -> Cost {
     let mut order = instance.graph().by_degree();
     order.sort_by_key(|&v| !instance.is_protected(v));
-    let mut residual = Residual::empty(instance.graph());
+    let mut residual = Residual::empty(instance);
     // Without costs, one path uses a vertex up.
     let mut left: Vec<u64> = instance.costs().unwrap_or_default().to_vec();
     let mut bound = 0;
@@ -30,8 +30,9 @@ pub(crate) fn packing_bound(instance: &Instance, meter: &Meter<'_>) -> Cost {
         }
         for _ in 0..MOST_PATHS {
             let path = (!residual.try_add(v)).then(|| path_through(instance, &residual, v));
-            let Some([a, b, c]) = path.flatten() else { break };
-            let free = [a, b, c, v].into_iter().filter(|&u| !instance.is_protected(u));
+            let Some(others) = path.flatten() else { break };
+            let others = others.into_iter().take(instance.path_vertices() - 1);
+            let free = others.chain([v]).filter(|&u| !instance.is_protected(u));
             let left_on = |left: &[u64], u: Vertex| left.get(u as usize).copied().unwrap_or(1);
             let least = free.clone().map(|u| left_on(&left, u)).min().unwrap_or(0);
             let is_used_up = left_on(&left, v) == least;
@@ -52,13 +53,18 @@ pub(crate) fn packing_bound(instance: &Instance, meter: &Meter<'_>) -> Cost {
     bound
 }
 
-/// Three vertices that stay and make a path with `v`.
+/// Vertices that stay and make a path with `v`. A shorter path has only the first of them.
 fn path_through(instance: &Instance, residual: &Residual<'_>, v: Vertex) -> Option<[Vertex; 3]> {
     let around = |u: Vertex| {
         let most = if instance.is_protected(u) { MOST_SCANNED } else { usize::MAX };
         let neighbours = instance.graph().neighbours(u).iter().copied().take(most);
         neighbours.filter(|&w| residual.contains(w))
     };
+    if instance.path_vertices() < 4 {
+        let mut near = residual.around(v);
+        let a = near.next()?;
+        return Some([a, near.next().or(residual.only_neighbour(a)).unwrap_or(a), a]);
+    }
     let mut near = residual.around(v).filter(|&a| residual.degree(a) > 0).take(2);
     near.find_map(|a| {
         around(a).take(2).find_map(|b| {
@@ -103,11 +109,14 @@ fn most_staying(annotated: &Annotated, clique: &[Vertex]) -> Cost {
         }
     }
     leaves.sort_unstable_by_key(|&cost| Reverse(cost));
+    let alone = clique.iter().map(|&v| instance.cost(v));
+    if annotated.has_pairs() {
+        return alone.fold(leaves[0] + leaves[1], Cost::max);
+    }
     corners.sort_unstable();
     let centre =
         centres.into_iter().chain(corners.iter().map(|corner| corner.1.0)).max().unwrap_or(0);
     let pairs = corners.array_windows().filter(|[a, b]| a.0 == b.0).map(|[a, b]| a.1.0 + b.1.0);
-    let alone = clique.iter().map(|&v| instance.cost(v));
     pairs.chain(alone).fold((leaves[0] + leaves[1] + leaves[2]).max(centre + leaves[0]), Cost::max)
 }
 

@@ -1,6 +1,6 @@
 //! A first cover, in linear time.
 
-use crate::graph::{Graph, Instance, Vertex};
+use crate::graph::{Instance, Vertex};
 
 /// A minimal cover of an instance that has one: vertices of low degree for their cost stay
 /// while they can.
@@ -47,7 +47,7 @@ pub(crate) fn cover_in_order(instance: &Instance, order: &[Vertex]) -> Vec<Verte
         let around = batch.iter().flat_map(|&v| graph.neighbours(v));
         std::hint::black_box(around.fold(0, |seen, &u| seen | roles[u as usize] as u8));
         for &v in batch {
-            offer_stay(graph, &mut roles, &mut partners, v);
+            offer_stay(instance, &mut roles, &mut partners, v);
         }
     }
     graph.vertices().filter(|&v| roles[v as usize] == Role::Cut).collect()
@@ -66,7 +66,8 @@ enum Role {
     Closed,
 }
 
-fn offer_stay(graph: &Graph, roles: &mut [Role], partners: &mut [Vertex], v: Vertex) {
+fn offer_stay(instance: &Instance, roles: &mut [Role], partners: &mut [Vertex], v: Vertex) {
+    let (graph, length) = (instance.graph(), instance.path_vertices());
     let (mut staying, mut busy, mut sum, mut last) = (0u32, 0u32, 0, 0);
     for &u in graph.neighbours(v) {
         let role = roles[u as usize];
@@ -84,6 +85,7 @@ fn offer_stay(graph: &Graph, roles: &mut [Role], partners: &mut [Vertex], v: Ver
     let is_paired = |u: Vertex| roles[u as usize] == Role::Paired;
     roles[v as usize] = match (staying, busy) {
         (0, _) => Role::Lone,
+        _ if length == 2 || length == 3 && (staying, busy) != (1, 0) => Role::Cut,
         (1, 0) => {
             roles[last as usize] = Role::Paired;
             (partners[v as usize], partners[last as usize]) = (last, v);

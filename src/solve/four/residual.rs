@@ -1,6 +1,6 @@
 //! What stays of a graph without its cover: stars and triangles, changed one vertex at a time.
 
-use crate::graph::{Graph, Vertex, flags};
+use crate::graph::{Graph, Instance, Vertex, flags};
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Cell {
@@ -19,24 +19,28 @@ enum Fit {
     InTriangle([Vertex; 2]),
 }
 
-/// A set of vertices that holds no 4-path.
+/// A set of vertices that holds no path of the instance's length.
 #[derive(Debug, Clone)]
 pub(crate) struct Residual<'a> {
     graph: &'a Graph,
+    path_vertices: usize,
     cells: Vec<Cell>,
     /// The neighbours looked at.
     steps: std::cell::Cell<usize>,
 }
 
 impl<'a> Residual<'a> {
-    pub fn empty(graph: &'a Graph) -> Self {
-        Self { graph, cells: vec![Cell::default(); graph.vertex_count()], steps: 0.into() }
+    pub fn empty(instance: &'a Instance) -> Self {
+        let (graph, path_vertices) = (instance.graph(), instance.path_vertices());
+        let cells = vec![Cell::default(); graph.vertex_count()];
+        Self { graph, path_vertices, cells, steps: 0.into() }
     }
 
     /// What stays of a graph without a valid cover.
-    pub fn without(graph: &'a Graph, cover: &[Vertex]) -> Self {
+    pub fn without(instance: &'a Instance, cover: &[Vertex]) -> Self {
+        let graph = instance.graph();
         let cut = flags(graph.vertex_count(), cover);
-        let mut residual = Self::empty(graph);
+        let mut residual = Self::empty(instance);
         for v in graph.vertices().filter(|&v| !cut[v as usize]) {
             residual.try_add(v);
         }
@@ -73,6 +77,7 @@ impl<'a> Residual<'a> {
             0 => Fit::InStar,
             1 if self.takes_a_leaf(neighbour_sum) => Fit::InStar,
             1 => Fit::No,
+            _ if self.path_vertices < 4 => Fit::No,
             _ => match self.around(v).find(|&u| self.cell(u).degree > 0) {
                 None => Fit::InStar,
                 Some(u) if degree == 2 && self.is_lone_edge(u, neighbour_sum ^ u) => {
@@ -83,7 +88,7 @@ impl<'a> Residual<'a> {
         }
     }
 
-    /// Adds `v` unless that would make a 4-path.
+    /// Adds `v` unless that would make a path.
     pub fn try_add(&mut self, v: Vertex) -> bool {
         match self.fit(v) {
             Fit::No => return false,
@@ -153,6 +158,9 @@ impl<'a> Residual<'a> {
     /// Whether `v`, which stays, is or can be the centre of a star.
     pub fn takes_a_leaf(&self, v: Vertex) -> bool {
         let cell = self.cell(v);
+        if self.path_vertices < 4 {
+            return self.path_vertices == 3 && cell.degree == 0;
+        }
         !cell.in_triangle && (cell.degree != 1 || self.cell(cell.neighbour_sum).degree == 1)
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::cubes::Tree;
 use super::method::MethodSpec;
 use super::stats::Stats;
-use crate::graph::{Cost, Instance, Lists, Vertex};
+use crate::graph::{Cost, Effort, Instance, Lists, Vertex};
 
 /// What a method expects of more effort.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -128,7 +128,7 @@ impl SliceResult {
 
 fn fits(instance: &Instance, trees: &[Tree], basis: &[Vertex], patches: &Lists) -> bool {
     trees.iter().all(|tree| tree.fits(instance))
-        && (basis.is_empty() || instance.check_cover(basis).is_ok())
+        && (basis.is_empty() || instance.check_cover_within(basis, Effort::ROUTINE).is_ok())
         && are_disjoint(patches, instance)
 }
 

@@ -71,6 +71,10 @@ pub struct Solution {
     pub lower_bound: usize,
     /// The path on protected vertices, if the status is [`Status::Infeasible`].
     pub protected_path: Option<Vec<Vertex>>,
+    /// The number of vertices on the paths that it is about.
+    pub path_vertices: usize,
+    /// Whether those paths follow the arcs.
+    pub directed: bool,
     /// Solving time.
     pub elapsed: Duration,
     /// The time that its threads worked, added up.

@@ -122,6 +122,7 @@ impl Problem {
             edges: graph.edge_count(),
             staying: graph.vertex_count() - part.cover.len(),
             has_costs: part.instance.costs().is_some(),
+            path_vertices: part.instance.path_vertices(),
             is_reduced,
         };
         let is_on = |method: &MethodSpec| self.without.iter().all(|name| name != method.name);
@@ -136,9 +137,10 @@ impl Problem {
     }
 }
 
-/// Whether the engines of [`four`] solve an instance, and not those of [`paths`].
+/// Whether the engines of [`four`] solve an instance, and not those of [`paths`]. They do if only
+/// stars and triangles can stay. A path of one edge has either direction.
 fn is_for_four(instance: &Instance) -> bool {
-    instance.is_undirected_four()
+    instance.path_vertices() <= if instance.is_directed() { 2 } else { 4 }
 }
 
 /// Every method. Each of [`paths`] has the spec of one of these.

@@ -27,6 +27,7 @@ pub(crate) struct Profile {
     /// The vertices outside its first cover.
     pub staying: usize,
     pub has_costs: bool,
+    pub path_vertices: usize,
     /// Whether it is what a method's reductions left.
     pub is_reduced: bool,
 }

@@ -28,11 +28,12 @@ use crate::rpc::pb::{self, solver_service_server::SolverService};
 
 const DEFAULT_PAGE: u32 = 100;
 const LARGEST_PAGE: u32 = 1000;
-const CAPABILITIES: [pb::Capability; 4] = [
+const CAPABILITIES: [pb::Capability; 5] = [
     pb::Capability::Slices,
     pb::Capability::Costs,
     pb::Capability::BatchBudgets,
     pb::Capability::Filters,
+    pb::Capability::Paths,
 ];
 
 type Reply<T> = Result<Response<T>, Status>;

@@ -60,14 +60,14 @@ impl Node {
         self.states[v as usize] = State::Cut;
     }
 
-    /// Cuts the vertices that would make a 4-path with the kept ones. Returns false if those hold
+    /// Cuts the vertices that would make a path with the kept ones. Returns false if those hold
     /// one already. `instance` is `annotated`, spelled out.
     pub fn propagate(&mut self, instance: &Instance, annotated: &Annotated) -> bool {
         if self.states.is_empty() {
             self.states = root_states(annotated);
             self.fixes.iter().for_each(|&fix| self.states[fix.vertex as usize] = state_of(fix));
         }
-        let mut kept = Residual::empty(instance.graph());
+        let mut kept = Residual::empty(instance);
         let is_kept =
             |&v: &Vertex| self.states.get(v as usize).is_none_or(|&state| state == State::Kept);
         if !instance.graph().vertices().filter(is_kept).all(|v| kept.try_add(v)) {

@@ -121,7 +121,7 @@ fn search_disjoint(
 
 /// Whether the vertices that are not protected hold no 4-path.
 fn is_disjoint(instance: &Instance) -> bool {
-    let mut free = Residual::empty(instance.graph());
+    let mut free = Residual::empty(instance);
     instance.graph().vertices().all(|v| instance.is_protected(v) || free.try_add(v))
 }
 

@@ -61,12 +61,21 @@ impl<const WORDS: usize> Node<WORDS> {
     }
 
     /// With a candidate more. A vertex cannot join next to a triangle, next to a leaf of a star
-    /// that has two, or between a piece with an edge and any other.
+    /// that has two, or between a piece with an edge and any other. With a shorter `length`, it
+    /// cannot join next to a full piece, or between any two.
     #[inline(always)]
-    fn with(mut self, v: Vertex, worth: Cost, rows: &[Set<WORDS>]) -> Self {
+    fn with(mut self, v: Vertex, worth: Cost, rows: &[Set<WORDS>], length: usize) -> Self {
         let row = |v: Vertex| rows[v as usize];
         let mut attached = row(v) & self.staying;
         match (attached.next(), attached.next()) {
+            (partner, _) if length < 4 => {
+                let barred = match partner {
+                    Some(partner) => row(v) | row(partner),
+                    None if length == 2 => row(v),
+                    None => row(v) & self.near_any,
+                };
+                self.candidates = self.candidates - barred;
+            }
             (None, _) => self.near_two = self.near_two | (self.near_any & row(v)),
             (Some(centre), None) => match (row(centre) & self.staying).next() {
                 None => {
@@ -98,6 +107,8 @@ struct Search<const WORDS: usize> {
     names: Vec<Vertex>,
     rows: Vec<Set<WORDS>>,
     worths: Vec<Cost>,
+    /// The vertices on a path.
+    length: usize,
     /// The protected vertices alone.
     base: Node<WORDS>,
     /// The best worth among the vertices from each place on. It is known from `solved` on.
@@ -119,10 +130,21 @@ impl<const WORDS: usize> Search<WORDS> {
         names.iter().zip(0..).for_each(|(&v, place)| places[v as usize] = place);
         let row = |&v: &Vertex| graph.neighbours(v).iter().map(|&u| places[u as usize]).collect();
         let rows: Vec<_> = names.iter().map(row).collect();
-        let empty = Node::empty(free);
-        let base = (free..names.len()).fold(empty, |node, v| node.with(v as Vertex, 0, &rows));
+        let (empty, length) = (Node::empty(free), instance.path_vertices());
+        let base =
+            (free..names.len()).fold(empty, |node, v| node.with(v as Vertex, 0, &rows, length));
         let optima = vec![0; free + 1];
-        Self { names, rows, worths, base, optima, solved: free, path: Vec::new(), best: base }
+        Self {
+            names,
+            rows,
+            worths,
+            length,
+            base,
+            optima,
+            solved: free,
+            path: Vec::new(),
+            best: base,
+        }
     }
 
     /// Starts the next doll with its first vertex. Any set without that lies in the last doll.
@@ -131,7 +153,7 @@ impl<const WORDS: usize> Search<WORDS> {
         if self.base.candidates.contains(first) {
             let candidates = self.base.candidates.filter(|&v| v > first).collect();
             let base = Node { candidates, ..self.base };
-            self.path.push(base.with(first, self.worths[first as usize], &self.rows));
+            self.path.push(base.with(first, self.worths[first as usize], &self.rows, self.length));
         }
     }
 }
@@ -165,7 +187,7 @@ impl<const WORDS: usize> Dolls for Search<WORDS> {
 /// Goes on with the present doll for a burst, or until its path is empty. Returns the nodes.
 #[multiversion(targets("x86_64+avx2+bmi1+popcnt"))]
 fn search<const WORDS: usize>(search: &mut Search<WORDS>) -> usize {
-    let Search { rows, worths, optima, solved, path, best, .. } = search;
+    let Search { rows, worths, length, optima, solved, path, best, .. } = search;
     let ceiling = optima[*solved] + worths[*solved - 1];
     let dearest = worths[*solved..].iter().copied().max().unwrap_or(0);
     let mut nodes = 0;
@@ -180,7 +202,7 @@ fn search<const WORDS: usize>(search: &mut Search<WORDS>) -> usize {
         match node.candidates.next() {
             Some(v) if node.worth + optima[v as usize] > best.worth => {
                 nodes += 1;
-                let child = node.with(v, worths[v as usize], rows);
+                let child = node.with(v, worths[v as usize], rows, *length);
                 if child.worth + dearest * child.candidates.size() > best.worth {
                     path.push(child);
                 }

@@ -16,12 +16,14 @@ pub(crate) struct Ranks {
 }
 
 impl Ranks {
-    pub fn new() -> Self {
+    /// For paths on `length` vertices.
+    pub fn new(length: usize) -> Self {
         let base = Node::empty(ROOM);
         let search = Search {
             names: Vec::new(),
             rows: vec![Set::EMPTY; ROOM],
             worths: vec![1; ROOM],
+            length,
             base,
             optima: vec![0; ROOM + 1],
             solved: ROOM,
@@ -92,7 +94,7 @@ mod tests {
     fn ranks_agree_with_brute_force_as_a_set_grows_and_shrinks() {
         for seed in 0..200 {
             let rng = &mut Rng::with_seed(seed);
-            let (graph, mut ranks) = (random_graph(rng, 11), Ranks::new());
+            let (graph, mut ranks) = (random_graph(rng, 11), Ranks::new(4));
             for _ in 0..20 {
                 let outside = graph.vertices().filter(|v| !ranks.vertices().contains(v));
                 match rng.choice(outside.collect::<Vec<_>>()).filter(|_| rng.u8(..10) > 0) {

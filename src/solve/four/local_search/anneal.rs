@@ -29,7 +29,7 @@ pub(super) fn anneal(
     rng: &mut Rng,
     meter: &Meter<'_>,
 ) -> Vec<Vertex> {
-    let residual = Residual::without(instance.graph(), &start);
+    let residual = Residual::without(instance, &start);
     let cold = if instance.costs().is_some() { COLD_WITH_COSTS } else { COLD };
     let [hot, cold] = [hot, cold].map(|chance| instance.mean_cost() / -chance.ln());
     let mut walk =
@@ -131,14 +131,15 @@ impl Walk<'_> {
     }
 
     /// Lets a dear vertex stay as a centre, in place of any number of cheap ones: each neighbour in
-    /// another piece goes, or else that one's only neighbour.
+    /// another piece goes, or else that one's only neighbour. For shorter paths, every neighbour.
     fn clear_the_way(&mut self, index: usize, mut budget: Cost) {
         let (instance, v, known) = (self.instance, self.cover[index], self.cover.len());
         let cost = |u: Vertex| if instance.is_protected(u) { Cost::MAX } else { instance.cost(u) };
         let rest = &self.residual;
-        let is_affordable = rest.around(v).filter(|&u| rest.degree(u) > 0).all(|u| {
-            let gone =
-                rest.only_neighbour(u).filter(|&partner| cost(partner) < cost(u)).unwrap_or(u);
+        let has_stars = instance.path_vertices() == 4;
+        let is_affordable = rest.around(v).filter(|&u| !has_stars || rest.degree(u) > 0).all(|u| {
+            let is_cheaper = |&partner: &Vertex| has_stars && cost(partner) < cost(u);
+            let gone = rest.only_neighbour(u).filter(is_cheaper).unwrap_or(u);
             self.cover[known..].contains(&gone) || {
                 self.cover.push(gone);
                 budget.checked_sub(cost(gone)).map(|left| budget = left).is_some()
@@ -178,6 +179,22 @@ impl Walk<'_> {
             choices.count +=
                 usize::from(!self.instance.is_protected(u) && self.instance.cost(u) <= budget);
         };
+        if self.instance.path_vertices() < 4 {
+            let (mut around, has_pairs) = (rest.around(v), self.instance.path_vertices() == 3);
+            match (rest.degree(v), around.next()) {
+                (1, Some(u)) => [u].into_iter().chain(rest.only_neighbour(u)).for_each(offer),
+                (2, Some(a)) if has_pairs => {
+                    let b = rest.other_neighbour(v, a);
+                    for (gone, partner) in [(a, b), (b, a)] {
+                        if rest.only_neighbour(partner).is_none_or(|u| u == gone) {
+                            offer(gone);
+                        }
+                    }
+                }
+                _ => {}
+            }
+            return choices;
+        }
         // As a centre, `v` needs the one vertex gone that keeps its neighbours busy.
         let mut busy = rest.around(v).filter(|&u| rest.degree(u) > 0);
         if let Some(first) = busy.next() {

@@ -52,9 +52,10 @@ fn hopeless_and_rest(
     cover: &[Vertex],
     crowd: usize,
 ) -> (Vec<Vertex>, Vec<Vertex>) {
-    let residual = Residual::without(instance.graph(), cover);
+    let residual = Residual::without(instance, cover);
     let is_hopeless = |&v: &Vertex| {
-        let mut busy = residual.around(v).filter(|&u| residual.degree(u) > 0);
+        let is_busy = |&u: &Vertex| residual.degree(u) > 0 || instance.path_vertices() < 4;
+        let mut busy = residual.around(v).filter(is_busy);
         !residual.contains(v) && residual.degree(v) as usize > crowd && busy.nth(crowd).is_some()
     };
     let graph = instance.graph();

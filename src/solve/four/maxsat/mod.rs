@@ -29,11 +29,13 @@ impl CoreSearch {
         // Vertices of low degree make small cores.
         let free = instance.graph().by_degree().into_iter().filter(|&v| !instance.is_protected(v));
         let soft = free.map(|v| (stays[v as usize], instance.cost(v)));
-        // At most three vertices of a clique stay, which a SAT solver is slow to find out.
+        // Fewer than a path's vertices stay of a clique, which a SAT solver is slow to find out.
         let adjacency = Adjacency::new(instance.graph());
         let cliques = disjoint_cliques(instance, &adjacency, 5..=LARGEST_SEED, meter)?;
         let literals = |clique: &[Vertex]| clique.iter().map(|&v| stays[v as usize]).collect();
-        let cores = cliques.iter().map(|clique| (literals(clique), clique.len() - 3));
+        let cores = cliques
+            .iter()
+            .map(|clique| (literals(clique), clique.len() + 1 - instance.path_vertices()));
         Some(Self { oll: Oll::new(formula, soft, cores), stays })
     }
 

@@ -29,6 +29,9 @@ pub(super) fn encode(
         meter.spend(CLAUSE_STEPS * (1 + graph.degree(v))).ok()?;
         let around = graph.neighbours(v).iter().map(|&u| stay(u));
         few.push(is_plain(v).then(|| count_to_three(formula, around)));
+        if let Some([at_most_one, _]) = few[v as usize].filter(|_| annotated.has_pairs()) {
+            formula.add([-stay(v), at_most_one]);
+        }
         // This also makes the variable known to the solver.
         formula.add([stay(v), if annotated.instance.is_protected(v) { stay(v) } else { -stay(v) }]);
     }
@@ -39,7 +42,9 @@ pub(super) fn encode(
             let at_most_one = few[leaf as usize].map(|[one, _]| one);
             excuses.extend(at_most_one.filter(|_| annotated.allows_leaf(centre, leaf)));
         }
-        if let (Some([_, two_at_u]), Some([_, two_at_v])) = (few[u as usize], few[v as usize]) {
+        if let (Some([_, two_at_u]), Some([_, two_at_v])) = (few[u as usize], few[v as usize])
+            && !annotated.has_pairs()
+        {
             let (low, high) = if graph.degree(u) < graph.degree(v) { (u, v) } else { (v, u) };
             let near = graph.neighbours(low).iter().copied();
             let common: Vec<_> = near.filter(|&w| is_plain(w) && graph.has_edge(high, w)).collect();

@@ -1,4 +1,4 @@
-//! The methods on Tsur's iterative compression. Its rules need equal costs.
+//! The methods on Tsur's iterative compression. Its rules need equal costs, and paths of four vertices.
 
 use super::{Run, is_too_vast};
 use crate::solve::four::cache::PartCache;
@@ -19,7 +19,7 @@ impl Method<PartCache> for Compression {
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
         match (self.0, engine) {
-            _ if part.has_costs => None,
+            _ if part.has_costs || part.path_vertices != 4 => None,
             (Setting::Paper, Engine::Paper) | (Setting::Aided, Engine::Compression) => {
                 Some(Share::LEADING)
             }

@@ -43,6 +43,7 @@ impl Method<PartCache> for QuickTries {
         }
         if !incumbent.is_over()
             && instance.costs().is_none()
+            && instance.is_undirected_four()
             && size > tuning::LEFT_TO_TABLES
             && incumbent.cutoff() <= tuning::SMALL_COVER
         {

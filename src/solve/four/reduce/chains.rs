@@ -2,20 +2,22 @@
 //!
 //! Four more vertices in a chain of at least three cost exactly one more cut: a cover of the
 //! longer chain can give one up and leave the runs at both ends no longer, and a cover of the
-//! shorter takes "three stay, one is cut" after any of its cuts.
+//! shorter takes "three stay, one is cut" after any of its cuts. Shorter paths have their own
+//! length as the period.
 
 use super::workspace::{Rule, Workspace};
 use crate::graph::Vertex;
 use crate::solve::four::annotated::Demand;
 use crate::solve::model::Chain;
 
-const SHORTEST: usize = 3;
-
 pub(super) fn shorten(work: &mut Workspace<'_>) {
+    let instance = &work.annotated.instance;
+    // A loop needs two vertices to stay free of repeated edges.
+    let (period, shortest) = (instance.path_vertices(), (instance.path_vertices() - 1).max(2));
     let is_link = |v: Vertex| {
         work.has(v)
             && work.degree(v) == 2
-            && work.demand(v) == Demand::Nothing
+            && work.demand(v) == Demand::least_in(instance)
             && !work.is_protected(v)
     };
     let mut unseen: Vec<bool> = work.graph().vertices().map(is_link).collect();
@@ -38,14 +40,14 @@ pub(super) fn shorten(work: &mut Workspace<'_>) {
                     (previous, end) = (end, next.unwrap_or(previous));
                 }
                 let cost_of_each = work.cost(first);
-                if vertices.len() >= SHORTEST + 4
+                if vertices.len() >= shortest + period
                     && vertices.iter().all(|&v| work.cost(v) == cost_of_each)
                 {
-                    let kept = SHORTEST + (vertices.len() - SHORTEST) % 4;
+                    let kept = shortest + (vertices.len() - shortest) % period;
                     chains.push(Chain {
                         vertices: vertices.clone(),
                         kept,
-                        period: 4,
+                        period,
                         cost_of_each,
                         end,
                     });

@@ -83,7 +83,7 @@ fn can_join_a_centre(work: &Workspace<'_>, v: Vertex, around: &[Vertex]) -> bool
 /// Take a cover with `v`. If a neighbour stays that is adjacent to all the others, bears as much
 /// and is no dearer, the two trade places. If all such neighbours are cut, the further ones may be
 /// cut in place of `v`, if they cost no more together. That leaves `v` with at most two protected
-/// neighbours that have no others.
+/// neighbours that have no others, or one where only pairs stay.
 fn can_replace_a_neighbour(
     work: &Workspace<'_>,
     v: Vertex,
@@ -98,7 +98,10 @@ fn can_replace_a_neighbour(
         if work.is_protected(u) {
             companions += 1;
             let plain = work.demand(u).max(work.demand(v)) == Demand::Nothing;
-            if companions > 2 || !plain || work.degree(u) != shared() + 1 {
+            if companions + 2 > work.annotated.instance.path_vertices()
+                || !plain
+                || work.degree(u) != shared() + 1
+            {
                 return false;
             }
         } else if work.cost(u) > work.cost(v)

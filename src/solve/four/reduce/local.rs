@@ -27,10 +27,10 @@ pub(super) fn run(work: &mut Workspace<'_>) {
 fn dissolve_protected(work: &mut Workspace<'_>, v: Vertex) {
     work.count(Rule::Protected);
     work.remove(v);
-    work.require_around(v, work.demand(v).passed_on());
+    work.require_around(v, work.passed_on(v));
 }
 
-/// A vertex with one neighbour can stay: every 4-path through it also holds that neighbour, so
+/// A vertex with one neighbour can stay: every path through it also holds that neighbour, so
 /// cutting the neighbour is as good, unless that is protected or dearer. A plain vertex also stays
 /// as one more leaf of a centre. Pendant trees go this way.
 fn absorb_pendant(work: &mut Workspace<'_>, v: Vertex) {
@@ -45,11 +45,11 @@ fn absorb_pendant(work: &mut Workspace<'_>, v: Vertex) {
     work.count(Rule::Pendant);
     work.remove(v);
     if let Some(parent) = parent {
-        work.require(parent, work.demand(v).passed_on());
+        work.require(parent, work.passed_on(v));
     }
 }
 
-/// Cuts the vertices that complete a 4-path with protected vertices and demands alone, and marks
+/// Cuts the vertices that complete a path with protected vertices and demands alone, and marks
 /// the protected vertices that have to be centres. Every cover agrees with both.
 pub(super) fn cut_forced(work: &mut Workspace<'_>) {
     let is_anchor = |work: &Workspace<'_>, v| work.has(v) && work.is_protected(v);
@@ -63,7 +63,12 @@ pub(super) fn cut_forced(work: &mut Workspace<'_>) {
         let (first, second) = (anchors.next(), anchors.next());
         drop(anchors);
         partners[v as usize] = first;
-        if let (Some(a), Some(b)) = (first, second) {
+        if let Some(partner) = first.filter(|_| work.annotated.has_pairs()) {
+            work.count(Rule::Forced);
+            work.remove(v);
+            work.remove(partner);
+            [v, partner].into_iter().for_each(|end| work.require_around(end, Demand::Cut));
+        } else if let (Some(a), Some(b)) = (first, second) {
             work.count(Rule::Forced);
             if work.graph().has_edge(a, b) {
                 [v, a, b].into_iter().for_each(|corner| work.remove(corner));
@@ -83,6 +88,7 @@ pub(super) fn cut_forced(work: &mut Workspace<'_>) {
         let paired = anchors().find_map(|u| Some((u, partner(u)?)));
         let forced = match (work.demand(v), paired) {
             (Demand::Alone, _) => anchors().next().is_some(),
+            _ if work.annotated.has_pairs() => anchors().nth(1).is_some(),
             (Demand::Centre, _) => paired.is_some(),
             (_, Some((a, b))) => anchors().any(|u| u != a && u != b),
             (_, None) => false,

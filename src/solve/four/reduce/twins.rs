@@ -47,9 +47,11 @@ pub(super) fn merge(work: &mut Workspace<'_>) {
 ///
 /// Of twins with leaves, a neighbour that stays spares at most one, and of twins that must be
 /// alone, none. Once that costs as much as cutting all the neighbours, those are cut.
+/// Where only pairs stay, plain twins are as those with leaves.
 fn merge_group(work: &mut Workspace<'_>, twins: &[Vertex]) {
     let first = twins[0];
-    let demand = work.demand(first);
+    let least = if work.annotated.has_pairs() { Demand::Centre } else { Demand::Nothing };
+    let demand = work.demand(first).max(least);
     let own = twins.iter().map(|&v| work.cost(v));
     let around = || work.neighbours(first).map(|u| work.cost(u));
     let (all, all_around) = (own.clone().sum::<Cost>(), around().sum::<Cost>());

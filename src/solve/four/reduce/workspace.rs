@@ -82,6 +82,11 @@ impl<'a> Workspace<'a> {
         self.states[v as usize].demand
     }
 
+    /// What `v`, if it stays, demands of its only neighbour.
+    pub fn passed_on(&self, v: Vertex) -> Demand {
+        self.demand(v).passed_on(&self.annotated.instance)
+    }
+
     pub fn cost(&self, v: Vertex) -> Cost {
         self.annotated.instance.cost(v)
     }
@@ -174,6 +179,7 @@ impl<'a> Workspace<'a> {
         let protected = survivors.iter().map(|&v| self.is_protected(v)).collect();
         let demands = survivors.iter().map(|&v| self.demand(v)).collect();
         let instance = Instance::with_flags(graph, protected)
+            .with_length_of(&self.annotated.instance)
             .costed_as(&self.annotated.instance, survivors.iter().copied());
         (Annotated { instance, demands }, survivors)
     }

@@ -3,6 +3,8 @@
 //! Its columns, in order: how much each vertex *stays*; how much it is a *centre*; *leaves*; and
 //! *triangles*. Its rows: a vertex's roles sum to its stay; at most one piece touches a *clique*;
 //! [*cuts*](super::cuts); and *leaf limits*: a centre has at most one leaf in any of its cliques.
+//!
+//! Where only pairs stay, a leaf's column is its whole pair, and the centre's own is a lone vertex.
 
 use super::cuts::{Cut, Variable};
 use super::skeleton::Skeleton;
@@ -17,6 +19,7 @@ pub(super) const LARGEST_CLIQUE: usize = 128;
 #[derive(Debug, Clone, Default)]
 pub(super) struct Model {
     pub vertex_count: usize,
+    pub has_pairs: bool,
     /// Each in rising order.
     pub cliques: Lists,
     /// Each as the words of a [`Cut`].

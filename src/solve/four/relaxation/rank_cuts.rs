@@ -2,7 +2,7 @@
 
 use super::cuts;
 use super::cuts::{Cut, Variable};
-use crate::graph::Graph;
+use crate::graph::Instance;
 use crate::solve::four::dolls::Ranks;
 use crate::solve::model::Meter;
 
@@ -14,8 +14,9 @@ pub(super) fn words(set: &Ranks) -> impl Iterator<Item = u32> {
 }
 
 /// Whether a well-formed cut is a rank cut, and holds.
-pub(super) fn proves(cut: Cut<'_>, graph: &Graph, meter: &Meter<'_>) -> bool {
-    let (mut set, own) = (Ranks::new(), meter.within(MOST_STEPS));
+pub(super) fn proves(cut: Cut<'_>, instance: &Instance, meter: &Meter<'_>) -> bool {
+    let graph = instance.graph();
+    let (mut set, own) = (Ranks::new(instance.path_vertices()), meter.within(MOST_STEPS));
     let joins = |(Variable { ends: [v, _], .. }, _)| {
         !set.vertices().contains(&v) && set.push(v, |u| graph.has_edge(u, v), &own).is_some()
     };

@@ -121,7 +121,7 @@ impl<const LANES: usize> Relaxation<LANES> {
                 <= if row < old.first_cut_row() { for_cliques } else { patience.rows }
         };
         let is_live = |column: usize| self.column_ages[column] <= patience.columns;
-        let mut model = Model { vertex_count: count, ..Model::default() };
+        let mut model = Model { vertex_count: count, has_pairs: old.has_pairs, ..Model::default() };
         let leaves = (old.leaves.iter().copied(), old.first_leaf_column());
         model.leaves =
             renewed(leaves, new.leaves.iter().copied(), is_live, hash, &mut moves.columns);
@@ -234,6 +234,9 @@ pub(super) fn leaf_limits(
     was_live: impl Fn(u32) -> bool + Sync,
     meter: &Meter<'_>,
 ) -> Option<Vec<u32>> {
+    if model.has_pairs {
+        return Some(Vec::new());
+    }
     let pairs: Vec<_> = model.leaves.iter().map(|&[leaf, centre]| (centre, leaf)).collect();
     let leaves_of = Lists::grouped(model.vertex_count, &pairs);
     let of_centres = |centres: Range<usize>, meter: &Meter<'_>| {

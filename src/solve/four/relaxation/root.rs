@@ -45,6 +45,7 @@ impl Root {
         let adjacency = Arc::new(Adjacency::new(graph));
         let mut model = Model {
             vertex_count: graph.vertex_count(),
+            has_pairs: annotated.has_pairs(),
             cliques: disjoint_cliques(instance, &adjacency, 4..=LARGEST_CLIQUE, meter)?,
             ..Model::default()
         };

@@ -140,6 +140,10 @@ impl<'a> Matrix<'a> {
         cuts.iter().map(move |&(cut, coefficient)| (first as u32 + cut, coefficient))
     }
 
+    fn role_of_centre(&self, v: Vertex) -> impl Iterator<Item = Entry> {
+        [(v, 1)].into_iter().chain(self.in_cuts(Place::Centre(v as usize)))
+    }
+
     /// The columns come first, and then the shared terms.
     fn write_line(&self, number: usize, lines: &mut Lines, cancelling: &mut Vec<(u32, u32)>) {
         let Self { model, skeleton, .. } = *self;
@@ -161,10 +165,14 @@ impl<'a> Matrix<'a> {
             let limits =
                 skeleton.cliques_of_edge[edge].iter().map(limit).filter(|&row| row != ABSENT);
             let rows = limits.map(|row| (row, 1)).chain([(leaf, 1), self.entries[edge]]);
-            lines.push(rows.chain(self.in_cuts(Place::Leaf(skeleton.arc(edge, centre)))));
+            let rows = rows.chain(self.in_cuts(Place::Leaf(skeleton.arc(edge, centre))));
+            match model.has_pairs {
+                true => lines.push(rows.chain(self.role_of_centre(centre))),
+                false => lines.push(rows),
+            }
         } else if let Some(v) = number.checked_sub(model.vertex_count) {
             let limits = self.limits_of[v].iter().map(|&row| (row, -1));
-            lines.push(limits.chain([(v as u32, 1)]).chain(self.in_cuts(Place::Centre(v))));
+            lines.push(limits.chain(self.role_of_centre(v as Vertex)));
         } else {
             let cliques =
                 skeleton.cliques_of_vertex[number].iter().map(|&at| (self.clique_row(at), 1));

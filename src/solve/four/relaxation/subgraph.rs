@@ -26,6 +26,7 @@ struct Shape {
     /// The vertices without a demand, and those that may have no neighbour.
     plain: Members,
     alone: Members,
+    has_pairs: bool,
 }
 
 impl Shape {
@@ -38,6 +39,10 @@ impl Shape {
         }
         let first = attached.trailing_zeros() as usize;
         let around = |set: Members| ones(set).fold(0, |near, u| near | self.neighbours[u]) & all;
+        if self.has_pairs {
+            let pair = 1 << first | 1 << v;
+            return pair & !self.plain == 0 && around(pair) == pair;
+        }
         let is_star_at = |centre: usize| {
             let leaves = self.neighbours[centre] & all;
             leaves & !self.plain == 0
@@ -77,6 +82,7 @@ impl<'a> Subgraph<'a> {
                 shape.neighbours[other] |= 1 << place;
             }
         }
+        shape.has_pairs = self.annotated.has_pairs();
         shape.plain |= Members::from(self.annotated.demand(v) == Demand::Nothing) << place;
         shape.alone |= Members::from(self.annotated.demand(v) == Demand::Alone) << place;
         meter.charge(20 * place + 10 * self.subsets.len());

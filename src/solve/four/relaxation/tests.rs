@@ -151,7 +151,9 @@ fn just_the_rank_cuts_that_hold_are_proven() {
         let words = |limit, set: &[Vertex]| {
             cuts::words(limit, &[], set.iter().map(|&v| (Variable::stay(v), 1))).collect::<Vec<_>>()
         };
-        let proves = |words: Vec<u32>| rank_cuts::proves(Cut(&words), &graph, &Meter::endless());
+        let proves = |words: Vec<u32>| {
+            rank_cuts::proves(Cut(&words), &graph.clone().into(), &Meter::endless())
+        };
         let most = most_of(Cut(&words(0, &set)), &graph, &all_covers(&graph.clone().into()));
         let proven = [most - 1, most].map(|limit| proves(words(limit, &set)));
         assert_eq!(proven, [false, true], "seed {seed}");

@@ -60,6 +60,7 @@ impl Relaxation<1> {
         let state = section()?;
         let model = Model {
             vertex_count: annotated.graph().vertex_count(),
+            has_pairs: annotated.has_pairs(),
             cliques: Lists::with_lengths(section()?, section()?)?,
             cuts: Lists::with_lengths(section()?, section()?)?,
             leaf_limits: section()?.to_vec(),
@@ -81,7 +82,7 @@ impl Relaxation<1> {
         let holds = |cut: Cut<'_>| {
             cut.edges().all(|[u, v]| skeleton.edge(u, v).is_some())
                 && (cycle_cuts::proves(cut)
-                    || rank_cuts::proves(cut, annotated.graph(), meter)
+                    || rank_cuts::proves(cut, &annotated.instance, meter)
                     || subgraph.proves(cut, meter))
         };
         model.cuts.iter().map(Cut).all(holds).then_some(())?;

@@ -7,6 +7,7 @@ use crate::solve::four::annotated::{Annotated, Demand};
 pub(super) struct Bag<W> {
     own: W,
     own_demand: Demand,
+    has_pairs: bool,
     /// The vertex's neighbours in its separator.
     neighbours: W,
     pub protected: W,
@@ -27,6 +28,7 @@ impl<W: Word> Bag<W> {
         Self {
             own: none,
             own_demand: Demand::Nothing,
+            has_pairs: false,
             neighbours: none,
             protected: none,
             no_dearer: none,
@@ -48,7 +50,7 @@ impl<W: Word> Bag<W> {
         let (graph, none) = (annotated.graph(), W::default());
         (self.own, self.own_demand) = (bit(v), annotated.demand(v));
         (self.neighbours, self.protected, self.given) = (none, none, Demands::default());
-        self.no_dearer = none;
+        (self.no_dearer, self.has_pairs) = (none, annotated.has_pairs());
         self.may_be_corners.clear();
         for &u in separator.iter().chain([&v]) {
             let slot = bit(u);
@@ -61,7 +63,10 @@ impl<W: Word> Bag<W> {
                 self.no_dearer = self.no_dearer | slot;
             }
             self.given = self.given.or(Demands::of(annotated.demand(u), slot));
-            if slot.meets(self.neighbours | corners) && !slot.meets(self.given.centre) {
+            if slot.meets(self.neighbours | corners)
+                && !slot.meets(self.given.centre)
+                && !self.has_pairs
+            {
                 let mut around = none;
                 for &(_, other) in self.may_be_corners.iter().filter(|o| graph.has_edge(u, o.0)) {
                     around = around | other;
@@ -79,8 +84,14 @@ impl<W: Word> Bag<W> {
         if self.own_demand != Demand::Nothing {
             return;
         }
+        let of_centre = if self.has_pairs { Demand::Alone } else { Demand::Centre };
         for slot in (self.neighbours & !self.given.alone).slots() {
-            self.roles.push(self.beside(W::bit(slot), Demand::Centre));
+            self.roles.push(self.beside(W::bit(slot), of_centre));
+        }
+        if self.has_pairs {
+            // Its partner may yet be cut, so it needs a role as a lone vertex only if it can have none.
+            let alone = Demands::of(Demand::Cut, self.neighbours);
+            return self.roles.extend(self.roles.is_empty().then_some(alone));
         }
         let mut unpaired = self.neighbours & !self.given.centre;
         for slot in unpaired.slots() {
@@ -133,7 +144,9 @@ impl<W: Word> Bag<W> {
             Demand::Alone => stay(Demands::of(Demand::Cut, self.neighbours)),
             Demand::Centre => stay(self.beside(self.neighbours, Demand::Alone)),
             Demand::Nothing => {
-                stay(self.beside(self.neighbours, Demand::Alone));
+                if !self.has_pairs {
+                    stay(self.beside(self.neighbours, Demand::Alone));
+                }
                 self.roles.iter().for_each(|&role| stay(role));
             }
         }

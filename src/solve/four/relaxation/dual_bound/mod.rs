@@ -6,6 +6,7 @@
 //! the duals, and the rest of the total worth is a lower bound on every cover.
 
 mod lanes;
+mod pairs;
 mod pieces;
 mod rows;
 
@@ -90,9 +91,13 @@ fn prove<const LANES: usize>(
     let mut dual_bound = bound.spread_duals(relaxation, meter)?;
     add(&mut dual_bound, [bound.guess_reduced_costs(relaxation); LANES]);
     meter.spend((4 + LANES) * relaxation.model.column_count()).ok()?;
-    bound.settle_triangles(relaxation, meter)?;
-    bound.settle_leaves(relaxation, meter)?;
-    bound.settle_centres(relaxation, meter)?;
+    if relaxation.annotated.has_pairs() {
+        bound.settle_pairs(relaxation, meter)?;
+    } else {
+        bound.settle_triangles(relaxation, meter)?;
+        bound.settle_leaves(relaxation, meter)?;
+        bound.settle_centres(relaxation, meter)?;
+    }
     let mut saved = [0; LANES];
     for (v, states) in relaxation.states.iter().enumerate() {
         let own = |lane| if states[lane] == State::Cut { 0 } else { bound.own_dual(v, lane) };

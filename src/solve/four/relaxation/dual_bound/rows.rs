@@ -89,8 +89,11 @@ impl<const LANES: usize> DualBound<LANES> {
             let (best, gain) = (&mut gains[v as usize], program.reduced_profit(column));
             *best = from_fn(|i| if share * gain[i] > best[i] { share * gain[i] } else { best[i] });
         };
-        for (&[leaf, _], column) in model.leaves.iter().zip(model.first_leaf_column()..) {
-            offer(leaf, column, 1.0);
+        for (&[leaf, centre], column) in model.leaves.iter().zip(model.first_leaf_column()..) {
+            match model.has_pairs {
+                true => [leaf, centre].into_iter().for_each(|end| offer(end, column, 0.5)),
+                false => offer(leaf, column, 1.0),
+            }
         }
         for (corners, column) in model.triangles.iter().zip(model.first_triangle_column()..) {
             corners.iter().for_each(|&v| offer(v, column, 1.0 / 3.0));

@@ -135,7 +135,12 @@ impl<const LANES: usize> Relaxation<LANES> {
             let edges = sides(corners).into_iter().filter_map(|[u, v]| skeleton.edge(u, v));
             edges.for_each(|edge| together[edge] += value);
         }
-        let [stays, centres] = [0, count].map(|first| (first..first + count).map(value).collect());
+        let [stays, mut centres]: [Vec<f32>; 2] =
+            [0, count].map(|first| (first..first + count).map(value).collect());
+        if model.has_pairs {
+            let columns = model.leaves.iter().zip(model.first_leaf_column()..);
+            columns.for_each(|(&[_, centre], column)| centres[centre as usize] += value(column));
+        }
         Solution { lane, stays, centres, leaves, together, triangles }
     }
 }

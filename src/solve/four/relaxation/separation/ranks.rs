@@ -20,11 +20,13 @@ pub(super) fn separate<const LANES: usize>(
     let (graph, stays) = (relaxation.annotated.graph(), &solution.stays[..]);
     let seeds =
         share.of(graph.vertices().filter(|&v| tuning::RANK_SEEDS.contains(&stays[v as usize])));
+    let length = relaxation.annotated.instance.path_vertices();
     let mut grower = Grower {
         graph,
         adjacency: &relaxation.adjacency,
         stays,
-        set: Ranks::new(),
+        length,
+        set: Ranks::new(length),
         attachments: vec![0.0; stays.len()],
         surroundings: vec![f32::NAN; stays.len()],
         near: Vec::new(),
@@ -56,6 +58,8 @@ struct Grower<'a> {
     graph: &'a Graph,
     adjacency: &'a Adjacency,
     stays: &'a [f32],
+    /// The vertices on a path.
+    length: usize,
     set: Ranks,
     /// For each vertex, how much stays of its neighbours in the set. Minus infinity for its members.
     attachments: Vec<f32>,
@@ -77,8 +81,8 @@ impl Grower<'_> {
         {
             staying += self.stays[v as usize];
             let violation = staying - rank as f32;
-            // Cliques and local cuts see to the ranks up to that of a triangle.
-            if violation > best.0 && rank > 3 {
+            // Cliques and local cuts see to the ranks up to that of a clique.
+            if violation > best.0 && rank >= self.length {
                 best = (violation, self.set.vertices().len());
             } else if violation < -tuning::HOPELESS_SLACK {
                 break;
