@@ -1,4 +1,5 @@
 //! Exact minimum 4-path vertex cover: the fewest vertices that meet every path on four vertices.
+//! [`Instance::set_path_vertices`] and [`Instance::from_arcs`] ask for other lengths, and for direction.
 //!
 //! ```
 //! use pathcut::{Graph, Options, Status};

@@ -1,4 +1,4 @@
-//! Graphs, instances, vertex labels, components and the cover checker.
+//! Graphs, instances, vertex labels, components, the search for a path, and the cover checker.
 
 mod adjacency;
 mod check;
