@@ -39,6 +39,7 @@ pub use graph::{
     PathVerticesError, Vertex,
 };
 pub use solve::{
-    Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats, Status,
-    Stop, StopReason, UnknownEngine, solve, solve_with,
+    Changes, Engine, ExplainProgress, Explanation, Extra, Gap, InvalidGap, MethodStats, Options,
+    Progress, Site, Solution, SolveError, Stats, Status, Stop, StopReason, UnknownEngine, explain,
+    explain_with, solve, solve_with,
 };

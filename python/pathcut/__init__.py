@@ -24,17 +24,20 @@ from ._errors import (
     UnavailableError,
 )
 from ._jobs import Job
-from ._local import draw, solve, solve_many, verify
+from ._local import draw, explain, sites, solve, solve_many, verify
 from ._options import Options
 from ._results import (
     BatchLimits,
     BatchStatus,
     Drawing,
+    Explanation,
     JobStatus,
     MethodStats,
     Progress,
     Result,
     ServiceStatus,
+    Site,
+    SiteTable,
     Stats,
     Verdict,
 )
@@ -54,6 +57,7 @@ __all__ = [
     "DeadlineError",
     "Drawing",
     "Error",
+    "Explanation",
     "InputError",
     "Job",
     "JobStatus",
@@ -66,11 +70,15 @@ __all__ = [
     "Result",
     "ServiceError",
     "ServiceStatus",
+    "Site",
+    "SiteTable",
     "SolveError",
     "Stats",
     "UnavailableError",
     "Verdict",
     "draw",
+    "explain",
+    "sites",
     "solve",
     "solve_many",
     "table",

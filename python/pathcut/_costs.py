@@ -63,7 +63,11 @@ def by_label(costs: Any) -> Any:
 def texts(costs: Any, graph: Graph, nodes: Sequence[Any]) -> list[str]:
     """The cost of each of `nodes` as it prints, so 0.1 is a tenth. An empty text states none."""
     if isinstance(costs, str):
-        values = _attribute(graph, costs)
+        if (values := attribute(graph, costs)) is None:
+            raise InputError(
+                f"costs: {costs!r} names an attribute, and the nodes of a {type(graph).__name__} "
+                "have none: pass a mapping, or a table's pathlib.Path"
+            )
         absence = f"no node has the attribute {costs!r}; a table's path must be a pathlib.Path"
     elif isinstance(costs, Mapping):
         values, absence = [_entry(costs, node) for node in nodes], "no key is a node of the graph"
@@ -90,8 +94,8 @@ def _entry(costs: Mapping[Any, Any], node: Any) -> Any:
         return costs[node]
 
 
-def _attribute(graph: Graph, name: str) -> list[Any]:
-    """In the order in which `_graphs.number` numbers the nodes."""
+def attribute(graph: Graph, name: str) -> list[Any] | None:
+    """In the order in which `_graphs.number` numbers the nodes. None if they can have none."""
     if is_a(graph, "networkx", "Graph"):
         return [graph.nodes[node].get(name) for node, _ in graph.adjacency()]
     if is_a(graph, "igraph", "Graph"):
@@ -99,7 +103,4 @@ def _attribute(graph: Graph, name: str) -> list[Any]:
     if is_a(graph, "rustworkx", "PyGraph") or is_a(graph, "rustworkx", "PyDiGraph"):
         payloads = map(graph.get_node_data, graph.node_indices())
         return [p.get(name) if isinstance(p, Mapping) else getattr(p, name, None) for p in payloads]
-    raise InputError(
-        f"costs: {name!r} names an attribute, and the nodes of a {type(graph).__name__} have none: "
-        "pass a mapping, or a table's pathlib.Path"
-    )
+    return None

@@ -1,23 +1,26 @@
-"""Solving, checking and drawing in this process."""
+"""Solving, explaining, checking and drawing in this process."""
 
 import os
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
-from typing import Any, TypeAlias, Unpack
+from typing import Any, TypeAlias, TypeVar, Unpack
 
-from . import _jobs
+from . import _jobs, _native
+from ._coordinates import Coordinates
 from ._errors import InputError
 from ._graphs import Graph
-from ._options import Options, VerifyOptions, checked
+from ._options import Options, VerifyOptions, checked, errors_with_keywords
 from ._problem import Problem
-from ._results import Drawing, Progress, Result, Verdict
-from ._selections import Nodes, Selection, selection
+from ._results import Drawing, Explanation, Progress, Result, Site, SiteTable, Verdict
+from ._selections import Nodes, Selection, cover_of, selection
 from ._waiting import blocking, iterate, run
 
+T = TypeVar("T")
 OnProgress: TypeAlias = Callable[[Progress], object]
 
 # Seconds that Ctrl-C waits for the best cover. Only a huge graph takes longer to stop.
 _STOP_TIMEOUT = 0.25
+_NODES_OF_A_SITE = ("path", "replacements", "also_dropped")
 
 
 def solve(
@@ -39,6 +42,8 @@ def solve(
         node, or the pathlib.Path of a table. `default_cost` is for the nodes that it leaves out
     budget: ask whether a cover of at most this size, or cost, exists, not for a best one
     protected: nodes that may not be chosen for the cover, a mask of them, or a file that lists them
+    required: nodes that every cover must have, in the same forms, or an earlier Result
+    preferred: of the best covers, take one that adds the fewest nodes to these, or to a Result
     start_cover: a cover to improve on
     threads: the most threads to use; all cores unless given
     """
@@ -52,6 +57,54 @@ def solve_many(
     with closing(iterate(_jobs.many(graphs, checked(options), blocking))) as problems:
         for index, problem in enumerate(problems):
             yield _solve(problem, progress, index)
+
+
+def explain(
+    graph: Graph, *, progress: OnProgress | None = None, **options: Unpack[Options]
+) -> Explanation:
+    """Solve, and tell for each node of the cover what a best cover costs more without it.
+
+    `time_limit` is for all of that, and the first solve gets half. Nodes that are not settled by
+    then have `extra_bounds`.
+    """
+    if options.get("budget") is not None:
+        raise InputError("explain takes no budget: it explains a best cover")
+    problem = run(_jobs.one(graph, checked(options), blocking))
+
+    def site(record: dict[str, Any]) -> Site:
+        named = {name: record[name] and problem.named(record[name]) for name in _NODES_OF_A_SITE}
+        return Site(**record | named | {"vertex": problem.named([record["vertex"]])[0]})
+
+    def explanation(answer: tuple[dict[str, Any], list[dict[str, Any]]]) -> Explanation:
+        return Explanation(**vars(problem.result(answer[0])), sites=list(map(site, answer[1])))
+
+    return _wait(problem.job.explain(progress is not None), problem, progress, explanation)
+
+
+def sites(
+    graph: Graph,
+    cover: Nodes | Result | None = None,
+    *,
+    coordinates: Coordinates = None,
+    progress: OnProgress | None = None,
+    **options: Unpack[Options],
+) -> SiteTable:
+    """A row for each node, with its role in `cover`, or in the one that `solve` finds.
+
+    `coordinates` are as for `draw`.
+    """
+    problem, inputs = _located(graph, cover, coordinates, options)
+    cover = _solve(problem, progress) if cover is None else cover
+    vertices = problem.checked_cover("cover", _nodes_of(cover, problem))
+    rows = problem.job.site_rows(vertices)
+    nodes = problem.named(list(range(len(rows))))
+
+    def save(path: str | os.PathLike[str]) -> None:
+        with errors_with_keywords():
+            problem.job.save_sites(path, vertices, inputs)
+
+    rows = [{"vertex": node} | row for node, row in zip(nodes, rows, strict=True)]
+    return SiteTable(rows=rows, _save=save)
 
 
 def verify(graph: Graph, cover: Nodes | Result, **options: Unpack[VerifyOptions]) -> Verdict:
@@ -76,32 +129,47 @@ def draw(
     cover: Nodes | Result | None = None,
     *,
     label_up_to: int = 150,
+    coordinates: Coordinates = None,
     progress: OnProgress | None = None,
     **options: Unpack[Options],
 ) -> Drawing:
     """Draw a graph with `cover`, or with the one that `solve` finds.
 
-    In a graph of more than `label_up_to` nodes, the labels are tooltips only.
+    In a graph of more than `label_up_to` nodes, the labels are tooltips only. A cover that is
+    incomplete is drawn with paths that it misses.
+
+    coordinates: an (x, y) for each node, or the pathlib.Path of a table. Unless given, those that
+        the graph has; with False, the graph is laid out by its edges
     """
     if not isinstance(label_up_to, int) or label_up_to < 0:
         raise InputError(f"label_up_to: expected a whole number from 0, not {label_up_to!r}")
-    problem = run(_jobs.one(graph, checked(options), blocking))
+    problem, inputs = _located(graph, cover, coordinates, options)
     problem.job.check_drawable()
     if cover is None:
         cover = _solve(problem, progress)
-    vertices = problem.checked_cover("cover", _nodes_of(cover, problem))
-    problem.label_for_people()
+    vertices = problem.checked_cover("cover", _nodes_of(cover, problem), may_miss_paths=True)
     # A cheapest cover need not be a smallest one, nor the other way round.
     is_best = (
         isinstance(cover, Result)
         and cover.status == "optimal"
         and _answers(cover, problem)
+        and problem.job.fault(vertices) is None
         and cover.cost == problem.job.cost_of(vertices)
     )
     svg = run(blocking(problem.job.draw(vertices, is_best, label_up_to)))
-    files = [graph] if _jobs.is_path(graph) else []
-    files += [file for file in (cover, *options.values()) if isinstance(file, os.PathLike)]
-    return Drawing(svg=svg, _inputs=tuple(map(os.path.abspath, files)))
+    return Drawing(svg=svg, _inputs=inputs)
+
+
+def _located(
+    graph: Graph, cover: object, coordinates: Coordinates, options: Options
+) -> tuple[Problem, tuple[str, ...]]:
+    """The problem with its coordinates, and the files that it was made from."""
+    path = graph if _jobs.is_path(graph) else None
+    keywords = checked(options) | {"coordinates": coordinates}
+    problem = run(_jobs.one(graph, keywords, blocking))
+    problem.locate(coordinates, options.get("costs"), path)
+    files = [file for file in (cover, *keywords.values()) if isinstance(file, os.PathLike)]
+    return problem, tuple(map(os.path.abspath, files if path is None else [path, *files]))
 
 
 def _answers(result: Result, problem: Problem) -> bool:
@@ -112,25 +180,28 @@ def _nodes_of(cover: Nodes | Result, problem: Problem) -> Selection:
     if not isinstance(cover, Result):
         problem.refuse_doubtful_labels()
         return selection("cover", cover)
-    if cover.cover is None:
-        why = f"the path {cover.protected_path} is protected" if cover.protected_path else None
-        raise InputError(f"there is no cover: {why or cover.error}")
-    return cover.cover
+    return cover_of(cover)
 
 
 def _solve(problem: Problem, progress: OnProgress | None, index: int = 0) -> Result:
+    call = problem.job.solve(progress is not None)
+    return _wait(call, problem, progress, lambda record: problem.result(record, index))
+
+
+def _wait(
+    call: _native.Call, problem: Problem, progress: OnProgress | None, answer: Callable[[Any], T]
+) -> T:
     def report(record: dict[str, Any]) -> None:
         if progress is not None:
             progress(Progress(key=problem.key, **record))
 
-    call = problem.job.solve(progress is not None)
     try:
-        return problem.result(call.wait(report), index)
+        return answer(call.wait(report))
     except KeyboardInterrupt as interrupt:
         call.cancel()
         best = None
         with suppress(Exception):
-            best = problem.result(call.wait(timeout=_STOP_TIMEOUT), index)
+            best = answer(call.wait(timeout=_STOP_TIMEOUT))
         vars(interrupt)["result"] = best
         raise
     finally:

@@ -9,9 +9,14 @@ from typing import Any, Literal, TypedDict
 
 from . import _costs, _native
 from ._errors import InputError
+from ._results import Result
 from ._selections import Nodes, selection
 
+LISTS = ("protected", "required", "preferred", "start_cover")
+
 _SPELLINGS = {
+    "coordinates": "coordinates=",
+    "prefer": "preferred=",
     "directed": "directed=True",
     "header": "header=True",
     "no_header": "header=False",
@@ -30,6 +35,10 @@ class TableOptions(TypedDict, total=False):
     decimal_mark: Literal["point", "comma", ".", ","] | None
     protect_column: str | int | None
     protect_sheet: str | None
+    require_column: str | int | None
+    require_sheet: str | None
+    coordinate_columns: Sequence[str | int] | None
+    coordinate_sheet: str | None
     cover_column: str | int | None
     cover_sheet: str | None
 
@@ -57,6 +66,7 @@ class VerifyOptions(ReadOptions, total=False):
     path_vertices: int | None
     directed: bool | None
     protected: Nodes | None
+    required: Nodes | Result | None
     costs: _costs.Costs | None
     default_cost: float | Decimal | None
 
@@ -66,6 +76,7 @@ class Options(VerifyOptions, total=False):
 
     engine: Literal["auto", "compression", "treewidth", "maxsat", "paper"] | None
     budget: float | Decimal | None
+    preferred: Nodes | Result | None
     start_cover: Nodes | None
     time_limit: float | None
     gap: float | None
@@ -80,7 +91,7 @@ def checked(
 ) -> dict[str, Any]:
     for name in options.keys() - known:
         raise TypeError(f"unknown option {name!r}: the options are {', '.join(sorted(known))}")
-    lists = (name for name in ("protected", "start_cover") if options.get(name) is not None)
+    lists = (name for name in LISTS if options.get(name) is not None)
     taken = {**options, **{name: selection(name, options[name]) for name in lists}}
     if options.get("costs") is not None:
         taken["costs"] = _costs.reusable(options["costs"])

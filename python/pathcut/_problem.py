@@ -6,15 +6,21 @@ from functools import cached_property
 from itertools import compress
 from typing import Any
 
-from . import _costs, _native
+from . import _coordinates, _costs, _native
 from ._errors import InputError
 from ._graphs import Graph, in_node_order
-from ._options import as_keywords, errors_with_keywords
+from ._options import LISTS, as_keywords, errors_with_keywords
 from ._results import Result, Verdict, result_of
 from ._selections import Mask, Selection, is_bool
 
 # At four bytes each, so many fit a service's default limit.
 MOST_LABEL_CHARS = 1024
+
+_FAULTS = {
+    "repeated": "is listed twice",
+    "protected": "is protected",
+    "missing": "is required, and is missing",
+}
 
 
 def shown(value: object) -> str:
@@ -38,12 +44,19 @@ class Problem:
             self._set_costs(costs)
         if (budget := options.get("budget")) and budget != int(budget) and not self.has_costs:
             raise InputError(f"budget: {budget} is no number of nodes: are the costs missing?")
-        if options.get("protected") is not None or options.get("start_cover") is not None:
+        if any(options.get(name) is not None for name in LISTS):
             self.refuse_doubtful_labels()
         if (protected := options.get("protected")) is not None:
             job.protect(self.vertices("protected", self.picked("protected", protected)))
+        if (required := options.get("required")) is not None:
+            self._require(self.picked("required", required))
+        if (preferred := options.get("preferred")) is not None:
+            self._prefer(self.picked("preferred", preferred))
         if (start := options.get("start_cover")) is not None:
-            job.start_from(self.checked_cover("start_cover", start))
+            # It need not list the required nodes.
+            listed = self.picked("start_cover", start)
+            missing = set(job.required).difference(self._find(listed))
+            job.start_from(self.checked_cover("start_cover", listed + self.named(sorted(missing))))
 
     @property
     def has_costs(self) -> bool:
@@ -67,7 +80,7 @@ class Problem:
         if isinstance(selection, os.PathLike):
             self.label_for_people()
             with errors_with_keywords():
-                return self.named(self.job.read_list(selection, option == "protected"))
+                return self.named(self.job.read_list(selection, option))
         if not isinstance(selection, Mask):
             return selection
         if selection.nodes is not None:
@@ -92,9 +105,11 @@ class Problem:
             raise InputError(f"{option}: the graph has no node {nodes[found.index(None)]!r}")
         return [vertex for vertex in found if vertex is not None]
 
-    def checked_cover(self, option: str, selection: Selection) -> list[int]:
+    def checked_cover(
+        self, option: str, selection: Selection, *, may_miss_paths: bool = False
+    ) -> list[int]:
         cover = self.picked(option, selection)
-        if not (verdict := self.verdict(cover)):
+        if not (verdict := self.verdict(cover)) and not (may_miss_paths and verdict.path):
             raise InputError(f"{option}: {verdict.reason}")
         return self.vertices(option, cover)
 
@@ -109,8 +124,7 @@ class Problem:
         if kind == "uncovered":
             path = " - ".join(map(repr, nodes))
             return Verdict(reason=f"the path {path} is not covered", path=nodes)
-        cause = "is listed twice" if kind == "repeated" else "is protected"
-        return Verdict(reason=f"the node {nodes[0]!r} {cause}")
+        return Verdict(reason=f"the node {nodes[0]!r} {_FAULTS[kind]}")
 
     def result(self, record: dict[str, Any], index: int = 0) -> Result:
         path = record["protected_path"]
@@ -122,6 +136,39 @@ class Problem:
             protected_path=path and self.named(path),
             notes=self.notes,
         )
+
+    def locate(self, given: _coordinates.Coordinates, costs: Any, path: Any) -> None:
+        """Give the job its coordinates. The table of `costs`, or the graph's `path`, may do."""
+        self.label_for_people()
+        if given is False:
+            return
+        if given is not None and not isinstance(given, os.PathLike):
+            nodes, is_file = self._all_nodes(), self.nodes is None
+            self.job.set_coordinates(_coordinates.from_mapping(given, nodes, is_file))
+            return
+        if self.nodes is not None:
+            self.job.set_coordinates(_coordinates.from_attributes(self._graph))
+        with errors_with_keywords():
+            self.job.read_coordinates(
+                given, costs if isinstance(costs, os.PathLike) else None, path
+            )
+
+    def _require(self, nodes: list[Any]) -> None:
+        if (protected := self.job.require(self.vertices("required", nodes))) is not None:
+            node = self.named([protected])[0]
+            raise InputError(f"the node {node!r} is both required and protected")
+
+    def _prefer(self, nodes: list[Any]) -> None:
+        """Some nodes of an earlier plan may have left the graph since, but not most."""
+        found = self._find(nodes)
+        if strangers := [node for node, v in zip(nodes, found, strict=True) if v is None]:
+            if 2 * len(strangers) > len(nodes):
+                raise InputError(f"preferred: the graph lacks most nodes, as {strangers[0]!r}")
+            count, first = len(strangers), strangers[0]
+            self.job.add_note(
+                f"ignored preferred nodes that the graph lacks ({count}), as {first!r}"
+            )
+        self.job.prefer([vertex for vertex in found if vertex is not None])
 
     def _all_nodes(self) -> Sequence[Any]:
         return self.named(list(range(self.job.vertex_count))) if self.nodes is None else self.nodes

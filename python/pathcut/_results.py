@@ -1,6 +1,7 @@
 """What the calls answer with."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
@@ -57,6 +58,12 @@ class Result:
     """No cover is smaller than this, or with costs, cheaper. An int unless `cost` is a float."""
     cover: list[Any] | None
     """A checked cover, as the graph's own nodes. None if there is none."""
+    kept: int | None = None
+    """With `preferred`: how many of those nodes the cover has."""
+    added: int | None = None
+    """How many other nodes it has."""
+    dropped: int | None = None
+    """How many of those nodes it lacks."""
     protected_path: list[Any] | None
     """A path of protected nodes, if the status is "infeasible"."""
     error: str | None
@@ -74,6 +81,44 @@ class Result:
     notes: list[str] = field(repr=False)
     """What was ignored or assumed in reading the graph."""
     stats: Stats = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """A node of a cover, and why it is there. Its fields are those of `pathcut explain --json`."""
+
+    vertex: Any
+    path: list[Any] | None
+    """A path that no other node of the cover meets. A required node may have none."""
+    extra_without: float | None
+    """What a best cover costs more without it. None if there is none, or time ran out."""
+    extra_bounds: tuple[float, float | None] | None
+    """Where time ran out: the least and the most that it may be."""
+    replacements: list[Any]
+    """What the best cover that was found without it has in its place."""
+    also_dropped: list[Any]
+    """The other sites that this cover does without."""
+    required: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation(Result):
+    """A result, and why its cover has each of its nodes."""
+
+    sites: list[Site] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteTable:
+    """Each node with its role in a plan, as `pathcut solve --sites` writes it."""
+
+    rows: list[dict[str, Any]] = field(repr=False)
+    """The `vertex`, `role`, `cost`, `change`, `x` and `y` of each, as `pandas.DataFrame` takes."""
+    _save: Callable[[str | os.PathLike[str]], None] = field(repr=False, compare=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv or .geojson file, whole or not at all. It never replaces an input."""
+        self._save(path)
 
 
 def result_of(record: dict[str, Any], **own: Any) -> Result:
@@ -95,6 +140,8 @@ class Progress:
     size: int
     cost: float | None
     lower_bound: float
+    explained: int | None = None
+    """In `explain`, once the cover is found: how many of its nodes have an exact answer."""
 
 
 @dataclass(frozen=True, kw_only=True)

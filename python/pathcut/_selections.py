@@ -10,6 +10,7 @@ from . import _native
 from ._arrays import as_array, has_array_protocol
 from ._errors import InputError
 from ._graphs import is_a
+from ._results import Result
 
 # A graph of fewer nodes has no path to cover, so a shorter list of 0 and 1 is no mask.
 _SHORTEST_MASK = 4
@@ -32,6 +33,8 @@ def selection(name: str, given: Any) -> Selection:
     """Unlike an iterator, it serves every graph of a batch."""
     if isinstance(given, os.PathLike):
         return given
+    if isinstance(given, Result):
+        return cover_of(given)
     keys, items = _keys_and_items(name, given)
     stated = [item for item in items if not _native.is_missing(item)]
     if stated and all(map(is_bool, stated)):
@@ -46,6 +49,13 @@ def selection(name: str, given: Any) -> Selection:
     if is_mapping and any(isinstance(item, str) and item.lower() in _NEGATIONS for item in items):
         raise InputError(f"{name}: a mask holds True and False, and not words")
     return list(given) if is_mapping else items
+
+
+def cover_of(result: Result) -> list[Any]:
+    if result.cover is None:
+        why = f"the path {result.protected_path} is protected" if result.protected_path else None
+        raise InputError(f"there is no cover: {why or result.error}")
+    return result.cover
 
 
 def is_bool(value: object) -> bool:

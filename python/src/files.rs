@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use pathcut::cli::{Graphs, SaveError, SvgFile};
+use pathcut::cli::{Content, Graphs, OutputFile, SaveError};
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
@@ -49,12 +49,17 @@ impl Files {
 
 #[pyfunction]
 pub fn save_svg(py: Python<'_>, path: PathBuf, svg: &str, inputs: Vec<PathBuf>) -> PyResult<()> {
-    py.detach(|| SvgFile::new(&path, &inputs)?.write(svg)).map_err(|error| match error {
+    let file = || OutputFile::new(&path, Content::Picture, &inputs);
+    py.detach(|| file()?.write(|out| out.write_all(svg.as_bytes()))).map_err(save_error)
+}
+
+pub fn save_error(error: SaveError) -> PyErr {
+    match error {
         // With its number, Python picks the subclass, as `open` does.
         SaveError::Io { path, cause } => match cause.raw_os_error() {
             Some(number) => PyOSError::new_err((number, cause.to_string(), path.into_os_string())),
             None => cause.into(),
         },
         refused => input_error(refused),
-    })
+    }
 }

@@ -1,17 +1,18 @@
 //! One graph with its options: to solve, check or draw here, or to send.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use pathcut::cli::{self, Drawing};
+use pathcut::cli::{self, Content, Coordinates, Drawing, OutputFile, SiteTable};
 use pathcut::format::{Input, VertexList};
-use pathcut::{CoverError, Graph, Instance, Labels, Vertex, client};
+use pathcut::{CoverError, ExplainProgress, Graph, Instance, Labels, Vertex, client};
 use pyo3::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::call::Call;
-use crate::errors::{SolveError, input_error, read_error};
-use crate::records::{Amount, ProgressRecord, ResultRecord};
+use crate::errors::{SolveError, input_error, lock, read_error};
+use crate::files::save_error;
+use crate::records::{Amount, ProgressRecord, ResultRecord, SiteRecord, SiteRowRecord};
 use crate::settings::Settings;
 
 #[pyclass]
@@ -51,6 +52,11 @@ impl Job {
         job.labels(labels.clone())
             .literals(self.literals)
             .options(self.settings.options_for(&self.input))
+    }
+
+    fn site_table(&self, cover: &[Vertex]) -> SiteTable<'_> {
+        let preferred = self.settings.options_for(&self.input).preferred;
+        SiteTable::new(&self.input, cover, preferred.as_deref())
     }
 
     fn input_mut(&mut self) -> &mut Input {
@@ -109,7 +115,8 @@ impl Job {
     fn reorder(&mut self, order: Vec<Vertex>) {
         let instance = cli::reordered(&self.input.instance, &order);
         self.input_mut().instance = instance;
-        if let Some(cover) = &mut self.settings.options.start_cover {
+        let options = &mut self.settings.options;
+        for cover in [&mut options.start_cover, &mut options.preferred].into_iter().flatten() {
             let is_chosen: FxHashSet<_> = cover.iter().collect();
             *cover = (0..).zip(&order).filter(|v| is_chosen.contains(v.1)).map(|v| v.0).collect();
         }
@@ -137,21 +144,79 @@ impl Job {
         self.input.label_doubt()
     }
 
-    /// The vertices that a file lists: those to protect, or else a cover.
-    fn read_list(
-        &mut self,
-        py: Python<'_>,
-        path: PathBuf,
-        is_protected: bool,
-    ) -> PyResult<Vec<Vertex>> {
-        let (options, input) = (&self.settings.read, Arc::make_mut(&mut self.input));
-        let open = if is_protected { VertexList::open_protected } else { VertexList::open_cover };
-        py.detach(|| open(path, options)?.vertices(input)).map_err(read_error)
+    /// The vertices that a file lists for the keyword `option`.
+    fn read_list(&mut self, py: Python<'_>, path: PathBuf, option: &str) -> PyResult<Vec<Vertex>> {
+        let (read, input) = (&self.settings.read, Arc::make_mut(&mut self.input));
+        let open =
+            if option == "protected" { VertexList::open_protected } else { VertexList::open_cover };
+        py.detach(|| match option {
+            "required" => cli::read_required(&path, input, read).map_err(read_error),
+            "preferred" => cli::read_preferred(&path, input, read).map_err(read_error),
+            _ => open(&path, read).and_then(|list| list.vertices(input)).map_err(read_error),
+        })
     }
 
     fn protect(&mut self, vertices: Vec<Vertex>) -> PyResult<()> {
         let instance = &mut self.input_mut().instance;
         vertices.into_iter().try_for_each(|v| instance.protect(v)).map_err(input_error)
+    }
+
+    /// Returns the first of them that is protected, if any is.
+    fn require(&mut self, vertices: Vec<Vertex>) -> Option<Vertex> {
+        let instance = &mut self.input_mut().instance;
+        vertices.into_iter().find(|&v| instance.require(v).is_err())
+    }
+
+    #[getter]
+    fn required(&self) -> Vec<Vertex> {
+        let vertices = 0..self.vertex_count() as Vertex;
+        vertices.filter(|&v| self.input.instance.is_required(v)).collect()
+    }
+
+    fn prefer(&mut self, mut vertices: Vec<Vertex>) {
+        vertices.sort_unstable();
+        vertices.dedup();
+        self.settings.options.preferred = Some(vertices);
+    }
+
+    fn add_note(&mut self, note: String) {
+        self.input_mut().notes.push(note);
+    }
+
+    fn set_coordinates(&mut self, coordinates: Vec<Option<[f64; 2]>>) {
+        self.input_mut().coordinates = coordinates;
+    }
+
+    /// From the table that is `asked` for, or else as the command line finds them.
+    fn read_coordinates(
+        &mut self,
+        py: Python<'_>,
+        asked: Option<PathBuf>,
+        costs: Option<PathBuf>,
+        graph: Option<PathBuf>,
+    ) -> PyResult<()> {
+        let (read, input) = (&self.settings.read, Arc::make_mut(&mut self.input));
+        let [asked, costs, graph] = [&asked, &costs, &graph].map(Option::as_deref);
+        py.detach(|| Coordinates::read(asked, costs, graph, read)?.apply(input)).map_err(read_error)
+    }
+
+    fn site_rows(&self, cover: Vec<Vertex>) -> Vec<SiteRowRecord> {
+        let (table, decimals) = (self.site_table(&cover), self.input.cost_decimals);
+        (0..self.vertex_count() as Vertex)
+            .map(|v| SiteRowRecord::new(&table.row(v), decimals))
+            .collect()
+    }
+
+    fn save_sites(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        cover: Vec<Vertex>,
+        inputs: Vec<PathBuf>,
+    ) -> PyResult<()> {
+        let table = self.site_table(&cover);
+        py.detach(|| table.save(&OutputFile::new(&path, Content::Sites, &inputs)?))
+            .map_err(save_error)
     }
 
     /// A JSON job's own start cover comes first, as on the command line.
@@ -187,6 +252,7 @@ impl Job {
             Ok(()) => Ok(None),
             Err(CoverError::Uncovered(path)) => Ok(Some(("uncovered", path))),
             Err(CoverError::Repeated(v)) => Ok(Some(("repeated", vec![v]))),
+            Err(CoverError::Missing(v)) => Ok(Some(("missing", vec![v]))),
             Err(CoverError::Protected(v)) => Ok(Some(("protected", vec![v]))),
             Err(hard @ CoverError::Undecided) => Err(SolveError::new_err(hard.to_string())),
             Err(other) => Err(input_error(other)),
@@ -201,14 +267,35 @@ impl Job {
                     reporter.progress(ProgressRecord::new(progress, input.cost_decimals));
                 }
             });
-            let solution = solved.map_err(|error| match error {
-                pathcut::SolveError::StartCover(_)
-                | pathcut::SolveError::UnequalCosts
-                | pathcut::SolveError::OtherPaths(_)
-                | pathcut::SolveError::Undecided => input_error(error.with_labels(&input.labels)),
-                _ => SolveError::new_err(error.to_string()),
-            })?;
+            let solution = solved.map_err(|error| solve_error(&error, &input))?;
             Ok(ResultRecord::new(solution, &input))
+        })
+    }
+
+    /// Answers with the result and its sites.
+    fn explain(&self, wants_progress: bool) -> PyResult<Call> {
+        let (input, options) = (self.input.clone(), self.settings.options_for(&self.input));
+        Call::on_thread(move |stop, reporter| {
+            let best = Mutex::new(None);
+            let explained = pathcut::explain_with(&input.instance, &options, stop, |now| {
+                let mut best = lock(&best);
+                let explained = match now {
+                    ExplainProgress::Solving(progress) => {
+                        *best = Some(progress);
+                        None
+                    }
+                    ExplainProgress::Explaining { settled, .. } => Some(settled),
+                    _ => return,
+                };
+                if let Some(best) = best.filter(|_| wants_progress) {
+                    let record = ProgressRecord::new(best, input.cost_decimals);
+                    reporter.progress(record.with_explained(explained));
+                }
+            });
+            let mut explanation = explained.map_err(|error| solve_error(&error, &input))?;
+            explanation.solution.elapsed = explanation.elapsed;
+            let sites = explanation.sites.into_iter().map(|site| SiteRecord::new(site, &input));
+            Ok((ResultRecord::new(explanation.solution, &input), Vec::from_iter(sites)))
         })
     }
 
@@ -219,10 +306,17 @@ impl Job {
     fn draw(&self, cover: Vec<Vertex>, is_smallest: bool, label_up_to: usize) -> PyResult<Call> {
         let (input, seed) = (self.input.clone(), self.settings.options_for(&self.input).seed);
         Call::on_thread(move |_, _| {
-            let Input { ref name, ref instance, ref labels, cost_decimals, .. } = *input;
-            let drawing =
-                Drawing { name, instance, labels, cost_decimals, is_smallest, label_up_to, seed };
-            Ok(drawing.svg(&cover))
+            Ok(Drawing { input: &input, is_smallest, label_up_to, seed }.svg(&cover))
         })
+    }
+}
+
+fn solve_error(error: &pathcut::SolveError, input: &Input) -> PyErr {
+    use pathcut::SolveError::{NoPreference, OtherPaths, StartCover, Undecided, UnequalCosts};
+    match error {
+        StartCover(_) | UnequalCosts | NoPreference | OtherPaths(_) | Undecided => {
+            input_error(error.with_labels(&input.labels))
+        }
+        _ => SolveError::new_err(error.to_string()),
     }
 }

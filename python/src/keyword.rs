@@ -46,6 +46,12 @@ impl<'py> Keyword<'py> {
         self.texts()?.try_into().map_err(|_| self.refusal("two columns, by name or number from 1"))
     }
 
+    pub fn three_columns(&self) -> PyResult<[String; 3]> {
+        self.texts()?
+            .try_into()
+            .map_err(|_| self.refusal("three columns, by name or number from 1"))
+    }
+
     /// A string, as the command line's `parse` reads the flag of the same name.
     pub fn parsed<T, E: Display>(&self, parse: impl FnOnce(&str) -> Result<T, E>) -> PyResult<T> {
         parse(&self.text()?).map_err(|why| {

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
+use pathcut::cli::SiteRow;
 use pathcut::client::{Batch, JobResult, JobSummary, ServiceStatus};
 use pathcut::format::{Decimal, Input};
-use pathcut::{Progress, Solution, Stats, Status, Vertex};
+use pathcut::{Extra, Progress, Site, Solution, Stats, Status, Vertex};
 use pyo3::prelude::*;
 
 /// A cost or a bound in the caller's units. It has at most 13 digits, so a float prints it exactly.
@@ -34,6 +35,7 @@ pub struct ProgressRecord {
     size: usize,
     cost: Option<Amount>,
     lower_bound: Amount,
+    explained: Option<usize>,
 }
 
 impl ProgressRecord {
@@ -42,7 +44,54 @@ impl ProgressRecord {
             size: progress.size,
             cost: progress.cost.map(|cost| Amount::new(cost, decimals)),
             lower_bound: Amount::new(progress.lower_bound as u64, decimals),
+            explained: None,
         }
+    }
+
+    pub fn with_explained(self, explained: Option<usize>) -> Self {
+        Self { explained, ..self }
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct SiteRecord {
+    vertex: Vertex,
+    path: Option<Vec<Vertex>>,
+    extra_without: Option<Amount>,
+    extra_bounds: Option<(Amount, Option<Amount>)>,
+    replacements: Vec<Vertex>,
+    also_dropped: Vec<Vertex>,
+    required: bool,
+}
+
+impl SiteRecord {
+    pub fn new(site: Site, input: &Input) -> Self {
+        let amount = |units| Amount::new(units, input.cost_decimals);
+        let (extra_without, extra_bounds) = match site.extra_without {
+            Extra::Exactly(extra) => (Some(amount(extra)), None),
+            Extra::Between { least, most } => (None, Some((amount(least), most.map(amount)))),
+            Extra::NoCover => (None, None),
+        };
+        let Site { vertex, path, replacements, also_dropped, .. } = site;
+        let required = input.instance.is_required(vertex);
+        Self { vertex, path, extra_without, extra_bounds, replacements, also_dropped, required }
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct SiteRowRecord {
+    role: &'static str,
+    cost: Option<Amount>,
+    change: Option<&'static str>,
+    x: Option<f64>,
+    y: Option<f64>,
+}
+
+impl SiteRowRecord {
+    pub fn new(row: &SiteRow<'_>, decimals: u32) -> Self {
+        let cost = row.cost.map(|cost| Amount::new(cost.to_units(decimals), decimals));
+        let [x, y] = [0, 1].map(|axis| row.position.map(|at| at[axis]));
+        Self { role: row.role, cost, change: row.change, x, y }
     }
 }
 
@@ -55,6 +104,9 @@ pub struct ResultRecord {
     cost: Option<Amount>,
     lower_bound: Amount,
     cover: Vec<Vertex>,
+    kept: Option<usize>,
+    added: Option<usize>,
+    dropped: Option<usize>,
     protected_path: Option<Vec<Vertex>>,
     vertices: Option<usize>,
     edges: Option<usize>,
@@ -101,6 +153,9 @@ impl ResultRecord {
             cost: solution.cost.filter(|_| has_cover).map(|cost| Amount::new(cost, decimals)),
             lower_bound: Amount::new(solution.lower_bound as u64, decimals),
             cover: solution.cover,
+            kept: solution.changes.map(|changes| changes.kept),
+            added: solution.changes.map(|changes| changes.added),
+            dropped: solution.changes.map(|changes| changes.dropped),
             protected_path: solution.protected_path,
             stop_reason: name_of(solution.stop_reason),
             failure_reason: None,
@@ -126,6 +181,9 @@ impl From<JobResult> for ResultRecord {
             cost: result.cost.map(|cost| Amount::new(cost, result.cost_decimals)),
             lower_bound: Amount::new(result.lower_bound as u64, result.cost_decimals),
             cover: result.cover,
+            kept: result.changes.map(|changes| changes.kept),
+            added: result.changes.map(|changes| changes.added),
+            dropped: result.changes.map(|changes| changes.dropped),
             protected_path: result.protected_path,
             stop_reason: name_of(result.stop_reason),
             failure_reason: name_of(result.failure_reason),

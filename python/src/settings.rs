@@ -44,6 +44,7 @@ impl Settings {
         let Self { options, read, budget, .. } = self;
         match given.name.as_str() {
             "time_limit" => options.time_limit = given.time_limit()?,
+            "coordinates" => read.coordinates = given.value.is_none(),
             _ if given.value.is_none() => {}
             "engine" => options.engine = given.parsed(str::parse)?,
             "budget" => *budget = Some(given.decimal()?),
@@ -78,13 +79,17 @@ impl Settings {
             "decimal_mark" => read.decimal_mark = Some(given.parsed(flags::parse_decimal_mark)?),
             "protect_column" => read.protect_column = Some(given.text()?),
             "protect_sheet" => read.protect_sheet = Some(given.text()?),
+            "require_column" => read.require_column = Some(given.text()?),
+            "require_sheet" => read.require_sheet = Some(given.text()?),
+            "coordinate_columns" => read.coordinate_columns = Some(given.three_columns()?),
+            "coordinate_sheet" => read.coordinate_sheet = Some(given.text()?),
             "cover_column" => read.cover_column = Some(given.text()?),
             "cover_sheet" => read.cover_sheet = Some(given.text()?),
             "max_vertices" => read.max_vertices = given.count()?,
             "max_edges" => read.max_edges = given.count()?,
 
             // These depend on the other keywords, or on the graph.
-            "costs" | "protected" | "start_cover" => {}
+            "costs" | "protected" | "required" | "preferred" | "start_cover" => {}
             unknown => return Err(PyTypeError::new_err(format!("unknown option {unknown:?}"))),
         }
         Ok(())

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand};
 
+use super::coordinates::CoordinateFlags;
 use super::flags::{JobFlags, OutputFlags, ReadFlags};
 #[cfg(feature = "cli")]
 use super::remote::{BatchFlags, RemoteCommand, ServerFlags};
@@ -20,6 +21,7 @@ use crate::format::ReadOptions;
 Examples:
   pathcut solve roads.csv                    a smallest cover
   pathcut solve graphs/ --json > out.jsonl   every graph in a folder
+  pathcut explain roads.csv                  why each site is chosen
   pathcut verify roads.csv out.jsonl         check a cover
   pathcut draw roads.csv -o roads.svg        see it
 
@@ -42,6 +44,7 @@ Examples:
   pathcut solve grid.gr --budget 40 --time-limit 10
   pathcut solve roads.csv --costs prices.csv
   pathcut solve streets.csv --path-vertices 8 --directed
+  pathcut solve grid.csv --require equipped.txt --prefer last.csv --sites next.csv
   pathcut solve graphs/ more.g6 --json
   zcat web.txt.gz | pathcut solve - --server http://127.0.0.1:7404
 
@@ -50,6 +53,14 @@ Ctrl-C, SIGTERM and SIGHUP print the best cover so far.")]
     #[command(flatten)]
     #[cfg(feature = "cli")]
     Remote(RemoteCommand),
+    /// Solve, and say for each vertex of the cover what it takes to do without it
+    #[command(after_help = "\
+Examples:
+  pathcut explain roads.csv --costs prices.csv
+  pathcut explain water.inp --prefer plan.csv --json
+
+--time-limit is for all of a graph's solves, and the first gets half of it.")]
+    Explain(ExplainArgs),
     /// Check that a set of vertices is a cover
     #[command(after_help = "\
 Examples:
@@ -82,6 +93,11 @@ pub(super) struct SolveArgs {
     pub job: JobFlags,
     #[command(flatten)]
     pub output: OutputFlags,
+    /// Also write a row for each vertex, with its role and its cost
+    #[arg(long, value_name = "FILE.csv|FILE.geojson", help_heading = "Output")]
+    pub sites: Option<PathBuf>,
+    #[command(flatten)]
+    pub map: CoordinateFlags,
     #[command(flatten)]
     pub read: ReadFlags,
     #[command(flatten)]
@@ -93,11 +109,31 @@ pub(super) struct SolveArgs {
 }
 
 impl SolveArgs {
+    pub fn read_options(&self) -> ReadOptions {
+        ReadOptions { coordinates: self.sites.is_some(), ..self.read.options() }
+    }
+
     /// Whether any result may have a cost. It may take a pass over the files.
     pub fn may_have_costs(&self, read: &ReadOptions) -> bool {
         let are_asked_for = self.job.costs.is_some() || read.cost_attribute.is_some();
         are_asked_for || may_state_costs(&self.files, read)
     }
+}
+
+#[derive(clap::Args)]
+pub(super) struct ExplainArgs {
+    /// A graph file, a folder of them, or - for standard input
+    pub graph: PathBuf,
+    /// Print a line of JSON per graph
+    #[arg(long)]
+    pub json: bool,
+    /// Show no progress and no notes
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub job: JobFlags,
+    #[command(flatten)]
+    pub read: ReadFlags,
 }
 
 #[derive(clap::Args)]
@@ -109,6 +145,9 @@ pub(super) struct VerifyArgs {
     /// Also check that the cover has none of the vertices in this file
     #[arg(long, value_name = "FILE")]
     pub protect: Option<PathBuf>,
+    /// Also check that the cover has all the vertices in this file
+    #[arg(long, value_name = "FILE")]
+    pub require: Option<PathBuf>,
     /// Also add up the cover's cost, by this table of labels and costs
     #[arg(long, value_name = "FILE", conflicts_with = "cost_attribute")]
     pub costs: Option<PathBuf>,
@@ -123,12 +162,17 @@ pub(super) struct DrawArgs {
     /// The SVG file to write [default: standard output]
     #[arg(short, long, value_name = "FILE.svg")]
     pub output: Option<PathBuf>,
-    /// Draw this cover, in any form that verify reads, and solve nothing
+    /// Draw this cover, in any form that verify reads, with any paths that it misses
     #[arg(long, value_name = "FILE", conflicts_with_all = ["start_cover", "budget"])]
     pub cover: Option<PathBuf>,
     /// Write the labels of graphs of up to this many vertices; all have them as tooltips
     #[arg(long, value_name = "N", default_value = "150")]
     pub label_up_to: usize,
+    /// Lay the graph out by its edges, even if it has coordinates
+    #[arg(long, conflicts_with = "coordinates")]
+    pub no_coordinates: bool,
+    #[command(flatten)]
+    pub map: CoordinateFlags,
     #[command(flatten)]
     pub job: JobFlags,
     #[command(flatten)]

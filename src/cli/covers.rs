@@ -1,4 +1,4 @@
-//! Reads covers back: the output of `solve` as JSON, CSV or PACE, or a plain list of labels.
+//! Reads covers back: the output of `solve` as JSON, CSV, PACE or sites, or a list of labels.
 
 use std::fs::File;
 use std::io;
@@ -11,10 +11,10 @@ use serde_json::value::RawValue;
 
 use super::Failure;
 use super::csv_output::from_cell;
+use super::site_lists::chosen_sites;
 use super::sources::is_stdin;
 use crate::format::{
-    Decimal, Input, LabelTable, ReadError, ReadOptions, Role, find_vertices, json_label,
-    no_such_vertex,
+    Decimal, Input, LabelList, LabelTable, ReadError, ReadOptions, Role, find_vertices, json_label,
 };
 use crate::graph::{CoverError, PathKind, Vertex};
 
@@ -64,7 +64,12 @@ type Parsed<T> = Result<T, (usize, String)>;
 
 impl Covers {
     pub fn read(path: &Path, read: &ReadOptions) -> Result<Self, Failure> {
-        let table = read_table(path, Role::Cover, read)?;
+        Self::read_as(path, Role::Cover, read)
+    }
+
+    /// The `role` picks the flags for a sheet and a column.
+    pub fn read_as(path: &Path, role: Role, read: &ReadOptions) -> Result<Self, Failure> {
+        let table = read_table(path, role, read)?;
         let results = parse(&table).transpose().map_err(|(line, cause)| {
             Failure::NoAnswer(format!("{}:{line}: {cause}", path.to_string_lossy()))
         })?;
@@ -78,15 +83,25 @@ impl Covers {
         Ok(Self { list, all, by_name, by_file })
     }
 
-    /// The cover of `input`, if it is valid. `repeat` counts the earlier graphs of the same name.
-    pub fn checked(&self, input: &mut Input, repeat: usize) -> Result<Vec<Vertex>, Rejection> {
-        let cover = match &self.list {
-            Some(table) => {
-                input.expect_labels(&[&table.text]).map_err(|cause| cause.to_string())?;
-                table.list(input).map_err(|fault| fault.to_string())?.vertices
-            }
-            None => self.result_for(input, repeat)?.vertices(input)?,
-        };
+    /// What the file lists for `input`. `repeat` counts the earlier graphs of the same name.
+    pub fn listed(&self, input: &mut Input, repeat: usize) -> Result<LabelList, String> {
+        let Some(table) = &self.list else { return self.result_for(input, repeat)?.listed(input) };
+        let list = input.expect_labels(&[&table.text]).and_then(|()| table.list(input));
+        list.map_err(|fault| fault.to_string())
+    }
+
+    /// The same, if the graph has all of them.
+    pub fn vertices(&self, input: &mut Input, repeat: usize) -> Result<Vec<Vertex>, String> {
+        self.listed(input, repeat)?.all_known().map_err(|fault| fault.to_string())
+    }
+
+    /// The `cover` that the file has for `input`, if it is valid.
+    pub fn checked(
+        &self,
+        input: &Input,
+        repeat: usize,
+        cover: Vec<Vertex>,
+    ) -> Result<Vec<Vertex>, Rejection> {
         let Err(fault) = input.instance.check_cover(&cover) else { return Ok(cover) };
         let stated = self.result_for(input, repeat).ok().and_then(|result| result.stated_paths);
         let cause = fault.with_labels(&input.labels);
@@ -130,14 +145,18 @@ impl Cover {
         }
     }
 
-    fn vertices(&self, input: &mut Input) -> Result<Vec<Vertex>, String> {
+    fn listed(&self, input: &mut Input) -> Result<LabelList, String> {
         let labels = self.labels.as_ref().ok_or("its result has no cover")?;
         if let Some(stated) = self.stated_size.filter(|&stated| stated != labels.len()) {
             return Err(format!("its result says {stated} vertices, but lists {}", labels.len()));
         }
         input.include(labels).map_err(|cause| cause.to_string())?;
-        let found = find_vertices(input, labels).into_iter().zip(labels);
-        found.map(|(v, label)| v.ok_or_else(|| no_such_vertex(label))).collect()
+        let found = find_vertices(input, labels);
+        let strangers =
+            labels.iter().zip(&found).filter(|(_, v)| v.is_none()).map(|(label, _)| label);
+        let (strangers, vertices) =
+            (strangers.cloned().collect(), found.into_iter().flatten().collect());
+        Ok(LabelList { vertices, strangers, has_other_columns: false })
     }
 }
 
@@ -166,7 +185,9 @@ fn parse(table: &LabelTable) -> Option<Parsed<Vec<Cover>>> {
         Some(line) => solution_line(line).is_some(),
         None => start.starts_with("c name "),
     };
-    if start.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"')) {
+    if let Some(labels) = chosen_sites(text, table.delimiter) {
+        Some(Ok(vec![Cover { labels: Some(labels), ..Cover::default() }]))
+    } else if start.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"')) {
         Some(parse_json(text))
     } else if is_pace {
         Some(parse_pace(text))

@@ -1,11 +1,13 @@
 //! Reading files and costs as the command line does, for the Python package.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::covers::Covers;
 use super::jobs::Costs;
+use super::lists;
 use super::sources::{SourceError, Sources};
-use crate::format::{CostOptions, Decimal, Input, ReadError, ReadOptions, scale_costs};
+use crate::format::{CostOptions, Decimal, Input, ReadError, ReadOptions, Role, scale_costs};
 use crate::graph::{Instance, Labels, Splitter, Vertex};
 
 /// The graphs of a file or a folder, or why each cannot be read.
@@ -58,7 +60,30 @@ pub fn heed_direction(input: &mut Input, has_direction: bool) {
 
 /// The same instance, with `order[i]` as its vertex `i`. `order` lists each vertex once.
 pub fn reordered(instance: &Instance, order: &[Vertex]) -> Instance {
-    Splitter::new(instance).induced(order)
+    let mut reordered = Splitter::new(instance).induced(order);
+    for (v, _) in (0..).zip(order).filter(|&(_, &was)| instance.is_required(was)) {
+        reordered.require(v).expect("it was not protected either");
+    }
+    reordered
+}
+
+/// The vertices that a file of `--require` names.
+pub fn read_required(
+    path: &Path,
+    input: &mut Input,
+    read: &ReadOptions,
+) -> Result<Vec<Vertex>, String> {
+    let covers = Covers::read_as(path, Role::Require, read).map_err(|error| error.to_string())?;
+    covers.vertices(input, 0)
+}
+
+/// The vertices that a file of `--prefer` names.
+pub fn read_preferred(
+    path: &Path,
+    input: &mut Input,
+    read: &ReadOptions,
+) -> Result<Vec<Vertex>, String> {
+    lists::preferred(&Covers::read(path, read).map_err(|error| error.to_string())?, input)
 }
 
 /// Gives the vertices, in turn, the costs that these texts state. An empty one states none.

@@ -54,6 +54,12 @@ pub(super) struct JobFlags {
     /// Never choose the vertices in this file for the cover; a label on each line
     #[arg(long, value_name = "FILE")]
     pub protect: Option<PathBuf>,
+    /// Put the vertices in this file into every cover, as sites that are equipped already
+    #[arg(long, value_name = "FILE")]
+    pub require: Option<PathBuf>,
+    /// Of the best covers, take one that adds the fewest vertices to this list or earlier result
+    #[arg(long, value_name = "FILE")]
+    pub prefer: Option<PathBuf>,
     /// Start from the cover in this file, in any form that verify reads
     #[arg(long, value_name = "FILE")]
     pub start_cover: Option<PathBuf>,
@@ -88,7 +94,9 @@ impl JobFlags {
 
     /// The files that these flags name.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.costs, &self.protect, &self.start_cover].into_iter().flatten()
+        [&self.costs, &self.protect, &self.require, &self.prefer, &self.start_cover]
+            .into_iter()
+            .flatten()
     }
 
     pub fn threads(&self) -> usize {
@@ -204,6 +212,18 @@ pub(super) struct ReadFlags {
     /// The sheet of --protect [default: the only one, or the one called protect]
     #[arg(long, value_name = "NAME")]
     protect_sheet: Option<String>,
+    /// The column of --require that holds the labels: a name, or a number from 1
+    #[arg(long, value_name = "COLUMN")]
+    require_column: Option<String>,
+    /// The sheet of --require [default: the only one, or the one called required or equipped]
+    #[arg(long, value_name = "NAME")]
+    require_sheet: Option<String>,
+    /// The columns of --coordinates that hold the labels, x and y: names, or numbers from 1
+    #[arg(long, value_name = "LABEL,X,Y", value_parser = parse_three_columns)]
+    coordinate_columns: Option<[String; 3]>,
+    /// The sheet of --coordinates [default: the only one, or the one called coordinates or nodes]
+    #[arg(long, value_name = "NAME")]
+    coordinate_sheet: Option<String>,
     /// The column of a cover's table that holds the labels: a name, or a number from 1
     #[arg(long, value_name = "COLUMN")]
     cover_column: Option<String>,
@@ -246,6 +266,11 @@ impl ReadFlags {
             decimal_mark: self.decimal_mark,
             protect_column: self.protect_column.clone(),
             protect_sheet: self.protect_sheet.clone(),
+            require_column: self.require_column.clone(),
+            require_sheet: self.require_sheet.clone(),
+            coordinates: defaults.coordinates,
+            coordinate_columns: self.coordinate_columns.clone(),
+            coordinate_sheet: self.coordinate_sheet.clone(),
             cover_column: self.cover_column.clone(),
             cover_sheet: self.cover_sheet.clone(),
             max_vertices: self.max_vertices.unwrap_or(defaults.max_vertices),
@@ -300,6 +325,11 @@ fn parse_columns(text: &str) -> Result<[String; 2], &'static str> {
         [u, v] if !u.is_empty() && !v.is_empty() => Ok([u.into(), v.into()]),
         _ => Err("expected two columns, such as source,target or 2,3"),
     }
+}
+
+fn parse_three_columns(text: &str) -> Result<[String; 3], &'static str> {
+    let columns = Vec::from_iter(text.split(',').map(|column| column.trim().to_owned()));
+    columns.try_into().or(Err("expected three columns, such as site,lon,lat or 1,2,3"))
 }
 
 pub fn parse_delimiter(text: &str) -> Result<u8, &'static str> {

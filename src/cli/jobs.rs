@@ -1,13 +1,18 @@
-//! Applies the command line's options, costs, protected vertices and start covers to each graph.
+//! Applies the command line's options, costs, lists of vertices and start covers to each graph.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::Failure;
-use super::covers::{self, Covers};
+use super::args::SolveArgs;
+use super::covers::{self, Covers, Rejection};
 use super::flags::JobFlags;
+use super::lists::{self, Protected, Required};
 use super::record::Record;
+use super::sites::Sites;
 use super::sources::{Entry, is_stdin};
-use crate::format::{CostTable, Decimal, Input, LabelTable, ReadError, ReadOptions, Role};
+use crate::format::{CostTable, Decimal, Input, ReadError, ReadOptions, Role};
+use crate::graph::Vertex;
 use crate::solve::Options;
 
 pub(super) struct Jobs {
@@ -15,26 +20,44 @@ pub(super) struct Jobs {
     budget: Option<Decimal>,
     costs: Costs,
     protected: Protected,
+    required: Required,
+    preferred: Option<Covers>,
     start_covers: Option<Covers>,
+    /// For the printer to save.
+    pub sites: Option<Arc<Sites>>,
 }
 
 impl Jobs {
     pub fn new(flags: &JobFlags, files: &[PathBuf], read: &ReadOptions) -> Result<Self, Failure> {
         stdin_at_most_once(files.iter().chain(flags.files()))?;
-        let start_covers = flags.start_cover.as_deref().map(|path| Covers::read(path, read));
+        let covers = |path: &Option<PathBuf>| {
+            path.as_deref().map(|path| Covers::read(path, read)).transpose().map_err(as_wrong_call)
+        };
         Ok(Self {
             options: flags.options(),
             budget: flags.budget,
             costs: Costs::read(flags.costs.as_deref(), read).map_err(as_wrong_call)?,
             protected: Protected::read(flags.protect.as_deref(), read)?,
-            start_covers: start_covers.transpose().map_err(as_wrong_call)?,
+            required: Required::read(flags.require.as_deref(), read)?,
+            preferred: covers(&flags.prefer)?,
+            start_covers: covers(&flags.start_cover)?,
+            sites: None,
         })
+    }
+
+    pub fn of_solve(args: &SolveArgs, read: &ReadOptions) -> Result<Self, Failure> {
+        if args.sites.is_none() && args.map.coordinates.is_some() {
+            return Err(Failure::WrongCall("--coordinates is for --sites, and for draw".into()));
+        }
+        let sites = args.sites.as_deref().map(|path| Sites::new(path, args, read)).transpose()?;
+        Ok(Self { sites: sites.map(Arc::new), ..Self::new(&args.job, &args.files, read)? })
     }
 
     pub fn prepare(&self, entry: Entry) -> Result<(Input, Options), Box<Record>> {
         let mut input = entry.parse()?;
         self.costs.apply(&mut input).map_err(|error| Record::failed_for(&input, error))?;
         self.protected.apply(&mut input)?;
+        self.required.apply(&mut input)?;
         let mut options = input.options(&self.options);
         if let (Some(budget), None) = (self.budget, options.budget) {
             if budget.decimals > 0 && input.instance.costs().is_none() {
@@ -45,12 +68,28 @@ impl Jobs {
             options.budget = Some(input.scaled_budget(budget));
         }
         if let (Some(covers), None) = (&self.start_covers, &options.start_cover) {
-            let cover = covers.checked(&mut input, 0);
+            let cover = start_cover(covers, &mut input);
             let failed = |cause| Record::failed_for(&input, format!("--start-cover: {cause}"));
             options.start_cover = Some(cover.map_err(failed)?);
         }
+        if let (Some(covers), None) = (&self.preferred, &options.preferred) {
+            let list = lists::preferred(covers, &mut input);
+            let failed = |cause| Record::failed_for(&input, format!("--prefer: {cause}"));
+            options.preferred = Some(list.map_err(failed)?);
+        }
+        if let Some(sites) = &self.sites {
+            sites.keep(&mut input, &options).map_err(|cause| Record::failed_for(&input, cause))?;
+        }
         Ok((input, options))
     }
+}
+
+/// It need not list the required vertices.
+fn start_cover(covers: &Covers, input: &mut Input) -> Result<Vec<Vertex>, Rejection> {
+    let mut cover = covers.vertices(input, 0)?;
+    cover.retain(|&v| !input.instance.is_required(v));
+    cover.extend(input.instance.required());
+    covers.checked(input, 0, cover)
 }
 
 /// The table of `--costs`.
@@ -82,34 +121,6 @@ impl Costs {
                 input.notes.push(note.into());
             }
             None => {}
-        }
-        Ok(())
-    }
-}
-
-/// The labels of `--protect`.
-pub(super) struct Protected(Option<LabelTable>);
-
-impl Protected {
-    pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, Failure> {
-        let labels = path.map(|path| covers::read_table(path, Role::Protect, read)).transpose();
-        Ok(Self(labels.map_err(as_wrong_call)?))
-    }
-
-    /// A label that the graph lacks fails it: a typing error must not leave a vertex unprotected.
-    pub fn apply(&self, input: &mut Input) -> Result<(), Box<Record>> {
-        let Some(table) = &self.0 else { return Ok(()) };
-        let failed =
-            |input: &Input, cause| Record::failed_for(input, format!("--protect: {cause}"));
-        input.expect_labels(&[&table.text]).map_err(|cause| failed(input, cause.to_string()))?;
-        let list = table.list(input).map_err(|cause| failed(input, cause.to_string()))?;
-        for &v in &list.vertices {
-            input.instance.protect(v).map_err(|error| failed(input, error.to_string()))?;
-        }
-        if list.vertices.is_empty() {
-            input.notes.push("--protect: the file names no vertex, so none is protected".into());
-        } else if list.has_other_columns {
-            input.notes.push("--protect: every row counts, whatever its other columns say".into());
         }
         Ok(())
     }

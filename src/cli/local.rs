@@ -25,13 +25,14 @@ const STACK_BYTES: usize = 8 << 20;
 type Prepared = Result<(Input, Options), Box<Record>>;
 
 pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
-    let read = args.read.options();
-    let jobs = Jobs::new(&args.job, &args.files, &read)?;
+    let read = args.read_options();
+    let jobs = Jobs::of_solve(args, &read)?;
     let threads = args.job.threads();
     let mut sources = Sources::new(&args.files, read.clone()).enumerate();
     let mut firsts: Vec<_> = sources.by_ref().take(threads).collect();
     let is_alone = firsts.len() == 1 && is_exhausted(&sources);
-    let printer = Printer::new(&args.output, || is_alone || args.may_have_costs(&read));
+    let printer = Printer::new(&args.output, || is_alone || args.may_have_costs(&read))
+        .saving(jobs.sites.clone());
     printer.progress.start();
     if let Some((place, entry)) = firsts.pop_if(|_| is_alone) {
         let job = jobs.prepare(entry);
@@ -67,12 +68,7 @@ pub(super) fn solve_one(
     progress: &ProgressLine,
 ) -> Result<Solution, Box<Record>> {
     let solved = catch_unwind(AssertUnwindSafe(|| {
-        solve_with(&input.instance, options, stop, |now| match now.cost {
-            Some(cost) => {
-                progress.show_costs(&input.name, cost, now.lower_bound, input.cost_decimals)
-            }
-            None => progress.show_search(&input.name, now.size, now.lower_bound),
-        })
+        solve_with(&input.instance, options, stop, |now| progress.show_solving(input, now))
     }));
     match solved {
         Ok(solved) => {

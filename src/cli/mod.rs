@@ -1,21 +1,27 @@
 //! The `pathcut` command: its subcommands, progress and printing.
 
 mod args;
+mod coordinates;
 mod covers;
 mod csv_output;
 mod draw;
 mod embed;
+mod explain;
 pub mod flags;
 mod interrupt;
 mod job_table;
 mod jobs;
+mod lists;
 mod local;
+mod output_file;
 mod printer;
 mod progress;
 mod record;
 #[cfg(feature = "cli")]
 mod remote;
 mod render;
+mod site_lists;
+mod sites;
 mod sources;
 mod stats;
 mod verify;
@@ -27,9 +33,15 @@ use std::process::ExitCode;
 
 use args::{Args, Command};
 use clap::{CommandFactory, Parser};
-pub use draw::{Drawing, SaveError, SvgFile, TooLargeToDraw};
-pub use embed::{Graphs, LoadError, heed_direction, input_of, reordered, set_costs};
+pub use coordinates::Coordinates;
+pub use draw::{Drawing, TooLargeToDraw};
+pub use embed::{
+    Graphs, LoadError, heed_direction, input_of, read_preferred, read_required, reordered,
+    set_costs,
+};
 pub use jobs::Costs;
+pub use output_file::{Content, OutputFile, SaveError};
+pub use sites::{SiteRow, SiteTable};
 
 #[cfg(feature = "cli")]
 use crate::client;
@@ -62,6 +74,7 @@ fn run(command: Command) -> Result<Outcome, Failure> {
         Command::Solve(args) => local::solve(&args),
         #[cfg(feature = "cli")]
         Command::Remote(command) => remote::run(&command),
+        Command::Explain(args) => explain::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Completions { shell } => {

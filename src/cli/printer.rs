@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::mem::take;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::csv_output::CsvTable;
 use super::flags::OutputFlags;
 use super::progress::ProgressLine;
 use super::record::Record;
 use super::render::{Style, counted, render};
+use super::sites::Sites;
 use super::{Failure, Outcome, job_table, lock, print, say};
 use crate::format::Decimal;
 use crate::solve::Status;
@@ -20,6 +21,7 @@ pub(super) struct Printer {
     has_stats: bool,
     pub progress: ProgressLine,
     queue: Mutex<Queue>,
+    sites: Option<Arc<Sites>>,
 }
 
 #[derive(Default)]
@@ -54,7 +56,18 @@ impl Printer {
         let csv = (flags.style() == Style::Csv).then(|| CsvTable::new(may_have_costs()));
         let header = if flags.style() == Style::Table { job_table::HEADER } else { b"" };
         let queue = Mutex::new(Queue { csv, header, ..Queue::default() });
-        Self { style: flags.style(), quiet: flags.quiet, has_stats: flags.stats, progress, queue }
+        Self {
+            style: flags.style(),
+            quiet: flags.quiet,
+            has_stats: flags.stats,
+            progress,
+            queue,
+            sites: None,
+        }
+    }
+
+    pub fn saving(self, sites: Option<Arc<Sites>>) -> Self {
+        Self { sites, ..self }
     }
 
     /// Takes the result at `place`, counted from 0, and prints all that are now due.
@@ -70,11 +83,15 @@ impl Printer {
             None => queue.tally.push((status, 1)),
         }
         queue.waiting.insert(place, rendered);
+        // The file is written even if nobody reads the output, and the other way round.
+        let sites = self.sites.as_ref().filter(|_| record.status != Status::Failed);
+        let saved =
+            sites.map_or(Ok(()), |sites| self.progress.suspend(true, || sites.save(record)));
         while let Some(due) = queue.waiting.remove(&queue.next) {
             queue.next += 1;
             self.emit(&due, queue)?;
         }
-        Ok(())
+        saved
     }
 
     /// Prints the results that wait behind a gap, and on a terminal the totals of a batch.

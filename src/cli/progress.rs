@@ -6,7 +6,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::render::{escape_controls, gap};
-use crate::format::Decimal;
+use crate::format::{Decimal, Input};
+use crate::solve::Progress;
 
 const SINGLE: &str = "{spinner} {elapsed} {wide_msg}";
 const UNCOUNTED: &str = "{spinner} {elapsed} {human_pos} done  {wide_msg}";
@@ -63,6 +64,13 @@ impl ProgressLine {
     pub fn count_one(&self) {
         if let Some(bar) = &self.bar {
             bar.inc(1);
+        }
+    }
+
+    pub fn show_solving(&self, input: &Input, now: Progress) {
+        match now.cost {
+            Some(cost) => self.show_costs(&input.name, cost, now.lower_bound, input.cost_decimals),
+            None => self.show_search(&input.name, now.size, now.lower_bound),
         }
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::format::{Decimal, Input, Report};
 use crate::graph::PathKind;
-use crate::solve::{Options, Solution, Stats, Status, StopReason};
+use crate::solve::{Changes, Options, Solution, Stats, Status, StopReason};
 
 pub(super) struct Record {
     pub name: String,
@@ -32,6 +32,7 @@ pub(super) struct Record {
     pub elapsed: Duration,
     pub slot_time: Duration,
     pub protected_path: Option<Vec<String>>,
+    pub changes: Option<Changes>,
     pub error: Option<String>,
     pub stats: Stats,
     /// Unknown for a file that could not be read, and for a batch that was sent earlier.
@@ -81,6 +82,7 @@ impl Record {
             protected_path: solution
                 .protected_path
                 .map(|path| path.into_iter().map(label).collect()),
+            changes: solution.changes,
             error: (solution.status == Status::Cancelled).then(|| "interrupted".into()),
             stats: solution.stats,
             read_info: Some(ReadInfo::of(input)),
@@ -105,6 +107,7 @@ impl Record {
             elapsed: Duration::ZERO,
             slot_time: Duration::ZERO,
             protected_path: None,
+            changes: None,
             error: Some(error.to_string()),
             stats: Stats::default(),
             read_info: None,

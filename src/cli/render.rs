@@ -14,7 +14,7 @@ use super::record::Record;
 use super::stats;
 use crate::format::{Decimal, Report};
 use crate::graph::PathKind;
-use crate::solve::{Status, StopReason};
+use crate::solve::{Changes, Status, StopReason};
 
 /// A longer cover would scroll its summary off the screen, so the summary follows it.
 const MOST_LABELS_BELOW_SUMMARY: usize = 200;
@@ -90,7 +90,11 @@ pub(super) fn summary(record: &Record) -> String {
     let cause = record.stop_reason.and_then(unasked_stop).map(|cause| format!(", {cause}"));
     let (cause, seconds) = (cause.unwrap_or_default(), record.elapsed.as_secs_f64());
     let paths = for_paths(record.path_kind);
-    format!("{verdict}, {cut}{paths}{cost}{bound}{cause} ({seconds:.3} s)")
+    let changes = record.changes.map(|Changes { kept, added, dropped }| {
+        format!(", {kept} kept, {added} added, {dropped} dropped")
+    });
+    let changes = changes.unwrap_or_default();
+    format!("{verdict}, {cut}{paths}{cost}{bound}{changes}{cause} ({seconds:.3} s)")
 }
 
 /// What stopped a job, unless its own options did.
@@ -117,7 +121,7 @@ pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
-fn path_text(path: &[String]) -> String {
+pub(super) fn path_text(path: &[String]) -> String {
     path.iter().map(|label| listed(label)).collect::<Vec<_>>().join(" - ")
 }
 
@@ -141,6 +145,12 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         cost: Option<Box<RawValue>>,
         lower_bound: Box<RawValue>,
         cover: Option<&'a [String]>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        kept: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        added: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        dropped: Option<usize>,
         seconds: f64,
         slot_seconds: f64,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -170,6 +180,9 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         cost: record.cost_as_read().map(exact).transpose()?,
         lower_bound: exact(record.bound_as_read())?,
         cover: record.cover.as_deref(),
+        kept: record.changes.map(|changes| changes.kept),
+        added: record.changes.map(|changes| changes.added),
+        dropped: record.changes.map(|changes| changes.dropped),
         seconds: record.elapsed.as_micros() as f64 / 1e6,
         slot_seconds: record.slot_time.as_micros() as f64 / 1e6,
         protected_path: record.protected_path.as_deref(),
@@ -213,7 +226,7 @@ fn word(label: &str) -> Cow<'_, str> {
 }
 
 /// A label in a list with commas.
-fn listed(label: &str) -> Cow<'_, str> {
+pub(super) fn listed(label: &str) -> Cow<'_, str> {
     quoted_if(label, |c| c == ',')
 }
 
@@ -240,7 +253,7 @@ pub(super) fn escape_controls(text: &str) -> Cow<'_, str> {
     text.chars().map(spelled).collect()
 }
 
-fn escape_controls_in_json(json: String) -> String {
+pub(super) fn escape_controls_in_json(json: String) -> String {
     let is_plain = json.is_ascii() && !json.contains('\x7f');
     if is_plain { json } else { escape_controls(&json).into_owned() }
 }

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::args::VerifyArgs;
 use super::covers::{Covers, Rejection};
-use super::jobs::{Costs, Protected, as_wrong_call, stdin_at_most_once};
+use super::jobs::{Costs, as_wrong_call, stdin_at_most_once};
+use super::lists::{Protected, Required};
 use super::record::Record;
 use super::render::{counted, escape_controls, for_paths};
 use super::sources::Sources;
@@ -15,10 +16,15 @@ use crate::format::{Decimal, Input};
 
 pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
     stdin_at_most_once(
-        [&args.graph, &args.cover].into_iter().chain(&args.protect).chain(&args.costs),
+        [&args.graph, &args.cover]
+            .into_iter()
+            .chain(&args.protect)
+            .chain(&args.require)
+            .chain(&args.costs),
     )?;
     let read = args.read.options();
     let protected = Protected::read(args.protect.as_deref(), &read)?;
+    let required = Required::read(args.require.as_deref(), &read)?;
     let costs = Costs::read(args.costs.as_deref(), &read).map_err(as_wrong_call)?;
     let covers = Covers::read(&args.cover, &read)?;
     let mut seen: FxHashMap<String, usize> = FxHashMap::default();
@@ -26,7 +32,8 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
     for entry in Sources::new(slice::from_ref(&args.graph), read) {
         let input = entry.parse().map_err(Box::from).and_then(|mut input| {
             costs.apply(&mut input).map_err(|error| Record::failed_for(&input, error))?;
-            protected.apply(&mut input).map(|()| input)
+            protected.apply(&mut input)?;
+            required.apply(&mut input).map(|()| input)
         });
         let Ok(mut input) = input.inspect_err(|failed| say("error", failed.error_message())) else {
             all_valid = false;
@@ -53,7 +60,8 @@ pub(super) fn run(args: &VerifyArgs) -> Result<Outcome, Failure> {
 
 /// The size and cost of the cover of `input`, if it is valid and costs what its result says.
 fn describe(covers: &Covers, input: &mut Input, repeat: usize) -> Result<String, Rejection> {
-    let cover = covers.checked(input, repeat)?;
+    let cover = covers.vertices(input, repeat)?;
+    let cover = covers.checked(input, repeat, cover)?;
     let paths = for_paths(input.instance.path_kind().unless_default());
     let size = format!("a cover of {}{paths}", counted(cover.len(), "vertex", "vertices"));
     if input.instance.costs().is_none() {

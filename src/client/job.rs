@@ -7,7 +7,7 @@ use prost::bytes::Bytes;
 use super::{Error, FailureReason};
 use crate::graph::{Instance, Labels, PathKind, Vertex, members};
 use crate::rpc::{chunks, convert, pb};
-use crate::solve::{Options, Stats, Status, StopReason};
+use crate::solve::{Changes, Options, Stats, Status, StopReason};
 
 /// One instance to solve, with its costs, and the length and direction of its paths.
 #[derive(Debug, Clone)]
@@ -91,6 +91,11 @@ impl Job {
         self.instance.path_kind()
     }
 
+    /// How many vertices it requires, and whether it prefers any.
+    pub(super) fn lists(&self) -> (usize, bool) {
+        (self.instance.required().len(), self.options.preferred.is_some())
+    }
+
     pub(super) fn chunks(&self) -> impl Iterator<Item = Bytes> + '_ {
         let graph = self.instance.graph();
         let first_label = self.labels.first_number();
@@ -111,6 +116,9 @@ impl Job {
             options: Some(convert::options_to_wire(&self.options)),
             protected_vertices: places(members(self.instance.protected())),
             start_cover: places(self.options.start_cover.clone().unwrap_or_default()),
+            required_vertices: places(self.instance.required()),
+            preferred_vertices: places(self.options.preferred.clone().unwrap_or_default()),
+            has_preference: self.options.preferred.is_some(),
             literals: (key || labels).then_some(pb::Literals { key, labels }),
             ..Default::default()
         };
@@ -176,6 +184,10 @@ pub struct JobResult {
     pub path_vertices: usize,
     /// Whether those paths follow the arcs.
     pub directed: bool,
+    /// How many vertices the job requires, if there is a cover.
+    pub required_count: usize,
+    /// How the cover differs from the job's preferred vertices, if there are both.
+    pub changes: Option<Changes>,
     /// The cause, if the job failed or was cancelled.
     pub error: Option<String>,
     /// Solving time, without the time in the queue.
@@ -216,6 +228,8 @@ impl JobResult {
             protected_path_labels: Some(path_labels).filter(|path| !path.is_empty()),
             path_vertices: kind.vertices,
             directed: kind.is_directed,
+            required_count: result.required_count as usize,
+            changes: result.changes.map(convert::changes_from_wire),
             error: Some(result.error).filter(|error| !error.is_empty()),
             elapsed: convert::duration_from_wire(result.solve_time).unwrap_or_default(),
             slot_time: convert::duration_from_wire(result.slot_time).unwrap_or_default(),

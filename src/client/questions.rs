@@ -5,29 +5,36 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::{Client, Error, ErrorKind, JobResult};
+use super::{Client, Error, ErrorKind, Job, JobResult};
 use crate::graph::PathKind;
 use crate::rpc::pb;
 use crate::solve::Status;
 
+const NO_LISTS: &str = "the service cannot require or prefer vertices: upgrade it";
+
 /// The kinds of paths of a batch's jobs, each with the first job that it holds from.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Questions(Vec<(u64, PathKind)>);
+pub(super) struct Questions {
+    kinds: Vec<(u64, PathKind)>,
+    /// Whether any job has required or preferred vertices.
+    has_lists: bool,
+}
 
 impl Questions {
     /// Jobs come in their order.
-    pub fn note(&mut self, job: u64, kind: PathKind) {
-        if self.of(job) != kind {
-            self.0.push((job, kind));
+    pub fn note(&mut self, index: u64, job: &Job) {
+        if self.of(index) != job.path_kind() {
+            self.kinds.push((index, job.path_kind()));
         }
+        self.has_lists |= job.lists() != (0, false);
     }
 
     pub fn are_all_default(&self) -> bool {
-        self.0.is_empty()
+        self.kinds.is_empty() && !self.has_lists
     }
 
     pub fn of(&self, job: u64) -> PathKind {
-        let earlier = &self.0[..self.0.partition_point(|&(first, _)| first <= job)];
+        let earlier = &self.kinds[..self.kinds.partition_point(|&(first, _)| first <= job)];
         earlier.last().map_or(PathKind::DEFAULT, |&(_, kind)| kind)
     }
 }
@@ -67,15 +74,27 @@ pub(super) fn check(asked: PathKind, result: &JobResult) -> Result<(), Error> {
     Err(Error::new(ErrorKind::Unsupported, cause))
 }
 
+/// `asked` is as [`Job::lists`] gives it.
+pub(super) fn check_lists(asked: (usize, bool), result: &JobResult) -> Result<(), Error> {
+    if result.size.is_none() || asked == (result.required_count, result.changes.is_some()) {
+        return Ok(());
+    }
+    Err(Error::new(ErrorKind::Unsupported, NO_LISTS))
+}
+
 impl Client {
     /// A batch is refused before it is stored, as another program may fetch its results.
-    pub(super) async fn require_other_paths(&self) -> Result<(), Error> {
+    pub(super) async fn require_answers_to(&self, questions: &Questions) -> Result<(), Error> {
         let request = pb::GetServiceRequest {};
         let service = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
-        if service.await?.capabilities().any(|able| able == pb::Capability::Paths) {
+        let able: Vec<_> = service.await?.capabilities().collect();
+        let cause = if !questions.kinds.is_empty() && !able.contains(&pb::Capability::Paths) {
+            "the service covers only undirected paths on 4 vertices: upgrade it"
+        } else if questions.has_lists && !able.contains(&pb::Capability::Plans) {
+            NO_LISTS
+        } else {
             return Ok(());
-        }
-        let cause = "the service covers only undirected paths on 4 vertices: upgrade it";
+        };
         Err(Error::new(ErrorKind::Unsupported, cause))
     }
 }

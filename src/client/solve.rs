@@ -14,6 +14,7 @@ impl Client {
     /// As [`Client::submit`]. A job that fails is no error: see [`JobResult::error`].
     pub async fn solve(&self, job: Job) -> Result<JobResult, Error> {
         let (costs, asked) = (job.costs().map(<[u64]>::to_vec), job.path_kind());
+        let lists = job.lists();
         let result = match job.as_one_chunk() {
             Some(chunk) => self.solve_in_call(pb::SolveRequest { job: chunk, priority: 0 }).await?,
             None => {
@@ -24,6 +25,7 @@ impl Client {
             }
         };
         questions::check(asked, &result)?;
+        questions::check_lists(lists, &result)?;
         if let Some(costs) = costs {
             result.check_cost(&costs)?;
         }

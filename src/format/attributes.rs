@@ -1,7 +1,8 @@
-//! The attributes of nodes that matter: the costs, and those that may label the vertices.
+//! The attributes of nodes that matter: the costs, the coordinates, and those that may label the vertices.
 
 use rustc_hash::FxHashSet;
 
+use super::coordinates::Positions;
 use super::costs::Attribute;
 use super::draft::Draft;
 use super::error::{Fault, Result, quoted};
@@ -18,6 +19,7 @@ const LABEL: &str = "label";
 pub(super) struct Attributes<'a> {
     options: &'a ReadOptions,
     costs: Attribute,
+    positions: Positions,
     /// The labels of a format that has a place for them.
     own: Attribute,
     /// The attribute that was asked for, or else `name` and `label`.
@@ -32,19 +34,30 @@ impl<'a> Attributes<'a> {
             None => [NAME, LABEL].into_iter().filter(|key| !options.is_cost(key)).collect(),
         };
         let others = keys.into_iter().map(|key| (key, Attribute::default())).collect();
-        Self { options, costs: Attribute::default(), own: Attribute::default(), others }
+        let (costs, own) = (Attribute::default(), Attribute::default());
+        Self { options, costs, positions: Positions::default(), own, others }
     }
 
     pub fn wants(&self, key: &str) -> bool {
-        self.options.is_cost(key) || self.others.iter().any(|(other, _)| *other == key)
+        self.options.is_cost(key)
+            || (self.options.coordinates && Positions::is_key(key))
+            || self.others.iter().any(|(other, _)| *other == key)
     }
 
     pub fn add(&mut self, id: &str, key: &str, value: &str) {
         if self.options.is_cost(key) {
             self.add_cost(id, value);
         }
+        self.add_coordinate(id, key, value);
         if let Some((_, column)) = self.others.iter_mut().find(|(other, _)| *other == key) {
             column.add(id, value.trim());
+        }
+    }
+
+    /// Passes over a `key` that is not that of a coordinate.
+    pub fn add_coordinate(&mut self, id: &str, key: &str, value: &str) {
+        if self.options.coordinates {
+            self.positions.add(id, key, value);
         }
     }
 
@@ -64,6 +77,8 @@ impl<'a> Attributes<'a> {
     /// In a format that igraph writes, `igraph_prefix` begins the ids that it makes up.
     pub fn apply(mut self, mut draft: Draft, igraph_prefix: Option<&str>) -> Result<Input> {
         draft.input.cost_attribute = std::mem::take(&mut self.costs);
+        draft.input.coordinates =
+            self.positions.of_vertices(&draft.input.labels, draft.vertex_count);
         let labels = match self.options.label_attribute.as_deref() {
             Some(ID) => None,
             Some(asked) => {
@@ -175,6 +190,9 @@ fn relabel(draft: &mut Draft, labels: &[&str], options: &ReadOptions) -> Result<
     input.labels = sorted.input.labels;
     for (u, v) in edges {
         (*u, *v) = (sorted.edges[*u as usize].0, sorted.edges[*v as usize].0);
+    }
+    for (at, &(v, _)) in input.coordinates.clone().into_iter().zip(&sorted.edges) {
+        input.coordinates[v as usize] = at;
     }
     input.omitted.numbers = 0..0;
     Ok(())

@@ -144,7 +144,13 @@ impl<'a> Parser<'a> {
 
     fn set(&mut self, value: &str) {
         let decoded = || html_escape::decode_html_entities(value).into_owned();
-        if self.lists.last() == Some(&List::Node) && self.graph.attributes.wants(&self.key) {
+        let is_of_node = match self.lists[..] {
+            [.., List::Node] => true,
+            // As in `graphics [ x 1 y 2 ]`.
+            [.., List::Node, List::Other] => self.key == "x" || self.key == "y",
+            _ => false,
+        };
+        if is_of_node && self.graph.attributes.wants(&self.key) {
             self.attributes.push((self.key.clone(), decoded()));
         }
         let edges = &mut self.graph.edges;

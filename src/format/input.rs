@@ -18,7 +18,7 @@ const WEIGHTS_IGNORED: &str = "weights were ignored";
 pub struct Input {
     /// The file as it was given. In a file of several graphs: `FILE:LINE`, or a job's own name.
     pub name: String,
-    /// The graph, its costs, the paths to cover, and the protected vertices that a JSON job lists.
+    /// The graph, its costs, the paths to cover, and the vertices that a JSON job protects or requires.
     /// It may leave out vertices that have no edge: see [`Input::include`].
     pub instance: Instance,
     /// What the file calls the vertices. They are ordered by label, numbers first.
@@ -28,6 +28,10 @@ pub struct Input {
     /// The instance's costs are those of the file times 10 to this power, and so are a solution's
     /// cost and bound. [`Decimal::new`] turns them back.
     pub cost_decimals: u32,
+    /// Each vertex's x and y, or longitude and latitude, as far as it has any. It is empty unless
+    /// [`ReadOptions::coordinates`](super::ReadOptions) or a
+    /// [`CoordinateTable`](super::CoordinateTable) has found some.
+    pub coordinates: Vec<Option<[f64; 2]>>,
     pub(super) cost_attribute: Attribute,
     pub(super) label_doubt: Option<String>,
     /// Whether the labels are from [`ReadOptions::label_attribute`](super::ReadOptions).
@@ -49,6 +53,7 @@ pub(super) struct JobSettings {
     pub max_slots: Option<NonZero<usize>>,
     pub seed: Option<u64>,
     pub start_cover: Option<Vec<Vertex>>,
+    pub preferred: Option<Vec<Vertex>>,
 }
 
 impl Input {
@@ -59,6 +64,7 @@ impl Input {
             labels,
             notes: Vec::new(),
             cost_decimals: 0,
+            coordinates: Vec::new(),
             cost_attribute: Attribute::default(),
             label_doubt: None,
             has_asked_labels: false,
@@ -101,6 +107,7 @@ impl Input {
         options.time_limit = own.time_limit.or(options.time_limit);
         options.time_limit.take_if(|_| own.time_limit == Some(Duration::ZERO));
         options.start_cover = own.start_cover.clone().or(options.start_cover);
+        options.preferred = own.preferred.clone().or(options.preferred);
         options
     }
 

@@ -16,7 +16,7 @@ use super::{Input, ReadOptions, spelling};
 use crate::graph::Vertex;
 
 /// What a column of labels is called, when others hold numbers that may be labels too.
-const LABEL_NAMES: [&str; 4] = ["vertex", "node", "label", "name"];
+const LABEL_NAMES: [&str; 5] = ["vertex", "node", "site", "label", "name"];
 /// The labels are looked for among so many columns.
 const MOST_COLUMNS: usize = 40;
 /// A quote that stays open for longer is part of a label.
@@ -53,8 +53,7 @@ impl LabelTable {
         role: Role,
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        let column =
-            if role == Role::Cover { &options.cover_column } else { &options.protect_column };
+        let column = role.column(options).map(String::from);
         let options = ReadOptions { delimiter: None, skip_lines: 0, ..options.clone() };
         let read = || {
             let (part, others) = Parts::open(name, source?, &options, role)?;
@@ -63,7 +62,7 @@ impl LabelTable {
             }
             let text = part.text?.rest()?.to_owned();
             let (rows, delimiter) = Self::parse(&text, part.options.delimiter)?;
-            Ok(Self { role, column: column.clone(), text, delimiter, rows })
+            Ok(Self { role, column, text, delimiter, rows })
         };
         read().map_err(|fault| fault.in_file(name))
     }

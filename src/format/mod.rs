@@ -18,6 +18,7 @@
 mod archive;
 mod attributes;
 mod column_flag;
+mod coordinates;
 mod costs;
 mod declared;
 mod detect;
@@ -59,6 +60,7 @@ mod xml;
 
 use std::path::Path;
 
+pub use coordinates::CoordinateTable;
 pub use costs::{CostTable, Decimal, DecimalMark, InvalidDecimal};
 use error::Fault;
 pub use error::{ErrorKind, ReadError};
@@ -70,7 +72,7 @@ pub use reader::Reader;
 pub(crate) use {
     archive::is_no_graph,
     costs::{CostOptions, may_be_thousands, scale as scale_costs},
-    label_list::no_such_vertex,
+    label_list::{LabelList, no_such_vertex},
     label_table::{LabelTable, find_vertices, json_label},
     options::Role,
     reader::Unparsed,

@@ -158,6 +158,16 @@ pub struct ReadOptions {
     pub protect_column: Option<String>,
     /// The sheet of the vertices to protect. Default: the only one, or the one called `protect`.
     pub protect_sheet: Option<String>,
+    /// The column of labels in a table of vertices to require. Default: told by content.
+    pub require_column: Option<String>,
+    /// The sheet of the vertices to require. Default: the only one, or the one called `required`.
+    pub require_sheet: Option<String>,
+    /// Whether to keep the coordinates that a graph's file has, as `draw` does. Default: false.
+    pub coordinates: bool,
+    /// The columns of a table of coordinates that hold the labels, x and y. Default: by their names.
+    pub coordinate_columns: Option<[String; 3]>,
+    /// The sheet of the coordinates. Default: the only one, or the one called `coordinates` or `nodes`.
+    pub coordinate_sheet: Option<String>,
     /// The column of labels in a table that lists a cover. Default: told by content.
     pub cover_column: Option<String>,
     /// The sheet that lists a cover. Default: the only one, or the one called `cover`.
@@ -193,6 +203,11 @@ impl Default for ReadOptions {
             decimal_mark: None,
             protect_column: None,
             protect_sheet: None,
+            require_column: None,
+            require_sheet: None,
+            coordinates: false,
+            coordinate_columns: None,
+            coordinate_sheet: None,
             cover_column: None,
             cover_sheet: None,
             max_vertices: 100_000_000,
@@ -230,7 +245,9 @@ impl ReadOptions {
 pub(crate) enum Role {
     Graph,
     Costs,
+    Coordinates,
     Protect,
+    Require,
     Cover,
 }
 
@@ -240,6 +257,8 @@ impl Role {
             Self::Graph => format!("--{choice}"),
             Self::Costs => format!("--cost-{choice}"),
             Self::Protect => format!("--protect-{choice}"),
+            Self::Coordinates => format!("--coordinate-{choice}"),
+            Self::Require => format!("--require-{choice}"),
             Self::Cover => format!("--cover-{choice}"),
         }
     }
@@ -249,16 +268,31 @@ impl Role {
             Self::Graph => options.sheet.as_deref(),
             Self::Costs => options.cost_sheet.as_deref(),
             Self::Protect => options.protect_sheet.as_deref(),
+            Self::Coordinates => options.coordinate_sheet.as_deref(),
+            Self::Require => options.require_sheet.as_deref(),
             Self::Cover => options.cover_sheet.as_deref(),
+        }
+    }
+
+    /// The column of labels that a flag asks for, in a list of vertices.
+    pub fn column(self, options: &ReadOptions) -> Option<&str> {
+        match self {
+            Self::Protect => options.protect_column.as_deref(),
+            Self::Require => options.require_column.as_deref(),
+            Self::Cover => options.cover_column.as_deref(),
+            Self::Graph | Self::Costs | Self::Coordinates => None,
         }
     }
 
     /// What its sheet is called, the plainest names first.
     pub fn usual_sheets(self) -> &'static [&'static [&'static str]] {
+        const NODES: &[&str] = &["nodes", "node", "vertices", "sites"];
         match self {
             Self::Graph => &[&["edges", "edge", "links", "ties", "connections", "relationships"]],
-            Self::Costs => &[&["costs", "cost", "prices"], &["nodes", "node", "vertices"]],
+            Self::Costs => &[&["costs", "cost", "prices"], NODES],
+            Self::Coordinates => &[&["coordinates", "positions"], NODES],
             Self::Protect => &[&["protect", "protected"]],
+            Self::Require => &[&["require", "required", "equipped"]],
             Self::Cover => &[&["cover"]],
         }
     }

@@ -125,6 +125,9 @@ impl<'a> Network<'a> {
         if let Some(label) = fields.next() {
             self.attributes.add_own_label(&id, &html_escape::decode_html_entities(label));
         }
+        for (axis, number) in ["x", "y"].into_iter().zip(words(line, char::is_whitespace).skip(2)) {
+            self.attributes.add_coordinate(&id, axis, number);
+        }
         while let Some(key) = fields.find(|key| self.attributes.wants(key)) {
             self.attributes.add(&id, key, fields.next().unwrap_or(""));
         }

@@ -17,6 +17,9 @@ pub enum CoverError {
     /// The set contains a protected vertex.
     #[error("vertex {0} is protected")]
     Protected(Vertex),
+    /// The set lacks a required vertex.
+    #[error("vertex {0} is required, and is missing")]
+    Missing(Vertex),
     /// The set misses this path.
     #[error("the path {0:?} is not covered")]
     Uncovered(Vec<Vertex>),
@@ -41,6 +44,7 @@ impl CoverError {
             Self::NoSuchVertex(_) | Self::Undecided => self.to_string(),
             Self::Repeated(v) => format!("the vertex {} is listed twice", quoted(v)),
             Self::Protected(v) => format!("the vertex {} is protected", quoted(v)),
+            Self::Missing(v) => format!("the vertex {} is required, and is missing", quoted(v)),
             Self::Uncovered(ref path) => {
                 let path: Vec<String> = path.iter().copied().map(in_path).collect();
                 format!("the path {} is not covered", path.join(" - "))
@@ -50,8 +54,8 @@ impl CoverError {
 }
 
 impl Instance {
-    /// Checks that `cover` meets every path of the instance's length and direction, and holds no
-    /// protected vertex.
+    /// Checks that `cover` meets every path of the instance's length and direction, and holds every
+    /// required vertex and no protected one.
     ///
     /// # Errors
     /// The first fault found, or [`CoverError::Undecided`] after some seconds.
@@ -129,7 +133,8 @@ impl Instance {
                 return Err(CoverError::Protected(v));
             }
         }
-        Ok(is_cut)
+        let missing = self.required().into_iter().find(|&v| !is_cut[v as usize]);
+        missing.map_or(Ok(is_cut), |v| Err(CoverError::Missing(v)))
     }
 }
 

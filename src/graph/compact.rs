@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Vertex;
 use super::adjacency::adjacency_lists;
+use super::{Labels, Vertex};
 
 /// Indices are 32 bits wide, and every edge is stored twice.
 const MOST_ITEMS: usize = (u32::MAX / 2) as usize;
@@ -20,9 +20,27 @@ pub enum GraphError {
         /// How many vertices the graph has.
         vertex_count: usize,
     },
+    /// A vertex cannot be both in every cover and in none.
+    #[error("vertex {0} is both required and protected")]
+    RequiredAndProtected(Vertex),
     /// The graph does not fit 32-bit indices.
     #[error("the graph has more than {MOST_ITEMS} vertices or edges")]
     TooLarge,
+}
+
+impl GraphError {
+    /// The fault in words, with a vertex of the graph called by its label.
+    ///
+    /// # Panics
+    /// If `labels` are not those of the graph.
+    pub fn with_labels(&self, labels: &Labels) -> String {
+        match *self {
+            Self::RequiredAndProtected(v) => {
+                format!("the vertex {:?} is both required and protected", labels.get(v))
+            }
+            _ => self.to_string(),
+        }
+    }
 }
 
 /// A simple undirected graph on the vertices `0..vertex_count`.

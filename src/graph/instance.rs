@@ -2,14 +2,16 @@
 
 use super::costs::{Costs, greatest_common_divisor};
 use super::question::Question;
-use super::{Cost, CostError, Graph, GraphError, Vertex};
+use super::{Cost, CostError, Graph, GraphError, Vertex, members};
 
-/// A graph, the vertices that a cover may not contain, what the others cost, and the paths to cover:
+/// A graph, the vertices that a cover must or may not contain, what the others cost, and the paths to cover:
 /// unless set otherwise, the undirected ones on four vertices.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Instance {
     graph: Graph,
     protected: Vec<bool>,
+    /// Empty until a vertex is required.
+    required: Vec<bool>,
     costs: Option<Costs>,
     pub(super) question: Question,
 }
@@ -24,17 +26,62 @@ impl From<Graph> for Instance {
 impl Instance {
     pub(crate) fn with_flags(graph: Graph, protected: Vec<bool>) -> Self {
         debug_assert_eq!(graph.vertex_count(), protected.len());
-        Self { graph, protected, costs: None, question: Question::default() }
+        Self { graph, protected, required: Vec::new(), costs: None, question: Question::default() }
     }
 
     /// Bars `v` from every cover.
     ///
     /// # Errors
-    /// If `v` is not a vertex of the graph.
+    /// If `v` is not a vertex of the graph, or is required.
     pub fn protect(&mut self, v: Vertex) -> Result<(), GraphError> {
-        let missing = GraphError::NoSuchVertex { vertex: v, vertex_count: self.protected.len() };
-        *self.protected.get_mut(v as usize).ok_or(missing)? = true;
+        self.allow_choice(v, &self.required)?;
+        self.protected[v as usize] = true;
         Ok(())
+    }
+
+    /// Puts `v` into every cover. It counts in their size and cost.
+    ///
+    /// # Errors
+    /// If `v` is not a vertex of the graph, or is protected.
+    pub fn require(&mut self, v: Vertex) -> Result<(), GraphError> {
+        self.allow_choice(v, &self.protected)?;
+        self.required.resize(self.protected.len(), false);
+        self.required[v as usize] = true;
+        Ok(())
+    }
+
+    fn allow_choice(&self, v: Vertex, opposite: &[bool]) -> Result<(), GraphError> {
+        let vertex_count = self.protected.len();
+        match opposite.get(v as usize) {
+            _ if v as usize >= vertex_count => {
+                Err(GraphError::NoSuchVertex { vertex: v, vertex_count })
+            }
+            Some(true) => Err(GraphError::RequiredAndProtected(v)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether `v` is required.
+    pub fn is_required(&self, v: Vertex) -> bool {
+        self.required.get(v as usize) == Some(&true)
+    }
+
+    /// In rising order.
+    pub(crate) fn required(&self) -> Vec<Vertex> {
+        members(&self.required)
+    }
+
+    /// What is left to cover: the required vertices have no edges in it, and are protected.
+    pub(crate) fn without_required(&self) -> Self {
+        if self.required.is_empty() {
+            return self.clone();
+        }
+        let is_left = |&(u, v): &(Vertex, Vertex)| {
+            (u < v || self.is_directed()) && !self.is_required(u) && !self.is_required(v)
+        };
+        let protected = self.graph.vertices().map(|v| self.is_protected(v) || self.is_required(v));
+        let rest = self.rebuilt(&Vec::from_iter(self.arcs().filter(is_left)), protected.collect());
+        Self { costs: self.costs.clone(), ..rest }
     }
 
     /// The graph, without the direction of its edges.
@@ -102,6 +149,17 @@ impl Instance {
         }
     }
 
+    /// The largest number that divides the cost of each vertex that can be cut, and at least 1.
+    pub(crate) fn cost_unit(&self) -> Cost {
+        let free = self.graph.vertices().filter(|&v| !self.is_protected(v));
+        free.map(|v| self.cost(v) as u64).fold(0, greatest_common_divisor).max(1) as Cost
+    }
+
+    /// For costs that the solver has made, one for each vertex.
+    pub(crate) fn with_own_costs(self, costs: Vec<u64>) -> Self {
+        Self { costs: Some(Costs::new(costs)), ..self }
+    }
+
     /// About the mean of the costs above 0, and at least 1.
     pub(crate) fn mean_cost(&self) -> f64 {
         self.costs.as_ref().map_or(1.0, |costs| costs.mean as f64)
@@ -135,7 +193,8 @@ impl Instance {
         };
         let costs = free.clone().any(|cost| cost != factor).then(lowest);
         let (graph, protected) = (self.graph.clone(), self.protected.clone());
-        Some((Self { graph, protected, costs, question: self.question.clone() }, factor as Cost))
+        let (required, question) = (self.required.clone(), self.question.clone());
+        Some((Self { graph, protected, required, costs, question }, factor as Cost))
     }
 
     pub(crate) fn into_graph(self) -> Graph {

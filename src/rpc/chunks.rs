@@ -55,6 +55,8 @@ pub(crate) fn of_job(
     let has_costs = job.graph_with_costs.is_some();
     let mut protected = std::mem::take(&mut job.protected_vertices).into_iter();
     let mut start_cover = std::mem::take(&mut job.start_cover).into_iter();
+    let mut required = std::mem::take(&mut job.required_vertices).into_iter();
+    let mut preferred = std::mem::take(&mut job.preferred_vertices).into_iter();
     let mut next = Some(job);
     std::iter::from_fn(move || {
         let (mut chunk, mut room) = (next.take()?, Room(CHUNK_BYTES));
@@ -69,6 +71,8 @@ pub(crate) fn of_job(
         graph.labels = room.strings(&mut labels);
         chunk.protected_vertices = room.numbers(&mut protected);
         chunk.start_cover = room.numbers(&mut start_cover);
+        chunk.required_vertices = room.numbers(&mut required);
+        chunk.preferred_vertices = room.numbers(&mut preferred);
         chunk.more = room.is_full();
         next = chunk.more.then(pb::Job::default);
         // They go with the key, as a list of jobs reads only the start of each.

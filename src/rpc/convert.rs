@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::pb;
 use crate::graph::{Instance, PathKind};
-use crate::solve::{Gap, MethodStats, Options, Stats, Status, StopReason};
+use crate::solve::{Changes, Gap, MethodStats, Options, Stats, Status, StopReason};
 
 /// The longest duration that protobuf allows: 10,000 years.
 const LONGEST: Duration = Duration::from_secs(315_576_000_000);
@@ -83,6 +83,17 @@ pub(crate) fn path_kind_to_wire(kind: PathKind) -> (u32, bool) {
 pub(crate) fn path_kind_from_wire(path_vertices: u32, is_directed: bool) -> PathKind {
     let vertices = if path_vertices == 0 { PathKind::DEFAULT.vertices } else { path_vertices as _ };
     PathKind { vertices, is_directed }
+}
+
+pub(crate) fn changes_from_wire(changes: pb::Changes) -> Changes {
+    let [kept, added, dropped] = [changes.kept, changes.added, changes.dropped].map(|n| n as usize);
+    Changes { kept, added, dropped }
+}
+
+#[cfg(feature = "server")]
+pub(crate) fn changes_to_wire(changes: Changes) -> pb::Changes {
+    let [kept, added, dropped] = [changes.kept, changes.added, changes.dropped].map(|n| n as u32);
+    pb::Changes { kept, added, dropped }
 }
 
 pub(crate) fn stats_from_wire(stats: pb::Stats) -> Stats {

@@ -49,7 +49,7 @@ fn cut_message(message: &Bytes, path: &[u32], stretches: &mut Vec<Stretch>) {
             [tag::GRAPH, tag::EDGES]
             | [tag::GRAPH_WITH_COSTS, tag::INNER_GRAPH, tag::EDGES]
             | [tag::GRAPH_WITH_COSTS, tag::COSTS]
-            | [tag::PROTECTED | tag::START_COVER] => {
+            | [tag::PROTECTED | tag::START_COVER | tag::REQUIRED | tag::PREFERRED] => {
                 cut_varints(content, &inner, stretches);
             }
             _ => continue,

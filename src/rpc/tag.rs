@@ -12,6 +12,8 @@ pub(crate) const GRAPH_WITH_COSTS: u32 = 7;
 pub(crate) const LITERALS: u32 = 8;
 pub(crate) const PATH_VERTICES: u32 = 40;
 pub(crate) const DIRECTED: u32 = 41;
+pub(crate) const REQUIRED: u32 = 50;
+pub(crate) const PREFERRED: u32 = 51;
 
 /// Of `GraphWithCosts`.
 pub(crate) const INNER_GRAPH: u32 = 1;

@@ -4,6 +4,7 @@
 //!
 //! | module | its job |
 //! | --- | --- |
+//! | [`explain`](mod@explain) | why each vertex of a cover is in it |
 //! | [`local`] | [`solve`] and its threads |
 //! | [`executor`] | runs one slice, and keeps the caches |
 //! | [`components`] | the tree of parts, leases and checkpoints; the coordinator drives it too |
@@ -19,6 +20,7 @@
 mod algorithms;
 mod components;
 mod executor;
+mod explain;
 mod four;
 mod local;
 mod model;
@@ -26,11 +28,12 @@ mod paths;
 mod problem;
 mod search;
 
+pub use explain::{ExplainProgress, Explanation, Extra, Site, explain, explain_with};
 pub use local::{solve, solve_with};
 
 pub use model::{
-    Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats, Status,
-    Stop, StopReason, UnknownEngine,
+    Changes, Engine, Gap, InvalidGap, MethodStats, Options, Progress, Solution, SolveError, Stats,
+    Status, Stop, StopReason, UnknownEngine,
 };
 
 #[allow(unused_imports, reason = "for the servers, and the benchmark that replays a search")]

@@ -35,7 +35,57 @@ fn marks_the_cover_and_counts_what_remains() {
     assert_eq!(cut(&svg), ["d"]);
     assert!(svg.contains(">2 stars and lone vertices<") && svg.contains(">1 triangle<"), "{svg}");
     assert_eq!(cut(&folder.run("draw g.csv --cover cover").exits(0).stdout), ["c", "e"]);
-    folder.pipe("a", "draw g.csv --cover -").exits(1).says("is not covered");
+}
+
+#[test]
+fn an_incomplete_cover_is_drawn_with_the_paths_that_it_misses() {
+    let folder = Folder::with(&[("g.csv", PATH), ("a", "a\n")]);
+    let svg = folder.pipe("a\nb\nc", "draw g.csv --cover -").exits(0).says("is not covered").stdout;
+    let missed = Vec::from_iter(svg.lines().filter(|line| line.contains("class=\"missed\"")));
+    assert!(
+        matches!(missed[..], [one] if one.contains(">d - e - f - g<") || one.contains(">g - f - e - d<"))
+    );
+    assert!(svg.contains(">incomplete cover: 3 of 7<") && svg.contains(">at least 1 path missed<"));
+    folder.run("draw g.csv --cover a --protect a").exits(1).says("is protected");
+}
+
+/// The number that an element has in this attribute.
+fn number(element: &str, attribute: &str) -> f64 {
+    let value = element.split_once(&format!(" {attribute}=\"")).unwrap().1;
+    value.split_once('"').unwrap().0.parse().unwrap()
+}
+
+#[test]
+fn the_legend_names_every_mark_and_no_entries_overlap() {
+    let lists = [("a", "a\n"), ("b", "b\n"), ("costs", "d,323400123.45\n")];
+    let folder =
+        Folder::with(&[("g.csv", &format!("{PATH}x,y\ny,z\nz,x\n")), lists[0], lists[1], lists[2]]);
+    let call = "draw g.csv --require a --protect b --costs costs --default-cost 400000000";
+    let svg = folder.run(call).exits(0).stdout;
+    assert!(svg.contains(">1 of them required<") && svg.contains(">1 protected<"), "{svg}");
+    let entries = svg.lines().filter(|line| line.contains("font-size=\"14\"")).map(|line| {
+        let length = line.split(['<', '>']).nth(2).unwrap().len() as f64;
+        (number(line, "y"), number(line, "x"), number(line, "x") + 8.0 * length)
+    });
+    let entries = Vec::from_iter(entries);
+    assert_eq!(entries.len(), 5);
+    assert!(entries.windows(2).all(|two| two[0].0 < two[1].0 || two[0].2 + 25.0 < two[1].1));
+    assert!(entries.iter().all(|entry| entry.2 < number(&svg, "width")));
+}
+
+#[test]
+fn coordinates_place_the_vertices_with_north_up() {
+    let places = "site,lon,lat\na,10.5,60\nb,10.7,60\nc,10.5,60.1\n";
+    let folder = Folder::with(&[("g.csv", "from,to\na,b\na,c\na,d\n"), ("places", places)]);
+    let svg = folder.run("draw g.csv --coordinates places").exits(0).says("3 of 4 vertices").stdout;
+    let circles =
+        svg.lines().filter(|line| line.starts_with("<circle") && line.contains("<title>"));
+    let points = Vec::from_iter(circles.map(|line| [number(line, "cx"), number(line, "cy")]));
+    let [a, b, c, d] = points[..] else { panic!("{svg}") };
+    assert_eq!((a[1], a[0]), (b[1], c[0]));
+    // At this latitude, a degree of longitude is half as long.
+    assert!(((b[0] - a[0]) / (a[1] - c[1]) - 1.0).abs() < 0.02, "{points:?}");
+    assert!(![a, b, c].contains(&d));
 }
 
 #[test]

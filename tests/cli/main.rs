@@ -18,6 +18,7 @@ mod memory;
 mod networks;
 mod numbered;
 mod offers;
+mod plans;
 mod properties;
 mod random_lists;
 mod random_tables;

@@ -46,6 +46,19 @@ impl Drop for Coordinator {
     }
 }
 
+#[test]
+fn a_plan_is_the_same_here_and_on_a_server() {
+    let folder = Folder::with(&[("p.csv", PATH), ("g", "g\n"), ("old", "a\nc\n")]);
+    let coordinator = Coordinator::start(&folder, "--local-workers 1");
+    let call = "solve p.csv --require g --prefer old --sites";
+    let counts = "cut 2 of 7 vertices, 1 kept, 1 added, 1 dropped";
+    folder.run(&format!("{call} here.csv")).exits(0).says(counts);
+    folder.run(&coordinator.call(&format!("{call} there.csv"))).exits(0).says(counts);
+    let [here, there] =
+        ["here.csv", "there.csv"].map(|name| std::fs::read(folder.path(name)).unwrap());
+    assert_eq!(here, there);
+}
+
 fn mixed_folder() -> Folder {
     let jobs = "{\"edges\":[[1,2],[2,3],[3,4]],\"protected\":[1,2,3,4]}\n{\"edges\":[]}\n";
     let pace = "p td 7 6\n1 2\n2 3\n3 4\n4 5\n5 6\n6 7\n";

@@ -29,13 +29,14 @@ def command(*args: Any) -> str:
     return subprocess.check_output([BINARIES / "pathcut", *args], text=True, timeout=PATIENCE)
 
 
-@pytest.mark.parametrize("subcommand", ["solve", "submit", "verify", "draw"])
+@pytest.mark.parametrize("subcommand", ["solve", "submit", "explain", "verify", "draw"])
 def test_every_flag_is_a_keyword(subcommand: str) -> None:
     flags = re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(subcommand, "--help"), re.MULTILINE)
-    only_printing = {"help", "quiet", "json", "csv", "table", "pace", "stats", "output"}
+    only_printing = {"help", "quiet", "json", "csv", "table", "pace", "stats", "output", "sites"}
     renamed = {"protect": "protected", "no-header": "header", "cost-attribute": "costs"}
+    renamed |= {"require": "required", "prefer": "preferred", "no-coordinates": "coordinates"}
     wanted = {renamed.get(flag, flag).replace("-", "_") for flag in set(flags) - only_printing}
-    parameters = {"server", "cover", "label_up_to"}
+    parameters = {"server", "cover", "label_up_to", "coordinates"}
     keywords = BatchOptions.__optional_keys__ | ServerOptions.__optional_keys__ | parameters
     assert "format" in wanted and wanted <= keywords
     if subcommand == "solve":
@@ -43,7 +44,8 @@ def test_every_flag_is_a_keyword(subcommand: str) -> None:
 
 
 def test_every_keyword_reaches_the_native_module() -> None:
-    for name in pathcut.Options.__optional_keys__ - {"costs", "protected", "start_cover"}:
+    lists = {"costs", "protected", "required", "preferred", "start_cover"}
+    for name in pathcut.Options.__optional_keys__ - lists:
         with pytest.raises(pathcut.InputError, match=f"^{name}: expected"):
             pathcut.solve(GRID, **{name: object()})  # type: ignore[arg-type]
 
@@ -203,8 +205,7 @@ def test_a_notebook_shows_the_given_cover() -> None:
     picture = ElementTree.fromstring(pathcut.draw(graph, [(1, 2), "e"])._repr_svg_())
     cut = [mark[0].text for mark in picture.iterfind(".//*[@class='cut']") if len(mark)]
     assert cut == ["(1, 2)", "e"]
-    with pytest.raises(pathcut.InputError, match="not covered"):
-        pathcut.draw(graph, [])
+    assert 'class="missed"' in pathcut.draw(graph, []).svg
     with pytest.raises(pathcut.InputError, match="there is no cover"):
         pathcut.draw(graph, protected=graph)
     with pytest.raises(pathcut.InputError, match="limit of 20000 vertices"):

@@ -48,6 +48,7 @@ mod inspection;
 mod lengths;
 mod memory;
 mod messages;
+mod plans;
 mod proxies;
 mod refusals;
 mod scheduling;

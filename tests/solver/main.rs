@@ -5,4 +5,5 @@ mod costs;
 mod graphs;
 mod limits;
 mod paper;
+mod plans;
 mod stats;

@@ -1,21 +1,18 @@
-//! Writes the picture. Shape tells the cover as well as colour does.
+//! Writes the picture.
 
 use std::fmt::{self, Display, Formatter};
 
 use super::layout::Point;
+use super::legend::{self, Legend};
+use super::marks::{MISSED, Mark, STAR, TRIANGLE};
 use super::pack::extent;
 use super::{Drawing, Role};
 use crate::cli::render::{counted, escape_controls};
 use crate::format::Decimal;
-use crate::graph::Vertex;
+use crate::graph::{Instance, Vertex};
 
-const CUT: &str = "#d55e00";
-const STAR: &str = "#0072b2";
-const TRIANGLE: &str = "#009e73";
 /// A larger picture is shown at this width, and can be zoomed.
 const MOST_WIDTH: f32 = 1600.0;
-const LEGEND_WIDTH: f32 = 640.0;
-const LEGEND_HEIGHT: f32 = 44.0;
 const MOST_LABEL_CHARS: usize = 24;
 /// An arrow's tip stands so many pixels before the middle of its head.
 const ARROW_GAP: f32 = 10.0;
@@ -25,15 +22,17 @@ pub(super) struct Picture<'a> {
     pub roles: &'a [Role],
     pub points: Vec<Point>,
     pub has_labels: bool,
+    pub missed: Vec<Vec<Vertex>>,
 }
 
 impl Display for Picture<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let margin = if self.has_labels { 30.0 + 3.5 * self.longest_label() as f32 } else { 24.0 };
         let [inner_width, inner_height] = extent(&self.points).map(|side| side * self.unit());
-        let width = (inner_width + 2.0 * margin).max(LEGEND_WIDTH);
+        let width = (inner_width + 2.0 * margin).max(legend::WIDTH);
         let zoom = (width / MOST_WIDTH).max(1.0);
-        let height = inner_height + 72.0 + LEGEND_HEIGHT * zoom;
+        let (legend, top) = (Legend::new(self.legend(), width / zoom), inner_height + 76.0);
+        let height = top + legend.height() * zoom;
         writeln!(
             f,
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" \
@@ -42,18 +41,17 @@ impl Display for Picture<'_> {
             width / zoom,
             height / zoom,
         )?;
-        writeln!(f, "<title>{}</title>", escaped(self.drawing.name))?;
+        writeln!(f, "<title>{}</title>", escaped(&self.drawing.input.name))?;
         writeln!(f, "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>")?;
         writeln!(f, "<g transform=\"translate({:.0} 32)\">", (width - inner_width) / 2.0)?;
         self.edges(f, zoom)?;
+        self.missed_paths(f)?;
         self.vertices(f)?;
         if self.has_labels {
             self.labels(f)?;
         }
-        let top = height - LEGEND_HEIGHT * zoom / 2.0;
-        let left = (width - LEGEND_WIDTH * zoom) / 2.0;
-        writeln!(f, "</g>\n<g transform=\"translate({left:.0} {top:.0}) scale({zoom:.2})\">")?;
-        self.legend(f)?;
+        writeln!(f, "</g>\n<g transform=\"translate(0 {top:.0}) scale({zoom:.2})\">")?;
+        legend.write(f)?;
         writeln!(f, "</g>\n</svg>")
     }
 }
@@ -65,12 +63,12 @@ impl Picture<'_> {
     }
 
     fn longest_label(&self) -> usize {
-        let lengths = self.all().map(|v| self.drawing.labels.get(v).chars().count());
+        let lengths = self.all().map(|v| self.drawing.input.labels.get(v).chars().count());
         lengths.max().unwrap_or(0).min(MOST_LABEL_CHARS)
     }
 
     fn all(&self) -> impl Iterator<Item = Vertex> + use<> {
-        self.drawing.instance.graph().vertices()
+        self.drawing.input.instance.graph().vertices()
     }
 
     fn role(&self, v: Vertex) -> Role {
@@ -78,8 +76,11 @@ impl Picture<'_> {
     }
 
     fn cost(&self, vertices: impl Iterator<Item = Vertex>) -> Option<Decimal> {
-        let costs = self.drawing.instance.costs()?;
-        Some(Decimal::new(vertices.map(|v| costs[v as usize]).sum(), self.drawing.cost_decimals))
+        let costs = self.drawing.input.instance.costs()?;
+        Some(Decimal::new(
+            vertices.map(|v| costs[v as usize]).sum(),
+            self.drawing.input.cost_decimals,
+        ))
     }
 
     fn pixels(&self) -> Vec<[i32; 2]> {
@@ -88,7 +89,7 @@ impl Picture<'_> {
     }
 
     fn edges(&self, f: &mut Formatter<'_>, zoom: f32) -> fmt::Result {
-        let (instance, pixels) = (self.drawing.instance, self.pixels());
+        let (instance, pixels) = (&self.drawing.input.instance, self.pixels());
         let graph = instance.graph();
         let lines = |role: Role| -> String {
             let of_role = |&(u, v): &(Vertex, Vertex)| match (self.role(u), self.role(v)) {
@@ -119,11 +120,8 @@ impl Picture<'_> {
             zoom.sqrt().round(),
             (9.0 / density).clamp(1.0, 5.0).round() / 10.0,
         )?;
-        let looks: &[_] = match instance.is_undirected_four() {
-            true => &[(Role::Star, STAR), (Role::Triangle, TRIANGLE)],
-            false => &[(Role::Piece, STAR)],
-        };
-        for &(role, colour) in looks {
+        let looks = [(Role::Star, STAR), (Role::Triangle, TRIANGLE), (Role::Piece, STAR)];
+        for (role, colour) in looks.into_iter().filter(|(role, _)| self.roles.contains(role)) {
             let lines = lines(role);
             stroke(&lines, colour, if self.has_labels { 26.0 } else { 18.0 }, 0.16)?;
             stroke(&lines, colour, 2.5, 1.0)?;
@@ -131,12 +129,40 @@ impl Picture<'_> {
         Ok(())
     }
 
+    fn missed_paths(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (labels, pixels) = (&self.drawing.input.labels, self.pixels());
+        for path in &self.missed {
+            let points = path.iter().map(|&v| pixels[v as usize]).map(|[x, y]| format!("{x} {y}"));
+            let names = Vec::from_iter(path.iter().map(|&v| escaped(&labels.get(v))));
+            writeln!(
+                f,
+                "<path class=\"missed\" fill=\"none\" stroke=\"{MISSED}\" stroke-width=\"5\" \
+                 d=\"M{}\"><title>{}</title></path>",
+                Vec::from_iter(points).join(" "),
+                names.join(" - "),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn mark(&self, v: Vertex) -> Mark {
+        let instance = &self.drawing.input.instance;
+        match (self.role(v), instance.is_protected(v)) {
+            (Role::Cut, _) if instance.is_required(v) => Mark::Required,
+            (Role::Cut, _) => Mark::Cut,
+            (Role::Triangle, is_protected) => Mark::Staying { colour: TRIANGLE, is_protected },
+            (Role::Star | Role::Piece, is_protected) => {
+                Mark::Staying { colour: STAR, is_protected }
+            }
+        }
+    }
+
     fn vertices(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for (v, at) in self.all().zip(self.pixels()) {
             let cost = self.cost([v].into_iter()).map(|cost| format!(", cost {cost}"));
-            let label = escaped(&self.drawing.labels.get(v));
+            let label = escaped(&self.drawing.input.labels.get(v));
             let title = format!("<title>{label}{}</title>", cost.unwrap_or_default());
-            mark(f, self.role(v), at, self.drawing.instance.is_protected(v), &title)?;
+            self.mark(v).write(f, at, &title)?;
         }
         Ok(())
     }
@@ -148,7 +174,7 @@ impl Picture<'_> {
         {
             writeln!(f, "<g font-size=\"12\" text-anchor=\"middle\" {look}>")?;
             for (v, [x, y]) in self.all().zip(self.pixels()) {
-                let label = self.drawing.labels.get(v);
+                let label = self.drawing.input.labels.get(v);
                 let mut short: String = label.chars().take(MOST_LABEL_CHARS).collect();
                 short.extend((short.len() < label.len()).then_some('…'));
                 let weight = if self.role(v) == Role::Cut { " font-weight=\"bold\"" } else { "" };
@@ -159,13 +185,13 @@ impl Picture<'_> {
         Ok(())
     }
 
-    fn legend(&self, f: &mut Formatter<'_>) -> fmt::Result {
+    fn legend(&self) -> Vec<(Mark, String)> {
         let count = |role| self.all().filter(|&v| self.role(v) == role).count();
         let in_star =
             |&(u, v): &(Vertex, Vertex)| (self.role(u), self.role(v)) == (Role::Star, Role::Star);
         // A forest has a tree for each vertex that it has more than edges.
         let stars =
-            count(Role::Star) - self.drawing.instance.graph().edges().filter(in_star).count();
+            count(Role::Star) - self.drawing.input.instance.graph().edges().filter(in_star).count();
         let (size, all) = (count(Role::Cut), self.roles.len());
         let cost = self.cost(self.all().filter(|&v| self.role(v) == Role::Cut));
         let cover = match (cost, self.drawing.is_smallest) {
@@ -174,27 +200,38 @@ impl Picture<'_> {
             (None, true) => format!("a smallest cover: {size} of {all}"),
             (None, false) => format!("cover: {size} of {all}"),
         };
-        let joined = self.drawing.instance.graph().components(|v| self.role(v) == Role::Piece);
+        let joined =
+            self.drawing.input.instance.graph().components(|v| self.role(v) == Role::Piece);
         let pieces = count(Role::Piece) - joined.iter().map(|piece| piece.len() - 1).sum::<usize>();
         let (pieces, paths) =
-            (counted(pieces, "piece", "pieces"), self.drawing.instance.path_kind());
+            (counted(pieces, "piece", "pieces"), self.drawing.input.instance.path_kind());
+        let instance = &self.drawing.input.instance;
+        let [required, protected] = [Instance::is_required, Instance::is_protected]
+            .map(|is_so| self.all().filter(|&v| is_so(instance, v)).count());
+        let (triangles, missed) = (count(Role::Triangle) / 3, self.missed.len());
+        let staying = |colour, is_protected| Mark::Staying { colour, is_protected };
         let entries = [
-            (30, Role::Cut, cover),
-            (280, Role::Star, counted(stars, "star or lone vertex", "stars and lone vertices")),
-            (280, Role::Piece, format!("{pieces} without {paths}")),
-            (510, Role::Triangle, counted(count(Role::Triangle) / 3, "triangle", "triangles")),
+            (true, Mark::Cut, if missed > 0 { format!("incomplete {cover}") } else { cover }),
+            (required > 0, Mark::Required, format!("{required} of them required")),
+            (protected > 0, staying("#fff", true), format!("{protected} protected")),
+            (
+                stars > 0,
+                staying(STAR, false),
+                counted(stars, "star or lone vertex", "stars and lone vertices"),
+            ),
+            (triangles > 0, staying(TRIANGLE, false), counted(triangles, "triangle", "triangles")),
+            (
+                count(Role::Piece) > 0 && missed == 0,
+                staying(STAR, false),
+                format!("{pieces} without {paths}"),
+            ),
+            (
+                missed > 0,
+                Mark::MissedPath,
+                format!("at least {} missed", counted(missed, "path", "paths")),
+            ),
         ];
-        for (x, role, text) in
-            entries.into_iter().filter(|entry| entry.1 == Role::Cut || count(entry.1) > 0)
-        {
-            mark(f, role, [x, 0], false, "")?;
-            writeln!(
-                f,
-                "<text x=\"{}\" y=\"5\" font-size=\"14\" fill=\"#222\">{text}</text>",
-                x + 14
-            )?;
-        }
-        Ok(())
+        entries.into_iter().filter(|entry| entry.0).map(|(_, mark, text)| (mark, text)).collect()
     }
 }
 
@@ -207,28 +244,6 @@ fn barbs(tail: [i32; 2], head: [i32; 2]) -> String {
         format!("{:.0} {:.0}", x - aside * dy, y + aside * dx)
     };
     format!("M{} {} {}", at(ARROW_GAP + 7.0, 4.0), at(ARROW_GAP, 0.0), at(ARROW_GAP + 7.0, -4.0))
-}
-
-fn mark(
-    f: &mut Formatter<'_>,
-    role: Role,
-    [x, y]: [i32; 2],
-    protected: bool,
-    title: &str,
-) -> fmt::Result {
-    let rim = if protected { "stroke=\"#000\" stroke-width=\"2.5\"" } else { "stroke=\"#fff\"" };
-    let colour = match role {
-        Role::Cut => {
-            let diamond = format!("M{x} {}l9 9-9 9-9-9z", y - 9);
-            return writeln!(
-                f,
-                "<path class=\"cut\" d=\"{diamond}\" fill=\"{CUT}\" {rim}>{title}</path>"
-            );
-        }
-        Role::Star | Role::Piece => STAR,
-        Role::Triangle => TRIANGLE,
-    };
-    writeln!(f, "<circle cx=\"{x}\" cy=\"{y}\" r=\"5.5\" fill=\"{colour}\" {rim}>{title}</circle>")
 }
 
 /// A label as XML text. Two characters are barred from XML even when they are escaped.

@@ -59,10 +59,11 @@ fn with_client<T>(
 }
 
 pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
-    let read = args.read.options();
-    let jobs = Jobs::new(&args.job, &args.files, &read)?;
+    let read = args.read_options();
+    let jobs = Jobs::of_solve(args, &read)?;
     with_client(&args.server, async |client| {
-        let printer = Arc::new(Printer::new(&args.output, || args.may_have_costs(&read)));
+        let printer = Printer::new(&args.output, || args.may_have_costs(&read));
+        let printer = Arc::new(printer.saving(jobs.sites.clone()));
         let (upload, sources) = (Upload::default(), Sources::new(&args.files, read));
         let for_failures = Arc::clone(&printer);
         // If the output is closed, the next result finds that out too.
@@ -256,6 +257,7 @@ fn record(result: JobResult, read_info: Option<ReadInfo>) -> Record {
         elapsed: result.elapsed,
         slot_time: result.slot_time,
         protected_path: result.protected_path_labels,
+        changes: result.changes,
         error: result.error,
         stats: result.stats,
         read_info,

@@ -112,7 +112,7 @@ impl Upload {
             };
             let last = message.last;
             if last && !self.questions.are_all_default() {
-                self.client.require_other_paths().await?;
+                self.client.require_answers_to(&self.questions).await?;
             }
             heartbeat.before_sending(&self.client.stub, message.encoded_len()).await;
             permit.send(message);
@@ -146,7 +146,7 @@ fn encode(
     let mut message = pb::SubmitBatchRequest { header: Some(header), ..Default::default() };
     let (mut bytes, mut questions) = (0, Questions::default());
     for (index, job) in (0..).zip(jobs).take_while(|_| !sender.is_closed()) {
-        questions.note(index, job.path_kind());
+        questions.note(index, &job);
         for chunk in job.chunks() {
             wanted().then_some(())?;
             bytes += chunk.len();

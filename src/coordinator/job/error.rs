@@ -41,6 +41,8 @@ pub enum JobError {
     OddEdges,
     #[error("the time limit is negative")]
     NegativeTime,
+    #[error("vertex {0} is both required and protected")]
+    RequiredAndProtected(String),
     #[error(transparent)]
     Graph(#[from] GraphError),
     #[error(transparent)]

@@ -74,7 +74,13 @@ impl Input {
         if graph.edges.len() % 2 == 1 {
             return Err(JobError::OddEdges);
         }
-        let mut lists = [&mut graph.edges, &mut job.protected_vertices, &mut job.start_cover];
+        let mut lists = [
+            &mut graph.edges,
+            &mut job.protected_vertices,
+            &mut job.start_cover,
+            &mut job.required_vertices,
+            &mut job.preferred_vertices,
+        ];
         let mut mentioned = lists.iter().flat_map(|list| list.iter());
         if let Some(&vertex) = mentioned.find(|&&v| v as usize >= vertex_count) {
             return Err(GraphError::NoSuchVertex { vertex, vertex_count }.into());
@@ -97,10 +103,18 @@ impl Input {
             Instance::from_pairs(kept, parts::pairs(&graph.edges), kind.is_directed)?;
         instance.set_path_vertices(kind.vertices)?;
         job.protected_vertices.into_iter().try_for_each(|v| instance.protect(v))?;
+        for v in job.required_vertices {
+            instance.require(v).map_err(|_| {
+                let v = numbers.as_ref().map_or(v, |numbers| numbers[v as usize]);
+                JobError::RequiredAndProtected(name_of(v, labels.as_ref()))
+            })?;
+        }
         if let Some(costs) = costs {
             instance.set_costs(costs).map_err(|cause| named(cause, labels.as_ref()))?;
         }
         options.start_cover = Some(job.start_cover).filter(|cover| !cover.is_empty());
+        options.preferred =
+            Some(job.preferred_vertices).filter(|list| job.has_preference || !list.is_empty());
         let vertex_count = vertex_count as u32;
         Ok(Self { instance, options, cost_decimals, vertex_count, labels, numbers })
     }
@@ -158,14 +172,17 @@ fn merge(chunks: Vec<Bytes>) -> Result<(pb::Job, Labels, usize), prost::DecodeEr
 
 /// The same fault, with its vertex as the client calls it.
 fn named(cause: CostError, labels: Option<&Labels>) -> JobError {
-    let name = |v: Vertex| labels.map_or_else(|| v.to_string(), |labels| labels.get(v).into());
     match cause {
         CostError::Count { costs, vertex_count } if costs < vertex_count => {
-            JobError::MissingCost { vertex: name(costs as Vertex), cause }
+            JobError::MissingCost { vertex: name_of(costs as Vertex, labels), cause }
         }
-        CostError::Total(v) => JobError::TotalCost(name(v)),
+        CostError::Total(v) => JobError::TotalCost(name_of(v, labels)),
         other => other.into(),
     }
+}
+
+fn name_of(v: Vertex, labels: Option<&Labels>) -> String {
+    labels.map_or_else(|| v.to_string(), |labels| labels.get(v).into())
 }
 
 /// Numbers the vertices that occur from 0, in their order, and returns their old numbers.

@@ -25,6 +25,9 @@ const PER_COST: usize = 40;
 /// More for other paths than undirected ones on four vertices: the arcs, and the search for a path.
 const PER_VERTEX_OF_OTHER_PATHS: usize = 64;
 const PER_EDGE_OF_OTHER_PATHS: usize = 24;
+/// More with required or preferred vertices: two copies of the graph, with costs.
+const PER_RESTATED_VERTEX: usize = 72;
+const PER_RESTATED_EDGE: usize = 24;
 const PER_LISTED_VERTEX: usize = 16;
 const PER_LABEL: usize = 16;
 /// More for the label of a vertex that has an edge, which may be in the cover.
@@ -48,6 +51,8 @@ pub struct JobSize {
     label_bytes: usize,
     protected: usize,
     start_cover: usize,
+    required: usize,
+    preferred: usize,
     costs: usize,
     pub longest_label: usize,
     /// Its fields that are not lists.
@@ -62,7 +67,8 @@ impl JobSize {
 
     pub fn vertices(&self) -> usize {
         let claimed = self.head.graph.as_ref().map_or(0, |graph| graph.vertex_count) as usize;
-        claimed.max(self.labels).max(self.protected).max(self.start_cover).max(self.costs)
+        let lists = [self.protected, self.start_cover, self.required, self.preferred];
+        lists.into_iter().fold(claimed.max(self.labels).max(self.costs), usize::max)
     }
 
     pub fn edges(&self) -> usize {
@@ -71,7 +77,7 @@ impl JobSize {
 
     /// About the most that the coordinator needs for the job, beside the cubes of its searches.
     pub fn memory(&self) -> u64 {
-        let listed = self.protected + self.start_cover;
+        let listed = self.protected + self.start_cover + self.required + self.preferred;
         let mentions = self.edge_ends + listed;
         let is_renumbered = self.costs == 0 && is_sparse(self.vertices(), mentions);
         let vertices = if is_renumbered { mentions } else { self.vertices() };
@@ -79,7 +85,10 @@ impl JobSize {
         let relaxed = self.edges().saturating_sub(RELAXED_EDGES.start).min(RELAXED_EDGES.len());
         let kind = convert::path_kind_from_wire(self.head.path_vertices, self.head.directed);
         let other_paths = usize::from(kind.unless_default().is_some());
+        let restated = usize::from(self.required + self.preferred > 0 || self.head.has_preference);
         let decoded = [
+            (restated * vertices, PER_RESTATED_VERTEX),
+            (restated * self.edges(), PER_RESTATED_EDGE),
             (other_paths * vertices, PER_VERTEX_OF_OTHER_PATHS),
             (other_paths * self.edges(), PER_EDGE_OF_OTHER_PATHS),
             (vertices, PER_VERTEX),
@@ -107,6 +116,8 @@ impl JobSize {
                 (tag::GRAPH_WITH_COSTS, Some(graph)) => self.add_graph_with_costs(graph)?,
                 (tag::PROTECTED, _) => self.protected += field.varint_count(),
                 (tag::START_COVER, _) => self.start_cover += field.varint_count(),
+                (tag::REQUIRED, _) => self.required += field.varint_count(),
+                (tag::PREFERRED, _) => self.preferred += field.varint_count(),
                 _ => self.head.merge(field.whole)?,
             }
         }

@@ -295,6 +295,8 @@ impl JobState {
             cover_labels,
             protected_path,
             protected_path_labels,
+            required_count: size.map_or(0, |_| self.input.instance.required().len() as u32),
+            changes: solution.changes.map(convert::changes_to_wire),
             path_vertices,
             directed,
             stats: Some(convert::stats_to_wire(solution.stats)),

@@ -9,11 +9,12 @@ mod table;
 pub(super) use attribute::Attribute;
 pub use decimal::{Decimal, InvalidDecimal};
 pub use notation::DecimalMark;
+pub(super) use notation::is_blank;
 #[cfg(feature = "local")]
 pub(crate) use notation::may_be_thousands;
 pub use table::CostTable;
 
-use self::notation::{amount, amounts, is_blank, shown_mark, split_currency};
+use self::notation::{amount, amounts, shown_mark, split_currency};
 use super::error::{Fault, Result, bail, quoted};
 use super::{Input, ReadOptions};
 use crate::graph::{CostError, MAX_TOTAL_COST, Vertex};

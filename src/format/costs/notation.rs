@@ -18,7 +18,7 @@ const CURRENCY_WORDS: &str = "AUD BRL CAD CHF CNY CZK DKK EUR GBP HKD HUF INR JP
 const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
 /// An empty cell, or what pandas, R, SQL, JSON and spreadsheets write in one.
-pub(super) fn is_blank(text: &str) -> bool {
+pub(in crate::format) fn is_blank(text: &str) -> bool {
     let blanks = ["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"];
     blanks.iter().any(|blank| blank.eq_ignore_ascii_case(text.trim()))
 }

@@ -27,6 +27,7 @@ fn without_comment(line: &str) -> &str {
 pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut graph = Declared::new(options);
     let (mut in_nodes, mut in_links, mut has_links) = (false, false, false);
+    let mut in_coordinates = false;
     while let Some((at, line)) = text.next_line()? {
         let mut words = words(without_comment(line), char::is_whitespace);
         match (words.next(), words.next().zip(words.next())) {
@@ -37,10 +38,16 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
             (Some(heading), _) if heading.starts_with('[') => {
                 in_nodes = NODES.iter().any(|known| begins(heading, known));
                 in_links = LINKS.iter().any(|known| begins(heading, known));
+                in_coordinates = begins(heading, "[COORDINATES]");
                 has_links |= in_links;
                 Ok(())
             }
             (Some(id), _) if in_nodes => graph.add_node(id),
+            (Some(id), Some((x, y))) if in_coordinates => {
+                graph.attributes.add_coordinate(id, "x", x);
+                graph.attributes.add_coordinate(id, "y", y);
+                Ok(())
+            }
             (Some(_), Some((u, v))) if in_links => graph.add_edge(u, v, at),
             (Some(_), None) if in_links => {
                 Err(Fault::malformed("expected a link and its two nodes: is the line cut short?"))

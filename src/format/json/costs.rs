@@ -48,6 +48,16 @@ impl<'a> Document<'a> {
                 None => {}
             }
         }
+        if options.coordinates {
+            let own = self.fields(node)?;
+            // Cytoscape has a node's `position` beside its `data`.
+            let inner = WRAPPERS.iter().chain(&["position"]).filter_map(|&key| own.get(key));
+            for &object in inner.chain([&node]) {
+                for (key, value) in self.fields(object)? {
+                    found.add_coordinate(id, &key, &self.cost_text(value));
+                }
+            }
+        }
         Ok(())
     }
 

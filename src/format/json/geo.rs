@@ -126,12 +126,22 @@ impl<'a> Map<'a, '_> {
         }
         let locate = |fault| document.locate(fault, whole.get());
         if let Some([u, v]) = named {
+            if self.options.coordinates
+                && let (Some(first), Some(last)) = (lines.first(), lines.last())
+                && let [[start, ..], [.., end]] =
+                    [&self.points(first)?[..], &self.points(last)?[..]]
+            {
+                self.place(&u, *start);
+                self.place(&v, *end);
+            }
             return self.graph.add_labels(&u, &v).map_err(locate);
         }
         for line in lines {
-            let positions: Vec<&RawValue> = document.parse(line)?;
-            let points = positions.into_iter().map(|position| self.point(position.get()));
-            if let [first, ref inner @ .., last] = points.collect::<Result<Vec<_>>>()?[..] {
+            if let [first, ref inner @ .., last] = self.points(line)?[..] {
+                if self.options.coordinates {
+                    self.place(&label(first), first);
+                    self.place(&label(last), last);
+                }
                 self.graph.add_labels(&label(first), &label(last)).map_err(locate)?;
                 self.ends.extend([first, last]);
                 self.inner_points.extend(inner.iter().filter(|&&at| at != first && at != last));
@@ -150,6 +160,17 @@ impl<'a> Map<'a, '_> {
             None => self.document.label(end),
         };
         Ok(Some([name(u)?, name(v)?]))
+    }
+
+    fn place(&mut self, id: &str, point: Point) {
+        for (axis, bits) in ["lon", "lat"].into_iter().zip(point) {
+            self.attributes.add_coordinate(id, axis, &format!("{:?}", f64::from_bits(bits)));
+        }
+    }
+
+    fn points(&self, line: &'a str) -> Result<Vec<Point>> {
+        let positions: Vec<&RawValue> = self.document.parse(line)?;
+        positions.into_iter().map(|position| self.point(position.get())).collect()
     }
 
     fn point(&self, position: &'a str) -> Result<Point> {

@@ -97,9 +97,16 @@ impl<'a> Document<'a> {
                 input.instance.protect(v).map_err(|error| self.fault(list, error))?;
             }
         }
+        if let Some(list) = take("required") {
+            for v in self.vertices(list, input)? {
+                let required = input.instance.require(v);
+                required.map_err(|error| self.fault(list, error.with_labels(&input.labels)))?;
+            }
+        }
+        let preferred = take("preferred").map(|list| self.vertices(list, input)).transpose()?;
         let start_cover = take("start_cover").map(|list| self.vertices(list, input)).transpose()?;
         let settings = &mut input.settings;
-        settings.start_cover = start_cover;
+        (settings.start_cover, settings.preferred) = (start_cover, preferred);
         settings.budget = take("budget").map(|text| self.decimal("budget", text)).transpose()?;
         settings.seed = take("seed").map(|text| self.parse(text)).transpose()?;
         settings.max_slots = take("max_slots").map(|text| self.parse(text)).transpose()?;

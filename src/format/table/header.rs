@@ -161,7 +161,9 @@ fn is_above_figures(rows: &[Row], place: usize) -> bool {
         };
         heads_figures(row, below, column) && !above.iter().filter(could_be_edge).any(is_data)
     };
+    let is_numbered = |row: &Row| row.filled() > 1 && is_whole(row.get(0));
     row.filled() > 1
+        && !(is_numbered(row) && above.iter().any(is_numbered))
         && (0..row.cells().count()).any(is_top_of)
         && !rows[..=place].iter().filter(could_be_edge).any(is_edge)
 }

@@ -26,7 +26,7 @@ const INDICES: &str = "index unnamed0 row edge edgeid";
 const USUAL: &str = "type kind relation relationship interaction category group comment note \
     description reason key neighbors neighbours adjacent friends targets links connections \
     nodes vertices labels names ids cover protect protected x friend neighbor neighbour partner \
-    contact boss manager supervisor";
+    contact boss manager supervisor site sites required equipped";
 /// Kinds of thing that are each numbered on their own. The first are all people.
 const PEOPLE: &str = "user person customer author actor student employee member patient reviewer";
 const THINGS: &str = "item movie film product book song artist paper group event course club \

@@ -19,6 +19,7 @@ pub(in crate::format) fn read(
     let (mut has_graph, mut dynamic) = (false, false);
     // For each graph that is open, whether its edges are directed unless they say otherwise.
     let mut defaults = Vec::new();
+    let mut last_node = String::new();
     walk(text, &["data", "default", "desc", "meta"], &mut |step| {
         keys.take(&step, &mut graph.attributes, options)?;
         if let Step::Close("graph") = step {
@@ -46,8 +47,15 @@ pub(in crate::format) fn read(
             "node" => {
                 let id = element.require("id")?;
                 graph.add_node(&id)?;
+                last_node.replace_range(.., &id);
                 if is_gexf && let Some(label) = element.get("label")? {
                     graph.attributes.add_own_label(&id, &label);
+                }
+            }
+            "position" if is_gexf => {
+                for axis in ["x", "y"] {
+                    let number = element.get(axis)?.unwrap_or_default();
+                    graph.attributes.add_coordinate(&last_node, axis, &number);
                 }
             }
             "edge" => {

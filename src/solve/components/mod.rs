@@ -6,6 +6,7 @@
 mod first_split;
 mod improving;
 mod outcome;
+mod restated;
 mod saved;
 mod searches;
 mod slicing;
@@ -14,6 +15,8 @@ mod split;
 mod tests;
 
 use self::first_split::first_split;
+use self::restated::Restated;
+pub(crate) use self::restated::Weights;
 pub(crate) use self::saved::{SavedPart, SavedSearch};
 pub(crate) use self::searches::SearchMemory;
 use self::slicing::Slicer;
@@ -40,6 +43,8 @@ pub(crate) struct Plan {
     gap: Option<Gap>,
     /// With costs, what a cost of 1 in the parts is worth. All else is in the parts' terms.
     cost_factor: Option<Cost>,
+    /// What is solved in the job's place, if that has required or preferred vertices.
+    restated: Option<Box<Restated>>,
     problem: Problem,
     seed: u64,
     protected_path: Option<Vec<Vertex>>,
@@ -63,6 +68,14 @@ struct Link {
 impl Plan {
     /// Reduces and splits, and gives every part a cover and a bound, in near-linear time.
     pub fn new(instance: &Instance, options: &Options, stop: &Stop) -> Result<Self, SolveError> {
+        let Some((restated, options)) = Restated::of(instance, options)? else {
+            return Self::of_plain(instance, options, stop);
+        };
+        let plan = Self::of_plain(&restated.instance, &options, stop)?;
+        Ok(Self { restated: Some(restated.into()), ..plan })
+    }
+
+    fn of_plain(instance: &Instance, options: &Options, stop: &Stop) -> Result<Self, SolveError> {
         if let Some((lowest, factor)) = instance.in_lowest_terms() {
             let budget =
                 options.budget.map(|budget| budget.checked_div(factor).unwrap_or(Cost::MAX));
@@ -90,7 +103,8 @@ impl Plan {
             instance.check_cover_within(cover, Effort::ROUTINE).map_err(SolveError::StartCover)?;
         }
         let start = options.start_cover.as_deref().unwrap_or_default();
-        let hinted = flags(instance.graph().vertex_count(), start);
+        let hints = options.start_cover.as_deref().or(options.preferred.as_deref());
+        let hinted = flags(instance.graph().vertex_count(), hints.unwrap_or_default());
         let components = first_split(&problem, instance, &hinted, options.budget, stop);
         let mut plan = Self::of_components(components, options);
         plan.start_cover =

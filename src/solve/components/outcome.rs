@@ -16,6 +16,11 @@ impl Plan {
 
     /// The cover and the bound of the whole instance.
     pub fn progress(&self) -> Progress {
+        let plain = self.plain_progress();
+        self.restated.as_ref().map_or(plain, |restated| restated.progress(plain))
+    }
+
+    fn plain_progress(&self) -> Progress {
         let ((cost, size), factor) = (self.best(), self.cost_factor);
         let lower_bound = self.splits[0].bound * factor.unwrap_or(1);
         Progress { size, cost: factor.map(|factor| (factor * cost) as u64), lower_bound }
@@ -27,13 +32,21 @@ impl Plan {
     }
 
     fn verdict_at(&self, cost: Cost) -> Option<Status> {
-        let bound = self.splits[0].bound;
+        let (bound, restated) = (self.splits[0].bound, self.restated.as_deref());
+        let of_job = |cost: Cost| {
+            restated.map_or(cost, |restated| restated.cost(cost * self.cost_factor.unwrap_or(1)))
+        };
         match self.budget {
             _ if self.protected_path.is_some() => Some(Status::Infeasible),
+            _ if restated.is_some_and(|restated| restated.is_over_budget) => {
+                Some(Status::OverBudget)
+            }
             Some(budget) if cost <= budget && self.is_whole_job => Some(Status::WithinBudget),
             Some(budget) if bound > budget => Some(Status::OverBudget),
             _ if cost == bound || self.cost_factor == Some(0) => Some(Status::Optimal),
-            _ if self.gap.is_some_and(|gap| gap.is_met(cost, bound)) => Some(Status::Feasible),
+            _ if self.gap.is_some_and(|gap| gap.is_met(of_job(cost), of_job(bound))) => {
+                Some(Status::Feasible)
+            }
             _ => None,
         }
     }
@@ -46,12 +59,25 @@ impl Plan {
         undecided: Status,
         elapsed: Duration,
     ) -> Result<Solution, SolveError> {
+        let Some(restated) = &self.restated else {
+            return self.plain_solution(instance, undecided, elapsed);
+        };
+        let plain = self.plain_solution(&restated.instance, undecided, elapsed)?;
+        Ok(restated.solution(instance, plain))
+    }
+
+    fn plain_solution(
+        &self,
+        instance: &Instance,
+        undecided: Status,
+        elapsed: Duration,
+    ) -> Result<Solution, SolveError> {
         let mut cover = match &self.start_cover {
             Some((start, cost)) if *cost < self.merged_cost() => start.clone(),
             _ => self.splits[0].merge(|part| self.best_cover(part)),
         };
         cover.sort_unstable();
-        let (progress, has_cover) = (self.progress(), self.protected_path.is_none());
+        let (progress, has_cover) = (self.plain_progress(), self.protected_path.is_none());
         if has_cover
             && instance.costs().is_some_and(|costs| cover.iter().any(|&v| costs[v as usize] == 0))
         {
@@ -91,6 +117,7 @@ impl Plan {
             protected_path: self.protected_path.clone(),
             path_vertices: instance.path_vertices(),
             directed: instance.is_directed(),
+            changes: None,
             elapsed,
             slot_time: elapsed,
             stats,

@@ -2,6 +2,7 @@
 
 mod parts;
 mod threads;
+mod two_steps;
 
 use std::time::{Duration, Instant};
 
@@ -30,6 +31,18 @@ pub fn solve_with(
     options: &Options,
     stop: &Stop,
     on_progress: impl Fn(Progress) + Sync,
+) -> Result<Solution, SolveError> {
+    match solve_in_one_step(instance, options, stop, &on_progress) {
+        Err(SolveError::CostsTooFine) => two_steps::solve(instance, options, stop, &on_progress),
+        solved => solved,
+    }
+}
+
+fn solve_in_one_step(
+    instance: &Instance,
+    options: &Options,
+    stop: &Stop,
+    on_progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Solution, SolveError> {
     let started = Instant::now();
     let job_stop = stop.child(options.time_limit);

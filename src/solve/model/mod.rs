@@ -1,5 +1,6 @@
 //! The plain data that all layers of the solver share.
 
+mod changes;
 mod cubes;
 mod gap;
 mod incumbent;
@@ -16,6 +17,7 @@ mod stats;
 mod stop;
 mod stop_reason;
 
+pub use self::changes::Changes;
 pub(crate) use self::cubes::{CLOSED, Fix, Node, Tree};
 pub use self::gap::{Gap, InvalidGap};
 pub(crate) use self::incumbent::{Inbox, Incumbent, Update};

@@ -86,8 +86,13 @@ pub struct Options {
     pub threads: usize,
     /// Seeds the random choices. Default: 0.
     pub seed: u64,
-    /// A cover to start from; the answer is never larger. Default: none.
+    /// A cover to start from; the answer is never larger. It may lack the required vertices.
+    /// Default: none.
     pub start_cover: Option<Vec<Vertex>>,
+    /// An earlier cover, or any vertices. Of the best covers, the answer is one that adds the fewest
+    /// to them, and is [`Status::Optimal`](crate::Status::Optimal) only once that is proven too.
+    /// With a budget, they are only where the search starts. Default: none.
+    pub preferred: Option<Vec<Vertex>>,
     /// Roughly the most bytes that the engines' tables and clauses may take, over all threads.
     /// An engine that would pass it hands over to another. Default: 768 MiB.
     pub memory_limit: usize,
@@ -107,6 +112,7 @@ impl Default for Options {
             threads: 1,
             seed: 0,
             start_cover: None,
+            preferred: None,
             memory_limit: 768 << 20,
             without: Vec::new(),
         }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use super::changes::Changes;
 use super::options::Engine;
 use super::stats::Stats;
 use super::stop_reason::StopReason;
@@ -75,6 +76,8 @@ pub struct Solution {
     pub path_vertices: usize,
     /// Whether those paths follow the arcs.
     pub directed: bool,
+    /// How the cover differs from the preferred vertices, if there are both.
+    pub changes: Option<Changes>,
     /// Solving time.
     pub elapsed: Duration,
     /// The time that its threads worked, added up.
@@ -118,6 +121,17 @@ pub enum SolveError {
     /// The protected vertices are too many and too tangled to search for so long a path.
     #[error("the search for a path of protected vertices was given up: protect fewer vertices")]
     Undecided,
+    /// [`Options::preferred`](crate::Options::preferred) names a vertex beyond the last.
+    #[error("the preferred vertex {0} does not exist")]
+    NoSuchPreferred(Vertex),
+    /// The engine is `compression` or `paper`, and vertices are preferred.
+    #[error("Tsur's compression cannot prefer vertices: choose the engine auto")]
+    NoPreference,
+    /// The costs leave no room to count additions beside them. Only a service fails so.
+    #[error(
+        "the costs are too fine for a service to prefer vertices: round them, or solve in-process"
+    )]
+    CostsTooFine,
     /// [`Options::without`](crate::Options::without) names no method.
     #[error("there is no method {name:?}: choose from {}", known.join(", "))]
     UnknownMethod {

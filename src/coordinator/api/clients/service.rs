@@ -28,12 +28,13 @@ use crate::rpc::pb::{self, solver_service_server::SolverService};
 
 const DEFAULT_PAGE: u32 = 100;
 const LARGEST_PAGE: u32 = 1000;
-const CAPABILITIES: [pb::Capability; 5] = [
+const CAPABILITIES: [pb::Capability; 6] = [
     pb::Capability::Slices,
     pb::Capability::Costs,
     pb::Capability::BatchBudgets,
     pb::Capability::Filters,
     pb::Capability::Paths,
+    pb::Capability::Plans,
 ];
 
 type Reply<T> = Result<Response<T>, Status>;

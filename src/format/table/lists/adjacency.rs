@@ -49,6 +49,7 @@ impl<'a> Adjacency<'a> {
     fn explains(&self, plain: &Self) -> bool {
         let is_sound = |all: &Self| all.is_simple() && all.is_of_one_kind() && all.may_be_closed();
         match self.extras {
+            Extras { has_count: true, .. } if self.lengths() > 2 => true,
             _ if plain.is_mutual() && is_sound(plain) => false,
             _ if self.is_mutual() => true,
             Extras { has_count: true, .. } => self.lengths() > 1,
