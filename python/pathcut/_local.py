@@ -73,7 +73,8 @@ def explain(
 
     def site(record: dict[str, Any]) -> Site:
         named = {name: record[name] and problem.named(record[name]) for name in _NODES_OF_A_SITE}
-        return Site(**record | named | {"vertex": problem.named([record["vertex"]])[0]})
+        fields: dict[str, Any] = record | named | {"vertex": problem.named([record["vertex"]])[0]}
+        return Site(**fields)
 
     def explanation(answer: tuple[dict[str, Any], list[dict[str, Any]]]) -> Explanation:
         return Explanation(**vars(problem.result(answer[0])), sites=list(map(site, answer[1])))

@@ -115,7 +115,7 @@ mod tests {
             let instance = random_instance(&mut Rng::with_seed(seed), 13);
             let (incumbent, arcs) = (Incumbent::unaided(&instance), Arcs::new(&instance));
             let mut cores = CoreSearch::new(&instance, &Meter::endless()).unwrap();
-            for effort in (1..).map(|step| step * 100_000 << (seed % 12)) {
+            for effort in (1..).map(|step| (step * 100_000) << (seed % 12)) {
                 cores.advance(&incumbent, &arcs, effort);
                 if incumbent.is_solved() {
                     break;
