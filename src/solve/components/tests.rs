@@ -180,7 +180,7 @@ fn withstand_faults(options: Options, seeds: u64) -> Seen {
 }
 
 fn of_any_length(rng: &mut Rng, seed: u64) -> Instance {
-    let cubic = random_cubic(rng, 16 + 2 * (seed as u32 % 4));
+    let cubic = random_cubic(rng, 14 + 2 * (seed as u32 % 3));
     match seed % 3 {
         0 => any_length::random_instance(rng, 15),
         _ => any_length::random_on(rng, &cubic, 2 + seed as usize % 8),

@@ -52,6 +52,12 @@ impl Arcs {
         self.lists.len() == 1
     }
 
+    /// The pairs of an arc into a vertex and one out of it: a guess at how many paths it meets.
+    #[inline]
+    pub fn crossings(&self, v: Vertex) -> f32 {
+        (1 + self.next(OUT, v).len()) as f32 * (1 + self.next(IN, v).len()) as f32
+    }
+
     /// The sides that differ.
     #[inline]
     pub fn sides(&self) -> std::ops::Range<Side> {

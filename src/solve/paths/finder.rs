@@ -132,6 +132,7 @@ impl<'a> Finder<'a> {
     /// Bounds the arms that start at each neighbour. Returns true if one alone makes a path.
     fn measure_arms(&mut self, v: Vertex) -> bool {
         let (arcs, wanted) = (self.arcs, self.arcs.length - 1);
+        let mut longest = 0;
         for side in arcs.sides() {
             self.arms[side].clear();
             self.steps += arcs.next(side, v).len();
@@ -139,10 +140,16 @@ impl<'a> Finder<'a> {
                 if self.marks[u as usize] != Mark::Open {
                     continue;
                 }
-                let most = match arcs.is_symmetric() {
-                    true => self.height::<false>(arcs.side(side), side, u, wanted),
-                    false => self.height::<true>(arcs.side(side), side, u, wanted),
-                };
+                // Most paths are found as soon as one arm has what the longest so far lacks.
+                let lacking =
+                    if arcs.is_symmetric() || side == IN { wanted - longest } else { wanted };
+                let mut most = self.arm(side, u, lacking);
+                if most == lacking && lacking < wanted {
+                    if self.enter(u, |own| own.go_back(v, u, lacking, lacking)) {
+                        return true;
+                    }
+                    most = self.arm(side, u, wanted);
+                }
                 if most == wanted && self.enter(u, |own| own.extend(side, u, wanted - 1)) {
                     self.before = if side == IN { wanted } else { 0 };
                     return true;
@@ -151,9 +158,19 @@ impl<'a> Finder<'a> {
                     return false;
                 }
                 self.arms[side].push((most, u));
+                if side == OUT {
+                    longest = longest.max(most.min(wanted - 1));
+                }
             }
         }
         false
+    }
+
+    fn arm(&mut self, side: Side, first: Vertex, cap: usize) -> usize {
+        match self.arcs.is_symmetric() {
+            true => self.height::<false>(self.arcs.side(side), side, first, cap),
+            false => self.height::<true>(self.arcs.side(side), side, first, cap),
+        }
     }
 
     /// No path from `v` has more vertices than this, unless it is `cap`.

@@ -9,6 +9,7 @@ mod cores;
 mod finder;
 pub(super) mod greedy;
 pub(super) mod methods;
+mod patches;
 pub(super) mod reduce;
 mod relaxation;
 mod tables;

@@ -22,7 +22,7 @@ fn ways() -> [Options; 4] {
 
 #[test]
 fn every_engine_matches_brute_force_at_any_length() {
-    for seed in 0..800 {
+    for seed in 0..2000 {
         let rng = &mut Rng::with_seed(seed);
         let instance = random_instance(rng, 14);
         let (best, way) = (optimum(&instance), ways()[seed as usize % 4].clone());

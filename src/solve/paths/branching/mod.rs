@@ -15,7 +15,9 @@ use self::forest::Forest;
 use self::keeping::Keeper;
 use super::arcs::Arcs;
 use super::greedy::{offer, round};
-use super::relaxation::{Choice, Effort, Relaxation, Root, Separation, Solution, first_choices};
+use super::relaxation::{
+    Choice, Effort, Relaxation, Root, Separation, Solution, cost_of, first_choices,
+};
 use super::tuning::branching as tuning;
 use crate::graph::{self, Cost, CoverError, Instance, Vertex};
 use crate::solve::model::{CLOSED, Fix, Incumbent, Meter, SliceRequest, Stats, Tree};
@@ -26,10 +28,8 @@ pub(super) struct Branching {
     arcs: Arc<Arcs>,
     relaxation: Relaxation<LANES>,
     separation: Separation,
-    /// The solutions of the cubes that the last slices handed back, by their keys.
-    paused: FxHashMap<u64, Solution>,
-    /// For each vertex, what cutting and keeping it have gained per unit of change, and how often.
-    gains: Vec<[(f32, f32); 2]>,
+    /// The solutions and looks of the cubes that the last slices handed back, by their keys.
+    paused: FxHashMap<u64, (Solution, isize)>,
     looks: u64,
     memory: usize,
 }
@@ -41,11 +41,8 @@ struct Node {
     choices: Vec<Choice>,
     /// Where to start from, while it waits.
     solution: Option<Solution>,
-    /// The looks that it gets before it may be split, and those that it has had.
-    least_looks: usize,
-    looks: usize,
-    /// Its last fix, by how much that moved the vertex, and its parent's bound.
-    origin: Option<(Fix, f32, f64)>,
+    /// The looks that it has had, less those that it needs to make up for a strange start.
+    looks: isize,
 }
 
 /// One slice's work.
@@ -79,14 +76,15 @@ impl Branching {
             separation: Separation::new(instance, arcs),
             arcs: arcs.clone(),
             paused: FxHashMap::default(),
-            gains: vec![[(0.0, 0.0); 2]; arcs.vertex_count()],
+
             looks: 0,
             memory,
         })
     }
 
     pub fn bytes(&self) -> usize {
-        self.relaxation.bytes(LANES) + self.paused.values().map(Solution::bytes).sum::<usize>()
+        self.relaxation.bytes(LANES)
+            + self.paused.values().map(|(solution, _)| solution.bytes()).sum::<usize>()
     }
 
     /// Works towards the request's goal for about its effort. Returns a tree for each of its cubes.
@@ -121,9 +119,12 @@ impl Branching {
             if open == 0 || incumbent.is_over() {
                 break;
             }
-            self.relaxation.run(40, meter);
+            self.relaxation.run(tuning::ITERATIONS, meter);
             self.looks += 1;
-            if self.looks.is_multiple_of(4) {
+            if meter.check().is_err() {
+                break;
+            }
+            if self.looks.is_multiple_of(tuning::REVISION_PERIOD) {
                 self.revise(&lanes, rng, meter);
             }
             for (lane, node) in lanes.iter_mut().enumerate() {
@@ -171,32 +172,32 @@ impl Branching {
             return None;
         }
         let key = fixes.iter().fold(0, key_after);
-        let solution = self.paused.remove(&key);
-        let least_looks = if solution.is_some() { 1 } else { tuning::FIRST_LOOKS };
-        Some(Node { leaf, key, choices, solution, least_looks, looks: 0, origin: None })
+        let (solution, looks) = self.paused.remove(&key).unzip();
+        Some(Node { leaf, key, choices, solution, looks: looks.unwrap_or(-tuning::CATCHING_UP) })
     }
 
     fn pause(&mut self, lanes: [Option<Node>; LANES], waiting: Vec<Node>) {
         if self.paused.len() > tuning::MOST_PAUSED || self.bytes() > self.memory {
             self.paused.clear();
         }
-        let running =
-            lanes.iter().enumerate().filter_map(|(lane, node)| Some((lane, node.as_ref()?.key)));
-        self.paused.extend(running.map(|(lane, key)| (key, self.relaxation.solution(lane))));
-        self.paused.extend(waiting.into_iter().filter_map(|node| Some((node.key, node.solution?))));
+        for (lane, node) in
+            lanes.into_iter().enumerate().filter_map(|(lane, node)| Some((lane, node?)))
+        {
+            self.paused.insert(node.key, (self.relaxation.solution(lane), node.looks));
+        }
+        let with_solution = |node: Node| Some((node.key, (node.solution?, node.looks)));
+        self.paused.extend(waiting.into_iter().filter_map(with_solution));
     }
 
-    /// Adds the rows that some of the lanes violate, and drops those that none uses.
+    /// Adds the rows that the lanes violate, and drops those that none uses.
     fn revise(&mut self, lanes: &[Option<Node>; LANES], rng: &mut Rng, meter: &Meter<'_>) {
-        let mut busy: Vec<usize> = (0..LANES).filter(|&lane| lanes[lane].is_some()).collect();
-        rng.shuffle(&mut busy);
-        let (steps, mut rows) = (40 * self.relaxation.size() as u64, Vec::new());
-        let effort =
-            Effort::at_node(steps, self.memory.saturating_sub(self.relaxation.bytes(LANES)) / 1000);
-        for &lane in busy.iter().take(4) {
+        let (steps, mut rows) = ((tuning::ITERATIONS * self.relaxation.size()) as u64, Vec::new());
+        let room = self.memory.saturating_sub(self.relaxation.bytes(LANES));
+        let effort = Effort::at_node(steps, room / LANES);
+        for lane in (0..LANES).filter(|&lane| lanes[lane].is_some() && meter.check().is_ok()) {
             rows.extend(self.separation.find(&mut self.relaxation, lane, effort, rng, meter));
         }
-        self.relaxation.revise(rows, 0, meter);
+        self.relaxation.revise(rows, meter);
     }
 
     /// Bounds a node by its lane's solution. Returns the node that goes on in the lane, if any.
@@ -213,26 +214,19 @@ impl Branching {
         meter.charge(self.relaxation.size() + 10 * cuts.len());
         dive.forest.raise(node.leaf, dual.bound());
         node.looks += 1;
-        let primal: f64 =
-            (0..).zip(&cuts).map(|(v, &cut)| instance.cost(v) as f64 * f64::from(cut)).sum();
+        let primal = cost_of(instance, &cuts);
         let [lag, to_goal] = [primal - dual.value(), (dive.goal() - 1) as f64 - primal]
             .map(|by| by / instance.mean_cost());
         let is_closed = dive.forest.bound(node.leaf) >= dive.goal();
-        let is_unsettled = to_goal < 0.1 || lag > 1.0;
-        if !is_closed && (node.looks < node.least_looks || node.looks < 6 && is_unsettled) {
+        let is_unsettled = to_goal < tuning::NEAR || lag > tuning::ROUGH;
+        if !is_closed && (node.looks < 1 || node.looks < tuning::MOST_LOOKS && is_unsettled) {
             return Some(node);
         }
         dive.nodes += 1;
-        if let Some((fix, change, before)) = node.origin {
-            let (sum, count) = &mut self.gains[fix.vertex as usize][usize::from(fix.is_kept)];
-            *sum +=
-                ((dual.value() - before).max(0.0) / instance.mean_cost()) as f32 / change.max(0.1);
-            *count += 1.0;
-        }
         if is_closed {
             return None;
         }
-        let Some(vertex) = self.choose(lane, &node.choices, &cuts) else {
+        let Some(vertex) = self.choose(&node.choices, &cuts) else {
             dive.conclude(&node);
             return None;
         };
@@ -246,13 +240,7 @@ impl Branching {
             key: key_after(node.key, &fix),
             choices: node.choices.clone(),
             solution: None,
-            least_looks: 1,
             looks: 0,
-            origin: Some((
-                fix,
-                (f32::from(!fix.is_kept) - cuts[vertex as usize]).abs(),
-                dual.value(),
-            )),
         });
         cutting.choices[vertex as usize] = Choice::Cut;
         if dive.keeper.keep(&mut keeping.choices, &[vertex], meter) {
@@ -265,43 +253,13 @@ impl Branching {
         Some(cutting)
     }
 
-    /// The open vertex for which both children are expected to gain most.
-    fn choose(&self, lane: usize, choices: &[Choice], cuts: &[f32]) -> Option<Vertex> {
-        let mut weights = vec![0.0; cuts.len()];
-        for (row, share) in self.relaxation.priced_rows(lane) {
-            let all: f32 =
-                row.vertices().map(|v| cuts[v as usize] * (1.0 - cuts[v as usize])).sum();
-            row.terms.iter().for_each(|&(v, a)| {
-                weights[v as usize] += share * all * a as f32 / row.demand as f32
-            });
-        }
-        let mode = 0;
-        let mean = [0, 1].map(|side| {
-            let (sum, count) =
-                self.gains.iter().fold((0.1, 1.0), |a, b| (a.0 + b[side].0, a.1 + b[side].1));
-            sum / count
-        });
+    /// An open vertex beside which much stays, best one that is cut by two thirds.
+    fn choose(&self, choices: &[Choice], cuts: &[f32]) -> Option<Vertex> {
         let score = |v: Vertex| {
-            let cut = cuts[v as usize];
-            let spread = (cut * (1.0 - cut)).max(1e-4);
-            let around: f32 = self
-                .arcs
-                .sides()
-                .flat_map(|side| self.arcs.next(side, v))
-                .map(|&u| 1.0 - cuts[u as usize])
-                .sum();
-            let gain = |side: usize| {
-                (self.gains[v as usize][side].0 + 2.0 * mean[side])
-                    / (self.gains[v as usize][side].1 + 2.0)
-            };
-            match mode {
-                0 => spread * around,
-                1 => spread * (weights[v as usize] + 0.01),
-                2 => spread * gain(0) * gain(1),
-                3 => spread * gain(0) * gain(1) * around,
-                4 => spread * around * around,
-                _ => spread * cut * around,
-            }
+            let (cut, around) =
+                (cuts[v as usize], self.arcs.sides().flat_map(|side| self.arcs.next(side, v)));
+            let staying: f32 = around.map(|&u| 1.0 - cuts[u as usize]).sum();
+            (cut * cut * (1.0 - cut)).max(1e-5) * staying
         };
         let open = (0..).zip(choices).filter(|(_, choice)| **choice == Choice::Open);
         open.map(|(v, _)| (score(v), v)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, v)| v)

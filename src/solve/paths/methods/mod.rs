@@ -15,6 +15,7 @@ pub(crate) const METHODS: &[&dyn Method<PartCache>] = &[
     &searching::Annealing,
     &relaxing::RootRelaxation,
     &tables::Tabulation,
+    &relaxing::Patches,
     &relaxing::BranchAndCut,
     &searching::MaxSat,
 ];

@@ -1,12 +1,14 @@
 //! The relaxation, and branch and cut on it.
 
 use super::Run;
+use crate::graph::Splitter;
 use crate::solve::model::{
     Engine, Fixings, Forecast, MethodSpec, SliceResult, Stats, WarmStart, Work, lock,
 };
 use crate::solve::paths::branching::Branching;
 use crate::solve::paths::cache::PartCache;
 use crate::solve::paths::greedy::{offer, round};
+use crate::solve::paths::patches;
 use crate::solve::paths::relaxation::Root;
 use crate::solve::paths::tuning::{self};
 use crate::solve::search::method::{Method, Profile, Share};
@@ -49,7 +51,7 @@ impl Method<PartCache> for RootRelaxation {
         }
         let [cut, kept] = root.implied(incumbent.cutoff());
         let free = cache.instance.protected().iter().filter(|&&is_protected| !is_protected).count();
-        if (cut.len() + kept.len()) as f64 > 0.3 * free as f64 {
+        if (cut.len() + kept.len()) as f64 > tuning::WORTH_FIXING[1] * free as f64 {
             result.fixings = Some(Fixings { cut, kept, below: incumbent.cutoff() });
         }
         let words =
@@ -57,6 +59,44 @@ impl Method<PartCache> for RootRelaxation {
         result.warm_start = words.map(WarmStart::new);
         *lock(&cache.root) = Some((root, result.warm_start.as_ref().map(|start| start.version)));
         result
+    }
+}
+
+pub(super) struct Patches;
+
+impl Method<PartCache> for Patches {
+    fn spec(&self) -> MethodSpec {
+        MethodSpec::new(8, "patches", Work::Tiles)
+    }
+
+    fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
+        (engine == Engine::Auto && part.vertices > 2 * tuning::FIRST_PATCH)
+            .then_some(Share::steady(16.0))
+    }
+
+    fn run(&self, slice: &mut Run<'_>) -> SliceResult {
+        let Run { cache, request, memory, meter, .. } = *slice;
+        let (instance, graph) = (&*cache.instance, cache.instance.graph());
+        meter.charge(20 * graph.size());
+        if request.patches.len() > 0 {
+            slice.incumbent.record(Stats::of_engine("patches", 0));
+            let mut splitter = Splitter::new(instance);
+            let left = request.patches.iter().take_while(|_| meter.spend(100).is_ok());
+            let bounds = left.map(|patch| patches::bound(&splitter.induced(patch), memory, meter));
+            return SliceResult {
+                patches_bound: bounds.sum(),
+                spent: meter.spent(),
+                ..SliceResult::default()
+            };
+        }
+        // The whole part's relaxation loses nothing at the rims, so it goes first if it has room.
+        let room = memory / tuning::ROOT_GROWTH;
+        let most = tuning::FIRST_PATCH << (2 * request.goal.min(8));
+        if Root::least_bytes(instance) <= room || 2 * most > graph.vertex_count() {
+            return slice.done();
+        }
+        let patches = patches::lay(graph, most, &mut slice.rng);
+        SliceResult { patches, spent: meter.spent(), ..SliceResult::default() }
     }
 }
 
@@ -82,7 +122,7 @@ impl Method<PartCache> for BranchAndCut {
         let subtrees = branching.advance(incumbent, request, &mut slice.rng, meter);
         lock(&cache.branchings).push(branching);
         let gap = incumbent.cutoff().saturating_sub(incumbent.lower()) as f64;
-        let forecast = Forecast::good_if(gap <= 8.0 * cache.instance.mean_cost());
+        let forecast = Forecast::good_if(gap <= tuning::WIDEST_GAP * cache.instance.mean_cost());
         SliceResult { spent: meter.spent(), forecast, subtrees, ..SliceResult::default() }
     }
 }

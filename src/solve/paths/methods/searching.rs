@@ -5,6 +5,7 @@ use crate::solve::model::{Engine, Forecast, MethodSpec, SliceResult, Work, lock}
 use crate::solve::paths::anneal;
 use crate::solve::paths::cache::PartCache;
 use crate::solve::paths::cores::CoreSearch;
+use crate::solve::paths::tuning;
 use crate::solve::search::method::{Method, Profile, Share};
 
 pub(super) struct Annealing;
@@ -14,8 +15,14 @@ impl Method<PartCache> for Annealing {
         MethodSpec::new(4, "local-search", Work::Runs)
     }
 
-    fn share(&self, _: Engine, _: &Profile) -> Option<Share> {
-        Some(Share::new(16.0, 2.0, 0))
+    fn share(&self, _: Engine, part: &Profile) -> Option<Share> {
+        // The last improvements come from long runs, but a proof should not wait for them. A large
+        // part will hardly get one.
+        Some(if part.vertices > tuning::MANY_VERTICES {
+            Share::new(64.0, 16.0, 0)
+        } else {
+            Share::new(16.0, 2.0, 0)
+        })
     }
 
     fn run(&self, slice: &mut Run<'_>) -> SliceResult {
@@ -35,8 +42,9 @@ impl Method<PartCache> for MaxSat {
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
         match engine {
             Engine::Maxsat => Some(Share { hands_over: true, ..Share::LEADING }),
-            Engine::Auto if part.edges <= 20_000 => {
-                Some(Share { delay: 100_000_000, ..Share::steady(0.5) })
+            // What the SAT solver proves, branch and cut nearly always proves sooner.
+            Engine::Auto if part.edges <= tuning::MAXSAT_EDGES => {
+                Some(Share { delay: tuning::MAXSAT_DELAY, ..Share::steady(0.5) })
             }
             _ => None,
         }

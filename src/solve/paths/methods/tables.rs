@@ -7,6 +7,7 @@ use crate::solve::model::{
 use crate::solve::paths::cache::PartCache;
 use crate::solve::paths::greedy::offer;
 use crate::solve::paths::tables::{BYTES_PER_SIZE, Decomposition};
+use crate::solve::paths::tuning::{self};
 use crate::solve::search::method::{Method, Profile, Share};
 
 /// Fills the tables that are cheap. That ends an easy part, and fixes the fringe of a hard one.
@@ -26,8 +27,12 @@ impl Method<PartCache> for Fringe {
         if BYTES_PER_SIZE * slice.size() > slice.memory {
             return slice.done();
         }
-        let meter = &Meter::up_to(3000 * slice.size() as u64, slice.incumbent);
-        let decomposition = Decomposition::new(slice.incumbent.instance, 6, meter);
+        let meter = &Meter::up_to(
+            (tuning::FRINGE_EFFORT * slice.size() as u64).min(tuning::MOST_FRINGE_EFFORT),
+            slice.incumbent,
+        );
+        let decomposition =
+            Decomposition::new(slice.incumbent.instance, tuning::FRINGE_WIDTH, meter);
         SliceResult { forecast: Forecast::Done, ..fill(slice, &decomposition, meter) }
     }
 }
@@ -40,10 +45,13 @@ impl Method<PartCache> for Tabulation {
         MethodSpec { takes_warm_start: true, has_affinity: true, ..spec }
     }
 
-    fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {
+    fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
         match engine {
             Engine::Treewidth => Some(Share { hands_over: true, ..Share::LEADING }),
-            Engine::Auto => Some(Share::new(32.0, 0.5, 1)),
+            // Each try starts afresh, and only those within reach pay.
+            Engine::Auto => {
+                Some(Share::new(16.0, 0.5, if part.size >= Size::Large { 5 } else { 2 }))
+            }
             _ => None,
         }
     }
@@ -55,17 +63,23 @@ impl Method<PartCache> for Tabulation {
         }
         let (known, meter) =
             (lock(&cache.decomposition).take(), &Meter::up_to(request.effort, incumbent));
-        let mut decomposition =
-            known.unwrap_or_else(|| Decomposition::new(&cache.instance, 40, meter));
+        let mut decomposition = known
+            .unwrap_or_else(|| Decomposition::new(&cache.instance, tuning::tables::WIDEST, meter));
         if meter.check().is_err() {
             return slice.whole_effort(Forecast::Poor);
         }
-        decomposition.improve(cache.instance.graph(), request.effort / 4, &mut slice.rng, meter);
+        decomposition.improve(
+            cache.instance.graph(),
+            request.effort / tuning::tables::DECOMPOSING_PARTS,
+            &mut slice.rng,
+            meter,
+        );
         let mut result = fill(slice, &decomposition, meter);
-        if !decomposition.is_whole() && meter.check().is_ok() {
+        // If effort was not what it lacked, only a better decomposition can help.
+        let may_narrow =
+            decomposition.is_whole() && request.effort < tuning::tables::LAST_NARROWING;
+        if meter.check().is_ok() && !may_narrow {
             result.forecast = Forecast::Done;
-        } else if result.forecast != Forecast::Done {
-            result.forecast = Forecast::good_if(decomposition.estimate() < 1e8);
         }
         *lock(&cache.decomposition) = Some(decomposition);
         SliceResult { spent: request.effort, ..result }
@@ -78,13 +92,16 @@ fn fill(slice: &Run<'_>, decomposition: &Decomposition, meter: &Meter<'_>) -> Sl
     let memory = slice.memory - BYTES_PER_SIZE * slice.size();
     let filled = decomposition.fill(instance, slice.cache.arcs(), memory, meter);
     incumbent.record(Stats::of_engine("treewidth", filled.rows));
-    let forecast = if filled.is_out_of_memory { Forecast::Done } else { Forecast::Unknown };
+    let is_in_reach = meter.check().is_err()
+        && (meter.spent() as f64) < tuning::tables::WITHIN_REACH * filled.share;
+    let forecast =
+        if filled.is_out_of_memory { Forecast::Done } else { Forecast::good_if(is_in_reach) };
     let mut result = SliceResult { spent: meter.spent(), forecast, ..SliceResult::default() };
     let fixed = filled.fixings.cut.len() + filled.fixings.kept.len();
     let free = instance.protected().iter().filter(|&&is_protected| !is_protected).count();
     if filled.is_whole {
         offer(incumbent, filled.fixings.cut);
-    } else if fixed as f64 > 0.15 * free as f64 {
+    } else if fixed as f64 > tuning::WORTH_FIXING[0] * free as f64 {
         result.fixings = Some(filled.fixings);
     }
     incumbent.raise_bound(filled.bound);

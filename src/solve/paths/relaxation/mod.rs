@@ -40,6 +40,11 @@ pub(super) fn first_choices(instance: &Instance) -> Vec<Choice> {
     instance.protected().iter().map(choice).collect()
 }
 
+/// What it costs to cut each vertex by its share.
+pub(super) fn cost_of(instance: &Instance, cuts: &[f32]) -> f64 {
+    (0..).zip(cuts).map(|(v, &cut)| instance.cost(v) as f64 * f64::from(cut)).sum()
+}
+
 /// A lane's solution, in a form that outlasts revisions.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Solution {
@@ -133,7 +138,7 @@ impl<const LANES: usize> Relaxation<LANES> {
     }
 
     /// The rows that carry a lane's bound, each with its share of that.
-    pub fn priced_rows(&self, lane: usize) -> impl Iterator<Item = (&Row, f32)> {
+    fn priced_rows(&self, lane: usize) -> impl Iterator<Item = (&Row, f32)> {
         let shares = self.rows.iter().zip(self.duals(lane));
         let shares = shares.map(|(row, dual)| (row, dual * row.demand as f32));
         shares.filter(|&(_, share)| share > tuning::LEAST_SHARE)
@@ -176,9 +181,10 @@ impl<const LANES: usize> Relaxation<LANES> {
         violated.iter().filter_map(|&(_, at)| self.pool.swap_remove_back(at)).collect()
     }
 
-    /// Adds the rows that are new, and drops those that have been idle for more than `patience`
-    /// revisions. `None`, with nothing changed, if it is over first.
-    pub fn revise(&mut self, mut new: Vec<Row>, patience: u8, meter: &Meter<'_>) -> Option<()> {
+    /// Adds the rows that are new, and drops those that have been idle for some revisions. `None`,
+    /// with nothing changed, if it is over first.
+    pub fn revise(&mut self, mut new: Vec<Row>, meter: &Meter<'_>) -> Option<()> {
+        meter.spend(30 * new.len()).ok()?;
         new.sort_unstable_by_key(|row| (row.terms.first().map(|term| term.0), row.id));
         new.dedup_by_key(|row| row.id);
         let age = |(at, row): (usize, &Row)| {
@@ -188,7 +194,7 @@ impl<const LANES: usize> Relaxation<LANES> {
         };
         let mut ages: Vec<u8> = self.rows.iter().enumerate().map(age).collect();
         new.retain(|row| self.places.get(&row.id).map(|&at| ages[at as usize] = 0).is_none());
-        let kept: Vec<usize> = (0..ages.len()).filter(|&at| ages[at] <= patience).collect();
+        let kept: Vec<usize> = (0..ages.len()).filter(|&at| ages[at] <= tuning::PATIENCE).collect();
         let count = self.instance.graph().vertex_count();
         let mut next = program(count, kept.iter().map(|&at| &self.rows[at]).chain(&new), meter)?;
         for lane in 0..LANES {
@@ -199,7 +205,7 @@ impl<const LANES: usize> Relaxation<LANES> {
         meter.charge(3 * LANES * (count + ages.len()) + 30 * ages.len());
         self.program = next;
         self.ages = kept.iter().map(|&at| ages[at]).chain(new.iter().map(|_| 0)).collect();
-        let mut is_idle = ages.iter().map(|&age| age > patience);
+        let mut is_idle = ages.iter().map(|&age| age > tuning::PATIENCE);
         let idle = self.rows.extract_if(.., |_| is_idle.next() == Some(true));
         // Paths are found again in less time than it takes to look through them.
         self.pool.extend(idle.filter(|row| row.demand > 1));
@@ -225,8 +231,8 @@ fn program<'a, const LANES: usize>(
         let all: f32 = row.terms.iter().map(|&(_, coefficient)| coefficient as f32).sum();
         by_row.push(row.terms.iter().map(|&(v, coefficient)| (v, coefficient as i32)));
         statement.limits.push(Some(all - row.demand as f32));
-        statement.scales.push(tuning::row_scale(row.norm()));
+        statement.scales.push(1.0 / row.norm());
     }
     statement.lines = by_row.transposed(columns, meter);
-    Program::new(&statement, tuning::tilt(), meter)
+    Program::new(&statement, tuning::TILT, meter)
 }

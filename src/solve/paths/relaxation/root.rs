@@ -5,7 +5,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::dual_bound::DualBound;
-use super::{BYTES_PER_TERM, Choice, Effort, Relaxation, Row, Separation, Solution, first_choices};
+use super::{
+    BYTES_PER_TERM, Choice, Effort, Relaxation, Row, Separation, Solution, cost_of, first_choices,
+};
 use crate::graph::{Cost, Instance, Vertex};
 use crate::solve::model::Meter;
 use crate::solve::paths::arcs::Arcs;
@@ -70,12 +72,14 @@ impl Root {
     /// One round, within about `memory` bytes. Returns the best bound so far.
     pub fn improve(&mut self, cutoff: Cost, memory: usize, meter: &Meter<'_>) -> Cost {
         let round = self.history.len();
-        let iterations = tuning::iterations(round);
+        let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * round)
+            .min(tuning::MOST_ITERATIONS);
         let steps = (iterations * self.relaxation.size()) as u64;
-        let most_terms = memory.saturating_sub(self.bytes(1)) / BYTES_PER_TERM;
-        let effort = Effort::at_root(round, steps, most_terms);
+
+        let effort = Effort::at_root(round, steps, memory.saturating_sub(self.bytes(1)));
         let rows = self.separation.find(&mut self.relaxation, 0, effort, &mut self.rng, meter);
-        if self.relaxation.revise(rows, tuning::patience(), meter).is_some() {
+        let is_satisfied = rows.is_empty() && round > tuning::FIRST_LOCAL_ROUND;
+        if self.relaxation.revise(rows, meter).is_some() {
             self.relaxation.run(iterations, meter);
             let now = self.relaxation.dual_bound(0, &self.choices);
             meter.charge(3 * self.relaxation.size());
@@ -83,14 +87,19 @@ impl Root {
                 self.best = now;
             }
             self.history.push(self.best.value());
-            self.has_converged = self.has_stalled(cutoff);
+            self.has_converged = self.has_stalled(cutoff) || is_satisfied && self.is_accurate();
         }
         self.best.bound()
     }
 
+    fn is_accurate(&self) -> bool {
+        let lag = cost_of(&self.relaxation.instance, &self.cuts()) - self.best.value();
+        lag < tuning::STALL[0] * self.relaxation.instance.mean_cost()
+    }
+
     fn has_stalled(&self, cutoff: Cost) -> bool {
         let (rounds, now) = (self.history.len(), self.best.value());
-        let [in_costs, of_gap] = tuning::stall();
+        let [in_costs, of_gap] = tuning::STALL;
         let enough =
             in_costs * self.relaxation.instance.mean_cost() + of_gap * (cutoff as f64 - now);
         rounds >= tuning::LEAST_ROUNDS && now - self.history[rounds * 2 / 3 - 1] < enough

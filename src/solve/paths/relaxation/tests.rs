@@ -27,7 +27,7 @@ fn every_row_holds_for_every_cover() {
                 assert!(covers.iter().all(|&cut| sum(cut) >= row.demand), "seed {seed}: {row:?}");
                 *if row.demand == 1 { &mut paths } else { &mut others } += 1;
             }
-            relaxation.revise(rows, 1, meter).unwrap();
+            relaxation.revise(rows, meter).unwrap();
             relaxation.run(30, meter);
         }
     }

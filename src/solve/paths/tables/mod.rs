@@ -41,6 +41,8 @@ pub(super) struct Filled {
     /// What all the rows of a region agree on. If that is the whole graph, they are a best cover.
     pub fixings: Fixings,
     pub is_whole: bool,
+    /// About how much of all the work that was; none if some tables can never be filled.
+    pub share: f64,
     pub is_out_of_memory: bool,
     pub rows: u64,
 }
@@ -50,15 +52,11 @@ impl Decomposition {
     /// left when it is over.
     pub fn new(instance: &Instance, widest: usize, meter: &Meter<'_>) -> Self {
         let forest = Forest::by_min_degree(instance.graph(), widest, meter);
-        let growth = tuning::growth(instance.path_vertices());
+        let growth =
+            tuning::GROWTH[0] + tuning::GROWTH[1] * instance.path_vertices().min(16) as f64;
         let rotator = Rotator::new(instance.graph(), forest, growth);
         let estimate = if rotator.forest.is_whole() { rotator.estimate() } else { f64::INFINITY };
         Self { forest: rotator.forest, growth, estimate }
-    }
-
-    /// About the rows that the tables will look at; infinite if they cannot reach all vertices.
-    pub fn estimate(&self) -> f64 {
-        if self.forest.width() < SLOTS { self.estimate } else { f64::INFINITY }
     }
 
     pub fn is_whole(&self) -> bool {
@@ -99,6 +97,7 @@ impl Decomposition {
                 children.iter().map(|&child| &tables[child as usize]).collect();
             below.sort_by_key(|table| table.len());
             filler.memory = memory.saturating_sub(held);
+
             let Some(table) = (!bag.is_empty()).then(|| filler.fill(bag, &below)).flatten() else {
                 continue;
             };
@@ -152,9 +151,11 @@ impl Decomposition {
         let rows = tables.iter().flatten().map(|row| row.origin);
         let cuts = filler.traces.tally(rows, tables.len());
         let (mut fixings, mut reached) = (Fixings { below: Cost::MAX, ..Fixings::default() }, 0);
+        let work = |&v: &Vertex| self.growth.powi(self.forest.separators[v as usize].len() as i32);
+        let (mut done, all): (f64, f64) = (0.0, self.forest.order.iter().map(work).sum());
         for (head, table) in (0..).zip(tables).filter(|(_, table)| !table.is_empty()) {
             for v in self.forest.region(head) {
-                reached += 1;
+                (reached, done) = (reached + 1, done + work(&v));
                 fixings.cut.extend((cuts[v as usize] == table.len()).then_some(v));
                 fixings
                     .kept
@@ -166,6 +167,7 @@ impl Decomposition {
             bound: tables.iter().filter_map(|table| table.first()).map(|row| row.cost).sum(),
             fixings,
             is_whole: reached == tables.len(),
+            share: if self.is_whole() && self.forest.width() < SLOTS { done / all } else { 0.0 },
             is_out_of_memory: filler.is_out_of_memory,
             rows: filler.rows,
         }

@@ -1,4 +1,4 @@
-//! Local cuts: exact inequalities of subgraphs of a dozen vertices or so, rank inequalities among
+//! Local cuts: exact inequalities of subgraphs of under twenty vertices, rank inequalities among
 //! them. A subgraph grows by the vertices that share most arcs and priced rows with it.
 
 use fastrand::Rng;
@@ -38,12 +38,14 @@ impl LocalCuts {
         }
         let end = meter.spent() + steps - self.debt;
         let mut rows = Lists::default();
-        let is_short = |row: &&&Row| row.terms.len() <= 20;
+        let is_short = |row: &&&Row| row.terms.len() <= tuning::LARGEST_SUBGRAPH + 2;
         priced.iter().filter(is_short).for_each(|row| rows.push(row.vertices()));
         let rows_at = rows.inverted(harvest.cuts.len());
         meter.charge(6 * rows.total() + harvest.cuts.len());
         self.claims.resize(harvest.cuts.len(), 0.0);
-        let is_undecided = |&v: &Vertex| (0.02..0.98).contains(&harvest.cuts[v as usize]);
+        let is_undecided = |&v: &Vertex| {
+            (tuning::LEAST_SHARE..1.0 - tuning::LEAST_SHARE).contains(&harvest.cuts[v as usize])
+        };
         let mut seeds: Vec<Vertex> = instance.graph().vertices().filter(is_undecided).collect();
         while !seeds.is_empty() && meter.spent() < end && meter.check().is_ok() {
             let seed = seeds.swap_remove(rng.usize(..seeds.len()));
@@ -65,8 +67,9 @@ impl LocalCuts {
     ) {
         let Self { subgraph, claims, claimants, .. } = self;
         let (instance, stays) = (harvest.instance, |v: Vertex| 1.0 - harvest.cuts[v as usize]);
-        let size = (instance.path_vertices() + 8).min(16) - rng.usize(..3);
-        let arc_claim = 1.0 * rng.f32();
+        let size = (instance.path_vertices() + tuning::BEYOND_A_PATH).min(tuning::LARGEST_SUBGRAPH)
+            - rng.usize(..3);
+        let arc_claim = tuning::ARC_CLAIM * rng.f32();
         subgraph.clear();
         let mut next = Some(seed);
         while let Some(v) = next.filter(|_| subgraph.free.len() < size) {
@@ -74,7 +77,7 @@ impl LocalCuts {
             claimants.extend((claims[v as usize] == 0.0).then_some(v));
             claims[v as usize] = f32::NEG_INFINITY;
             let mut raise = |u: Vertex, claim: f32| {
-                if !instance.is_protected(u) && stays(u) > tuning::LEAST_LOCAL_STAY {
+                if !instance.is_protected(u) && stays(u) > tuning::LEAST_SHARE {
                     claimants.extend((claims[u as usize] == 0.0).then_some(u));
                     claims[u as usize] += claim + f32::EPSILON;
                 }
@@ -90,7 +93,9 @@ impl LocalCuts {
                 rows[row as usize].iter().for_each(|&u| raise(u, 1.0 / sample as f32));
             }
             meter.charge(3 * instance.graph().degree(v) + 40 * sample + 4 * claimants.len());
-            let claim = |&u: &Vertex| (claims[u as usize] * stays(u) * (1.0 - 0.3 * rng.f32()), u);
+            let claim = |&u: &Vertex| {
+                (claims[u as usize] * stays(u) * (1.0 - tuning::GROWTH_NOISE * rng.f32()), u)
+            };
             let best =
                 claimants.iter().map(claim).fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a });
             next = (best.0 > 0.0).then_some(best.1);
@@ -102,7 +107,8 @@ impl LocalCuts {
         let Self { subgraph, sets, separator, .. } = self;
         loop {
             let count = subgraph.free.len();
-            if let Some(paths) = subgraph.paths(harvest.instance, 6000, meter) {
+            if let Some(paths) = subgraph.paths(harvest.instance, tuning::MOST_PARTIAL_PATHS, meter)
+            {
                 meter.charge(sets.list(count, paths));
                 break;
             }

@@ -12,12 +12,12 @@ use fastrand::Rng;
 
 use self::local::LocalCuts;
 use self::walks::Walks;
-use super::{Relaxation, Row};
+use super::{BYTES_PER_TERM, Relaxation, Row};
 use crate::graph::{Instance, Vertex};
 use crate::solve::algorithms::adjacency::Adjacency;
 use crate::solve::model::Meter;
 use crate::solve::paths::arcs::Arcs;
-use crate::solve::paths::tuning::separation as tuning;
+use crate::solve::paths::tuning::{relaxation, separation as tuning};
 
 /// How hard to look.
 #[derive(Debug, Clone, Copy)]
@@ -31,17 +31,26 @@ pub(in crate::solve::paths) struct Effort {
 }
 
 impl Effort {
-    /// For a round whose iterations take `steps`.
-    pub(super) fn at_root(round: usize, steps: u64, most_terms: usize) -> Self {
-        let local = if round < 3 { 0.0 } else { 1.0 };
-        let local_steps = (local * steps.max(tuning::LEAST_LOCAL_STEPS) as f64) as u64;
-        Self { walk_steps: u64::MAX / 2, local_steps, least_distance: 0.01, most_terms }
+    /// For a round whose iterations take `steps`, and rows of up to `bytes`.
+    pub(super) fn at_root(round: usize, steps: u64, bytes: usize) -> Self {
+        let is_local = round >= relaxation::FIRST_LOCAL_ROUND;
+        Self {
+            walk_steps: u64::MAX / 2,
+            local_steps: u64::from(is_local) * steps.max(tuning::LEAST_LOCAL_STEPS),
+            least_distance: tuning::LEAST_DISTANCES[0],
+            most_terms: bytes / BYTES_PER_TERM,
+        }
     }
 
     /// For a node, after iterations of `steps`.
-    pub fn at_node(steps: u64, most_terms: usize) -> Self {
-        let [walk_steps, local_steps] = [0.1, 0.15].map(|share| (share * steps as f64) as u64);
-        Self { walk_steps, local_steps, least_distance: 0.05, most_terms }
+    pub fn at_node(steps: u64, bytes: usize) -> Self {
+        let (steps, most_terms) = (steps / tuning::NODE_PARTS, bytes / BYTES_PER_TERM);
+        Self {
+            walk_steps: steps,
+            local_steps: steps,
+            least_distance: tuning::LEAST_DISTANCES[1],
+            most_terms,
+        }
     }
 }
 
@@ -52,8 +61,8 @@ pub(in crate::solve::paths) struct Separation {
     adjacency: Adjacency,
     walks: Walks,
     local: LocalCuts,
-    /// Those of the clique search, that failed in a row.
-    clique_failures: u32,
+    /// The odds against a search for cliques. They double each time that one finds nothing.
+    clique_odds: u32,
 }
 
 /// The rows of one search, and the solution as they are expected to move it. Without that, they
@@ -73,7 +82,7 @@ impl Harvest<'_> {
         let is_taken = shortfall > self.effort.least_distance * norm
             && self.terms + row.terms.len() <= self.effort.most_terms;
         if is_taken {
-            let step = 0.5 * shortfall / (norm * norm);
+            let step = tuning::EXPECTED_MOVE * shortfall / (norm * norm);
             row.terms.iter().for_each(|&(v, a)| self.cuts[v as usize] += step * a as f32);
             self.terms += row.terms.len();
             self.rows.push(row);
@@ -90,7 +99,7 @@ impl Separation {
             adjacency: Adjacency::new(instance.graph()),
             walks: Walks::default(),
             local: LocalCuts::default(),
-            clique_failures: 0,
+            clique_odds: 0,
         }
     }
 
@@ -113,11 +122,11 @@ impl Separation {
         let harvest = &mut Harvest { instance, cuts, effort, rows: Vec::new(), terms: 0 };
         recalled.into_iter().for_each(|row| _ = harvest.offer(row));
         let starts = shuffled(instance.graph().vertex_count(), rng);
-        if rng.u32(..=self.clique_failures) == 0 {
+        if rng.u32(..=self.clique_odds) == 0 {
             let before = harvest.rows.len();
             cliques::separate(harvest, &self.adjacency, &starts, meter);
-            self.clique_failures =
-                if harvest.rows.len() > before { 0 } else { 2 * self.clique_failures.min(20) + 1 };
+            self.clique_odds =
+                if harvest.rows.len() > before { 0 } else { 2 * self.clique_odds.min(20) + 1 };
         }
         let two_way = self.two_way.as_ref().unwrap_or(&self.arcs);
         if two_way.count() > 0 {
@@ -126,7 +135,7 @@ impl Separation {
         if self.two_way.is_some() {
             trees::separate(harvest, &self.arcs, &mut self.walks, &starts, false, rng, meter);
         }
-        if effort.local_steps > 0 {
+        if effort.local_steps > 0 && meter.check().is_ok() {
             let priced: Vec<&Row> = relaxation.priced_rows(lane).map(|(row, _)| row).collect();
             self.local.separate(harvest, &priced, rng, meter);
         }

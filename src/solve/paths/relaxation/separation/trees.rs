@@ -12,6 +12,7 @@ use crate::graph::Vertex;
 use crate::solve::model::Meter;
 use crate::solve::paths::arcs::Arcs;
 use crate::solve::paths::relaxation::Row;
+use crate::solve::paths::tuning::separation as tuning;
 
 #[derive(Debug, Clone, Copy)]
 struct Member {
@@ -37,8 +38,8 @@ pub(super) fn separate(
         return;
     }
     let (end, length) = (meter.spent() + harvest.effort.walk_steps, arcs.length);
-    let heaviest = if branches { 1.2 } else { 1.0 };
-    let most_legs = if branches { 8 } else { 1 };
+    let heaviest = if branches { tuning::HEAVIEST_TRUNK } else { 1.0 };
+    let most_legs = if branches { tuning::MOST_LEGS } else { 1 };
     let mut tree = Vec::new();
     for &start in starts.iter().take_while(|_| meter.spend(5).is_ok() && meter.spent() <= end) {
         tree.splice(.., [Member { vertex: start, parent: 0, coefficient: 0, to_leaf: 1 }]);
@@ -47,8 +48,9 @@ pub(super) fn separate(
         while let Some(&Member { vertex, to_leaf, .. }) =
             tree.get(next).filter(|_| legs < most_legs)
         {
-            // A leg pays if it weighs less than 1 with its foot. The first need not.
-            let below = if legs == 0 { heaviest } else { 1.0 - 0.05 };
+            // A leg pays if it weighs less than 1 with its foot, and the first need not. One of more
+            // than half a path seldom does.
+            let below = if legs == 0 { heaviest } else { 1.0 - tuning::LEAST_LEG_GAIN };
             let (below, leg) = (
                 below - harvest.cuts[vertex as usize],
                 (vertex, length.saturating_sub(to_leaf).max(1)),

@@ -1,7 +1,10 @@
 //! Simulated annealing. A move lets a cut vertex stay, and cuts one that lies on all the new paths.
 
+mod bottlenecks;
+
 use fastrand::Rng;
 
+use self::bottlenecks::Bottlenecks;
 use super::arcs::Arcs;
 use super::finder::{Finder, Found};
 use super::greedy::offer;
@@ -40,6 +43,7 @@ pub(super) fn improve(incumbent: &Incumbent<'_>, arcs: &Arcs, effort: u64, rng: 
 
 struct Annealer<'a> {
     instance: &'a Instance,
+    arcs: &'a Arcs,
     finder: Finder<'a>,
     cost: Cost,
     cheapest_vertex: f64,
@@ -53,6 +57,7 @@ struct Annealer<'a> {
     candidates: Vec<Vertex>,
     /// What the present move has cut.
     taken: Vec<Vertex>,
+    bottlenecks: Bottlenecks<'a>,
 }
 
 impl<'a> Annealer<'a> {
@@ -62,6 +67,7 @@ impl<'a> Annealer<'a> {
         let free = instance.graph().vertices().filter(|&v| !instance.is_protected(v));
         Self {
             instance,
+            arcs,
             finder: Finder::new(arcs, |v| !best[v as usize]),
             cost,
             cheapest_vertex: free.map(|v| instance.cost(v)).min().unwrap_or(0) as f64,
@@ -72,6 +78,7 @@ impl<'a> Annealer<'a> {
             failures: vec![0; count],
             candidates: Vec::new(),
             taken: Vec::new(),
+            bottlenecks: Bottlenecks::new(arcs),
         }
     }
 
@@ -84,6 +91,7 @@ impl<'a> Annealer<'a> {
     /// Lets `v` stay if what has to go in its place costs at most `tolerance` more.
     fn try_to_keep(&mut self, v: Vertex, tolerance: f64, rng: &mut Rng, meter: &Meter<'_>) {
         meter.charge(40);
+
         self.taken.clear();
         if !self.make_room(v, self.instance.cost(v) as f64 + tolerance, rng, meter) {
             self.taken.iter().for_each(|&u| self.finder.set(u, true));
@@ -91,6 +99,7 @@ impl<'a> Annealer<'a> {
             return;
         }
         self.finder.set(v, true);
+
         self.cost = self.cost + self.instance.cost_of(&self.taken) - self.instance.cost(v);
         for &u in self.taken.iter().chain([&v]) {
             self.failures[u as usize] = 0;
@@ -115,43 +124,77 @@ impl<'a> Annealer<'a> {
         rng: &mut Rng,
         meter: &Meter<'_>,
     ) -> bool {
-        let Self { instance, finder, candidates, taken, .. } = self;
-        let limit = tuning::SEARCH_STEPS + 4 * instance.graph().degree(v);
+        let (instance, arcs) = (self.instance, self.arcs);
+        // Between vertices of one cost, moves lean towards those that meet more paths.
+        let least = arcs.crossings(v) * rng.f32().powi(2);
         while meter.check().is_ok() {
-            match finder.through(v, limit, meter) {
-                Found::Path => {}
-                found => return found == Found::Nothing,
-            }
-            let is_affordable = |&u: &Vertex| {
-                u != v && !instance.is_protected(u) && instance.cost(u) as f64 <= allowance
+            let is_welcome = |u: Vertex| {
+                u != v
+                    && !instance.is_protected(u)
+                    && instance.cost(u) as f64 <= allowance
+                    && (arcs.crossings(u) >= least || instance.cost(u) < instance.cost(v))
             };
-            candidates.splice(.., finder.path().iter().copied().filter(is_affordable));
-            let mut last = None;
-            while !candidates.is_empty() {
-                let u = candidates.swap_remove(rng.usize(..candidates.len()));
-                finder.set(u, false);
-                let found = finder.through(v, limit, meter);
-                if found == Found::Nothing {
-                    taken.push(u);
-                    return true;
+            let listed = match arcs.length >= tuning::LISTED_LENGTH {
+                true => self.bottlenecks.of(v, &self.finder, meter),
+                false => Found::Unknown,
+            };
+            let next = match listed {
+                Found::Nothing => return true,
+                Found::Path => {
+                    self.candidates.splice(
+                        ..,
+                        self.bottlenecks.found.iter().copied().filter(|&u| is_welcome(u)),
+                    );
+                    self.draw(rng).map(|u| (u, self.bottlenecks.meet_all))
                 }
-                finder.set(u, true);
-                if found == Found::Unknown {
-                    return false;
-                }
-                candidates.retain(|w| finder.path().contains(w));
-                last = Some(u);
-            }
-            // No vertex does it alone. The one that lasted longest lies on many of the paths.
-            let Some(u) = last else { break };
+                Found::Unknown => match self.finder.through(v, self.limit(v), meter) {
+                    Found::Path => {
+                        self.candidates.splice(
+                            ..,
+                            self.finder.path().iter().copied().filter(|&u| is_welcome(u)),
+                        );
+                        self.search(v, rng, meter)
+                    }
+                    found => return found == Found::Nothing,
+                },
+            };
+            let Some((u, is_enough)) = next else { break };
             allowance -= instance.cost(u) as f64;
-            if allowance < self.cheapest_vertex {
+            if !is_enough && allowance < self.cheapest_vertex {
                 break;
             }
-            finder.set(u, false);
-            taken.push(u);
+            self.finder.set(u, false);
+            self.taken.push(u);
+            if is_enough {
+                return true;
+            }
         }
         false
+    }
+
+    fn limit(&self, v: Vertex) -> usize {
+        tuning::SEARCH_STEPS + 4 * self.instance.graph().degree(v)
+    }
+
+    fn draw(&mut self, rng: &mut Rng) -> Option<Vertex> {
+        rng.choice(0..self.candidates.len()).map(|at| self.candidates.swap_remove(at))
+    }
+
+    /// A candidate, and whether it lies on all paths through `v`. Each path that one misses rules
+    /// out others, so the last to fail lies on many.
+    fn search(&mut self, v: Vertex, rng: &mut Rng, meter: &Meter<'_>) -> Option<(Vertex, bool)> {
+        let mut last = None;
+        while let Some(u) = self.draw(rng) {
+            self.finder.set(u, false);
+            let found = self.finder.through(v, self.limit(v), meter);
+            self.finder.set(u, true);
+            if found != Found::Path {
+                return (found == Found::Nothing).then_some((u, true));
+            }
+            self.candidates.retain(|w| self.finder.path().contains(w));
+            last = Some((u, false));
+        }
+        last
     }
 }
 
