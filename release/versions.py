@@ -60,7 +60,7 @@ def of_files(folder: Path) -> dict[str, str]:
         metadata = next(name for name in wheel.namelist() if name.endswith("info/METADATA"))
         versions = {"the wheel": stated(wheel.read(metadata).decode())}
     versions["the sdist"] = stated(member(only("pathcut-[0-9]*.tar.gz"), "PKG-INFO"))
-    crate = tomllib.loads(member(only("*.crate"), "Cargo.toml"))
+    crate = tomllib.loads(member(only("pathcut-[0-9]*.crate"), "Cargo.toml"))
     versions["the crate"] = crate["package"]["version"]
     with tarfile.open(only("pathcut-bin-*.tar.gz")) as tar, tempfile.TemporaryDirectory() as temp:
         tar.extractall(temp)

@@ -35,11 +35,11 @@ mod worker;
 pub use {coordinator::main as coordinator_main, worker::main as worker_main};
 
 pub use graph::{
-    CostError, CoverError, Graph, GraphError, Instance, Labels, MAX_TOTAL_COST, PATH_VERTICES,
-    PathVerticesError, Vertex,
+    CertificateError, CostError, CoverError, ExportError, Graph, GraphError, Instance, Labels,
+    MAX_TOTAL_COST, ModelFormat, PATH_VERTICES, PathCount, PathVerticesError, Vertex,
 };
 pub use solve::{
     Changes, Engine, ExplainProgress, Explanation, Extra, Gap, InvalidGap, MethodStats, Options,
-    Progress, Site, Solution, SolveError, Stats, Status, Stop, StopReason, UnknownEngine, explain,
-    explain_with, solve, solve_with,
+    Progress, Site, Solution, SolveError, Stats, Status, Stop, StopReason, UnknownEngine, certify,
+    explain, explain_with, solve, solve_with,
 };

@@ -24,7 +24,7 @@ from ._errors import (
     UnavailableError,
 )
 from ._jobs import Job
-from ._local import draw, explain, sites, solve, solve_many, verify
+from ._local import draw, explain, export, sites, solve, solve_many, verify
 from ._options import Options
 from ._results import (
     BatchLimits,
@@ -78,6 +78,7 @@ __all__ = [
     "Verdict",
     "draw",
     "explain",
+    "export",
     "sites",
     "solve",
     "solve_many",

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
+from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar, Unpack
 
 from . import _jobs, _native
@@ -16,6 +17,7 @@ from ._selections import Nodes, Selection, cover_of, selection
 from ._waiting import blocking, iterate, run
 
 T = TypeVar("T")
+FilePath: TypeAlias = str | os.PathLike[str]
 OnProgress: TypeAlias = Callable[[Progress], object]
 
 # Seconds that Ctrl-C waits for the best cover. Only a huge graph takes longer to stop.
@@ -24,7 +26,11 @@ _NODES_OF_A_SITE = ("path", "replacements", "also_dropped")
 
 
 def solve(
-    graph: Graph, *, progress: OnProgress | None = None, **options: Unpack[Options]
+    graph: Graph,
+    *,
+    certificate: FilePath | None = None,
+    progress: OnProgress | None = None,
+    **options: Unpack[Options],
 ) -> Result:
     """Find a smallest set of nodes that meets every path on `path_vertices` nodes.
 
@@ -46,8 +52,17 @@ def solve(
     preferred: of the best covers, take one that adds the fewest nodes to these, or to a Result
     start_cover: a cover to improve on
     threads: the most threads to use; all cores unless given
+    certificate: a file to write a proof of the lower bound to, which gets half of the time
     """
-    return _solve(run(_jobs.one(graph, checked(options), blocking)), progress)
+    problem = run(_jobs.one(graph, checked(options), blocking))
+    if certificate is None:
+        return _solve(problem, progress)
+
+    def certified(answer: tuple[dict[str, Any], float | None]) -> Result:
+        return replace(problem.result(answer[0]), certified_bound=answer[1])
+
+    call = problem.job.certify(certificate, _files(graph, *options.values()), progress is not None)
+    return _wait(call, problem, progress, certified)
 
 
 def solve_many(
@@ -108,13 +123,38 @@ def sites(
     return SiteTable(rows=rows, _save=save)
 
 
-def verify(graph: Graph, cover: Nodes | Result, **options: Unpack[VerifyOptions]) -> Verdict:
+def verify(
+    graph: Graph,
+    cover: Nodes | Result,
+    *,
+    certificate: FilePath | None = None,
+    **options: Unpack[VerifyOptions],
+) -> Verdict:
     """Check that `cover` meets every path that `solve` would cover, and holds no `protected` node.
 
-    With `costs`, the verdict has the cover's cost, and a `Result` must state the same.
+    With `costs`, the verdict has the cover's cost, and a `Result` must state the same. With the
+    `certificate` that `solve` wrote for this graph, it has the lower bound that the file proves.
     """
     problem = run(_jobs.one(graph, checked(options, VerifyOptions.__optional_keys__), blocking))
-    verdict = problem.verdict(problem.picked("cover", _nodes_of(cover, problem)))
+    nodes = problem.picked("cover", _nodes_of(cover, problem))
+    verdict = _against_its_result(problem.verdict(nodes), cover, problem)
+    count, is_capped = (0, False) if verdict else problem.count_uncovered(nodes)
+    verdict = replace(verdict, uncovered_paths=count, uncovered_paths_capped=is_capped)
+    if certificate is None:
+        return verdict
+    bound, fault = run(blocking(problem.job.check_certificate(certificate)))
+    reason = verdict.reason or (fault and f"{os.fspath(certificate)}: {fault}")
+    return replace(verdict, reason=reason, certified_bound=bound)
+
+
+def export(graph: Graph, path: FilePath, **options: Unpack[VerifyOptions]) -> None:
+    """Write a model for another solver: MaxSAT to a .wcnf file, an integer program to a .lp."""
+    problem = run(_jobs.one(graph, checked(options, VerifyOptions.__optional_keys__), blocking))
+    problem.label_for_people()
+    problem.job.export(path, _files(graph, *options.values()))
+
+
+def _against_its_result(verdict: Verdict, cover: Nodes | Result, problem: Problem) -> Verdict:
     if isinstance(cover, Result) and verdict.path and not _answers(cover, problem):
         question = f"path_vertices={cover.path_vertices}, directed={cover.directed}"
         return Verdict(reason=f"{verdict.reason}: the result is for {question}", path=verdict.path)
@@ -169,8 +209,13 @@ def _located(
     keywords = checked(options) | {"coordinates": coordinates}
     problem = run(_jobs.one(graph, keywords, blocking))
     problem.locate(coordinates, options.get("costs"), path)
-    files = [file for file in (cover, *keywords.values()) if isinstance(file, os.PathLike)]
-    return problem, tuple(map(os.path.abspath, files if path is None else [path, *files]))
+    return problem, _files(graph, cover, *keywords.values())
+
+
+def _files(graph: Graph, *others: object) -> tuple[str, ...]:
+    """The inputs that are files, which no output may replace."""
+    files = [file for file in others if isinstance(file, os.PathLike)]
+    return tuple(map(os.path.abspath, [graph, *files] if _jobs.is_path(graph) else files))
 
 
 def _answers(result: Result, problem: Problem) -> bool:

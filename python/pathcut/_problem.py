@@ -126,6 +126,11 @@ class Problem:
             return Verdict(reason=f"the path {path} is not covered", path=nodes)
         return Verdict(reason=f"the node {nodes[0]!r} {_FAULTS[kind]}")
 
+    def count_uncovered(self, cover: list[Any]) -> tuple[int | None, bool]:
+        found = self._find(cover)
+        vertices = [vertex for vertex in found if vertex is not None]
+        return (None, False) if None in found else self.job.count_uncovered(vertices)
+
     def result(self, record: dict[str, Any], index: int = 0) -> Result:
         path = record["protected_path"]
         return result_of(

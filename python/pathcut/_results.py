@@ -56,6 +56,8 @@ class Result:
     """The cover's cost, if there are costs. An int, unless a cost of the graph has decimals."""
     lower_bound: float
     """No cover is smaller than this, or with costs, cheaper. An int unless `cost` is a float."""
+    certified_bound: float | None = field(default=None, repr=False)
+    """With `certificate`: the bound that the file proves."""
     cover: list[Any] | None
     """A checked cover, as the graph's own nodes. None if there is none."""
     kept: int | None = None
@@ -154,6 +156,12 @@ class Verdict:
     """A path that it misses, if that is the reason."""
     cost: float | None = None
     """What the cover costs, if there are costs."""
+    uncovered_paths: int | None = field(default=None, repr=False, compare=False)
+    """How many paths it misses. None if it has a node that the graph has not."""
+    uncovered_paths_capped: bool = field(default=False, repr=False, compare=False)
+    """Whether that count was given up, so that there may be more."""
+    certified_bound: float | None = field(default=None, repr=False)
+    """With a `certificate` that holds: what every cover costs at least."""
 
     def __bool__(self) -> bool:
         return self.reason is None

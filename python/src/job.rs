@@ -1,9 +1,13 @@
 //! One graph with its options: to solve, check or draw here, or to send.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use pathcut::cli::{self, Content, Coordinates, Drawing, OutputFile, SiteTable};
+use pathcut::cli::{
+    self, Certified, CertifyError, Content, Coordinates, Drawing, OutputFile, SiteTable,
+};
 use pathcut::format::{Input, VertexList};
 use pathcut::{CoverError, ExplainProgress, Graph, Instance, Labels, Vertex, client};
 use pyo3::prelude::*;
@@ -270,6 +274,50 @@ impl Job {
             let solution = solved.map_err(|error| solve_error(&error, &input))?;
             Ok(ResultRecord::new(solution, &input))
         })
+    }
+
+    /// Answers with the result and the bound that its certificate proves.
+    fn certify(&self, path: PathBuf, inputs: Vec<PathBuf>, wants_progress: bool) -> PyResult<Call> {
+        let file = OutputFile::new(&path, Content::Certificate, &inputs).map_err(save_error)?;
+        let (input, options) = (self.input.clone(), self.settings.options_for(&self.input));
+        Call::on_thread(move |stop, reporter| {
+            let decimals = input.cost_decimals;
+            let certified = Certified::solve(&input.instance, &options, stop, &file, |progress| {
+                if wants_progress {
+                    reporter.progress(ProgressRecord::new(progress, decimals));
+                }
+            });
+            let Certified { solution, bound } = certified.map_err(|error| match error {
+                CertifyError::Solve(error) => solve_error(&error, &input),
+                CertifyError::Save(error) => save_error(error),
+            })?;
+            Ok((
+                ResultRecord::new(solution, &input),
+                bound.map(|bound| Amount::new(bound, decimals)),
+            ))
+        })
+    }
+
+    /// Answers with the bound that a certificate proves, or why it proves none.
+    fn check_certificate(&self, path: PathBuf) -> PyResult<Call> {
+        let (input, file) = (self.input.clone(), BufReader::new(File::open(path)?));
+        Call::on_thread(move |_, _| {
+            Ok(match input.instance.check_certificate(file) {
+                Ok(bound) => (bound.map(|bound| Amount::new(bound, input.cost_decimals)), None),
+                Err(error) => (None, Some(error.to_string())),
+            })
+        })
+    }
+
+    fn count_uncovered(&self, py: Python<'_>, cover: Vec<Vertex>) -> (u64, bool) {
+        let count = py.detach(|| self.input.instance.count_uncovered(&cover));
+        (count.paths, count.is_capped)
+    }
+
+    fn export(&self, py: Python<'_>, path: PathBuf, inputs: Vec<PathBuf>) -> PyResult<()> {
+        let save =
+            || cli::save_model(&self.input, &OutputFile::new(&path, Content::Model, &inputs)?);
+        py.detach(save).map_err(save_error)
     }
 
     /// Answers with the result and its sites.

@@ -6,6 +6,7 @@ use clap::{Parser, Subcommand};
 
 use super::coordinates::CoordinateFlags;
 use super::flags::{JobFlags, OutputFlags, ReadFlags};
+use super::instance_flags::InstanceFlags;
 #[cfg(feature = "cli")]
 use super::remote::{BatchFlags, RemoteCommand, ServerFlags};
 use super::sources::may_state_costs;
@@ -49,7 +50,7 @@ Examples:
   zcat web.txt.gz | pathcut solve - --server http://127.0.0.1:7404
 
 Ctrl-C, SIGTERM and SIGHUP print the best cover so far.")]
-    Solve(SolveArgs),
+    Solve(Box<SolveArgs>),
     #[command(flatten)]
     #[cfg(feature = "cli")]
     Remote(RemoteCommand),
@@ -61,12 +62,19 @@ Examples:
 
 --time-limit is for all of a graph's solves, and the first gets half of it.")]
     Explain(ExplainArgs),
-    /// Check that a set of vertices is a cover
+    /// Check that a set of vertices is a cover, and with a certificate, how good it is
     #[command(after_help = "\
 Examples:
   pathcut verify roads.csv cover.txt
+  pathcut verify roads.csv out.jsonl --certificate roads.proof
   pathcut solve graphs/ --json | pathcut verify graphs/ -")]
     Verify(VerifyArgs),
+    /// Write a graph as a model for another solver
+    #[command(after_help = "\
+Examples:
+  pathcut export roads.csv -o roads.wcnf
+  pathcut export roads.csv --costs prices.csv -o roads.lp")]
+    Export(ExportArgs),
     /// Draw a graph and its cover as SVG
     #[command(after_help = "\
 Examples:
@@ -96,6 +104,9 @@ pub(super) struct SolveArgs {
     /// Also write a row for each vertex, with its role and its cost
     #[arg(long, value_name = "FILE.csv|FILE.geojson", help_heading = "Output")]
     pub sites: Option<PathBuf>,
+    /// Also write a proof of the lower bound, for verify or pathcut-check. It gets half of the time
+    #[arg(long, value_name = "OUT", help_heading = "Output")]
+    pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub map: CoordinateFlags,
     #[command(flatten)]
@@ -142,17 +153,25 @@ pub(super) struct VerifyArgs {
     pub graph: PathBuf,
     /// The output of solve as JSON, CSV or PACE, or a label on each line; - for standard input
     pub cover: PathBuf,
-    /// Also check that the cover has none of the vertices in this file
+    /// Also check the lower bound, by this file of solve --certificate
     #[arg(long, value_name = "FILE")]
-    pub protect: Option<PathBuf>,
-    /// Also check that the cover has all the vertices in this file
-    #[arg(long, value_name = "FILE")]
-    pub require: Option<PathBuf>,
-    /// Also add up the cover's cost, by this table of labels and costs
-    #[arg(long, value_name = "FILE", conflicts_with = "cost_attribute")]
-    pub costs: Option<PathBuf>,
+    pub certificate: Option<PathBuf>,
+    /// Print a line of JSON per graph
+    #[arg(long)]
+    pub json: bool,
     #[command(flatten)]
-    pub read: ReadFlags,
+    pub instance: InstanceFlags,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ExportArgs {
+    /// A graph file, or - for standard input
+    pub graph: PathBuf,
+    /// The model to write: weighted MaxSAT, or an integer program
+    #[arg(short, long, value_name = "FILE.wcnf|FILE.lp")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub instance: InstanceFlags,
 }
 
 #[derive(clap::Args)]

@@ -9,13 +9,15 @@ use std::sync::{Arc, Mutex, RwLock};
 use std::thread;
 
 use super::args::SolveArgs;
+use super::certified::{Certified, CertifyError};
 use super::jobs::Jobs;
+use super::output_file::{Content, OutputFile};
 use super::printer::Printer;
 use super::progress::ProgressLine;
 use super::record::Record;
 use super::sources::{Entry, Sources, can_read_twice};
 use super::{Failure, Outcome, interrupt, lock, say};
-use crate::format::{Input, ReadOptions};
+use crate::format::{Decimal, Input, ReadOptions};
 use crate::solve::{Options, Solution, Stop, solve_with};
 
 /// As much as the main thread has, so that a graph fares the same on any thread.
@@ -31,12 +33,23 @@ pub(super) fn solve(args: &SolveArgs) -> Result<Outcome, Failure> {
     let mut sources = Sources::new(&args.files, read.clone()).enumerate();
     let mut firsts: Vec<_> = sources.by_ref().take(threads).collect();
     let is_alone = firsts.len() == 1 && is_exhausted(&sources);
+    let inputs = args.files.iter().chain(args.job.files());
+    let certificate =
+        args.certificate.as_deref().map(|path| OutputFile::new(path, Content::Certificate, inputs));
+    let certificate = certificate.transpose()?;
+    if certificate.is_some() && !is_alone {
+        return Err(Failure::WrongCall("--certificate takes one graph".into()));
+    }
     let printer = Printer::new(&args.output, || is_alone || args.may_have_costs(&read))
         .saving(jobs.sites.clone());
     printer.progress.start();
     if let Some((place, entry)) = firsts.pop_if(|_| is_alone) {
         let job = jobs.prepare(entry);
-        let printed = printer.push(place, &answer(job, threads, &printer.progress));
+        let record = match &certificate {
+            Some(file) => certified_answer(job, threads, file, &printer.progress)?,
+            None => answer(job, threads, &printer.progress),
+        };
+        let printed = printer.push(place, &record);
         return printed.and(printer.finish());
     }
     count_in_background(&args.files, read, &printer.progress);
@@ -58,6 +71,37 @@ fn answer(job: Prepared, threads: usize, progress: &ProgressLine) -> Record {
         Ok(Record::solved(&input, &options, solution))
     });
     solved.unwrap_or_else(|failed| *failed)
+}
+
+fn certified_answer(
+    job: Prepared,
+    threads: usize,
+    file: &OutputFile,
+    progress: &ProgressLine,
+) -> Result<Record, Failure> {
+    let (input, options) = match job {
+        Ok((input, options)) => (input, Options { threads, ..options }),
+        Err(failed) => return Ok(*failed),
+    };
+    let show = |now| progress.show_solving(&input, now);
+    let certified =
+        match Certified::solve(&input.instance, &options, interrupt::catch(), file, show) {
+            Ok(certified) => certified,
+            Err(CertifyError::Save(error)) => return Err(error.into()),
+            Err(CertifyError::Solve(error)) => {
+                return Ok(*Record::failed_for(&input, error.with_labels(&input.labels)));
+            }
+        };
+    if let Some(bound) = certified.bound.filter(|_| certified.falls_short()) {
+        let bound = Decimal::new(bound, input.cost_decimals);
+        progress.suspend(true, || {
+            say("warning", format!("the certificate proves only a bound of {bound}"))
+        });
+    }
+    Ok(Record {
+        certified_bound: certified.bound,
+        ..Record::solved(&input, &options, certified.solution)
+    })
 }
 
 /// Solves one graph, and shows its progress. A panic fails only this graph.

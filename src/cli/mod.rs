@@ -1,13 +1,16 @@
 //! The `pathcut` command: its subcommands, progress and printing.
 
 mod args;
+mod certified;
 mod coordinates;
 mod covers;
 mod csv_output;
 mod draw;
 mod embed;
 mod explain;
+mod export;
 pub mod flags;
+mod instance_flags;
 mod interrupt;
 mod job_table;
 mod jobs;
@@ -24,6 +27,7 @@ mod site_lists;
 mod sites;
 mod sources;
 mod stats;
+mod verdict;
 mod verify;
 
 use std::ffi::OsString;
@@ -32,6 +36,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use args::{Args, Command};
+pub use certified::{Certified, CertifyError};
 use clap::{CommandFactory, Parser};
 pub use coordinates::Coordinates;
 pub use draw::{Drawing, TooLargeToDraw};
@@ -39,6 +44,7 @@ pub use embed::{
     Graphs, LoadError, heed_direction, input_of, read_preferred, read_required, reordered,
     set_costs,
 };
+pub use export::save_model;
 pub use jobs::Costs;
 pub use output_file::{Content, OutputFile, SaveError};
 pub use sites::{SiteRow, SiteTable};
@@ -70,12 +76,20 @@ pub fn run_command(args: Vec<OsString>) -> u8 {
 fn run(command: Command) -> Result<Outcome, Failure> {
     match command {
         #[cfg(feature = "cli")]
+        Command::Solve(args) if args.server.url().is_some() && args.certificate.is_some() => {
+            Err(Failure::WrongCall(
+                "--certificate works only without a server: give its result as --start-cover"
+                    .into(),
+            ))
+        }
+        #[cfg(feature = "cli")]
         Command::Solve(args) if args.server.url().is_some() => remote::solve(&args),
         Command::Solve(args) => local::solve(&args),
         #[cfg(feature = "cli")]
         Command::Remote(command) => remote::run(&command),
         Command::Explain(args) => explain::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Export(args) => export::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,4 +1,4 @@
-//! Saves a picture or a table whole or not at all, and never over a file that it was made from.
+//! Saves a file whole or not at all, and never over a file that it was made from.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -13,6 +13,8 @@ pub enum SaveError {
     NoSvg(PathBuf),
     #[error("{}: sites are written as CSV or GeoJSON, so end the name in .csv or .geojson", .0.display())]
     NoTable(PathBuf),
+    #[error("{}: a model is written as MaxSAT or as an integer program, so end its name in .wcnf or .lp", .0.display())]
+    NoModel(PathBuf),
     #[error("{}: GeoJSON needs coordinates, and the graph has none: --coordinates gives them", .0.display())]
     NoCoordinates(PathBuf),
     #[error("{}: the output would replace this input, so give it another name", .0.display())]
@@ -26,6 +28,8 @@ pub enum SaveError {
 pub enum Content {
     Picture,
     Sites,
+    Model,
+    Certificate,
 }
 
 /// A place that output may be saved to.
@@ -53,6 +57,7 @@ impl OutputFile {
             Content::Sites if !is_among(&["csv", "geojson"]) => {
                 Err(SaveError::NoTable(path.into()))
             }
+            Content::Model if !is_among(&["wcnf", "lp"]) => Err(SaveError::NoModel(path.into())),
             _ => Ok(Self(path.into())),
         }
     }

@@ -21,6 +21,8 @@ pub(super) struct Record {
     /// The cover's cost, if the graph has costs. The bound is then about cost.
     pub cost: Option<u64>,
     pub lower_bound: usize,
+    /// What the certificate proves, if one was written.
+    pub certified_bound: Option<u64>,
     /// What `--budget` or the job asked for.
     pub budget: Option<usize>,
     /// The cost, the bound and the budget are those of the file times 10 to this power.
@@ -73,6 +75,7 @@ impl Record {
             cover: has_cover.then(|| solution.cover.into_iter().map(label).collect()),
             cost: solution.cost.filter(|_| has_cover),
             lower_bound: solution.lower_bound,
+            certified_bound: None,
             budget: options.budget,
             cost_decimals: input.cost_decimals,
             vertex_count: Some(input.vertex_count()),
@@ -100,6 +103,7 @@ impl Record {
             cover: None,
             cost: None,
             lower_bound: 0,
+            certified_bound: None,
             budget: None,
             cost_decimals: 0,
             vertex_count: None,
@@ -130,6 +134,10 @@ impl Record {
 
     pub fn bound_as_read(&self) -> Decimal {
         Decimal::new(self.lower_bound as u64, self.cost_decimals)
+    }
+
+    pub fn certified_as_read(&self) -> Option<Decimal> {
+        self.certified_bound.map(|bound| Decimal::new(bound, self.cost_decimals))
     }
 
     /// The budget, if the search ended before it was known whether that is enough.

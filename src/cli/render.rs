@@ -89,12 +89,17 @@ pub(super) fn summary(record: &Record) -> String {
     };
     let cause = record.stop_reason.and_then(unasked_stop).map(|cause| format!(", {cause}"));
     let (cause, seconds) = (cause.unwrap_or_default(), record.elapsed.as_secs_f64());
+    let certified = match record.certified_as_read() {
+        Some(bound) if bound == record.bound_as_read() => ", certified".into(),
+        Some(bound) => format!(", certified bound {bound}"),
+        None => String::new(),
+    };
     let paths = for_paths(record.path_kind);
     let changes = record.changes.map(|Changes { kept, added, dropped }| {
         format!(", {kept} kept, {added} added, {dropped} dropped")
     });
     let changes = changes.unwrap_or_default();
-    format!("{verdict}, {cut}{paths}{cost}{bound}{changes}{cause} ({seconds:.3} s)")
+    format!("{verdict}, {cut}{paths}{cost}{bound}{certified}{changes}{cause} ({seconds:.3} s)")
 }
 
 /// What stopped a job, unless its own options did.
@@ -144,6 +149,8 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         #[serde(skip_serializing_if = "Option::is_none")]
         cost: Option<Box<RawValue>>,
         lower_bound: Box<RawValue>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        certified_bound: Option<Box<RawValue>>,
         cover: Option<&'a [String]>,
         #[serde(skip_serializing_if = "Option::is_none")]
         kept: Option<usize>,
@@ -179,6 +186,7 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         size: record.cover.as_ref().map(Vec::len),
         cost: record.cost_as_read().map(exact).transpose()?,
         lower_bound: exact(record.bound_as_read())?,
+        certified_bound: record.certified_as_read().map(exact).transpose()?,
         cover: record.cover.as_deref(),
         kept: record.changes.map(|changes| changes.kept),
         added: record.changes.map(|changes| changes.added),

@@ -1,28 +1,35 @@
 //! Graphs, instances, vertex labels, components, the search for a path, and the cover checker.
 
 mod adjacency;
+mod certificate;
 mod check;
 mod compact;
 mod components;
 mod costs;
 mod direction;
+mod export;
 mod finder;
 mod instance;
 mod labels;
+mod listing;
 mod lists;
 mod question;
 
+pub use certificate::CertificateError;
 pub use check::CoverError;
 pub use compact::{Graph, GraphError};
 pub(crate) use components::Splitter;
 pub use costs::{CostError, MAX_TOTAL_COST};
 pub(crate) use direction::Direction;
+pub use export::{ExportError, ModelFormat};
 pub(crate) use finder::{Effort, Undecided};
 pub use instance::Instance;
 pub use labels::Labels;
 #[cfg(feature = "formats")]
 pub(crate) use labels::Names;
+pub use listing::PathCount;
 pub(crate) use lists::Lists;
+#[cfg(any(feature = "local", feature = "client"))]
 pub(crate) use question::PathKind;
 pub use question::{PATH_VERTICES, PathVerticesError};
 

@@ -165,7 +165,6 @@ impl Instance {
     }
 
     /// The same question of other arcs, or edges, on one vertex for each flag. It has no costs.
-    #[cfg(any(test, feature = "formats"))]
     pub(crate) fn rebuilt(&self, arcs: &[(Vertex, Vertex)], protected: Vec<bool>) -> Self {
         Self::with_flags(Graph::from_valid_edges(protected.len(), arcs), protected)
             .asking_as(self, arcs.iter().copied())

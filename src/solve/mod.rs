@@ -1,10 +1,11 @@
-//! The solver: reduce, split, solve each part, merge and verify. No async and no I/O.
+//! The solver: reduce, split, solve each part, merge and verify. No async, and no files.
 //!
 //! Imports point down this list only:
 //!
 //! | module | its job |
 //! | --- | --- |
 //! | [`explain`](mod@explain) | why each vertex of a cover is in it |
+//! | [`certify`](mod@certify) | proves a bound again, as a certificate |
 //! | [`local`] | [`solve`] and its threads |
 //! | [`executor`] | runs one slice, and keeps the caches |
 //! | [`components`] | the tree of parts, leases and checkpoints; the coordinator drives it too |
@@ -18,6 +19,7 @@
 #![cfg_attr(not(feature = "server"), allow(dead_code, reason = "the servers use the rest"))]
 
 mod algorithms;
+mod certify;
 mod components;
 mod executor;
 mod explain;
@@ -28,6 +30,7 @@ mod paths;
 mod problem;
 mod search;
 
+pub use certify::certify;
 pub use explain::{ExplainProgress, Explanation, Extra, Site, explain, explain_with};
 pub use local::{solve, solve_with};
 

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers may panic as the test would")]
 
 mod archives;
+mod certificates;
 mod costs;
 mod covers;
 mod documents;

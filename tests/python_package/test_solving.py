@@ -36,7 +36,7 @@ def test_every_flag_is_a_keyword(subcommand: str) -> None:
     renamed = {"protect": "protected", "no-header": "header", "cost-attribute": "costs"}
     renamed |= {"require": "required", "prefer": "preferred", "no-coordinates": "coordinates"}
     wanted = {renamed.get(flag, flag).replace("-", "_") for flag in set(flags) - only_printing}
-    parameters = {"server", "cover", "label_up_to", "coordinates"}
+    parameters = {"server", "cover", "label_up_to", "coordinates", "certificate"}
     keywords = BatchOptions.__optional_keys__ | ServerOptions.__optional_keys__ | parameters
     assert "format" in wanted and wanted <= keywords
     if subcommand == "solve":

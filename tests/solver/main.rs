@@ -1,6 +1,7 @@
 //! The solver through its public interface: every engine against brute force and each other.
 
 mod agreement;
+mod certificates;
 mod costs;
 mod graphs;
 mod limits;

@@ -251,6 +251,7 @@ fn record(result: JobResult, read_info: Option<ReadInfo>) -> Record {
         cost: result.cost,
         lower_bound: result.lower_bound,
         budget: result.budget,
+        certified_bound: None,
         cost_decimals: result.cost_decimals,
         vertex_count: read_info.as_ref().map(|info| info.vertices).or(result.vertex_count),
         edge_count: result.edge_count,

@@ -8,6 +8,7 @@ pub(super) mod annotated;
 pub(super) mod bounds;
 mod branching;
 pub(super) mod cache;
+pub(super) mod certify;
 mod compression;
 mod dolls;
 pub(super) mod greedy;

@@ -245,3 +245,16 @@ pub(super) mod patches {
     /// between patches lose.
     pub const RELAXATION_ROUNDS: usize = 8;
 }
+
+pub(super) mod certificates {
+    /// The effort of a first try at tables, per unit of size. Each further try has twice as much.
+    pub const FIRST_EFFORT: u64 = 10_000;
+    /// Tables are filled if their estimate is within this factor of their effort. Their order is
+    /// improved first, unless it is within the second, and only a little beyond the third.
+    pub const REACH: f64 = 10.0;
+    pub const PLAIN_REACH: f64 = 0.3;
+    pub const FAR_REACH: f64 = 1e4;
+    /// The checker compares each row with every other, and has a bit for each vertex of a separator.
+    pub const MOST_ROWS: usize = 4000;
+    pub const WIDEST: usize = 63;
+}

@@ -14,6 +14,7 @@ mod size;
 mod slice;
 mod solution;
 mod stats;
+mod steps;
 mod stop;
 mod stop_reason;
 
@@ -33,5 +34,6 @@ pub(crate) use self::slice::{
 };
 pub use self::solution::{Progress, Solution, SolveError, Status};
 pub use self::stats::{MethodStats, Stats};
+pub(crate) use self::steps::{LOCAL_VERTICES, Prices, Row, Steps};
 pub use self::stop::Stop;
 pub use self::stop_reason::StopReason;

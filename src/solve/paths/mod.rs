@@ -5,6 +5,7 @@ mod anneal;
 mod arcs;
 mod branching;
 pub(super) mod cache;
+pub(super) mod certify;
 mod cores;
 mod finder;
 pub(super) mod greedy;

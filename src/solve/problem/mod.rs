@@ -2,6 +2,7 @@
 //! reach a problem's own code only through this.
 
 mod cache;
+pub(super) mod certifying;
 #[cfg(test)]
 mod tests;
 

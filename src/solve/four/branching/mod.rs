@@ -5,6 +5,7 @@
 //! columns, which follow the search from one region of the tree to the next.
 
 mod choice;
+mod logged;
 mod node;
 mod orbits;
 #[cfg(test)]
@@ -13,6 +14,8 @@ mod tests;
 use fastrand::Rng;
 
 use self::choice::choose;
+use self::logged::Leaf;
+pub(crate) use self::logged::LoggedSearch;
 use self::node::Node;
 use self::orbits::Orbits;
 use super::compression;
@@ -55,6 +58,8 @@ struct Dive<'a, const LANES: usize> {
     lanes: [Option<Node>; LANES],
     waiting: Vec<Node>,
     nodes: u64,
+    /// For a certificate, the leaves that are yet to be written.
+    leaves: Option<Vec<Leaf>>,
 }
 
 impl<const LANES: usize> Branching<LANES> {
@@ -96,14 +101,7 @@ impl<const LANES: usize> Branching<LANES> {
         let name = if basis.is_some() { "compression" } else { "branch and bound" };
 
         let meter = &Meter::new(incumbent);
-        let mut dive = Dive {
-            incumbent,
-            goal,
-            basis,
-            lanes: [const { None }; LANES],
-            waiting: Vec::new(),
-            nodes: 0,
-        };
+        let mut dive = Dive::new(incumbent, goal, basis);
         let mut depths = Vec::new();
         cubes.for_each_cube(|fixes, bound| {
             let holds = |node: &Node| node.fixes == fixes && node.goal >= dive.goal();
@@ -255,9 +253,14 @@ impl<const LANES: usize> Branching<LANES> {
         node.looks += 1;
         if dual_bound > highest {
             dive.nodes += 1;
+            let leaves = dive.leaves.as_mut()?;
+            leaves.push((node, Some((relaxation.prices(lane), scale.round_up(dual_bound)))));
             return None;
         }
-        node.bound = node.bound.max(scale.round_up(dual_bound));
+        let is_logged = dive.leaves.is_some();
+        if !is_logged {
+            node.bound = node.bound.max(scale.round_up(dual_bound));
+        }
         let is_near = promise > scale.inexact(highest) - tuning::NEAR;
         let is_new_here = !node.has_parent && node.looks < tuning::FIRST_LOOKS;
         let is_rough = promise - value > tuning::ROUGH || is_new_here;
@@ -269,7 +272,8 @@ impl<const LANES: usize> Branching<LANES> {
             (0..node.states.len() as Vertex).map(|v| relaxation.stay(v, lane)).collect();
 
         node.goal = dive.goal();
-        for (v, state) in (0..).zip(&mut node.states).filter(|(_, state)| **state == State::Open) {
+        let open = (0..).zip(&mut node.states).filter(|(_, state)| **state == State::Open);
+        for (v, state) in open.filter(|_| !is_logged) {
             *state = relaxation.implied_state(v, lane, highest);
         }
         let graph = relaxation.annotated.graph();
@@ -286,7 +290,11 @@ impl<const LANES: usize> Branching<LANES> {
         if choice.is_none() || rng.u32(..tuning::ROUNDING_PERIOD) == 0 {
             round_to_cover(dive.incumbent, &node.states, &stays);
         }
-        let vertex = choice?;
+        let Some(vertex) = choice else {
+            dive.leaves.as_mut()?.push((node, None));
+            return None;
+        };
+        node.may_be_symmetric &= !is_logged;
         let orbit = self.orbits.of(&relaxation.annotated, &mut node, vertex, meter);
         let [kept, mut cut] = [Fix::keep(vertex), Fix::cut(vertex)].map(|fix| node.child(fix));
         orbit.into_iter().for_each(|twin| cut.cut_by_symmetry(twin));
@@ -296,7 +304,12 @@ impl<const LANES: usize> Branching<LANES> {
     }
 }
 
-impl<const LANES: usize> Dive<'_, LANES> {
+impl<'a, const LANES: usize> Dive<'a, LANES> {
+    fn new(incumbent: &'a Incumbent<'a>, goal: Cost, basis: Option<Vec<bool>>) -> Self {
+        let lanes = [const { None }; LANES];
+        Self { incumbent, goal, basis, lanes, waiting: Vec::new(), nodes: 0, leaves: None }
+    }
+
     fn goal(&self) -> Cost {
         self.goal.min(self.incumbent.cutoff())
     }

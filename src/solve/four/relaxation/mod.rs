@@ -13,6 +13,7 @@ mod dual_bound;
 mod duals;
 mod model;
 mod pool;
+mod prices;
 mod rank_cuts;
 mod revise;
 mod root;
@@ -78,6 +79,7 @@ pub(crate) struct Relaxation<const LANES: usize> {
     /// Of the steps, from the next revision on.
     tilt: f32,
     yields: Yields,
+    seeks_ranks: bool,
 }
 
 /// The states of a cube that fixes nothing.
@@ -109,6 +111,7 @@ impl<const LANES: usize> Relaxation<LANES> {
             pool: Pool::default(),
             tilt,
             yields: Yields::default(),
+            seeks_ranks: true,
             annotated,
             adjacency,
             model,
@@ -125,7 +128,12 @@ impl<const LANES: usize> Relaxation<LANES> {
         let parts = (self.model.clone(), self.skeleton.clone());
         let other =
             Relaxation::new(self.annotated.clone(), self.adjacency.clone(), parts, 1.0, meter)?;
-        Some(Relaxation { pool: self.pool.clone(), yields: self.yields, ..other })
+        Some(Relaxation {
+            pool: self.pool.clone(),
+            yields: self.yields,
+            seeks_ranks: self.seeks_ranks,
+            ..other
+        })
     }
 
     /// The work of one iteration in one lane.

@@ -164,7 +164,7 @@ impl<const LANES: usize> Relaxation<LANES> {
         let idle = Lists::of(idle.map(|(cut, _)| cut));
         next.pool = std::mem::take(&mut self.pool);
         idle.iter().for_each(|cut| next.pool.insert(Cut(cut)));
-        next.yields = self.yields;
+        (next.yields, next.seeks_ranks) = (self.yields, self.seeks_ranks);
         next.states = std::mem::take(&mut self.states);
         next.bound = std::mem::take(&mut self.bound);
         next.set_profits();

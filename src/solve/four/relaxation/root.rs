@@ -61,6 +61,12 @@ impl Root {
         Self { relaxation, phase, bounds: Vec::new(), phase_start: 0, latest: None, duals: None }
     }
 
+    /// For a certificate, which has no step for those. It must not have had a round.
+    pub fn without_rank_cuts(mut self) -> Self {
+        self.relaxation.seeks_ranks = false;
+        self
+    }
+
     /// What [`Root::warm`] needs to go on from here.
     pub fn warm_start(&self) -> Vec<u32> {
         let bounds = self.bounds.iter().flat_map(|&bound| [bound as u32, (bound >> 32) as u32]);

@@ -43,6 +43,13 @@ pub(crate) struct Filled {
     largest: (usize, usize),
 }
 
+impl Filled {
+    /// Those of the largest table.
+    pub fn most_rows(&self) -> usize {
+        self.largest.0
+    }
+}
+
 /// Asks only for a cover cheaper than `cutoff`, so that duals can rule out rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Target<'a> {
@@ -72,6 +79,15 @@ impl Decomposition {
     /// The rows that filling the tables would look at.
     pub fn estimate(&self) -> f64 {
         self.estimate
+    }
+
+    pub fn width(&self) -> usize {
+        self.forest.width()
+    }
+
+    /// All vertices, each after its children.
+    pub fn order(&self) -> Vec<Vertex> {
+        self.forest.roots().flat_map(|root| self.forest.region(root).into_iter().rev()).collect()
     }
 
     /// Bases the estimate on how the tables really grew.

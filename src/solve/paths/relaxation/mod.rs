@@ -14,7 +14,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(super) use self::root::Root;
-use self::row::Row;
+pub(super) use self::row::Row;
 pub(super) use self::separation::{Effort, Separation};
 use super::tuning::relaxation as tuning;
 use crate::graph::{Instance, Vertex};

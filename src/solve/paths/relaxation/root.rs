@@ -69,6 +69,11 @@ impl Root {
         self.relaxation.cuts(0)
     }
 
+    /// The rows in use, each with its dual times its demand.
+    pub fn priced_rows(&self) -> impl Iterator<Item = (&Row, f32)> {
+        self.relaxation.priced_rows(0)
+    }
+
     /// One round, within about `memory` bytes. Returns the best bound so far.
     pub fn improve(&mut self, cutoff: Cost, memory: usize, meter: &Meter<'_>) -> Cost {
         let round = self.history.len();

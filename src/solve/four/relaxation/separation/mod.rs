@@ -102,7 +102,7 @@ impl<const LANES: usize> Relaxation<LANES> {
             if effort.local_steps > 0 {
                 local = local::separate(search, &mut cuts, &mut share, meter)?;
             }
-            if effort.rank_steps > 0 {
+            if effort.rank_steps > 0 && self.seeks_ranks {
                 ranks = ranks::separate(search, &mut cuts, &mut share, meter)?;
             }
             Some((cliques, cuts, local, ranks))
