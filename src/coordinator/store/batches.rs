@@ -7,8 +7,9 @@ use sqlx::{FromRow, Row, query};
 
 use super::chunks::{groups, parameters};
 use super::db::{Db, composed};
+use super::halt_column::halt_of;
 use super::summary::Summary;
-use super::{Durability, Result, Store, halts, terms};
+use super::{Durability, Result, Store, terms};
 use crate::coordinator::model::{BatchId, Halt, Owner, Terms};
 
 /// The values of `batches.stage`. They go into the SQL's text, so that partial indexes apply.
@@ -68,7 +69,7 @@ impl FromRow<'_, AnyRow> for BatchRow {
             name: row.try_get("name")?,
             digest: row.try_get("digest")?,
             priority: row.try_get("priority")?,
-            halt: halts::from_column(row.try_get("cancelled")?),
+            halt: halt_of(row.try_get("cancelled")?),
             terms: terms::from_row(row)?,
             continued_from: row.try_get("continued_from")?,
             is_of_call: row.try_get::<i64, _>("call_holder")? != 0,
@@ -143,7 +144,7 @@ impl Store {
             );
             let find = group.iter().fold(composed(sql), |find, id| find.bind(id));
             for (id, cancelled, priority) in self.readers.all::<(_, _, i64)>(find).await? {
-                let halt = halts::from_column(cancelled);
+                let halt = halt_of(cancelled);
                 standings.insert(id, Standing { halt, priority: priority as i32 });
             }
         }

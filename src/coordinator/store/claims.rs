@@ -9,7 +9,7 @@ use sqlx::{FromRow, Row, query};
 
 use super::chunks::{for_items, groups, values};
 use super::db::{Db, composed};
-use super::halts::{self, IS_OUT_OF_BUDGET, OUT_OF_BUDGET};
+use super::halt_column::{IS_OUT_OF_BUDGET, OUT_OF_BUDGET, halt_of};
 use super::{BatchRow, Candidate, Result, terms};
 use crate::coordinator::model::{BatchId, Charge, Halt, JobRef, MemoryBudget, StoredSize, Terms};
 
@@ -166,7 +166,7 @@ impl<'a> Claimer<'a> {
         let memory = (memory > 0).then_some(memory as u64);
         let size = StoredSize { input_bytes: bytes as u64, memory };
         let halt = is_cancelled.then_some(Halt::JobCancelled);
-        let halt = halt.or(halts::from_column(self.line.cancelled));
+        let halt = halt.or(halt_of(self.line.cancelled));
         let is_ahead = self.claims.len() >= self.request.needed;
         Some(Claim {
             job: JobRef { batch: self.request.batch, index },

@@ -5,24 +5,9 @@ use sqlx::query;
 
 use super::batches::ACKNOWLEDGED;
 use super::db::{Db, composed};
+use super::halt_column::{CANCELLED, IS_OUT_OF_BUDGET, OUT_OF_BUDGET};
 use super::{Durability, Result, Store};
-use crate::coordinator::model::{BatchId, Halt, JobRef};
-
-/// The values of `batches.cancelled`, beside 0.
-const CANCELLED: i64 = 1;
-pub(super) const OUT_OF_BUDGET: i64 = 2;
-
-/// Of a batch's row.
-pub(super) const IS_OUT_OF_BUDGET: &str = "(deadline > 0 AND deadline <= (SELECT now FROM clock)
-    OR slot_time_limit > 0 AND slot_time >= slot_time_limit)";
-
-pub(super) fn from_column(cancelled: i64) -> Option<Halt> {
-    match cancelled {
-        0 => None,
-        OUT_OF_BUDGET => Some(Halt::OutOfBudget),
-        _ => Some(Halt::BatchCancelled),
-    }
-}
+use crate::coordinator::model::{BatchId, JobRef};
 
 /// What is waiting to be ended.
 #[derive(Debug, Default)]

@@ -15,6 +15,7 @@ mod disk;
 mod error;
 mod file;
 mod format;
+mod halt_column;
 mod halts;
 mod history;
 mod kept;

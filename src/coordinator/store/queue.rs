@@ -6,7 +6,8 @@ use prost::bytes::Bytes;
 use sqlx::query;
 
 use super::db::composed;
-use super::{BatchRow, Result, Store, halts};
+use super::halt_column::halt_of;
+use super::{BatchRow, Result, Store};
 use crate::coordinator::model::{BatchId, Halt, Owner};
 
 /// A batch that has jobs to claim.
@@ -78,7 +79,7 @@ impl Store {
                 public_id: public_id.into(),
                 owner: Owner::new(&key, &name),
                 priority: -rank as i32,
-                halt: halts::from_column(-cancelled),
+                halt: halt_of(-cancelled),
                 unclaimed: unclaimed as usize,
             };
         Ok(rows.into_iter().map(candidate).collect())
