@@ -1,5 +1,7 @@
 //! The solver through its public interface: every engine against brute force and each other.
 
+#![allow(clippy::unwrap_used, reason = "a test's helpers may panic as the test would")]
+
 mod agreement;
 mod certificates;
 mod costs;
