@@ -39,7 +39,7 @@ impl Questions {
     }
 }
 
-/// Of the batches that a client has sent and not deleted, those that ask for other than the default.
+/// Of the batches that a client has sent and not deleted, those that ask for other paths.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Asked(Arc<Mutex<FxHashMap<String, Questions>>>);
 

@@ -40,12 +40,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     if !parser.has_graph {
         bail!("there is no \"graph [\"");
     }
-    let is_directed = parser.graph.edges.directed;
-    let mut input = parser.graph.finish(Some(""))?;
-    if !is_directed {
-        input.heed_direction(false);
-    }
-    Ok(input)
+    parser.graph.finish(Some(""))
 }
 
 #[derive(Clone, Copy)]
@@ -159,6 +154,10 @@ impl<'a> Parser<'a> {
             (Some(List::Node), "label") | (Some(List::Edge), "target") => 1,
             (Some(&list @ (List::Graph | List::Edge)), "directed") => {
                 self.says_directed[usize::from(list == List::Edge)] = Some(value == "1");
+                // The graph may say so only below its edges.
+                if list == List::Graph && value == "1" {
+                    edges.make_all_one_way();
+                }
                 return edges.directed |= value == "1";
             }
             (Some(List::Edge), "weight" | "value") => return edges.weighted = true,
@@ -185,9 +184,8 @@ impl<'a> Parser<'a> {
             }
             (List::Node, _) => Err(Fault::malformed("a node has no id")),
             (_, [Some(source), Some(target)]) => {
-                // The graph may say so only below its edges.
                 let says = self.says_directed[1].take().or(self.says_directed[0]);
-                self.graph.edges.set_two_way(says == Some(false));
+                self.graph.edges.set_two_way(says != Some(true));
                 self.graph.add_edge(&source, &target, at)
             }
             _ => Err(Fault::malformed("an edge lacks its source or its target")),

@@ -89,6 +89,10 @@ impl<'a> Labelled<'a> {
         self.two_way.set(is_two_way && self.options.directed, self.edges.len());
     }
 
+    pub fn make_all_one_way(&mut self) {
+        self.two_way = TwoWay::default();
+    }
+
     #[inline]
     pub fn add_keys(&mut self, u: Key, v: Key) -> Result<()> {
         self.allow_more_edges(1)?;

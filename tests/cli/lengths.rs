@@ -58,6 +58,7 @@ fn each_format_gives_its_arcs() {
         ("g.gml", gml("", "", "directed 1"), ONE_WAY),
         ("g.gml", gml("", "", ""), TWO_WAY),
         ("g.gml", gml("directed 1", "directed 0", ""), MIXED),
+        ("g.gml", gml("", "directed 1", ""), "1>2 2>1 3>2"),
         ("g.dot", "digraph { {1 3} -> 2 }".into(), ONE_WAY),
         ("g.dot", "graph { 1 -- 2 -- 3 }".into(), TWO_WAY),
         ("g.net", "*Vertices 3\n*Arcs\n1 2\n*Edges\n3 2\n".into(), MIXED),

@@ -1,4 +1,4 @@
-//! The methods on Tsur's iterative compression. Its rules need equal costs, and paths of four vertices.
+//! The methods on Tsur's iterative compression. Its rules need equal costs, and 4-paths.
 
 use super::{Run, is_too_vast};
 use crate::solve::four::cache::PartCache;

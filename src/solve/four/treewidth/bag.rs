@@ -89,7 +89,7 @@ impl<W: Word> Bag<W> {
             self.roles.push(self.beside(W::bit(slot), of_centre));
         }
         if self.has_pairs {
-            // Its partner may yet be cut, so it needs a role as a lone vertex only if it can have none.
+            // Its partner may yet be cut, so it is lone only if it can have none.
             let alone = Demands::of(Demand::Cut, self.neighbours);
             return self.roles.extend(self.roles.is_empty().then_some(alone));
         }
