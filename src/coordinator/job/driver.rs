@@ -148,8 +148,11 @@ impl<'a> Driver<'a> {
                 return self.job.defer();
             }
             Outcome::Abandoned => return drop(trial.take()),
-            // The only verdict that leaves a job unproven.
-            _ if self.machine.state.is_decided() => Unproven::Stopped(StopReason::Gap),
+            // A verdict leaves a job unproven by its gap, or if its cover had to grow to be checked.
+            _ if self.machine.state.is_decided() => match self.machine.state.input.options.gap {
+                Some(_) => Unproven::Stopped(StopReason::Gap),
+                None => Unproven::Stopped(StopReason::EngineLimit),
+            },
             Outcome::Settled => Unproven::Stopped(StopReason::EngineLimit),
             Outcome::TimeUp if self.is_capped => Unproven::Stopped(StopReason::TimeCap),
             Outcome::TimeUp => Unproven::Stopped(StopReason::TimeLimit),
