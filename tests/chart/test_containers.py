@@ -25,7 +25,7 @@ def test_the_build_context_holds_all_that_cargo_reads(tmp_path: Path) -> None:
     packages = json.loads(subprocess.check_output(command, timeout=PATIENCE))["packages"]
     targets = [target for package in packages for target in package["targets"]]
     binaries = {target["name"] for target in targets if target["kind"] == ["bin"]}
-    assert binaries == {"pathcut", "pathcut-coordinator", "pathcut-worker"}
+    assert binaries == {"pathcut", "pathcut-check", "pathcut-coordinator", "pathcut-worker"}
     for source in (tmp_path / "src").rglob("*.rs"):
         for included in re.findall(r'include_\w+!\("(.+?)"\)', source.read_text()):
             assert (source.parent / included).exists(), f"{source.name} needs {included}"

@@ -146,7 +146,7 @@ def test_each_table_of_a_workbook_has_its_keywords(tmp_path: Path) -> None:
     book, line = tmp_path / "book.xlsx", nx.path_graph(4)
     sheets = {
         "May": {"rank": [3, 2, 1, 0], "site": [0, 1, 2, 3], "sum": ["1.500", "700", "900", "800"]},
-        "Listed": {"rank": [0], "site": [1]},
+        "Listed": {"rank": [0], "place": [1]},
         "Plan": {"rank": [0], "site": [2]},
     }
     with pd.ExcelWriter(book) as writer:
@@ -158,7 +158,7 @@ def test_each_table_of_a_workbook_has_its_keywords(tmp_path: Path) -> None:
         ("cost_columns", ["site", "sum"]),
         ("decimal_mark", "comma"),
         ("protect_sheet", "Listed"),
-        ("protect_column", "site"),
+        ("protect_column", "place"),
     ]:
         with pytest.raises(pathcut.InputError, match=f"{keyword}="):
             pathcut.solve(line, **options)

@@ -146,7 +146,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 graph, started = nx.random_regular_graph(5, 400, seed=0), threading.Event()
 def interrupt():
     started.wait()
-    while sys._current_frames()[threading.main_thread().ident].f_code.co_name != "_solve":
+    while sys._current_frames()[threading.main_thread().ident].f_code.co_name != "_wait":
         os.sched_yield()
     os.kill(os.getpid(), signal.SIGINT)
 threading.Thread(target=interrupt).start()
