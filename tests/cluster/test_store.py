@@ -3,7 +3,8 @@
 import pytest
 
 from chart.release import MOVE, POSTGRES
-from cluster.installation import LAST_RELEASE, CommandError, Installation
+from cluster.api import ApiError
+from cluster.installation import LAST_RELEASE, CommandError, Installation, wait_for
 
 CLAIM = "persistentvolumeclaims/pathcut-store"
 
@@ -48,6 +49,14 @@ def test_the_limit_follows_the_room_that_the_claim_has(site: Installation) -> No
     def limit_in_gib() -> float:
         return int(site.flags("coordinator")["max-queued-bytes"]) / 2**30
 
+    def has_asked_for_more() -> bool:
+        try:
+            site.api.patch(CLAIM, {"spec": {"resources": {"requests": {"storage": "30Gi"}}}})
+        except ApiError as error:
+            assert "must support resize" in str(error)
+            return False
+        return True
+
     name = site.api.namespace
     storage_class = {"metadata": {"name": name}, "provisioner": "example.com/none"}
     volume = {
@@ -68,7 +77,8 @@ def test_the_limit_follows_the_room_that_the_claim_has(site: Installation) -> No
     site.rollback()
 
     site.api.call("PATCH", f"{classes}/{name}", {"allowVolumeExpansion": True})
-    site.api.patch(CLAIM, {"spec": {"resources": {"requests": {"storage": "30Gi"}}}})
+    # The API server admits by a cached copy of the class.
+    wait_for("the claim to be allowed to grow", has_asked_for_more)
     assert "has 10Gi so far" in site.upgrade({"store.sqlite.size": "20Gi"})
     assert limit_in_gib() == 7.5
 
