@@ -40,9 +40,8 @@ def measure(binary: Path, graph: Path, flags: list[str], limits: tuple[float, fl
         checked = subprocess.run(list(map(str, command)), capture_output=True, check=True)
         checking, megabytes = time.perf_counter() - started, proof.stat().st_size / 1e6
     bound, is_proven = json.loads(checked.stdout)["certified_bound"], plain["status"] == "optimal"
-    return Measured(
-        is_proven, plain["lower_bound"], bound, solving, certifying, checking, megabytes
-    )
+    stated = max(plain["lower_bound"], result["lower_bound"])
+    return Measured(is_proven, stated, bound, solving, certifying, checking, megabytes)
 
 
 def summary(runs: list[Measured]) -> str:
