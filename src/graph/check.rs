@@ -4,6 +4,9 @@ use std::cmp::Reverse;
 
 use super::{Effort, Instance, Labels, Undecided, Vertex, flags};
 
+/// A round on a large core takes long even without spare steps, so there must be few.
+const CORE_PER_CUT: usize = 64;
+
 /// Why a set of vertices is not a cover.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -85,7 +88,7 @@ impl Instance {
         first: Effort<'_>,
     ) -> Result<Vec<Vertex>, CoverError> {
         let mut is_cut = self.cut_by(&cover)?;
-        // Each round cuts twice as much and searches half as long, so all take little more than one.
+        // Each round cuts twice as much and has half as many spare steps.
         let (mut effort, mut count) = (first, 1);
         loop {
             let cores = match self.find_path(|v| !is_cut[v as usize], effort) {
@@ -103,8 +106,8 @@ impl Instance {
         }
     }
 
-    /// From each core, `count` free vertices of the highest degree. If the cores are all protected,
-    /// every free vertex that they reach.
+    /// From each core, `count` free vertices of the highest degree for each [`CORE_PER_CUT`] of its
+    /// own. If the cores are all protected, every free vertex that they reach.
     fn busiest(&self, cores: Vec<Vec<Vertex>>, count: usize, is_cut: &[bool]) -> Vec<Vertex> {
         let (graph, stays) = (self.graph(), |v: Vertex| !is_cut[v as usize]);
         let free = |vertices: Vec<Vertex>| vertices.into_iter().filter(|&v| !self.is_protected(v));
@@ -113,6 +116,7 @@ impl Instance {
         for mut core in cores {
             let degree = |v: Vertex| graph.neighbours(v).iter().filter(|&&u| stays(u)).count();
             core.sort_by_cached_key(|&v| (Reverse(degree(v)), self.cost(v)));
+            let count = count * core.len().div_ceil(CORE_PER_CUT);
             busiest.extend(free(core).take(count));
         }
         if busiest.is_empty() {

@@ -5,6 +5,7 @@
 
 mod effort;
 mod four;
+mod heights;
 mod rim;
 mod search;
 #[cfg(test)]

@@ -7,6 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::effort::{Effort, Exhausted, Steps};
+use super::heights::heights;
 use super::rim::Rim;
 use crate::graph::{Direction, Instance, Lists, Vertex};
 
@@ -27,6 +28,8 @@ pub(super) struct Core<'a> {
     names: &'a [Vertex],
     successors: Lists,
     length: usize,
+    /// A bound on the vertices of a path from each.
+    heights: Vec<u8>,
     /// A bound on the vertices that a path has in the core.
     most: usize,
 }
@@ -64,7 +67,14 @@ impl<'a> Core<'a> {
             }
         }
         let most = names.len().min(2 * is_dependent.iter().filter(|&&is| is).count() + 1);
-        Self { rim, names, successors, length: instance.path_vertices(), most }
+        let (length, mut plain) = (instance.path_vertices(), Lists::default());
+        let heights = if instance.is_directed() {
+            names.iter().for_each(|&name| plain.push(arcs(name).map(|(u, _)| u)));
+            heights(&plain, |v| rim.after(names[v as usize]), length)
+        } else {
+            vec![length as u8; names.len()]
+        };
+        Self { rim, names, successors, length, heights, most }
     }
 
     /// Two or more vertices that the rim extends to a path, as the instance calls them.
@@ -95,13 +105,18 @@ impl<'a> Core<'a> {
             answers: FxHashMap::default(),
         };
         for (v, &name) in (0..).zip(self.names) {
-            if search.goes_on(v, self.length - self.rim.before(name), 1, steps)? {
+            let length = self.length - self.rim.before(name);
+            if self.may_start(v, length) && search.goes_on(v, length, 1, steps)? {
                 return Ok(Some(
                     search.found.iter().rev().map(|&v| self.names[v as usize]).collect(),
                 ));
             }
         }
         Ok(None)
+    }
+
+    fn may_start(&self, v: Vertex, length: usize) -> bool {
+        usize::from(self.heights[v as usize]) >= length
     }
 
     /// Visits each vertex once, which finds a path in most graphs that are full of them.
@@ -154,7 +169,7 @@ impl Search<'_> {
         steps: &mut Steps<'_>,
     ) -> Result<bool, Exhausted> {
         let (is_asked, v) = (self.remembers && v & REMEMBERS != 0, v & !REMEMBERS);
-        if self.avoided[v as usize] & scope != 0 {
+        if self.avoided[v as usize] & scope != 0 || !self.core.may_start(v, length) {
             Ok(false)
         } else if 1 + self.core.rim.after(self.core.names[v as usize]) >= length {
             self.found.clear();

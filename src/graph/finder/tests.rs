@@ -85,7 +85,15 @@ fn common_shapes_need_no_spare_steps() {
     let layers = (0..63 * 20).flat_map(|v| (0..20).map(move |u| (v, v / 20 * 20 + 20 + u)));
     let layers = Instance::from_arcs(63 * 20, layers.filter(|arc| arc.1 < 63 * 20)).unwrap();
     let triangles = hubs(1, 4001).chain((1..4001).step_by(2).map(|v| (v, v + 1)));
+    // Each layer is a ring of one-way arcs, so a path can have all of its vertices.
+    let rings = (0..21 * 300).flat_map(|v| {
+        let next = (v + 300) / 300 * 300;
+        [v / 3 * 3 + (v + 1) % 3, next + v % 300, next + (7 * v + 5) % 300].map(|u| (v, u))
+    });
+    let rings = Instance::from_arcs(21 * 300, rings.filter(|arc| arc.1 < 21 * 300)).unwrap();
     let cases = [
+        (asking(63, rings.clone()), true),
+        (asking(64, rings), false),
         (asking(64, layers), false),
         (asking(64, path(63)), false),
         (asking(64, path(64)), true),
