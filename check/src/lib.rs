@@ -108,8 +108,10 @@ fn prove_part(part: &Part, words: &mut Words<impl BufRead>) -> Result<(i128, Str
             }
             "node" => tree.go_to(words)?,
             "force" => tree.force(&part.read_path(words)?)?,
+            "mirror" => tree.mirror(&part.read_symmetry(words)?),
             "duals" => tree.raise(duals::bound(part, &rows, tree.states(), words)?),
             "path" => rows.add_path(part, words)?,
+            "tree" => rows.add_tree(part, words)?,
             "local" => rows.add_local(part, words)?,
             "clique" => rows.add_clique(part, words)?,
             "limit" => rows.add_limit(part, words)?,

@@ -105,4 +105,16 @@ impl Part {
         require(is_linked && path.len() == self.path_vertices, "that is no path of the length")?;
         Ok(path)
     }
+
+    /// Each vertex's image under a symmetry.
+    pub fn read_symmetry(&self, words: &mut Words<impl BufRead>) -> Result<Vec<usize>, Fault> {
+        let images = words.vertices(self.len())?;
+        let is_like = |(v, &image): (usize, &usize)| {
+            (self.costs[v], self.protected[v]) == (self.costs[image], self.protected[image])
+                && self.successors[v].iter().all(|&u| self.has_arc(image, images[u]))
+        };
+        let holds = images.len() == self.len() && images.iter().enumerate().all(is_like);
+        require(holds, "that is no symmetry")?;
+        Ok(images)
+    }
 }

@@ -65,10 +65,38 @@ impl Rows {
     /// Not all of a path stays.
     pub fn add_path(&mut self, part: &Part, words: &mut Words<impl BufRead>) -> Result<(), Fault> {
         let path = part.read_path(words)?;
-        self.reserve(path.len())?;
-        let terms = path.iter().map(|&v| (Variable::Stays(v as u32), 1)).collect();
-        self.all.push(Row { terms, limit: path.len() as i64 - 1, ..Row::default() });
+        self.add_sum(path.iter().map(|&v| (v, 1)).collect(), path.len() - 1)
+    }
+
+    /// A row on vertices alone, each with its coefficient.
+    fn add_sum(&mut self, terms: Vec<(usize, usize)>, limit: usize) -> Result<(), Fault> {
+        self.reserve(terms.len())?;
+        let terms = terms.iter().map(|&(v, times)| (Variable::Stays(v as u32), times as i32));
+        self.all.push(Row { terms: terms.collect(), limit: limit as i64, ..Row::default() });
         Ok(())
+    }
+
+    /// No two ends of a tree stay connected, if each way between them holds a path.
+    pub fn add_tree(&mut self, part: &Part, words: &mut Words<impl BufRead>) -> Result<(), Fault> {
+        let tree = words.vertices(part.len())?;
+        require(tree.len() > 1, "a tree needs two ends")?;
+        let parents = (1..tree.len()).map(|at| words.index(at)).collect::<Result<Vec<_>, _>>()?;
+        // For each vertex, its children, and the vertices from it to the nearest end so far.
+        let (mut children, mut nearest) = (vec![0; tree.len()], vec![None; tree.len()]);
+        nearest[0] = Some(1);
+        for (at, parent) in (1..tree.len()).zip(parents).rev() {
+            let (u, v, below) = (tree[parent], tree[at], nearest[at].unwrap_or(1));
+            require(part.has_arc(u, v) && part.has_arc(v, u), "a tree needs two-way edges")?;
+            let is_far = nearest[parent].is_none_or(|other| other + below >= part.path_vertices);
+            require(is_far, "two ends of a tree are too near")?;
+            nearest[parent] = Some(nearest[parent].unwrap_or(usize::MAX).min(below + 1));
+            children[parent] += 1;
+        }
+        let limit = tree.len() - 1;
+        self.add_sum(
+            tree.into_iter().zip(children).map(|(v, own)| (v, own.max(1))).collect(),
+            limit,
+        )
     }
 
     /// Any sum over a few vertices and their edges, with the most that it can be.
@@ -95,7 +123,7 @@ impl Rows {
         Ok(())
     }
 
-    /// At most one piece touches a clique.
+    /// At most one piece touches a clique. Any of its vertices lie on a path, also with direction.
     pub fn add_clique(
         &mut self,
         part: &Part,
@@ -103,6 +131,11 @@ impl Rows {
     ) -> Result<(), Fault> {
         let (mut clique, mut terms) = (words.vertices(part.len())?, Vec::new());
         self.reserve(clique.len() * (clique.len() + 3) / 2)?;
+        if !part.has_pieces {
+            let is_linked = |at| clique[..at].iter().all(|&u| part.edge(u, clique[at]).is_some());
+            require((0..clique.len()).all(is_linked), "that is no clique")?;
+            return self.add_sum(clique.iter().map(|&v| (v, 1)).collect(), part.path_vertices - 1);
+        }
         clique.sort_unstable();
         for (at, &v) in clique.iter().enumerate() {
             terms.push((Variable::Stays(v as u32), 1));

@@ -17,16 +17,17 @@ pub enum State {
     Kept,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Copy, Default)]
 struct Node {
     bound: i128,
     /// The vertex that it branches on, and its child that cuts it. The next node keeps it.
     branch: Option<(usize, usize)>,
+    /// A node that has a mirror image of each of its covers.
+    mirror: Option<usize>,
 }
 
 pub struct Tree<'a> {
     part: &'a Part,
-    /// Children come after their parent.
     nodes: Vec<Node>,
     present: usize,
     states: Vec<State>,
@@ -74,6 +75,18 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
+    /// Under a symmetry, each cover of the present node is the image of another that costs the same.
+    /// All of those lie in the node that the images' states lead to.
+    pub fn mirror(&mut self, images: &[usize]) {
+        let mut at = 0;
+        while let Some((v, children)) = self.nodes[at].branch
+            && self.states[images[v]] != State::Open
+        {
+            at = children + usize::from(self.states[images[v]] == State::Kept);
+        }
+        self.nodes[self.present].mirror = Some(at);
+    }
+
     fn fix(&mut self, v: usize, state: State) {
         self.states[v] = state;
         self.fixed.push(v);
@@ -91,13 +104,18 @@ impl<'a> Tree<'a> {
         self.nodes[0].bound = self.nodes[0].bound.max(bound);
     }
 
-    /// What holds for both children holds for their parent.
+    /// What holds for both children holds for their parent. The child that keeps is settled first.
     pub fn bound(mut self) -> i128 {
-        for at in (0..self.nodes.len()).rev() {
-            if let Some((_, children)) = self.nodes[at].branch {
-                let least = self.nodes[children].bound.min(self.nodes[children + 1].bound);
-                self.nodes[at].bound = self.nodes[at].bound.max(least);
-            }
+        let (mut preorder, mut stack) = (Vec::new(), vec![0]);
+        while let Some(at) = stack.pop() {
+            preorder.push(at);
+            stack.extend(self.nodes[at].branch.iter().flat_map(|&(_, cut)| [cut + 1, cut]));
+        }
+        for at in preorder.into_iter().rev() {
+            let (Node { bound, branch, mirror }, of) =
+                (self.nodes[at], |at: usize| self.nodes[at].bound);
+            let of_children = branch.map_or(0, |(_, cut)| of(cut).min(of(cut + 1)));
+            self.nodes[at].bound = bound.max(of_children).max(mirror.map_or(0, of));
         }
         self.nodes[0].bound
     }

@@ -103,9 +103,20 @@ impl Instance {
         let walk = |length: usize, rng: &mut Rng| {
             rng.choice(self.paths(length.min(5))).unwrap_or_default()
         };
-        match rng.u8(..6) {
+        match rng.u8(..8) {
             0 => format!("path {}", list(&walk(self.length, rng))),
-            1 | 2 => format!("clique {}", list(&walk(rng.usize(1..5), rng))),
+            1 | 2 => format!("clique {}", list(&walk(rng.usize(1..6), rng))),
+            6 | 7 => {
+                let (mut tree, mut parents) = (vec![some[0]], String::new());
+                for &v in &some[1..] {
+                    let linked = (0..tree.len()).filter(|&at| self.has_arc(tree[at], v));
+                    if let Some(parent) = rng.choice(linked.collect::<Vec<_>>()) {
+                        tree.push(v);
+                        parents += &format!(" {parent}");
+                    }
+                }
+                format!("tree {}{parents}", list(&tree))
+            }
             3 => format!("limit {} {}", rng.usize(..=count), some[0]),
             4 => {
                 let cycle = walk(rng.usize(3..6), rng);
@@ -177,6 +188,33 @@ fn prices_prove_no_more_than_is_true_of_the_highest_costs_that_they_pay_for() {
 }
 
 #[test]
+fn each_tree_and_clique_that_passes_holds_for_all_covers() {
+    let mut passed = [0; 2];
+    for seed in 0..6000 {
+        let rng = &mut Rng::with_seed(seed);
+        let (length, is_directed) = (rng.usize(3..6), rng.u8(..3) == 0);
+        let mut instance = Instance::random(rng, length, is_directed, 7);
+        instance.protected.clear();
+        let row = instance.random_row(0, rng);
+        let Some(kind) = ["tree", "clique"].iter().position(|kind| row.starts_with(kind)) else {
+            continue;
+        };
+        // Each vertex costs as much as the row pays for at the price 1.
+        let steps = format!("{row} duals 1 {} 1 0 1", "0 ".repeat(instance.costs.len()));
+        instance.costs.fill(0);
+        for v in instance.vertices().repeat(4) {
+            instance.costs[v] += 1;
+            instance.costs[v] -= i64::from(instance.proven(&steps).is_err());
+        }
+        if let Ok(proven @ 1..) = instance.proven(&steps) {
+            assert!(proven <= instance.optimum(), "seed {seed}");
+            passed[kind] += 1;
+        }
+    }
+    assert!(passed.iter().all(|&count| count > 20), "{passed:?}");
+}
+
+#[test]
 fn a_whole_tree_of_forced_cuts_gives_the_optimum_and_a_lacking_leaf_no_more() {
     for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
@@ -203,6 +241,40 @@ fn a_whole_tree_of_forced_cuts_gives_the_optimum_and_a_lacking_leaf_no_more() {
             "seed {seed}"
         );
     }
+}
+
+#[test]
+fn mirrors_stand_in_for_leaves_and_never_prove_too_much() {
+    let mut spared = 0;
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let (length, is_directed) = (rng.usize(2..4), rng.bool());
+        let instance = Instance::random(rng, length, is_directed, 4);
+        let (paths, mut free) = (instance.paths(length), instance.vertices());
+        free.retain(|v| !instance.protected.contains(v));
+        let (mut plain, mut mirrored) = (String::new(), String::new());
+        for cuts in 0..1 << free.len() {
+            let is_cut =
+                |v: &usize| free.iter().zip(0..).any(|(u, at)| u == v && cuts >> at & 1 == 1);
+            let decision = |v| format!("{} {v}", if is_cut(v) { "cut" } else { "keep" });
+            let mut steps =
+                format!("node {} ", list(&free.iter().map(decision).collect::<Vec<_>>()));
+            let missed = paths.iter().find(|path| !path.iter().any(is_cut));
+            if let Some(path) = missed.filter(|_| rng.u8(..4) > 0) {
+                steps += &format!("force {} ", list(path));
+            }
+            plain += &steps;
+            mirrored += &steps;
+            let mut images = instance.vertices();
+            rng.shuffle(&mut images);
+            let mirror = format!("mirror {} ", list(&images));
+            mirrored += if instance.proven(&mirror).is_ok() { &mirror } else { "" };
+        }
+        let proven = instance.proven(&mirrored).unwrap();
+        assert!(proven <= instance.optimum(), "seed {seed}");
+        spared += usize::from(proven > instance.proven(&plain).unwrap());
+    }
+    assert!(spared > 5, "{spared}");
 }
 
 #[test]
@@ -265,6 +337,8 @@ fn parts_must_be_disjoint_and_nodes_must_agree_on_their_branches() {
         "node 2 cut 0 cut 0",
         "node 1 keep 0 force 4 0 1 2 3",
         "node 3 keep 0 keep 1 keep 2 force 4 0 2 1 3",
+        "mirror 4 1 0 2 3",
+        "mirror 3 0 1 2",
     ] {
         assert!(matches!(path.proven(steps), Err(Fault::False(_))), "{steps}");
     }

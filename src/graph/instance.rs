@@ -205,4 +205,9 @@ impl Instance {
     pub(crate) fn protected(&self) -> &[bool] {
         &self.protected
     }
+
+    /// The same, but any vertex may be cut.
+    pub(crate) fn unprotected(&self) -> Self {
+        Self { protected: vec![false; self.protected.len()], ..self.clone() }
+    }
 }

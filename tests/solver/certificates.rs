@@ -17,6 +17,10 @@ fn certified(instance: &Instance) -> (Solution, String, Option<u64>) {
     (solution, String::from_utf8(text).expect("text"), bound)
 }
 
+fn keywords(text: &str) -> impl Iterator<Item = String> {
+    text.lines().filter_map(|line| line.split(' ').next().map(str::to_owned))
+}
+
 fn with_costs(mut instance: Instance, rng: &mut Rng) -> Instance {
     let most = [2, 9, 1_000_000][rng.usize(..3)];
     let costs = (0..instance.graph().vertex_count()).map(|_| rng.u64(0..=most)).collect();
@@ -58,7 +62,7 @@ fn optima_beyond_brute_force_are_certified_with_branching_and_cuts() {
         let (solution, text, bound) = certified(&wide(seed));
         let stated = (solution.status == Status::Optimal).then_some(solution.lower_bound as u64);
         assert_eq!(bound, stated, "seed {seed}");
-        steps.extend(text.lines().filter_map(|line| line.split(' ').next().map(str::to_owned)));
+        steps.extend(keywords(&text));
     }
     for step in ["clique", "limit", "cycle", "local", "duals", "node", "force"] {
         assert!(steps.contains(step), "{step}");
@@ -66,20 +70,39 @@ fn optima_beyond_brute_force_are_certified_with_branching_and_cuts() {
 }
 
 #[test]
-fn other_lengths_and_directions_get_a_true_bound_that_is_often_the_optimum() {
-    let mut tight = 0;
-    for seed in seeds(120) {
+fn the_mirror_images_of_a_symmetric_graph_are_not_searched_twice() {
+    let mut mirrors = 0;
+    for seed in seeds(4) {
         let rng = &mut Rng::with_seed(seed);
-        let arcs: Vec<_> = (0..rng.u32(15..45)).map(|_| (rng.u32(..18), rng.u32(..18))).collect();
-        let directed = Instance::from_arcs(18, arcs.clone()).unwrap();
-        let mut instance = if rng.bool() { directed } else { instance(18, arcs) };
+        let (count, jumps) = (rng.u32(38..44), [1, rng.u32(3..7), rng.u32(8..13), rng.u32(14..19)]);
+        let edges = (0..count).flat_map(|v| jumps.map(|jump| (v, (v + jump) % count)));
+        let (solution, text, bound) = certified(&instance(count, edges));
+        assert_eq!(bound, Some(solution.cover.len() as u64), "seed {seed}");
+        mirrors += text.matches("mirror").count();
+    }
+    assert!(mirrors > 0);
+}
+
+#[test]
+fn the_optima_of_other_lengths_and_directions_are_certified() {
+    let mut steps = BTreeSet::new();
+    for seed in seeds(60) {
+        let rng = &mut Rng::with_seed(seed);
+        let count = if seed % 6 == 0 { 40 } else { 18 };
+        let arcs: Vec<_> =
+            (0..rng.u32(count..3 * count)).map(|_| (rng.u32(..count), rng.u32(..count))).collect();
+        let directed = Instance::from_arcs(count as usize, arcs.clone()).unwrap();
+        let mut instance = if rng.bool() { directed } else { instance(count, arcs) };
         instance.set_path_vertices(rng.usize(2..8)).unwrap();
         instance.protect(0).unwrap();
         let instance = if rng.bool() { with_costs(instance, rng) } else { instance };
-        let (solution, _, bound) = certified(&instance);
-        tight += usize::from(bound == Some(solution.lower_bound as u64));
+        let (solution, text, bound) = certified(&instance);
+        assert_eq!(bound, Some(solution.lower_bound as u64), "seed {seed}");
+        steps.extend(keywords(&text).filter(|_| instance.path_vertices() > 4));
     }
-    assert!(tight > 60, "{tight}");
+    for step in ["path", "tree", "local", "duals", "node"] {
+        assert!(steps.contains(step), "{step}");
+    }
 }
 
 #[test]
@@ -141,7 +164,12 @@ fn whatever_still_passes_after_a_change_is_true() {
     let (mut passed, mut refused) = (0, 0);
     for seed in seeds(6) {
         let rng = &mut Rng::with_seed(seed);
-        let original = if seed % 2 == 0 { expanders(seed, 1, 36, 8) } else { random(rng, 60, 90) };
+        let mut original = match seed % 3 {
+            0 => expanders(seed, 1, 36, 8),
+            1 => random(rng, 60, 90),
+            _ => expanders(seed, 1, 24, 4),
+        };
+        original.set_path_vertices(if seed % 3 == 2 { 6 } else { 4 }).unwrap();
         let (_, text, Some(optimum)) = certified(&original) else { continue };
         let whole: Vec<String> =
             text.lines().filter(|line| !line.starts_with("cover")).map(Into::into).collect();
@@ -159,6 +187,7 @@ fn whatever_still_passes_after_a_change_is_true() {
                 (0..count)
                     .filter(|&v| original.is_protected(v))
                     .for_each(|v| smaller.protect(v).unwrap());
+                smaller.set_path_vertices(original.path_vertices()).unwrap();
                 truth = solve(&smaller, &options(Engine::Auto)).unwrap().lower_bound as u64;
             } else {
                 (0..rng.u8(1..4)).for_each(|_| mutate(&mut lines, first, rng));

@@ -32,6 +32,42 @@ fn class_count(colours: &Colours) -> usize {
     sorted(colours).chunk_by(|a, b| a == b).count()
 }
 
+/// Vertices to which symmetries map one vertex, which is the first.
+#[derive(Default)]
+pub(crate) struct Orbit {
+    pub vertices: Vec<Vertex>,
+    /// For each of the others, the place of an earlier one, and a generator that maps that to it.
+    steps: Vec<(usize, usize)>,
+    generators: Vec<Vec<Vertex>>,
+}
+
+impl Orbit {
+    fn extend_by(&mut self, generator: Vec<Vertex>) {
+        self.generators.push(generator);
+        let mut next = 0;
+        while let Some(&v) = self.vertices.get(next) {
+            for (number, generator) in self.generators.iter().enumerate() {
+                if !self.vertices.contains(&generator[v as usize]) {
+                    self.vertices.push(generator[v as usize]);
+                    self.steps.push((next, number));
+                }
+            }
+            next += 1;
+        }
+    }
+
+    /// Each vertex's image under a symmetry that maps the first to the one at a later `place`.
+    pub fn symmetry_to(&self, mut place: usize) -> Vec<Vertex> {
+        let mut images: Vec<Vertex> = (0..self.generators[0].len() as Vertex).collect();
+        while place > 0 {
+            let (earlier, number) = self.steps[place - 1];
+            images = self.generators[number].iter().map(|&v| images[v as usize]).collect();
+            place = earlier;
+        }
+        images
+    }
+}
+
 /// Looks for symmetries of one graph, within a limit on its work. A symmetry keeps each vertex's
 /// *kind*.
 pub(crate) struct Finder<'a> {
@@ -74,27 +110,22 @@ impl<'a> Finder<'a> {
         self.refined(colours)
     }
 
-    /// Vertices to which symmetries map `v`, with `v` first.
-    pub fn orbit(&mut self, kinds: &[impl Eq], colours: &Colours, v: Vertex) -> Vec<Vertex> {
+    pub fn orbit(&mut self, kinds: &[impl Eq], colours: &Colours, v: Vertex) -> Orbit {
         let alike: Vec<_> =
             self.graph.vertices().filter(|&u| colours[u as usize] == colours[v as usize]).collect();
-        let (mut orbit, mut symmetries) = (vec![v], Vec::<Vec<Vertex>>::new());
+        let mut orbit = Orbit { vertices: vec![v], ..Orbit::default() };
         let Some(from) = (alike.len() > 1).then(|| self.singled_out(colours, v)).flatten() else {
             return orbit;
         };
         for u in alike {
-            if orbit.contains(&u) {
+            if orbit.vertices.contains(&u) {
                 continue;
             }
             let Some(to) = self.singled_out(colours, u) else { break };
-            symmetries
-                .extend(self.mapping(from.clone(), to).filter(|map| self.is_symmetry(map, kinds)));
-            let mut next = 0;
-            while let Some(&w) = orbit.get(next) {
-                next += 1;
-                for map in &symmetries {
-                    orbit.extend(Some(map[w as usize]).filter(|image| !orbit.contains(image)));
-                }
+            if let Some(map) = self.mapping(from.clone(), to)
+                && self.is_symmetry(&map, kinds)
+            {
+                orbit.extend_by(map);
             }
         }
         orbit

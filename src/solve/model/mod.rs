@@ -34,6 +34,6 @@ pub(crate) use self::slice::{
 };
 pub use self::solution::{Progress, Solution, SolveError, Status};
 pub use self::stats::{MethodStats, Stats};
-pub(crate) use self::steps::{LOCAL_VERTICES, Prices, Row, Steps};
+pub(crate) use self::steps::{Prices, Row, Steps};
 pub use self::stop::Stop;
 pub use self::stop_reason::StopReason;

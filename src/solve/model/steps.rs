@@ -11,13 +11,13 @@ use crate::graph::{Cost, Instance, Vertex};
 /// Half of the terms that the checker can know at once. A row counts as some more.
 const MOST_TERMS: usize = 1 << 24;
 const ROW_TERMS: usize = 8;
-/// The most vertices of a local row.
-pub(crate) const LOCAL_VERTICES: usize = 16;
 
 /// An inequality, as what the checker derives it from.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Row {
     Path(Vec<Vertex>),
+    /// Each vertex with the place of its parent. The first has none.
+    Tree(Vec<[u32; 2]>),
     Clique(Vec<Vertex>),
     /// The leaf limit of a vertex, in the clique at an earlier place among the rows.
     Limit(usize, Vertex),
@@ -114,6 +114,10 @@ impl<'a> Steps<'a> {
         self.list("force", path.iter());
     }
 
+    pub fn mirror(&mut self, images: &[Vertex]) {
+        self.list("mirror", images.iter());
+    }
+
     /// States the rows that are new, and then the prices.
     pub fn duals(&mut self, prices: Prices) {
         if self.terms > MOST_TERMS / 2 {
@@ -146,6 +150,10 @@ impl<'a> Steps<'a> {
     fn state(&mut self, row: Row) -> usize {
         match &row {
             Row::Path(path) => self.list("path", path.iter()),
+            Row::Tree(members) => {
+                self.list("tree", members.iter().map(|member| member[0]));
+                self.words(members[1..].iter().map(|member| member[1]));
+            }
             Row::Clique(members) => self.list("clique", members.iter()),
             Row::Limit(clique, centre) => self.word(format_args!("\nlimit {clique} {centre}")),
             Row::Cycle(links) => {
@@ -177,6 +185,7 @@ impl Row {
         ROW_TERMS
             + match self {
                 Self::Path(path) => path.len(),
+                Self::Tree(members) => members.len(),
                 Self::Clique(members) => members.len() * (3 * members.len() + 3) / 2,
                 Self::Limit(..) => 0,
                 Self::Cycle(links) => 5 * links.len(),

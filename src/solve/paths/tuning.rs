@@ -110,6 +110,8 @@ pub(super) mod separation {
     pub const BEYOND_A_PATH: usize = 11;
     pub const LARGEST_SUBGRAPH: usize = 18;
     pub const LONGEST_LOCAL_PATH: usize = 12;
+    /// The checker of a certificate tries every subset, which for more takes longer than solving.
+    pub const LARGEST_CERTIFIED_SUBGRAPH: usize = 14;
     /// A dense one shrinks until its paths go through no more sets of vertices than this.
     pub const MOST_PARTIAL_PATHS: usize = 15_000;
     /// A vertex counts as decided if it is cut, or stays, by less than this.

@@ -1,5 +1,5 @@
-//! A search that writes each leaf to a certificate. It neither fixes vertices by reduced costs nor
-//! uses symmetry, for which a certificate has no steps.
+//! A search that writes each leaf to a certificate. It fixes no vertices by reduced costs, for which
+//! a certificate has no step.
 
 use fastrand::Rng;
 
@@ -10,8 +10,14 @@ use crate::solve::four::relaxation::State;
 use crate::solve::model::{Incumbent, Meter, Prices, Steps};
 use crate::solve::search::tuning::LANES;
 
-/// A node that is closed, and the duals that close it, unless all its vertices are decided.
-pub(super) type Leaf = (Node, Option<(Prices, Cost)>);
+/// Why a node is a leaf.
+pub(super) enum Closure {
+    Duals(Prices, Cost),
+    /// No vertex is open.
+    Decided,
+    /// These images of the vertices take another node's covers to its own.
+    Mirror(Vec<Vertex>),
+}
 
 pub(crate) struct LoggedSearch<'a> {
     branching: Branching,
@@ -44,9 +50,13 @@ impl<'a> LoggedSearch<'a> {
     }
 }
 
-/// Returns the leaf's bound.
-fn write((node, duals): Leaf, instance: &Instance, steps: &mut Steps<'_>) -> Cost {
+/// Returns the leaf's bound, unless other leaves have it.
+fn write((node, closure): (Node, Closure), instance: &Instance, steps: &mut Steps<'_>) -> Cost {
     steps.node(&node.fixes);
+    if let Closure::Mirror(images) = closure {
+        steps.mirror(&images);
+        return Cost::MAX;
+    }
     let decided: Vec<Vertex> = node.fixes.iter().map(|fix| fix.vertex).collect();
     let (is_decided, cut) = (flags(node.states.len(), &decided), node.vertices(State::Cut));
     let is_kept = |v: Vertex| node.states[v as usize] == State::Kept;
@@ -56,12 +66,12 @@ fn write((node, duals): Leaf, instance: &Instance, steps: &mut Steps<'_>) -> Cos
         debug_assert!(is_whole, "only a path with the kept vertices cuts one that is not decided");
         steps.force(&path);
     }
-    match duals.filter(|(prices, _)| prices.fit()) {
-        Some((prices, bound)) => {
+    match closure {
+        Closure::Duals(prices, bound) if prices.fit() => {
             steps.duals(prices);
             bound
         }
-        None => instance.cost_of(&cut),
+        _ => instance.cost_of(&cut),
     }
 }
 

@@ -14,7 +14,7 @@ mod tests;
 use fastrand::Rng;
 
 use self::choice::choose;
-use self::logged::Leaf;
+use self::logged::Closure;
 pub(crate) use self::logged::LoggedSearch;
 use self::node::Node;
 use self::orbits::Orbits;
@@ -59,7 +59,7 @@ struct Dive<'a, const LANES: usize> {
     waiting: Vec<Node>,
     nodes: u64,
     /// For a certificate, the leaves that are yet to be written.
-    leaves: Option<Vec<Leaf>>,
+    leaves: Option<Vec<(Node, Closure)>>,
 }
 
 impl<const LANES: usize> Branching<LANES> {
@@ -254,7 +254,8 @@ impl<const LANES: usize> Branching<LANES> {
         if dual_bound > highest {
             dive.nodes += 1;
             let leaves = dive.leaves.as_mut()?;
-            leaves.push((node, Some((relaxation.prices(lane), scale.round_up(dual_bound)))));
+            leaves
+                .push((node, Closure::Duals(relaxation.prices(lane), scale.round_up(dual_bound))));
             return None;
         }
         let is_logged = dive.leaves.is_some();
@@ -291,13 +292,20 @@ impl<const LANES: usize> Branching<LANES> {
             round_to_cover(dive.incumbent, &node.states, &stays);
         }
         let Some(vertex) = choice else {
-            dive.leaves.as_mut()?.push((node, None));
+            dive.leaves.as_mut()?.push((node, Closure::Decided));
             return None;
         };
-        node.may_be_symmetric &= !is_logged;
         let orbit = self.orbits.of(&relaxation.annotated, &mut node, vertex, meter);
         let [kept, mut cut] = [Fix::keep(vertex), Fix::cut(vertex)].map(|fix| node.child(fix));
-        orbit.into_iter().for_each(|twin| cut.cut_by_symmetry(twin));
+        // One that reduced costs have kept is left out, like any that was missed.
+        let twins = orbit.vertices.iter().enumerate().skip(1);
+        for (place, &twin) in twins.filter(|&(_, &u)| node.states[u as usize] != State::Kept) {
+            if let Some(leaves) = &mut dive.leaves {
+                leaves
+                    .push((cut.child(Fix::keep(twin)), Closure::Mirror(orbit.symmetry_to(place))));
+            }
+            cut.cut_by_symmetry(twin);
+        }
         cut.start = (dive.waiting.len() < self.most_points).then(|| relaxation.point(lane));
         dive.waiting.push(cut);
         Some(kept)

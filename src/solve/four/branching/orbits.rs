@@ -4,9 +4,8 @@
 
 use super::node::Node;
 use crate::graph::Vertex;
-use crate::solve::algorithms::symmetry::Finder;
+use crate::solve::algorithms::symmetry::{Finder, Orbit};
 use crate::solve::four::annotated::Annotated;
-use crate::solve::four::relaxation::State;
 use crate::solve::model::Meter;
 
 #[derive(Default)]
@@ -16,17 +15,17 @@ pub(super) struct Orbits {
 }
 
 impl Orbits {
-    /// Other open vertices to which symmetries of the node's fixes map `v`. A node where there are
-    /// none is marked, so that its descendants do not look again.
+    /// Under the symmetries of the node's fixes. A node that has none is marked, so that its
+    /// descendants do not look again.
     pub fn of(
         &mut self,
         annotated: &Annotated,
         node: &mut Node,
         v: Vertex,
         meter: &Meter<'_>,
-    ) -> Vec<Vertex> {
+    ) -> Orbit {
         if !node.may_be_symmetric || self.is_promising == Some(false) {
-            return Vec::new();
+            return Orbit::default();
         }
         // A symmetry must keep a vertex's cost, its demand, and whether it is kept or cut.
         let kind = |v| {
@@ -36,14 +35,11 @@ impl Orbits {
         let mut kinds: Vec<_> = annotated.graph().vertices().map(kind).collect();
         let mut finder = Finder::new(annotated.graph(), meter);
         if !*self.is_promising.get_or_insert_with(|| finder.coarse_colours(&kinds).is_some()) {
-            return Vec::new();
+            return Orbit::default();
         }
         node.fixes.iter().for_each(|fix| kinds[fix.vertex as usize].2 = Some(fix.is_kept));
         let colours = finder.coarse_colours(&kinds);
         node.may_be_symmetric = colours.is_some();
-        let mut orbit = colours.map_or_else(Vec::new, |colours| finder.orbit(&kinds, &colours, v));
-        // One that reduced costs have kept is left out, like any that was missed.
-        orbit.retain(|&u| u != v && node.states[u as usize] != State::Kept);
-        orbit
+        colours.map(|colours| finder.orbit(&kinds, &colours, v)).unwrap_or_default()
     }
 }

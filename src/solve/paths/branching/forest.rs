@@ -1,13 +1,14 @@
 //! The trees that one slice grows, one from each of its cubes.
 
 use crate::graph::{Cost, Vertex};
-use crate::solve::model::{Node, Tree};
+use crate::solve::model::{Fix, Node, Tree};
 
 #[derive(Debug, Clone, Copy)]
 struct Entry {
     bound: Cost,
     /// The vertex, and the child that cuts it. The one that keeps it comes next.
     split: Option<(Vertex, usize)>,
+    parent: Option<usize>,
 }
 
 #[derive(Debug, Default)]
@@ -18,7 +19,7 @@ pub(super) struct Forest {
 impl Forest {
     /// The cubes' own leaves come first.
     pub fn add_leaf(&mut self, bound: Cost) -> usize {
-        self.entries.push(Entry { bound, split: None });
+        self.entries.push(Entry { bound, split: None, parent: None });
         self.entries.len() - 1
     }
 
@@ -34,7 +35,20 @@ impl Forest {
     pub fn split(&mut self, leaf: usize, vertex: Vertex) -> [usize; 2] {
         let children = [self.bound(leaf); 2].map(|bound| self.add_leaf(bound));
         self.entries[leaf].split = Some((vertex, children[0]));
+        children.iter().for_each(|&child| self.entries[child].parent = Some(leaf));
         children
+    }
+
+    /// The way to a leaf from its cube.
+    pub fn fixes_of(&self, mut leaf: usize) -> Vec<Fix> {
+        let mut fixes = Vec::new();
+        while let Some(parent) = self.entries[leaf].parent {
+            let split = self.entries[parent].split;
+            fixes.extend(split.map(|(vertex, cutting)| Fix { vertex, is_kept: leaf != cutting }));
+            leaf = parent;
+        }
+        fixes.reverse();
+        fixes
     }
 
     /// The trees of the first `count` entries. One whose leaves all reach `cutoff` is one leaf.
@@ -47,7 +61,7 @@ impl Forest {
         let tree = |root: usize| {
             let (mut nodes, mut stack) = (Vec::new(), vec![root]);
             while let Some(at) = stack.pop() {
-                let Entry { bound, split } = self.entries[at];
+                let Entry { bound, split, .. } = self.entries[at];
                 let split = split.filter(|_| bound < cutoff);
                 nodes.push(split.map_or(Node::Leaf(bound), |(vertex, _)| Node::Split(vertex)));
                 stack.extend(split.into_iter().flat_map(|(_, child)| [child + 1, child]));

@@ -2,6 +2,7 @@
 
 mod forest;
 mod keeping;
+mod logged;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::forest::Forest;
 use self::keeping::Keeper;
+use self::logged::Leaf;
 use super::arcs::Arcs;
 use super::greedy::{offer, round};
 use super::relaxation::{
@@ -45,6 +47,8 @@ struct Node {
     looks: isize,
 }
 
+type Lanes = [Option<Node>; LANES];
+
 /// One slice's work.
 struct Dive<'a> {
     incumbent: &'a Incumbent<'a>,
@@ -56,6 +60,8 @@ struct Dive<'a> {
     keeper: Keeper<'a>,
     nodes: u64,
     meter: &'a Meter<'a>,
+    /// For a certificate, the leaves that are yet to be written.
+    leaves: Option<Vec<Leaf>>,
 }
 
 fn key_after(key: u64, fix: &Fix) -> u64 {
@@ -71,12 +77,13 @@ impl Branching {
         memory: usize,
         meter: &Meter<'_>,
     ) -> Option<Self> {
+        let mut separation = Separation::new(instance, arcs);
+        separation.is_for_certificate = root.is_for_certificate();
         Some(Self {
             relaxation: root.widened(meter)?,
-            separation: Separation::new(instance, arcs),
+            separation,
             arcs: arcs.clone(),
             paused: FxHashMap::default(),
-
             looks: 0,
             memory,
         })
@@ -95,49 +102,36 @@ impl Branching {
         rng: &mut Rng,
         meter: &Meter<'_>,
     ) -> Vec<Tree> {
-        let (arcs, mut forest, mut cubes) = (self.arcs.clone(), Forest::default(), Vec::new());
-        request
-            .cubes
-            .for_each_cube(|fixes, bound| cubes.push((forest.add_leaf(bound), fixes.to_vec())));
-        let (count, keeper) = (cubes.len(), Keeper::new(incumbent.instance, &arcs));
-        let mut dive = Dive {
-            incumbent,
-            goal: request.goal,
-            forest,
-            cubes,
-            waiting: Vec::new(),
-            keeper,
-            nodes: 0,
-            meter,
-        };
-        let mut lanes: [Option<Node>; LANES] = Default::default();
-        loop {
-            for (lane, node) in lanes.iter_mut().enumerate().filter(|(_, node)| node.is_none()) {
-                *node = self.load(lane, &mut dive);
-            }
-            let open = lanes.iter().flatten().count() + dive.waiting.len() + dive.cubes.len();
-            if open == 0 || incumbent.is_over() {
-                break;
-            }
-            self.relaxation.run(tuning::ITERATIONS, meter);
-            self.looks += 1;
-            if meter.check().is_err() {
-                break;
-            }
-            if self.looks.is_multiple_of(tuning::REVISION_PERIOD) {
-                self.revise(&lanes, rng, meter);
-            }
-            for (lane, node) in lanes.iter_mut().enumerate() {
-                *node = node.take().and_then(|node| self.look(lane, node, &mut dive, rng));
-            }
-            let open = lanes.iter().flatten().count() + dive.waiting.len() + dive.cubes.len();
-            if meter.spent() >= slice_effort(request.effort, open) {
-                break;
-            }
-        }
+        let arcs = self.arcs.clone();
+        let mut dive = Dive::new(incumbent, request.goal, &arcs, meter);
+        request.cubes.for_each_cube(|fixes, bound| {
+            dive.cubes.push((dive.forest.add_leaf(bound), fixes.to_vec()));
+        });
+        let (count, mut lanes) = (dive.cubes.len(), Default::default());
+        while self.round(&mut lanes, &mut dive, rng).is_some()
+            && meter.spent() < slice_effort(request.effort, dive.open(&lanes))
+        {}
         self.pause(lanes, dive.waiting);
         incumbent.record(Stats::of_engine("branch-and-bound", dive.nodes));
         dive.forest.into_trees(count, incumbent.cutoff())
+    }
+
+    /// Gives every lane's node one look. `None` if no node is left, or it is over.
+    fn round(&mut self, lanes: &mut Lanes, dive: &mut Dive<'_>, rng: &mut Rng) -> Option<()> {
+        for (lane, node) in lanes.iter_mut().enumerate().filter(|(_, node)| node.is_none()) {
+            *node = self.load(lane, dive);
+        }
+        (dive.open(lanes) > 0 && !dive.incumbent.is_over()).then_some(())?;
+        self.relaxation.run(tuning::ITERATIONS, dive.meter);
+        self.looks += 1;
+        dive.meter.check().ok()?;
+        if self.looks.is_multiple_of(tuning::REVISION_PERIOD) {
+            self.revise(lanes, rng, dive.meter);
+        }
+        for (lane, node) in lanes.iter_mut().enumerate() {
+            *node = node.take().and_then(|node| self.look(lane, node, dive, rng));
+        }
+        Some(())
     }
 
     /// Puts the next node that is still open into a lane.
@@ -176,7 +170,7 @@ impl Branching {
         Some(Node { leaf, key, choices, solution, looks: looks.unwrap_or(-tuning::CATCHING_UP) })
     }
 
-    fn pause(&mut self, lanes: [Option<Node>; LANES], waiting: Vec<Node>) {
+    fn pause(&mut self, lanes: Lanes, waiting: Vec<Node>) {
         if self.paused.len() > tuning::MOST_PAUSED || self.bytes() > self.memory {
             self.paused.clear();
         }
@@ -190,7 +184,7 @@ impl Branching {
     }
 
     /// Adds the rows that the lanes violate, and drops those that none uses.
-    fn revise(&mut self, lanes: &[Option<Node>; LANES], rng: &mut Rng, meter: &Meter<'_>) {
+    fn revise(&mut self, lanes: &Lanes, rng: &mut Rng, meter: &Meter<'_>) {
         let (steps, mut rows) = ((tuning::ITERATIONS * self.relaxation.size()) as u64, Vec::new());
         let room = self.memory.saturating_sub(self.relaxation.bytes(LANES));
         let effort = Effort::at_node(steps, room / LANES);
@@ -212,7 +206,17 @@ impl Branching {
         let (dual, cuts) =
             (self.relaxation.dual_bound(lane, &node.choices), self.relaxation.cuts(lane));
         meter.charge(self.relaxation.size() + 10 * cuts.len());
-        dive.forest.raise(node.leaf, dual.bound());
+        match &mut dive.leaves {
+            None => dive.forest.raise(node.leaf, dual.bound()),
+            Some(_) if dual.bound() < dive.goal => {}
+            Some(leaves) => {
+                let duals = self.relaxation.exact_prices(lane);
+                if duals.as_ref().is_some_and(|duals| duals.bound(&node.choices) >= dive.goal) {
+                    leaves.push(Leaf { number: node.leaf, choices: node.choices, duals });
+                    return None;
+                }
+            }
+        }
         node.looks += 1;
         let primal = cost_of(instance, &cuts);
         let [lag, to_goal] = [primal - dual.value(), (dive.goal() - 1) as f64 - primal]
@@ -227,7 +231,7 @@ impl Branching {
             return None;
         }
         let Some(vertex) = self.choose(&node.choices, &cuts) else {
-            dive.conclude(&node);
+            dive.conclude(node);
             return None;
         };
         let is_whole = !(tuning::WHOLE..1.0 - tuning::WHOLE).contains(&cuts[vertex as usize]);
@@ -247,7 +251,7 @@ impl Branching {
             keeping.solution = Some(self.relaxation.solution(lane));
             dive.waiting.push(keeping);
         } else {
-            dive.forest.raise(keeping.leaf, CLOSED);
+            dive.close(keeping, CLOSED);
         }
         self.relaxation.follow(lane, &cutting.choices);
         Some(cutting)
@@ -266,23 +270,41 @@ impl Branching {
     }
 }
 
-impl Dive<'_> {
+impl<'a> Dive<'a> {
+    fn new(incumbent: &'a Incumbent<'a>, goal: Cost, arcs: &'a Arcs, meter: &'a Meter<'a>) -> Self {
+        let (forest, cubes, waiting, leaves) = Default::default();
+        let keeper = Keeper::new(incumbent.instance, arcs);
+        Self { incumbent, goal, forest, cubes, waiting, keeper, nodes: 0, meter, leaves }
+    }
+
+    fn open(&self, lanes: &Lanes) -> usize {
+        lanes.iter().flatten().count() + self.waiting.len() + self.cubes.len()
+    }
+
+    /// Ends a node whose bound needs no duals.
+    fn close(&mut self, Node { leaf, choices, .. }: Node, bound: Cost) {
+        self.forest.raise(leaf, bound);
+        if let Some(leaves) = &mut self.leaves {
+            leaves.push(Leaf { number: leaf, choices, duals: None });
+        }
+    }
+
     /// The bound at which a node needs no more work for now.
     fn goal(&self) -> Cost {
         self.goal.min(self.incumbent.cutoff()).max(1)
     }
 
     /// Settles a node that has no open vertex.
-    fn conclude(&mut self, node: &Node) {
+    fn conclude(&mut self, node: Node) {
         let cut = (0..).zip(&node.choices).filter(|(_, choice)| **choice == Choice::Cut);
         let (instance, cover) =
             (self.incumbent.instance, cut.map(|(v, _)| v).collect::<Vec<Vertex>>());
         if let Err(CoverError::Uncovered(_)) =
             instance.check_cover_within(&cover, graph::Effort::ROUTINE)
         {
-            return self.forest.raise(node.leaf, CLOSED);
+            return self.close(node, CLOSED);
         }
-        self.forest.raise(node.leaf, instance.cost_of(&cover));
+        self.close(node, instance.cost_of(&cover));
         offer(self.incumbent, cover);
     }
 }

@@ -1,5 +1,5 @@
 use super::*;
-use crate::solve::model::{MethodSpec, Work};
+use crate::solve::model::{MethodSpec, Steps, Work};
 use crate::testing::any_length::{cheaper_cover, is_cover, optimum, random_instance, random_on};
 use crate::testing::random_cubic;
 
@@ -38,4 +38,31 @@ fn every_leaf_has_a_true_bound_and_the_search_ends_at_the_optimum() {
         assert!(is_cover(&instance, &incumbent.cover()), "seed {seed}");
     }
     assert!(splits > 50, "{splits}");
+}
+
+#[test]
+fn a_written_tree_proves_the_optimum_to_the_checker() {
+    let mut forced = 0;
+    for seed in 0..120 {
+        let (rng, meter) = (&mut Rng::with_seed(seed), &Meter::endless());
+        let instance = random_on(&mut rng.fork(), &random_cubic(rng, 18), 5 + seed as usize % 4);
+        let (best, free) = (optimum(&instance), Arc::new(instance.unprotected()));
+        let (arcs, incumbent) = (Arc::new(Arcs::new(&free)), Incumbent::unaided(&instance));
+        let root =
+            Root::new(&free, &arcs, meter).unwrap().for_certificate(&first_choices(&instance));
+        let mut branching = Branching::new(&root, &free, &arcs, 1 << 30, meter).unwrap();
+        let mut text = Vec::new();
+        let mut steps = Steps::new(&mut text);
+        steps.begin(&instance, None);
+        steps.part(&instance.graph().vertices().collect::<Vec<_>>());
+        let bound = branching.write_tree(&incumbent, best, &mut steps).unwrap_or(0);
+        steps.end(Some(bound)).unwrap();
+        assert_eq!(
+            instance.check_certificate(&text[..]).unwrap(),
+            Some(best as u64),
+            "seed {seed}"
+        );
+        forced += usize::from(String::from_utf8(text).unwrap().contains("force"));
+    }
+    assert!(forced > 5, "{forced}");
 }

@@ -35,11 +35,7 @@ impl DualBound {
                 reduced_costs[v as usize] -= dual * i128::from(coefficient);
             }
         }
-        let share = |(&reduced, choice): (&i128, &Choice)| match choice {
-            Choice::Open => reduced.min(0),
-            Choice::Cut => reduced,
-            Choice::Kept => 0,
-        };
+        let share = |(&reduced, choice): (&i128, &Choice)| choice.share(reduced);
         total += reduced_costs.iter().zip(choices).map(share).sum::<i128>();
         Self { total, reduced_costs }
     }

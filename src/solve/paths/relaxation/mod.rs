@@ -2,6 +2,7 @@
 //! those. It holds only the rows that were found violated, and are still in use.
 
 mod dual_bound;
+mod prices;
 mod root;
 mod row;
 mod separation;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::prices::ExactPrices;
 pub(super) use self::root::Root;
 pub(super) use self::row::Row;
 pub(super) use self::separation::{Effort, Separation};
@@ -32,6 +34,17 @@ pub(super) enum Choice {
     Open,
     Cut,
     Kept,
+}
+
+impl Choice {
+    /// The least that a vertex of this reduced cost adds to a dual bound.
+    fn share(self, reduced_cost: i128) -> i128 {
+        match self {
+            Self::Open => reduced_cost.min(0),
+            Self::Cut => reduced_cost,
+            Self::Kept => 0,
+        }
+    }
 }
 
 /// What every cover does: keep the protected vertices.

@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 use super::dual_bound::DualBound;
 use super::{
-    BYTES_PER_TERM, Choice, Effort, Relaxation, Row, Separation, Solution, cost_of, first_choices,
+    BYTES_PER_TERM, Choice, Effort, ExactPrices, Relaxation, Row, Separation, Solution, cost_of,
+    first_choices,
 };
 use crate::graph::{Cost, Instance, Vertex};
 use crate::solve::model::Meter;
@@ -55,6 +56,18 @@ impl Root {
         })
     }
 
+    /// With only such rows as a certificate can state, and these choices. It must not have had a
+    /// round.
+    pub fn for_certificate(mut self, choices: &[Choice]) -> Self {
+        self.relaxation.follow(0, choices);
+        (self.choices, self.separation.is_for_certificate) = (choices.to_vec(), true);
+        self
+    }
+
+    pub fn is_for_certificate(&self) -> bool {
+        self.separation.is_for_certificate
+    }
+
     pub fn has_converged(&self) -> bool {
         self.has_converged
     }
@@ -69,9 +82,8 @@ impl Root {
         self.relaxation.cuts(0)
     }
 
-    /// The rows in use, each with its dual times its demand.
-    pub fn priced_rows(&self) -> impl Iterator<Item = (&Row, f32)> {
-        self.relaxation.priced_rows(0)
+    pub fn exact_prices(&self) -> Option<ExactPrices> {
+        self.relaxation.exact_prices(0)
     }
 
     /// One round, within about `memory` bytes. Returns the best bound so far.

@@ -17,6 +17,17 @@ pub(in crate::solve::paths) struct Row {
     pub terms: Box<[(Vertex, u32)]>,
     /// A hash of both.
     pub id: u64,
+    /// Only known in a relaxation for a certificate.
+    pub origin: Origin,
+}
+
+/// What a row follows from.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(in crate::solve::paths) enum Origin {
+    /// Each vertex with the place of its parent.
+    Tree(Box<[[u32; 2]]>),
+    Clique,
+    Other,
 }
 
 impl Row {
@@ -30,7 +41,7 @@ impl Row {
         let capped = |(v, coefficient): (Vertex, u32)| (v, coefficient.min(demand));
         let mut terms: Box<[_]> = terms.into_iter().map(capped).filter(counts).collect();
         terms.sort_unstable();
-        Self { id: FxBuildHasher.hash_one((demand, &terms)), demand, terms }
+        Self { id: FxBuildHasher.hash_one((demand, &terms)), demand, terms, origin: Origin::Other }
     }
 
     pub fn vertices(&self) -> impl Iterator<Item = Vertex> + Clone {

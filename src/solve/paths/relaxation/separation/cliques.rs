@@ -5,7 +5,7 @@ use super::Harvest;
 use crate::graph::Vertex;
 use crate::solve::algorithms::adjacency::Adjacency;
 use crate::solve::model::Meter;
-use crate::solve::paths::relaxation::Row;
+use crate::solve::paths::relaxation::row::{Origin, Row};
 
 /// Grows a clique from each start, by the vertices that stay most.
 pub(super) fn separate(
@@ -34,7 +34,8 @@ pub(super) fn separate(
         }
         if clique.len() > length {
             let demand = (clique.len() + 1 - length) as u32;
-            harvest.offer(Row::new(instance, clique.iter().map(|&v| (v, 1)), demand));
+            let row = Row::new(instance, clique.iter().map(|&v| (v, 1)), demand);
+            harvest.offer(Row { origin: Origin::Clique, ..row });
         }
     }
 }

@@ -67,8 +67,11 @@ impl LocalCuts {
     ) {
         let Self { subgraph, claims, claimants, .. } = self;
         let (instance, stays) = (harvest.instance, |v: Vertex| 1.0 - harvest.cuts[v as usize]);
-        let size = (instance.path_vertices() + tuning::BEYOND_A_PATH).min(tuning::LARGEST_SUBGRAPH)
-            - rng.usize(..3);
+        let most = match harvest.is_for_certificate {
+            true => tuning::LARGEST_CERTIFIED_SUBGRAPH,
+            false => tuning::LARGEST_SUBGRAPH,
+        };
+        let size = (instance.path_vertices() + tuning::BEYOND_A_PATH).min(most) - rng.usize(..3);
         let arc_claim = tuning::ARC_CLAIM * rng.f32();
         subgraph.clear();
         let mut next = Some(seed);

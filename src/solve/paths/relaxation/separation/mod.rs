@@ -63,6 +63,8 @@ pub(in crate::solve::paths) struct Separation {
     local: LocalCuts,
     /// The odds against a search for cliques. They double each time that one finds nothing.
     clique_odds: u32,
+    /// Then each row has its origin, and a local one is small.
+    pub is_for_certificate: bool,
 }
 
 /// The rows of one search, and the solution as they are expected to move it. Without that, they
@@ -73,6 +75,7 @@ struct Harvest<'a> {
     effort: Effort,
     rows: Vec<Row>,
     terms: usize,
+    is_for_certificate: bool,
 }
 
 impl Harvest<'_> {
@@ -100,6 +103,7 @@ impl Separation {
             walks: Walks::default(),
             local: LocalCuts::default(),
             clique_odds: 0,
+            is_for_certificate: false,
         }
     }
 
@@ -118,8 +122,9 @@ impl Separation {
     ) -> Vec<Row> {
         let cuts = relaxation.cuts(lane);
         let recalled = relaxation.recall(&cuts, effort.least_distance, cuts.len() / 4 + 1, meter);
-        let instance = &*relaxation.instance;
-        let harvest = &mut Harvest { instance, cuts, effort, rows: Vec::new(), terms: 0 };
+        let (instance, is_for_certificate) = (&*relaxation.instance, self.is_for_certificate);
+        let harvest =
+            &mut Harvest { instance, cuts, effort, rows: Vec::new(), terms: 0, is_for_certificate };
         recalled.into_iter().for_each(|row| _ = harvest.offer(row));
         let starts = shuffled(instance.graph().vertex_count(), rng);
         if rng.u32(..=self.clique_odds) == 0 {

@@ -11,7 +11,7 @@ use super::walks::Walks;
 use crate::graph::Vertex;
 use crate::solve::model::Meter;
 use crate::solve::paths::arcs::Arcs;
-use crate::solve::paths::relaxation::Row;
+use crate::solve::paths::relaxation::row::{Origin, Row};
 use crate::solve::paths::tuning::separation as tuning;
 
 #[derive(Debug, Clone, Copy)]
@@ -70,7 +70,12 @@ pub(super) fn separate(
         let sum: f32 = terms.clone().map(|(v, a)| a as f32 * harvest.cuts[v as usize]).sum();
         if sum < legs as f32 {
             meter.charge(100 + 20 * tree.len());
-            harvest.offer(Row::new(harvest.instance, terms, legs));
+            let mut row = Row::new(harvest.instance, terms, legs);
+            if harvest.is_for_certificate {
+                let links = tree.iter().map(|member| [member.vertex, member.parent as u32]);
+                row.origin = Origin::Tree(links.collect());
+            }
+            harvest.offer(row);
         }
     }
 }
