@@ -36,21 +36,19 @@ const FORMATS: [Format; 22] = [
 const AS_SHEET: u8 = 31;
 
 /// No mutation gets past a zip's checksums, so the bytes become a sheet of a sound workbook.
-fn workbook(sheet: &[u8]) -> Result<Vec<u8>, rawzip::Error> {
-    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+fn workbook(sheet: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (path, bytes) in [
         ("xl/workbook.xml", &b"<sheet name='a' id='1'/>"[..]),
+        ("_rels/.rels", b"<Relationships><Relationship Type='/relationships/officeDocument' Target='xl/workbook.xml'/></Relationships>"),
         ("xl/_rels/workbook.xml.rels", b"<Relationship Id='1' Target='a.xml'/>"),
         ("xl/sharedStrings.xml", b"<si><t>a</t></si><si><t>b</t></si>"),
         ("xl/a.xml", sheet),
     ] {
-        let (mut entry, config) = archive.new_file(path).start()?;
-        let mut writer = config.wrap(&mut entry);
-        writer.write_all(bytes)?;
-        let (_, descriptor) = writer.finish()?;
-        entry.finish(descriptor)?;
+        archive.start_file(path, zip::write::SimpleFileOptions::default())?;
+        archive.write_all(bytes)?;
     }
-    archive.finish()
+    Ok(archive.finish()?.into_inner())
 }
 
 fuzz_target!(|bytes: &[u8]| {

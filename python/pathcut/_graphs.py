@@ -160,7 +160,8 @@ def _from_array(rows: Any, settings: _native.Settings) -> Numbered:
 
 def _from_table(table: Any, settings: _native.Settings) -> Numbered:
     _refuse_wide_table(table)
-    return number_edges(table.itertuples(index=False, name=None), settings)
+    rows = table.itertuples(index=False, name=None)
+    return number_edges(by_field_names(rows, list(map(str, table.columns))), settings)
 
 
 def _refuse_wide_table(table: Any) -> None:

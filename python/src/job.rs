@@ -151,12 +151,13 @@ impl Job {
     /// The vertices that a file lists for the keyword `option`.
     fn read_list(&mut self, py: Python<'_>, path: PathBuf, option: &str) -> PyResult<Vec<Vertex>> {
         let (read, input) = (&self.settings.read, Arc::make_mut(&mut self.input));
-        let open =
-            if option == "protected" { VertexList::open_protected } else { VertexList::open_cover };
         py.detach(|| match option {
             "required" => cli::read_required(&path, input, read).map_err(read_error),
             "preferred" => cli::read_preferred(&path, input, read).map_err(read_error),
-            _ => open(&path, read).and_then(|list| list.vertices(input)).map_err(read_error),
+            "protected" => VertexList::open_protected(&path, read)
+                .and_then(|list| list.vertices(input))
+                .map_err(read_error),
+            _ => cli::read_cover(&path, input, read).map_err(read_error),
         })
     }
 

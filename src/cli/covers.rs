@@ -1,6 +1,5 @@
 //! Reads covers back: the output of `solve` as JSON, CSV, PACE or sites, or a list of labels.
 
-use std::fs::File;
 use std::io;
 use std::path::Path;
 
@@ -14,12 +13,10 @@ use super::csv_output::from_cell;
 use super::site_lists::chosen_sites;
 use super::sources::is_stdin;
 use crate::format::{
-    Decimal, Input, LabelList, LabelTable, ReadError, ReadOptions, Role, find_vertices, json_label,
+    Decimal, Input, LabelList, LabelTable, MOST_TITLE_ROWS, ReadError, ReadOptions, Role,
+    find_vertices, json_label,
 };
 use crate::graph::{CoverError, PathKind, Vertex};
-
-/// The header of CSV is looked for this far down.
-const MOST_TITLE_ROWS: usize = 20;
 
 /// The covers of one file.
 pub(super) struct Covers {
@@ -86,8 +83,7 @@ impl Covers {
     /// What the file lists for `input`. `repeat` counts the earlier graphs of the same name.
     pub fn listed(&self, input: &mut Input, repeat: usize) -> Result<LabelList, String> {
         let Some(table) = &self.list else { return self.result_for(input, repeat)?.listed(input) };
-        let list = input.expect_labels(&[&table.text]).and_then(|()| table.list(input));
-        list.map_err(|fault| fault.to_string())
+        table.list(input).map_err(|fault| fault.to_string())
     }
 
     /// The same, if the graph has all of them.
@@ -165,10 +161,9 @@ pub(super) fn read_table(
     role: Role,
     read: &ReadOptions,
 ) -> Result<LabelTable, ReadError> {
-    let name = path.to_string_lossy();
     match is_stdin(path) {
-        true => LabelTable::read(&name, Ok(io::stdin()), role, read),
-        false => LabelTable::read(&name, File::open(path), role, read),
+        true => LabelTable::read("-", Ok(io::stdin()), role, read),
+        false => LabelTable::open(path, role, read),
     }
 }
 

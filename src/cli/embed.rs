@@ -77,6 +77,15 @@ pub fn read_required(
     covers.vertices(input, 0)
 }
 
+/// The vertices of a cover, in any form that `verify` reads.
+pub fn read_cover(
+    path: &Path,
+    input: &mut Input,
+    read: &ReadOptions,
+) -> Result<Vec<Vertex>, String> {
+    Covers::read(path, read).map_err(|error| error.to_string())?.vertices(input, 0)
+}
+
 /// The vertices that a file of `--prefer` names.
 pub fn read_preferred(
     path: &Path,

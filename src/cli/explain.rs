@@ -4,14 +4,13 @@ use std::io::{self, Write};
 use std::slice;
 
 use serde::Serialize;
-use serde_json::value::RawValue;
 
 use super::args::ExplainArgs;
 use super::jobs::Jobs;
 use super::progress::ProgressLine;
 use super::record::Record;
 use super::render::{
-    counted, escape_controls, escape_controls_in_json, listed, path_text, summary,
+    Exact, JsonHead, counted, escape_controls, escape_controls_in_json, listed, path_text, summary,
 };
 use super::sources::Sources;
 use super::{Failure, Outcome, interrupt, print, say, say_notes};
@@ -93,17 +92,10 @@ impl Explained {
     fn json(&self, out: &mut Vec<u8>) -> io::Result<()> {
         #[derive(Serialize)]
         struct Line<'a> {
-            name: &'a str,
-            status: String,
+            #[serde(flatten)]
+            head: JsonHead<'a>,
             #[serde(skip_serializing_if = "Option::is_none")]
-            path_vertices: Option<usize>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            directed: Option<bool>,
-            size: Option<usize>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            cost: Option<Box<RawValue>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            lower_bound: Option<Box<RawValue>>,
+            lower_bound: Option<Exact>,
             #[serde(skip_serializing_if = "Option::is_none")]
             protected_path: Option<&'a [String]>,
             #[serde(skip_serializing_if = "Option::is_none")]
@@ -119,13 +111,8 @@ impl Explained {
             .iter()
             .flat_map(|(input, all)| all.iter().map(|site| SiteJson::new(input, site)));
         let line = Line {
-            name: &record.name,
-            status: record.status.to_string(),
-            path_vertices: record.path_kind.map(|kind| kind.vertices),
-            directed: record.path_kind.map(|kind| kind.is_directed),
-            size: record.cover.as_ref().map(Vec::len),
-            cost: record.cost_as_read().and_then(exact),
-            lower_bound: exact(record.bound_as_read()).filter(|_| is_open),
+            head: JsonHead::of(record),
+            lower_bound: is_open.then(|| Exact(record.bound_as_read())),
             protected_path: record.protected_path.as_deref(),
             error: record.error.as_deref(),
             notes: self.bounded().into_iter().collect(),
@@ -148,9 +135,9 @@ impl Explained {
 struct SiteJson {
     vertex: String,
     path: Option<Vec<String>>,
-    extra_without: Option<Box<RawValue>>,
+    extra_without: Option<Exact>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    extra_bounds: Option<[Option<Box<RawValue>>; 2]>,
+    extra_bounds: Option<[Option<Exact>; 2]>,
     replacements: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     also_dropped: Vec<String>,
@@ -160,7 +147,7 @@ struct SiteJson {
 
 impl SiteJson {
     fn new(input: &Input, site: &Site) -> Self {
-        let amount = |units| exact(Decimal::new(units, input.cost_decimals));
+        let amount = |units| Some(Exact(Decimal::new(units, input.cost_decimals)));
         let (extra_without, extra_bounds) = match site.extra_without {
             Extra::Exactly(extra) => (amount(extra), None),
             Extra::Between { least, most } => (None, Some([amount(least), most.and_then(amount)])),
@@ -209,8 +196,4 @@ fn without(input: &Input, site: &Site) -> String {
 
 fn labels(input: &Input, vertices: &[Vertex]) -> Vec<String> {
     vertices.iter().map(|&v| input.labels.get(v).into()).collect()
-}
-
-fn exact(number: Decimal) -> Option<Box<RawValue>> {
-    RawValue::from_string(number.to_string()).ok()
 }

@@ -7,37 +7,11 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::render::Style;
-use crate::format::{Decimal, DecimalMark, Format, InvalidDecimal, ReadOptions, may_be_thousands};
+use crate::format::{
+    Decimal, DecimalMark, FORMATS, Format, InvalidDecimal, ReadOptions, may_be_thousands,
+};
 use crate::graph::PATH_VERTICES;
 use crate::solve::{Engine, Gap, Options};
-
-const FORMATS: [(&str, Format); 25] = [
-    ("edges", Format::Edges),
-    ("csv", Format::Csv),
-    ("tsv", Format::Tsv),
-    ("adjlist", Format::AdjacencyList),
-    ("matrix", Format::AdjacencyMatrix),
-    ("transposed", Format::Transposed),
-    ("pace", Format::Pace),
-    ("dimacs", Format::Dimacs),
-    ("metis", Format::Metis),
-    ("mtx", Format::MatrixMarket),
-    ("graphml", Format::GraphMl),
-    ("gexf", Format::Gexf),
-    ("gml", Format::Gml),
-    ("dot", Format::Dot),
-    ("pajek", Format::Pajek),
-    ("sif", Format::Sif),
-    ("dl", Format::Dl),
-    ("json", Format::Json),
-    ("jsonl", Format::JsonLines),
-    ("graph6", Format::Graph6),
-    ("sparse6", Format::Sparse6),
-    ("geojson", Format::GeoJson),
-    ("epanet", Format::Epanet),
-    ("matpower", Format::Matpower),
-    ("tntp", Format::Tntp),
-];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Solving")]
@@ -284,16 +258,16 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(FORMATS.map(|(name, _)| name)).try_map(|name| parse_format(&name))
+    PossibleValuesParser::new(FORMATS.map(|(_, name, ..)| name)).try_map(|name| parse_format(&name))
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("expected one of {}", FORMATS.map(|(name, _)| name).join(", "))]
+#[error("expected one of {}", FORMATS.map(|(_, name, ..)| name).join(", "))]
 pub struct UnknownFormat;
 
 pub fn parse_format(asked: &str) -> Result<Format, UnknownFormat> {
-    let known = FORMATS.into_iter().find(|(name, _)| *name == asked);
-    known.map(|(_, format)| format).ok_or(UnknownFormat)
+    let known = FORMATS.into_iter().find(|(_, name, ..)| *name == asked);
+    known.map(|(format, ..)| format).ok_or(UnknownFormat)
 }
 
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

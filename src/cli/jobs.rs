@@ -49,6 +49,9 @@ impl Jobs {
         if args.sites.is_none() && args.map.coordinates.is_some() {
             return Err(Failure::WrongCall("--coordinates is for --sites, and for draw".into()));
         }
+        if args.sites.is_some() && args.sites == args.certificate {
+            return Err(Failure::WrongCall("--sites and --certificate need a file each".into()));
+        }
         let sites = args.sites.as_deref().map(|path| Sites::new(path, args, read)).transpose()?;
         Ok(Self { sites: sites.map(Arc::new), ..Self::new(&args.job, &args.files, read)? })
     }
@@ -100,13 +103,7 @@ pub struct Costs {
 
 impl Costs {
     pub fn read(path: Option<&Path>, read: &ReadOptions) -> Result<Self, ReadError> {
-        let open = |path: &Path| {
-            CostTable::of(
-                &path.to_string_lossy(),
-                covers::read_table(path, Role::Costs, read)?,
-                read,
-            )
-        };
+        let open = |path| CostTable::of(covers::read_table(path, Role::Costs, read)?);
         let table = path.map(open).transpose()?;
         Ok(Self { table, has_default: read.default_cost.is_some() })
     }

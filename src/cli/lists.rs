@@ -21,7 +21,7 @@ impl Protected {
 
     pub fn apply(&self, input: &mut Input) -> Result<(), Box<Record>> {
         let Some(table) = &self.0 else { return Ok(()) };
-        let list = input.expect_labels(&[&table.text]).and_then(|()| table.list(input));
+        let list = table.list(input);
         mark(input, list.map_err(|fault| fault.to_string()), "--protect", Instance::protect)
     }
 }

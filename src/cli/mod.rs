@@ -41,8 +41,8 @@ use clap::{CommandFactory, Parser};
 pub use coordinates::Coordinates;
 pub use draw::{Drawing, TooLargeToDraw};
 pub use embed::{
-    Graphs, LoadError, heed_direction, input_of, read_preferred, read_required, reordered,
-    set_costs,
+    Graphs, LoadError, heed_direction, input_of, read_cover, read_preferred, read_required,
+    reordered, set_costs,
 };
 pub use export::save_model;
 pub use jobs::Costs;

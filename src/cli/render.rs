@@ -2,10 +2,9 @@
 //! control a terminal.
 
 use std::borrow::Cow;
-
 use std::io::{self, Write};
 
-use serde::Serialize;
+use serde::{Serialize, Serializer, ser};
 use serde_json::value::RawValue;
 
 use super::csv_output;
@@ -130,27 +129,59 @@ pub(super) fn path_text(path: &[String]) -> String {
     path.iter().map(|label| listed(label)).collect::<Vec<_>>().join(" - ")
 }
 
+/// A JSON number with every digit, which a float would not keep.
+pub(super) struct Exact(pub Decimal);
+
+impl Serialize for Exact {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        RawValue::from_string(self.0.to_string()).map_err(ser::Error::custom)?.serialize(out)
+    }
+}
+
+/// How the lines of `solve` and `explain` begin.
+#[derive(Serialize)]
+pub(super) struct JsonHead<'a> {
+    name: &'a str,
+    status: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    stop_reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure_reason: Option<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    continuable: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    path_vertices: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    directed: Option<bool>,
+    size: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cost: Option<Exact>,
+}
+
+impl<'a> JsonHead<'a> {
+    pub fn of(record: &'a Record) -> Self {
+        Self {
+            name: &record.name,
+            status: record.status.to_string(),
+            stop_reason: record.stop_reason.map(|reason| reason.to_string()),
+            failure_reason: record.failure_reason.as_deref(),
+            continuable: record.continuable,
+            path_vertices: record.path_kind.map(|kind| kind.vertices),
+            directed: record.path_kind.map(|kind| kind.is_directed),
+            size: record.cover.as_ref().map(Vec::len),
+            cost: record.cost_as_read().map(Exact),
+        }
+    }
+}
+
 fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
     #[derive(Serialize)]
     struct Line<'a> {
-        name: &'a str,
-        status: String,
+        #[serde(flatten)]
+        head: JsonHead<'a>,
+        lower_bound: Exact,
         #[serde(skip_serializing_if = "Option::is_none")]
-        stop_reason: Option<String>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        failure_reason: Option<&'a str>,
-        #[serde(skip_serializing_if = "std::ops::Not::not")]
-        continuable: bool,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        path_vertices: Option<usize>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        directed: Option<bool>,
-        size: Option<usize>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        cost: Option<Box<RawValue>>,
-        lower_bound: Box<RawValue>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        certified_bound: Option<Box<RawValue>>,
+        certified_bound: Option<Exact>,
         cover: Option<&'a [String]>,
         #[serde(skip_serializing_if = "Option::is_none")]
         kept: Option<usize>,
@@ -174,19 +205,10 @@ fn json(record: &Record, has_stats: bool, out: &mut Vec<u8>) -> io::Result<()> {
         notes: &'a [String],
         stats: stats::Json<'a>,
     }
-    let exact = |number: Decimal| RawValue::from_string(number.to_string());
     let line = Line {
-        name: &record.name,
-        status: record.status.to_string(),
-        stop_reason: record.stop_reason.map(|reason| reason.to_string()),
-        failure_reason: record.failure_reason.as_deref(),
-        continuable: record.continuable,
-        path_vertices: record.path_kind.map(|kind| kind.vertices),
-        directed: record.path_kind.map(|kind| kind.is_directed),
-        size: record.cover.as_ref().map(Vec::len),
-        cost: record.cost_as_read().map(exact).transpose()?,
-        lower_bound: exact(record.bound_as_read())?,
-        certified_bound: record.certified_as_read().map(exact).transpose()?,
+        head: JsonHead::of(record),
+        lower_bound: Exact(record.bound_as_read()),
+        certified_bound: record.certified_as_read().map(Exact),
         cover: record.cover.as_deref(),
         kept: record.changes.map(|changes| changes.kept),
         added: record.changes.map(|changes| changes.added),

@@ -41,6 +41,9 @@ pub(super) fn chosen_sites(text: &str, delimiter: u8) -> Option<Vec<String>> {
         let unguarded = |site: Site| Site { vertex: from_cell(&site.vertex).into(), ..site };
         reader.deserialize().map(|site| site.ok().map(unguarded)).collect::<Option<_>>()?
     };
+    if sites.len() > 1 && sites.iter().all(|site| site.vertex.is_empty()) {
+        return None;
+    }
     let chosen =
         sites.into_iter().filter(|site| matches!(site.role, Role::Chosen | Role::Required));
     Some(chosen.map(|site| site.vertex).collect())

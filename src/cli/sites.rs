@@ -7,7 +7,6 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use serde::Serialize;
-use serde_json::value::RawValue;
 
 use super::args::SolveArgs;
 use super::coordinates::Coordinates;
@@ -15,6 +14,7 @@ use super::csv_output::to_cell;
 use super::jobs::as_wrong_call;
 use super::output_file::{Content, OutputFile, SaveError};
 use super::record::Record;
+use super::render::Exact;
 use super::sources::{Sources, can_read_twice};
 use super::{Failure, say};
 use crate::format::{Decimal, Input, ReadOptions};
@@ -43,7 +43,7 @@ pub struct SiteRow<'a> {
 }
 
 fn exactly<S: serde::Serializer>(cost: &Option<Decimal>, out: S) -> Result<S::Ok, S::Error> {
-    cost.and_then(|cost| RawValue::from_string(cost.to_string()).ok()).serialize(out)
+    cost.map(Exact).serialize(out)
 }
 
 impl<'a> SiteTable<'a> {

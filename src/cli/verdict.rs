@@ -1,10 +1,9 @@
 //! What `verify` found of one graph, as text and as JSON.
 
 use serde::Serialize;
-use serde_json::value::RawValue;
 
 use super::covers::Rejection;
-use super::render::{counted, escape_controls, escape_controls_in_json, for_paths};
+use super::render::{Exact, counted, escape_controls, escape_controls_in_json, for_paths};
 use crate::format::Decimal;
 use crate::graph::{PathCount, PathKind};
 
@@ -69,29 +68,28 @@ impl Verdict {
             valid: bool,
             size: Option<usize>,
             #[serde(skip_serializing_if = "Option::is_none")]
-            cost: Option<Box<RawValue>>,
+            cost: Option<Exact>,
             uncovered_paths: Option<u64>,
             #[serde(skip_serializing_if = "Option::is_none")]
             uncovered_paths_capped: Option<bool>,
             #[serde(skip_serializing_if = "Option::is_none")]
-            certified_bound: Option<Box<RawValue>>,
+            certified_bound: Option<Exact>,
             #[serde(skip_serializing_if = "Option::is_none")]
             certified_infeasible: Option<bool>,
             #[serde(skip_serializing_if = "Option::is_none")]
             error: Option<String>,
         }
-        let exact = |number: Decimal| RawValue::from_string(number.to_string()).ok();
         let certified = self.certificate.clone().transpose();
         let line = Line {
             name: &self.name,
             valid: self.is_valid(),
             size: self.size,
-            cost: self.cost.and_then(exact),
+            cost: self.cost.map(Exact),
             uncovered_paths: self.uncovered.map(|count| count.paths),
             uncovered_paths_capped: self
                 .uncovered
                 .and_then(|count| count.is_capped.then_some(true)),
-            certified_bound: certified.clone().ok().flatten().flatten().and_then(exact),
+            certified_bound: certified.clone().ok().flatten().flatten().map(Exact),
             certified_infeasible: (certified == Ok(Some(None))).then_some(true),
             error: self.rejection.as_ref().map(ToString::to_string).or(certified.err()),
         };

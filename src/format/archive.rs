@@ -1,13 +1,15 @@
 //! Takes the files out of a zip or tar archive, into memory. Nothing is written to disk.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Cursor, Read};
 
-use rawzip::{CompressionMethod, ZipArchive};
+use zip::ZipArchive;
+use zip::result::ZipError;
 
-use super::error::{Fault, Result, quoted};
+use super::error::{Result, fault};
 use super::foreign::{file_of, refuse_members};
 use super::options::MOST_BUFFERED_BYTES;
 use super::unpack::{Allowance, Bytes, damaged};
+use super::workbook::INDEX;
 
 /// What a folder of graphs also tends to hold.
 const NOT_GRAPHS: [&str; 6] = ["md", "pdf", "png", "jpg", "svg", "sol"];
@@ -15,6 +17,17 @@ const NOT_GRAPHS: [&str; 6] = ["md", "pdf", "png", "jpg", "svg", "sol"];
 pub(super) struct Member {
     pub path: String,
     pub bytes: Vec<u8>,
+}
+
+pub(super) enum Content {
+    Text(Bytes),
+    /// Those that may be graphs, by name.
+    Members(Vec<Member>),
+    /// With every one of its members, so that all have passed the limits on unpacking.
+    Workbook {
+        packed: Vec<u8>,
+        members: Vec<Member>,
+    },
 }
 
 /// Whether a file or a folder of this name is passed over, in a folder or an archive.
@@ -26,15 +39,17 @@ pub(crate) fn is_no_graph(name: &str) -> bool {
         || name.rsplit_once('.').is_some_and(|(_, extension)| NOT_GRAPHS.contains(&extension))
 }
 
-/// The members that may be graphs, by name, or `None` if the bytes are no archive.
-pub(super) fn members(bytes: &mut Bytes, allowance: &Allowance) -> Result<Option<Vec<Member>>> {
+pub(super) fn open(mut bytes: Bytes, allowance: &Allowance) -> Result<Content> {
     let start = bytes.fill_buf()?;
     let mut members = if start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06") {
-        read_zip(&hold(bytes, &mut 0)?, allowance)?
+        match read_zip(hold(bytes, &mut 0)?, allowance)? {
+            Content::Members(members) => members,
+            workbook => return Ok(workbook),
+        }
     } else if matches!(start.get(257..263), Some(b"ustar\0" | b"ustar ")) && start.contains(&0) {
         read_tar(bytes).map_err(|error| damaged("tar", &error))?
     } else {
-        return Ok(None);
+        return Ok(Content::Text(bytes));
     };
     refuse_members(&Vec::from_iter(members.iter().map(|member| &*member.path)))?;
     // KONECT packs a network, `out.NAME`, with tables about it.
@@ -43,7 +58,7 @@ pub(super) fn members(bytes: &mut Bytes, allowance: &Allowance) -> Result<Option
         members.retain(|member| !["meta", "ent", "rel"].contains(&&*kind(member)));
     }
     members.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok(Some(members))
+    Ok(Content::Members(members))
 }
 
 /// All of `source`, beside the bytes that are `held` already.
@@ -51,26 +66,26 @@ fn hold(source: impl Read, held: &mut usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     *held += source.take((MOST_BUFFERED_BYTES - *held) as u64 + 1).read_to_end(&mut bytes)?;
     if *held > MOST_BUFFERED_BYTES {
-        let cause = "the archive holds more than the limit of 1 GiB: unpack it first";
-        return Err(io::Error::other(Fault::limit(cause)));
+        let fault =
+            fault!(Limit, "the archive holds more than the limit of 1 GiB: unpack it first");
+        return Err(io::Error::other(fault));
     }
     Ok(bytes)
 }
 
-/// The member's path, unless it is passed over.
-fn wanted(path: &[u8]) -> Option<String> {
+fn plain_path(path: &[u8]) -> String {
     let path = String::from_utf8_lossy(path);
-    let parts = path.split(['/', '\\']).filter(|part| !["", ".", ".."].contains(part));
-    let parts: Vec<_> = parts.collect();
-    (!parts.iter().any(|part| is_no_graph(part))).then(|| parts.join("/"))
+    Vec::from_iter(path.split(['/', '\\']).filter(|part| !["", ".", ".."].contains(part))).join("/")
 }
 
-fn read_tar(bytes: &mut Bytes) -> io::Result<Vec<Member>> {
+fn read_tar(bytes: Bytes) -> io::Result<Vec<Member>> {
     let (mut archive, mut members, mut held) = (tar::Archive::new(bytes), Vec::new(), 0);
     for entry in archive.entries()? {
         let entry = entry?;
-        let is_file = entry.header().entry_type().is_file();
-        let Some(path) = wanted(&entry.path_bytes()).filter(|_| is_file) else { continue };
+        let path = plain_path(&entry.path_bytes());
+        if !entry.header().entry_type().is_file() || path.split('/').any(is_no_graph) {
+            continue;
+        }
         let (size, bytes) = (entry.size(), hold(entry, &mut held)?);
         if bytes.len() as u64 != size {
             return Err(io::ErrorKind::UnexpectedEof.into());
@@ -78,32 +93,23 @@ fn read_tar(bytes: &mut Bytes) -> io::Result<Vec<Member>> {
         members.push(Member { path, bytes });
     }
     // Two blocks of zeros end an archive, and a packer's checksum comes after them.
-    match io::copy(archive.into_inner(), &mut io::sink())? {
+    match io::copy(&mut archive.into_inner(), &mut io::sink())? {
         0 => Err(io::ErrorKind::UnexpectedEof.into()),
         _ => Ok(members),
     }
 }
 
-fn read_zip(packed: &[u8], allowance: &Allowance) -> Result<Vec<Member>> {
-    let fault = |error| damaged("zip", &io::Error::other(error));
-    let archive = ZipArchive::from_slice(packed).map_err(fault)?;
-    let (mut records, mut members, mut held) = (archive.entries(), Vec::new(), 0);
-    while let Some(record) = records.next_entry().map_err(fault)? {
-        let Some(path) = wanted(record.file_path().as_bytes()).filter(|_| !record.is_dir()) else {
-            continue;
-        };
-        let unread = |how| Fault::unsupported(format!("{} {how}: unpack it first", quoted(&path)));
-        let entry = archive.get_entry(record.wayfinder()).map_err(fault)?;
-        let data = entry.data();
-        let decoder: Box<dyn Read> = match record.compression_method() {
-            _ if record.flags().is_encrypted() => return Err(unread("is encrypted")),
-            CompressionMethod::STORE => Box::new(data),
-            CompressionMethod::DEFLATE => Box::new(flate2::bufread::DeflateDecoder::new(data)),
-            CompressionMethod::BZIP2 => Box::new(bzip2::bufread::MultiBzDecoder::new(data)),
-            _ => return Err(unread("is packed by a method other than deflate or bzip2")),
-        };
-        let bytes = hold(allowance.guard("zip", entry.verifying_reader(decoder)), &mut held)?;
-        members.push(Member { path, bytes });
+fn read_zip(packed: Vec<u8>, allowance: &Allowance) -> Result<Content> {
+    let fault = |error: ZipError| damaged("zip", &error.into());
+    let mut archive = ZipArchive::new(Cursor::new(&packed)).map_err(fault)?;
+    let paths = Vec::from_iter(archive.file_names_raw().map(plain_path));
+    let (is_workbook, mut members, mut held) = (paths.iter().any(|p| p == INDEX), Vec::new(), 0);
+    for (at, path) in paths.into_iter().enumerate() {
+        let is_folder = archive.by_index_data(at).map_err(fault)?.is_dir();
+        if is_workbook || !(is_folder || path.split('/').any(is_no_graph)) {
+            let entry = allowance.guard("zip", archive.by_index(at).map_err(fault)?);
+            members.push(Member { path, bytes: hold(entry, &mut held)? });
+        }
     }
-    Ok(members)
+    Ok(if is_workbook { Content::Workbook { packed, members } } else { Content::Members(members) })
 }

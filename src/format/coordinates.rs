@@ -1,17 +1,15 @@
-//! Where the vertices lie: by the attributes of a graph's file, or by a table.
+//! Where the vertices lie: the names of the axes, and a table of positions.
 
-use std::fs::File;
 use std::path::Path;
 
-use super::column_flag::{find_column, offers};
-use super::costs::Attribute;
-use super::error::{Fault, ReadError, Result, bail, quoted};
-use super::label_table::{LabelTable, find_vertices, label_columns};
+use super::columns::cell;
+use super::costs::is_blank;
+use super::error::{ReadError, Result, bail, quoted};
+use super::label_table::{Columns, LabelTable, find_vertices};
 use super::number::value;
-use super::options::Role;
+use super::options::{MOST_TITLE_ROWS, Role};
 use super::spelling::simplified;
 use super::{Input, ReadOptions};
-use crate::graph::Labels;
 
 /// Longitude and latitude, which come first, and then x and y.
 const AXES: [&[&str]; 4] = [
@@ -20,58 +18,14 @@ const AXES: [&[&str]; 4] = [
     &["x", "xcoord", "easting"],
     &["y", "ycoord", "northing"],
 ];
-/// The attribute in which Graphviz and NetworkX keep both.
-const BOTH: &str = "pos";
-/// A header is looked for this far down.
-const MOST_TITLE_ROWS: usize = 20;
 
-fn axis_of(name: &str) -> Option<usize> {
+pub(super) fn axis_of(name: &str) -> Option<usize> {
     let name = simplified(name);
     AXES.iter().position(|names| names.contains(&&*name))
 }
 
-fn coordinate(text: &str) -> Option<f64> {
+pub(super) fn coordinate(text: &str) -> Option<f64> {
     value(text.trim()).ok().filter(|number| number.is_finite())
-}
-
-/// The coordinates that a reader meets, by the ids of their vertices.
-#[derive(Default)]
-pub(super) struct Positions([Attribute; 4]);
-
-impl Positions {
-    pub fn is_key(key: &str) -> bool {
-        key == BOTH || axis_of(key).is_some()
-    }
-
-    pub fn add(&mut self, id: &str, key: &str, text: &str) {
-        if let Some(axis) = axis_of(key) {
-            self.0[axis].add(id, text);
-        } else if key == BOTH {
-            let parts = text.split(|c: char| c.is_whitespace() || ",!()[]".contains(c));
-            let parts = parts.filter(|part| !part.is_empty());
-            self.0[2..].iter_mut().zip(parts).for_each(|(axis, part)| axis.add(id, part));
-        }
-    }
-
-    /// As [`Input::coordinates`], for the `count` vertices that go by these `ids`.
-    pub fn of_vertices(&self, ids: &Labels, count: usize) -> Vec<Option<[f64; 2]>> {
-        let along = |axis: &Attribute| {
-            let mut all = vec![None; count];
-            axis.stated(ids, count).for_each(|(v, text)| all[v as usize] = coordinate(text));
-            all
-        };
-        let stated =
-            self.0.as_chunks::<2>().0.iter().filter(|[x, y]| !x.is_empty() && !y.is_empty());
-        let mut candidates = stated.map(|[x, y]| {
-            Vec::from_iter(along(x).into_iter().zip(along(y)).map(|(x, y)| Some([x?, y?])))
-        });
-        // Writers that must give coordinates give all vertices the same.
-        let differ = |all: &Vec<Option<[f64; 2]>>| {
-            let mut known = all.iter().flatten();
-            known.next().is_some_and(|first| known.any(|other| other != first))
-        };
-        candidates.find(differ).unwrap_or_default()
-    }
 }
 
 /// A table of labels and coordinates, under a header such as `site,lon,lat` or `node,x,y`. It is
@@ -89,9 +43,9 @@ impl CoordinateTable {
     /// # Errors
     /// If the file cannot be opened or decoded.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
-        let name = path.as_ref().to_string_lossy().into_owned();
-        let table = LabelTable::read(&name, File::open(&path), Role::Coordinates, options)?;
-        Ok(Self { name, rows: table.into_cells(), columns: options.coordinate_columns.clone() })
+        let table = LabelTable::open(path.as_ref(), Role::Coordinates, options)?;
+        let (name, columns) = (table.name.clone(), options.coordinate_columns.clone());
+        Ok(Self { name, rows: table.into_cells(), columns })
     }
 
     /// Sets [`Input::coordinates`]. Rows for labels that the graph lacks are ignored.
@@ -104,7 +58,7 @@ impl CoordinateTable {
     }
 
     fn of_vertices(&self, input: &Input) -> Result<Vec<Option<[f64; 2]>>> {
-        input.label_doubt().map_or(Ok(()), |cause| Err(Fault::ambiguous(cause)))?;
+        input.refuse_doubt()?;
         let is_header = |row: &Vec<String>| match &self.columns {
             Some([_, x, _]) if x.parse::<usize>().is_err() => {
                 row.iter().any(|name| simplified(name) == simplified(x))
@@ -112,28 +66,20 @@ impl CoordinateTable {
             _ => named_axes(row).is_some(),
         };
         let place = self.rows.iter().take(MOST_TITLE_ROWS).position(is_header);
-        let (header, rows) = match place {
-            Some(at) => (&self.rows[at][..], &self.rows[at + 1..]),
-            None => (&[][..], &self.rows[..]),
-        };
-        let rows = Vec::from_iter(rows);
-        let [labels, x, y] = self.columns(input, header, &rows)?;
-        let vertices =
-            find_vertices(input, &Vec::from_iter(rows.iter().map(|row| cell(row, labels))));
+        let names = place.map_or(&[][..], |at| &self.rows[at]);
+        let table =
+            Columns { names, rows: self.rows.iter().skip(place.map_or(0, |at| at + 1)).collect() };
+        let [labels, x, y] = self.columns(input, &table)?;
+        let vertices = find_vertices(input, &table.cells(labels)).into_iter();
         let mut all = vec![None; input.instance.graph().vertex_count()];
-        for (v, row) in vertices.into_iter().zip(rows).filter_map(|(v, row)| Some((v?, row))) {
+        for (v, row) in vertices.zip(table.rows).filter_map(|(v, row)| Some((v? as usize, row))) {
             let (label, texts) = (quoted(cell(row, labels)), [cell(row, x), cell(row, y)]);
-            match texts.map(coordinate) {
-                [Some(x), Some(y)]
-                    if all[v as usize].replace([x, y]).is_some_and(|at| at != [x, y]) =>
-                {
-                    bail!("the vertex {label} has a second position")
+            if let [Some(x), Some(y)] = texts.map(coordinate) {
+                if all[v].replace([x, y]).is_some_and(|at| at != [x, y]) {
+                    bail!("the vertex {label} has a second position");
                 }
-                [Some(_), Some(_)] => {}
-                _ if texts.iter().any(|text| super::costs::is_blank(text)) => {}
-                _ => {
-                    bail!("the position {} of {label} is not two numbers", quoted(&texts.join(" ")))
-                }
+            } else if !texts.into_iter().any(is_blank) {
+                bail!("the position {} of {label} is not two numbers", quoted(&texts.join(" ")));
             }
         }
         if all.iter().all(Option::is_none) {
@@ -143,41 +89,22 @@ impl CoordinateTable {
     }
 
     /// Those of the labels, of x and of y.
-    fn columns(
-        &self,
-        input: &Input,
-        header: &[String],
-        rows: &[&Vec<String>],
-    ) -> Result<[usize; 3]> {
+    fn columns(&self, input: &Input, table: &Columns<'_>) -> Result<[usize; 3]> {
         const FLAG: &str = "--coordinate-columns";
-        let width = rows.iter().map(|row| row.len()).fold(header.len(), usize::max);
         if let Some(asked) = &self.columns {
-            let [labels, x, y] = asked.each_ref().map(|one| find_column(FLAG, one, header, width));
-            return Ok([labels?, x?, y?]);
+            return table.asked_for(FLAG, asked);
         }
-        let Some([x, y]) = named_axes(header) else {
-            bail!(
-                Ambiguous,
-                "no columns are called lon and lat, or x and y: {FLAG} LABEL,X,Y names them"
-            );
+        let Some([x, y]) = named_axes(table.names) else {
+            let advice = format!("{FLAG} LABEL,X,Y names them");
+            bail!(Ambiguous, "no columns are called lon and lat, or x and y: {advice}");
         };
-        let others = (0..width).filter(|&at| axis_of(cell(header, at)).is_none());
-        match label_columns(input, header, rows, others)[..] {
-            [labels] => Ok([labels, x, y]),
-            [] => bail!("no column names vertices of the graph"),
-            ref several => {
-                let offers = offers(FLAG, several.iter().map(|&labels| [labels, x, y]), header);
-                bail!(Ambiguous, "several columns name vertices: {offers} picks one")
-            }
-        }
+        let others = (0..table.width()).filter(|&at| axis_of(cell(table.names, at)).is_none());
+        let choices = table.of_labels(input, others)?.into_iter().map(|labels| [labels, x, y]);
+        table.only(FLAG, "the labels", choices)
     }
 }
 
 fn named_axes(header: &[String]) -> Option<[usize; 2]> {
     let column = |axis| header.iter().position(|name| axis_of(name) == Some(axis));
     [0, 2].into_iter().find_map(|x| Some([column(x)?, column(x + 1)?]))
-}
-
-fn cell(row: &[String], column: usize) -> &str {
-    row.get(column).map_or("", String::as_str)
 }

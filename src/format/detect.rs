@@ -3,6 +3,7 @@
 use super::error::Result;
 use super::foreign::{self, begins};
 use super::infrastructure::{epanet, matpower, tntp};
+use super::options::FORMATS;
 use super::text::{Text, is_filled};
 use super::{
     Format, ReadOptions, dimacs, dl, dot, gml, graph6, json, matrix_market, metis, pajek, sif,
@@ -18,7 +19,7 @@ const LONG_HEAD_BYTES: usize = 16 << 10;
 pub(super) fn detect(name: &str, text: &mut Text, options: &ReadOptions) -> Result<Option<Format>> {
     let file = file_name(name);
     let extension = file.rsplit_once('.').map_or("", |(_, extension)| extension);
-    let by_name = by_extension(extension);
+    let by_name = FORMATS.iter().find(|(.., all)| all.contains(&extension)).map(|known| known.0);
     let start = text.peek_start()?;
     foreign::refuse_stand_in(start)?;
     let tags = ["<?xml", "<graphml", "<!--", "<!DOCTYPE", "<gexf", "<osm ", "<net "];
@@ -83,28 +84,6 @@ fn file_name(name: &str) -> String {
     let name = foreign::file_of(name).to_ascii_lowercase();
     let mut packers = [".gz", ".bz2", ".xz", ".zst"].into_iter();
     packers.find_map(|packer| name.strip_suffix(packer)).unwrap_or(&name).to_owned()
-}
-
-fn by_extension(extension: &str) -> Option<Format> {
-    Some(match extension {
-        "gr" => Format::Pace,
-        "dimacs" | "col" | "clq" => Format::Dimacs,
-        "metis" | "graph" => Format::Metis,
-        "mtx" | "mm" => Format::MatrixMarket,
-        "graphml" | "xml" => Format::GraphMl,
-        "gml" => Format::Gml,
-        "json" | "cyjs" | "geojson" => Format::Json,
-        "jsonl" | "ndjson" => Format::JsonLines,
-        "g6" | "graph6" => Format::Graph6,
-        "s6" | "sparse6" => Format::Sparse6,
-        "adjlist" => Format::AdjacencyList,
-        "gexf" => Format::Gexf,
-        "dot" | "gv" => Format::Dot,
-        "sif" => Format::Sif,
-        "m" => Format::Matpower,
-        "tntp" => Format::Tntp,
-        _ => return None,
-    })
 }
 
 /// A word such as `Edge` is a graph in graph6, but then the next line is none.

@@ -1,9 +1,9 @@
 //! DIMACS and PACE: comments, a line `p KIND VERTICES EDGES`, and an edge per line. DIMACS begins
 //! each edge with `e`, or `a` if it has a direction; PACE does not.
 
+use super::builder::Builder;
 use super::error::{Fault, Result, bail, quoted};
 use super::number::{is_whole, plain_edge, whole};
-use super::numbered::Numbered;
 use super::text::Text;
 use super::{Format, Input, ReadOptions};
 
@@ -22,12 +22,12 @@ pub(super) fn format_of(line: &str) -> Option<Format> {
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let parse = |line: &str| (!is_comment(line)).then(|| header(line, options));
-    let (header_line, (mut edges, stated)) = text.header("p KIND VERTICES EDGES", parse)?;
+    let (header_line, (mut graph, stated)) = text.header("p KIND VERTICES EDGES", parse)?;
     let mut has_geometry = false;
     text.for_each_line(|_, line| {
         if let Some((u, v)) = plain_edge(line.strip_prefix("e ").unwrap_or(line), b' ', 2) {
-            edges.set_two_way(true);
-            return edges.add(u.into(), v.into());
+            graph.set_two_way(true);
+            return graph.add_numbers(u.into(), v.into());
         }
         let mut words = line.split_whitespace().peekable();
         let tag =
@@ -38,21 +38,22 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
             // These tell how the graph was made: a space, a vertex's place in it, a parameter.
             Some("d" | "x") => has_geometry = true,
             Some("v") if has_geometry => {}
-            Some("n" | "v") if options.cost_attribute.is_none() => edges.weighted = true,
-            Some("n" | "v") => edges
-                .add_cost(whole(words.next(), "a vertex number")?, words.next().unwrap_or(""))?,
+            Some("n" | "v") if options.cost_attribute.is_none() => graph.weighted = true,
+            Some("n" | "v") => {
+                let id = graph.name(whole(words.next(), "a vertex number")?)?;
+                graph.add_cost(&id, words.next().unwrap_or(""));
+            }
             _ => {
                 let u = whole(words.next(), "a vertex number")?;
-                edges.set_two_way(tag != Some("a"));
-                edges.add(u, whole(words.next(), "a second vertex")?)?;
-                edges.directed |= tag == Some("a");
-                edges.weighted |= words.next().is_some_and(|word| !is_comment(word));
+                graph.set_direction(tag == Some("a"));
+                graph.add_numbers(u, whole(words.next(), "a second vertex")?)?;
+                graph.weighted |= words.next().is_some_and(|word| !is_comment(word));
             }
         }
         Ok(())
     })?;
-    let listed = edges.edges().len() as u64;
-    let input = edges.draft().build();
+    let listed = graph.edges().len() as u64;
+    let input = graph.finish()?;
     // Some files list both directions of an edge, and count it once.
     let distinct = input.instance.graph().edge_count() as u64;
     if stated != listed && stated != distinct && !options.ignore_counts {
@@ -61,7 +62,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     Ok(input)
 }
 
-fn header<'a>(line: &str, options: &'a ReadOptions) -> Result<(Numbered<'a>, u64)> {
+fn header(line: &str, options: &ReadOptions) -> Result<(Builder, u64)> {
     let mut words = line.split_whitespace();
     let (Some("p" | "P"), Some(kind)) = (words.next(), words.next()) else {
         bail!("expected \"p KIND VERTICES EDGES\", found {}", quoted(line));
@@ -69,7 +70,7 @@ fn header<'a>(line: &str, options: &'a ReadOptions) -> Result<(Numbered<'a>, u64
     if ["cnf", "wcnf", "hs"].contains(&kind) {
         bail!(Unsupported, "\"p {kind}\" is not a graph");
     }
-    let edges = Numbered::new(whole(words.next(), "the number of vertices")?, options)?;
+    let graph = Builder::numbered(whole(words.next(), "the number of vertices")?, None, options)?;
     let stated = options.allow_edges(whole(words.next(), "the number of edges")?)?;
-    Ok((edges, stated.into()))
+    Ok((graph, stated.into()))
 }

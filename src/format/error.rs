@@ -1,6 +1,6 @@
 //! Why a file could not be read.
 
-use std::{fmt, io};
+use std::io;
 
 use super::Format;
 
@@ -24,6 +24,7 @@ pub enum ErrorKind {
 
 /// Why a graph could not be read. It prints as `FILE:LINE: CAUSE`.
 #[derive(Debug, thiserror::Error)]
+#[error("{file}:{} {fault}", .fault.line.map_or(String::new(), |line| format!("{line}:")))]
 pub struct ReadError {
     pub(super) file: String,
     /// The name that the graph's result would have had.
@@ -48,15 +49,6 @@ impl ReadError {
     }
 }
 
-impl fmt::Display for ReadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.fault.line {
-            Some(line) => write!(f, "{}:{line}: {}", self.file, self.fault.cause),
-            None => write!(f, "{}: {}", self.file, self.fault.cause),
-        }
-    }
-}
-
 /// A [`ReadError`] that does not know its file yet.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{cause}")]
@@ -68,41 +60,29 @@ pub(crate) struct Fault {
 
 pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
 
-/// Returns a [`Fault`] with a cause in the form of `format!`. Its kind is `Malformed` unless given.
-macro_rules! bail {
-    ($kind:ident, $($cause:tt)+) => {{
-        use $crate::format::error::{ErrorKind, Fault};
-        return Err(Fault::new(ErrorKind::$kind, format!($($cause)+)));
-    }};
-    ($($cause:tt)+) => { $crate::format::error::bail!(Malformed, $($cause)+) };
+/// A [`Fault`] with a cause in the form of `format!`. Its kind is `Malformed` unless given.
+macro_rules! fault {
+    ($kind:ident, $($cause:tt)+) => {
+        $crate::format::Fault::new($crate::format::ErrorKind::$kind, format!($($cause)+))
+    };
+    ($($cause:tt)+) => { $crate::format::error::fault!(Malformed, $($cause)+) };
 }
-pub(super) use bail;
+
+/// Returns that fault.
+macro_rules! bail {
+    ($($fault:tt)+) => { return Err($crate::format::error::fault!($($fault)+)) };
+}
+pub(super) use {bail, fault};
 
 impl Fault {
-    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self { kind, line: None, cause: cause.into() }
-    }
-
-    pub fn malformed(cause: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Malformed, cause)
-    }
-
-    pub fn ambiguous(cause: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Ambiguous, cause)
-    }
-
-    pub fn limit(cause: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Limit, cause)
-    }
-
-    pub fn unsupported(cause: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Unsupported, cause)
+    pub fn new(kind: ErrorKind, cause: String) -> Self {
+        Self { kind, line: None, cause }
     }
 
     /// A refusal that reads "SUBJECT may READING (FLAGS) or READING (FLAGS)".
     pub fn doubt(subject: &str, readings: &[(&str, impl AsRef<str>)]) -> Self {
         let offers = readings.iter().map(|(what, flags)| format!("{what} ({})", flags.as_ref()));
-        Self::ambiguous(format!("{subject} may {}", Vec::from_iter(offers).join(" or ")))
+        fault!(Ambiguous, "{subject} may {}", Vec::from_iter(offers).join(" or "))
     }
 
     pub fn counts(what: &str, stated: u64, found: u64) -> Self {
@@ -111,11 +91,11 @@ impl Fault {
             true => "is it cut short? ",
             false => "",
         };
-        let cause = format!(
+        fault!(
+            Counts,
             "the header says {stated} {what}, but the file has {found}: \
              {hint}--ignore-counts reads it as it is"
-        );
-        Self::new(ErrorKind::Counts, cause)
+        )
     }
 
     /// Names the line, unless one is named already.

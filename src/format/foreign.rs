@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::error::{Fault, Result, bail, quoted};
+use super::error::{Result, bail, fault, quoted};
 use super::number::is_whole;
 use super::text::{Text, is_filled};
 
@@ -98,7 +98,7 @@ const HEAD_LINES: usize = 8;
 const MOST_TGF_VERTICES: usize = 100_000;
 
 fn refuse(what: Option<&str>) -> Result<()> {
-    what.map_or(Ok(()), |what| Err(Fault::unsupported(format!("this is {what}"))))
+    what.map_or(Ok(()), |what| Err(fault!(Unsupported, "this is {what}")))
 }
 
 pub(super) fn refuse_binary(start: &[u8]) -> Result<()> {
@@ -131,7 +131,7 @@ pub(super) fn refuse_json<'a>(field: impl Fn(&str) -> Option<&'a str>) -> Result
 pub(super) fn refuse_members(paths: &[&str]) -> Result<()> {
     let has = |path| paths.contains(&path);
     let is_office = has("[Content_Types].xml") || (has("mimetype") && has("content.xml"));
-    refuse((is_office && !has("xl/workbook.xml")).then_some(OFFICE))?;
+    refuse(is_office.then_some(OFFICE))?;
     refuse(paths.iter().find_map(|path| match &*file_of(path).to_ascii_lowercase() {
         "stop_times.txt" => Some(GTFS),
         name => name.ends_with(".shp").then_some(SHAPEFILE),
@@ -171,7 +171,7 @@ pub(super) fn refuse_text(extension: &str, text: &mut Text) -> Result<()> {
         None if is_tgf(text)? => "TGF",
         None => return Ok(()),
     };
-    Err(Fault::unsupported(format!("{what} is not read: export an edge list or GraphML")))
+    bail!(Unsupported, "{what} is not read: export an edge list or GraphML")
 }
 
 fn is_content(line: &str) -> bool {

@@ -1,7 +1,7 @@
 //! GML: nested lists of keys and values.
 
-use super::declared::Declared;
-use super::error::{Fault, Result, bail, quoted};
+use super::builder::Builder;
+use super::error::{Result, bail, fault, quoted};
 use super::options::{allow_depth, allow_length};
 use super::text::Text;
 use super::{Input, ReadOptions};
@@ -18,7 +18,8 @@ pub(super) fn resembles(head: &str) -> bool {
 }
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let mut parser = Parser::new(options);
+    let mut parser = Parser { graph: Builder::new(options), ..Parser::default() };
+    parser.graph.igraph_prefix = Some("");
     // A string that goes on in the next line, and the line where it began.
     let mut open: Option<(u64, String)> = None;
     text.for_each_line(|at, mut line| {
@@ -35,12 +36,12 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     })?;
     if open.is_some() || !parser.lists.is_empty() || !parser.key.is_empty() {
         let line = open.map_or(text.line() - 1, |(start, _)| start);
-        return Err(Fault::malformed("a list or a string is not closed: is it cut short?").at(line));
+        return Err(fault!("a list or a string is not closed: is it cut short?").at(line));
     }
     if !parser.has_graph {
         bail!("there is no \"graph [\"");
     }
-    parser.graph.finish(Some(""))
+    parser.graph.finish()
 }
 
 #[derive(Clone, Copy)]
@@ -59,8 +60,9 @@ enum List {
     Other,
 }
 
-struct Parser<'a> {
-    graph: Declared<'a>,
+#[derive(Default)]
+struct Parser {
+    graph: Builder,
     lists: Vec<List>,
     /// The key that waits for its value.
     key: String,
@@ -73,13 +75,7 @@ struct Parser<'a> {
     says_directed: [Option<bool>; 2],
 }
 
-impl<'a> Parser<'a> {
-    fn new(options: &'a ReadOptions) -> Self {
-        let graph = Declared::new(options);
-        let (lists, key, fields, attributes, has_graph, says_directed) = Default::default();
-        Self { graph, lists, key, fields, attributes, has_graph, says_directed }
-    }
-
+impl Parser {
     /// Returns the start of a string that the line leaves open.
     fn take_line<'l>(&mut self, mut line: &'l str, at: u64) -> Result<Option<&'l str>> {
         loop {
@@ -145,10 +141,9 @@ impl<'a> Parser<'a> {
             [.., List::Node, List::Other] => self.key == "x" || self.key == "y",
             _ => false,
         };
-        if is_of_node && self.graph.attributes.wants(&self.key) {
+        if is_of_node && self.graph.wants(&self.key) {
             self.attributes.push((self.key.clone(), decoded()));
         }
-        let edges = &mut self.graph.edges;
         let field = match (self.lists.last(), self.key.as_str()) {
             (Some(List::Node), "id") | (Some(List::Edge), "source") => 0,
             (Some(List::Node), "label") | (Some(List::Edge), "target") => 1,
@@ -156,18 +151,18 @@ impl<'a> Parser<'a> {
                 self.says_directed[usize::from(list == List::Edge)] = Some(value == "1");
                 // The graph may say so only below its edges.
                 if list == List::Graph && value == "1" {
-                    edges.make_all_one_way();
+                    self.graph.make_all_one_way();
                 }
-                return edges.directed |= value == "1";
+                return self.graph.directed |= value == "1";
             }
-            (Some(List::Edge), "weight" | "value") => return edges.weighted = true,
+            (Some(List::Edge), "weight" | "value") => return self.graph.weighted = true,
             _ => return,
         };
         self.fields[field] = Some(decoded());
     }
 
     fn close(&mut self, at: u64) -> Result<()> {
-        let list = self.lists.pop().ok_or_else(|| Fault::malformed("a \"]\" closes no list"))?;
+        let list = self.lists.pop().ok_or_else(|| fault!("a \"]\" closes no list"))?;
         if matches!(list, List::Graph | List::Other) {
             return Ok(());
         }
@@ -175,20 +170,20 @@ impl<'a> Parser<'a> {
             (List::Node, [Some(id), label]) => {
                 self.graph.add_node(&id)?;
                 if let Some(label) = label {
-                    self.graph.attributes.add_own_label(&id, &label);
+                    self.graph.add_own_label(&id, &label);
                 }
                 for (key, value) in self.attributes.drain(..) {
-                    self.graph.attributes.add(&id, &key, &value);
+                    self.graph.add_attribute(&id, &key, &value);
                 }
                 Ok(())
             }
-            (List::Node, _) => Err(Fault::malformed("a node has no id")),
+            (List::Node, _) => Err(fault!("a node has no id")),
             (_, [Some(source), Some(target)]) => {
                 let says = self.says_directed[1].take().or(self.says_directed[0]);
-                self.graph.edges.set_two_way(says != Some(true));
+                self.graph.set_two_way(says != Some(true));
                 self.graph.add_edge(&source, &target, at)
             }
-            _ => Err(Fault::malformed("an edge lacks its source or its target")),
+            _ => Err(fault!("an edge lacks its source or its target")),
         }
     }
 }

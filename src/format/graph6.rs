@@ -1,7 +1,7 @@
 //! graph6 and sparse6, the one-line formats of nauty: six bits to a character, from `?` up.
 
-use super::error::{Fault, Result, bail};
-use super::numbered::Numbered;
+use super::builder::Builder;
+use super::error::{Result, bail, fault};
 use super::{Input, ReadOptions};
 
 /// Whether the line is one of these graphs, as far as a glance can tell.
@@ -22,12 +22,12 @@ pub(super) fn read(line: &str, options: &ReadOptions) -> Result<Input> {
     }
     let sparse = line.strip_prefix(':');
     let (vertices, data) = split_size(sparse.unwrap_or(line))?;
-    let mut edges = Numbered::new(vertices, options)?.counting_from(0);
+    let mut graph = Builder::numbered(vertices, Some(0), options)?;
     match sparse {
-        Some(_) => read_sparse(vertices, data, &mut edges)?,
-        None => read_dense(vertices, data, &mut edges)?,
+        Some(_) => read_sparse(vertices, data, &mut graph)?,
+        None => read_dense(vertices, data, &mut graph)?,
     }
-    Ok(edges.draft().build())
+    graph.finish()
 }
 
 fn without_header(line: &str) -> &str {
@@ -44,7 +44,7 @@ fn split_size(line: &str) -> Result<(u64, &[u8])> {
         [b'~', rest @ ..] => rest.split_at_checked(3),
         all => all.split_at_checked(1),
     }
-    .ok_or_else(|| Fault::malformed("the line is cut short in its number of vertices"))?;
+    .ok_or_else(|| fault!("the line is cut short in its number of vertices"))?;
     Ok((size.iter().fold(0, |value, byte| value << 6 | u64::from(byte - b'?')), data))
 }
 
@@ -57,7 +57,7 @@ fn bits(data: &[u8]) -> impl Iterator<Item = bool> + '_ {
 }
 
 /// A bit for each pair, column by column of the upper triangle.
-fn read_dense(vertices: u64, data: &[u8], edges: &mut Numbered<'_>) -> Result<()> {
+fn read_dense(vertices: u64, data: &[u8], graph: &mut Builder) -> Result<()> {
     let needed = dense_length(vertices);
     if data.len() as u128 != needed {
         bail!(
@@ -66,12 +66,13 @@ fn read_dense(vertices: u64, data: &[u8], edges: &mut Numbered<'_>) -> Result<()
         );
     }
     let pairs = (1..vertices).flat_map(|v| (0..v).map(move |u| (u, v)));
-    pairs.zip(bits(data)).filter(|&(_, bit)| bit).try_for_each(|((u, v), _)| edges.add(u, v))
+    let mut edges = pairs.zip(bits(data)).filter(|&(_, bit)| bit);
+    edges.try_for_each(|((u, v), _)| graph.add_numbers(u, v))
 }
 
 /// Each step is a bit that moves on to the next vertex, and a vertex: a later one to jump to, or
 /// an earlier one that is a neighbour.
-fn read_sparse(vertices: u64, data: &[u8], edges: &mut Numbered<'_>) -> Result<()> {
+fn read_sparse(vertices: u64, data: &[u8], graph: &mut Builder) -> Result<()> {
     let width = (u64::BITS - vertices.saturating_sub(1).leading_zeros()).max(1) as usize;
     let (mut bits, mut current) = (bits(data), 0);
     let mut left = 6 * data.len();
@@ -85,7 +86,7 @@ fn read_sparse(vertices: u64, data: &[u8], edges: &mut Numbered<'_>) -> Result<(
         if other > current {
             current = other;
         } else {
-            edges.add(other, current)?;
+            graph.add_numbers(other, current)?;
         }
     }
     // Padding is all ones, after at most one zero. Some writers add whole characters of it.

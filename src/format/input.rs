@@ -3,8 +3,8 @@
 use std::num::NonZero;
 use std::time::Duration;
 
-use super::costs::{Attribute, Decimal};
-use super::error::{Fault, Result};
+use super::costs::Decimal;
+use super::error::{Result, bail};
 use super::omitted::Omitted;
 use super::table::Report;
 use crate::graph::{Instance, Labels, Vertex};
@@ -32,10 +32,7 @@ pub struct Input {
     /// [`ReadOptions::coordinates`](super::ReadOptions) or a
     /// [`CoordinateTable`](super::CoordinateTable) has found some.
     pub coordinates: Vec<Option<[f64; 2]>>,
-    pub(super) cost_attribute: Attribute,
     pub(super) label_doubt: Option<String>,
-    /// Whether the labels are from [`ReadOptions::label_attribute`](super::ReadOptions).
-    pub(super) has_asked_labels: bool,
     pub(crate) omitted: Omitted,
     pub(crate) table: Option<Report>,
     pub(super) settings: JobSettings,
@@ -44,7 +41,6 @@ pub struct Input {
 /// The options that a JSON job sets for itself.
 #[derive(Debug, Clone, Default)]
 pub(super) struct JobSettings {
-    pub path_vertices: Option<usize>,
     pub engine: Option<Engine>,
     pub budget: Option<Decimal>,
     /// Zero lifts the limit.
@@ -65,9 +61,7 @@ impl Input {
             notes: Vec::new(),
             cost_decimals: 0,
             coordinates: Vec::new(),
-            cost_attribute: Attribute::default(),
             label_doubt: None,
-            has_asked_labels: false,
             omitted: Omitted::default(),
             table: None,
             settings: JobSettings::default(),
@@ -81,11 +75,12 @@ impl Input {
     }
 
     /// Makes ready to look up the labels in `texts`, which are from another file.
-    pub(crate) fn expect_labels(&mut self, texts: &[impl AsRef<str>]) -> Result<()> {
-        match self.label_doubt() {
-            Some(cause) => Err(Fault::ambiguous(cause)),
-            None => self.try_include(texts),
-        }
+    pub(super) fn expect_labels(&mut self, texts: &[impl AsRef<str>]) -> Result<()> {
+        self.refuse_doubt().and_then(|()| self.try_include(texts))
+    }
+
+    pub(super) fn refuse_doubt(&self) -> Result<()> {
+        self.label_doubt().map_or(Ok(()), |cause| bail!(Ambiguous, "{cause}"))
     }
 
     /// For a table, a line for people that says how it was read: its layout, the columns of the

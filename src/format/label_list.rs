@@ -1,13 +1,12 @@
 //! A file of labels as a set of vertices: a cover, or those to protect or require.
 
-use std::fs::File;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::column_flag::{find_column, offers};
-use super::error::{Fault, ReadError, bail, quoted};
-use super::label_table::{LabelTable, Row, find_vertices, label_columns};
+use super::columns::cell;
+use super::error::{ReadError, Result, bail, quoted};
+use super::label_table::{Columns, LabelTable, Row, find_vertices};
 use super::options::Role;
 use super::spelling::words;
 use super::table::names::is_column_name;
@@ -15,8 +14,8 @@ use super::{Input, ReadOptions};
 use crate::graph::Vertex;
 
 /// The cells of a column that marks some of the rows, in lower case. The last are those of `--sites`.
-const YES: [&str; 9] = ["yes", "y", "true", "1", "x", "ja", "oui", "chosen", "required"];
-const NO: [&str; 9] = ["", "no", "n", "false", "0", "nein", "non", "other", "protected"];
+const YES: &[&str] = &["yes", "y", "true", "1", "1.0", "x", "ja", "oui", "chosen", "required"];
+const NO: &[&str] = &["", "no", "n", "false", "0", "0.0", "nein", "non", "other", "protected"];
 
 /// A file that lists vertices by their labels, as that of `--protect` does. It is unpacked and
 /// decoded as a graph is, and may serve many graphs.
@@ -31,10 +30,7 @@ const NO: [&str; 9] = ["", "no", "n", "false", "0", "nein", "non", "other", "pro
 /// }
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct VertexList {
-    name: String,
-    table: LabelTable,
-}
+pub struct VertexList(LabelTable);
 
 impl VertexList {
     /// Of `options`, only `encoding`, `protect_sheet` and `protect_column` are used.
@@ -45,7 +41,7 @@ impl VertexList {
         path: impl AsRef<Path>,
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        Self::open(path.as_ref(), Role::Protect, options)
+        LabelTable::open(path.as_ref(), Role::Protect, options).map(Self)
     }
 
     /// Of `options`, only `encoding`, `require_sheet` and `require_column` are used.
@@ -53,7 +49,7 @@ impl VertexList {
     /// # Errors
     /// If the file cannot be opened or decoded.
     pub fn open_required(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
-        Self::open(path.as_ref(), Role::Require, options)
+        LabelTable::open(path.as_ref(), Role::Require, options).map(Self)
     }
 
     /// Of `options`, only `encoding`, `cover_sheet` and `cover_column` are used.
@@ -61,12 +57,7 @@ impl VertexList {
     /// # Errors
     /// If the file cannot be opened or decoded.
     pub fn open_cover(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
-        Self::open(path.as_ref(), Role::Cover, options)
-    }
-
-    fn open(path: &Path, role: Role, options: &ReadOptions) -> Result<Self, ReadError> {
-        let name = path.to_string_lossy().into_owned();
-        Ok(Self { table: LabelTable::read(&name, File::open(path), role, options)?, name })
+        LabelTable::open(path.as_ref(), Role::Cover, options).map(Self)
     }
 
     /// The vertices of `input` that the file names, after [`Input::include`] has added any of them.
@@ -74,8 +65,7 @@ impl VertexList {
     /// # Errors
     /// If the graph lacks one, or several columns may hold the labels.
     pub fn vertices(&self, input: &mut Input) -> Result<Vec<Vertex>, ReadError> {
-        let listed = input.expect_labels(&[&self.table.text]).and_then(|()| self.table.list(input));
-        listed.and_then(LabelList::all_known).map_err(|fault| fault.in_file(&self.name))
+        self.0.list(input).and_then(LabelList::all_known).map_err(|f| f.in_file(&self.0.name))
     }
 }
 
@@ -89,16 +79,19 @@ pub(crate) struct LabelList {
 }
 
 impl LabelList {
-    pub fn all_known(self) -> Result<Vec<Vertex>, Fault> {
-        let stranger = self.strangers.first().map(|label| Fault::malformed(no_such_vertex(label)));
-        stranger.map_or(Ok(self.vertices), Err)
+    pub fn all_known(self) -> Result<Vec<Vertex>> {
+        let Some(label) = self.strangers.first() else { return Ok(self.vertices) };
+        let is_header = label.is_empty() || is_column_name(label);
+        let advice = if is_header { ": delete a row of units, or a second header" } else { "" };
+        bail!("{}{advice}", no_such_vertex(label))
     }
 }
 
 impl LabelTable {
     /// The vertices of `input` that the table names. Under a header a row has one label, and else
     /// any number.
-    pub fn list(&self, input: &Input) -> Result<LabelList, Fault> {
+    pub fn list(&self, input: &mut Input) -> Result<LabelList> {
+        input.expect_labels(&[&self.text])?;
         let labels: Vec<_> = self.rows.iter().flat_map(Row::texts).collect();
         let found = labels.iter().copied().zip(find_vertices(input, &labels));
         let found: FxHashMap<_, _> = found.filter_map(|(label, v)| Some((label, v?))).collect();
@@ -109,21 +102,36 @@ impl LabelTable {
             self.rows.iter().filter(|row| found.contains_key(&*row.whole) || !is_comment(row));
         let rows: Vec<_> = rows.collect();
 
-        let is_name = |cell: &String| is_column_name(cell) || self.column.as_ref() == Some(cell);
+        let (flag, _, asked) = self.role.flags(&self.options);
+        let flag = &format!("{flag}column");
+        let is_name = |cell: &String| is_column_name(cell) || asked.as_ref() == Some(cell);
         let mut top =
             rows.iter().take_while(|row| !row.texts().any(|text| found.contains_key(text)));
-        let body = top.position(|row| row.cells.iter().any(is_name)).map_or(0, |header| header + 1);
-        let (header, rows) =
-            (body.checked_sub(1).map_or(&[][..], |at| &rows[at].cells), &rows[body..]);
-        let column = self.column_of_labels(input, header, rows)?;
-
-        let marks = column.map_or(Ok(None), |column| self.column_of_marks(header, rows, column))?;
+        let header = top.position(|row| row.cells.iter().any(is_name));
+        let (names, rows) =
+            header.map_or((&[][..], &rows[..]), |at| (&rows[at].cells, &rows[at + 1..]));
+        let table = Columns { names, rows: rows.iter().map(|row| &row.cells).collect() };
+        let column = column_of_labels(input, &table, flag, asked)?;
+        let own_names = self.role.usual_sheets()[0];
+        // The flag for the labels says to take every row, unless a column plainly picks some.
+        let refuse = |cause: String| match column.filter(|_| asked.is_none()) {
+            Some(labels) => bail!(
+                Ambiguous,
+                "{cause}: a column {} of yes and no picks rows, and {flag} {} takes all",
+                quoted(own_names[own_names.len() - 1]),
+                labels + 1
+            ),
+            None => Ok(()),
+        };
+        let marks = column.map_or(Ok(None), |labels| column_of_marks(&table, labels, self.role));
+        let marks = marks.or_else(|cause| refuse(cause).map(|()| None))?;
 
         let (mut vertices, mut strangers) = (Vec::new(), Vec::new());
-        for row in rows.iter().filter(|row| marks.is_none_or(|at| is_among(&YES, row, at))) {
-            let is_short = header.is_empty() && column.is_none() && row.whole.len() <= 40;
+        let is_picked = |row: &&&Row| marks.is_none_or(|at| is_among(YES, cell(&row.cells, at)));
+        for row in rows.iter().filter(is_picked) {
+            let is_short = names.is_empty() && column.is_none() && row.whole.len() <= 40;
             let labels = match column {
-                Some(column) => vec![row.cells.get(column).map_or("", String::as_str)],
+                Some(column) => vec![cell(&row.cells, column)],
                 None if found.contains_key(&*row.whole) || row.cells.is_empty() => {
                     vec![&*row.whole]
                 }
@@ -136,86 +144,79 @@ impl LabelTable {
                 }
             }
         }
-        let has_more = |column: usize| rows.iter().any(|row| row.cells.len() > column + 1);
-        let has_other_columns = marks.is_none() && column.is_some_and(has_more);
+        if marks.is_none() && vertices.len() >= input.vertex_count() {
+            refuse("the table has a row for every vertex".into())?;
+        }
+        let has_other_columns = marks.is_none() && column.is_some_and(|at| table.width() > at + 1);
         Ok(LabelList { vertices, strangers, has_other_columns })
-    }
-
-    /// The column of yes and no that is called as the list is, such as `protected`. Another such
-    /// column is refused, unless a flag has named the labels.
-    fn column_of_marks(
-        &self,
-        header: &[String],
-        rows: &[&Row],
-        labels: usize,
-    ) -> Result<Option<usize>, Fault> {
-        let has_marks =
-            |at| rows.iter().all(|row| is_among(&YES, row, at) || is_among(&NO, row, at));
-        let mut columns = (0..header.len()).filter(|&at| at != labels && has_marks(at));
-        let own_names = self.role.usual_sheets()[0];
-        let is_own = |&at: &usize| match &words(&header[at])[..] {
-            [word] => own_names.contains(&&**word),
-            [is, word] => is == "is" && own_names.contains(&&**word),
-            _ => false,
-        };
-        if let Some(own) = columns.clone().find(is_own) {
-            return Ok(Some(own));
-        }
-        let has = |marks: &[&str], at| rows.iter().any(|row| is_among(marks, row, at));
-        match columns.find(|&at| has(&YES, at) && has(&NO, at) && self.column.is_none()) {
-            Some(at) => bail!(
-                Ambiguous,
-                "the column {} marks only some rows: call it {} to take those, or take all with {} {}",
-                quoted(&header[at]),
-                quoted(own_names[own_names.len() - 1]),
-                self.role.flag("column"),
-                labels + 1
-            ),
-            None => Ok(None),
-        }
-    }
-
-    /// `None` if every cell is a label.
-    fn column_of_labels(
-        &self,
-        input: &Input,
-        header: &[String],
-        rows: &[&Row],
-    ) -> Result<Option<usize>, Fault> {
-        let flag = self.role.flag("column");
-        let rows: Vec<_> = rows.iter().map(|row| &row.cells).collect();
-        // Unknown words at the top may be a header, or labels that were mistyped.
-        if let ([], [top, below @ ..]) = (header, &rows[..])
-            && top.len() > 1
-            && find_vertices(input, top).iter().all(Option::is_none)
-            && let columns @ [first, ..] = &label_columns(input, top, below, 0..top.len())[..]
-        {
-            let offers =
-                Vec::from_iter(columns.iter().map(|&at| format!("{flag} {}", quoted(&top[at]))));
-            let (cause, offers) = (no_such_vertex(&top[*first]), offers.join(" or "));
-            bail!(Ambiguous, "{cause}: if it is a header, {offers} reads it");
-        }
-        if let Some(asked) = &self.column {
-            let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
-            return find_column(&flag, asked, header, width.max(header.len())).map(Some);
-        }
-        if header.len() < 2 {
-            return Ok(None);
-        }
-        match label_columns(input, header, &rows, 0..header.len())[..] {
-            // pandas and R put an unnamed index first.
-            [] => Ok(header.iter().position(|name| !name.is_empty())),
-            [only] => Ok(Some(only)),
-            ref several => {
-                let offers = offers(&flag, several.iter().map(|&at| [at]), header);
-                Err(Fault::ambiguous(format!("several columns name vertices: {offers} picks one")))
-            }
-        }
     }
 }
 
-fn is_among(marks: &[&str], row: &Row, column: usize) -> bool {
-    let cell = row.cells.get(column).map_or("", String::as_str);
+/// `None` if every cell is a label.
+fn column_of_labels(
+    input: &Input,
+    table: &Columns<'_>,
+    flag: &str,
+    asked: &Option<String>,
+) -> Result<Option<usize>> {
+    // Unknown words at the top may be a header, or labels that were mistyped.
+    if let ([], [top, below @ ..]) = (table.names, &table.rows[..])
+        && top.len() > 1
+        && find_vertices(input, top).iter().all(Option::is_none)
+        && let headed = (Columns { names: top, rows: below.into() })
+        && let columns @ [first, ..] = &headed.of_labels(input, 0..top.len())?[..]
+    {
+        let offers =
+            Vec::from_iter(columns.iter().map(|&at| format!("{flag} {}", quoted(&top[at]))));
+        let (cause, offers) = (no_such_vertex(&top[*first]), offers.join(" or "));
+        bail!(Ambiguous, "{cause}: if it is a header, {offers} reads it");
+    }
+    let [column] = match asked {
+        Some(asked) => table.asked_for(flag, std::array::from_ref(asked))?,
+        None if table.names.len() < 2 => return Ok(None),
+        None => match table.of_labels(input, 0..table.names.len())?[..] {
+            // pandas and R put an unnamed index first.
+            [] => return Ok(table.names.iter().position(|name| !name.is_empty())),
+            ref columns => table.only(flag, "the labels", columns.iter().map(|&at| [at]))?,
+        },
+    };
+    Ok(Some(column))
+}
+
+/// The column of yes and no that is called as the list is, or why another column may pick rows.
+fn column_of_marks(
+    table: &Columns<'_>,
+    labels: usize,
+    role: Role,
+) -> Result<Option<usize>, String> {
+    let own_names = role.usual_sheets()[0];
+    let mut others = (0..table.names.len()).filter(|&at| at != labels);
+    let is_own = |&at: &usize| match &words(&table.names[at])[..] {
+        [word] => own_names.contains(&&**word),
+        [is, word] => is == "is" && own_names.contains(&&**word),
+        _ => false,
+    };
+    let count = |marks, at| table.cells(at).iter().filter(|cell| is_among(marks, cell)).count();
+    let has_marks = |at| count(YES, at) + count(NO, at) == table.rows.len();
+    // A column `status` may say `equipped` in some rows.
+    let picks = |&at: &usize| {
+        let yes = if has_marks(at) { YES } else { own_names };
+        (1..table.rows.len()).contains(&count(yes, at))
+    };
+    match others.clone().find(is_own).ok_or_else(|| others.find(picks)) {
+        Ok(own) if has_marks(own) => Ok(Some(own)),
+        // The table of `--sites`, after a spreadsheet or its user has changed its form.
+        Err(Some(at)) if role != Role::Protect && words(&table.names[at]) == ["role"] => {
+            Ok(Some(at))
+        }
+        Ok(at) | Err(Some(at)) => {
+            Err(format!("the column {} may mark only some rows", quoted(&table.names[at])))
+        }
+        Err(None) => Ok(None),
+    }
+}
+
+fn is_among(marks: &[&str], cell: &str) -> bool {
     marks.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
 }
 

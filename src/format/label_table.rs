@@ -1,11 +1,14 @@
 //! The files that name vertices of a graph: covers, lists of labels, and costs.
 //! They are unpacked, decoded and split into cells as graphs are.
 
+use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
+use super::columns::{called, cell, find_columns, offers};
 use super::error::{ReadError, Result, bail};
 use super::number::{count_up, is_whole};
 use super::options::Role;
@@ -22,17 +25,18 @@ const MOST_COLUMNS: usize = 40;
 /// A quote that stays open for longer is part of a label.
 const MOST_QUOTED_LINES: usize = 64;
 
+#[derive(Debug, Clone)]
 pub(crate) struct LabelTable {
+    pub(super) name: String,
     pub(super) role: Role,
-    /// The column of labels that a flag asks for.
-    pub(super) column: Option<String>,
+    pub(super) options: ReadOptions,
     /// For the output of `solve`, which has forms of its own.
     pub text: String,
     pub delimiter: u8,
     pub(super) rows: Vec<Row>,
 }
 
-#[derive(Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Row {
     /// The line as one label.
     pub whole: String,
@@ -46,6 +50,10 @@ impl Row {
 }
 
 impl LabelTable {
+    pub fn open(path: &Path, role: Role, options: &ReadOptions) -> Result<Self, ReadError> {
+        Self::read(&path.to_string_lossy(), File::open(path), role, options)
+    }
+
     /// Of `options`, only the encoding and those of the `role` are used.
     pub fn read(
         name: &str,
@@ -53,16 +61,15 @@ impl LabelTable {
         role: Role,
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        let column = role.column(options).map(String::from);
         let options = ReadOptions { delimiter: None, skip_lines: 0, ..options.clone() };
         let read = || {
-            let (part, others) = Parts::open(name, source?, &options, role)?;
+            let ((part, text), others) = Parts::open(name, source?, &options, role)?;
             if !others.is_empty() {
                 bail!(Unsupported, "the archive holds several files");
             }
-            let text = part.text?.rest()?.to_owned();
+            let text = text?.rest()?.to_owned();
             let (rows, delimiter) = Self::parse(&text, part.options.delimiter)?;
-            Ok(Self { role, column, text, delimiter, rows })
+            Ok(Self { name: name.into(), role, options: part.options, text, delimiter, rows })
         };
         read().map_err(|fault| fault.in_file(name))
     }
@@ -116,43 +123,85 @@ impl LabelTable {
     }
 }
 
-/// Those of the `columns` that may hold the labels, as they name vertices. Several leave a doubt.
-pub(super) fn label_columns(
-    input: &Input,
-    header: &[String],
-    rows: &[&Vec<String>],
-    columns: impl Iterator<Item = usize>,
-) -> Vec<usize> {
-    struct Column {
-        at: usize,
-        vertices: Vec<Option<Vertex>>,
-        named: usize,
-        is_called_so: bool,
-        is_index: bool,
+/// A table's header, which is empty if it has none, and the rows below it.
+pub(super) struct Columns<'a> {
+    pub names: &'a [String],
+    pub rows: Vec<&'a Vec<String>>,
+}
+
+impl<'a> Columns<'a> {
+    pub fn cells(&self, column: usize) -> Vec<&'a str> {
+        self.rows.iter().map(|row| cell(row, column)).collect()
     }
-    let column = |at: usize| {
-        let labels = Vec::from_iter(rows.iter().map(|row| row.get(at).map_or("", String::as_str)));
-        let (vertices, name) =
-            (find_vertices(input, &labels), header.get(at).map_or("", String::as_str));
-        let named = vertices.iter().flatten().collect::<FxHashSet<_>>().len();
-        let is_called_so =
-            spelling::words(name).first().is_some_and(|word| LABEL_NAMES.contains(&&**word));
-        let is_index = name.is_empty() && count_up(labels.iter().copied());
-        Column { at, vertices, named, is_called_so, is_index }
-    };
-    let mut all: Vec<_> = columns.take(MOST_COLUMNS).map(column).filter(|c| c.named > 0).collect();
-    if all.iter().any(|column| 2 * column.named > rows.len()) {
-        all.retain(|column| 2 * column.named > rows.len() || column.is_called_so);
+
+    pub fn width(&self) -> usize {
+        self.rows.iter().map(|row| row.len()).fold(self.names.len(), usize::max)
     }
-    let yields = |one: &Column, other: &Column| {
-        let is_plainer = one.is_index || (other.is_called_so && !one.is_called_so);
-        if other.vertices == one.vertices {
-            other.at < one.at
-        } else {
-            other.named >= one.named && is_plainer
+
+    pub fn asked_for<const N: usize>(&self, flag: &str, asked: &[String; N]) -> Result<[usize; N]> {
+        find_columns(flag, asked, self.names, self.width())
+    }
+
+    /// The only one of the `choices` of columns that may hold `what`.
+    pub fn only<const N: usize>(
+        &self,
+        flag: &str,
+        what: &str,
+        choices: impl IntoIterator<Item = [usize; N]>,
+    ) -> Result<[usize; N]> {
+        let offers = match Vec::from_iter(choices.into_iter().take(8))[..] {
+            [only] => return Ok(only),
+            [] => bail!("no columns seem to hold {what}: {flag} names them"),
+            ref several => offers(flag, several.iter().copied(), self.names),
+        };
+        bail!(Ambiguous, "it is unclear which columns hold {what}: {offers} settles it")
+    }
+
+    /// Those of the `columns` that may hold the labels, as they name vertices. Several leave a doubt.
+    pub fn of_labels(
+        &self,
+        input: &Input,
+        columns: impl Iterator<Item = usize>,
+    ) -> Result<Vec<usize>> {
+        struct Column {
+            at: usize,
+            vertices: Vec<Option<Vertex>>,
+            named: usize,
+            is_called_so: bool,
+            is_index: bool,
         }
-    };
-    all.iter().filter(|one| !all.iter().any(|other| yields(one, other))).map(|c| c.at).collect()
+        let column = |at: usize| {
+            let (labels, name) = (self.cells(at), cell(self.names, at));
+            let vertices = find_vertices(input, &labels);
+            let named = vertices.iter().flatten().collect::<FxHashSet<_>>().len();
+            let is_called_so =
+                spelling::words(name).first().is_some_and(|word| LABEL_NAMES.contains(&&**word));
+            let is_index = name.is_empty() && count_up(labels.iter().copied());
+            Column { at, vertices, named, is_called_so, is_index }
+        };
+        let width = self.width();
+        let columns = Vec::from_iter(columns.take(MOST_COLUMNS).filter(|&at| at < width));
+        let mut all: Vec<_> = columns.iter().copied().map(column).filter(|c| c.named > 0).collect();
+        let is_empty = |&at: &usize| !self.rows.is_empty() && self.cells(at).concat().is_empty();
+        if all.is_empty()
+            && let Some(empty) = columns.into_iter().find(is_empty)
+        {
+            bail!("the column {} is empty, and no other names vertices", called(self.names, empty));
+        }
+        if all.iter().any(|column| 2 * column.named > self.rows.len()) {
+            all.retain(|column| 2 * column.named > self.rows.len() || column.is_called_so);
+        }
+        let yields = |one: &Column, other: &Column| {
+            let is_plainer = one.is_index || (other.is_called_so && !one.is_called_so);
+            if other.vertices == one.vertices {
+                other.at < one.at
+            } else {
+                other.named >= one.named && is_plainer
+            }
+        };
+        let plainest = all.iter().filter(|one| !all.iter().any(|other| yields(one, other)));
+        Ok(plainest.map(|column| column.at).collect())
+    }
 }
 
 pub(crate) fn json_label(value: Value) -> String {

@@ -1,9 +1,9 @@
 //! Matrix Market: a square matrix whose entries are edges. Rows are numbered from 1.
 
+use super::builder::Builder;
 use super::error::{Fault, Result, bail};
 use super::foreign::begins;
 use super::number::{plain_edge, value, whole};
-use super::numbered::Numbered;
 use super::text::{Text, is_filled};
 use super::{Input, ReadOptions};
 
@@ -32,11 +32,11 @@ impl Banner {
     }
 
     /// The graph without its edges, its number of vertices, and how many entries follow.
-    fn sizes<'a>(&self, line: &str, options: &'a ReadOptions) -> Result<(Numbered<'a>, u64, u64)> {
+    fn sizes(&self, line: &str, options: &ReadOptions) -> Result<(Builder, u64, u64)> {
         let mut words = line.trim_start().trim_start_matches('%').split_whitespace();
         let size = whole(words.next(), "the number of rows")?;
         let columns = whole(words.next(), "the number of columns")?;
-        let edges = Numbered::new(size, options)?.counting_from(1);
+        let graph = Builder::numbered(size, Some(1), options)?;
         if size != columns {
             bail!("the matrix is {size} by {columns}, but a graph's is square");
         }
@@ -47,7 +47,7 @@ impl Banner {
             (true, None) => size * size,
             (true, Some(below)) => size * (size + 1) / 2 - below * size,
         };
-        Ok((edges, size, entries))
+        Ok((graph, size, entries))
     }
 }
 
@@ -61,8 +61,8 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         }
     }
     let parse = |line: &str| Some(banner.sizes(line, options));
-    let (_, (mut edges, size, stated)) = text.header("ROWS COLUMNS ENTRIES", parse)?;
-    edges.set_two_way(banner.triangle.is_some());
+    let (_, (mut graph, size, stated)) = text.header("ROWS COLUMNS ENTRIES", parse)?;
+    graph.set_two_way(banner.triangle.is_some());
     // A dense matrix is listed column by column.
     let top = |column| banner.triangle.map_or(1, |below| column + below);
     let mut places = (1..=size).flat_map(|v| (top(v)..=size).map(move |u| (u, v)));
@@ -75,7 +75,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         if !banner.dense
             && let Some((u, v)) = plain_edge(line, b' ', 2)
         {
-            return edges.add(u.into(), v.into());
+            return graph.add_numbers(u.into(), v.into());
         }
         let mut words = line.split_ascii_whitespace();
         let (u, v) = match banner.dense {
@@ -86,17 +86,17 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
         let mut is_zero = words.clone().next().is_some();
         for part in words {
             let part = value(part)?;
-            edges.weighted |= part != 0.0 && part != 1.0;
+            graph.weighted |= part != 0.0 && part != 1.0;
             is_zero &= part == 0.0;
         }
         has_zeros |= is_zero && !banner.dense && u != v;
-        if is_zero && banner.dense { Ok(()) } else { edges.add(u, v) }
+        if is_zero && banner.dense { Ok(()) } else { graph.add_numbers(u, v) }
     })?;
     if entries != stated && !options.ignore_counts {
         return Err(Fault::counts("entries", stated, entries).at(size_line));
     }
-    let arcs = edges.edges().iter().filter(|(u, v)| u != v).count();
-    let mut input = edges.draft().build();
+    let arcs = graph.edges().iter().filter(|(u, v)| u != v).count();
+    let mut input = graph.finish()?;
     let one_way = arcs < 2 * input.instance.graph().edge_count();
     input.note_ignored(banner.triangle.is_none() && one_way, false);
     if has_zeros {

@@ -1,9 +1,9 @@
 //! METIS: a line `VERTICES EDGES [FORMAT [WEIGHTS]]`, then each vertex's neighbours on a line of
 //! its own, numbered from 1.
 
-use super::error::{Fault, Result, bail, quoted};
+use super::builder::Builder;
+use super::error::{Fault, Result, bail, fault, quoted};
 use super::number::{is_numeric, is_whole, whole};
-use super::numbered::Numbered;
 use super::text::{Text, is_filled};
 use super::{Input, ReadOptions};
 
@@ -83,26 +83,27 @@ impl Header {
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let parse = |line: &str| (is_filled(line) && !is_comment(line)).then(|| Header::parse(line));
     let (header_line, header) = text.header("VERTICES EDGES", parse)?;
-    let edges = options.allow_edges(header.edges).and(Numbered::new(header.vertices, options));
-    let mut edges = edges.map_err(|fault| fault.at(header_line))?.counting_from(1);
+    let graph =
+        options.allow_edges(header.edges).and(Builder::numbered(header.vertices, Some(1), options));
+    let mut graph = graph.map_err(|fault| fault.at(header_line))?;
     let cost_place = options.cost_attribute.as_deref().map(|name| header.place_of(name));
     let cost_place = cost_place.transpose().map_err(|fault| fault.at(header_line))?.flatten();
-    edges.weighted = header.edge_weights || header.leading > cost_place.is_some().into();
+    graph.weighted = header.edge_weights || header.leading > cost_place.is_some().into();
     let mut vertex = 0;
     text.for_each_line(|_, line| {
         if is_comment(line) || (vertex == header.vertices && !is_filled(line)) {
             return Ok(());
         }
         vertex += 1;
-        read_list(vertex, line, &header, &mut edges)?;
+        read_list(vertex, line, &header, &mut graph)?;
         let cost = cost_place.and_then(|place| line.split_ascii_whitespace().nth(place));
-        cost.map_or(Ok(()), |cost| edges.add_cost(vertex, cost))
+        cost.map_or(Ok(()), |cost| graph.name(vertex).map(|id| graph.add_cost(&id, cost)))
     })?;
-    let listed = edges.edges().len() as u64;
+    let listed = graph.edges().len() as u64;
     // Editors drop the blank lines of the last vertices, if those have no neighbours.
     let lacks_lines =
-        vertex < header.vertices && edges.edges().iter().any(|&(_, v)| u64::from(v) > vertex);
-    let input = edges.draft().build();
+        vertex < header.vertices && graph.edges().iter().any(|&(_, v)| u64::from(v) > vertex);
+    let input = graph.finish()?;
     let distinct = input.instance.graph().edge_count() as u64;
     let fault = match header.edges {
         _ if options.ignore_counts => return Ok(input),
@@ -118,16 +119,16 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     Err(fault.at(header_line))
 }
 
-fn read_list(vertex: u64, line: &str, header: &Header, edges: &mut Numbered<'_>) -> Result<()> {
+fn read_list(vertex: u64, line: &str, header: &Header, graph: &mut Builder) -> Result<()> {
     if vertex > header.vertices {
         bail!("one line too many: the header says {} vertices", header.vertices);
     }
     let mut words = line.split_ascii_whitespace();
     for _ in 0..header.leading {
-        words.next().ok_or_else(|| Fault::malformed("expected a vertex weight"))?;
+        words.next().ok_or_else(|| fault!("expected a vertex weight"))?;
     }
     while let Some(neighbour) = words.next() {
-        edges.add(vertex, whole(Some(neighbour), "a vertex number")?)?;
+        graph.add_numbers(vertex, whole(Some(neighbour), "a vertex number")?)?;
         if header.edge_weights && words.next().is_none() {
             bail!("expected an edge weight, but the line ends");
         }

@@ -16,43 +16,37 @@
 //! [`ReadOptions::cost_attribute`] or a [`CostTable`].
 
 mod archive;
-mod attributes;
-mod column_flag;
+mod builder;
+mod columns;
 mod coordinates;
 mod costs;
-mod declared;
 mod detect;
 mod dimacs;
 mod dl;
 mod dot;
-mod draft;
 mod error;
 mod foreign;
 mod gml;
 mod graph6;
+mod grid;
 mod infrastructure;
 mod input;
-mod interner;
 mod json;
 mod label_list;
 mod label_table;
-mod labelled;
 mod matrix_market;
 mod metis;
-mod name_order;
 mod number;
-mod numbered;
 mod omitted;
 mod options;
 mod pajek;
 mod parts;
-mod ranks;
 mod reader;
 mod sif;
 mod spelling;
+
 mod table;
 mod text;
-mod two_way;
 mod unpack;
 mod words;
 mod workbook;
@@ -62,8 +56,8 @@ use std::path::Path;
 
 pub use coordinates::CoordinateTable;
 pub use costs::{CostTable, Decimal, DecimalMark, InvalidDecimal};
-use error::Fault;
 pub use error::{ErrorKind, ReadError};
+use error::{Fault, fault};
 pub use input::Input;
 pub use label_list::VertexList;
 pub use options::{Format, ReadOptions};
@@ -74,7 +68,7 @@ pub(crate) use {
     costs::{CostOptions, may_be_thousands, scale as scale_costs},
     label_list::{LabelList, no_such_vertex},
     label_table::{LabelTable, find_vertices, json_label},
-    options::Role,
+    options::{FORMATS, MOST_TITLE_ROWS, Role},
     reader::Unparsed,
     table::Report,
 };
@@ -88,7 +82,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Input, ReadError> {
     match (graphs.next(), graphs.next_unparsed()) {
         (Some(only), None) => only,
         _ => {
-            let fault = Fault::unsupported("the file holds several graphs: use a Reader");
+            let fault = fault!(Unsupported, "the file holds several graphs: use a Reader");
             Err(fault.in_file(&path.as_ref().to_string_lossy()))
         }
     }

@@ -1,6 +1,6 @@
 //! Numbers in text, read without allocating.
 
-use super::error::{Fault, Result, quoted};
+use super::error::{Result, fault, quoted};
 
 /// The digits that `bytes` begins with, and what follows. Leading zeros and ten digits or more are
 /// left to the slow paths, so the number prints as it was written.
@@ -54,15 +54,15 @@ pub(super) fn is_numeric(word: &str) -> bool {
 /// An entry of a matrix, or a weight.
 pub(super) fn value(word: &str) -> Result<f64> {
     let parsed = word.parse().or_else(|_| word.replacen(',', ".", 1).parse());
-    parsed.map_err(|_| Fault::malformed(format!("expected a value, found {}", quoted(word))))
+    parsed.map_err(|_| fault!("expected a value, found {}", quoted(word)))
 }
 
 /// A count or a vertex number. One too large for 64 bits saturates, and so meets a limit.
 pub(super) fn whole(word: Option<&str>, what: &str) -> Result<u64> {
     match word {
         Some(word) if is_whole(word) => Ok(word.parse().unwrap_or(u64::MAX)),
-        Some(word) => Err(Fault::malformed(format!("expected {what}, found {}", quoted(word)))),
-        None => Err(Fault::malformed(format!("expected {what}, but the line is cut short"))),
+        Some(word) => Err(fault!("expected {what}, found {}", quoted(word))),
+        None => Err(fault!("expected {what}, but the line is cut short")),
     }
 }
 

@@ -8,34 +8,14 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::Input;
-use super::draft::Draft;
-use super::error::{Fault, ReadError, Result};
-use crate::graph::{Labels, Vertex};
+use super::error::{ReadError, Result, fault};
+use crate::graph::Labels;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Omitted {
     pub count: usize,
     /// The numbers of all vertices, left out or not. Empty if they go by other labels.
     pub numbers: Range<u32>,
-}
-
-impl Draft {
-    /// The graph on `numbers`, of which only the ends of `edges` and `named` are kept.
-    pub(super) fn sparse(numbers: Range<u32>, mut edges: Vec<(u32, u32)>, named: Vec<u32>) -> Self {
-        let mut kept = named;
-        kept.extend(edges.iter().flat_map(|&(u, v)| [u, v]));
-        kept.sort_unstable();
-        kept.dedup();
-        let vertex = |number| kept.partition_point(|&other| other < number) as Vertex;
-        for (u, v) in &mut edges {
-            (*u, *v) = (vertex(*u), vertex(*v));
-        }
-        kept.extend(numbers.clone().find(|number| kept.binary_search(number).is_err()));
-        let mut draft =
-            Self::new(kept.len(), edges, Labels::named(kept.iter().map(u32::to_string)));
-        draft.input.omitted = Omitted { count: numbers.len() - kept.len(), numbers };
-        draft
-    }
 }
 
 impl Input {
@@ -67,7 +47,7 @@ impl Input {
         numbers.extend(named.range(all.clone()).filter(|&&number| kept.insert(number)));
         numbers.extend(all.clone().find(|number| !kept.contains(number)));
         let added = numbers.len() - before;
-        self.instance.add_lone_vertices(added).map_err(|why| Fault::limit(why.to_string()))?;
+        self.instance.add_lone_vertices(added).map_err(|why| fault!(Limit, "{why}"))?;
         self.labels = Labels::named(numbers.iter().map(u32::to_string));
         self.omitted.count -= added;
         Ok(())

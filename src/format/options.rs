@@ -10,6 +10,8 @@ pub(super) const MOST_BUFFERED_BYTES: usize = 1 << 30;
 pub(super) const MOST_LABEL_BYTES: usize = 4096;
 /// A cost that is stated once for many vertices is copied for each.
 pub(super) const MOST_SHARED_COST_BYTES: usize = 100;
+/// A table's header is looked for this far down.
+pub(crate) const MOST_TITLE_ROWS: usize = 20;
 /// How deeply JSON, GML, DOT and XML may nest.
 pub(super) const MOST_DEPTH: usize = 64;
 
@@ -69,43 +71,47 @@ pub enum Format {
     Transposed,
 }
 
+/// Each format, its name for `--format`, its name in messages, and the extensions that suggest it.
+pub(crate) const FORMATS: [(Format, &str, &str, &[&str]); 25] = [
+    (Format::Edges, "edges", "an edge list", &[]),
+    (Format::Csv, "csv", "CSV", &[]),
+    (Format::Tsv, "tsv", "TSV", &[]),
+    (Format::AdjacencyList, "adjlist", "adjacency lists", &["adjlist"]),
+    (Format::AdjacencyMatrix, "matrix", "an adjacency matrix", &[]),
+    (Format::Transposed, "transposed", "an edge per column", &[]),
+    (Format::Pace, "pace", "PACE", &["gr"]),
+    (Format::Dimacs, "dimacs", "DIMACS", &["dimacs", "col", "clq"]),
+    (Format::Metis, "metis", "METIS", &["metis", "graph"]),
+    (Format::MatrixMarket, "mtx", "Matrix Market", &["mtx", "mm"]),
+    (Format::GraphMl, "graphml", "GraphML", &["graphml", "xml"]),
+    (Format::Gexf, "gexf", "GEXF", &["gexf"]),
+    (Format::Gml, "gml", "GML", &["gml"]),
+    (Format::Dot, "dot", "DOT", &["dot", "gv"]),
+    (Format::Pajek, "pajek", "Pajek", &[]),
+    (Format::Sif, "sif", "SIF", &["sif"]),
+    (Format::Dl, "dl", "UCINET DL", &[]),
+    (Format::Json, "json", "JSON", &["json", "cyjs", "geojson"]),
+    (Format::JsonLines, "jsonl", "JSON Lines", &["jsonl", "ndjson"]),
+    (Format::Graph6, "graph6", "graph6", &["g6", "graph6"]),
+    (Format::Sparse6, "sparse6", "sparse6", &["s6", "sparse6"]),
+    (Format::GeoJson, "geojson", "GeoJSON", &[]),
+    (Format::Epanet, "epanet", "EPANET", &[]),
+    (Format::Matpower, "matpower", "MATPOWER", &["m"]),
+    (Format::Tntp, "tntp", "TNTP", &["tntp"]),
+];
+
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Edges => "an edge list",
-            Self::Csv => "CSV",
-            Self::Tsv => "TSV",
-            Self::Pace => "PACE",
-            Self::Dimacs => "DIMACS",
-            Self::Metis => "METIS",
-            Self::MatrixMarket => "Matrix Market",
-            Self::GraphMl => "GraphML",
-            Self::Gml => "GML",
-            Self::Json => "JSON",
-            Self::JsonLines => "JSON Lines",
-            Self::Graph6 => "graph6",
-            Self::Sparse6 => "sparse6",
-            Self::AdjacencyList => "adjacency lists",
-            Self::AdjacencyMatrix => "an adjacency matrix",
-            Self::Pajek => "Pajek",
-            Self::Gexf => "GEXF",
-            Self::Dot => "DOT",
-            Self::Sif => "SIF",
-            Self::Dl => "UCINET DL",
-            Self::GeoJson => "GeoJSON",
-            Self::Epanet => "EPANET",
-            Self::Matpower => "MATPOWER",
-            Self::Tntp => "TNTP",
-            Self::Transposed => "an edge per column",
-        })
+        FORMATS.iter().filter(|known| known.0 == *self).try_for_each(|(_, _, name, _)| f.pad(name))
     }
 }
 
 /// Settles what a file leaves open. Each field is the flag of the same name of `pathcut solve`.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, smart_default::SmartDefault)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The number of vertices on the paths to cover, unless a JSON job has its own. Default: 4.
+    #[default(4)]
     pub path_vertices: usize,
     /// Keeps the edges' direction. An undirected edge is then an arc each way, and a format that
     /// cannot hold direction is refused. Default: false.
@@ -173,47 +179,11 @@ pub struct ReadOptions {
     /// The sheet that lists a cover. Default: the only one, or the one called `cover`.
     pub cover_sheet: Option<String>,
     /// The most vertices in a graph. Default: 100 million.
+    #[default(100_000_000)]
     pub max_vertices: u32,
     /// The most edges in a graph, repeats included. Default: 500 million.
+    #[default(500_000_000)]
     pub max_edges: u32,
-}
-
-impl Default for ReadOptions {
-    fn default() -> Self {
-        Self {
-            path_vertices: 4,
-            directed: false,
-            format: None,
-            columns: None,
-            header: None,
-            delimiter: None,
-            two_mode: false,
-            missing: None,
-            merge_look_alikes: None,
-            comments: None,
-            sheet: None,
-            skip_lines: 0,
-            encoding: None,
-            ignore_counts: false,
-            label_attribute: None,
-            cost_attribute: None,
-            default_cost: None,
-            cost_columns: None,
-            cost_sheet: None,
-            decimal_mark: None,
-            protect_column: None,
-            protect_sheet: None,
-            require_column: None,
-            require_sheet: None,
-            coordinates: false,
-            coordinate_columns: None,
-            coordinate_sheet: None,
-            cover_column: None,
-            cover_sheet: None,
-            max_vertices: 100_000_000,
-            max_edges: 500_000_000,
-        }
-    }
 }
 
 impl ReadOptions {
@@ -252,35 +222,15 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub fn flag(self, choice: &str) -> String {
+    /// How its flags begin, and the sheet and the one column of labels that they ask for.
+    pub fn flags(self, options: &ReadOptions) -> (&'static str, &Option<String>, &Option<String>) {
         match self {
-            Self::Graph => format!("--{choice}"),
-            Self::Costs => format!("--cost-{choice}"),
-            Self::Protect => format!("--protect-{choice}"),
-            Self::Coordinates => format!("--coordinate-{choice}"),
-            Self::Require => format!("--require-{choice}"),
-            Self::Cover => format!("--cover-{choice}"),
-        }
-    }
-
-    pub fn sheet(self, options: &ReadOptions) -> Option<&str> {
-        match self {
-            Self::Graph => options.sheet.as_deref(),
-            Self::Costs => options.cost_sheet.as_deref(),
-            Self::Protect => options.protect_sheet.as_deref(),
-            Self::Coordinates => options.coordinate_sheet.as_deref(),
-            Self::Require => options.require_sheet.as_deref(),
-            Self::Cover => options.cover_sheet.as_deref(),
-        }
-    }
-
-    /// The column of labels that a flag asks for, in a list of vertices.
-    pub fn column(self, options: &ReadOptions) -> Option<&str> {
-        match self {
-            Self::Protect => options.protect_column.as_deref(),
-            Self::Require => options.require_column.as_deref(),
-            Self::Cover => options.cover_column.as_deref(),
-            Self::Graph | Self::Costs | Self::Coordinates => None,
+            Self::Graph => ("--", &options.sheet, &None),
+            Self::Costs => ("--cost-", &options.cost_sheet, &None),
+            Self::Coordinates => ("--coordinate-", &options.coordinate_sheet, &None),
+            Self::Protect => ("--protect-", &options.protect_sheet, &options.protect_column),
+            Self::Require => ("--require-", &options.require_sheet, &options.require_column),
+            Self::Cover => ("--cover-", &options.cover_sheet, &options.cover_column),
         }
     }
 

@@ -1,11 +1,10 @@
 //! Pajek: `*Vertices N` and their labels, then sections of edges, lists of neighbours or matrices.
 //! A two-mode network numbers both sides in one row, so its sides stay apart.
 
-use super::attributes::Attributes;
+use super::builder::Builder;
 use super::error::{Result, bail, quoted};
 use super::foreign::begins;
 use super::number::{is_whole, plain_edge, value, whole};
-use super::numbered::Numbered;
 use super::text::Text;
 use super::words::words;
 use super::{Input, ReadOptions};
@@ -36,10 +35,8 @@ enum Section {
     Other,
 }
 
-struct Network<'a> {
-    options: &'a ReadOptions,
-    edges: Numbered<'a>,
-    attributes: Attributes<'a>,
+struct Network {
+    graph: Builder,
     /// A matrix has so many rows and columns. They differ in a two-mode network.
     sides: (u64, u64),
     first_column: u64,
@@ -57,18 +54,16 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     if !network.has_edge_section {
         bail!("there is no *Edges, *Arcs or *Matrix: is it cut short?");
     }
-    network.attributes.apply(network.edges.draft(), None)
+    network.graph.finish()
 }
 
-impl<'a> Network<'a> {
-    fn new(line: &str, options: &'a ReadOptions) -> Result<Self> {
+impl Network {
+    fn new(line: &str, options: &ReadOptions) -> Result<Self> {
         let mut words = line.split_whitespace().skip(1);
         let count = whole(words.next(), "the number of vertices")?;
         let first_mode = words.next().and_then(|word| word.parse().ok()).filter(|&n| n < count);
         Ok(Self {
-            options,
-            edges: Numbered::new(count, options)?,
-            attributes: Attributes::new(options),
+            graph: Builder::numbered(count, None, options)?,
             sides: first_mode.map_or((count, count), |rows| (rows, count - rows)),
             first_column: first_mode.unwrap_or(0) + 1,
             section: Section::Vertices,
@@ -84,33 +79,33 @@ impl<'a> Network<'a> {
             _ if line.starts_with('*') => self.begin_section(line)?,
             Section::Vertices => self.take_vertex(line)?,
             Section::Edges => match plain_edge(line, b' ', 2) {
-                Some((u, v)) => self.edges.add(u.into(), v.into())?,
+                Some((u, v)) => self.graph.add_numbers(u.into(), v.into())?,
                 None => {
                     // In a network of several relations, a line may begin with `2:`.
                     words.next_if(|word| word.strip_suffix(':').is_some_and(is_whole));
                     let u = whole(words.next(), "a vertex number")?;
-                    self.edges.add(u, whole(words.next(), "a second vertex")?)?;
+                    self.graph.add_numbers(u, whole(words.next(), "a second vertex")?)?;
                     let weight = words.next().and_then(|word| value(word).ok());
-                    self.edges.weighted |= weight.is_some_and(|weight| weight != 1.0);
+                    self.graph.weighted |= weight.is_some_and(|weight| weight != 1.0);
                 }
             },
             Section::Lists => {
                 let mut numbers = words.map(|w| whole(Some(w.trim_start_matches('-')), "a vertex"));
                 let u = numbers.next().unwrap_or(Ok(0))?;
-                numbers.try_for_each(|v| self.edges.add(u, v?))?;
+                numbers.try_for_each(|v| self.graph.add_numbers(u, v?))?;
             }
             Section::Matrix => {
                 for entry in words.map(value) {
                     let columns = self.sides.1.max(1);
                     let (row, column) = (self.entries / columns, self.entries % columns);
-                    self.edges.add_entry(1 + row, self.first_column + column, entry?)?;
+                    self.graph.add_entry(1 + row, self.first_column + column, entry?)?;
                     self.entries += 1;
                 }
             }
             Section::Costs => {
                 for cost in words {
                     self.entries += 1;
-                    self.attributes.add_cost(&self.edges.name(self.entries)?, cost);
+                    self.graph.name(self.entries).map(|id| self.graph.add_cost(&id, cost))?;
                 }
             }
             Section::Other => {}
@@ -121,15 +116,13 @@ impl<'a> Network<'a> {
     /// A vertex's number, its label, its place, and keys with their values.
     fn take_vertex(&mut self, line: &str) -> Result<()> {
         let mut fields = words(line, char::is_whitespace);
-        let id = self.edges.name(whole(fields.next(), "a vertex number")?)?;
+        let id = self.graph.name(whole(fields.next(), "a vertex number")?)?;
         if let Some(label) = fields.next() {
-            self.attributes.add_own_label(&id, &html_escape::decode_html_entities(label));
+            self.graph.add_own_label(&id, &html_escape::decode_html_entities(label));
         }
-        for (axis, number) in ["x", "y"].into_iter().zip(words(line, char::is_whitespace).skip(2)) {
-            self.attributes.add_coordinate(&id, axis, number);
-        }
-        while let Some(key) = fields.find(|key| self.attributes.wants(key)) {
-            self.attributes.add(&id, key, fields.next().unwrap_or(""));
+        self.graph.add_position(&id, words(line, char::is_whitespace).skip(2));
+        while let Some(key) = fields.find(|key| self.graph.wants(key)) {
+            self.graph.add_attribute(&id, key, fields.next().unwrap_or(""));
         }
         Ok(())
     }
@@ -147,7 +140,9 @@ impl<'a> Network<'a> {
             "*edges" | "*arcs" | "*links" => Section::Edges,
             "*edgeslist" | "*arcslist" => Section::Lists,
             "*matrix" => Section::Matrix,
-            "*vector" if names.iter().any(|name| self.options.is_cost(name)) => Section::Costs,
+            "*vector" if names.iter().any(|name| self.graph.options.is_cost(name)) => {
+                Section::Costs
+            }
             "*partition" | "*vector" | "*permutation" | "*cluster" => Section::Other,
             "*vertices" if is_vector => self.section,
             "*network" | "*vertices" => bail!(Unsupported, "a second network: give each a file"),
@@ -155,8 +150,8 @@ impl<'a> Network<'a> {
         };
         self.has_edge_section |= !matches!(self.section, Section::Other | Section::Costs);
         self.entries = 0;
-        self.edges.directed |= keyword.starts_with("*arcs");
-        self.edges.set_two_way(keyword.starts_with("*edges"));
+        self.graph.directed |= keyword.starts_with("*arcs");
+        self.graph.set_two_way(keyword.starts_with("*edges"));
         Ok(())
     }
 

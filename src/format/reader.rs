@@ -5,13 +5,11 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::attributes::ID;
-use super::costs::Attribute;
 use super::detect::detect;
 use super::error::{Fault, ReadError, Result, bail};
 use super::infrastructure::{epanet, matpower, tntp};
 use super::options::Role;
-use super::parts::{Part, Parts};
+use super::parts::{Opened, Part, Parts};
 use super::text::Text;
 use super::{Format, Input, ReadOptions};
 use super::{dimacs, dl, dot, gml, graph6, json, matrix_market, metis, pajek, sif, table, xml};
@@ -32,23 +30,14 @@ use super::{dimacs, dl, dot, gml, graph6, json, matrix_market, metis, pajek, sif
 /// ```
 pub struct Reader {
     parts: Parts,
-    file: Arc<Opened>,
+    file: Arc<Part>,
     text: Option<Result<Text>>,
     is_first: bool,
 }
 
-struct Opened {
-    name: String,
-    /// `None` is a table of any delimiter.
-    format: Option<Format>,
-    options: ReadOptions,
-    /// Which member or sheet stands for the file.
-    note: Option<String>,
-}
-
 /// A graph that is still to be parsed, which any thread may do.
 pub(crate) struct Unparsed {
-    file: Arc<Opened>,
+    file: Arc<Part>,
     content: Result<Content>,
 }
 
@@ -79,7 +68,7 @@ impl Reader {
     ) -> Result<Self, ReadError> {
         let (first, parts) =
             Parts::open(name, source, options, Role::Graph).map_err(|f| f.in_file(name))?;
-        match Opened::of(first) {
+        match with_format(first) {
             (file, Err(fault)) if parts.is_empty() => Err(fault.in_file(&file.name)),
             (file, text) => Ok(Self { parts, file, text: Some(text), is_first: true }),
         }
@@ -90,7 +79,7 @@ impl Reader {
             if let Some(content) = self.next_content() {
                 return Some(Unparsed { file: Arc::clone(&self.file), content });
             }
-            let (file, text) = Opened::of(self.parts.next()?);
+            let (file, text) = with_format(self.parts.next()?);
             (self.file, self.text, self.is_first) = (file, Some(text), true);
         }
     }
@@ -115,18 +104,17 @@ fn next_line(text: &mut Text, is_first: bool) -> Result<Option<Content>> {
     Ok(Some(Content::Line { number, text: line, is_alone }))
 }
 
-impl Opened {
-    fn of(Part { name, path, note, options, text }: Part) -> (Arc<Self>, Result<Text>) {
-        let mut format = options.format;
-        let text = text.and_then(|mut text| {
-            if text.peek_start()?.is_empty() {
-                bail!("the file is empty");
-            }
-            format = if format.is_some() { format } else { detect(&path, &mut text, &options)? };
-            Ok(text)
-        });
-        (Arc::new(Self { name, format, options, note }), text)
-    }
+fn with_format((mut part, text): Opened) -> (Arc<Part>, Result<Text>) {
+    let text = text.and_then(|mut text| {
+        if text.peek_start()?.is_empty() {
+            bail!("the file is empty");
+        }
+        if part.format.is_none() {
+            part.format = detect(&part.path, &mut text, &part.options)?;
+        }
+        Ok(text)
+    });
+    (Arc::new(part), text)
 }
 
 impl Iterator for Reader {
@@ -154,7 +142,7 @@ impl Unparsed {
     }
 
     pub(crate) fn parse(self) -> Result<Input, ReadError> {
-        let Opened { name: file, format, options, note } = &*self.file;
+        let Part { name: file, format, options, note, .. } = &*self.file;
         let mut name = None;
         let allowed = format.map_or(Ok(()), |format| options.allow_format(format));
         let parsed = self.content.and_then(|content| allowed.map(|()| content));
@@ -170,25 +158,13 @@ impl Unparsed {
             }
         });
         let name = name.unwrap_or_else(|| file.clone());
-        match parsed.and_then(|input| with_attributes(input, options)) {
+        match parsed {
             Ok(mut input) => {
                 input.notes.extend(note.clone());
                 Ok(Input { name, ..input })
             }
             Err(fault) => Err(ReadError { file: file.clone(), graph: name, fault }),
         }
-    }
-}
-
-/// Gives the graph its paths' length, and holds it against the attributes that were asked for.
-fn with_attributes(mut input: Input, options: &ReadOptions) -> Result<Input> {
-    let length = input.settings.path_vertices.unwrap_or(options.path_vertices);
-    input.instance.set_path_vertices(length).map_err(|why| Fault::limit(why.to_string()))?;
-    match options.label_attribute.as_deref() {
-        Some(asked) if asked != ID && !input.has_asked_labels => {
-            Err(Fault::malformed(format!("--label-attribute {asked}: no vertex has it")))
-        }
-        _ => Attribute::settle(&mut input, options).map(|()| input),
     }
 }
 
@@ -211,8 +187,10 @@ fn parse_whole(text: &mut Text, format: Option<Format>, options: &ReadOptions) -
         Some(Format::Tntp) => tntp::read(text, options),
         _ => table::read(text, format, options),
     };
+    // Whoever names an attribute knows the format, and its faults say nothing against it.
+    let names_attribute = options.cost_attribute.is_some() || options.label_attribute.is_some();
     parsed.map_err(|fault| match format {
-        Some(format) if options.format.is_none() => fault.if_read_as(format),
+        Some(format) if options.format.is_none() && !names_attribute => fault.if_read_as(format),
         _ => fault,
     })
 }

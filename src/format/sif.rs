@@ -1,8 +1,8 @@
 //! SIF, Cytoscape's simple format: a vertex, a relation and any number of neighbours on each line.
 //! Tabs stand between them in a file that has any, so that labels may hold spaces.
 
+use super::builder::Builder;
 use super::error::{Result, bail, quoted};
-use super::labelled::Labelled;
 use super::table::names::names_two_ends;
 use super::text::{Text, is_filled};
 use super::{Input, ReadOptions};
@@ -28,7 +28,7 @@ fn cells(line: &str, has_tabs: bool) -> impl Iterator<Item = &str> {
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let mut has_tabs = text.peek(HEAD_LINES, is_filled)?.contains('\t');
-    let mut graph = Labelled::new(options);
+    let mut graph = Builder::new(options);
     text.for_each_line(|_, line| {
         has_tabs |= !is_comment(line) && line.contains('\t');
         let mut cells = cells(line, has_tabs);
@@ -43,5 +43,6 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
             (None, ..) => Ok(()),
         }
     })?;
-    Ok(graph.draft_as_typed()?.build())
+    graph.drop_missing()?;
+    graph.finish_as_typed()
 }

@@ -1,8 +1,27 @@
-//! What is left of a label, or of a column's name, without its spelling.
+//! What is left of a label, of a column's name or of an empty cell, without its spelling.
 
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 use super::number::{is_whole, value, whole_value};
+
+/// What people and programs write in a cell that has no value.
+pub(super) const NOTHING: [&str; 23] = [
+    "NA", "N/A", "n/a", "na", "<NA>", "#N/A", "NULL", "Null", "null", "\\N", "NaN", "nan", "None",
+    "none", "NONE", "n.a.", "N.A.", "nil", "NIL", "-", "--", "?", ".",
+];
+/// Stands in a sheet's text for a formula that has no result.
+pub(super) const NOT_CALCULATED: &str = "#NOT_CALCULATED!";
+/// What a spreadsheet shows where a formula failed.
+pub(super) const ERRORS: [&str; 9] =
+    ["#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"];
+
+pub(super) fn is_missing(cell: &str) -> bool {
+    is_nothing(cell) || ERRORS.contains(&cell) || cell == NOT_CALCULATED
+}
+
+pub(super) fn is_nothing(cell: &str) -> bool {
+    cell.len() <= 4 && !cell.starts_with(|c: char| c.is_ascii_digit()) && NOTHING.contains(&cell)
+}
 
 /// The usual spelling of a name that has another. Editors differ in how they store accents and
 /// spaces, and pandas writes `2.0` for 2 in a column that has a gap, as R writes `2e+05`.

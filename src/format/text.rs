@@ -6,7 +6,7 @@ use std::io::{self, BufRead, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use memchr::{memchr, memchr_iter};
 
-use super::error::{Fault, Result, bail, quoted};
+use super::error::{Result, bail, fault, quoted};
 use super::foreign::refuse_binary;
 use super::options::{MOST_BUFFERED_BYTES, ReadOptions};
 use super::unpack::Bytes;
@@ -31,7 +31,7 @@ impl Text {
     pub fn new(mut bytes: Bytes, options: &ReadOptions) -> Result<Self> {
         refuse_binary(bytes.fill_buf()?)?;
         let label = options.encoding.as_deref().unwrap_or(UTF_8.name());
-        let unknown = || Fault::unsupported(format!("unknown encoding {}", quoted(label)));
+        let unknown = || fault!(Unsupported, "unknown encoding {}", quoted(label));
         // A byte-order mark overrules the encoding, within this decoder.
         let decoder =
             Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(unknown)?.new_decoder();
@@ -123,8 +123,7 @@ impl Text {
 
     /// All that is unread.
     pub fn rest(&mut self) -> Result<&str> {
-        while self.refill()? {}
-        Ok(&self.buffer[self.at..])
+        self.peek_bytes(usize::MAX)
     }
 
     /// The number of the line that the next byte belongs to.
@@ -184,11 +183,11 @@ impl Text {
         if result == DecoderResult::InputEmpty {
             return Ok(());
         }
-        Err(Fault::malformed(format!(
+        Err(fault!(
             "the text is not {}: save it as UTF-8, or name its encoding, as --encoding windows-1252 \
              does for Western Europe",
             self.decoder.encoding().name()
-        )))
+        ))
     }
 
     /// Turns each line end into `\n`.

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, fault};
 
 pub(super) type Bytes = Box<dyn BufRead + Send>;
 
@@ -36,7 +36,10 @@ struct Sizes {
 impl Allowance {
     /// The bytes of the file itself, which earn the allowance, unpacked.
     pub fn open(&self, file: impl Read + Send + 'static) -> Result<Bytes> {
-        self.unpack(Counted { file, allowance: self.clone() })
+        let sizes = Arc::clone(&self.0);
+        self.unpack(Watched(file, move |read: io::Result<usize>| {
+            read.inspect(|&count| _ = sizes.packed.fetch_add(count as u64, Relaxed))
+        }))
     }
 
     /// The first chunk holds a magic number, unless the source is shorter.
@@ -66,7 +69,19 @@ impl Allowance {
 
     /// Charges what `decoder` gives to the allowance, and names the packer in its errors.
     pub fn guard<R: Read>(&self, packer: &'static str, decoder: R) -> impl Read + use<R> {
-        Guarded { packer, decoder, allowance: self.clone() }
+        let sizes = Arc::clone(&self.0);
+        Watched(decoder, move |read: io::Result<usize>| {
+            let count = read.map_err(|error| io::Error::other(damaged(packer, &error)))?;
+            let unpacked = sizes.unpacked.fetch_add(count as u64, Relaxed) + count as u64;
+            if unpacked > FREE_BYTES.max(sizes.packed.load(Relaxed) * MOST_RATIO) {
+                return Err(io::Error::other(fault!(
+                    Limit,
+                    "the {packer} data unpacks past the limit of {MOST_RATIO} times its size: \
+                     if it is sound, unpack it first"
+                )));
+            }
+            Ok(count)
+        })
     }
 }
 
@@ -83,8 +98,9 @@ fn with_start_of(length: usize, source: impl Read + Send + 'static) -> io::Resul
 
 /// The fault of a packer's error, unless the error came from a layer below.
 pub(super) fn damaged(packer: &str, error: &io::Error) -> Fault {
-    Fault::within(error).unwrap_or_else(|| {
-        Fault::malformed(format!("the {packer} data is cut short or damaged: {error}"))
+    Fault::within(error).unwrap_or_else(|| match error.kind() {
+        io::ErrorKind::Unsupported => fault!(Unsupported, "{packer}: {error}: unpack it first"),
+        _ => fault!("the {packer} data is cut short or damaged: {error}"),
     })
 }
 
@@ -118,37 +134,11 @@ impl<D: Read> Read for Streams<D> {
     }
 }
 
-struct Guarded<R> {
-    packer: &'static str,
-    decoder: R,
-    allowance: Allowance,
-}
+/// A source, and what sees the outcome of each read from it.
+struct Watched<R, F>(R, F);
 
-impl<R: Read> Read for Guarded<R> {
+impl<R: Read, F: Fn(io::Result<usize>) -> io::Result<usize>> Read for Watched<R, F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (packer, sizes) = (self.packer, &self.allowance.0);
-        let count =
-            self.decoder.read(buffer).map_err(|error| io::Error::other(damaged(packer, &error)))?;
-        let unpacked = sizes.unpacked.fetch_add(count as u64, Relaxed) + count as u64;
-        if unpacked > FREE_BYTES.max(sizes.packed.load(Relaxed) * MOST_RATIO) {
-            return Err(io::Error::other(Fault::limit(format!(
-                "the {packer} data unpacks past the limit of {MOST_RATIO} times its size: \
-                 if it is sound, unpack it first"
-            ))));
-        }
-        Ok(count)
-    }
-}
-
-struct Counted<R> {
-    file: R,
-    allowance: Allowance,
-}
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read(buffer)?;
-        self.allowance.0.packed.fetch_add(count as u64, Relaxed);
-        Ok(count)
+        self.1(self.0.read(buffer))
     }
 }

@@ -21,3 +21,14 @@ pub(super) fn closing(text: &str, [open, close]: [u8; 2]) -> Option<usize> {
         depth == 0
     })
 }
+
+/// What is within the brackets of `(a, b)` or `[a, b],`, as programs print a row. Else the line.
+pub(super) fn without_brackets(line: &str) -> &str {
+    let row = line.trim_end_matches([' ', ',']);
+    let last = match row.bytes().next() {
+        Some(b'(') => closing(row, *b"()"),
+        Some(b'[') => closing(row, *b"[]"),
+        _ => None,
+    };
+    last.filter(|last| last + 1 == row.len()).map_or(line, |last| &row[1..last])
+}

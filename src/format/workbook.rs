@@ -6,22 +6,17 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Cursor, Write};
+use std::io::Cursor;
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
 use super::ReadOptions;
 use super::archive::Member;
-use super::error::{Fault, Result, bail, quoted};
+use super::error::{Fault, Result, bail, fault, quoted};
 use super::options::{MOST_BUFFERED_BYTES, MOST_LABEL_BYTES, Role};
-use super::table::missing::NOT_CALCULATED;
+use super::spelling::NOT_CALCULATED;
 
-const INDEX: &str = "xl/workbook.xml";
-/// The archive passes over hidden files, such as the part that points to the index.
-const POINTER: &str = concat!(
-    r#"<Relationships><Relationship Type="/relationships/officeDocument" "#,
-    r#"Target="xl/workbook.xml"/></Relationships>"#
-);
+pub(super) const INDEX: &str = "xl/workbook.xml";
 /// Shared strings and merged cells may make a sheet's text so many times as large as the XML.
 const MOST_GROWTH: usize = 10;
 const FREE_BYTES: usize = 32 << 20;
@@ -34,16 +29,13 @@ type Cells<'a> = BTreeMap<(u32, u32), Cow<'a, str>>;
 
 impl From<XlsxError> for Fault {
     fn from(error: XlsxError) -> Self {
-        Self::malformed(format!("the workbook is damaged: {error}"))
+        fault!("the workbook is damaged: {error}")
     }
-}
-
-pub(super) fn is_one(members: &[Member]) -> bool {
-    members.iter().any(|member| member.path == INDEX)
 }
 
 /// The sheet's name and its text.
 pub(super) fn sheet(
+    packed: Vec<u8>,
     members: Vec<Member>,
     role: Role,
     options: &ReadOptions,
@@ -53,7 +45,8 @@ pub(super) fn sheet(
     // Programs that cannot calculate ask the spreadsheet to, and save 0 or nothing as each result.
     let asks = |index: &Member| memchr::memmem::find(&index.bytes, b"fullCalcOnLoad=\"1").is_some();
     let (is_stale, parts) = (members.iter().any(|m| m.path == INDEX && asks(m)), members.len());
-    let mut workbook = Xlsx::new(Cursor::new(stored(members).map_err(io::Error::other)?))?;
+    drop(members);
+    let mut workbook = Xlsx::new(Cursor::new(packed))?;
     let name = choose_sheet(&mut workbook, parts, role, options)?;
 
     let merged = workbook.merge_cells_by_sheet_name(&name)?;
@@ -74,21 +67,7 @@ pub(super) fn sheet(
             cells.insert((row, range.start.1), text.clone());
         }
     }
-    Ok((name, csv(&cells, room)?))
-}
-
-/// The members as a zip archive again. calamine thus unpacks nothing that has not passed the limits.
-fn stored(members: Vec<Member>) -> Result<Vec<u8>, rawzip::Error> {
-    let pointer = Member { path: "_rels/.rels".into(), bytes: POINTER.into() };
-    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
-    for Member { path, bytes } in members.into_iter().chain([pointer]) {
-        let (mut entry, config) = archive.new_file(&*path).start()?;
-        let mut writer = config.wrap(&mut entry);
-        writer.write_all(&bytes)?;
-        let (_, descriptor) = writer.finish()?;
-        entry.finish(descriptor)?;
-    }
-    archive.finish()
+    Ok((name, csv(cells, rows, room)?))
 }
 
 /// The sheet that is asked for, else the only one that is filled, else the one of a usual name.
@@ -99,12 +78,13 @@ fn choose_sheet(
     options: &ReadOptions,
 ) -> Result<String> {
     let sheets: Vec<_> = workbook.sheets_metadata().iter().take(parts).cloned().collect();
-    let flag = role.flag("sheet");
-    if let Some(asked) = role.sheet(options) {
-        let names = Vec::from_iter(sheets.iter().take(12).map(|sheet| quoted(&sheet.name)));
-        let cause = format!("{flag}: there is no {} among {}", quoted(asked), names.join(", "));
-        let found = sheets.into_iter().find(|sheet| sheet.name == asked);
-        return found.map(|sheet| sheet.name).ok_or_else(|| Fault::malformed(cause));
+    let (flag, asked, _) = role.flags(options);
+    if let Some(asked) = asked {
+        if sheets.iter().all(|sheet| sheet.name != *asked) {
+            let names = Vec::from_iter(sheets.iter().take(12).map(|sheet| quoted(&sheet.name)));
+            bail!("{flag}sheet: there is no {} among {}", quoted(asked), names.join(", "));
+        }
+        return Ok(asked.clone());
     }
     let mut filled = Vec::new();
     for sheet in sheets {
@@ -123,11 +103,11 @@ fn choose_sheet(
         }
     }
     if filled.len() > 1 {
-        let flags = filled.iter().take(12).map(|name| format!("{flag} {}", quoted(name)));
+        let flags = filled.iter().take(12).map(|name| format!("{flag}sheet {}", quoted(name)));
         let flags = Vec::from_iter(flags).join(" or ");
         bail!(Ambiguous, "several sheets are filled: {flags} picks one");
     }
-    filled.pop().ok_or_else(|| Fault::malformed("the sheet is empty"))
+    filled.pop().ok_or_else(|| fault!("the sheet is empty"))
 }
 
 fn is_filled(workbook: &mut Workbook, sheet: &str) -> Result<bool> {
@@ -156,7 +136,7 @@ fn text_of(value: DataRef<'_>) -> Cow<'_, str> {
     }
 }
 
-fn csv(cells: &Cells<'_>, mut room: Room) -> Result<String> {
+fn csv(mut cells: Cells<'_>, rows: BTreeSet<u32>, mut room: Room) -> Result<String> {
     let mut places: BTreeMap<_, _> = cells.keys().map(|&(_, column)| (column, 0)).collect();
     let (mut last_column, mut last_place) = (0, 0);
     for (&column, place) in &mut places {
@@ -164,16 +144,19 @@ fn csv(cells: &Cells<'_>, mut room: Room) -> Result<String> {
         (last_column, last_place) = (column, *place);
     }
     let (mut csv, mut written) = (String::new(), (0, 0));
-    for (&(row, column), text) in cells {
-        let commas = places[&column] - if row > written.0 { 0 } else { written.1 };
+    // Each row ends in the last column, as a spreadsheet saves it, so that none seems cut short.
+    cells.append(&mut rows.into_iter().map(|row| ((row, u32::MAX), "".into())).collect());
+    for ((row, column), text) in cells {
+        let place = places.get(&column).copied().unwrap_or(last_place);
+        let commas = place - if row > written.0 { 0 } else { written.1 };
         room.take(commas + text.len())?;
         csv.extend(std::iter::repeat_n('\n', (row - written.0) as usize));
         csv.extend(std::iter::repeat_n(',', commas));
         match text.contains([',', '"', '\n', '\r', '{']) {
             true => csv.extend(["\"", &text.replace('"', "\"\""), "\""]),
-            false => csv.push_str(text),
+            false => csv.push_str(&text),
         }
-        written = (row, places[&column]);
+        written = (row, place);
     }
     Ok(csv + "\n")
 }
@@ -185,7 +168,7 @@ impl Room {
     fn take(&mut self, bytes: usize) -> Result<()> {
         self.0 = self.0.checked_sub(bytes).ok_or_else(|| {
             let limit = format!("{MOST_GROWTH} times the unpacked workbook");
-            Fault::limit(format!("the sheet's text is past the limit of {limit}: save it as CSV"))
+            fault!(Limit, "the sheet's text is past the limit of {limit}: save it as CSV")
         })?;
         Ok(())
     }

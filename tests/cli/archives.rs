@@ -1,6 +1,6 @@
 //! Compressed files and archives.
 
-use std::io::Write;
+use std::io::{Cursor, Write};
 
 use pathcut::format::ErrorKind::{Limit, Malformed, Unsupported};
 use pathcut::format::ReadOptions;
@@ -25,18 +25,12 @@ fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (path, bytes) in members {
-        let file = archive.new_file(*path).compression_method(rawzip::CompressionMethod::DEFLATE);
-        let (mut entry, config) = file.start().unwrap();
-        let mut writer =
-            config.wrap(flate2::write::DeflateEncoder::new(&mut entry, Default::default()));
-        writer.write_all(bytes).unwrap();
-        let (encoder, descriptor) = writer.finish().unwrap();
-        encoder.finish().unwrap();
-        entry.finish(descriptor).unwrap();
+        archive.start_file(path, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
     }
-    archive.finish().unwrap()
+    archive.finish().unwrap().into_inner()
 }
 
 #[test]
@@ -63,6 +57,19 @@ fn a_zip_of_a_timetable_or_a_shapefile_is_named() {
     let feed = zip(&[("feed/stop_times.txt", b"trip_id,stop_id\n"), ("feed/x.txt", b"1 2\n")]);
     assert_refuses("f", feed, Unsupported, &["GTFS"]);
     assert_refuses("f", zip(&[("a.prj", b"GEOGCS"), ("a.shp", b"")]), Unsupported, &["ogr2ogr"]);
+}
+
+#[test]
+fn a_zip_that_is_encrypted_or_packed_in_another_way_is_not_called_damaged() {
+    const LZMA: u8 = 14;
+    let sound = zip(&[("a.txt", b"1 2\n")]);
+    let directory = sound.windows(4).position(|magic| magic == b"PK\x01\x02").unwrap();
+    // The flags and the method stand in the member's header and in the directory.
+    for (offset, byte) in [(6, 1), (8, LZMA)] {
+        let mut other = sound.clone();
+        (other[offset], other[directory + offset + 2]) = (byte, byte);
+        assert_refuses("f", other, Unsupported, &["unpack it first"]);
+    }
 }
 
 #[test]

@@ -6,7 +6,9 @@ use pathcut::format::ErrorKind::{Ambiguous, Malformed, Unsupported};
 use pathcut::format::ReadOptions;
 use pathcut::{Engine, Options};
 
-use crate::support::{assert_notes, assert_reads, assert_refuses, read, read_all, shape};
+use crate::support::{
+    assert_notes, assert_reads, assert_refuses, read, read_all, read_with, shape,
+};
 
 #[test]
 fn graphml() {
@@ -22,9 +24,7 @@ fn graphml() {
     assert_refuses("f", &text[..text.len() - 12], Malformed, &["f:7:", "cut short"]);
     let cyrillic = b"<?xml version='1.0' encoding='windows-1251'?><graphml><graph><node id='\xdf'/></graph></graphml>";
     assert_refuses("f", cyrillic, Malformed, &["f:1:", "--encoding"]);
-    let told = crate::support::read_with("f", cyrillic, |options| {
-        options.encoding = Some("windows-1251".into())
-    });
+    let told = read_with("f", cyrillic, |options| options.encoding = Some("windows-1251".into()));
     assert_eq!(shape(&told.unwrap()), "Я");
     let within = |body: &str| format!("<graphml><graph>\n<node id='a'/>\n{body}</graph></graphml>");
     assert_refuses("f", within("<edge source='a' target='b'/>"), Malformed, &["f:3:", "\"b\""]);
@@ -142,6 +142,32 @@ fn a_bare_list_of_lists_is_read_by_its_shape() {
     let ring = "[[1,3],[0,2],[1,3],[0,2]]";
     assert_refuses("f", ring, Ambiguous, &["{\"adjacency\": ...}"]);
     assert_reads("-", &format!("{{\"adjacency\": {ring}}}"), "0-1 0-3 1-2 2-3");
+}
+
+#[test]
+fn a_table_that_pandas_saved_as_json_is_no_map_of_neighbours() {
+    for text in [
+        r#"{"a":{"a":0,"b":1,"c":0},"b":{"a":1,"b":0,"c":1},"c":{"a":0,"b":1,"c":0}}"#,
+        r#"{"0":{"0":4,"1":5,"2":6},"1":{"0":5,"1":6,"2":7}}"#,
+        r#"{"0":[0,1,2],"1":[1,2,3]}"#,
+    ] {
+        assert_refuses("f", text, Ambiguous, &["as pandas writes them"]);
+    }
+    assert_reads("f", r#"{"adjacency": {"0":[0,1,2],"1":[1,2,3]}}"#, "0-1 0-2 1-2 1-3");
+}
+
+#[test]
+fn a_matrix_in_json_has_the_entries_of_one_in_a_table() {
+    let path = "[[0,4,#,#],[4,0,4,#],[#,4,0,5],[#,#,5,0]]";
+    for none in ["0", "null", "Infinity", "false"] {
+        assert_reads("f", &path.replace('#', none), "0-1 1-2 2-3");
+    }
+    for none in ["-1", "9999"] {
+        let text = path.replace('#', none);
+        assert_refuses("f", &text, Ambiguous, &[&format!("--missing {none}")]);
+        let input = read_with("f", text, |options| options.missing = Some(vec![none.into()]));
+        assert_eq!(shape(&input.unwrap()), "0-1 1-2 2-3");
+    }
 }
 
 #[test]

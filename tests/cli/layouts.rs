@@ -33,6 +33,10 @@ fn a_matrix_may_have_labels_above_beside_or_nowhere() {
     ] {
         let text = matrix(header, row_names);
         assert_reads("-", &text, expected);
+        if !row_names.is_empty() && header.len() > 9 {
+            let indented: String = text.lines().map(|row| format!(",,{row}\n")).collect();
+            assert_reads("-", &indented, expected);
+        }
         assert_reads("-", &text.replace(",0", ",0.0").replace(',', "\t"), expected);
     }
     assert_reads("-", &matrix("", "").replace('1', "2.5").replace(',', " "), NUMBERS);
@@ -52,6 +56,56 @@ fn a_matrix_that_is_not_square_has_two_modes_or_is_cut_short() {
     assert_refuses("f", format!("{text}Di,1,0,0,0\n"), Ambiguous, &["different names"]);
     let forced = read_with("f", text, |options| options.format = Some(Format::AdjacencyMatrix));
     assert_eq!(forced.unwrap_err().kind(), Malformed);
+}
+
+#[test]
+fn pandas_count_of_pairs_joins_its_rows_and_columns_by_name() {
+    let tree = "source,b,c,d,e\na,1,1,0,0\nb,0,0,1,0\nd,0,0,0,1\n";
+    assert_offers(tree, "--format matrix", "a-b a-c b-d d-e");
+    assert_offers("source,1,2,3\n0,1,0,0\n1,0,1,0\n2,0,0,1\n", "--format matrix", "0-1 1-2 2-3");
+    assert_reads("f", ",1,2,3\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", "0-1 1-2");
+}
+
+#[test]
+fn a_stacked_matrix_is_no_complete_graph() {
+    let row = |at: usize| format!("{},{},{}\n", at / 5, at % 5, u8::from(at / 5 + 1 == at % 5));
+    let text = format!("source,target,weight\n{}", String::from_iter((0..25).map(row)));
+    assert_refuses("f", text, Ambiguous, &["every pair has a row"]);
+}
+
+#[test]
+fn what_pandas_prints_is_read() {
+    assert_reads("f", "   0  1\n0  4  5\n1  5  7\n2  4  9\n", "4-5 4-9 5-7");
+    assert_reads("f", "   0  1\n0  a  b\n1  b  c\n2  a  d\n", "a-b a-d b-c");
+    assert_reads("f", "| | 0 | 1 |\n|---|---|---|\n| 0 | a | b |\n| 1 | b | c |\n", "a-b b-c");
+    assert_reads("f", "  4 1 2 3\n4 0 1 0 0\n1 1 0 1 0\n2 0 1 0 1\n3 0 0 1 0\n", "1-2 1-4 2-3");
+}
+
+#[test]
+fn lines_that_were_not_split_are_no_lone_vertices() {
+    assert_refuses("f", "a-b\nb-c\nc-d\n", Malformed, &["--delimiter"]);
+    assert_refuses("f", "0 -- 1;\n1 -- 2;\n2 -- 3;\n", Malformed, &["--delimiter"]);
+    assert!(read_with("f", "[('left', 'right'), ('right', 'up')]\n", |_| {}).is_err());
+    assert_reads("f.adjlist", "a\nb\nc\n", "a b c");
+}
+
+#[test]
+fn the_brackets_round_a_row_are_no_part_of_its_labels() {
+    let rows = |row: fn(u32) -> String| String::from_iter((0..1100).map(row));
+    let lists = read("f", rows(|v| format!("[{v}, {}],\n", v + 1)));
+    let tuples = read_with("f", rows(|v| format!("({v}, {})\n", v + 1)), |options| {
+        options.delimiter = Some(b',');
+    });
+    assert_eq!([lists.vertex_count(), tuples.unwrap().vertex_count()], [1101; 2]);
+    assert_reads("f", "(a),(b)\n(b),(c)\n", "(a)-(b) (b)-(c)");
+}
+
+#[test]
+fn a_list_whose_labels_look_like_a_pair_of_names_is_no_header() {
+    let text = "RoomA Hall RoomB\nHall Yard\nYard Gate Shed Barn\nRoomB\nGate\nShed\nBarn\n";
+    let edges = "Barn-Yard Gate-Yard Hall-RoomA Hall-Yard RoomA-RoomB Shed-Yard";
+    assert_reads("f.adjlist", text, edges);
+    assert_reads("f.adjlist", &text.replace("\nRoomB\n", "\n"), edges);
 }
 
 #[test]

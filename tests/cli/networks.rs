@@ -83,6 +83,7 @@ fn sif() {
     assert_reads("f.sif", "1 0.5 2 3\n3 7 4\n5\n", NUMBERS);
     assert_reads("f.sif", "1 2\n1 3\n3 4\n5 5\n", NUMBERS);
     assert_reads("f.sif", "source\ttype\ttarget\n1\tpp\t2\n", "1-2");
+    assert_refuses("f.sif", "a pp b NA\nc pp NA\n", Ambiguous, &["--missing NA"]);
     assert_refuses("f.sif", "a pp b\nb pp\n", Malformed, &["f.sif:2:", "cut short"]);
 }
 

@@ -44,9 +44,35 @@ fn a_column_of_yes_and_no_picks_the_rows_or_is_refused() {
         Folder::with(&[("p.csv", PATH), ("s.csv", table), ("t.csv", "site,ok\na,yes\nd,no\n")]);
     let ran = folder.run("solve p.csv --require s.csv --protect s.csv --json").exits(0);
     assert_eq!(ran.column("cover"), json!([["a", "e"]]));
-    folder.run("solve p.csv --require t.csv").exits(1).says("\"ok\" marks only some rows");
+    folder.run("solve p.csv --require t.csv").exits(1).says("\"ok\" may mark only some rows");
     let ran = folder.run("solve p.csv --require t.csv --require-column 1 --json").exits(0);
     assert_eq!(ran.column("cover"), json!([["a", "d"]]));
+}
+
+#[test]
+fn a_table_of_all_sites_is_no_list_of_them() {
+    let table = |name: &str, [yes, no]: [&str; 2]| {
+        let row = |site| format!("{site},{}\n", if site == 'a' { yes } else { no });
+        format!("site,{name}\n") + &String::from_iter(('a'..='g').map(row))
+    };
+    let (folder, call) = (Folder::with(&[("p.csv", PATH)]), "solve p.csv --require -");
+    folder.pipe("site,status\na,equipped\nb,planned\n", call).exits(1).says("only some rows");
+    let status = table("status", ["built", "planned"]);
+    folder.pipe(&status, call).exits(1).says("every vertex").says("--require-column 1 takes all");
+    folder.pipe(&status, &format!("{call} --require-column 1")).exits(0).says("cut 7 of 7");
+    folder.pipe(&table("equipped", ["1.0", "0.0"]), call).exits(0).says("  a, ");
+    folder.pipe("site,equipped\na,WAHR\nb,FALSCH\n", call).exits(1).says("may mark only some rows");
+}
+
+#[test]
+fn an_empty_column_of_labels_and_a_second_header_are_named() {
+    let folder = Folder::with(&[("p.csv", PATH), ("t", "site,cost,x,y\n,3,1,1\n,4,2,2\n")]);
+    for flag in ["--costs", "--require", "--protect", "--coordinates"] {
+        folder.run(&format!("draw p.csv {flag} t")).exits(1).says("the column \"site\" is empty");
+    }
+    for list in ["site,since\n,year\na,2001\n", "Sites,Details\nsite,reason\na,old\n"] {
+        folder.pipe(list, "solve p.csv --require -").exits(1).says("units, or a second header");
+    }
 }
 
 #[test]
@@ -113,10 +139,12 @@ fn sites_have_a_row_for_each_vertex_and_are_read_back() {
         "properties": {"vertex": "e", "role": "chosen", "cost": 2.5, "change": "added"},
     });
     assert_eq!((&map["features"][4], &map["features"][6]["geometry"]), (&expected, &Value::Null));
-    for plan in ["plan.csv", "plan.geojson"] {
+    let saved = text(&folder, "plan.csv").replace("role", "Role").replace(',', "; ");
+    folder.write("saved.csv", &format!("Plan for May\n\n{saved};;;;;\nTotal;;11.5\n"));
+    for plan in ["plan.csv", "plan.geojson", "saved.csv"] {
         folder.run(&format!("verify p.csv {plan}")).exits(0).says("a cover of 2 vertices");
     }
-    folder.run("solve p.csv --protect plan.csv").exits(1).says("marks only some rows");
+    folder.run("solve p.csv --protect plan.csv").exits(1).says("may mark only some rows");
     folder.pipe("=1+1,b\nb,c\nc,d\n", "solve - --no-header --sites bare.csv").exits(0);
     assert!(text(&folder, "bare.csv").starts_with("vertex,role,cost\n'=1+1,"));
 }
@@ -129,6 +157,7 @@ fn sites_are_refused_where_they_cannot_be_written() {
         .exits(2)
         .says("would replace this input");
     folder.run("solve p.csv --sites plan.xlsx").exits(2).says("CSV or GeoJSON");
+    folder.run("solve p.csv --sites s.csv --certificate s.csv").exits(2).says("a file each");
     folder.run("solve two.g6 --sites plan.csv").exits(2).says("one graph");
     folder.run("solve p.csv --sites plan.geojson").exits(1).says("--coordinates");
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 3);

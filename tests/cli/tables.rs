@@ -54,6 +54,7 @@ fn tables_of_numbers_give_the_clean_graph() {
         "1 2 0,5\n2 5 1,5\n5 7 2,0\n",
         "links laenge\n1 2\n2 5\n5 7\n",
         "A road network of 2024\n\n1 2\n2 5\n5 7\n",
+        "von,nach,Laenge\n1,2,etwa 3\n2,5,4\n5,7,2\n",
         "Roads\nvon;nach\n1;2\n2;5\n5;7\n",
         "#a remark, with a comma\n1,2\n#9,9\n2,5\n5,7\n",
         "Source,Target,Type,Id,Label,Weight\n1,2,Undirected,0,,1\n2,5,Undirected,1,,1\n5,7,Undirected,2,,1\n",
@@ -136,7 +137,6 @@ fn each_reading_of_a_refused_table_has_a_flag_that_gives_it() {
         (words, "or be an edge", "a-b b-c wen-wer"),
         (totals, "\"Total\" is the only one with a name", NUMBERS),
         (totals, "or an edge", "1-2 2-5 3-Total 5-7"),
-        ("from,to\nid,no\n1,2\n2,5\n5,7\n", "\"id\"", NUMBERS),
         ("from,to,km\na,b,1\nb,c", "f:3: the row is cut short", "a-b b-c"),
         ("from,to\na,b\nb,", "f:3: the row is cut short", "a-b"),
         ("from,to\na,a\nb,b\n", "every row is a loop", "a b"),
@@ -157,6 +157,26 @@ fn each_reading_of_a_refused_table_has_a_flag_that_gives_it() {
     ] {
         assert_offers(text, cause, expected);
     }
+}
+
+#[test]
+fn a_second_row_of_the_header_is_named_as_that() {
+    for (text, expected) in [
+        ("from,to\nid,no\n1,2\n2,5\n5,7\n", NUMBERS),
+        ("from,to,length\nOrt,Stadt,km\nAnn,Bob,1\nBob,Cy,2\nCy,Di,3\n", NAMES),
+        ("from,to\nname,name\nAnn,Bob\nBob,Cy\nCy,Di\n", NAMES),
+        ("LINKS,NEU\nwer,wen\nAnn,Bob\nBob,Cy\nCy,Di\n", NAMES),
+    ] {
+        assert_offers(text, "f:2: the row below the header may hold units or more names", expected);
+    }
+    assert_offers("from,to\nuser,site\nAnn,Bob\n", "or be an edge", "Ann-Bob site-user");
+    assert_reads("f", "from,to,length\n,,km\nAnn,Bob,1\nBob,Cy,2\nCy,Di,3\n", NAMES);
+}
+
+#[test]
+fn an_empty_column_of_ends_is_named() {
+    assert_refuses("f", "from,to,km\n,b,1\n,c,2\n", Malformed, &["column \"from\" is empty"]);
+    assert_refuses("f", "wer,wen,km\n,b,1\n,c,2\n", Malformed, &["column \"wer\" is empty"]);
 }
 
 #[test]

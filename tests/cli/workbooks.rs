@@ -8,6 +8,9 @@ use crate::offers::{run_offers, write_bytes};
 use crate::support::{Folder, assert_notes, assert_refuses, read, read_with, shape};
 use crate::tables::assert_offers;
 
+const POINTER: &str = r#"<Relationships><Relationship Type="/relationships/officeDocument"
+    Target="xl/workbook.xml"/></Relationships>"#;
+
 /// Each sheet has a name, and the XML within its `<worksheet>`. `strings` are the shared ones.
 fn package(sheets: &[(&str, String)], strings: &[String], settings: &str) -> Vec<u8> {
     let (mut index, mut links, mut parts) = (String::new(), String::new(), Vec::new());
@@ -24,6 +27,7 @@ fn package(sheets: &[(&str, String)], strings: &[String], settings: &str) -> Vec
         ("sharedStrings.xml", format!("<sst>{strings}</sst>")),
     ];
     parts.extend(others.map(|(path, xml)| (format!("xl/{path}"), xml)));
+    parts.push(("_rels/.rels".into(), POINTER.into()));
     zip(&parts.iter().map(|(path, xml)| (&**path, xml.as_bytes())).collect::<Vec<_>>())
 }
 
@@ -74,9 +78,19 @@ fn a_workbook_gives_its_sheet_of_edges() {
     let sheet = |name: &str| read_with("f", &two, |options| options.sheet = Some(name.into()));
     assert_eq!(shape(&sheet("June").unwrap()), expected);
     assert!(sheet("July").unwrap_err().to_string().contains("no \"July\""));
-    assert_refuses("f", workbook(&[("A", "a|b\nb|c\nc")]), Malformed, &["f:4:"]);
+    assert_refuses("f", workbook(&[("A", "1|2\n2|3\nsum|5")]), Ambiguous, &["f:2:"]);
     let ods = zip(&[("mimetype", b"x"), ("content.xml", b"<a/>")]);
     assert_refuses("f", ods, Unsupported, &["save it as .xlsx"]);
+}
+
+#[test]
+fn a_row_that_ends_in_empty_cells_is_not_cut_short() {
+    let marks = "|a|b|c|d\na||x\nb|x||x\nc||x\nd";
+    assert_eq!(shape(&read("f", workbook(&[("A", marks)]))), "a-b b-c d");
+    assert_eq!(shape(&read("f", workbook(&[("A", "from|to\na|b\nc\nb|d")]))), "a-b b-d c");
+    let arcs = workbook(&[("A", "|a|b|c\na||1\nb|||1\nc|1")]);
+    let input = read_with("f", arcs, |options| options.directed = true).unwrap();
+    assert_eq!(input.instance.edge_count(), 3);
 }
 
 #[test]

@@ -297,3 +297,8 @@ def test_a_vertex_that_a_file_only_counts_may_be_named(tmp_path):
     path.write_text("p tw 100000000 3\n1 2\n2 3\n3 4\n")
     assert pathcut.solve(path, protected=[1, 2, 3, 70]).cover == ["4"]
     assert pathcut.verify(path, [2, 70, 80], costs={70: 5}, default_cost=1).cost == 7
+
+
+def test_a_tables_arcs_leave_its_source_wherever_that_stands() -> None:
+    table = pd.DataFrame({"target": list("bcd"), "source": list("abc")})
+    assert pathcut.verify(table, [], directed=True).path == list("abcd")

@@ -76,6 +76,8 @@ def test_sites_are_rows_and_files(tmp_path: Path) -> None:
     table.save(tmp_path / "plan.geojson")
     assert len(json.loads((tmp_path / "plan.geojson").read_text())["features"]) == 4
     assert pathcut.solve(graph, preferred=tmp_path / "plan.geojson").cover == [2]
+    table.save(tmp_path / "plan.csv")
+    assert pathcut.verify(graph, tmp_path / "plan.csv", costs=[4, 3, 0.5, 2]).cost == 0.5
     with pytest.raises(pathcut.InputError, match="coordinates="):
         pathcut.sites(graph, coordinates=False).save(tmp_path / "none.geojson")
 

@@ -3,11 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::format::number::is_whole;
+use crate::format::number::value;
 
 pub(super) const MOST_DECIMALS: u32 = 18;
-/// A number of more digits is the print of a binary fraction, as Excel saves 1.1.
-const MOST_TYPED_DIGITS: usize = 15;
 /// Nobody types a cost that has more decimals than this, and more digits.
 const MOST_TYPED_DECIMALS: u32 = 6;
 
@@ -73,7 +71,8 @@ impl Decimal {
 
     /// As `from_str`, but takes a computed number of any decimals, which is still to be rounded.
     pub(super) fn of_any_precision(text: &str) -> Result<Self, InvalidDecimal> {
-        let number = Self::parse(text.strip_prefix(['+', '-', '−']).unwrap_or(text), true)?;
+        let number = Self::parse(text.strip_prefix(['+', '-', '−']).unwrap_or(text));
+        let number = number.ok_or(InvalidDecimal::Unreadable)?;
         match text.starts_with(['-', '−']) && number.units > 0 {
             true => Err(InvalidDecimal::Negative),
             false if number.decimals > MOST_DECIMALS && !number.is_computed() => {
@@ -83,26 +82,18 @@ impl Decimal {
         }
     }
 
-    fn parse(text: &str, is_as_typed: bool) -> Result<Self, InvalidDecimal> {
-        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
-        let digits = [whole, fraction].concat();
-        let exponent = exponent.parse::<i16>().ok().filter(|_| is_whole(&digits));
-        let exponent = i64::from(exponent.ok_or(InvalidDecimal::Unreadable)?);
-        let significant = digits.trim_matches('0');
-        if significant.is_empty() {
-            return Ok(Self::new(0, 0));
+    /// A float keeps any 15 digits. More are themselves the print of a float, as Excel saves 1.1.
+    fn parse(text: &str) -> Option<Self> {
+        let nearest = value(text).ok().filter(|_| !text.starts_with(['+', '-']))?;
+        if let Ok(whole) = text.parse() {
+            return Some(Self::new(whole, 0));
         }
-        if is_as_typed && significant.len() > MOST_TYPED_DIGITS && !fraction.is_empty() {
-            let nearest = text.replace(',', ".").parse().unwrap_or(f64::NAN);
-            return Self::parse(&format!("{nearest:e}"), false);
-        }
-        let zeros = digits.len() - digits.trim_end_matches('0').len();
-        let units = significant.parse().unwrap_or(u64::MAX);
-        match exponent + zeros as i64 - fraction.len() as i64 {
-            shift @ 0.. => Ok(Self::new(Self::new(units, 0).to_units(shift.min(20) as u32), 0)),
-            shift => Ok(Self::new(units, -shift as u32)),
-        }
+        let shortest = format!("{nearest:e}");
+        let (mantissa, exponent) = shortest.split_once('e')?;
+        let digits = mantissa.replace('.', "");
+        let shift = exponent.parse::<i32>().ok()? + 1 - digits.len() as i32;
+        let number = Self::new(digits.parse().ok()?, shift.min(0).unsigned_abs());
+        Some(if shift > 0 { Self::new(number.to_units(shift as u32), 0) } else { number })
     }
 }
 

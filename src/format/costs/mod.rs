@@ -1,12 +1,10 @@
-//! Vertex costs. Whatever states them, a `table`, a node `attribute` or a JSON job, hands over their
+//! Vertex costs. Whatever states them, a `table`, a node attribute or a JSON job, hands over their
 //! texts, and `scale` alone checks them and turns them into whole numbers.
 
-mod attribute;
 mod decimal;
 mod notation;
 mod table;
 
-pub(super) use attribute::Attribute;
 pub use decimal::{Decimal, InvalidDecimal};
 pub use notation::DecimalMark;
 pub(super) use notation::is_blank;
@@ -15,7 +13,7 @@ pub(crate) use notation::may_be_thousands;
 pub use table::CostTable;
 
 use self::notation::{amount, amounts, shown_mark, split_currency};
-use super::error::{Fault, Result, bail, quoted};
+use super::error::{Result, bail, fault, quoted};
 use super::{Input, ReadOptions};
 use crate::graph::{CostError, MAX_TOTAL_COST, Vertex};
 
@@ -49,11 +47,12 @@ pub(crate) fn scale(input: &mut Input, stated: &[Stated<'_>], options: CostOptio
     let decimals = costs.get(finest).map_or(0, |cost| cost.decimals);
     let units = costs.iter().map(|cost| cost.to_units(decimals)).collect();
     input.cost_decimals = decimals;
+    input.note_costs_are_read();
     input.instance.set_costs(units).map_err(|error| {
-        let CostError::Total(v) = error else { return Fault::malformed(error.to_string()) };
+        let CostError::Total(v) = error else { return fault!("{error}") };
         let limit = Decimal::new(MAX_TOTAL_COST, decimals);
         let cause = format!("at {}, the costs add up to more than {limit}", vertex(input, v));
-        Fault::limit(match decimals {
+        fault!(Limit, "{}", match decimals {
             0 => format!("{cause}, which is the limit"),
             _ => format!(
                 "{cause}, which is the limit with the {decimals} decimals of {}: round the costs",
@@ -86,7 +85,7 @@ fn parse(input: &Input, stated: &[Stated<'_>], options: CostOptions) -> Result<V
             }
             (None, [Err(InvalidDecimal::Unreadable), read] | [read, _]) => read,
         };
-        let cost = cost.map_err(|why| Fault::malformed(format!("{} {why}", subject())))?;
+        let cost = cost.map_err(|why| fault!("{} {why}", subject()))?;
         if costs[v as usize].replace(cost).is_some() {
             bail!("{} has a second cost", vertex(input, v));
         }
@@ -98,7 +97,7 @@ fn parse(input: &Input, stated: &[Stated<'_>], options: CostOptions) -> Result<V
             count => format!(", like {count} more"),
         };
         let vertex = vertex(input, v);
-        Fault::malformed(format!("{vertex} has no cost{others}: --default-cost gives it one"))
+        fault!("{vertex} has no cost{others}: --default-cost gives it one")
     };
     (0..).zip(&costs).map(|(v, cost)| cost.or(options.default).ok_or_else(|| missing(v))).collect()
 }

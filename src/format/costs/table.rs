@@ -1,16 +1,15 @@
 //! A file of labels and their costs.
 
-use std::fs::File;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
 use super::notation::{amounts, is_currency};
 use super::{CostOptions, Stated, scale, vertex};
-use crate::format::column_flag::{find_column, offers};
-use crate::format::error::{Fault, ReadError, Result, bail, quoted};
-use crate::format::label_table::{LabelTable, find_vertices, label_columns};
-use crate::format::options::Role;
+use crate::format::columns::cell;
+use crate::format::error::{ReadError, Result, bail, quoted};
+use crate::format::label_table::{Columns, LabelTable, find_vertices};
+use crate::format::options::{MOST_TITLE_ROWS, Role};
 use crate::format::table::cells::{self, SPACE, Splitter};
 use crate::format::table::names::is_column_name;
 use crate::format::{Input, ReadOptions, json, spelling};
@@ -47,24 +46,19 @@ impl CostTable {
     /// # Errors
     /// If the file cannot be opened or decoded.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
-        let name = path.as_ref().to_string_lossy();
-        Self::of(&name, LabelTable::read(&name, File::open(&path), Role::Costs, options)?, options)
+        Self::of(LabelTable::open(path.as_ref(), Role::Costs, options)?)
     }
 
-    pub(crate) fn of(
-        name: &str,
-        table: LabelTable,
-        options: &ReadOptions,
-    ) -> Result<Self, ReadError> {
-        let (text, delimiter) = (&table.text, Some(table.delimiter));
+    pub(crate) fn of(table: LabelTable) -> Result<Self, ReadError> {
+        let (text, name) = (&table.text, table.name.clone());
+        let columns = table.options.cost_columns.clone();
+        let options = CostOptions { delimiter: Some(table.delimiter), ..(&table.options).into() };
         let spaced = b",|".contains(&table.delimiter).then(|| split_at_spaces(text)).flatten();
         let (rows, spaced_rows) = match json::cost_rows(text) {
-            Some(rows) => (rows.map_err(|fault| fault.in_file(name))?, Vec::new()),
+            Some(rows) => (rows.map_err(|fault| fault.in_file(&name))?, Vec::new()),
             None => (table.into_cells(), spaced.unwrap_or_default()),
         };
-        let columns = options.cost_columns.clone();
-        let options = CostOptions { delimiter, ..options.into() };
-        Ok(Self { name: name.into(), rows, spaced_rows, columns, options })
+        Ok(Self { name, rows, spaced_rows, columns, options })
     }
 
     /// Gives each vertex of `input` its cost, and sets [`Input::cost_decimals`]. Rows for labels
@@ -85,12 +79,10 @@ impl CostTable {
         };
         let is_spaced =
             !self.spaced_rows.is_empty() && named(&self.spaced_rows) > named(&self.rows);
-        let (header, rows) =
-            split_header(input, if is_spaced { &self.spaced_rows } else { &self.rows });
-        let [labels, costs] = self.columns(input, header, &rows)?;
-        let vertices =
-            find_vertices(input, &Vec::from_iter(rows.iter().map(|row| cell(row, labels))));
-        let rows = || vertices.iter().zip(&rows);
+        let table = split_header(input, if is_spaced { &self.spaced_rows } else { &self.rows });
+        let [labels, costs] = self.columns(input, &table)?;
+        let vertices = find_vertices(input, &table.cells(labels));
+        let rows = || vertices.iter().zip(&table.rows);
         let stated: Vec<_> = rows().filter_map(|(&v, row)| Some((v?, cell(row, costs)))).collect();
         let strangers = rows().filter(|(v, _)| v.is_none()).map(|(_, row)| cell(row, labels));
         let strangers: Vec<_> = strangers.collect();
@@ -100,29 +92,25 @@ impl CostTable {
         }
         refuse_misspelled(input, &stated, &strangers)?;
         scale(input, &stated, self.options)?;
-        input.note_costs_are_read();
-        if header.len() > 2 {
-            let [labels, costs] = [labels, costs].map(|at| quoted(cell(header, at)));
+        if table.names.len() > 2 {
+            let [labels, costs] = [labels, costs].map(|at| quoted(cell(table.names, at)));
             input.notes.push(format!("--costs: read the columns {labels} and {costs}"));
         }
         if let Some(first) = strangers.first() {
-            let (count, first) = (strangers.len(), quoted(first));
-            let note =
-                format!("--costs: ignored labels that the graph lacks ({count}), as {first}");
-            input.notes.push(note);
+            let example = format!("({}), as {}", strangers.len(), quoted(first));
+            input.notes.push(format!("--costs: ignored labels that the graph lacks {example}"));
         }
         Ok(())
     }
 
     /// The columns of the labels and of the costs.
-    fn columns(&self, input: &Input, header: &[String], rows: &[&Row]) -> Result<[usize; 2]> {
-        let width = header.len().max(rows.iter().map(|row| row.len()).min().unwrap_or(0)).max(2);
+    fn columns(&self, input: &Input, table: &Columns<'_>) -> Result<[usize; 2]> {
+        const FLAG: &str = "--cost-columns";
         if let Some(asked) = &self.columns {
-            let width = rows.iter().map(|row| row.len()).fold(width, usize::max);
-            let [labels, costs] =
-                asked.each_ref().map(|a| find_column("--cost-columns", a, header, width));
-            return Ok([labels?, costs?]);
+            return table.asked_for(FLAG, asked);
         }
+        let Columns { names: header, rows } = table;
+        let width = header.len().max(rows.iter().map(|row| row.len()).min().unwrap_or(0)).max(2);
         if let Some(row) = rows.iter().find(|row| row.len() > width) {
             bail!(
                 Ambiguous,
@@ -132,8 +120,7 @@ impl CostTable {
             );
         }
         let rank = |at: usize| cost_rank(cell(header, at));
-        let mut labels =
-            label_columns(input, header, rows, (0..width).filter(|&at| rank(at).is_none()));
+        let mut labels = table.of_labels(input, (0..width).filter(|&at| rank(at).is_none()))?;
         // Two columns are a label and its cost, in that order unless they show the other.
         if labels.is_empty() || (width == 2 && labels.len() == 2) {
             labels = vec![usize::from(rank(0).is_some())];
@@ -145,25 +132,12 @@ impl CostTable {
         for &label in &labels {
             let others = Vec::from_iter((0..width).filter(|&at| at != label && !is_index(at)));
             let plainest = others.iter().filter_map(|&at| rank(at)).min();
-            let named = others.into_iter().filter(|&at| rank(at) == plainest);
-            readings.extend(
-                named.filter(|at| plainest.is_some() || has_numbers(at)).map(|at| [label, at]),
-            );
+            let fits =
+                |at: &usize| rank(*at) == plainest && (plainest.is_some() || has_numbers(at));
+            readings.extend(others.into_iter().filter(fits).map(|at| [label, at]));
         }
-        match readings[..] {
-            [only] => Ok(only),
-            [] => bail!("no column holds costs: --cost-columns LABEL,COST names it"),
-            _ => {
-                let offers = offers("--cost-columns", readings.into_iter().take(8), header);
-                let cause = "it is unclear which columns hold the labels and the costs";
-                Err(Fault::ambiguous(format!("{cause}: {offers} settles it")))
-            }
-        }
+        table.only(FLAG, "the labels and the costs", readings)
     }
-}
-
-fn cell(row: &[String], column: usize) -> &str {
-    row.get(column).map_or("", String::as_str)
 }
 
 fn is_amount(cell: &str) -> bool {
@@ -182,8 +156,8 @@ fn cost_rank(name: &str) -> Option<(usize, bool)> {
     rank.map(|rank| (rank, words != ["cost"]))
 }
 
-/// The header, which is empty if there is none, and the rows below it that are no comments.
-fn split_header<'a>(input: &Input, rows: &'a [Row]) -> (&'a [String], Vec<&'a Row>) {
+/// Passes over titles and comments.
+fn split_header<'a>(input: &Input, rows: &'a [Row]) -> Columns<'a> {
     let is_header =
         |row: &Row| row.len() > 1 && row[0].len() > 1 && row.iter().all(|c| is_column_name(c));
     let firsts: Vec<_> = rows.iter().map(|row| cell(row, 0)).collect();
@@ -196,12 +170,13 @@ fn split_header<'a>(input: &Input, rows: &'a [Row]) -> (&'a [String], Vec<&'a Ro
         is_header(row) || !(is_vertex || has_cost)
     };
     // A title may have a number too, so a header of usual names counts wherever it stands.
-    let mut top = rows.iter().take_while(|(is_vertex, _)| !is_vertex).take(20);
+    let mut top = rows.iter().take_while(|(is_vertex, _)| !is_vertex).take(MOST_TITLE_ROWS);
     let named =
         top.position(|(_, row)| row.len() > 1 && row.iter().any(|name| cost_rank(name).is_some()));
     let titles = named.map_or_else(|| rows.iter().take_while(is_title).count(), |at| at + 1);
     let header = rows[..titles].last().map(|(_, row)| &row[..]).filter(|row| row.len() > 1);
-    (header.unwrap_or_default(), rows[titles..].iter().map(|&(_, row)| row).collect())
+    let rows = rows[titles..].iter().map(|&(_, row)| row).collect();
+    Columns { names: header.unwrap_or_default(), rows }
 }
 
 /// A slip such as `rome` for `Rome` must not leave a vertex with the default cost.

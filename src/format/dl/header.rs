@@ -2,7 +2,7 @@
 
 use super::{is_gap, words};
 use crate::format::ReadOptions;
-use crate::format::error::{Fault, Result, bail, quoted};
+use crate::format::error::{Result, bail, fault, quoted};
 use crate::format::number::whole;
 use crate::format::text::Text;
 use crate::graph::Names;
@@ -51,9 +51,9 @@ impl Side {
     /// Fails if there is no vertex at this place, counted from 0.
     pub fn allow(&self, place: u64) -> Result<()> {
         match self.count {
-            0 => Err(Fault::malformed("the header gives no N, or no NR and NC")),
+            0 => Err(fault!("the header gives no N, or no NR and NC")),
             count if place < count => Ok(()),
-            count => Err(Fault::malformed(format!("there are more than {count} vertices"))),
+            count => Err(fault!("there are more than {count} vertices")),
         }
     }
 }

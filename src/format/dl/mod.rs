@@ -6,11 +6,10 @@ mod header;
 use header::{Header, Layout, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::attributes::Attributes;
-use super::error::{Fault, Result, bail, quoted};
+use super::builder::Builder;
+use super::error::{Result, bail, fault, quoted};
 use super::foreign::begins;
 use super::number::{value, whole};
-use super::numbered::Numbered;
 use super::text::Text;
 use super::{Input, ReadOptions};
 
@@ -50,20 +49,25 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     data.finish(options)
 }
 
-struct Data<'a> {
+fn empty_graph(count: u64, layout: Layout, options: &ReadOptions) -> Result<Builder> {
+    let mut graph = Builder::numbered(count, Some(1), options)?;
+    graph.set_two_way(matches!(layout, Layout::UpperHalf | Layout::LowerHalf));
+    Ok(graph)
+}
+
+struct Data {
     header: Header,
-    edges: Numbered<'a>,
+    graph: Builder,
     /// For each mode, its labels in lower case, as DL ignores case, and their places from 0.
     places: [FxHashMap<String, u64>; 2],
 }
 
-impl<'a> Data<'a> {
-    fn new(mut header: Header, options: &'a ReadOptions) -> Result<Self> {
+impl Data {
+    fn new(mut header: Header, options: &ReadOptions) -> Result<Self> {
         let [rows, columns] = header.sides.each_ref().map(|side| side.count);
         header.sides.iter().try_for_each(|side| side.allow(0))?;
         let count = if header.is_two_mode { rows + columns } else { rows };
-        let mut edges = Numbered::new(count, options)?.counting_from(1);
-        edges.set_two_way(matches!(header.layout, Layout::UpperHalf | Layout::LowerHalf));
+        let graph = empty_graph(count, header.layout, options)?;
         if !header.is_two_mode && header.sides[0].labels.len() == 0 {
             header.sides[0].labels = std::mem::take(&mut header.sides[1].labels);
         }
@@ -71,7 +75,7 @@ impl<'a> Data<'a> {
             .sides
             .each_ref()
             .map(|side| side.labels.iter().map(str::to_lowercase).zip(0..).collect());
-        Ok(Self { header, edges, places })
+        Ok(Self { header, graph, places })
     }
 
     fn mode(&self, side: usize) -> usize {
@@ -86,7 +90,7 @@ impl<'a> Data<'a> {
     fn place(&mut self, side: usize, word: &str) -> Result<u64> {
         if !self.header.sides[side].is_embedded {
             let number = whole(Some(word), "a vertex number")?.checked_sub(1);
-            return number.ok_or_else(|| Fault::malformed("vertices are numbered from 1"));
+            return number.ok_or_else(|| fault!("vertices are numbered from 1"));
         }
         let mode = self.mode(side);
         let side = &mut self.header.sides[mode];
@@ -100,7 +104,7 @@ impl<'a> Data<'a> {
     }
 
     fn add(&mut self, row: u64, column: u64, weight: f64) -> Result<()> {
-        self.edges.add_entry(self.vertex(0, row)?, self.vertex(1, column)?, weight)
+        self.graph.add_entry(self.vertex(0, row)?, self.vertex(1, column)?, weight)
     }
 
     fn take_list(&mut self, line: &str) -> Result<()> {
@@ -119,7 +123,7 @@ impl<'a> Data<'a> {
     }
 
     fn take_matrix<'w>(&mut self, mut words: impl Iterator<Item = &'w str>) -> Result<()> {
-        let cut_short = || Fault::malformed("the matrix ends early: is it cut short?");
+        let cut_short = || fault!("the matrix ends early: is it cut short?");
         let mut next = || words.next().ok_or_else(cut_short);
         let [rows, columns] = self.header.sides.each_ref().map(|side| side.count);
         let labelled = if self.header.sides[1].is_embedded { columns } else { 0 };
@@ -137,51 +141,48 @@ impl<'a> Data<'a> {
                 self.add(u, v, value(next()?)?)?;
             }
         }
-        let extra = |word| Fault::malformed(format!("{} follows the matrix", quoted(word)));
+        let extra = |word| fault!("{} follows the matrix", quoted(word));
         words.next().map(extra).map_or(Ok(()), Err)
     }
 
-    fn finish(mut self, options: &'a ReadOptions) -> Result<Input> {
+    fn finish(mut self, options: &ReadOptions) -> Result<Input> {
         let rows = self.header.sides[0].count;
         if self.header.is_two_mode && !self.header.has_two_mode_format && !options.two_mode {
             self.join_modes(options)?;
         }
-        let mut attributes = Attributes::new(options);
         for side in 0..1 + self.mode(1) {
             for (place, label) in (0..).zip(self.header.sides[side].labels.iter()) {
-                attributes.add_own_label(&self.edges.name(self.vertex(side, place)?)?, label);
+                let id = self.graph.name(self.vertex(side, place)?)?;
+                self.graph.add_own_label(&id, label);
             }
         }
-        let draft = self.edges.draft();
+        let ids = self.graph.number_vertices()?;
         // Embedded labels do not name the vertices that have no edge.
-        for v in 0..draft.vertex_count as u32 {
-            let id = draft.input.labels.get(v);
+        for id in (0..ids.count as u32).map(|v| ids.labels.get(v)) {
             let place = whole(Some(&id), "a vertex number")? - 1;
             let (side, place) = place.checked_sub(rows).map_or((0, place), |place| (1, place));
             let Side { labels, is_embedded, .. } = &self.header.sides[side];
             if *is_embedded && (1..=place).contains(&(labels.len() as u64)) {
-                attributes.add_own_label(&id, &format!("#{id}"));
+                self.graph.add_own_label(&id, &format!("#{id}"));
             }
         }
-        attributes.apply(draft, None)
+        self.graph.build(ids)
     }
 
     /// UCINET also writes NR and NC for one mode, which has the same labels on both sides.
-    fn join_modes(&mut self, options: &'a ReadOptions) -> Result<()> {
+    fn join_modes(&mut self, options: &ReadOptions) -> Result<()> {
         let [rows, columns] = &self.header.sides;
         let count = rows.count;
         let row_of = |label: &str| self.places[0].get(&label.to_lowercase()).copied();
         let places: Option<Vec<_>> = columns.labels.iter().map(row_of).collect();
         let Some(places) = places.filter(|_| columns.count == count) else { return Ok(()) };
-        let arcs = self.edges.edges().iter().map(|&(u, v)| (u64::from(u), u64::from(v) - count));
+        let mut arcs =
+            self.graph.edges().iter().map(|&(u, v)| (u64::from(u), u64::from(v) - count));
         if places.len() as u64 == count {
-            let mut edges = Numbered::new(count, options)?.counting_from(1);
-            edges.set_two_way(matches!(self.header.layout, Layout::UpperHalf | Layout::LowerHalf));
-            for (u, v) in arcs {
-                edges.add(u, places[v as usize - 1] + 1)?;
-            }
-            edges.weighted = self.edges.weighted;
-            (self.edges, self.header.is_two_mode) = (edges, false);
+            let mut graph = empty_graph(count, self.header.layout, options)?;
+            arcs.try_for_each(|(u, v)| graph.add_numbers(u, places[v as usize - 1] + 1))?;
+            graph.weighted = self.graph.weighted;
+            (self.graph, self.header.is_two_mode) = (graph, false);
         } else if places.is_empty() {
             let arcs: FxHashSet<_> = arcs.collect();
             if !arcs.is_empty() && arcs.iter().all(|&(u, v)| arcs.contains(&(v, u))) {

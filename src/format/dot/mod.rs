@@ -4,15 +4,13 @@ mod subgraphs;
 mod tokens;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use subgraphs::{End, Scope, Subgraphs};
 use tokens::{Token, Tokens};
 
-use super::attributes::Attributes;
-use super::error::{Fault, Result, quoted};
-use super::labelled::{Key, Labelled};
+use super::builder::{Builder, Key};
+use super::error::{Fault, Result, fault, quoted};
 use super::options::{MOST_SHARED_COST_BYTES, allow_depth, allow_length};
 use super::text::Text;
 use super::{Input, ReadOptions};
@@ -22,8 +20,7 @@ const MOST_MULTIPLIED_EDGES: u64 = 10_000_000;
 
 /// Whether the text opens a graph, as `strict digraph G {` does.
 pub(super) fn resembles(head: &str) -> bool {
-    let options = ReadOptions::default();
-    let mut parser = Parser::new(head, 1, &options);
+    let mut parser = Parser::new(head, 1, &ReadOptions::default());
     // NetworkX writes an edge from a vertex called "graph" as `graph theory {'weight': 2}`.
     let first = head.lines().next().unwrap_or("").trim_end();
     parser.open_graph().is_ok() && !first.contains("{'") && !first.ends_with("{}")
@@ -33,21 +30,20 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
     let first_line = text.line();
     let mut parser = Parser::new(text.rest()?, first_line, options);
     parser.read_graph().map_err(|fault| fault.at(parser.tokens.line))?;
-    let costs = parser.costs.iter().filter_map(|(&key, cost)| Some((key, cost.as_deref()?)));
-    for (key, cost) in BTreeMap::from_iter(costs) {
-        parser.attributes.add_cost(&parser.graph.label(key), cost);
+    for (key, cost) in parser.costs.into_iter().filter_map(|(key, cost)| Some((key, cost?))) {
+        let id = parser.graph.label(key).into_owned();
+        parser.graph.add_cost(&id, &cost);
     }
-    parser.attributes.apply(parser.graph.draft()?, Some(""))
+    parser.graph.igraph_prefix = Some("");
+    parser.graph.finish()
 }
 
 struct Parser<'a> {
-    options: &'a ReadOptions,
     tokens: Tokens<'a>,
     ahead: Token<'a>,
-    graph: Labelled<'a>,
+    graph: Builder,
     edges_left: u64,
     subgraphs: Subgraphs<'a>,
-    attributes: Attributes<'a>,
     /// If costs are asked for, each vertex so far, with the last that it was given.
     costs: FxHashMap<Key, Option<Cow<'a, str>>>,
     /// What `node [...]` gives the vertices that the open block names first.
@@ -55,15 +51,13 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, first_line: u64, options: &'a ReadOptions) -> Self {
+    fn new(text: &'a str, first_line: u64, options: &ReadOptions) -> Self {
         Self {
-            options,
             tokens: Tokens::new(text, first_line),
             ahead: Token::End,
-            graph: Labelled::new(options),
+            graph: Builder::new(options),
             edges_left: MOST_MULTIPLIED_EDGES + text.len() as u64,
             subgraphs: Subgraphs::default(),
-            attributes: Attributes::new(options),
             costs: FxHashMap::default(),
             default_cost: None,
         }
@@ -76,7 +70,7 @@ impl<'a> Parser<'a> {
         match self.ahead {
             Token::End => Ok(()),
             _ if self.is_keyword(&["strict", "graph", "digraph"]) => {
-                Err(Fault::unsupported("a second graph: give each a file"))
+                Err(fault!(Unsupported, "a second graph: give each a file"))
             }
             _ => Err(self.expected("the end")),
         }
@@ -86,8 +80,7 @@ impl<'a> Parser<'a> {
     fn open_graph(&mut self) -> Result<()> {
         self.advance()?;
         self.take_keyword(&["strict"])?;
-        self.graph.directed = self.is_keyword(&["digraph"]);
-        self.graph.set_two_way(!self.graph.directed);
+        self.graph.set_direction(self.is_keyword(&["digraph"]));
         if !self.take_keyword(&["graph", "digraph"])? {
             return Err(self.expected("\"graph\" or \"digraph\""));
         }
@@ -157,12 +150,13 @@ impl<'a> Parser<'a> {
         }
         let (tails, heads) = (self.subgraphs.members(tail), self.subgraphs.members(head));
         let count = tails.len() as u64 * heads.len() as u64;
-        self.graph.allow_more_edges(count)?;
+        self.graph.options.allow_edges(self.graph.edges().len() as u64 + count)?;
         self.edges_left = self.edges_left.checked_sub(count).ok_or_else(|| {
-            Fault::limit(format!(
+            fault!(
+                Limit,
                 "edges between subgraphs multiply past the limit of {MOST_MULTIPLIED_EDGES}, \
                  repeats included: list the edges one by one"
-            ))
+            )
         })?;
         for &u in &tails {
             heads.iter().try_for_each(|&v| self.graph.add_keys(u, v))?;
@@ -192,7 +186,7 @@ impl<'a> Parser<'a> {
                 self.name()?;
             }
             let key = self.graph.key(&name)?;
-            if self.options.cost_attribute.is_some() {
+            if self.graph.options.cost_attribute.is_some() {
                 self.costs.entry(key).or_insert_with(|| self.default_cost.clone());
             }
             self.subgraphs.mentions.push(key);
@@ -217,12 +211,13 @@ impl<'a> Parser<'a> {
                 };
                 let value = if self.take(&Token::Mark('='))? { self.take_name()? } else { None };
                 match (nodes, value) {
-                    (Some(_), Some(value)) if self.options.is_cost(&key) => {
+                    (Some(_), Some(value)) if self.graph.options.is_cost(&key) => {
                         allow_length("a cost", &value, MOST_SHARED_COST_BYTES)?;
                         cost = Some(value);
                     }
-                    (Some(&[v]), Some(value)) if self.attributes.wants(&key) => {
-                        self.attributes.add(&self.graph.label(v), &key, &value);
+                    (Some(&[v]), Some(value)) if self.graph.wants(&key) => {
+                        let id = self.graph.label(v).into_owned();
+                        self.graph.add_attribute(&id, &key, &value);
                     }
                     _ => self.graph.weighted |= key == "weight",
                 }
@@ -269,6 +264,6 @@ impl<'a> Parser<'a> {
             Token::Word(word) => quoted(word),
             Token::Quoted(text) => quoted(text),
         };
-        Fault::malformed(format!("expected {what}, found {found}"))
+        fault!("expected {what}, found {found}")
     }
 }

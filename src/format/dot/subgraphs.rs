@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::format::labelled::Key;
+use crate::format::builder::Key;
 
 /// The graph or a subgraph, by the order in which it was first opened.
 pub(super) type Scope = usize;

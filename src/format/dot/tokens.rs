@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::format::error::{Fault, Result};
+use crate::format::error::{Fault, Result, fault};
 use crate::format::words::closing;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -103,5 +103,5 @@ impl<'a> Tokens<'a> {
 }
 
 fn open(what: &str) -> Fault {
-    Fault::malformed(format!("{what} is not closed: is it cut short?"))
+    fault!("{what} is not closed: is it cut short?")
 }

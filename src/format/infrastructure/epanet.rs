@@ -1,8 +1,8 @@
 //! EPANET's `.inp`: sections of nodes and of links, with comments after `;`. A link that starts
 //! closed is an edge too, as controls open and close links while the network runs.
 
-use crate::format::declared::Declared;
-use crate::format::error::{Fault, Result, bail};
+use crate::format::builder::Builder;
+use crate::format::error::{Result, bail, fault};
 use crate::format::foreign::begins;
 use crate::format::text::Text;
 use crate::format::words::words;
@@ -10,6 +10,7 @@ use crate::format::{Input, ReadOptions};
 
 const NODES: [&str; 3] = ["[JUNCTIONS]", "[RESERVOIRS]", "[TANKS]"];
 const LINKS: [&str; 3] = ["[PIPES]", "[PUMPS]", "[VALVES]"];
+const COORDINATES: &str = "[COORDINATES]";
 
 pub(in crate::format) fn resembles(head: &str) -> bool {
     let is_heading = |line: &str| {
@@ -25,39 +26,35 @@ fn without_comment(line: &str) -> &str {
 }
 
 pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let mut graph = Declared::new(options);
-    let (mut in_nodes, mut in_links, mut has_links) = (false, false, false);
-    let mut in_coordinates = false;
+    let mut graph = Builder::new(options);
+    let (mut section, mut has_links) = ("", false);
     while let Some((at, line)) = text.next_line()? {
         let mut words = words(without_comment(line), char::is_whitespace);
         match (words.next(), words.next().zip(words.next())) {
             (Some(heading), _) if begins(heading, "[END]") => break,
-            (Some(heading), _) if begins(heading, "[CONDUITS]") => Err(Fault::unsupported(
-                "SWMM is not read: save its sections of links as a table, and use --columns 2,3",
-            )),
+            (Some(heading), _) if begins(heading, "[CONDUITS]") => {
+                let advice = "save its sections of links as a table, and use --columns 2,3";
+                return Err(fault!(Unsupported, "SWMM is not read: {advice}").at(at));
+            }
             (Some(heading), _) if heading.starts_with('[') => {
-                in_nodes = NODES.iter().any(|known| begins(heading, known));
-                in_links = LINKS.iter().any(|known| begins(heading, known));
-                in_coordinates = begins(heading, "[COORDINATES]");
-                has_links |= in_links;
-                Ok(())
+                let mut known = NODES.into_iter().chain(LINKS).chain([COORDINATES]);
+                section = known.find(|known| begins(heading, known)).unwrap_or("");
+                has_links |= LINKS.contains(&section);
             }
-            (Some(id), _) if in_nodes => graph.add_node(id),
-            (Some(id), Some((x, y))) if in_coordinates => {
-                graph.attributes.add_coordinate(id, "x", x);
-                graph.attributes.add_coordinate(id, "y", y);
-                Ok(())
+            (Some(id), Some((x, y))) if section == COORDINATES => graph.add_position(id, [x, y]),
+            (Some(id), _) if NODES.contains(&section) => {
+                graph.add_node(id).map_err(|f| f.at(at))?
             }
-            (Some(_), Some((u, v))) if in_links => graph.add_edge(u, v, at),
-            (Some(_), None) if in_links => {
-                Err(Fault::malformed("expected a link and its two nodes: is the line cut short?"))
+            (Some(_), ends) if LINKS.contains(&section) => {
+                let cut = || fault!("expected a link and its two nodes: is the line cut short?");
+                let added = ends.ok_or_else(cut).and_then(|(u, v)| graph.add_edge(u, v, at));
+                added.map_err(|fault| fault.at(at))?;
             }
-            _ => Ok(()),
+            _ => {}
         }
-        .map_err(|fault| fault.at(at))?;
     }
     if !has_links {
         bail!("there is no [PIPES], [PUMPS] or [VALVES]: is it cut short?");
     }
-    graph.finish(None)
+    graph.finish()
 }

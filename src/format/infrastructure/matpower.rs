@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::format::declared::Declared;
-use crate::format::error::{Fault, Result, bail, quoted};
+use crate::format::builder::Builder;
+use crate::format::error::{Result, bail, fault, quoted};
 use crate::format::number::{whole, whole_value};
 use crate::format::text::Text;
 use crate::format::words::words;
@@ -35,9 +35,9 @@ pub(in crate::format) fn resembles(head: &str) -> bool {
     })
 }
 
-struct Case<'a> {
-    options: &'a ReadOptions,
-    graph: Declared<'a>,
+#[derive(Default)]
+struct Case {
+    graph: Builder,
     seen: Vec<Matrix>,
     /// The matrix that is not closed yet, and the length of its rows.
     open: Option<(Matrix, Option<usize>)>,
@@ -47,8 +47,7 @@ struct Case<'a> {
 }
 
 pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let (seen, open, isolated, lines) = Default::default();
-    let mut case = Case { options, graph: Declared::new(options), seen, open, isolated, lines };
+    let mut case = Case { graph: Builder::new(options), ..Case::default() };
     let (mut code, mut comment_depth) = (String::new(), 0usize);
     text.for_each_line(|at, line| {
         match line.trim() {
@@ -70,7 +69,7 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
     case.finish()
 }
 
-impl Case<'_> {
+impl Case {
     /// A statement, or a row of the open matrix.
     fn take(&mut self, code: &str, line: u64) -> Result<()> {
         let rest = if self.open.is_some() { Some(code) } else { self.statement(code)? };
@@ -99,11 +98,12 @@ impl Case<'_> {
                 Ok(Some(rows))
             }
             (Some(indices), _) if !matrix.is_rewired_at(indices) => Ok(None),
-            _ => Err(Fault::unsupported(format!(
+            _ => Err(fault!(
+                Unsupported,
                 "code sets {}, and code is not run: in MATPOWER, \
                  savecase('plain.m', loadcase('FILE')) writes the case out",
                 quoted(path)
-            ))),
+            )),
         }
     }
 
@@ -126,7 +126,7 @@ impl Case<'_> {
         }
         if *matrix != BUS {
             self.lines.push(numbers);
-            return self.options.allow_edges(self.lines.len() as u64).map(drop);
+            return self.graph.options.allow_edges(self.lines.len() as u64).map(drop);
         }
         let [bus, kind, ..] = numbers;
         self.isolated.extend((kind == ISOLATED).then_some(bus));
@@ -149,8 +149,8 @@ impl Case<'_> {
             }
         }
         let note = format!("lines that are out of service were left out ({unused})");
-        self.graph.edges.notes.extend((unused > 0).then_some(note));
-        self.graph.finish(None)
+        self.graph.notes.extend((unused > 0).then_some(note));
+        self.graph.finish()
     }
 }
 

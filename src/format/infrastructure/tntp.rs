@@ -1,11 +1,10 @@
 //! TNTP, the road networks of traffic research: lines of `<KEY> value`, comments after `~`, and a
 //! link on each line, which begins with its two nodes.
 
+use crate::format::builder::Builder;
 use crate::format::error::{Fault, Result, bail};
 use crate::format::foreign::begins;
-use crate::format::labelled::Labelled;
 use crate::format::number::whole;
-use crate::format::numbered::Numbered;
 use crate::format::text::Text;
 use crate::format::words::words;
 use crate::format::{Input, ReadOptions};
@@ -15,7 +14,7 @@ pub(in crate::format) fn resembles(head: &str) -> bool {
 }
 
 pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<Input> {
-    let (mut stated_nodes, mut stated_links, mut links) = (None, None, Vec::new());
+    let (mut stated_nodes, mut stated_links, mut graph) = (None, None, Builder::new(options));
     let is_gap = |c: char| c.is_whitespace() || c == ';';
     text.for_each_line(|_, line| {
         let line = line.trim();
@@ -34,28 +33,22 @@ pub(in crate::format) fn read(text: &mut Text, options: &ReadOptions) -> Result<
                 Unsupported,
                 "this file of TNTP has trips or nodes: the links are in NAME_net.tntp"
             );
-        } else if first.is_some() && !(links.is_empty() && is_any(&["init", "from", "tail"])) {
-            options.allow_edges(links.len() as u64 + 1)?;
-            links.push((whole(first, "a node")?, whole(cells.next(), "a second node")?));
+        } else if first.is_some()
+            && !(graph.edges().is_empty() && is_any(&["init", "from", "tail"]))
+        {
+            let (u, v) = (whole(first, "a node")?, whole(cells.next(), "a second node")?);
+            graph.add_labels(&u.to_string(), &v.to_string())?;
         }
         Ok(())
     })?;
-    let found = links.len() as u64;
+    let found = graph.edges().len() as u64;
     if let Some(stated) = stated_links.filter(|&stated| stated != found && !options.ignore_counts) {
         return Err(Fault::counts("links", stated, found));
     }
     // Some networks number their nodes with gaps, and then only the links tell which there are.
-    let fits = |count: &u64| links.iter().all(|&(u, v)| u.min(v) > 0 && u.max(v) <= *count);
-    let draft = if let Some(count) = stated_nodes.filter(fits) {
-        let mut graph = Numbered::new(count, options)?;
-        links.into_iter().try_for_each(|(u, v)| graph.add(u, v))?;
-        graph.draft()
-    } else {
-        let mut graph = Labelled::new(options);
-        links.iter().try_for_each(|(u, v)| graph.add_labels(&u.to_string(), &v.to_string()))?;
-        graph.draft()?
-    };
-    let mut input = draft.build();
-    input.note_ignored(true, true);
-    Ok(input)
+    let fits =
+        |&count: &u64| graph.edges().iter().all(|&(u, v)| u.min(v) > 0 && count >= u.max(v).into());
+    stated_nodes.filter(fits).map_or(Ok(()), |count| graph.set_count(count, Some(1)))?;
+    (graph.directed, graph.weighted) = (true, true);
+    graph.finish()
 }

@@ -6,76 +6,78 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 use serde_json::value::RawValue;
 
-use super::document::{Document, Fields};
+use super::document::{Document, Fields, List};
 use super::node_link::EDGE_FIELDS;
-use crate::format::attributes::Attributes;
-use crate::format::draft::Draft;
+use crate::format::Input;
+use crate::format::builder::Builder;
 use crate::format::error::{Result, bail};
-use crate::format::labelled::Labelled;
-use crate::format::number::{plain, value};
-use crate::format::numbered::Numbered;
-use crate::format::{Input, ReadOptions};
+use crate::format::grid::{Grid, entry, no_edge};
+use crate::format::number::plain;
 
-type Lists<'a> = Vec<Vec<&'a RawValue>>;
+type Lists<'a> = Vec<List<'a>>;
 
 impl<'a> Document<'a> {
     /// Whether the object is `{"a": ["b"], "b": ["a"]}` or `{"a": {"b": {}}, "b": {}}`: it has
     /// nothing but neighbours, and some of those are its keys.
-    pub fn is_map(&self, fields: &Fields<'a>) -> bool {
-        let names_a_key = |list: &&'a RawValue| {
-            self.neighbours(list).is_ok_and(|all| all.iter().any(|v| fields.contains_key(&**v)))
-        };
-        !EDGE_FIELDS.iter().any(|key| fields.contains_key(*key))
+    pub fn is_map(&self, fields: &Fields<'a>) -> Result<bool> {
+        let lists =
+            || fields.iter().map(|(u, list)| (u, self.neighbours(list).unwrap_or_default()));
+        let is_map = !EDGE_FIELDS.iter().any(|key| fields.contains_key(*key))
             && fields.values().all(|list| list.get().starts_with(['[', '{']))
-            && fields.values().any(names_a_key)
+            && lists().any(|(_, all)| all.iter().any(|v| fields.contains_key(&**v)));
+        // Each column of a table has all its rows, and so seems to have a loop.
+        let length = lists().next().map_or(0, |(_, all)| all.len());
+        let is_table = is_map && length > 1 && lists().all(|(_, all)| all.len() == length);
+        if is_table && lists().any(|(u, all)| all.contains(&u.into())) {
+            bail!(
+                Ambiguous,
+                "these may be the columns of a table, as pandas writes them: save it as CSV, \
+                 or if they are neighbours, put {{\"adjacency\": ...}} around them"
+            );
+        }
+        Ok(is_map)
     }
 
-    pub fn read_map(&self, fields: &Fields<'a>, options: &ReadOptions) -> Result<Input> {
-        Ok(self.read_neighbours(fields.iter().map(|(u, &list)| (&**u, list)), options)?.build())
+    pub fn read_map(&self, fields: &Fields<'a>, graph: Builder) -> Result<Input> {
+        self.read_neighbours(fields.iter().map(|(u, &list)| (&**u, list)), graph)
     }
 
     /// The field `adjacency`: a map, or a list for each of `nodes`, as NetworkX writes it.
     pub fn read_adjacency(
         &self,
         nodes: &'a str,
-        lists: &'a RawValue,
-        options: &ReadOptions,
+        lists: &'a str,
+        mut graph: Builder,
     ) -> Result<Input> {
-        if lists.get().starts_with('{') {
-            return self.read_map(&self.parse(lists.get())?, options);
+        if lists.starts_with('{') {
+            return self.read_map(&self.parse(lists)?, graph);
         }
-        let (nodes, all): (Vec<&RawValue>, Vec<&RawValue>) =
-            (self.parse(nodes)?, self.parse(lists.get())?);
+        let (nodes, all): (List<'a>, List<'a>) = (self.parse(nodes)?, self.parse(lists)?);
         if !nodes.is_empty() && nodes.len() != all.len() {
-            return Err(self.fault(lists.get(), "\"adjacency\" needs a list for each node"));
+            return Err(self.fault(lists, "\"adjacency\" needs a list for each node"));
         }
-        let mut attributes = Attributes::new(options);
         let id = |at: usize| match nodes.get(at) {
-            Some(node) => self.take_node(node, at, options, &mut attributes),
+            Some(node) => self.take_node(node, at, &mut graph),
             None => Ok(at.to_string().into()),
         };
         let ids = (0..all.len()).map(id).collect::<Result<Vec<_>>>()?;
-        let draft = match as_lists(&all).as_ref().and_then(Matrix::of) {
-            Some(matrix) => matrix.read(|at| ids[at].clone(), options)?,
-            None => self.read_neighbours(ids.iter().map(|id| &**id).zip(all), options)?,
-        };
-        attributes.apply(draft, None)
+        match as_lists(&all).as_ref().and_then(as_matrix) {
+            Some(matrix) => add_matrix(&matrix, &ids, &mut graph).and_then(|()| graph.finish()),
+            None => self.read_neighbours(ids.iter().map(|id| &**id).zip(all), graph),
+        }
     }
 
     fn read_neighbours<'l>(
         &self,
         lists: impl Iterator<Item = (&'l str, &'a RawValue)>,
-        options: &ReadOptions,
-    ) -> Result<Draft> {
-        let mut graph = Labelled::new(options);
+        mut graph: Builder,
+    ) -> Result<Input> {
         for (u, list) in lists {
-            let mut add = || {
-                graph.add_labels(u, u)?;
-                self.neighbours(list)?.iter().try_for_each(|v| graph.add_labels(u, v))
-            };
-            add().map_err(|fault| self.locate(fault, list.get()))?;
+            for v in self.neighbours(list)?.iter().map(|v| &**v).chain([u]) {
+                graph.add_labels(u, v).map_err(|fault| self.locate(fault, list.get()))?;
+            }
         }
-        graph.draft()
+        graph.finish()
     }
 
     fn neighbours(&self, list: &'a RawValue) -> Result<Vec<Cow<'a, str>>> {
@@ -90,14 +92,16 @@ impl<'a> Document<'a> {
         items.into_iter().map(|item| label(item).ok_or_else(expected)).collect()
     }
 
-    pub fn read_bare_list(&self, options: &ReadOptions) -> Result<Input> {
+    pub fn read_bare_list(&self, mut graph: Builder) -> Result<Input> {
         let items: Vec<&RawValue> = self.parse(self.text)?;
         let Some(lists) = as_lists(&items) else {
-            return self.read_elements(items, options);
+            return self.read_elements(items, graph);
         };
         let fit_edges = lists.iter().all(|list| matches!(list.len(), 2 | 3));
-        let (mut draft, layout) = if let Some(matrix) = Matrix::of(&lists) {
-            (matrix.read(|at| at.to_string().into(), options)?, "an adjacency matrix")
+        let layout = if let Some(matrix) = as_matrix(&lists) {
+            let ids = Vec::from_iter((0..lists.len()).map(|at| at.to_string().into()));
+            add_matrix(&matrix, &ids, &mut graph)?;
+            "an adjacency matrix"
         } else if let [tails, heads] = &lists[..]
             && tails.len() == heads.len()
             && tails.len() != 2
@@ -109,11 +113,10 @@ impl<'a> Document<'a> {
                      write {{\"edges\": [[u, v], ...]}}"
                 );
             }
-            let mut graph = Labelled::new(options);
             for (u, v) in tails.iter().zip(heads) {
                 graph.add_labels(&self.label(u)?, &self.label(v)?)?;
             }
-            (graph.draft()?, "the first ends and the second ends of the edges")
+            "the first ends and the second ends of the edges"
         } else if let Some(first) = first_vertex(&lists, fit_edges) {
             if lists.iter().all(|list| list.len() == 2) {
                 bail!(
@@ -122,15 +125,17 @@ impl<'a> Document<'a> {
                      {{\"edges\": ...}} or {{\"adjacency\": ...}} around them settles it"
                 );
             }
-            let mut graph = Numbered::new(lists.len() as u64, options)?.counting_from(first);
-            arcs(&lists, first).flatten().try_for_each(|(u, v)| graph.add(u.into(), v.into()))?;
-            (graph.draft(), "each vertex's neighbours")
+            graph.set_count(lists.len() as u64, Some(first))?;
+            arcs(&lists, first)
+                .flatten()
+                .try_for_each(|(u, v)| graph.add_numbers(u.into(), v.into()))?;
+            "each vertex's neighbours"
         } else {
             drop(lists);
-            return self.read_elements(items, options);
+            return self.read_elements(items, graph);
         };
-        draft.input.notes.push(format!("the lists were read as {layout}"));
-        Ok(draft.build())
+        graph.notes.push(format!("the lists were read as {layout}"));
+        graph.finish()
     }
 }
 
@@ -166,42 +171,31 @@ fn first_vertex(lists: &Lists<'_>, fit_edges: bool) -> Option<u32> {
     [0, 1].into_iter().find(is_mutual).or_else(|| one_way().filter(|_| !fit_edges && is_ragged))
 }
 
-struct Matrix {
-    rows: Vec<Vec<f64>>,
-    are_bits: bool,
-    is_symmetric: bool,
+/// A square of numbers that is all 0 and 1, or symmetric, or 0 on its diagonal, or half 0. Rows of
+/// three may be edges with weights, so there it takes more.
+fn as_matrix(lists: &Lists<'_>) -> Option<Grid> {
+    let size = lists.len();
+    let row = |list: &List<'_>| {
+        (list.len() == size).then(|| list.iter().map(|one| entry(one.get())).collect())?
+    };
+    let grid = Grid::new(lists.iter().map(row).collect::<Option<_>>()?);
+    let fits = match size {
+        0..3 => false,
+        3 => grid.is_binary || (grid.is_hollow && grid.is_symmetric),
+        _ => {
+            grid.is_binary || grid.is_hollow || grid.is_symmetric || 2 * grid.filled <= size * size
+        }
+    };
+    fits.then_some(grid)
 }
 
-impl Matrix {
-    /// A square of numbers that is all 0 and 1, or symmetric, or 0 on its diagonal, or half 0. Rows
-    /// of three may be edges with weights, so there it takes more.
-    fn of(lists: &Lists<'_>) -> Option<Self> {
-        let size = lists.len();
-        let row = |list: &Vec<&RawValue>| {
-            let entries = list.iter().map(|entry| value(entry.get()).ok());
-            (list.len() == size).then(|| entries.collect::<Option<Vec<_>>>())?
-        };
-        let rows: Vec<_> = lists.iter().map(row).collect::<Option<_>>()?;
-        let are_bits = rows.iter().flatten().all(|&entry| entry == 0.0 || entry == 1.0);
-        let zeros = rows.iter().flatten().filter(|&&entry| entry == 0.0).count();
-        let is_hollow = (0..size).all(|v| rows[v][v] == 0.0);
-        let is_symmetric = (0..size).all(|u| (0..u).all(|v| rows[u][v] == rows[v][u]));
-        let fits = match size {
-            0..3 => false,
-            3 => are_bits || (is_hollow && is_symmetric),
-            _ => are_bits || is_hollow || is_symmetric || 2 * zeros >= size * size,
-        };
-        fits.then_some(Self { rows, are_bits, is_symmetric })
+fn add_matrix(grid: &Grid, ids: &[Cow<'_, str>], graph: &mut Builder) -> Result<()> {
+    grid.refuse_stand_in(&graph.options)?;
+    let no_edge = no_edge(&graph.options);
+    for (u, row) in ids.iter().zip(&grid.rows) {
+        let mut ends = ids.iter().zip(row).filter(|&(v, entry)| !no_edge.contains(entry) || u == v);
+        ends.try_for_each(|(v, _)| graph.add_labels(u, v))?;
     }
-
-    fn read<'l>(&self, id: impl Fn(usize) -> Cow<'l, str>, options: &ReadOptions) -> Result<Draft> {
-        let mut graph = Labelled::new(options);
-        let keys = (0..self.rows.len()).map(|at| graph.key(&id(at))).collect::<Result<Vec<_>>>()?;
-        for (&u, row) in keys.iter().zip(&self.rows) {
-            let mut ends = keys.iter().zip(row).filter(|&(&v, &entry)| entry != 0.0 || u == v);
-            ends.try_for_each(|(&v, _)| graph.add_keys(u, v))?;
-        }
-        (graph.directed, graph.weighted) = (!self.is_symmetric, !self.are_bits);
-        graph.draft()
-    }
+    (graph.directed, graph.weighted) = (!grid.is_symmetric, !grid.is_binary);
+    Ok(())
 }

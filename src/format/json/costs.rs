@@ -4,14 +4,14 @@ use std::borrow::Cow;
 
 use serde_json::value::RawValue;
 
-use super::document::Document;
-use crate::format::attributes::Attributes;
+use super::document::{Document, Fields};
+use crate::format::builder::Builder;
 use crate::format::costs::{CostOptions, Decimal, scale};
 use crate::format::error::{Result, quoted};
 use crate::format::{Input, ReadOptions};
 
-/// Where Gephi, Cytoscape and the JSON Graph Format keep a node's attributes.
-const WRAPPERS: [&str; 3] = ["attributes", "data", "metadata"];
+/// Where Gephi, Cytoscape and the JSON Graph Format keep a node's attributes. The last counts.
+const WRAPPERS: [&str; 4] = ["position", "metadata", "data", "attributes"];
 
 type Pair<'a> = (Cow<'a, str>, Cow<'a, str>);
 
@@ -27,36 +27,25 @@ pub(in crate::format) fn cost_rows(text: &str) -> Option<Result<Vec<Vec<String>>
 }
 
 impl<'a> Document<'a> {
-    /// Adds the attributes that `options` ask for, if the node has them.
-    pub fn add_attributes(
-        &self,
-        id: &str,
-        node: &'a RawValue,
-        options: &ReadOptions,
-        found: &mut Attributes<'_>,
-    ) -> Result<()> {
-        let label = options.label_attribute.as_deref().filter(|label| !options.is_cost(label));
-        for name in options.cost_attribute.as_deref().into_iter().chain(label) {
-            let own = self.fields(node)?;
-            let mut value = own.get(name).copied();
-            for &inner in WRAPPERS.iter().filter_map(|&wrapper| own.get(wrapper)) {
-                value = value.or(self.fields(inner)?.remove(name));
-            }
-            match value {
-                Some(value) if value.get() == "null" => found.add(id, name, ""),
-                Some(value) => found.add(id, name, &self.cost_text(value)),
-                None => {}
-            }
+    /// Adds the attributes that the options ask for, if the node has them.
+    pub fn add_attributes(&self, id: &str, node: &'a RawValue, graph: &mut Builder) -> Result<()> {
+        let ReadOptions { label_attribute, cost_attribute, coordinates, .. } = &graph.options;
+        if label_attribute.is_none() && cost_attribute.is_none() && !coordinates {
+            return Ok(());
         }
-        if options.coordinates {
-            let own = self.fields(node)?;
-            // Cytoscape has a node's `position` beside its `data`.
-            let inner = WRAPPERS.iter().chain(&["position"]).filter_map(|&key| own.get(key));
-            for &object in inner.chain([&node]) {
-                for (key, value) in self.fields(object)? {
-                    found.add_coordinate(id, &key, &self.cost_text(value));
-                }
-            }
+        let (own, mut all) = (self.fields(node)?, Fields::new());
+        for &inner in WRAPPERS.iter().filter_map(|&wrapper| own.get(wrapper)) {
+            all.extend(self.fields(inner)?);
+        }
+        all.extend(own);
+        // Only a node's own `name` is a rival to its id.
+        let is_asked = |key: &String| {
+            [label_attribute, cost_attribute].iter().any(|one| one.as_ref() == Some(key))
+        };
+        all.retain(|key, _| is_asked(key) || !["name", "label"].contains(&&**key));
+        for (key, value) in all {
+            let text = if value.get() == "null" { "".into() } else { self.cost_text(value) };
+            graph.add_attribute(id, &key, &text);
         }
         Ok(())
     }

@@ -10,11 +10,12 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use crate::format::error::{Fault, Result};
+use crate::format::error::{Fault, Result, fault};
 
 const MOST_TUPLE_BYTES: usize = 64 << 10;
 
 pub(super) type Fields<'a> = BTreeMap<String, &'a RawValue>;
+pub(super) type List<'a> = Vec<&'a RawValue>;
 
 pub(super) struct Document<'a> {
     pub text: &'a str,
@@ -67,7 +68,7 @@ impl<'a> Document<'a> {
             Some(b'"') => self.parse::<String>(text).map(Cow::Owned),
             // A tuple, which is indented differently in nodes and in edges.
             Some(b'[') if text.len() > MOST_TUPLE_BYTES => {
-                Err(self.locate(Fault::limit("a tuple is past the limit of 64 KiB"), text))
+                Err(self.locate(fault!(Limit, "a tuple is past the limit of 64 KiB"), text))
             }
             Some(b'[') => Ok(self.parse::<serde_json::Value>(text)?.to_string().into()),
             Some(b'{' | b'n') => Err(self.fault(text, "a vertex must be a string or a number")),
@@ -100,7 +101,7 @@ impl<'a> Document<'a> {
         self.parse::<Entries<'a>>(object).map(|entries| entries.0)
     }
 
-    pub fn keys(&self, object: &'a str) -> Result<Vec<&'a RawValue>> {
+    pub fn keys(&self, object: &'a str) -> Result<List<'a>> {
         Ok(self.entries(object)?.into_iter().map(|(key, _)| key).collect())
     }
 
@@ -113,7 +114,7 @@ impl<'a> Document<'a> {
         fault.at(self.offset(part))
     }
 
-    pub fn fault(&self, part: &str, cause: impl ToString) -> Fault {
-        self.locate(Fault::malformed(cause.to_string()), part)
+    pub fn fault(&self, part: &str, cause: impl std::fmt::Display) -> Fault {
+        self.locate(fault!("{cause}"), part)
     }
 }

@@ -8,9 +8,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::document::{Document, Fields};
-use crate::format::attributes::Attributes;
+use crate::format::builder::Builder;
 use crate::format::error::{Result, quoted};
-use crate::format::labelled::Labelled;
 use crate::format::{Input, ReadOptions};
 
 const TYPES: [&str; 4] = ["FeatureCollection", "Feature", "GeometryCollection", "MultiLineString"];
@@ -40,9 +39,7 @@ pub(super) fn has_geojson_type(fields: &Fields<'_>) -> bool {
 
 struct Map<'a, 'o> {
     document: &'o Document<'a>,
-    options: &'o ReadOptions,
-    graph: Labelled<'o>,
-    attributes: Attributes<'o>,
+    graph: Builder,
     /// The properties that hold the ends, and whether the lines so far had them.
     keys: [&'o str; 2],
     has_keys: Option<bool>,
@@ -57,9 +54,7 @@ impl Document<'_> {
         let asked = options.columns.as_ref().map(|[u, v]| [&**u, &**v]);
         let mut map = Map {
             document: self,
-            options,
-            graph: Labelled::new(options),
-            attributes: Attributes::new(options),
+            graph: Builder::new(options),
             keys: asked.unwrap_or(["u", "v"]),
             has_keys: asked.map(|_| true),
             ends: FxHashSet::default(),
@@ -73,12 +68,13 @@ impl Document<'_> {
             return Err(self.fault(self.text, "the GeoJSON has no lines, and only lines are edges"));
         }
         if unjoined > 0 {
-            let note = "lines that end in the middle of another were not joined to it";
-            map.graph
-                .notes
-                .push(format!("{note} ({unjoined}): split the lines there to join them"));
+            map.graph.notes.push(format!(
+                "lines that end in the middle of another were not joined to it ({unjoined}): \
+                 split the lines there to join them"
+            ));
         }
-        map.attributes.apply(map.graph.draft_as_typed()?, None)
+        map.graph.drop_missing()?;
+        map.graph.finish_as_typed()
     }
 }
 
@@ -102,7 +98,7 @@ impl<'a> Map<'a, '_> {
             "Point" if coordinates != "[]" => {
                 let Some(properties) = properties else { return Ok(()) };
                 let id = label(self.point(coordinates)?);
-                document.add_attributes(&id, properties, self.options, &mut self.attributes)
+                document.add_attributes(&id, properties, &mut self.graph)
             }
             _ => {
                 let mut parts = object.features.into_iter().flatten().chain(object.geometry);
@@ -126,7 +122,7 @@ impl<'a> Map<'a, '_> {
         }
         let locate = |fault| document.locate(fault, whole.get());
         if let Some([u, v]) = named {
-            if self.options.coordinates
+            if self.graph.options.coordinates
                 && let (Some(first), Some(last)) = (lines.first(), lines.last())
                 && let [[start, ..], [.., end]] =
                     [&self.points(first)?[..], &self.points(last)?[..]]
@@ -134,11 +130,11 @@ impl<'a> Map<'a, '_> {
                 self.place(&u, *start);
                 self.place(&v, *end);
             }
-            return self.graph.add_labels(&u, &v).map_err(locate);
+            return self.graph.queue_edge(&u, &v).map_err(locate);
         }
         for line in lines {
             if let [first, ref inner @ .., last] = self.points(line)?[..] {
-                if self.options.coordinates {
+                if self.graph.options.coordinates {
                     self.place(&label(first), first);
                     self.place(&label(last), last);
                 }
@@ -164,7 +160,7 @@ impl<'a> Map<'a, '_> {
 
     fn place(&mut self, id: &str, point: Point) {
         for (axis, bits) in ["lon", "lat"].into_iter().zip(point) {
-            self.attributes.add_coordinate(id, axis, &format!("{:?}", f64::from_bits(bits)));
+            self.graph.add_attribute(id, axis, &format!("{:?}", f64::from_bits(bits)));
         }
     }
 

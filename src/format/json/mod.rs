@@ -14,6 +14,7 @@ use document::{Document, Fields};
 pub(super) use geo::is_feature;
 use serde_json::value::RawValue;
 
+use super::builder::Builder;
 use super::costs::CostOptions;
 use super::error::{Result, quoted};
 use super::{Input, ReadOptions, foreign};
@@ -52,27 +53,29 @@ fn read_job(
     options: &ReadOptions,
 ) -> Result<Input> {
     if document.text.trim_start().starts_with('[') {
-        return document.read_bare_list(options);
+        return document.read_bare_list(Builder::new(options));
     }
     let mut fields: Fields<'_> = document.parse(document.text)?;
     if geo::has_geojson_type(&fields) {
         return document.read_geojson(options);
     }
     foreign::refuse_json(|key| fields.get(key).map(|value| value.get()))?;
-    if document.is_map(&fields) {
-        return document.read_map(&fields, options);
+    if document.is_map(&fields)? {
+        return document.read_map(&fields, Builder::new(options));
     }
     fields.retain(|_, value| value.get() != "null");
     if let Some(own) = fields.remove("name").or_else(|| fields.remove("key")) {
         *name = Some(document.label(own)?.into_owned());
     }
     let vertices = fields.get("nodes").or(fields.get("vertices")).copied();
-    // Alone, "directed" only describes the graph, as NetworkX writes it. Beside a length it asks.
-    let length = fields.remove("path_vertices").map(|own| document.parse(own.get())).transpose()?;
-    let asks = length.is_some() && fields.get("directed").is_some_and(|own| own.get() == "true");
-    let directed = asks.then(|| ReadOptions { directed: true, ..options.clone() });
-    let mut input = document.read_graph(&mut fields, directed.as_ref().unwrap_or(options))?;
-    input.settings.path_vertices = length;
+    let mut graph = Builder::new(options);
+    if let Some(length) = fields.remove("path_vertices") {
+        graph.options.path_vertices = document.parse(length.get())?;
+        // Alone, "directed" only describes the graph, as NetworkX writes it. Beside a length it asks.
+        graph.options.directed |= fields.get("directed").is_some_and(|own| own.get() == "true");
+    }
+    graph.options.cost_attribute.take_if(|_| fields.contains_key("costs"));
+    let mut input = document.read_graph(&mut fields, graph)?;
     if let Some(costs) = fields.remove("costs") {
         let own =
             fields.remove("default_cost").map(|own| document.decimal("default_cost", own.get()));

@@ -6,13 +6,11 @@ use rustc_hash::FxHashSet;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::document::{Document, Fields};
-use crate::format::attributes::Attributes;
-use crate::format::declared::Declared;
+use super::document::{Document, Fields, List};
+use crate::format::Input;
+use crate::format::builder::Builder;
 use crate::format::error::Result;
 use crate::format::number::{plain, whole};
-use crate::format::numbered::Numbered;
-use crate::format::{Input, ReadOptions};
 
 /// The fields of which one holds the edges.
 pub(super) const EDGE_FIELDS: [&str; 4] = ["edges", "links", "adjacency", "elements"];
@@ -40,7 +38,7 @@ pub(super) struct Names<'a> {
     name: Option<Cow<'a, str>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Default)]
 struct Link<'a> {
     #[serde(borrow, alias = "Source")]
     source: Option<&'a RawValue>,
@@ -52,24 +50,19 @@ struct Link<'a> {
     weight: Option<&'a RawValue>,
     value: Option<&'a RawValue>,
     data: Option<&'a RawValue>,
-}
-
-/// Of one edge, as the JSON Graph Format and Gephi give it.
-#[derive(Deserialize)]
-struct OwnDirection {
-    directed: Option<bool>,
-    #[serde(default)]
-    undirected: bool,
+    /// As the JSON Graph Format and Gephi say it of one edge.
+    directed: Option<&'a RawValue>,
+    undirected: Option<&'a RawValue>,
 }
 
 impl<'a> Document<'a> {
-    pub fn read_graph(&self, fields: &mut Fields<'a>, options: &ReadOptions) -> Result<Input> {
+    pub fn read_graph(&self, fields: &mut Fields<'a>, graph: Builder) -> Result<Input> {
         // Cytoscape keeps both lists in "elements", and the JSON Graph Format in "graph".
         for wrapper in ["elements", "graph"] {
             let is_open = !EDGE_FIELDS[..3].iter().any(|key| fields.contains_key(*key));
             if let Some(inner) = fields.remove(wrapper).filter(|_| is_open) {
                 match inner.get().starts_with('[') {
-                    true => return self.read_elements(self.parse(inner.get())?, options),
+                    true => return self.read_elements(self.parse(inner.get())?, graph),
                     false => fields.extend(self.parse::<Fields<'a>>(inner.get())?),
                 }
                 // Cytoscape leaves out a list that is empty.
@@ -82,8 +75,8 @@ impl<'a> Document<'a> {
         let (nodes, links) = (take("nodes", "vertices"), take("edges", "links"));
         let nodes = nodes.map_or("[]", RawValue::get);
         let mut input = match (links, fields.remove("adjacency")) {
-            (Some(links), _) => self.read_links(nodes, self.parse(links.get())?, options)?,
-            (None, Some(lists)) => self.read_adjacency(nodes, lists, options)?,
+            (Some(links), _) => self.read_links(nodes, self.parse(links.get())?, graph)?,
+            (None, Some(lists)) => self.read_adjacency(nodes, lists.get(), graph)?,
             (None, None) => {
                 return Err(self.fault(self.text, "there are no \"edges\" or \"links\""));
             }
@@ -99,47 +92,35 @@ impl<'a> Document<'a> {
     }
 
     /// One list, of edges or of nodes and edges alike.
-    pub fn read_elements(
-        &self,
-        mut elements: Vec<&'a RawValue>,
-        options: &ReadOptions,
-    ) -> Result<Input> {
+    pub fn read_elements(&self, mut elements: List<'a>, graph: Builder) -> Result<Input> {
         let is_node = |element: &mut &'a RawValue| {
-            element.get().contains("\"data\"") && self.link_ends(element).is_err()
+            element.get().contains("\"data\"") && self.link(element).is_err()
         };
-        let nodes = elements.extract_if(.., is_node).collect();
-        self.read_listed(nodes, elements, Declared::new(options), options)
+        self.read_listed(elements.extract_if(.., is_node).collect(), elements, graph)
     }
 
-    fn read_links(
-        &self,
-        nodes: &'a str,
-        links: Vec<&'a RawValue>,
-        options: &ReadOptions,
-    ) -> Result<Input> {
-        let mut graph = Declared::new(options);
+    /// `nodes` is a list, an object or a count.
+    fn read_links(&self, nodes: &'a str, links: List<'a>, mut graph: Builder) -> Result<Input> {
         match nodes.as_bytes().first() {
-            Some(b'[') => self.read_listed(self.parse(nodes)?, links, graph, options),
+            Some(b'[') => self.read_listed(self.parse(nodes)?, links, graph),
             Some(b'{') => {
                 for (id, node) in self.entries(nodes)? {
-                    self.add_attributes(&self.label(id)?, node, options, &mut graph.attributes)?;
+                    self.add_attributes(&self.label(id)?, node, &mut graph)?;
                 }
-                self.read_listed(self.keys(nodes)?, links, graph, options)
+                self.read_listed(self.keys(nodes)?, links, graph)
             }
-            _ => self.read_counted(nodes, links, options),
+            _ => {
+                graph.set_count(self.parse(nodes)?, Some(0)).map_err(|f| self.locate(f, nodes))?;
+                let number = |end| whole(Some(&self.label(end)?), "a vertex number");
+                self.finish(links, graph, |[u, v], graph| graph.add_numbers(number(u)?, number(v)?))
+            }
         }
     }
 
-    fn read_listed(
-        &self,
-        nodes: Vec<&'a RawValue>,
-        links: Vec<&'a RawValue>,
-        mut graph: Declared<'_>,
-        options: &ReadOptions,
-    ) -> Result<Input> {
+    fn read_listed(&self, nodes: List<'a>, links: List<'a>, mut graph: Builder) -> Result<Input> {
         let mut ids = Vec::new();
         for (place, node) in nodes.iter().enumerate() {
-            let id = self.take_node(node, place, options, &mut graph.attributes)?;
+            let id = self.take_node(node, place, &mut graph)?;
             graph.add_node(&id).map_err(|fault| self.locate(fault, node.get()))?;
             ids.push(id);
         }
@@ -151,75 +132,56 @@ impl<'a> Document<'a> {
             Some(id) if has_no_number || only_places_fit => Ok(Cow::Borrowed(&**id)),
             _ => self.label(end),
         };
-        graph.edges.weighted = self.for_each_link(links, options, |[u, v], is_two_way| {
-            graph.edges.set_two_way(is_two_way);
-            graph.add_edge(&label(u)?, &label(v)?, self.offset(u.get()))
-        })?;
         let note = "the edges give their ends by their places in the list of nodes, from 0";
-        graph.edges.notes.extend(only_places_fit.then(|| note.into()));
-        graph.finish(None)
+        graph.notes.extend(only_places_fit.then(|| note.into()));
+        self.finish(links, graph, |[u, v], graph| {
+            graph.add_edge(&label(u)?, &label(v)?, self.offset(u.get()))
+        })
     }
 
     fn only_places_fit(&self, ids: &[Cow<'a, str>], links: &[&'a RawValue]) -> bool {
         let numbers: FxHashSet<_> = ids.iter().filter_map(|id| plain(id)).collect();
         let place = |end: &RawValue| plain(end.get()).filter(|&at| (at as usize) < ids.len());
-        let places = |link| self.link_ends(link).map_or([None; 2], |(ends, _)| ends.map(place));
+        let places = |link| self.link(link).map_or([None; 2], |(ends, _)| ends.map(place));
         let places = || links.iter().copied().flat_map(places);
         (0..ids.len() as u32).any(|at| !numbers.contains(&at))
             && places().all(|at| at.is_some())
             && places().flatten().any(|at| !numbers.contains(&at))
     }
 
-    fn read_counted(
+    /// Has `add` put each link into the graph, which is then complete.
+    fn finish(
         &self,
-        count: &'a str,
-        links: Vec<&'a RawValue>,
-        options: &ReadOptions,
+        links: List<'a>,
+        mut graph: Builder,
+        add: impl Fn(Ends<'a>, &mut Builder) -> Result<()>,
     ) -> Result<Input> {
-        let graph = Numbered::new(self.parse(count)?, options);
-        let mut graph = graph.map_err(|fault| self.locate(fault, count))?.counting_from(0);
-        let number = |end| whole(Some(&self.label(end)?), "a vertex number");
-        graph.weighted = self.for_each_link(links, options, |[u, v], is_two_way| {
-            graph.set_two_way(is_two_way);
-            graph.add(number(u)?, number(v)?)
-        })?;
-        Ok(graph.draft().build())
+        for link in links {
+            let (ends, link) = self.link(link)?;
+            let says = |field: Option<&RawValue>, word| field.is_some_and(|own| own.get() == word);
+            graph.set_two_way(says(link.undirected, "true") || says(link.directed, "false"));
+            graph.weighted |= link.weight.or(link.value).is_some();
+            add(ends, &mut graph).map_err(|fault| self.locate(fault, ends[0].get()))?;
+        }
+        graph.finish()
     }
 
-    /// Tells `add` whether each says that it is undirected. Returns whether any has a weight.
-    fn for_each_link(
-        &self,
-        links: Vec<&'a RawValue>,
-        options: &ReadOptions,
-        mut add: impl FnMut(Ends<'a>, bool) -> Result<()>,
-    ) -> Result<bool> {
-        links.into_iter().try_fold(false, |weighted, link| {
-            let (ends, has_weight) = self.link_ends(link)?;
-            let has_fields = options.directed && link.get().starts_with('{');
-            let own = has_fields.then(|| self.parse::<OwnDirection>(link.get())).transpose()?;
-            let is_two_way = own.is_some_and(|own| own.undirected || own.directed == Some(false));
-            add(ends, is_two_way).map_err(|fault| self.locate(fault, ends[0].get()))?;
-            Ok(weighted || has_weight)
-        })
-    }
-
-    /// Returns the node's id, which is its place if it has none.
+    /// Returns the node's id, which is its place `at` if it has none.
     pub fn take_node(
         &self,
         node: &'a RawValue,
-        place: usize,
-        options: &ReadOptions,
-        attributes: &mut Attributes<'_>,
+        at: usize,
+        graph: &mut Builder,
     ) -> Result<Cow<'a, str>> {
         let Names { id, label, name } = self.names(node)?;
-        let id = id.unwrap_or_else(|| place.to_string().into());
+        let id = id.unwrap_or_else(|| at.to_string().into());
         if let Some(label) = label {
-            attributes.add_own_label(&id, &label);
+            graph.add_own_label(&id, &label);
         }
-        if let Some(name) = name.filter(|_| !options.is_cost("name")) {
-            attributes.add(&id, "name", &name);
+        if let Some(name) = name.filter(|_| !graph.options.is_cost("name")) {
+            graph.add_attribute(&id, "name", &name);
         }
-        self.add_attributes(&id, node, options, attributes).map(|()| id)
+        self.add_attributes(&id, node, graph).map(|()| id)
     }
 
     pub fn names(&self, node: &'a RawValue) -> Result<Names<'a>> {
@@ -241,22 +203,24 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// The two ends, and whether there is a weight as well.
-    fn link_ends(&self, link: &'a RawValue) -> Result<(Ends<'a>, bool)> {
-        let text = link.get();
-        let (u, v, weighted) = if text.starts_with('{') {
-            let link: Link<'_> = self.parse(text)?;
-            if let (None, Some(data)) = (link.source.or(link.from), link.data) {
-                return self.link_ends(data);
+    fn link(&self, value: &'a RawValue) -> Result<(Ends<'a>, Link<'a>)> {
+        let text = value.get();
+        let mut link = Link::default();
+        if text.starts_with('{') {
+            link = self.parse(text)?;
+        } else if let Ok([u, v, third @ ..]) = self.parse::<List<'a>>(text).as_deref()
+            && third.len() < 2
+        {
+            link.weight = third.first().copied().filter(|third| third.get() != "{}");
+            return Ok(([u, v], link));
+        }
+        match (link.source.or(link.from), link.target.or(link.to), link.data) {
+            (Some(u), Some(v), _) => Ok(([u, v], link)),
+            (None, _, Some(data)) => self.link(data),
+            _ => {
+                Err(self
+                    .fault(text, "expected an edge as [u, v] or {\"source\": u, \"target\": v}"))
             }
-            let weighted = link.weight.or(link.value).is_some();
-            (link.source.or(link.from), link.target.or(link.to), weighted)
-        } else {
-            let items: Vec<&RawValue> = self.parse(text).unwrap_or_default();
-            let third = items.get(2).is_some_and(|third| third.get() != "{}");
-            (items.first().copied(), items.get(1).copied().filter(|_| items.len() <= 3), third)
-        };
-        let expected = "expected an edge as [u, v] or {\"source\": u, \"target\": v}";
-        u.zip(v).map(|(u, v)| ([u, v], weighted)).ok_or_else(|| self.fault(text, expected))
+        }
     }
 }

@@ -2,20 +2,19 @@
 
 use super::cells::{Row, Splitter};
 use super::comments::{Comments, Start, is_marked_label, marked_line, marks_are_labels, start_of};
+use super::delimiter;
 use super::report::Report;
 use super::sample::{self, Sample};
-use super::{delimiter, missing};
-use crate::format::error::{Fault, Result, bail};
-use crate::format::labelled::Labelled;
+use crate::format::builder::Builder;
+use crate::format::error::{Fault, Result, bail, fault};
 use crate::format::text::{Text, is_filled};
 use crate::format::{Format, Input, ReadOptions};
 
 pub(super) struct Body<'a> {
     text: &'a mut Text,
     splitter: Splitter,
-    pub options: &'a ReadOptions,
     pub comments: Comments,
-    pub graph: Labelled<'a>,
+    pub graph: Builder,
     pub report: Report,
 }
 
@@ -29,8 +28,8 @@ impl<'a> Body<'a> {
         let (first_line, (head, is_whole)) = (text.line(), sample::peek(text)?);
         let delimiter = delimiter::choose(&head, format, options)?;
         let (splitter, comments) = (Splitter::new(delimiter), Comments::of(&head, first_line));
-        let (graph, report) = (Labelled::new(options), Report::default());
-        let mut body = Self { text, splitter, options, comments, graph, report };
+        let (graph, report) = (Builder::new(options), Report::default());
+        let mut body = Self { text, splitter, comments, graph, report };
         body.report.two_mode = options.two_mode || body.comments.two_mode;
         body.graph.set_two_way(body.comments.directed == Some(false));
         body.report.skip("title", options.skip_lines);
@@ -61,7 +60,7 @@ impl<'a> Body<'a> {
     pub fn for_each_row(
         &mut self,
         sampled: &[Row],
-        shortcut: impl Fn(&str, &mut Labelled<'a>) -> Result<bool>,
+        shortcut: impl Fn(&str, &mut Builder) -> Result<bool>,
         mut add: impl FnMut(&Row, &mut Self) -> Result<()>,
     ) -> Result<()> {
         let (mut sampled, mut later) = (sampled.iter(), Row::default());
@@ -82,7 +81,7 @@ impl<'a> Body<'a> {
     fn next_row(
         &mut self,
         row: &mut Row,
-        shortcut: impl Fn(&str, &mut Labelled<'a>) -> Result<bool>,
+        shortcut: impl Fn(&str, &mut Builder) -> Result<bool>,
     ) -> Result<bool> {
         while let Some((at, line)) = self.text.next_line()? {
             if shortcut(line, &mut self.graph).map_err(|fault| fault.at(at))? {
@@ -96,9 +95,9 @@ impl<'a> Body<'a> {
             }
             (row.line, row.is_marked) = (at, start == Start::Marked);
             let mut is_closed = self.splitter.begin(line, row)?;
-            while !is_closed && !self.comments.covers(row, self.options) {
+            while !is_closed && !self.comments.covers(row, &self.graph.options) {
                 let Some((_, line)) = self.text.next_line()? else {
-                    return Err(Fault::malformed("a quote is not closed: is it cut short?").at(at));
+                    return Err(fault!("a quote is not closed: is it cut short?").at(at));
                 };
                 is_closed = self.splitter.go_on(line, row).map_err(|fault| fault.at(at))?;
             }
@@ -112,8 +111,8 @@ impl<'a> Body<'a> {
     }
 
     fn skips_comment(&mut self, row: &Row) -> bool {
-        let is_comment = self.comments.covers(row, self.options);
-        if is_comment && self.options.comments.is_none() && row.width > 1 {
+        let is_comment = self.comments.covers(row, &self.graph.options);
+        if is_comment && self.graph.options.comments.is_none() && row.width > 1 {
             self.comments.first_marked.get_or_insert_with(|| marked_line(row));
         }
         self.report.skip("comment", is_comment.into());
@@ -125,7 +124,7 @@ impl<'a> Body<'a> {
         self.graph.flush()?;
         let rows = self.graph.edges().len() as u64;
         // SNAP may list both directions of an edge that it counts once.
-        let stated = self.comments.stated_edges.filter(|_| !self.options.ignore_counts);
+        let stated = self.comments.stated_edges.filter(|_| !self.graph.options.ignore_counts);
         if let Some((line, stated)) = stated.filter(|&(_, stated)| rows < stated) {
             return Err(Fault::counts("edges", stated, rows).at(line));
         }
@@ -137,15 +136,13 @@ impl<'a> Body<'a> {
         }
         self.graph.notes.extend((rows == 0).then(|| "the table has no edges".into()));
         self.graph.directed |= self.comments.directed == Some(true);
-        let broken = missing::settle(&mut self.graph, self.options)?;
+        let broken = self.graph.drop_missing()?;
         if self.report.layout == "edge_per_row" {
             self.report.take_back("missing_end", broken);
         }
-        if self.report.two_mode && self.graph.sides().1 > 0 {
-            let are_prefixes = |[u, v]: &&[String; 2]| u != v && !(u.clone() + v).contains(':');
-            let names = self.report.names.as_ref().filter(are_prefixes);
-            self.graph.prefix(names.map_or(["left", "right"], |[u, v]| [u, v]))?;
+        if self.report.two_mode {
+            self.graph.keep_modes_apart(self.report.names.as_ref())?;
         }
-        Ok(Input { table: Some(self.report), ..self.graph.draft_as_typed()?.build() })
+        Ok(Input { table: Some(self.report), ..self.graph.finish_as_typed()? })
     }
 }

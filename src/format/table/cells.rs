@@ -4,7 +4,7 @@ use csv_core::{ReadFieldResult, ReaderBuilder};
 
 use crate::format::error::{Result, bail};
 use crate::format::number::is_numeric;
-use crate::format::words::closing;
+use crate::format::words::{closing, without_brackets};
 use crate::graph::Names;
 
 /// Stands for any run of white space.
@@ -101,7 +101,8 @@ impl Splitter {
         (self.open, row.width) = (0, 0);
         (line, row.attributes) = without_attributes(line, self.delimiter);
         if self.delimiter != SPACE {
-            return self.go_on(line, row);
+            return self
+                .go_on(if self.delimiter == b',' { without_brackets(line) } else { line }, row);
         }
         row.push_words(line);
         Ok(true)
@@ -157,7 +158,8 @@ pub(super) fn plain_ends(
         }
         start = end + 1;
     }
-    (start > line.len() && !line.trim_ascii_end().ends_with('}')).then_some(found)
+    (start > line.len() && !line.trim_ascii_end().ends_with('}') && !line.starts_with(['(', '[']))
+        .then_some(found)
 }
 
 /// Also drops the padding of fixed-width exports, and the marks that joined files keep.

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::header::Header;
 use super::is_most;
-use super::missing::is_missing;
 use super::names::MOST_NAMED;
 use super::sample::column;
 use crate::format::number::{is_figure, is_whole, whole_value};
+use crate::format::spelling::is_missing;
 
 /// What most cells of a column are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::cells::{Row, SPACE};
-use super::missing::is_missing;
 use crate::format::ReadOptions;
 use crate::format::error::{Fault, Result, quoted};
 use crate::format::number::is_whole;
+use crate::format::spelling::is_missing;
 
 pub(crate) const MARKS: [char; 2] = ['#', '%'];
 

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::cells::{SPACE, without_attributes};
 use super::comments::{Start, start_of};
-use super::header::MOST_TITLE_ROWS;
 use super::names::names_two_ends;
 use crate::format::error::{Result, bail};
 use crate::format::number::is_whole;
+use crate::format::options::MOST_TITLE_ROWS;
 use crate::format::{Format, ReadOptions};
 
 pub(crate) fn choose(head: &str, format: Option<Format>, options: &ReadOptions) -> Result<u8> {

@@ -5,9 +5,11 @@ use super::cells::{Row, SPACE, plain_ends};
 use super::comments::{Start, start_of};
 use super::ends::Ends;
 use super::header::Header;
-use super::{columns_flag, is_most, names, result};
+use super::sample::column;
+use super::{is_most, names, result};
+use crate::format::builder::Builder;
+use crate::format::columns::{called, columns_flag};
 use crate::format::error::{Result, bail, quoted};
-use crate::format::labelled::Labelled;
 use crate::format::number::{is_numeric, is_whole, plain_edge};
 
 pub(super) struct Edges<'a> {
@@ -26,9 +28,15 @@ impl<'a> Edges<'a> {
         let Header { rows, sample, .. } = *header;
         let (ends, unsettled) = match header.asked_for()? {
             Some(ends) => (ends, None),
-            None if is_konect || rows.is_empty() => ([0, 1], None),
+            None if is_konect || (rows.is_empty() && names::names_two_vertices(&header.names)) => {
+                ([0, 1], None)
+            }
             None => Ends::settle(header)?,
         };
+        let is_empty = |&end: &usize| !rows.is_empty() && column(rows, end).all(str::is_empty);
+        if let Some(end) = ends.into_iter().find(is_empty).filter(|_| sample.is_whole) {
+            bail!("the column {} is empty, so no row has two ends", called(&header.names, end));
+        }
         let is_numbered =
             is_most(rows.iter().filter(|row| row.is_numeric_in(ends)).count(), rows.len());
         let has_spaced_values = sample.options.delimiter.is_none() && has_spaced_values(rows);
@@ -44,11 +52,11 @@ impl<'a> Edges<'a> {
         body.begin("edge_per_row", sample.above(rows), line);
         body.report.columns = Some(self.ends.map(|end| end + 1));
         body.report.names = line.map(|_| self.names().map(String::from));
-        let mut has_short_rows = body.options.ignore_counts;
+        let mut has_short_rows = body.graph.options.ignore_counts;
         // Gephi and Cytoscape say of each edge whether it is directed.
         let is_kind =
             |&at: &usize| matches!(&*self.header.name(at).to_lowercase(), "type" | "directed");
-        let kind = (0..width).find(is_kind).filter(|_| body.options.directed);
+        let kind = (0..width).find(is_kind).filter(|_| body.graph.options.directed);
         let add = |row: &Row, body: &mut Body<'_>| {
             if let Some(cell) = kind.map(|at| row.get(at).to_lowercase()) {
                 body.graph.set_two_way(matches!(&*cell, "undirected" | "mutual" | "false"));
@@ -74,11 +82,9 @@ impl<'a> Edges<'a> {
             body.report.take_back("missing_end", u64::from(u.is_empty() || v.is_empty()));
             body.graph.queue_edge(u, v)
         };
-        body.for_each_row(
-            rows,
-            |line, graph| Ok(kind.is_none() && self.add_plain(line, graph)?),
-            add,
-        )?;
+        let shortcut =
+            |line: &str, graph: &mut _| Ok(kind.is_none() && self.add_plain(line, graph)?);
+        body.for_each_row(rows, shortcut, add)?;
         let Some(first) = rows.first() else { return Ok(()) };
         for (at, cell) in first.cells().enumerate().filter(|(at, _)| !self.ends.contains(at)) {
             let is_unnamed_number = line.is_none() && is_numeric(cell);
@@ -90,7 +96,7 @@ impl<'a> Edges<'a> {
 
     /// Adds a line that is plainly an edge, without splitting it into cells. Tells whether it was.
     #[inline]
-    fn add_plain(&self, line: &str, graph: &mut Labelled<'_>) -> Result<bool> {
+    fn add_plain(&self, line: &str, graph: &mut Builder) -> Result<bool> {
         let Header { sample, width, .. } = *self.header;
         if self.ends == [0, 1]
             && let Some((u, v)) = plain_edge(line, sample.delimiter, width)

@@ -7,9 +7,9 @@ use super::column::{Column, Kind, Pair};
 use super::header::Header;
 use super::names::{self, Naming, named_pairs, names_two_ends};
 use super::sample::{MOST_EDGE_CELLS, column};
-use crate::format::column_flag::offers;
-use crate::format::error::{Fault, Result, bail};
-use crate::format::labelled::Labelled;
+use crate::format::builder::Builder;
+use crate::format::columns::{called, offers};
+use crate::format::error::{Fault, Result, bail, fault};
 use crate::format::number::{count_up, is_whole};
 use crate::format::spelling::simplified;
 
@@ -37,7 +37,8 @@ impl<'a> Ends<'a> {
         let columns = Column::all(header);
         let is_index = |at| header.line.is_some() && names::is_index(header.name(at));
         let is_empty = |at| column(header.rows, at).all(str::is_empty);
-        let is_filled = |&at: &usize| header.width == 2 || !(is_empty(at) || is_index(at));
+        let has_two = header.width == 2 && (header.line.is_some() || !is_empty(1));
+        let is_filled = |&at: &usize| has_two || !(is_empty(at) || is_index(at));
         let filled: Vec<_> = (0..columns.len()).filter(is_filled).collect();
         let &[u, v, ..] = &filled[..] else {
             bail!("an edge needs two columns: --delimiter may settle it");
@@ -64,7 +65,7 @@ impl<'a> Ends<'a> {
         }
     }
 
-    pub fn confirm(mut self, graph: &Labelled<'_>) -> Result<()> {
+    pub fn confirm(mut self, graph: &Builder) -> Result<()> {
         if let ([first, ..], false) = (&mut self.pairs[..], self.header.sample.is_whole) {
             (first.labels, first.shared) = graph.sides();
             first.rows = graph.edges().len();
@@ -200,15 +201,24 @@ impl<'a> Ends<'a> {
 
     fn unclear(&self, readings: Vec<&Pair>) -> Fault {
         let offers = self.offers(readings);
-        Fault::ambiguous(format!("it is unclear which columns hold the ends: {offers} settles it"))
+        fault!(Ambiguous, "it is unclear which columns hold the ends: {offers} settles it")
     }
 
     fn no_network(&self) -> Fault {
+        let Header { names, rows, .. } = self.header;
+        let is_empty = |&at: &usize| !names[at].is_empty() && column(rows, at).all(str::is_empty);
+        if let Some(at) = (0..names.len().min(2)).find(is_empty).filter(|_| !rows.is_empty()) {
+            return fault!(
+                "the column {} is empty, and no others make a network",
+                called(names, at)
+            );
+        }
         let ends = self.pairs.first().map_or([self.filled[0], self.filled[1]], |pair| pair.ends);
-        Fault::ambiguous(format!(
+        fault!(
+            Ambiguous,
             "no two columns make a network, so this looks like a table of vertices: if a row is an \
              edge, {} or another pair reads it",
             offers("--columns", [ends], &self.header.names)
-        ))
+        )
     }
 }

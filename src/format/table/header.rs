@@ -6,17 +6,13 @@ use rustc_hash::FxHashSet;
 use super::cells::{Row, SPACE, Splitter};
 use super::comments::MARKS;
 use super::is_most;
-use super::missing::is_missing;
 use super::names::{Naming, is_column_name, is_index, named_pairs};
 use super::sample::{Sample, all_differ, column};
-use crate::format::ReadOptions;
-use crate::format::column_flag::find_column;
+use crate::format::columns::{cell, find_columns};
 use crate::format::error::{Fault, Result, bail, quoted};
 use crate::format::number::{count_up, is_figure, is_numeric, is_whole, plain};
-use crate::format::spelling::simplified;
-
-/// A header is looked for this far down.
-pub(super) const MOST_TITLE_ROWS: usize = 20;
+use crate::format::options::{MOST_TITLE_ROWS, ReadOptions};
+use crate::format::spelling::{is_missing, simplified};
 
 /// What the top of a table says of its columns.
 pub(super) struct Header<'a> {
@@ -49,7 +45,8 @@ impl<'a> Header<'a> {
             && told.is_none()
             && row.as_ref().is_some_and(|row| (2..width).all(|at| !heads_figures(row, rows, at)));
         let mut names = Vec::from_iter(row.iter().flat_map(Row::cells).map(String::from));
-        if width == names.len() + 1 && has_row_names(rows) && !names.iter().all(|n| is_whole(n)) {
+        let is_count = names.iter().all(|name| is_whole(name)) && names != ["0", "1"];
+        if width == names.len() + 1 && has_row_names(rows) && !is_count {
             names.insert(0, String::new());
         }
         let line = row.map(|row| row.line);
@@ -58,17 +55,24 @@ impl<'a> Header<'a> {
 
     /// Empty if the column has none.
     pub fn name(&self, column: usize) -> &str {
-        self.names.get(column).map_or("", String::as_str)
+        cell(&self.names, column)
+    }
+
+    /// Whether the first of the rows has words as ends that never come back, and would be a header itself.
+    pub fn has_second_row(&self, ends: [usize; 2]) -> bool {
+        let is_word = |cell: &str| !cell.is_empty() && !is_missing(cell) && !is_figure(cell);
+        ends.iter().any(|&end| is_word(self.rows[0].get(end)))
+            && !recurs(self.rows, &self.rows[0], ends)
+            && (is_above_figures(self.rows, 0) || stands_out(self.rows))
     }
 
     /// The columns that `--columns` means. Numbers are places, unless only the header has them
     /// both, as pandas' `0,1`.
     pub fn asked_for(&self) -> Result<Option<[usize; 2]>> {
         let Some(asked) = &self.sample.options.columns else { return Ok(None) };
-        let find = |asked| find_column("--columns", asked, &self.names, self.width);
         let [u, v] = match asked.each_ref().map(|name| self.names.iter().position(|n| n == name)) {
             [Some(u), Some(v)] if asked.contains(&"0".into()) => [u, v],
-            _ => [find(&asked[0])?, find(&asked[1])?],
+            _ => find_columns("--columns", asked, &self.names, self.width)?,
         };
         if u == v { bail!("--columns names one column twice") } else { Ok(Some([u, v])) }
     }
@@ -81,7 +85,15 @@ fn place(rows: &[Row], options: &ReadOptions) -> Result<Option<usize>> {
     if let Some(place) = asked.or_else(|| naming_ends(rows)).or(is_of_pandas(rows).then_some(0)) {
         return Ok(Some(place));
     }
-    let Some(place) = (0..top.len()).rev().find(|&place| is_above_figures(rows, place)) else {
+    // The first edge below a header may have a word among its numbers, as `1,2,unknown`.
+    let is_edge = |at: usize| {
+        at > 0
+            && rows[at].is_numeric_in([0, 1])
+            && !is_of_pandas(&rows[at..])
+            && is_above_figures(rows, at - 1)
+    };
+    let Some(place) = (0..top.len()).rev().find(|&at| is_above_figures(rows, at) && !is_edge(at))
+    else {
         return Ok((options.header == Some(true) || stands_out(rows)).then_some(0));
     };
     let (row, width) = (&rows[place], width_of(&rows[place + 1..]));
@@ -114,7 +126,8 @@ fn naming_ends(rows: &[Row]) -> Option<usize> {
     };
     let is_like =
         |next: &Row| stem(next.get(ends[0])) == stem(row.get(ends[0])) && !next.is_numeric_in(ends);
-    let are_labels = recurs(rows, row, ends) || rows.get(at + 1).is_some_and(is_like);
+    let comes_back = recurs(rows, row, ends) || recurs(rows, row, [0, 1]);
+    let are_labels = comes_back || rows.get(at + 1).is_some_and(is_like);
     let is_header = (naming == Naming::Ends || !are_labels) && !rows[..at].iter().any(is_edge);
     is_header.then_some(at)
 }
@@ -140,13 +153,18 @@ pub(super) fn counts_rows(number: u32, rows: usize) -> bool {
 /// names or fractions, nor beside a name that heads numbers, as in `index,0,1` or `0,1,weight`.
 fn is_of_pandas(rows: &[Row]) -> bool {
     let (first, below) = (&rows[0], &rows[1..]);
-    let mut numbers = first.cells().skip(is_index(first.get(0)).into()).zip(0..);
+    let mut numbers = first.cells().skip_while(|name| is_index(name)).zip(0..);
     let is_numbered = numbers.all(|(n, at)| plain(n) == Some(at) || (at > 1 && is_column_name(n)));
     let is_no_edge = |(at, name)| match is_whole(name) {
         true => column(below, at).all(|cell| !cell.is_empty() && !is_whole(cell)),
         false => heads_figures(first, below, at),
     };
-    let has_index = first.get(0).is_empty() && !column(below, 0).any(str::is_empty);
+    let mut unnamed = 0..first.cells().take_while(|name| name.is_empty()).count();
+    let has_index = unnamed.any(|at| !column(below, at).any(str::is_empty))
+        || (is_numbered
+            && (0..)
+                .zip(below)
+                .all(|(at, row)| row.width > first.width && plain(row.get(0)) == Some(at)));
     !below.is_empty() && (has_index || (is_numbered && first.cells().enumerate().any(is_no_edge)))
 }
 

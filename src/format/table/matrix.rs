@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::body::Body;
 use super::cells::{MOST_CELLS, Row};
-use super::missing::is_usual;
 use super::names::{is_series, is_total, names_two_vertices};
 use super::sample::{MOST_EDGE_CELLS, Sample, all_differ, column};
 use super::{Readings, is_most};
 use crate::format::error::{Fault, Result, bail, quoted};
-use crate::format::number::{count_up, is_numeric, value};
+use crate::format::grid::{Grid, entry, no_edge};
+use crate::format::number::{count_up, is_numeric};
 use crate::format::spelling::simplified;
 
 const FLAG: &str = "--format matrix";
@@ -27,17 +27,8 @@ pub(super) struct Matrix<'a> {
     labels: Option<usize>,
     entries: Range<usize>,
     has_same_names: bool,
-}
-
-/// What an entry says: 0 for no edge. `None` if the cell is no entry.
-fn entry(cell: &str) -> Option<f64> {
-    // Programs print each row as a list.
-    match cell.trim_matches(['[', ']']) {
-        "0" | "" | "false" | "False" | "FALSE" => Some(0.0),
-        "1" | "x" | "X" | "true" | "True" | "TRUE" => Some(1.0),
-        cell if is_usual(cell) => Some(0.0),
-        cell => value(cell).ok().map(|value| if value.is_finite() { value } else { 0.0 }),
-    }
+    /// Whether only some rows have a column, as where pandas counts the pairs of an edge list.
+    is_crosstab: bool,
 }
 
 /// R turns the headings `1` and `New York` into `X1` and `New.York`.
@@ -56,41 +47,55 @@ impl<'a> Matrix<'a> {
             rows => rows,
         };
         let (top, below) = (&all[0], &all[1..]);
-        let width = all.iter().map(|row| row.width).max().unwrap_or(0);
+        // A sheet may have empty columns at the left of the labels.
+        let left = (0..top.width).take_while(|&at| column(all, at).all(str::is_empty)).count();
+        let left = if all_differ(column(below, left)) { left } else { 0 };
+        let end = all.iter().map(|row| row.width).max().unwrap_or(0);
+        let (width, top_width, tops) = (end - left, top.width - left, top.cells().skip(left));
         let is_word = |cell: &str| entry(cell).is_none();
         let is_zero = |cell: &&str| entry(cell) == Some(0.0);
 
-        let has_empty_corner = top.get(0).is_empty() && all_differ(top.cells().skip(1));
+        // The corner is empty, or says what the numbers beside and below it are.
+        let is_caption =
+            is_word(top.get(left)) && !tops.clone().skip(1).chain(column(below, left)).any(is_word);
+        let has_corner =
+            (top.get(left).is_empty() || is_caption) && all_differ(tops.clone().skip(1));
         let is_mirrored = all.len() > 3
-            && all_differ(column(below, 0))
-            && top.cells().skip(1).zip(column(below, 0)).all(|(a, b)| a == b);
+            && all_differ(column(below, left))
+            && tops.clone().skip(1).zip(column(below, left)).all(|(a, b)| a == b);
         // A matrix of distances has its first row in its first column too, and 0 on its diagonal only.
-        let has_zeros = |row: &Row| row.cells().skip(1).filter(is_zero).count() > 1;
-        let is_no_distance = (top.width == width && !is_zero(&top.get(0)))
-            || (count_up(top.cells()) && below.iter().any(has_zeros));
-        let has_row_to_spare = sample.is_whole && all.len() == width + 1 && all_differ(top.cells());
+        let has_zeros = |row: &Row| row.cells().skip(left + 1).filter(is_zero).count() > 1;
+        let is_no_distance = (top_width == width && !is_zero(&top.get(left)))
+            || (count_up(tops.clone()) && below.iter().any(has_zeros));
+        let has_row_to_spare =
+            sample.is_whole && all.len() == width + 1 && all_differ(tops.clone());
         let has_header = sample.options.header.unwrap_or(
-            top.cells().skip(1).any(is_word)
-                || has_empty_corner
+            tops.clone().skip(1).any(is_word)
+                || has_corner
                 || (is_mirrored && is_no_distance)
                 || has_row_to_spare
-                || (count_up(top.cells()) && all.len() != width),
+                || (count_up(tops.clone()) && all.len() != width)
+                || (top_width + 1 == width && tops.clone().eq(column(below, left))),
         );
         let (header, rows) = if has_header { (Some(top), below) } else { (None, all) };
-        let lacks_corner = top.width + 1 == width && all_differ(column(rows, 0));
-        let has_row_names = column(rows, 0).any(is_word)
-            || (count_up(column(rows, 0)) && rows.len() != width)
-            || (has_header && (has_empty_corner || is_mirrored || lacks_corner));
+        let lacks_corner = top_width + 1 == width && all_differ(column(rows, left));
+        let has_row_names = column(rows, left).any(is_word)
+            || (count_up(column(rows, left)) && rows.len() != width)
+            || (has_header && (has_corner || is_mirrored || lacks_corner));
         let top = header.iter().flat_map(|row| row.all());
         // R leaves the corner out.
         let top = Vec::from_iter(lacks_corner.then_some("").into_iter().chain(top));
-        let side = if has_row_names { 0 } else { width - 1 };
-        let same = same_names(&top, rows, side, width);
+        let side = if has_row_names { left } else { end - 1 };
+        let same = same_names(&top, rows, side, end);
         let has_same_names = same.is_some();
         let labels = (has_row_names || has_same_names).then_some(side);
-        let entries = same.unwrap_or(has_row_names.into()..width);
-        let names = top.into_iter().take(entries.end).skip(entries.start).map(Into::into).collect();
-        Self { sample, header, names, rows, labels, entries, has_same_names }
+        let entries = same.unwrap_or(left + usize::from(has_row_names)..end);
+        let names =
+            Vec::from_iter(top.into_iter().take(entries.end).skip(entries.start).map(String::from));
+        let is_crosstab = !has_same_names
+            && has_row_names
+            && column(rows, left).any(|label| names.iter().any(|name| name == label));
+        Self { sample, header, names, rows, labels, entries, has_same_names, is_crosstab }
     }
 
     /// Whether the rows can only be a matrix. Fails for one that can be read in several ways.
@@ -112,36 +117,37 @@ impl<'a> Matrix<'a> {
         let step = |two: &[Row]| two[0].padded.len().abs_diff(two[1].padded.len());
         let steps: FxHashSet<_> = rows[..rows.len() - 1].windows(2).map(step).collect();
         let is_ragged = steps.len() > 1 && !rows.iter().flat_map(Row::cells).any(str::is_empty);
-        let is_binary = grid.iter().flatten().all(|&entry| entry == 0.0 || entry == 1.0);
+        let grid = Grid::new(grid);
+        let Grid { is_binary, is_symmetric, is_hollow, filled, .. } = grid;
         if (!has_same_names && names_two_vertices(names)) || (is_ragged && !is_binary) {
             return Ok(false);
         }
 
-        let get = |row: usize, column: usize| grid[row].get(column).copied().unwrap_or(0.0);
-        let is_symmetric = (0..rows.len()).all(|u| (0..u).all(|v| get(u, v) == get(v, u)));
-        let is_hollow = (0..rows.len()).all(|v| get(v, v) == 0.0);
         let is_wide = size > MOST_EDGE_CELLS;
-        let filled = grid.iter().flatten().filter(|&&entry| entry != 0.0).count();
-        let lacks_ends = (0..rows.len()).any(|row| get(row, 0) == 0.0 && get(row, 1) == 0.0);
+        let lacks_ends = grid.rows.iter().any(|row| row.iter().take(2).all(|&entry| entry == 0.0));
         let is_sparse = is_binary || (is_wide && lacks_ends && !is_most(filled, rows.len() * size));
         let is_square = if sample.is_whole { rows.len() == size } else { rows.len() <= size };
         let has_shape = if is_wide { is_symmetric || is_hollow } else { is_symmetric && is_hollow };
-        let is_one_mode = !has_names || has_same_names || is_symmetric || is_series(names);
+        let is_in_order = (is_symmetric || is_series(names)) && (is_hollow || !self.is_crosstab);
+        let is_one_mode = !has_names || has_same_names || is_in_order;
 
         readings.extend((is_square && is_wide).then(|| ("belong to a matrix", FLAG.into())));
+        if !(has_same_names || is_sparse || has_shape) {
+            return Ok(false);
+        }
+        if is_square {
+            grid.refuse_stand_in(sample.options)?;
+        }
         let not_square = "this matrix is not square: is it cut short? Its rows and columns";
         let named_apart = "the rows and columns have different names, and";
-        Err(match stand_in(&grid).filter(|_| sample.options.missing.is_none()) {
-            _ if !(has_same_names || is_sparse || has_shape) => return Ok(false),
-            Some(none) if is_square => {
-                let (none, flag) = (none.to_string(), format!("--missing {none}"));
-                Fault::doubt(&none, &[("be no edge", &*flag), ("a weight", "--missing ''")])
+        match is_square {
+            _ if sample.options.two_mode || (is_square && is_one_mode) => Ok(true),
+            _ if is_square || (is_sparse && self.is_crosstab) => {
+                Err(Fault::doubt(named_apart, &[TWO_MODES, ("one", FLAG)]))
             }
-            _ if sample.options.two_mode || (is_square && is_one_mode) => return Ok(true),
-            _ if is_square => Fault::doubt(named_apart, &[TWO_MODES, ("one", FLAG)]),
-            _ if is_sparse || has_same_names => Fault::doubt(not_square, &[TWO_MODES]),
-            _ => return Ok(false),
-        })
+            _ if is_sparse || has_same_names => Err(Fault::doubt(not_square, &[TWO_MODES])),
+            _ => Ok(false),
+        }
     }
 
     pub fn read(&self, body: &mut Body<'_>) -> Result<()> {
@@ -149,8 +155,8 @@ impl<'a> Matrix<'a> {
         let (size, two_mode) = (self.entries.len(), body.report.two_mode);
         let width = self.sample.rows.iter().map(|row| row.width).max().unwrap_or(0);
         let (mut rows, mut edges) = (Vec::new(), Vec::new());
-        let missing = body.options.missing.as_deref().unwrap_or_default();
-        let no_edge: Vec<_> = missing.iter().filter_map(|none| entry(none)).chain([0.0]).collect();
+        let options = self.sample.options;
+        let (missing, no_edge) = (options.missing.as_deref().unwrap_or_default(), no_edge(options));
         let add = |row: &Row, body: &mut Body<'_>| {
             if self.is_totals(row) {
                 body.report.take_back("total", 1);
@@ -175,10 +181,12 @@ impl<'a> Matrix<'a> {
                 }
             }
             rows.push(self.labels.map_or((rows.len() + 1).to_string(), |at| row.get(at).into()));
-            body.options.allow_edges(edges.len() as u64).map(drop)
+            options.allow_edges(edges.len() as u64).map(drop)
         };
         body.for_each_row(self.rows, |_, _| Ok(false), add)?;
-        if !two_mode && rows.len() != size {
+        let is_crosstab =
+            self.is_crosstab && (rows.len() != size || edges.iter().any(|(u, v)| u == v));
+        if !two_mode && !is_crosstab && rows.len() != size {
             bail!("the matrix is {} by {size}, and not square: is it cut short?", rows.len());
         }
         let (names, numbers) = (&self.names, Vec::from_iter((1..=size).map(|n| n.to_string())));
@@ -186,7 +194,9 @@ impl<'a> Matrix<'a> {
         let [rows, columns] = match (two_mode, names.len() == size) {
             (true, has_names) => [&rows, if has_names { names } else { &numbers }],
             (false, true) if self.labels.is_none() => [names, names],
-            (false, true) if names.iter().all(|name| rows.contains(name)) => [&rows, names],
+            (false, true) if is_crosstab || names.iter().all(|name| rows.contains(name)) => {
+                [&rows, names]
+            }
             _ => [&rows, &rows],
         };
         if !all_differ(rows) || !all_differ(columns) {
@@ -213,24 +223,15 @@ impl<'a> Matrix<'a> {
 fn same_names(top: &[&str], rows: &[Row], side: usize, width: usize) -> Option<Range<usize>> {
     let headings: FxHashSet<_> = top.iter().map(|name| gist(name)).collect();
     let is_heading = |label| headings.contains(&gist(label)) || is_total(label);
-    let are_labels = column(rows, side).all(|v| is_heading(v) && (side == 0 || !is_numeric(v)));
+    let are_labels =
+        column(rows, side).all(|v| is_heading(v) && (side + 1 < width || !is_numeric(v)));
     let has_entries = |&at: &usize| match rows.iter().find(|row| row.get(side) == top[at]) {
         // A vertex that is called Total has no loop.
         Some(own) => !is_total(top[at]) || entry(own.get(at)) == Some(0.0),
         None => !is_total(top[at]) && column(rows, at).all(|cell| entry(cell).is_some()),
     };
-    let mut others = (0..top.len()).filter(|&at| at != side && are_labels).filter(has_entries);
+    let mut others = (0..top.len())
+        .filter(|&at| at != side && are_labels && !top[at].is_empty())
+        .filter(has_entries);
     Some(others.next()?..others.next_back()? + 1).filter(|_| width <= top.len().max(side + 1))
-}
-
-/// Where no 0 says "no edge", the commonest entry may, if it is negative or over twice any other.
-fn stand_in(grid: &[Vec<f64>]) -> Option<f64> {
-    let mut counts = FxHashMap::<u64, usize>::default();
-    grid.iter().flatten().for_each(|entry| *counts.entry(entry.to_bits()).or_default() += 1);
-    let zeros = counts.remove(&0).unwrap_or(0);
-    let (&bits, &most) = counts.iter().max_by_key(|&(_, count)| count)?;
-    let commonest = f64::from_bits(bits);
-    let is_small = |&other: &u64| other == bits || 2.0 * f64::from_bits(other) < commonest;
-    let is_extreme = commonest < 0.0 || counts.keys().all(is_small);
-    (zeros <= grid.len() && counts.len() > 1 && most > 2 && is_extreme).then_some(commonest)
 }

@@ -6,7 +6,6 @@
 //! | Is a row part of a matrix, a list of neighbours, or an edge? | `matrix`, `lists`, `transposed`, `edges` |
 //! | Which row names the columns? | `header`, `names` |
 //! | Which two columns hold the ends? | `ends`, `column` |
-//! | Which cells stand for no vertex? | `missing` |
 //!
 //! The rules are tried on a `sample` of the first rows. The layout that fits then streams the
 //! `body` into a graph, the `result` is looked at, and the `report` says what was done.
@@ -21,7 +20,6 @@ mod ends;
 mod header;
 mod lists;
 mod matrix;
-pub(super) mod missing;
 pub(super) mod names;
 mod report;
 mod result;
@@ -34,7 +32,7 @@ use self::header::Header;
 use self::matrix::Matrix;
 pub(crate) use self::report::Report;
 use self::sample::Sample;
-use super::column_flag::columns_flag;
+use super::columns::columns_flag;
 use super::error::{Fault, Result};
 use super::text::Text;
 use super::{Format, Input, ReadOptions};

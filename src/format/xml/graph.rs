@@ -3,7 +3,7 @@
 
 use super::keys::Keys;
 use super::{Element, Step, walk};
-use crate::format::declared::Declared;
+use crate::format::builder::Builder;
 use crate::format::error::{Result, bail, quoted};
 use crate::format::text::Text;
 use crate::format::{Format, Input, ReadOptions, foreign};
@@ -15,13 +15,12 @@ pub(in crate::format) fn read(
 ) -> Result<Input> {
     let is_gexf = format == Format::Gexf;
     let root = if is_gexf { "gexf" } else { "graphml" };
-    let (mut graph, mut keys) = (Declared::new(options), Keys::default());
+    let (mut graph, mut keys) = (Builder::new(options), Keys::default());
     let (mut has_graph, mut dynamic) = (false, false);
     // For each graph that is open, whether its edges are directed unless they say otherwise.
     let mut defaults = Vec::new();
-    let mut last_node = String::new();
     walk(text, &["data", "default", "desc", "meta"], &mut |step| {
-        keys.take(&step, &mut graph.attributes, options)?;
+        keys.take(&step, &mut graph)?;
         if let Step::Close("graph") = step {
             defaults.pop();
         }
@@ -33,7 +32,7 @@ pub(in crate::format) fn read(
             }
             "key" => {
                 let is_cost = options.is_cost("weight") && element.has("for", "node")?;
-                graph.edges.weighted |= !is_cost && element.has("attr.name", "weight")?;
+                graph.weighted |= !is_cost && element.has("attr.name", "weight")?;
             }
             "graph" => {
                 if element.depth == 1 && std::mem::replace(&mut has_graph, true) {
@@ -47,23 +46,14 @@ pub(in crate::format) fn read(
             "node" => {
                 let id = element.require("id")?;
                 graph.add_node(&id)?;
-                last_node.replace_range(.., &id);
                 if is_gexf && let Some(label) = element.get("label")? {
-                    graph.attributes.add_own_label(&id, &label);
-                }
-            }
-            "position" if is_gexf => {
-                for axis in ["x", "y"] {
-                    let number = element.get(axis)?.unwrap_or_default();
-                    graph.attributes.add_coordinate(&last_node, axis, &number);
+                    graph.add_own_label(&id, &label);
                 }
             }
             "edge" => {
                 let own = says_directed(&element, if is_gexf { "type" } else { "directed" })?;
-                let is_arc = own.or(defaults.last().copied()).unwrap_or(false);
-                graph.edges.directed |= is_arc;
-                graph.edges.set_two_way(!is_arc);
-                graph.edges.weighted |= is_gexf && element.get("weight")?.is_some();
+                graph.set_direction(own.or(defaults.last().copied()).unwrap_or(false));
+                graph.weighted |= is_gexf && element.get("weight")?.is_some();
                 let [u, v] = [element.require("source")?, element.require("target")?];
                 graph.add_edge(&u, &v, element.line)?;
             }
@@ -75,8 +65,9 @@ pub(in crate::format) fn read(
     if !has_graph {
         bail!("there is no <graph> element");
     }
-    graph.edges.notes.extend(dynamic.then(|| "the times at which edges exist were ignored".into()));
-    graph.finish((!is_gexf).then_some("n"))
+    graph.notes.extend(dynamic.then(|| "the times at which edges exist were ignored".into()));
+    graph.igraph_prefix = (!is_gexf).then_some("n");
+    graph.finish()
 }
 
 fn says_directed(element: &Element<'_>, attribute: &str) -> Result<Option<bool>> {

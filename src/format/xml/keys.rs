@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Element, Step};
-use crate::format::ReadOptions;
-use crate::format::attributes::Attributes;
+use crate::format::builder::Builder;
 use crate::format::error::Result;
 use crate::format::options::{MOST_SHARED_COST_BYTES, allow_length};
 
@@ -29,50 +28,32 @@ struct Node {
 }
 
 impl Keys {
-    pub fn take(
-        &mut self,
-        step: &Step<'_>,
-        found: &mut Attributes<'_>,
-        options: &ReadOptions,
-    ) -> Result<()> {
+    pub fn take(&mut self, step: &Step<'_>, graph: &mut Builder) -> Result<()> {
         match *step {
-            Step::Open(ref element) => self.open(element, found, options)?,
-            Step::Text(text) => {
-                if let Some((_, value)) = &mut self.open_value {
-                    value.push_str(text);
-                }
-            }
-            Step::Close("default") => {
-                if let Some((_, cost)) = self.open_value.take() {
-                    let cost = allow_length("a cost", cost.trim(), MOST_SHARED_COST_BYTES)?;
-                    self.default_cost = Some(cost.into());
-                }
+            Step::Open(ref element) => self.open(element, graph)?,
+            Step::Text(text) if let Some((_, value)) = &mut self.open_value => value.push_str(text),
+            Step::Close("default") if let Some((_, cost)) = self.open_value.take() => {
+                let cost = allow_length("a cost", cost.trim(), MOST_SHARED_COST_BYTES)?;
+                self.default_cost = Some(cost.into());
             }
             Step::Close("data" | "attvalue") => {
-                if let Some(((name, value), node)) =
-                    self.open_value.take().zip(self.open_nodes.last_mut())
-                {
-                    found.add(&node.id, &name, &value);
-                    node.has_cost |= options.is_cost(&name);
-                }
+                let (value, node) = (self.open_value.take(), self.open_nodes.last_mut());
+                let Some(((name, value), node)) = value.zip(node) else { return Ok(()) };
+                graph.add_attribute(&node.id, &name, &value);
+                node.has_cost |= graph.options.is_cost(&name);
             }
             Step::Close("node") => {
                 let node = self.open_nodes.pop().filter(|node| !node.has_cost);
                 if let Some((node, cost)) = node.zip(self.default_cost.as_ref()) {
-                    found.add_cost(&node.id, cost);
+                    graph.add_cost(&node.id, cost);
                 }
             }
-            Step::Close(_) => {}
+            _ => {}
         }
         Ok(())
     }
 
-    fn open(
-        &mut self,
-        element: &Element<'_>,
-        found: &Attributes<'_>,
-        options: &ReadOptions,
-    ) -> Result<()> {
+    fn open(&mut self, element: &Element<'_>, graph: &mut Builder) -> Result<()> {
         match element.name {
             "attributes" => self.are_of_nodes = element.has("class", "node")?,
             "key" | "attribute" => {
@@ -83,14 +64,14 @@ impl Keys {
                 let key = element.require("id")?;
                 let name = element.get("attr.name")?.or(element.get("title")?);
                 // The key reaches an attribute that is called `id`.
-                let is_asked = options.label_attribute.as_deref() == Some(&key);
+                let is_asked = graph.options.label_attribute.as_deref() == Some(&key);
                 let name = name.filter(|_| !is_asked).unwrap_or_else(|| key.clone());
-                self.declares_cost = is_of_nodes && options.is_cost(&name);
-                if is_of_nodes && found.wants(&name) {
+                self.declares_cost = is_of_nodes && graph.options.is_cost(&name);
+                if is_of_nodes && graph.wants(&name) {
                     self.names.insert(key.into(), name.into());
                 }
             }
-            _ if self.names.is_empty() => {}
+            _ if self.names.is_empty() && !graph.options.coordinates => {}
             "default" => self.open_value = self.declares_cost.then(Default::default),
             "node" => {
                 let id = element.require("id")?.into();
@@ -106,6 +87,10 @@ impl Keys {
                 if let Some(name) = key.and_then(|key| self.names.get(&*key)) {
                     self.open_value = Some((name.clone(), element.require("value")?.into()));
                 }
+            }
+            "position" if let Some(node) = self.open_nodes.last() => {
+                let [x, y] = [element.get("x")?, element.get("y")?];
+                graph.add_position(&node.id, x.into_iter().chain(y));
             }
             _ => {}
         }

@@ -10,7 +10,7 @@ pub(super) use graph::read;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::error::{Fault, Result};
+use super::error::{Fault, Result, fault};
 use super::options::{MOST_BUFFERED_BYTES, allow_depth};
 use super::text::Text;
 
@@ -44,7 +44,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn require(&self, key: &str) -> Result<Cow<'a, str>> {
-        self.get(key)?.ok_or_else(|| Fault::malformed(format!("<{}> has no {key}", self.name)))
+        self.get(key)?.ok_or_else(|| fault!("<{}> has no {key}", self.name))
     }
 
     pub fn has(&self, key: &str, value: &str) -> Result<bool> {
@@ -67,7 +67,7 @@ pub(super) fn walk(
         let last_line = std::mem::replace(&mut line, reader.get_ref().get_ref().line());
         let event = reader.read_event_into(&mut buffer);
         if reader.get_ref().limit() == 0 {
-            return Err(Fault::limit("an element is past the limit of 1 GiB").at(line));
+            return Err(fault!(Limit, "an element is past the limit of 1 GiB").at(line));
         }
         let is_shown = opaque_depth.is_none();
         let shows_text = opaque_depth.is_none_or(|outer| outer + 1 == depth);
@@ -95,7 +95,7 @@ pub(super) fn walk(
                 visit(Step::Text(character.as_deref().unwrap_or(&reference)))
             }
             Event::Eof if depth > 0 => {
-                Err(Fault::malformed("an element is not closed: is it cut short?").at(last_line))
+                Err(fault!("an element is not closed: is it cut short?").at(last_line))
             }
             Event::Eof => return Ok(()),
             _ => Ok(()),
@@ -107,7 +107,7 @@ pub(super) fn walk(
 fn xml_fault(error: quick_xml::Error) -> Fault {
     match error {
         quick_xml::Error::Io(error) if let Some(fault) = Fault::within(&error) => fault,
-        quick_xml::Error::Syntax(error) => Fault::malformed(format!("{error}: is it cut short?")),
-        other => Fault::malformed(other.to_string()),
+        quick_xml::Error::Syntax(error) => fault!("{error}: is it cut short?"),
+        other => fault!("{other}"),
     }
 }

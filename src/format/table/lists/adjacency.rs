@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::style::{Extras, Style};
 use crate::format::number::{is_numeric, is_whole};
+use crate::format::spelling::is_nothing;
 use crate::format::table::cells::MOST_CELLS;
-use crate::format::table::missing::is_usual;
 use crate::format::table::sample::all_differ;
 use crate::format::table::{Header, is_most};
 
@@ -30,7 +30,7 @@ impl<'a> Adjacency<'a> {
         let mut lists: Vec<_> = rows.flat_map(|row| style.split(row)).collect();
         // R fills short rows up with `NA`.
         for (_, list) in lists.iter_mut().filter(|_| in_cells) {
-            while list.pop_if(|last| is_usual(last)).is_some() {}
+            while list.pop_if(|last| is_nothing(last)).is_some() {}
         }
         let lone = sample.rows.iter().filter(|row| row.width == 1 && in_cells);
         let heads = lists.iter().map(|list| list.0).chain(lone.map(|row| row.get(0))).collect();
@@ -78,7 +78,9 @@ impl<'a> Adjacency<'a> {
             }
             Style::OneCell(_, ';' | '|') if !heads_differ || !has_vertices => (false, true),
             _ if !heads_differ => (false, false),
-            Style::Cells if !self.is_of_one_kind() => (false, false),
+            Style::Cells if !self.is_of_one_kind() || self.neighbours().next().is_none() => {
+                (false, false)
+            }
             Style::Cells => self.fits_cells(has_later_head),
             Style::OneCell(_, ',' | ';' | '|') if has_vertices => (true, true),
             _ => (

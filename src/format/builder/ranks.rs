@@ -1,4 +1,25 @@
-//! Finds a number's place among sorted numbers.
+//! Sorts numbers, and finds a number's place among them.
+
+/// In rising order. A bit for each number is quicker than sorting, unless there are far fewer `edges`.
+pub(super) fn distinct(numbers: impl Iterator<Item = u32> + Clone, edges: usize) -> Vec<u32> {
+    let Some(most) = numbers.clone().max() else { return Vec::new() };
+    let (words, mut distinct) = (most as usize / 64 + 1, Vec::new());
+    if words > 4 * edges {
+        distinct.extend(numbers);
+        distinct.sort_unstable();
+        distinct.dedup();
+        return distinct;
+    }
+    let mut seen = vec![0u64; words];
+    numbers.for_each(|number| seen[number as usize / 64] |= 1 << (number % 64));
+    for (base, mut word) in (0..).step_by(64).zip(seen) {
+        while word != 0 {
+            distinct.push(base + word.trailing_zeros());
+            word &= word - 1;
+        }
+    }
+    distinct
+}
 
 /// For each range of numbers, how many lie below it. Dense numbers get ranges of 32 with a bit for
 /// each, which is small enough to stay in the cache; sparse ones are searched within their range.

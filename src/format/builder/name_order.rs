@@ -1,6 +1,6 @@
 //! Sorts names: whole numbers by value, then text by its bytes.
 
-use super::number::is_whole;
+use crate::format::number::is_whole;
 use crate::graph::Names;
 
 /// So many bytes of a name stand beside its index, and decide most comparisons without a look at it.

@@ -1,4 +1,4 @@
-//! Collects the edges of a file that calls its vertices what it likes.
+//! A file that calls its vertices what it likes.
 //!
 //! Vertices end up in the order of their labels, so the order of a file's rows, and its format,
 //! do not change the cover that is found.
@@ -9,62 +9,26 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::draft::Draft;
-use super::error::{Fault, Result, quoted};
-use super::interner::Interner;
-use super::options::{MOST_LABEL_BYTES, allow_length};
-use super::ranks::Ranks;
-use super::two_way::TwoWay;
-use super::{ReadOptions, name_order, number, spelling};
+use super::ranks::{Ranks, distinct};
+use super::{Builder, Ids, name_order};
+use crate::format::error::{Fault, Result, quoted};
+use crate::format::omitted::Omitted;
+use crate::format::options::{MOST_LABEL_BYTES, allow_length};
+use crate::format::{Input, number, spelling};
 use crate::graph::{Labels, Names, Vertex};
 
 /// Stands for a label until the file is read: a small number stands for itself, with no look-up,
 /// and any other label has its index among the names, plus [`NAMED`].
-pub(super) type Key = u32;
+pub(crate) type Key = u32;
 const NAMED: Key = 1 << 31;
 /// These two are past the small numbers. The first stands for a name that is still queued.
 const QUEUED: Key = NAMED - 1;
-pub(super) const NO_VERTEX: Key = NAMED - 2;
+pub(crate) const NO_VERTEX: Key = NAMED - 2;
 
 /// More names than this were not typed by hand, and would be slow to compare.
 const MOST_COMPARED: usize = 50_000;
 
-pub(super) struct Labelled<'a> {
-    options: &'a ReadOptions,
-    /// A vertex without edges is kept as a loop.
-    edges: Vec<(Key, Key)>,
-    interner: Interner,
-    /// The edges before this one have no queued name.
-    settled: usize,
-    /// Whether an edge has [`NO_VERTEX`] as an end.
-    has_gaps: bool,
-    pub notes: Vec<String>,
-    /// Whether a program wrote the labels of a graph that it held, so none is a slip of the hand.
-    pub is_exact: bool,
-    two_way: TwoWay,
-    /// What the file has, and the graph may not keep.
-    pub directed: bool,
-    pub weighted: bool,
-}
-
-impl<'a> Labelled<'a> {
-    pub fn new(options: &'a ReadOptions) -> Self {
-        let (edges, interner, settled, has_gaps, notes, is_exact, two_way, directed, weighted) =
-            Default::default();
-        Self {
-            options,
-            edges,
-            interner,
-            settled,
-            has_gaps,
-            notes,
-            is_exact,
-            two_way,
-            directed,
-            weighted,
-        }
-    }
-
+impl Builder {
     pub fn key(&mut self, label: &str) -> Result<Key> {
         if let Some(number) = number::plain(label) {
             return Ok(number);
@@ -83,31 +47,9 @@ impl<'a> Labelled<'a> {
             .map_or_else(|| key.to_string().into(), |at| self.interner.names.get(at).into())
     }
 
-    /// Whether the edges from here on are undirected.
-    #[inline]
-    pub fn set_two_way(&mut self, is_two_way: bool) {
-        self.two_way.set(is_two_way && self.options.directed, self.edges.len());
-    }
-
-    pub fn make_all_one_way(&mut self) {
-        self.two_way = TwoWay::default();
-    }
-
-    #[inline]
-    pub fn add_keys(&mut self, u: Key, v: Key) -> Result<()> {
-        self.allow_more_edges(1)?;
-        self.edges.push((u, v));
-        Ok(())
-    }
-
     pub fn add_labels(&mut self, u: &str, v: &str) -> Result<()> {
         let (u, v) = (self.key(u)?, self.key(v)?);
         self.add_keys(u, v)
-    }
-
-    #[inline]
-    pub fn allow_more_edges(&self, count: u64) -> Result<()> {
-        self.options.allow_edges(self.edges.len() as u64 + count).map(drop)
     }
 
     /// Quicker than `key` and `add_keys` on a large graph. An empty label is no vertex. Call
@@ -139,24 +81,9 @@ impl<'a> Labelled<'a> {
         Ok(())
     }
 
-    pub fn edges(&self) -> &[(Key, Key)] {
-        &self.edges
-    }
-
     /// The labels that are no small numbers.
     pub fn names(&self) -> &Names {
         &self.interner.names
-    }
-
-    /// Makes no vertex of these labels, and returns how many whole edges that broke.
-    pub fn forget(&mut self, keys: &[Key]) -> u64 {
-        let mut broken = 0;
-        for (u, v) in self.edges.iter_mut().filter(|(u, v)| keys.contains(u) || keys.contains(v)) {
-            broken += u64::from(*u != NO_VERTEX && *v != NO_VERTEX);
-            [u, v].into_iter().filter(|end| keys.contains(end)).for_each(|end| *end = NO_VERTEX);
-            self.has_gaps = true;
-        }
-        broken
     }
 
     /// How many labels the first ends of the edges have and how many the second, and how many both.
@@ -175,9 +102,14 @@ impl<'a> Labelled<'a> {
         (labels, seen.iter().filter(|&&seen| seen == [true; 2]).count())
     }
 
-    /// Keeps two modes apart, by a prefix before the labels of each side.
-    pub fn prefix(&mut self, prefixes: [&str; 2]) -> Result<()> {
-        let mut new = Self::new(self.options);
+    /// If the two sides share a label, each gets a prefix: its column's name, if that will do.
+    pub fn keep_modes_apart(&mut self, names: Option<&[String; 2]>) -> Result<()> {
+        if self.sides().1 == 0 {
+            return Ok(());
+        }
+        let names = names.filter(|[u, v]| u != v && !u.contains(':') && !v.contains(':'));
+        let prefixes = names.map_or(["left", "right"], |[u, v]| [u, v]);
+        let mut new = Self::new(&self.options);
         for &(u, v) in &self.edges {
             let [u, v] = [(prefixes[0], u), (prefixes[1], v)].map(|(prefix, key)| match key {
                 NO_VERTEX => String::new(),
@@ -191,10 +123,10 @@ impl<'a> Labelled<'a> {
         self.flush()
     }
 
-    /// As `draft`, for labels that people or spreadsheets may have spelled in several ways.
-    pub fn draft_as_typed(mut self) -> Result<Draft> {
+    /// As `finish`, for labels that people or spreadsheets may have spelled in several ways.
+    pub fn finish_as_typed(mut self) -> Result<Input> {
         self.flush()?;
-        self.two_way.add_reverses(&mut self.edges);
+        self.add_reverses();
         if self.has_gaps {
             self.edges.retain(|&edge| edge != (NO_VERTEX, NO_VERTEX));
             let or = |end, other| if end == NO_VERTEX { other } else { end };
@@ -212,7 +144,7 @@ impl<'a> Labelled<'a> {
             let gist = |name: &str| (!spelling::is_code(name)).then(|| spelling::gist(name));
             self.merge(self.twins(self.names_in_use(), gist, false), asked.is_some())?;
         }
-        self.draft()
+        self.finish()
     }
 
     /// For each of the `names` that has the `form` of an earlier one or of a number, that label. With
@@ -249,55 +181,35 @@ impl<'a> Labelled<'a> {
         Ok(())
     }
 
-    pub fn draft(mut self) -> Result<Draft> {
-        self.interner.close();
-        self.two_way.add_reverses(&mut self.edges);
-        let numbers = self.numbers();
-        let names = name_order::sorted(&self.interner.names, self.names_in_use().into_iter());
-        let count = self.options.allow_vertices((numbers.len() + names.len()) as u64)?;
+    pub(super) fn number_labelled(&mut self) -> Result<Ids> {
+        let (numbers, in_use) = (self.numbers(), self.names_in_use());
+        let names = std::mem::take(&mut self.interner).names;
+        let order = name_order::sorted(&names, in_use.into_iter());
+        let count = self.options.allow_vertices((numbers.len() + order.len()) as u64)?;
+        let ids = |labels| Ids { labels, count: count as usize, omitted: Omitted::default() };
         let first = numbers.first().copied().unwrap_or(0);
-        let labels = if names.is_empty() && numbers.last().is_none_or(|last| last - first < count) {
+        if order.is_empty() && numbers.last().is_none_or(|last| last - first < count) {
             self.renumber(|key| key - first);
-            Labels::numbered_from(first)
-        } else {
-            let mut ranks = vec![0; self.interner.names.len()];
-            for (rank, &index) in (numbers.len() as Vertex..).zip(&names) {
-                ranks[index as usize] = rank;
-            }
-            let number_ranks = Ranks::new(&numbers);
-            match numbers.is_empty() {
-                true => self.renumber(|key| ranks[(key - NAMED) as usize]),
-                false => self.renumber(|key| match key.checked_sub(NAMED) {
-                    Some(index) => ranks[index as usize],
-                    None => number_ranks.of(key),
-                }),
-            }
-            self.labels(&numbers, &names)
-        };
-        let mut draft = Draft::new(count as usize, self.edges, labels).directed_by(self.options);
-        draft.input.notes = self.notes;
-        draft.input.note_ignored(self.directed, self.weighted);
-        Ok(draft)
-    }
-
-    fn labels(&self, numbers: &[Key], names: &[u32]) -> Labels {
+            return Ok(ids(Labels::numbered_from(first)));
+        }
+        let (mut ranks, number_ranks) = (vec![0; names.len()], Ranks::new(&numbers));
+        for (rank, &index) in (numbers.len() as Vertex..).zip(&order) {
+            ranks[index as usize] = rank;
+        }
+        match numbers.is_empty() {
+            true => self.renumber(|key| ranks[(key - NAMED) as usize]),
+            false => self.renumber(|key| match key.checked_sub(NAMED) {
+                Some(index) => ranks[index as usize],
+                None => number_ranks.of(key),
+            }),
+        }
         let mut labels = Names::default();
         numbers.iter().for_each(|number| labels.push(&number.to_string()));
-        for indices in names.chunks(256) {
-            self.interner.names.read_ahead(indices);
-            indices.iter().for_each(|&at| labels.push(self.interner.names.get(at)));
+        for indices in order.chunks(256) {
+            names.read_ahead(indices);
+            indices.iter().for_each(|&at| labels.push(names.get(at)));
         }
-        labels.into()
-    }
-
-    fn ends(&self) -> impl Iterator<Item = Key> + Clone {
-        self.edges.iter().flat_map(|&(u, v)| [u, v])
-    }
-
-    fn renumber(&mut self, vertex: impl Fn(Key) -> Vertex) {
-        for (u, v) in &mut self.edges {
-            (*u, *v) = (vertex(*u), vertex(*v));
-        }
+        Ok(ids(labels.into()))
     }
 
     /// The numeric labels, in rising order.
@@ -312,25 +224,4 @@ impl<'a> Labelled<'a> {
         }
         distinct(self.ends().filter_map(|key| key.checked_sub(NAMED)), self.edges.len())
     }
-}
-
-/// In rising order. A bit for each number is quicker than sorting, unless there are far fewer `edges`.
-fn distinct(numbers: impl Iterator<Item = u32> + Clone, edges: usize) -> Vec<u32> {
-    let Some(most) = numbers.clone().max() else { return Vec::new() };
-    let (words, mut distinct) = (most as usize / 64 + 1, Vec::new());
-    if words > 4 * edges {
-        distinct.extend(numbers);
-        distinct.sort_unstable();
-        distinct.dedup();
-        return distinct;
-    }
-    let mut seen = vec![0u64; words];
-    numbers.for_each(|number| seen[number as usize / 64] |= 1 << (number % 64));
-    for (base, mut word) in (0..).step_by(64).zip(seen) {
-        while word != 0 {
-            distinct.push(base + word.trailing_zeros());
-            word &= word - 1;
-        }
-    }
-    distinct
 }

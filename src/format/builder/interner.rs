@@ -105,11 +105,6 @@ impl Interner {
         in_order
     }
 
-    /// Frees the table. No name is found afterwards.
-    pub fn close(&mut self) {
-        *self = Self { names: std::mem::take(&mut self.names), ..Self::default() };
-    }
-
     /// Brings a bucket's part of the table into the cache, at the speed of reading in order.
     fn read_slots_ahead(&self, bucket: usize) {
         let length = self.slots.len() / BUCKETS;
