@@ -27,8 +27,10 @@ pub struct BatchOptions {
 impl BatchOptions {
     pub(super) fn to_wire(&self) -> pb::BatchHeader {
         let random = || uuid::Uuid::new_v4().to_string();
+        // To the service an empty key is none, and a retry could then store the batch twice.
+        let key = self.idempotency_key.clone().filter(|key| !key.is_empty());
         pb::BatchHeader {
-            idempotency_key: self.idempotency_key.clone().unwrap_or_else(random),
+            idempotency_key: key.unwrap_or_else(random),
             priority: self.priority,
             name: self.name.clone(),
             deadline: self.deadline.map(Into::into),

@@ -10,8 +10,6 @@ use crate::graph::PathKind;
 use crate::rpc::pb;
 use crate::solve::Status;
 
-const NO_LISTS: &str = "the service cannot require or prefer vertices: upgrade it";
-
 /// The kinds of paths of a batch's jobs, each with the first job that it holds from.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Questions {
@@ -29,7 +27,7 @@ impl Questions {
         self.has_lists |= job.lists() != (0, false);
     }
 
-    pub fn are_all_default(&self) -> bool {
+    fn are_all_default(&self) -> bool {
         self.kinds.is_empty() && !self.has_lists
     }
 
@@ -79,22 +77,23 @@ pub(super) fn check_lists(asked: (usize, bool), result: &JobResult) -> Result<()
     if result.size.is_none() || asked == (result.required_count, result.changes.is_some()) {
         return Ok(());
     }
-    Err(Error::new(ErrorKind::Unsupported, NO_LISTS))
+    let cause = "the service is too old to require or prefer vertices: upgrade it";
+    Err(Error::new(ErrorKind::Unsupported, cause))
 }
 
 impl Client {
     /// A batch is refused before it is stored, as another program may fetch its results.
     pub(super) async fn require_answers_to(&self, questions: &Questions) -> Result<(), Error> {
-        let request = pb::GetServiceRequest {};
-        let service = self.call(request, |mut stub, r| async move { stub.get_service(r).await });
-        let able: Vec<_> = service.await?.capabilities().collect();
-        let cause = if !questions.kinds.is_empty() && !able.contains(&pb::Capability::Paths) {
-            "the service covers only undirected paths on 4 vertices: upgrade it"
-        } else if questions.has_lists && !able.contains(&pb::Capability::Plans) {
-            NO_LISTS
-        } else {
-            return Ok(());
-        };
-        Err(Error::new(ErrorKind::Unsupported, cause))
+        if !questions.kinds.is_empty() {
+            self.require(
+                pb::Capability::Paths,
+                "cover other paths than undirected ones on 4 vertices",
+            )
+            .await?;
+        }
+        if questions.has_lists {
+            self.require(pb::Capability::Plans, "require or prefer vertices").await?;
+        }
+        Ok(())
     }
 }

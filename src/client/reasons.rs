@@ -10,7 +10,7 @@ use crate::rpc::pb;
 pub enum FailureReason {
     /// The job is wrong in itself, and would fail again.
     Invalid,
-    /// The coordinator that took it up has less memory than the job needs.
+    /// The coordinator that took it up, or the workers, have less memory than the job needs.
     TooLarge,
     /// Its tasks kept failing, or losing their workers.
     WorkersFailing,

@@ -7,11 +7,11 @@ use tokio::sync::{Semaphore, mpsc};
 
 use super::dispatch::Dispatcher;
 use super::model::{
-    BatchId, CapTable, Coordinators, FaultFlags, Limits, Load, MemoryShares, OpenCalls, Owner,
-    Peer, Watchers,
+    BatchId, CapTable, Coordinators, FaultFlags, Limits, Load, MemoryShares, MessageMemory,
+    OpenCalls, Owner, Peer, Watchers,
 };
 use super::scheduler::JobId;
-use super::store::{Candidate, Checkpoint, Finished, Release, Store};
+use super::store::{BatchRow, Candidate, Checkpoint, Finished, Release, Store};
 use super::telemetry::Metrics;
 use crate::daemon::{Shutdown, lock};
 use crate::solve::SearchMemory;
@@ -34,12 +34,13 @@ pub enum StoreRequest {
 pub struct Context {
     pub limits: Limits,
     pub memory: MemoryShares,
+    pub messages: Arc<MessageMemory>,
     pub search_memory: SearchMemory,
     pub faults: FaultFlags,
     pub caps: CapTable,
     pub store: Store,
     pub dispatcher: Dispatcher,
-    pub watchers: Watchers,
+    pub watchers: Watchers<BatchRow>,
     pub calls: OpenCalls,
     pub metrics: Arc<Metrics>,
     pub requests: mpsc::UnboundedSender<StoreRequest>,

@@ -256,16 +256,8 @@ impl<'a> Session<'a> {
         };
         match kind.filter(|_| fits) {
             _ if assignment.more => self.arriving = Some((handle, bytes)),
-            _ if self.is_draining => {
-                self.end(FinalReport::unstarted(id, TaskOutcome::Returned, "".into()))
-            }
-            None => {
-                let (need, have) = (footprint.div_ceil(1 << 20), self.pool.budget.total >> 20);
-                let error = format!(
-                    "a component needs about {need} MiB, and the worker's --memory leaves {have}"
-                );
-                self.end(FinalReport::unstarted(id, TaskOutcome::Failed, error));
-            }
+            _ if self.is_draining => self.end(FinalReport::handed_back(id)),
+            None => self.end(FinalReport::too_large(id, footprint, self.pool.budget.total)),
             Some(kind) => {
                 let next_report = handle.received + TICK;
                 self.tasks
@@ -279,7 +271,7 @@ impl<'a> Session<'a> {
 
     fn hand_back(&mut self, which: impl Fn(&Queued) -> bool) {
         for id in self.pool.withdraw(which) {
-            self.end(FinalReport::unstarted(id, TaskOutcome::Returned, String::new()));
+            self.end(FinalReport::handed_back(id));
         }
     }
 

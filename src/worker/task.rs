@@ -103,9 +103,17 @@ pub(super) struct FinalReport {
 }
 
 impl FinalReport {
-    pub fn unstarted(id: u64, outcome: pb::TaskOutcome, error: String) -> Self {
-        let findings = pb::Findings { error, ..Default::default() }.encode_to_vec().into();
-        Self { id, outcome, ran: Duration::ZERO, findings }
+    pub fn handed_back(id: u64) -> Self {
+        Self { id, outcome: pb::TaskOutcome::Returned, ran: Duration::ZERO, findings: Bytes::new() }
+    }
+
+    pub fn too_large(id: u64, footprint: u64, memory: u64) -> Self {
+        let (need, have) = (footprint.div_ceil(1 << 20), memory >> 20);
+        let error =
+            format!("a component needs about {need} MiB, and the worker's --memory leaves {have}");
+        let findings = pb::Findings { error, too_large: true, ..Default::default() };
+        let findings = findings.encode_to_vec().into();
+        Self { id, outcome: pb::TaskOutcome::Failed, ran: Duration::ZERO, findings }
     }
 }
 

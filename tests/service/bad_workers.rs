@@ -1,6 +1,6 @@
 //! Workers that freeze, lie, crash or are told to go.
 
-use pathcut::client::Job;
+use pathcut::client::{FailureReason, Job};
 use pathcut::{Instance, Status};
 
 use crate::harness::*;
@@ -198,7 +198,7 @@ async fn a_worker_refuses_what_its_memory_cannot_hold(site: &Site) {
     let _worker = site.worker(&coordinator.url, "--memory=2MiB").await;
     let client = coordinator.client().await;
     let answer = client.solve(Job::new("large", graphs::cubic(0, 20_000))).await.unwrap();
-    assert_eq!(answer.status, Status::Failed);
+    assert_eq!(answer.failure_reason, Some(FailureReason::TooLarge));
     assert!(answer.error.unwrap().contains("--memory"));
     assert_right(&client.solve(small_job(0)).await.unwrap());
 }

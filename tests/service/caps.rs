@@ -77,7 +77,7 @@ async fn a_client_with_no_slots_is_paused_and_asks_for_no_workers(site: &Site) {
     let of_ann = |name| format!("pathcut_client_{name}{{client=\"ann\"}}");
     let endless = submit(&ann, (0..5).map(endless_job)).await;
     coordinator.metric_reaches(&of_ann("slots"), 1.0).await;
-    assert_eq!(coordinator.metric("pathcut_queued_work").await, 1.0);
+    coordinator.metric_reaches("pathcut_queued_work", 1.0).await;
 
     site.write("caps", "ann slots=0");
     coordinator.metric_reaches("pathcut_queued_work", 0.0).await;

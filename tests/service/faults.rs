@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use pathcut::client::{BatchOptions, Client, ErrorKind, Job};
+use pathcut::client::{BatchOptions, Client, ErrorKind, FailureReason, Job};
 use pathcut::{Instance, Status};
 use sqlx::{Connection, raw_sql};
 
@@ -187,6 +187,6 @@ async fn a_job_that_keeps_killing_coordinators_fails_alone(site: &Site) {
             worker.solve(&task);
         }
     };
-    assert!(answers[0].error.as_ref().unwrap().contains("coordinators keep dying"));
+    assert_eq!(answers[0].failure_reason, Some(FailureReason::CoordinatorsFailing));
     assert_right(&answers[1]);
 }

@@ -102,3 +102,17 @@ async fn a_batch_says_why_it_waits_and_takes_a_new_priority(site: &Site) {
     ann.set_priority(&others.id, 4).await.unwrap();
     waits_for(&bob, &running, Some(WaitReason::Priority)).await;
 }
+
+#[test]
+fn a_job_behind_its_equal_waits_for_its_turn() {
+    run(Site::sqlite, async |site| {
+        let coordinator = site.coordinator("").await;
+        let mut worker = FakeWorker::attach(&coordinator.url, 1).await;
+        let client = coordinator.client().await;
+        submit_small(&client, 1).await;
+        worker.task().await;
+        let behind = submit_small(&client, 1).await;
+        assert_eq!(behind.wait_reason, Some(WaitReason::Turn));
+        assert_eq!(client.jobs(&behind.id, 1).await.unwrap()[0].wait_reason, behind.wait_reason);
+    });
+}

@@ -169,21 +169,19 @@ fn progress_is_told_only_when_a_job_has_improved() {
         let batch = submit(&client, [endless_job(0)]).await;
         let _held = idler.task().await;
         let watch = || client.watch(&batch.id);
-        let counting =
-            [watch().with_progress(), watch().with_progress_covers()].map(|mut watch| {
-                tokio::spawn(async move {
-                    let mut count = 0;
-                    while let Some(event) = watch.next_event().await.unwrap() {
-                        count += usize::from(matches!(event, Event::Progress(_)));
-                    }
-                    count
-                })
-            });
+        let mut watches = [watch().with_progress(), watch().with_progress_covers()];
+        let is_progress = |event: &Event| matches!(event, Event::Progress(_));
+        for watch in &mut watches {
+            while !is_progress(&watch.next_event().await.unwrap().unwrap()) {}
+        }
         let saves = async || site.number("SELECT revision FROM batches").await;
-        until("it has been saved again and again", async || saves().await >= 4).await;
+        let told = saves().await;
+        until("it has been saved again and again", async || saves().await >= told + 2).await;
         client.cancel(&batch.id).await.unwrap();
-        for count in counting {
-            assert_eq!(count.await.unwrap(), 1);
+        for watch in &mut watches {
+            while let Some(event) = watch.next_event().await.unwrap() {
+                assert!(!is_progress(&event), "{event:?}");
+            }
         }
     });
 }

@@ -1,6 +1,6 @@
 //! What the servers take in follows the memory that they have.
 
-use pathcut::client::{BatchOptions, ErrorKind, Job};
+use pathcut::client::{BatchOptions, ErrorKind, FailureReason, Job};
 use pathcut::{Labels, Status};
 use sqlx::Executor;
 
@@ -10,6 +10,8 @@ on_stores!(sqlite: [
     small_jobs_count_towards_the_memory,
     trivial_jobs_bring_no_flood_of_hard_ones,
     what_could_never_run_is_refused_with_its_size,
+    the_checkpoints_of_cancelled_jobs_count_too,
+    watches_that_are_not_read_take_a_bounded_memory,
 ]);
 
 mod stored {
@@ -65,6 +67,51 @@ async fn what_could_never_run_is_refused_with_its_size(site: &Site) {
     until("nothing is left stored", async || site.count_rows("batches").await == 0).await;
 }
 
+async fn the_checkpoints_of_cancelled_jobs_count_too(site: &Site) {
+    let coordinator = site.coordinator("").await;
+    let client = coordinator.client().await;
+    let first = submit_small(&client, 80).await;
+    client.cancel(&first.id).await.unwrap();
+    finished(&client, &first).await;
+    let second = continued(&client, &first, None).await;
+    let save = "INSERT INTO checkpoints SELECT batch, item, 0, 0, zeroblob(1000000) FROM inputs
+        WHERE batch = (SELECT MAX(id) FROM batches)";
+    site.database().await.execute(save).await.unwrap();
+
+    let before = coordinator.peak_memory();
+    client.cancel(&second.id).await.unwrap();
+    assert_eq!(finished(&client, &second).await.cancelled, 80);
+    assert!(coordinator.peak_memory() <= before.map(|peak| peak + 50 * MIB));
+}
+
+async fn watches_that_are_not_read_take_a_bounded_memory(site: &Site) {
+    site.write("clients", "ann secret-a\nbob secret-b\n");
+    let coordinator = site.coordinator("--client-tokens=clients --local-workers=1").await;
+    let (ann, bob) =
+        tokio::join!(coordinator.client_with("secret-a"), coordinator.client_with("secret-b"));
+    let (large, long) = (submit(&ann, [bulky_job(500)]).await, submit_bulk(&ann, 1).await.unwrap());
+    let whole = results(&ann, &large).await;
+
+    let before = coordinator.peak_memory();
+    let endpoint = tonic::transport::Endpoint::from_shared(coordinator.url.clone()).unwrap();
+    let mut stub = Stub::new(endpoint.initial_stream_window_size(1).connect_lazy());
+    let mut unread = Vec::new();
+    for _ in 0..120 {
+        let watch = pb::WatchBatchRequest { batch_id: large.id.clone(), ..Default::default() };
+        let mut request = tonic::Request::new(watch);
+        request.metadata_mut().insert("authorization", "Bearer secret-a".parse().unwrap());
+        unread.push(stub.watch_batch(request).await.unwrap());
+    }
+    let ended = r#"pathcut_calls_total{method="WatchBatch",code="UNAVAILABLE"}"#;
+    until("most are ended", async || coordinator.find_metric(ended).await > Some(55.0)).await;
+    assert!(coordinator.peak_memory() <= before.map(|peak| peak + 130 * MIB));
+
+    assert_eq!(results(&ann, &long).await.len(), 25, "small results still get through");
+    assert_eq!(bob.solve(bulky_job(300)).await.unwrap().size, Some(300));
+    drop(unread);
+    assert!(results(&ann, &large).await == whole);
+}
+
 async fn a_stored_job_that_no_longer_fits_fails_with_the_cause(site: &Site) {
     let mut roomy = site.coordinator("").await;
     let large = Job::new("large", graphs::path(100_000));
@@ -79,6 +126,7 @@ async fn a_stored_job_that_no_longer_fits_fails_with_the_cause(site: &Site) {
     let results = results(&tight.client().await, &batch).await;
     for result in &results[..2] {
         assert_eq!((&*result.key, result.status), ("large", Status::Failed));
+        assert_eq!(result.failure_reason, Some(FailureReason::TooLarge));
         assert!(result.error.as_ref().unwrap().contains("MiB of memory"), "{result:?}");
     }
     assert_right(&results[2]);

@@ -142,15 +142,18 @@ async fn opens_whole(site: &Site, format: &str) {
     assert_eq!(checked, 12);
     assert_eq!(batches[1].statuses, [(Status::Optimal, 3)]);
     // This release has ended its hard job, and so has kept it.
-    let more = results(&ann, &continued(&ann, &batches[0], Some(0.01)).await).await;
-    assert_no_worse(&saved, &more[0]);
+    let more = continued(&ann, &batches[0], Some(0.01)).await;
+    assert_no_worse(&saved, &results(&ann, &more).await[0]);
     assert_sums_are_true(site).await;
     assert_eq!(site.number(FORMAT).await, 3);
 
     if site.postgres.is_none() {
         let bulk = submit_bulk(&ann, 4).await.unwrap();
-        ann.delete(&bulk.id).await.unwrap();
-        let has_shrunk = async || site.number("SELECT * FROM pragma_page_count").await < 256;
+        // The search that is kept of the hard job may take megabytes too.
+        for batch in [&bulk, &more, &batches[0]] {
+            ann.delete(&batch.id).await.unwrap();
+        }
+        let has_shrunk = async || site.number("SELECT * FROM pragma_page_count").await < 400;
         until("the file has shrunk, even if it predates incremental vacuum", has_shrunk).await;
         assert_eq!(ann.batch(&batches[1].id).await.unwrap().state, BatchState::Finished);
     }

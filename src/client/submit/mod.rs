@@ -111,7 +111,7 @@ impl Upload {
                 None => self.draw().await?,
             };
             let last = message.last;
-            if last && !self.questions.are_all_default() {
+            if last {
                 self.client.require_answers_to(&self.questions).await?;
             }
             heartbeat.before_sending(&self.client.stub, message.encoded_len()).await;

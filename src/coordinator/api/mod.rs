@@ -5,6 +5,7 @@ mod clients;
 mod connection;
 mod counted;
 mod deadline;
+mod frames;
 pub mod workers;
 
 pub use access::{Access, AccessError, AccessFlags, RefusalLog, Role, client_verifier};

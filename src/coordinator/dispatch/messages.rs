@@ -99,7 +99,8 @@ pub struct Grant {
 /// What a job is told.
 #[derive(Debug)]
 pub enum JobEvent {
-    Report(Report),
+    /// Boxed, as every mailbox has room for dozens of events.
+    Report(Box<Report>),
     /// The job must assign it a slice, or end it.
     Grant(Grant),
     Lost {

@@ -128,7 +128,7 @@ impl State {
         }
         let ending = match report.outcome {
             TaskOutcome::Unspecified => {
-                return self.notify(placement.job, JobEvent::Report(report));
+                return self.notify(placement.job, JobEvent::Report(report.into()));
             }
             TaskOutcome::Finished => Ending::Finished(ran),
             _ if ran.is_zero() => Ending::Unstarted,
@@ -139,7 +139,7 @@ impl State {
             Some(_) => Event::TaskAnswered(task),
             None => Event::TaskEnded(task, ending),
         };
-        self.notify(placement.job, JobEvent::Report(report));
+        self.notify(placement.job, JobEvent::Report(report.into()));
         self.scheduler.apply(now, event);
     }
 }

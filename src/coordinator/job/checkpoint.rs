@@ -12,6 +12,8 @@ use crate::rpc::{convert, pb};
 /// Full checkpoints of a large graph are spaced by so many times what they cost. In between, only
 /// its clock is saved.
 const SPACING: u32 = 20;
+/// They are also spaced so that those of all jobs write about so many bytes a second.
+const WRITE_RATE: f64 = 8e6;
 /// A job that has run this long under one claim does not kill coordinators.
 const HARMLESS: Duration = Duration::from_secs(5);
 
@@ -62,9 +64,27 @@ impl Checkpoints {
             let save = || Ok(state.save(state.result(head)?).to_chunks());
             // If the check fails, it fails again at the end, and the job with it.
             chunks = guarded(job.size(), save).ok()?;
-            self.next_full = Some(started + started.elapsed() * SPACING);
+            let slots = job.context.dispatcher.ask(|s, _| (s.slots_of_job(job.id), s.busy_slots()));
+            let writing = share_of_writes(chunks.iter().map(|chunk| chunk.len()).sum(), slots);
+            self.next_full = Some(started + writing.max(started.elapsed() * SPACING));
         }
         let (job, summary) = (job.claim.job, summary.encode_to_vec().into());
         Some(Checkpoint { job, summary, slot_time, chunks, is_harmless: self.is_harmless() })
+    }
+}
+
+/// How long a job takes to earn so many `bytes`, with its `own` of the `busy` slots.
+fn share_of_writes(bytes: usize, (own, busy): (usize, usize)) -> Duration {
+    Duration::from_secs_f64(bytes as f64 / WRITE_RATE * busy as f64 / own.max(1) as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn more_jobs_do_not_write_more() {
+        let seconds = |slots| share_of_writes(2_000_000, slots).as_secs_f64();
+        assert_eq!([(1, 1), (100, 100), (1, 100)].map(seconds), [0.25, 0.25, 25.0]);
     }
 }

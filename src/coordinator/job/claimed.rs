@@ -67,7 +67,7 @@ impl ClaimedJob {
     /// What its steps' time grows with. With other paths, even a tiny graph can be slow to check.
     pub fn size(&self) -> usize {
         if self.path_kind == PathKind::DEFAULT {
-            self.claim.size.input_bytes as usize
+            (self.claim.size.input_bytes + self.claim.size.checkpoint_bytes) as usize
         } else {
             usize::MAX
         }
@@ -75,7 +75,7 @@ impl ClaimedJob {
 
     /// A job may have been accepted by a coordinator with more memory, or by an earlier release.
     pub fn check_size(&self, input: &[Bytes]) -> Result<(), JobError> {
-        let StoredSize { input_bytes, memory } = self.claim.size;
+        let StoredSize { input_bytes, memory, .. } = self.claim.size;
         let needed = match memory {
             Some(memory) => memory,
             None => offload(self.size(), || JobSize::of(input))?.memory().max(input_bytes),
@@ -109,7 +109,7 @@ impl ClaimedJob {
     }
 
     /// Ends the job with what its checkpoint has, if there is one.
-    pub fn end_unsolved(&self, saved: Option<SavedJob>, end: Unproven) {
+    pub fn end_unsolved(&self, saved: Option<Box<SavedJob>>, end: Unproven) {
         let result = saved.map_or_else(
             || self.head(),
             // The checkpoint may be older than the clock, or of the batch that this one continues.
@@ -147,7 +147,7 @@ impl ClaimedJob {
             self.context.metrics.job_solve_seconds.observe(seconds);
         }
         let chunks = offload(self.size(), || chunks::of_result(result));
-        let Claim { job, may_have_checkpoint: was_resumed, .. } = self.claim;
+        let (job, was_resumed) = (self.claim.job, self.claim.size.checkpoint_bytes > 0);
         let finished = Finished { job, outline, chunks, state, was_resumed };
         self.context.request(StoreRequest::Finished(self.id, finished));
     }

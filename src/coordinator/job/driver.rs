@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use prost::bytes::Bytes;
 use tokio::sync::SemaphorePermit;
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, sleep, timeout_at};
 
 use super::checkpoint::Checkpoints;
 use super::claimed::{ClaimedJob, guarded, with_times};
@@ -31,6 +31,9 @@ const LAST_PLANNING: Duration = Duration::from_millis(100);
 /// Most jobs end with their initial tasks, and are never saved.
 const FIRST_CHECKPOINT: Duration = Duration::from_millis(250);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(500);
+/// A long job's search can take the store some 10 ms to write. After a cancel that waits so long,
+/// and the jobs that get its slots go first.
+const PAUSE_AFTER_CANCEL: Duration = Duration::from_millis(25);
 const EVENTS_AT_ONCE: usize = 64;
 
 /// Takes a job from its stored chunks to its result, or until it is given up.
@@ -41,7 +44,7 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
         // Since the claim, its batch was deleted or another coordinator has answered it.
         return job.release();
     }
-    let saved = offload(job.size(), move || SavedJob::from_chunks(&checkpoint));
+    let saved = offload(job.size(), move || SavedJob::from_chunks(&checkpoint).map(Box::new));
     if let Some(halt) = halt.filter(|halt| halt.is_cancel() || saved.is_some()) {
         return job.end_unsolved(saved, Unproven::Halted(halt));
     }
@@ -76,13 +79,14 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
         if halt == Some(Halt::OutOfBudget) {
             input.options.time_limit = Some(LAST_PLANNING);
         }
-        Ok((JobState::new(input, saved.as_ref(), &context.search_memory, stop)?, is_capped))
+        let state = JobState::new(input, saved.as_deref(), &context.search_memory, stop)?;
+        Ok((Box::new(state), is_capped))
     });
     drop(planner);
     match planned {
         Ok((state, is_capped)) => {
             drop(saved);
-            Driver::new(&mut job, state, started.elapsed(), is_capped).run(&mut trial).await;
+            Driver::new(&mut job, *state, started.elapsed(), is_capped).run(&mut trial).await;
         }
         Err(error) => job.end_unsolved(saved, Unproven::Failed(error)),
     }
@@ -96,7 +100,8 @@ pub async fn run(mut job: ClaimedJob, input: Vec<Bytes>, checkpoint: Vec<Bytes>)
 
 struct Driver<'a> {
     job: &'a mut ClaimedJob,
-    machine: Machine,
+    /// Boxed, as the task would else have room for several copies.
+    machine: Box<Machine>,
     checkpoints: Checkpoints,
     /// The time of the planning, and of earlier claims.
     earlier: TimeUsed,
@@ -115,7 +120,9 @@ impl<'a> Driver<'a> {
         };
         let (ids, max_attempts) =
             (job.context.dispatcher.ids.clone(), job.context.faults.max_tries);
-        let machine = Machine::new(state, header, ids, max_attempts);
+        // In a chunk that was cut into rows, it may not be in the first.
+        job.path_kind = state.input.instance.path_kind();
+        let machine = Box::new(Machine::new(state, header, ids, max_attempts));
         let earlier = job.time_used(planning);
         let first_turn = match job.claim.is_deferred {
             true => Duration::ZERO,
@@ -134,6 +141,10 @@ impl<'a> Driver<'a> {
         };
         let (mut used, waiting_since) = self.job.context.dispatcher.close_job(self.job.id);
         self.job.waiting_since = self.job.waiting_since.or(waiting_since);
+        if matches!(outcome, Outcome::Halted(halt) if halt.is_cancel()) && used.spent >= FIRST_TURN
+        {
+            sleep(PAUSE_AFTER_CANCEL).await;
+        }
         let end = match outcome {
             // The plan may be half changed, and must prove nothing.
             Outcome::Failed(error @ JobError::Panic(_)) => {
@@ -163,12 +174,16 @@ impl<'a> Driver<'a> {
             used = TimeUsed { spent: used.spent.min(ran), slot_time: used.slot_time.min(ran) };
         }
         let (head, machine) = (self.timed_head(used), self.machine);
+        let is_kept = !self.job.claim.is_of_call;
         // The machine is moved in, as a large one is slow to drop.
         let conclude = move || {
-            let mut state = { machine }.state;
+            let mut state = { *machine }.state;
             let result = state.result(head)?;
             if result.status() != pb::JobStatus::Feasible {
                 return Ok((result, Vec::new()));
+            }
+            if !is_kept {
+                return Ok((end.mark(result), Vec::new()));
             }
             let saved = state.save(result);
             let chunks = saved.to_chunks();

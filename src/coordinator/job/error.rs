@@ -67,7 +67,10 @@ pub enum JobError {
 impl JobError {
     pub fn reason(&self) -> FailureReason {
         match self {
-            Self::TooLarge(_) => FailureReason::TooLarge,
+            Self::TooLarge(_)
+            | Self::Attempts { last: TaskFailure::Reported { is_too_large: true, .. }, .. } => {
+                FailureReason::TooLarge
+            }
             Self::Attempts { .. } => FailureReason::WorkersFailing,
             Self::KillsCoordinators => FailureReason::CoordinatorsFailing,
             Self::Panic(_)
@@ -84,8 +87,8 @@ pub enum TaskFailure {
     #[error("its worker was lost")]
     WorkerLost,
     /// In the worker's words.
-    #[error("{0:.1000}")]
-    Reported(String),
+    #[error("{cause:.1000}")]
+    Reported { cause: String, is_too_large: bool },
     #[error(transparent)]
     Report(#[from] ReportError),
     #[error("the worker reported on part {0}, which its task does not have")]
@@ -102,8 +105,22 @@ impl TaskFailure {
     pub fn reason(&self) -> RetryReason {
         match self {
             Self::WorkerLost => RetryReason::WorkerLost,
-            Self::Reported(_) => RetryReason::Failed,
+            Self::Reported { .. } => RetryReason::Failed,
             _ => RetryReason::Invalid,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bug_is_not_blamed_on_the_job() {
+        let panic = crate::daemon::contain(|| panic!("a bug")).unwrap_err();
+        let false_bound = SolveError::InvalidBound { lower_bound: 2, size: 1 };
+        for bug in [JobError::from(panic), false_bound.into()] {
+            assert_eq!(bug.reason(), FailureReason::Internal);
         }
     }
 }

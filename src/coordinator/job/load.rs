@@ -45,7 +45,7 @@ async fn load(jobs: &[ClaimedJob]) -> Result<[ByJob; 2], StoreError> {
     };
     let solved = indices(|claim| claim.charge.pool != Pool::Unsolved);
     let unsolved = indices(|claim| claim.charge.pool == Pool::Unsolved);
-    let resumed = indices(|claim| claim.may_have_checkpoint);
+    let resumed = indices(|claim| claim.size.checkpoint_bytes > 0);
     let mut inputs = context.store.inputs(batch.id, &solved).await?;
     inputs.extend(context.store.first_inputs(batch.id, &unsolved).await?);
     Ok([inputs, context.store.checkpoints(batch.id, &resumed).await?].map(by_job))

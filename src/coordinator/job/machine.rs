@@ -145,9 +145,9 @@ impl Machine {
     fn apply(&mut self, event: JobEvent) -> ControlFlow<Outcome> {
         match event {
             JobEvent::Report(report) => {
-                let Report { task, worker, ending, .. } = report;
+                let Report { task, worker, ending, .. } = *report;
                 self.update.ended.extend(ending.map(|ending| (task, ending)));
-                if let Err(failure) = self.read_report(report) {
+                if let Err(failure) = self.read_report(*report) {
                     if failure.reason() == RetryReason::Invalid {
                         self.effects.push(Effect::Expel(worker));
                     }
@@ -183,7 +183,10 @@ impl Machine {
         let is_finished = report.outcome == TaskOutcome::Finished;
         match (report.outcome, task.slice, findings.result) {
             (TaskOutcome::Unspecified, ..) => return Ok(()),
-            (TaskOutcome::Failed, ..) => return Err(TaskFailure::Reported(findings.error)),
+            (TaskOutcome::Failed, ..) => {
+                let (cause, is_too_large) = (findings.error, findings.too_large);
+                return Err(TaskFailure::Reported { cause, is_too_large });
+            }
             _ if task.is_replaced => {}
             (_, Some(slice), Some(result)) => {
                 self.has_new_cover |= !result.basis.is_empty();

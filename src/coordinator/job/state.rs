@@ -72,8 +72,11 @@ impl JobState {
         };
         let state = plan(input)?;
         let is_better = |saved: &&SavedJob| {
+            let planned = state.plan.progress().objective() as u64;
+            // As good a cover may add fewer vertices to the preferred ones.
+            let takes_equal = state.input.options.preferred.is_some() && time_up.has_fired();
             let best = saved.result.cost.or(saved.result.size);
-            best.is_some_and(|best| best < state.plan.progress().objective() as u64)
+            best.is_some_and(|best| best < planned || takes_equal && best == planned)
         };
         let cover = saved.filter(is_better).map(|saved| state.input.inward(&saved.result.cover));
         let check = |cover| state.input.instance.check_cover_within(cover, Effort::ROUTINE);
@@ -200,9 +203,12 @@ impl JobState {
             let progress = Some(self.progress()).filter(|_| self.saved_bound > 0)?;
             let (best, bound) = (progress.objective(), progress.lower_bound);
             let options = &self.input.options;
+            // The bound says nothing of how many vertices a cover must add to the preferred ones.
+            let is_proven =
+                best == bound && (options.preferred.is_none() || options.budget.is_some());
             match options.budget {
                 Some(budget) if bound > budget => Some(Status::OverBudget),
-                _ if best == bound => Some(Status::Optimal),
+                _ if is_proven => Some(Status::Optimal),
                 _ => options.gap.filter(|gap| gap.is_met(best, bound)).map(|_| Status::Feasible),
             }
         })
@@ -285,7 +291,6 @@ impl JobState {
         let (cover, cover_labels) = self.input.outward(solution.cover);
         let path = solution.protected_path.unwrap_or_default();
         let (protected_path, protected_path_labels) = self.input.outward(path);
-        let (path_vertices, directed) = convert::path_kind_to_wire(self.input.instance.path_kind());
         Ok(pb::JobResult {
             status: convert::status_to_wire(solution.status).into(),
             size,
@@ -297,8 +302,6 @@ impl JobState {
             protected_path_labels,
             required_count: size.map_or(0, |_| self.input.instance.required().len() as u32),
             changes: solution.changes.map(convert::changes_to_wire),
-            path_vertices,
-            directed,
             stats: Some(convert::stats_to_wire(solution.stats)),
             ..head
         })
@@ -352,6 +355,22 @@ pub mod tests {
             .absorb(&[0], &mut pb::Findings { updates: vec![update], ..Default::default() })
             .unwrap();
         state.save(state.result(Default::default()).unwrap())
+    }
+
+    #[test]
+    fn a_checkpoints_bound_does_not_prove_that_a_cover_adds_the_fewest() {
+        let saved = SavedJob { parts: Vec::new(), ..solved(false) };
+        let mut input = grid_job(false, None).input;
+        input.options.preferred =
+            Some((0..64).filter(|v| !saved.result.cover.contains(v)).collect());
+        let memory = SearchMemory::new(usize::MAX);
+        let state = JobState::new(input, Some(&saved), &memory, &Stop::default()).unwrap();
+        let result = state.result(Default::default()).unwrap();
+        assert_eq!(
+            (result.size, result.lower_bound),
+            (saved.result.size, saved.result.lower_bound)
+        );
+        assert_eq!(result.status(), pb::JobStatus::Feasible);
     }
 
     #[test]

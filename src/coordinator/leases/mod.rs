@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use prost::bytes::Bytes;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{Instant, sleep_until};
 
@@ -269,8 +269,11 @@ impl LeaseManager {
             .for_each(|job| self.held.forget(job));
         outcome.stored.into_iter().for_each(|status| context.metrics.count_result(status));
         let changed = answered().chain(round.checkpoints.iter().map(|checkpoint| checkpoint.job));
-        context.watchers.wake(changed.map(|job| job.batch));
-        outcome.completed.iter().for_each(log_finish);
+        for batch in changed.map(|job| job.batch).collect::<FxHashSet<_>>() {
+            let finished = outcome.completed.iter().find(|row| row.id == batch);
+            context.watchers.wake(batch, finished.cloned());
+        }
+        outcome.completed.iter().filter(|batch| !batch.is_of_call).for_each(log_finish);
         if outcome.reaped > 0 {
             tracing::warn!(coordinators = outcome.reaped, "took over from lost coordinators");
             context.metrics.coordinators_lost.inc_by(outcome.reaped as u64);

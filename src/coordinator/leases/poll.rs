@@ -63,8 +63,8 @@ impl LeaseManager {
         let due = store.due_halts().await?;
         for &batch in &due.out_of_budget {
             store.end_budget(batch).await?;
+            self.context.watchers.wake(batch, None);
         }
-        self.context.watchers.wake(due.out_of_budget);
         if !due.unheld.is_empty() && !self.is_closing {
             (self.with_cancelled_jobs, self.round_due) = (due.unheld, Instant::now());
         }

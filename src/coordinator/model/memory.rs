@@ -6,16 +6,20 @@ use std::ops::{Index, IndexMut};
 const OVERHEAD: u64 = 192 << 20;
 /// The most input of a job that has a pool apart, so that large ones never hold it up.
 const SMALL_INPUT: u64 = 64 << 10;
-/// The size of [`Pool::Unsolved`], and what a job takes there beside its input.
+/// The size of [`Pool::Unsolved`], and what a job takes there beside its input and checkpoint.
 const UNSOLVED: u64 = 32 << 20;
 const UNSOLVED_JOB: u64 = 4 << 10;
 /// The memory for each byte of a job that was stored without an estimate.
 const PRESUMED_PER_BYTE: u64 = 40;
+/// A checkpoint is read, joined and decoded.
+const CHECKPOINT_COPIES: u64 = 3;
 
 /// What the store knows of a job's size.
 #[derive(Debug, Clone, Copy)]
 pub struct StoredSize {
     pub input_bytes: u64,
+    /// 0 if it has none.
+    pub checkpoint_bytes: u64,
     /// As estimated at its upload. Stores of formats 1 and 2 have no estimates.
     pub memory: Option<u64>,
 }
@@ -108,13 +112,14 @@ impl MemoryBudget {
 
     /// Takes a job in if it fits. One that `is_ahead` is only expected to be needed soon.
     pub fn admit(&mut self, job: StoredSize, is_cancelled: bool, is_ahead: bool) -> Option<Charge> {
-        let (StoredSize { input_bytes, memory }, shares) = (job, self.shares);
-        let largest = shares.largest_job();
+        let (StoredSize { input_bytes, checkpoint_bytes, memory }, shares) = (job, self.shares);
+        let (largest, for_checkpoint) =
+            (shares.largest_job(), CHECKPOINT_COPIES * checkpoint_bytes);
         if is_cancelled || memory.unwrap_or(input_bytes) > largest {
-            let bytes = (UNSOLVED_JOB + input_bytes).min(UNSOLVED);
+            let bytes = (UNSOLVED_JOB + input_bytes + for_checkpoint).min(UNSOLVED);
             return self.take(Pool::Unsolved, bytes, UNSOLVED);
         }
-        let memory = memory.unwrap_or(PRESUMED_PER_BYTE * input_bytes);
+        let memory = memory.unwrap_or(PRESUMED_PER_BYTE * input_bytes).max(for_checkpoint);
         if input_bytes <= SMALL_INPUT {
             let room = if is_ahead { shares.small_ahead() } else { shares.pools[Pool::Small] };
             let charge = self.take(Pool::Small, memory, room);
@@ -152,7 +157,7 @@ mod tests {
     }
 
     fn job(input_bytes: u64, memory: u64) -> StoredSize {
-        StoredSize { input_bytes, memory: Some(memory) }
+        StoredSize { input_bytes, checkpoint_bytes: 0, memory: Some(memory) }
     }
 
     #[test]

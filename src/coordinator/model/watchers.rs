@@ -8,18 +8,22 @@ use tokio::sync::watch;
 use super::ids::BatchId;
 use crate::daemon::lock;
 
-#[derive(Debug, Default)]
-pub struct Watchers(Mutex<FxHashMap<BatchId, watch::Sender<()>>>);
+/// The watches of a batch that has just finished are given its `Row`, and so need not read that.
+#[derive(Debug)]
+pub struct Watchers<Row>(Mutex<FxHashMap<BatchId, watch::Sender<Option<Row>>>>);
 
-impl Watchers {
-    pub fn subscribe(&self, batch: BatchId) -> watch::Receiver<()> {
+impl<Row> Watchers<Row> {
+    pub fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    pub fn subscribe(&self, batch: BatchId) -> watch::Receiver<Option<Row>> {
         lock(&self.0).entry(batch).or_default().subscribe()
     }
 
-    pub fn wake(&self, batches: impl IntoIterator<Item = BatchId>) {
-        let watched = lock(&self.0);
-        for sender in batches.into_iter().filter_map(|batch| watched.get(&batch)) {
-            sender.send_replace(());
+    pub fn wake(&self, batch: BatchId, finished: Option<Row>) {
+        if let Some(sender) = lock(&self.0).get(&batch) {
+            sender.send_replace(finished);
         }
     }
 

@@ -6,8 +6,9 @@ mod flags;
 mod listener;
 mod local_worker;
 
+use std::convert::Infallible;
 use std::process::ExitCode;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use backon::Retryable;
@@ -16,9 +17,12 @@ use prometheus_client::registry::Registry;
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 use tokio_stream::StreamExt;
+use tonic::body::Body;
 use tonic::codec::CompressionEncoding::Gzip;
+use tonic::codegen::http;
 use tonic::service::Routes;
 use tonic::transport::Server;
+use tower::ServiceExt;
 use tower::layer::layer_fn;
 
 use super::api::workers::{self, WorkerApi};
@@ -29,7 +33,7 @@ use super::api::{
 use super::context::Context;
 use super::dispatch::Dispatcher;
 use super::leases::LeaseManager;
-use super::model::{CapTable, CapsError, MemoryShares};
+use super::model::{CapTable, CapsError, MemoryShares, MessageMemory, Watchers};
 use super::store::{Location, OpenError, Store, StoreSettings, UrlError};
 use super::telemetry::Metrics;
 use crate::daemon::{self, ListenError, Probes, Shutdown};
@@ -68,8 +72,6 @@ enum ServerError {
     Caps(#[from] CapsError),
     #[error(transparent)]
     Tls(#[from] TlsError),
-    #[error("cannot describe the API: {0}")]
-    Reflection(#[from] tonic_reflection::server::Error),
     #[error("cannot start: {0}")]
     System(#[from] std::io::Error),
     #[error("the coordinator's {0} has stopped")]
@@ -125,6 +127,7 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     let context = Arc::new(Context {
         limits: flags.limits,
         memory: shares,
+        messages: MessageMemory::new(flags.limits.max_message_bytes).into(),
         search_memory: SearchMemory::new(shares.searches as usize),
         faults: flags.faults,
         caps,
@@ -134,7 +137,7 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
             flags.limits.max_job_demand as usize,
             metrics.job_wait_seconds.clone(),
         ),
-        watchers: Default::default(),
+        watchers: Watchers::new(),
         calls: Default::default(),
         metrics,
         requests,
@@ -158,7 +161,7 @@ async fn serve(flags: Flags) -> Result<(), ServerError> {
     let router = transport_settings()
         .layer(layer_fn(move |service| CountCalls { service, metrics: metrics.clone() }))
         .layer(layer_fn(KeepDeadlines))
-        .add_routes(routes(&context, &access, &probes)?);
+        .add_routes(routes(&context, &access, &probes));
     let (incoming, closing) = (daemon::incoming(listener), shutdown.clone());
     let closing = async move { closing.begun().await };
     let mut server = match &tls {
@@ -201,20 +204,29 @@ fn transport_settings() -> Server {
         .initial_connection_window_size(CONNECTION_WINDOW)
 }
 
-fn routes(context: &Arc<Context>, access: &Access, probes: &Probes) -> Result<Routes, ServerError> {
+fn routes(context: &Arc<Context>, access: &Access, probes: &Probes) -> Routes {
     let solver = BoundedService::new(context.clone());
     let workers = WorkerServiceServer::new(WorkerApi(context.clone()))
         .max_decoding_message_size(workers::MESSAGE_BYTES);
-    let reflection = || {
-        tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(DESCRIPTORS)
-            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-    };
-    Ok(Routes::new(access.guard(Role::Client, solver))
+    Routes::from(axum::Router::new().fallback(reflect))
+        .add_service(access.guard(Role::Client, solver))
         .add_service(access.guard(Role::Worker, workers))
         .add_service(probes.service())
-        .add_service(reflection().build_v1()?.accept_compressed(Gzip))
-        .add_service(reflection().build_v1alpha()?.accept_compressed(Gzip)))
+}
+
+/// Takes all other calls. The decoded protos are most of a megabyte, and few callers ask for them.
+async fn reflect(request: axum::extract::Request) -> Result<http::Response<Body>, Infallible> {
+    static ROUTES: LazyLock<Routes> = LazyLock::new(|| {
+        let reflection = || {
+            tonic_reflection::server::Builder::configure()
+                .register_encoded_file_descriptor_set(DESCRIPTORS)
+                .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+        };
+        let sound = "the build has checked the protos";
+        Routes::new(reflection().build_v1().expect(sound).accept_compressed(Gzip))
+            .add_service(reflection().build_v1alpha().expect(sound).accept_compressed(Gzip))
+    });
+    ROUTES.clone().oneshot(request).await
 }
 
 /// Waits for a database that is not up yet, but not for one that refuses.

@@ -154,9 +154,14 @@ pub(super) async fn delete(
     Ok(())
 }
 
-/// One message's worth of a batch's chunks, from the given chunk of the given item on. The last
+/// About so many `bytes` of a batch's chunks, from the given chunk of the given item on. The last
 /// column is a result's stamp, or an input's memory.
-pub(super) fn page(table: &'static str, batch: BatchId, (item, chunk): (i64, i64)) -> Statement {
+pub(super) fn page(
+    table: &'static str,
+    batch: BatchId,
+    (item, chunk): (i64, i64),
+    bytes: usize,
+) -> Statement {
     let last = match table {
         "results" => ", stamp",
         "inputs" => ", memory",
@@ -172,7 +177,7 @@ pub(super) fn page(table: &'static str, batch: BatchId, (item, chunk): (i64, i64
              ) AS sizes
          ) AS offsets WHERE earlier < $4)"
     ));
-    page.bind(batch).bind(item).bind(chunk).bind(CHUNK_BYTES as i64)
+    page.bind(batch).bind(item).bind(chunk).bind(bytes as i64)
 }
 
 impl Store {
@@ -205,14 +210,14 @@ impl Store {
         Ok(chunks)
     }
 
-    /// One message's worth of results, from the given chunk of the given result on.
+    /// About so many `bytes` of results, from the given chunk of the given result on.
     pub async fn results(
         &self,
         batch: BatchId,
-        item: i64,
-        chunk: i64,
+        from: (i64, i64),
+        bytes: usize,
     ) -> Result<Vec<(Chunk, Mark)>> {
-        let page = page("results", batch, (item, chunk));
+        let page = page("results", batch, from, bytes);
         let rows: Vec<(_, _, i64, Vec<u8>, _)> = self.readers.all(page).await?;
         let marked = rows.into_iter().map(|(item, number, more, data, stamp)| {
             let chunk = Chunk { item, number, more: more != 0, data: data.into(), memory: 0 };

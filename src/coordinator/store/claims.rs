@@ -15,6 +15,10 @@ use crate::coordinator::model::{BatchId, Charge, Halt, JobRef, MemoryBudget, Sto
 
 /// How many jobs that were cancelled alone are claimed of one batch at a time.
 const MOST_CANCELLED: usize = 1024;
+/// Of a row of `jobs`, which are of the batch `$1`.
+const CHECKPOINT_BYTES: &str =
+    "(SELECT COALESCE(SUM(length(saved.data)), 0) FROM checkpoints AS saved
+    WHERE saved.batch = $1 AND saved.item = jobs.item)";
 
 /// A request for some jobs of a batch.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +36,6 @@ pub struct Claim {
     pub size: StoredSize,
     pub charge: Charge,
     pub takeovers: i64,
-    pub may_have_checkpoint: bool,
     pub halt: Option<Halt>,
     pub terms: Terms,
     /// Whether its batch ends with a call, and so can never be continued.
@@ -57,7 +60,6 @@ struct Line {
     cancelled: i64,
     /// Whether some lease has no holder, and is not deferred.
     has_orphans: bool,
-    is_continued: bool,
     is_of_call: bool,
     terms: Terms,
     age: i64,
@@ -72,7 +74,6 @@ impl FromRow<'_, AnyRow> for Line {
             unclaimed: row.try_get("unclaimed")?,
             cancelled: row.try_get("halt")?,
             has_orphans: row.try_get::<Option<i64>, _>("orphan")?.is_some(),
-            is_continued: !row.try_get::<String, _>("continued_from")?.is_empty(),
             is_of_call: row.try_get::<i64, _>("call_holder")? != 0,
             terms: terms::from_row(row)?,
             age: row.try_get("age")?,
@@ -143,7 +144,7 @@ impl<'a> Claimer<'a> {
         budget: &'a mut MemoryBudget,
     ) -> Result<Option<Self>> {
         let line = composed(format!(
-            "SELECT next_job, job_count, skipped, unclaimed, continued_from, call_holder, {},
+            "SELECT next_job, job_count, skipped, unclaimed, call_holder, {},
              CASE WHEN cancelled = 0 AND {IS_OUT_OF_BUDGET} THEN {OUT_OF_BUDGET} ELSE cancelled END
                  AS halt,
              (SELECT item FROM leases WHERE batch = $1 AND holder = 0 AND deferred = 0 LIMIT 1)
@@ -161,10 +162,11 @@ impl<'a> Claimer<'a> {
         self.line.unclaimed.min(self.request.count as i64) - self.claims.len() as i64
     }
 
-    /// `None` if the job does not fit in memory.
-    fn admit(&mut self, index: i64, bytes: i64, memory: i64, is_cancelled: bool) -> Option<Claim> {
-        let memory = (memory > 0).then_some(memory as u64);
-        let size = StoredSize { input_bytes: bytes as u64, memory };
+    /// `None` if the job does not fit in memory. `sizes` are those of a [`StoredSize`].
+    fn admit(&mut self, index: i64, sizes: [i64; 3], is_cancelled: bool) -> Option<Claim> {
+        let [input_bytes, checkpoint_bytes, memory] = sizes.map(|size| size as u64);
+        let size =
+            StoredSize { input_bytes, checkpoint_bytes, memory: (memory > 0).then_some(memory) };
         let halt = is_cancelled.then_some(Halt::JobCancelled);
         let halt = halt.or(halt_of(self.line.cancelled));
         let is_ahead = self.claims.len() >= self.request.needed;
@@ -173,7 +175,6 @@ impl<'a> Claimer<'a> {
             size,
             charge: self.budget.admit(size, halt.is_some_and(Halt::is_cancel), is_ahead)?,
             takeovers: 0,
-            may_have_checkpoint: self.line.is_continued,
             halt,
             terms: self.line.terms,
             is_of_call: self.line.is_of_call,
@@ -192,19 +193,19 @@ impl<'a> Claimer<'a> {
         }
         // Without the inner query, SQLite would pass over the index and read every deferred lease.
         let unheld = composed(format!(
-            "SELECT item, input_bytes, memory, cancelled, deferred, takeovers, progress FROM leases
+            "SELECT item, input_bytes, {CHECKPOINT_BYTES}, memory, cancelled, deferred, takeovers,
+                 progress FROM leases AS jobs
              WHERE batch = $1 AND item IN (SELECT item FROM leases
                  WHERE batch = $1 AND holder = 0 AND {condition} ORDER BY item LIMIT $2)
              ORDER BY item"
         ));
         let unheld = unheld.bind(batch).bind(self.wanted());
-        let unheld: Vec<(_, _, _, i64, i64, _, Option<Vec<u8>>)> = self.db.all(unheld).await?;
-        for (index, bytes, memory, cancelled, deferred, takeovers, progress) in unheld {
-            if let Some(claim) = self.admit(index, bytes, memory, cancelled != 0) {
+        let unheld: Vec<(_, _, _, _, i64, i64, _, Option<Vec<u8>>)> = self.db.all(unheld).await?;
+        for (index, bytes, saved, memory, cancelled, deferred, takeovers, progress) in unheld {
+            if let Some(claim) = self.admit(index, [bytes, saved, memory], cancelled != 0) {
                 self.claims.push(Claim {
                     takeovers,
                     is_deferred: deferred != 0,
-                    may_have_checkpoint: claim.may_have_checkpoint || progress.is_some(),
                     progress: progress.map(Bytes::from),
                     ..claim
                 });
@@ -227,20 +228,21 @@ impl<'a> Claimer<'a> {
         let is_new = match skipped {
             0 => "",
             _ => {
-                "AND NOT EXISTS (SELECT 1 FROM leases WHERE batch = $1 AND item = inputs.item)
-                 AND NOT EXISTS (SELECT 1 FROM kept WHERE batch = $1 AND item = inputs.item)"
+                "AND NOT EXISTS (SELECT 1 FROM leases WHERE batch = $1 AND item = jobs.item)
+                 AND NOT EXISTS (SELECT 1 FROM kept WHERE batch = $1 AND item = jobs.item)"
             }
         };
         // The memory is read from one row only, as SQLite reads a row's data to get at it.
         let sizes = composed(format!(
-            "SELECT item, SUM(length(data)), MAX(CASE WHEN more = 0 THEN memory ELSE 0 END)
-             FROM inputs WHERE batch = $1 AND item >= $2 AND item < $3 {is_new}
+            "SELECT item, SUM(length(data)), {CHECKPOINT_BYTES},
+                 MAX(CASE WHEN more = 0 THEN memory ELSE 0 END)
+             FROM inputs AS jobs WHERE batch = $1 AND item >= $2 AND item < $3 {is_new}
              GROUP BY item ORDER BY item LIMIT $4"
         ));
         let sizes = sizes.bind(batch).bind(next_job).bind(next_job + wanted + skipped).bind(wanted);
         let mut admitted = Vec::new();
-        for (index, bytes, memory) in self.db.all::<(i64, i64, i64)>(sizes).await? {
-            let Some(claim) = self.admit(index, bytes, memory, false) else { break };
+        for (index, bytes, saved, memory) in self.db.all::<(i64, i64, i64, i64)>(sizes).await? {
+            let Some(claim) = self.admit(index, [bytes, saved, memory], false) else { break };
             self.claims.push(claim);
             admitted.push((index, bytes, memory));
             self.line.skipped -= index - self.line.next_job;

@@ -6,6 +6,7 @@ use super::chunks::{self, groups, values};
 use super::db::Db;
 use super::{Chunk, Result, Store};
 use crate::coordinator::model::BatchId;
+use crate::rpc::chunks::CHUNK_BYTES;
 
 /// The two things that are kept of a job.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,7 +21,7 @@ impl Store {
     /// be finished, as only then are all of its inputs and checkpoints those of kept jobs.
     pub async fn kept(&self, what: Kept, batch: BatchId, from: (i64, i64)) -> Result<Vec<Chunk>> {
         let table = if what == Kept::Input { "inputs" } else { "checkpoints" };
-        self.readers.all(chunks::page(table, batch, from)).await
+        self.readers.all(chunks::page(table, batch, from, CHUNK_BYTES)).await
     }
 
     /// The indexes of the first `count` kept jobs, from the index `from` on.

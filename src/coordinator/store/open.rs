@@ -135,9 +135,9 @@ async fn prepare_sqlite(db: &mut Db, witness: &Witness) -> Result<i64, OpenError
     let testimony = witness.testify(number);
     if testimony == Testimony::Restored || testimony == Testimony::None && found == FORMAT {
         tracing::info!("the store was restored or moved, so watches need their history");
-        db.script(begin(false, true)).await?;
+        number = wal::begin_numbered(db, begin(false, true), Some(number)).await?;
         history::fork(db).await?;
-        number = wal::commit(db, Some(number)).await?;
+        db.script("COMMIT").await?;
     }
     witness.note(number);
     Ok(found)

@@ -29,7 +29,7 @@ pub struct Finished {
     pub chunks: Vec<Bytes>,
     /// What a continuable job goes on from. If there is nothing, its last checkpoint stays.
     pub state: Vec<Bytes>,
-    /// Whether it may have had a checkpoint when it was claimed.
+    /// Whether it had a checkpoint when it was claimed.
     pub was_resumed: bool,
 }
 
@@ -75,7 +75,7 @@ pub struct Round {
 pub struct RoundOutcome {
     /// The statuses of the results that were stored. The others had lost their lease.
     pub stored: Vec<Status>,
-    /// The batches that are now finished, except those of calls.
+    /// The batches that are now finished.
     pub completed: Vec<BatchRow>,
     /// How many coordinators were found lost.
     pub reaped: usize,
@@ -251,7 +251,7 @@ async fn finish(
     kept::keep(db, batch, &kept).await?;
     add_to_totals(db, -bytes, -count).await?;
     outcome.stored.extend(results.iter().map(|result| result.outline.status));
-    outcome.completed.extend((row.finished > 0 && !row.is_of_call).then_some(row));
+    outcome.completed.extend((row.finished > 0).then_some(row));
     Ok(())
 }
 

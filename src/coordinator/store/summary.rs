@@ -9,6 +9,7 @@ use sqlx::{Row, query};
 use super::db::{Db, Statement, composed};
 use super::{Result, chunks, micros};
 use crate::coordinator::model::BatchId;
+use crate::rpc::chunks::CHUNK_BYTES;
 use crate::rpc::{convert, pb};
 use crate::solve::{Gap, Status};
 
@@ -125,7 +126,7 @@ pub(super) async fn fill_in(db: &mut Db) -> Result<()> {
         let (mut summary, mut next) = (Summary::default(), 0);
         loop {
             let page: Vec<chunks::Chunk> =
-                db.all(chunks::page("results", batch, (next, 0))).await?;
+                db.all(chunks::page("results", batch, (next, 0), CHUNK_BYTES)).await?;
             let Some(last) = page.last() else { break };
             next = last.item + 1;
             for first in page.iter().filter(|chunk| chunk.number == 0) {

@@ -25,14 +25,15 @@ pub(super) async fn last_number(db: &mut Db) -> Result<i32> {
     Ok(db.one::<(i64,)>(query("PRAGMA user_version")).await?.0 as i32)
 }
 
-/// Commits with the number after `last`, which is read if it is not known. Returns that number.
-pub(super) async fn commit(db: &mut Db, last: Option<i32>) -> Result<i32> {
+/// Runs `begin`, and gives its transaction the number after `last`, which is read if it is not
+/// known. Returns that number.
+pub(super) async fn begin_numbered(db: &mut Db, begin: &str, last: Option<i32>) -> Result<i32> {
     let last = match last {
         Some(last) => last,
         None => last_number(db).await?,
     };
     let number = last.wrapping_add(1);
-    db.script(AssertSqlSafe(format!("PRAGMA user_version = {number}; COMMIT"))).await?;
+    db.script(AssertSqlSafe(format!("{begin}; PRAGMA user_version = {number}"))).await?;
     Ok(number)
 }
 

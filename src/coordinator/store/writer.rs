@@ -198,7 +198,11 @@ impl WriterTask {
             // If the log cannot be emptied yet, the delete may still fit behind it.
             drop(empty_log(db).await);
         }
-        db.script(begin(db.is_postgres, flush)).await?;
+        let (begin, last) = (begin(db.is_postgres, flush), self.commit_number.take());
+        let number = match db.is_postgres {
+            true => db.script(begin).await.map(|()| None)?,
+            false => Some(wal::begin_numbered(db, begin, last).await?),
+        };
         if let Some(origin) = &self.origin {
             history::note_origin(db, origin).await?;
         }
@@ -209,11 +213,9 @@ impl WriterTask {
         if let Some(volume) = self.disk.volume.as_ref().filter(|_| !frees_space) {
             volume.check_space(db).await?;
         }
-        match db.is_postgres {
-            true => db.script("COMMIT").await?,
-            false => self.commit_number = Some(wal::commit(db, self.commit_number.take()).await?),
-        }
-        if let (true, Some(witness), Some(number)) = (flush, &self.witness, self.commit_number) {
+        db.script("COMMIT").await?;
+        self.commit_number = number;
+        if let (true, Some(witness), Some(number)) = (flush, &self.witness, number) {
             witness.note(number);
         }
         self.origin = None;

@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
@@ -61,20 +61,19 @@ impl Postgres {
 
     fn create(setting: &'static str) -> Arc<Self> {
         let cluster = Self::without_data(programs(), setting);
-        let mut initdb = cluster.command("initdb");
-        initdb.args([
-            "-D",
-            "data",
-            "-U",
-            "postgres",
-            "-A",
-            "trust",
-            "-E",
-            "UTF8",
-            "--no-locale",
-            "-N",
-        ]);
-        assert!(initdb.status().unwrap().success(), "initdb failed");
+        // Unpacking a new cluster takes a tenth of the time of making one.
+        static NEW: OnceLock<Vec<u8>> = OnceLock::new();
+        let archive = NEW.get_or_init(|| {
+            let mut initdb = cluster.command("initdb");
+            initdb.args("-D data -U postgres -A trust -E UTF8 --no-locale -N".split(' '));
+            assert!(initdb.status().unwrap().success(), "initdb failed");
+            let mut archive = tar::Builder::new(Vec::new());
+            archive.append_dir_all("data", cluster.folder.path().join("data")).unwrap();
+            archive.into_inner().unwrap()
+        });
+        let mut archive = tar::Archive::new(&archive[..]);
+        archive.set_preserve_ownerships(cluster.user.is_some());
+        archive.unpack(cluster.folder.path()).unwrap();
         cluster.start();
         Arc::new(cluster)
     }

@@ -99,7 +99,7 @@ impl Process {
         self.find_metric(series).await.unwrap_or_else(|| panic!("there is no {series}"))
     }
 
-    async fn find_metric(&self, series: &str) -> Option<f64> {
+    pub async fn find_metric(&self, series: &str) -> Option<f64> {
         let mut stream = TcpStream::connect(self.address("metrics").await).unwrap();
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
         stream.write_all(b"GET /metrics HTTP/1.0\r\n\r\n").unwrap();

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use pathcut::client::{Batch, Client, Job};
-use pathcut::{Engine, Gap, Instance, Options, Status};
+use pathcut::{Engine, Gap, Instance, Options, Status, StopReason};
 
 use crate::harness::*;
 
@@ -91,6 +91,7 @@ async fn a_gap_ends_a_job(site: &Site) {
     let job = job_with(graphs::hard(0), |options| options.gap = Gap::from_percent(percent).ok());
     let answer = client.solve(job).await.unwrap();
     assert_eq!((answer.status, &answer.error), (Status::Feasible, &None));
+    assert_eq!(answer.stop_reason, Some(StopReason::Gap));
     assert!(gap_of(answer.size, answer.lower_bound) <= percent, "{answer:?}");
 }
 
@@ -122,6 +123,12 @@ async fn a_method_that_is_switched_off_runs_on_no_worker(site: &Site) {
     let now =
         progress(&client, &batch, |now| now.stats.methods.contains_key("branch-and-bound")).await;
     assert!(off.iter().all(|name| !now.stats.methods.contains_key(name)), "{now:?}");
+
+    let all_but_one = "reductions relaxation local-search treewidth compression patches \
+                       branch-and-bound maxsat relaxed-compression russian-dolls";
+    let without = all_but_one.split(' ').map(String::from).collect();
+    let stuck = client.solve(job_with(graphs::hard(0), |options| options.without = without));
+    assert_eq!(stuck.await.unwrap().stop_reason, Some(StopReason::EngineLimit));
 
     let unknown = job_with(graphs::hard(0), |options| options.without = vec!["magic".into()]);
     assert!(client.solve(unknown).await.unwrap().error.unwrap().contains("no method \"magic\""));

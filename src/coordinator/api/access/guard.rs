@@ -12,7 +12,7 @@ use prost::bytes::Bytes;
 use tokio::sync::{oneshot, watch};
 use tonic::Status;
 use tonic::body::Body;
-use tonic::codegen::http::{HeaderMap, Request, Response};
+use tonic::codegen::http::{Request, Response};
 use tonic::codegen::{BoxFuture, Service};
 use tonic::server::NamedService;
 
@@ -20,6 +20,7 @@ use super::policy::{Caller, Policy, Proof, Role};
 use super::refusals::RefusalLog;
 use super::tokens;
 use crate::coordinator::api::connection::ConnectionInfo;
+use crate::coordinator::api::frames::{holding, trailers};
 
 /// How long a caller that is no longer admitted has to read the end of its call.
 const LAST_WORDS: Duration = Duration::from_secs(1);
@@ -49,7 +50,6 @@ where
         self.service.poll_ready(context)
     }
 
-    /// Adds the caller's `Owner` to the request's extensions, and `Operator` if it is one.
     fn call(&mut self, mut request: Request<Body>) -> Self::Future {
         let connection: ConnectionInfo = request.extensions().get().cloned().unwrap_or_default();
         let (proof, mut policy) = (proof_of(&request, &connection), self.policy.clone());
@@ -61,10 +61,7 @@ where
                 return Box::pin(async { Ok(status.into_http()) });
             }
         };
-        request.extensions_mut().insert(caller.owner.clone());
-        if let Some(operator) = &caller.operator {
-            request.extensions_mut().insert(operator.clone());
-        }
+        request.extensions_mut().insert(caller.clone());
         if proof.token.is_none() && proof.chain.is_empty() {
             // It has shown nothing that could be withdrawn.
             return Box::pin(self.service.call(request));
@@ -79,7 +76,7 @@ where
                 biased;
                 status = grant.clone().withdrawn() => Ok(status.into_http()),
                 response = response => Ok(response?.map(|body| {
-                    close_if_unread(cut_off(body, &grant, trailers), grant, connection)
+                    close_if_unread(cut_off(body, &grant, |status| Ok(trailers(status))), grant, connection)
                 })),
             }
         })
@@ -121,12 +118,6 @@ impl Grant {
 
 type NextFrame = Result<Frame<Bytes>, Status>;
 
-/// How a response that has begun tells its status.
-fn trailers(status: Status) -> NextFrame {
-    let mut headers = HeaderMap::new();
-    status.add_header(&mut headers).map(|()| Frame::trailers(headers))
-}
-
 fn cut_off(body: Body, grant: &Arc<Grant>, last_frame: fn(Status) -> NextFrame) -> Body {
     Body::new(CutOff { body, withdrawn: Some(Box::pin(grant.clone().withdrawn())), last_frame })
 }
@@ -162,7 +153,7 @@ impl http_body::Body for CutOff {
 /// reset one stream. So a response that outlasts its grant takes its connection with it.
 fn close_if_unread(response: Body, grant: Arc<Grant>, connection: ConnectionInfo) -> Body {
     // The response and each of its frames hold the receiver, until they are written out.
-    let (mut sender, receiver) = oneshot::channel();
+    let (mut sender, receiver) = oneshot::channel::<()>();
     tokio::spawn(async move {
         let overdue = async {
             grant.withdrawn().await;
@@ -175,18 +166,7 @@ fn close_if_unread(response: Body, grant: Arc<Grant>, connection: ConnectionInfo
         }
     });
     let receiver = Arc::new(receiver);
-    Body::new(response.map_frame(move |frame| {
-        frame.map_data(|bytes| Bytes::from_owner(Unsent { bytes, _receiver: receiver.clone() }))
-    }))
-}
-
-struct Unsent {
-    bytes: Bytes,
-    _receiver: Arc<oneshot::Receiver<()>>,
-}
-
-impl AsRef<[u8]> for Unsent {
-    fn as_ref(&self) -> &[u8] {
-        &self.bytes
-    }
+    Body::new(
+        response.map_frame(move |frame| frame.map_data(|data| holding(data, receiver.clone()))),
+    )
 }

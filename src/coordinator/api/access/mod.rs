@@ -20,7 +20,7 @@ use files::Fault;
 pub use flags::AccessFlags;
 use guard::Guard;
 use policy::Policy;
-pub use policy::{Operator, Role};
+pub use policy::{Caller, Role};
 pub use refusals::RefusalLog;
 
 /// A file that has changed is read again after this, as it may have been caught half written.

@@ -18,11 +18,6 @@ pub enum Role {
     Worker,
 }
 
-/// Among a call's extensions: it may see the whole service, and stop any batch. This is the holder
-/// of the operator's token.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Operator(pub Owner);
-
 /// What a call shows.
 #[derive(Debug)]
 pub(super) struct Proof {
@@ -31,11 +26,12 @@ pub(super) struct Proof {
     pub chain: Arc<[CertificateDer<'static>]>,
 }
 
-/// Whom a call is taken for. Workers are not told apart.
+/// Among a call's extensions: whom it is taken for. Workers are not told apart.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(super) struct Caller {
+pub struct Caller {
     pub owner: Owner,
-    pub operator: Option<Operator>,
+    /// The holder of its token, if that may see the whole service and stop any batch.
+    pub operator: Option<Owner>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -91,7 +87,7 @@ impl Policy {
         } else {
             Owner::default()
         };
-        Ok(Caller { owner, operator: operator.map(Operator) })
+        Ok(Caller { owner, operator })
     }
 
     fn admit_worker(&self, proof: &Proof) -> Result<(), Status> {

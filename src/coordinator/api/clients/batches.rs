@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 
 use tonic::Status;
 
-use crate::coordinator::api::access::Operator;
+use crate::coordinator::api::access::Caller;
 use crate::coordinator::context::{Context, StoreRequest};
 use crate::coordinator::model::{BatchId, Halt, Owner};
 use crate::coordinator::store::{BatchRow, StoreError};
@@ -32,13 +32,12 @@ pub async fn find(context: &Context, owner: &Owner, public_id: &str) -> Result<B
 /// A batch to describe, update, cancel or delete. For an operator it may be any client's.
 pub async fn find_to_manage(
     context: &Context,
-    owner: &Owner,
-    operator: Option<&Operator>,
+    caller: &Caller,
     public_id: &str,
 ) -> Result<BatchRow, Status> {
-    match operator {
+    match caller.operator {
         Some(_) => find_any(context, public_id).await,
-        None => find(context, owner, public_id).await,
+        None => find(context, &caller.owner, public_id).await,
     }
 }
 
@@ -48,15 +47,15 @@ pub async fn find_by_key(context: &Context, owner: &Owner, key: &str) -> Result<
     context.store.batch_by_key(owner, key).await?.ok_or_else(no_such_batch)
 }
 
-async fn find_any(context: &Context, public_id: &str) -> Result<BatchRow, Status> {
+pub async fn find_any(context: &Context, public_id: &str) -> Result<BatchRow, Status> {
     let id = uuid::Uuid::try_parse(public_id.trim()).map_err(|_| no_such_batch())?;
     context.store.batch(&id.to_string()).await?.ok_or_else(no_such_batch)
 }
 
 /// Logs that a batch was changed, and by which operator if not by its client.
-pub fn log_change(batch: &BatchRow, caller: &Owner, operator: Option<&Operator>, how: &str) {
-    let operator = operator.filter(|_| !caller.owns_batches_of(&batch.owner));
-    let operator = operator.map(|Operator(operator)| tracing::field::display(operator));
+pub fn log_change(batch: &BatchRow, caller: &Caller, how: &str) {
+    let operator = caller.operator.as_ref().filter(|_| !caller.owner.owns_batches_of(&batch.owner));
+    let operator = operator.map(tracing::field::display);
     tracing::info!(client = %batch.owner, batch = batch.public_id, operator, "batch {how}");
 }
 

@@ -9,6 +9,7 @@ use tonic::Status;
 
 use super::batches::{find, no_such_batch};
 use super::draft::{BatchWriter, begin_digest, end_digest, new_batch, replay};
+use super::reader::SMALL;
 use crate::coordinator::context::Context;
 use crate::coordinator::model::Owner;
 use crate::coordinator::store::{BatchRow, Chunk, Kept};
@@ -16,6 +17,8 @@ use crate::rpc::{convert, pb};
 use crate::solve::Gap;
 
 const INDEXES_AT_ONCE: i64 = 4096;
+/// For one page of what is kept, until it is stored again.
+const PAGE_MEMORY: usize = 4 << 20;
 
 /// Returns the new batch, and whether that was there already.
 pub async fn continue_batch(
@@ -89,9 +92,11 @@ async fn copy(
     let (mut old, mut new) = (-1, -1);
     loop {
         context.check_open()?;
+        let _memory = context.messages.for_message(&source.owner, PAGE_MEMORY).await?;
         let page = context.store.kept(what, source.id, from).await?;
         let Some(last) = page.last() else { return Ok(new + 1) };
         from = (last.item, last.number + 1);
+        let is_large = page.iter().map(|chunk| chunk.data.len()).sum::<usize>() > SMALL;
         for chunk in page {
             while old < chunk.item {
                 if indexes.is_empty() {
@@ -103,6 +108,9 @@ async fn copy(
             if old == chunk.item {
                 writer.push(what, Chunk { item: new, ..chunk }).await?;
             }
+        }
+        if is_large {
+            writer.flush().await?;
         }
     }
 }

@@ -84,7 +84,7 @@ pub async fn list(
     }
     // To the store's own end, as jobs may have finished since `batch` was read.
     while let Place::Finished(from) = place {
-        let chunks = context.store.results(batch.id, from, 0).await?;
+        let chunks = context.store.results(batch.id, (from, 0), CHUNK_BYTES).await?;
         if chunks.is_empty() {
             return Ok(pb::ListJobsResponse { jobs: page.jobs, next_page_token: String::new() });
         }

@@ -9,7 +9,6 @@ mod filter;
 mod heartbeat;
 mod inspect;
 mod jobs;
-mod memory;
 mod progress;
 mod reader;
 mod service;
@@ -18,4 +17,4 @@ mod validate;
 mod watch;
 
 pub use bounded::BoundedService;
-pub use memory::{CONNECTION_WINDOW, STREAM_WINDOW};
+pub use reader::{CONNECTION_WINDOW, STREAM_WINDOW};

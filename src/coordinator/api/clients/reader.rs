@@ -13,10 +13,14 @@ use tonic::body::Body;
 use tonic::codegen::Body as _;
 use tonic::codegen::http::Extensions;
 
-use super::memory::{MessageMemory, Reservation, STREAM_WINDOW};
 use crate::coordinator::context::offload;
-use crate::coordinator::model::Owner;
+use crate::coordinator::model::{MessageMemory, Owner, Reservation};
 use crate::daemon::lock;
+
+/// What HTTP/2 lets a call send ahead of what has been read.
+pub const STREAM_WINDOW: u32 = 1 << 20;
+/// Far above all that may wait unread, which would otherwise stall the calls that it waits for.
+pub const CONNECTION_WINDOW: u32 = 1 << 30;
 
 /// A message up to this size never waits, so no upload can keep a small call out.
 pub const SMALL: usize = 64 << 10;
@@ -181,7 +185,7 @@ fn too_large(largest: usize) -> Status {
     ))
 }
 
-/// A value for the handler, among a request's extensions.
+/// A value for the handler, among a request's extensions, or from it, among a response's.
 struct TakeOnce<T>(Arc<Mutex<Option<T>>>);
 
 impl<T> Clone for TakeOnce<T> {
@@ -194,7 +198,8 @@ pub fn pack<T: Send + 'static>(extensions: &mut Extensions, value: Option<T>) {
     extensions.insert(TakeOnce(Arc::new(Mutex::new(value))));
 }
 
-/// An upload's [`MessageReader`], or the [`Reservation`] for another call's one message.
-pub fn unpack<T: Send + 'static, M>(request: &tonic::Request<M>) -> Option<T> {
-    lock(&request.extensions().get::<TakeOnce<T>>()?.0).take()
+/// An upload's [`MessageReader`], the [`Reservation`] for another call's one message, or the
+/// [`Body`] of a watch.
+pub fn unpack<T: Send + 'static>(extensions: &Extensions) -> Option<T> {
+    lock(&extensions.get::<TakeOnce<T>>()?.0).take()
 }

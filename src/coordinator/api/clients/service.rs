@@ -3,9 +3,6 @@
 use std::sync::Arc;
 
 use prost::Message;
-use tokio::sync::mpsc;
-use tokio::time::{Instant, sleep_until};
-use tokio_stream::wrappers::ReceiverStream;
 use tonic::codegen::BoxStream;
 use tonic::{Code, Request, Response, Status, Streaming};
 
@@ -13,15 +10,14 @@ use super::batches::{
     DiscardGuard, describe, find, find_by_key, find_to_manage, granted_priority, log_change,
     no_such_batch, unknown_page,
 };
-use super::memory::Reservation;
-use super::reader::unpack;
+use super::reader::{pack, unpack};
 use super::upload::{self, Upload};
 use super::watch::BatchWatch;
 use super::{continuing, heartbeat, inspect, jobs};
-use crate::coordinator::api::access::Operator;
-use crate::coordinator::api::deadline::{self, Deadline};
+use crate::coordinator::api::access::Caller;
+use crate::coordinator::api::deadline::Deadline;
 use crate::coordinator::context::{Context, StoreRequest};
-use crate::coordinator::model::{BatchId, JobRef, Owner};
+use crate::coordinator::model::{BatchId, JobRef, Owner, Reservation};
 use crate::coordinator::store::BatchRow;
 use crate::rpc::chunks::ResultJoiner;
 use crate::rpc::pb::{self, solver_service_server::SolverService};
@@ -44,13 +40,14 @@ pub struct SolverApi(pub Arc<Context>);
 
 #[tonic::async_trait]
 impl SolverService for SolverApi {
-    type WatchBatchStream = ReceiverStream<Result<pb::WatchBatchResponse, Status>>;
+    /// [`BatchWatch::into_body`] takes its place.
+    type WatchBatchStream = tokio_stream::Empty<Result<pb::WatchBatchResponse, Status>>;
     type HeartbeatStream = BoxStream<pb::HeartbeatResponse>;
 
     /// A batch of one, so that any coordinator's workers can run it.
     async fn solve(&self, request: Request<pb::SolveRequest>) -> Reply<pb::SolveResponse> {
-        let reservation: Option<Reservation> = unpack(&request);
-        let (owner, pb::SolveRequest { job, priority }) = open(request);
+        let reservation: Option<Reservation> = unpack(request.extensions());
+        let (Caller { owner, .. }, pb::SolveRequest { job, priority }) = open(request);
         let header = pb::BatchHeader { priority, name: "solve".into(), ..Default::default() };
         let mut upload = Upload::new(&self.0, owner.clone(), header)?;
         let _call = upload.writer.bind_to_call();
@@ -79,9 +76,9 @@ impl SolverService for SolverApi {
         &self,
         request: Request<Streaming<pb::SubmitBatchRequest>>,
     ) -> Reply<pb::SubmitBatchResponse> {
-        let messages = unpack(&request);
+        let messages = unpack(request.extensions());
         let messages = messages.ok_or_else(|| Status::internal("the upload was not taken in"))?;
-        let (owner, _) = open(request);
+        let (Caller { owner, .. }, _) = open(request);
         let (batch, replayed) =
             to_the_end(upload::receive(self.0.clone(), owner.clone(), messages))
                 .await
@@ -97,7 +94,7 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::ContinueBatchRequest>,
     ) -> Reply<pb::ContinueBatchResponse> {
-        let (owner, request) = open(request);
+        let (Caller { owner, .. }, request) = open(request);
         let (batch, replayed) =
             to_the_end(continuing::continue_batch(self.0.clone(), owner, request)).await?;
         let BatchRow { owner, public_id: id, continued_from: from, job_count: jobs, .. } = &batch;
@@ -110,41 +107,24 @@ impl SolverService for SolverApi {
         request: Request<pb::WatchBatchRequest>,
     ) -> Reply<Self::WatchBatchStream> {
         let deadline = request.extensions().get::<Deadline>().map(|deadline| deadline.0);
-        let (operator, (owner, request)) = (operator(&request), open(request));
+        let (mut caller, request) = open(request);
         self.0.check_open()?;
-        let operator = operator.filter(|_| request.summary_only);
-        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
-        let owner = batch.owner.clone();
-        let mut watch = BatchWatch::new(self.0.clone(), owner, batch, &request).await?;
-        // The next page is read only once this one is taken, so a slow watcher costs one page.
-        let (sender, responses) = mpsc::channel(1);
-        tokio::spawn(async move {
-            while let Ok(permit) = sender.reserve().await {
-                let next = tokio::select! {
-                    next = watch.next() => next,
-                    () = sleep_until(deadline.unwrap_or_else(Instant::now)), if deadline.is_some() => {
-                        Err(deadline::exceeded())
-                    }
-                    () = sender.closed() => return,
-                };
-                match next {
-                    Ok(Some(response)) => permit.send(Ok(response)),
-                    Ok(None) => return,
-                    Err(status) => return permit.send(Err(status)),
-                }
-            }
-        });
-        Ok(ReceiverStream::new(responses).into())
+        caller.operator.take_if(|_| !request.summary_only);
+        let batch = find_to_manage(&self.0, &caller, &request.batch_id).await?;
+        let watch = BatchWatch::new(self.0.clone(), caller.owner, batch, &request).await?;
+        let mut response = Response::new(tokio_stream::empty());
+        pack(response.extensions_mut(), Some(watch.into_body(deadline)));
+        Ok(response)
     }
 
     async fn get_batch(
         &self,
         request: Request<pb::GetBatchRequest>,
     ) -> Reply<pb::GetBatchResponse> {
-        let (operator, (owner, request)) = (operator(&request), open(request));
+        let (caller, request) = open(request);
         let batch = match (&*request.batch_id, &*request.idempotency_key) {
-            (id, "") => find_to_manage(&self.0, &owner, operator.as_ref(), id).await?,
-            ("", key) => find_by_key(&self.0, &owner, key).await?,
+            (id, "") => find_to_manage(&self.0, &caller, id).await?,
+            ("", key) => find_by_key(&self.0, &caller.owner, key).await?,
             _ => return Err(Status::invalid_argument("give a batch's id or its key, not both")),
         };
         Ok(pb::GetBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
@@ -154,14 +134,14 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::ListBatchesRequest>,
     ) -> Reply<pb::ListBatchesResponse> {
-        let (operator, (owner, request)) = (operator(&request), open(request));
+        let (caller, request) = open(request);
         let after = match request.page_token.as_str() {
             "" => BatchId::MAX,
             token => token.parse().map_err(|_| unknown_page())?,
         };
         let size = page_size(request.page_size);
-        let rows = match (request.all_clients, operator) {
-            (false, _) => self.0.store.batches(&owner, after, size as i64 + 1).await?,
+        let rows = match (request.all_clients, &caller.operator) {
+            (false, _) => self.0.store.batches(&caller.owner, after, size as i64 + 1).await?,
             (true, Some(_)) => self.0.store.all_batches(after, size as i64 + 1).await?,
             (true, None) => return Err(only_for_operators()),
         };
@@ -179,7 +159,7 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::ListJobsRequest>,
     ) -> Reply<pb::ListJobsResponse> {
-        let (owner, request) = open(request);
+        let (Caller { owner, .. }, request) = open(request);
         let batch = find(&self.0, &owner, &request.batch_id).await?;
         let size = page_size(request.page_size);
         Ok(jobs::list(&self.0, &batch, &request, size).await?.into())
@@ -189,15 +169,14 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::UpdateBatchRequest>,
     ) -> Reply<pb::UpdateBatchResponse> {
-        let (operator, (owner, request)) = (operator(&request), open(request));
-        let mut batch =
-            find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
+        let (caller, request) = open(request);
+        let mut batch = find_to_manage(&self.0, &caller, &request.batch_id).await?;
         if let Some(asked) = request.priority {
             let priority = granted_priority(&self.0, &batch.owner, asked);
             self.0.store.set_priority(batch.id, priority).await?;
             self.0.request(StoreRequest::Changed);
-            self.0.watchers.wake([batch.id]);
-            log_change(&batch, &owner, operator.as_ref(), &format!("given priority {priority}"));
+            self.0.watchers.wake(batch.id, None);
+            log_change(&batch, &caller, &format!("given priority {priority}"));
             batch.priority = priority.into();
         }
         Ok(pb::UpdateBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
@@ -207,7 +186,7 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::CancelJobRequest>,
     ) -> Reply<pb::CancelJobResponse> {
-        let (owner, request) = open(request);
+        let (Caller { owner, .. }, request) = open(request);
         let batch = find(&self.0, &owner, &request.batch_id).await?;
         let count = batch.job_count as u64;
         let index = request.index.filter(|&index| index < count).ok_or_else(|| {
@@ -225,11 +204,11 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::CancelBatchRequest>,
     ) -> Reply<pb::CancelBatchResponse> {
-        let (operator, (owner, request)) = (operator(&request), open(request));
-        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
+        let (caller, request) = open(request);
+        let batch = find_to_manage(&self.0, &caller, &request.batch_id).await?;
         self.0.store.cancel(batch.id).await?;
         self.0.request(StoreRequest::Cancelled(batch.id));
-        log_change(&batch, &owner, operator.as_ref(), "cancelled");
+        log_change(&batch, &caller, "cancelled");
         let batch = find(&self.0, &batch.owner, &batch.public_id).await?;
         Ok(pb::CancelBatchResponse { batch: Some(describe(&self.0, &batch)) }.into())
     }
@@ -238,12 +217,12 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::DeleteBatchRequest>,
     ) -> Reply<pb::DeleteBatchResponse> {
-        let (operator, (owner, request)) = (operator(&request), open(request));
-        let batch = find_to_manage(&self.0, &owner, operator.as_ref(), &request.batch_id).await?;
+        let (caller, request) = open(request);
+        let batch = find_to_manage(&self.0, &caller, &request.batch_id).await?;
         self.0.store.delete(&batch.public_id).await?;
         self.0.request(StoreRequest::Cancelled(batch.id));
-        self.0.watchers.wake([batch.id]);
-        log_change(&batch, &owner, operator.as_ref(), "deleted");
+        self.0.watchers.wake(batch.id, None);
+        log_change(&batch, &caller, "deleted");
         Ok(pb::DeleteBatchResponse {}.into())
     }
 
@@ -271,17 +250,13 @@ impl SolverService for SolverApi {
         &self,
         request: Request<pb::InspectServiceRequest>,
     ) -> Reply<pb::InspectServiceResponse> {
-        operator(&request).ok_or_else(only_for_operators)?;
+        open(request).0.operator.ok_or_else(only_for_operators)?;
         Ok(inspect::inspect(&self.0).await?.into())
     }
 
     async fn heartbeat(&self, _: Request<pb::HeartbeatRequest>) -> Reply<Self::HeartbeatStream> {
         Ok(Response::new(heartbeat::beats(self.0.clone())))
     }
-}
-
-fn operator<T>(request: &Request<T>) -> Option<Operator> {
-    request.extensions().get().cloned()
 }
 
 fn only_for_operators() -> Status {
@@ -319,7 +294,7 @@ async fn to_the_end<T: Send + 'static>(
     tokio::spawn(work).await.map_err(|error| Status::internal(error.to_string()))?
 }
 
-fn open<T>(request: Request<T>) -> (Owner, T) {
+fn open<T>(request: Request<T>) -> (Caller, T) {
     let (_, mut extensions, message) = request.into_parts();
     (extensions.remove().unwrap_or_default(), message)
 }

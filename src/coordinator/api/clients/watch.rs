@@ -5,36 +5,48 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
+use http_body::Frame;
+use http_body_util::StreamBody;
+use prost::Message;
 use prost::bytes::Bytes;
 use tokio::sync::watch;
+use tokio::time::{Instant, timeout_at};
 use tonic::Status;
+use tonic::body::Body;
 
-use super::batches::{describe, find};
+use super::batches::{describe, find_any};
 use super::filter::Filter;
 use super::progress::ToldProgress;
+use super::reader::SMALL;
+use crate::coordinator::api::deadline;
+use crate::coordinator::api::frames::{holding, prefix, trailers};
 use crate::coordinator::context::{Context, offload};
 use crate::coordinator::job::SavedJob;
 use crate::coordinator::model::Owner;
 use crate::coordinator::store::{BatchRow, Mark};
-use crate::rpc::{chunks, pb};
+use crate::rpc::chunks::{self, CHUNK_BYTES};
+use crate::rpc::pb;
 
 /// What other coordinators store is found by looking, less and less often while there is nothing.
 const SHORTEST_POLL: Duration = Duration::from_millis(25);
 const LONGEST_POLL: Duration = Duration::from_millis(500);
 /// A busy batch changes fifty times a second, and a watch of its summary tells of fewer.
 const SUMMARY_PAUSE: Duration = Duration::from_millis(100);
+/// With less memory than this left for responses, pages are kept so small that they need none.
+const SPARE_MEMORY: usize = 16 << 20;
 
 #[derive(Debug)]
 pub struct BatchWatch {
     context: Arc<Context>,
-    owner: Owner,
+    /// Whose memory its responses take.
+    caller: Owner,
     batch: BatchRow,
     detail: pb::ProgressDetail,
     filter: Option<Filter>,
     /// Whether the filter picks the result at `place`, once its first chunk has been read.
     is_picked: bool,
     is_summary_only: bool,
-    changed: watch::Receiver<()>,
+    changed: watch::Receiver<Option<BatchRow>>,
     /// The next chunk to send: which result, and which chunk of it.
     place: (i64, i64),
     /// Vouches for all that the client has so far.
@@ -54,7 +66,7 @@ pub struct BatchWatch {
 impl BatchWatch {
     pub async fn new(
         context: Arc<Context>,
-        owner: Owner,
+        caller: Owner,
         batch: BatchRow,
         request: &pb::WatchBatchRequest,
     ) -> Result<Self, Status> {
@@ -67,7 +79,7 @@ impl BatchWatch {
         };
         let request = if request.summary_only { &bare } else { request };
         let mut mark = parse_history(&request.history)?;
-        check_history(&context, &owner, &batch, mark).await?;
+        check_history(&context, &batch, mark).await?;
         // Up to here, the history vouches for the results that the client has.
         let vouched = mark.map_or(0, |mark| mark.item.saturating_add(1)) as u64;
         if request.cursor > vouched
@@ -104,10 +116,34 @@ impl BatchWatch {
             improved: VecDeque::new(),
             cover: VecDeque::new(),
             context,
-            owner,
+            caller,
             batch,
             changed,
         })
+    }
+
+    /// The body of its call. tonic's own would keep the memory of its largest message to its end.
+    pub fn into_body(self, deadline: Option<Instant>) -> Body {
+        let frames = futures_util::stream::unfold(Some(self), move |watch| async move {
+            let mut watch = watch?;
+            let next = match deadline {
+                Some(deadline) => timeout_at(deadline, watch.next()).await.ok(),
+                None => Some(watch.next().await),
+            };
+            let (frame, watch) = match next.unwrap_or_else(|| Err(deadline::exceeded())) {
+                Ok(Some(response)) => {
+                    let length = response.encoded_len();
+                    let mut message = prefix(length);
+                    message.reserve_exact(length);
+                    response.encode_raw(&mut message);
+                    (Frame::data(message.into()), Some(watch))
+                }
+                Ok(None) => (trailers(Status::ok("")), None),
+                Err(status) => (trailers(status), None),
+            };
+            Some((Ok::<_, Status>(frame), watch))
+        });
+        Body::new(StreamBody::new(frames))
     }
 
     /// Waits for something to tell. `None` after the last result.
@@ -130,15 +166,19 @@ impl BatchWatch {
             {
                 continue;
             }
+            let mut finished = None;
             tokio::select! {
-                _ = self.changed.changed() => {}
+                _ = self.changed.changed() => finished = self.changed.borrow().clone(),
                 () = tokio::time::sleep(poll) => poll = (poll * 2).min(LONGEST_POLL),
                 () = self.context.shutdown.begun() => {}
             }
             if self.is_summary_only {
                 tokio::time::sleep(SUMMARY_PAUSE).await;
             }
-            self.batch = find(&self.context, &self.owner, &self.batch.public_id).await?;
+            self.batch = match finished {
+                Some(batch) => batch,
+                None => find_any(&self.context, &self.batch.public_id).await?,
+            };
             if self.batch.finished_count < self.place.0 && !self.is_summary_only {
                 return Err(history_changed());
             }
@@ -173,9 +213,11 @@ impl BatchWatch {
     }
 
     async fn add_results(&mut self, response: &mut pb::WatchBatchResponse) -> Result<(), Status> {
-        let page = self.context.store.results(self.batch.id, self.place.0, self.place.1).await?;
+        let has_memory = self.context.messages.for_response(&self.caller, SPARE_MEMORY).is_ok();
+        let bytes = if has_memory { CHUNK_BYTES } else { SMALL / 2 };
+        let page = self.context.store.results(self.batch.id, self.place, bytes).await?;
         // After the page was read, so that a failover between the two is noticed too.
-        check_history(&self.context, &self.owner, &self.batch, self.mark).await?;
+        check_history(&self.context, &self.batch, self.mark).await?;
         let (start, end) = (self.place, self.batch.finished_count.min(self.end));
         for (chunk, mark) in page.into_iter().take_while(|(chunk, _)| chunk.item < end) {
             if (chunk.item, chunk.number) != self.place {
@@ -197,7 +239,7 @@ impl BatchWatch {
             response.results.extend(self.is_picked.then_some(chunk.data));
         }
         if self.place == start {
-            return Err(cause_of_gap(&self.context, &self.owner, &self.batch).await);
+            return Err(cause_of_gap(&self.context, &self.batch).await);
         }
         Ok(())
     }
@@ -227,9 +269,13 @@ impl BatchWatch {
         {
             let stored = self.context.store.checkpoints(self.batch.id, &[job]).await?;
             let stored: Vec<_> = stored.into_iter().map(|chunk| chunk.data).collect();
+            let bytes = stored.iter().map(Bytes::len).sum();
+            let Ok(memory) = self.context.messages.for_response(&self.caller, bytes) else {
+                continue;
+            };
             // A continued job's checkpoint may still have its index in the first batch.
             let index = job as u64;
-            self.cover = offload(stored.iter().map(Bytes::len).sum(), || {
+            self.cover = offload(bytes, || {
                 let saved = SavedJob::from_chunks(&stored);
                 saved
                     .map(|saved| chunks::of_result(pb::JobResult { index, ..saved.result }))
@@ -239,6 +285,8 @@ impl BatchWatch {
             if self.cover.front().is_some_and(|chunk| !self.told.is_news(chunk)) {
                 self.cover.clear();
             }
+            let last = self.cover.pop_back();
+            self.cover.extend(last.map(|chunk| holding(chunk, memory)));
         }
         Ok(self.cover.pop_front())
     }
@@ -254,7 +302,6 @@ fn parse_history(history: &str) -> Result<Option<Mark>, Status> {
 
 async fn check_history(
     context: &Context,
-    owner: &Owner,
     batch: &BatchRow,
     mark: Option<Mark>,
 ) -> Result<(), Status> {
@@ -262,15 +309,15 @@ async fn check_history(
         Some(Mark { item, number, .. })
             if context.store.mark(batch.id, item, number).await? != mark =>
         {
-            Err(cause_of_gap(context, owner, batch).await)
+            Err(cause_of_gap(context, batch).await)
         }
         _ => Ok(()),
     }
 }
 
 /// Why a result that was in the store is not: the batch is being removed, or else it was undone.
-async fn cause_of_gap(context: &Context, owner: &Owner, batch: &BatchRow) -> Status {
-    find(context, owner, &batch.public_id).await.map_or_else(|status| status, |_| history_changed())
+async fn cause_of_gap(context: &Context, batch: &BatchRow) -> Status {
+    find_any(context, &batch.public_id).await.map_or_else(|status| status, |_| history_changed())
 }
 
 fn history_changed() -> Status {

@@ -1,4 +1,4 @@
-//! The memory for clients' large messages, over all calls together.
+//! The memory for large messages from and to clients, over all calls together.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -8,18 +8,13 @@ use std::time::Duration;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
-use crate::coordinator::model::Owner;
+use super::owner::Owner;
 use crate::daemon::lock;
-
-/// What HTTP/2 lets a call send ahead of what has been read.
-pub const STREAM_WINDOW: u32 = 1 << 20;
-/// Far above all that may wait unread, which would otherwise stall the calls that it waits for.
-pub const CONNECTION_WINDOW: u32 = 1 << 30;
 
 /// Memory comes in thirds, of which one client may have two. A third for messages is at least this,
 /// and holds the largest.
 const MESSAGES_THIRD: usize = 16 << 20;
-/// The same for what waits unread.
+/// The same for what waits unread, in each direction.
 const BACKLOG_THIRD: usize = 32 << 20;
 const KIB: usize = 1 << 10;
 
@@ -28,6 +23,7 @@ const KIB: usize = 1 << 10;
 struct Pools {
     messages: Arc<Semaphore>,
     backlog: Arc<Semaphore>,
+    responses: Arc<Semaphore>,
 }
 
 /// A share of the memory, until it is dropped.
@@ -67,13 +63,28 @@ impl MessageMemory {
 
     /// Memory for what a call may send while it is not being read. To wait for that would take it.
     pub fn for_backlog(&self, owner: &Owner, bytes: usize) -> Result<Reservation, Status> {
-        let client = self.pools_of(owner);
-        let take = |pools: &Pools| pools.backlog.clone().try_acquire_many_owned(kib(bytes));
-        let (Ok(own), Ok(common)) = (take(&client), take(&self.all)) else {
+        self.take(owner, bytes, |pools| &pools.backlog).ok_or_else(|| {
             self.demand.fetch_add(1, Relaxed);
-            return Err(Status::unavailable("too many large uploads are under way"));
-        };
-        Ok(Reservation { permits: [own, common], _client: client })
+            Status::unavailable("too many large uploads are under way")
+        })
+    }
+
+    /// Memory for a response until its caller has read it. Even the largest fits if it is alone.
+    pub fn for_response(&self, owner: &Owner, bytes: usize) -> Result<Reservation, Status> {
+        let reservation = self.take(owner, bytes.min(BACKLOG_THIRD), |pools| &pools.responses);
+        reservation
+            .ok_or_else(|| Status::unavailable("too many large responses are yet to be read"))
+    }
+
+    fn take(
+        &self,
+        owner: &Owner,
+        bytes: usize,
+        pool: fn(&Pools) -> &Arc<Semaphore>,
+    ) -> Option<Reservation> {
+        let client = self.pools_of(owner);
+        let take = |pools| pool(pools).clone().try_acquire_many_owned(kib(bytes)).ok();
+        Some(Reservation { permits: [take(&client)?, take(&self.all)?], _client: client })
     }
 
     /// Waits for memory for a message.
@@ -106,7 +117,11 @@ impl MessageMemory {
 
 fn pools(largest: usize, thirds: usize) -> Pools {
     let pool = |third| Arc::new(Semaphore::new(thirds * kib(third) as usize));
-    Pools { messages: pool(largest.max(MESSAGES_THIRD)), backlog: pool(BACKLOG_THIRD) }
+    Pools {
+        messages: pool(largest.max(MESSAGES_THIRD)),
+        backlog: pool(BACKLOG_THIRD),
+        responses: pool(BACKLOG_THIRD),
+    }
 }
 
 fn kib(bytes: usize) -> u32 {
