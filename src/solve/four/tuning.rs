@@ -65,7 +65,7 @@ pub(super) mod relaxation {
     pub const NEAR_USE: f32 = 0.2;
     /// A cut counts as in use while its dual is above this, at the root and in the lanes of a
     /// search. The solver spreads tiny duals over many cuts that others could stand in for.
-    pub const LEAST_CUT_DUALS: [f32; 2] = [0.003, 0.02];
+    pub const LEAST_CUT_DUALS: [f32; 2] = [0.003, 0.008];
     /// The pool holds this many terms for each unit of the program's size, so that looking through
     /// it takes as long as a few iterations. The most that it holds take some 10 MB.
     pub const POOL_TERMS: usize = 8;
@@ -159,6 +159,14 @@ pub(super) mod relaxation {
     /// Lifting a set takes at most this many times the steps of growing it.
     pub const LIFTING: u64 = 2;
 
+    /// A gap of so many mean costs takes branching long, or is out of its reach. Then cuts get some
+    /// rounds at least, as the first ones unsettle the duals. From the second number on, smaller
+    /// violations and rarer cuts pay too.
+    pub const WIDE_GAP: f64 = 8.0;
+    pub const LEAST_CUT_ROUNDS: usize = 16;
+    pub const FIRST_FINE_ROUND: usize = 12;
+    pub const FINE_DISTANCE: f32 = 0.008;
+    pub const FINE_YIELD: f32 = 0.01;
     /// A phase ends when the last third of its rounds closes less than so many mean costs, plus a
     /// share of the gap. Cliques give way early, as they are still separated beside the cuts. Cuts
     /// give way where branching gains as much in that time.
@@ -188,10 +196,10 @@ pub(super) mod branching {
     pub const SEPARATED_LANES: usize = 2;
     /// As at the root, but stricter: a row slows down all lanes, and helps one.
     pub const CYCLE_ITERATIONS: u64 = 2;
-    pub const LOCAL_ITERATIONS: u64 = 6;
+    pub const LOCAL_ITERATIONS: u64 = 14;
     pub const RANK_ITERATIONS: u64 = 20;
-    pub const LEAST_VIOLATION: f32 = 0.2;
-    pub const LEAST_DISTANCE: f32 = 0.12;
+    pub const LEAST_VIOLATION: f32 = 0.12;
+    pub const LEAST_DISTANCE: f32 = 0.07;
     /// A revision takes back one cut from the pool for each so much of the program's size.
     pub const SIZE_PER_RECALL: usize = 2500;
     /// Other rows than cliques go as soon as no lane has used them since the last revision.

@@ -213,6 +213,7 @@ impl<const LANES: usize> Branching<LANES> {
             rank_steps: tuning::RANK_ITERATIONS * size as u64,
             least_violation: tuning::LEAST_VIOLATION,
             least_distance: tuning::LEAST_DISTANCE,
+            usual_yield: super::tuning::relaxation::USUAL_YIELD,
         };
         self.relaxation.recall_cuts(
             effort.least_distance,

@@ -24,7 +24,7 @@ impl Method<PartCache> for Compression {
                 Some(Share::LEADING)
             }
             // Never nothing, which gives `auto` the paper's bound of O*(2.619^k).
-            (Setting::Aided, Engine::Auto) => Some(Share::new(32.0, 0.25, 5)),
+            (Setting::Aided, Engine::Auto) => Some(Share::new(32.0, 0.25, 7)),
             _ => None,
         }
     }

@@ -82,7 +82,7 @@ impl Method<PartCache> for BranchAndBound {
     fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {
         let own = if *self == Self::OnTheCover { Engine::Compression } else { Engine::Auto };
         // It finishes most hard parts, and it alone raises the bound once the relaxation stops.
-        (engine == own).then_some(Share::new(32.0, 8.0, 0))
+        (engine == own).then_some(Share::new(32.0, 16.0, 0))
     }
 
     fn run(&self, slice: &mut Run<'_>) -> SliceResult {

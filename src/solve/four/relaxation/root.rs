@@ -112,7 +112,7 @@ impl Root {
         let rounds = self.bounds.len();
         if self.latest.take().is_some() {
             let before = meter.spent();
-            self.renew(meter)?;
+            self.renew(cutoff, meter)?;
             meter.charge(tuning::REVISION_SURCHARGE * (meter.spent() - before) as usize);
         }
         let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * rounds)
@@ -134,25 +134,34 @@ impl Root {
     }
 
     /// Cuts off the last solution, and revises the program.
-    fn renew(&mut self, meter: &Meter<'_>) -> Option<()> {
+    fn renew(&mut self, cutoff: Cost, meter: &Meter<'_>) -> Option<()> {
         let rounds = self.bounds.len();
         let size = if self.has_cuts() { self.relaxation.size() as f32 } else { 0.0 };
         let share =
             tuning::FIRST_CUT_SHARE + tuning::MORE_CUT_SHARE * (rounds - self.phase_start) as f32;
         let steps = |iterations: u64| iterations * (size * share.min(1.0)) as u64;
         let is_early = rounds < tuning::EARLY_ROUNDS;
+        let is_fine = self.gap(cutoff) > tuning::WIDE_GAP
+            && rounds >= self.phase_start + tuning::FIRST_FINE_ROUND;
         let effort = Effort {
             clique_tries: if is_early { 1 } else { tuning::LATE_CLIQUE_TRIES },
             cycle_steps: steps(tuning::CYCLE_ITERATIONS),
             local_steps: steps(tuning::LOCAL_ITERATIONS),
             rank_steps: steps(tuning::RANK_ITERATIONS),
             least_violation: tuning::LEAST_VIOLATION,
-            least_distance: tuning::LEAST_DISTANCE,
+            least_distance: if is_fine { tuning::FINE_DISTANCE } else { tuning::LEAST_DISTANCE },
+            usual_yield: if is_fine { tuning::FINE_YIELD } else { tuning::USUAL_YIELD },
         };
         self.relaxation.recall_cuts(effort.least_distance, usize::MAX, meter)?;
         self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), meter)?;
         let patience = Patience { rows: tuning::PATIENCE, columns: tuning::PATIENCE };
         self.relaxation.revise(patience, meter).map(drop)
+    }
+
+    /// What the best bound lacks to reach `cutoff`, in mean costs.
+    fn gap(&self, cutoff: Cost) -> f64 {
+        let (scale, best) = (self.relaxation.scale, self.bounds.last().copied().unwrap_or(0));
+        scale.inexact((scale.highest_below(cutoff) - best).max(0))
     }
 
     /// Whether the last third of this phase's rounds has closed too little of the gap.
@@ -162,7 +171,10 @@ impl Root {
         let (Some(&now), Some(then)) = (bounds.last(), bounds.len().checked_sub(window + 1)) else {
             return false;
         };
-        let gap = scale.inexact((scale.highest_below(cutoff) - now).max(0));
+        let gap = self.gap(cutoff);
+        if self.has_cuts() && gap > tuning::WIDE_GAP && bounds.len() < tuning::LEAST_CUT_ROUNDS {
+            return false;
+        }
         let [least, share] = if self.has_cuts() { tuning::CUT_STALL } else { tuning::CLIQUE_STALL };
         let enough = least + share * gap;
         let is_solved = scale.inexact(self.relaxation.promise(0) - now) < 4.0 * enough

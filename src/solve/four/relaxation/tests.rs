@@ -52,6 +52,7 @@ fn every_cover_satisfies_every_row_that_is_found() {
         point.values.iter_mut().for_each(|value| *value = least + 0.5 * rng.f32());
         relaxation.go_to(0, &point);
         let effort = Effort {
+            usual_yield: 0.1,
             clique_tries: 3,
             cycle_steps: 1 << 20,
             least_violation: 0.0,

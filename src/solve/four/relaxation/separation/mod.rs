@@ -34,6 +34,8 @@ pub(crate) struct Effort {
     pub least_distance: f32,
     /// The least violation worth a row.
     pub least_violation: f32,
+    /// Below this share of successes, a costly search is made only by chance.
+    pub usual_yield: f32,
 }
 
 /// What all threads of a search have in common.
@@ -83,7 +85,9 @@ impl<const LANES: usize> Relaxation<LANES> {
     ) -> Option<()> {
         let (solution, threads) = (self.solution(lane), meter.threads());
         meter.spend(4 * self.model.column_count()).ok()?;
-        let mut steps_by = |steps: u64, found: Yield| if found.is_due(rng) { steps } else { 0 };
+        let mut steps_by = |steps: u64, found: Yield| {
+            if found.is_due(effort.usual_yield, rng) { steps } else { 0 }
+        };
         let effort = Effort {
             cycle_steps: effort.cycle_steps / threads as u64,
             local_steps: steps_by(effort.local_steps / threads as u64, self.yields.local),

@@ -28,8 +28,8 @@ impl Default for Yield {
 }
 
 impl Yield {
-    pub fn is_due(self, rng: &mut Rng) -> bool {
-        rng.f32() < (self.0 / tuning::USUAL_YIELD).max(tuning::LEAST_SEARCH_CHANCE)
+    pub fn is_due(self, usual: f32, rng: &mut Rng) -> bool {
+        rng.f32() < (self.0 / usual).max(tuning::LEAST_SEARCH_CHANCE)
     }
 
     pub fn note(&mut self, Tally { tries, successes }: Tally) {
