@@ -8,6 +8,7 @@ pub(super) mod method;
 mod portfolio;
 mod probing;
 mod queue;
+pub(super) mod specs;
 mod tiling;
 pub(crate) mod tuning;
 

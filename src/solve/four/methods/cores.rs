@@ -4,14 +4,15 @@ use super::Run;
 use crate::solve::four::cache::PartCache;
 use crate::solve::four::maxsat::CoreSearch;
 use crate::solve::four::{maxsat, tuning};
-use crate::solve::model::{Engine, Forecast, MethodSpec, SliceResult, Work, lock};
+use crate::solve::model::{Engine, Forecast, MethodSpec, SliceResult, lock};
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 
 pub(super) struct MaxSat;
 
 impl Method<PartCache> for MaxSat {
     fn spec(&self) -> MethodSpec {
-        MethodSpec { has_affinity: true, ..MethodSpec::new(10, "maxsat", Work::Resumable) }
+        specs::MAXSAT
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {

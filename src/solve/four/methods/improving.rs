@@ -3,14 +3,15 @@
 use super::Run;
 use crate::solve::four::cache::PartCache;
 use crate::solve::four::{local_search, patches, tuning};
-use crate::solve::model::{Engine, Forecast, MethodSpec, Size, SliceResult, Work};
+use crate::solve::model::{Engine, Forecast, MethodSpec, Size, SliceResult};
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 
 pub(super) struct Annealing;
 
 impl Method<PartCache> for Annealing {
     fn spec(&self) -> MethodSpec {
-        MethodSpec::new(4, "local-search", Work::Runs)
+        specs::LOCAL_SEARCH
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
@@ -34,7 +35,7 @@ pub(super) struct Patches;
 
 impl Method<PartCache> for Patches {
     fn spec(&self) -> MethodSpec {
-        MethodSpec::new(8, "patches", Work::Tiles)
+        specs::PATCHES
     }
 
     fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {

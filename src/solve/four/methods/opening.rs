@@ -15,6 +15,7 @@ use crate::solve::four::treewidth::{Decomposition, Limits};
 use crate::solve::four::{compression, local_search, tuning};
 use crate::solve::model::{Engine, Meter, MethodSpec, Size, SliceResult, Work};
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 
 /// Tries what finishes an easy part at once: cheap tables, a short compression, and cliques.
 pub(super) struct QuickTries;
@@ -62,7 +63,7 @@ pub(super) struct Reductions;
 
 impl Method<PartCache> for Reductions {
     fn spec(&self) -> MethodSpec {
-        MethodSpec::new(2, "reductions", Work::Opening)
+        specs::REDUCTIONS
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {

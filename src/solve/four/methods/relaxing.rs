@@ -10,13 +10,13 @@ use crate::solve::model::{
     lock,
 };
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 
 pub(super) struct RootRelaxation;
 
 impl Method<PartCache> for RootRelaxation {
     fn spec(&self) -> MethodSpec {
-        let spec = MethodSpec::new(3, "relaxation", Work::Root);
-        MethodSpec { takes_warm_start: true, has_affinity: true, ..spec }
+        specs::RELAXATION
     }
 
     fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {
@@ -72,11 +72,13 @@ pub(super) enum BranchAndBound {
 
 impl Method<PartCache> for BranchAndBound {
     fn spec(&self) -> MethodSpec {
-        let spec = match self {
-            Self::OnAnyVertex => MethodSpec::new(9, "branch-and-bound", Work::Cubes),
-            Self::OnTheCover => MethodSpec::new(12, "relaxed-compression", Work::Cubes),
-        };
-        MethodSpec { takes_warm_start: true, ..spec }
+        match self {
+            Self::OnAnyVertex => specs::BRANCH_AND_BOUND,
+            Self::OnTheCover => MethodSpec {
+                takes_warm_start: true,
+                ..MethodSpec::new(12, "relaxed-compression", Work::Cubes)
+            },
+        }
     }
 
     fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {

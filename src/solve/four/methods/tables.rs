@@ -9,16 +9,16 @@ use crate::solve::four::relaxation::{Duals, Root};
 use crate::solve::four::treewidth::{Decomposition, Filled, GaveUp, Limits, Target};
 use crate::solve::four::{treewidth, tuning};
 use crate::solve::model::{
-    Engine, Forecast, Incumbent, Meter, MethodSpec, Size, SliceResult, Stats, Work, lock,
+    Engine, Forecast, Incumbent, Meter, MethodSpec, Size, SliceResult, Stats, lock,
 };
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 
 pub(super) struct Tabulation;
 
 impl Method<PartCache> for Tabulation {
     fn spec(&self) -> MethodSpec {
-        let spec = MethodSpec::new(5, "treewidth", Work::Doubling);
-        MethodSpec { takes_warm_start: true, has_affinity: true, ..spec }
+        specs::TREEWIDTH
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {

@@ -1,5 +1,4 @@
-//! The methods for paths of any length. Each has the number and the name of its like for four
-//! vertices, so that checkpoints, statistics and `--without` need not know the problem.
+//! The methods for paths of any length.
 
 mod relaxing;
 mod searching;

@@ -3,7 +3,7 @@
 use super::Run;
 use crate::graph::Splitter;
 use crate::solve::model::{
-    Engine, Fixings, Forecast, MethodSpec, SliceResult, Stats, WarmStart, Work, lock,
+    Engine, Fixings, Forecast, MethodSpec, SliceResult, Stats, WarmStart, lock,
 };
 use crate::solve::paths::branching::Branching;
 use crate::solve::paths::cache::PartCache;
@@ -12,14 +12,14 @@ use crate::solve::paths::patches;
 use crate::solve::paths::relaxation::Root;
 use crate::solve::paths::tuning::{self};
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 use crate::solve::search::tuning::LANES;
 
 pub(super) struct RootRelaxation;
 
 impl Method<PartCache> for RootRelaxation {
     fn spec(&self) -> MethodSpec {
-        let spec = MethodSpec::new(3, "relaxation", Work::Root);
-        MethodSpec { takes_warm_start: true, has_affinity: true, ..spec }
+        specs::RELAXATION
     }
 
     fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {
@@ -66,7 +66,7 @@ pub(super) struct Patches;
 
 impl Method<PartCache> for Patches {
     fn spec(&self) -> MethodSpec {
-        MethodSpec::new(8, "patches", Work::Tiles)
+        specs::PATCHES
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
@@ -104,7 +104,7 @@ pub(super) struct BranchAndCut;
 
 impl Method<PartCache> for BranchAndCut {
     fn spec(&self) -> MethodSpec {
-        MethodSpec { takes_warm_start: true, ..MethodSpec::new(9, "branch-and-bound", Work::Cubes) }
+        specs::BRANCH_AND_BOUND
     }
 
     fn share(&self, engine: Engine, _: &Profile) -> Option<Share> {

@@ -1,18 +1,19 @@
 //! Local search, and core-guided search.
 
 use super::Run;
-use crate::solve::model::{Engine, Forecast, MethodSpec, SliceResult, Work, lock};
+use crate::solve::model::{Engine, Forecast, MethodSpec, SliceResult, lock};
 use crate::solve::paths::anneal;
 use crate::solve::paths::cache::PartCache;
 use crate::solve::paths::cores::CoreSearch;
 use crate::solve::paths::tuning;
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 
 pub(super) struct Annealing;
 
 impl Method<PartCache> for Annealing {
     fn spec(&self) -> MethodSpec {
-        MethodSpec::new(4, "local-search", Work::Runs)
+        specs::LOCAL_SEARCH
     }
 
     fn share(&self, _: Engine, part: &Profile) -> Option<Share> {
@@ -36,7 +37,7 @@ pub(super) struct MaxSat;
 
 impl Method<PartCache> for MaxSat {
     fn spec(&self) -> MethodSpec {
-        MethodSpec { has_affinity: true, ..MethodSpec::new(10, "maxsat", Work::Resumable) }
+        specs::MAXSAT
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {

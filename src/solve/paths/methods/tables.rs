@@ -1,21 +1,20 @@
 //! The methods on tables: once on a part's fringe, and then on as much of it as they reach.
 
 use super::Run;
-use crate::solve::model::{
-    Engine, Forecast, Meter, MethodSpec, Size, SliceResult, Stats, Work, lock,
-};
+use crate::solve::model::{Engine, Forecast, Meter, MethodSpec, Size, SliceResult, Stats, lock};
 use crate::solve::paths::cache::PartCache;
 use crate::solve::paths::greedy::offer;
 use crate::solve::paths::tables::{BYTES_PER_SIZE, Decomposition};
 use crate::solve::paths::tuning::{self};
 use crate::solve::search::method::{Method, Profile, Share};
+use crate::solve::search::specs;
 
 /// Fills the tables that are cheap. That ends an easy part, and fixes the fringe of a hard one.
 pub(super) struct Fringe;
 
 impl Method<PartCache> for Fringe {
     fn spec(&self) -> MethodSpec {
-        MethodSpec::new(2, "reductions", Work::Opening)
+        specs::REDUCTIONS
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
@@ -41,8 +40,7 @@ pub(super) struct Tabulation;
 
 impl Method<PartCache> for Tabulation {
     fn spec(&self) -> MethodSpec {
-        let spec = MethodSpec::new(5, "treewidth", Work::Doubling);
-        MethodSpec { takes_warm_start: true, has_affinity: true, ..spec }
+        specs::TREEWIDTH
     }
 
     fn share(&self, engine: Engine, part: &Profile) -> Option<Share> {
