@@ -11,9 +11,10 @@ use crate::random_tables::{random_edges, seeds};
 use crate::support::read_with;
 
 const FILES: u64 = 1500;
-/// Lists with a row that passes for a header or a line of counts, or with counts that pass
-/// for neighbours.
-const RARE: [u64; 11] = [3246, 5227, 5771, 5783, 9357, 11811, 12747, 12972, 13770, 71200, 72054];
+/// Lists with a row that passes for a header or a line of counts, or with counts or weights that pass
+/// for neighbours or labels.
+const RARE: [u64; 12] =
+    [3246, 5227, 5771, 5783, 9357, 11811, 12747, 12972, 13770, 71200, 72054, 705000];
 
 /// What stands after the vertex, between the pieces, and at the end of a row.
 const STYLES: [[&str; 3]; 9] = [

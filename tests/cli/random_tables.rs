@@ -11,8 +11,10 @@ use crate::support::read_with;
 
 const TABLES: u64 = 2000;
 /// Tables whose first two columns pass for the ends, as where the second counts the rows.
-const RARE: [u64; 14] =
-    [2743, 4518, 5043, 6451, 6920, 10725, 10827, 22131, 22575, 23780, 26060, 31153, 42293, 42436];
+const RARE: [u64; 18] = [
+    2743, 4518, 5043, 6451, 6920, 10725, 10827, 22131, 22575, 23780, 26060, 31153, 42293, 42436,
+    702239, 703275, 910050, 911897,
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Header {

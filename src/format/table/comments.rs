@@ -62,9 +62,8 @@ impl Comments {
             let words = line.trim_start().strip_prefix(MARKS).unwrap_or("").split_whitespace();
             let stated = |count: &str| count.parse().ok().map(|count| (at, count));
             match Vec::from_iter(words.take(5))[..] {
-                [kind @ ("Directed" | "Undirected"), ..] => {
-                    said.directed = Some(kind == "Directed")
-                }
+                ["Directed", ..] => said.directed = Some(true),
+                ["Undirected", ..] => said.directed = Some(false),
                 ["Nodes:", _, "Edges:", count] => said.stated_edges = stated(count),
                 [kind @ ("sym" | "asym" | "bip"), ..] if line.starts_with('%') => {
                     (said.is_konect, said.directed, said.two_mode) =

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::column::{Column, Kind, Pair};
 use super::header::Header;
+use super::is_most;
 use super::names::{self, Naming, named_pairs, names_two_ends};
 use super::sample::{MOST_EDGE_CELLS, column};
 use crate::format::builder::Builder;
@@ -139,7 +140,8 @@ impl<'a> Ends<'a> {
         let is_mixed = first.kinds[0] != first.kinds[1];
         let is_named = self.header.line.is_some() && !is_whole(self.header.name(first.ends[0]));
         let counts_rows = count_up(column(self.header.rows, first.ends[1]));
-        let is_loose = first.shared == 0 && (is_named || self.filled.len() > 3);
+        let is_no_weight = !self.header.sample.is_whole && is_most(pair.labels[1], pair.rows);
+        let is_loose = first.shared == 0 && (is_named || is_no_weight || self.filled.len() > 3);
         let is_weak = is_loose || (counts_rows && !first.is_one_set());
         // A second column that counts the rows may hold children, each after its parent.
         let is_no_tree = first.labels[0] < first.rows && (pair.is_rising || !first.is_rising);
@@ -153,15 +155,15 @@ impl<'a> Ends<'a> {
             _ if !is_customary || first.has_key() => {
                 shares_as_many || (pair.is_simple && pair.shared > 0)
             }
-            _ if !first.is_simple => shares_as_many || pair.is_network(),
-            _ if first.labels[0] == 1 => false,
+            _ if first.is_simple && first.labels[0] == 1 => false,
             _ if is_weak && pair.is_simple && pair.shared > 0 => true,
+            _ if !first.is_simple => shares_as_many || pair.is_network(),
             _ if !pair.is_network() => false,
             _ if is_apart || (counts_rows && is_no_tree) => true,
             _ if self.filled.len() > MOST_EDGE_CELLS => true,
             // `u v weight` is a convention, also under a line of counts or pandas' `0,1,2`.
             _ if self.header.line.is_none() => shares_as_many && !first.is_one_set(),
-            _ => pair.shared > first.shared && is_named,
+            _ => is_named,
         }
     }
 
@@ -171,9 +173,10 @@ impl<'a> Ends<'a> {
             |pair: &Pair| pair.ends.map(|end| &self.columns[end].cells).into_iter().flatten();
         let mut known = FxHashMap::default();
         let mut ends = cells(pair).zip(cells(other)).filter_map(|(&own, &other)| own.zip(other));
+        let may_differ = pair.ends[0] != other.ends[0] && pair.ends[1] != other.ends[1];
+        let fits = |(v, own)| *known.entry(v).or_insert(own) == own && (may_differ || v == own);
         // Where no vertex comes twice, anything would describe it.
-        other.ends.iter().all(|end| pair.ends.contains(end))
-            || (pair.shared > 0 && ends.all(|(v, value)| *known.entry(v).or_insert(value) == value))
+        other.ends.iter().all(|end| pair.ends.contains(end)) || (pair.shared > 0 && ends.all(fits))
     }
 
     /// A network, if no other pair is simple or shares more labels. Names count before numbers.

@@ -86,12 +86,8 @@ fn place(rows: &[Row], options: &ReadOptions) -> Result<Option<usize>> {
         return Ok(Some(place));
     }
     // The first edge below a header may have a word among its numbers, as `1,2,unknown`.
-    let is_edge = |at: usize| {
-        at > 0
-            && rows[at].is_numeric_in([0, 1])
-            && !is_of_pandas(&rows[at..])
-            && is_above_figures(rows, at - 1)
-    };
+    let is_numbered = |at: usize| rows[at].is_numeric_in([0, 1]) && !is_of_pandas(&rows[at..]);
+    let is_edge = |at: usize| at > 0 && is_numbered(at) && is_above_figures(rows, at - 1);
     let Some(place) = (0..top.len()).rev().find(|&at| is_above_figures(rows, at) && !is_edge(at))
     else {
         return Ok((options.header == Some(true) || stands_out(rows)).then_some(0));

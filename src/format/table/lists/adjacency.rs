@@ -55,7 +55,10 @@ impl<'a> Adjacency<'a> {
             Extras { has_count: true, .. } => self.lengths() > 1,
             // Else `GO:0005` would be the vertex `GO`.
             Extras { weight_mark: Some(_), .. } => {
-                self.names_mostly_heads() || (self.lengths() > 1 && self.is_numbered())
+                let may_go_on = !self.is_whole && self.is_simple();
+                self.names_mostly_heads()
+                    || (may_go_on && self.neighbours().any(|v| self.heads.contains(v)))
+                    || (self.lengths() > 1 && self.is_numbered())
             }
             _ if !self.is_whole && self.lengths() > 2 => true,
             _ => self.lengths() > 1 && is_sound(self) && !is_sound(plain),
