@@ -61,7 +61,7 @@ impl Checkpoints {
         let slot_time = convert::duration_from_wire(head.slot_time).unwrap_or_default();
         let mut chunks = Vec::new();
         if is_full {
-            let save = || Ok(state.save(state.result(head)?).to_chunks());
+            let save = || Ok(state.save(&state.result(head)?));
             // If the check fails, it fails again at the end, and the job with it.
             chunks = guarded(job.size(), save).ok()?;
             let slots = job.context.dispatcher.ask(|s, _| (s.slots_of_job(job.id), s.busy_slots()));

@@ -182,12 +182,8 @@ impl<'a> Driver<'a> {
             if result.status() != pb::JobStatus::Feasible {
                 return Ok((result, Vec::new()));
             }
-            if !is_kept {
-                return Ok((end.mark(result), Vec::new()));
-            }
-            let saved = state.save(result);
-            let chunks = saved.to_chunks();
-            Ok((end.mark(saved.result), chunks))
+            let chunks = if is_kept { state.save(&result) } else { Vec::new() };
+            Ok((end.mark(result), chunks))
         };
         match guarded(self.job.size(), conclude) {
             Ok((result, state)) => self.job.end(result, state),

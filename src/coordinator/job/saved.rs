@@ -2,6 +2,7 @@
 
 use prost::Message;
 use prost::bytes::Bytes;
+use prost::encoding::message;
 
 use crate::rpc::{chunks, pb};
 
@@ -24,8 +25,18 @@ impl SavedJob {
         Self::decode(&chunks.concat()[..]).ok().filter(|_| !chunks.is_empty())
     }
 
-    pub fn to_chunks(&self) -> Vec<Bytes> {
-        chunks::of_bytes(self.encode_to_vec().into()).map(|(chunk, _)| chunk).collect()
+    /// The chunks of one with these fields. Thousands of `parts` are encoded one at a time, as they
+    /// would else be in memory once more.
+    pub fn chunks_of(
+        result: &pb::JobResult,
+        parts: impl Iterator<Item = pb::SavedPart>,
+        worker_stats: &pb::Stats,
+    ) -> Vec<Bytes> {
+        let mut bytes = Vec::new();
+        message::encode(1, result, &mut bytes);
+        parts.for_each(|part| message::encode(2, &part, &mut bytes));
+        message::encode(3, worker_stats, &mut bytes);
+        chunks::of_bytes(bytes.into()).map(|(chunk, _)| chunk).collect()
     }
 }
 

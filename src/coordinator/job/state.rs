@@ -307,7 +307,8 @@ impl JobState {
         })
     }
 
-    pub fn save(&mut self, result: pb::JobResult) -> SavedJob {
+    /// The chunks of a [`SavedJob`].
+    pub fn save(&mut self, result: &pb::JobResult) -> Vec<Bytes> {
         self.is_dirty = false;
         let parts = self.plan.parts().iter().enumerate().filter_map(|(index, part)| {
             let saved = self.plan.save(index)?;
@@ -316,11 +317,7 @@ impl JobState {
         });
         self.worker_stats.finished_by.clone_from(&self.plan.stats().finished_by);
         let worker_stats = convert::stats_to_wire(self.worker_stats.clone());
-        SavedJob {
-            result,
-            parts: parts.chain(self.unplanned.iter().cloned()).collect(),
-            worker_stats,
-        }
+        SavedJob::chunks_of(result, parts.chain(self.unplanned.iter().cloned()), &worker_stats)
     }
 }
 
@@ -354,7 +351,7 @@ pub mod tests {
         state
             .absorb(&[0], &mut pb::Findings { updates: vec![update], ..Default::default() })
             .unwrap();
-        state.save(state.result(Default::default()).unwrap())
+        SavedJob::from_chunks(&state.save(&state.result(Default::default()).unwrap())).unwrap()
     }
 
     #[test]

@@ -11,7 +11,7 @@ const UNSOLVED: u64 = 32 << 20;
 const UNSOLVED_JOB: u64 = 4 << 10;
 /// The memory for each byte of a job that was stored without an estimate.
 const PRESUMED_PER_BYTE: u64 = 40;
-/// A checkpoint is read, joined and decoded.
+/// So often a search is in memory while its checkpoint is written or read.
 const CHECKPOINT_COPIES: u64 = 3;
 
 /// What the store knows of a job's size.
@@ -69,7 +69,8 @@ impl IndexMut<Pool> for ByPool {
 #[derive(Debug, Clone, Copy)]
 pub struct MemoryShares {
     pub pools: ByPool,
-    /// For the state of all jobs' searches, which no estimate can foresee.
+    /// For the state of all jobs' searches, which no estimate can foresee. It leaves room for the
+    /// copies that checkpoints make.
     pub searches: u64,
     /// So much input fills the main pool, however little memory it takes.
     most_input: Option<u64>,
@@ -81,7 +82,7 @@ impl MemoryShares {
         let for_jobs = memory - OVERHEAD.min(memory / 2);
         let main = for_jobs / 10 * 7;
         let pools = ByPool([main, main / 4, for_jobs / 16, UNSOLVED]);
-        Self { pools, searches: for_jobs / 16, most_input }
+        Self { pools, searches: for_jobs / 16 / CHECKPOINT_COPIES, most_input }
     }
 
     /// The most memory that one job may take.
