@@ -19,6 +19,8 @@ const STEPS_PER_LOOKUP: usize = 8;
 const STEPS_PER_ANSWER: usize = 32;
 /// Beyond this many answers, and a few for each vertex, all are forgotten.
 const MOST_ANSWERS: usize = 1 << 16;
+/// A search for a shorter path is quick without the heights.
+const LONG_PATH: usize = 8;
 /// Set on a successor that is better asked than searched: a hub, or a fork on a one-way street.
 const REMEMBERS: Vertex = 1 << 31;
 
@@ -68,7 +70,7 @@ impl<'a> Core<'a> {
         }
         let most = names.len().min(2 * is_dependent.iter().filter(|&&is| is).count() + 1);
         let (length, mut plain) = (instance.path_vertices(), Lists::default());
-        let heights = if instance.is_directed() {
+        let heights = if instance.is_directed() && length >= LONG_PATH {
             names.iter().for_each(|&name| plain.push(arcs(name).map(|(u, _)| u)));
             heights(&plain, |v| rim.after(names[v as usize]), length)
         } else {

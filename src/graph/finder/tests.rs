@@ -1,5 +1,5 @@
 use super::*;
-use crate::graph::{CoverError, Graph};
+use crate::graph::{CoverError, Graph, Lists};
 use crate::testing::{Rng, complete, grid, path, random_graph};
 
 fn asking(length: usize, instance: impl Into<Instance>) -> Instance {
@@ -71,6 +71,22 @@ fn a_search_that_remembers_agrees_with_a_plain_one() {
                     .inspect(|middle| assert_is_path(&instance, &rim.extended(middle)))
             });
             assert_eq!(plain.is_some(), remembered.is_some(), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn the_heights_of_small_graphs_are_their_longest_paths() {
+    for seed in 0..1000 {
+        let rng = &mut Rng::with_seed(seed);
+        let arcs: Vec<_> = (0..rng.u8(..22)).map(|_| (rng.u32(..10), rng.u32(..10))).collect();
+        let (instance, mut successors) = (Instance::from_arcs(10, arcs).unwrap(), Lists::default());
+        (0..10).for_each(|v| successors.push((0..10).filter(|&u| instance.has_arc(v, u))));
+        for (v, height) in (0..).zip(heights::heights(&successors, |_| 0, 8)) {
+            let starts = |&length: &u8| {
+                extends(&asking(length.into(), instance.clone()), &mut vec![v], u32::MAX)
+            };
+            assert_eq!((2..=8).rfind(starts).unwrap_or(1), height, "seed {seed}");
         }
     }
 }
