@@ -95,7 +95,8 @@ fn results_that_wait_for_an_earlier_graph_are_printed() {
 #[test]
 fn rows_that_wait_for_the_header_are_printed() {
     let folder = Folder::with(&[("p.csv", PATH)]);
-    let mut child = folder.command("solve p.csv gone - --csv --threads 1").spawn().unwrap();
+    let call = "solve p.csv gone - --csv --threads 1";
+    let mut child = folder.command_for_signals(call).spawn().unwrap();
     let (_silent, mut errors) = (child.stdin.take(), BufReader::new(child.stderr.take().unwrap()));
     errors.by_ref().lines().find(|line| line.as_ref().unwrap().starts_with("error: gone"));
     send(&child, Signal::SIGHUP);
