@@ -75,7 +75,9 @@ pub(super) fn whole_value(cell: &str) -> Option<i64> {
 /// Whether a cell is a number, or a date or a time of day in digits.
 pub(super) fn is_figure(cell: &str) -> bool {
     let in_date = |byte: u8| byte.is_ascii_digit() || b"-/:.+ TZAPMUC".contains(&byte);
-    if !cell.starts_with(|c: char| c.is_ascii_digit()) || !cell.bytes().all(in_date) {
+    let may_be_date =
+        || cell.starts_with(|c: char| c.is_ascii_digit()) && cell.bytes().all(in_date);
+    if is_whole(cell) || !may_be_date() {
         return is_numeric(cell);
     }
     let groups = cell.split(|c: char| !c.is_ascii_digit()).map(str::len);

@@ -18,7 +18,7 @@ pub(in crate::format) fn resembles(head: &str) -> bool {
         let line = without_comment(line).trim();
         headings.any(|heading| line.eq_ignore_ascii_case(heading))
     };
-    head.lines().any(is_heading)
+    head.contains('[') && head.lines().any(is_heading)
 }
 
 fn without_comment(line: &str) -> &str {

@@ -33,8 +33,8 @@ impl<'a> Body<'a> {
         body.report.two_mode = options.two_mode || body.comments.two_mode;
         body.graph.set_two_way(body.comments.directed == Some(false));
         body.report.skip("title", options.skip_lines);
-        let (mut row, mut rows) = (Row::default(), Vec::new());
         let end = first_line + head.lines().count() as u64;
+        let (mut row, mut rows) = (Row::default(), Vec::with_capacity(sample::MOST_ROWS + 1));
         while body.text.line() < end && body.next_row(&mut row, |_, _| Ok(false))? {
             rows.push(row.clone());
         }

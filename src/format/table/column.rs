@@ -68,9 +68,9 @@ pub(super) struct Pair {
 impl Pair {
     pub fn new(columns: &[Column<'_>], ends: [usize; 2]) -> Self {
         let [a, b] = ends.map(|end| &columns[end]);
-        let rows = || a.cells.iter().zip(&b.cells).filter_map(|(&u, &v)| u.zip(v));
-        let loops = rows().filter(|(u, v)| u == v).count();
-        let (firsts, seconds): (FxHashSet<_>, FxHashSet<_>) = rows().unzip();
+        let all = Vec::from_iter(a.cells.iter().zip(&b.cells).filter_map(|(&u, &v)| u.zip(v)));
+        let loops = all.iter().filter(|(u, v)| u == v).count();
+        let (firsts, seconds): (FxHashSet<_>, FxHashSet<_>) = all.iter().copied().unzip();
         let shared = firsts.intersection(&seconds).count();
         let may_meet = a.later.zip(b.later).is_some_and(|(a, b)| a.0.max(b.0) <= a.1.min(b.1));
         Self {
@@ -79,10 +79,10 @@ impl Pair {
             may_share: a.kind == b.kind && (shared > 0 || may_meet),
             labels: [firsts.len(), seconds.len()],
             shared,
-            rows: rows().count(),
+            rows: all.len(),
             loops,
-            is_simple: loops == 0 && rows().collect::<FxHashSet<_>>().len() == rows().count(),
-            is_rising: rows().all(|(u, v)| u < v),
+            is_simple: loops == 0 && FxHashSet::from_iter(&all).len() == all.len(),
+            is_rising: all.iter().all(|(u, v)| u < v),
         }
     }
 

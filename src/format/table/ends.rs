@@ -45,7 +45,7 @@ impl<'a> Ends<'a> {
             bail!("an edge needs two columns: --delimiter may settle it");
         };
         // Labels may look like fractions, as arXiv's do.
-        let first = Pair::new(&columns, [u, v]);
+        let first = std::cell::LazyCell::new(|| Pair::new(&columns, [u, v]));
         let are_labels = |at| at <= v && first.is_one_set() && first.loops == 0;
         let may_hold_labels = |&at: &usize| {
             let name = header.name(at);

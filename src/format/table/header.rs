@@ -133,11 +133,11 @@ fn is_counts(rows: &[Row], is_whole_table: bool) -> bool {
     let (row, below) = (&rows[0], &rows[1..]);
     let may_count =
         |m| counts_rows(m, below.len()) || (!is_whole_table && 2 * m as usize > below.len());
-    let labels: FxHashSet<_> = column(below, 0).chain(column(below, 1)).collect();
+    let labels = || FxHashSet::from_iter(column(below, 0).chain(column(below, 1))).len();
     let mut numbers = row.cells().map_while(plain);
-    numbers.next().is_some_and(|n| n as usize >= labels.len())
+    below.iter().all(|other| other.width != row.width && other.width == below[0].width)
+        && numbers.next().is_some_and(|n| n as usize >= labels())
         && numbers.any(may_count)
-        && below.iter().all(|other| other.width != row.width && other.width == below[0].width)
 }
 
 /// A file may list both directions of an edge that it counts once.
@@ -207,11 +207,12 @@ fn stands_out(rows: &[Row]) -> bool {
         let is_unlike = |row: &Row| at < row.width && spelling(row.get(at)) != spelling(cell);
         is_column_name(cell) || (below.len() > 1 && below.iter().all(is_unlike))
     };
-    let others: FxHashSet<_> = unlike(rows, first).flat_map(Row::cells).collect();
+    let own: FxHashSet<_> = first.cells().filter(|cell| !cell.is_empty()).collect();
     !below.is_empty()
         && first.attributes.is_none()
-        && first.cells().all(|cell| cell.is_empty() || (!is_figure(cell) && !others.contains(cell)))
+        && !first.cells().any(is_figure)
         && first.cells().enumerate().filter(is_name).count() >= 2
+        && !unlike(rows, first).flat_map(Row::cells).any(|cell| own.contains(cell))
 }
 
 /// The rows that are no copies of `row`, as files that were joined repeat their header.

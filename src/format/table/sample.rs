@@ -9,7 +9,7 @@ use crate::format::error::Result;
 use crate::format::text::Text;
 
 /// The rules are tried on so many rows. Long rows end the sample at so many bytes, past the fewest.
-const MOST_ROWS: usize = 1000;
+pub(super) const MOST_ROWS: usize = 1000;
 const MOST_BYTES: usize = 256 << 10;
 const FEWEST_ROWS: usize = 64;
 /// A row of numbers is by convention `u v weight time` at most.
