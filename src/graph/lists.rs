@@ -17,18 +17,25 @@ impl Default for Lists {
 impl Lists {
     /// `count` lists, from pairs of a list's index and an item. Items keep their order.
     pub fn grouped(count: usize, pairs: &[(u32, u32)]) -> Self {
+        Self::filled(count, pairs.iter().map(|pair| pair.0), pairs.iter().copied())
+    }
+
+    /// As `grouped`. `lists` has the first of each pair, in any order.
+    fn filled(
+        count: usize,
+        lists: impl Iterator<Item = u32>,
+        pairs: impl DoubleEndedIterator<Item = (u32, u32)>,
+    ) -> Self {
         let mut starts = vec![0; count + 1];
-        for &(list, _) in pairs {
-            starts[list as usize] += 1;
-        }
+        lists.for_each(|list| starts[list as usize] += 1);
         for list in 0..count {
             starts[list + 1] += starts[list];
         }
-        let mut items = vec![0; pairs.len()];
-        for &(list, item) in pairs.iter().rev() {
+        let mut items = vec![0; starts[count] as usize];
+        pairs.rev().for_each(|(list, item)| {
             starts[list as usize] -= 1;
             items[starts[list as usize] as usize] = item;
-        }
+        });
         Self { starts, items }
     }
 
@@ -51,6 +58,10 @@ impl Lists {
     #[inline]
     pub fn items(&self) -> &[u32] {
         &self.items
+    }
+
+    pub fn items_mut(&mut self) -> &mut [u32] {
+        &mut self.items
     }
 
     pub fn get_mut(&mut self, list: usize) -> &mut [u32] {
@@ -98,9 +109,19 @@ impl Lists {
 
     /// For each number below `count`, the lists that hold it.
     pub fn inverted(&self, count: usize) -> Self {
-        let pairs =
-            self.iter().zip(0..).flat_map(|(items, at)| items.iter().map(move |&i| (i, at)));
-        Self::grouped(count, &pairs.collect::<Vec<_>>())
+        let pairs = (0..self.len()).flat_map(|at| self[at].iter().map(move |&i| (i, at as u32)));
+        Self::filled(count, self.items.iter().copied(), pairs)
+    }
+
+    /// Splits the lists into `count` runs with about as many items each.
+    pub fn even_ranges(&self, count: usize) -> Vec<Range<usize>> {
+        let border = |at: usize| match at == count {
+            true => self.len(),
+            false => {
+                self.starts.partition_point(|&start| (start as usize) < self.total() * at / count)
+            }
+        };
+        (0..count).map(|at| border(at)..border(at + 1)).collect()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> {

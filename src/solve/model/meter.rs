@@ -110,6 +110,11 @@ impl Meter<'_> {
         1 + self.helpers.map_or(0, |helpers| helpers.count.load(Ordering::Relaxed))
     }
 
+    /// Into how many pieces to cut work: several for each thread, since some take longer than others.
+    pub fn pieces(&self) -> usize {
+        6 * self.threads() - 5
+    }
+
     /// Runs `work` on each item, and returns the results in their order. The helpers take some,
     /// and this meter is charged for those too.
     pub fn spread<T: Send, R: Send>(
@@ -139,8 +144,7 @@ impl Meter<'_> {
         count: usize,
         work: impl Fn(Range<usize>, &Meter<'_>) -> Option<R> + Sync,
     ) -> Option<Vec<R>> {
-        // Several for each thread, since some take longer than others.
-        let pieces = 4 * self.threads() - 3;
+        let pieces = self.pieces();
         let ranges = (0..pieces).map(|at| count * at / pieces..count * (at + 1) / pieces);
         self.spread(ranges.collect(), work).into_iter().collect()
     }

@@ -1,4 +1,4 @@
-//! One iteration, in vector instructions. Each product is made in stripes, one for each thread.
+//! One iteration, in vector instructions. Each product is made in stripes, which threads share.
 
 use multiversion::multiversion;
 
@@ -12,28 +12,28 @@ const SHARED_SIZE: usize = 200_000;
 impl<const LANES: usize> Program<LANES> {
     /// The last iteration of a run settles, and leaves the reduced profits in `moving`.
     pub(super) fn iterate<const IS_LAST: bool>(&mut self, pull: f32, meter: &Meter<'_>) {
-        let threads = if self.size() < SHARED_SIZE { 1 } else { meter.threads() };
+        let count = if self.size() < SHARED_SIZE { 1 } else { meter.pieces() };
         let Self { columns, rows, profits, moving, limits, least_duals } = self;
         let profits = profits.as_chunks().0;
 
-        rows.sum_terms(threads, meter);
+        rows.sum_terms(count, meter);
         let mut vectors = [moving.blocks(), columns.settled.blocks(), columns.output.blocks()];
-        let stripes = columns.matrix.stripes(&rows.output, threads);
+        let stripes = columns.matrix.stripes(&rows.output, count);
         let stripes = stripes.map(|stripe| (vectors.each_mut().map(|v| stripe.take(v)), stripe));
         meter.spread(stripes.collect(), |(vectors, stripe), _| {
             move_columns::<LANES, IS_LAST>(&stripe, profits, &columns.steps, vectors, pull)
         });
 
-        columns.sum_terms(threads, meter);
+        columns.sum_terms(count, meter);
         let mut vectors = [rows.output.blocks(), rows.settled.blocks()];
-        let stripes = rows.matrix.stripes(&columns.output, threads);
+        let stripes = rows.matrix.stripes(&columns.output, count);
         let stripes = stripes.map(|stripe| (vectors.each_mut().map(|v| stripe.take(v)), stripe));
         meter.spread(stripes.collect(), |(vectors, stripe), _| {
             move_rows::<LANES, IS_LAST>(&stripe, [limits, least_duals, &rows.steps], vectors, pull)
         });
 
         if IS_LAST {
-            rows.sum_terms(threads, meter);
+            rows.sum_terms(count, meter);
             for stripe in columns.matrix.stripes(&rows.output, 1) {
                 multiply(&stripe, moving.blocks());
             }
@@ -47,10 +47,10 @@ impl<const LANES: usize> Program<LANES> {
 }
 
 impl<const LANES: usize> Side<LANES> {
-    fn sum_terms(&mut self, threads: usize, meter: &Meter<'_>) {
+    fn sum_terms(&mut self, count: usize, meter: &Meter<'_>) {
         let (variables, terms) = self.output.split_at_mut(self.settled.len());
         let mut terms = terms.as_chunks_mut().0;
-        let stripes = self.terms.stripes(variables, threads);
+        let stripes = self.terms.stripes(variables, count);
         let stripes = stripes.map(|stripe| (stripe.take(&mut terms), stripe));
         meter.spread(stripes.collect(), |(sums, stripe), _| multiply(&stripe, sums));
     }

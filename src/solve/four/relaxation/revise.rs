@@ -60,8 +60,10 @@ fn renewed<T: Copy>(
     fingerprint: impl Fn(T) -> u64,
     sources: &mut Vec<u32>,
 ) -> Vec<T> {
+    let most = old.size_hint().0 + new.size_hint().0;
     let old = old.zip(first as u32..).filter(|&(_, number)| stays(number as usize));
-    let (mut items, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut items = Vec::with_capacity(most);
+    let mut seen = FxHashSet::with_capacity_and_hasher(most, FxBuildHasher);
     for (item, source) in old.chain(new.map(|item| (item, ABSENT))) {
         if seen.insert(fingerprint(item)) {
             items.push(item);
@@ -123,11 +125,21 @@ impl<const LANES: usize> Relaxation<LANES> {
         let is_live = |column: usize| self.column_ages[column] <= patience.columns;
         let mut model = Model { vertex_count: count, has_pairs: old.has_pairs, ..Model::default() };
         let leaves = (old.leaves.iter().copied(), old.first_leaf_column());
-        model.leaves =
-            renewed(leaves, new.leaves.iter().copied(), is_live, hash, &mut moves.columns);
         let triangles = (old.triangles.iter().copied(), old.first_triangle_column());
-        model.triangles =
-            renewed(triangles, new.triangles.iter().copied(), is_live, hash, &mut moves.columns);
+        let mut triangle_sources = Vec::new();
+        (model.leaves, model.triangles) = meter.join(
+            |_| renewed(leaves, new.leaves.iter().copied(), is_live, hash, &mut moves.columns),
+            |_| {
+                renewed(
+                    triangles,
+                    new.triangles.iter().copied(),
+                    is_live,
+                    hash,
+                    &mut triangle_sources,
+                )
+            },
+        );
+        moves.columns.extend(triangle_sources);
         meter.spend(10 * model.column_count()).ok()?;
         let (cuts, mut cut_sources) = ((old.cuts.iter(), old.first_cut_row()), Vec::new());
         let fingerprint = |cut| Cut(cut).fingerprint();

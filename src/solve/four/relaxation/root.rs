@@ -10,7 +10,7 @@ use super::model::{LARGEST_CLIQUE, Model};
 use super::revise::leaf_limits;
 use super::skeleton::Skeleton;
 use super::{Duals, Effort, Patience, Relaxation, State};
-use crate::graph::{Cost, Graph, Vertex};
+use crate::graph::{Cost, Graph, Lists, Vertex};
 use crate::solve::algorithms::adjacency::Adjacency;
 use crate::solve::algorithms::cliques::disjoint_cliques;
 use crate::solve::four::annotated::Annotated;
@@ -43,13 +43,18 @@ impl Root {
     pub fn new(annotated: &Arc<Annotated>, meter: &Meter<'_>) -> Option<Self> {
         let (graph, instance) = (annotated.graph(), &annotated.instance);
         let adjacency = Arc::new(Adjacency::new(graph));
+        let (disjoint, first) = meter.join(
+            |meter| disjoint_cliques(instance, &adjacency, 4..=LARGEST_CLIQUE, meter),
+            |meter| first_cliques_and_leaves(annotated, &adjacency, meter),
+        );
+        let (disjoint, (cliques, leaves)) = (disjoint?, first?);
         let mut model = Model {
             vertex_count: graph.vertex_count(),
             has_pairs: annotated.has_pairs(),
-            cliques: disjoint_cliques(instance, &adjacency, 4..=LARGEST_CLIQUE, meter)?,
+            cliques: Lists::of(disjoint.iter().chain(cliques.iter())),
+            leaves,
             ..Model::default()
         };
-        add_first_cliques(annotated, &adjacency, &mut model, meter)?;
         let skeleton = Skeleton::new(graph, &model.cliques, meter)?;
         model.leaf_limits = leaf_limits(&model, &skeleton, |_| false, meter)?;
         let relaxation =
@@ -202,13 +207,13 @@ impl Root {
 
 /// Gives each vertex cliques and leaves with its few neighbours of least degree, which are those
 /// most likely to stay. In a sparse graph that is every edge.
-fn add_first_cliques(
+fn first_cliques_and_leaves(
     annotated: &Annotated,
     adjacency: &Adjacency,
-    model: &mut Model,
     meter: &Meter<'_>,
-) -> Option<()> {
+) -> Option<(Lists, Vec<[Vertex; 2]>)> {
     let graph: &Graph = annotated.graph();
+    let (mut cliques, mut leaves) = (Lists::default(), Vec::new());
     let (mut near, mut clique) = (Vec::new(), Vec::new());
     let mut seen = FxHashSet::default();
     let first = tuning::FIRST_NEIGHBOURS;
@@ -234,12 +239,12 @@ fn add_first_cliques(
             picks[u as usize] += 1;
             clique.sort_unstable();
             if seen.insert(FxBuildHasher.hash_one(&clique)) {
-                model.cliques.push(clique.iter().copied());
+                cliques.push(clique.iter().copied());
             }
             if annotated.allows_leaf(u, v) {
-                model.leaves.push([v, u]);
+                leaves.push([v, u]);
             }
         }
     }
-    Some(())
+    Some((cliques, leaves))
 }

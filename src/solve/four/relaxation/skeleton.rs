@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::model::ABSENT;
 use crate::graph::{Graph, Lists, Vertex};
 use crate::solve::model::Meter;
 
@@ -27,41 +28,13 @@ pub(super) struct Skeleton {
 impl Skeleton {
     pub fn new(graph: &Graph, cliques: &Lists, meter: &Meter<'_>) -> Option<Self> {
         let cliques_of_vertex = cliques.inverted(graph.vertex_count());
-        let mut edges_of_clique = Lists::default();
-        for clique in cliques.iter() {
-            edges_of_clique.push(std::iter::repeat_n(0, pairs_among(clique.len())));
-        }
-        let (mut upward, mut lower_ends, mut above) = (Lists::default(), Vec::new(), Vec::new());
-        // For each vertex, the last edge to it, plus one.
-        let mut latest = vec![0; graph.vertex_count()];
-        for v in graph.vertices() {
-            let (first, own) = (lower_ends.len() as u32, &cliques_of_vertex[v as usize]);
-            let is_above = |u: Vertex| (graph.degree(u), u) > (graph.degree(v), v);
-            above.clear();
-            for &clique in own {
-                meter.spend(6 * cliques[clique as usize].len()).ok()?;
-                for &u in &cliques[clique as usize] {
-                    if latest[u as usize] <= first && is_above(u) {
-                        latest[u as usize] = first + 1;
-                        above.push(u);
-                    }
-                }
-            }
-            above.sort_unstable();
-            above.iter().zip(first + 1..).for_each(|(&u, edge)| latest[u as usize] = edge);
-            for &clique in own {
-                let members = &cliques[clique as usize];
-                let place = members.partition_point(|&u| u < v);
-                let edges = edges_of_clique.get_mut(clique as usize);
-                for (other, &u) in members.iter().enumerate() {
-                    if latest[u as usize] > first {
-                        edges[pair_index(place, other)] = latest[u as usize] - 1;
-                    }
-                }
-            }
-            lower_ends.extend(above.iter().map(|_| v));
-            upward.push(above.iter().copied());
-        }
+        let shares = meter
+            .spread(cliques_of_vertex.even_ranges(meter.threads()), |range, meter| {
+                Edges::above(range, graph, cliques, &cliques_of_vertex, meter)
+            });
+        let shares = shares.into_iter().collect::<Option<Vec<_>>>()?;
+        let Edges { upward, lower_ends, of_clique: edges_of_clique } =
+            shares.into_iter().reduce(Edges::joined)?;
         let (limit_of_arc, cliques_of_edge) = meter.join(
             |meter| limits_of_arcs(cliques, &edges_of_clique, &lower_ends, meter),
             |_| edges_of_clique.inverted(lower_ends.len()),
@@ -117,6 +90,71 @@ impl Skeleton {
             }
             second.first() == Some(&clique)
         })
+    }
+}
+
+/// The edges whose lower ends lie in a range. In `of_clique`, the others are [`ABSENT`].
+#[derive(Default)]
+struct Edges {
+    upward: Lists,
+    lower_ends: Vec<Vertex>,
+    of_clique: Lists,
+}
+
+impl Edges {
+    fn above(
+        vertices: Range<usize>,
+        graph: &Graph,
+        cliques: &Lists,
+        cliques_of_vertex: &Lists,
+        meter: &Meter<'_>,
+    ) -> Option<Self> {
+        let (mut edges, mut above) = (Self::default(), Vec::new());
+        for clique in cliques.iter() {
+            edges.of_clique.push(std::iter::repeat_n(ABSENT, pairs_among(clique.len())));
+        }
+        // For each vertex, the last edge to it, plus one.
+        let mut latest = vec![0; graph.vertex_count()];
+        for v in vertices.map(|v| v as Vertex) {
+            let (first, own) = (edges.lower_ends.len() as u32, &cliques_of_vertex[v as usize]);
+            let is_above = |u: Vertex| (graph.degree(u), u) > (graph.degree(v), v);
+            above.clear();
+            for &clique in own {
+                meter.spend(6 * cliques[clique as usize].len()).ok()?;
+                for &u in &cliques[clique as usize] {
+                    if latest[u as usize] <= first && is_above(u) {
+                        latest[u as usize] = first + 1;
+                        above.push(u);
+                    }
+                }
+            }
+            above.sort_unstable();
+            above.iter().zip(first + 1..).for_each(|(&u, edge)| latest[u as usize] = edge);
+            for &clique in own {
+                let members = &cliques[clique as usize];
+                let place = members.partition_point(|&u| u < v);
+                let of_clique = edges.of_clique.get_mut(clique as usize);
+                for (other, &u) in members.iter().enumerate() {
+                    if latest[u as usize] > first {
+                        of_clique[pair_index(place, other)] = latest[u as usize] - 1;
+                    }
+                }
+            }
+            edges.lower_ends.extend(above.iter().map(|_| v));
+            edges.upward.push(above.iter().copied());
+        }
+        Some(edges)
+    }
+
+    /// With those of the range that follows.
+    fn joined(mut self, next: Self) -> Self {
+        let first = self.lower_ends.len() as u32;
+        for (edge, &theirs) in self.of_clique.items_mut().iter_mut().zip(next.of_clique.items()) {
+            *edge = (*edge).min(theirs.saturating_add(first));
+        }
+        next.upward.iter().for_each(|above| self.upward.push(above.iter().copied()));
+        self.lower_ends.extend(next.lower_ends);
+        self
     }
 }
 

@@ -5,6 +5,7 @@ use super::cycle_cuts::{Link, Marks};
 use super::subgraph::Subgraph;
 use super::*;
 use crate::graph::Graph;
+use crate::solve::model::Helpers;
 use crate::testing::{Rng, all_covers, complete, cycle, random_cubic};
 
 fn converged(annotated: &Arc<Annotated>, cutoff: usize) -> (Root, usize) {
@@ -13,6 +14,13 @@ fn converged(annotated: &Arc<Annotated>, cutoff: usize) -> (Root, usize) {
         bound = bound.max(root.improve(cutoff, &Meter::endless()).unwrap());
     }
     (root, bound)
+}
+
+/// Runs `work` with a meter that has so many helpers.
+fn helped<R: Send>(count: usize, work: impl FnOnce(&Meter<'_>) -> R + Send) -> R {
+    let pool = rayon_core::ThreadPoolBuilder::new().num_threads(count + 1).build().unwrap();
+    let helpers = Helpers { count: &count.into(), stop: &Default::default() };
+    pool.install(|| work(&Meter::endless().with_helpers(helpers)))
 }
 
 /// Cliques alone bound most random graphs of this size, and cubic ones need cuts.
@@ -225,7 +233,9 @@ fn any_duals_give_a_true_bound_and_true_reduced_costs_in_every_lane() {
             relaxation.go_to(lane, &point);
         }
         relaxation.set_profits();
-        let bounds = relaxation.solve(rng.usize(1..30), &Meter::endless()).unwrap();
+        let iterations = rng.usize(1..30);
+        let bounds =
+            helped(seed as usize % 3, |meter| relaxation.solve(iterations, meter)).unwrap();
         for (lane, cube) in cubes.iter().enumerate() {
             let agrees = |cut: u32, v: usize, state| {
                 state != [State::Cut, State::Kept][cut as usize >> v & 1]
@@ -294,16 +304,24 @@ fn cuts_that_left_the_program_come_back_when_they_are_violated() {
 }
 
 #[test]
+fn helpers_build_the_same_skeleton() {
+    for seed in 0..100 {
+        let annotated = Arc::new(Annotated::random(&mut Rng::with_seed(seed), 40));
+        let alone = Root::new(&annotated, &Meter::endless()).unwrap().relaxation;
+        let build =
+            |meter: &Meter<'_>| Skeleton::new(annotated.graph(), &alone.model.cliques, meter);
+        let shared = helped(1 + seed as usize % 3, build).unwrap();
+        assert_eq!(format!("{shared:?}"), format!("{:?}", alone.skeleton), "seed {seed}");
+    }
+}
+
+#[test]
 fn helpers_leave_the_bound_true_and_about_as_good() {
-    let pool = rayon_core::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
     let graph = crate::testing::grid(60, 60);
     let annotated = Arc::new(Annotated::plain(graph.into()));
     let cover = crate::solve::four::greedy::greedy_cover(&annotated.instance).len();
-    let [alone, helped] = [0, 2].map(|count: usize| {
-        pool.install(|| {
-            let (count, stop) = (&count.into(), &Default::default());
-            let meter =
-                &Meter::endless().with_helpers(crate::solve::model::Helpers { count, stop });
+    let [alone, helped] = [0, 2].map(|count| {
+        helped(count, |meter| {
             let mut root = Root::new(&annotated, meter).unwrap();
             assert!(root.improve(cover, meter).is_some() && root.relaxation.size() > 100_000);
             (0..3).filter_map(|_| root.improve(cover, meter)).max().unwrap()

@@ -7,8 +7,9 @@
 
 mod lanes;
 mod pairs;
-mod pieces;
 mod rows;
+mod stars;
+mod triangles;
 
 use std::array::from_fn;
 

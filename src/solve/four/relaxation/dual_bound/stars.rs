@@ -1,9 +1,8 @@
-//! Raises the vertices' own duals until no triangle and no star gains.
+//! Raises the vertices' own duals until no star gains.
 
 use super::lanes::{add, any_positive, minus, zip};
-use super::{DualBound, PROHIBITIVE, refill};
+use super::{DualBound, refill};
 use crate::graph::Vertex;
-use crate::solve::four::annotated::Demand;
 use crate::solve::four::relaxation::Relaxation;
 use crate::solve::four::relaxation::skeleton::Skeleton;
 use crate::solve::model::Meter;
@@ -16,69 +15,6 @@ fn arcs(skeleton: &Skeleton, edge: usize) -> [(usize, Vertex, Vertex); 2] {
 }
 
 impl<const LANES: usize> DualBound<LANES> {
-    #[inline(always)]
-    pub(super) fn settle_triangles(
-        &mut self,
-        relaxation: &Relaxation<LANES>,
-        meter: &Meter<'_>,
-    ) -> Option<()> {
-        let Relaxation { skeleton, annotated, .. } = relaxation;
-        let count = annotated.demands.len();
-        refill(&mut self.reduced_staying, count, [PROHIBITIVE; LANES]);
-        refill(&mut self.best_triangles, count, (0, [0; 3]));
-        let (upper_ends, mut edge_from_a) = (skeleton.upward.items(), vec![usize::MAX; count]);
-        let is_plain = |v: Vertex| annotated.demand(v) == Demand::Nothing;
-        for a in (0..count as Vertex).filter(|&a| is_plain(a)) {
-            let own = skeleton.edges_above(a).filter(|&edge| is_plain(upper_ends[edge]));
-            own.clone().for_each(|edge| edge_from_a[upper_ends[edge] as usize] = edge);
-            for ab in own.clone() {
-                let (b, mut found) = (upper_ends[ab], 0);
-                for bc in skeleton.edges_above(b) {
-                    let c = upper_ends[bc];
-                    if let ac @ ..usize::MAX = edge_from_a[c as usize] {
-                        found += 1;
-                        self.settle_triangle(relaxation, [a, b, c], [ab, bc, ac]);
-                    }
-                }
-                meter.spend(4 + skeleton.edges_above(b).len() + (6 + LANES) * found).ok()?;
-            }
-            own.for_each(|edge| edge_from_a[upper_ends[edge] as usize] = usize::MAX);
-        }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn settle_triangle(
-        &mut self,
-        relaxation: &Relaxation<LANES>,
-        corners: [Vertex; 3],
-        edges: [usize; 3],
-    ) {
-        let mut gain = [0; LANES];
-        for (corner, edge) in corners.into_iter().zip(edges) {
-            add(&mut gain, minus(self.refunds[edge], self.reduced_alone[corner as usize]));
-        }
-        if any_positive(gain) {
-            // A clique that holds all three edges refunds two, not three.
-            for clique in relaxation.skeleton.holders(edges[0], edges[1]) {
-                gain = minus(gain, self.duals[clique as usize]);
-            }
-            if any_positive(gain) {
-                let most = gain.into_iter().fold(0, i64::max);
-                for corner in corners {
-                    let best = &mut self.best_triangles[corner as usize];
-                    *best = (*best).max((most, corners));
-                }
-                // The corner of most degree has the most other triangles, which this settles too.
-                add(&mut self.reduced_alone[corners[2] as usize], gain.map(|gain| gain.max(0)));
-            }
-        }
-        for corner in corners {
-            let least = &mut self.reduced_staying[corner as usize];
-            *least = zip(*least, gain, |least, gain| least.min(-gain));
-        }
-    }
-
     /// Finds what each centre's best star gains, and the leaves that deserve a column.
     #[inline(always)]
     pub(super) fn settle_leaves(
