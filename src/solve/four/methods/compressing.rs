@@ -39,8 +39,11 @@ impl Method<PartCache> for Compression {
             true => compression::start(incumbent, self.0, request.effort),
             false => compression::resume(incumbent, self.0, request),
         };
-        // It is gaining while the steps that it is at would raise the part's bound.
-        let reached = result.subtrees.iter().map(Tree::bound).min().unwrap_or(0);
+        // It is gaining while the steps that it is at would raise the part's bound. Closing a few
+        // cubes says nothing of that.
+        let is_open = |&bound: &usize| request.basis.is_empty() || bound < request.basis.len();
+        let open = result.subtrees.iter().map(Tree::bound).filter(is_open);
+        let reached = open.min().unwrap_or_else(|| request.cubes.bound().saturating_add(1));
         let is_gaining = reached >= before || incumbent.cutoff() <= 2 * tuning::SMALL_COVER;
         SliceResult { forecast: Forecast::good_if(is_gaining), ..result }
     }
