@@ -13,6 +13,7 @@ pub(super) use self::yields::Yields;
 use self::yields::{Tally, Yield};
 use super::Relaxation;
 use super::model::sides;
+use super::revise::Additions;
 use crate::graph::{Lists, Vertex};
 use crate::solve::model::Meter;
 
@@ -36,6 +37,14 @@ pub(crate) struct Effort {
     pub least_violation: f32,
     /// Below this share of successes, a costly search is made only by chance.
     pub usual_yield: f32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Cliques,
+    Cycles,
+    Local,
+    Ranks,
 }
 
 /// What all threads of a search have in common.
@@ -95,27 +104,38 @@ impl<const LANES: usize> Relaxation<LANES> {
             ..effort
         };
         let search = &Search { relaxation: self, solution, effort };
-        let shares = (0..threads).map(|index| Share { index, threads, rng: rng.fork() });
-        let found = meter.spread(shares.collect(), |mut share, meter| {
-            let (mut cliques, mut cuts) = (Lists::default(), Lists::default());
-            let [mut local, mut ranks] = [Tally::default(); 2];
-            cliques::separate(search, &mut cliques, &mut share, meter)?;
-            if effort.cycle_steps > 0 {
-                cycles::separate(search, &mut cuts, &mut share, meter)?;
+        let kinds = [
+            (Kind::Cliques, true),
+            (Kind::Cycles, effort.cycle_steps > 0),
+            (Kind::Local, effort.local_steps > 0),
+            (Kind::Ranks, effort.rank_steps > 0 && self.seeks_ranks),
+        ];
+        // With a piece of work for each kind, a thread that is slow takes fewer.
+        let mut shares = Vec::new();
+        for (kind, _) in kinds.into_iter().filter(|&(_, is_due)| is_due) {
+            shares.extend(
+                (0..threads).map(|index| (kind, Share { index, threads, rng: rng.fork() })),
+            );
+        }
+        let found = meter.spread(shares, |(kind, mut share), meter| {
+            let (mut rows, mut tally) = (Lists::default(), Tally::default());
+            match kind {
+                Kind::Cliques => cliques::separate(search, &mut rows, &mut share, meter)?,
+                Kind::Cycles => cycles::separate(search, &mut rows, &mut share, meter)?,
+                Kind::Local => tally = local::separate(search, &mut rows, &mut share, meter)?,
+                Kind::Ranks => tally = ranks::separate(search, &mut rows, &mut share, meter)?,
             }
-            if effort.local_steps > 0 {
-                local = local::separate(search, &mut cuts, &mut share, meter)?;
-            }
-            if effort.rank_steps > 0 && self.seeks_ranks {
-                ranks = ranks::separate(search, &mut cuts, &mut share, meter)?;
-            }
-            Some((cliques, cuts, local, ranks))
+            Some((kind, rows, tally))
         });
-        for (cliques, cuts, local, ranks) in found.into_iter().collect::<Option<Vec<_>>>()? {
-            cliques.iter().for_each(|clique| self.additions.cliques.push(clique.iter().copied()));
-            cuts.iter().for_each(|cut| self.additions.cuts.push(cut.iter().copied()));
-            self.yields.local.note(local);
-            self.yields.ranks.note(ranks);
+        for (kind, rows, tally) in found.into_iter().collect::<Option<Vec<_>>>()? {
+            let Additions { cliques, cuts, .. } = &mut self.additions;
+            let added = if kind == Kind::Cliques { cliques } else { cuts };
+            rows.iter().for_each(|row| added.push(row.iter().copied()));
+            match kind {
+                Kind::Local => self.yields.local.note(tally),
+                Kind::Ranks => self.yields.ranks.note(tally),
+                Kind::Cliques | Kind::Cycles => {}
+            }
         }
         Some(())
     }
