@@ -106,6 +106,21 @@ fn the_optima_of_other_lengths_and_directions_are_certified() {
 }
 
 #[test]
+fn sparse_directed_graphs_of_two_way_streets_are_certified() {
+    for seed in seeds(100) {
+        let rng = &mut Rng::with_seed(seed);
+        let count = rng.u32(5..20);
+        let streets: Vec<_> = (1..count).map(|v| (v, rng.u32(..v))).collect();
+        let mut arcs: Vec<_> = streets.iter().flat_map(|&(u, v)| [(u, v), (v, u)]).collect();
+        arcs.extend((0..seed % 3).map(|_| (rng.u32(..count), rng.u32(..count))));
+        let mut instance = Instance::from_arcs(count as usize, arcs).unwrap();
+        instance.set_path_vertices(2 + seed as usize % 4).unwrap();
+        let (solution, _, bound) = certified(&instance);
+        assert_eq!(bound, Some(solution.lower_bound as u64), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_stopped_certificate_is_whole_and_a_failed_write_is_an_error() {
     let (instance, options, stop) = (wide(0), options(Engine::Auto), Stop::default());
     let solution = solve(&instance, &options).unwrap();

@@ -49,13 +49,14 @@ pub(super) fn separate(
             tree.get(next).filter(|_| legs < most_legs)
         {
             // A leg pays if it weighs less than 1 with its foot, and the first need not. One of more
-            // than half a path seldom does.
+            // than half a path seldom does. One on a leaf would make a sum of two rows, and no tree
+            // that a certificate can state.
             let below = if legs == 0 { heaviest } else { 1.0 - tuning::LEAST_LEG_GAIN };
             let (below, leg) = (
                 below - harvest.cuts[vertex as usize],
                 (vertex, length.saturating_sub(to_leaf).max(1)),
             );
-            if (legs == 0 || 2 * leg.1 <= length + 1)
+            if (legs == 0 || (to_leaf > 1 && 2 * leg.1 <= length + 1))
                 && walks.extend(arcs, &harvest.cuts, leg, below, meter)
             {
                 attach(&mut tree, next, &walks.found);
