@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::model::ABSENT;
 use crate::graph::{Graph, Lists, Vertex};
 use crate::solve::model::Meter;
 
@@ -93,7 +92,7 @@ impl Skeleton {
     }
 }
 
-/// The edges whose lower ends lie in a range. In `of_clique`, the others are [`ABSENT`].
+/// The edges whose lower ends lie in a range. In `of_clique`, the others are `u32::MAX`.
 #[derive(Default)]
 struct Edges {
     upward: Lists,
@@ -111,7 +110,7 @@ impl Edges {
     ) -> Option<Self> {
         let (mut edges, mut above) = (Self::default(), Vec::new());
         for clique in cliques.iter() {
-            edges.of_clique.push(std::iter::repeat_n(ABSENT, pairs_among(clique.len())));
+            edges.of_clique.push(std::iter::repeat_n(u32::MAX, pairs_among(clique.len())));
         }
         // For each vertex, the last edge to it, plus one.
         let mut latest = vec![0; graph.vertex_count()];
