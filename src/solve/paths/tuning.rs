@@ -110,8 +110,8 @@ pub(super) mod separation {
     pub const BEYOND_A_PATH: usize = 11;
     pub const LARGEST_SUBGRAPH: usize = 18;
     pub const LONGEST_LOCAL_PATH: usize = 12;
-    /// The checker of a certificate tries every subset, which for more takes longer than solving.
-    pub const LARGEST_CERTIFIED_SUBGRAPH: usize = 14;
+    /// The most that a certificate's checker takes. With two fewer, trees grow twice as large.
+    pub const LARGEST_CERTIFIED_SUBGRAPH: usize = 16;
     /// A dense one shrinks until its paths go through no more sets of vertices than this.
     pub const MOST_PARTIAL_PATHS: usize = 15_000;
     /// A vertex counts as decided if it is cut, or stays, by less than this.
@@ -139,6 +139,11 @@ pub(super) mod branching {
     /// A node is rounded to a cover if its solution is whole but for this, and else one in so many.
     pub const WHOLE: f32 = 0.05;
     pub const ROUNDING_PERIOD: u32 = 16;
+    /// For pseudocosts, in mean costs: what a fix is expected to gain before any is seen, the least
+    /// that one counts for if it closes its node, and the most, lest one outweigh all others.
+    pub const FIRST_GAIN: f64 = 0.01;
+    pub const CLOSING_GAIN: f64 = 0.3;
+    pub const MOST_GAIN: f64 = 2.0;
 }
 
 pub(super) mod tables {

@@ -3,6 +3,7 @@
 mod forest;
 mod keeping;
 mod logged;
+mod pseudocosts;
 #[cfg(test)]
 mod tests;
 
@@ -15,6 +16,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use self::forest::Forest;
 use self::keeping::Keeper;
 use self::logged::Leaf;
+use self::pseudocosts::Pseudocosts;
 use super::arcs::Arcs;
 use super::greedy::{offer, round};
 use super::relaxation::{
@@ -32,6 +34,7 @@ pub(super) struct Branching {
     separation: Separation,
     /// The solutions and looks of the cubes that the last slices handed back, by their keys.
     paused: FxHashMap<u64, (Solution, isize)>,
+    pseudocosts: Pseudocosts,
     looks: u64,
     memory: usize,
 }
@@ -45,6 +48,8 @@ struct Node {
     solution: Option<Solution>,
     /// The looks that it has had, less those that it needs to make up for a strange start.
     looks: isize,
+    /// Its last fix and its parent's dual bound, unless the parent was in another slice.
+    origin: Option<(Fix, f64)>,
 }
 
 type Lanes = [Option<Node>; LANES];
@@ -84,6 +89,7 @@ impl Branching {
             separation,
             arcs: arcs.clone(),
             paused: FxHashMap::default(),
+            pseudocosts: Pseudocosts::new(arcs.vertex_count()),
             looks: 0,
             memory,
         })
@@ -167,7 +173,8 @@ impl Branching {
         }
         let key = fixes.iter().fold(0, key_after);
         let (solution, looks) = self.paused.remove(&key).unzip();
-        Some(Node { leaf, key, choices, solution, looks: looks.unwrap_or(-tuning::CATCHING_UP) })
+        let looks = looks.unwrap_or(-tuning::CATCHING_UP);
+        Some(Node { leaf, key, choices, solution, looks, origin: None })
     }
 
     fn pause(&mut self, lanes: Lanes, waiting: Vec<Node>) {
@@ -206,12 +213,22 @@ impl Branching {
         let (dual, cuts) =
             (self.relaxation.dual_bound(lane, &node.choices), self.relaxation.cuts(lane));
         meter.charge(self.relaxation.size() + 10 * cuts.len());
+        let mut note_gain = |is_closed| {
+            if let Some((fix, before)) = node.origin {
+                self.pseudocosts.note(
+                    fix,
+                    (dual.value() - before) / instance.mean_cost(),
+                    is_closed,
+                );
+            }
+        };
         match &mut dive.leaves {
             None => dive.forest.raise(node.leaf, dual.bound()),
             Some(_) if dual.bound() < dive.goal => {}
             Some(leaves) => {
                 let duals = self.relaxation.exact_prices(lane);
                 if duals.as_ref().is_some_and(|duals| duals.bound(&node.choices) >= dive.goal) {
+                    note_gain(true);
                     leaves.push(Leaf { number: node.leaf, choices: node.choices, duals });
                     return None;
                 }
@@ -227,6 +244,7 @@ impl Branching {
             return Some(node);
         }
         dive.nodes += 1;
+        note_gain(is_closed);
         if is_closed {
             return None;
         }
@@ -245,6 +263,7 @@ impl Branching {
             choices: node.choices.clone(),
             solution: None,
             looks: 0,
+            origin: Some((fix, dual.value())),
         });
         cutting.choices[vertex as usize] = Choice::Cut;
         if dive.keeper.keep(&mut keeping.choices, &[vertex], meter) {
@@ -257,13 +276,13 @@ impl Branching {
         Some(cutting)
     }
 
-    /// An open vertex beside which much stays, best one that is cut by two thirds.
+    /// An open vertex beside which much stays, best one that is cut by two thirds and has gained.
     fn choose(&self, choices: &[Choice], cuts: &[f32]) -> Option<Vertex> {
         let score = |v: Vertex| {
             let (cut, around) =
                 (cuts[v as usize], self.arcs.sides().flat_map(|side| self.arcs.next(side, v)));
             let staying: f32 = around.map(|&u| 1.0 - cuts[u as usize]).sum();
-            (cut * cut * (1.0 - cut)).max(1e-5) * staying
+            (cut * cut * (1.0 - cut)).max(1e-5) * staying * self.pseudocosts.promise(v)
         };
         let open = (0..).zip(choices).filter(|(_, choice)| **choice == Choice::Open);
         open.map(|(v, _)| (score(v), v)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, v)| v)
