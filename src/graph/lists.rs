@@ -75,6 +75,10 @@ impl Lists {
         self.starts.push(self.items.len() as u32);
     }
 
+    pub fn append(&mut self, other: &Self) {
+        other.iter().for_each(|list| self.push(list.iter().copied()));
+    }
+
     /// Drops all lists from the one at `len` on, and keeps their memory.
     #[inline]
     pub fn truncate(&mut self, len: usize) {
@@ -115,18 +119,25 @@ impl Lists {
 
     /// Splits the lists into `count` runs with about as many items each.
     pub fn even_ranges(&self, count: usize) -> Vec<Range<usize>> {
-        let border = |at: usize| match at == count {
-            true => self.len(),
-            false => {
-                self.starts.partition_point(|&start| (start as usize) < self.total() * at / count)
-            }
-        };
-        (0..count).map(|at| border(at)..border(at + 1)).collect()
+        even_ranges(&self.starts, count).collect()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
         self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
     }
+}
+
+/// Splits lists into `count` runs with about as many items each. `starts` has where each list
+/// starts among all items, and where the last one ends.
+pub(crate) fn even_ranges(starts: &[u32], count: usize) -> impl Iterator<Item = Range<usize>> {
+    let lists = starts.len() - 1;
+    let border = move |at: usize| match at == count {
+        true => lists,
+        false => {
+            starts.partition_point(|&start| (start as usize) < starts[lists] as usize * at / count)
+        }
+    };
+    (0..count).map(move |at| border(at)..border(at + 1))
 }
 
 impl Index<usize> for Lists {

@@ -28,7 +28,7 @@ pub use labels::Labels;
 #[cfg(feature = "formats")]
 pub(crate) use labels::Names;
 pub use listing::PathCount;
-pub(crate) use lists::Lists;
+pub(crate) use lists::{Lists, even_ranges};
 #[cfg(any(feature = "local", feature = "client"))]
 pub(crate) use question::PathKind;
 pub use question::{PATH_VERTICES, PathVerticesError};

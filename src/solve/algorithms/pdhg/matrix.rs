@@ -6,6 +6,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
+use crate::graph::even_ranges;
 use crate::solve::model::Meter;
 
 pub(super) const BLOCK: usize = 8;
@@ -152,18 +153,7 @@ impl Blocks {
         vector: &'a [[f32; LANES]],
         count: usize,
     ) -> impl Iterator<Item = Stripe<'a, LANES>> {
-        let blocks = self.starts.len() - 1;
-        let border = move |at: usize| match at == count {
-            true => blocks,
-            false => self
-                .starts
-                .partition_point(|&start| (start as usize) < self.slots.len() * at / count),
-        };
-        (0..count).map(move |at| Stripe {
-            matrix: self,
-            blocks: border(at)..border(at + 1),
-            vector,
-        })
+        even_ranges(&self.starts, count).map(move |blocks| Stripe { matrix: self, blocks, vector })
     }
 }
 

@@ -31,9 +31,8 @@ impl Skeleton {
             .spread(cliques_of_vertex.even_ranges(meter.threads()), |range, meter| {
                 Edges::above(range, graph, cliques, &cliques_of_vertex, meter)
             });
-        let shares = shares.into_iter().collect::<Option<Vec<_>>>()?;
         let Edges { upward, lower_ends, of_clique: edges_of_clique } =
-            shares.into_iter().reduce(Edges::joined)?;
+            shares.into_iter().reduce(|a, b| Some(a?.joined(b?)))??;
         let (limit_of_arc, cliques_of_edge) = meter.join(
             |meter| limits_of_arcs(cliques, &edges_of_clique, &lower_ends, meter),
             |_| edges_of_clique.inverted(lower_ends.len()),
@@ -151,7 +150,7 @@ impl Edges {
         for (edge, &theirs) in self.of_clique.items_mut().iter_mut().zip(next.of_clique.items()) {
             *edge = (*edge).min(theirs.saturating_add(first));
         }
-        next.upward.iter().for_each(|above| self.upward.push(above.iter().copied()));
+        self.upward.append(&next.upward);
         self.lower_ends.extend(next.lower_ends);
         self
     }

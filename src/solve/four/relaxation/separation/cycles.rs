@@ -70,7 +70,7 @@ pub(super) fn separate<const LANES: usize>(
     let mut finder = Finder::new(skeleton, solution, meter)?;
     let nodes = 0..finder.reached.len() as Node;
     let roots = share.of(nodes.filter(|&node| finder.edges_at[node as usize].len() > 1));
-    let end = meter.spent() + effort.cycle_steps;
+    let end = meter.spent() + share.steps;
     for (&root, search) in roots.iter().zip(1..) {
         if meter.spent() > end {
             break;

@@ -34,7 +34,7 @@ pub(super) fn separate<const LANES: usize>(
     };
     meter.spend(4 * relaxation.model.row_count() + 10 * grower.rows.total()).ok()?;
     let (mut separator, mut point, before) = (Separator::default(), Vec::new(), found.len());
-    let (mut tries, end) = (0, meter.spent() + effort.local_steps);
+    let (mut tries, end) = (0, meter.spent() + share.steps);
     for &seed in seeds.iter().take_while(|_| meter.spent() <= end) {
         tries += 1;
         grower.grow(seed, &mut share.rng, meter);

@@ -13,7 +13,6 @@ pub(super) use self::yields::Yields;
 use self::yields::{Tally, Yield};
 use super::Relaxation;
 use super::model::sides;
-use super::revise::Additions;
 use crate::graph::{Lists, Vertex};
 use crate::solve::model::Meter;
 
@@ -39,26 +38,46 @@ pub(crate) struct Effort {
     pub usual_yield: f32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Cliques,
-    Cycles,
-    Local,
-    Ranks,
-}
-
 /// What all threads of a search have in common.
 struct Search<'a, const LANES: usize> {
     relaxation: &'a Relaxation<LANES>,
     solution: Solution,
-    /// Each thread's.
     effort: Effort,
 }
 
-/// One thread's share of the places that a search starts from.
+impl<const LANES: usize> Search<'_, LANES> {
+    /// Looks for one kind of rows, for about `steps`. Returns what each thread says of its share.
+    ///
+    /// The threads are counted anew for each kind: a helper is often still at another slice when a
+    /// round begins.
+    fn run<T: Send>(
+        &self,
+        separate: impl Fn(&Self, &mut Lists, &mut Share, &Meter<'_>) -> Option<T> + Sync,
+        steps: u64,
+        found: &mut Lists,
+        rng: &mut Rng,
+        meter: &Meter<'_>,
+    ) -> Option<Vec<T>> {
+        let threads = if steps > 0 { meter.threads() } else { 0 };
+        let share =
+            |index| Share { index, threads, steps: steps / threads as u64, rng: rng.fork() };
+        let results = meter.spread((0..threads).map(share).collect(), |mut share, meter| {
+            let mut rows = Lists::default();
+            separate(self, &mut rows, &mut share, meter).map(|result| (result, rows))
+        });
+        let keep = |(result, rows)| {
+            found.append(&rows);
+            result
+        };
+        Some(results.into_iter().collect::<Option<Vec<_>>>()?.into_iter().map(keep).collect())
+    }
+}
+
+/// One thread's share of the places that a search starts from, and of its steps.
 struct Share {
     index: usize,
     threads: usize,
+    steps: u64,
     rng: Rng,
 }
 
@@ -92,51 +111,25 @@ impl<const LANES: usize> Relaxation<LANES> {
         rng: &mut Rng,
         meter: &Meter<'_>,
     ) -> Option<()> {
-        let (solution, threads) = (self.solution(lane), meter.threads());
         meter.spend(4 * self.model.column_count()).ok()?;
         let mut steps_by = |steps: u64, found: Yield| {
             if found.is_due(effort.usual_yield, rng) { steps } else { 0 }
         };
-        let effort = Effort {
-            cycle_steps: effort.cycle_steps / threads as u64,
-            local_steps: steps_by(effort.local_steps / threads as u64, self.yields.local),
-            rank_steps: steps_by(effort.rank_steps / threads as u64, self.yields.ranks),
-            ..effort
-        };
-        let search = &Search { relaxation: self, solution, effort };
-        let kinds = [
-            (Kind::Cliques, true),
-            (Kind::Cycles, effort.cycle_steps > 0),
-            (Kind::Local, effort.local_steps > 0),
-            (Kind::Ranks, effort.rank_steps > 0 && self.seeks_ranks),
-        ];
-        // With a piece of work for each kind, a thread that is slow takes fewer.
-        let mut shares = Vec::new();
-        for (kind, _) in kinds.into_iter().filter(|&(_, is_due)| is_due) {
-            shares.extend(
-                (0..threads).map(|index| (kind, Share { index, threads, rng: rng.fork() })),
-            );
+        let local_steps = steps_by(effort.local_steps, self.yields.local);
+        let rank_steps = steps_by(effort.rank_steps, self.yields.ranks);
+        let search = Search { relaxation: self, solution: self.solution(lane), effort };
+        let (mut cliques, mut cuts, mut yields) = (Lists::default(), Lists::default(), self.yields);
+        search.run(cliques::separate, u64::MAX, &mut cliques, rng, meter)?;
+        search.run(cycles::separate, effort.cycle_steps, &mut cuts, rng, meter)?;
+        let tallies = search.run(local::separate, local_steps, &mut cuts, rng, meter)?;
+        tallies.into_iter().for_each(|tally| yields.local.note(tally));
+        if self.seeks_ranks {
+            let tallies = search.run(ranks::separate, rank_steps, &mut cuts, rng, meter)?;
+            tallies.into_iter().for_each(|tally| yields.ranks.note(tally));
         }
-        let found = meter.spread(shares, |(kind, mut share), meter| {
-            let (mut rows, mut tally) = (Lists::default(), Tally::default());
-            match kind {
-                Kind::Cliques => cliques::separate(search, &mut rows, &mut share, meter)?,
-                Kind::Cycles => cycles::separate(search, &mut rows, &mut share, meter)?,
-                Kind::Local => tally = local::separate(search, &mut rows, &mut share, meter)?,
-                Kind::Ranks => tally = ranks::separate(search, &mut rows, &mut share, meter)?,
-            }
-            Some((kind, rows, tally))
-        });
-        for (kind, rows, tally) in found.into_iter().collect::<Option<Vec<_>>>()? {
-            let Additions { cliques, cuts, .. } = &mut self.additions;
-            let added = if kind == Kind::Cliques { cliques } else { cuts };
-            rows.iter().for_each(|row| added.push(row.iter().copied()));
-            match kind {
-                Kind::Local => self.yields.local.note(tally),
-                Kind::Ranks => self.yields.ranks.note(tally),
-                Kind::Cliques | Kind::Cycles => {}
-            }
-        }
+        self.additions.cliques.append(&cliques);
+        self.additions.cuts.append(&cuts);
+        self.yields = yields;
         Some(())
     }
 

@@ -31,14 +31,14 @@ pub(super) fn separate<const LANES: usize>(
         surroundings: vec![f32::NAN; stays.len()],
         near: Vec::new(),
     };
-    let (mut tally, end) = (Tally::default(), meter.spent() + effort.rank_steps);
+    let (mut tally, end) = (Tally::default(), meter.spent() + share.steps);
     let mut is_in_cut = vec![false; stays.len()];
     for &seed in seeds.iter().take_while(|_| meter.spent() <= end) {
         if is_in_cut[seed as usize] {
             continue;
         }
         // Most sets get few steps, as small ones are found more often.
-        let steps = (2 * effort.rank_steps).min(tuning::MOST_RANK_STEPS) as f32;
+        let steps = (2 * share.steps).min(tuning::MOST_RANK_STEPS) as f32;
         let growing = meter.within((steps * tuning::LEAST_RANK_SHARE.powf(share.rng.f32())) as u64);
         tally.tries += 1;
         if grower.grow(seed, &mut share.rng, &growing) > effort.least_violation {
