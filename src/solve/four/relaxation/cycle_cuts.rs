@@ -6,7 +6,7 @@
 //! all that stay. Rules that tell leaves from centres give far stronger cuts on sparse graphs.
 
 use super::cuts;
-use super::cuts::{Cut, Term, Variable};
+use super::cuts::{Term, Variable};
 use crate::graph::Vertex;
 
 /// The roles in which a vertex is marked. One that is cut never is.
@@ -76,8 +76,7 @@ pub(super) fn words(links: &[Link]) -> Option<Vec<u32>> {
     Some(cuts::words(odd as i32 / 2, &origin, terms).collect())
 }
 
-/// Whether a cut is what [`words`] makes of its origin.
-pub(super) fn proves(cut: Cut<'_>) -> bool {
-    let links: Vec<Link> = cut.origin().as_chunks().0.iter().map(Link::from_words).collect();
-    words(&links).is_some_and(|words| words == cut.0)
+/// The [`words`] of the cut that has this origin.
+pub(super) fn of_origin(origin: &[u32]) -> Option<Vec<u32>> {
+    words(&origin.as_chunks().0.iter().map(Link::from_words).collect::<Vec<_>>())
 }

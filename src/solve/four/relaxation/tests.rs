@@ -77,7 +77,7 @@ fn every_cover_satisfies_every_row_that_is_found() {
         }
         for cut in model.cuts.iter().map(Cut) {
             assert!(most_of(cut, annotated.graph(), &covers) <= cut.limit(), "seed {seed}");
-            *if cycle_cuts::proves(cut) { &mut cycles } else { &mut locals } += 1;
+            *if cut.origin().is_empty() { &mut locals } else { &mut cycles } += 1;
         }
     }
     assert!(cycles > 100 && locals > 500, "{cycles}, {locals}");
@@ -125,7 +125,8 @@ fn the_cut_of_a_cycle_holds_under_any_marks_and_is_often_tight() {
         }
         let words = cycle_cuts::words(&links).unwrap();
         let most = most_of(Cut(&words), &graph, &all_covers(&graph.clone().into()));
-        assert!(most <= Cut(&words).limit() && cycle_cuts::proves(Cut(&words)), "seed {seed}");
+        assert!(most <= Cut(&words).limit(), "seed {seed}");
+        assert_eq!(cycle_cuts::of_origin(Cut(&words).origin()), Some(words.clone()), "seed {seed}");
         tight += usize::from(most == Cut(&words).limit());
     }
     assert!(tight > 750, "{tight}");
@@ -275,6 +276,14 @@ fn a_warm_start_goes_on_and_a_damaged_one_proves_nothing_false() {
         }
     }
     assert!((100..1100).contains(&refused), "{refused}");
+}
+
+#[test]
+fn a_warm_start_of_a_sparse_graph_is_smaller_than_its_cuts() {
+    let graph = random_cubic(&mut Rng::with_seed(0), 200);
+    let root = converged(&Arc::new(Annotated::plain(graph.into())), 80).0;
+    let (words, of_cuts) = (root.warm_start().len(), root.relaxation.model.cuts.total());
+    assert!(words < of_cuts / 2, "{words} against {of_cuts}");
 }
 
 #[test]

@@ -32,7 +32,7 @@ impl Relaxation<1> {
             words[start] = (words.len() - start - 1) as u32;
         };
         section(&mut state.iter().copied());
-        for lists in [&model.cliques, &model.cuts] {
+        for lists in [&model.cliques, &abridged(&model.cuts)] {
             section(&mut lists.iter().map(|list| list.len() as u32));
             section(&mut lists.items().iter().copied());
         }
@@ -62,7 +62,7 @@ impl Relaxation<1> {
             vertex_count: annotated.graph().vertex_count(),
             has_pairs: annotated.has_pairs(),
             cliques: Lists::with_lengths(section()?, section()?)?,
-            cuts: Lists::with_lengths(section()?, section()?)?,
+            cuts: restored(&Lists::with_lengths(section()?, section()?)?, meter)?,
             leaf_limits: section()?.to_vec(),
             leaves: section()?.as_chunks().0.to_vec(),
             triangles: section()?.as_chunks().0.to_vec(),
@@ -81,7 +81,7 @@ impl Relaxation<1> {
         let mut subgraph = Subgraph::new(annotated, &adjacency);
         let holds = |cut: Cut<'_>| {
             cut.edges().all(|[u, v]| skeleton.edge(u, v).is_some())
-                && (cycle_cuts::proves(cut)
+                && (!cut.origin().is_empty()
                     || rank_cuts::proves(cut, &annotated.instance, meter)
                     || subgraph.proves(cut, meter))
         };
@@ -91,6 +91,27 @@ impl Relaxation<1> {
         relaxation.program.go_to(0, &point);
         Some((relaxation, state))
     }
+}
+
+/// A cycle's cut goes without its terms. They follow from its origin, and would be most of the list.
+fn abridged(cuts: &Lists) -> Lists {
+    Lists::of(cuts.iter().map(|words| match Cut(words).origin().len() {
+        0 => words,
+        length => &words[..2 + length],
+    }))
+}
+
+/// Each cut that has an origin is made from it, and so holds if its edges are the graph's.
+fn restored(abridged: &Lists, meter: &Meter<'_>) -> Option<Lists> {
+    let mut cuts = Lists::default();
+    for words in abridged.iter() {
+        meter.spend(10 * words.len()).ok()?;
+        match words {
+            [_, 1..=u32::MAX, origin @ ..] => cuts.push(cycle_cuts::of_origin(origin)?),
+            _ => cuts.push(words.iter().copied()),
+        }
+    }
+    Some(cuts)
 }
 
 /// Whether the model is well formed. That its edges are the graph's and its cuts hold is checked
