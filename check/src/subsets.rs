@@ -20,9 +20,11 @@ pub fn maximum(part: &Part, vertices: &[usize], weights: &Weights) -> Result<i64
             links[1][j] |= 1 << i;
         }
     }
-    let mut search = Search { length: part.path_vertices, links, weights, steps: MOST_STEPS };
-    let most = search.best(0, (1 << vertices.len()) - 1);
-    most.ok_or(Fault::TooLarge("the subsets of a local row"))
+    let (length, hopes) =
+        (part.path_vertices, weights.map(|own| own.map(|a| a.max(0)).iter().sum()));
+    let mut search = Search { length, links, weights, hopes, most: 0, steps: MOST_STEPS };
+    let outcome = search.grow(0, 0, (1 << vertices.len()) - 1);
+    outcome.map(|()| search.most).ok_or(Fault::TooLarge("the subsets of a local row"))
 }
 
 fn members(mut set: Set) -> impl Iterator<Item = usize> {
@@ -38,24 +40,27 @@ struct Search<'a> {
     /// Each vertex's successors, and its predecessors.
     links: [[Set; MOST_VERTICES]; 2],
     weights: &'a Weights,
+    /// No vertex adds more than this to any set.
+    hopes: [i64; MOST_VERTICES],
+    most: i64,
     steps: u32,
 }
 
 impl Search<'_> {
-    /// The most that some `candidates` add to a set. They all come after its members.
-    fn best(&mut self, set: Set, mut candidates: Set) -> Option<i64> {
+    /// Adds some `candidates` to a set with this `sum`. They all come after its members.
+    fn grow(&mut self, set: Set, sum: i64, mut candidates: Set) -> Option<()> {
+        self.most = self.most.max(sum);
         for v in members(candidates) {
-            if self.extends([v, v], set, self.length - 1, 0)? {
-                candidates ^= 1 << v;
+            if sum + members(candidates).map(|u| self.hopes[u]).sum::<i64>() <= self.most {
+                break;
+            }
+            candidates ^= 1 << v;
+            if !self.extends([v, v], set, self.length - 1, 0)? {
+                let gain: i64 = members(set | 1 << v).map(|u| self.weights[v][u]).sum();
+                self.grow(set | 1 << v, sum + gain, candidates)?;
             }
         }
-        let mut best = 0;
-        for v in members(candidates) {
-            candidates ^= 1 << v;
-            let gain: i64 = members(set | 1 << v).map(|u| self.weights[v][u]).sum();
-            best = best.max(gain + self.best(set | 1 << v, candidates)?);
-        }
-        Some(best)
+        Some(())
     }
 
     /// Whether `more` of the `free` vertices lengthen a path, at its `ends` from the `first` on.
