@@ -85,7 +85,12 @@ fn the_mirror_images_of_a_symmetric_graph_are_not_searched_twice() {
 
 #[test]
 fn the_optima_of_other_lengths_and_directions_are_certified() {
-    let mut steps = BTreeSet::new();
+    // Cuts close most of the graphs below at the root.
+    let mut branching = expanders(0, 1, 50, 1);
+    branching.set_path_vertices(6).unwrap();
+    let (solution, text, bound) = certified(&branching);
+    assert_eq!(bound, Some(solution.cover.len() as u64));
+    let mut steps: BTreeSet<_> = keywords(&text).collect();
     for seed in seeds(60) {
         let rng = &mut Rng::with_seed(seed);
         let count = if seed % 6 == 0 { 40 } else { 18 };
