@@ -1,6 +1,7 @@
 //! Slices and saved searches on the wire. What comes from it is checked for its form here, and
 //! against its part by whoever uses it.
 
+use prost::Message;
 use prost::bytes::Bytes;
 
 use super::{convert, pb};
@@ -155,13 +156,18 @@ pub(crate) fn search_from_wire(search: pb::SavedSearch) -> SavedSearch {
     }))
 }
 
+/// Most words of a warm start are near 0, and so take one or two bytes.
+#[derive(Message)]
+struct Words(#[prost(sint32, repeated, tag = "1")] Vec<i32>);
+
 pub(crate) fn warm_start_to_wire(warm_start: &WarmStart) -> Bytes {
-    warm_start.words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>().into()
+    Words(warm_start.words.iter().map(|word| word.cast_signed()).collect()).encode_to_vec().into()
 }
 
+/// `None` if it is empty or of another release. The search then makes its own.
 pub(crate) fn warm_start_from_wire(bytes: &[u8]) -> Option<WarmStart> {
-    let words = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
-    (!bytes.is_empty()).then(|| WarmStart::new(words.collect()))
+    let Words(words) = Words::decode(bytes).ok().filter(|_| !bytes.is_empty())?;
+    Some(WarmStart::new(words.into_iter().map(i32::cast_unsigned).collect()))
 }
 
 fn fixings_to_wire(Fixings { cut, kept, below }: Fixings) -> pb::Fixings {
@@ -266,5 +272,13 @@ mod tests {
         }
         let alone = crate::solve(&instance, &options).unwrap();
         assert_eq!((plan.verdict(), plan.progress().size), (Some(alone.status), alone.cover.len()));
+    }
+
+    #[test]
+    fn a_warm_start_travels_packed_and_one_that_0_2_stored_is_passed_over() {
+        let words = [2, 400, (-2i32).cast_unsigned(), 0, 0.5f32.to_bits(), u32::MAX / 2];
+        let bytes = warm_start_to_wire(&WarmStart::new(words.into()));
+        assert_eq!((bytes.len(), &*warm_start_from_wire(&bytes).unwrap().words), (17, &words[..]));
+        assert_eq!(warm_start_from_wire(&[1, 0, 0, 0, 0, 0, 0, 0]), None);
     }
 }
