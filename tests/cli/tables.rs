@@ -507,3 +507,19 @@ fn counts_above_weighted_edges_are_not_metis() {
     let rows: String = (1..50).map(|v| format!("{v} {} 7\n", v + 1)).collect();
     assert_eq!(read("f", format!("50 49\n{rows}")).instance.graph().edge_count(), 49);
 }
+
+#[test]
+fn two_columns_of_numbers_are_edges_however_they_begin() {
+    let beginnings: [fn(u32) -> (u32, u32); 5] =
+        [|v| (v, v + 1), |v| (0, v + 1), |v| (v + 1, 0), |v| (2 * v, 2 * v + 1), |v| (v, v)];
+    for (at, edge) in beginnings.into_iter().enumerate() {
+        for (count, delimiter) in [(63, ' '), (64, ','), (65, '\t'), (999, ';'), (1500, ' ')] {
+            let edges = (0..count).map(edge).chain([(5000, 5001), (5001, 5002)]);
+            let text: String = edges.clone().map(|(u, v)| format!("{u}{delimiter}{v}\n")).collect();
+            let found = read("f", text).instance.graph().edge_count();
+            assert_eq!(found, edges.filter(|(u, v)| u != v).count(), "beginning {at}, {count}");
+        }
+    }
+    let pairs: String = (0..500).map(|v| format!("{v} {}\n", v + 1)).collect();
+    assert_eq!(read("f", format!("{pairs}600 7 8 9\n")).instance.graph().edge_count(), 503);
+}

@@ -34,10 +34,15 @@ impl<'a> Body<'a> {
         body.graph.set_two_way(body.comments.directed == Some(false));
         body.report.skip("title", options.skip_lines);
         let end = first_line + head.lines().count() as u64;
-        let (mut row, mut rows) = (Row::default(), Vec::with_capacity(sample::MOST_ROWS + 1));
-        while body.text.line() < end && body.next_row(&mut row, |_, _| Ok(false))? {
+        let needed = sample::rows_needed(&head, delimiter, format);
+        let (mut row, mut rows) = (Row::default(), Vec::new());
+        while rows.len() < needed
+            && body.text.line() < end
+            && body.next_row(&mut row, |_, _| Ok(false))?
+        {
             rows.push(row.clone());
         }
+        let is_whole = is_whole && rows.len() < needed;
         body.comments.marks_are_labels =
             options.comments.is_some() || marks_are_labels(&rows, delimiter)?;
         rows.retain(|row| !body.skips_comment(row));

@@ -4,12 +4,13 @@ use std::hash::Hash;
 
 use super::cells::Row;
 use super::comments::{Start, start_of};
-use crate::format::ReadOptions;
 use crate::format::error::Result;
+use crate::format::number::plain_edge;
 use crate::format::text::Text;
+use crate::format::{Format, ReadOptions};
 
 /// The rules are tried on so many rows. Long rows end the sample at so many bytes, past the fewest.
-pub(super) const MOST_ROWS: usize = 1000;
+const MOST_ROWS: usize = 1000;
 const MOST_BYTES: usize = 256 << 10;
 const FEWEST_ROWS: usize = 64;
 /// A row of numbers is by convention `u v weight time` at most.
@@ -51,6 +52,13 @@ pub(super) fn peek(text: &mut Text) -> Result<(String, bool)> {
         is_enough
     })?;
     Ok((head.into(), !is_enough))
+}
+
+/// How many of the `head`'s rows the rules need. Where all are two numbers, a few tell the same.
+pub(super) fn rows_needed(head: &str, delimiter: u8, format: Option<Format>) -> usize {
+    let mut rows = head.lines().filter(|line| start_of(line) != Start::Comment);
+    let is_plain = rows.all(|line| plain_edge(line, delimiter, 2).is_some());
+    if is_plain && format != Some(Format::AdjacencyMatrix) { FEWEST_ROWS } else { usize::MAX }
 }
 
 pub(super) fn column(rows: &[Row], at: usize) -> impl Iterator<Item = &str> + Clone {
