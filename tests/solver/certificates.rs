@@ -90,7 +90,8 @@ fn the_optima_of_other_lengths_and_directions_are_certified() {
     branching.set_path_vertices(6).unwrap();
     let (solution, text, bound) = certified(&branching);
     assert_eq!(bound, Some(solution.cover.len() as u64));
-    let mut steps: BTreeSet<_> = keywords(&text).collect();
+    assert!(keywords(&text).any(|step| step == "node"));
+    let mut steps = BTreeSet::new();
     for seed in seeds(60) {
         let rng = &mut Rng::with_seed(seed);
         let count = if seed % 6 == 0 { 40 } else { 18 };
@@ -105,7 +106,7 @@ fn the_optima_of_other_lengths_and_directions_are_certified() {
         assert_eq!(bound, Some(solution.lower_bound as u64), "seed {seed}");
         steps.extend(keywords(&text).filter(|_| instance.path_vertices() > 4));
     }
-    for step in ["path", "tree", "local", "duals", "node"] {
+    for step in ["path", "tree", "local", "duals"] {
         assert!(steps.contains(step), "{step}");
     }
 }

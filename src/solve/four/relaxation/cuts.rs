@@ -64,11 +64,21 @@ impl<'a> Cut<'a> {
         &self.0[2..][..self.0[1] as usize]
     }
 
+    /// Its words up to the terms.
+    pub fn head(self) -> &'a [u32] {
+        &self.0[..2 + self.origin().len()]
+    }
+
+    /// The origin that words from elsewhere end with, if they are a head that has one.
+    pub fn origin_of_head(self) -> Option<&'a [u32]> {
+        self.0.split_first_chunk().filter(|([_, length], _)| *length > 0).map(|(_, origin)| origin)
+    }
+
     pub fn terms(self) -> impl ExactSizeIterator<Item = Term> + Clone + 'a {
         let term = |&[u, v, word]: &[u32; 3]| {
             (Variable { ends: [u, v], has_centre: word % 2 == 1 }, word as i32 >> 1)
         };
-        self.0[2 + self.origin().len()..].as_chunks().0.iter().map(term)
+        self.0[self.head().len()..].as_chunks().0.iter().map(term)
     }
 
     pub fn vertices(self) -> impl Iterator<Item = Vertex> + 'a {

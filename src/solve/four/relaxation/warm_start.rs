@@ -95,10 +95,9 @@ impl Relaxation<1> {
 
 /// A cycle's cut goes without its terms. They follow from its origin, and would be most of the list.
 fn abridged(cuts: &Lists) -> Lists {
-    Lists::of(cuts.iter().map(|words| match Cut(words).origin().len() {
-        0 => words,
-        length => &words[..2 + length],
-    }))
+    Lists::of(
+        cuts.iter().map(Cut).map(|cut| if cut.origin().is_empty() { cut.0 } else { cut.head() }),
+    )
 }
 
 /// Each cut that has an origin is made from it, and so holds if its edges are the graph's.
@@ -106,9 +105,9 @@ fn restored(abridged: &Lists, meter: &Meter<'_>) -> Option<Lists> {
     let mut cuts = Lists::default();
     for words in abridged.iter() {
         meter.spend(10 * words.len()).ok()?;
-        match words {
-            [_, 1..=u32::MAX, origin @ ..] => cuts.push(cycle_cuts::of_origin(origin)?),
-            _ => cuts.push(words.iter().copied()),
+        match Cut(words).origin_of_head() {
+            Some(origin) => cuts.push(cycle_cuts::of_origin(origin)?),
+            None => cuts.push(words.iter().copied()),
         }
     }
     Some(cuts)

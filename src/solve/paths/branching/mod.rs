@@ -97,6 +97,7 @@ impl Branching {
 
     pub fn bytes(&self) -> usize {
         self.relaxation.bytes(LANES)
+            + self.pseudocosts.bytes()
             + self.paused.values().map(|(solution, _)| solution.bytes()).sum::<usize>()
     }
 

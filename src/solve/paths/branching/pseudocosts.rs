@@ -25,6 +25,10 @@ impl Pseudocosts {
         Self { of_vertices: vec![Default::default(); vertex_count], of_all }
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.of_vertices[..])
+    }
+
     /// Notes what a fix has gained, in mean costs.
     pub fn note(&mut self, fix: Fix, gain: f64, is_closed: bool) {
         let least = if is_closed { tuning::CLOSING_GAIN } else { 0.0 };

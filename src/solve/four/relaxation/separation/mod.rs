@@ -13,6 +13,7 @@ pub(super) use self::yields::Yields;
 use self::yields::{Tally, Yield};
 use super::Relaxation;
 use super::model::sides;
+use super::revise::Additions;
 use crate::graph::{Lists, Vertex};
 use crate::solve::model::Meter;
 
@@ -117,19 +118,18 @@ impl<const LANES: usize> Relaxation<LANES> {
         };
         let local_steps = steps_by(effort.local_steps, self.yields.local);
         let rank_steps = steps_by(effort.rank_steps, self.yields.ranks);
+        let (mut additions, mut yields) = (std::mem::take(&mut self.additions), self.yields);
+        let Additions { cliques, cuts, .. } = &mut additions;
         let search = Search { relaxation: self, solution: self.solution(lane), effort };
-        let (mut cliques, mut cuts, mut yields) = (Lists::default(), Lists::default(), self.yields);
-        search.run(cliques::separate, u64::MAX, &mut cliques, rng, meter)?;
-        search.run(cycles::separate, effort.cycle_steps, &mut cuts, rng, meter)?;
-        let tallies = search.run(local::separate, local_steps, &mut cuts, rng, meter)?;
+        search.run(cliques::separate, u64::MAX, cliques, rng, meter)?;
+        search.run(cycles::separate, effort.cycle_steps, cuts, rng, meter)?;
+        let tallies = search.run(local::separate, local_steps, cuts, rng, meter)?;
         tallies.into_iter().for_each(|tally| yields.local.note(tally));
         if self.seeks_ranks {
-            let tallies = search.run(ranks::separate, rank_steps, &mut cuts, rng, meter)?;
+            let tallies = search.run(ranks::separate, rank_steps, cuts, rng, meter)?;
             tallies.into_iter().for_each(|tally| yields.ranks.note(tally));
         }
-        self.additions.cliques.append(&cliques);
-        self.additions.cuts.append(&cuts);
-        self.yields = yields;
+        (self.additions, self.yields) = (additions, yields);
         Some(())
     }
 
