@@ -3,6 +3,7 @@
 pub(super) mod adjacency;
 pub(super) mod bitset;
 pub(super) mod cliques;
+pub(super) mod communities;
 pub(super) mod crossover;
 pub(super) mod elimination;
 pub(super) mod local_cuts;

@@ -1,13 +1,20 @@
 //! Certificates. The first search is a poor log, with its reductions and rising goals. So the bound
 //! that it found is proven again, on disjoint parts of the graph as it was given.
 
+mod dividing;
+mod part;
 mod peeling;
 
 use std::io::{self, BufWriter, Write};
+use std::time::Duration;
 
+use self::part::Part;
 use crate::graph::{Cost, Instance, Splitter, Vertex, flags};
 use crate::solve::model::{Incumbent, Options, Solution, Steps, Stop};
 use crate::solve::problem::certifying;
+
+/// Dividing may fail, so it gets no more than twice what the search took, and this.
+const FREE_DIVIDING: Duration = Duration::from_millis(800);
 
 /// Writes a certificate for the bound of `solution`, which `pathcut-check` can check. Returns the
 /// bound that it proves, or `None` if it proves that there is no cover.
@@ -52,7 +59,11 @@ pub fn certify(
         memory: options.memory_limit,
         proven: instance.cost_of(&instance.required()),
     };
-    prover.prove(instance, solution.lower_bound, stop);
+    let mut hard = prover.peel(instance, stop);
+    if solution.lower_bound == instance.cost_of(&solution.cover) {
+        hard = prover.divide(hard, 2 * solution.slot_time + FREE_DIVIDING, stop);
+    }
+    prover.prove(hard, solution.lower_bound, stop);
     let Prover { steps, proven, .. } = prover;
     let bound = proven.min(solution.lower_bound);
     steps.end(Some(bound)).map(|()| Some(bound as u64))
@@ -67,20 +78,14 @@ struct Prover<'a> {
     proven: Cost,
 }
 
-/// Some vertices, the instance on them, and the solution's cover of that.
-struct Part {
-    names: Vec<Vertex>,
-    instance: Instance,
-    cover: Vec<Vertex>,
-}
-
 impl Prover<'_> {
-    fn prove(&mut self, instance: &Instance, goal: Cost, stop: &Stop) {
+    /// Proves at once the parts that are quick, and returns the others.
+    fn peel(&mut self, instance: &Instance, stop: &Stop) -> Vec<Part> {
         let mut hard = Vec::new();
         for names in instance.graph().components(|v| !instance.is_required(v)) {
             let Some(component) = self.unless_quick(names, stop) else { continue };
             let peeling = stop.child(stop.time_left().map(|time| time / 4));
-            let mut parts = peeling::peel(&component.instance, &component.cover, &peeling);
+            let mut parts = peeling::peel(&component, self.memory, &peeling);
             if parts.is_empty() {
                 hard.push(component);
                 continue;
@@ -88,41 +93,60 @@ impl Prover<'_> {
             let is_peeled = flags(component.names.len(), &parts.concat());
             parts.extend(component.instance.graph().components(|v| !is_peeled[v as usize]));
             for part in parts {
-                let names = part.into_iter().map(|v| component.names[v as usize]).collect();
-                hard.extend(self.unless_quick(names, stop));
+                hard.extend(self.unless_quick(component.names_of(&part), stop));
             }
         }
-        hard.sort_by_key(|part| part.instance.graph().size());
-        let mut size_left: usize = hard.iter().map(|part| part.instance.graph().size()).sum();
-        for (at, Part { names, instance, cover }) in hard.iter().enumerate() {
+        hard
+    }
+
+    /// Divides the parts of a best cover, the largest first, for at most some `time`.
+    fn divide(&mut self, mut parts: Vec<Part>, time: Duration, stop: &Stop) -> Vec<Part> {
+        let dividing = &stop.child(Some(time.min(stop.time_left().unwrap_or(Duration::MAX) / 2)));
+        let mut done = Vec::new();
+        parts.sort_by_key(Part::size);
+        while let Some(whole) = parts.pop() {
+            let Some(own) = dividing::divide(&whole, self.memory, dividing) else {
+                done.push(whole);
+                continue;
+            };
+            let rest = own.iter().filter_map(|part| self.unless_quick(whole.names_of(part), stop));
+            for part in rest {
+                parts.insert(parts.partition_point(|other| other.size() < part.size()), part);
+            }
+        }
+        done
+    }
+
+    fn prove(&mut self, mut hard: Vec<Part>, goal: Cost, stop: &Stop) {
+        hard.sort_by_key(Part::size);
+        let mut size_left: usize = hard.iter().map(Part::size).sum();
+        for (at, part) in hard.iter().enumerate() {
             if self.proven >= goal || stop.has_fired() || self.steps.has_failed() {
                 break;
             }
             // Most parts end long before their time, so each may take more than its share.
-            let size = instance.graph().size();
-            let share = (size as f64 / size_left as f64).max(0.3 / (hard.len() - at) as f64);
+            let share = (part.size() as f64 / size_left as f64).max(0.3 / (hard.len() - at) as f64);
             let stop = &stop.child(stop.time_left().map(|time| time.mul_f64(share)));
-            let own_goal = instance.cost_of(cover).min(goal - self.proven);
-            let incumbent = &Incumbent::new(instance, cover.clone(), 0, stop, &|_| {});
-            self.steps.part(names);
+            let own_goal = part.cost().min(goal - self.proven);
+            let incumbent = &Incumbent::new(&part.instance, part.cover.clone(), 0, stop, &|_| {});
+            self.steps.part(&part.names);
             self.proven += certifying::prove(incumbent, own_goal, self.memory, &mut self.steps);
-            size_left -= size;
+            size_left -= part.size();
         }
     }
 
     /// Proves a part at once if that is quick, and else returns it.
     fn unless_quick(&mut self, names: Vec<Vertex>, stop: &Stop) -> Option<Part> {
-        let is_cut = |&v: &Vertex| self.is_cut[names[v as usize] as usize];
-        let cover: Vec<Vertex> = (0..names.len() as Vertex).filter(is_cut).collect();
-        if cover.is_empty() || stop.has_fired() || self.steps.has_failed() {
+        let has_cuts = names.iter().any(|&v| self.is_cut[v as usize]);
+        if !has_cuts || stop.has_fired() || self.steps.has_failed() {
             return None;
         }
-        let instance = self.splitter.induced(&names);
-        let incumbent = &Incumbent::new(&instance, cover.clone(), 0, stop, &|_| {});
+        let part = Part::new(names, &mut self.splitter, &self.is_cut);
+        let incumbent = &Incumbent::new(&part.instance, part.cover.clone(), 0, stop, &|_| {});
         let Some((order, optimum)) = certifying::quick_tables(incumbent, self.memory) else {
-            return Some(Part { names, instance, cover });
+            return Some(part);
         };
-        self.steps.part(&names);
+        self.steps.part(&part.names);
         self.steps.tables(&order);
         self.proven += optimum;
         None

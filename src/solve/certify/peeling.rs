@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::part::Part;
 use crate::graph::{Instance, Splitter, Vertex, flags};
-use crate::solve::local::solve_with;
-use crate::solve::model::{Options, Status, Stop};
+use crate::solve::model::Stop;
 
 /// The most vertices of the cover in one part.
 const WIDEST: usize = 6;
@@ -19,7 +19,8 @@ const MOST_PASSES: usize = 12;
 const MOST_TIME: Duration = Duration::from_millis(20);
 
 /// Disjoint parts, which leave the other vertices to be a part too.
-pub(super) fn peel(instance: &Instance, cover: &[Vertex], stop: &Stop) -> Vec<Vec<Vertex>> {
+pub(super) fn peel(whole: &Part, memory: usize, stop: &Stop) -> Vec<Vec<Vertex>> {
+    let Part { instance, cover, .. } = whole;
     let graph = instance.graph();
     let is_cut = flags(graph.vertex_count(), cover);
     let stays = |&v: &Vertex| !is_cut[v as usize];
@@ -39,11 +40,13 @@ pub(super) fn peel(instance: &Instance, cover: &[Vertex], stop: &Stop) -> Vec<Ve
             }
             let within = subsets(rim).filter_map(|subset| by_rim.get(&subset)).flatten();
             let part: Vec<Vertex> = rim.iter().chain(within).copied().collect();
-            if failures.insert(rim.clone(), part.len()) != Some(part.len())
-                && needs_all(&splitter.induced(&part), rim.len(), stop)
-            {
-                part.iter().for_each(|&v| is_peeled[v as usize] = true);
-                parts.push(part);
+            if failures.insert(rim.clone(), part.len()) == Some(part.len()) {
+                continue;
+            }
+            let part = Part::new(part, &mut splitter, &is_cut);
+            if let Ok(None) = part.cheaper_cover(memory, &stop.child(Some(MOST_TIME))) {
+                part.names.iter().for_each(|&v| is_peeled[v as usize] = true);
+                parts.push(part.names);
             }
         }
         pieces.retain(|piece| !is_peeled[piece[0] as usize]);
@@ -73,18 +76,4 @@ fn by_rim(
 fn subsets(set: &[Vertex]) -> impl Iterator<Item = Vec<Vertex>> {
     (1..1 << set.len())
         .map(|bits| (0..set.len()).filter(|at| bits >> at & 1 == 1).map(|at| set[at]).collect())
-}
-
-/// Whether the first `count` vertices, which are a cover, are a cheapest one.
-fn needs_all(part: &Instance, count: usize, stop: &Stop) -> bool {
-    let cover: Vec<Vertex> = (0..count as Vertex).collect();
-    let Some(budget) = part.cost_of(&cover).checked_sub(1) else { return true };
-    let options = Options {
-        budget: Some(budget),
-        time_limit: Some(MOST_TIME),
-        threads: 1,
-        ..Options::default()
-    };
-    let is_over_budget = |status| matches!(status, Status::OverBudget);
-    solve_with(part, &options, stop, |_| {}).is_ok_and(|solution| is_over_budget(solution.status))
 }
