@@ -84,6 +84,8 @@ pub(super) mod relaxation {
     pub const FIRST_ITERATIONS: usize = 20;
     pub const MORE_ITERATIONS: usize = 4;
     pub const MOST_ITERATIONS: usize = 150;
+    /// A large part starts with more, as its revisions take as long as a hundred.
+    pub const LARGE_FIRST_ITERATIONS: usize = 30;
     /// A clique's dual takes shorter steps if each of its members is in more cliques than this.
     pub const USUAL_CROWD: f32 = 4.0;
     /// For the steps, a cut counts as if the vector of its coefficients had this length.
@@ -160,8 +162,8 @@ pub(super) mod relaxation {
     pub const LIFTING: u64 = 2;
 
     /// A gap of so many mean costs takes branching long, or is out of its reach. Then cuts get some
-    /// rounds at least, as the first ones unsettle the duals. From the second number on, smaller
-    /// violations and rarer cuts pay too.
+    /// rounds at least, as the first ones unsettle the duals. From the second number on, and on a
+    /// large part at once, smaller violations and rarer cuts pay too.
     pub const WIDE_GAP: f64 = 8.0;
     pub const LEAST_CUT_ROUNDS: usize = 16;
     pub const FIRST_FINE_ROUND: usize = 12;
@@ -204,6 +206,7 @@ pub(super) mod branching {
     pub const SIZE_PER_RECALL: usize = 2500;
     /// Other rows than cliques go as soon as no lane has used them since the last revision.
     /// Columns wait longer than at the root, as the search comes back to them.
+    pub const CLIQUE_PATIENCE: u8 = 3;
     pub const ROW_PATIENCE: u8 = 0;
     pub const COLUMN_PATIENCE: u8 = 6;
     /// One node in this many is rounded to a cover. Local search nearly always has a better one.

@@ -225,7 +225,11 @@ impl<const LANES: usize> Branching<LANES> {
         for &lane in busy.iter().take(tuning::SEPARATED_LANES) {
             self.relaxation.separate(lane, effort, rng, meter)?;
         }
-        let patience = Patience { rows: tuning::ROW_PATIENCE, columns: tuning::COLUMN_PATIENCE };
+        let patience = Patience {
+            cliques: tuning::CLIQUE_PATIENCE,
+            rows: tuning::ROW_PATIENCE,
+            columns: tuning::COLUMN_PATIENCE,
+        };
         let moves = self.relaxation.revise(patience, meter)?;
         let starts =
             dive.waiting.iter_mut().chain(&mut self.paused).flat_map(|node| &mut node.start);

@@ -24,9 +24,10 @@ pub(super) struct Additions {
     pub triangles: Vec<[Vertex; 3]>,
 }
 
-/// For how many revisions columns, and other rows than cliques, may be idle.
+/// For how many revisions cliques, other rows and columns may be idle.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Patience {
+    pub cliques: u8,
     pub rows: u8,
     pub columns: u8,
 }
@@ -117,7 +118,7 @@ impl<const LANES: usize> Relaxation<LANES> {
             columns: (0..2 * count as u32).collect(),
         };
         let is_sparse = self.annotated.graph().edge_count() <= tuning::SPARSE_EDGES * count;
-        let for_cliques = if is_sparse { u8::MAX } else { tuning::PATIENCE };
+        let for_cliques = if is_sparse { u8::MAX } else { patience.cliques };
         let is_live_row = |row: usize| {
             self.row_ages[row]
                 <= if row < old.first_cut_row() { for_cliques } else { patience.rows }

@@ -120,8 +120,9 @@ impl Root {
             self.renew(cutoff, meter)?;
             meter.charge(tuning::REVISION_SURCHARGE * (meter.spent() - before) as usize);
         }
-        let iterations = (tuning::FIRST_ITERATIONS + tuning::MORE_ITERATIONS * rounds)
-            .min(tuning::MOST_ITERATIONS);
+        let first =
+            if self.is_large() { tuning::LARGE_FIRST_ITERATIONS } else { tuning::FIRST_ITERATIONS };
+        let iterations = (first + tuning::MORE_ITERATIONS * rounds).min(tuning::MOST_ITERATIONS);
         let [dual_bound] = self.relaxation.solve(iterations, meter)?;
         let gap = self.relaxation.scale.highest_below(cutoff) - dual_bound;
         let lag = (self.relaxation.promise(0) - dual_bound) as f32 / gap.max(1) as f32;
@@ -147,7 +148,7 @@ impl Root {
         let steps = |iterations: u64| iterations * (size * share.min(1.0)) as u64;
         let is_early = rounds < tuning::EARLY_ROUNDS;
         let is_fine = self.gap(cutoff) > tuning::WIDE_GAP
-            && rounds >= self.phase_start + tuning::FIRST_FINE_ROUND;
+            && (self.is_large() || rounds >= self.phase_start + tuning::FIRST_FINE_ROUND);
         let effort = Effort {
             clique_tries: if is_early { 1 } else { tuning::LATE_CLIQUE_TRIES },
             cycle_steps: steps(tuning::CYCLE_ITERATIONS),
@@ -159,8 +160,14 @@ impl Root {
         };
         self.relaxation.recall_cuts(effort.least_distance, usize::MAX, meter)?;
         self.relaxation.separate(0, effort, &mut Rng::with_seed(rounds as u64), meter)?;
-        let patience = Patience { rows: tuning::PATIENCE, columns: tuning::PATIENCE };
+        // Much of a large part's first program is never used, and it has few rounds to shed that.
+        let wait = if is_early && self.is_large() { 0 } else { tuning::PATIENCE };
+        let patience = Patience { cliques: wait, rows: wait, columns: wait };
         self.relaxation.revise(patience, meter).map(drop)
+    }
+
+    fn is_large(&self) -> bool {
+        Size::of(self.relaxation.annotated.graph()) >= Size::Large
     }
 
     /// What the best bound lacks to reach `cutoff`, in mean costs.
@@ -184,9 +191,11 @@ impl Root {
         let enough = least + share * gap;
         let is_solved = scale.inexact(self.relaxation.promise(0) - now) < 4.0 * enough
             || bounds.len() > tuning::MOST_ROUGH_ROUNDS;
-        let is_large = Size::of(self.relaxation.annotated.graph()) >= Size::Large;
-        let hurry =
-            if is_large && !self.has_cuts() { tuning::LARGE_CLIQUE_STALL * gap } else { 0.0 };
+        let hurry = if self.is_large() && !self.has_cuts() {
+            tuning::LARGE_CLIQUE_STALL * gap
+        } else {
+            0.0
+        };
         scale.inexact(now - bounds[then]) < enough + hurry && is_solved
     }
 

@@ -69,7 +69,7 @@ fn every_cover_satisfies_every_row_that_is_found() {
             least_distance: 1e-3,
         };
         relaxation.separate(0, effort, rng, &Meter::endless()).unwrap();
-        relaxation.revise(Patience { rows: 9, columns: 9 }, &Meter::endless()).unwrap();
+        relaxation.revise(Patience { cliques: 9, rows: 9, columns: 9 }, &Meter::endless()).unwrap();
         let model = relaxation.model;
         for clique in model.cliques.iter() {
             let mut pairs = clique.iter().flat_map(|&u| clique.iter().map(move |&v| (u, v)));
@@ -298,7 +298,7 @@ fn cuts_that_left_the_program_come_back_when_they_are_violated() {
     let (annotated, meter) = (Arc::new(Annotated::plain(cycle(9).into())), &Meter::endless());
     let mut relaxation = converged(&annotated, 3).0.relaxation;
     let bound_after_revising = |relaxation: &mut Relaxation<1>| {
-        relaxation.revise(Patience { rows: 9, columns: u8::MAX }, meter).unwrap();
+        relaxation.revise(Patience { cliques: 9, rows: 9, columns: u8::MAX }, meter).unwrap();
         relaxation.scale.round_up(relaxation.solve(500, meter).unwrap()[0])
     };
     let with_cuts = bound_after_revising(&mut relaxation);
