@@ -11,6 +11,7 @@ use super::part::Part;
 use crate::graph::{Effort, Splitter, Vertex, flags};
 use crate::solve::algorithms::communities::communities;
 use crate::solve::model::{Meter, Stop};
+use crate::solve::problem::certifying;
 
 /// Few large communities have fewer borders at which to lose.
 const RESOLUTION: f64 = 0.15;
@@ -28,7 +29,10 @@ const MOST_DISPUTES: usize = 4;
 pub(super) fn divide(whole: &Part, memory: usize, stop: &Stop) -> Option<Vec<Vec<Vertex>>> {
     let (graph, rng, is_over) =
         (whole.instance.graph(), &mut Rng::with_seed(0), || stop.has_fired());
-    for _ in 0..MOST_TRIES.min(graph.vertex_count() / VERTICES_PER_TRY) {
+    for failures in 0..MOST_TRIES.min(graph.vertex_count() / VERTICES_PER_TRY) {
+        if failures == 1 && certifying::has_small_tree(&whole.incumbent(stop), memory) {
+            break;
+        }
         let owners = communities(graph, RESOLUTION, rng, &Meter::new(&is_over))?;
         let between = graph.edges().filter(|&(u, v)| owners[u as usize] != owners[v as usize]);
         if between.count() as f64 > MOST_BETWEEN * graph.edge_count() as f64 {

@@ -10,11 +10,11 @@ use std::time::Duration;
 
 use self::part::Part;
 use crate::graph::{Cost, Instance, Splitter, Vertex, flags};
-use crate::solve::model::{Incumbent, Options, Solution, Steps, Stop};
+use crate::solve::model::{Options, Solution, Steps, Stop};
 use crate::solve::problem::certifying;
 
 /// Dividing may fail, so it gets no more than twice what the search took, and this.
-const FREE_DIVIDING: Duration = Duration::from_millis(800);
+const FREE_DIVIDING: Duration = Duration::from_secs(2);
 
 /// Writes a certificate for the bound of `solution`, which `pathcut-check` can check. Returns the
 /// bound that it proves, or `None` if it proves that there is no cover.
@@ -128,7 +128,7 @@ impl Prover<'_> {
             let share = (part.size() as f64 / size_left as f64).max(0.3 / (hard.len() - at) as f64);
             let stop = &stop.child(stop.time_left().map(|time| time.mul_f64(share)));
             let own_goal = part.cost().min(goal - self.proven);
-            let incumbent = &Incumbent::new(&part.instance, part.cover.clone(), 0, stop, &|_| {});
+            let incumbent = &part.incumbent(stop);
             self.steps.part(&part.names);
             self.proven += certifying::prove(incumbent, own_goal, self.memory, &mut self.steps);
             size_left -= part.size();
@@ -142,8 +142,8 @@ impl Prover<'_> {
             return None;
         }
         let part = Part::new(names, &mut self.splitter, &self.is_cut);
-        let incumbent = &Incumbent::new(&part.instance, part.cover.clone(), 0, stop, &|_| {});
-        let Some((order, optimum)) = certifying::quick_tables(incumbent, self.memory) else {
+        let Some((order, optimum)) = certifying::quick_tables(&part.incumbent(stop), self.memory)
+        else {
             return Some(part);
         };
         self.steps.part(&part.names);

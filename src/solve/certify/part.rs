@@ -2,7 +2,7 @@
 
 use crate::graph::{Cost, Instance, Splitter, Vertex};
 use crate::solve::local::solve_with;
-use crate::solve::model::{Options, Status, Stop, Stopped};
+use crate::solve::model::{Incumbent, Options, Status, Stop, Stopped};
 
 pub(super) struct Part {
     /// What the graph calls its vertices.
@@ -28,6 +28,10 @@ impl Part {
     /// What the graph calls some of its vertices.
     pub fn names_of(&self, vertices: &[Vertex]) -> Vec<Vertex> {
         vertices.iter().map(|&v| self.names[v as usize]).collect()
+    }
+
+    pub fn incumbent<'a>(&'a self, stop: &'a Stop) -> Incumbent<'a> {
+        Incumbent::new(&self.instance, self.cover.clone(), 0, stop, &|_| {})
     }
 
     /// `None` if there is none, so that the part's bound can be all that its cover costs.

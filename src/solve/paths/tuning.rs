@@ -31,6 +31,8 @@ pub const ROOT_GROWTH: usize = 3;
 pub const WORTH_FIXING: [f64; 2] = [0.15, 0.3];
 /// Branching has a poor forecast beyond this gap, in mean costs: each takes several times longer.
 pub const WIDEST_GAP: f64 = 8.0;
+/// Within this gap, a certificate's tree takes less time than trying to divide its part.
+pub const NARROW_GAP: f64 = 1.0;
 /// The SAT solver joins `auto` after this much, on a part with no more edges than this.
 pub const MAXSAT_DELAY: u64 = 300_000_000;
 pub const MAXSAT_EDGES: usize = 20_000;

@@ -13,6 +13,12 @@ pub(crate) fn quick_tables(
     is_for_four(incumbent.instance).then(|| four::certify::quick_tables(incumbent, memory))?
 }
 
+/// Whether branching will soon prove the part's cover best. Where tables come first, asking would
+/// take longer than it saves, and the answer is no.
+pub(crate) fn has_small_tree(incumbent: &Incumbent<'_>, memory: usize) -> bool {
+    !is_for_four(incumbent.instance) && paths::certify::has_small_tree(incumbent, memory)
+}
+
 /// Writes steps until they prove `goal`, can prove no more or it is over. Returns what they prove.
 pub(crate) fn prove(
     incumbent: &Incumbent<'_>,
