@@ -127,6 +127,25 @@ fn sparse_directed_graphs_of_two_way_streets_are_certified() {
 }
 
 #[test]
+fn a_large_sparse_network_is_certified_in_parts() {
+    for seed in seeds(6) {
+        let rng = &mut Rng::with_seed(seed);
+        // A ring of twelve villages, in each of which a road leads to each house, and two to some.
+        let (count, houses) = (480, (0..480).chain((0..480).step_by(2)));
+        let road = |v: u32| {
+            (v, if v.is_multiple_of(40) { (v + 479) % count } else { rng.u32(v / 40 * 40..v) })
+        };
+        let mut network = instance(count, houses.map(road));
+        network.set_path_vertices(5 + seed as usize % 2).unwrap();
+        let network = if seed % 3 == 2 { with_costs(network, rng) } else { network };
+        let (solution, text, bound) = certified(&network);
+        assert_eq!((solution.status, bound), (Status::Optimal, Some(solution.lower_bound as u64)));
+        let size = |line: &str| line.strip_prefix("part ")?.split(' ').next()?.parse::<u32>().ok();
+        assert!(text.lines().filter_map(size).all(|size| size < 300), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_stopped_certificate_is_whole_and_a_failed_write_is_an_error() {
     let (instance, options, stop) = (wide(0), options(Engine::Auto), Stop::default());
     let solution = solve(&instance, &options).unwrap();

@@ -13,7 +13,7 @@ use crate::graph::{Cost, Instance, Splitter, Vertex, flags};
 use crate::solve::model::{Options, Solution, Steps, Stop};
 use crate::solve::problem::certifying;
 
-/// Dividing may fail, so it gets no more than twice what the search took, and this.
+/// Dividing may fail, so it gets no more than twice what the search took, and this much more.
 const FREE_DIVIDING: Duration = Duration::from_secs(2);
 
 /// Writes a certificate for the bound of `solution`, which `pathcut-check` can check. Returns the
