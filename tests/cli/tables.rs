@@ -521,5 +521,5 @@ fn two_columns_of_numbers_are_edges_however_they_begin() {
         }
     }
     let pairs: String = (0..500).map(|v| format!("{v} {}\n", v + 1)).collect();
-    assert_eq!(read("f", format!("{pairs}600 7 8 9\n")).instance.graph().edge_count(), 503);
+    assert_refuses("f", format!("{pairs}600 7 8 9\n"), Ambiguous, &["--format adjlist"]);
 }

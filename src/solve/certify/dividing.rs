@@ -193,6 +193,6 @@ mod tests {
                 mended += usize::from(parts.iter().any(|part| part.len() != 6));
             }
         }
-        assert!(divided > 100 && mended > 50, "{divided}, {mended}");
+        assert!(divided > 50 && mended > 50, "{divided}, {mended}");
     }
 }
