@@ -126,9 +126,10 @@ pub(super) mod separation {
 }
 
 pub(super) mod branching {
-    /// Iterations between two looks at a node, and looks between two revisions.
+    /// Iterations between two looks at a node.
     pub const ITERATIONS: usize = 60;
-    pub const REVISION_PERIOD: u64 = 4;
+    /// Looks between two revisions, in a search and in a certificate, whose rows gain less.
+    pub const REVISION_PERIODS: [u64; 2] = [4, 8];
     /// A node gets up to this many looks while its solution is within `NEAR` mean costs of closing
     /// it, or more than `ROUGH` from its proven bound. New rows often close it meanwhile.
     pub const MOST_LOOKS: isize = 6;

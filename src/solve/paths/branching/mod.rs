@@ -132,7 +132,8 @@ impl Branching {
         self.relaxation.run(tuning::ITERATIONS, dive.meter);
         self.looks += 1;
         dive.meter.check().ok()?;
-        if self.looks.is_multiple_of(tuning::REVISION_PERIOD) {
+        let period = tuning::REVISION_PERIODS[usize::from(dive.leaves.is_some())];
+        if self.looks.is_multiple_of(period) {
             self.revise(lanes, rng, dive.meter);
         }
         for (lane, node) in lanes.iter_mut().enumerate() {
