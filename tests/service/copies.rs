@@ -219,6 +219,8 @@ fn a_file_that_is_put_back_by_hand_is_told_from_a_restart() {
             assert_eq!(bare_cursor().await, None, "a stop or a kill loses nothing");
 
             stop(&mut coordinator).await;
+            // A stop may leave a log, which would bring the backup up to date.
+            std::fs::write(file.with_extension("db-wal"), []).unwrap();
             std::fs::write(file, backup).unwrap();
             if is_whole_folder {
                 std::fs::rename(site.folder.path().join("saved.lock"), &lock).unwrap();
